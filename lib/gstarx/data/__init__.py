@@ -1,0 +1,1 @@
+"""Panels, file readers, the download and holiday dates."""

@@ -1,0 +1,45 @@
+"""Reader of Bank Indonesia's monthly banknote flows."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from gstarx.data.download import fetch_bank_file
+from gstarx.data.panel import LEVELS, as_month, as_panel
+from gstarx.errors import require_choice
+
+_NOTE_COLUMNS = {f"Rp{value}k": f"K{value}000" for value in (100, 50, 20, 10, 5, 2, 1)}
+_MILLIONS_PER_BILLION = 1000
+
+
+def load_bank_flows(
+    flow: str,
+    *,
+    notes: Sequence[str] = ("Rp100k", "Rp50k", "Rp20k"),
+    offices: Sequence[str] = ("Surabaya", "Semarang", "Yogyakarta", "Bandung", "Jakarta"),
+    start: str = "2000-01",
+    end: str = "2019-06",
+) -> pd.DataFrame:
+    """The panel of "inflow" or "outflow" in Rp billion; by default, that of Laily (2020).
+
+    The file is downloaded on first use. Its known errors are left in (see data/raw/README.md).
+    """
+    frame = read_bank_file(flow)
+    for note in notes:
+        require_choice("note", note, _NOTE_COLUMNS)
+    for office in offices:
+        require_choice("office", office, frame.columns.unique("location"))
+    columns = pd.MultiIndex.from_product([notes, offices], names=LEVELS)
+    return as_panel(frame.reindex(pd.period_range(as_month(start), as_month(end)), columns=columns))
+
+
+def read_bank_file(flow: str) -> pd.DataFrame:
+    """Every note and office of one flow, with NaN before a note was issued."""
+    require_choice("flow", flow, ("inflow", "outflow"))
+    rows = pd.read_csv(fetch_bank_file())
+    rows = rows[rows["Flow"].str.lower() == flow].rename(
+        columns={column: note for note, column in _NOTE_COLUMNS.items()}
+    )
+    rows["month"] = pd.PeriodIndex.from_fields(year=rows["Tahun"], month=rows["Bulan"], freq="M")
+    wide = rows.pivot(index="month", columns="Kota", values=list(_NOTE_COLUMNS))
+    return wide.rename_axis(columns=LEVELS) / _MILLIONS_PER_BILLION

@@ -1,0 +1,88 @@
+"""Finding or downloading the Bank Indonesia file, which the project may not redistribute."""
+
+import os
+from pathlib import Path
+
+import pooch
+import requests
+
+from gstarx.errors import GstarxError
+
+FILE_NAME = "Data_Refit.csv"
+# Later commits of that repository hold a damaged copy, so the commit stays pinned.
+URL = (
+    "https://raw.githubusercontent.com/vcarlsberg/tesis/"
+    f"970bd96492e2b470453133f519ca7b75615d0de8/{FILE_NAME}"
+)
+SHA256 = "f0ff6c82f6443ffb2c4d6b2656725bc5a3cd653c9b40d4cd791f70da8c86fa9e"
+TIMEOUT_SECONDS = 20.0
+
+
+class DownloadError(GstarxError):
+    """The bank file is not on this computer and could not be downloaded."""
+
+
+class ChecksumError(GstarxError):
+    """A file under the bank file's name holds other bytes."""
+
+
+def find_bank_file() -> Path | None:
+    """The checked copy in $GSTARX_DATA_DIR or in the cache, if there is one."""
+    for folder in (os.environ.get("GSTARX_DATA_DIR"), _cache_folder()):
+        if folder and (path := Path(folder).expanduser() / FILE_NAME).is_file():
+            if pooch.file_hash(str(path)) != SHA256:
+                raise ChecksumError(
+                    f"{path} has the wrong checksum (expected SHA-256 {SHA256}). It is another "
+                    "version, or a spreadsheet has saved it again. Remove it and run "
+                    f"`gstarx fetch`, or replace it with an unchanged copy of {URL}"
+                )
+            return path
+    return None
+
+
+def fetch_bank_file() -> Path:
+    """Return the path of the checked bank file, downloading it if need be."""
+    if path := find_bank_file():
+        return path
+    url = os.environ.get("GSTARX_DATA_URL") or URL
+    if url.endswith("/"):
+        url += FILE_NAME
+    pooch.get_logger().setLevel("WARNING")
+    try:
+        # pooch writes to a temporary file, and moves it into place only once its hash is right.
+        downloaded = pooch.retrieve(
+            url,
+            known_hash=f"sha256:{SHA256}",
+            fname=FILE_NAME,
+            path=_cache_folder(),
+            downloader=pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS),
+        )
+    except OSError as error:
+        raise DownloadError(
+            f"Could not download the bank file from {url} ({_cause(error)}). Get {FILE_NAME} "
+            "another way, put it in a folder and set GSTARX_DATA_DIR to that folder; or set "
+            "GSTARX_DATA_URL to a mirror."
+        ) from error
+    except ValueError as error:
+        raise ChecksumError(
+            f"The file at {url} has the wrong checksum (expected SHA-256 {SHA256}), and was "
+            "discarded. Set GSTARX_DATA_URL to a true copy, or GSTARX_DATA_DIR to a folder that "
+            "holds one."
+        ) from error
+    return Path(downloaded)
+
+
+def _cache_folder() -> Path:
+    return Path(os.environ.get("GSTARX_CACHE_DIR") or pooch.os_cache("gstarx")).expanduser()
+
+
+def _cause(error: OSError) -> str:
+    if isinstance(error, requests.HTTPError) and error.response is not None:
+        return f"the server answered {error.response.status_code}"
+    if isinstance(error, requests.Timeout) or "timed out" in str(error):
+        return "the transfer stalled"
+    if isinstance(error, requests.exceptions.ChunkedEncodingError):
+        return "the transfer was cut short"
+    if isinstance(error, requests.ConnectionError):
+        return "no connection"
+    return str(error)

@@ -1,0 +1,110 @@
+"""Holidays: named ones from committed tables, and a user's own dates or spans."""
+
+import datetime as dt
+import functools
+import itertools
+from collections.abc import Iterable
+from importlib import resources
+from typing import Any
+
+import pandas as pd
+
+from gstarx.data.panel import as_month
+from gstarx.errors import InputError, require_choice
+
+_NAMED = {"eid_al_fitr": ("Eid al-Fitr", "eid")}
+# A yearly holiday, lunar or solar, returns within these many days.
+_SHORTEST_YEAR, _LONGEST_YEAR = dt.timedelta(350), dt.timedelta(400)
+WEEKS = (1, 2, 3, 4)
+
+
+def week_of_month(day: dt.date) -> int:
+    """The theses' weeks: days 1–7, 8–15, 16–23 and 24 to the end."""
+    return min(day.day // 8 + 1, 4)
+
+
+class Holiday:
+    """A holiday's dates, or its (first day, last day) spans, and the months that they cover.
+
+    Outside the covered months nothing is known, and a regressor refuses to guess. By default the
+    list is taken as a yearly holiday, complete for the calendar years that it names. For an event
+    that skips years, state `covers=(first month, last month)`.
+    """
+
+    def __init__(
+        self, name: str, dates: Iterable[Any], *, covers: tuple[str, str] | None = None
+    ) -> None:
+        self.name = self.term_prefix = name
+        self.spans = tuple(sorted({_as_span(name, entry) for entry in dates}))
+        self.estimated: frozenset[dt.date] = frozenset()
+        if not self.spans:
+            raise InputError(f'Holiday "{name}" has no dates. List at least one.')
+        first, last = covers or self._yearly_coverage()
+        self.covers = (as_month(first), as_month(last))
+
+    @staticmethod
+    @functools.cache
+    def named(name: str) -> "Holiday":
+        """A holiday whose table ships with the package: "eid_al_fitr"."""
+        require_choice("holiday", name, _NAMED)
+        with resources.files("gstarx.data").joinpath(f"{name}.csv").open(encoding="utf-8") as file:
+            table = pd.read_csv(file, comment="#")
+        title, prefix = _NAMED[name]
+        holiday = Holiday(title, table["date"])
+        holiday.term_prefix = prefix
+        holiday.estimated = frozenset(map(dt.date.fromisoformat, table["date"][table["estimated"]]))
+        return holiday
+
+    def table(self) -> pd.DataFrame:
+        """One row an occurrence: start, end, the first day's month and week, and `estimated`."""
+        return pd.DataFrame(
+            [
+                (start, end, pd.Period(start, "M"), week_of_month(start), start in self.estimated)
+                for start, end in self.spans
+            ],
+            columns=["start", "end", "month", "week", "estimated"],
+        )
+
+    def _yearly_coverage(self) -> tuple[pd.Period, pd.Period]:
+        for (start, _), (following, _) in itertools.pairwise(self.spans):
+            if following - start > _LONGEST_YEAR:
+                raise InputError(
+                    f'Holiday "{self.name}" has no date between {start} and {following}. Add the '
+                    "missing dates; or, if it really skips years, state the months that the list "
+                    "covers with `covers`."
+                )
+        (first_start, first_end), (last_start, last_end) = self.spans[0], self.spans[-1]
+        # The months in which the unlisted occurrence before or after cannot fall are known too.
+        return (
+            min(as_month(first_start.replace(month=1)), as_month(first_end - _SHORTEST_YEAR) + 1),
+            max(
+                as_month(last_start.replace(month=12)),
+                as_month(last_end),
+                as_month(last_start + _SHORTEST_YEAR) - 1,
+            ),
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Holiday) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.spans))
+
+    def __repr__(self) -> str:
+        first, last = self.covers
+        return f"Holiday({self.name!r}, {len(self.spans)} dates, covers {first} to {last})"
+
+
+def _as_span(name: str, entry: Any) -> tuple[dt.date, dt.date]:
+    ends = [entry, entry] if isinstance(entry, str) or not isinstance(entry, Iterable) else entry
+    try:
+        # Only ISO dates: 01/02/2024 could be either of two days.
+        start, end = (dt.date.fromisoformat(str(day)[:10]) for day in ends)
+    except ValueError:
+        raise InputError(
+            f'Holiday "{name}": {entry!r} is neither a date nor a (first day, last day) pair. '
+            "Write dates as year-month-day, such as 2019-06-05."
+        ) from None
+    if end < start:
+        raise InputError(f'Holiday "{name}": {start} to {end} ends before it starts. Swap them.')
+    return start, end

@@ -1,0 +1,199 @@
+"""The panel: a DataFrame with consecutive months down and (variable, location) across."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gstarx.errors import InputError, listing, suggestion
+
+SeriesKey = tuple[Hashable, Hashable]
+LEVELS = ["variable", "location"]
+DEFAULT_VARIABLE = "value"
+
+
+def series_name(key: SeriesKey) -> str:
+    variable, location = key
+    return f'"{location}"' if variable == DEFAULT_VARIABLE else f'"{variable}" at "{location}"'
+
+
+def span_name(months: pd.PeriodIndex) -> str:
+    return f"{months[0]} to {months[-1]}"
+
+
+def variables_of(panel: pd.DataFrame) -> list[Hashable]:
+    return list(panel.columns.unique("variable"))
+
+
+def locations_of(panel: pd.DataFrame) -> list[Hashable]:
+    return list(panel.columns.unique("location"))
+
+
+def as_month(value: Any) -> pd.Period:
+    """Read one month. A bare year is refused, because pandas would take it for January."""
+    is_year = isinstance(value, int | float) or str(value).strip().isdigit()
+    try:
+        month = pd.NaT if is_year else pd.Period(value, freq="M")
+    except (ValueError, TypeError):
+        month = pd.NaT
+    if month is pd.NaT:
+        raise InputError(f'"{value}" is not a month. Write it as year-month, such as 2017-12.')
+    return month
+
+
+def as_months(index: pd.Index) -> pd.PeriodIndex:
+    """Read an index of months, dates or year-month strings, none of them repeated."""
+    if isinstance(index, pd.DatetimeIndex):
+        index = index.tz_localize(None).to_period("M")
+    elif not isinstance(index, pd.PeriodIndex):
+        iso = index.astype(str).str.fullmatch(r"\d{4}-(0[1-9]|1[0-2])(-\d{2}.*)?")
+        if not iso.all():
+            raise InputError(
+                f'The row label "{index[~iso][0]}" is not a month. Label the rows with a monthly '
+                "PeriodIndex, with dates, or with year-month strings such as 2017-12."
+            )
+        index = pd.PeriodIndex(index.astype(str).str[:7], freq="M")
+    if index.freqstr != "M":
+        raise InputError(f'The rows have frequency "{index.freqstr}". Supply monthly data.')
+    if index.hasnans:
+        raise InputError("A row has no month. Give it one, or remove it.")
+    if index.has_duplicates:
+        raise InputError(
+            f"Repeated month: {listing(index[index.duplicated()].unique())}. Keep one row for "
+            "each month; daily or weekly data must be summed or averaged to months first."
+        )
+    return index.rename("month")
+
+
+def as_panel(frame: pd.DataFrame) -> pd.DataFrame:
+    """Check a frame and return it as a panel of floats, sorted by month.
+
+    Plain column labels are taken as the locations of one variable, named "value".
+    """
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(
+            f"A panel is a pandas DataFrame, not a {type(frame).__name__}. Put the months in its "
+            "rows and one series in each column."
+        )
+    if frame.empty:
+        raise InputError("The panel is empty. It needs at least one month and one series.")
+    months, columns = as_months(frame.index), _as_columns(frame.columns)
+    panel = pd.DataFrame(_as_numbers(frame, months, columns), index=months, columns=columns)
+    if not months.is_monotonic_increasing:
+        panel = panel.sort_index()
+    ordinals = panel.index.asi8
+    if ordinals[-1] - ordinals[0] + 1 != len(ordinals):
+        missing = pd.period_range(panel.index[0], panel.index[-1]).difference(panel.index)
+        raise InputError(
+            f"Missing month: {listing(missing)}. Add a row for each, with estimates if need be, "
+            "or use only the months before or after the gap."
+        )
+    return panel
+
+
+def _as_columns(columns: pd.Index) -> pd.MultiIndex:
+    if columns.nlevels == 1:
+        columns = pd.MultiIndex.from_product([[DEFAULT_VARIABLE], columns])
+    elif columns.nlevels != 2:
+        raise InputError(
+            f"The columns have {columns.nlevels} levels. Label them by (variable, location)."
+        )
+    elif columns.names[0] == "location" or columns.names[1] == "variable":
+        columns = columns.swaplevel()
+    if any((codes < 0).any() for codes in columns.codes):
+        raise InputError("A column has no variable or no location. Name it, or remove it.")
+    if columns.has_duplicates:
+        repeated = series_name(columns[columns.duplicated()][0])
+        raise InputError(f"Series {repeated} appears twice. Rename or drop one of the columns.")
+    return columns if columns.names == LEVELS else columns.set_names(LEVELS)
+
+
+def _as_numbers(frame: pd.DataFrame, months: pd.PeriodIndex, columns: pd.MultiIndex) -> np.ndarray:
+    for position, dtype in enumerate(frame.dtypes):
+        if dtype.kind in "fiub":
+            continue
+        # Text is never parsed here: "1.234" could be a decimal or a thousands separator.
+        for month, cell in zip(months, frame.iloc[:, position], strict=True):
+            if not (isinstance(cell, int | float | np.integer | np.floating) or pd.isna(cell)):
+                raise InputError(
+                    f"Series {series_name(columns[position])} holds {cell!r} in {month}, which "
+                    "is not a number. Convert the column to numbers."
+                )
+    values = frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    unusable = ~np.isfinite(values)
+    if unusable.any():
+        position = int(np.argmax(unusable.any(axis=0)))
+        raise InputError(
+            f"Series {series_name(columns[position])} has no finite value (empty, NaN or "
+            f"infinite) in {listing(months[unusable[:, position]])}. Fill in those months, start "
+            "the panel later, or drop the series."
+        )
+    return values
+
+
+def split(panel: pd.DataFrame, train_end: str | pd.Period) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Cut a panel into training months, up to and including `train_end`, and test months."""
+    panel, last = as_panel(panel), as_month(train_end)
+    if not panel.index[0] <= last < panel.index[-1]:
+        raise InputError(
+            f"Training cannot end in {last}: the data run from {span_name(panel.index)}. Choose "
+            "a month within them, before the last."
+        )
+    return panel.loc[:last], panel.loc[last + 1 :]
+
+
+def per_series(setting: Any, columns: Iterable[SeriesKey], what: str) -> list[Any]:
+    """Spread a setting over the series.
+
+    A mapping is read by (variable, location), then by location, then by variable; a series that
+    it does not name gets None. Anything else applies to every series.
+    """
+    keys = list(columns)
+    if not isinstance(setting, Mapping):
+        return [setting] * len(keys)
+    known = dict.fromkeys([*(part for key in keys for part in key), *keys])
+    for name in setting:
+        if name not in known:
+            raise InputError(
+                f'{what} is given for "{name}", which is not in the panel. '
+                + suggestion(name, known)
+            )
+    return [
+        next((setting[name] for name in (key, key[1], key[0]) if name in setting), None)
+        for key in keys
+    ]
+
+
+def to_long(panel: pd.DataFrame, value: str = "value") -> pd.DataFrame:
+    """One row for each month and series: month, variable, location, `value`."""
+    long = panel.columns.repeat(len(panel)).to_frame(index=False)
+    long.insert(0, "month", np.tile(panel.index.astype(str), panel.shape[1]))
+    long[value] = panel.to_numpy().ravel(order="F")
+    return long
+
+
+def from_long(long: pd.DataFrame, value: str = "value") -> pd.DataFrame:
+    """Undo `to_long`, with the series in order of appearance. Absent cells become NaN."""
+    repeated = long[long.duplicated(["month", *LEVELS])]
+    if len(repeated):
+        row = repeated.iloc[0]
+        raise InputError(
+            f"Repeated month: series {series_name((row['variable'], row['location']))} has "
+            f"{row['month']} twice. Keep one row for each month."
+        )
+    order = pd.MultiIndex.from_frame(long[LEVELS].drop_duplicates())
+    wide = long.pivot(index="month", columns=LEVELS, values=value).reindex(columns=order)
+    return wide.set_axis(as_months(wide.index)).sort_index()
+
+
+def as_mask(cells: pd.DataFrame, panel: pd.DataFrame) -> pd.DataFrame:
+    """Align a frame of True and False with a panel. Cells that it lacks are False."""
+    if not isinstance(cells, pd.DataFrame) or any(dtype.kind != "b" for dtype in cells.dtypes):
+        raise InputError("Mark cells with a DataFrame of True and False, labelled like the panel.")
+    cells = cells.set_axis(as_months(cells.index)).set_axis(_as_columns(cells.columns), axis=1)
+    for key in [key for key in cells.columns[cells.any()] if key not in panel.columns][:1]:
+        raise InputError(
+            f"Cells of {series_name(key)} are marked, but the panel lacks it. Unmark it."
+        )
+    return cells.reindex(index=panel.index, columns=panel.columns, fill_value=False)
