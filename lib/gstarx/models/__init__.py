@@ -1,0 +1,1 @@
+"""Model specifications and their estimators. Nothing here reads a file or draws."""

@@ -1,0 +1,1 @@
+"""A regression with ARIMA errors, one series at a time."""

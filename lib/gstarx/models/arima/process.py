@@ -1,0 +1,91 @@
+"""An ARMA process with known polynomials: its innovations and its predictions.
+
+The exact versions follow Ansley (1979). Apply the AR polynomial to all but the first p values, and
+the covariance matrix becomes banded; its Cholesky factor then gives the innovations.
+"""
+
+import functools
+
+import numpy as np
+from scipy import signal
+from scipy.linalg import lapack
+
+
+@functools.cache
+def _index_grids(size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Row minus column, and row plus column."""
+    steps = np.arange(size)
+    return steps[:, None] - steps, steps[:, None] + steps
+
+
+def roots_beyond(polynomial: np.ndarray, radius: float = 1.0) -> bool:
+    """Whether every root lies outside a circle, by the Schur–Cohn test, which needs no roots."""
+    degree = len(polynomial) - 1
+    scaled = polynomial * radius ** np.arange(degree + 1)
+    if np.abs(scaled[1:]).sum() < 1:
+        return True
+    below, _ = _index_grids(degree)
+    forward, backward = (np.r_[p[:-1], np.zeros(degree)][below] for p in (scaled, scaled[::-1]))
+    return lapack.dpotrf(forward @ forward.T - backward @ backward.T)[1] == 0
+
+
+def _banded_factor(ar: np.ndarray, ma: np.ndarray, size: int) -> np.ndarray:
+    """The Cholesky factor for unit innovation variance. Row k holds the k-th subdiagonal."""
+    p, q = len(ar) - 1, len(ma) - 1
+    width = max(p, q) + 1
+    with_values, with_filtered = np.zeros(width), np.zeros(width)
+    psi = signal.lfilter(ma, ar, np.eye(1, q + 1)[0]) if q else ma
+    with_values[: q + 1] = np.correlate(ma, psi, "full")[q:]
+    with_filtered[: q + 1] = np.correlate(ma, ma, "full")[q:]
+    band = np.repeat(with_filtered[:, None], size, axis=1)
+    if p:
+        below, beside = _index_grids(p + 1)
+        padded = np.concatenate([ar, np.zeros(p + 1)])
+        system = padded[below] + padded[beside]
+        system[:, 0] = ar
+        autocovariance = np.zeros(width)
+        autocovariance[: p + 1] = np.linalg.solve(system, with_values[: p + 1])
+        among_first = _index_grids(width)[1][:, :p] < p
+        band[:, :p] = np.where(among_first, autocovariance[:, None], with_values[:, None])
+    factor, failed = lapack.dpbtrf(band, lower=1)
+    if failed:
+        raise np.linalg.LinAlgError("The ARMA covariance is not positive definite.")
+    return factor
+
+
+def exact_innovations(
+    values: np.ndarray, ar: np.ndarray, ma: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The standardised innovations, and by how much each was divided."""
+    p = len(ar) - 1
+    innovations, spread = np.convolve(values, ar)[: len(values)], np.ones(len(values))
+    innovations[:p] = values[:p]
+    # Without MA terms, the filtered values after the first p are the innovations already.
+    if size := len(values) if len(ma) > 1 else p:
+        factor = _banded_factor(ar, ma, size)
+        innovations[:size] = lapack.dtbtrs(factor, innovations[:size], uplo="L")[0]
+        spread[:size] = factor[0]
+    return innovations, spread
+
+
+def predict(
+    values: np.ndarray, ar: np.ndarray, ma: np.ndarray, shocks: np.ndarray, *, exact: bool
+) -> np.ndarray:
+    """One-step predictions of `values`, and of the months that follow under `shocks`.
+
+    If not `exact`, values and innovations before the sample are taken as zero.
+    """
+    observed, p = len(values), len(ar) - 1
+    if not exact:
+        innovations = np.r_[signal.lfilter(ar, ma, values), shocks]
+        return signal.lfilter(ma, ar, innovations) - innovations
+    size = observed + len(shocks)
+    factor = _banded_factor(ar, ma, size)
+    standardised = np.r_[exact_innovations(values, ar, ma)[0], shocks / factor[0, observed:]]
+    filtered = np.zeros(size)
+    for lag, diagonal in enumerate(factor[:size]):
+        filtered[lag:] += (diagonal * standardised)[: size - lag]
+    path = np.r_[values, filtered[observed:]]
+    for month in range(observed, size):
+        path[month] -= ar[:0:-1] @ path[month - p : month]
+    return path - standardised * factor[0]

@@ -1,0 +1,149 @@
+"""The verbs that every model answers to."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from gstarx.data.panel import LEVELS, SeriesKey, as_panel, series_name, span_name
+from gstarx.errors import InputError, listing, require_count
+from gstarx.models.summary import Summary
+
+
+class Model(ABC):
+    """A frozen specification. `fit` leaves it unchanged and returns the results."""
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
+    @abstractmethod
+    def fit(self, train: pd.DataFrame) -> "Fit":
+        """Estimate the model on a panel."""
+
+
+class Fit(ABC):
+    """A model estimated on `train`. Predictions are panels on the scale of the data."""
+
+    def __init__(self, model: Model, train: pd.DataFrame) -> None:
+        self.model = model
+        self.train = train
+
+    @property
+    @abstractmethod
+    def coefficients(self) -> pd.DataFrame:
+        """Columns: variable, location, term, estimate, std_error, t_value, p_value."""
+
+    @property
+    @abstractmethod
+    def _warm_up(self) -> int:
+        """How many months at the start serve only as lags."""
+
+    @abstractmethod
+    def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
+        """Predict each row of `history` from `start` on, and then `horizon` months beyond it."""
+
+    @cached_property
+    def fitted(self) -> pd.DataFrame:
+        """One-step predictions of the training months, from the first that has all its lags."""
+        return self._predictions(self.train, self._warm_up, 0)
+
+    @cached_property
+    def residuals(self) -> pd.DataFrame:
+        """Observed less fitted."""
+        return self.train.iloc[self._warm_up :] - self.fitted
+
+    def forecast(self, horizon: int) -> pd.DataFrame:
+        """Forecast the `horizon` months after the training data, using nothing observed in them."""
+        return self._predictions(self.train, len(self.train), require_count("horizon", horizon))
+
+    def one_step(self, test: pd.DataFrame) -> pd.DataFrame:
+        """Predict each test month from the observations before it. Parameters stay fixed."""
+        test, last = as_panel(test), self.train.index[-1]
+        if test.index[0] != last + 1:
+            raise InputError(
+                f"The test months start in {test.index[0]}, but training ended in {last}. Pass "
+                f"the months from {last + 1} on."
+            )
+        if unmatched := set(test.columns) ^ set(self.train.columns):
+            raise InputError(
+                "The training and test panels differ in series "
+                f"{listing(sorted(map(series_name, unmatched)))}. Give both the same columns."
+            )
+        history = pd.concat([self.train, test[self.train.columns]])
+        return self._predictions(history, len(self.train), 0)
+
+    def summary(self) -> Summary:
+        """The specification, the fit of each series and the coefficients. Renders in Jupyter."""
+        errors = np.sqrt((self.residuals**2).mean()).rename("training_rmse").reset_index()
+        facts = {
+            "Training months": f"{span_name(self.train.index)} ({len(self.train)})",
+            "Series": str(self.train.shape[1]),
+            **self._facts(),
+        }
+        tables = {"Fit": errors, **self._tables(), "Coefficients": self.coefficients}
+        return Summary(self.model.name, facts, {k: v for k, v in tables.items() if len(v)})
+
+    def _facts(self) -> dict[str, str]:
+        return {}
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {}
+
+    def _predictions(self, history: pd.DataFrame, start: int, horizon: int) -> pd.DataFrame:
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = self._predict(history, start, horizon)
+        months = extended(history.index, horizon)[start:]
+        for row, column in np.argwhere(~np.isfinite(values))[:1]:
+            raise InputError(
+                f"The {self.model.name} prediction of {series_name(history.columns[column])} "
+                f"overflows in {months[row]}. The fit is explosive: difference the data, use "
+                "fewer lags, or forecast fewer months."
+            )
+        return pd.DataFrame(values, index=months, columns=history.columns)
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+    def __repr__(self) -> str:
+        return (
+            f"<{self.model.name} fitted to {self.train.shape[1]} series, "
+            f"{span_name(self.train.index)}>"
+        )
+
+
+def extended(months: pd.PeriodIndex, horizon: int) -> pd.PeriodIndex:
+    return pd.period_range(months[0], periods=len(months) + horizon, name="month")
+
+
+def as_lags(name: str, lags: int | Iterable[int]) -> tuple[int, ...]:
+    """A number p means lags 1 to p; a list means exactly those lags."""
+    if isinstance(lags, Iterable) and not isinstance(lags, str):
+        return tuple(sorted({require_count(f"Each of {name}", lag) for lag in lags}))
+    return tuple(range(1, require_count(name, lags, least=0) + 1))
+
+
+def coefficient_table(
+    series: Sequence[SeriesKey], terms: Sequence[str], estimate: Any, std_error: Any, dof: Any
+) -> pd.DataFrame:
+    """The tidy table, with two-sided t tests on `dof` degrees of freedom."""
+    estimate, std_error = np.asarray(estimate, float), np.asarray(std_error, float)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        t_value = np.where((estimate == 0) & (std_error == 0), 0.0, estimate / std_error)
+    return pd.DataFrame(list(series), columns=LEVELS).assign(
+        term=list(terms),
+        estimate=estimate,
+        std_error=std_error,
+        t_value=t_value,
+        p_value=2 * special.stdtr(np.asarray(dof, float), -np.abs(t_value)),
+    )
+
+
+def join_tables(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Stack tables. Empty ones are skipped, or they would turn the columns into objects."""
+    tables = list(tables)
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)

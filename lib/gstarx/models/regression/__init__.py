@@ -1,0 +1,1 @@
+"""Calendar regressors, transforms and the regression on which the other models build."""

@@ -1,0 +1,134 @@
+"""Powers and differences: from the data to the working scale of a model, and back."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from gstarx.data.panel import series_name
+from gstarx.errors import InputError, listing, warn
+
+SEASON = 12
+
+
+@dataclass(frozen=True)
+class Power:
+    """The plain power y^λ, as in Isnaini (2020). Exponent 0 is the logarithm."""
+
+    exponent: float
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.exponent, Real) or not np.isfinite(self.exponent):
+            raise InputError(f"The exponent must be a number, but is {self.exponent!r}.")
+
+    def _forward(self, values: np.ndarray) -> np.ndarray:
+        return np.log(values) if self.exponent == 0 else values**self.exponent
+
+    def _base(self, transformed: np.ndarray) -> np.ndarray:
+        """The quantity y^λ, which cannot be negative."""
+        return transformed
+
+    def _inverse(self, transformed: np.ndarray) -> np.ndarray:
+        return np.exp(transformed) if self.exponent == 0 else transformed ** (1 / self.exponent)
+
+
+@dataclass(frozen=True)
+class BoxCox(Power):
+    """The Box-Cox transform (y^λ − 1)/λ. Exponent 0 is the logarithm."""
+
+    def _forward(self, values: np.ndarray) -> np.ndarray:
+        return values - 1 if self.exponent == 1 else special.boxcox(values, self.exponent)
+
+    def _base(self, transformed: np.ndarray) -> np.ndarray:
+        return 1 + self.exponent * transformed
+
+    def _inverse(self, transformed: np.ndarray) -> np.ndarray:
+        if self.exponent == 1:
+            return transformed + 1
+        return special.inv_boxcox(transformed, self.exponent)
+
+
+def difference_polynomial(ordinary: int, seasonal: int) -> np.ndarray:
+    """The coefficients of (1 − B)^d (1 − B^12)^D, from B^0 upward."""
+    factors = [np.array([1.0, -1.0])] * ordinary + [
+        np.r_[1.0, np.zeros(SEASON - 1), -1.0]
+    ] * seasonal
+    return functools.reduce(np.convolve, factors, np.ones(1))
+
+
+class Scale:
+    """A power and a difference polynomial for each series.
+
+    All series lose the same first months: as many as the longest polynomial needs.
+    """
+
+    def __init__(self, powers: Sequence[Power | None], differences: Sequence[np.ndarray]) -> None:
+        self._powers = {column: power for column, power in enumerate(powers) if power is not None}
+        self.lost = max(map(len, differences)) - 1
+        self._polynomials = np.zeros((self.lost + 1, len(powers)))
+        for column, polynomial in enumerate(differences):
+            self._polynomials[: len(polynomial), column] = polynomial
+
+    def forward(self, panel: pd.DataFrame) -> np.ndarray:
+        """The working values of the months after the lost ones."""
+        powered = self._powered(panel)
+        return powered[self.lost :] + self._carried(powered)
+
+    def inverse(
+        self, working: np.ndarray, history: pd.DataFrame, start: int, months: pd.PeriodIndex
+    ) -> np.ndarray:
+        """Turn working predictions of `months[lost:]` into data values of `months[start:]`.
+
+        Differences are undone from observed months within `history`, from forecasts beyond it.
+        """
+        powered, observed = self._powered(history), len(history)
+        path = np.vstack([powered, working[observed - self.lost :]])
+        for row in range(observed, len(path)):
+            path[row] -= self._carried(path[row - self.lost : row + 1])[0]
+        path[self.lost : observed] = working[: observed - self.lost] - self._carried(powered)
+        path = path[start:]
+        for column, power in self._powers.items():
+            name = series_name(history.columns[column])
+            path[:, column] = _undo_power(power, path[:, column], name, months[start:])
+        return path
+
+    def _carried(self, values: np.ndarray) -> np.ndarray:
+        """What the earlier months contribute to each difference."""
+        total = np.zeros_like(values[self.lost :])
+        for lag in range(1, self.lost + 1):
+            total += self._polynomials[lag] * values[self.lost - lag : len(values) - lag]
+        return total
+
+    def _powered(self, panel: pd.DataFrame) -> np.ndarray:
+        values = panel.to_numpy(copy=True)
+        for column, power in self._powers.items():
+            series = values[:, column]
+            undefined = series <= 0 if power.exponent <= 0 else series < 0
+            if power.exponent != 1 and undefined.any():
+                problem = "zero or negative" if power.exponent <= 0 else "negative"
+                operation = "a logarithm" if power.exponent == 0 else f"the power {power.exponent}"
+                raise InputError(
+                    f"Series {series_name(panel.columns[column])} is {problem} in "
+                    f"{listing(panel.index[undefined])}, where {operation} is undefined. Correct "
+                    "those months, or use no transform; a power such as 0.5 allows zeros."
+                )
+            values[:, column] = power._forward(series)
+        return values
+
+
+def _undo_power(power: Power, values: np.ndarray, name: str, months: pd.PeriodIndex) -> np.ndarray:
+    if power.exponent in (0, 1) or not (outside := power._base(values) <= 0).any():
+        return power._inverse(values)
+    problem = (
+        f"The prediction of {name} for {listing(months[outside])} is beyond the range of {power}"
+    )
+    if power.exponent < 0:
+        raise InputError(f"{problem} and would be infinite. Use a logarithm, or a shorter horizon.")
+    warn(f"{problem} and is set to zero.")
+    result = np.zeros_like(values)
+    result[~outside] = power._inverse(values[~outside])
+    return result

@@ -1,0 +1,226 @@
+"""Time series regression, and the composition "a regression, then a model of its errors"."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.panel import SeriesKey, as_panel, per_series, series_name, span_name
+from gstarx.errors import InputError, listing, require_choice, require_count
+from gstarx.models.base import Fit, Model, coefficient_table, extended, join_tables
+from gstarx.models.regression.design import Design, as_matrix, build_terms
+from gstarx.models.regression.regressors import Regressor
+from gstarx.models.regression.transforms import Power, Scale, difference_polynomial
+
+
+@dataclass(frozen=True, init=False)
+class TSR(Model):
+    """Time series regression: w(t) = x(t)'β + e(t) for each series, by ordinary least squares.
+
+    w is the series after `transform` and then differencing; the regressors are not differenced.
+    No intercept is added. `terms` restricts a series to the named terms. Each option is one value
+    for all series, or a mapping by variable, by location or by (variable, location).
+    """
+
+    regressors: tuple[Regressor, ...]
+    transform: Power | Mapping[Any, Power | None] | None
+    difference: int | Mapping[Any, int]
+    seasonal_difference: int | Mapping[Any, int]
+    terms: Sequence[str] | Mapping[Any, Sequence[str]] | None
+
+    def __init__(
+        self,
+        *regressors: Regressor,
+        transform: Power | Mapping[Any, Power | None] | None = None,
+        difference: int | Mapping[Any, int] = 0,
+        seasonal_difference: int | Mapping[Any, int] = 0,
+        terms: Sequence[str] | Mapping[Any, Sequence[str]] | None = None,
+    ) -> None:
+        for regressor in regressors:
+            if not isinstance(regressor, Regressor):
+                raise InputError(
+                    f"A {type(regressor).__name__} is not a regressor. Pass ones such as Trend() "
+                    "or Months(), and wrap a frame of your own in Exogenous(frame)."
+                )
+        for power in transform.values() if isinstance(transform, Mapping) else [transform]:
+            if not isinstance(power, Power | None):
+                raise InputError(f"{power!r} is not a transform. Use BoxCox(λ) or Power(λ).")
+        vars(self).update(
+            regressors=regressors,
+            transform=transform,
+            difference=difference,
+            seasonal_difference=seasonal_difference,
+            terms=terms,
+        )
+
+    def design(self, months: pd.PeriodIndex) -> pd.DataFrame:
+        """The regressors for consecutive months, of which the first has t = 1."""
+        terms = build_terms(self.regressors, months)
+        names = [term.name for term in terms]
+        return pd.DataFrame(as_matrix(terms, len(months)), index=months, columns=names)
+
+    def fit(self, train: pd.DataFrame) -> "RegressionFit":
+        train = as_panel(train)
+        scale, working, design, used = self._prepare(train)
+        estimates, std_errors = np.zeros(used.shape), np.zeros(used.shape)
+        groups: dict[bytes, list[int]] = {}
+        for column, mask in enumerate(used.T):
+            if mask.any():
+                groups.setdefault(mask.tobytes(), []).append(column)
+        for columns in groups.values():
+            mask = used[:, columns[0]]
+            design.require_estimable(mask)
+            cells = np.ix_(mask, columns)
+            estimates[cells], std_errors[cells] = _ols(design.matrix[:, mask], working[:, columns])
+        dof = len(working) - used.sum(axis=0)
+        return RegressionFit(self, train, Mean(scale, design, used, estimates, std_errors, dof))
+
+    def _prepare(self, train: pd.DataFrame) -> tuple[Scale, np.ndarray, Design, np.ndarray]:
+        """The scale, the working values, the design, and which terms each series uses."""
+        keys = list(train.columns)
+        orders = [
+            [require_count(name, order or 0, 0) for order in per_series(setting, keys, name)]
+            for name, setting in (
+                ("difference", self.difference),
+                ("seasonal_difference", self.seasonal_difference),
+            )
+        ]
+        powers = per_series(self.transform, keys, "A transform")
+        scale = Scale(powers, list(map(difference_polynomial, *orders)))
+        if len(train) < scale.lost + 3:
+            raise InputError(
+                f"Too few months: {len(train)} ({span_name(train.index)}), of which differencing "
+                f"takes {scale.lost}. Supply at least {scale.lost + 3}."
+            )
+        for column in np.flatnonzero(np.ptp(train.to_numpy(), axis=0) == 0)[:1]:
+            raise InputError(
+                f"Series {series_name(keys[column])} is constant from {span_name(train.index)}, "
+                "so there is nothing to model. Drop it."
+            )
+        design = Design(self.regressors, train.index, scale.lost)
+        used = design.leave_out_absent(self._wanted(design, keys))
+        return scale, scale.forward(train), design, used
+
+    def _wanted(self, design: Design, keys: list[SeriesKey]) -> np.ndarray:
+        wanted = np.ones((len(design.names), len(keys)), dtype=bool)
+        for column, names in enumerate(per_series(self.terms, keys, "A list of terms")):
+            if names is not None:
+                for name in names:
+                    require_choice("term", name, design.names)
+                wanted[:, column] = np.isin(design.names, list(names))
+        return wanted
+
+
+def _ols(matrix: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    lengths = np.linalg.norm(matrix, axis=0)
+    projector = np.linalg.pinv(matrix / lengths) / lengths[:, None]
+    estimates = projector @ targets
+    variance = ((targets - matrix @ estimates) ** 2).sum(axis=0) / (len(matrix) - len(lengths))
+    return estimates, np.sqrt(np.outer((projector**2).sum(axis=1), variance))
+
+
+@dataclass(frozen=True)
+class Mean:
+    """An estimated regression. The arrays are terms by series, but `dof` is by series."""
+
+    scale: Scale
+    design: Design
+    used: np.ndarray
+    estimates: np.ndarray
+    std_errors: np.ndarray
+    dof: np.ndarray
+
+    def copy(self) -> "Mean":
+        arrays = ("used", "estimates", "std_errors", "dof")
+        return replace(self, **{name: getattr(self, name).copy() for name in arrays})
+
+
+def require_regression(model: Any) -> None:
+    if not isinstance(model.regression, TSR):
+        raise InputError(
+            f"{model.name} takes an unfitted regression first, such as TSR(Trend(), Months()), "
+            f"not a {type(model.regression).__name__}."
+        )
+
+
+class RegressionFit(Fit):
+    """A regression on the working scale, plus a prediction of its errors.
+
+    Here that prediction is zero. Every other model of the theses overrides `_predict_errors`.
+    """
+
+    def __init__(self, model: Model, train: pd.DataFrame, mean: Mean) -> None:
+        super().__init__(model, train)
+        self._mean = mean
+        self._errors = mean.scale.forward(train) - mean.design.matrix @ mean.estimates
+
+    @property
+    def _error_warm_up(self) -> int:
+        return 0
+
+    def _predict_errors(self, errors: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        """Predict each row of `errors` from the rows before it, then one more row for each shock.
+
+        Beyond the observed rows, a month's value is its prediction plus its shock.
+        """
+        return np.zeros((len(errors) + len(shocks), errors.shape[1]))
+
+    def _error_coefficients(self) -> list[pd.DataFrame]:
+        return []
+
+    def _random_errors(self) -> np.ndarray:
+        """The errors, for a second stage, which needs more than rounding noise to work on."""
+        size = np.abs(self._mean.scale.forward(self.train)).max(axis=0)
+        for column in np.flatnonzero(np.ptp(self._errors, axis=0) <= 1e-11 * size)[:1]:
+            raise InputError(
+                f"Series {series_name(self.train.columns[column])} is constant once differenced "
+                "and regressed, so no error is left to model. Drop it, or use TSR alone."
+            )
+        return self._errors
+
+    @property
+    def _warm_up(self) -> int:
+        return self._mean.scale.lost + self._error_warm_up
+
+    def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
+        scale, months = self._mean.scale, extended(history.index, horizon)
+        mean = self._mean.design.over(months, start) @ self._mean.estimates
+        working = scale.forward(history)
+        shocks = np.zeros((horizon, history.shape[1]))
+        predicted = mean + self._predict_errors(working - mean[: len(working)], shocks)
+        return scale.inverse(predicted, history, start, months)
+
+    @cached_property
+    def innovations(self) -> pd.DataFrame:
+        """One-step errors on the working scale, where they should be white noise.
+
+        They equal `residuals` unless the model has a transform.
+        """
+        rest = self._errors - self._predict_errors(self._errors, self._errors[:0])
+        months = self.train.index[self._warm_up :]
+        return pd.DataFrame(rest[self._error_warm_up :], index=months, columns=self.train.columns)
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        mean, keys = self._mean, list(self.train.columns)
+        columns, terms = np.nonzero(mean.used.T)
+        regression = coefficient_table(
+            [keys[column] for column in columns],
+            [mean.design.names[term] for term in terms],
+            mean.estimates[terms, columns],
+            mean.std_errors[terms, columns],
+            mean.dof[columns],
+        )
+        return join_tables([regression, *self._error_coefficients()])
+
+    def _facts(self) -> dict[str, str]:
+        regression: Any = getattr(self.model, "regression", self.model)
+        names = np.array(self._mean.design.names)[self._mean.used.any(axis=1)]
+        facts = {"Regressors": listing(names, 40) or "none"}
+        for option in ("transform", "difference", "seasonal_difference"):
+            if setting := getattr(regression, option):
+                facts[option.replace("_", " ").capitalize()] = str(setting)
+        return facts

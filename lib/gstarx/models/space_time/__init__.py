@@ -1,0 +1,1 @@
+"""Space-time autoregressions: spatial weights, their lagged terms, and system estimators."""

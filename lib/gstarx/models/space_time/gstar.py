@@ -1,0 +1,171 @@
+"""STAR, GSTAR, GSTARX and their multivariate forms: one model, with two switches."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.panel import SeriesKey
+from gstarx.errors import InputError, require_choice, require_count, warn
+from gstarx.models.base import Model, as_lags
+from gstarx.models.regression.regressors import Intercept
+from gstarx.models.regression.tsr import TSR, require_regression
+from gstarx.models.space_time.results import Block, SpaceTimeFit
+from gstarx.models.space_time.system import METHODS, SystemEstimate, estimate_system
+from gstarx.models.space_time.terms import blocks_of, build_lag_terms, spatial_orders
+from gstarx.models.space_time.weights import Uniform, Weights
+
+_CANDIDATE_LAGS = ((1,), (1, 2), (1, 2, 3), (1, 12), (1, 2, 12))
+_MONTHS_PER_TERM = 4
+
+
+@dataclass(frozen=True)
+class GSTARX(Model):
+    """A regression, then zᵢ(t) = Σₖ [φᵢₖ₀ zᵢ(t−k) + Σₗ φᵢₖₗ Σⱼ wᵢⱼ⁽ˡ⁾ zⱼ(t−k)] + aᵢ(t) on its errors.
+
+    Each variable is modelled apart.
+
+    lags: p for lags 1 to p, a list such as [1, 2, 12], or "auto" to choose among
+        `candidate_lags` by `criterion` ("aic" or "bic").
+    weights: one scheme, or a list to choose from by the same criterion.
+    spatial_order: the highest order l, as one number or one for each lag.
+    method: "ols", "sur" or "ml".
+    prune_at: drop terms, weakest first, until every p-value is at most this.
+    """
+
+    regression: TSR
+    _: KW_ONLY
+    lags: int | Sequence[int] | str = 1
+    weights: Weights | Sequence[Weights] = field(default_factory=Uniform)
+    spatial_order: int | Sequence[int] = 1
+    method: str = "sur"
+    prune_at: float | None = None
+    criterion: str = "aic"
+    candidate_lags: Sequence[int | Sequence[int]] | None = None
+
+    _multivariate: ClassVar[bool] = False
+    _shared: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        require_regression(self)
+        require_choice("method", self.method, METHODS)
+        require_choice("criterion", self.criterion, ("aic", "bic"))
+        if self.prune_at is not None and not 0 < self.prune_at < 1:
+            raise InputError(f"prune_at is a p-value between 0 and 1, but is {self.prune_at!r}.")
+        listed = isinstance(self.spatial_order, Sequence)
+        for order in self.spatial_order if listed else [self.spatial_order]:  # type: ignore[union-attr]
+            require_count("spatial_order", order, least=0)
+        as_schemes(self.weights)
+        if isinstance(self.lags, str):
+            require_choice("lags", self.lags, ["auto"])
+        else:
+            if listed and isinstance(self.lags, Sequence) and list(self.lags) != sorted(self.lags):
+                raise InputError("List the lags in rising order, so that spatial_order matches.")
+            spatial_orders(self.spatial_order, as_time_lags(self.lags))
+
+    def fit(self, train: pd.DataFrame) -> SpaceTimeFit:
+        first_stage = self.regression.fit(train)
+        train, errors = first_stage.train, first_stage._random_errors()
+        keys = list(train.columns)
+        blocks = [
+            self._fit_block(columns, [keys[column] for column in columns], errors[:, columns])
+            for columns in blocks_of(keys, self._multivariate)
+        ]
+        highest = int(np.max(self.spatial_order))
+        if highest and all(term.spatial_order == 0 for b in blocks for term in b.offered.terms):
+            raise InputError(
+                f"No series has a neighbour, so {self.name} has no spatial terms. Supply a "
+                "variable at two or more linked locations, or set spatial_order=0."
+            )
+        fit = SpaceTimeFit(self, train, first_stage._mean, blocks)
+        if not fit.is_stationary:
+            warn(
+                f"The fitted {self.name} is not stationary (largest eigenvalue "
+                f"{fit.spectral_radius:.3f}), so its forecasts grow without bound. Difference the "
+                "series, or add a trend to the regression."
+            )
+        return fit
+
+    def _fit_block(self, columns: list[int], keys: list[SeriesKey], errors: np.ndarray) -> Block:
+        def estimate(lags: tuple[int, ...], weights: Weights, start: int) -> SystemEstimate:
+            terms = build_lag_terms(keys, errors, spatial_orders(self.spatial_order, lags), weights)
+            return estimate_system(terms, errors, start, self.method, shared=self._shared)
+
+        lag_sets = self._lag_sets(len(errors), len({variable for variable, _ in keys}))
+        candidates = [(lags, scheme) for lags in lag_sets for scheme in as_schemes(self.weights)]
+        trials: list[dict[str, Any]] = []
+        best = 0
+        if len(candidates) > 1:
+            # Criteria compare only on the same months, so all start after the longest lag.
+            start = max(lags[-1] for lags in lag_sets)
+            for lags, scheme in candidates:
+                trial = estimate(lags, scheme, start)
+                criteria = {name: trial.criterion(name) for name in ("aic", "bic")}
+                trials.append({"lags": lags, "weights": scheme.name, **criteria})
+            # Rounding keeps a tie (all schemes agree for two locations) from hanging on noise.
+            best = int(np.argmin(np.round([trial[self.criterion] for trial in trials], 6)))
+        lags, scheme = candidates[best]
+        terms = build_lag_terms(keys, errors, spatial_orders(self.spatial_order, lags), scheme)
+        final = estimate_system(
+            terms, errors, lags[-1], self.method, shared=self._shared, prune_at=self.prune_at
+        )
+        selection = [{**trial, "chosen": number == best} for number, trial in enumerate(trials)]
+        return Block(columns, lags, scheme, terms, final, selection)
+
+    def _lag_sets(self, months: int, variables: int) -> list[tuple[int, ...]]:
+        if not isinstance(self.lags, str):
+            return [as_time_lags(self.lags)]
+        if self.candidate_lags:
+            return [as_time_lags(lags) for lags in self.candidate_lags]
+        per_lag = variables * (int(np.max(self.spatial_order)) + 1)
+        return [
+            lags
+            for lags in _CANDIDATE_LAGS
+            if lags == (1,) or _MONTHS_PER_TERM * max(lags[-1], per_lag * len(lags)) <= months
+        ]
+
+
+@dataclass(frozen=True)
+class MGSTARX(GSTARX):
+    """GSTARX for all variables at once: each equation has the terms of every variable."""
+
+    _multivariate = True
+
+
+@dataclass(frozen=True)
+class GSTAR(GSTARX):
+    """GSTARX without regressors: only each series' mean is removed."""
+
+    regression: TSR = field(default_factory=lambda: TSR(Intercept()))
+
+
+@dataclass(frozen=True)
+class MGSTAR(GSTAR):
+    """MGSTARX without regressors."""
+
+    _multivariate = True
+
+
+@dataclass(frozen=True)
+class STAR(GSTAR):
+    """GSTAR with the same coefficients at every location."""
+
+    _shared = True
+
+
+def as_time_lags(lags: int | Sequence[int]) -> tuple[int, ...]:
+    if not (listed := as_lags("lags", lags)):
+        raise InputError("lags is empty. Give at least one lag, or use TSR alone.")
+    return listed
+
+
+def as_schemes(weights: Any) -> list[Weights]:
+    schemes = list(weights) if isinstance(weights, list | tuple) else [weights]
+    if not schemes or not all(isinstance(scheme, Weights) for scheme in schemes):
+        raise InputError(
+            "weights must be a scheme such as Uniform() or InverseDistance(km), or a list of "
+            "them. Wrap a matrix of your own in WeightMatrix(frame)."
+        )
+    return schemes

@@ -1,0 +1,196 @@
+"""OLS, two-step SUR and maximum likelihood for a system of equations, from Gram matrices.
+
+With X the terms of all equations side by side, the GLS normal matrix is X'X with each cell
+multiplied by the cell of Σ⁻¹ that belongs to its two equations. No Kronecker product is formed.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+from scipy.linalg import lapack
+
+from gstarx.data.panel import series_name
+from gstarx.errors import ConvergenceError, InputError
+from gstarx.models.space_time.terms import LagTerms
+
+METHODS = {
+    "ols": "ordinary least squares",
+    "sur": "two-step seemingly unrelated regression",
+    "ml": "maximum likelihood, given the first months",
+}
+_SINGULAR = 1e-11
+_ML_TOLERANCE = 1e-7
+_ML_ITERATIONS = 1000
+
+
+@dataclass(frozen=True)
+class SystemEstimate:
+    """One estimate for each term; `parameters` counts the distinct ones."""
+
+    terms: LagTerms
+    estimates: np.ndarray
+    std_errors: np.ndarray
+    dof: np.ndarray
+    residuals: np.ndarray
+    parameters: int
+
+    @property
+    def log_likelihood(self) -> float:
+        months, size = self.residuals.shape
+        precision = _precision(self.residuals.T @ self.residuals / months, self.terms, months)
+        spread = np.sqrt(np.diag(precision))
+        log_det = np.linalg.slogdet(precision / np.outer(spread, spread))[1]
+        return months / 2 * (log_det + 2 * np.log(spread).sum() - size * np.log(2 * np.pi * np.e))
+
+    def criterion(self, name: str) -> float:
+        penalty = 2 if name == "aic" else np.log(len(self.residuals))
+        return -2 * self.log_likelihood + penalty * self.parameters
+
+
+def estimate_system(
+    terms: LagTerms,
+    values: np.ndarray,
+    start: int,
+    method: str,
+    *,
+    shared: bool = False,
+    prune_at: float | None = None,
+) -> SystemEstimate:
+    """Explain the rows of `values` from `start` on. `shared` gives all equations one set of φ."""
+    while True:
+        estimate = _System(terms, values, start, shared).estimate(method)
+        if prune_at is None:
+            return estimate
+        p_values = 2 * special.stdtr(
+            estimate.dof, -np.abs(estimate.estimates / estimate.std_errors)
+        )
+        # Only each equation's weakest term goes, for its loss may make another one significant.
+        groups = np.zeros_like(terms.equations) if shared else terms.equations
+        weakest = np.zeros(len(terms.keys))
+        np.maximum.at(weakest, groups, p_values)
+        dropped = (p_values > prune_at) & (p_values == weakest[groups])
+        if not dropped.any():
+            return estimate
+        terms = terms.only(~dropped)
+
+
+class _System:
+    def __init__(self, terms: LagTerms, values: np.ndarray, start: int, shared: bool) -> None:
+        self.terms, self.equations = terms, terms.equations
+        self.counts = np.bincount(self.equations, minlength=len(terms.keys))
+        self.months = len(values) - start
+        if self.months <= self.counts.max():
+            raise InputError(
+                f"Too few months: {max(self.months, 0)} are left after lag {start} for "
+                f"{self.counts.max()} terms in an equation. Supply at least "
+                f"{self.counts.max() + 1 - self.months} more, or use fewer lags."
+            )
+        self.inputs, self.targets = terms.evaluate(values, start), values[start:]
+        self.gram, self.cross = self.inputs.T @ self.inputs, self.inputs.T @ self.targets
+        self.sharing = None
+        if shared and terms.terms:
+            kinds = list(dict.fromkeys(term[1:] for term in terms.terms))
+            self.sharing = np.eye(len(kinds))[[kinds.index(term[1:]) for term in terms.terms]]
+
+    def estimate(self, method: str) -> SystemEstimate:
+        estimates, inverse = self._solve(np.eye(len(self.counts)))
+        residuals = self._residuals(estimates)
+        free = np.sqrt(self.months - self.counts)
+        covariance = residuals.T @ residuals / np.outer(free, free)
+        if method != "ols":
+            estimates, inverse = self._solve(_precision(covariance, self.terms, self.months))
+        if method == "ml":
+            estimates, inverse = self._iterate(estimates)
+        if method == "ols" and self.sharing is not None:
+            # Pooled OLS needs the sandwich: the locations' errors differ in size and correlate.
+            variances = np.diag(inverse @ self._weighted(covariance) @ inverse)
+        elif method == "ols":
+            variances = np.diag(inverse) * np.diag(covariance)[self.equations]
+        else:
+            variances = np.diag(inverse)
+        std_errors = np.sqrt(variances if self.sharing is None else self.sharing @ variances)
+        dof = (self.months - self.counts)[self.equations]
+        residuals = self._residuals(estimates)
+        return SystemEstimate(self.terms, estimates, std_errors, dof, residuals, len(inverse))
+
+    def _iterate(self, estimates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """SUR repeated to convergence is maximum likelihood (Oberhofer and Kmenta 1974)."""
+        for _ in range(_ML_ITERATIONS):
+            residuals, previous = self._residuals(estimates), estimates
+            covariance = residuals.T @ residuals / self.months
+            estimates, inverse = self._solve(_precision(covariance, self.terms, self.months))
+            variances = (
+                np.diag(inverse) if self.sharing is None else self.sharing @ np.diag(inverse)
+            )
+            if (np.abs(estimates - previous) <= _ML_TOLERANCE * np.sqrt(variances)).all():
+                return estimates, inverse
+        raise ConvergenceError(
+            f"Maximum likelihood did not converge in {_ML_ITERATIONS} iterations for the system "
+            f'that holds {series_name(self.terms.keys[0])}. Use method="sur", or fewer lags.'
+        )
+
+    def _weighted(self, matrix: np.ndarray) -> np.ndarray:
+        product = matrix[self.equations][:, self.equations]
+        product *= self.gram
+        return product if self.sharing is None else self.sharing.T @ product @ self.sharing
+
+    def _solve(self, precision: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        inverse, offender = _invert(self._weighted(precision))
+        if offender is not None:
+            position = offender if self.sharing is None else self.sharing[:, offender].argmax()
+            term = self.terms.terms[position]
+            name = term.name(len({variable for variable, _ in self.terms.keys}) > 1)
+            raise InputError(
+                f'Term "{name}" of series {series_name(self.terms.keys[term.equation])} is a '
+                "linear combination of the other terms, so their effects cannot be told apart. "
+                "Drop any series that repeats or sums others, or use fewer lags."
+            )
+        right = (self.cross * precision[self.equations]).sum(axis=1)
+        if self.sharing is None:
+            return inverse @ right, inverse
+        return self.sharing @ (inverse @ (self.sharing.T @ right)), inverse
+
+    def _residuals(self, estimates: np.ndarray) -> np.ndarray:
+        by_equation = np.zeros((len(estimates), len(self.counts)))
+        by_equation[np.arange(len(estimates)), self.equations] = estimates
+        return self.targets - self.inputs @ by_equation
+
+
+def _precision(covariance: np.ndarray, terms: LagTerms, months: int) -> np.ndarray:
+    inverse, offender = _invert(covariance.copy())
+    if offender is not None:
+        cause = (
+            f"{len(covariance)} series need more than the {months} usable months"
+            if months <= len(covariance)
+            else f"the errors of {series_name(terms.keys[offender])} are a linear combination "
+            "of the other series' errors"
+        )
+        raise InputError(
+            f"The residual covariance is singular: {cause}. Drop any series that repeats or sums "
+            'others, supply more months, or use method="ols" with fixed lags and weights.'
+        )
+    return inverse
+
+
+def _invert(matrix: np.ndarray) -> tuple[np.ndarray, int | None]:
+    """Invert in place, or name the first row that depends on the rows before it.
+
+    Scaling to a unit diagonal first makes the result independent of the series' units.
+    """
+    if not len(matrix):
+        return matrix, None
+    scale = np.sqrt(np.diag(matrix))
+    if not scale.all():
+        return matrix, int(np.argmin(scale))
+    matrix /= scale
+    matrix /= scale[:, None]
+    factor, failed = lapack.dpotrf(matrix.T, overwrite_a=True)
+    weak = np.flatnonzero(np.diag(factor)[: failed - 1 if failed else None] ** 2 < _SINGULAR)
+    if failed or len(weak):
+        return matrix, int(weak[0]) if len(weak) else failed - 1
+    inverse = lapack.dpotri(factor, overwrite_c=True)[0]
+    inverse += np.triu(inverse, 1).T
+    inverse /= scale
+    inverse /= scale[:, None]
+    return inverse, None

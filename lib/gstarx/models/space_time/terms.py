@@ -1,0 +1,106 @@
+"""The right-hand side of a space-time model: own and neighbours' values at each lag."""
+
+import itertools
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gstarx.data.panel import SeriesKey
+from gstarx.errors import InputError
+from gstarx.models.space_time.weights import Weights
+
+
+class LagTerm(NamedTuple):
+    """In `equation`, the `source` variable `lag` months ago. Spatial order 0 is the own value."""
+
+    equation: int
+    lag: int
+    spatial_order: int
+    source: Hashable
+
+    def name(self, multivariate: bool) -> str:
+        kind = {0: "own", 1: "neighbours"}.get(
+            self.spatial_order, f"neighbours{self.spatial_order}"
+        )
+        return f"{kind}_lag{self.lag}" + (f"[{self.source}]" if multivariate else "")
+
+
+@dataclass(frozen=True)
+class LagTerms:
+    """The terms of a block of series. Each is a weighted sum, by a column of `loadings`."""
+
+    keys: list[SeriesKey]
+    terms: list[LagTerm]
+    loadings: np.ndarray
+
+    @property
+    def equations(self) -> np.ndarray:
+        return np.array([term.equation for term in self.terms], dtype=np.int64)
+
+    @property
+    def lags(self) -> np.ndarray:
+        return np.array([term.lag for term in self.terms], dtype=np.int64)
+
+    def evaluate(self, values: np.ndarray, start: int) -> np.ndarray:
+        """The terms (columns) for each row of `values` from `start` on."""
+        rows = np.arange(start, len(values))[:, None] - self.lags
+        return np.take_along_axis(values @ self.loadings, rows, axis=0)
+
+    def only(self, kept: np.ndarray) -> "LagTerms":
+        terms = [term for term, keep in zip(self.terms, kept, strict=True) if keep]
+        return LagTerms(self.keys, terms, self.loadings[:, kept])
+
+
+def blocks_of(keys: Sequence[SeriesKey], multivariate: bool) -> list[list[int]]:
+    """The columns that are modelled together: all of them, or those of each variable."""
+    if multivariate:
+        return [list(range(len(keys)))]
+    return list(_columns_by_variable(keys).values())
+
+
+def _columns_by_variable(keys: Sequence[SeriesKey]) -> dict[Hashable, list[int]]:
+    columns: dict[Hashable, list[int]] = {}
+    for column, (variable, _) in enumerate(keys):
+        columns.setdefault(variable, []).append(column)
+    return columns
+
+
+def spatial_orders(spatial_order: int | Sequence[int], lags: Sequence[int]) -> dict[int, int]:
+    """The highest spatial order at each lag."""
+    if not isinstance(spatial_order, Sequence):
+        return dict.fromkeys(lags, spatial_order)
+    if len(spatial_order) != len(lags):
+        raise InputError(
+            f"spatial_order lists {len(spatial_order)} orders for the lags {list(lags)}. Give one "
+            "for each lag, or one number for all."
+        )
+    return dict(zip(lags, spatial_order, strict=True))
+
+
+def build_lag_terms(
+    keys: list[SeriesKey], values: np.ndarray, orders: dict[int, int], weights: Weights
+) -> LagTerms:
+    """Every equation gets the own and neighbours' terms of each variable at its location."""
+    found: dict[Hashable, list[tuple[int, int, Hashable, np.ndarray]]] = {}
+    for source, columns in _columns_by_variable(keys).items():
+        locations = [keys[column][1] for column in columns]
+        for lag, highest in orders.items():
+            for order in range(highest + 1 if len(columns) > 1 else 1):
+                rows = np.zeros((len(columns), len(keys)))
+                rows[:, columns] = (
+                    weights._matrix(locations, values[:, columns], lag, order)
+                    if order
+                    else np.eye(len(columns))
+                )
+                for location, row in itertools.compress(
+                    zip(locations, rows, strict=True), rows.any(axis=1)
+                ):
+                    found.setdefault(location, []).append((lag, order, source, row))
+    terms, loadings = [], []
+    for equation, (_, location) in enumerate(keys):
+        for lag, order, source, row in found[location]:
+            terms.append(LagTerm(equation, lag, order, source))
+            loadings.append(row)
+    return LagTerms(keys, terms, np.array(loadings).T)
