@@ -1,0 +1,74 @@
+from .analysis.correlation import acf, mccf, mpccf, pacf, sign_schematic
+from .analysis.diagnostics import adf, kolmogorov_smirnov, ljung_box
+from .analysis.repair import replace_suspect
+from .analysis.scoring import mase, rmse, score, smape
+from .analysis.screening import screen
+from .data.bank import load_bank_flows
+from .data.download import ChecksumError, DownloadError
+from .data.holiday import Holiday
+from .data.panel import as_panel, split
+from .errors import ConvergenceError, GstarxError, GstarxWarning, InputError
+from .models.arima.arimax import ARIMAX
+from .models.arima.order import ARIMAOrder
+from .models.base import Fit, Model
+from .models.regression.regressors import Exogenous, HolidayWeeks, Intercept, Months, Regimes, Trend
+from .models.regression.transforms import BoxCox, Power
+from .models.regression.tsr import TSR
+from .models.space_time.gstar import GSTAR, GSTARX, MGSTAR, MGSTARX, STAR
+from .models.space_time.weights import (
+    CrossCorrelation,
+    InverseDistance,
+    Neighbours,
+    Uniform,
+    WeightMatrix,
+)
+
+__all__ = [
+    "ARIMAX",
+    "GSTAR",
+    "GSTARX",
+    "MGSTAR",
+    "MGSTARX",
+    "STAR",
+    "TSR",
+    "ARIMAOrder",
+    "BoxCox",
+    "ChecksumError",
+    "ConvergenceError",
+    "CrossCorrelation",
+    "DownloadError",
+    "Exogenous",
+    "Fit",
+    "GstarxError",
+    "GstarxWarning",
+    "Holiday",
+    "HolidayWeeks",
+    "InputError",
+    "Intercept",
+    "InverseDistance",
+    "Model",
+    "Months",
+    "Neighbours",
+    "Power",
+    "Regimes",
+    "Trend",
+    "Uniform",
+    "WeightMatrix",
+    "acf",
+    "adf",
+    "as_panel",
+    "kolmogorov_smirnov",
+    "ljung_box",
+    "load_bank_flows",
+    "mase",
+    "mccf",
+    "mpccf",
+    "pacf",
+    "replace_suspect",
+    "rmse",
+    "score",
+    "screen",
+    "sign_schematic",
+    "smape",
+    "split",
+]

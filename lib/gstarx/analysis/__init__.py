@@ -1,0 +1,1 @@
+"""Description, screening, diagnostics and scoring. Everything takes panels and returns tables."""

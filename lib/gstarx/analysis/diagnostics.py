@@ -1,0 +1,74 @@
+"""Hypothesis tests for series and residuals. Each returns one row for each series and lag."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+from scipy import stats
+from statsmodels.stats import diagnostic
+from statsmodels.tsa import stattools
+
+from gstarx.analysis.correlation import varying_panel
+from gstarx.data.panel import LEVELS, per_series, series_name
+from gstarx.errors import InputError, require_choice, require_count
+from gstarx.models.base import as_lags
+
+
+def adf(panel: pd.DataFrame, *, trend: str = "c", lags: int | None = None) -> pd.DataFrame:
+    """Augmented Dickey–Fuller test; a small p-value speaks against a unit root.
+
+    `trend` is "n" (none), "c" (constant) or "ct" (and a trend). AIC chooses `lags` unless given.
+    """
+    require_choice("trend", trend, ("n", "c", "ct"))
+    given = 0 if lags is None else require_count("lags", lags, least=0)
+    rows = []
+    for key, series in varying_panel(panel, 2 * given + 12, "the ADF test").items():
+        with warnings.catch_warnings():
+            # statsmodels announces a change of return type; its first three fields stay.
+            warnings.simplefilter("ignore", FutureWarning)
+            result = stattools.adfuller(series, lags, trend, "AIC" if lags is None else None)
+        rows.append((*key, result[2], result[0], result[1]))
+    return pd.DataFrame(rows, columns=[*LEVELS, "lags", "statistic", "p_value"])
+
+
+def ljung_box(
+    residuals: pd.DataFrame,
+    lags: int | Sequence[int] = (6, 12, 18, 24),
+    *,
+    fitted_terms: int | Mapping[Any, int] = 0,
+) -> pd.DataFrame:
+    """Ljung–Box test; a small p-value means autocorrelation up to that lag.
+
+    `fitted_terms` (ARMA coefficients) are taken off the degrees of freedom, and a lag that leaves
+    none gets no row. The Box–Pierce statistic, which some theses print instead, stands beside it.
+    """
+    listed = as_lags("lags", [lags] if isinstance(lags, int) else lags)
+    panel = varying_panel(residuals, max(listed, default=0) + 2, "the Ljung–Box test")
+    rows = []
+    for key, terms in zip(panel, per_series(fitted_terms, panel, "fitted_terms"), strict=True):
+        terms = require_count("fitted_terms", terms or 0, least=0)
+        if not (usable := [lag for lag in listed if lag > terms]):
+            raise InputError(
+                f"Series {series_name(key)} has {terms} fitted terms, so the Ljung–Box test needs "
+                f"a lag above {terms}. Add one."
+            )
+        tests = diagnostic.acorr_ljungbox(panel[key], usable, boxpierce=True, model_df=terms)
+        rows += [
+            (*key, lag, lag - terms, test["lb_stat"], test["lb_pvalue"], test["bp_stat"])
+            for lag, test in tests.iterrows()
+        ]
+    return pd.DataFrame(rows, columns=[*LEVELS, "lag", "dof", "statistic", "p_value", "box_pierce"])
+
+
+def kolmogorov_smirnov(residuals: pd.DataFrame) -> pd.DataFrame:
+    """Test against the normal with the sample's mean and variance; small p-values reject it.
+
+    The textbook `p_value` ignores that both were estimated and so rejects too seldom.
+    `lilliefors_p_value` corrects for that; it comes from a table that ends at 0.001.
+    """
+    rows = []
+    for key, series in varying_panel(residuals, 5, "the Kolmogorov–Smirnov test").items():
+        test = stats.kstest((series - series.mean()) / series.std(), "norm")
+        rows.append((*key, test.statistic, test.pvalue, diagnostic.lilliefors(series)[1]))
+    return pd.DataFrame(rows, columns=[*LEVELS, "statistic", "p_value", "lilliefors_p_value"])

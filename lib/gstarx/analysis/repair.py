@@ -1,0 +1,61 @@
+"""Estimates in place of cells that cannot be trusted."""
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.panel import as_mask, as_panel, series_name
+from gstarx.errors import InputError
+from gstarx.models.regression.tsr import TSR
+
+_HELPERS = 2
+_NEARBY_MONTHS = 6
+
+
+def replace_suspect(panel: pd.DataFrame, suspect: pd.DataFrame, regression: TSR) -> pd.DataFrame:
+    """Return the panel with an estimate in each cell that is True in `suspect`.
+
+    The series is regressed, over its trusted months, on the regressors of `regression` and on the
+    two trusted series that explain most of the rest. The mean residual of the six nearest months
+    is added. Series without negative values are taken as cube roots. Later months are used too,
+    so this prepares a refit and must not come before a test.
+    """
+    panel = as_panel(panel)
+    mask, values = as_mask(suspect, panel).to_numpy(), panel.to_numpy()
+    calendar = np.column_stack([np.ones(len(panel)), regression.design(panel.index)])
+    rooted = ((values >= 0) | mask).all(axis=0)
+    working, repaired = np.where(rooted, np.cbrt(values), values), values.copy()
+    for row, column in np.argwhere(mask):
+        trusted = ~mask[:, column]
+        if trusted.sum() <= calendar.shape[1] + _HELPERS:
+            raise InputError(
+                f"Series {series_name(panel.columns[column])} has only {trusted.sum()} trusted "
+                "months, too few to estimate the suspect ones. Drop the series."
+            )
+        estimate = _estimate(working, mask, calendar, row, column)
+        repaired[row, column] = max(estimate, 0) ** 3 if rooted[column] else estimate
+    return pd.DataFrame(repaired, index=panel.index, columns=panel.columns)
+
+
+def _estimate(
+    working: np.ndarray, mask: np.ndarray, calendar: np.ndarray, row: int, column: int
+) -> float:
+    def residuals(helpers: list[int]) -> tuple[np.ndarray, np.ndarray]:
+        """Of every month, and which months the regression used."""
+        used = ~mask[:, [column, *helpers]].any(axis=1)
+        matrix = np.column_stack([calendar, working[:, helpers]])
+        matrix /= np.linalg.norm(matrix, axis=0).clip(min=1e-300)
+        slopes = np.linalg.lstsq(matrix[used], working[used, column])[0]
+        return working[:, column] - matrix @ slopes, used
+
+    def variance(helpers: list[int]) -> float:
+        rest, used = residuals(helpers)
+        free = used.sum() - calendar.shape[1] - len(helpers)
+        return rest[used] @ rest[used] / free if free > 0 else np.inf
+
+    helpers: list[int] = []
+    for _ in range(_HELPERS):
+        options = [[*helpers, int(c)] for c in np.flatnonzero(~mask[row]) if c not in helpers]
+        helpers = min([helpers, *options], key=variance)
+    rest, used = residuals(helpers)
+    nearest = sorted(np.flatnonzero(used), key=lambda month: abs(month - row))[:_NEARBY_MONTHS]
+    return working[row, column] - rest[row] + rest[nearest].mean()

@@ -1,0 +1,127 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import optimize, signal
+from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+import gstarx as gx
+from gstarx.models.arima import estimation
+from gstarx.models.arima.process import roots_beyond
+from samples import arma, panel_of
+
+SEASONAL_MA = np.convolve([1, -0.4], np.r_[1, np.zeros(11), -0.6])
+SEASONAL_AR = np.convolve([1, -0.5], np.r_[1, np.zeros(11), -0.4])
+# Our order, SARIMAX's orders, and the true AR and MA polynomials.
+CASES = {
+    "ar": ({"ar": 2}, (2, 0, 0), (0, 0, 0, 0), [1, -0.5, 0.3], [1]),
+    "ma": ({"ma": 2}, (0, 0, 2), (0, 0, 0, 0), [1], [1, 0.5, 0.3]),
+    "arma": ({"ar": 1, "ma": 1}, (1, 0, 1), (0, 0, 0, 0), [1, -0.7], [1, 0.4]),
+    "subset": (
+        {"ar": [1, 4], "ma": [2]},
+        ([1, 4], 0, [2]),
+        (0, 0, 0, 0),
+        [1, -0.4, 0, 0, -0.3],
+        [1, 0, 0.5],
+    ),
+    "differenced": ({"ar": 1, "d": 1}, (1, 1, 0), (0, 0, 0, 0), [1, -1.5, 0.5], [1]),
+    "seasonal": ({"ar": 1, "seasonal_ar": 1}, (1, 0, 0), (1, 0, 0, 12), SEASONAL_AR, [1]),
+    "airline": (
+        {"d": 1, "ma": 1, "seasonal_d": 1, "seasonal_ma": 1},
+        (0, 1, 1),
+        (0, 1, 1, 12),
+        np.convolve([1, -1], np.r_[1, np.zeros(11), -1]),
+        SEASONAL_MA,
+    ),
+}
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning:statsmodels")
+@pytest.mark.parametrize("case", CASES)
+def test_exact_likelihood_equals_statsmodels(case):
+    options, order, seasonal_order, ar, ma = CASES[case]
+    series = arma(ar, ma, 200, seed=1)
+    train, test = gx.split(panel_of(series), "2014-12")
+    fit = gx.ARIMAX(gx.TSR(), order=gx.ARIMAOrder(**options)).fit(train)
+    theirs = SARIMAX(
+        series[:180], order=order, seasonal_order=seasonal_order, use_exact_diffuse=True
+    ).fit(disp=False, cov_type="approx", pgtol=1e-8, factr=1e3)
+    np.testing.assert_allclose(fit.coefficients["estimate"], theirs.params[:-1], atol=5e-4)
+    np.testing.assert_allclose(fit.coefficients["std_error"], theirs.bse[:-1], rtol=0.01)
+    lost = len(train) - len(fit.fitted)
+    assert fit.orders["log_likelihood"].item() == pytest.approx(
+        theirs.llf_obs[lost:].sum(), abs=1e-3
+    )
+    np.testing.assert_allclose(fit.fitted.iloc[:, 0], theirs.fittedvalues[lost:], atol=0.003)
+    np.testing.assert_allclose(fit.forecast(20).iloc[:, 0], theirs.forecast(20), atol=0.003)
+    later = theirs.append(series[180:]).fittedvalues[180:]
+    np.testing.assert_allclose(fit.one_step(test).iloc[:, 0], later, atol=0.003)
+
+
+def test_joint_estimates_equal_a_plain_nonlinear_least_squares():
+    time = np.arange(1, 151)
+    series = 5 + 0.3 * time + arma([1, -0.6], [1, 0, 0.3], 150, seed=2)
+    model = gx.ARIMAX(
+        gx.TSR(gx.Intercept(), gx.Trend()), order=gx.ARIMAOrder(ar=1, ma=[2]), method="joint"
+    )
+
+    def innovations(_, level, slope, phi, theta):
+        return signal.lfilter([1, -phi], [1, 0, theta], series - level - slope * time)
+
+    estimates, covariance = optimize.curve_fit(innovations, time, np.zeros(150), [5, 0.3, 0, 0])
+    fit = model.fit(panel_of(series))
+    np.testing.assert_allclose(fit.coefficients["estimate"], estimates, atol=2e-4)
+    np.testing.assert_allclose(
+        fit.coefficients["std_error"], np.sqrt(np.diag(covariance)), rtol=1e-3
+    )
+    np.testing.assert_allclose(fit.residuals.iloc[:, 0], innovations(None, *estimates), atol=1e-3)
+
+
+def test_joint_fit_reports_the_dummy_that_differencing_removes():
+    series = np.tile(np.arange(12.0), 20) + 0.1 * arma([1, -1.5, 0.5], [1], 240, seed=3)
+    order = gx.ARIMAOrder(ar=1, d=1)
+    fit = gx.ARIMAX(gx.TSR(gx.Months()), order=order, method="joint").fit(panel_of(series))
+    assert fit.summary().facts["Removed by differencing"] == "S12"
+    np.testing.assert_allclose(np.diff(fit.forecast(12).iloc[:, 0]), 1, atol=0.15)
+
+
+@pytest.mark.parametrize("method", ["two_stage", "joint"])
+def test_order_choice_recovers_a_subset_ar(method):
+    series = arma(np.r_[1, -0.4, np.zeros(10), -0.35], [1], 600, seed=4)
+    fit = gx.ARIMAX(gx.TSR(), method=method).fit(panel_of(series))
+    assert fit.orders["order"].item() == gx.ARIMAOrder(ar=[1, 12])
+    table = fit.coefficients
+    assert (abs(table["estimate"] - [0.4, 0.35]) < 3 * table["std_error"]).all()
+
+
+def test_order_choice_differences_a_random_walk_and_leaves_noise_alone():
+    noise = arma([1], [1], 300, seed=6)
+    orders = gx.ARIMAX(gx.TSR(gx.Intercept())).fit(panel_of(np.c_[noise, noise.cumsum()])).orders
+    assert list(map(str, orders["order"])) == ["ARIMA(0,0,0)", "ARIMA(0,1,0)"]
+
+
+def test_an_over_differenced_series_reaches_the_ma_unit_root():
+    fit = gx.ARIMAX(gx.TSR(), order=gx.ARIMAOrder(d=1, ma=1)).fit(panel_of(arma([1], [1], 150, 0)))
+    assert fit.coefficients["estimate"].item() == pytest.approx(-1, abs=0.05)
+
+
+def test_a_unit_root_is_warned_of():
+    walk = panel_of(1000 + arma([1, -1], [1], 200, seed=0))
+    with pytest.warns(gx.GstarxWarning, match="unit root"):
+        gx.ARIMAX(gx.TSR(), order=gx.ARIMAOrder(ar=1), method="joint").fit(walk)
+
+
+def test_an_optimiser_that_stops_early_is_an_error(monkeypatch):
+    monkeypatch.setattr(estimation.optimize, "leastsq", lambda _, start, **options: [start])
+    monkeypatch.setattr(estimation, "_NEWTON_STEPS", 1)
+    with pytest.raises(
+        gx.ConvergenceError, match=r'ARIMA\(1,0,0\) did not converge for series "A"'
+    ):
+        gx.ARIMAX(gx.TSR(), order=gx.ARIMAOrder(ar=1)).fit(panel_of(arma([1, -0.7], [1], 99, 0)))
+
+
+@given(st.lists(st.floats(-1.2, 1.2), min_size=1, max_size=8))
+def test_the_stationarity_test_agrees_with_the_roots(coefficients):
+    largest = np.abs(np.roots([1, *coefficients])).max()
+    if abs(largest - 1) > 1e-6:
+        assert roots_beyond(np.array([1, *coefficients])) == (largest < 1)

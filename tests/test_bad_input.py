@@ -1,0 +1,181 @@
+"""Each mistake gets an error that names the place and the remedy."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import gstarx as gx
+from gstarx.data.plain_csv import read_plain_csv
+from samples import panel_of, seasonal_panel
+
+PANEL = seasonal_panel()
+TSR = gx.TSR(gx.Trend(), gx.Months())
+MAY_DAY = gx.Holiday("May Day", [f"{year}-05-01" for year in range(2000, 2011)])
+
+
+def with_cell(value, rows=slice("2003-04", "2003-04")):
+    panel = PANEL.astype(object) if isinstance(value, str) else PANEL.copy()
+    panel.loc[rows, ("coins", "B")] = value
+    return panel
+
+
+def weighted(weights, panel=PANEL, **options):
+    return gx.GSTARX(TSR, weights=weights, **options).fit(panel)
+
+
+def cancelling_neighbours():
+    values = np.random.default_rng(0).normal(size=(60, 3))
+    values[:, 2] = -values[:, 1] + 1e-4 * values[:, 2]
+    return panel_of(values)
+
+
+CASES = {
+    "missing month": (
+        lambda: TSR.fit(PANEL.drop(PANEL.index[40])),
+        "Missing month: 2003-05. Add a row",
+    ),
+    "repeated month": (
+        lambda: TSR.fit(pd.concat([PANEL, PANEL[3:4]])),
+        "Repeated month: 2000-04. Keep one",
+    ),
+    "NaN": (lambda: TSR.fit(with_cell(np.nan)), '"coins" at "B".*NaN.*2003-04. Fill in'),
+    "infinity": (lambda: TSR.fit(with_cell(np.inf)), '"coins" at "B".*2003-04. Fill in'),
+    "text": (lambda: TSR.fit(with_cell("1.234")), '"coins" at "B" holds .* in 2003-04.*Convert'),
+    "no months": (lambda: TSR.fit(PANEL.reset_index(drop=True)), "is not a month. Label the rows"),
+    "few months, TSR": (lambda: TSR.fit(PANEL[:13]), "Too few months: 13 .* Supply at least 14"),
+    "few months, ARIMAX": (
+        lambda: gx.ARIMAX(TSR, order=gx.ARIMAOrder(ar=[35])).fit(PANEL[:36]),
+        'Too few months: .*"notes" at "A" needs at least 39.*shorter lags',
+    ),
+    "few months, GSTAR": (
+        lambda: gx.GSTAR(lags=[1, 12]).fit(PANEL[:15]),
+        "Too few months: 3 .*fewer lags",
+    ),
+    "a lag beyond the data": (
+        lambda: gx.GSTAR(lags=[24]).fit(PANEL[:15]),
+        "Too few months: 0 .*fewer lags",
+    ),
+    "equal regressors": (
+        lambda: gx.TSR(gx.Months(), gx.HolidayWeeks(MAY_DAY, weeks=[1])).fit(PANEL),
+        r'"May Day_week1_during" .* equals "S5" \(May\).*Drop one',
+    ),
+    "dummy trap": (
+        lambda: gx.TSR(gx.Months(), gx.Intercept()).fit(PANEL),
+        '"intercept" is a linear combination of "S1".*Drop one',
+    ),
+    "empty regime": (
+        lambda: gx.TSR(gx.Regimes([("2015-01", None)])).fit(PANEL),
+        '"D1".*zero in every training month.*Drop it',
+    ),
+    "constant series": (
+        lambda: TSR.fit(with_cell(5.0, slice(None))),
+        '"coins" at "B" is constant.*Drop it',
+    ),
+    "nothing left to model": (
+        lambda: gx.ARIMAX(TSR).fit(with_cell(np.arange(132.0), slice(None))),
+        '"coins" at "B" is constant once.*TSR alone',
+    ),
+    "zero under a log": (
+        lambda: gx.TSR(transform=gx.BoxCox(0)).fit(with_cell(0)),
+        '"coins" at "B" is zero or negative in 2003-04.*allows zeros',
+    ),
+    "singular covariance": (
+        lambda: weighted(gx.Uniform(), with_cell(PANEL["coins", "A"], slice(None))),
+        'singular.*"coins" at "B".*method="ols"',
+    ),
+    "more series than months": (
+        lambda: gx.GSTAR().fit(panel_of(np.random.default_rng(0).normal(size=(12, 20)))),
+        "singular: 20 series need more than the 11 usable months",
+    ),
+    "collinear lags": (
+        lambda: gx.GSTAR().fit(panel_of(PANEL.iloc[:, [0, 0]])),
+        '"neighbours_lag1" of series "A".*Drop any series',
+    ),
+    "location without a distance": (
+        lambda: weighted(gx.InverseDistance({"A": {"B": 1}})),
+        '"C" has no distance.*Add it',
+    ),
+    "pair without a distance": (
+        lambda: weighted(gx.InverseDistance({"A": {"B": 1, "C": 2}})),
+        '"B" and "C" is missing. Give',
+    ),
+    "zero distance": (
+        lambda: weighted(gx.InverseDistance({"A": {"B": 0, "C": 2}, "B": {"C": 1}})),
+        '"A" and "B" is 0. Give',
+    ),
+    "swapped coordinates": (
+        lambda: gx.InverseDistance.from_coordinates({"A": (106.6, -6.1)}),
+        '"A".*latitude first',
+    ),
+    "signed sum near zero": (
+        lambda: gx.CrossCorrelation(signed=True).matrix(cancelling_neighbours()),
+        '"A".*lag 1.*signed=False',
+    ),
+    "unnamed weights": (lambda: gx.WeightMatrix(np.eye(3)), "need location names"),
+    "undefined spatial order": (
+        lambda: weighted(gx.Uniform(), spatial_order=2),
+        "up to spatial order 1, not 2. Use Neighbours",
+    ),
+    "one location": (
+        lambda: gx.GSTAR().fit(PANEL.iloc[:, :1]),
+        "No series has a neighbour.*spatial_order=0",
+    ),
+    "beyond the Eid table": (
+        lambda: gx.TSR(gx.HolidayWeeks("eid_al_fitr")).fit(PANEL).forecast(700),
+        '"Eid al-Fitr" cover .* 2069-04.*Supply a list',
+    ),
+    "a gap in a holiday list": (
+        lambda: gx.HolidayWeeks(["2001-03-04", "2003-03-04"]),
+        "no date between 2001-03-04 and 2003-03-04. Add",
+    ),
+    "ambiguous date": (lambda: gx.HolidayWeeks(["01/02/2003"]), "year-month-day"),
+    "unknown holiday": (lambda: gx.HolidayWeeks("eid_alfitr"), 'Did you mean "eid_al_fitr"'),
+    "order for an unknown series": (
+        lambda: gx.ARIMAX(TSR, order={"coin": gx.ARIMAOrder()}).fit(PANEL),
+        'Did you mean "coins"',
+    ),
+    "test after a gap": (
+        lambda: TSR.fit(PANEL[:60]).one_step(PANEL[61:]),
+        "Pass the months from 2005-01",
+    ),
+    "zero horizon": (
+        lambda: TSR.fit(PANEL).forecast(0),
+        "horizon must be a whole number, 1 or more",
+    ),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_error_names_cause_and_remedy(case):
+    action, message = CASES[case]
+    with pytest.raises(gx.InputError, match=message):
+        action()
+
+
+def test_long_and_wide_files_read_alike(tmp_path):
+    wide, long = tmp_path / "wide.csv", tmp_path / "long.csv"
+    wide.write_bytes(b"\xef\xbb\xbfMonth,NA,B\r\n2020-02,3,4\r\n2020-01-01, 1.5 ,2\r\n,,\r\n")
+    long.write_text(
+        "month,variable,location,value\n2020-01,value,NA,1.5\n2020-01,value,B,2\n"
+        "2020-02,value,B,4\n2020-02,value,NA,3\n"
+    )
+    pd.testing.assert_frame_equal(read_plain_csv(wide), read_plain_csv(long))
+    assert read_plain_csv(wide)["value", "NA"].to_list() == [1.5, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('month,A\n2020-01,"1,5"\n', 'line 2: "1,5" is not a number'),
+        ("month,A\n2020-01,1,5\n", "line 2 has 3 cells"),
+        ("month;A\n2020-01;1\n", "comma-separated header"),
+        ("month,A\n01/02/2020,1\n", "is not a month"),
+        ("month,A,A\n2020-01,1,2\n", "repeated heading"),
+        ("month,A\n2020-01,1\n2020-01,2\n", "2020-01 twice"),
+        ("", "comma-separated header"),
+    ],
+)
+def test_a_doubtful_file_is_refused(tmp_path, text, message):
+    (tmp_path / "data.csv").write_text(text)
+    with pytest.raises(gx.InputError, match=message):
+        read_plain_csv(tmp_path / "data.csv")

@@ -1,0 +1,115 @@
+"""What must hold whatever the model."""
+
+import dataclasses
+import functools
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import gstarx as gx
+from samples import seasonal_panel
+
+TRAIN, TEST = gx.split(seasonal_panel(), "2009-12")
+TSR = gx.TSR(gx.Trend(), gx.Months(), gx.HolidayWeeks("eid_al_fitr"))
+LOGGED = gx.TSR(gx.Trend(), gx.Months(), transform={"notes": gx.BoxCox(0)}, difference={"B": 1})
+SCHEMES = [gx.InverseDistance({"A": {"B": 1, "C": 3}, "B": {"C": 2}}), gx.CrossCorrelation()]
+MODELS = {
+    "tsr": TSR,
+    "transformed": LOGGED,
+    "arimax": gx.ARIMAX(TSR),
+    "joint": gx.ARIMAX(TSR, order=gx.ARIMAOrder(ar=1, ma=[2]), method="joint"),
+    "sarimax": gx.ARIMAX(LOGGED, order={"A": gx.ARIMAOrder(ar=1, d=1, seasonal_ma=1)}),
+    "star": gx.STAR(),
+    "gstarx": gx.GSTARX(LOGGED, lags="auto", weights=SCHEMES, prune_at=0.1),
+    "mgstarx": gx.MGSTARX(TSR, lags=[1, 12], weights=SCHEMES[1], method="ml"),
+}
+every_model = pytest.mark.parametrize("name", MODELS)
+
+
+@functools.cache
+def fitted(name):
+    return MODELS[name].fit(TRAIN)
+
+
+@every_model
+def test_the_verbs_agree(name):
+    fit = fitted(name)
+    pd.testing.assert_frame_equal(fit.fitted + fit.residuals, TRAIN.loc[fit.fitted.index])
+    assert fit.fitted.index[-1] == TRAIN.index[-1]
+    assert fit.forecast(12).index.equals(TEST.index)
+    pd.testing.assert_frame_equal(fit.forecast(12)[:5], fit.forecast(5))
+    assert list(fit.coefficients) == [
+        "variable",
+        "location",
+        "term",
+        "estimate",
+        "std_error",
+        "t_value",
+        "p_value",
+    ]
+    assert gx.smape(TEST, fit.one_step(TEST)).max() < 8
+
+
+@every_model
+def test_forecasts_are_one_step_predictions_fed_back(name):
+    forecast = fitted(name).forecast(30)
+    pd.testing.assert_frame_equal(fitted(name).one_step(forecast), forecast, rtol=1e-9)
+
+
+@every_model
+@settings(max_examples=4)
+@given(month=st.integers(0, 11), factor=st.floats(1.5, 9))
+def test_no_prediction_looks_ahead(name, month, factor):
+    altered = TEST.copy()
+    altered.iloc[month:] *= factor
+    fit = fitted(name)
+    forecast = fit.forecast(12)
+    pd.testing.assert_frame_equal(
+        fit.one_step(altered)[: month + 1], fit.one_step(TEST)[: month + 1], rtol=1e-10
+    )
+    pd.testing.assert_frame_equal(fit.forecast(12), forecast, check_exact=True)
+
+
+@every_model
+def test_forecasts_do_not_change_when_the_test_months_are_altered(name):
+    train, _ = gx.split(pd.concat([TRAIN, TEST * 7]), "2009-12")
+    pd.testing.assert_frame_equal(
+        MODELS[name].fit(train).forecast(12), fitted(name).forecast(12), check_exact=True
+    )
+
+
+@every_model
+def test_column_order_does_not_matter(name):
+    shuffled = MODELS[name].fit(TRAIN.iloc[:, [4, 2, 0, 5, 1, 3]])
+    pd.testing.assert_frame_equal(
+        shuffled.forecast(12)[TRAIN.columns], fitted(name).forecast(12), rtol=1e-6
+    )
+    pd.testing.assert_frame_equal(
+        shuffled.one_step(TEST)[TRAIN.columns], fitted(name).one_step(TEST), rtol=1e-6
+    )
+
+
+@every_model
+def test_models_are_frozen_and_fits_survive_pickling(name):
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        setattr(MODELS[name], dataclasses.fields(MODELS[name])[0].name, None)
+    np.testing.assert_array_equal(
+        pickle.loads(pickle.dumps(fitted(name))).forecast(3), fitted(name).forecast(3)
+    )
+
+
+@every_model
+def test_the_summary_renders(name):
+    summary = fitted(name).summary()
+    assert MODELS[name].name in repr(summary)
+    assert "2000-01 to 2009-12" in summary._repr_html_()
+
+
+def test_names_stay_text_in_a_summary():
+    html = TSR.fit(TRAIN.rename(columns={"A": "<b>A</b>"})).summary()._repr_html_()
+    assert "&lt;b&gt;A" in html
+    assert "<b>" not in html
