@@ -75,12 +75,10 @@ def test_adf_and_normality_tests_tell_their_cases_apart():
     draws = np.random.default_rng(4).normal(size=(300, 20))
     assert (gx.adf(panel_of(draws))["p_value"] < 0.05).all()
     assert (gx.adf(panel_of(draws.cumsum(axis=0)))["p_value"] < 0.05).sum() <= 3
-    noise = draws[:, 0]
-    tests = gx.kolmogorov_smirnov(panel_of(np.c_[noise, np.exp(noise)]))
-    assert (tests[["p_value", "lilliefors_p_value"]] < 0.05).to_numpy().tolist() == [
-        [False] * 2,
-        [True] * 2,
-    ]
+    normal, skewed = (gx.kolmogorov_smirnov(panel_of(x)) for x in (draws, np.exp(draws)))
+    for column in ("p_value", "lilliefors_p_value"):
+        assert (normal[column] < 0.05).sum() <= 3
+        assert (skewed[column] < 0.05).all()
 
 
 def test_yearly_totals_skip_incomplete_years():

@@ -94,7 +94,8 @@ def isnaini_regression():
         for name, rows in spans
     ]
     kept = {
-        "Soekarno-Hatta": "golden_week_week4_during winter_break_week1_after winter_break_week4_after "
+        "Soekarno-Hatta": "golden_week_week4_during winter_break_week1_after "
+        "winter_break_week4_after "
         "eid_leave_week3_after eid_leave_week4_before eid_leave_week4_during",
         "Ngurah Rai": "golden_week_week1_before golden_week_week1_after",
         "Juanda": "winter_break_week1_before eid_leave_week4_during eid_leave_week4_after",

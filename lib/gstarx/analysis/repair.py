@@ -41,7 +41,7 @@ def _estimate(
 ) -> float:
     def residuals(helpers: list[int]) -> tuple[np.ndarray, np.ndarray]:
         """Of every month, and which months the regression used."""
-        used = ~mask[:, [column, *helpers]].any(axis=1)
+        used = mask[:, [column, *helpers]].sum(axis=1) == 0
         matrix = np.column_stack([calendar, working[:, helpers]])
         matrix /= np.linalg.norm(matrix, axis=0).clip(min=1e-300)
         slopes = np.linalg.lstsq(matrix[used], working[used, column])[0]

@@ -1,12 +1,17 @@
 """Finding or downloading the Bank Indonesia file, which the project may not redistribute."""
 
 import os
+import warnings
 from pathlib import Path
 
-import pooch
 import requests
 
 from gstarx.errors import GstarxError
+
+with warnings.catch_warnings():
+    # In Jupyter, pooch's progress bar, which is not used here, asks for ipywidgets.
+    warnings.filterwarnings("ignore", "IProgress not found")
+    import pooch
 
 FILE_NAME = "Data_Refit.csv"
 # Later commits of that repository hold a damaged copy, so the commit stays pinned.

@@ -63,7 +63,7 @@ def as_months(index: pd.Index) -> pd.PeriodIndex:
             f"Repeated month: {listing(index[index.duplicated()].unique())}. Keep one row for "
             "each month; daily or weekly data must be summed or averaged to months first."
         )
-    return index.rename("month")
+    return index if index.name == "month" else index.rename("month")
 
 
 def as_panel(frame: pd.DataFrame) -> pd.DataFrame:
@@ -79,7 +79,7 @@ def as_panel(frame: pd.DataFrame) -> pd.DataFrame:
     if frame.empty:
         raise InputError("The panel is empty. It needs at least one month and one series.")
     months, columns = as_months(frame.index), _as_columns(frame.columns)
-    panel = pd.DataFrame(_as_numbers(frame, months, columns), index=months, columns=columns)
+    panel = pd.DataFrame(_as_numbers(frame, months, columns), months, columns, copy=False)
     if not months.is_monotonic_increasing:
         panel = panel.sort_index()
     ordinals = panel.index.asi8
@@ -110,6 +110,9 @@ def _as_columns(columns: pd.Index) -> pd.MultiIndex:
 
 
 def _as_numbers(frame: pd.DataFrame, months: pd.PeriodIndex, columns: pd.MultiIndex) -> np.ndarray:
+    plain = frame.to_numpy(copy=True)
+    if plain.dtype == float and np.isfinite(plain).all():
+        return plain
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind in "fiub":
             continue

@@ -25,7 +25,8 @@ def roots_beyond(polynomial: np.ndarray, radius: float = 1.0) -> bool:
     if np.abs(scaled[1:]).sum() < 1:
         return True
     below, _ = _index_grids(degree)
-    forward, backward = (np.r_[p[:-1], np.zeros(degree)][below] for p in (scaled, scaled[::-1]))
+    padding = np.zeros(degree)
+    forward, backward = (np.concatenate([p[:-1], padding])[below] for p in (scaled, scaled[::-1]))
     return lapack.dpotrf(forward @ forward.T - backward @ backward.T)[1] == 0
 
 

@@ -48,7 +48,11 @@ class Design:
     """
 
     def __init__(self, regressors: Sequence[Regressor], months: pd.PeriodIndex, lost: int) -> None:
-        self._regressors, self._lost, self._months = regressors, lost, months[lost:]
+        self._regressors, self._lost, self._months = (
+            regressors,
+            lost,
+            months[lost:] if lost else months,
+        )
         self.terms = build_terms(regressors, months)
         self.names = [term.name for term in self.terms]
         self.matrix = as_matrix(self.terms, len(months))[lost:]
@@ -109,6 +113,6 @@ class Design:
             f"({span}), so their effects cannot be told apart. Drop one of them."
         )
 
-    def _describe(self, position: int) -> str:
+    def _describe(self, position: int | np.integer) -> str:
         term = self.terms[position]
         return f'"{term.name}"' + ("" if term.label == term.name else f" ({term.label})")

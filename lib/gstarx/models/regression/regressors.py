@@ -139,7 +139,9 @@ class HolidayWeeks(Regressor):
 
     @property
     def calendar(self) -> Holiday:
-        return self.holiday if isinstance(self.holiday, Holiday) else Holiday.named(self.holiday)
+        return (
+            self.holiday if isinstance(self.holiday, Holiday) else Holiday.named(str(self.holiday))
+        )
 
     @cached_property
     def _months_by_week(self) -> dict[int, list[int]]:

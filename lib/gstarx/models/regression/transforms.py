@@ -52,6 +52,7 @@ class BoxCox(Power):
         return special.inv_boxcox(transformed, self.exponent)
 
 
+@functools.cache
 def difference_polynomial(ordinary: int, seasonal: int) -> np.ndarray:
     """The coefficients of (1 − B)^d (1 − B^12)^D, from B^0 upward."""
     factors = [np.array([1.0, -1.0])] * ordinary + [

@@ -73,7 +73,7 @@ class TSR(Model):
         for columns in groups.values():
             mask = used[:, columns[0]]
             design.require_estimable(mask)
-            cells = np.ix_(mask, columns)
+            cells = np.ix_(mask, np.array(columns))
             estimates[cells], std_errors[cells] = _ols(design.matrix[:, mask], working[:, columns])
         dof = len(working) - used.sum(axis=0)
         return RegressionFit(self, train, Mean(scale, design, used, estimates, std_errors, dof))
@@ -82,7 +82,10 @@ class TSR(Model):
         """The scale, the working values, the design, and which terms each series uses."""
         keys = list(train.columns)
         orders = [
-            [require_count(name, order or 0, 0) for order in per_series(setting, keys, name)]
+            [
+                require_count(name, order, 0) if order else 0
+                for order in per_series(setting, keys, name)
+            ]
             for name, setting in (
                 ("difference", self.difference),
                 ("seasonal_difference", self.seasonal_difference),

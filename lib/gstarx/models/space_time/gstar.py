@@ -23,9 +23,9 @@ _MONTHS_PER_TERM = 4
 
 @dataclass(frozen=True)
 class GSTARX(Model):
-    """A regression, then zᵢ(t) = Σₖ [φᵢₖ₀ zᵢ(t−k) + Σₗ φᵢₖₗ Σⱼ wᵢⱼ⁽ˡ⁾ zⱼ(t−k)] + aᵢ(t) on its errors.
+    """A regression, then a space-time autoregression of its errors z, one variable at a time:
 
-    Each variable is modelled apart.
+        zᵢ(t) = Σₖ [φᵢₖ₀ zᵢ(t−k) + Σₗ φᵢₖₗ Σⱼ wᵢⱼ⁽ˡ⁾ zⱼ(t−k)] + aᵢ(t)
 
     lags: p for lags 1 to p, a list such as [1, 2, 12], or "auto" to choose among
         `candidate_lags` by `criterion` ("aic" or "bic").

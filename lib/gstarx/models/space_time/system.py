@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
-from scipy.linalg import lapack
 
 from gstarx.data.panel import series_name
 from gstarx.errors import ConvergenceError, InputError
+from gstarx.models.space_time.cholesky import Cholesky
 from gstarx.models.space_time.terms import LagTerms
 
 METHODS = {
@@ -19,7 +19,6 @@ METHODS = {
     "sur": "two-step seemingly unrelated regression",
     "ml": "maximum likelihood, given the first months",
 }
-_SINGULAR = 1e-11
 _ML_TOLERANCE = 1e-7
 _ML_ITERATIONS = 1000
 
@@ -94,50 +93,50 @@ class _System:
             self.sharing = np.eye(len(kinds))[[kinds.index(term[1:]) for term in terms.terms]]
 
     def estimate(self, method: str) -> SystemEstimate:
-        estimates, inverse = self._solve(np.eye(len(self.counts)))
+        estimates, normal = self._solve(np.eye(len(self.counts)))
         residuals = self._residuals(estimates)
         free = np.sqrt(self.months - self.counts)
         covariance = residuals.T @ residuals / np.outer(free, free)
         if method != "ols":
-            estimates, inverse = self._solve(_precision(covariance, self.terms, self.months))
+            estimates, normal = self._solve(_precision(covariance, self.terms, self.months))
         if method == "ml":
-            estimates, inverse = self._iterate(estimates)
+            estimates, normal = self._iterate(estimates)
         if method == "ols" and self.sharing is not None:
             # Pooled OLS needs the sandwich: the locations' errors differ in size and correlate.
+            inverse = normal.inverse()
             variances = np.diag(inverse @ self._weighted(covariance) @ inverse)
         elif method == "ols":
-            variances = np.diag(inverse) * np.diag(covariance)[self.equations]
+            variances = normal.inverse_diagonal() * np.diag(covariance)[self.equations]
         else:
-            variances = np.diag(inverse)
-        std_errors = np.sqrt(variances if self.sharing is None else self.sharing @ variances)
+            variances = normal.inverse_diagonal()
+        std_errors = np.sqrt(self._by_term(variances))
         dof = (self.months - self.counts)[self.equations]
         residuals = self._residuals(estimates)
-        return SystemEstimate(self.terms, estimates, std_errors, dof, residuals, len(inverse))
+        return SystemEstimate(self.terms, estimates, std_errors, dof, residuals, len(variances))
 
-    def _iterate(self, estimates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _iterate(self, estimates: np.ndarray) -> tuple[np.ndarray, Cholesky]:
         """SUR repeated to convergence is maximum likelihood (Oberhofer and Kmenta 1974)."""
         for _ in range(_ML_ITERATIONS):
             residuals, previous = self._residuals(estimates), estimates
             covariance = residuals.T @ residuals / self.months
-            estimates, inverse = self._solve(_precision(covariance, self.terms, self.months))
-            variances = (
-                np.diag(inverse) if self.sharing is None else self.sharing @ np.diag(inverse)
-            )
-            if (np.abs(estimates - previous) <= _ML_TOLERANCE * np.sqrt(variances)).all():
-                return estimates, inverse
+            estimates, normal = self._solve(_precision(covariance, self.terms, self.months))
+            std_errors = np.sqrt(self._by_term(normal.inverse_diagonal()))
+            if (np.abs(estimates - previous) <= _ML_TOLERANCE * std_errors).all():
+                return estimates, normal
         raise ConvergenceError(
             f"Maximum likelihood did not converge in {_ML_ITERATIONS} iterations for the system "
             f'that holds {series_name(self.terms.keys[0])}. Use method="sur", or fewer lags.'
         )
 
     def _weighted(self, matrix: np.ndarray) -> np.ndarray:
-        product = matrix[self.equations][:, self.equations]
+        # The terms are sorted by equation.
+        product = matrix.repeat(self.counts, axis=1).repeat(self.counts, axis=0)
         product *= self.gram
         return product if self.sharing is None else self.sharing.T @ product @ self.sharing
 
-    def _solve(self, precision: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        inverse, offender = _invert(self._weighted(precision))
-        if offender is not None:
+    def _solve(self, precision: np.ndarray) -> tuple[np.ndarray, Cholesky]:
+        normal = Cholesky(self._weighted(precision))
+        if (offender := normal.dependent_row) is not None:
             position = offender if self.sharing is None else self.sharing[:, offender].argmax()
             term = self.terms.terms[position]
             name = term.name(len({variable for variable, _ in self.terms.keys}) > 1)
@@ -147,9 +146,11 @@ class _System:
                 "Drop any series that repeats or sums others, or use fewer lags."
             )
         right = (self.cross * precision[self.equations]).sum(axis=1)
-        if self.sharing is None:
-            return inverse @ right, inverse
-        return self.sharing @ (inverse @ (self.sharing.T @ right)), inverse
+        right = right if self.sharing is None else self.sharing.T @ right
+        return self._by_term(normal.solve(right)), normal
+
+    def _by_term(self, by_parameter: np.ndarray) -> np.ndarray:
+        return by_parameter if self.sharing is None else self.sharing @ by_parameter
 
     def _residuals(self, estimates: np.ndarray) -> np.ndarray:
         by_equation = np.zeros((len(estimates), len(self.counts)))
@@ -158,8 +159,8 @@ class _System:
 
 
 def _precision(covariance: np.ndarray, terms: LagTerms, months: int) -> np.ndarray:
-    inverse, offender = _invert(covariance.copy())
-    if offender is not None:
+    factor = Cholesky(covariance.copy())
+    if (offender := factor.dependent_row) is not None:
         cause = (
             f"{len(covariance)} series need more than the {months} usable months"
             if months <= len(covariance)
@@ -170,27 +171,4 @@ def _precision(covariance: np.ndarray, terms: LagTerms, months: int) -> np.ndarr
             f"The residual covariance is singular: {cause}. Drop any series that repeats or sums "
             'others, supply more months, or use method="ols" with fixed lags and weights.'
         )
-    return inverse
-
-
-def _invert(matrix: np.ndarray) -> tuple[np.ndarray, int | None]:
-    """Invert in place, or name the first row that depends on the rows before it.
-
-    Scaling to a unit diagonal first makes the result independent of the series' units.
-    """
-    if not len(matrix):
-        return matrix, None
-    scale = np.sqrt(np.diag(matrix))
-    if not scale.all():
-        return matrix, int(np.argmin(scale))
-    matrix /= scale
-    matrix /= scale[:, None]
-    factor, failed = lapack.dpotrf(matrix.T, overwrite_a=True)
-    weak = np.flatnonzero(np.diag(factor)[: failed - 1 if failed else None] ** 2 < _SINGULAR)
-    if failed or len(weak):
-        return matrix, int(weak[0]) if len(weak) else failed - 1
-    inverse = lapack.dpotri(factor, overwrite_c=True)[0]
-    inverse += np.triu(inverse, 1).T
-    inverse /= scale
-    inverse /= scale[:, None]
-    return inverse, None
+    return factor.inverse()

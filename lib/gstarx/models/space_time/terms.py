@@ -1,8 +1,8 @@
 """The right-hand side of a space-time model: own and neighbours' values at each lag."""
 
-import itertools
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -35,18 +35,21 @@ class LagTerms:
     terms: list[LagTerm]
     loadings: np.ndarray
 
-    @property
+    @cached_property
     def equations(self) -> np.ndarray:
         return np.array([term.equation for term in self.terms], dtype=np.int64)
 
-    @property
+    @cached_property
     def lags(self) -> np.ndarray:
         return np.array([term.lag for term in self.terms], dtype=np.int64)
 
     def evaluate(self, values: np.ndarray, start: int) -> np.ndarray:
         """The terms (columns) for each row of `values` from `start` on."""
-        rows = np.arange(start, len(values))[:, None] - self.lags
-        return np.take_along_axis(values @ self.loadings, rows, axis=0)
+        inputs = np.empty((len(self.terms), len(values) - start))
+        for lag in set(self.lags.tolist()):
+            at_lag = self.lags == lag
+            inputs[at_lag] = self.loadings.T[at_lag] @ values[start - lag : -lag].T
+        return inputs.T
 
     def only(self, kept: np.ndarray) -> "LagTerms":
         terms = [term for term, keep in zip(self.terms, kept, strict=True) if keep]
@@ -83,24 +86,22 @@ def build_lag_terms(
     keys: list[SeriesKey], values: np.ndarray, orders: dict[int, int], weights: Weights
 ) -> LagTerms:
     """Every equation gets the own and neighbours' terms of each variable at its location."""
-    found: dict[Hashable, list[tuple[int, int, Hashable, np.ndarray]]] = {}
+    found: dict[Hashable, list[tuple[int, int, int, Hashable]]] = {}
+    loadings: list[np.ndarray] = []
+    count = 0
     for source, columns in _columns_by_variable(keys).items():
-        locations = [keys[column][1] for column in columns]
+        locations, selector = [keys[column][1] for column in columns], np.eye(len(keys))[columns]
         for lag, highest in orders.items():
             for order in range(highest + 1 if len(columns) > 1 else 1):
-                rows = np.zeros((len(columns), len(keys)))
-                rows[:, columns] = (
-                    weights._matrix(locations, values[:, columns], lag, order)
-                    if order
-                    else np.eye(len(columns))
-                )
-                for location, row in itertools.compress(
-                    zip(locations, rows, strict=True), rows.any(axis=1)
-                ):
-                    found.setdefault(location, []).append((lag, order, source, row))
-    terms, loadings = [], []
-    for equation, (_, location) in enumerate(keys):
-        for lag, order, source, row in found[location]:
-            terms.append(LagTerm(equation, lag, order, source))
-            loadings.append(row)
-    return LagTerms(keys, terms, np.array(loadings).T)
+                rows = selector
+                if order:
+                    rows = weights._matrix(locations, values[:, columns], lag, order) @ selector
+                loadings.append(rows)
+                for index in np.flatnonzero(rows.any(axis=1)).tolist():
+                    found.setdefault(locations[index], []).append(
+                        (count + index, lag, order, source)
+                    )
+                count += len(rows)
+    terms = [LagTerm(i, *entry[1:]) for i, key in enumerate(keys) for entry in found[key[1]]]
+    chosen = [entry[0] for _, location in keys for entry in found[location]]
+    return LagTerms(keys, terms, np.concatenate(loadings)[chosen].T)

@@ -75,7 +75,7 @@ class Neighbours(Weights):
 
     name = "neighbours"
 
-    def __init__(self, links: Mapping[Hashable, Iterable[Hashable]]) -> None:
+    def __init__(self, links: Mapping[Any, Iterable[Hashable]]) -> None:
         self._links = {
             place: (others,) if isinstance(others, str) else tuple(others)
             for place, others in links.items()

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: all rebuild install test lint lab bench
+
+all: install  # Rebuild whatever has changed.
+	$(BIN)/gstarx build
+
+rebuild: install  # Rebuild everything.
+	$(BIN)/gstarx build --force
+
+install: .venv/installed
+
+test: install
+	$(BIN)/pytest
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lab: install
+	$(BIN)/jupyter lab notebooks/01_description.ipynb --ServerApp.root_dir=.
+
+bench: .venv-bench/installed
+	.venv-bench/bin/python -m benchmarks
+
+.venv/installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "gstarx needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt --editable .
+	touch $@
+
+# The peers get an environment of their own, so that the project never depends on them.
+.venv-bench/installed: benchmarks/requirements.txt requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet --constraint requirements.txt --requirement benchmarks/requirements.txt --editable .
+	touch $@

@@ -1,0 +1,59 @@
+"""What a benchmark consists of, and the data that the tasks share."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import gstarx as gx
+from gstarx.study.params import read_params
+from gstarx.study.storage import load_study
+from gstarx.study.study import Study
+
+PROJECT = Path(__file__).parents[1]
+Job = Callable[[], Any]
+
+
+@dataclass(frozen=True)
+class Task:
+    """`ours` and `theirs` prepare, untimed, and return the job to be timed.
+
+    `compare` takes both jobs' results, raises unless they did the same work, and returns a note.
+    """
+
+    name: str
+    ours: Callable[[], Job]
+    peer: str = ""
+    theirs: Callable[[], Job] | None = None
+    compare: Callable[[Any, Any], str] | None = None
+
+
+def noise_panel(variables: list[str], locations: list[str], months: int) -> pd.DataFrame:
+    """Seeded series that correlate with each other and over time."""
+    random = np.random.default_rng(0)
+    columns = pd.MultiIndex.from_product([variables, locations])
+    values = random.normal(size=(months, len(columns))) + random.normal(size=(months, 1))
+    values[1:] += 0.4 * values[:-1]
+    return gx.as_panel(
+        pd.DataFrame(values, pd.period_range("2000-01", periods=months, freq="M"), columns)
+    )
+
+
+@functools.cache
+def java_inflow() -> Study:
+    """The study; without the bank file, simulated data of the same shape under another name."""
+    try:
+        return load_study(PROJECT, "java_inflow")
+    except gx.DownloadError:
+        settings = read_params(PROJECT).studies["java_inflow"]
+        panel = noise_panel(settings.data.variables or [], settings.data.locations or [], 234)
+        return Study("simulated", settings, panel)
+
+
+def java_errors() -> pd.DataFrame:
+    study = java_inflow()
+    return study.regression.fit(study.train).residuals

@@ -1,0 +1,208 @@
+# Every stage runs once for each study in params.yaml. Git holds the reports, so DVC caches nothing.
+# `persist` keeps DVC from deleting a report before its stage has succeeded. Each stage also writes
+# to data/processed/, which git ignores, so that a fresh clone executes every notebook.
+stages:
+  prepare:
+    foreach: ${studies}
+    do:
+      cmd: python -m gstarx.pipeline prepare "${key}"
+      params:
+        - studies.${key}
+      deps:
+        - data/raw
+        - lib/gstarx/data
+        - lib/gstarx/study
+      outs:
+        - data/processed/${key}/prepared: &handed_on {cache: false}
+
+  describe:
+    foreach: ${studies}
+    do:
+      cmd: python -m gstarx.pipeline 01_description "${key}"
+      deps:
+        - notebooks/01_description.ipynb
+        - data/processed/${key}/prepared/panel.csv
+        - data/processed/${key}/prepared/common.json
+        - data/processed/${key}/prepared/suspect.json
+        - lib/gstarx/errors.py
+        - lib/gstarx/data
+        - lib/gstarx/study
+        - lib/gstarx/pipeline/notebook.py
+        - lib/gstarx/models/base.py
+        - lib/gstarx/models/regression
+        - lib/gstarx/report/page
+        - lib/gstarx/report/figures/style.py
+        - lib/gstarx/analysis/description.py
+        - lib/gstarx/analysis/screening.py
+        - lib/gstarx/report/figures/dependence.py
+        - lib/gstarx/report/figures/patterns.py
+        - lib/gstarx/report/figures/series.py
+        - lib/gstarx/report/findings/description.py
+      outs:
+        - reports/${key}/01_description.ipynb: &report {cache: false, persist: true}
+        - reports/${key}/figures/01_description: *report
+        - reports/${key}/tables/summary.csv: *report
+        - reports/${key}/tables/yearly_totals.csv: *report
+        - reports/${key}/tables/location_correlations.csv: *report
+        - reports/${key}/tables/screening.csv: *report
+        - data/processed/${key}/01_description: *handed_on
+
+  regress:
+    foreach: ${studies}
+    do:
+      cmd: python -m gstarx.pipeline 02_tsr "${key}"
+      deps:
+        - notebooks/02_tsr.ipynb
+        - data/processed/${key}/prepared/panel.csv
+        - data/processed/${key}/prepared/common.json
+        - lib/gstarx/errors.py
+        - lib/gstarx/data
+        - lib/gstarx/study
+        - lib/gstarx/pipeline/notebook.py
+        - lib/gstarx/models/base.py
+        - lib/gstarx/models/regression
+        - lib/gstarx/report/page
+        - lib/gstarx/report/figures/style.py
+        - lib/gstarx/analysis/correlation.py
+        - lib/gstarx/analysis/diagnostics.py
+        - lib/gstarx/analysis/scoring.py
+        - lib/gstarx/report/figures/dependence.py
+        - lib/gstarx/report/figures/series.py
+        - lib/gstarx/report/findings/checks.py
+        - lib/gstarx/report/figures/patterns.py
+        - lib/gstarx/report/findings/regression.py
+      outs:
+        - reports/${key}/02_tsr.ipynb: *report
+        - reports/${key}/figures/02_tsr: *report
+        - reports/${key}/tables/tsr_coefficients.csv: *report
+        - reports/${key}/tables/tsr_residual_tests.csv: *report
+        - data/processed/${key}/02_tsr: *handed_on
+
+  fit_arimax:
+    foreach: ${studies}
+    do:
+      cmd: python -m gstarx.pipeline 03_arimax "${key}"
+      deps:
+        - notebooks/03_arimax.ipynb
+        - data/processed/${key}/prepared/panel.csv
+        - data/processed/${key}/prepared/common.json
+        - data/processed/${key}/prepared/arimax.json
+        - lib/gstarx/errors.py
+        - lib/gstarx/data
+        - lib/gstarx/study
+        - lib/gstarx/pipeline/notebook.py
+        - lib/gstarx/models/base.py
+        - lib/gstarx/models/regression
+        - lib/gstarx/report/page
+        - lib/gstarx/report/figures/style.py
+        - lib/gstarx/models/arima
+        - lib/gstarx/analysis/correlation.py
+        - lib/gstarx/analysis/diagnostics.py
+        - lib/gstarx/analysis/scoring.py
+        - lib/gstarx/report/figures/dependence.py
+        - lib/gstarx/report/figures/series.py
+        - lib/gstarx/report/findings/checks.py
+        - lib/gstarx/report/findings/regression.py
+      outs:
+        - reports/${key}/03_arimax.ipynb: *report
+        - reports/${key}/figures/03_arimax: *report
+        - reports/${key}/tables/arimax_orders.csv: *report
+        - reports/${key}/tables/arimax_coefficients.csv: *report
+        - reports/${key}/tables/arimax_residual_tests.csv: *report
+        - reports/${key}/tables/unit_root_tests.csv: *report
+        - data/processed/${key}/03_arimax: *handed_on
+
+  fit_gstarx:
+    foreach: ${studies}
+    do:
+      cmd: python -m gstarx.pipeline 04_gstarx "${key}"
+      deps:
+        - notebooks/04_gstarx.ipynb
+        - data/processed/${key}/prepared/panel.csv
+        - data/processed/${key}/prepared/common.json
+        - data/processed/${key}/prepared/space_time.json
+        - lib/gstarx/errors.py
+        - lib/gstarx/data
+        - lib/gstarx/study
+        - lib/gstarx/pipeline/notebook.py
+        - lib/gstarx/models/base.py
+        - lib/gstarx/models/regression
+        - lib/gstarx/report/page
+        - lib/gstarx/report/figures/style.py
+        - lib/gstarx/models/space_time
+        - lib/gstarx/analysis/description.py
+        - lib/gstarx/analysis/correlation.py
+        - lib/gstarx/analysis/diagnostics.py
+        - lib/gstarx/analysis/scoring.py
+        - lib/gstarx/report/figures/dependence.py
+        - lib/gstarx/report/figures/series.py
+        - lib/gstarx/report/findings/checks.py
+        - lib/gstarx/report/findings/description.py
+        - lib/gstarx/report/findings/space_time.py
+      outs:
+        - reports/${key}/04_gstarx.ipynb: *report
+        - reports/${key}/figures/04_gstarx: *report
+        - reports/${key}/tables/space_time_coefficients.csv: *report
+        - reports/${key}/tables/space_time_selection.csv: *report
+        - reports/${key}/tables/space_time_residual_tests.csv: *report
+        - data/processed/${key}/04_gstarx: *handed_on
+
+  compare:
+    foreach: ${studies}
+    do:
+      cmd: python -m gstarx.pipeline 06_comparison "${key}"
+      deps:
+        - notebooks/06_comparison.ipynb
+        - data/processed/${key}/prepared/panel.csv
+        - data/processed/${key}/prepared/common.json
+        - data/processed/${key}/prepared/suspect.json
+        - data/processed/${key}/02_tsr/predictions.csv
+        - data/processed/${key}/03_arimax/predictions.csv
+        - data/processed/${key}/04_gstarx/predictions.csv
+        - lib/gstarx/errors.py
+        - lib/gstarx/data
+        - lib/gstarx/study
+        - lib/gstarx/pipeline/notebook.py
+        - lib/gstarx/models/base.py
+        - lib/gstarx/models/regression
+        - lib/gstarx/report/page
+        - lib/gstarx/report/figures/style.py
+        - lib/gstarx/analysis/scoring.py
+        - lib/gstarx/report/figures/scores.py
+        - lib/gstarx/report/figures/series.py
+        - lib/gstarx/report/findings/comparison.py
+      outs:
+        - reports/${key}/06_comparison.ipynb: *report
+        - reports/${key}/figures/06_comparison: *report
+        - reports/${key}/tables/accuracy.csv: *report
+        - reports/${key}/tables/accuracy_without_suspect.csv: *report
+        - data/processed/${key}/06_comparison: *handed_on
+
+  forecast:
+    foreach: ${studies}
+    do:
+      cmd: python -m gstarx.pipeline 07_forecast "${key}"
+      deps:
+        - notebooks/07_forecast.ipynb
+        - data/processed/${key}/prepared/panel.csv
+        - data/processed/${key}/prepared/common.json
+        - data/processed/${key}/prepared/arimax.json
+        - data/processed/${key}/prepared/space_time.json
+        - data/processed/${key}/prepared/suspect.json
+        - data/processed/${key}/prepared/forecast.json
+        - lib/gstarx/errors.py
+        - lib/gstarx/data
+        - lib/gstarx/study
+        - lib/gstarx/pipeline/notebook.py
+        - lib/gstarx/report/page
+        - lib/gstarx/report/figures/style.py
+        - lib/gstarx/models
+        - lib/gstarx/analysis/repair.py
+        - lib/gstarx/report/figures/series.py
+        - lib/gstarx/report/findings/forecast.py
+      outs:
+        - reports/${key}/07_forecast.ipynb: *report
+        - reports/${key}/figures/07_forecast: *report
+        - reports/${key}/tables/forecasts.csv: *report
+        - reports/${key}/tables/replaced_cells.csv: *report
+        - data/processed/${key}/07_forecast: *handed_on

@@ -1,0 +1,1 @@
+"""What the chapters show: figures, tables, and sentences computed from the results."""

@@ -1,0 +1,1 @@
+"""Each function takes results and returns a matplotlib figure."""

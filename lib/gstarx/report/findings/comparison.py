@@ -1,0 +1,108 @@
+"""What the test scores show. No sentence ranks across protocols."""
+
+import pandas as pd
+
+from gstarx.data.panel import LEVELS, from_long
+from gstarx.report.page.tables import crossed
+from gstarx.report.page.words import counted, joined, share
+from gstarx.study.study import Study
+
+_WORDS = {"one_step": "One step ahead", "multi_step": "From the end of training"}
+
+
+def league(accuracy: pd.DataFrame, protocol: str) -> pd.DataFrame:
+    """Mean scores, best first, and in how many series each model has the lowest sMAPE."""
+    rows = accuracy[accuracy["protocol"] == protocol]
+    wins = rows["smape"] == rows.groupby(LEVELS)["smape"].transform("min")
+    table = rows.groupby("model")[["smape", "mase", "rmse"]].mean()
+    return table.assign(series_won=wins.groupby(rows["model"]).sum()).sort_values("smape")
+
+
+def leader(accuracy: pd.DataFrame, protocol: str) -> str:
+    table = league(accuracy, protocol)
+    best, series = table.index[0], len(accuracy.groupby(LEVELS))
+    text = (
+        f"{_WORDS[protocol]}, {best} has the lowest mean sMAPE ({table['smape'].iloc[0]:.1f}%) and "
+        f"is best in {table['series_won'].iloc[0]} of the {series} series; {table.index[-1]} has "
+        f"the highest ({table['smape'].iloc[-1]:.1f}%)."
+    )
+    others = [
+        f"by {name} the lead goes to {table[column].idxmin()}"
+        for column, name in (("mase", "MASE"), ("rmse", "RMSE"))
+        if table[column].idxmin() != best
+    ]
+    return (
+        f"{text} But {joined(others)}." if others else f"{text} MASE and RMSE name the same leader."
+    )
+
+
+def contrasts(accuracy: pd.DataFrame, pairs: list[tuple[str, str]]) -> pd.DataFrame:
+    """For each (model, simpler model): the change in mean sMAPE, and the series improved."""
+    rows = []
+    for protocol, words in _WORDS.items():
+        scores = crossed(accuracy[accuracy["protocol"] == protocol], LEVELS, "model", "smape")
+        for model, simpler in (pair for pair in pairs if set(pair) <= set(scores)):
+            gain = scores[model] - scores[simpler]
+            rows.append(
+                (
+                    words,
+                    f"{model} against {simpler}",
+                    gain.mean(),
+                    f"{(gain < 0).sum()} of {len(gain)}",
+                )
+            )
+    columns = ["protocol", "comparison", "change in mean sMAPE", "series improved"]
+    return pd.DataFrame(rows, columns=columns).set_index(columns[:2])
+
+
+def steps_that_pay(table: pd.DataFrame) -> str:
+    sentences = []
+    for words, changes in table["change in mean sMAPE"].groupby("protocol", sort=False):
+        best = changes.idxmin()[1]
+        sentence = (
+            f"{words}, the error falls in {share((changes < 0).sum(), len(changes))} comparisons"
+        )
+        if changes.min() < 0:
+            sentence += f", most of all for {best} (by {-changes.min():.1f} points)"
+        sentences.append(sentence + ".")
+    return " ".join(sentences)
+
+
+def by_variable(accuracy: pd.DataFrame) -> pd.DataFrame:
+    named = accuracy.assign(protocol=accuracy["protocol"].map(_WORDS))
+    return crossed(named, "model", ["protocol", "variable"], "smape")
+
+
+def leading_forecasts(predictions: pd.DataFrame, accuracy: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The predictions of each protocol's leader."""
+    lines = {}
+    for protocol, words in _WORDS.items():
+        best = league(accuracy, protocol).index[0]
+        rows = predictions[(predictions["model"] == best) & (predictions["protocol"] == protocol)]
+        lines[f"{best}, {words.lower()}"] = from_long(rows, "prediction")
+    return lines
+
+
+def with_and_without(accuracy: pd.DataFrame, trusted: pd.DataFrame) -> pd.DataFrame:
+    if accuracy.equals(trusted):
+        return pd.DataFrame()
+    both = pd.concat([accuracy.assign(cells="all"), trusted.assign(cells="trusted")])
+    both = both.assign(protocol=both["protocol"].map(_WORDS))
+    return crossed(both, "model", ["protocol", "cells"], "smape")[list(_WORDS.values())]
+
+
+def suspect_cells(study: Study, accuracy: pd.DataFrame, trusted: pd.DataFrame) -> str:
+    count = int(study.suspect.loc[study.test.index].sum(axis=None))
+    if not count:
+        return "No test cell of this study is listed as suspect, so the two sets of scores agree."
+    reasons = joined(entry.reason for entry in study.settings.suspect if entry.reason)
+    text = f"params.yaml lists {counted(count, 'test cell')} as suspect"
+    text += "." if reasons == "none" else f": {reasons}."
+    for protocol, words in _WORDS.items():
+        before, after = (league(scores, protocol)["smape"] for scores in (accuracy, trusted))
+        verb = "stays" if before.index[0] == after.index[0] else "becomes"
+        text += (
+            f" {words}, without them the leader {verb} {after.index[0]}, at {after.iloc[0]:.1f}% "
+            f"in place of {before[after.index[0]]:.1f}%."
+        )
+    return text + " One-step predictions still take the suspect values as their inputs."

@@ -1,0 +1,124 @@
+"""What the data look like."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from gstarx.analysis.description import relative_to_level
+from gstarx.data.panel import locations_of, span_name
+from gstarx.models.regression.regressors import MONTH_NAMES, HolidayWeeks, shift_names
+from gstarx.report.page.words import amount, counted, joined, label, number, share
+from gstarx.study.study import Study
+
+NO_HOLIDAY = "This study names no holiday, so there is nothing to show here."
+
+
+def data(study: Study) -> str:
+    source, places = study.settings.data.source, locations_of(study.panel)
+    return (
+        f"The panel has {study.panel.shape[1]} series: {joined(study.variables)} at "
+        f"{joined(places)}. Models are fitted to the {len(study.train)} months from "
+        f"{span_name(study.train.index)}, and tested on the {counted(len(study.test), 'month')} "
+        f"from {span_name(study.test.index)}."
+        + (f" Unit: {study.unit}." if study.unit else "")
+        + (f" Source: {source}." if source else "")
+    )
+
+
+def sizes(summary: pd.DataFrame, unit: str) -> str:
+    largest, smallest = (
+        summary.loc[i] for i in (summary["mean"].idxmax(), summary["mean"].idxmin())
+    )
+    skewed = (summary["skewness"] > 1).sum()
+    return (
+        f"The largest series is {label(largest)}, with a monthly mean of "
+        f"{amount(largest['mean'], unit)}; the smallest is {label(smallest)}, with "
+        f"{number(smallest['mean'])}. A skewness above 1, the mark of a few very high months, is "
+        f"found in {share(skewed, len(summary))} series."
+    )
+
+
+def peaks(panel: pd.DataFrame, holidays: Sequence[HolidayWeeks]) -> str:
+    years = panel.groupby(panel.index.year)
+    tops = years.idxmax()[years.size() == 12].to_numpy().ravel()
+    sentences = []
+    for holiday in holidays if len(tops) else ():
+        months = holiday.calendar.table()["month"]
+        near = {month + shift for month in months for shift in holiday.shifts}
+        hits = sum(top in near for top in tops) / len(tops)
+        sentences.append(
+            f"A series' highest month of the year is one of those that the study ties to "
+            f"{holiday.calendar.name} in {hits:.0%} of cases; such months make up "
+            f"{panel.index.isin(near).mean():.0%} of the calendar."
+        )
+    return " ".join(sentences)
+
+
+def growth(totals: pd.DataFrame, unit: str) -> str:
+    overall = totals.groupby(["variable", "year"], sort=False)["total"].sum()
+    sentences = []
+    for variable, by_year in overall.groupby("variable", sort=False):
+        by_year = by_year.droplevel("variable")
+        if len(by_year) > 1:
+            sentence = (
+                f"{variable} went from {amount(by_year.iloc[0], unit)} in "
+                f"{by_year.index[0]} to {number(by_year.iloc[-1])} in {by_year.index[-1]}"
+            )
+            falls = by_year.diff()
+            if falls.min() < 0:
+                sentence += f"; its largest fall came in {falls.idxmin()}"
+            sentences.append(sentence + ".")
+    return " ".join(sentences)
+
+
+def season(panel: pd.DataFrame) -> str:
+    relative, unit = relative_to_level(panel)
+    means = relative.groupby(panel.index.month).mean().mean(axis=1)
+    return (
+        f"Averaged over the series, {MONTH_NAMES[means.idxmax() - 1]} is the highest month "
+        f"({amount(means.max(), unit)} above the surrounding year) and "
+        f"{MONTH_NAMES[means.idxmin() - 1]} the lowest ({number(-means.min())} below)."
+    )
+
+
+def holiday_weeks(profile: pd.DataFrame, name: str) -> str:
+    means = profile.groupby(["week", "shift"])["effect"].mean()
+    unit, counts = profile["unit"].iloc[0], profile.groupby("week")["occurrences"].max()
+    tops = [
+        f"the {shift_names(effects.idxmax()[1])[1]} for week {week} ({number(effects.max())})"
+        for week, effects in means.groupby("week")
+    ]
+    low, high = counts.min(), counts.max()
+    return (
+        f"Averaged over the series, in {unit}, the highest month around {name} is {joined(tops)}. "
+        f"Each bar rests on {f'{low} to ' if low < high else ''}{counted(high, 'occurrence')}, "
+        "and still contains the ordinary season of those months; the regression separates the two."
+    )
+
+
+def correlations(pairs: pd.DataFrame) -> str:
+    top = pairs.loc[pairs["correlation"].round(10).idxmax()]
+    return (
+        f"The correlations run from {pairs['correlation'].min():.2f} to {top['correlation']:.2f}, "
+        f"with a median of {pairs['correlation'].median():.2f}. The closest pair is "
+        f"{top['location']} and {top['other']}, for {top['variable']}."
+    )
+
+
+def screening(found: pd.DataFrame, suspect: pd.DataFrame) -> str:
+    listed = f"params.yaml lists {counted(int(suspect.sum(axis=None)), 'cell')} as suspect"
+    if found.empty:
+        return f"The screen finds nothing, and {listed}."
+    kinds = [f"{check} ({n})" for check, n in found["check"].value_counts(sort=False).items()]
+    covered = sum(
+        suspect.loc[row.first_month : row.last_month, (row.variable, row.location)].all()
+        for row in found.itertuples()
+    )
+    text = f"The screen has {counted(len(found), 'finding')}: {joined(kinds)}. {listed}"
+    if covered:
+        text += (
+            f", which cover {covered} of the findings: the comparison scores with and without "
+            "those cells, and the final forecast replaces them by estimates"
+        )
+    rest = " Findings that are not listed there stay in the data as they are."
+    return text + "." + rest * bool(covered < len(found))

@@ -1,0 +1,1 @@
+"""How a chapter displays and stores what it shows."""

@@ -1,0 +1,121 @@
+"""A chapter's handle on its page. Run by hand it only displays; in the pipeline it also stores."""
+
+import base64
+import html
+import io
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from IPython.display import display
+from matplotlib.figure import Figure
+from PIL import Image
+
+from gstarx.analysis.scoring import predict_test
+from gstarx.errors import GstarxWarning
+from gstarx.models.base import Fit, join_tables
+from gstarx.report.figures.style import use_style
+from gstarx.report.page import tables
+from gstarx.study.params import find_project
+from gstarx.study.storage import load_study, processed_folder, read_predictions
+
+_DPI, _SCREEN_DPI = 120, 80
+_COLOURS = 256
+_show_other_warning = warnings.showwarning
+
+
+class Page:
+    def __init__(self, name: str) -> None:
+        self.name, self.project = name, find_project()
+        stage = os.environ.get("GSTARX_STAGE_DIR")
+        self._stage = Path(stage) if stage else None
+        self._notes: set[str] = set()
+        warnings.simplefilter("always", GstarxWarning)
+        warnings.showwarning = self._show_warning
+        use_style()
+
+    @property
+    def by_hand(self) -> bool:
+        return self._stage is None
+
+    def say(self, *paragraphs: str) -> None:
+        """Display plain text. Nothing in it is taken for HTML, Markdown or mathematics."""
+        if texts := [text for text in paragraphs if text]:
+            _display("".join(f"<p>{html.escape(text)}</p>" for text in texts), "\n\n".join(texts))
+
+    def equation(self, latex: str) -> None:
+        display({"text/latex": f"$${latex}$$", "text/plain": latex}, raw=True)
+
+    def table(self, table: pd.DataFrame, caption: str, *, decimals: int | None = None) -> None:
+        if table.size:
+            _display(tables.to_html(table, caption, decimals=decimals), f"[Table: {caption}]")
+
+    def save(self, **named_tables: pd.DataFrame) -> None:
+        """Write each table to tables/<name>.csv."""
+        for name, table in named_tables.items() if self._stage else ():
+            tables.write_csv(table, Path(str(self._stage), "report", "tables", f"{name}.csv"))
+
+    def figure(self, name: str, figure: Figure) -> None:
+        """Display a figure, and write it to figures/<chapter>/<name>.png."""
+        image = _png(figure)
+        if self._stage:
+            path = self._stage / "report" / "figures" / self.name / f"{name}.png"
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(image)
+        display(
+            {"image/png": base64.b64encode(image).decode(), "text/plain": figure.get_suptitle()},
+            metadata={"image/png": {"width": round(figure.get_figwidth() * _SCREEN_DPI)}},
+            raw=True,
+        )
+
+    def _show_warning(self, message: Any, category: Any, *where: Any, **more: Any) -> None:
+        if not issubclass(category, GstarxWarning):
+            _show_other_warning(message, category, *where, **more)
+        elif str(message) not in self._notes:
+            self._notes.add(str(message))
+            self.say(f"Note: {message}")
+
+
+class Chapter(Page):
+    """A page about one study."""
+
+    def __init__(self, name: str, study_name: str) -> None:
+        super().__init__(name)
+        self.study = load_study(self.project, study_name, prepared=not self.by_hand)
+        title = self.study.title
+        _display(f"<p><em>Study: {html.escape(title)}</em></p>", f"Study: {title}")
+
+    def hand_on(self, fits: Mapping[str, Fit]) -> pd.DataFrame:
+        """Predict the test months, and keep the predictions for the comparison."""
+        predictions = predict_test(fits, self.study.test)
+        if self._stage:
+            path = self._stage / "processed" / "predictions.csv"
+            predictions.to_csv(path, index=False, lineterminator="\n")
+        return predictions
+
+    def predictions_of(self, *chapters: str) -> pd.DataFrame:
+        """What those chapters handed on. By hand every model is refitted, so nothing is stale."""
+        study = self.study
+        if self.by_hand:
+            fits = {name: model.fit(study.train) for name, model in study.models.items()}
+            return predict_test(fits, study.test)
+        folder = processed_folder(self.project, study.name)
+        return join_tables(read_predictions(folder / name / "predictions.csv") for name in chapters)
+
+
+def _display(markup: str, text: str) -> None:
+    markup = f'<div class="tex2jax_ignore mathjax_ignore">{markup}</div>'
+    display({"text/html": markup, "text/plain": text}, raw=True)
+
+
+def _png(figure: Figure) -> bytes:
+    """With a palette: a third of the size, which matters because reports are committed."""
+    full, small = io.BytesIO(), io.BytesIO()
+    figure.savefig(full, format="png", dpi=_DPI, pil_kwargs={"compress_level": 0})
+    image = Image.open(full).convert("RGB")
+    paletted = image.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    paletted.save(small, format="png", optimize=True, dpi=(_DPI, _DPI))
+    return small.getvalue()

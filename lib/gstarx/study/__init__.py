@@ -1,0 +1,1 @@
+"""From an entry of params.yaml to its panel and its models."""

@@ -1,0 +1,49 @@
+"""What the stages hand on in data/processed/<study>/."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from gstarx.data.panel import as_panel, to_long
+from gstarx.data.plain_csv import read_plain_csv
+from gstarx.errors import require_choice
+from gstarx.study.params import read_params
+from gstarx.study.sources import load_panel
+from gstarx.study.study import Study
+
+_COMMON = ("title", "data", "train_end", "regression")
+
+
+def processed_folder(project: Path, name: str) -> Path:
+    return project / "data" / "processed" / name
+
+
+def load_study(project: Path, name: str, *, prepared: bool = False) -> Study:
+    """From the raw data, or from the panel that `write_prepared` stored."""
+    studies = read_params(project).studies
+    require_choice("study", name, studies)
+    if prepared:
+        panel = as_panel(read_plain_csv(processed_folder(project, name) / "prepared" / "panel.csv"))
+    else:
+        panel = load_panel(studies[name].data, project)
+    return Study(name, studies[name], panel)
+
+
+def write_prepared(project: Path, study: Study) -> None:
+    """Store the panel, and each section of the settings with its defaults filled in.
+
+    A chapter depends on the sections that it uses, so changing another one does not rerun it.
+    """
+    folder = processed_folder(project, study.name) / "prepared"
+    folder.mkdir(parents=True, exist_ok=True)
+    to_long(study.panel).to_csv(folder / "panel.csv", index=False, lineterminator="\n")
+    sections = study.settings.model_dump(mode="json")
+    sections["common"] = {key: sections.pop(key) for key in _COMMON}
+    for name, section in sections.items():
+        (folder / f"{name}.json").write_bytes(json.dumps(section, indent=1).encode())
+
+
+def read_predictions(path: Path) -> pd.DataFrame:
+    # Names stay text, even "NA" and "007".
+    return pd.read_csv(path, dtype=str, keep_default_na=False).astype({"prediction": float})

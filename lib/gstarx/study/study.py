@@ -1,0 +1,115 @@
+"""A study: a panel, its split, and the models that params.yaml specifies for it."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import gstarx as gx
+from gstarx.data.panel import variables_of
+from gstarx.errors import InputError, require_choice
+from gstarx.models.regression.regressors import Regressor
+from gstarx.models.space_time.weights import Weights
+from gstarx.study.settings import HolidayEntry, StudySettings
+from gstarx.study.sources import suspect_cells
+
+
+class Study:
+    def __init__(self, name: str, settings: StudySettings, panel: pd.DataFrame) -> None:
+        self.name, self.settings, self.panel = name, settings, panel
+        self.title, self.unit = settings.title or name, settings.data.unit
+        self.train, self.test = gx.split(panel, settings.train_end)
+        self.suspect = suspect_cells(panel, settings.suspect)
+        # The series that the chapters work through in full.
+        self.example = panel.columns[0]
+        self.variables = variables_of(panel)
+
+    @cached_property
+    def holidays(self) -> list["gx.HolidayWeeks"]:
+        return [
+            gx.HolidayWeeks(_holiday(entry), shifts=entry.shifts, weeks=entry.weeks)
+            for entry in self.settings.regression.holidays
+        ]
+
+    @cached_property
+    def regression(self) -> "gx.TSR":
+        options = self.settings.regression
+        regressors: list[Regressor] = [] if options.months else [gx.Intercept()]
+        regressors += [gx.Trend()] * options.trend
+        regressors += [gx.Regimes(options.regimes, slopes=options.regime_slopes)] * bool(
+            options.regimes
+        )
+        regressors += [gx.Months()] * options.months
+        return gx.TSR(
+            *regressors,
+            *self.holidays,
+            transform=_powers(gx.BoxCox, options.box_cox) or _powers(gx.Power, options.power),
+            difference=options.difference,
+            seasonal_difference=options.seasonal_difference,
+        )
+
+    @cached_property
+    def weights(self) -> list[Weights]:
+        options = self.settings.space_time
+        bands = options.distance_bands or [np.inf]
+        builders: dict[str, Callable[[], Weights]] = {
+            "uniform": gx.Uniform,
+            "correlation": gx.CrossCorrelation,
+            "signed_correlation": lambda: gx.CrossCorrelation(signed=True),
+            "neighbours": lambda: gx.Neighbours(options.neighbours or {}),
+            "matrix": lambda: gx.WeightMatrix(options.matrix or {}),
+            "distance": lambda: (
+                gx.InverseDistance(options.distances, bands=bands)
+                if options.distances
+                else gx.InverseDistance.from_coordinates(options.coordinates or {}, bands=bands)
+            ),
+        }
+        return [builders[scheme]() for scheme in options.weights]
+
+    @cached_property
+    def models(self) -> dict[str, "gx.Model"]:
+        """By name. With one variable the multivariate models equal the others, and are left out."""
+        options = self.settings.space_time
+        shared = options.model_dump(include={"spatial_order", "method", "criterion", "prune_at"})
+        shared["weights"] = self.weights
+        models = [
+            self.regression,
+            gx.ARIMAX(self.regression, order=self._orders(), method=self.settings.arimax.method),
+            gx.GSTARX(self.regression, lags=options.gstarx_lags, **shared),
+            gx.MGSTARX(self.regression, lags=options.mgstarx_lags, **shared),
+        ]
+        several = len(self.variables) > 1
+        return {m.name: m for m in models if several or not m.name.startswith("MGSTAR")}
+
+    @property
+    def forecast_models(self) -> dict[str, "gx.Model"]:
+        names = [name for name in self.settings.forecast.models if name in self.models]
+        if not names:
+            raise InputError("forecast.models lists only multivariate models. Add GSTARX.")
+        return {name: self.models[name] for name in names}
+
+    def _orders(self) -> dict[Any, "gx.ARIMAOrder"]:
+        options = self.settings.arimax
+        given = dict.fromkeys(self.panel.columns, options.order)
+        for variable, by_location in options.orders.items():
+            require_choice("variable in arimax.orders", variable, self.variables)
+            for location, order in by_location.items():
+                require_choice("location in arimax.orders", location, self.panel[variable].columns)
+                given[variable, location] = order
+        return {key: gx.ARIMAOrder(**order.model_dump()) for key, order in given.items() if order}
+
+
+def _holiday(entry: HolidayEntry) -> "gx.Holiday":
+    if entry.dates is not None:
+        return gx.Holiday(entry.name, entry.dates, covers=entry.covers)
+    if entry.covers:
+        raise InputError(f'Holiday "{entry.name}" has "covers" but no "dates". Add or remove one.')
+    return gx.Holiday.named(entry.name)
+
+
+def _powers(kind: type["gx.Power"], exponent: float | dict[str, float] | None) -> Any:
+    if isinstance(exponent, dict):
+        return {name: kind(value) for name, value in exponent.items()}
+    return None if exponent is None else kind(exponent)

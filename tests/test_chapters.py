@@ -1,0 +1,70 @@
+"""The chapters as run by hand, on a study that is as unlike the committed ones as may be."""
+
+import json
+import warnings
+
+import pandas as pd
+import pytest
+
+from gstarx.data.panel import to_long
+from gstarx.report.page import chapter, equations, tables
+from samples import ROOT, seasonal_panel
+
+NAMES = {"A": "<b>A</b>", "B": "$\\frac{$ & _B", "C": "=1+1"}
+PARAMS = """
+studies:
+  tourists:
+    title: <b>Odd</b>
+    data: {file: data/raw/odd.csv}
+    train_end: 2003-12
+    regression: {box_cox: {notes: 0}, difference: {coins: 1}, months: false}
+    arimax: {method: joint}
+    space_time: {weights: [uniform], prune_at: 0.05, method: ml}
+    suspect: [{months: [2001-05, 2004-02], locations: ["=1+1"]}]
+"""
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+
+@pytest.fixture
+def shown(tmp_path, monkeypatch):
+    """Everything that the chapter displays."""
+    (tmp_path / "data" / "raw").mkdir(parents=True)
+    panel = seasonal_panel(54).drop(columns=[("coins", "A"), ("coins", "B")]).rename(columns=NAMES)
+    to_long(panel).to_csv(tmp_path / "data" / "raw" / "odd.csv", index=False)
+    (tmp_path / "params.yaml").write_text(PARAMS)
+    monkeypatch.chdir(tmp_path)
+    outputs = []
+    monkeypatch.setattr(chapter, "display", lambda bundle, **_: outputs.append(bundle))
+    monkeypatch.setattr(chapter, "_DPI", 20)
+    with warnings.catch_warnings():
+        yield outputs
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_chapter_runs_and_names_stay_text(path, shown, tmp_path):
+    before, namespace = set(tmp_path.rglob("*")), {}
+    for cell in json.loads(path.read_text("utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            assert not cell["outputs"]
+            exec("".join(cell["source"]), namespace)
+    page = "".join(bundle.get("text/html", "") for bundle in shown)
+    assert any("image/png" in bundle for bundle in shown)
+    assert "<b>" not in page
+    assert not {"nan", "NaN", "inf", "nan%"} & set(page.replace("<", " ").replace(">", " ").split())
+    assert set(tmp_path.rglob("*")) == before
+
+
+def test_a_spreadsheet_gets_no_formula(tmp_path):
+    table = pd.DataFrame({"location": ["=1+1", "@A", "Bali"], "estimate": [-1.5, 2, 3]})
+    tables.write_csv(table, tmp_path / "table.csv")
+    assert (tmp_path / "table.csv").read_text() == "location,estimate\n'=1+1,-1.5\n'@A,2\nBali,3\n"
+
+
+def test_an_equation_has_the_right_signs_and_shifts():
+    terms = ["t", "S12", "a$_week2_before", "a$_week4_after2"]
+    latex = equations.regression(
+        pd.DataFrame({"term": terms, "estimate": [-1.5, 1234.5, 2e-9, -1]})
+    )
+    assert (
+        r"- 1.50\,t + 1{,}234\,S_{12,t} + 2.00\cdot 10^{-9}\,V_{2,t+1} - 1.00\,V_{4,t-2}" in latex
+    )

@@ -1,0 +1,98 @@
+"""params.yaml: the committed one is the thesis's, and a mistake in it names its key."""
+
+import shutil
+
+import pytest
+
+import gstarx as gx
+from gstarx.pipeline.__main__ import main
+from gstarx.study.params import read_params
+from gstarx.study.storage import load_study
+from samples import RAW, ROOT, laily_regression, published
+
+STUDY = """
+studies:
+  mine:
+    data: {file: data/raw/mine.csv}
+    train_end: 2017-12
+"""
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    (tmp_path / "data" / "raw").mkdir(parents=True)
+    shutil.copy(RAW / "japanese_tourists.csv", tmp_path / "data" / "raw" / "mine.csv")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def test_the_java_orders_are_the_printed_ones():
+    studies = read_params(ROOT).studies
+    for row in published("java_arimax_orders").itertuples():
+        order = studies[f"java_{row.flow}"].arimax.orders[row.variable][row.location]
+        assert order.ar == list(map(int, row.ar_lags.split()))
+
+
+@pytest.mark.parametrize("flow", ["inflow", "outflow"])
+def test_the_java_studies_have_the_thesis_data_and_regressors(bank_file, flow):
+    study = load_study(ROOT, f"java_{flow}")
+    assert study.panel.equals(gx.load_bank_flows(flow))
+    months = study.train.index
+    assert study.regression.design(months).equals(laily_regression(flow).design(months))
+
+
+def test_a_study_needs_only_a_file_and_a_split(project):
+    (project / "params.yaml").write_text(STUDY)
+    assert main(["prepare", "mine"]) == 0
+    stored, raw = (load_study(project, "mine", prepared=flag) for flag in (True, False))
+    assert stored.panel.equals(raw.panel)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            STUDY + "    forecast: {horizn: 3}",
+            'mine.forecast: Unknown key "horizn". Did you mean "horizon"?',
+        ),
+        (STUDY + "seed: 1", 'top level: Unknown key "seed"'),
+        (
+            STUDY + "    forecast: {horizon: 0}",
+            "mine.forecast.horizon: Input should be greater than 0",
+        ),
+        (
+            STUDY + "    forecast: {horizon: yes}",
+            "mine.forecast.horizon: Input should be a valid integer",
+        ),
+        (STUDY + "    train_end: 2016-12", 'line 6: found duplicate key "train_end"'),
+        (STUDY.replace("    train_end: 2017-12", ""), "mine.train_end: This is required"),
+        (STUDY.replace("2017-12", "2017"), '"2017" is not a month'),
+        (STUDY.replace("2017-12", "2018-12"), "Training cannot end in 2018-12"),
+        (STUDY.replace("2017-12", "2017-12-01"), "put the date 2017-12-01 in quotes"),
+        (STUDY.replace("  mine:", "  a;b:"), 'cannot be called "a;b"'),
+        (STUDY.replace("data/raw/mine", "mine"), "outside data/raw"),
+        (STUDY.replace("mine.csv", "gone.csv"), "Cannot open gone.csv"),
+        (STUDY.replace(".csv", ".csv, locations: [Juanda, Batan]"), 'Did you mean "Batam"?'),
+        (STUDY.replace(".csv", ".csv, locations: [Juanda]"), "two or more locations"),
+        (STUDY + "    space_time: {weights: [distance]}", 'need "distances" or "coordinates"'),
+        (
+            STUDY + "    space_time: {weights: [distance], distances: {Batam: {Juanda: 1}}}",
+            '"Soekarno-Hatta" has no distance',
+        ),
+        (STUDY + "    suspect: [{months: [2019-01]}]", "2019-01 is outside the data"),
+        (
+            STUDY + "    arimax: {orders: {value: {Bali: {ar: 1}}}}",
+            'location in arimax.orders "Bali"',
+        ),
+        (
+            STUDY
+            + "    regression: {holidays: [{name: eid_al_fitr}]}\n    forecast: {horizon: 900}",
+            "need to know about 2093-12",
+        ),
+        ("", "top level"),
+    ],
+)
+def test_a_mistake_stops_the_first_stage_with_its_cause(project, capsys, text, message):
+    (project / "params.yaml").write_text(text)
+    assert main(["prepare", "mine"]) == 1
+    assert message in capsys.readouterr().err

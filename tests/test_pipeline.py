@@ -1,0 +1,97 @@
+"""The real commands, on a copy of the project without .git, cut down to its first chapter."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from ruamel.yaml import YAML
+
+from samples import ROOT
+
+COMMITTED = "a committed report"
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    project = tmp_path_factory.mktemp("a folder with spaces")
+    for folder in ("data/raw", "lib/gstarx", "notebooks"):
+        shutil.copytree(ROOT / folder, project / folder)
+    (project / ".dvc").mkdir()
+    for name in ("params.yaml", ".dvcignore", ".dvc/config"):
+        shutil.copy(ROOT / name, project / name)
+    stages = YAML().load(ROOT / "dvc.yaml")["stages"]
+    YAML().dump(
+        {"stages": {name: stages[name] for name in ("prepare", "describe")}}, project / "dvc.yaml"
+    )
+    (project / "reports" / "java_inflow").mkdir(parents=True)
+    (project / "reports" / "java_inflow" / "01_description.ipynb").write_text(COMMITTED)
+    # A broken kernel of the usual name, as another environment might have left behind.
+    kernel = project / "jupyter" / "kernels" / "python3"
+    kernel.mkdir(parents=True)
+    (kernel / "kernel.json").write_text(
+        json.dumps({"argv": ["absent"], "display_name": "Other", "language": "python"})
+    )
+    return project
+
+
+def build(project, data_folder="nowhere"):
+    folders = {
+        "GSTARX_DATA_DIR": data_folder,
+        "GSTARX_CACHE_DIR": "cache",
+        "JUPYTER_PATH": "jupyter",
+        "DVC_SITE_CACHE_DIR": "site",
+    }
+    environment = os.environ | {name: str(project / folder) for name, folder in folders.items()}
+    command = [sys.executable, "-c", "from gstarx.cli import main; exit(main(['build']))"]
+    return subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True)
+
+
+def reports(project):
+    return {path: path.read_bytes() for path in (project / "reports").rglob("*.*")}
+
+
+@pytest.fixture(scope="module")
+def offline(project):
+    return build(project)
+
+
+def test_without_the_bank_file_the_rest_is_built(project, offline):
+    assert offline.returncode == 0, offline.stderr
+    assert "reports/java_inflow/, reports/java_outflow/" in offline.stderr
+    assert "GSTARX_DATA_DIR" in offline.stderr
+    assert "Warning" not in offline.stderr
+    assert (project / "reports/java_inflow/01_description.ipynb").read_text() == COMMITTED
+    notebook = (project / "reports/tourists/01_description.ipynb").read_text("utf-8")
+    assert "image/png" in notebook
+    assert not [trace for trace in (str(project), "start_time", "stderr") if trace in notebook]
+
+
+def test_a_second_run_redoes_nothing(project, offline):
+    again = build(project)
+    assert again.returncode == 0
+    assert "Running stage" in offline.stdout
+    assert "Running stage" not in again.stdout
+
+
+def test_a_wrong_checksum_is_an_error(project, offline):
+    before = reports(project)
+    (project / "damaged").mkdir()
+    (project / "damaged" / "Data_Refit.csv").write_text("other bytes")
+    result = build(project, "damaged")
+    assert result.returncode == 1
+    assert "wrong checksum" in result.stderr
+    assert reports(project) == before
+
+
+def test_a_failing_chapter_keeps_its_report(project, offline):
+    before, path = reports(project), project / "notebooks" / "01_description.ipynb"
+    notebook = json.loads(path.read_text("utf-8"))
+    notebook["cells"][2]["source"] = "from gstarx import InputError\nraise InputError('Mend this.')"
+    path.write_text(json.dumps(notebook))
+    result = build(project)
+    assert result.returncode != 0
+    assert "Error in 01_description of tourists: Mend this." in result.stderr
+    assert reports(project) == before
