@@ -9,31 +9,35 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.task import Job, Task, java_inflow
 
-_BUDGET_SECONDS, _LEAST_RUNS = 3.0, 3
+_ROUNDS, _SECONDS_A_TURN = 4, 0.3
 
 
-def best_time(job: Job) -> tuple[float, Any]:
-    """The fastest of several runs after a warm-up, with one thread or all, whichever is faster."""
-    result, times = job(), []
-    for threads in (1, None):
+def best_times(*jobs: Job) -> list[float]:
+    """Each job's fastest run, with one thread or all. They take turns, to meet the same load."""
+    times: list[list[float]] = [[] for _ in jobs]
+    for threads in (1, None) * _ROUNDS:
         with threadpool_limits(threads):
-            runs: list[float] = []
-            while len(runs) < _LEAST_RUNS or sum(runs) < _BUDGET_SECONDS / 2:
-                start = time.perf_counter()
-                job()
-                runs.append(time.perf_counter() - start)
-        times += runs
-    return min(times), result
+            for job, runs in zip(jobs, times, strict=True):
+                deadline = time.perf_counter() + _SECONDS_A_TURN
+                while (start := time.perf_counter()) < deadline:
+                    job()
+                    runs.append(time.perf_counter() - start)
+    return [min(runs) for runs in times]
 
 
 def measure(task: Task) -> dict[str, Any]:
-    seconds, ours = best_time(task.ours())
+    ours = task.ours()
+    result = ours()
     # The whole process, Python and libraries included, before the peer is imported.
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    row = {"task": task.name, "peer": task.peer, "seconds": seconds}
-    row["peak_mb"] = round(peak / (2**20 if sys.platform == "darwin" else 2**10))
-    if task.theirs and task.compare:
-        peer_seconds, theirs = best_time(task.theirs())
-        note = f"{java_inflow().name} data; {task.compare(ours, theirs)}"
-        row |= {"peer_seconds": peer_seconds, "speedup": peer_seconds / seconds, "note": note}
-    return row
+    row = {
+        "task": task.name,
+        "peak_mb": round(peak / 2 ** (20 if sys.platform == "darwin" else 10)),
+    }
+    if not (task.theirs and task.compare):
+        return row | {"seconds": best_times(ours)[0]}
+    theirs = task.theirs()
+    note = f"{java_inflow().name} data; {task.compare(result, theirs())}"
+    seconds, peer_seconds = best_times(ours, theirs)
+    timing = {"seconds": seconds, "peer_seconds": peer_seconds, "speedup": peer_seconds / seconds}
+    return row | timing | {"peer": task.peer, "note": note}

@@ -17,25 +17,25 @@ class Cholesky:
         self._scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
         matrix *= self._scale
         matrix *= self._scale[:, None]
-        self._upper, failed = lapack.dpotrf(matrix.T, overwrite_a=True)
-        weak = self._upper.diagonal() ** 2 < _SINGULAR
+        self._lower, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
+        weak = self._lower.diagonal() ** 2 < _SINGULAR
         weak[failed - 1 : failed] = True
         self.dependent_row = int(weak.argmax()) if weak.any() else None
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         if not len(right):
             return right
-        return self._scale * lapack.dpotrs(self._upper, self._scale * right)[0]
+        return self._scale * lapack.dpotrs(self._lower, self._scale * right, lower=True)[0]
 
     def inverse(self) -> np.ndarray:
         root = self._inverse_root()
-        return root @ root.T
+        return root.T @ root
 
     def inverse_diagonal(self) -> np.ndarray:
         root = self._inverse_root()
-        return np.einsum("ij,ij->i", root, root)
+        return np.einsum("ij,ij->j", root, root)
 
     def _inverse_root(self) -> np.ndarray:
-        root = lapack.dtrtri(self._upper)[0] if len(self._upper) else self._upper
-        root *= self._scale[:, None]
+        root = lapack.dtrtri(self._lower, lower=True)[0] if len(self._lower) else self._lower
+        root *= self._scale
         return root

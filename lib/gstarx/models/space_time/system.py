@@ -87,6 +87,7 @@ class _System:
             )
         self.inputs, self.targets = terms.evaluate(values, start), values[start:]
         self.gram, self.cross = self.inputs.T @ self.inputs, self.inputs.T @ self.targets
+        self.membership = np.eye(len(self.counts))[self.equations]
         self.sharing = None
         if shared and terms.terms:
             kinds = list(dict.fromkeys(term[1:] for term in terms.terms))
@@ -153,9 +154,7 @@ class _System:
         return by_parameter if self.sharing is None else self.sharing @ by_parameter
 
     def _residuals(self, estimates: np.ndarray) -> np.ndarray:
-        by_equation = np.zeros((len(estimates), len(self.counts)))
-        by_equation[np.arange(len(estimates)), self.equations] = estimates
-        return self.targets - self.inputs @ by_equation
+        return self.targets - self.inputs @ (self.membership * estimates[:, None])
 
 
 def _precision(covariance: np.ndarray, terms: LagTerms, months: int) -> np.ndarray:

@@ -86,22 +86,28 @@ def build_lag_terms(
     keys: list[SeriesKey], values: np.ndarray, orders: dict[int, int], weights: Weights
 ) -> LagTerms:
     """Every equation gets the own and neighbours' terms of each variable at its location."""
-    found: dict[Hashable, list[tuple[int, int, int, Hashable]]] = {}
-    loadings: list[np.ndarray] = []
-    count = 0
+    kinds, stack = [], []
+    location_of = {location: n for n, location in enumerate(dict.fromkeys(key[1] for key in keys))}
+    places = np.array([location_of[location] for _, location in keys])
     for source, columns in _columns_by_variable(keys).items():
-        locations, selector = [keys[column][1] for column in columns], np.eye(len(keys))[columns]
+        locations, cells = (
+            [keys[column][1] for column in columns],
+            np.ix_(places[columns], np.array(columns)),
+        )
         for lag, highest in orders.items():
             for order in range(highest + 1 if len(columns) > 1 else 1):
-                rows = selector
-                if order:
-                    rows = weights._matrix(locations, values[:, columns], lag, order) @ selector
-                loadings.append(rows)
-                for index in np.flatnonzero(rows.any(axis=1)).tolist():
-                    found.setdefault(locations[index], []).append(
-                        (count + index, lag, order, source)
-                    )
-                count += len(rows)
-    terms = [LagTerm(i, *entry[1:]) for i, key in enumerate(keys) for entry in found[key[1]]]
-    chosen = [entry[0] for _, location in keys for entry in found[location]]
-    return LagTerms(keys, terms, np.concatenate(loadings)[chosen].T)
+                by_location = np.zeros((len(location_of), len(keys)))
+                by_location[cells] = (
+                    weights._matrix(locations, values[:, columns], lag, order)
+                    if order
+                    else np.eye(len(columns))
+                )
+                kinds.append((lag, order, source))
+                stack.append(by_location)
+    loadings = np.array(stack).swapaxes(0, 1)[places]
+    equations, kind = np.nonzero(loadings.any(axis=2))
+    terms = [
+        LagTerm._make((i, *kinds[k]))
+        for i, k in zip(equations.tolist(), kind.tolist(), strict=True)
+    ]
+    return LagTerms(keys, terms, loadings[equations, kind].T)

@@ -13,6 +13,9 @@ from gstarx.report.page.words import label
 
 def yearly_totals(totals: pd.DataFrame, unit: str) -> Figure:
     variables, locations = totals["variable"].unique(), list(totals["location"].unique())
+    # Otherwise the small locations would lie flat on the axis.
+    sizes = totals.groupby(["variable", "location"])["total"].mean().groupby("variable")
+    spread_out = bool((totals["total"] > 0).all() and (sizes.max() > 20 * sizes.min()).any())
     figure, grid = style.panels(list(variables), "Yearly totals")
     for axes, variable in zip(grid, variables, strict=True):
         for place, rows in totals[totals["variable"] == variable].groupby("location", sort=False):
@@ -24,8 +27,8 @@ def yearly_totals(totals: pd.DataFrame, unit: str) -> Figure:
                 **style.look(locations.index(place)),
             )
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-        style.amount_axis(axes)
-    figure.supylabel(unit)
+        style.amount_axis(axes, logarithmic=spread_out)
+    figure.supylabel(unit + " (logarithmic scale)" * spread_out)
     style.add_legend(figure)
     return figure
 
@@ -89,3 +92,13 @@ def estimated_effects(coefficients: pd.DataFrame, holiday: HolidayWeeks) -> pd.D
         for week in holiday.weeks
     )
     return coefficients.merge(terms, on="term").rename(columns={"estimate": "effect"})
+
+
+def scaled_effects(effects: pd.DataFrame, working: pd.DataFrame, name: str) -> Figure:
+    """In standard deviations of each series, so that small locations show beside large ones."""
+    spread = effects.join(working.std().rename("spread"), on=["variable", "location"])["spread"]
+    scaled = effects.assign(
+        effect=effects["effect"] / spread, std_error=effects["std_error"] / spread
+    )
+    title = f"Estimated effects of {name}, with 95% intervals"
+    return holiday_effects(scaled, title, "Standard deviations of the series")

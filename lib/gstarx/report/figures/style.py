@@ -105,8 +105,13 @@ def month_axis(axes: Axes, months: int) -> None:
     amount_axis(axes)
 
 
-def amount_axis(axes: Axes) -> None:
-    axes.yaxis.set_major_locator(mpl.ticker.MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+def amount_axis(axes: Axes, *, logarithmic: bool = False) -> None:
+    if logarithmic:
+        axes.set_yscale("log")
+        axes.yaxis.set_minor_locator(mpl.ticker.NullLocator())
+        axes.yaxis.set_major_locator(mpl.ticker.LogLocator(subs=(1, 3)))
+    else:
+        axes.yaxis.set_major_locator(mpl.ticker.MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
     axes.yaxis.set_major_formatter(lambda y, _: f"{y:z,.10g}".replace("-", "−"))
 
 

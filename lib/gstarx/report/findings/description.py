@@ -40,16 +40,18 @@ def sizes(summary: pd.DataFrame, unit: str) -> str:
 
 def peaks(panel: pd.DataFrame, holidays: Sequence[HolidayWeeks]) -> str:
     years = panel.groupby(panel.index.year)
-    tops = years.idxmax()[years.size() == 12].to_numpy().ravel()
+    tops, lows = (
+        at[years.size() == 12].to_numpy().ravel() for at in (years.idxmax(), years.idxmin())
+    )
     sentences = []
     for holiday in holidays if len(tops) else ():
         months = holiday.calendar.table()["month"]
         near = {month + shift for month in months for shift in holiday.shifts}
-        hits = sum(top in near for top in tops) / len(tops)
+        high, low = (sum(month in near for month in found) / len(found) for found in (tops, lows))
         sentences.append(
-            f"A series' highest month of the year is one of those that the study ties to "
-            f"{holiday.calendar.name} in {hits:.0%} of cases; such months make up "
-            f"{panel.index.isin(near).mean():.0%} of the calendar."
+            f"The months that this study ties to {holiday.calendar.name} make up "
+            f"{panel.index.isin(near).mean():.0%} of the calendar. They hold {high:.0%} of the "
+            f"series' yearly highs and {low:.0%} of their yearly lows."
         )
     return " ".join(sentences)
 
@@ -107,6 +109,7 @@ def correlations(pairs: pd.DataFrame) -> str:
 
 def screening(found: pd.DataFrame, suspect: pd.DataFrame) -> str:
     listed = f"params.yaml lists {counted(int(suspect.sum(axis=None)), 'cell')} as suspect"
+    listed = listed.replace(" 0 cells", " no cell")
     if found.empty:
         return f"The screen finds nothing, and {listed}."
     kinds = [f"{check} ({n})" for check, n in found["check"].value_counts(sort=False).items()]

@@ -6,6 +6,7 @@ import pandas as pd
 
 from gstarx.models.arima.arimax import ARIMAXFit
 from gstarx.models.regression.regressors import shift_names
+from gstarx.models.regression.tsr import RegressionFit
 from gstarx.report.page.words import amount, counted, joined, label, number, share
 from gstarx.study.study import Study
 
@@ -14,6 +15,10 @@ def working_unit(study: Study) -> str:
     model = study.regression
     changed = model.transform or model.difference or model.seasonal_difference
     return "on the working scale" if changed else study.unit
+
+
+def working_values(fit: RegressionFit) -> pd.DataFrame:
+    return pd.DataFrame(fit._mean.scale.forward(fit.train), columns=fit.train.columns)
 
 
 def specification(study: Study) -> str:

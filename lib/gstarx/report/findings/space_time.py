@@ -13,7 +13,7 @@ from gstarx.errors import GstarxError, warn
 from gstarx.models.base import join_tables
 from gstarx.models.space_time.results import SpaceTimeFit
 from gstarx.models.space_time.system import METHODS
-from gstarx.report.page.words import counted, joined, label
+from gstarx.report.page.words import counted, joined, label, share
 from gstarx.study.study import Study
 
 ONE_VARIABLE = "This study has one variable, so MGSTARX would equal GSTARX and is left out."
@@ -34,10 +34,10 @@ def schematic(correlations: pd.DataFrame) -> pd.DataFrame:
 
 
 def partial_lags(partial: pd.DataFrame) -> str:
-    share = (partial["sign"] != ".").groupby(partial["lag"]).mean().nlargest(3)
+    marked = (partial["sign"] != ".").groupby(partial["lag"]).mean().nlargest(3)
     return (
         "Chance alone would mark about 5% of the cells. In the MPCCF the largest shares are at "
-        f"{joined(f'lag {lag} ({value:.0%})' for lag, value in share.items())}."
+        f"{joined(f'lag {lag} ({value:.0%})' for lag, value in marked.items())}."
     )
 
 
@@ -91,7 +91,7 @@ def coefficients(fit: SpaceTimeFit) -> str:
         "own terms",
     )
     groups = (table["p_value"] < 0.05).groupby(kind, sort=False)
-    counts = [f"{rows.sum()} of the {len(rows)} {name}" for name, rows in groups]
+    counts = [f"{share(rows.sum(), len(rows))} {name}" for name, rows in groups]
     verdict = (
         "stationary: its forecasts settle on the regression"
         if fit.is_stationary
