@@ -10,6 +10,11 @@ from .data.panel import as_panel, split
 from .errors import ConvergenceError, GstarxError, GstarxWarning, InputError
 from .models.arima.arimax import ARIMAX
 from .models.arima.order import ARIMAOrder
+from .analysis.linearity import terasvirta
+from .analysis.simulation import VARProcess
+from .models.neural.deep import ARIMAX_DNN, DNN
+from .models.neural.recurrent import ERNN, JRNN
+from .models.neural.training import Training
 from .models.base import Fit, Model
 from .models.regression.regressors import Exogenous, HolidayWeeks, Intercept, Months, Regimes, Trend
 from .models.regression.transforms import BoxCox, Power
@@ -23,52 +28,4 @@ from .models.space_time.weights import (
     WeightMatrix,
 )
 
-__all__ = [
-    "ARIMAX",
-    "GSTAR",
-    "GSTARX",
-    "MGSTAR",
-    "MGSTARX",
-    "STAR",
-    "TSR",
-    "ARIMAOrder",
-    "BoxCox",
-    "ChecksumError",
-    "ConvergenceError",
-    "CrossCorrelation",
-    "DownloadError",
-    "Exogenous",
-    "Fit",
-    "GstarxError",
-    "GstarxWarning",
-    "Holiday",
-    "HolidayWeeks",
-    "InputError",
-    "Intercept",
-    "InverseDistance",
-    "Model",
-    "Months",
-    "Neighbours",
-    "Power",
-    "Regimes",
-    "Trend",
-    "Uniform",
-    "WeightMatrix",
-    "acf",
-    "adf",
-    "as_panel",
-    "kolmogorov_smirnov",
-    "ljung_box",
-    "load_bank_flows",
-    "mase",
-    "mccf",
-    "mpccf",
-    "pacf",
-    "replace_suspect",
-    "rmse",
-    "score",
-    "screen",
-    "sign_schematic",
-    "smape",
-    "split",
-]
+__all__ = ['ARIMAOrder', 'ARIMAX', 'ARIMAX_DNN', 'BoxCox', 'ChecksumError', 'ConvergenceError', 'CrossCorrelation', 'DNN', 'DownloadError', 'ERNN', 'Exogenous', 'Fit', 'GSTAR', 'GSTARX', 'GstarxError', 'GstarxWarning', 'Holiday', 'HolidayWeeks', 'InputError', 'Intercept', 'InverseDistance', 'JRNN', 'MGSTAR', 'MGSTARX', 'Model', 'Months', 'Neighbours', 'Power', 'Regimes', 'STAR', 'TSR', 'Training', 'Trend', 'Uniform', 'VARProcess', 'WeightMatrix', 'acf', 'adf', 'as_panel', 'kolmogorov_smirnov', 'ljung_box', 'load_bank_flows', 'mase', 'mccf', 'mpccf', 'pacf', 'replace_suspect', 'rmse', 'score', 'screen', 'sign_schematic', 'smape', 'split', 'terasvirta']

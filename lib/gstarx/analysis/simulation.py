@@ -1,0 +1,141 @@
+"""Simulating VAR and GSTAR data."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.panel import as_month, as_panel, series_name
+from gstarx.errors import InputError, listing, require_count
+from gstarx.models.space_time import var
+
+_LONGEST_BURN_IN = 100_000
+
+
+class VARProcess:
+    """z(t) = Σₖ Aₖ z(t−k) + g(z(t−1)) + a(t), where a(t) is normal with mean 0 and `covariance`.
+
+    matrices: A₁, or {lag: Aₖ}, such as a fit's `var_matrices`. Row i is the equation of series i.
+    covariance: by default the identity.
+    series: locations or (variable, location) pairs. By default the labels of the matrices, or else
+        "1", "2", …. DataFrames are matched to them by name.
+    nonlinearity: g, a bounded function of last month's values; by default none.
+    """
+
+    def __init__(
+        self,
+        matrices: Any,
+        covariance: Any = None,
+        *,
+        series: Sequence[Any] | None = None,
+        nonlinearity: Callable[[np.ndarray], np.ndarray] | None = None,
+    ) -> None:
+        given = dict(matrices) if isinstance(matrices, Mapping) else {1: matrices}
+        if not given:
+            raise InputError("matrices is empty. Give the matrix of at least one lag.")
+        if series is None:
+            first = next(iter(given.values()))
+            numbers = range(1, len(np.atleast_1d(np.asarray(first, dtype=object))) + 1)
+            series = first.index if isinstance(first, pd.DataFrame) else list(map(str, numbers))
+        self._labels, self._nonlinearity = pd.Index(list(series)), nonlinearity
+        self._columns = as_panel(pd.DataFrame(0.0, ["2000-01"], self._labels)).columns
+        self._matrices = {
+            require_count("A lag", lag): self._square(matrix, f"The matrix of lag {lag}")
+            for lag, matrix in given.items()
+        }
+        self.spectral_radius = var.spectral_radius(self._matrices)
+        if self.spectral_radius > 1 - 1e-9:
+            raise InputError(
+                f"The process is not stationary: its largest eigenvalue is "
+                f"{self.spectral_radius:.4g}. Shrink the coefficients until it is below 1."
+            )
+        self._root = self._factor(np.eye(len(self._labels)) if covariance is None else covariance)
+
+    @classmethod
+    def gstar(
+        cls, own: Any, neighbours: Any, weights: Any, covariance: Any = None, **options: Any
+    ) -> "VARProcess":
+        """The GSTAR process with Aₖ = diag(own) + diag(neighbours)·weights.
+
+        `own` and `neighbours` are a number, one for each location, or {lag: either}.
+        """
+        labels = options.pop("series", None)
+        # A process without dynamics checks the weights' shape and settles the labels.
+        zeros = weights * 0 if isinstance(weights, pd.DataFrame) else np.zeros(np.shape(weights))
+        blank = cls(zeros, series=labels)
+        size, matrices = len(blank._labels), dict[int, Any]()
+        for name, setting, base in (("own", own, np.eye(size)), ("neighbours", neighbours, blank._square(weights, "weights"))):
+            for lag, values in setting.items() if isinstance(setting, Mapping) else [(1, setting)]:
+                values = values.reindex(blank._labels) if isinstance(values, pd.Series) else values
+                if np.shape(values) not in ((), (size,)):
+                    raise InputError(f"{name} must be one number, or one for each of {size} locations.")
+                matrices[lag] = matrices.get(lag, 0) + np.reshape(values, (-1, 1)) * base
+        return cls(matrices, covariance, series=list(blank._labels), **options)
+
+    def simulate(
+        self, months: int, *, seed: int | Sequence[int], burn_in: int | None = None, start: str = "2000-01"
+    ) -> pd.DataFrame:
+        """A panel. The path starts at zero, and its first `burn_in` months are thrown away.
+
+        By default that is 200, or as many as it takes for the start to fade to a thousandth.
+        """
+        for part in seed if isinstance(seed, Sequence) else [seed]:
+            require_count("seed", part, least=0)
+        if burn_in is None:
+            fading = np.log(1e-3) / np.log(max(self.spectral_radius, 0.5))
+            burn_in = int(np.clip(fading, 200, _LONGEST_BURN_IN))
+        longest, months = max(self._matrices), require_count("months", months)
+        length = require_count("burn_in", burn_in, least=0) + months
+        shocks = np.random.default_rng(seed).normal(size=(length, len(self._root))) @ self._root.T
+        path = np.vstack([np.zeros((longest, len(self._root))), shocks])
+        with np.errstate(over="ignore", invalid="ignore"):
+            for month in range(longest, len(path)):
+                path[month] += self._mean(path, month)
+        if not np.isfinite(path).all():
+            raise InputError("The simulated path explodes. Use a bounded nonlinearity.")
+        index = pd.period_range(as_month(start), periods=months, name="month")
+        return pd.DataFrame(path[-months:], index, self._columns)
+
+    def one_step(self, panel: pd.DataFrame) -> pd.DataFrame:
+        """The true mean of each month given those before it, which no model can beat on average."""
+        panel, longest = as_panel(panel), max(self._matrices)
+        if missing := [series_name(key) for key in self._columns if key not in panel.columns]:
+            raise InputError(f"The panel lacks series {listing(missing)}. Pass a simulated panel.")
+        if len(panel) <= longest:
+            raise InputError(f"Too few months: {len(panel)} for lag {longest}. Supply more.")
+        values = panel[self._columns].to_numpy()
+        means = [self._mean(values, month) for month in range(longest, len(values))]
+        return pd.DataFrame(means, panel.index[longest:], self._columns)
+
+    def _mean(self, path: np.ndarray, month: int) -> np.ndarray:
+        mean: Any = self._nonlinearity(path[month - 1].copy()) if self._nonlinearity else 0.0
+        for lag, matrix in self._matrices.items():
+            mean = mean + matrix @ path[month - lag]
+        return mean
+
+    def _square(self, matrix: Any, what: str) -> np.ndarray:
+        size = len(self._labels)
+        if isinstance(matrix, pd.DataFrame):
+            if not set(matrix.index) == set(matrix.columns) == set(self._labels):
+                raise InputError(f"{what} must have the rows and columns {listing(self._labels)}.")
+            matrix = matrix.loc[self._labels, self._labels]
+        try:
+            values = np.array(matrix, dtype=float)
+        except (ValueError, TypeError):
+            values = np.zeros(0)
+        if values.shape != (size, size) or not np.isfinite(values).all():
+            raise InputError(f"{what} must be {size} by {size} finite numbers, a row for each series.")
+        return values
+
+    def _factor(self, covariance: Any) -> np.ndarray:
+        matrix = self._square(covariance, "The covariance")
+        if not np.allclose(matrix, matrix.T, rtol=1e-8, atol=0):
+            raise InputError("The covariance is not symmetric. Make cell (i, j) equal cell (j, i).")
+        try:
+            return np.linalg.cholesky(matrix)
+        except np.linalg.LinAlgError:
+            raise InputError(
+                "The covariance is not positive definite, so no errors can have it. Use positive "
+                "variances and weaker correlations."
+            ) from None

@@ -1,0 +1,1 @@
+"""Neural hybrids: recurrent networks on the GSTAR inputs, and feed-forward ones on lags."""

@@ -1,0 +1,1 @@
+"""The numba code. Only `entry` is called from Python."""

@@ -1,0 +1,132 @@
+"""Feed-forward networks with two logistic layers, one for each series (Putri 2020)."""
+
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.panel import SeriesKey, as_panel, per_series
+from gstarx.errors import InputError, require_count
+from gstarx.models.arima.arimax import ARIMAX
+from gstarx.models.base import Model, as_lags
+from gstarx.models.neural.features import Calendar, LagFeatures, is_constant
+from gstarx.models.neural.results import NetworkFit
+from gstarx.models.neural.search import Problem, search
+from gstarx.models.neural.training import Training, require_training
+from gstarx.models.regression.tsr import TSR, Mean, RegressionFit, require_regression
+from gstarx.models.space_time.gstar import as_time_lags
+
+Lags = int | Sequence[int] | Mapping[Any, int | Sequence[int]] | None
+_SIZES = tuple(itertools.product(range(1, 6), repeat=2))
+# Last month, last year, and the month in which a lunar holiday stood three years ago.
+_CALENDAR_LAGS = (1, 12, 35)
+_LONGEST_LAG = 36
+
+
+@dataclass(frozen=True)
+class DNN(Model):
+    """A network in place of the regression: w(t) = f(w(t−k) for k in lags, x(t)) + a(t).
+
+    `regression` gives the regressors x, the transform and the differencing.
+
+    lags: one setting or a mapping by series; by default, those with a significant PACF.
+    hidden: the sizes of the two layers, or a list of such pairs to choose from.
+    """
+
+    regression: TSR
+    _: KW_ONLY
+    lags: Lags = None
+    hidden: Sequence[Any] = _SIZES
+    training: Training = field(default_factory=Training)
+
+    def __post_init__(self) -> None:
+        require_regression(self)
+        require_training(self.training)
+        object.__setattr__(self, "hidden", _as_sizes(self.hidden))
+
+    def fit(self, train: pd.DataFrame) -> NetworkFit:
+        train = as_panel(train)
+        scale, working, design, used = self.regression._prepare(train)
+        for term in np.flatnonzero(used.any(axis=1) & is_constant(design.matrix)):
+            if design.names[term] != "intercept":
+                raise InputError(
+                    f'Input "{design.names[term]}" is constant in the training months, so a '
+                    "network can learn nothing from it. Drop that regressor."
+                )
+            used[term] = False  # The biases do its work.
+        head, problems = len(working) - self.training._tail(len(working)), []
+        for column, lags in enumerate(per_series(self.lags, train.columns, "A list of lags")):
+            values = working[:, [column]]
+            chosen = _significant_lags(values[: max(head, 0), 0]) if lags is None else as_time_lags(lags)
+            features = LagFeatures(chosen, Calendar(design, used[:, column], train.index))
+            problems.append(_problem(train.columns[column], column, values, [features], self.hidden))
+        nothing = np.zeros(used.shape)
+        mean = Mean(scale, design, nothing > 0, nothing, nothing, np.zeros(train.shape[1]))
+        choices = search(problems, self.training, self.name)
+        return NetworkFit(self, RegressionFit(self, train, mean), choices)
+
+
+@dataclass(frozen=True)
+class ARIMAX_DNN(Model):
+    """ARIMAX, plus a network that predicts its residual a(t) from earlier residuals.
+
+    lags: one setting or a mapping by series; by default, a choice between the ARIMA model's AR
+        lags and lags 1, 12 and 35.
+    hidden: as in `DNN`.
+    """
+
+    arimax: ARIMAX
+    _: KW_ONLY
+    lags: Lags = None
+    hidden: Sequence[Any] = _SIZES
+    training: Training = field(default_factory=Training)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.arimax, ARIMAX):
+            raise InputError(f"ARIMAX_DNN takes an unfitted ARIMAX first, not a {type(self.arimax).__name__}.")
+        require_training(self.training)
+        object.__setattr__(self, "hidden", _as_sizes(self.hidden))
+
+    @property
+    def name(self) -> str:
+        return "ARIMAX-DNN"
+
+    def fit(self, train: pd.DataFrame) -> NetworkFit:
+        first_stage = self.arimax.fit(train)
+        residuals, problems = first_stage.innovations, []
+        for column, lags in enumerate(per_series(self.lags, residuals.columns, "A list of lags")):
+            candidates = [as_time_lags(lags)] if lags is not None else [
+                tuple(lag for lag in listed if lag == 1 or lag <= len(residuals) // 4)
+                for listed in (first_stage._estimates[column].order._lags["ar"], _CALENDAR_LAGS)
+            ]
+            features = [LagFeatures(listed) for listed in candidates if listed]
+            values = residuals.to_numpy()[:, [column]]
+            problems.append(_problem(residuals.columns[column], column, values, features, self.hidden))
+        return NetworkFit(self, first_stage, search(problems, self.training, self.name))
+
+
+def _problem(key: SeriesKey, column: int, values: np.ndarray, candidates: list[LagFeatures], hidden: Any) -> Problem:
+    inputs = {f"lags {', '.join(map(str, f.lags))}": f.regardless for f in candidates}
+    longest = max(features.start for features in candidates)
+    return Problem("{} at {}".format(*key), "dense", [column], [key], values, inputs, longest, hidden)
+
+
+def _significant_lags(values: np.ndarray) -> tuple[int, ...]:
+    from statsmodels.tsa.stattools import pacf
+
+    longest = min(_LONGEST_LAG, len(values) // 4)
+    if not longest or is_constant(values):
+        return (1,)  # The search then names the trouble.
+    partial = pacf(values / np.abs(values).max(), longest, "ldb")[1:]
+    return as_lags("lags", np.flatnonzero(np.abs(partial) > 2 / np.sqrt(len(values))) + 1) or (1,)
+
+
+def _as_sizes(hidden: Any) -> tuple[tuple[int, ...], ...]:
+    listed = list(hidden) if isinstance(hidden, Iterable) else []
+    pairs = listed if all(isinstance(pair, Sequence) for pair in listed) else [listed]
+    if not pairs or any(len(pair) != 2 for pair in pairs):
+        raise InputError(f"hidden is {hidden!r}. Give two layer sizes, as in (3, 2), or a list of pairs.")
+    return tuple(dict.fromkeys(tuple(require_count("hidden", n) for n in pair) for pair in pairs))

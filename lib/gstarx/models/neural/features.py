@@ -1,0 +1,113 @@
+"""A network's inputs, and their scaling."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gstarx.models.base import extended
+from gstarx.models.regression.design import Design
+from gstarx.models.space_time.terms import LagTerms
+
+SCALINGS = ("standard", "range")
+
+
+class Features(ABC):
+    """Turns values (months, series) into inputs (months from `start` on, series, inputs).
+
+    A month's inputs never depend on that month's values.
+    """
+
+    start: int
+    # The names of each series' inputs. A series with fewer than the others is padded with zeros.
+    names: list[list[str]]
+    # How many of each series' first inputs are lagged values, and not calendar regressors.
+    lagged: int
+
+    @abstractmethod
+    def __call__(self, values: np.ndarray) -> np.ndarray: ...
+
+
+class SpaceTimeFeatures(Features):
+    """The terms of each series' GSTAR equation."""
+
+    def __init__(self, terms: LagTerms, multivariate: bool) -> None:
+        self._terms, self.start = terms, int(terms.lags.max())
+        self.names = [[] for _ in terms.keys]
+        self._slots = []
+        for term in terms.terms:
+            self._slots.append(len(self.names[term.equation]))
+            self.names[term.equation].append(term.name(multivariate))
+        self.lagged = max(self._slots) + 1
+
+    def __call__(self, values: np.ndarray) -> np.ndarray:
+        inputs = np.zeros((len(values) - self.start, len(self.names), self.lagged))
+        inputs[:, self._terms.equations, self._slots] = self._terms.evaluate(values, self.start)
+        return inputs
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The `used` terms of a design, for any number of months from the start of training."""
+
+    design: Design
+    used: np.ndarray
+    months: pd.PeriodIndex
+
+    def rows(self, count: int) -> np.ndarray:
+        if (beyond := count - len(self.design.matrix)) <= 0:
+            return self.design.matrix[:count, self.used]
+        months = extended(self.months, beyond)
+        return self.design.over(months, len(months))[:, self.used]
+
+
+class LagFeatures(Features):
+    """One series' own lags, and perhaps calendar regressors."""
+
+    def __init__(self, lags: tuple[int, ...], calendar: Calendar | None = None) -> None:
+        self.lags, self._calendar = lags, calendar
+        self._known = np.zeros((0, 0))
+        self.start, self.lagged = lags[-1], len(lags)
+        terms = list(np.array(calendar.design.names, dtype=object)[calendar.used]) if calendar else []
+        self.names = [[f"lag{lag}" for lag in lags] + terms]
+
+    def regardless(self, values: np.ndarray) -> "LagFeatures":
+        """These inputs learn nothing from the data, so they are the same for any months."""
+        return self
+
+    def __call__(self, values: np.ndarray) -> np.ndarray:
+        columns = [values[self.start - lag : -lag] for lag in self.lags]
+        if self._calendar:
+            if len(self._known) < len(values):
+                self._known = self._calendar.rows(len(values))
+            columns.append(self._known[self.start : len(values)])
+        return np.hstack(columns)[:, None]
+
+
+@dataclass(frozen=True)
+class Scaler:
+    """An affine map for each column. A column that was constant is mapped to zero."""
+
+    centre: np.ndarray
+    spread: np.ndarray
+
+    @staticmethod
+    def of(values: np.ndarray, scaling: str) -> "Scaler":
+        """"standard" gives mean 0 and variance 1; "range" gives the interval from −1 to 1."""
+        low, high = values.min(axis=0), values.max(axis=0)
+        if scaling == "range":
+            centre, spread = (high + low) / 2, (high - low) / 2
+        else:
+            centre, spread = values.mean(axis=0), values.std(axis=0)
+        return Scaler(centre, np.where(is_constant(values), np.inf, spread))
+
+    def forward(self, values: np.ndarray) -> np.ndarray:
+        return (values - self.centre) / self.spread
+
+    def inverse(self, scaled: np.ndarray) -> np.ndarray:
+        return self.centre + scaled * self.spread
+
+
+def is_constant(values: np.ndarray) -> np.ndarray:
+    return np.ptp(values, axis=0) <= 1e-10 * np.abs(values).max(axis=0)

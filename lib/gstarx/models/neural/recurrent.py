@@ -1,0 +1,106 @@
+"""Elman and Jordan networks on the inputs of a space-time model (Laily 2020)."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.panel import SeriesKey
+from gstarx.errors import InputError, require_count
+from gstarx.models.base import Model
+from gstarx.models.neural.features import SpaceTimeFeatures
+from gstarx.models.neural.results import NetworkFit
+from gstarx.models.neural.search import Problem, search
+from gstarx.models.neural.training import Training, require_training
+from gstarx.models.space_time.gstar import GSTARX, as_schemes, as_time_lags
+from gstarx.models.space_time.results import block_label
+from gstarx.models.space_time.terms import blocks_of, build_lag_terms, spatial_orders
+from gstarx.models.space_time.weights import Weights
+
+
+@dataclass(frozen=True)
+class _Recurrent(Model):
+    linear: GSTARX
+    _: KW_ONLY
+    hidden: int | Sequence[int] = (1, 2, 3, 4, 5, 10, 15)
+    training: Training = field(default_factory=Training)
+
+    _kind: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.linear, GSTARX) or self.linear._shared:
+            raise InputError(
+                f"{type(self).__name__} takes an unfitted GSTAR, GSTARX, MGSTAR or MGSTARX first, "
+                f"not a {type(self.linear).__name__}."
+            )
+        require_training(self.training)
+        object.__setattr__(self, "hidden", tuple(size for (size,) in self._sizes()))
+
+    @property
+    def name(self) -> str:
+        return f"{self.linear.name}-{type(self).__name__}"
+
+    def fit(self, train: pd.DataFrame) -> NetworkFit:
+        first_stage = self.linear.regression.fit(train)
+        errors, keys = first_stage._random_errors(), list(first_stage.train.columns)
+        blocks = blocks_of(keys, self.linear._multivariate)
+        if isinstance(self.linear.lags, str):
+            lag_sets = [block.lags for block in self.linear.fit(train)._blocks]
+        else:
+            lag_sets = [as_time_lags(self.linear.lags)] * len(blocks)
+        problems = []
+        for block, lags in zip(blocks, lag_sets, strict=True):
+            # In order of name, so that each series meets the same random start in any panel.
+            columns = sorted(block, key=lambda column: tuple(map(str, keys[column])))
+            series = [keys[column] for column in columns]
+            inputs = {
+                name: functools.partial(self._features, series, lags, weights)
+                for name, weights in _named(as_schemes(self.linear.weights)).items()
+            }
+            values = errors[:, columns]
+            problems.append(Problem(block_label(series), self._kind, columns, series, values, inputs, lags[-1], self._sizes()))
+        return NetworkFit(self, first_stage, search(problems, self.training, self.name))
+
+    def _features(
+        self, keys: list[SeriesKey], lags: tuple[int, ...], weights: Weights, values: np.ndarray
+    ) -> SpaceTimeFeatures:
+        orders = spatial_orders(self.linear.spatial_order, lags)
+        return SpaceTimeFeatures(build_lag_terms(keys, values, orders, weights), self.linear._multivariate)
+
+    def _sizes(self) -> list[tuple[int]]:
+        sizes = list(self.hidden) if isinstance(self.hidden, Iterable) else [self.hidden]
+        return [(require_count("hidden", size),) for size in dict.fromkeys(sizes or [0])]
+
+
+def _named(schemes: list[Weights]) -> dict[str, Weights]:
+    names = [scheme.name for scheme in schemes]
+    return {
+        name if names.count(name) == 1 else f"{name} {number}": scheme
+        for number, (name, scheme) in enumerate(zip(names, schemes, strict=True), start=1)
+    }
+
+
+@dataclass(frozen=True)
+class ERNN(_Recurrent):
+    """`linear`, with an Elman network in place of its linear equations for the errors z:
+
+        h(t) = tanh(b + Wᵢ x(t) + U h(t−1)),    zᵢ(t) = c + v'h(t) + aᵢ(t).
+
+    x(t) holds the terms of series i's equation in `linear`, which also gives the regression, the
+    lags and the candidate weight schemes. A network serves one variable, or all if `linear` is
+    multivariate. Each series has its own input weights Wᵢ and its own context h.
+
+    hidden: the number of units, or a list of numbers to choose from.
+    """
+
+    _kind = "elman"
+
+
+@dataclass(frozen=True)
+class JRNN(_Recurrent):
+    """As `ERNN`, but a Jordan network: its context is its own output of the month before."""
+
+    _kind = "jordan"

@@ -1,0 +1,133 @@
+"""The results of a model whose errors are predicted by networks."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gstarx.errors import listing
+from gstarx.models.base import Model
+from gstarx.models.neural.search import Choice, Trial
+from gstarx.models.regression.tsr import RegressionFit
+
+
+class NetworkFit(RegressionFit):
+    """A first stage, plus networks that predict what it leaves.
+
+    `coefficients` are those of the first stage; the networks' are in `network_weights`.
+    """
+
+    model: Any
+
+    def __init__(self, model: Model, first_stage: RegressionFit, choices: list[Choice]) -> None:
+        super().__init__(model, first_stage.train, first_stage._mean)
+        self._first_stage, self._choices = first_stage, choices
+
+    @cached_property
+    def selection(self) -> pd.DataFrame:
+        """Every candidate: block, inputs, scaling, hidden, parameters, iterations, errors, chosen.
+
+        The errors are RMSEs in standard deviations of the series, before the final training.
+        """
+        return pd.DataFrame(
+            _describe(trial) | {"chosen": trial is choice.winner}
+            for choice in self._choices
+            for trial in choice.trials
+        )
+
+    @cached_property
+    def specification(self) -> pd.DataFrame:
+        """The chosen row of `selection` for each block of series."""
+        return pd.DataFrame(_describe(choice.winner) for choice in self._choices)
+
+    @cached_property
+    def learning_curves(self) -> pd.DataFrame:
+        """The chosen networks' errors: block, restart, iteration, the two errors, and `kept`."""
+        parts = []
+        for winner in (choice.winner for choice in self._choices):
+            for restart, run in enumerate(winner.runs):
+                steps, errors = np.arange(len(run.curve)), np.sqrt(run.curve)
+                columns = {"block": winner.prepared.problem.label, "restart": restart}
+                columns |= {"iteration": steps, "training_error": errors[:, 0]}
+                columns |= {"validation_error": errors[:, 1]} if winner.prepared.tail else {}
+                parts.append(pd.DataFrame(columns | {"kept": steps == run.kept}))
+        return pd.concat(parts, ignore_index=True)
+
+    @cached_property
+    def network_weights(self) -> pd.DataFrame:
+        """The final weights, for scaled inputs: block, restart, layer, source, unit, weight."""
+        rows = []
+        for final in (choice.final for choice in self._choices):
+            problem, names = final.prepared.problem, final.prepared.features.names
+            for restart, run in enumerate(final.runs):
+                for layer, weights in final.architecture.split(run.weights).items():
+                    for at, weight in np.ndenumerate(weights):
+                        source, unit = str(at[0] + 1), 1 if layer == "output" else at[-1] + 1
+                        if layer == "input":
+                            series = at[0] if len(at) == 3 else 0
+                            if at[-2] >= len(names[series]):
+                                continue
+                            source = "{} at {}: {}".format(*problem.keys[series], names[series][at[-2]])
+                        source = "bias" if layer.endswith("bias") else source
+                        rows.append((problem.label, restart, layer.removesuffix("_bias"), source, unit, weight))
+        return pd.DataFrame(rows, columns=["block", "restart", "layer", "source", "unit", "weight"])
+
+    @property
+    def _error_warm_up(self) -> int:
+        lags = max(choice.final.prepared.features.start for choice in self._choices)
+        return self._first_stage._error_warm_up + lags
+
+    def _predict_errors(self, errors: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        first, lost = self._first_stage, self._first_stage._error_warm_up
+        rest = errors - first._predict_errors(errors, shocks[:0])
+        predicted = np.zeros((len(errors) + len(shocks), errors.shape[1]))
+        for final in (choice.final for choice in self._choices):
+            columns, start = final.prepared.problem.columns, lost + final.prepared.features.start
+            predicted[start:, columns] = _roll(final, rest[lost:, columns], shocks[:, columns])
+        # What the networks expect is a shock to the first stage, which carries it forward.
+        return predicted + first._predict_errors(errors, shocks + predicted[len(errors) :])
+
+    def _error_coefficients(self) -> list[pd.DataFrame]:
+        return self._first_stage._error_coefficients()
+
+    def _facts(self) -> dict[str, str]:
+        training, tail = self.model.training, self._choices[0].winner.prepared.tail
+        runs = [run for choice in self._choices for run in choice.winner.runs]
+        limited = sum(run.kept == training.max_iterations for run in runs)
+        facts = self._first_stage._facts()
+        features = [choice.final.prepared.features for choice in self._choices]
+        if calendar := dict.fromkeys(name for f in features for name in f.names[0][f.lagged :]):
+            facts["Regressors"] = f"{listing(calendar, 40)} (as inputs of the networks)"
+        return facts | {
+            "Networks chosen on": f"the last {tail} training months" if tail else "the training fit",
+            "Restarts, averaged": f"{training.restarts} (seed {training.seed})",
+            "Still improving at the iteration limit": f"{limited} of {len(runs)} runs",
+        }
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {**self._first_stage._tables(), "Networks": self.specification}
+
+
+def _roll(final: Trial, observed: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+    """One-step predictions, then forecasts that each become an input of the next."""
+    prepared, hidden = final.prepared, final.architecture.hidden
+    path = np.vstack([observed, shocks])
+    for month in range(len(observed), len(path)):
+        path[month] += prepared.predict(path[: month + 1], hidden, final.runs)[-1]
+    return prepared.predict(path, hidden, final.runs)
+
+
+def _describe(trial: Trial) -> dict[str, Any]:
+    prepared, architecture = trial.prepared, trial.architecture
+    padding = architecture.series * architecture.inputs - sum(map(len, prepared.features.names))
+    row = {
+        "block": prepared.problem.label,
+        "inputs": prepared.inputs,
+        "scaling": prepared.scaling,
+        "hidden": architecture.hidden if len(architecture.hidden) > 1 else architecture.hidden[0],
+        "parameters": len(architecture.decays) - padding * architecture.hidden[0],
+        "iterations": round(np.mean([run.kept for run in trial.runs])),
+        "training_error": trial.training_error,
+    }
+    return row | ({"validation_error": trial.validation_error} if prepared.tail else {})

@@ -1,0 +1,156 @@
+"""Training a grid of candidate networks, and keeping the best for each block of series."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from joblib import Parallel, delayed
+from tqdm import tqdm
+
+from gstarx.data.panel import SeriesKey, series_name
+from gstarx.errors import ConvergenceError, InputError
+from gstarx.models.neural.features import Features, Scaler, is_constant
+from gstarx.models.neural.network import Architecture, Run, Sample
+from gstarx.models.neural.training import Training
+
+_LEAST_MONTHS = 12
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Series that share a network.
+
+    `inputs` names the candidate inputs. Each is built from the months that it may learn from, so
+    that correlation weights never see the validation months.
+    """
+
+    label: str
+    kind: str
+    columns: list[int]
+    keys: list[SeriesKey]
+    values: np.ndarray
+    inputs: Mapping[str, Callable[[np.ndarray], Features]]
+    longest_lag: int
+    hidden: Sequence[tuple[int, ...]]
+
+
+class Prepared:
+    """A problem with one choice of inputs and scaling, both fitted to the months before `tail`."""
+
+    def __init__(self, problem: Problem, inputs: str, scaling: str, tail: int) -> None:
+        self.problem, self.inputs, self.scaling, self.tail = problem, inputs, scaling, tail
+        values, head = problem.values, len(problem.values) - tail
+        self.features = problem.inputs[inputs](values[:head])
+        start = self.features.start
+        raw = self.features(values)
+        self._require_variation(raw[: head - start], values[start:head])
+        with np.errstate(over="ignore", invalid="ignore"):
+            self._input_scaler = Scaler.of(raw[: head - start], scaling)
+            self._target_scaler = Scaler.of(values[start:head], "standard")
+            self.targets = self._target_scaler.forward(values[start:])
+        if not np.isfinite(self._target_scaler.spread).all():
+            raise diverged(problem)
+        self.sample = Sample(problem.kind, self._input_scaler.forward(raw), self.targets, tail)
+
+    def predict(self, values: np.ndarray, hidden: tuple[int, ...], runs: Sequence[Run]) -> np.ndarray:
+        """The restarts' mean one-step prediction of each row from `features.start` on."""
+        sample = Sample(self.problem.kind, self._input_scaler.forward(self.features(values)))
+        return self._target_scaler.inverse(_mean_output(sample, hidden, runs))
+
+    def _require_variation(self, inputs: np.ndarray, targets: np.ndarray) -> None:
+        # A calendar dummy may first occur in the validation months; the scaler then ignores it.
+        constant, flat = is_constant(inputs[..., : self.features.lagged]), is_constant(targets)
+        for series, names in enumerate(self.features.names):
+            culprits = [f'Input "{n}"' for n, still in zip(names, constant[series], strict=False) if still]
+            for culprit in (["The target"] if flat[series] else culprits)[:1]:
+                raise InputError(
+                    f"{culprit} of series {series_name(self.problem.keys[series])} is constant in "
+                    f"the {len(targets)} months that the network would learn from. Drop the "
+                    "series, start later, or hold out fewer months for validation."
+                )
+
+
+class Trial(NamedTuple):
+    """A trained candidate. Errors are the RMSE of the restarts' mean, in standard deviations."""
+
+    prepared: Prepared
+    architecture: Architecture
+    runs: list[Run]
+    training_error: float
+    validation_error: float | None
+
+    @property
+    def score(self) -> float:
+        # Rounding keeps a tie (all schemes agree for two locations) from hanging on noise.
+        return round(self.training_error if self.validation_error is None else self.validation_error, 9)
+
+
+class Choice(NamedTuple):
+    """`final` is the winner of `trials`, trained on all months."""
+
+    trials: list[Trial]
+    winner: Trial
+    final: Trial
+
+
+def search(problems: Sequence[Problem], training: Training, title: str) -> list[Choice]:
+    candidates = [candidate for problem in problems for candidate in _candidates(problem, training)]
+    # The compiled code releases the GIL. Seeds depend on the restart alone, not on the thread.
+    with Parallel(training.workers or -1, backend="threading", return_as="generator") as parallel:
+        finished = parallel(delayed(_trial)(*candidate, training) for candidate in candidates)
+        trials = list(tqdm(finished, title, len(candidates), leave=False, disable=not training.progress))
+        grids = [[trial for trial in trials if trial.prepared.problem is p] for p in problems]
+        winners = [min(grid, key=lambda trial: trial.score) for grid in grids]
+        finals = list(parallel(delayed(_on_all_months)(winner, training) for winner in winners))
+    return [Choice(*parts) for parts in zip(grids, winners, finals, strict=True)]
+
+
+def _candidates(problem: Problem, training: Training) -> Iterator[tuple[Prepared, Architecture]]:
+    months, tail = len(problem.values), training._tail(len(problem.values))
+    if months - tail - problem.longest_lag < _LEAST_MONTHS:
+        raise InputError(
+            f"Too few months: the network for {series_name(problem.keys[0])} has {months}, of which "
+            f"lags take {problem.longest_lag} and the validation tail {tail}; it needs "
+            f"{_LEAST_MONTHS} more than that to learn from. Supply more months, or use shorter "
+            "lags or a shorter tail."
+        )
+    for inputs in problem.inputs:
+        for scaling in training.scalings:
+            prepared = Prepared(problem, inputs, scaling, tail)
+            yield from ((prepared, prepared.sample.architecture(size)) for size in problem.hidden)
+
+
+def _on_all_months(winner: Trial, training: Training) -> Trial:
+    held = winner.prepared
+    if not held.tail:
+        return winner
+    whole = Prepared(held.problem, held.inputs, held.scaling, 0)
+    architecture = whole.sample.architecture(winner.architecture.hidden)
+    return _trial(whole, architecture, training, [run.kept for run in winner.runs])
+
+
+def _trial(
+    prepared: Prepared, architecture: Architecture, training: Training, iterations: Any = None
+) -> Trial:
+    sample, patience = prepared.sample, training.patience if prepared.tail else 0
+    runs = [
+        sample.train(architecture, architecture.start(training.seed, restart), training.weight_decay, count, patience)
+        for restart, count in enumerate(iterations or [training.max_iterations] * training.restarts)
+    ]
+    if not all(np.isfinite(run.curve).all() and np.isfinite(run.weights).all() for run in runs):
+        raise diverged(prepared.problem)
+    squares = (_mean_output(sample, architecture.hidden, runs) - prepared.targets) ** 2
+    head, tail = np.split(squares, [len(squares) - prepared.tail])
+    return Trial(prepared, architecture, runs, head.mean() ** 0.5, tail.mean() ** 0.5 if len(tail) else None)
+
+
+def _mean_output(sample: Sample, hidden: tuple[int, ...], runs: Sequence[Run]) -> np.ndarray:
+    return np.mean([sample.predict(hidden, run.weights) for run in runs], axis=0)
+
+
+def diverged(problem: Problem) -> ConvergenceError:
+    return ConvergenceError(
+        f"Training diverged for the network of {series_name(problem.keys[0])}: its loss is not "
+        "finite. Look for extreme values in the series, or transform them with a logarithm."
+    )

@@ -1,0 +1,53 @@
+"""The options that all networks share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+
+from gstarx.errors import InputError, require_choice, require_count
+from gstarx.models.neural.features import SCALINGS
+
+
+@dataclass(frozen=True, kw_only=True)
+class Training:
+    """How networks are trained and chosen: by L-BFGS, on Σ error² + weight_decay·Σ weight².
+
+    validation: the months at the end of training on which candidates are compared and training
+        stops early; by default a sixth of them. The winner is then trained on all months, for as
+        many iterations. With 0 nothing is held out, and the closest fit wins, as in the theses.
+    restarts: how many random starts; the prediction is their mean.
+    patience: stop after this many iterations without a better validation error.
+    scalings: candidates for the inputs, "standard" or "range". Targets are always standardised.
+    workers: threads, or None for all cores. Results do not depend on it.
+    progress: show a progress bar.
+    """
+
+    validation: int | None = None
+    restarts: int = 5
+    weight_decay: float = 1.0
+    max_iterations: int = 200
+    patience: int = 20
+    scalings: Sequence[str] = SCALINGS
+    seed: int = 0
+    workers: int | None = None
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        least = {"restarts": 1, "max_iterations": 1, "patience": 1, "seed": 0}
+        least |= {k: v for k, v in (("validation", 0), ("workers", 1)) if getattr(self, k) is not None}
+        for name, minimum in least.items():
+            require_count(name, getattr(self, name), minimum)
+        if not isinstance(self.weight_decay, Real) or not 0 <= self.weight_decay < float("inf"):
+            raise InputError(f"weight_decay must be a number, 0 or more, but is {self.weight_decay!r}.")
+        scalings = [self.scalings] if isinstance(self.scalings, str) else list(self.scalings)
+        for scaling in scalings or [""]:
+            require_choice("scaling", scaling, SCALINGS)
+        object.__setattr__(self, "scalings", tuple(dict.fromkeys(scalings)))
+
+    def _tail(self, months: int) -> int:
+        return max(months // 6, 6) if self.validation is None else self.validation
+
+
+def require_training(training: object) -> None:
+    if not isinstance(training, Training):
+        raise InputError(f"training is {training!r}. Pass the options as Training(seed=1, …).")
