@@ -147,6 +147,46 @@ stages:
         - reports/${key}/tables/space_time_residual_tests.csv: *report
         - data/processed/${key}/04_gstarx: *handed_on
 
+  fit_hybrids:
+    foreach: ${studies}
+    do:
+      cmd: python -m gstarx.pipeline 05_hybrids "${key}"
+      deps:
+        - notebooks/05_hybrids.ipynb
+        - data/processed/${key}/prepared/panel.csv
+        - data/processed/${key}/prepared/common.json
+        - data/processed/${key}/prepared/arimax.json
+        - data/processed/${key}/prepared/space_time.json
+        - data/processed/${key}/prepared/hybrids.json
+        - lib/gstarx/errors.py
+        - lib/gstarx/data
+        - lib/gstarx/study
+        - lib/gstarx/pipeline/notebook.py
+        - lib/gstarx/models/base.py
+        - lib/gstarx/models/regression
+        - lib/gstarx/report/page
+        - lib/gstarx/report/figures/style.py
+        - lib/gstarx/models/arima
+        - lib/gstarx/models/space_time
+        - lib/gstarx/models/neural
+        - lib/gstarx/analysis/correlation.py
+        - lib/gstarx/analysis/linearity.py
+        - lib/gstarx/analysis/scoring.py
+        - lib/gstarx/report/figures/architectures.py
+        - lib/gstarx/report/figures/networks.py
+        - lib/gstarx/report/figures/series.py
+        - lib/gstarx/report/findings/checks.py
+        - lib/gstarx/report/findings/comparison.py
+        - lib/gstarx/report/findings/hybrids.py
+      outs:
+        - reports/${key}/05_hybrids.ipynb: *report
+        - reports/${key}/figures/05_hybrids: *report
+        - reports/${key}/tables/linearity_tests.csv: *report
+        - reports/${key}/tables/hybrid_grid.csv: *report
+        - reports/${key}/tables/hybrid_choices.csv: *report
+        - reports/${key}/tables/hybrid_seeds.csv: *report
+        - data/processed/${key}/05_hybrids: *handed_on
+
   compare:
     foreach: ${studies}
     do:
@@ -159,6 +199,7 @@ stages:
         - data/processed/${key}/02_tsr/predictions.csv
         - data/processed/${key}/03_arimax/predictions.csv
         - data/processed/${key}/04_gstarx/predictions.csv
+        - data/processed/${key}/05_hybrids/predictions.csv
         - lib/gstarx/errors.py
         - lib/gstarx/data
         - lib/gstarx/study
@@ -188,6 +229,7 @@ stages:
         - data/processed/${key}/prepared/common.json
         - data/processed/${key}/prepared/arimax.json
         - data/processed/${key}/prepared/space_time.json
+        - data/processed/${key}/prepared/hybrids.json
         - data/processed/${key}/prepared/suspect.json
         - data/processed/${key}/prepared/forecast.json
         - lib/gstarx/errors.py
@@ -206,3 +248,32 @@ stages:
         - reports/${key}/tables/forecasts.csv: *report
         - reports/${key}/tables/replaced_cells.csv: *report
         - data/processed/${key}/07_forecast: *handed_on
+
+  simulate:
+    cmd: python -m gstarx.pipeline 08_simulation simulation
+    params:
+      - simulation
+    deps:
+      - notebooks/08_simulation.ipynb
+      - lib/gstarx/errors.py
+      - lib/gstarx/data/panel.py
+      - lib/gstarx/study/settings.py
+      - lib/gstarx/pipeline/notebook.py
+      - lib/gstarx/models/base.py
+      - lib/gstarx/models/regression
+      - lib/gstarx/models/space_time
+      - lib/gstarx/models/neural
+      - lib/gstarx/analysis/experiments.py
+      - lib/gstarx/analysis/scoring.py
+      - lib/gstarx/analysis/simulation.py
+      - lib/gstarx/report/page
+      - lib/gstarx/report/figures/style.py
+      - lib/gstarx/report/figures/simulation.py
+      - lib/gstarx/report/findings/simulation.py
+    outs:
+      - reports/simulation/08_simulation.ipynb: *report
+      - reports/simulation/figures/08_simulation: *report
+      - reports/simulation/tables/network_scores.csv: *report
+      - reports/simulation/tables/network_summary.csv: *report
+      - reports/simulation/tables/estimators.csv: *report
+      - data/processed/simulation/08_simulation: *handed_on

@@ -20,6 +20,8 @@ studies:
         Ngurah Rai: [-8.743394, 115.166607]
         Juanda: [-7.379119, 112.787203]
         Kualanamu: [3.635817, 98.879352]
+    hybrids:
+      seed: 0
     forecast:
       horizon: 24
 
@@ -73,6 +75,8 @@ studies:
         variables: [Rp100k]
         locations: [Surabaya, Semarang, Yogyakarta, Bandung]
         reason: the Rp50k values were pasted over them
+    hybrids:
+      seed: 0
     forecast:
       horizon: 30
 
@@ -107,5 +111,18 @@ studies:
           Bandung: {ar: [1, 2, 3, 6, 11, 12, 13, 23, 24]}
           Jakarta: {ar: [12, 23]}
     space_time: *java_space_time
+    hybrids:
+      seed: 0
     forecast:
       horizon: 30
+
+# Chapter 8, in reports/simulation/.
+simulation:
+  seed: 0
+  # The thesis does not state its series' length; this is that of its banknote data.
+  months: 216
+  test_months: 240
+  replications: 10
+  hidden: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
+  estimator_replications: 500
+  estimator_months: [30, 60, 120, 240]

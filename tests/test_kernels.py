@@ -26,6 +26,10 @@ def random_problem(kind, months, series, inputs, hidden, validation=2):
     return x, y, sample, architecture, 0.6 * random.normal(size=len(architecture.decays))
 
 
+def relative(squared_errors, targets):
+    return np.mean(squared_errors.sum(axis=0) / (targets**2).sum(axis=0))
+
+
 def plain_forward(kind, x, w):
     """As Laily (2020) lays it out: the series stacked, and one block-sparse design matrix."""
     if kind == "dense":
@@ -36,7 +40,9 @@ def plain_forward(kind, x, w):
     for number, row in enumerate(design):
         if number % len(x) == 0:
             context = np.zeros(len(w["context"]))
-        hidden = np.tanh(row @ np.concatenate(w["input"]) + context @ w["context"] + w["input_bias"])
+        hidden = np.tanh(
+            row @ np.concatenate(w["input"]) + context @ w["context"] + w["input_bias"]
+        )
         outputs.append(hidden @ w["output"] + w["output_bias"])
         context = hidden if kind == "elman" else outputs[-1]
     return np.reshape(outputs, (-1, len(x))).T
@@ -49,7 +55,7 @@ def test_the_forward_pass_equals_plain_numpy(kind, months, series, inputs, hidde
     np.testing.assert_allclose(sample.predict(architecture.hidden, weights), expected, atol=1e-11)
     squares = (expected - y) ** 2
     curve = sample.train(architecture, weights, 0.0, 0, 0).curve
-    np.testing.assert_allclose(curve, [[squares[:-2].mean(), squares[-2:].mean()]])
+    np.testing.assert_allclose(curve, [[squares[:-2].mean(), relative(squares[-2:], y[-2:])]])
 
 
 @shapes
@@ -60,7 +66,9 @@ def test_the_gradient_equals_finite_differences(kind, months, series, inputs, hi
         return sample.loss(architecture.hidden, point)[0]
 
     slopes = [(loss(weights + h) - loss(weights - h)) / 2e-5 for h in 1e-5 * np.eye(len(weights))]
-    np.testing.assert_allclose(sample.loss(architecture.hidden, weights)[1], slopes, rtol=1e-5, atol=1e-8)
+    np.testing.assert_allclose(
+        sample.loss(architecture.hidden, weights)[1], slopes, rtol=1e-5, atol=1e-8
+    )
 
 
 def test_tanh_is_right_everywhere():
@@ -90,7 +98,9 @@ def test_training_ends_where_scipy_finds_nothing_more(kind):
 
     run = sample.train(architecture, architecture.start(0, 0), 0.1, 5000, 0)
     assert run.curve[-1, 0] < 0.1 * run.curve[0, 0]
-    assert objective(run.weights)[0] - optimize.minimize(objective, run.weights, jac=True).fun < 1e-5
+    assert (
+        objective(run.weights)[0] - optimize.minimize(objective, run.weights, jac=True).fun < 1e-5
+    )
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -99,4 +109,4 @@ def test_early_stopping_keeps_the_best_validation_loss(kind):
     run = sample.train(architecture, architecture.start(0, 0), 0.0, 500, 15)
     assert run.kept == run.curve[:, 1].argmin() == len(run.curve) - 1 - 15
     errors = sample.predict(architecture.hidden, run.weights) - y
-    assert (errors[-20:] ** 2).mean() == pytest.approx(run.curve[run.kept, 1])
+    assert relative(errors[-20:] ** 2, y[-20:]) == pytest.approx(run.curve[run.kept, 1])

@@ -1,8 +1,10 @@
 from .analysis.correlation import acf, mccf, mpccf, pacf, sign_schematic
 from .analysis.diagnostics import adf, kolmogorov_smirnov, ljung_box
+from .analysis.linearity import terasvirta
 from .analysis.repair import replace_suspect
 from .analysis.scoring import mase, rmse, score, smape
 from .analysis.screening import screen
+from .analysis.simulation import VARProcess
 from .data.bank import load_bank_flows
 from .data.download import ChecksumError, DownloadError
 from .data.holiday import Holiday
@@ -10,12 +12,10 @@ from .data.panel import as_panel, split
 from .errors import ConvergenceError, GstarxError, GstarxWarning, InputError
 from .models.arima.arimax import ARIMAX
 from .models.arima.order import ARIMAOrder
-from .analysis.linearity import terasvirta
-from .analysis.simulation import VARProcess
+from .models.base import Fit, Model
 from .models.neural.deep import ARIMAX_DNN, DNN
 from .models.neural.recurrent import ERNN, JRNN
 from .models.neural.training import Training
-from .models.base import Fit, Model
 from .models.regression.regressors import Exogenous, HolidayWeeks, Intercept, Months, Regimes, Trend
 from .models.regression.transforms import BoxCox, Power
 from .models.regression.tsr import TSR
@@ -28,4 +28,59 @@ from .models.space_time.weights import (
     WeightMatrix,
 )
 
-__all__ = ['ARIMAOrder', 'ARIMAX', 'ARIMAX_DNN', 'BoxCox', 'ChecksumError', 'ConvergenceError', 'CrossCorrelation', 'DNN', 'DownloadError', 'ERNN', 'Exogenous', 'Fit', 'GSTAR', 'GSTARX', 'GstarxError', 'GstarxWarning', 'Holiday', 'HolidayWeeks', 'InputError', 'Intercept', 'InverseDistance', 'JRNN', 'MGSTAR', 'MGSTARX', 'Model', 'Months', 'Neighbours', 'Power', 'Regimes', 'STAR', 'TSR', 'Training', 'Trend', 'Uniform', 'VARProcess', 'WeightMatrix', 'acf', 'adf', 'as_panel', 'kolmogorov_smirnov', 'ljung_box', 'load_bank_flows', 'mase', 'mccf', 'mpccf', 'pacf', 'replace_suspect', 'rmse', 'score', 'screen', 'sign_schematic', 'smape', 'split', 'terasvirta']
+__all__ = [
+    "ARIMAX",
+    "ARIMAX_DNN",
+    "DNN",
+    "ERNN",
+    "GSTAR",
+    "GSTARX",
+    "JRNN",
+    "MGSTAR",
+    "MGSTARX",
+    "STAR",
+    "TSR",
+    "ARIMAOrder",
+    "BoxCox",
+    "ChecksumError",
+    "ConvergenceError",
+    "CrossCorrelation",
+    "DownloadError",
+    "Exogenous",
+    "Fit",
+    "GstarxError",
+    "GstarxWarning",
+    "Holiday",
+    "HolidayWeeks",
+    "InputError",
+    "Intercept",
+    "InverseDistance",
+    "Model",
+    "Months",
+    "Neighbours",
+    "Power",
+    "Regimes",
+    "Training",
+    "Trend",
+    "Uniform",
+    "VARProcess",
+    "WeightMatrix",
+    "acf",
+    "adf",
+    "as_panel",
+    "kolmogorov_smirnov",
+    "ljung_box",
+    "load_bank_flows",
+    "mase",
+    "mccf",
+    "mpccf",
+    "pacf",
+    "replace_suspect",
+    "rmse",
+    "score",
+    "screen",
+    "sign_schematic",
+    "smape",
+    "split",
+    "terasvirta",
+]

@@ -37,10 +37,22 @@ def terasvirta(panel: pd.DataFrame, lags: int | Sequence[int] = 1) -> pd.DataFra
         larger = [*linear, *(np.prod(factors, axis=0) for factors in itertools.chain(*products))]
         before, after = (_unexplained(values[longest:], terms) for terms in (linear, larger))
         if after < 1e-20 * months:
-            raise InputError(f"Series {series_name(key)} follows its lags without error, so cannot be tested. Drop it.")
+            raise InputError(
+                f"Series {series_name(key)} follows its lags without error, so cannot be tested. Drop it."
+            )
         free = months - count - added
         f, chi_squared = (before - after) / added / (after / free), months * np.log(before / after)
-        rows.append((*key, f, added, free, stats.f.sf(f, added, free), chi_squared, stats.chi2.sf(chi_squared, added)))
+        rows.append(
+            (
+                *key,
+                f,
+                added,
+                free,
+                stats.f.sf(f, added, free),
+                chi_squared,
+                stats.chi2.sf(chi_squared, added),
+            )
+        )
     names = ["statistic", "dof", "residual_dof", "p_value", "chi_squared", "chi_squared_p_value"]
     return pd.DataFrame(rows, columns=[*LEVELS, *names])
 

@@ -65,16 +65,26 @@ class VARProcess:
         zeros = weights * 0 if isinstance(weights, pd.DataFrame) else np.zeros(np.shape(weights))
         blank = cls(zeros, series=labels)
         size, matrices = len(blank._labels), dict[int, Any]()
-        for name, setting, base in (("own", own, np.eye(size)), ("neighbours", neighbours, blank._square(weights, "weights"))):
+        for name, setting, base in (
+            ("own", own, np.eye(size)),
+            ("neighbours", neighbours, blank._square(weights, "weights")),
+        ):
             for lag, values in setting.items() if isinstance(setting, Mapping) else [(1, setting)]:
                 values = values.reindex(blank._labels) if isinstance(values, pd.Series) else values
                 if np.shape(values) not in ((), (size,)):
-                    raise InputError(f"{name} must be one number, or one for each of {size} locations.")
+                    raise InputError(
+                        f"{name} must be one number, or one for each of {size} locations."
+                    )
                 matrices[lag] = matrices.get(lag, 0) + np.reshape(values, (-1, 1)) * base
         return cls(matrices, covariance, series=list(blank._labels), **options)
 
     def simulate(
-        self, months: int, *, seed: int | Sequence[int], burn_in: int | None = None, start: str = "2000-01"
+        self,
+        months: int,
+        *,
+        seed: int | Sequence[int],
+        burn_in: int | None = None,
+        start: str = "2000-01",
     ) -> pd.DataFrame:
         """A panel. The path starts at zero, and its first `burn_in` months are thrown away.
 
@@ -125,7 +135,9 @@ class VARProcess:
         except (ValueError, TypeError):
             values = np.zeros(0)
         if values.shape != (size, size) or not np.isfinite(values).all():
-            raise InputError(f"{what} must be {size} by {size} finite numbers, a row for each series.")
+            raise InputError(
+                f"{what} must be {size} by {size} finite numbers, a row for each series."
+            )
         return values
 
     def _factor(self, covariance: Any) -> np.ndarray:

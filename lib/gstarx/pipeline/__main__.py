@@ -26,7 +26,7 @@ def prepare(name: str) -> None:
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m gstarx.pipeline", description=__doc__)
     parser.add_argument("stage", help='"prepare", or the name of a notebook')
-    parser.add_argument("study")
+    parser.add_argument("study", help="also the folder in reports/")
     options = parser.parse_args(arguments)
     try:
         if options.stage == "prepare":

@@ -11,7 +11,19 @@ from gstarx.errors import suggestion
 Month = Annotated[str, BeforeValidator(lambda value: str(as_month(value)))]
 Lags = NonNegativeInt | list[PositiveInt]
 Scheme = Literal["uniform", "distance", "correlation", "signed_correlation", "neighbours", "matrix"]
-ModelName = Literal["TSR", "ARIMAX", "GSTARX", "MGSTARX"]
+ModelName = Literal[
+    "TSR",
+    "ARIMAX",
+    "GSTARX",
+    "MGSTARX",
+    "GSTARX-ERNN",
+    "GSTARX-JRNN",
+    "MGSTARX-ERNN",
+    "MGSTARX-JRNN",
+    "DNN",
+    "ARIMAX-DNN",
+]
+Sizes = Annotated[list[PositiveInt], Field(min_length=1)]
 
 
 class Section(pydantic.BaseModel):
@@ -118,6 +130,22 @@ class SpaceTime(Section):
         return self
 
 
+class Hybrids(Section):
+    hidden: Sizes = [1, 2, 3, 4, 5, 10, 15]
+    dnn_hidden: Sizes = [1, 2, 3, 4, 5]
+    seed: NonNegativeInt = 0
+    compared_seeds: Annotated[int, Field(ge=2)] = 10
+    restarts: PositiveInt = 5
+    validation: PositiveInt | None = None
+    weight_decay: Annotated[float, Field(ge=0)] | None = None
+    max_iterations: PositiveInt = 200
+    patience: PositiveInt = 20
+    scalings: Annotated[list[Literal["standard", "range"]], Field(min_length=1)] = [
+        "standard",
+        "range",
+    ]
+
+
 class Suspect(Section):
     months: Annotated[list[Month], Field(min_length=1)]
     variables: list[str] | None = None
@@ -137,9 +165,26 @@ class StudySettings(Section):
     regression: Regression = Regression()
     arimax: Arimax = Arimax()
     space_time: SpaceTime = SpaceTime()
+    hybrids: Hybrids = Hybrids()
     suspect: list[Suspect] = []
     forecast: Forecast = Forecast()
 
 
+class Simulation(Section):
+    seed: NonNegativeInt = 0
+    months: Annotated[int, Field(ge=48)] = 216
+    test_months: PositiveInt = 240
+    replications: Annotated[int, Field(ge=2)] = 10
+    hidden: Sizes = list(range(1, 11))
+    estimator_replications: Annotated[int, Field(ge=2)] = 500
+    estimator_months: Annotated[list[Annotated[int, Field(ge=20)]], Field(min_length=1)] = [
+        30,
+        60,
+        120,
+        240,
+    ]
+
+
 class Params(Section):
+    simulation: Simulation = Simulation()
     studies: Annotated[dict[str, StudySettings], Field(min_length=1)]

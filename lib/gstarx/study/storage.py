@@ -19,7 +19,9 @@ def processed_folder(project: Path, name: str) -> Path:
     return project / "data" / "processed" / name
 
 
-def load_study(project: Path, name: str, *, prepared: bool = False) -> Study:
+def load_study(
+    project: Path, name: str, *, prepared: bool = False, progress: bool = False
+) -> Study:
     """From the raw data, or from the panel that `write_prepared` stored."""
     studies = read_params(project).studies
     require_choice("study", name, studies)
@@ -27,7 +29,7 @@ def load_study(project: Path, name: str, *, prepared: bool = False) -> Study:
         panel = as_panel(read_plain_csv(processed_folder(project, name) / "prepared" / "panel.csv"))
     else:
         panel = load_panel(studies[name].data, project)
-    return Study(name, studies[name], panel)
+    return Study(name, studies[name], panel, progress=progress)
 
 
 def write_prepared(project: Path, study: Study) -> None:

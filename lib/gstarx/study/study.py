@@ -1,5 +1,6 @@
 """A study: a panel, its split, and the models that params.yaml specifies for it."""
 
+import itertools
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -17,7 +18,10 @@ from gstarx.study.sources import suspect_cells
 
 
 class Study:
-    def __init__(self, name: str, settings: StudySettings, panel: pd.DataFrame) -> None:
+    def __init__(
+        self, name: str, settings: StudySettings, panel: pd.DataFrame, *, progress: bool = False
+    ) -> None:
+        self._progress = progress
         self.name, self.settings, self.panel = name, settings, panel
         self.title, self.unit = settings.title or name, settings.data.unit
         self.train, self.test = gx.split(panel, settings.train_end)
@@ -74,14 +78,33 @@ class Study:
         options = self.settings.space_time
         shared = options.model_dump(include={"spatial_order", "method", "criterion", "prune_at"})
         shared["weights"] = self.weights
-        models = [
-            self.regression,
-            gx.ARIMAX(self.regression, order=self._orders(), method=self.settings.arimax.method),
-            gx.GSTARX(self.regression, lags=options.gstarx_lags, **shared),
-            gx.MGSTARX(self.regression, lags=options.mgstarx_lags, **shared),
+        arimax = gx.ARIMAX(
+            self.regression, order=self._orders(), method=self.settings.arimax.method
+        )
+        space_time = [gx.GSTARX(self.regression, lags=options.gstarx_lags, **shared)]
+        if len(self.variables) > 1:
+            space_time.append(gx.MGSTARX(self.regression, lags=options.mgstarx_lags, **shared))
+        models = [self.regression, arimax, *space_time, *self._hybrids(arimax, space_time)]
+        return {model.name: model for model in models}
+
+    @property
+    def hybrids(self) -> dict[str, "gx.Model"]:
+        return {name: model for name, model in self.models.items() if hasattr(model, "training")}
+
+    def _hybrids(self, arimax: "gx.ARIMAX", space_time: list["gx.GSTARX"]) -> list["gx.Model"]:
+        options = self.settings.hybrids
+        shared = options.model_dump(exclude={"hidden", "dnn_hidden", "compared_seeds"})
+        training = gx.Training(**shared, progress=self._progress)
+        pairs = list(itertools.product(options.dnn_hidden, repeat=2))
+        return [
+            *(
+                network(linear, hidden=options.hidden, training=training)
+                for linear in space_time
+                for network in (gx.ERNN, gx.JRNN)
+            ),
+            gx.DNN(self.regression, hidden=pairs, training=training),
+            gx.ARIMAX_DNN(arimax, hidden=pairs, training=training),
         ]
-        several = len(self.variables) > 1
-        return {m.name: m for m in models if several or not m.name.startswith("MGSTAR")}
 
     @property
     def forecast_models(self) -> dict[str, "gx.Model"]:

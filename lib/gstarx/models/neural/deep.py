@@ -60,9 +60,13 @@ class DNN(Model):
         head, problems = len(working) - self.training._tail(len(working)), []
         for column, lags in enumerate(per_series(self.lags, train.columns, "A list of lags")):
             values = working[:, [column]]
-            chosen = _significant_lags(values[: max(head, 0), 0]) if lags is None else as_time_lags(lags)
+            chosen = (
+                _significant_lags(values[: max(head, 0), 0]) if lags is None else as_time_lags(lags)
+            )
             features = LagFeatures(chosen, Calendar(design, used[:, column], train.index))
-            problems.append(_problem(train.columns[column], column, values, [features], self.hidden))
+            problems.append(
+                _problem(train.columns[column], column, values, [features], self.hidden)
+            )
         nothing = np.zeros(used.shape)
         mean = Mean(scale, design, nothing > 0, nothing, nothing, np.zeros(train.shape[1]))
         choices = search(problems, self.training, self.name)
@@ -86,7 +90,9 @@ class ARIMAX_DNN(Model):
 
     def __post_init__(self) -> None:
         if not isinstance(self.arimax, ARIMAX):
-            raise InputError(f"ARIMAX_DNN takes an unfitted ARIMAX first, not a {type(self.arimax).__name__}.")
+            raise InputError(
+                f"ARIMAX_DNN takes an unfitted ARIMAX first, not a {type(self.arimax).__name__}."
+            )
         require_training(self.training)
         object.__setattr__(self, "hidden", _as_sizes(self.hidden))
 
@@ -98,20 +104,30 @@ class ARIMAX_DNN(Model):
         first_stage = self.arimax.fit(train)
         residuals, problems = first_stage.innovations, []
         for column, lags in enumerate(per_series(self.lags, residuals.columns, "A list of lags")):
-            candidates = [as_time_lags(lags)] if lags is not None else [
-                tuple(lag for lag in listed if lag == 1 or lag <= len(residuals) // 4)
-                for listed in (first_stage._estimates[column].order._lags["ar"], _CALENDAR_LAGS)
-            ]
+            candidates = (
+                [as_time_lags(lags)]
+                if lags is not None
+                else [
+                    tuple(lag for lag in listed if lag == 1 or lag <= len(residuals) // 4)
+                    for listed in (first_stage._estimates[column].order._lags["ar"], _CALENDAR_LAGS)
+                ]
+            )
             features = [LagFeatures(listed) for listed in candidates if listed]
             values = residuals.to_numpy()[:, [column]]
-            problems.append(_problem(residuals.columns[column], column, values, features, self.hidden))
+            problems.append(
+                _problem(residuals.columns[column], column, values, features, self.hidden)
+            )
         return NetworkFit(self, first_stage, search(problems, self.training, self.name))
 
 
-def _problem(key: SeriesKey, column: int, values: np.ndarray, candidates: list[LagFeatures], hidden: Any) -> Problem:
+def _problem(
+    key: SeriesKey, column: int, values: np.ndarray, candidates: list[LagFeatures], hidden: Any
+) -> Problem:
     inputs = {f"lags {', '.join(map(str, f.lags))}": f.regardless for f in candidates}
     longest = max(features.start for features in candidates)
-    return Problem("{} at {}".format(*key), "dense", [column], [key], values, inputs, longest, hidden)
+    return Problem(
+        "{} at {}".format(*key), "dense", [column], [key], values, inputs, longest, hidden
+    )
 
 
 def _significant_lags(values: np.ndarray) -> tuple[int, ...]:
@@ -128,5 +144,7 @@ def _as_sizes(hidden: Any) -> tuple[tuple[int, ...], ...]:
     listed = list(hidden) if isinstance(hidden, Iterable) else []
     pairs = listed if all(isinstance(pair, Sequence) for pair in listed) else [listed]
     if not pairs or any(len(pair) != 2 for pair in pairs):
-        raise InputError(f"hidden is {hidden!r}. Give two layer sizes, as in (3, 2), or a list of pairs.")
+        raise InputError(
+            f"hidden is {hidden!r}. Give two layer sizes, as in (3, 2), or a list of pairs."
+        )
     return tuple(dict.fromkeys(tuple(require_count("hidden", n) for n in pair) for pair in pairs))

@@ -69,7 +69,9 @@ class LagFeatures(Features):
         self.lags, self._calendar = lags, calendar
         self._known = np.zeros((0, 0))
         self.start, self.lagged = lags[-1], len(lags)
-        terms = list(np.array(calendar.design.names, dtype=object)[calendar.used]) if calendar else []
+        terms = (
+            list(np.array(calendar.design.names, dtype=object)[calendar.used]) if calendar else []
+        )
         self.names = [[f"lag{lag}" for lag in lags] + terms]
 
     def regardless(self, values: np.ndarray) -> "LagFeatures":
@@ -94,7 +96,7 @@ class Scaler:
 
     @staticmethod
     def of(values: np.ndarray, scaling: str) -> "Scaler":
-        """"standard" gives mean 0 and variance 1; "range" gives the interval from −1 to 1."""
+        """ "standard" gives mean 0 and variance 1; "range" gives the interval from −1 to 1."""
         low, high = values.min(axis=0), values.max(axis=0)
         if scaling == "range":
             centre, spread = (high + low) / 2, (high - low) / 2

@@ -91,7 +91,8 @@ class Run(NamedTuple):
 class Sample:
     """Inputs (months, series, inputs) and targets (months, series), ready for the kernels.
 
-    The last `validation` months count only toward the validation loss. Both losses are means.
+    The last `validation` months count only toward the validation loss. There each series'
+    squared errors are divided by its squared targets, so that predicting zero scores 1.
     """
 
     def __init__(
@@ -103,7 +104,11 @@ class Sample:
         marked = np.zeros((self.months, self.series, 3))
         marked[..., 0] = 0.0 if targets is None else targets
         marked[:head, :, 1] = 1 / self.observations
-        marked[head:, :, 2] = 1 / max(validation * self.series, 1)
+        if validation:
+            # Or the series whose swings grew most would decide for all.
+            swings = np.maximum((marked[head:, :, 0] ** 2).mean(axis=0), 1e-6)
+            marked[head:, :, 2] = 1 / (validation * self.series * swings)
+        self.validation_weights = marked[head:, :, 2]
         self._inputs, self._targets = self._pack(inputs), self._pack(marked)
 
     def architecture(self, hidden: tuple[int, ...]) -> Architecture:
@@ -123,7 +128,12 @@ class Sample:
         return losses[0], gradient
 
     def train(
-        self, architecture: Architecture, start: np.ndarray, decay: float, iterations: int, patience: int
+        self,
+        architecture: Architecture,
+        start: np.ndarray,
+        decay: float,
+        iterations: int,
+        patience: int,
     ) -> Run:
         """Minimise (Σ error² + decay·Σ weight²) / observations. No `patience`, no early stop."""
         weights, curve = start.copy(), np.empty((iterations + 1, 2))

@@ -61,14 +61,27 @@ class _Recurrent(Model):
                 for name, weights in _named(as_schemes(self.linear.weights)).items()
             }
             values = errors[:, columns]
-            problems.append(Problem(block_label(series), self._kind, columns, series, values, inputs, lags[-1], self._sizes()))
+            problems.append(
+                Problem(
+                    block_label(series),
+                    self._kind,
+                    columns,
+                    series,
+                    values,
+                    inputs,
+                    lags[-1],
+                    self._sizes(),
+                )
+            )
         return NetworkFit(self, first_stage, search(problems, self.training, self.name))
 
     def _features(
         self, keys: list[SeriesKey], lags: tuple[int, ...], weights: Weights, values: np.ndarray
     ) -> SpaceTimeFeatures:
         orders = spatial_orders(self.linear.spatial_order, lags)
-        return SpaceTimeFeatures(build_lag_terms(keys, values, orders, weights), self.linear._multivariate)
+        return SpaceTimeFeatures(
+            build_lag_terms(keys, values, orders, weights), self.linear._multivariate
+        )
 
     def _sizes(self) -> list[tuple[int]]:
         sizes = list(self.hidden) if isinstance(self.hidden, Iterable) else [self.hidden]

@@ -1,5 +1,6 @@
 """The results of a model whose errors are predicted by networks."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from gstarx.errors import listing
 from gstarx.models.base import Model
-from gstarx.models.neural.search import Choice, Trial
+from gstarx.models.neural.search import Choice, Trial, retrain
 from gstarx.models.regression.tsr import RegressionFit
 
 
@@ -28,7 +29,7 @@ class NetworkFit(RegressionFit):
     def selection(self) -> pd.DataFrame:
         """Every candidate: block, inputs, scaling, hidden, parameters, iterations, errors, chosen.
 
-        The errors are RMSEs in standard deviations of the series, before the final training.
+        The errors are RMSEs before the final training, relative to predicting each series' mean.
         """
         return pd.DataFrame(
             _describe(trial) | {"chosen": trial is choice.winner}
@@ -68,10 +69,28 @@ class NetworkFit(RegressionFit):
                             series = at[0] if len(at) == 3 else 0
                             if at[-2] >= len(names[series]):
                                 continue
-                            source = "{} at {}: {}".format(*problem.keys[series], names[series][at[-2]])
+                            source = "{} at {}: {}".format(
+                                *problem.keys[series], names[series][at[-2]]
+                            )
                         source = "bias" if layer.endswith("bias") else source
-                        rows.append((problem.label, restart, layer.removesuffix("_bias"), source, unit, weight))
+                        rows.append(
+                            (
+                                problem.label,
+                                restart,
+                                layer.removesuffix("_bias"),
+                                source,
+                                unit,
+                                weight,
+                            )
+                        )
         return pd.DataFrame(rows, columns=["block", "restart", "layer", "source", "unit", "weight"])
+
+    def with_seed(self, seed: int) -> "NetworkFit":
+        """The chosen inputs, scalings and sizes, trained again from other random starts."""
+        model = replace(self.model, training=replace(self.model.training, seed=seed))
+        return NetworkFit(
+            model, self._first_stage, [retrain(c, model.training) for c in self._choices]
+        )
 
     @property
     def _error_warm_up(self) -> int:
@@ -100,7 +119,9 @@ class NetworkFit(RegressionFit):
         if calendar := dict.fromkeys(name for f in features for name in f.names[0][f.lagged :]):
             facts["Regressors"] = f"{listing(calendar, 40)} (as inputs of the networks)"
         return facts | {
-            "Networks chosen on": f"the last {tail} training months" if tail else "the training fit",
+            "Networks chosen on": f"the last {tail} training months"
+            if tail
+            else "the training fit",
             "Restarts, averaged": f"{training.restarts} (seed {training.seed})",
             "Still improving at the iteration limit": f"{limited} of {len(runs)} runs",
         }

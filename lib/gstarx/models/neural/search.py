@@ -53,7 +53,9 @@ class Prepared:
             raise diverged(problem)
         self.sample = Sample(problem.kind, self._input_scaler.forward(raw), self.targets, tail)
 
-    def predict(self, values: np.ndarray, hidden: tuple[int, ...], runs: Sequence[Run]) -> np.ndarray:
+    def predict(
+        self, values: np.ndarray, hidden: tuple[int, ...], runs: Sequence[Run]
+    ) -> np.ndarray:
         """The restarts' mean one-step prediction of each row from `features.start` on."""
         sample = Sample(self.problem.kind, self._input_scaler.forward(self.features(values)))
         return self._target_scaler.inverse(_mean_output(sample, hidden, runs))
@@ -62,7 +64,9 @@ class Prepared:
         # A calendar dummy may first occur in the validation months; the scaler then ignores it.
         constant, flat = is_constant(inputs[..., : self.features.lagged]), is_constant(targets)
         for series, names in enumerate(self.features.names):
-            culprits = [f'Input "{n}"' for n, still in zip(names, constant[series], strict=False) if still]
+            culprits = [
+                f'Input "{n}"' for n, still in zip(names, constant[series], strict=False) if still
+            ]
             for culprit in (["The target"] if flat[series] else culprits)[:1]:
                 raise InputError(
                     f"{culprit} of series {series_name(self.problem.keys[series])} is constant in "
@@ -72,7 +76,7 @@ class Prepared:
 
 
 class Trial(NamedTuple):
-    """A trained candidate. Errors are the RMSE of the restarts' mean, in standard deviations."""
+    """A trained candidate. Errors are the RMSE of the restarts' mean, over that of no network."""
 
     prepared: Prepared
     architecture: Architecture
@@ -83,7 +87,9 @@ class Trial(NamedTuple):
     @property
     def score(self) -> float:
         # Rounding keeps a tie (all schemes agree for two locations) from hanging on noise.
-        return round(self.training_error if self.validation_error is None else self.validation_error, 9)
+        return round(
+            self.training_error if self.validation_error is None else self.validation_error, 9
+        )
 
 
 class Choice(NamedTuple):
@@ -99,11 +105,19 @@ def search(problems: Sequence[Problem], training: Training, title: str) -> list[
     # The compiled code releases the GIL. Seeds depend on the restart alone, not on the thread.
     with Parallel(training.workers or -1, backend="threading", return_as="generator") as parallel:
         finished = parallel(delayed(_trial)(*candidate, training) for candidate in candidates)
-        trials = list(tqdm(finished, title, len(candidates), leave=False, disable=not training.progress))
+        trials = list(
+            tqdm(finished, title, len(candidates), leave=False, disable=not training.progress)
+        )
         grids = [[trial for trial in trials if trial.prepared.problem is p] for p in problems]
         winners = [min(grid, key=lambda trial: trial.score) for grid in grids]
         finals = list(parallel(delayed(_on_all_months)(winner, training) for winner in winners))
     return [Choice(*parts) for parts in zip(grids, winners, finals, strict=True)]
+
+
+def retrain(choice: Choice, training: Training) -> Choice:
+    """The same winner, trained again from other random starts."""
+    winner = _trial(choice.winner.prepared, choice.winner.architecture, training)
+    return Choice([winner], winner, _on_all_months(winner, training))
 
 
 def _candidates(problem: Problem, training: Training) -> Iterator[tuple[Prepared, Architecture]]:
@@ -134,15 +148,19 @@ def _trial(
     prepared: Prepared, architecture: Architecture, training: Training, iterations: Any = None
 ) -> Trial:
     sample, patience = prepared.sample, training.patience if prepared.tail else 0
+    decay = training._decay(architecture.kind)
     runs = [
-        sample.train(architecture, architecture.start(training.seed, restart), training.weight_decay, count, patience)
+        sample.train(
+            architecture, architecture.start(training.seed, restart), decay, count, patience
+        )
         for restart, count in enumerate(iterations or [training.max_iterations] * training.restarts)
     ]
     if not all(np.isfinite(run.curve).all() and np.isfinite(run.weights).all() for run in runs):
         raise diverged(prepared.problem)
     squares = (_mean_output(sample, architecture.hidden, runs) - prepared.targets) ** 2
     head, tail = np.split(squares, [len(squares) - prepared.tail])
-    return Trial(prepared, architecture, runs, head.mean() ** 0.5, tail.mean() ** 0.5 if len(tail) else None)
+    validation = (tail * sample.validation_weights).sum() ** 0.5 if len(tail) else None
+    return Trial(prepared, architecture, runs, head.mean() ** 0.5, validation)
 
 
 def _mean_output(sample: Sample, hidden: tuple[int, ...], runs: Sequence[Run]) -> np.ndarray:

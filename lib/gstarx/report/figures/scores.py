@@ -29,7 +29,7 @@ def by_series(accuracy: pd.DataFrame) -> Figure:
     named = accuracy.assign(series=accuracy.apply(label, axis=1))
     title = "Test sMAPE in percent; the darker, the further behind the series' best model"
     height = 1.1 + 0.26 * named["series"].nunique()
-    figure, grid = style.panels(list(PROTOCOL_TITLES.values()), title, height=height)
+    figure, grid = style.panels(list(PROTOCOL_TITLES.values()), title, height=height + 0.4)
     for axes, protocol in zip(grid, PROTOCOL_TITLES, strict=True):
         scores = crossed(named[named["protocol"] == protocol], "series", "model", "smape")
         behind = scores.div(scores.min(axis=1), axis=0)

@@ -8,6 +8,15 @@ from gstarx.report.page.words import counted, joined, share
 from gstarx.study.study import Study
 
 _WORDS = {"one_step": "One step ahead", "multi_step": "From the end of training"}
+HYBRID_OF = {
+    "GSTARX-ERNN": "GSTARX",
+    "GSTARX-JRNN": "GSTARX",
+    "MGSTARX-ERNN": "MGSTARX",
+    "MGSTARX-JRNN": "MGSTARX",
+    "DNN": "TSR",
+    "ARIMAX-DNN": "ARIMAX",
+}
+SIMPLER = {"ARIMAX": "TSR", "GSTARX": "TSR", "MGSTARX": "GSTARX", **HYBRID_OF}
 
 
 def league(accuracy: pd.DataFrame, protocol: str) -> pd.DataFrame:
@@ -36,12 +45,12 @@ def leader(accuracy: pd.DataFrame, protocol: str) -> str:
     )
 
 
-def contrasts(accuracy: pd.DataFrame, pairs: list[tuple[str, str]]) -> pd.DataFrame:
-    """For each (model, simpler model): the change in mean sMAPE, and the series improved."""
+def contrasts(accuracy: pd.DataFrame) -> pd.DataFrame:
+    """For each model against its simpler one: the change in mean sMAPE, and the series improved."""
     rows = []
     for protocol, words in _WORDS.items():
         scores = crossed(accuracy[accuracy["protocol"] == protocol], LEVELS, "model", "smape")
-        for model, simpler in (pair for pair in pairs if set(pair) <= set(scores)):
+        for model, simpler in (pair for pair in SIMPLER.items() if set(pair) <= set(scores)):
             gain = scores[model] - scores[simpler]
             rows.append(
                 (
@@ -66,6 +75,21 @@ def steps_that_pay(table: pd.DataFrame) -> str:
             sentence += f", most of all for {best} (by {-changes.min():.1f} points)"
         sentences.append(sentence + ".")
     return " ".join(sentences)
+
+
+def networks(accuracy: pd.DataFrame) -> str:
+    means = league(accuracy, "one_step")["smape"]
+    changes = [
+        means[name] / means[linear] - 1
+        for name, linear in HYBRID_OF.items()
+        if name.endswith("RNN") and name in means
+    ]
+    return (
+        "One step ahead, the mean sMAPE of the recurrent hybrids differs from that of their linear "
+        f"counterparts by {min(changes):+.1%} to {max(changes):+.1%} of it. DNN, unlike TSR, also "
+        "sees the series' past, so its fairer rival is ARIMAX: "
+        f"{means['DNN']:.1f}% against {means['ARIMAX']:.1f}%."
+    ).replace("-", "−")
 
 
 def by_variable(accuracy: pd.DataFrame) -> pd.DataFrame:

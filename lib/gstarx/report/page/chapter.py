@@ -84,7 +84,9 @@ class Chapter(Page):
 
     def __init__(self, name: str, study_name: str) -> None:
         super().__init__(name)
-        self.study = load_study(self.project, study_name, prepared=not self.by_hand)
+        self.study = load_study(
+            self.project, study_name, prepared=not self.by_hand, progress=self.by_hand
+        )
         title = self.study.title
         _display(f"<p><em>Study: {html.escape(title)}</em></p>", f"Study: {title}")
 

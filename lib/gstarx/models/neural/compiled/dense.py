@@ -42,7 +42,9 @@ def dense(
 
 
 @kernel
-def _forward(weights: np.ndarray, start: int, below: np.ndarray, layer: np.ndarray, logistic: bool) -> None:
+def _forward(
+    weights: np.ndarray, start: int, below: np.ndarray, layer: np.ndarray, logistic: bool
+) -> None:
     rows, sources, units = len(layer), below.shape[1], layer.shape[1]
     for row in range(rows):
         for unit in range(units):
@@ -58,7 +60,12 @@ def _forward(weights: np.ndarray, start: int, below: np.ndarray, layer: np.ndarr
 
 @kernel
 def _backward(
-    weights: np.ndarray, gradient: np.ndarray, start: int, below: np.ndarray, delta: np.ndarray, onward: bool
+    weights: np.ndarray,
+    gradient: np.ndarray,
+    start: int,
+    below: np.ndarray,
+    delta: np.ndarray,
+    onward: bool,
 ) -> None:
     """One layer's gradient. If `onward`, the activations `below` are replaced by their deltas."""
     rows, sources, units = len(delta), below.shape[1], delta.shape[1]

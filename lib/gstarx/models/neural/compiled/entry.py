@@ -18,7 +18,9 @@ def _compile(fingerprint: int) -> Any:
         return optimiser.evaluate(problem, weights, outputs, gradient)
 
     @njit(cache=True, nogil=True)
-    def train(problem: Any, weights: Any, decay: Any, patience: int, outputs: Any, curve: Any) -> Any:
+    def train(
+        problem: Any, weights: Any, decay: Any, patience: int, outputs: Any, curve: Any
+    ) -> Any:
         _ = fingerprint
         return optimiser.train(problem, weights, decay, patience, outputs, curve)
 

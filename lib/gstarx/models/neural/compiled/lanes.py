@@ -111,7 +111,9 @@ def _define(instruction: str, *operators: Callable[[Any, Any], Any]) -> None:
 
     for symbol in operators:
         overload(symbol, strict=False)(
-            lambda left, right: (lambda left, right: apply(left, right)) if _LANES in (left, right) else None
+            lambda left, right: (
+                (lambda left, right: apply(left, right)) if _LANES in (left, right) else None
+            )
         )
 
 

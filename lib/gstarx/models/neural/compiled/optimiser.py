@@ -17,7 +17,9 @@ _TOLERANCE = 1e-9
 
 
 @kernel
-def evaluate(problem: Any, weights: np.ndarray, outputs: np.ndarray, gradient: np.ndarray) -> tuple[float, float]:
+def evaluate(
+    problem: Any, weights: np.ndarray, outputs: np.ndarray, gradient: np.ndarray
+) -> tuple[float, float]:
     kind, shape, inputs, targets = problem
     if kind == DENSE:
         return dense(shape, weights, inputs, targets, outputs, gradient)
@@ -26,7 +28,12 @@ def evaluate(problem: Any, weights: np.ndarray, outputs: np.ndarray, gradient: n
 
 @kernel
 def train(
-    problem: Any, weights: np.ndarray, decay: np.ndarray, patience: int, outputs: np.ndarray, curve: np.ndarray
+    problem: Any,
+    weights: np.ndarray,
+    decay: np.ndarray,
+    patience: int,
+    outputs: np.ndarray,
+    curve: np.ndarray,
 ) -> tuple[int, int]:
     """Minimise the training loss plus Σ decay·weight², for at most len(curve) − 1 iterations.
 
@@ -86,7 +93,12 @@ def train(
 
 @kernel
 def _objective(
-    problem: Any, weights: np.ndarray, decay: np.ndarray, outputs: np.ndarray, gradient: np.ndarray, losses: np.ndarray
+    problem: Any,
+    weights: np.ndarray,
+    decay: np.ndarray,
+    outputs: np.ndarray,
+    gradient: np.ndarray,
+    losses: np.ndarray,
 ) -> float:
     losses[0], losses[1] = evaluate(problem, weights, outputs, gradient)
     penalty = 0.0

@@ -28,7 +28,10 @@ def recurrent(
     series, units, _ = shape
     groups, months, width = inputs.shape[:3]
     # A row of `state` is what the month before left: the units, the output, and a 1 for the bias.
-    state, delta = np.empty((months + 1, units + 2, WIDTH)), np.empty((months + 1, units + 1, WIDTH))
+    state, delta = (
+        np.empty((months + 1, units + 2, WIDTH)),
+        np.empty((months + 1, units + 1, WIDTH)),
+    )
     first, contexts = (units, 1) if jordan else (0, units)
     at_context = series * width * units
     at_bias = at_context + contexts * units
@@ -47,7 +50,9 @@ def recurrent(
         for lane in range(lanes):
             for column in range(width):
                 for unit in range(units):
-                    own[unit, column, lane] = weights[((group * WIDTH + lane) * width + column) * units + unit]
+                    own[unit, column, lane] = weights[
+                        ((group * WIDTH + lane) * width + column) * units + unit
+                    ]
 
         for month in range(months):
             output = spread(weights[at_output + units])
@@ -79,7 +84,9 @@ def recurrent(
             for unit in range(units):
                 back = weights[at_output + unit] * at_end
                 if not jordan:
-                    back += _passed_back(weights, at_context + unit * units, delta, month + 1, units)
+                    back += _passed_back(
+                        weights, at_context + unit * units, delta, month + 1, units
+                    )
                 activation = load(state, month + 1, unit)
                 store(delta, month, unit, back * (1.0 - activation * activation))
 
@@ -88,9 +95,13 @@ def recurrent(
             for column in range(width):
                 store(sums, 0, 0, dot(delta, unit, x, column, months))
                 for lane in range(lanes):
-                    gradient[((group * WIDTH + lane) * width + column) * units + unit] = sums[0, 0, lane]
+                    gradient[((group * WIDTH + lane) * width + column) * units + unit] = sums[
+                        0, 0, lane
+                    ]
             for source in range(contexts):
-                gradient[at_context + source * units + unit] += total(dot(delta, unit, state, first + source, months))
+                gradient[at_context + source * units + unit] += total(
+                    dot(delta, unit, state, first + source, months)
+                )
             gradient[at_bias + unit] += total(dot(delta, unit, state, units + 1, months))
             gradient[at_output + unit] += total(dot(delta, units, after, unit, months))
         gradient[at_output + units] += total(dot(delta, units, state, units + 1, months))

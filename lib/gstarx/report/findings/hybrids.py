@@ -1,0 +1,162 @@
+"""What the networks show."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from gstarx.analysis.scoring import rmse, smape
+from gstarx.models.base import Fit, join_tables
+from gstarx.report.findings.comparison import HYBRID_OF
+from gstarx.report.page.tables import crossed
+from gstarx.report.page.words import counted, joined, share
+from gstarx.study.study import Study
+
+# DNN sees the series' past, as ARIMAX does and TSR does not.
+_RIVAL = HYBRID_OF | {"DNN": "ARIMAX"}
+
+
+def linearity(tests: pd.DataFrame) -> str:
+    return (
+        f"At 5% the test rejects linearity for {share((tests['p_value'] < 0.05).sum(), len(tests))} "
+        f"series, where chance alone would reject it for {0.05 * len(tests):.1f}."
+    )
+
+
+def stacked(fits: Mapping[str, Any], table: str) -> pd.DataFrame:
+    """Each fit's `selection` or `specification`, under a column `model`."""
+    joint = join_tables(getattr(fit, table).assign(model=name) for name, fit in fits.items())
+    return joint[["model", *joint.columns.drop("model")]]
+
+
+def effort(fits: Mapping[str, Any], study: Study) -> str:
+    candidates = sum(len(fit.selection) for fit in fits.values())
+    training = next(iter(fits.values())).model.training
+    tail = next(iter(fits.values()))._choices[0].winner.prepared.tail
+    text = (
+        f"{candidates:,} candidates were trained, each from {counted(training.restarts, 'random start')}. "
+        f"The validation months are the last {tail} of training, from {study.train.index[-tail]} on."
+    )
+    if len(study.variables) == 1:
+        text += " This study has one variable, so the MGSTARX hybrids are left out."
+    return text
+
+
+def choices(table: pd.DataFrame, *, recurrent: bool) -> pd.DataFrame:
+    return table[table["model"].str.endswith("RNN") == recurrent].set_index(["model", "block"])
+
+
+def grid(trials: pd.DataFrame) -> str:
+    trials = trials[trials["model"].str.endswith("RNN")].astype({"hidden": int})
+    best = trials.groupby(["model", "block", "hidden"])["validation_error"].min()
+    by_size, chosen = best.groupby("hidden").mean(), trials[trials["chosen"]]
+    gains = 1 - chosen["validation_error"]
+    return (
+        f"The chosen networks lower the validation error by {gains.min():.0%} to {gains.max():.0%} "
+        "against the regression alone; as the best of many, they flatter themselves a little. "
+        f"Averaged over the panels, the best validation error is {by_size.iloc[0]:.3f} with "
+        f"{counted(by_size.index[0], 'hidden unit')} and {by_size.iloc[-1]:.3f} with {by_size.index[-1]}."
+    )
+
+
+def deep_choices(table: pd.DataFrame) -> str:
+    errors = table[~table["model"].str.endswith("RNN")].groupby("model")["validation_error"]
+    return (
+        f"The median validation error is {errors.median()['DNN']:.2f} for DNN, relative to the "
+        f"series' mean, and {errors.median()['ARIMAX-DNN']:.2f} for ARIMAX-DNN, relative to ARIMAX "
+        "alone. A value near 1 means that the network found little to add."
+    )
+
+
+def example_curves(fits: Mapping[str, Any], key: Any) -> dict[str, pd.DataFrame]:
+    curves = {}
+    for name, fit in fits.items():
+        block = next(
+            p.label for p in (c.winner.prepared.problem for c in fit._choices) if key in p.keys
+        )
+        curves[f"{name}, {block}"] = fit.learning_curves[fit.learning_curves["block"] == block]
+    return curves
+
+
+def stopping(fits: Mapping[str, Any]) -> str:
+    kept = join_tables(fit.learning_curves.query("kept") for fit in fits.values())["iteration"]
+    limit = next(iter(fits.values())).model.training.max_iterations
+    return (
+        f"Over all chosen networks, the median iteration kept is {kept.median():.0f}. Of the "
+        f"{len(kept)} runs, {(kept == limit).sum() or 'none'} reached the limit of {limit}, and "
+        f"{(kept == 0).sum() or 'none'} never did better than no network."
+    )
+
+
+def linear_rivals(fits: Mapping[str, Any], study: Study) -> dict[str, Fit]:
+    return {
+        name: study.models[name].fit(study.train) for name in dict.fromkeys(_RIVAL[n] for n in fits)
+    }
+
+
+def over_seeds(fits: Mapping[str, Any], rivals: Mapping[str, Fit], study: Study) -> pd.DataFrame:
+    """Mean test sMAPE one step ahead: model, seed, smape, linear_model, linear_smape."""
+
+    def error(fit: Fit) -> float:
+        return float(smape(study.test, fit.one_step(study.test)).mean())
+
+    options, linear = study.settings.hybrids, {name: error(fit) for name, fit in rivals.items()}
+    rows = [
+        (name, seed, error(fit.with_seed(seed)), _RIVAL[name], linear[_RIVAL[name]])
+        for name, fit in fits.items()
+        for seed in range(options.seed, options.seed + options.compared_seeds)
+    ]
+    return pd.DataFrame(rows, columns=["model", "seed", "smape", "linear_model", "linear_smape"])
+
+
+def seed_spread(table: pd.DataFrame) -> str:
+    gaps = (table["smape"] - table["linear_smape"]).groupby(table["model"], sort=False)
+    low, high = gaps.min(), gaps.max()
+    verdicts = {
+        "Better than the linear model with every seed": high < 0,
+        "Worse with every seed": low > 0,
+        "Better or worse, depending on the seed": (low <= 0) & (high >= 0),
+    }
+    found = [
+        f"{words}: {joined(low.index[which])}." for words, which in verdicts.items() if which.any()
+    ]
+    return (
+        f"The seed alone moves a model's score by up to {(high - low).max():.1f} points. "
+        + " ".join(found)
+    )
+
+
+def recent_fitted(
+    fits: Mapping[str, Fit], months: pd.PeriodIndex, *, recurrent: bool
+) -> dict[str, pd.DataFrame]:
+    return {
+        name: fit.fitted.loc[months[0] :]
+        for name, fit in fits.items()
+        if name.endswith("RNN") == recurrent
+    }
+
+
+def gains(fits: Mapping[str, Fit], rivals: Mapping[str, Fit], study: Study) -> pd.DataFrame:
+    """Each hybrid's RMSE as a percentage of its linear rival's, averaged over the series."""
+    rows = []
+    for name, fit in fits.items():
+        pair = (fit, rivals[_RIVAL[name]])
+        first = max(model.fitted.index[0] for model in pair)
+        samples = {
+            "training months": [model.fitted.loc[first:] for model in pair],
+            "test months, one step ahead": [model.one_step(study.test) for model in pair],
+        }
+        for sample, (ours, theirs) in samples.items():
+            ratio = (rmse(study.panel, ours) / rmse(study.panel, theirs)).mean()
+            rows.append((name, _RIVAL[name], sample, 100 * ratio))
+    table = pd.DataFrame(rows, columns=["model", "linear model", "sample", "ratio"])
+    return crossed(table, ["model", "linear model"], "sample", "ratio")
+
+
+def kept_promise(table: pd.DataFrame) -> str:
+    inside, outside = ((column < 100).sum() for _, column in table.items())
+    return (
+        f"By RMSE, {share(inside, len(table))} networks beat their linear model in the training "
+        f"months, and {share(outside, len(table))} in the test months. Chapter 6 compares all "
+        "models, and chapter 8 asks when a network can be expected to help."
+    )
