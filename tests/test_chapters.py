@@ -12,6 +12,8 @@ from samples import ROOT, seasonal_panel
 
 NAMES = {"A": "<b>A</b>", "B": "$\\frac{$ & _B", "C": "=1+1"}
 PARAMS = """
+simulation:
+  {months: 60, test_months: 12, replications: 2, hidden: [2], estimator_replications: 3}
 studies:
   tourists:
     title: <b>Odd</b>
@@ -20,6 +22,8 @@ studies:
     regression: {box_cox: {notes: 0}, difference: {coins: 1}, months: false}
     arimax: {method: joint}
     space_time: {weights: [uniform], prune_at: 0.05, method: ml}
+    hybrids: {hidden: [1, 6], dnn_hidden: [2], restarts: 2, compared_seeds: 2}
+    forecast: {models: [TSR, MGSTARX-JRNN, DNN]}
     suspect: [{months: [2001-05, 2004-02], locations: ["=1+1"]}]
 """
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))

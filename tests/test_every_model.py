@@ -17,6 +17,7 @@ TRAIN, TEST = gx.split(seasonal_panel(), "2009-12")
 TSR = gx.TSR(gx.Trend(), gx.Months(), gx.HolidayWeeks("eid_al_fitr"))
 LOGGED = gx.TSR(gx.Trend(), gx.Months(), transform={"notes": gx.BoxCox(0)}, difference={"B": 1})
 SCHEMES = [gx.InverseDistance({"A": {"B": 1, "C": 3}, "B": {"C": 2}}), gx.CrossCorrelation()]
+QUICK = gx.Training(restarts=2, max_iterations=40)
 MODELS = {
     "tsr": TSR,
     "transformed": LOGGED,
@@ -26,6 +27,14 @@ MODELS = {
     "star": gx.STAR(),
     "gstarx": gx.GSTARX(LOGGED, lags="auto", weights=SCHEMES, prune_at=0.1),
     "mgstarx": gx.MGSTARX(TSR, lags=[1, 12], weights=SCHEMES[1], method="ml"),
+    "elman": gx.ERNN(
+        gx.GSTARX(LOGGED, lags="auto", weights=SCHEMES), hidden=(1, 3), training=QUICK
+    ),
+    "jordan": gx.JRNN(gx.MGSTARX(TSR, lags=[1, 12], weights=SCHEMES), hidden=2, training=QUICK),
+    "dnn": gx.DNN(LOGGED, hidden=[(1, 1), (3, 2)], training=QUICK),
+    "arimax-dnn": gx.ARIMAX_DNN(
+        gx.ARIMAX(TSR, order=gx.ARIMAOrder(ar=1, d=1)), hidden=(2, 2), training=QUICK
+    ),
 }
 every_model = pytest.mark.parametrize("name", MODELS)
 

@@ -162,7 +162,7 @@ def estimator_experiment(
                 )
     draws = pd.DataFrame(rows, columns=["months", "method", "terms", "bias", "rmse", "coverage"])
     groups = draws.groupby(["months", "method", "terms"], sort=False)
-    table = groups.mean().join(groups.sem(), rsuffix="_se")
+    table = groups.mean().join(groups.sem().add_suffix("_se"))
     table["rmse"] **= 0.5
     table["rmse_se"] /= 2 * table["rmse"]  # The delta method, for the square root.
     return table[["bias", "bias_se", "rmse", "rmse_se", "coverage", "coverage_se"]].reset_index()

@@ -38,7 +38,8 @@ def terasvirta(panel: pd.DataFrame, lags: int | Sequence[int] = 1) -> pd.DataFra
         before, after = (_unexplained(values[longest:], terms) for terms in (linear, larger))
         if after < 1e-20 * months:
             raise InputError(
-                f"Series {series_name(key)} follows its lags without error, so cannot be tested. Drop it."
+                f"Series {series_name(key)} follows its lags without error, so there is nothing "
+                "to test. Drop it."
             )
         free = months - count - added
         f, chi_squared = (before - after) / added / (after / free), months * np.log(before / after)

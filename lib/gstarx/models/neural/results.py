@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.data.panel import SeriesKey
 from gstarx.errors import listing
 from gstarx.models.base import Model
 from gstarx.models.neural.search import Choice, Trial, retrain
@@ -91,6 +92,9 @@ class NetworkFit(RegressionFit):
         return NetworkFit(
             model, self._first_stage, [retrain(c, model.training) for c in self._choices]
         )
+
+    def _choice_for(self, key: SeriesKey) -> Choice:
+        return next(choice for choice in self._choices if key in choice.final.prepared.problem.keys)
 
     @property
     def _error_warm_up(self) -> int:

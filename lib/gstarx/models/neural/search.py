@@ -124,8 +124,8 @@ def _candidates(problem: Problem, training: Training) -> Iterator[tuple[Prepared
     months, tail = len(problem.values), training._tail(len(problem.values))
     if months - tail - problem.longest_lag < _LEAST_MONTHS:
         raise InputError(
-            f"Too few months: the network for {series_name(problem.keys[0])} has {months}, of which "
-            f"lags take {problem.longest_lag} and the validation tail {tail}; it needs "
+            f"Too few months: the network for {series_name(problem.keys[0])} has {months}, of "
+            f"which lags take {problem.longest_lag} and the validation tail {tail}; it needs "
             f"{_LEAST_MONTHS} more than that to learn from. Supply more months, or use shorter "
             "lags or a shorter tail."
         )

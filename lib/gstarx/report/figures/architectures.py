@@ -22,7 +22,7 @@ def networks(fits: Mapping[str, NetworkFit], key: Any) -> Figure:
         list(fits), f"The networks that predict {label(key)}", height=3.1, columns=2
     )
     for axes, fit in zip(grid, fits.values(), strict=True):
-        final = next(c.final for c in fit._choices if key in c.final.prepared.problem.keys)
+        final = fit._choice_for(key).final
         _draw(
             axes,
             final,

@@ -106,7 +106,7 @@ def seeds(table: pd.DataFrame) -> Figure:
         range(len(models)),
         220,
         style.COLOURS[1],
-        "|",
+        marker="|",
         lw=2,
         label="Linear model",
     )

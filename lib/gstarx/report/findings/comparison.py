@@ -4,7 +4,7 @@ import pandas as pd
 
 from gstarx.data.panel import LEVELS, from_long
 from gstarx.report.page.tables import crossed
-from gstarx.report.page.words import counted, joined, share
+from gstarx.report.page.words import between, counted, joined, share
 from gstarx.study.study import Study
 
 _WORDS = {"one_step": "One step ahead", "multi_step": "From the end of training"}
@@ -85,11 +85,10 @@ def networks(accuracy: pd.DataFrame) -> str:
         if name.endswith("RNN") and name in means
     ]
     return (
-        "One step ahead, the mean sMAPE of the recurrent hybrids differs from that of their linear "
-        f"counterparts by {min(changes):+.1%} to {max(changes):+.1%} of it. DNN, unlike TSR, also "
-        "sees the series' past, so its fairer rival is ARIMAX: "
-        f"{means['DNN']:.1f}% against {means['ARIMAX']:.1f}%."
-    ).replace("-", "−")
+        "One step ahead, replacing the linear equations by a recurrent network changes the mean "
+        f"sMAPE by {between(changes, '+.1%')} of its value. DNN, unlike TSR, also sees the series' "
+        f"past, so its fairer rival is ARIMAX: {means['DNN']:.1f}% against {means['ARIMAX']:.1f}%."
+    )
 
 
 def by_variable(accuracy: pd.DataFrame) -> pd.DataFrame:

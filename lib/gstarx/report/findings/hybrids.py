@@ -9,7 +9,7 @@ from gstarx.analysis.scoring import rmse, smape
 from gstarx.models.base import Fit, join_tables
 from gstarx.report.findings.comparison import HYBRID_OF
 from gstarx.report.page.tables import crossed
-from gstarx.report.page.words import counted, joined, share
+from gstarx.report.page.words import between, counted, joined, share
 from gstarx.study.study import Study
 
 # DNN sees the series' past, as ARIMAX does and TSR does not.
@@ -17,9 +17,10 @@ _RIVAL = HYBRID_OF | {"DNN": "ARIMAX"}
 
 
 def linearity(tests: pd.DataFrame) -> str:
+    rejected = share((tests["p_value"] < 0.05).sum(), len(tests))
     return (
-        f"At 5% the test rejects linearity for {share((tests['p_value'] < 0.05).sum(), len(tests))} "
-        f"series, where chance alone would reject it for {0.05 * len(tests):.1f}."
+        f"At 5% the test rejects linearity for {rejected} series, where chance alone would reject "
+        f"it for {0.05 * len(tests):.1f}."
     )
 
 
@@ -31,11 +32,12 @@ def stacked(fits: Mapping[str, Any], table: str) -> pd.DataFrame:
 
 def effort(fits: Mapping[str, Any], study: Study) -> str:
     candidates = sum(len(fit.selection) for fit in fits.values())
-    training = next(iter(fits.values())).model.training
-    tail = next(iter(fits.values()))._choices[0].winner.prepared.tail
+    fit = next(iter(fits.values()))
+    starts = counted(fit.model.training.restarts, "random start")
+    tail = fit._choice_for(study.example).winner.prepared.tail
     text = (
-        f"{candidates:,} candidates were trained, each from {counted(training.restarts, 'random start')}. "
-        f"The validation months are the last {tail} of training, from {study.train.index[-tail]} on."
+        f"{candidates:,} candidates were trained, each from {starts}. The validation months are "
+        f"the last {tail} of training, from {study.train.index[-tail]} on."
     )
     if len(study.variables) == 1:
         text += " This study has one variable, so the MGSTARX hybrids are left out."
@@ -50,30 +52,28 @@ def grid(trials: pd.DataFrame) -> str:
     trials = trials[trials["model"].str.endswith("RNN")].astype({"hidden": int})
     best = trials.groupby(["model", "block", "hidden"])["validation_error"].min()
     by_size, chosen = best.groupby("hidden").mean(), trials[trials["chosen"]]
-    gains = 1 - chosen["validation_error"]
+    gains, sizes = 100 * (1 - chosen["validation_error"]), by_size.index
     return (
-        f"The chosen networks lower the validation error by {gains.min():.0%} to {gains.max():.0%} "
-        "against the regression alone; as the best of many, they flatter themselves a little. "
-        f"Averaged over the panels, the best validation error is {by_size.iloc[0]:.3f} with "
-        f"{counted(by_size.index[0], 'hidden unit')} and {by_size.iloc[-1]:.3f} with {by_size.index[-1]}."
+        f"The chosen networks lower the validation error by {between(gains, '.0f', '%')} against "
+        "the regression alone; as the best of many, they flatter themselves a little. Averaged "
+        f"over the panels, the best validation error is {by_size.iloc[0]:.3f} with "
+        f"{counted(sizes[0], 'hidden unit')} and {by_size.iloc[-1]:.3f} with {sizes[-1]}."
     )
 
 
 def deep_choices(table: pd.DataFrame) -> str:
     errors = table[~table["model"].str.endswith("RNN")].groupby("model")["validation_error"]
     return (
-        f"The median validation error is {errors.median()['DNN']:.2f} for DNN, relative to the "
-        f"series' mean, and {errors.median()['ARIMAX-DNN']:.2f} for ARIMAX-DNN, relative to ARIMAX "
-        "alone. A value near 1 means that the network found little to add."
+        f"The median validation error is {errors.median()['DNN']:.2f} for DNN, relative to "
+        f"predicting the mean, and {errors.median()['ARIMAX-DNN']:.2f} for ARIMAX-DNN, relative to "
+        "ARIMAX alone. A value near 1 means that the network found little to add."
     )
 
 
 def example_curves(fits: Mapping[str, Any], key: Any) -> dict[str, pd.DataFrame]:
     curves = {}
     for name, fit in fits.items():
-        block = next(
-            p.label for p in (c.winner.prepared.problem for c in fit._choices) if key in p.keys
-        )
+        block = fit._choice_for(key).final.prepared.problem.label
         curves[f"{name}, {block}"] = fit.learning_curves[fit.learning_curves["block"] == block]
     return curves
 

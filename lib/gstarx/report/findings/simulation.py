@@ -5,7 +5,7 @@ import pandas as pd
 
 from gstarx.analysis.experiments import AS_PRINTED, GUARDED, LINEAR, NONLINEAR, TRUTH
 from gstarx.report.page.tables import crossed
-from gstarx.report.page.words import joined
+from gstarx.report.page.words import between, joined
 
 THESIS_SCENARIOS = ["1: locations", "2: variables"]
 SAMPLES = ("in_sample", "out_of_sample")
@@ -28,7 +28,7 @@ def by_replication(scores: pd.DataFrame, *more: str) -> pd.DataFrame:
 
 def with_errors(draws: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     groups = draws.drop(columns="replication").groupby(keys, sort=False, dropna=False)
-    return groups.mean().join(groups.sem(), rsuffix="_se").reset_index()
+    return groups.mean().join(groups.sem().add_suffix("_se")).reset_index()
 
 
 def summary(scores: pd.DataFrame) -> pd.DataFrame:
@@ -79,11 +79,11 @@ def wins_table(table: pd.DataFrame, scenarios: list[str] | None = None) -> pd.Da
 
 def thesis_claim(table: pd.DataFrame) -> str:
     shares = table[table["scenario"].isin(THESIS_SCENARIOS)].groupby("model")["won"].mean()
-    agrees = shares.idxmax() == "MGSTAR-ERNN"
+    ranked = [f"{model} ({won:.0f}%)" for model, won in shares.sort_values(ascending=False).items()]
     return (
-        f"In sample, the wins go to {joined(f'{model} ({share:.0f}%)' for model, share in shares.sort_values(ascending=False).items())}. "
-        "The thesis reports that the Elman network wins nearly always and the Jordan network never, "
-        f"so its winner {'is' if agrees else 'is not'} confirmed here."
+        f"In sample, the wins go to {joined(ranked)}. The thesis reports that the Elman network "
+        "wins nearly always and the Jordan network never, so its winner "
+        f"{'is' if shares.idxmax() == 'MGSTAR-ERNN' else 'is not'} confirmed here."
     )
 
 
@@ -95,14 +95,15 @@ def below_the_floor(table: pd.DataFrame) -> str:
         for key in (("MGSTAR-ERNN", AS_PRINTED), ("MGSTAR", LINEAR), ("True model", TRUTH))
     )
     text = (
-        f"In the thesis's two scenarios the Elman network has an RMSE of {elman['in_sample']:.2f} in "
-        f"sample, where the true model has {truth['in_sample']:.2f}. "
+        "In the thesis's two scenarios the Elman network has an RMSE of "
+        f"{elman['in_sample']:.2f} in sample, where the true model has {truth['in_sample']:.2f}. "
     )
     if elman["in_sample"] < truth["in_sample"]:
         text += "Nothing can know more than the true model, so the network has learnt the noise. "
     return text + (
         f"On new months its RMSE is {elman['out_of_sample']:.2f}, against "
-        f"{linear['out_of_sample']:.2f} for MGSTAR and {truth['out_of_sample']:.2f} for the true model."
+        f"{linear['out_of_sample']:.2f} for MGSTAR and {truth['out_of_sample']:.2f} for the true "
+        "model."
     )
 
 
@@ -131,9 +132,7 @@ def _tally(rows: pd.DataFrame) -> str:
     }
     changes = rows["out_of_sample_excess"] / (rows["out_of_sample"] - rows["out_of_sample_excess"])
     parts = [f"{word} in {count} of {len(rows)} cases" for word, count in counts.items() if count]
-    return f"{joined(parts)}, with a change in RMSE of {changes.min():+.1%} to {changes.max():+.1%}".replace(
-        "-", "−"
-    )
+    return f"{joined(parts)}, with a change in RMSE of {between(changes, '+.1%')}"
 
 
 def nonlinear(table: pd.DataFrame) -> str:
@@ -141,8 +140,9 @@ def nonlinear(table: pd.DataFrame) -> str:
     room = -rows[rows["training"] == TRUTH]["out_of_sample_excess"].item()
     guarded = rows[rows["training"] == GUARDED]
     parts = [
-        f"the validated {row.model} is {abs(ratio):.1f} standard errors {'ahead of' if ratio < 0 else 'behind'} "
-        f"MGSTAR and closes {-row.out_of_sample_excess / room:.0%} of its gap to the true model"
+        f"the validated {row.model} is {abs(ratio):.1f} standard errors "
+        f"{'ahead of' if ratio < 0 else 'behind'} MGSTAR "
+        f"and closes {-row.out_of_sample_excess / room:.0%} of its gap to the true model"
         for row, ratio in zip(guarded.itertuples(), _ratios(guarded), strict=True)
     ]
     return f"On the nonlinear process, {'; '.join(parts)}."
@@ -164,45 +164,46 @@ def estimators(table: pd.DataFrame) -> list[str]:
     error, coverage = (crossed(table, "months", "method", name) for name in ("rmse", "coverage"))
     saved = 1 - error["sur"] / error["ols"]
 
-    def by_method(months: int) -> str:
+    def bias_at(months: int) -> str:
+        return between([bias.loc[months, "ols"]], "+.3f")
+
+    def saving(months: int) -> str:
+        return f"{abs(saved[months]):.0%} {'below' if saved[months] > 0 else 'above'}"
+
+    def covered(months: int) -> str:
         return joined(
-            f"{value:.1f}% ({method.upper()})" for method, value in coverage.loc[months].items()
+            f"{value:.1f}% ({name.upper()})" for name, value in coverage.loc[months].items()
         )
 
     return [
-        f"OLS misses the own coefficients by {bias.loc[short, 'ols']:+.3f} on average with {short} months, and by {bias.loc[long, 'ols']:+.3f} with {long}.".replace(
-            "-", "−"
-        ),
-        f"SUR's RMSE is {abs(saved[short]):.0%} {'below' if saved[short] > 0 else 'above'} that of OLS with {short} months, and "
-        f"{abs(saved[long]):.0%} {'below' if saved[long] > 0 else 'above'} with {long}. That of ML is within "
-        f"{np.abs(error['ml'] / error['sur'] - 1).max():.1%} of SUR's at every length.",
-        f"The 95% intervals cover the truth in {by_method(short)} of cases with {short} months, and in {by_method(long)} with {long}.",
+        f"OLS has a bias in the own coefficients of {bias_at(short)} with {short} months, and of "
+        f"{bias_at(long)} with {long}.",
+        f"SUR's RMSE is {saving(short)} that of OLS with {short} months, and {saving(long)} with "
+        f"{long}. That of ML is within {np.abs(error['ml'] / error['sur'] - 1).max():.1%} of SUR's "
+        "at every length.",
+        f"The 95% intervals cover the truth in {covered(short)} of cases with {short} months, and "
+        f"in {covered(long)} with {long}.",
     ]
 
 
 def conclusion(table: pd.DataFrame) -> list[str]:
-    def cases(training: str, curved: bool) -> pd.DataFrame:
-        return table[(table["training"] == training) & ((table["scenario"] == NONLINEAR) == curved)]
-
-    helps = {
-        (how, curved): bool((_ratios(cases(how, curved)) < -2).all())
-        for how in (AS_PRINTED, GUARDED)
-        for curved in (False, True)
-    }
-    loose = cases(AS_PRINTED, False)
-    overfits = (loose["in_sample_excess"] < 0).all() and (_ratios(loose) > 2).all()
-    lines = [
-        f"On linear data, networks chosen by the closest fit are {_tally(loose)}."
-        + " They win in sample only by overfitting." * bool(overfits),
-        f"On linear data, validated networks are {_tally(cases(GUARDED, False))}.",
-        f"On nonlinear data, validated networks are {_tally(cases(GUARDED, True))}. Those chosen by the closest fit are {_tally(cases(AS_PRINTED, True))}.",
+    curved = table["scenario"] == NONLINEAR
+    loose, guarded = table["training"] == AS_PRINTED, table["training"] == GUARDED
+    ahead, behind = _ratios(table) < -2, _ratios(table) > 2
+    verdict = [
+        "So on the nonlinear process a validated hybrid "
+        + ("helps." if ahead[curved & guarded].all() else "brings no sure gain."),
+        "On linear ones it "
+        + ("can help too." if ahead[~curved & guarded].any() else "gains nothing."),
     ]
-    if helps[GUARDED, True] and not helps[GUARDED, False]:
-        verdict = "So a hybrid helps when the process is really nonlinear and the network is validated on months that it has not seen."
-    elif helps[GUARDED, True]:
-        verdict = "So validated hybrids help on both kinds of process."
-    else:
-        verdict = (
-            "So with these settings not even the nonlinear process gives the hybrids a clear gain."
+    if (behind & (table["in_sample_excess"] < 0))[~curved & loose].all():
+        verdict.append(
+            "A network chosen by its fit beats the linear model in sample even where there is "
+            "nothing to find, and forecasts worse for it. Only an error on unseen months is "
+            "evidence for a hybrid."
         )
-    return [*lines, verdict + " A smaller error in sample is no evidence for one." * bool(overfits)]
+    return [
+        f"On {kind} data, validated networks are {_tally(table[rows & guarded])}. Networks chosen "
+        f"by the closest fit are {_tally(table[rows & loose])}."
+        for kind, rows in (("linear", ~curved), ("nonlinear", curved))
+    ] + [" ".join(verdict)]

@@ -31,6 +31,15 @@ def share(count: int, total: int) -> str:
     return f"{count} of the {total}"
 
 
+def between(values: Iterable[float], number_format: str, unit: str = "") -> str:
+    """The range of some values, or one number if both ends read the same."""
+    ordered = sorted(values)
+    ends = (
+        f"{value:{number_format}}{unit}".replace("-", "−") for value in (ordered[0], ordered[-1])
+    )
+    return " to ".join(dict.fromkeys(ends))
+
+
 def joined(items: Iterable[object]) -> str:
     *first, last = [str(item) for item in items] or ["none"]
     return f"{', '.join(first)} and {last}" if first else last

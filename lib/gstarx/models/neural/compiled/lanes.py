@@ -10,14 +10,16 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import njit, types
+from numba import extending, njit, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 # Division by zero gives infinity, as in numpy, and the caller checks the loss.
-kernel = njit(error_model="numpy")
+kernel: Any = njit(error_model="numpy")
+# Its type hints count the first argument, which numba supplies.
+intrinsic: Any = extending.intrinsic
 
 
 class _LanesType(types.Type):
