@@ -24,6 +24,7 @@ studies:
       seed: 0
     forecast:
       horizon: 24
+      models: [TSR, ARIMAX, GSTARX, DNN]
 
   # The regimes, lags and ARIMA orders of the two Java studies are those of Laily (2020).
   java_inflow:
@@ -79,6 +80,7 @@ studies:
       seed: 0
     forecast:
       horizon: 30
+      models: [TSR, ARIMAX, GSTARX, MGSTARX, DNN]
 
   java_outflow:
     title: Banknotes paid out at five Bank Indonesia offices on Java
@@ -115,6 +117,7 @@ studies:
       seed: 0
     forecast:
       horizon: 30
+      models: [TSR, ARIMAX, GSTARX, MGSTARX, DNN]
 
 # Chapter 8, in reports/simulation/.
 simulation:

@@ -6,7 +6,7 @@ from scipy import optimize, signal
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import gstarx as gx
-from gstarx.models.arima import estimation
+from gstarx.models.arima import optimum
 from gstarx.models.arima.process import roots_beyond
 from samples import arma, panel_of
 
@@ -105,6 +105,23 @@ def test_an_over_differenced_series_reaches_the_ma_unit_root():
     assert fit.coefficients["estimate"].item() == pytest.approx(-1, abs=0.05)
 
 
+def test_an_ma_coefficient_near_one_is_found_on_the_invertible_side():
+    """The likelihood mirrors itself at −1, and a search may overshoot into the mirror image."""
+    for seed in range(40):
+        series = panel_of(arma([1], [1, -0.97], 300, seed))
+        fit = gx.ARIMAX(gx.TSR(), order=gx.ARIMAOrder(ma=1)).fit(series)
+        assert -1.002 < fit.coefficients["estimate"].item() < -0.88
+
+
+def test_the_airline_model_near_its_edge_equals_statsmodels(bank_file):
+    series = gx.load_bank_flows("outflow", notes=["Rp100k"], offices=["Yogyakarta"])
+    order = gx.ARIMAOrder(d=1, ma=1, seasonal_d=1, seasonal_ma=1)
+    orders = {"order": (0, 1, 1), "seasonal_order": (0, 1, 1, 12), "simple_differencing": True}
+    theirs = SARIMAX(series.to_numpy() / 100, **orders).fit(disp=False)
+    ours = gx.ARIMAX(gx.TSR(), order=order).fit(series).coefficients["estimate"]
+    np.testing.assert_allclose(ours, theirs.params[:2], atol=0.002)
+
+
 def test_a_unit_root_is_warned_of():
     walk = panel_of(1000 + arma([1, -1], [1], 200, seed=0))
     with pytest.warns(gx.GstarxWarning, match="unit root"):
@@ -112,8 +129,8 @@ def test_a_unit_root_is_warned_of():
 
 
 def test_an_optimiser_that_stops_early_is_an_error(monkeypatch):
-    monkeypatch.setattr(estimation.optimize, "leastsq", lambda _, start, **options: [start])
-    monkeypatch.setattr(estimation, "_NEWTON_STEPS", 1)
+    monkeypatch.setattr(optimum.optimize, "leastsq", lambda _, start, **options: [start])
+    monkeypatch.setattr(optimum, "_NEWTON_STEPS", 1)
     with pytest.raises(
         gx.ConvergenceError, match=r'ARIMA\(1,0,0\) did not converge for series "A"'
     ):

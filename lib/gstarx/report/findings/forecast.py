@@ -39,7 +39,7 @@ def flooring(raw: Mapping[str, pd.DataFrame], final: Mapping[str, pd.DataFrame])
     if changed:
         text += (
             f" Of their {first.size * len(raw):,} values, {changed} fell below zero in series that "
-            "never did, and are set to zero. That is a weakness of additive models; a transform "
+            "never did, and are set to zero. Nothing in these models keeps them positive; a transform "
             "such as box_cox: 0 in params.yaml avoids it."
         )
     return text

@@ -1,0 +1,108 @@
+"""Finding the optimum of an ARMA likelihood, and proving that it is one."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from gstarx.errors import ConvergenceError
+from gstarx.models.arima.order import ARIMAOrder
+from gstarx.models.arima.process import roots_beyond
+
+_STEP = 1e-4
+# Converged: the next Newton step would be under a thousandth of a standard error.
+_DECREMENT = 1e-6
+_NEWTON_STEPS = 40
+# A search that ends on the edge, or past an MA unit root, starts again from this far along.
+_RETREATS = (0.9, 0.6, -0.2)
+
+
+class Optimum(NamedTuple):
+    point: np.ndarray
+    hessian: np.ndarray
+    deviance: float
+
+
+def minimise(
+    residuals: Callable[[np.ndarray], np.ndarray | None], order: ARIMAOrder, name: str
+) -> Optimum:
+    """Minimise the negative Gaussian log-likelihood of `residuals`, which is None if inadmissible.
+
+    Levenberg–Marquardt gets close, and Newton steps prove that the point is a minimum.
+    """
+    point = np.zeros(len(order.terms))
+    start = residuals(point)
+    assert start is not None
+    months, unit = len(start), np.linalg.norm(start)
+
+    def deviance(candidate: np.ndarray) -> float:
+        rest = residuals(candidate)
+        if rest is None or not 0 < (total := rest @ rest) < np.inf:
+            return np.inf
+        return months / 2 * (np.log(2 * np.pi * total / months) + 1)
+
+    def guarded(candidate: np.ndarray) -> np.ndarray:
+        rest = residuals(candidate)
+        return np.full(months, 10.0) if rest is None else rest / unit
+
+    if not len(point):
+        return Optimum(point, np.zeros((0, 0)), deviance(point))
+    best = None
+    for retreat in (0.0, *_RETREATS):
+        with np.errstate(all="ignore"):
+            # Short first steps on a second try, or it would overshoot again.
+            options = {"ftol": 1e-10, "factor": 0.02 if retreat else 0.5, "full_output": True}
+            point = optimize.leastsq(guarded, retreat * point, **options)[0]
+            found = _newton(deviance, point)
+        if found and (best is None or found.deviance < best.deviance + 1e-5):
+            best = found
+        if best and roots_beyond(order._polynomials(best.point)[1], 0.999):
+            break
+    if best is None:
+        raise ConvergenceError(
+            f"{order} did not converge for series {name}: it has no clear optimum among "
+            "stationary, invertible models. Use fewer terms; difference a trending series; or "
+            "difference less if an MA coefficient tends to −1."
+        )
+    return best
+
+
+def _newton(deviance: Callable[[np.ndarray], float], point: np.ndarray) -> Optimum | None:
+    for _ in range(_NEWTON_STEPS):
+        value, gradient, hessian = _derivatives(deviance, point)
+        if not np.isfinite(hessian).all():
+            return None
+        curvature, axes = np.linalg.eigh(hessian)
+        step = axes @ (axes.T @ gradient / np.maximum(np.abs(curvature), 1e-3))
+        if gradient @ step < _DECREMENT:
+            if curvature[0] > 1e-3:
+                return Optimum(point, hessian, value)
+            # A saddle, or a ridge on which an AR and an MA factor cancel.
+            step = 0.1 * axes[:, 0]
+        shorter = (point - step / 2**halving for halving in range(20))
+        better = next((trial for trial in shorter if deviance(trial) < value), None)
+        if better is None:
+            return None
+        point = better
+    return None
+
+
+def _derivatives(
+    function: Callable[[np.ndarray], float], point: np.ndarray
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """The value, the gradient and the Hessian, by central differences."""
+    value = function(point)
+    # Near a unit root the usual step would leave the stationary region.
+    for size in (_STEP, _STEP / 30):
+        steps = size * np.eye(len(point))
+        up, down = (np.array([function(point + sign * s) for s in steps]) for sign in (1, -1))
+        bend = up + down - 2 * value
+        hessian = np.diag(bend)
+        for row, column in zip(*np.tril_indices(len(point), -1), strict=True):
+            both = steps[row] + steps[column]
+            joint = function(point + both) + function(point - both) - 2 * value
+            hessian[row, column] = hessian[column, row] = (joint - bend[row] - bend[column]) / 2
+        if np.isfinite(hessian).all() and bend.max() < 1e-3:
+            break
+    return value, (up - down) / (2 * size), hessian / size**2
