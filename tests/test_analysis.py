@@ -129,3 +129,11 @@ def test_replacements_come_close_and_ignore_the_suspect_values():
     pd.testing.assert_frame_equal(repaired, gx.replace_suspect(panel, suspect, regression))
     pd.testing.assert_frame_equal(repaired.mask(suspect), panel.mask(suspect))
     np.testing.assert_allclose(repaired, panel, rtol=0.06)
+
+
+def test_replacements_follow_a_wandering_level():
+    walks = panel_of(500 + np.random.default_rng(6).normal(0.5, 1, (120, 3)).cumsum(axis=0))
+    suspect = walks < 0
+    suspect.iloc[[30, 60, 90, 119]] = True
+    repaired = gx.replace_suspect(walks, suspect, gx.TSR(difference=1))
+    assert np.abs(repaired - walks).to_numpy()[suspect].mean() < 1

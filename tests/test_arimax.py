@@ -113,6 +113,7 @@ def test_an_ma_coefficient_near_one_is_found_on_the_invertible_side():
         assert -1.002 < fit.coefficients["estimate"].item() < -0.88
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning:statsmodels")
 def test_the_airline_model_near_its_edge_equals_statsmodels(bank_file):
     series = gx.load_bank_flows("outflow", notes=["Rp100k"], offices=["Yogyakarta"])
     order = gx.ARIMAOrder(d=1, ma=1, seasonal_d=1, seasonal_ma=1)

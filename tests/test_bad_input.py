@@ -138,6 +138,17 @@ CASES = {
         lambda: TSR.fit(PANEL[:60]).one_step(PANEL[61:]),
         "Pass the months from 2005-01",
     ),
+    "a class for a regressor": (lambda: gx.TSR(gx.Trend), "Trend is not a regressor.*brackets"),
+    "idle candidates": (lambda: gx.GSTAR(candidate_lags=[1, 2]), 'Add lags="auto"'),
+    "text for a p-value": (lambda: gx.GSTAR(prune_at="0.05"), "between 0 and 1"),
+    "a year for covers": (
+        lambda: gx.Holiday("x", "2019-06-05", covers="2019"),
+        "first month, last",
+    ),
+    "a hybrid at one location": (
+        lambda: gx.ERNN(gx.GSTAR()).fit(PANEL.iloc[:, :1]),
+        "No series has a neighbour",
+    ),
     "zero horizon": (
         lambda: TSR.fit(PANEL).forecast(0),
         "horizon must be a whole number, 1 or more",

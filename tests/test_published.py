@@ -107,6 +107,7 @@ def isnaini_regression():
         *holidays,
         transform={gate: gx.Power(power) for gate, power in powers.items()},
         difference=1,
+        difference_regressors=False,
         terms={gate: ["intercept", *terms.split()] for gate, terms in kept.items()},
     )
 

@@ -91,7 +91,11 @@ def test_transforms_and_differences_are_undone(kind, exponent, difference, seaso
         working = working.diff(lag)
     oracle = gx.Exogenous(working.iloc[:, 0].fillna(0).rename("oracle"))
     model = gx.TSR(
-        oracle, transform=kind(exponent), difference=difference, seasonal_difference=seasonal
+        oracle,
+        transform=kind(exponent),
+        difference=difference,
+        seasonal_difference=seasonal,
+        difference_regressors=False,
     )
     train, test = panel[:45], panel[45:]
     fit = model.fit(train)
@@ -134,3 +138,19 @@ def test_a_forecast_below_the_range_of_a_root_is_zero_with_a_warning():
             gx.TSR(gx.Intercept(), gx.Trend(), transform=gx.Power(0.5)).fit(falling).forecast(5)
         )
     np.testing.assert_allclose(forecast, 0, atol=1e-9)
+
+
+@pytest.mark.parametrize("options", [{"difference": 1}, {"seasonal_difference": {"A": 1}}])
+def test_a_holiday_stays_a_passing_peak_under_differencing(options):
+    eid = gx.HolidayWeeks("eid_al_fitr")
+    peaks = gx.TSR(eid).design(pd.period_range("2000-01", periods=240, freq="M")).sum(axis=1)
+    noise = np.random.default_rng(0).normal(size=(240, 2))
+    panel = panel_of(100 + 50 * peaks.to_numpy()[:, None] + noise)
+    regression = gx.TSR(gx.Intercept(), eid, **options)
+    joint = gx.ARIMAX(regression, order=gx.ARIMAOrder(ar=1), method="joint")
+    for model in (regression, joint):
+        fit = model.fit(panel[:204])
+        np.testing.assert_allclose(
+            fit.coefficients.query("term.str.startswith('eid')")["estimate"], 50, atol=2
+        )
+        assert gx.rmse(panel, fit.forecast(36)).max() < 3

@@ -181,3 +181,12 @@ def test_a_location_may_lack_a_variable():
     inputs = np.c_[panel["u", "A"], panel["u"][["B", "C"]].mean(axis=1), panel["v"]]
     expected = np.linalg.lstsq(inputs[:-1], panel["v", "A"][1:])[0]
     np.testing.assert_allclose(table.sort_index().loc[("v", "A"), "estimate"], expected)
+
+
+def test_the_yearly_lag_that_month_dummies_fake_is_not_chosen():
+    noise = panel_of(np.random.default_rng(0).normal(size=(60, 8)))
+    monthly = gx.TSR(gx.Months())
+    assert gx.acf(monthly.fit(noise).residuals, 12).query("lag == 12")["correlation"].mean() < -0.1
+    assert max(map(max, gx.GSTARX(monthly, lags="auto").fit(noise).selection["lags"])) < 12
+    assert not {"ar12", "ma12"} & set(gx.ARIMAX(monthly).fit(noise).coefficients["term"])
+    assert (1, 12) in set(gx.GSTAR(lags="auto").fit(noise).selection["lags"])

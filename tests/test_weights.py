@@ -67,3 +67,12 @@ def test_rows_sum_to_one_and_the_diagonal_is_zero(size, seed):
         np.testing.assert_allclose(matrix.sum(axis=1), 1)
         assert not np.diag(matrix).any()
         assert (matrix >= 0).all()
+
+
+def test_likely_slips_are_warned_of():
+    panel = PANEL.rename(columns={"B": "Ngurah Rai"})
+    weights = gx.Neighbours({"A": ["Ngurah rai"], "Ngurah Rai": ["C"]})
+    with pytest.warns(gx.GstarxWarning, match='"Ngurah rai".*Did you mean "Ngurah Rai"'):
+        gx.GSTAR(weights=weights).fit(panel)
+    with pytest.warns(gx.GstarxWarning, match="is 10, but 100 the other way"):
+        gx.InverseDistance({"A": {"B": 10}, "B": {"A": 100}})

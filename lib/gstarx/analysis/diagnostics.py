@@ -1,7 +1,7 @@
 """Hypothesis tests for series and residuals. Each returns one row for each series and lag."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -43,7 +43,7 @@ def ljung_box(
     `fitted_terms` (ARMA coefficients) are taken off the degrees of freedom, and a lag that leaves
     none gets no row. The Box–Pierce statistic, which some theses print instead, stands beside it.
     """
-    listed = as_lags("lags", [lags] if isinstance(lags, int) else lags)
+    listed = as_lags("lags", lags if isinstance(lags, Iterable) else [lags])
     panel = varying_panel(residuals, max(listed, default=0) + 2, "the Ljung–Box test")
     rows = []
     for key, terms in zip(panel, per_series(fitted_terms, panel, "fitted_terms"), strict=True):

@@ -14,14 +14,16 @@ _NEARBY_MONTHS = 6
 def replace_suspect(panel: pd.DataFrame, suspect: pd.DataFrame, regression: TSR) -> pd.DataFrame:
     """Return the panel with an estimate in each cell that is True in `suspect`.
 
-    The series is regressed, over its trusted months, on the regressors of `regression` and on the
-    two trusted series that explain most of the rest. The mean residual of the six nearest months
-    is added. Series without negative values are taken as cube roots. Later months are used too,
-    so this prepares a refit and must not come before a test.
+    The series is regressed, over its trusted months, on a trend, the regressors of `regression` and
+    the two trusted series that explain most of the rest. Its residual is then interpolated from
+    the six nearest months. Series without negative values are taken as cube roots. Later months
+    are used too, so this prepares a refit and must not come before a test.
     """
     panel = as_panel(panel)
     mask, values = as_mask(suspect, panel).to_numpy(), panel.to_numpy()
-    calendar = np.column_stack([np.ones(len(panel)), regression.design(panel.index)])
+    calendar = np.column_stack(
+        [np.ones(len(panel)), np.arange(len(panel)), regression.design(panel.index)]
+    )
     rooted = ((values >= 0) | mask).all(axis=0)
     working, repaired = np.where(rooted, np.cbrt(values), values), values.copy()
     for row, column in np.argwhere(mask):
@@ -57,5 +59,16 @@ def _estimate(
         options = [[*helpers, int(c)] for c in np.flatnonzero(~mask[row]) if c not in helpers]
         helpers = min([helpers, *options], key=variance)
     rest, used = residuals(helpers)
-    nearest = sorted(np.flatnonzero(used), key=lambda month: abs(month - row))[:_NEARBY_MONTHS]
-    return working[row, column] - rest[row] + rest[nearest].mean()
+    return working[row, column] - rest[row] + _interpolate(np.where(used, rest, np.nan), row)
+
+
+def _interpolate(residuals: np.ndarray, row: int) -> float:
+    """Kriging: the nearby months' mean if residuals are noise, the nearest ones if they wander."""
+    known = np.flatnonzero(np.isfinite(residuals))
+    nearest = known[np.argsort(np.abs(known - row), kind="stable")[:_NEARBY_MONTHS]]
+    lagged = np.nansum(residuals[1:] * residuals[:-1]) / max(np.nansum(residuals**2), 1e-300)
+    memory = np.clip(lagged, 0.0, 0.99)
+    covariance = memory ** np.abs(nearest[:, None] - nearest)
+    sides = np.column_stack([memory ** np.abs(nearest - row), np.ones(len(nearest))])
+    toward, level = np.linalg.solve(covariance, sides).T
+    return float((toward + (1 - toward.sum()) * level / level.sum()) @ residuals[nearest])

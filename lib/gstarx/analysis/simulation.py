@@ -60,6 +60,10 @@ class VARProcess:
 
         `own` and `neighbours` are a number, one for each location, or {lag: either}.
         """
+        if np.ndim(weights) != 2:
+            raise InputError(
+                "weights must be a square matrix. For a scheme, pass its .matrix(panel)."
+            )
         labels = options.pop("series", None)
         # A process without dynamics checks the weights' shape and settles the labels.
         zeros = weights * 0 if isinstance(weights, pd.DataFrame) else np.zeros(np.shape(weights))

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from importlib import resources
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import as_month
@@ -35,10 +36,13 @@ class Holiday:
         self, name: str, dates: Iterable[Any], *, covers: tuple[str, str] | None = None
     ) -> None:
         self.name = self.term_prefix = name
+        dates = [dates] if isinstance(dates, str | dt.date) else dates
         self.spans = tuple(sorted({_as_span(name, entry) for entry in dates}))
         self.estimated: frozenset[dt.date] = frozenset()
         if not self.spans:
             raise InputError(f'Holiday "{name}" has no dates. List at least one.')
+        if covers is not None and (isinstance(covers, str) or np.shape(covers) != (2,)):
+            raise InputError(f'Holiday "{name}": give covers as (first month, last month).')
         first, last = covers or self._yearly_coverage()
         self.covers = (as_month(first), as_month(last))
 

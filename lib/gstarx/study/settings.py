@@ -75,6 +75,7 @@ class Regression(Section):
     power: float | dict[str, float] | None = None
     difference: NonNegativeInt | dict[str, NonNegativeInt] = 0
     seasonal_difference: NonNegativeInt | dict[str, NonNegativeInt] = 0
+    difference_regressors: bool = True
 
     @pydantic.model_validator(mode="after")
     def _one_transform(self) -> "Regression":

@@ -52,6 +52,7 @@ class Study:
             transform=_powers(gx.BoxCox, options.box_cox) or _powers(gx.Power, options.power),
             difference=options.difference,
             seasonal_difference=options.seasonal_difference,
+            difference_regressors=options.difference_regressors,
         )
 
     @cached_property

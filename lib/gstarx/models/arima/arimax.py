@@ -51,10 +51,12 @@ class ARIMAX(Model):
         working = mean.scale.forward(train)
         for column, order in enumerate(per_series(self.order, train.columns, "An order")):
             name, series = series_name(train.columns[column]), errors[:, column]
-            regressors = mean.design.matrix * mean.used[:, column]
+            regressors = mean.design.matrix(column) * mean.used[:, column]
             estimator = partial(self._estimate, working[:, column], series, regressors, name)
             trended = "t" in np.array(mean.design.names)[mean.used[:, column]]
-            estimate = estimator(order or choose_order(series, trended, estimator))
+            estimate = estimator(
+                order or choose_order(series, trended, estimator, first_stage._may_choose)
+            )
             if estimate.near_unit_root:
                 warn(
                     f"The AR part of {estimate.order} for series {name} is at or beyond a unit "
@@ -150,7 +152,7 @@ class ARIMAXFit(RegressionFit):
     def _facts(self) -> dict[str, str]:
         facts = {**super()._facts(), "Estimation": _METHODS[self.model.method]}
         wanted = self.model.regression._wanted(self._mean.design, list(self.train.columns))
-        absorbed = (wanted & ~self._mean.used).any(axis=1) & self._mean.design.matrix.any(axis=0)
+        absorbed = (wanted & ~self._mean.used).any(axis=1) & self._mean.design.occurs
         if absorbed.any():
             facts["Removed by differencing"] = listing(np.array(self._mean.design.names)[absorbed])
         return facts

@@ -18,14 +18,17 @@ _SHORTLIST = 3
 
 
 def choose_order(
-    errors: np.ndarray, trended: bool, estimate: Callable[[ARIMAOrder], ArmaEstimate]
+    errors: np.ndarray,
+    trended: bool,
+    estimate: Callable[[ARIMAOrder], ArmaEstimate],
+    allowed: Callable[[int], bool],
 ) -> ARIMAOrder:
     """Difference if the KPSS test asks for it, then add one lag at a time while BIC falls."""
     best = estimate(ARIMAOrder(d=int(_wanders(errors, trended))))
     values = differenced(errors, best.order)
     while len(best.coefficients) < (len(values) - len(best.effects)) // _MONTHS_PER_TERM:
         trials = [best]
-        for larger in _promising_orders(values, best):
+        for larger in _promising_orders(values, best, allowed):
             try:
                 trial = estimate(larger)
             except ConvergenceError:
@@ -52,7 +55,9 @@ def _wanders(errors: np.ndarray, trended: bool) -> bool:
     return bool(statistic > critical["5%"])
 
 
-def _promising_orders(values: np.ndarray, current: ArmaEstimate) -> list[ARIMAOrder]:
+def _promising_orders(
+    values: np.ndarray, current: ArmaEstimate, allowed: Callable[[int], bool]
+) -> list[ARIMAOrder]:
     """The orders with one more lag that a Lagrange multiplier test ranks highest."""
     order = current.order
     ar, ma = order._polynomials(current.coefficients)
@@ -69,7 +74,7 @@ def _promising_orders(values: np.ndarray, current: ArmaEstimate) -> list[ARIMAOr
         (side, lag)
         for side, lags in _CANDIDATES.items()
         for lag in lags
-        if lag <= len(values) // 4 and (side, lag) not in present
+        if lag <= len(values) // 4 and allowed(lag) and (side, lag) not in present
     ]
     ranked = sorted(absent, key=lambda term: unexplained([*present, term]))
     return [

@@ -50,7 +50,9 @@ class DNN(Model):
     def fit(self, train: pd.DataFrame) -> NetworkFit:
         train = as_panel(train)
         scale, working, design, used = self.regression._prepare(train)
-        for term in np.flatnonzero(used.any(axis=1) & is_constant(design.matrix)):
+        for term in np.flatnonzero(
+            used.any(axis=1) & is_constant(self.regression.design(train.index).to_numpy())
+        ):
             if design.names[term] != "intercept":
                 raise InputError(
                     f'Input "{design.names[term]}" is constant in the training months, so a '
@@ -63,7 +65,7 @@ class DNN(Model):
             chosen = (
                 _significant_lags(values[: max(head, 0), 0]) if lags is None else as_time_lags(lags)
             )
-            features = LagFeatures(chosen, Calendar(design, used[:, column], train.index))
+            features = LagFeatures(chosen, Calendar(design, column, used[:, column]))
             problems.append(
                 _problem(train.columns[column], column, values, [features], self.hidden)
             )
@@ -78,7 +80,7 @@ class ARIMAX_DNN(Model):
     """ARIMAX, plus a network that predicts its residual a(t) from earlier residuals.
 
     lags: one setting or a mapping by series; by default, a choice between the ARIMA model's AR
-        lags and lags 1, 12 and 35.
+        lags and lags 1, 12 and 35, as far as the sample supports them.
     hidden: as in `DNN`.
     """
 
@@ -103,14 +105,15 @@ class ARIMAX_DNN(Model):
     def fit(self, train: pd.DataFrame) -> NetworkFit:
         first_stage = self.arimax.fit(train)
         residuals, problems = first_stage.innovations, []
+        longest = max(len(residuals) // 4, 1)
+        calendar_lags = tuple(
+            k for k in _CALENDAR_LAGS if k <= longest and first_stage._may_choose(k)
+        )
         for column, lags in enumerate(per_series(self.lags, residuals.columns, "A list of lags")):
             candidates = (
                 [as_time_lags(lags)]
                 if lags is not None
-                else [
-                    tuple(lag for lag in listed if lag == 1 or lag <= len(residuals) // 4)
-                    for listed in (first_stage._estimates[column].order._lags["ar"], _CALENDAR_LAGS)
-                ]
+                else [first_stage._estimates[column].order._lags["ar"], calendar_lags]
             )
             features = [LagFeatures(listed) for listed in candidates if listed]
             values = residuals.to_numpy()[:, [column]]

@@ -4,9 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from gstarx.models.base import extended
 from gstarx.models.regression.design import Design
 from gstarx.models.space_time.terms import LagTerms
 
@@ -33,7 +31,7 @@ class SpaceTimeFeatures(Features):
     """The terms of each series' GSTAR equation."""
 
     def __init__(self, terms: LagTerms, multivariate: bool) -> None:
-        self._terms, self.start = terms, int(terms.lags.max())
+        self.terms, self.start = terms, int(terms.lags.max())
         self.names = [[] for _ in terms.keys]
         self._slots = []
         for term in terms.terms:
@@ -43,23 +41,20 @@ class SpaceTimeFeatures(Features):
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
         inputs = np.zeros((len(values) - self.start, len(self.names), self.lagged))
-        inputs[:, self._terms.equations, self._slots] = self._terms.evaluate(values, self.start)
+        inputs[:, self.terms.equations, self._slots] = self.terms.evaluate(values, self.start)
         return inputs
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """The `used` terms of a design, for any number of months from the start of training."""
+    """The `used` terms of one series, for any number of months from the start of training."""
 
     design: Design
+    column: int
     used: np.ndarray
-    months: pd.PeriodIndex
 
     def rows(self, count: int) -> np.ndarray:
-        if (beyond := count - len(self.design.matrix)) <= 0:
-            return self.design.matrix[:count, self.used]
-        months = extended(self.months, beyond)
-        return self.design.over(months, len(months))[:, self.used]
+        return self.design.matrix(self.column, count)[:, self.used]
 
 
 class LagFeatures(Features):

@@ -73,6 +73,10 @@ class _Recurrent(Model):
                     self._sizes(),
                 )
             )
+        first_inputs = [next(iter(p.inputs.values()))(p.values) for p in problems]
+        self.linear._require_neighbours(
+            [f.terms for f in first_inputs if isinstance(f, SpaceTimeFeatures)]
+        )
         return NetworkFit(self, first_stage, search(problems, self.training, self.name))
 
     def _features(

@@ -7,7 +7,9 @@ import pandas as pd
 
 from gstarx.data.panel import span_name
 from gstarx.errors import InputError, listing, warn
+from gstarx.models.base import extended
 from gstarx.models.regression.regressors import Regressor, Term
+from gstarx.models.regression.transforms import Scale
 
 _COLLINEAR = 1e-8
 
@@ -42,26 +44,62 @@ def independent_columns(matrix: np.ndarray) -> np.ndarray:
 
 
 class Design:
-    """The terms over the training `months`, of which the first `lost` go to differencing.
+    """The terms over the training `months`, on the working scale of each series.
 
-    `wanted` marks the terms in use. Holiday weeks that never occur are left out, with a warning.
+    Holiday weeks that never occur are left out, with a warning.
     """
 
-    def __init__(self, regressors: Sequence[Regressor], months: pd.PeriodIndex, lost: int) -> None:
-        self._regressors, self._lost, self._months = (
-            regressors,
-            lost,
-            months[lost:] if lost else months,
-        )
+    def __init__(
+        self,
+        regressors: Sequence[Regressor],
+        months: pd.PeriodIndex,
+        scale: Scale,
+        differenced: bool,
+    ) -> None:
+        self._regressors, self._scale, self._training = regressors, scale, months
+        self._months = months[scale.lost :] if scale.lost else months
         self.terms = build_terms(regressors, months)
         self.names = [term.name for term in self.terms]
-        self.matrix = as_matrix(self.terms, len(months))[lost:]
+        self._raw = as_matrix(self.terms, len(months))
+        self.occurs = self._raw[scale.lost :].any(axis=0)
+        self._differenced = np.array(
+            [differenced and not t.explains_changes for t in self.terms], bool
+        )
         self._left_out = np.zeros(len(self.terms), dtype=bool)
+
+    def matrix(self, column: int, rows: int | None = None) -> np.ndarray:
+        """The regressors of one series, for the training months or for the first `rows` months."""
+        beyond = 0 if rows is None else rows - len(self._months)
+        raw = self._over(extended(self._training, beyond)) if beyond > 0 else self._raw
+        both = self._scale.difference(raw, column), raw[self._scale.lost :]
+        return np.where(self._differenced, *both)[:rows]
+
+    def mean(self, estimates: np.ndarray, months: pd.PeriodIndex, start: int) -> np.ndarray:
+        """The regression of every series over `months`, which begin with the training months.
+
+        Warns if a month from row `start` on needs a term that was left out.
+        """
+        raw, start = self._over(months), max(start, self._scale.lost)
+        for position in np.flatnonzero(self._left_out & raw[start:].any(axis=0)):
+            warn(
+                f"Regressor {self._describe(position)} never occurred in the training months and "
+                f"was left out, so the prediction for "
+                f"{listing(months[start:][raw[start:, position] != 0])} lacks its effect."
+            )
+        levels, changes = (
+            raw[:, part] @ estimates[part] for part in (self._differenced, ~self._differenced)
+        )
+        return self._scale.difference(levels) + changes[self._scale.lost :]
+
+    def _over(self, months: pd.PeriodIndex) -> np.ndarray:
+        if len(months) == len(self._raw):
+            return self._raw
+        return as_matrix(build_terms(self._regressors, months), len(months))
 
     def leave_out_absent(self, wanted: np.ndarray) -> np.ndarray:
         """Return `wanted` (terms by series) without the holiday weeks that never occur."""
         optional = np.array([term.may_be_absent for term in self.terms], dtype=bool)
-        self._left_out = optional & ~self.matrix.any(axis=0) & wanted.any(axis=1)
+        self._left_out = optional & ~self.occurs & wanted.any(axis=1)
         for position in np.flatnonzero(self._left_out):
             warn(
                 f"Regressor {self._describe(position)} never occurs in the training months "
@@ -69,25 +107,10 @@ class Design:
             )
         return wanted & ~self._left_out[:, None]
 
-    def over(self, months: pd.PeriodIndex, start: int) -> np.ndarray:
-        """The matrix for `months`, which begin with the training months.
-
-        Warns if a month from row `start` on needs a term that was left out.
-        """
-        matrix = as_matrix(build_terms(self._regressors, months), len(months))
-        start = max(start, self._lost)
-        for position in np.flatnonzero(self._left_out & matrix[start:].any(axis=0)):
-            warn(
-                f"Regressor {self._describe(position)} never occurred in the training months and "
-                f"was left out, so the prediction for "
-                f"{listing(months[start:][matrix[start:, position] != 0])} lacks its effect."
-            )
-        return matrix[self._lost :]
-
-    def require_estimable(self, used: np.ndarray) -> None:
-        """Raise unless the terms marked in `used` have a unique least-squares solution."""
-        positions, matrix = np.flatnonzero(used), self.matrix[:, used]
-        span = span_name(self._months)
+    def estimable_matrix(self, series: int, used: np.ndarray) -> np.ndarray:
+        """The terms marked in `used`. Raises unless they have a unique least-squares solution."""
+        positions, matrix = np.flatnonzero(used), self.matrix(series)[:, used]
+        span = span_name(self._months) + ", after differencing" * bool(self._scale.lost)
         if len(matrix) <= len(positions):
             raise InputError(
                 f"Too few months: {len(matrix)} ({span}) for {len(positions)} regressors. Supply "
@@ -95,7 +118,7 @@ class Design:
             )
         independent = independent_columns(matrix)
         if independent.all():
-            return
+            return matrix
         offender = int(np.argmin(independent))
         name, column = self._describe(positions[offender]), matrix[:, offender]
         if not column.any():

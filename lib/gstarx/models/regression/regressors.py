@@ -30,6 +30,9 @@ class Term(NamedTuple):
     values: np.ndarray
     # A holiday week may simply not occur in a short sample; an empty regime is a mistake.
     may_be_absent: bool = False
+    # Differencing would remove an intercept, a trend or a season, so those explain the changes.
+    # The other terms explain the level, and are differenced along with the series.
+    explains_changes: bool = False
 
 
 class Regressor(ABC):
@@ -49,7 +52,7 @@ class Intercept(Regressor):
     """A constant. Not needed beside `Months()`, whose twelve dummies sum to one."""
 
     def _terms(self, months: pd.PeriodIndex) -> list[Term]:
-        return [Term("intercept", "intercept", np.ones(len(months)))]
+        return [Term("intercept", "intercept", np.ones(len(months)), explains_changes=True)]
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ class Trend(Regressor):
     """The term t, which is 1 in the first training month."""
 
     def _terms(self, months: pd.PeriodIndex) -> list[Term]:
-        return [Term("t", "trend", _time(months))]
+        return [Term("t", "trend", _time(months), explains_changes=True)]
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,10 @@ class Months(Regressor):
 
     def _terms(self, months: pd.PeriodIndex) -> list[Term]:
         position = months.asi8 % 12
-        terms = [Term(f"S{i + 1}", name, position == i) for i, name in enumerate(MONTH_NAMES)]
+        terms = [
+            Term(f"S{i + 1}", name, position == i, explains_changes=True)
+            for i, name in enumerate(MONTH_NAMES)
+        ]
         return terms[1:] if self.drop_first else terms
 
 

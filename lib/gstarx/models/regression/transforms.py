@@ -76,8 +76,14 @@ class Scale:
 
     def forward(self, panel: pd.DataFrame) -> np.ndarray:
         """The working values of the months after the lost ones."""
-        powered = self._powered(panel)
-        return powered[self.lost :] + self._carried(powered)
+        return self.difference(self._powered(panel))
+
+    def difference(self, values: np.ndarray, column: int | None = None) -> np.ndarray:
+        """Difference each column as its series is, or all of them as series `column` is."""
+        return values[self.lost :] + self._carried(values, column)
+
+    def differencing_of(self, column: int) -> bytes:
+        return self._polynomials[:, column].tobytes()
 
     def inverse(
         self, working: np.ndarray, history: pd.DataFrame, start: int, months: pd.PeriodIndex
@@ -97,11 +103,12 @@ class Scale:
             path[:, column] = _undo_power(power, path[:, column], name, months[start:])
         return path
 
-    def _carried(self, values: np.ndarray) -> np.ndarray:
+    def _carried(self, values: np.ndarray, column: int | None = None) -> np.ndarray:
         """What the earlier months contribute to each difference."""
         total = np.zeros_like(values[self.lost :])
+        polynomials = self._polynomials if column is None else self._polynomials[:, column]
         for lag in range(1, self.lost + 1):
-            total += self._polynomials[lag] * values[self.lost - lag : len(values) - lag]
+            total += polynomials[lag] * values[self.lost - lag : len(values) - lag]
         return total
 
     def _powered(self, panel: pd.DataFrame) -> np.ndarray:

@@ -13,16 +13,20 @@ from gstarx.errors import InputError, listing, require_choice, require_count
 from gstarx.models.base import Fit, Model, coefficient_table, extended, join_tables
 from gstarx.models.regression.design import Design, as_matrix, build_terms
 from gstarx.models.regression.regressors import Regressor
-from gstarx.models.regression.transforms import Power, Scale, difference_polynomial
+from gstarx.models.regression.transforms import SEASON, Power, Scale, difference_polynomial
 
 
 @dataclass(frozen=True, init=False)
 class TSR(Model):
     """Time series regression: w(t) = x(t)'β + e(t) for each series, by ordinary least squares.
 
-    w is the series after `transform` and then differencing; the regressors are not differenced.
-    No intercept is added. `terms` restricts a series to the named terms. Each option is one value
-    for all series, or a mapping by variable, by location or by (variable, location).
+    w is the series after `transform` and then differencing. No intercept is added. `terms`
+    restricts a series to the named terms. These options take one value for all series, or a
+    mapping by variable, by location or by (variable, location).
+
+    Holidays, regimes and own regressors are differenced with the series, so that a holiday stays a
+    passing peak; `difference_regressors=False` leaves them as they are, as Isnaini (2020) does.
+    The intercept, the trend and the months always describe the differences.
     """
 
     regressors: tuple[Regressor, ...]
@@ -30,6 +34,7 @@ class TSR(Model):
     difference: int | Mapping[Any, int]
     seasonal_difference: int | Mapping[Any, int]
     terms: Sequence[str] | Mapping[Any, Sequence[str]] | None
+    difference_regressors: bool
 
     def __init__(
         self,
@@ -38,12 +43,14 @@ class TSR(Model):
         difference: int | Mapping[Any, int] = 0,
         seasonal_difference: int | Mapping[Any, int] = 0,
         terms: Sequence[str] | Mapping[Any, Sequence[str]] | None = None,
+        difference_regressors: bool = True,
     ) -> None:
         for regressor in regressors:
             if not isinstance(regressor, Regressor):
+                name = getattr(regressor, "__name__", type(regressor).__name__)
                 raise InputError(
-                    f"A {type(regressor).__name__} is not a regressor. Pass ones such as Trend() "
-                    "or Months(), and wrap a frame of your own in Exogenous(frame)."
+                    f"{name} is not a regressor. Pass ones such as Trend() or Months(), with the "
+                    "brackets, and wrap a frame of your own in Exogenous(frame)."
                 )
         for power in transform.values() if isinstance(transform, Mapping) else [transform]:
             if not isinstance(power, Power | None):
@@ -54,6 +61,7 @@ class TSR(Model):
             difference=difference,
             seasonal_difference=seasonal_difference,
             terms=terms,
+            difference_regressors=difference_regressors,
         )
 
     def design(self, months: pd.PeriodIndex) -> pd.DataFrame:
@@ -69,12 +77,12 @@ class TSR(Model):
         groups: dict[bytes, list[int]] = {}
         for column, mask in enumerate(used.T):
             if mask.any():
-                groups.setdefault(mask.tobytes(), []).append(column)
+                groups.setdefault(mask.tobytes() + scale.differencing_of(column), []).append(column)
         for columns in groups.values():
             mask = used[:, columns[0]]
-            design.require_estimable(mask)
+            matrix = design.estimable_matrix(columns[0], mask)
             cells = np.ix_(mask, np.array(columns))
-            estimates[cells], std_errors[cells] = _ols(design.matrix[:, mask], working[:, columns])
+            estimates[cells], std_errors[cells] = _ols(matrix, working[:, columns])
         dof = len(working) - used.sum(axis=0)
         return RegressionFit(self, train, Mean(scale, design, used, estimates, std_errors, dof))
 
@@ -103,7 +111,7 @@ class TSR(Model):
                 f"Series {series_name(keys[column])} is constant from {span_name(train.index)}, "
                 "so there is nothing to model. Drop it."
             )
-        design = Design(self.regressors, train.index, scale.lost)
+        design = Design(self.regressors, train.index, scale, self.difference_regressors)
         used = design.leave_out_absent(self._wanted(design, keys))
         return scale, scale.forward(train), design, used
 
@@ -111,6 +119,7 @@ class TSR(Model):
         wanted = np.ones((len(design.names), len(keys)), dtype=bool)
         for column, names in enumerate(per_series(self.terms, keys, "A list of terms")):
             if names is not None:
+                names = [names] if isinstance(names, str) else names
                 for name in names:
                     require_choice("term", name, design.names)
                 wanted[:, column] = np.isin(design.names, list(names))
@@ -158,7 +167,9 @@ class RegressionFit(Fit):
     def __init__(self, model: Model, train: pd.DataFrame, mean: Mean) -> None:
         super().__init__(model, train)
         self._mean = mean
-        self._errors = mean.scale.forward(train) - mean.design.matrix @ mean.estimates
+        self._errors = mean.scale.forward(train) - mean.design.mean(
+            mean.estimates, train.index, len(train)
+        )
 
     @property
     def _error_warm_up(self) -> int:
@@ -173,6 +184,15 @@ class RegressionFit(Fit):
 
     def _error_coefficients(self) -> list[pd.DataFrame]:
         return []
+
+    def _may_choose(self, lag: int) -> bool:
+        """Whether an automatic choice may consider this lag of the errors.
+
+        Month dummies make each calendar month's residuals sum to zero. Over Y years that fakes a
+        correlation near −1/Y at every twelfth lag, which in a short sample gets chosen.
+        """
+        terms = self._mean.used.any(axis=1) & (np.array(self._mean.design.names) == "S12")
+        return bool(lag % SEASON or len(self._errors) >= 10 * SEASON or not terms.any())
 
     def _random_errors(self) -> np.ndarray:
         """The errors, for a second stage, which needs more than rounding noise to work on."""
@@ -190,7 +210,7 @@ class RegressionFit(Fit):
 
     def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
         scale, months = self._mean.scale, extended(history.index, horizon)
-        mean = self._mean.design.over(months, start) @ self._mean.estimates
+        mean = self._mean.design.mean(self._mean.estimates, months, start)
         working = scale.forward(history)
         shocks = np.zeros((horizon, history.shape[1]))
         predicted = mean + self._predict_errors(working - mean[: len(working)], shocks)

@@ -1,7 +1,8 @@
 """STAR, GSTAR, GSTARX and their multivariate forms: one model, with two switches."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,7 +15,7 @@ from gstarx.models.regression.regressors import Intercept
 from gstarx.models.regression.tsr import TSR, require_regression
 from gstarx.models.space_time.results import Block, SpaceTimeFit
 from gstarx.models.space_time.system import METHODS, SystemEstimate, estimate_system
-from gstarx.models.space_time.terms import blocks_of, build_lag_terms, spatial_orders
+from gstarx.models.space_time.terms import LagTerms, blocks_of, build_lag_terms, spatial_orders
 from gstarx.models.space_time.weights import Uniform, Weights
 
 _CANDIDATE_LAGS = ((1,), (1, 2), (1, 2, 3), (1, 12), (1, 2, 12))
@@ -52,7 +53,9 @@ class GSTARX(Model):
         require_regression(self)
         require_choice("method", self.method, METHODS)
         require_choice("criterion", self.criterion, ("aic", "bic"))
-        if self.prune_at is not None and not 0 < self.prune_at < 1:
+        if self.prune_at is not None and not (
+            isinstance(self.prune_at, Real) and 0 < float(self.prune_at) < 1
+        ):
             raise InputError(f"prune_at is a p-value between 0 and 1, but is {self.prune_at!r}.")
         listed = isinstance(self.spatial_order, Sequence)
         for order in self.spatial_order if listed else [self.spatial_order]:  # type: ignore[union-attr]
@@ -60,6 +63,8 @@ class GSTARX(Model):
         as_schemes(self.weights)
         if isinstance(self.lags, str):
             require_choice("lags", self.lags, ["auto"])
+        elif self.candidate_lags:
+            raise InputError('candidate_lags is given, but lags is fixed. Add lags="auto".')
         else:
             if listed and isinstance(self.lags, Sequence) and list(self.lags) != sorted(self.lags):
                 raise InputError("List the lags in rising order, so that spatial_order matches.")
@@ -70,15 +75,15 @@ class GSTARX(Model):
         train, errors = first_stage.train, first_stage._random_errors()
         keys = list(train.columns)
         blocks = [
-            self._fit_block(columns, [keys[column] for column in columns], errors[:, columns])
+            self._fit_block(
+                columns,
+                [keys[column] for column in columns],
+                errors[:, columns],
+                first_stage._may_choose,
+            )
             for columns in blocks_of(keys, self._multivariate)
         ]
-        highest = int(np.max(self.spatial_order))
-        if highest and all(term.spatial_order == 0 for b in blocks for term in b.offered.terms):
-            raise InputError(
-                f"No series has a neighbour, so {self.name} has no spatial terms. Supply a "
-                "variable at two or more linked locations, or set spatial_order=0."
-            )
+        self._require_neighbours([block.offered for block in blocks])
         fit = SpaceTimeFit(self, train, first_stage._mean, blocks)
         if not fit.is_stationary:
             warn(
@@ -88,12 +93,29 @@ class GSTARX(Model):
             )
         return fit
 
-    def _fit_block(self, columns: list[int], keys: list[SeriesKey], errors: np.ndarray) -> Block:
+    def _require_neighbours(self, blocks: list[LagTerms]) -> None:
+        locations = list(dict.fromkeys(key[1] for block in blocks for key in block.keys))
+        for scheme in as_schemes(self.weights):
+            scheme._check_names(locations)
+        spatial = any(term.spatial_order for block in blocks for term in block.terms)
+        if not spatial and np.any(self.spatial_order):
+            raise InputError(
+                f"No series has a neighbour, so {self.name} has no spatial terms. Supply a "
+                "variable at two or more linked locations, or set spatial_order=0."
+            )
+
+    def _fit_block(
+        self,
+        columns: list[int],
+        keys: list[SeriesKey],
+        errors: np.ndarray,
+        allowed: Callable[[int], bool],
+    ) -> Block:
         def estimate(lags: tuple[int, ...], weights: Weights, start: int) -> SystemEstimate:
             terms = build_lag_terms(keys, errors, spatial_orders(self.spatial_order, lags), weights)
             return estimate_system(terms, errors, start, self.method, shared=self._shared)
 
-        lag_sets = self._lag_sets(len(errors), len({variable for variable, _ in keys}))
+        lag_sets = self._lag_sets(len(errors), len({variable for variable, _ in keys}), allowed)
         candidates = [(lags, scheme) for lags in lag_sets for scheme in as_schemes(self.weights)]
         trials: list[dict[str, Any]] = []
         best = 0
@@ -114,7 +136,9 @@ class GSTARX(Model):
         selection = [{**trial, "chosen": number == best} for number, trial in enumerate(trials)]
         return Block(columns, lags, scheme, terms, final, selection)
 
-    def _lag_sets(self, months: int, variables: int) -> list[tuple[int, ...]]:
+    def _lag_sets(
+        self, months: int, variables: int, allowed: Callable[[int], bool]
+    ) -> list[tuple[int, ...]]:
         if not isinstance(self.lags, str):
             return [as_time_lags(self.lags)]
         if self.candidate_lags:
@@ -123,6 +147,7 @@ class GSTARX(Model):
         return [
             lags
             for lags in _CANDIDATE_LAGS
+            if all(map(allowed, lags))
             if lags == (1,) or _MONTHS_PER_TERM * max(lags[-1], per_lag * len(lags)) <= months
         ]
 

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.sparse import csgraph
 
 from gstarx.data.panel import as_panel, variables_of
-from gstarx.errors import InputError, listing, require_count
+from gstarx.errors import InputError, listing, require_count, suggestion, warn
 
 _EARTH_RADIUS_KM = 6371.0088
 # A signed sum below this share of the absolute sum would give weights of 20 and more.
@@ -41,6 +41,10 @@ class Weights(ABC):
     @abstractmethod
     def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
         """A row of zeros means that the location has no neighbours of this order."""
+
+    def _check_names(self, locations: list[Any]) -> None:
+        """Warn of names that are likely typing errors, given all locations of the panel."""
+        return
 
     def _require_order(self, order: int, highest: int) -> None:
         if order > highest:
@@ -90,6 +94,13 @@ class Neighbours(Weights):
     def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
         return _rows_to_one((_between(self._steps, locations, "list of neighbours") == order) * 1.0)
 
+    def _check_names(self, locations: list[Any]) -> None:
+        for place in self._steps.index.difference(locations, sort=False):
+            warn(
+                f'The list of neighbours names "{place}", which is not in the data, so it counts '
+                f"as nobody's neighbour. {suggestion(place, locations)}"
+            )
+
     def __repr__(self) -> str:
         return f"Neighbours({self._links})"
 
@@ -109,6 +120,13 @@ class InverseDistance(Weights):
     ) -> None:
         table = _square(distances, "distances")
         self._distances, self._bands = table.fillna(table.T), (0.0, *bands)
+        km = self._distances.to_numpy()
+        for row, column in np.argwhere(np.abs(km - km.T) > 0.01 * np.abs(km))[:1]:
+            warn(
+                f'The distance from "{table.index[row]}" to "{table.index[column]}" is '
+                f"{km[row, column]:g}, but {km[column, row]:g} the other way. Each is used as "
+                "given; remove one if it is a slip."
+            )
         if len(self._bands) < 2 or not (np.diff(self._bands) > 0).all():
             raise InputError(f"bands must be positive and rising, but is {bands!r}.")
 

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from gstarx.report.figures import style
 from gstarx.report.page.tables import crossed
-from gstarx.report.page.words import label
+from gstarx.report.page.words import label, number
 
 PROTOCOL_TITLES = {"one_step": "One step ahead", "multi_step": "From the end of training"}
 
@@ -18,7 +18,7 @@ def ranking(accuracy: pd.DataFrame) -> Figure:
     for axes, protocol in zip(grid, PROTOCOL_TITLES, strict=True):
         means = accuracy[accuracy["protocol"] == protocol].groupby("model")["smape"].mean()
         means = means.sort_values(ascending=False)
-        axes.bar_label(axes.barh(means.index, means, 0.65), fmt="%.1f", padding=3)
+        axes.bar_label(axes.barh(means.index, means, 0.65), fmt=number, padding=3)
         axes.set_xlabel("Mean sMAPE in percent")
         axes.margins(x=0.08)
         axes.grid(False, axis="y")
@@ -33,7 +33,7 @@ def by_series(accuracy: pd.DataFrame) -> Figure:
     for axes, protocol in zip(grid, PROTOCOL_TITLES, strict=True):
         scores = crossed(named[named["protocol"] == protocol], "series", "model", "smape")
         behind = scores.div(scores.min(axis=1), axis=0)
-        style.heatmap(axes, behind, ".1f", annot=scores, cmap="Oranges", vmin=1, vmax=1.6)
+        style.heatmap(axes, behind, "", annot=scores.map(number), cmap="Oranges", vmin=1, vmax=1.6)
         style.slant_labels(axes)
     grid[1].set_yticks([])
     return figure

@@ -85,8 +85,10 @@ def add_legend(figure: Figure) -> None:
         handles, names = axes.get_legend_handles_labels()
         entries |= dict(zip(names, handles, strict=True))
     if entries:
+        # A character takes about 0.08 inches, and the key beside each name 0.6.
+        fitting = max(int(figure.get_figwidth() / (0.08 * max(map(len, entries)) + 0.6)), 1)
         figure.legend(
-            entries.values(), entries, loc="outside lower center", ncols=min(len(entries), 6)
+            entries.values(), entries, loc="outside lower center", ncols=min(len(entries), fitting)
         )
 
 

@@ -12,7 +12,7 @@ from gstarx.data.panel import LEVELS
 from gstarx.models.base import Fit
 from gstarx.models.regression.tsr import RegressionFit
 from gstarx.report.page.tables import crossed
-from gstarx.report.page.words import label, p_value, share
+from gstarx.report.page.words import label, number, p_value, share
 from gstarx.study.study import Study
 
 _LEVEL = 0.05
@@ -62,7 +62,7 @@ def verdict(tests: pd.DataFrame) -> str:
         f"{share(count['Lilliefors'], total)} with Lilliefors' correction."
     )
     if count["Ljung–Box"] < total:
-        text += " Where autocorrelation is left, the past still holds something to predict with."
+        text += " Where autocorrelation is left, the past may still hold something to predict with."
     if count["Lilliefors"] < total:
         text += " Where normality fails, read the coefficients' p-values as rough guides."
     return text
@@ -71,8 +71,8 @@ def verdict(tests: pd.DataFrame) -> str:
 def closeness(fit: Fit, baseline: Fit | None = None) -> str:
     name, errors = fit.model.name, smape(fit.train, fit.fitted)
     text = (
-        f"In the training months {name} has a mean sMAPE of {errors.mean():.1f}%, from "
-        f"{errors.min():.1f}% for {label(errors.idxmin())} to {errors.max():.1f}% for "
+        f"In the training months {name} has a mean sMAPE of {number(errors.mean())}%, from "
+        f"{number(errors.min())}% for {label(errors.idxmin())} to {number(errors.max())}% for "
         f"{label(errors.idxmax())}."
     )
     if baseline is not None:
@@ -90,8 +90,8 @@ def first_test(predictions: pd.DataFrame, study: Study) -> str:
     scores = accuracy(predictions, study.test, study.train)
     means = crossed(scores, "model", "protocol", "smape")
     parts = [
-        f"{model} has a mean sMAPE of {row['one_step']:.1f}% one step ahead and "
-        f"{row['multi_step']:.1f}% from the end of training"
+        f"{model} has a mean sMAPE of {number(row['one_step'])}% one step ahead and "
+        f"{number(row['multi_step'])}% from the end of training"
         for model, row in means.iterrows()
     ]
     return f"On the test months, {'; '.join(parts)}. Chapter 6 compares all models."

@@ -4,7 +4,7 @@ import pandas as pd
 
 from gstarx.data.panel import LEVELS, from_long
 from gstarx.report.page.tables import crossed
-from gstarx.report.page.words import between, counted, joined, share
+from gstarx.report.page.words import between, counted, joined, number, share
 from gstarx.study.study import Study
 
 _WORDS = {"one_step": "One step ahead", "multi_step": "From the end of training"}
@@ -31,9 +31,10 @@ def leader(accuracy: pd.DataFrame, protocol: str) -> str:
     table = league(accuracy, protocol)
     best, series = table.index[0], len(accuracy.groupby(LEVELS))
     text = (
-        f"{_WORDS[protocol]}, {best} has the lowest mean sMAPE ({table['smape'].iloc[0]:.1f}%) and "
+        f"{_WORDS[protocol]}, {best} has the lowest mean sMAPE "
+        f"({number(table['smape'].iloc[0])}%) and "
         f"is best in {table['series_won'].iloc[0]} of the {series} series; {table.index[-1]} has "
-        f"the highest ({table['smape'].iloc[-1]:.1f}%)."
+        f"the highest ({number(table['smape'].iloc[-1])}%)."
     )
     others = [
         f"by {name} the lead goes to {table[column].idxmin()}"
@@ -72,7 +73,7 @@ def steps_that_pay(table: pd.DataFrame) -> str:
             f"{words}, the error falls in {share((changes < 0).sum(), len(changes))} comparisons"
         )
         if changes.min() < 0:
-            sentence += f", most of all for {best} (by {-changes.min():.1f} points)"
+            sentence += f", most of all for {best} (by {-changes.min():.2g} points)"
         sentences.append(sentence + ".")
     return " ".join(sentences)
 
@@ -87,7 +88,8 @@ def networks(accuracy: pd.DataFrame) -> str:
     return (
         "One step ahead, replacing the linear equations by a recurrent network changes the mean "
         f"sMAPE by {between(changes, '+.1%')} of its value. DNN, unlike TSR, also sees the series' "
-        f"past, so its fairer rival is ARIMAX: {means['DNN']:.1f}% against {means['ARIMAX']:.1f}%."
+        f"past, so its fairer rival is ARIMAX: {number(means['DNN'])}% against "
+        f"{number(means['ARIMAX'])}%."
     )
 
 
@@ -125,7 +127,7 @@ def suspect_cells(study: Study, accuracy: pd.DataFrame, trusted: pd.DataFrame) -
         before, after = (league(scores, protocol)["smape"] for scores in (accuracy, trusted))
         verb = "stays" if before.index[0] == after.index[0] else "becomes"
         text += (
-            f" {words}, without them the leader {verb} {after.index[0]}, at {after.iloc[0]:.1f}% "
-            f"in place of {before[after.index[0]]:.1f}%."
+            f" {words}, without them the leader {verb} {after.index[0]}, at "
+            f"{number(after.iloc[0])}% in place of {number(before[after.index[0]])}%."
         )
     return text + " One-step predictions still take the suspect values as their inputs."

@@ -15,9 +15,11 @@ NO_HOLIDAY = "This study names no holiday, so there is nothing to show here."
 
 def data(study: Study) -> str:
     source, places = study.settings.data.source, locations_of(study.panel)
+    ragged = study.panel.shape[1] < len(places) * len(study.variables)
+    gaps = ", though not every variable is observed everywhere" * ragged
     return (
         f"The panel has {study.panel.shape[1]} series: {joined(study.variables)} at "
-        f"{joined(places)}. Models are fitted to the {len(study.train)} months from "
+        f"{joined(places)}{gaps}. Models are fitted to the {len(study.train)} months from "
         f"{span_name(study.train.index)}, and tested on the {counted(len(study.test), 'month')} "
         f"from {span_name(study.test.index)}."
         + (f" Unit: {study.unit}." if study.unit else "")

@@ -39,8 +39,8 @@ def flooring(raw: Mapping[str, pd.DataFrame], final: Mapping[str, pd.DataFrame])
     if changed:
         text += (
             f" Of their {first.size * len(raw):,} values, {changed} fell below zero in series that "
-            "never did, and are set to zero. Nothing in these models keeps them positive; a transform "
-            "such as box_cox: 0 in params.yaml avoids it."
+            "never did, and are set to zero. Nothing in these models keeps them positive, short of "
+            "a transform in params.yaml: box_cox: 0, or power: 0.5 if the data hold zeros."
         )
     return text
 

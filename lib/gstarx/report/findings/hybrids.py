@@ -55,7 +55,7 @@ def grid(trials: pd.DataFrame) -> str:
     gains, sizes = 100 * (1 - chosen["validation_error"]), by_size.index
     return (
         f"The chosen networks lower the validation error by {between(gains, '.0f', '%')} against "
-        "the regression alone; as the best of many, they flatter themselves a little. Averaged "
+        "the regression alone; as the best of many, they flatter themselves. Averaged "
         f"over the panels, the best validation error is {by_size.iloc[0]:.3f} with "
         f"{counted(sizes[0], 'hidden unit')} and {by_size.iloc[-1]:.3f} with {sizes[-1]}."
     )
@@ -84,7 +84,7 @@ def stopping(fits: Mapping[str, Any]) -> str:
     return (
         f"Over all chosen networks, the median iteration kept is {kept.median():.0f}. Of the "
         f"{len(kept)} runs, {(kept == limit).sum() or 'none'} reached the limit of {limit}, and "
-        f"{(kept == 0).sum() or 'none'} never did better than no network."
+        f"{share((kept > 0).sum(), len(kept))} did better than no network."
     )
 
 
@@ -121,7 +121,7 @@ def seed_spread(table: pd.DataFrame) -> str:
         f"{words}: {joined(low.index[which])}." for words, which in verdicts.items() if which.any()
     ]
     return (
-        f"The seed alone moves a model's score by up to {(high - low).max():.1f} points. "
+        f"The seed alone moves a model's score by up to {(high - low).max():.2g} points. "
         + " ".join(found)
     )
 

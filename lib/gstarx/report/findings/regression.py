@@ -37,6 +37,8 @@ def specification(study: Study) -> str:
             " The series are transformed or differenced first, so y in the equations is on that "
             "working scale; fitted values and forecasts are transformed back."
         )
+    if options.difference_regressors and (options.difference or options.seasonal_difference):
+        text += " Any holiday and regime terms are differenced in the same way."
     return text
 
 
@@ -55,7 +57,7 @@ def significance(coefficients: pd.DataFrame) -> str:
     significant = coefficients["p_value"] < 0.05
     text = (
         f"Of all {len(coefficients)} coefficients, {significant.sum()} differ from zero at the 5% "
-        "level. None is dropped, so that all series keep the same regressors."
+        "level. The others stay in, so that all series keep the same regressors."
     )
     if len(trend := coefficients[coefficients["term"] == "t"]):
         clear = trend[trend["p_value"] < 0.05]["estimate"]
@@ -66,11 +68,11 @@ def significance(coefficients: pd.DataFrame) -> str:
     return text
 
 
-def holiday_effects(effects: pd.DataFrame, unit: str) -> str:
+def holiday_effects(effects: pd.DataFrame, name: str, unit: str) -> str:
     top = effects.loc[effects["effect"].abs().idxmax()]
     return (
-        f"{(effects['p_value'] < 0.05).sum()} of the {len(effects)} holiday coefficients are "
-        f"significant at 5%. The largest: when the holiday falls in week {top['week']}, "
+        f"{(effects['p_value'] < 0.05).sum()} of the {len(effects)} coefficients of {name} are "
+        f"significant at 5%. The largest: when it falls in week {top['week']}, "
         f"{label(top)} is {amount(abs(top['effect']), unit)} "
         f"{'higher' if top['effect'] > 0 else 'lower'} in the {shift_names(top['shift'])[1]} "
         f"(standard error {number(top['std_error'])})."

@@ -36,7 +36,8 @@ def schematic(correlations: pd.DataFrame) -> pd.DataFrame:
 def partial_lags(partial: pd.DataFrame) -> str:
     marked = (partial["sign"] != ".").groupby(partial["lag"]).mean().nlargest(3)
     return (
-        "Chance alone would mark about 5% of the cells. In the MPCCF the largest shares are at "
+        "Chance alone would mark about 5% of the cells; in the MPCCF of a short sample, up to "
+        "twice that. Its largest shares are at "
         f"{joined(f'lag {lag} ({value:.0%})' for lag, value in marked.items())}."
     )
 
@@ -92,13 +93,14 @@ def coefficients(fit: SpaceTimeFit) -> str:
     )
     groups = (table["p_value"] < 0.05).groupby(kind, sort=False)
     counts = [f"{share(rows.sum(), len(rows))} {name}" for name, rows in groups]
+    pruned = ", among the terms that pruning kept for their p-values" * bool(fit.model.prune_at)
     verdict = (
         "stationary: its forecasts settle on the regression"
         if fit.is_stationary
         else "not stationary"
     )
     return (
-        f"Significant at 5%: {joined(counts)}. The largest eigenvalue is "
+        f"Significant at 5%{pruned}: {joined(counts)}. The largest eigenvalue is "
         f"{fit.spectral_radius:.3f}, so the fitted {fit.model.name} is {verdict}."
     )
 
