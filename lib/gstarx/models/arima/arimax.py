@@ -48,7 +48,7 @@ class ARIMAX(Model):
         first_stage = self.regression.fit(train)
         train, errors = first_stage.train, first_stage._random_errors()
         mean, estimates = first_stage._mean.copy(), []
-        working = mean.scale.forward(train)
+        working = first_stage._working
         for column, order in enumerate(per_series(self.order, train.columns, "An order")):
             name, series = series_name(train.columns[column]), errors[:, column]
             regressors = mean.design.matrix(column) * mean.used[:, column]

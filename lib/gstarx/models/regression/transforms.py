@@ -80,7 +80,7 @@ class Scale:
 
     def difference(self, values: np.ndarray, column: int | None = None) -> np.ndarray:
         """Difference each column as its series is, or all of them as series `column` is."""
-        return values[self.lost :] + self._carried(values, column)
+        return values[self.lost :] + self._carried(values, column) if self.lost else values
 
     def differencing_of(self, column: int) -> bytes:
         return self._polynomials[:, column].tobytes()

@@ -167,9 +167,15 @@ class RegressionFit(Fit):
     def __init__(self, model: Model, train: pd.DataFrame, mean: Mean) -> None:
         super().__init__(model, train)
         self._mean = mean
-        self._errors = mean.scale.forward(train) - mean.design.mean(
-            mean.estimates, train.index, len(train)
-        )
+
+    @cached_property
+    def _working(self) -> np.ndarray:
+        return self._mean.scale.forward(self.train)
+
+    @cached_property
+    def _errors(self) -> np.ndarray:
+        months = self.train.index
+        return self._working - self._mean.design.mean(self._mean.estimates, months, len(months))
 
     @property
     def _error_warm_up(self) -> int:
@@ -196,7 +202,7 @@ class RegressionFit(Fit):
 
     def _random_errors(self) -> np.ndarray:
         """The errors, for a second stage, which needs more than rounding noise to work on."""
-        size = np.abs(self._mean.scale.forward(self.train)).max(axis=0)
+        size = np.abs(self._working).max(axis=0)
         for column in np.flatnonzero(np.ptp(self._errors, axis=0) <= 1e-11 * size)[:1]:
             raise InputError(
                 f"Series {series_name(self.train.columns[column])} is constant once differenced "

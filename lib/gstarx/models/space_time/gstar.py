@@ -97,7 +97,7 @@ class GSTARX(Model):
         locations = list(dict.fromkeys(key[1] for block in blocks for key in block.keys))
         for scheme in as_schemes(self.weights):
             scheme._check_names(locations)
-        spatial = any(term.spatial_order for block in blocks for term in block.terms)
+        spatial = any(block.orders.any() for block in blocks)
         if not spatial and np.any(self.spatial_order):
             raise InputError(
                 f"No series has a neighbour, so {self.name} has no spatial terms. Supply a "

@@ -33,11 +33,9 @@ class Block:
 
     @cached_property
     def matrices(self) -> dict[int, np.ndarray]:
-        terms, size = self.estimate.terms, len(self.columns)
-        rows = (terms.loadings * self.estimate.estimates).T
-        stack = np.zeros((len(self.lags), size, size))
-        np.add.at(stack, (np.searchsorted(self.lags, terms.lags), terms.equations), rows)
-        return dict(zip(self.lags, stack, strict=True))
+        terms = self.estimate.terms
+        by_equation = np.eye(len(self.columns))[:, terms.equations] * self.estimate.estimates
+        return {lag: (by_equation * (terms.lags == lag)) @ terms.loadings.T for lag in self.lags}
 
 
 def block_label(keys: list[SeriesKey]) -> str:

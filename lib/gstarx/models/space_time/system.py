@@ -85,9 +85,10 @@ class _System:
                 f"{self.counts.max()} terms in an equation. Supply at least "
                 f"{self.counts.max() + 1 - self.months} more, or use fewer lags."
             )
-        self.inputs, self.targets = terms.evaluate(values, start), values[start:]
-        self.gram, self.cross = self.inputs.T @ self.inputs, self.inputs.T @ self.targets
-        self.membership = np.eye(len(self.counts))[self.equations]
+        _, first, self.copies = np.unique(terms.identities, return_index=True, return_inverse=True)
+        self.inputs, self.targets = terms.only(first).evaluate(values, start), values[start:]
+        self.gram = (self.inputs.T @ self.inputs)[self.copies][:, self.copies]
+        self.cross = (self.inputs.T @ self.targets)[self.copies]
         self.sharing = None
         if shared and terms.terms:
             kinds = list(dict.fromkeys(term[1:] for term in terms.terms))
@@ -140,7 +141,7 @@ class _System:
         if (offender := normal.dependent_row) is not None:
             position = offender if self.sharing is None else self.sharing[:, offender].argmax()
             term = self.terms.terms[position]
-            name = term.name(len({variable for variable, _ in self.terms.keys}) > 1)
+            name = term.name(len(self.terms.variables) > 1)
             raise InputError(
                 f'Term "{name}" of series {series_name(self.terms.keys[term.equation])} is a '
                 "linear combination of the other terms, so their effects cannot be told apart. "
@@ -154,7 +155,9 @@ class _System:
         return by_parameter if self.sharing is None else self.sharing @ by_parameter
 
     def _residuals(self, estimates: np.ndarray) -> np.ndarray:
-        return self.targets - self.inputs @ (self.membership * estimates[:, None])
+        slopes = np.zeros((self.inputs.shape[1], len(self.counts)))
+        slopes[self.copies, self.equations] = estimates
+        return self.targets - self.inputs @ slopes
 
 
 def _precision(covariance: np.ndarray, terms: LagTerms, months: int) -> np.ndarray:

@@ -29,31 +29,44 @@ class LagTerm(NamedTuple):
 
 @dataclass(frozen=True)
 class LagTerms:
-    """The terms of a block of series. Each is a weighted sum, by a column of `loadings`."""
+    """The terms of a block of series. Each is a weighted sum, by a column of `loadings`.
+
+    The arrays have an entry for each term, sorted by equation. `sources` are places in `variables`.
+    """
 
     keys: list[SeriesKey]
-    terms: list[LagTerm]
+    variables: list[Hashable]
+    equations: np.ndarray
+    lags: np.ndarray
+    orders: np.ndarray
+    sources: np.ndarray
+    # Equal for equal terms: in MGSTARX, the equations at one location share all of theirs.
+    identities: np.ndarray
     loadings: np.ndarray
 
     @cached_property
-    def equations(self) -> np.ndarray:
-        return np.array([term.equation for term in self.terms], dtype=np.int64)
-
-    @cached_property
-    def lags(self) -> np.ndarray:
-        return np.array([term.lag for term in self.terms], dtype=np.int64)
+    def terms(self) -> list[LagTerm]:
+        rows = np.column_stack([self.equations, self.lags, self.orders, self.sources]).tolist()
+        return [LagTerm(i, lag, order, self.variables[source]) for i, lag, order, source in rows]
 
     def evaluate(self, values: np.ndarray, start: int) -> np.ndarray:
         """The terms (columns) for each row of `values` from `start` on."""
-        inputs = np.empty((len(self.terms), len(values) - start))
+        inputs = np.empty((len(self.lags), len(values) - start))
         for lag in set(self.lags.tolist()):
             at_lag = self.lags == lag
             inputs[at_lag] = self.loadings.T[at_lag] @ values[start - lag : -lag].T
         return inputs.T
 
     def only(self, kept: np.ndarray) -> "LagTerms":
-        terms = [term for term, keep in zip(self.terms, kept, strict=True) if keep]
-        return LagTerms(self.keys, terms, self.loadings[:, kept])
+        arrays = (
+            self.equations,
+            self.lags,
+            self.orders,
+            self.sources,
+            self.identities,
+            self.loadings,
+        )
+        return LagTerms(self.keys, self.variables, *(array[..., kept] for array in arrays))
 
 
 def blocks_of(keys: Sequence[SeriesKey], multivariate: bool) -> list[list[int]]:
@@ -89,7 +102,8 @@ def build_lag_terms(
     kinds, stack = [], []
     location_of = {location: n for n, location in enumerate(dict.fromkeys(key[1] for key in keys))}
     places = np.array([location_of[location] for _, location in keys])
-    for source, columns in _columns_by_variable(keys).items():
+    variables = _columns_by_variable(keys)
+    for source, columns in enumerate(variables.values()):
         locations, cells = (
             [keys[column][1] for column in columns],
             np.ix_(places[columns], np.array(columns)),
@@ -106,8 +120,6 @@ def build_lag_terms(
                 stack.append(by_location)
     loadings = np.array(stack).swapaxes(0, 1)[places]
     equations, kind = np.nonzero(loadings.any(axis=2))
-    terms = [
-        LagTerm._make((i, *kinds[k]))
-        for i, k in zip(equations.tolist(), kind.tolist(), strict=True)
-    ]
-    return LagTerms(keys, terms, loadings[equations, kind].T)
+    lags, spatial, sources = np.array(kinds)[kind].T
+    arrays = (equations, lags, spatial, sources, places[equations] * len(kinds) + kind)
+    return LagTerms(keys, list(variables), *arrays, loadings[equations, kind].T)

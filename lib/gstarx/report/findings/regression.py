@@ -18,7 +18,7 @@ def working_unit(study: Study) -> str:
 
 
 def working_values(fit: RegressionFit) -> pd.DataFrame:
-    return pd.DataFrame(fit._mean.scale.forward(fit.train), columns=fit.train.columns)
+    return pd.DataFrame(fit._working, columns=fit.train.columns)
 
 
 def specification(study: Study) -> str:
