@@ -20,7 +20,7 @@ lint: install
 	$(BIN)/mypy
 
 lab: install
-	$(BIN)/jupyter lab notebooks/01_description.ipynb --ServerApp.root_dir=.
+	$(BIN)/jupyter lab notebooks/01_description.ipynb --ServerApp.root_dir=. --allow-root
 
 bench: .venv-bench/installed
 	.venv-bench/bin/python -m benchmarks

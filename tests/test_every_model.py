@@ -102,6 +102,17 @@ def test_column_order_does_not_matter(name):
     )
 
 
+@pytest.mark.parametrize("name", ["elman", "jordan", "dnn", "arimax-dnn"])
+@pytest.mark.parametrize("order", [[5, 4, 3, 2, 1, 0], [1, 3, 5, 0, 2, 4]])
+def test_column_order_changes_no_digit_of_a_network(name, order):
+    """Training would magnify any difference in rounding."""
+    weights = [
+        fit.network_weights.sort_values("block", kind="stable")["weight"].to_list()
+        for fit in (MODELS[name].fit(TRAIN.iloc[:, order]), fitted(name))
+    ]
+    assert weights[0] == weights[1]
+
+
 @every_model
 def test_models_are_frozen_and_fits_survive_pickling(name):
     with pytest.raises(dataclasses.FrozenInstanceError):

@@ -1,6 +1,6 @@
 """The panel: a DataFrame with consecutive months down and (variable, location) across."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,15 @@ def variables_of(panel: pd.DataFrame) -> list[Hashable]:
 
 def locations_of(panel: pd.DataFrame) -> list[Hashable]:
     return list(panel.columns.unique("location"))
+
+
+def order_by_name(keys: Sequence[SeriesKey]) -> list[int]:
+    """The columns sorted by name.
+
+    Rounding in a matrix product depends on a column's place, and training a network magnifies
+    it. Working in this order keeps results the same however the panel is arranged.
+    """
+    return sorted(range(len(keys)), key=[(str(v), str(place)) for v, place in keys].__getitem__)
 
 
 def as_month(value: Any) -> pd.Period:

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import SeriesKey
+from gstarx.data.panel import SeriesKey, order_by_name
 from gstarx.errors import InputError, require_count
 from gstarx.models.base import Model
 from gstarx.models.neural.features import SpaceTimeFeatures
@@ -54,7 +54,7 @@ class _Recurrent(Model):
         problems = []
         for block, lags in zip(blocks, lag_sets, strict=True):
             # In order of name, so that each series meets the same random start in any panel.
-            columns = sorted(block, key=lambda column: tuple(map(str, keys[column])))
+            columns = [column for column in order_by_name(keys) if column in block]
             series = [keys[column] for column in columns]
             inputs = {
                 name: functools.partial(self._features, series, lags, weights)

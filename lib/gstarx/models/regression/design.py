@@ -46,17 +46,20 @@ def independent_columns(matrix: np.ndarray) -> np.ndarray:
 class Design:
     """The terms over the training `months`, on the working scale of each series.
 
-    Holiday weeks that never occur are left out, with a warning.
+    Holiday weeks that never occur are left out, with a warning. `order` is the order in which
+    the series are computed.
     """
 
     def __init__(
         self,
         regressors: Sequence[Regressor],
         months: pd.PeriodIndex,
+        order: list[int],
         scale: Scale,
         differenced: bool,
     ) -> None:
         self._regressors, self._scale, self._training = regressors, scale, months
+        self.order = order
         self._months = months[scale.lost :] if scale.lost else months
         self.terms = build_terms(regressors, months)
         self.names = [term.name for term in self.terms]
@@ -86,9 +89,9 @@ class Design:
                 f"was left out, so the prediction for "
                 f"{listing(months[start:][raw[start:, position] != 0])} lacks its effect."
             )
-        levels, changes = (
-            raw[:, part] @ estimates[part] for part in (self._differenced, ~self._differenced)
-        )
+        levels, changes = np.empty((2, len(raw), len(self.order)))
+        for result, part in ((levels, self._differenced), (changes, ~self._differenced)):
+            result[:, self.order] = raw[:, part] @ estimates[part][:, self.order]
         return self._scale.difference(levels) + changes[self._scale.lost :]
 
     def _over(self, months: pd.PeriodIndex) -> np.ndarray:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import SeriesKey, as_panel, per_series, series_name, span_name
+from gstarx.data.panel import SeriesKey, as_panel, order_by_name, per_series, series_name, span_name
 from gstarx.errors import InputError, listing, require_choice, require_count
 from gstarx.models.base import Fit, Model, coefficient_table, extended, join_tables
 from gstarx.models.regression.design import Design, as_matrix, build_terms
@@ -75,8 +75,8 @@ class TSR(Model):
         scale, working, design, used = self._prepare(train)
         estimates, std_errors = np.zeros(used.shape), np.zeros(used.shape)
         groups: dict[bytes, list[int]] = {}
-        for column, mask in enumerate(used.T):
-            if mask.any():
+        for column in design.order:
+            if (mask := used[:, column]).any():
                 groups.setdefault(mask.tobytes() + scale.differencing_of(column), []).append(column)
         for columns in groups.values():
             mask = used[:, columns[0]]
@@ -111,7 +111,9 @@ class TSR(Model):
                 f"Series {series_name(keys[column])} is constant from {span_name(train.index)}, "
                 "so there is nothing to model. Drop it."
             )
-        design = Design(self.regressors, train.index, scale, self.difference_regressors)
+        design = Design(
+            self.regressors, train.index, order_by_name(keys), scale, self.difference_regressors
+        )
         used = design.leave_out_absent(self._wanted(design, keys))
         return scale, scale.forward(train), design, used
 
