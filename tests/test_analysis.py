@@ -137,3 +137,11 @@ def test_replacements_follow_a_wandering_level():
     suspect.iloc[[30, 60, 90, 119]] = True
     repaired = gx.replace_suspect(walks, suspect, gx.TSR(difference=1))
     assert np.abs(repaired - walks).to_numpy()[suspect].mean() < 1
+
+
+@pytest.mark.parametrize("months", [12, 14, 16, 20])
+def test_adf_leaves_a_short_sample_its_degrees_of_freedom(months):
+    walk = panel_of(np.random.default_rng(months).normal(size=months).cumsum())
+    test = gx.adf(walk, trend="n").iloc[0]
+    assert test["lags"] <= months // 6
+    assert test["statistic"] != 0

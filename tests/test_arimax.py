@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,7 +9,7 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 import gstarx as gx
 from gstarx.models.arima import optimum
 from gstarx.models.arima.process import roots_beyond
-from samples import arma, panel_of
+from samples import arma, panel_of, tourists
 
 SEASONAL_MA = np.convolve([1, -0.4], np.r_[1, np.zeros(11), -0.6])
 SEASONAL_AR = np.convolve([1, -0.5], np.r_[1, np.zeros(11), -0.4])
@@ -105,6 +106,7 @@ def test_an_over_differenced_series_reaches_the_ma_unit_root():
     assert fit.coefficients["estimate"].item() == pytest.approx(-1, abs=0.05)
 
 
+@pytest.mark.filterwarnings("ignore:The MA part")
 def test_an_ma_coefficient_near_one_is_found_on_the_invertible_side():
     """The likelihood mirrors itself at −1, and a search may overshoot into the mirror image."""
     for seed in range(40):
@@ -143,3 +145,32 @@ def test_the_stationarity_test_agrees_with_the_roots(coefficients):
     largest = np.abs(np.roots([1, *coefficients])).max()
     if abs(largest - 1) > 1e-6:
         assert roots_beyond(np.array([1, *coefficients])) == (largest < 1)
+
+
+def test_an_ma_unit_root_is_warned_of():
+    noise = panel_of(arma([1], [1], 100, seed=1))
+    with pytest.warns(gx.GstarxWarning, match='MA part .* "A" is on a unit root.*Difference less'):
+        gx.ARIMAX(gx.TSR(gx.Intercept(), gx.Trend()), order=gx.ARIMAOrder(d=1, ma=1)).fit(noise)
+
+
+def test_a_difference_that_the_ma_term_would_cancel_is_not_chosen():
+    regression = gx.TSR(gx.Trend(), gx.Months(), gx.HolidayWeeks("eid_al_fitr"))
+    juanda = tourists().loc[:"2017-12", [("value", "Juanda")]]
+    assert gx.ARIMAX(regression).fit(juanda).orders["order"].item().d == 0
+
+
+def test_a_regressor_that_differencing_removes_is_named():
+    panel = panel_of(arma([1], [1], 72, seed=0))
+    may = gx.Exogenous(pd.DataFrame({"fair": panel.index.month == 5}, panel.index))
+    with pytest.warns(gx.GstarxWarning, match='differences regressor "fair" away'):
+        gx.ARIMAX(gx.TSR(may), order=gx.ARIMAOrder(seasonal_d=1), method="joint").fit(panel)
+
+
+@pytest.mark.filterwarnings("ignore:The MA part", "ignore::UserWarning:statsmodels")
+def test_a_mixed_order_is_not_left_on_the_edge():
+    series = np.log(tourists().loc[:"2017-12", [("value", "Juanda")]])
+    regression = gx.TSR(gx.Trend(), gx.Months())
+    ours = gx.ARIMAX(regression, order=gx.ARIMAOrder(ar=2, d=1, ma=2)).fit(series)
+    changes = np.diff(regression.fit(series).residuals.to_numpy()[:, 0])
+    theirs = SARIMAX(changes, order=(2, 0, 2)).fit(disp=False)
+    assert ours.orders["log_likelihood"].item() > theirs.llf - 1e-3

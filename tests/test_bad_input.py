@@ -149,6 +149,38 @@ CASES = {
         lambda: gx.ERNN(gx.GSTAR()).fit(PANEL.iloc[:, :1]),
         "No series has a neighbour",
     ),
+    "a quarter for a month": (lambda: gx.split(PANEL, "2005Q4"), "not a month. Write it"),
+    "an ambiguous month": (lambda: gx.split(PANEL, "01/12/2005"), "not a month. Write it"),
+    "a design with a gap": (lambda: TSR.design(["2000-01", "2000-03"]), "Missing month: 2000-02"),
+    "a power that rounds the data away": (
+        lambda: gx.TSR(transform=gx.BoxCox(-2)).fit(PANEL * 1e6),
+        'rounds away the digits of series "notes" at "A".*Change its unit',
+    ),
+    "neighbours as pairs": (lambda: gx.Neighbours([("A", "B")]), "Write the neighbours as"),
+    "distances for neighbours": (lambda: gx.Neighbours({"A": {"B": 120}}), "only 0 and 1"),
+    "coordinates in a frame": (
+        lambda: gx.InverseDistance.from_coordinates(pd.DataFrame(np.eye(2))),
+        "Write the coordinates as",
+    ),
+    "one number for the candidates": (
+        lambda: gx.GSTAR(lags="auto", candidate_lags=3),
+        "lists sets of lags",
+    ),
+    "repair by a whole model": (
+        lambda: gx.replace_suspect(PANEL, PANEL < 0, gx.ARIMAX(TSR)),
+        "Pass the model's regression",
+    ),
+    "a schematic of the data": (lambda: gx.sign_schematic(PANEL), "Pass mccf"),
+    "no scalings": (lambda: gx.Training(scalings=None), "Use one of: standard"),
+    "a list of matrices": (lambda: gx.VARProcess([np.eye(2) / 4] * 2), "not as a list"),
+    "a coefficient missing by name": (
+        lambda: gx.VARProcess.gstar({"1": 0.1}, 0.2, 1 - np.eye(2)),
+        "own has no value for 2",
+    ),
+    "a nonlinearity of another size": (
+        lambda: gx.VARProcess(np.eye(2) / 4, nonlinearity=lambda z: z[:1]).simulate(5, seed=0),
+        "must return 2 values",
+    ),
     "zero horizon": (
         lambda: TSR.fit(PANEL).forecast(0),
         "horizon must be a whole number, 1 or more",

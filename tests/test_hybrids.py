@@ -208,3 +208,9 @@ def test_a_loss_that_is_not_finite_is_an_error(monkeypatch):
     )
     with pytest.raises(gx.ConvergenceError, match="Training diverged"):
         models()[0].fit(PANEL)
+
+
+def test_training_that_is_cut_short_says_so():
+    training = gx.Training(validation=0, restarts=1, max_iterations=2)
+    with pytest.warns(gx.GstarxWarning, match="iteration limit of 2, for notes, coins. Raise"):
+        gx.ERNN(gx.GSTAR(), hidden=2, training=training).fit(PANEL)

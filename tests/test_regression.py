@@ -154,3 +154,33 @@ def test_a_holiday_stays_a_passing_peak_under_differencing(options):
             fit.coefficients.query("term.str.startswith('eid')")["estimate"], 50, atol=2
         )
         assert gx.rmse(panel, fit.forecast(36)).max() < 3
+
+
+def test_the_design_reads_dates_and_text_as_months():
+    for months in (
+        pd.date_range("2000-02", periods=3, freq="MS"),
+        ["2000-02", "2000-03", "2000-04"],
+    ):
+        assert list(gx.TSR(gx.Months()).design(months).idxmax(axis=1)) == ["S2", "S3", "S4"]
+
+
+def test_a_span_across_new_year_leaves_the_first_january_unknown():
+    spans = [(f"{year}-12-28", f"{year + 1}-01-03") for year in range(2011, 2015)]
+    months = pd.period_range("2012-01", "2014-12", freq="M")
+    with pytest.raises(gx.InputError, match="need to know about 2012-01"):
+        gx.TSR(gx.HolidayWeeks(spans[1:])).design(months)
+    assert gx.TSR(gx.HolidayWeeks(spans, weeks=1)).design(months).iloc[0].item() == 1
+
+
+def test_an_event_in_the_months_lost_to_differencing_is_still_estimated():
+    panel = panel_of(np.random.default_rng(0).normal(size=60))
+    panel.loc["2000-06"] += 100
+    event = gx.HolidayWeeks(gx.Holiday("x", "2000-06-02", covers=("2000-01", "2004-12")), weeks=1)
+    fit = gx.TSR(event, seasonal_difference=1).fit(panel)
+    assert fit.coefficients["estimate"].item() == pytest.approx(100, abs=4)
+
+
+def test_the_summary_survives_an_infinite_fitted_value():
+    panel = panel_of(1 / np.r_[np.full(6, 50.0), np.full(30, 1.0)])
+    fit = gx.TSR(gx.Intercept(), gx.Trend(), transform=gx.Power(-1)).fit(panel)
+    assert "would be infinite" in str(fit.summary())

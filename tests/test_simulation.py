@@ -84,3 +84,12 @@ def test_the_estimator_experiment_agrees_with_theory():
 def test_an_impossible_process_is_refused(action, message):
     with pytest.raises(gx.InputError, match=message):
         action()
+
+
+def test_gstar_coefficients_are_matched_by_name():
+    weights = pd.DataFrame([[0, 1], [1, 0]], ["A", "B"], ["A", "B"])
+    named, listed = (
+        gx.VARProcess.gstar(own, 0.2, weights).simulate(20, seed=0)
+        for own in ({"B": 0.5, "A": 0.1}, [0.1, 0.5])
+    )
+    pd.testing.assert_frame_equal(named, listed)

@@ -190,3 +190,13 @@ def test_the_yearly_lag_that_month_dummies_fake_is_not_chosen():
     assert max(map(max, gx.GSTARX(monthly, lags="auto").fit(noise).selection["lags"])) < 12
     assert not {"ar12", "ma12"} & set(gx.ARIMAX(monthly).fit(noise).coefficients["term"])
     assert (1, 12) in set(gx.GSTAR(lags="auto").fit(noise).selection["lags"])
+
+
+def test_sur_on_few_months_for_many_series_is_qualified():
+    panel = panel_of(var_path({1: 0.5 * np.eye(15)}, 36, seed=0))
+    regression = gx.TSR(gx.Trend(), gx.Months())
+    gx.GSTARX(regression, method="ols").fit(panel)
+    with pytest.warns(gx.GstarxWarning, match='15 series share the 23 months.*method="ols"'):
+        gx.GSTARX(regression).fit(panel)
+    with pytest.raises(gx.InputError, match=r"Too few months.*15 series share the 23 months"):
+        gx.GSTARX(regression, method="ml").fit(panel)

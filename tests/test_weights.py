@@ -69,6 +69,7 @@ def test_rows_sum_to_one_and_the_diagonal_is_zero(size, seed):
         assert (matrix >= 0).all()
 
 
+@pytest.mark.filterwarnings("ignore:The weights give")
 def test_likely_slips_are_warned_of():
     panel = PANEL.rename(columns={"B": "Ngurah Rai"})
     weights = gx.Neighbours({"A": ["Ngurah rai"], "Ngurah Rai": ["C"]})
@@ -76,3 +77,16 @@ def test_likely_slips_are_warned_of():
         gx.GSTAR(weights=weights).fit(panel)
     with pytest.warns(gx.GstarxWarning, match="is 10, but 100 the other way"):
         gx.InverseDistance({"A": {"B": 10}, "B": {"A": 100}})
+
+
+def test_a_table_of_neighbours_reads_like_the_lists():
+    nested = {"A": {"B": 1, "C": 0}, "B": {"C": 1}}
+    frame = pd.DataFrame([[0, 1, 0], [1, 0, 1], [0, 1, 0]], list("ABC"), list("ABC"))
+    for links in (nested, frame, frame > 0, {("A", "B"): 1, ("B", "C"): 1}, {"B": ["A", "C"]}):
+        expected = [[0, 1, 0], [0.5, 0, 0.5], [0, 1, 0]]
+        np.testing.assert_array_equal(gx.Neighbours(links).matrix(PANEL), expected)
+
+
+def test_a_location_outside_every_band_is_named():
+    with pytest.warns(gx.GstarxWarning, match='give "C" no neighbour'):
+        gx.GSTAR(weights=gx.InverseDistance(KM, bands=150)).fit(PANEL)

@@ -46,6 +46,11 @@ def suggestion(unknown: object, known: Iterable[object]) -> str:
     return f'Did you mean "{close[0]}"?' if close else f"Use one of: {listing(names, 15)}."
 
 
+def as_list(value: Any) -> list[Any]:
+    """One name or number counts as a list of one."""
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
 def require_choice(name: str, value: object, choices: Iterable[object]) -> None:
     options = list(choices)
     if value not in options:

@@ -76,6 +76,8 @@ def sign_schematic(correlations: pd.DataFrame) -> pd.DataFrame:
 
     A cell has one sign for each source series, in the order of the rows.
     """
+    if not {"variable", "location", "lag", "sign"} <= set(getattr(correlations, "columns", ())):
+        raise InputError("sign_schematic takes a table of signs. Pass mccf(panel) or mpccf(panel).")
     cells = correlations.groupby(["variable", "location", "lag"], sort=False)["sign"].agg("".join)
     return cells.unstack("lag").reindex(cells.index.droplevel("lag").unique())
 

@@ -1,5 +1,6 @@
 """Hypothesis tests for series and residuals. Each returns one row for each series and lag."""
 
+import math
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -18,7 +19,8 @@ from gstarx.models.base import as_lags
 def adf(panel: pd.DataFrame, *, trend: str = "c", lags: int | None = None) -> pd.DataFrame:
     """Augmented Dickey–Fuller test; a small p-value speaks against a unit root.
 
-    `trend` is "n" (none), "c" (constant) or "ct" (and a trend). AIC chooses `lags` unless given.
+    `trend` is "n" (none), "c" (constant) or "ct" (and a trend). AIC chooses `lags` unless given,
+    up to 12·(n/100)^¼ and to a sixth of the n months.
     """
     require_choice("trend", trend, ("n", "c", "ct"))
     given = 0 if lags is None else require_count("lags", lags, least=0)
@@ -27,7 +29,11 @@ def adf(panel: pd.DataFrame, *, trend: str = "c", lags: int | None = None) -> pd
         with warnings.catch_warnings():
             # statsmodels announces a change of return type; its first three fields stay.
             warnings.simplefilter("ignore", FutureWarning)
-            result = stattools.adfuller(series, lags, trend, "AIC" if lags is None else None)
+            # statsmodels allows half of a short sample, and then fits it without error.
+            longest = min(math.ceil(12 * (len(series) / 100) ** 0.25), len(series) // 6)
+            result = stattools.adfuller(
+                series, longest if lags is None else lags, trend, "AIC" if lags is None else None
+            )
         rows.append((*key, result[2], result[0], result[1]))
     return pd.DataFrame(rows, columns=[*LEVELS, "lags", "statistic", "p_value"])
 

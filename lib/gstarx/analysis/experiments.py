@@ -84,7 +84,10 @@ def network_experiment(
         train, test = panel[:months], panel[months:]
         results = [("True model", TRUTH, 0, process.one_step(panel))]
         for model, how, size in _contestants(hidden, seed + replication):
-            fit = model.fit(train)
+            with warnings.catch_warnings():
+                # The closest fit has no other way to stop.
+                warnings.filterwarnings("ignore", ".*iteration limit", GstarxWarning)
+                fit = model.fit(train)
             results.append((model.name, how, size, pd.concat([fit.fitted, fit.one_step(test)])))
         for name, how, size, predicted in results:
             errors = {

@@ -19,6 +19,11 @@ def replace_suspect(panel: pd.DataFrame, suspect: pd.DataFrame, regression: TSR)
     the six nearest months. Series without negative values are taken as cube roots. Later months
     are used too, so this prepares a refit and must not come before a test.
     """
+    if not isinstance(regression, TSR):
+        raise InputError(
+            f"replace_suspect takes an unfitted TSR, not a {type(regression).__name__}. Pass the "
+            "model's regression."
+        )
     panel = as_panel(panel)
     mask, values = as_mask(suspect, panel).to_numpy(), panel.to_numpy()
     calendar = np.column_stack(

@@ -1,6 +1,7 @@
 """Simulating VAR and GSTAR data."""
 
 from collections.abc import Callable, Mapping, Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,12 @@ class VARProcess:
         given = dict(matrices) if isinstance(matrices, Mapping) else {1: matrices}
         if not given:
             raise InputError("matrices is empty. Give the matrix of at least one lag.")
+        if (
+            isinstance(matrices, list | tuple)
+            and matrices
+            and np.asarray(matrices[0], object).ndim == 2
+        ):
+            raise InputError("Give the matrices of several lags as {1: A1, 2: A2}, not as a list.")
         if series is None:
             first = next(iter(given.values()))
             numbers = range(1, len(np.atleast_1d(np.asarray(first, dtype=object))) + 1)
@@ -58,7 +65,8 @@ class VARProcess:
     ) -> "VARProcess":
         """The GSTAR process with Aₖ = diag(own) + diag(neighbours)·weights.
 
-        `own` and `neighbours` are a number, one for each location, or {lag: either}.
+        `own` and `neighbours` are a number, one for each location (listed or by name), or
+        {lag: either}.
         """
         if np.ndim(weights) != 2:
             raise InputError(
@@ -73,8 +81,12 @@ class VARProcess:
             ("own", own, np.eye(size)),
             ("neighbours", neighbours, blank._square(weights, "weights")),
         ):
-            for lag, values in setting.items() if isinstance(setting, Mapping) else [(1, setting)]:
-                values = values.reindex(blank._labels) if isinstance(values, pd.Series) else values
+            by_lag = isinstance(setting, Mapping) and all(isinstance(k, Integral) for k in setting)
+            for lag, values in setting.items() if by_lag else [(1, setting)]:
+                if isinstance(values, Mapping | pd.Series):
+                    if missing := [label for label in blank._labels if label not in values]:
+                        raise InputError(f"{name} has no value for {listing(missing)}. Add it.")
+                    values = [values[label] for label in blank._labels]
                 if np.shape(values) not in ((), (size,)):
                     raise InputError(
                         f"{name} must be one number, or one for each of {size} locations."
@@ -124,6 +136,8 @@ class VARProcess:
 
     def _mean(self, path: np.ndarray, month: int) -> np.ndarray:
         mean: Any = self._nonlinearity(path[month - 1].copy()) if self._nonlinearity else 0.0
+        if np.shape(mean) not in ((), path.shape[1:]):
+            raise InputError(f"nonlinearity must return {path.shape[1]} values, one a series.")
         for lag, matrix in self._matrices.items():
             mean = mean + matrix @ path[month - lag]
         return mean

@@ -6,7 +6,7 @@ import pandas as pd
 
 from gstarx.data.download import fetch_bank_file
 from gstarx.data.panel import LEVELS, as_month, as_panel
-from gstarx.errors import require_choice
+from gstarx.errors import as_list, require_choice
 
 _NOTE_COLUMNS = {f"Rp{value}k": f"K{value}000" for value in (100, 50, 20, 10, 5, 2, 1)}
 _MILLIONS_PER_BILLION = 1000
@@ -24,7 +24,7 @@ def load_bank_flows(
 
     The file is downloaded on first use. Its known errors are left in (see data/raw/README.md).
     """
-    frame = read_bank_file(flow)
+    frame, notes, offices = read_bank_file(flow), as_list(notes), as_list(offices)
     for note in notes:
         require_choice("note", note, _NOTE_COLUMNS)
     for office in offices:

@@ -28,8 +28,9 @@ class Holiday:
     """A holiday's dates, or its (first day, last day) spans, and the months that they cover.
 
     Outside the covered months nothing is known, and a regressor refuses to guess. By default the
-    list is taken as a yearly holiday, complete for the calendar years that it names. For an event
-    that skips years, state `covers=(first month, last month)`.
+    list is taken as a yearly holiday, complete for the calendar years that it names; a span across
+    New Year needs the year before as well. For an event that skips years, state
+    `covers=(first month, last month)`.
     """
 
     def __init__(
@@ -79,8 +80,12 @@ class Holiday:
                 )
         (first_start, first_end), (last_start, last_end) = self.spans[0], self.spans[-1]
         # The months in which the unlisted occurrence before or after cannot fall are known too.
+        first = as_month(first_end - _SHORTEST_YEAR) + 1
+        # A span across New Year may reach into the first January from the year before.
+        if all(start.year == end.year for start, end in self.spans):
+            first = min(first, as_month(first_start.replace(month=1)))
         return (
-            min(as_month(first_start.replace(month=1)), as_month(first_end - _SHORTEST_YEAR) + 1),
+            first,
             max(
                 as_month(last_start.replace(month=12)),
                 as_month(last_end),

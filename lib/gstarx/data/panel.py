@@ -1,5 +1,6 @@
 """The panel: a DataFrame with consecutive months down and (variable, location) across."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from gstarx.errors import InputError, listing, suggestion
 SeriesKey = tuple[Hashable, Hashable]
 LEVELS = ["variable", "location"]
 DEFAULT_VARIABLE = "value"
+_YEAR_MONTH = re.compile(r"\d{4}-\d{1,2}(-\d{1,2}([ T].*)?)?")
 
 
 def series_name(key: SeriesKey) -> str:
@@ -40,10 +42,9 @@ def order_by_name(keys: Sequence[SeriesKey]) -> list[int]:
 
 
 def as_month(value: Any) -> pd.Period:
-    """Read one month. A bare year is refused, because pandas would take it for January."""
-    is_year = isinstance(value, int | float) or str(value).strip().isdigit()
+    """Read a date, a month or year-month text. pandas would guess at 2012, 2012Q4 or 01/12/2012."""
     try:
-        month = pd.NaT if is_year else pd.Period(value, freq="M")
+        month = pd.Period(value, freq="M") if _YEAR_MONTH.fullmatch(str(value).strip()) else pd.NaT
     except (ValueError, TypeError):
         month = pd.NaT
     if month is pd.NaT:
@@ -162,6 +163,7 @@ def per_series(setting: Any, columns: Iterable[SeriesKey], what: str) -> list[An
     it does not name gets None. Anything else applies to every series.
     """
     keys = list(columns)
+    setting = setting.to_dict() if isinstance(setting, pd.Series) else setting
     if not isinstance(setting, Mapping):
         return [setting] * len(keys)
     known = dict.fromkeys([*(part for key in keys for part in key), *keys])

@@ -79,12 +79,15 @@ class Fit(ABC):
 
     def summary(self) -> Summary:
         """The specification, the fit of each series and the coefficients. Renders in Jupyter."""
-        errors = np.sqrt((self.residuals**2).mean()).rename("training_rmse").reset_index()
         facts = {
             "Training months": f"{span_name(self.train.index)} ({len(self.train)})",
             "Series": str(self.train.shape[1]),
             **self._facts(),
         }
+        try:
+            errors = np.sqrt((self.residuals**2).mean()).rename("training_rmse").reset_index()
+        except InputError as error:  # The estimates stand even if a fitted value is infinite.
+            errors, facts["No fitted values"] = pd.DataFrame(), str(error)
         tables = {"Fit": errors, **self._tables(), "Coefficients": self.coefficients}
         return Summary(self.model.name, facts, {k: v for k, v in tables.items() if len(v)})
 

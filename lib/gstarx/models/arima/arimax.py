@@ -15,7 +15,14 @@ from gstarx.models.arima.estimation import ArmaEstimate, differenced
 from gstarx.models.arima.order import ARIMAOrder
 from gstarx.models.arima.selection import choose_order
 from gstarx.models.base import Model, coefficient_table
-from gstarx.models.regression.tsr import TSR, Mean, RegressionFit, require_regression
+from gstarx.models.regression.design import Design
+from gstarx.models.regression.tsr import (
+    REGRESSION_TESTS,
+    TSR,
+    Mean,
+    RegressionFit,
+    require_regression,
+)
 
 _METHODS = {
     "two_stage": "OLS, then exact maximum likelihood on its residuals",
@@ -57,13 +64,9 @@ class ARIMAX(Model):
             estimate = estimator(
                 order or choose_order(series, trended, estimator, first_stage._may_choose)
             )
-            if estimate.near_unit_root:
-                warn(
-                    f"The AR part of {estimate.order} for series {name} is at or beyond a unit "
-                    "root, so its standard errors and long forecasts are unreliable. Difference "
-                    "the series."
-                )
+            _warn_of_unit_roots(estimate, name)
             if (used := estimate.identified) is not None:
+                _warn_of_lost_terms(mean.design, mean.used[:, column] & ~used, estimate, name)
                 mean.used[:, column], mean.estimates[:, column] = used, 0.0
                 mean.estimates[used, column] = estimate.effects
                 mean.std_errors[used, column] = estimate.effect_std_errors
@@ -89,6 +92,32 @@ class ARIMAX(Model):
         return estimation.conditional_least_squares(
             differenced(working, order), differenced(regressors, order), order, name
         )
+
+
+def _warn_of_unit_roots(estimate: ArmaEstimate, name: str) -> None:
+    if estimate.ar_unit_root:
+        warn(
+            f"The AR part of {estimate.order} for series {name} is at or beyond a unit root, so "
+            "its standard errors and long forecasts are unreliable. Difference the series."
+        )
+    if estimate.ma_unit_root:
+        warn(
+            f"The MA part of {estimate.order} for series {name} is on a unit root, where standard "
+            "errors are not valid. Difference less, or use fewer terms."
+        )
+
+
+def _warn_of_lost_terms(
+    design: Design, lost: np.ndarray, estimate: ArmaEstimate, name: str
+) -> None:
+    """A level or a season is meant to vanish in the differences, but no other term is."""
+    for position in np.flatnonzero(lost):
+        if not design.terms[position].explains_changes:
+            warn(
+                f"{estimate.order} differences regressor {design.describe(position)} away for "
+                f"series {name}, so it is left out, and predictions ignore any change in it. "
+                "Drop it, or difference less."
+            )
 
 
 class ARIMAXFit(RegressionFit):
@@ -151,8 +180,10 @@ class ARIMAXFit(RegressionFit):
 
     def _facts(self) -> dict[str, str]:
         facts = {**super()._facts(), "Estimation": _METHODS[self.model.method]}
+        if self.model.method == "joint" and REGRESSION_TESTS in facts:
+            facts[REGRESSION_TESTS] = "allow for the ARIMA errors"
         wanted = self.model.regression._wanted(self._mean.design, list(self.train.columns))
-        absorbed = (wanted & ~self._mean.used).any(axis=1) & self._mean.design.occurs
+        absorbed = (wanted & ~self._mean.used & self._mean.design.occurs).any(axis=1)
         if absorbed.any():
             facts["Removed by differencing"] = listing(np.array(self._mean.design.names)[absorbed])
         return facts

@@ -8,7 +8,7 @@ from scipy import signal
 from gstarx.errors import InputError
 from gstarx.models.arima.optimum import minimise
 from gstarx.models.arima.order import ARIMAOrder
-from gstarx.models.arima.process import exact_innovations, roots_beyond
+from gstarx.models.arima.process import UNIT_ROOT, exact_innovations, roots_beyond
 from gstarx.models.regression.design import independent_columns
 
 # The exact likelihood often peaks at an MA root of exactly 1, so the search may step past it.
@@ -29,8 +29,12 @@ class ArmaEstimate:
     effect_std_errors: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
     @property
-    def near_unit_root(self) -> bool:
-        return not roots_beyond(self.order._polynomials(self.coefficients)[0], 1.001)
+    def ar_unit_root(self) -> bool:
+        return not roots_beyond(self.order._polynomials(self.coefficients)[0], UNIT_ROOT)
+
+    @property
+    def ma_unit_root(self) -> bool:
+        return not roots_beyond(self.order._polynomials(self.coefficients)[1], UNIT_ROOT)
 
     def criterion(self, name: str) -> float:
         count = len(self.coefficients) + len(self.effects) + 1

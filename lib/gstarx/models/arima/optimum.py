@@ -8,7 +8,7 @@ from scipy import optimize
 
 from gstarx.errors import ConvergenceError
 from gstarx.models.arima.order import ARIMAOrder
-from gstarx.models.arima.process import roots_beyond
+from gstarx.models.arima.process import UNIT_ROOT, roots_beyond
 
 _STEP = 1e-4
 # Converged: the next Newton step would be under a thousandth of a standard error.
@@ -16,6 +16,7 @@ _DECREMENT = 1e-6
 _NEWTON_STEPS = 40
 # A search that ends on the edge, or past an MA unit root, starts again from this far along.
 _RETREATS = (0.9, 0.6, -0.2)
+_FRESH_STARTS = 12
 
 
 class Optimum(NamedTuple):
@@ -46,19 +47,27 @@ def minimise(
         rest = residuals(candidate)
         return np.full(months, 10.0) if rest is None else rest / unit
 
+    def search(start: np.ndarray, first_step: float) -> tuple[np.ndarray, Optimum | None]:
+        with np.errstate(all="ignore"):
+            options = {"ftol": 1e-10, "factor": first_step, "full_output": True}
+            near = optimize.leastsq(guarded, start, **options)[0]
+            return near, _newton(deviance, near)
+
     if not len(point):
         return Optimum(point, np.zeros((0, 0)), deviance(point))
     best = None
     for retreat in (0.0, *_RETREATS):
-        with np.errstate(all="ignore"):
-            # Short first steps on a second try, or it would overshoot again.
-            options = {"ftol": 1e-10, "factor": 0.02 if retreat else 0.5, "full_output": True}
-            point = optimize.leastsq(guarded, retreat * point, **options)[0]
-            found = _newton(deviance, point)
-        if found and (best is None or found.deviance < best.deviance + 1e-5):
-            best = found
+        # Short first steps on a second try, or it would overshoot again.
+        point, found = search(retreat * point, 0.02 if retreat else 0.5)
+        best = _better(best, found)
         if best and roots_beyond(order._polynomials(best.point)[1], 0.999):
             break
+    if order._lags["ar"] and order._lags["ma"] and not _inside(best, order):
+        # Where AR and MA factors nearly cancel, the edge holds an optimum that may not be the best.
+        for start in np.random.default_rng(0).uniform(-0.9, 0.9, (_FRESH_STARTS, len(point))):
+            while residuals(start) is None:
+                start = start / 2
+            best = _better(best, search(start, 0.02)[1])
     if best is None:
         raise ConvergenceError(
             f"{order} did not converge for series {name}: it has no clear optimum among "
@@ -66,6 +75,14 @@ def minimise(
             "difference less if an MA coefficient tends to −1."
         )
     return best
+
+
+def _better(best: Optimum | None, found: Optimum | None) -> Optimum | None:
+    return found if found and (best is None or found.deviance < best.deviance + 1e-5) else best
+
+
+def _inside(optimum: Optimum | None, order: ARIMAOrder) -> bool:
+    return optimum is not None and roots_beyond(order._polynomials(optimum.point)[1], UNIT_ROOT)
 
 
 def _newton(deviance: Callable[[np.ndarray], float], point: np.ndarray) -> Optimum | None:

@@ -10,6 +10,9 @@ import numpy as np
 from scipy import signal
 from scipy.linalg import lapack
 
+# A root no further out than this counts as a unit root.
+UNIT_ROOT = 1.001
+
 
 @functools.cache
 def _index_grids(size: int) -> tuple[np.ndarray, np.ndarray]:

@@ -24,7 +24,20 @@ def choose_order(
     allowed: Callable[[int], bool],
 ) -> ARIMAOrder:
     """Difference if the KPSS test asks for it, then add one lag at a time while BIC falls."""
-    best = estimate(ARIMAOrder(d=int(_wanders(errors, trended))))
+    best = _add_lags(
+        estimate(ARIMAOrder(d=int(_wanders(errors, trended)))), errors, estimate, allowed
+    )
+    if best.ma_unit_root:  # It cancels the difference, which was therefore not needed.
+        best = _add_lags(estimate(ARIMAOrder()), errors, estimate, allowed)
+    return best.order
+
+
+def _add_lags(
+    best: ArmaEstimate,
+    errors: np.ndarray,
+    estimate: Callable[[ARIMAOrder], ArmaEstimate],
+    allowed: Callable[[int], bool],
+) -> ArmaEstimate:
     values = differenced(errors, best.order)
     while len(best.coefficients) < (len(values) - len(best.effects)) // _MONTHS_PER_TERM:
         trials = [best]
@@ -33,13 +46,13 @@ def choose_order(
                 trial = estimate(larger)
             except ConvergenceError:
                 continue  # An order that cannot be estimated is no candidate.
-            if not trial.near_unit_root:
+            if not trial.ar_unit_root and (larger.d or not trial.ma_unit_root):
                 trials.append(trial)
         winner = min(trials, key=lambda trial: trial.criterion("bic"))
         if winner is best:
             break
         best = winner
-    return best.order
+    return best
 
 
 def _wanders(errors: np.ndarray, trended: bool) -> bool:

@@ -9,7 +9,7 @@ from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from gstarx.data.panel import SeriesKey, series_name
-from gstarx.errors import ConvergenceError, InputError
+from gstarx.errors import ConvergenceError, InputError, listing, warn
 from gstarx.models.neural.features import Features, Scaler, is_constant
 from gstarx.models.neural.network import Architecture, Run, Sample
 from gstarx.models.neural.training import Training
@@ -111,7 +111,19 @@ def search(problems: Sequence[Problem], training: Training, title: str) -> list[
         grids = [[trial for trial in trials if trial.prepared.problem is p] for p in problems]
         winners = [min(grid, key=lambda trial: trial.score) for grid in grids]
         finals = list(parallel(delayed(_on_all_months)(winner, training) for winner in winners))
+    _warn_if_cut_short(winners, training, title)
     return [Choice(*parts) for parts in zip(grids, winners, finals, strict=True)]
+
+
+def _warn_if_cut_short(winners: list[Trial], training: Training, title: str) -> None:
+    limit = training.max_iterations
+    if labels := [
+        w.prepared.problem.label for w in winners if all(r.kept == limit for r in w.runs)
+    ]:
+        warn(
+            f"{title} was still improving at the iteration limit of {limit}, for "
+            f"{listing(labels)}. Raise max_iterations, unless the limit is meant as an early stop."
+        )
 
 
 def retrain(choice: Choice, training: Training) -> Choice:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
-from gstarx.errors import InputError, require_choice, require_count
+from gstarx.errors import InputError, as_list, require_choice, require_count
 from gstarx.models.neural.features import SCALINGS
 
 
@@ -44,7 +44,7 @@ class Training:
         decay = 0 if self.weight_decay is None else self.weight_decay
         if not isinstance(decay, Real) or not 0 <= float(decay) < float("inf"):
             raise InputError(f"weight_decay must be a number, 0 or more, but is {decay!r}.")
-        scalings = [self.scalings] if isinstance(self.scalings, str) else list(self.scalings)
+        scalings = as_list(self.scalings)
         for scaling in scalings or [""]:
             require_choice("scaling", scaling, SCALINGS)
         object.__setattr__(self, "scalings", tuple(dict.fromkeys(scalings)))

@@ -1,6 +1,7 @@
 """The design matrix of a set of regressors, and what can be estimated from it."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -64,11 +65,18 @@ class Design:
         self.terms = build_terms(regressors, months)
         self.names = [term.name for term in self.terms]
         self._raw = as_matrix(self.terms, len(months))
-        self.occurs = self._raw[scale.lost :].any(axis=0)
         self._differenced = np.array(
             [differenced and not t.explains_changes for t in self.terms], bool
         )
         self._left_out = np.zeros(len(self.terms), dtype=bool)
+
+    @cached_property
+    def occurs(self) -> np.ndarray:
+        """Terms by series. A holiday in the months lost to differencing still shows in the rest."""
+        occurs = np.tile(np.c_[self._raw[self._scale.lost :].any(axis=0)], len(self.order))
+        for column in self.order if self._scale.lost else ():
+            occurs[:, column] |= self.matrix(column).any(axis=0)
+        return occurs
 
     def matrix(self, column: int, rows: int | None = None) -> np.ndarray:
         """The regressors of one series, for the training months or for the first `rows` months."""
@@ -85,7 +93,7 @@ class Design:
         raw, start = self._over(months), max(start, self._scale.lost)
         for position in np.flatnonzero(self._left_out & raw[start:].any(axis=0)):
             warn(
-                f"Regressor {self._describe(position)} never occurred in the training months and "
+                f"Regressor {self.describe(position)} never occurred in the training months and "
                 f"was left out, so the prediction for "
                 f"{listing(months[start:][raw[start:, position] != 0])} lacks its effect."
             )
@@ -102,13 +110,14 @@ class Design:
     def leave_out_absent(self, wanted: np.ndarray) -> np.ndarray:
         """Return `wanted` (terms by series) without the holiday weeks that never occur."""
         optional = np.array([term.may_be_absent for term in self.terms], dtype=bool)
-        self._left_out = optional & ~self.occurs & wanted.any(axis=1)
+        absent = optional[:, None] & ~self.occurs & wanted
+        self._left_out = absent.any(axis=1)
         for position in np.flatnonzero(self._left_out):
             warn(
-                f"Regressor {self._describe(position)} never occurs in the training months "
+                f"Regressor {self.describe(position)} never occurs in the training months "
                 f"({span_name(self._months)}), so it is left out."
             )
-        return wanted & ~self._left_out[:, None]
+        return wanted & ~absent
 
     def estimable_matrix(self, series: int, used: np.ndarray) -> np.ndarray:
         """The terms marked in `used`. Raises unless they have a unique least-squares solution."""
@@ -123,7 +132,7 @@ class Design:
         if independent.all():
             return matrix
         offender = int(np.argmin(independent))
-        name, column = self._describe(positions[offender]), matrix[:, offender]
+        name, column = self.describe(positions[offender]), matrix[:, offender]
         if not column.any():
             raise InputError(
                 f"Regressor {name} is zero in every training month ({span}), so its effect cannot "
@@ -135,10 +144,10 @@ class Design:
         same = len(partners) == 1 and np.allclose(earlier[:, partners[0]], column)
         raise InputError(
             f"Regressor {name} {'equals' if same else 'is a linear combination of'} "
-            f"{listing(self._describe(p) for p in positions[partners])} in every training month "
+            f"{listing(self.describe(p) for p in positions[partners])} in every training month "
             f"({span}), so their effects cannot be told apart. Drop one of them."
         )
 
-    def _describe(self, position: int | np.integer) -> str:
+    def describe(self, position: int | np.integer) -> str:
         term = self.terms[position]
         return f'"{term.name}"' + ("" if term.label == term.name else f" ({term.label})")

@@ -13,6 +13,8 @@ from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing, warn
 
 SEASON = 12
+# A transform must give the data back to this share of their size.
+_ROUND_TRIP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,16 @@ class Scale:
                     f"{listing(panel.index[undefined])}, where {operation} is undefined. Correct "
                     "those months, or use no transform; a power such as 0.5 allows zeros."
                 )
-            values[:, column] = power._forward(series)
+            with np.errstate(all="ignore"):
+                powered = power._forward(series)
+                slip = np.abs(power._inverse(powered) - series)
+            if (slip > _ROUND_TRIP * np.abs(series).max()).any():
+                raise InputError(
+                    f"{power} rounds away the digits of series "
+                    f"{series_name(panel.columns[column])}, whose values reach "
+                    f"{np.abs(series).max():.3g}. Change its unit so that they lie near 1."
+                )
+            values[:, column] = powered
         return values
 
 
@@ -135,7 +146,7 @@ def _undo_power(power: Power, values: np.ndarray, name: str, months: pd.PeriodIn
         f"The prediction of {name} for {listing(months[outside])} is beyond the range of {power}"
     )
     if power.exponent < 0:
-        raise InputError(f"{problem} and would be infinite. Use a logarithm, or a shorter horizon.")
+        raise InputError(f"{problem} and would be infinite. Use a logarithm or a positive power.")
     warn(f"{problem} and is set to zero.")
     result = np.zeros_like(values)
     result[~outside] = power._inverse(values[~outside])

@@ -1,6 +1,6 @@
 """Time series regression, and the composition "a regression, then a model of its errors"."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,8 @@ from gstarx.models.base import Fit, Model, coefficient_table, extended, join_tab
 from gstarx.models.regression.design import Design, as_matrix, build_terms
 from gstarx.models.regression.regressors import Regressor
 from gstarx.models.regression.transforms import SEASON, Power, Scale, difference_polynomial
+
+REGRESSION_TESTS = "p-values of the regressors"
 
 
 @dataclass(frozen=True, init=False)
@@ -64,11 +66,12 @@ class TSR(Model):
             difference_regressors=difference_regressors,
         )
 
-    def design(self, months: pd.PeriodIndex) -> pd.DataFrame:
-        """The regressors for consecutive months, of which the first has t = 1."""
-        terms = build_terms(self.regressors, months)
+    def design(self, months: Iterable[Any]) -> pd.DataFrame:
+        """The regressors for consecutive months or dates, of which the first has t = 1."""
+        index = as_panel(pd.DataFrame(0.0, pd.Index(months), ["any series"])).index
+        terms = build_terms(self.regressors, index)
         names = [term.name for term in terms]
-        return pd.DataFrame(as_matrix(terms, len(months)), index=months, columns=names)
+        return pd.DataFrame(as_matrix(terms, len(index)), index=index, columns=names)
 
     def fit(self, train: pd.DataFrame) -> "RegressionFit":
         train = as_panel(train)
@@ -251,6 +254,8 @@ class RegressionFit(Fit):
         regression: Any = getattr(self.model, "regression", self.model)
         names = np.array(self._mean.design.names)[self._mean.used.any(axis=1)]
         facts = {"Regressors": listing(names, 40) or "none"}
+        if len(names):
+            facts[REGRESSION_TESTS] = "by OLS; too small if the regression's errors autocorrelate"
         for option in ("transform", "difference", "seasonal_difference"):
             if setting := getattr(regression, option):
                 facts[option.replace("_", " ").capitalize()] = str(setting)

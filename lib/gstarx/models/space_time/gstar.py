@@ -1,6 +1,8 @@
 """STAR, GSTAR, GSTARX and their multivariate forms: one model, with two switches."""
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
 from numbers import Real
 from typing import Any, ClassVar
@@ -8,18 +10,25 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import SeriesKey
-from gstarx.errors import InputError, require_choice, require_count, warn
+from gstarx.data.panel import SeriesKey, series_name
+from gstarx.errors import InputError, listing, require_choice, require_count, warn
 from gstarx.models.base import Model, as_lags
 from gstarx.models.regression.regressors import Intercept
 from gstarx.models.regression.tsr import TSR, require_regression
 from gstarx.models.space_time.results import Block, SpaceTimeFit
-from gstarx.models.space_time.system import METHODS, SystemEstimate, estimate_system
+from gstarx.models.space_time.system import (
+    METHODS,
+    SingularCovariance,
+    SystemEstimate,
+    estimate_system,
+)
 from gstarx.models.space_time.terms import LagTerms, blocks_of, build_lag_terms, spatial_orders
 from gstarx.models.space_time.weights import Uniform, Weights
 
 _CANDIDATE_LAGS = ((1,), (1, 2), (1, 2, 3), (1, 12), (1, 2, 12))
 _MONTHS_PER_TERM = 4
+# Below this, SUR's 95% intervals hold the truth in under 85% of simulated samples.
+_MONTHS_PER_SERIES = 5
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,10 @@ class GSTARX(Model):
         for order in self.spatial_order if listed else [self.spatial_order]:  # type: ignore[union-attr]
             require_count("spatial_order", order, least=0)
         as_schemes(self.weights)
+        if self.candidate_lags is not None:
+            if not isinstance(self.candidate_lags, Iterable):
+                raise InputError("candidate_lags lists sets of lags, as in [1, 2, [1, 12]].")
+            vars(self)["candidate_lags"] = tuple(map(as_time_lags, self.candidate_lags))
         if isinstance(self.lags, str):
             require_choice("lags", self.lags, ["auto"])
         elif self.candidate_lags:
@@ -74,15 +87,13 @@ class GSTARX(Model):
         first_stage = self.regression.fit(train)
         train, errors = first_stage.train, first_stage._random_errors()
         keys = list(train.columns)
-        blocks = [
-            self._fit_block(
-                columns,
-                [keys[column] for column in columns],
-                errors[:, columns],
-                first_stage._may_choose,
-            )
-            for columns in blocks_of(keys, self._multivariate)
-        ]
+        blocks = []
+        for columns in blocks_of(keys, self._multivariate):
+            series = [keys[column] for column in columns]
+            with self._enough_months(series, first_stage._mean.dof[columns].min()):
+                blocks.append(
+                    self._fit_block(columns, series, errors[:, columns], first_stage._may_choose)
+                )
         self._require_neighbours([block.offered for block in blocks])
         fit = SpaceTimeFit(self, train, first_stage._mean, blocks)
         if not fit.is_stationary:
@@ -92,6 +103,24 @@ class GSTARX(Model):
                 "series, or add a trend to the regression."
             )
         return fit
+
+    @contextmanager
+    def _enough_months(self, keys: list[SeriesKey], spare: int) -> Iterator[None]:
+        """Explain a failure, or qualify a result, where few months give a large covariance."""
+        scarce = len(keys) > 1 and spare < _MONTHS_PER_SERIES * len(keys)
+        shortage = f"{len(keys)} series share the {spare} months that the regression leaves"
+        try:
+            yield
+        except SingularCovariance as error:
+            if not scarce:
+                raise
+            raise InputError(f"Too few months, most likely: {shortage}. {error}") from None
+        if scarce and self.method != "ols":
+            warn(
+                f"In {self.name}, {shortage}. With fewer than {_MONTHS_PER_SERIES} for each, the "
+                f"standard errors and p-values of {self.method.upper()} are much too small. Use "
+                'method="ols" for tests and for pruning.'
+            )
 
     def _require_neighbours(self, blocks: list[LagTerms]) -> None:
         locations = list(dict.fromkeys(key[1] for block in blocks for key in block.keys))
@@ -103,6 +132,15 @@ class GSTARX(Model):
                 f"No series has a neighbour, so {self.name} has no spatial terms. Supply a "
                 "variable at two or more linked locations, or set spatial_order=0."
             )
+        for block in blocks:
+            linked = set(block.equations[block.orders > 0])
+            alone = [key for number, key in enumerate(block.keys) if number not in linked]
+            places = Counter(variable for variable, _ in block.keys)
+            if np.any(self.spatial_order) and (alone := [k for k in alone if places[k[0]] > 1]):
+                warn(
+                    f"The weights give {listing(map(series_name, alone))} no neighbour, and so no "
+                    "spatial term. If that is not meant, add a link or widen the distance bands."
+                )
 
     def _fit_block(
         self,

@@ -23,6 +23,10 @@ _ML_TOLERANCE = 1e-7
 _ML_ITERATIONS = 1000
 
 
+class SingularCovariance(InputError):
+    """The errors' covariance cannot be inverted."""
+
+
 @dataclass(frozen=True)
 class SystemEstimate:
     """One estimate for each term; `parameters` counts the distinct ones."""
@@ -139,6 +143,8 @@ class _System:
     def _solve(self, precision: np.ndarray) -> tuple[np.ndarray, Cholesky]:
         normal = Cholesky(self._weighted(precision))
         if (offender := normal.dependent_row) is not None:
+            if np.count_nonzero(precision) > len(precision):  # OLS has passed these terms.
+                raise _singular("some mix of the series is fitted almost without error")
             position = offender if self.sharing is None else self.sharing[:, offender].argmax()
             term = self.terms.terms[position]
             name = term.name(len(self.terms.variables) > 1)
@@ -160,6 +166,13 @@ class _System:
         return self.targets - self.inputs @ slopes
 
 
+def _singular(cause: str) -> SingularCovariance:
+    return SingularCovariance(
+        f"The residual covariance is singular: {cause}. Drop any series that repeats or sums "
+        'others, supply more months, or use method="ols" with fixed lags and weights.'
+    )
+
+
 def _precision(covariance: np.ndarray, terms: LagTerms, months: int) -> np.ndarray:
     factor = Cholesky(covariance.copy())
     if (offender := factor.dependent_row) is not None:
@@ -169,8 +182,5 @@ def _precision(covariance: np.ndarray, terms: LagTerms, months: int) -> np.ndarr
             else f"the errors of {series_name(terms.keys[offender])} are a linear combination "
             "of the other series' errors"
         )
-        raise InputError(
-            f"The residual covariance is singular: {cause}. Drop any series that repeats or sums "
-            'others, supply more months, or use method="ols" with fixed lags and weights.'
-        )
+        raise _singular(cause)
     return factor.inverse()

@@ -2,7 +2,7 @@
 
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.sparse import csgraph
 
 from gstarx.data.panel import as_panel, variables_of
-from gstarx.errors import InputError, listing, require_count, suggestion, warn
+from gstarx.errors import InputError, as_list, listing, require_count, suggestion, warn
 
 _EARTH_RADIUS_KM = 6371.0088
 # A signed sum below this share of the absolute sum would give weights of 20 and more.
@@ -72,18 +72,15 @@ class Uniform(Weights):
 
 
 class Neighbours(Weights):
-    """Binary weights, with rows scaled to 1, from {location: its neighbours}.
+    """Binary weights, with rows scaled to 1, from {location: its neighbours} or a 0/1 table.
 
     A link counts both ways. Neighbours of order k are those k links away.
     """
 
     name = "neighbours"
 
-    def __init__(self, links: Mapping[Any, Iterable[Hashable]]) -> None:
-        self._links = {
-            place: (others,) if isinstance(others, str) else tuple(others)
-            for place, others in links.items()
-        }
+    def __init__(self, links: Mapping[Any, Any] | pd.DataFrame) -> None:
+        self._links = _as_links(links)
         places = list(dict.fromkeys(itertools.chain(self._links, *self._links.values())))
         linked = np.zeros((len(places), len(places)))
         for place, others in self._links.items():
@@ -105,6 +102,23 @@ class Neighbours(Weights):
         return f"Neighbours({self._links})"
 
 
+def _as_links(links: Any) -> dict[Hashable, tuple[Hashable, ...]]:
+    if not isinstance(links, Mapping | pd.DataFrame):
+        raise InputError("Write the neighbours as {a: [b, c]}, or as a DataFrame of 0 and 1.")
+    if isinstance(links, Mapping) and not any(
+        isinstance(place, tuple) or isinstance(others, Mapping | pd.Series)
+        for place, others in links.items()
+    ):
+        return {place: tuple(as_list(others)) for place, others in links.items()}
+    table = _square(links, "neighbours").fillna(0)
+    if not table.isin([0, 1]).all(axis=None):
+        raise InputError(
+            "A table of neighbours holds only 0 and 1. For other numbers use WeightMatrix or "
+            "InverseDistance."
+        )
+    return {place: tuple(row.index[row == 1]) for place, row in table.iterrows()}
+
+
 class InverseDistance(Weights):
     """Weights 1/d, with rows scaled to 1.
 
@@ -119,7 +133,7 @@ class InverseDistance(Weights):
         self, distances: pd.DataFrame | Mapping[Any, Any], *, bands: Sequence[float] = (np.inf,)
     ) -> None:
         table = _square(distances, "distances")
-        self._distances, self._bands = table.fillna(table.T), (0.0, *bands)
+        self._distances, self._bands = table.fillna(table.T), (0.0, *as_list(bands))
         km = self._distances.to_numpy()
         for row, column in np.argwhere(np.abs(km - km.T) > 0.01 * np.abs(km))[:1]:
             warn(
@@ -135,8 +149,14 @@ class InverseDistance(Weights):
         cls, coordinates: Mapping[Any, Sequence[float]], *, bands: Sequence[float] = (np.inf,)
     ) -> "InverseDistance":
         """Great-circle distances in km from {location: (latitude, longitude)} in degrees."""
+        if not isinstance(coordinates, Mapping):
+            raise InputError(
+                "Write the coordinates as {location: (latitude, longitude)}. For a DataFrame, "
+                "pass dict(zip(frame.index, frame[[latitude, longitude]].values))."
+            )
         for place, point in coordinates.items():
-            if len(point) != 2 or not (abs(point[0]) <= 90 and abs(point[1]) <= 180):
+            numeric = np.shape(point) == (2,) and np.asarray(point).dtype.kind in "fiu"
+            if not numeric or not (abs(point[0]) <= 90 and abs(point[1]) <= 180):
                 raise InputError(
                     f'"{place}" has the coordinates {point}. Give (latitude, longitude) in '
                     "degrees, latitude first."
