@@ -2,6 +2,11 @@
 studies:
   tourists:
     title: Japanese visitors at four Indonesian gates
+    about: >-
+      The series count the visitors from Japan who enter through the airports of Jakarta
+      (Soekarno-Hatta), Bali (Ngurah Rai), Surabaya (Juanda) and Medan (Kualanamu). Japan's
+      holidays keep their dates, so they are part of the season. Eid al-Fitr, when much of
+      Indonesia's business pauses, moves through the calendar.
     data:
       file: data/raw/japanese_tourists.csv
       variable: Arrivals
@@ -29,6 +34,11 @@ studies:
   # The regimes, lags and ARIMA orders of the two Java studies are those of Laily (2020).
   java_inflow:
     title: Banknotes paid in at five Bank Indonesia offices on Java
+    about: >-
+      Inflow is the value of the notes that banks and the public return to the central bank; Rp100k
+      is the 100,000-rupiah note. People draw cash for travel and gifts before Eid al-Fitr, the
+      feast that ends Ramadan, and it comes back in the weeks after. The bank restricted deposits
+      from 2007 to 2010 and took them again from 2011, which the regimes D1 and D2 stand for.
     data: &java_data
       bank: inflow
       variables: [Rp100k, Rp50k, Rp20k]
@@ -38,7 +48,6 @@ studies:
       source: Bank Indonesia
     train_end: 2017-12
     regression:
-      # The bank restricted deposits of fit notes in 2007, and took them again from 2011.
       regimes: &java_regimes [[2007-01, 2010-12], [2011-01, 2014-12]]
       holidays:
         - {name: eid_al_fitr, shifts: [0, 1]}
@@ -84,6 +93,11 @@ studies:
 
   java_outflow:
     title: Banknotes paid out at five Bank Indonesia offices on Java
+    about: >-
+      Outflow is the value of the notes that the central bank pays out to banks and the public;
+      Rp100k is the 100,000-rupiah note. People draw cash for travel and gifts in the weeks before
+      Eid al-Fitr, the feast that ends Ramadan. The bank restricted deposits from 2007 to 2010 and
+      took them again from 2011. That moved the outflow too, and the regimes D1 and D2 stand for it.
     data:
       <<: *java_data
       bank: outflow

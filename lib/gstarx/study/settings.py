@@ -161,6 +161,7 @@ class Forecast(Section):
 
 class StudySettings(Section):
     title: str = ""
+    about: str = ""
     data: Data
     train_end: Month
     regression: Regression = Regression()

@@ -12,7 +12,7 @@ from gstarx.study.params import read_params
 from gstarx.study.sources import load_panel
 from gstarx.study.study import Study
 
-_COMMON = ("title", "data", "train_end", "regression")
+_COMMON = ("title", "about", "data", "train_end", "regression")
 
 
 def processed_folder(project: Path, name: str) -> Path:

@@ -1,6 +1,7 @@
 """Series over time."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -30,9 +31,13 @@ def with_holidays(
 
 
 def against_actual(
-    actual: pd.DataFrame, lines: Mapping[str, pd.DataFrame], title: str, unit: str
+    actual: pd.DataFrame,
+    lines: Mapping[str, pd.DataFrame],
+    title: str,
+    unit: str,
+    marks: Mapping[str, pd.DataFrame] | None = None,
 ) -> Figure:
-    """Observations in black, and a coloured line for each named panel."""
+    """Observations in black, a coloured line for each named panel, and rings on marked cells."""
     figure, grid = style.series_panels(actual, title)
     months = actual.index.union(next(iter(lines.values())).index)
     width = 0.8 if len(months) > 100 else 1.2
@@ -43,6 +48,10 @@ def against_actual(
             axes.plot(
                 style.years(panel.index), panel[key], dashes, color=colour, lw=width, label=name
             )
+        for name, cells in (marks or {}).items():
+            if len(marked := actual[key][cells.loc[actual.index, key]]):
+                ring: dict[str, Any] = {"color": style.INK, "mfc": "white", "ms": 4, "label": name}
+                axes.plot(style.years(marked.index), marked, "o", **ring)
         style.month_axis(axes, len(months))
     figure.supylabel(unit)
     style.add_legend(figure)

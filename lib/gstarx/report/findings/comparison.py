@@ -3,8 +3,9 @@
 import pandas as pd
 
 from gstarx.data.panel import LEVELS, from_long
+from gstarx.models.base import as_lags
 from gstarx.report.page.tables import crossed
-from gstarx.report.page.words import between, counted, joined, number, share
+from gstarx.report.page.words import between, counted, joined, lag_set, number, share
 from gstarx.study.study import Study
 
 _WORDS = {"one_step": "One step ahead", "multi_step": "From the end of training"}
@@ -37,7 +38,7 @@ def leader(accuracy: pd.DataFrame, protocol: str) -> str:
         f"the highest ({number(table['smape'].iloc[-1])}%)."
     )
     others = [
-        f"by {name} the lead goes to {table[column].idxmin()}"
+        f"{table[column].idxmin()} leads by {name}"
         for column, name in (("mase", "MASE"), ("rmse", "RMSE"))
         if table[column].idxmin() != best
     ]
@@ -76,6 +77,20 @@ def steps_that_pay(table: pd.DataFrame) -> str:
             sentence += f", most of all for {best} (by {-changes.min():.2g} points)"
         sentences.append(sentence + ".")
     return " ".join(sentences)
+
+
+def unlike_lags(study: Study) -> str:
+    if len(study.variables) == 1:
+        return ""
+    options = study.settings.space_time
+    first, second = (
+        "the lags that it chose" if isinstance(lags, str) else lag_set(as_lags("lags", lags))
+        for lags in (options.gstarx_lags, options.mgstarx_lags)
+    )
+    return (
+        f"GSTARX has {first}, MGSTARX has {second}, and each chooses its own weights. Where those "
+        "differ, the gap between the two is not due to the other variables alone."
+    )
 
 
 def networks(accuracy: pd.DataFrame) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from gstarx.data.panel import LEVELS, span_name, to_long
 from gstarx.models.base import join_tables
-from gstarx.report.page.words import amount, counted, joined, number
+from gstarx.report.page.words import amount, counted, joined, label, number
 from gstarx.study.study import Study
 
 
@@ -38,8 +38,8 @@ def flooring(raw: Mapping[str, pd.DataFrame], final: Mapping[str, pd.DataFrame])
     text = f"{joined(raw)} forecast the {len(first)} months from {span_name(first.index)}."
     if changed:
         text += (
-            f" Of their {first.size * len(raw):,} values, {changed} fell below zero in series that "
-            "never did, and are set to zero. Nothing in these models keeps them positive, short of "
+            f" Of their {first.size * len(raw):,} values, {changed} fell below zero in a series "
+            "that never did; zero is shown instead. Nothing keeps these models positive, short of "
             "a transform in params.yaml: box_cox: 0, or power: 0.5 if the data hold zeros."
         )
     return text
@@ -76,9 +76,38 @@ def outlook(forecasts: Mapping[str, pd.DataFrame], panel: pd.DataFrame, unit: st
         sentences.append(
             f"{variable}: {range_} over all locations in the next {counted(len(ahead), 'month')}, "
             f"against {number(before)} a year earlier. "
-            f"The peak comes in {ahead.mean(axis=1).idxmax()}."
+            f"The peak comes in {_peaks(ahead)}."
         )
     return sentences
+
+
+def _peaks(sums: pd.DataFrame) -> str:
+    peaks = sums.idxmax()
+    if peaks.nunique() == 1:
+        return str(peaks.iloc[0])
+    return ", but in ".join(f"{month} for {joined(by.index)}" for month, by in peaks.groupby(peaks))
+
+
+def dissent(forecasts: Mapping[str, pd.DataFrame], tested_months: int) -> str:
+    """Name the model that ends furthest from the others, and the months beyond any test."""
+    sums = pd.DataFrame({name: table.tail(12).sum() for name, table in forecasts.items()})
+    months, sentences = next(iter(forecasts.values())).index, []
+    middle = sums.median(axis=1)
+    gaps = sums[middle > 0].div(middle[middle > 0], axis=0) - 1
+    if sums.shape[1] > 2 and len(gaps):
+        model = gaps.abs().mean().idxmax()
+        worst = gaps[model].abs().idxmax()
+        sentences.append(
+            f"From {span_name(months[-12:])}, {model} lies furthest from the median of the models: "
+            f"by {gaps[model].abs().mean():.0%} on average over the series, and by "
+            f"{abs(gaps[model][worst]):.0%} for {label(worst)}."
+        )
+    if len(months) > tested_months:
+        sentences.append(
+            f"Chapter 6 tested at most {counted(tested_months, 'month')} ahead, so its ranking "
+            f"does not vouch for any forecast from {months[tested_months]} on."
+        )
+    return " ".join(sentences)
 
 
 def holiday_dates(study: Study, last: pd.Period, horizon: int) -> pd.DataFrame:

@@ -56,7 +56,7 @@ def grid(trials: pd.DataFrame) -> str:
     return (
         f"The chosen networks lower the validation error by {between(gains, '.0f', '%')} against "
         "the regression alone; as the best of many, they flatter themselves. Averaged "
-        f"over the panels, the best validation error is {by_size.iloc[0]:.3f} with "
+        f"over the plots, the best validation error is {by_size.iloc[0]:.3f} with "
         f"{counted(sizes[0], 'hidden unit')} and {by_size.iloc[-1]:.3f} with {sizes[-1]}."
     )
 
@@ -84,7 +84,8 @@ def stopping(fits: Mapping[str, Any]) -> str:
     return (
         f"Over all chosen networks, the median iteration kept is {kept.median():.0f}. Of the "
         f"{len(kept)} runs, {(kept == limit).sum() or 'none'} reached the limit of {limit}, and "
-        f"{share((kept > 0).sum(), len(kept))} did better than no network."
+        f"{(kept == 0).sum() or 'none'} stopped before the first step. A dip in the validation "
+        "error can be luck, so only the test months can show a gain."
     )
 
 

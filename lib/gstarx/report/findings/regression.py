@@ -7,7 +7,7 @@ import pandas as pd
 from gstarx.models.arima.arimax import ARIMAXFit
 from gstarx.models.regression.regressors import shift_names
 from gstarx.models.regression.tsr import RegressionFit
-from gstarx.report.page.words import amount, counted, joined, label, number, share
+from gstarx.report.page.words import amount, between, counted, joined, label, number, share
 from gstarx.study.study import Study
 
 
@@ -77,6 +77,20 @@ def holiday_effects(effects: pd.DataFrame, name: str, unit: str) -> str:
         f"{'higher' if top['effect'] > 0 else 'lower'} in the {shift_names(top['shift'])[1]} "
         f"(standard error {number(top['std_error'])})."
     )
+
+
+def occurrences(effects: pd.DataFrame, study: Study) -> str:
+    """How many training months each of a holiday's coefficients rests on."""
+    counts = study.regression.design(study.train.index)[effects["term"].unique()].sum()
+    months = "month" if counts.max() == 1 else "months"
+    text = f"Each coefficient rests on {between(counts, '.0f')} training {months}."
+    if len(single := effects[effects["term"].map(counts) == 1]):
+        weeks = joined(f"week {week}" for week in sorted(set(single["week"])))
+        text += (
+            f" For {weeks} there is only one. Such a coefficient takes in whatever else happened "
+            "in that month, and repeats it in the forecasts."
+        )
+    return text
 
 
 def stationarity(tests: pd.DataFrame) -> str:

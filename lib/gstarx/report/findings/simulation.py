@@ -190,11 +190,13 @@ def conclusion(table: pd.DataFrame) -> list[str]:
     curved = table["scenario"] == NONLINEAR
     loose, guarded = table["training"] == AS_PRINTED, table["training"] == GUARDED
     ahead, behind = _ratios(table) < -2, _ratios(table) > 2
+    on_linear = "costs accuracy" if behind[~curved & guarded].any() else "gains nothing"
+    if ahead[~curved & guarded].any():
+        on_linear = "can help too"
     verdict = [
         "So on the nonlinear process a validated hybrid "
         + ("helps." if ahead[curved & guarded].all() else "brings no sure gain."),
-        "On linear ones it "
-        + ("can help too." if ahead[~curved & guarded].any() else "gains nothing."),
+        f"On linear ones it {on_linear}.",
     ]
     if (behind & (table["in_sample_excess"] < 0))[~curved & loose].all():
         verdict.append(

@@ -10,10 +10,10 @@ import pandas as pd
 from gstarx.analysis.correlation import mccf, mpccf, sign_schematic
 from gstarx.data.panel import LEVELS, variables_of
 from gstarx.errors import GstarxError, warn
-from gstarx.models.base import join_tables
+from gstarx.models.base import as_lags, join_tables
 from gstarx.models.space_time.results import SpaceTimeFit
 from gstarx.models.space_time.system import METHODS
-from gstarx.report.page.words import counted, joined, label, share
+from gstarx.report.page.words import counted, joined, label, lag_set, share
 from gstarx.study.study import Study
 
 ONE_VARIABLE = "This study has one variable, so MGSTARX would equal GSTARX and is left out."
@@ -58,11 +58,14 @@ def lag_choice(criteria: pd.DataFrame, study: Study) -> str:
     winners = criteria.idxmin(axis=1)
     best = [f"{{{lags}}} for {joined(rows.index)}" for lags, rows in winners.groupby(winners)]
     text = f"{options.criterion.upper()} prefers the lags {joined(best)}."
+    if not any(lags.endswith("12") for lags in criteria):
+        text += " Lag 12 is no candidate, for it cannot be judged on so few years."
     if options.gstarx_lags == "auto":
-        return f"{text} The study follows it."
+        return f"{text} The study follows the criterion."
     return (
-        f"{text} This study fixes them all the same: params.yaml sets gstarx_lags to "
-        f'{options.gstarx_lags}. Write "auto" there to let the criterion decide.'
+        f"{text} Whatever it prefers, params.yaml fixes GSTARX at "
+        f"{lag_set(as_lags('lags', options.gstarx_lags))}. Write gstarx_lags: auto there to let "
+        "the criterion decide."
     )
 
 
@@ -157,8 +160,13 @@ def efficiency(table: pd.DataFrame) -> str:
     )
 
 
-def size(fit: SpaceTimeFit) -> str:
-    return f"{fit.model.name} has {counted(len(fit.lag_coefficients), 'lag coefficient')}."
+def specification(fit: SpaceTimeFit) -> str:
+    lags = joined(dict.fromkeys(map(lag_set, fit.specification["lags"])))
+    return (
+        f"Here {fit.model.name} uses {lags}, and has "
+        f"{counted(len(fit.lag_coefficients), 'lag coefficient')}. Its equations, intervals and "
+        f"scores come from {fit.model.method.upper()} ({METHODS[fit.model.method]})."
+    )
 
 
 def selection(fits: Mapping[str, Any]) -> pd.DataFrame:

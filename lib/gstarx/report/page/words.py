@@ -1,7 +1,7 @@
 """Numbers and names as they stand in a sentence."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from gstarx.data.panel import DEFAULT_VARIABLE
@@ -47,6 +47,10 @@ def joined(items: Iterable[object]) -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def lag_set(lags: Sequence[int]) -> str:
+    return f"lag {lags[0]} only" if len(lags) == 1 else f"lags {joined(lags)}"
 
 
 def label(series: Any) -> str:
