@@ -73,7 +73,9 @@ class Design:
     @cached_property
     def occurs(self) -> np.ndarray:
         """Terms by series. A holiday in the months lost to differencing still shows in the rest."""
-        occurs = np.tile(np.c_[self._raw[self._scale.lost :].any(axis=0)], len(self.order))
+        occurs = (
+            self._raw[self._scale.lost :].T.any(axis=1, keepdims=True).repeat(len(self.order), 1)
+        )
         for column in self.order if self._scale.lost else ():
             occurs[:, column] |= self.matrix(column).any(axis=0)
         return occurs

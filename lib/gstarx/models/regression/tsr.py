@@ -78,9 +78,11 @@ class TSR(Model):
         scale, working, design, used = self._prepare(train)
         estimates, std_errors = np.zeros(used.shape), np.zeros(used.shape)
         groups: dict[bytes, list[int]] = {}
+        regressed = np.asarray(used.any(axis=0))
         for column in design.order:
-            if (mask := used[:, column]).any():
-                groups.setdefault(mask.tobytes() + scale.differencing_of(column), []).append(column)
+            if regressed[column]:
+                kind = used[:, column].tobytes() + scale.differencing_of(column)
+                groups.setdefault(kind, []).append(column)
         for columns in groups.values():
             mask = used[:, columns[0]]
             matrix = design.estimable_matrix(columns[0], mask)

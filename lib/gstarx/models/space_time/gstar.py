@@ -1,6 +1,5 @@
 """STAR, GSTAR, GSTARX and their multivariate forms: one model, with two switches."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
@@ -132,11 +131,14 @@ class GSTARX(Model):
                 f"No series has a neighbour, so {self.name} has no spatial terms. Supply a "
                 "variable at two or more linked locations, or set spatial_order=0."
             )
-        for block in blocks:
-            linked = set(block.equations[block.orders > 0])
-            alone = [key for number, key in enumerate(block.keys) if number not in linked]
-            places = Counter(variable for variable, _ in block.keys)
-            if np.any(self.spatial_order) and (alone := [k for k in alone if places[k[0]] > 1]):
+        for block in blocks if spatial else ():
+            linked = set(block.equations[block.orders > 0].tolist())
+            variables = [variable for variable, _ in block.keys]
+            if alone := [
+                key
+                for number, key in enumerate(block.keys)
+                if number not in linked and variables.count(key[0]) > 1
+            ]:
                 warn(
                     f"The weights give {listing(map(series_name, alone))} no neighbour, and so no "
                     "spatial term. If that is not meant, add a link or widen the distance bands."

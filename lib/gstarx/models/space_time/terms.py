@@ -104,10 +104,7 @@ def build_lag_terms(
     places = np.array([location_of[location] for _, location in keys])
     variables = _columns_by_variable(keys)
     for source, columns in enumerate(variables.values()):
-        locations, cells = (
-            [keys[column][1] for column in columns],
-            np.ix_(places[columns], np.array(columns)),
-        )
+        locations, cells = [keys[column][1] for column in columns], (places[columns, None], columns)
         for lag, highest in orders.items():
             for order in range(highest + 1 if len(columns) > 1 else 1):
                 by_location = np.zeros((len(location_of), len(keys)))
