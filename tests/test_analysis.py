@@ -145,3 +145,8 @@ def test_adf_leaves_a_short_sample_its_degrees_of_freedom(months):
     test = gx.adf(walk, trend="n").iloc[0]
     assert test["lags"] <= months // 6
     assert test["statistic"] != 0
+
+
+def test_mase_is_scaled_by_the_yearly_change_in_training():
+    train, test = gx.split(panel_of(np.arange(26.0)), "2001-12")
+    assert gx.mase(test, test + 3, train).item() == pytest.approx(3 / 12)

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -12,7 +12,7 @@ from statsmodels.tsa import stattools
 
 from gstarx.analysis.correlation import varying_panel
 from gstarx.data.panel import LEVELS, per_series, series_name
-from gstarx.errors import InputError, require_choice, require_count
+from gstarx.errors import InputError, as_list, require_choice, require_count
 from gstarx.models.base import as_lags
 
 
@@ -49,7 +49,7 @@ def ljung_box(
     `fitted_terms` (ARMA coefficients) are taken off the degrees of freedom, and a lag that leaves
     none gets no row. The Box–Pierce statistic, which some theses print instead, stands beside it.
     """
-    listed = as_lags("lags", lags if isinstance(lags, Iterable) else [lags])
+    listed = as_lags("lags", as_list(lags))
     panel = varying_panel(residuals, max(listed, default=0) + 2, "the Ljung–Box test")
     rows = []
     for key, terms in zip(panel, per_series(fitted_terms, panel, "fitted_terms"), strict=True):

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import as_month
-from gstarx.errors import InputError, require_choice
+from gstarx.errors import InputError, as_list, require_choice
 
 _NAMED = {"eid_al_fitr": ("Eid al-Fitr", "eid")}
 # A yearly holiday, lunar or solar, returns within these many days.
@@ -37,8 +37,7 @@ class Holiday:
         self, name: str, dates: Iterable[Any], *, covers: tuple[str, str] | None = None
     ) -> None:
         self.name = self.term_prefix = name
-        dates = [dates] if isinstance(dates, str | dt.date) else dates
-        self.spans = tuple(sorted({_as_span(name, entry) for entry in dates}))
+        self.spans = tuple(sorted({_as_span(name, entry) for entry in as_list(dates)}))
         self.estimated: frozenset[dt.date] = frozenset()
         if not self.spans:
             raise InputError(f'Holiday "{name}" has no dates. List at least one.')

@@ -1,7 +1,7 @@
 """Elman and Jordan networks on the inputs of a space-time model (Laily 2020)."""
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import ClassVar
 
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import SeriesKey, order_by_name
-from gstarx.errors import InputError, require_count
+from gstarx.errors import InputError, as_list, require_count
 from gstarx.models.base import Model
 from gstarx.models.neural.features import SpaceTimeFeatures
 from gstarx.models.neural.results import NetworkFit
@@ -88,7 +88,7 @@ class _Recurrent(Model):
         )
 
     def _sizes(self) -> list[tuple[int]]:
-        sizes = list(self.hidden) if isinstance(self.hidden, Iterable) else [self.hidden]
+        sizes = as_list(self.hidden)
         return [(require_count("hidden", size),) for size in dict.fromkeys(sizes or [0])]
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 
 from gstarx.data.holiday import WEEKS, Holiday, week_of_month
 from gstarx.data.panel import as_month, as_months
-from gstarx.errors import InputError, listing, require_choice
+from gstarx.errors import InputError, as_list, listing, require_choice
 
 MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June", "July"),
@@ -132,8 +132,7 @@ class HolidayWeeks(Regressor):
 
     def __post_init__(self) -> None:
         for name in ("shifts", "weeks"):
-            values = getattr(self, name)
-            values = tuple(values) if isinstance(values, Iterable) else (values,)
+            values = tuple(as_list(getattr(self, name)))
             if not values or not all(isinstance(value, Integral) for value in values):
                 raise InputError(f"{name} must list whole numbers, but is {values!r}.")
             object.__setattr__(self, name, values)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import SeriesKey, as_panel, order_by_name, per_series, series_name, span_name
-from gstarx.errors import InputError, listing, require_choice, require_count
+from gstarx.errors import InputError, as_list, listing, require_choice, require_count
 from gstarx.models.base import Fit, Model, coefficient_table, extended, join_tables
 from gstarx.models.regression.design import Design, as_matrix, build_terms
 from gstarx.models.regression.regressors import Regressor
@@ -126,10 +126,10 @@ class TSR(Model):
         wanted = np.ones((len(design.names), len(keys)), dtype=bool)
         for column, names in enumerate(per_series(self.terms, keys, "A list of terms")):
             if names is not None:
-                names = [names] if isinstance(names, str) else names
+                names = as_list(names)
                 for name in names:
                     require_choice("term", name, design.names)
-                wanted[:, column] = np.isin(design.names, list(names))
+                wanted[:, column] = np.isin(design.names, names)
         return wanted
 
 
