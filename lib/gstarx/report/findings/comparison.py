@@ -37,14 +37,11 @@ def leader(accuracy: pd.DataFrame, protocol: str) -> str:
         f"is best in {table['series_won'].iloc[0]} of the {series} series; {table.index[-1]} has "
         f"the highest ({number(table['smape'].iloc[-1])}%)."
     )
-    others = [
-        f"{table[column].idxmin()} leads by {name}"
-        for column, name in (("mase", "MASE"), ("rmse", "RMSE"))
-        if table[column].idxmin() != best
-    ]
-    return (
-        f"{text} But {joined(others)}." if others else f"{text} MASE and RMSE name the same leader."
-    )
+    by_mase, by_rmse = table["mase"].idxmin(), table["rmse"].idxmin()
+    if by_mase == by_rmse:
+        leaders = "the same leader" if by_mase == best else f"another leader, {by_mase}"
+        return f"{text} MASE and RMSE name {leaders}."
+    return f"{text} {by_mase} leads by MASE, and {by_rmse} by RMSE."
 
 
 def contrasts(accuracy: pd.DataFrame) -> pd.DataFrame:

@@ -38,7 +38,7 @@ def flooring(raw: Mapping[str, pd.DataFrame], final: Mapping[str, pd.DataFrame])
     text = f"{joined(raw)} forecast the {len(first)} months from {span_name(first.index)}."
     if changed:
         text += (
-            f" Of their {first.size * len(raw):,} values, {changed} fell below zero in a series "
+            f" Of their {first.size * len(raw):,} values, {changed} fell below zero in series "
             "that never did; zero is shown instead. Nothing keeps these models positive, short of "
             "a transform in params.yaml: box_cox: 0, or power: 0.5 if the data hold zeros."
         )

@@ -98,7 +98,7 @@ def stationarity(tests: pd.DataFrame) -> str:
     text = f"The test rejects a unit root at 5% for {share(rejected, len(tests))} series."
     if rejected < len(tests):
         text += (
-            " For the others it cannot decide: the errors may wander, or the test may lack power "
+            " For the rest it cannot decide: the errors may wander, or the test may lack power "
             "against strong autocorrelation."
         )
     return text
