@@ -76,10 +76,11 @@ def as_months(index: pd.Index) -> pd.PeriodIndex:
     return index if index.name == "month" else index.rename("month")
 
 
-def as_panel(frame: pd.DataFrame) -> pd.DataFrame:
+def as_panel(frame: pd.DataFrame, *, gaps: bool = False) -> pd.DataFrame:
     """Check a frame and return it as a panel of floats, sorted by month.
 
-    Plain column labels are taken as the locations of one variable, named "value".
+    Plain column labels are taken as the locations of one variable, named "value". With `gaps`,
+    empty cells stay as NaN; of the models, only `Auto` takes those.
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
@@ -89,7 +90,7 @@ def as_panel(frame: pd.DataFrame) -> pd.DataFrame:
     if frame.empty:
         raise InputError("The panel is empty. It needs at least one month and one series.")
     months, columns = as_months(frame.index), _as_columns(frame.columns)
-    panel = pd.DataFrame(_as_numbers(frame, months, columns), months, columns, copy=False)
+    panel = pd.DataFrame(_as_numbers(frame, months, columns, gaps), months, columns, copy=False)
     if not months.is_monotonic_increasing:
         panel = panel.sort_index()
     ordinals = panel.index.asi8
@@ -119,7 +120,9 @@ def _as_columns(columns: pd.Index) -> pd.MultiIndex:
     return columns if columns.names == LEVELS else columns.set_names(LEVELS)
 
 
-def _as_numbers(frame: pd.DataFrame, months: pd.PeriodIndex, columns: pd.MultiIndex) -> np.ndarray:
+def _as_numbers(
+    frame: pd.DataFrame, months: pd.PeriodIndex, columns: pd.MultiIndex, gaps: bool
+) -> np.ndarray:
     plain = frame.to_numpy(copy=True)
     if plain.dtype == float and np.isfinite(plain).all():
         return plain
@@ -134,7 +137,7 @@ def _as_numbers(frame: pd.DataFrame, months: pd.PeriodIndex, columns: pd.MultiIn
                     "is not a number. Convert the column to numbers."
                 )
     values = frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
-    unusable = ~np.isfinite(values)
+    unusable = np.isinf(values) if gaps else ~np.isfinite(values)
     if unusable.any():
         position = int(np.argmax(unusable.any(axis=0)))
         raise InputError(
