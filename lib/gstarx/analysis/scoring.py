@@ -1,4 +1,7 @@
-"""Forecast errors. Predictions are matched to observations by month and series."""
+"""Forecast errors. Predictions are matched to observations by month and series.
+
+Empty cells of the observations are not scored.
+"""
 
 from collections.abc import Mapping
 
@@ -75,13 +78,19 @@ def accuracy(
 
 
 def _aligned(actual: pd.DataFrame, predicted: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    actual, predicted = as_panel(actual), as_panel(predicted)
+    actual, predicted = as_panel(actual, gaps=True), as_panel(predicted)
     if len(unobserved := predicted.index.difference(actual.index)):
         raise InputError(
             f"There is no observation for {listing(unobserved)}. Score only the predictions of "
             f"{span_name(actual.index)}."
         )
-    return _same_series(actual, predicted).loc[predicted.index], predicted
+    actual = _same_series(actual, predicted).loc[predicted.index]
+    for key in actual.columns[actual.isna().all()][:1]:
+        raise InputError(
+            f"Series {series_name(key)} is empty from {span_name(actual.index)}. Drop it from "
+            "the predictions."
+        )
+    return actual, predicted
 
 
 def _same_series(panel: pd.DataFrame, predicted: pd.DataFrame) -> pd.DataFrame:
@@ -103,14 +112,20 @@ def _smape(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
     return symmetric_errors(actual, predicted).mean().rename("smape")
 
 
+def mase_scale(train: pd.DataFrame) -> pd.Series:
+    """Each series' mean absolute change in twelve months; NaN where that is zero or unknown."""
+    scale = train.diff(SEASON).abs().mean()
+    return scale.where(scale > 0)
+
+
 def _mase(actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame) -> pd.Series:
-    train = _same_series(as_panel(train), predicted)
+    train = _same_series(as_panel(train, gaps=True), predicted)
     if len(train) <= SEASON:
         raise InputError(f"Too few months: MASE needs 13 training months, and has {len(train)}.")
-    scale = train.diff(SEASON).abs().mean()
-    for key in scale.index[scale == 0][:1]:
+    scale = mase_scale(train)
+    for key in scale.index[scale.isna()][:1]:
         raise InputError(
-            f"Series {series_name(key)} repeats exactly every year of training, so MASE has no "
-            "scale. Use rmse or smape for it."
+            f"Series {series_name(key)} repeats exactly every year of training, or is never "
+            "observed twice a year apart, so MASE has no scale. Use rmse or smape for it."
         )
     return ((actual - predicted).abs().mean() / scale).rename("mase")

@@ -1,0 +1,191 @@
+"""Rolling-origin back-tests: forecasting the past with only what was known at the time."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gstarx.analysis.losses import cell_losses, near_holidays, positions, warn_of_missing_scales
+from gstarx.analysis.refitting import KEYS, predict_from_origins
+from gstarx.analysis.scoring import PROTOCOLS
+from gstarx.analysis.significance import diebold_mariano, holm
+from gstarx.data.holiday import Holiday
+from gstarx.data.panel import LEVELS, as_month, as_panel, span_name
+from gstarx.errors import InputError, as_list, listing, require_choice, require_count
+from gstarx.models.base import Model
+
+_GROUPS = ("variable", "location", "origin", "horizon", "month", "holiday")
+
+
+def backtest(
+    models: Model | Sequence[Model] | Mapping[str, Model],
+    panel: pd.DataFrame,
+    *,
+    origins: Any,
+    horizon: int,
+    level: float | Sequence[float] | None = (80, 95),
+    workers: int | None = None,
+    skip_failures: bool = False,
+) -> "Backtest":
+    """Fit each model on the months up to each origin, and predict the `horizon` months after it.
+
+    Nothing uses hindsight. A regime that starts after an origin is unknown there, and the one in
+    force goes on through the forecast. Whatever a model chooses is chosen anew, except that
+    networks choose their size at the first origin and are retrained at the others.
+
+    models: one model, a list, or a mapping from the names to report them by.
+    origins: the last training month of each fit.
+    level: of the intervals, in percent; None for none.
+    workers: processes, or None for all cores. Results do not depend on it.
+    skip_failures: leave out, with a warning, a model that cannot be fitted at some origin.
+    """
+    named, panel = _by_name(models), as_panel(panel, gaps=True)
+    horizon = require_count("horizon", horizon)
+    workers = None if workers is None else require_count("workers", workers)
+    months = as_origins(origins, horizon, panel.index)
+    predictions = predict_from_origins(named, panel, months, horizon, level, workers, skip_failures)
+    if predictions.empty:
+        raise InputError("No model could be fitted at every origin. The warnings say why.")
+    return Backtest(predictions, panel)
+
+
+class Backtest:
+    """What `backtest` predicted. `Backtest(predictions, panel)` rebuilds it from a stored table.
+
+    `predictions` has model, protocol, origin, month, horizon (months since the origin), variable,
+    location, forecast and the bounds, such as lower_80. It holds no observations. The protocols:
+
+    multi_step: all months are forecast from the origin, with intervals.
+    one_step: each month is predicted from the months before it, with the origin's parameters. Its
+        bounds are empty.
+    """
+
+    def __init__(self, predictions: pd.DataFrame, panel: pd.DataFrame) -> None:
+        columns = predictions.columns if isinstance(predictions, pd.DataFrame) else ()
+        if missing := [name for name in (*KEYS, "forecast") if name not in columns]:
+            raise InputError(
+                f"The predictions lack {listing(missing, 8)}. Pass a back-test's `predictions`."
+            )
+        if predictions.empty or predictions[[*KEYS, "forecast"]].isna().any(axis=None):
+            raise InputError("The predictions are empty or have empty cells. Pass complete rows.")
+        if predictions.duplicated(KEYS).any():
+            raise InputError("A prediction appears twice. Give each model a name of its own.")
+        self.predictions = predictions.astype({"origin": str, "month": str}).reset_index(drop=True)
+        self._panel = as_panel(panel, gaps=True)
+        positions(self.predictions, self._panel)
+
+    def scores(
+        self,
+        by: str | Sequence[str] = (),
+        *,
+        protocol: str = "multi_step",
+        exclude: pd.DataFrame | None = None,
+        holidays: str | Holiday | Sequence[str | Holiday] | None = None,
+    ) -> pd.DataFrame:
+        """A row for each model and group. Each series is scored, and the series are averaged.
+
+        Columns: model, protocol, those of `by`, rmse, smape and mase, which is scaled on each
+        origin's own training months. multi_step adds, for each level such as 80, coverage_80 in
+        percent; interval_score_80, the width plus 2/α times any miss; and
+        scaled_interval_score_80, on MASE's scale.
+
+        by: any of variable, location, origin, horizon, month and holiday. The last is True in the
+            months of `holidays` and in the month on either side.
+        exclude: True in the cells that do not count. Nor do empty cells.
+        """
+        groups = list(dict.fromkeys(as_list(by)))
+        for group in groups:
+            require_choice("grouping", group, _GROUPS)
+        cells, losses = self._losses(protocol, exclude)
+        warn_of_missing_scales(cells[losses["mase"].isna()])
+        if "holiday" in groups:
+            cells = cells.assign(holiday=near_holidays(cells["month"], holidays))
+        keys = ["model", "protocol", *groups]
+        by_series = [cells[key] for key in dict.fromkeys([*keys, *LEVELS])]
+        means = losses.groupby(by_series, sort=False).mean()
+        means["rmse"] = np.sqrt(means["rmse"])
+        return means.groupby(keys, sort=False).mean().reset_index()
+
+    def compare(
+        self,
+        pairs: Iterable[tuple[str, str]],
+        *,
+        protocol: str = "multi_step",
+        loss: str = "smape",
+        exclude: pd.DataFrame | None = None,
+    ) -> pd.DataFrame:
+        """`diebold_mariano` for each (model, rival), on the loss "smape" or "mase".
+
+        Columns: model, rival, protocol, months, difference (negative if the model is better),
+        statistic, p_value, and holm_p_value, which allows for the number of pairs.
+        """
+        require_choice("loss", loss, ("smape", "mase"))
+        listed = [tuple(as_list(pair)) for pair in as_list(pairs)]
+        if not listed or any(len(pair) != 2 for pair in listed):
+            raise InputError('List pairs of model names, as in [("GSTARX", "TSR")].')
+        cells, losses = self._losses(protocol, exclude)
+        warn_of_missing_scales(cells[losses[loss].isna()])
+        wide = cells.assign(loss=losses[loss]).pivot(
+            index=["month", "origin", *LEVELS], columns="model", values="loss"
+        )
+        wide = wide.droplevel(["origin", *LEVELS])
+        horizon = int(cells["horizon"].max()) if protocol == "multi_step" else 1
+        rows = []
+        for model, rival in dict.fromkeys(listed):
+            for name in (model, rival):
+                require_choice("model", name, wide.columns)
+            test = diebold_mariano(wide[model] - wide[rival], horizon=horizon)
+            rows.append({"model": model, "rival": rival, "protocol": protocol, **test._asdict()})
+        table = pd.DataFrame(rows)
+        return table.assign(holm_p_value=holm(table["p_value"].to_numpy()))
+
+    def _losses(
+        self, protocol: str, exclude: pd.DataFrame | None
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        present = [name for name in PROTOCOLS if (self.predictions["protocol"] == name).any()]
+        require_choice("protocol", protocol, present)
+        cells = self.predictions[self.predictions["protocol"] == protocol]
+        losses = cell_losses(cells, self._panel, exclude)
+        return cells.loc[losses.index], losses
+
+    def __repr__(self) -> str:
+        table = self.predictions
+        return (
+            f"<Backtest of {listing(table['model'].unique())} from "
+            f"{listing(table['origin'].unique())}, horizon {table['horizon'].max()}>"
+        )
+
+
+def as_origins(origins: Any, horizon: int, months: pd.PeriodIndex) -> list[pd.Period]:
+    """In order of time. Each must be one of `months`, with `horizon` more of them after it."""
+    found = sorted(map(as_month, as_list(origins)))
+    if not found:
+        raise InputError('There is no origin. List last training months, such as ["2015-12"].')
+    for origin in found:
+        if found.count(origin) > 1:
+            raise InputError(f"The origin {origin} is listed twice. Keep one.")
+        if origin < months[0]:
+            raise InputError(
+                f"The origin {origin} is before the data ({span_name(months)}). Choose a later one."
+            )
+        if horizon > months[-1].ordinal - origin.ordinal:
+            raise InputError(
+                f"From the origin {origin}, a horizon of {horizon} reaches past {months[-1]}, the "
+                "last month that can be scored. Choose an earlier origin or a shorter horizon."
+            )
+    return found
+
+
+def _by_name(models: Any) -> dict[str, Model]:
+    listed = list(models.values()) if isinstance(models, Mapping) else as_list(models)
+    if not listed or not all(isinstance(model, Model) for model in listed):
+        raise InputError(
+            "models must be unfitted models: one such as SeasonalNaive(), a list, or a mapping "
+            "by name. The panel comes second."
+        )
+    names = list(map(str, models)) if isinstance(models, Mapping) else [m.name for m in listed]
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f'Two models are called "{name}". Pass a mapping that names each.')
+    return dict(zip(names, listed, strict=True))

@@ -1,0 +1,98 @@
+"""The loss of each single prediction of a back-test, from which its scores are averaged."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from gstarx.analysis.scoring import mase_scale, symmetric_errors
+from gstarx.data.holiday import Holiday
+from gstarx.data.panel import LEVELS, as_mask, as_month, as_months, series_name, span_name
+from gstarx.errors import InputError, as_list, listing, warn
+
+
+def cell_losses(
+    predictions: pd.DataFrame, panel: pd.DataFrame, exclude: pd.DataFrame | None
+) -> pd.DataFrame:
+    """One column for each score, and a row for each prediction that is observed and not excluded.
+
+    The column rmse holds squared errors, whose mean is still to have its root taken.
+    """
+    rows, columns = positions(predictions, panel)
+    trusted = panel if exclude is None else panel.mask(as_mask(exclude, panel))
+    actual = pd.Series(trusted.to_numpy()[rows, columns], predictions.index)
+    if actual.isna().all():
+        raise InputError("Every predicted cell is empty or excluded. Leave some to be scored.")
+    codes, origins = predictions["origin"].factorize()
+    scales = np.array([mase_scale(panel.loc[: as_month(origin)]) for origin in origins])
+    scale, error = scales[codes, columns], actual - predictions["forecast"]
+    losses = {
+        "rmse": error**2,
+        "smape": symmetric_errors(actual, predictions["forecast"]),
+        "mase": error.abs() / scale,
+    }
+    for level in _levels(predictions):
+        lower, upper = predictions[f"lower_{level}"], predictions[f"upper_{level}"]
+        miss = (lower - actual).clip(lower=0) + (actual - upper).clip(lower=0)
+        score = upper - lower + miss * 200 / (100 - float(level))
+        losses[f"coverage_{level}"] = 100.0 * (miss == 0)
+        losses[f"interval_score_{level}"] = score
+        losses[f"scaled_interval_score_{level}"] = score / scale
+    return pd.DataFrame(losses)[actual.notna()]
+
+
+def warn_of_missing_scales(unscaled: pd.DataFrame) -> None:
+    """`unscaled` holds the predictions whose series has no scale at their origin."""
+    if len(unscaled):
+        series = dict.fromkeys(zip(unscaled["variable"], unscaled["location"], strict=True))
+        warn(
+            f"MASE has no scale for {listing(map(series_name, series))} at origin "
+            f"{listing(unscaled['origin'].unique())}: no training month differs from an observed "
+            "one a year before. The scaled scores leave those forecasts out, and are empty where "
+            "no others remain. Use rmse or smape for them."
+        )
+
+
+def positions(predictions: pd.DataFrame, panel: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """The row and the column of the panel that each prediction is for."""
+    codes, months = predictions["month"].factorize(use_na_sentinel=False)
+    rows = panel.index.get_indexer(as_months(months))
+    if (rows < 0).any():
+        raise InputError(
+            f"There is no observation for {listing(months[rows < 0])}: the panel runs from "
+            f"{span_name(panel.index)}. Pass the panel that the back-test was run on."
+        )
+    series = pd.MultiIndex.from_frame(predictions[LEVELS])
+    columns = panel.columns.get_indexer(series)
+    for key in series[columns < 0][:1]:
+        raise InputError(f"Series {series_name(key)} has no observations. Add them, or drop it.")
+    return rows[codes], columns
+
+
+def near_holidays(months: pd.Series, holidays: object) -> pd.Series:
+    """True for a month that a holiday touches, and for the month before and the month after."""
+    if holidays is None or not as_list(holidays):
+        raise InputError('Scores by holiday need its dates. Add holidays="eid_al_fitr", say.')
+    near: set[str] = set()
+    for entry in as_list(holidays):
+        holiday = entry if isinstance(entry, Holiday) else Holiday.named(str(entry))
+        first, last = holiday.covers
+        if as_month(months.min()) < first or as_month(months.max()) > last:
+            raise InputError(
+                f'The dates of "{holiday.name}" cover {first} to {last}, but the months scored '
+                f"run from {months.min()} to {months.max()}. Supply dates that reach that far."
+            )
+        for start, end in holiday.spans:
+            near.update(pd.period_range(as_month(start) - 1, as_month(end) + 1).astype(str))
+    return months.isin(near)
+
+
+def _levels(predictions: pd.DataFrame) -> list[str]:
+    """The levels whose bounds are there for every prediction."""
+    found = (re.fullmatch(r"lower_([\d.]+)", str(name)) for name in predictions)
+    return [
+        match[1]
+        for match in found
+        if match
+        and predictions.reindex(columns=[match[0], f"upper_{match[1]}"]).notna().all(axis=None)
+    ]

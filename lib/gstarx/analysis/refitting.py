@@ -1,0 +1,127 @@
+"""Fitting models at a series of origins, in parallel, and what went wrong on the way."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+from joblib import Parallel, cpu_count, delayed, parallel_config
+from threadpoolctl import threadpool_limits
+
+from gstarx.data.panel import to_long
+from gstarx.errors import GstarxError, GstarxWarning, warn
+from gstarx.models.base import Fit, Model, join_tables
+
+KEYS = ["model", "protocol", "origin", "month", "horizon", "variable", "location"]
+
+
+@dataclass
+class _Run:
+    """One model at one origin: first the task, then its outcome."""
+
+    name: str
+    model: Model
+    origin: pd.Period
+    fit: Fit | None = None
+    table: pd.DataFrame | None = None
+    error: GstarxError | None = None
+    warned: list[tuple[type[Warning], str]] = field(default_factory=list)
+
+
+def predict_from_origins(
+    models: Mapping[str, Model],
+    panel: pd.DataFrame,
+    origins: Sequence[pd.Period],
+    horizon: int,
+    level: Any,
+    workers: int | None,
+    skip_failures: bool,
+) -> pd.DataFrame:
+    """The predictions of the models that could be fitted at every origin; perhaps of none."""
+    cores = workers or cpu_count()
+
+    def finished(runs: list[_Run], keep_fits: bool) -> list[_Run]:
+        # Processes, because the warnings of threads cannot be told apart.
+        processes = max(min(cores, len(runs)), 1)
+        with parallel_config("loky", inner_max_num_threads=1):
+            done = Parallel(processes, batch_size=1, max_nbytes=None)(
+                delayed(_attempt)(run, panel, horizon, level, cores // processes, keep_fits)
+                for run in runs
+            )
+        for run in done:
+            if run.error and not skip_failures:
+                raise type(run.error)(f"{run.name} at origin {run.origin}: {run.error}")
+        return done
+
+    runs = finished([_Run(*named, origins[0]) for named in models.items()], len(origins) > 1)
+    later = [
+        _Run(run.name, run.model, origin, run.fit)
+        for run in runs
+        if not run.error
+        for origin in origins[1:]
+    ]
+    runs += finished(later, False)
+    failed: dict[str, _Run] = {}
+    for run in runs:
+        if run.error and failed.setdefault(run.name, run) is run:
+            warn(f"{run.name} is left out, because it fails at origin {run.origin}. {run.error}")
+    kept = [run for name in models for run in runs if run.name == name and name not in failed]
+    _pass_on_warnings(kept)
+    return join_tables([run.table for run in kept] or [pd.DataFrame(columns=[*KEYS, "forecast"])])
+
+
+def _attempt(
+    task: _Run, panel: pd.DataFrame, horizon: int, level: Any, threads: int, keep_fit: bool
+) -> _Run:
+    run = _Run(task.name, task.model, task.origin)
+    train, test = panel.loc[: run.origin], panel.loc[run.origin + 1 : run.origin + horizon]
+    # One BLAS thread, wherever this runs, so that rounding does not depend on the workers.
+    with warnings.catch_warnings(record=True) as caught, threadpool_limits(1):
+        warnings.simplefilter("always", GstarxWarning)
+        try:
+            model = _with_threads(run.model._known_at(run.origin), threads)
+            fit = model.fit(train) if task.fit is None else task.fit._refit(model, train)
+            run.table = _both_protocols(fit, test, level).assign(model=run.name)
+            run.table = run.table[[*KEYS, *run.table.columns.drop(KEYS)]]
+            run.fit = fit if keep_fit else None
+        except GstarxError as error:
+            run.error = error
+    run.warned = list(dict.fromkeys((entry.category, str(entry.message)) for entry in caught))
+    return run
+
+
+def _with_threads(model: Any, threads: int) -> Model:
+    """Left alone, each process's networks would take every core and draw their own bar."""
+    if not hasattr(model, "training"):
+        return model
+    return replace(model, training=replace(model.training, workers=threads, progress=False))
+
+
+def _both_protocols(fit: Fit, test: pd.DataFrame, level: Any) -> pd.DataFrame:
+    if level is None:
+        ahead = to_long(fit.forecast(len(test)), "forecast")
+    else:
+        ahead = fit.forecast(len(test), level=level)
+    stepwise = to_long(fit.one_step(test), "forecast")
+    table = join_tables([ahead.assign(protocol="multi_step"), stepwise.assign(protocol="one_step")])
+    steps = {str(month): step for step, month in enumerate(test.index, start=1)}
+    return table.assign(origin=str(test.index[0] - 1), horizon=table["month"].map(steps))
+
+
+def _pass_on_warnings(runs: Sequence[_Run]) -> None:
+    """Each message once: models that share a regression also share its warnings."""
+    sources: dict[tuple[type[Warning], str], dict[str, list[str]]] = {}
+    for run in runs:
+        for entry in run.warned:
+            sources.setdefault(entry, {}).setdefault(run.name, []).append(str(run.origin))
+    for (category, message), origins_of in sources.items():
+        names_at: dict[str, list[str]] = {}
+        for name, origins in origins_of.items():
+            where = f"origin{'s' * (len(origins) > 1)} {', '.join(origins)}"
+            names_at.setdefault(where, []).append(name)
+        source = "; ".join(f"{', '.join(names)} at {where}" for where, names in names_at.items())
+        if issubclass(category, GstarxWarning):
+            warn(f"{source}: {message}")
+        else:
+            warnings.warn(f"{source}: {message}", category, stacklevel=4)
