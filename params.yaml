@@ -27,6 +27,10 @@ studies:
         Kualanamu: [3.635817, 98.879352]
     hybrids:
       seed: 0
+    auto: &indonesia {working_days: ID}
+    backtest:
+      origins: [2014-12, 2015-12, 2016-12]
+      horizon: 12
     forecast:
       horizon: 24
       models: [TSR, ARIMAX, GSTARX, DNN]
@@ -87,6 +91,10 @@ studies:
         reason: the Rp50k values were pasted over them
     hybrids:
       seed: 0
+    auto: *indonesia
+    backtest: &java_backtest
+      origins: [2013-12, 2014-12, 2015-12]
+      horizon: 18
     forecast:
       horizon: 30
       models: [TSR, ARIMAX, GSTARX, MGSTARX, DNN]
@@ -129,6 +137,8 @@ studies:
     space_time: *java_space_time
     hybrids:
       seed: 0
+    auto: *indonesia
+    backtest: *java_backtest
     forecast:
       horizon: 30
       models: [TSR, ARIMAX, GSTARX, MGSTARX, DNN]

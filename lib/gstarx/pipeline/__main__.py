@@ -15,7 +15,7 @@ def prepare(name: str) -> None:
     project = find_project()
     study = load_study(project, name)
     study.regression.design(extended(study.panel.index, study.settings.forecast.horizon))
-    _ = study.forecast_models
+    _ = study.forecast_models, study.origins
     for weights in study.weights:
         for variable in study.variables:
             if study.train[variable].shape[1] > 1 and "correlation" not in weights.name:
@@ -23,14 +23,26 @@ def prepare(name: str) -> None:
     write_prepared(project, study)
 
 
+def backtest(name: str) -> None:
+    """Run a study's back-tests apart from chapter 6, so that editing it does not repeat them."""
+    from gstarx.study.backtests import run_backtests
+    from gstarx.study.storage import load_study, write_backtests
+
+    project = find_project()
+    study = load_study(project, name, prepared=True)
+    write_backtests(project, study, run_backtests(study))
+
+
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m gstarx.pipeline", description=__doc__)
-    parser.add_argument("stage", help='"prepare", or the name of a notebook')
+    parser.add_argument("stage", help='"prepare", "backtest", or the name of a notebook')
     parser.add_argument("study", help="also the folder in reports/")
     options = parser.parse_args(arguments)
     try:
         if options.stage == "prepare":
             prepare(options.study)
+        elif options.stage == "backtest":
+            backtest(options.study)
         else:
             # jsonschema would spend over a second on this optional grammar for web addresses.
             sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]

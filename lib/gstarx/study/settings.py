@@ -22,6 +22,10 @@ ModelName = Literal[
     "MGSTARX-JRNN",
     "DNN",
     "ARIMAX-DNN",
+    "VAR",
+    "Seasonal naive",
+    "ETS",
+    "Auto",
 ]
 Sizes = Annotated[list[PositiveInt], Field(min_length=1)]
 
@@ -147,6 +151,15 @@ class Hybrids(Section):
     ]
 
 
+class Auto(Section):
+    working_days: str | None = None
+
+
+class Backtest(Section):
+    origins: list[Month] | None = None
+    horizon: PositiveInt = 12
+
+
 class Suspect(Section):
     months: Annotated[list[Month], Field(min_length=1)]
     variables: list[str] | None = None
@@ -168,6 +181,8 @@ class StudySettings(Section):
     arimax: Arimax = Arimax()
     space_time: SpaceTime = SpaceTime()
     hybrids: Hybrids = Hybrids()
+    auto: Auto = Auto()
+    backtest: Backtest = Backtest()
     suspect: list[Suspect] = []
     forecast: Forecast = Forecast()
 

@@ -5,14 +5,17 @@ from pathlib import Path
 
 import pandas as pd
 
+from gstarx.analysis.backtesting import Backtest
 from gstarx.data.panel import as_panel, to_long
 from gstarx.data.plain_csv import read_plain_csv
 from gstarx.errors import require_choice
+from gstarx.study.backtests import Backtests
 from gstarx.study.params import read_params
 from gstarx.study.sources import load_panel
 from gstarx.study.study import Study
 
 _COMMON = ("title", "about", "data", "train_end", "regression")
+_LABELS = ("model", "protocol", "origin", "month", "variable", "location")
 
 
 def processed_folder(project: Path, name: str) -> Path:
@@ -46,6 +49,35 @@ def write_prepared(project: Path, study: Study) -> None:
         (folder / f"{name}.json").write_bytes(json.dumps(section, indent=1).encode())
 
 
+def write_backtests(project: Path, study: Study, backtests: Backtests) -> None:
+    """Without origins there is no predictions.csv."""
+    folder = processed_folder(project, study.name) / "backtest"
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "predictions.csv").unlink(missing_ok=True)
+    if backtests.results:
+        write_predictions(backtests.results.predictions, folder / "predictions.csv")
+    write_predictions(backtests.test_predictions, folder / "test_predictions.csv")
+    (folder / "notes.json").write_bytes(json.dumps(backtests.notes, indent=1).encode())
+
+
+def read_backtests(project: Path, study: Study) -> Backtests:
+    folder = processed_folder(project, study.name) / "backtest"
+    return Backtests(
+        Backtest(read_predictions(folder / "predictions.csv"), study.train)
+        if study.origins
+        else None,
+        read_predictions(folder / "test_predictions.csv"),
+        json.loads((folder / "notes.json").read_bytes()),
+    )
+
+
+def write_predictions(predictions: pd.DataFrame, path: Path) -> None:
+    predictions.to_csv(path, index=False, lineterminator="\n")
+
+
 def read_predictions(path: Path) -> pd.DataFrame:
     # Names stay text, even "NA" and "007".
-    return pd.read_csv(path, dtype=str, keep_default_na=False).astype({"prediction": float})
+    table = pd.read_csv(path, dtype=str, keep_default_na=False)
+    for name in table.columns.difference(_LABELS):
+        table[name] = table[name].replace("", "nan").astype(int if name == "horizon" else float)
+    return table

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,12 +10,17 @@ import numpy as np
 import pandas as pd
 
 import gstarx as gx
+from gstarx.analysis.backtesting import as_origins
 from gstarx.data.panel import variables_of
 from gstarx.errors import InputError, require_choice
 from gstarx.models.regression.regressors import Regressor
 from gstarx.models.space_time.weights import Weights
 from gstarx.study.settings import HolidayEntry, StudySettings
 from gstarx.study.sources import suspect_cells
+
+# For the origins that a study does not give.
+_YEARLY_ORIGINS, _FEWEST_TRAINING_MONTHS = 3, 36
+NO_NEIGHBOURS, NO_POOLING = "GSTARX without neighbours", "Auto without pooling"
 
 
 class Study:
@@ -76,21 +82,70 @@ class Study:
     @cached_property
     def models(self) -> dict[str, "gx.Model"]:
         """By name. With one variable the multivariate models equal the others, and are left out."""
+        return self.thesis_models
+
+    @cached_property
+    def thesis_models(self) -> dict[str, "gx.Model"]:
+        options = self.settings.space_time
+        return self._thesis_models(self._orders(), options.gstarx_lags, options.mgstarx_lags)
+
+    @cached_property
+    def added_models(self) -> dict[str, "gx.Model"]:
+        """The baselines and Auto."""
+        models = [gx.VAR(self.regression), gx.SeasonalNaive(), gx.ETS(), self._auto()]
+        return {model.name: model for model in models}
+
+    @cached_property
+    def backtest_models(self) -> dict[str, "gx.Model"]:
+        """Given orders and lags may owe something to later months, so these choose their own.
+
+        Two controls differ from their models only in knowing nothing of the other locations.
+        """
+        models: dict[str, Any] = self._thesis_models(None, "auto", "auto") | self.added_models
+        return models | {
+            NO_NEIGHBOURS: replace(models["GSTARX"], spatial_order=0, weights=gx.Uniform()),
+            NO_POOLING: self._auto("pooling"),
+        }
+
+    @cached_property
+    def origins(self) -> list[pd.Period]:
+        """Of the back-tests, which end within the training months. Short data may leave none."""
+        options, months = self.settings.backtest, self.train.index
+        if options.origins is None:
+            lengths = range(len(months) - options.horizon, _FEWEST_TRAINING_MONTHS - 1, -12)
+            return sorted(months[length - 1] for length in lengths[:_YEARLY_ORIGINS])
+        try:
+            return as_origins(options.origins, options.horizon, months) if options.origins else []
+        except InputError as error:
+            raise InputError(
+                f"backtest.origins: back-tests must lie within the training months. {error}"
+            ) from None
+
+    def _auto(self, *without: str) -> "gx.Model":
+        return gx.Auto(
+            holidays=list(dict.fromkeys(entry.calendar for entry in self.holidays)),
+            working_days=self.settings.auto.working_days,
+            without=without,
+        )
+
+    def _thesis_models(
+        self, orders: Any, gstarx_lags: Any, mgstarx_lags: Any
+    ) -> dict[str, "gx.Model"]:
         options = self.settings.space_time
         shared = options.model_dump(include={"spatial_order", "method", "criterion", "prune_at"})
         shared["weights"] = self.weights
-        arimax = gx.ARIMAX(
-            self.regression, order=self._orders(), method=self.settings.arimax.method
-        )
-        space_time = [gx.GSTARX(self.regression, lags=options.gstarx_lags, **shared)]
+        arimax = gx.ARIMAX(self.regression, order=orders, method=self.settings.arimax.method)
+        space_time = [gx.GSTARX(self.regression, lags=gstarx_lags, **shared)]
         if len(self.variables) > 1:
-            space_time.append(gx.MGSTARX(self.regression, lags=options.mgstarx_lags, **shared))
+            space_time.append(gx.MGSTARX(self.regression, lags=mgstarx_lags, **shared))
         models = [self.regression, arimax, *space_time, *self._hybrids(arimax, space_time)]
         return {model.name: model for model in models}
 
     @property
     def hybrids(self) -> dict[str, "gx.Model"]:
-        return {name: model for name, model in self.models.items() if hasattr(model, "training")}
+        return {
+            name: model for name, model in self.thesis_models.items() if hasattr(model, "training")
+        }
 
     def _hybrids(self, arimax: "gx.ARIMAX", space_time: list["gx.GSTARX"]) -> list["gx.Model"]:
         options = self.settings.hybrids

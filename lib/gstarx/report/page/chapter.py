@@ -19,8 +19,15 @@ from gstarx.errors import GstarxWarning
 from gstarx.models.base import Fit, join_tables
 from gstarx.report.figures.style import use_style
 from gstarx.report.page import tables
+from gstarx.study.backtests import Backtests, run_backtests
 from gstarx.study.params import find_project
-from gstarx.study.storage import load_study, processed_folder, read_predictions
+from gstarx.study.storage import (
+    load_study,
+    processed_folder,
+    read_backtests,
+    read_predictions,
+    write_predictions,
+)
 
 _DPI, _SCREEN_DPI = 120, 80
 _COLOURS = 256
@@ -94,18 +101,23 @@ class Chapter(Page):
         """Predict the test months, and keep the predictions for the comparison."""
         predictions = predict_test(fits, self.study.test)
         if self._stage:
-            path = self._stage / "processed" / "predictions.csv"
-            predictions.to_csv(path, index=False, lineterminator="\n")
+            write_predictions(predictions, self._stage / "processed" / "predictions.csv")
         return predictions
 
     def predictions_of(self, *chapters: str) -> pd.DataFrame:
         """What those chapters handed on. By hand every model is refitted, so nothing is stale."""
         study = self.study
         if self.by_hand:
-            fits = {name: model.fit(study.train) for name, model in study.models.items()}
+            fits = {name: model.fit(study.train) for name, model in study.thesis_models.items()}
             return predict_test(fits, study.test)
         folder = processed_folder(self.project, study.name)
         return join_tables(read_predictions(folder / name / "predictions.csv") for name in chapters)
+
+    def backtests(self) -> Backtests:
+        """What the backtest stage stored. By hand they are run here, so nothing is stale."""
+        if self.by_hand:
+            return run_backtests(self.study)
+        return read_backtests(self.project, self.study)
 
 
 def _display(markup: str, text: str) -> None:
