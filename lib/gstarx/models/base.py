@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self, overload
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,11 @@ from scipy import special
 
 from gstarx.data.panel import LEVELS, SeriesKey, as_panel, series_name, span_name
 from gstarx.errors import InputError, listing, require_count
+from gstarx.models.paths import Levels, Paths, as_levels, bound_names, tail_probabilities, tidy
 from gstarx.models.summary import Summary
+
+# The paths behind an interval that has no formula.
+INTERVAL_PATHS = 2000
 
 
 class Model(ABC):
@@ -24,6 +29,11 @@ class Model(ABC):
     @abstractmethod
     def fit(self, train: pd.DataFrame) -> "Fit":
         """Estimate the model on a panel."""
+
+    def _known_at(self, origin: pd.Period) -> Self:
+        """The specification as it could have been written in the month `origin`."""
+        parts = {k: v._known_at(origin) for k, v in vars(self).items() if isinstance(v, Model)}
+        return replace(self, **parts) if parts else self  # type: ignore[type-var]
 
 
 class Fit(ABC):
@@ -47,6 +57,18 @@ class Fit(ABC):
     def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
         """Predict each row of `history` from `start` on, and then `horizon` months beyond it."""
 
+    @abstractmethod
+    def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
+        """Joint futures on the scale of the data: (count, horizon, series)."""
+
+    def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
+        """Quantiles on the scale of the data: (probabilities, horizon, series)."""
+        return np.quantile(self._simulate(horizon, INTERVAL_PATHS, 0), probabilities, axis=0)
+
+    def _refit(self, model: Model, train: pd.DataFrame) -> "Fit":
+        """Fit `model` at a later origin of a back-test. A slow search may keep its choices."""
+        return model.fit(train)
+
     @cached_property
     def fitted(self) -> pd.DataFrame:
         """One-step predictions of the training months, from the first that has all its lags."""
@@ -57,9 +79,41 @@ class Fit(ABC):
         """Observed less fitted."""
         return self.train.iloc[self._warm_up :] - self.fitted
 
-    def forecast(self, horizon: int) -> pd.DataFrame:
-        """Forecast the `horizon` months after the training data, using nothing observed in them."""
-        return self._predictions(self.train, len(self.train), require_count("horizon", horizon))
+    @overload
+    def forecast(self, horizon: int) -> pd.DataFrame: ...
+
+    @overload
+    def forecast(self, horizon: int, level: Levels | None) -> pd.DataFrame: ...
+
+    def forecast(self, horizon: int, level: Levels | None = None) -> pd.DataFrame:
+        """Forecast the `horizon` months after the training data, using nothing observed in them.
+
+        Without `level` the result is a panel. With one or more, in percent, it is a table: month,
+        variable, location, forecast, and lower_80, upper_80, … for each. In that table a series
+        that was never negative is cut off at zero.
+        """
+        panel = self._predictions(self.train, len(self.train), require_count("horizon", horizon))
+        if level is None:
+            return panel
+        levels, point = as_levels(level), np.maximum(panel.to_numpy(), self._floor)
+        with np.errstate(over="ignore", invalid="ignore"):
+            bounds = self._admissible(self._bounds(horizon, tail_probabilities(levels)), "interval")
+        # The forecast of a non-linear model need not lie in the middle of its paths.
+        bounds[0::2] = np.minimum.accumulate(np.minimum(bounds[0::2], point))
+        bounds[1::2] = np.maximum.accumulate(np.maximum(bounds[1::2], point))
+        arrays = {"forecast": point, **dict(zip(bound_names(levels), bounds, strict=True))}
+        return tidy(panel.index, panel.columns, arrays)
+
+    def simulate(self, horizon: int, *, paths: int = 1000, seed: int = 0) -> Paths:
+        """Draw futures of all series together, for the interval of a total or any other question.
+
+        A series that was never negative is cut off at zero.
+        """
+        horizon, count = require_count("horizon", horizon), require_count("paths", paths)
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = self._simulate(horizon, count, require_count("seed", seed, least=0))
+        months = extended(self.train.index, horizon)[-horizon:]
+        return Paths(self._admissible(values, "simulation"), months, self.train.columns)
 
     def one_step(self, test: pd.DataFrame) -> pd.DataFrame:
         """Predict each test month from the observations before it. Parameters stay fixed."""
@@ -101,13 +155,27 @@ class Fit(ABC):
         with np.errstate(over="ignore", invalid="ignore"):
             values = self._predict(history, start, horizon)
         months = extended(history.index, horizon)[start:]
+        # A series that starts late has no predictions up to its first observation.
+        begun = np.logical_or.accumulate(~np.isnan(history.to_numpy()))
+        expected = np.vstack([begun[:1], begun[:-1], np.ones((horizon, begun.shape[1]), bool)])
+        self._require_finite(np.where(expected[start:], values, 0.0), months[0], "prediction")
+        return pd.DataFrame(values, index=months, columns=history.columns)
+
+    @property
+    def _floor(self) -> np.ndarray:
+        return np.where((self.train.to_numpy() < 0).any(axis=0), -np.inf, 0.0)
+
+    def _admissible(self, futures: np.ndarray, what: str) -> np.ndarray:
+        self._require_finite(np.abs(futures).max(axis=0), self.train.index[-1] + 1, what)
+        return np.maximum(futures, self._floor)
+
+    def _require_finite(self, values: np.ndarray, first: pd.Period, what: str) -> None:
         for row, column in np.argwhere(~np.isfinite(values))[:1]:
             raise InputError(
-                f"The {self.model.name} prediction of {series_name(history.columns[column])} "
-                f"overflows in {months[row]}. The fit is explosive: difference the data, use "
+                f"The {self.model.name} {what} of {series_name(self.train.columns[column])} "
+                f"overflows in {first + row}. The fit is explosive: difference the data, use "
                 "fewer lags, or forecast fewer months."
             )
-        return pd.DataFrame(values, index=months, columns=history.columns)
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()

@@ -23,6 +23,7 @@ from gstarx.models.regression.tsr import (
     RegressionFit,
     require_regression,
 )
+from gstarx.models.regression.uncertainty import ErrorProcess, Noise
 
 _METHODS = {
     "two_stage": "OLS, then exact maximum likelihood on its residuals",
@@ -165,6 +166,31 @@ class ARIMAXFit(RegressionFit):
                 path[month] -= polynomial[:0:-1] @ path[month - lost : month]
             predicted[lost:, column] = path[lost:] - np.r_[values - changes[: len(values)], future]
         return predicted
+
+    def _error_processes(self) -> list[ErrorProcess]:
+        processes = []
+        for column, estimate in enumerate(self._estimates):
+            ar, ma = estimate.order._polynomials(estimate.coefficients)
+            ar, ma = np.convolve(ar, estimate.order._difference), process.invertible(ma)
+            matrices = {lag: np.array([[-c]]) for lag, c in enumerate(ar) if lag and c}
+            weights = {lag: c / ma[0] for lag, c in enumerate(ma) if lag and c}
+            processes.append(
+                ErrorProcess([column], matrices, weights, self.model.method == "joint")
+            )
+        return processes
+
+    def _error_terms(self) -> np.ndarray:
+        return np.array([len(estimate.coefficients) for estimate in self._estimates])
+
+    def _noise(self) -> Noise:
+        if self.model.method == "joint":
+            return super()._noise()
+        # The first exact innovations are larger than the shocks, so take the likelihood's variance.
+        deviations = [
+            e.variance**0.5 * abs(process.invertible(e.order._polynomials(e.coefficients)[1])[0])
+            for e in self._estimates
+        ]
+        return self._corrected(np.array(deviations), np.array([e.months for e in self._estimates]))
 
     def _error_coefficients(self) -> list[pd.DataFrame]:
         return [

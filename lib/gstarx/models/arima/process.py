@@ -33,6 +33,15 @@ def roots_beyond(polynomial: np.ndarray, radius: float = 1.0) -> bool:
     return lapack.dpotrf(forward @ forward.T - backward @ backward.T)[1] == 0
 
 
+def invertible(ma: np.ndarray) -> np.ndarray:
+    """The MA polynomial with the same autocovariances and no root inside the unit circle."""
+    if roots_beyond(ma):
+        return ma
+    inverse_roots = np.roots(ma)
+    sizes = np.maximum(np.abs(inverse_roots), 1)
+    return np.poly(inverse_roots / sizes**2).real * sizes.prod()
+
+
 def _banded_factor(ar: np.ndarray, ma: np.ndarray, size: int) -> np.ndarray:
     """The Cholesky factor for unit innovation variance. Row k holds the k-th subdiagonal."""
     p, q = len(ar) - 1, len(ma) - 1

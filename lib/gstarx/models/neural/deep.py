@@ -11,10 +11,10 @@ import pandas as pd
 from gstarx.data.panel import SeriesKey, as_panel, per_series
 from gstarx.errors import InputError, require_count
 from gstarx.models.arima.arimax import ARIMAX
-from gstarx.models.base import Model, as_lags
+from gstarx.models.base import as_lags
 from gstarx.models.neural.features import Calendar, LagFeatures, is_constant
-from gstarx.models.neural.results import NetworkFit
-from gstarx.models.neural.search import Problem, search
+from gstarx.models.neural.results import NetworkModel
+from gstarx.models.neural.search import Problem
 from gstarx.models.neural.training import Training, require_training
 from gstarx.models.regression.tsr import TSR, Mean, RegressionFit, require_regression
 from gstarx.models.space_time.gstar import as_time_lags
@@ -27,7 +27,7 @@ _LONGEST_LAG = 36
 
 
 @dataclass(frozen=True)
-class DNN(Model):
+class DNN(NetworkModel):
     """A network in place of the regression: w(t) = f(w(t−k) for k in lags, x(t)) + a(t).
 
     `regression` gives the regressors x, the transform and the differencing.
@@ -47,7 +47,7 @@ class DNN(Model):
         require_training(self.training)
         object.__setattr__(self, "hidden", _as_sizes(self.hidden))
 
-    def fit(self, train: pd.DataFrame) -> NetworkFit:
+    def _pose(self, train: pd.DataFrame) -> tuple[RegressionFit, list[Problem]]:
         train = as_panel(train)
         scale, working, design, used = self.regression._prepare(train)
         for term in np.flatnonzero(
@@ -71,12 +71,11 @@ class DNN(Model):
             )
         nothing = np.zeros(used.shape)
         mean = Mean(scale, design, nothing > 0, nothing, nothing, np.zeros(train.shape[1]))
-        choices = search(problems, self.training, self.name)
-        return NetworkFit(self, RegressionFit(self, train, mean), choices)
+        return RegressionFit(self, train, mean), problems
 
 
 @dataclass(frozen=True)
-class ARIMAX_DNN(Model):
+class ARIMAX_DNN(NetworkModel):
     """ARIMAX, plus a network that predicts its residual a(t) from earlier residuals.
 
     lags: one setting or a mapping by series; by default, a choice between the ARIMA model's AR
@@ -102,7 +101,7 @@ class ARIMAX_DNN(Model):
     def name(self) -> str:
         return "ARIMAX-DNN"
 
-    def fit(self, train: pd.DataFrame) -> NetworkFit:
+    def _pose(self, train: pd.DataFrame) -> tuple[RegressionFit, list[Problem]]:
         first_stage = self.arimax.fit(train)
         residuals, problems = first_stage.innovations, []
         longest = max(len(residuals) // 4, 1)
@@ -120,7 +119,7 @@ class ARIMAX_DNN(Model):
             problems.append(
                 _problem(residuals.columns[column], column, values, features, self.hidden)
             )
-        return NetworkFit(self, first_stage, search(problems, self.training, self.name))
+        return first_stage, problems
 
 
 def _problem(

@@ -26,6 +26,10 @@ class Features(ABC):
     @abstractmethod
     def __call__(self, values: np.ndarray) -> np.ndarray: ...
 
+    @abstractmethod
+    def lags_after(self, recent: np.ndarray) -> np.ndarray:
+        """The lagged inputs (series, inputs, paths) after `recent` (months, series, paths)."""
+
 
 class SpaceTimeFeatures(Features):
     """The terms of each series' GSTAR equation."""
@@ -42,6 +46,14 @@ class SpaceTimeFeatures(Features):
     def __call__(self, values: np.ndarray) -> np.ndarray:
         inputs = np.zeros((len(values) - self.start, len(self.names), self.lagged))
         inputs[:, self.terms.equations, self._slots] = self.terms.evaluate(values, self.start)
+        return inputs
+
+    def lags_after(self, recent: np.ndarray) -> np.ndarray:
+        terms, slots = self.terms, np.array(self._slots)
+        inputs = np.zeros((len(self.names), self.lagged, recent.shape[2]))
+        for lag in set(terms.lags.tolist()):
+            at_lag = terms.lags == lag
+            inputs[terms.equations[at_lag], slots[at_lag]] = terms.loadings.T[at_lag] @ recent[-lag]
         return inputs
 
 
@@ -80,6 +92,9 @@ class LagFeatures(Features):
                 self._known = self._calendar.rows(len(values))
             columns.append(self._known[self.start : len(values)])
         return np.hstack(columns)[:, None]
+
+    def lags_after(self, recent: np.ndarray) -> np.ndarray:
+        return recent[[-lag for lag in self.lags]].swapaxes(0, 1)
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ import pandas as pd
 
 from gstarx.data.panel import SeriesKey, order_by_name
 from gstarx.errors import InputError, as_list, require_count
-from gstarx.models.base import Model
 from gstarx.models.neural.features import SpaceTimeFeatures
-from gstarx.models.neural.results import NetworkFit
-from gstarx.models.neural.search import Problem, search
+from gstarx.models.neural.results import NetworkModel
+from gstarx.models.neural.search import Problem
 from gstarx.models.neural.training import Training, require_training
+from gstarx.models.regression.tsr import RegressionFit
 from gstarx.models.space_time.gstar import GSTARX, as_schemes, as_time_lags
 from gstarx.models.space_time.results import block_label
 from gstarx.models.space_time.terms import blocks_of, build_lag_terms, spatial_orders
@@ -22,7 +22,7 @@ from gstarx.models.space_time.weights import Weights
 
 
 @dataclass(frozen=True)
-class _Recurrent(Model):
+class _Recurrent(NetworkModel):
     linear: GSTARX
     _: KW_ONLY
     hidden: int | Sequence[int] = (1, 2, 3, 4, 5, 10, 15)
@@ -43,7 +43,7 @@ class _Recurrent(Model):
     def name(self) -> str:
         return f"{self.linear.name}-{type(self).__name__}"
 
-    def fit(self, train: pd.DataFrame) -> NetworkFit:
+    def _pose(self, train: pd.DataFrame) -> tuple[RegressionFit, list[Problem]]:
         first_stage = self.linear.regression.fit(train)
         errors, keys = first_stage._random_errors(), list(first_stage.train.columns)
         blocks = blocks_of(keys, self.linear._multivariate)
@@ -77,7 +77,7 @@ class _Recurrent(Model):
         self.linear._require_neighbours(
             [f.terms for f in first_inputs if isinstance(f, SpaceTimeFeatures)]
         )
-        return NetworkFit(self, first_stage, search(problems, self.training, self.name))
+        return first_stage, problems
 
     def _features(
         self, keys: list[SeriesKey], lags: tuple[int, ...], weights: Weights, values: np.ndarray

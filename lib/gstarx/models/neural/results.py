@@ -1,5 +1,6 @@
 """The results of a model whose errors are predicted by networks."""
 
+from abc import abstractmethod
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -9,9 +10,27 @@ import pandas as pd
 
 from gstarx.data.panel import SeriesKey
 from gstarx.errors import listing
-from gstarx.models.base import Model
-from gstarx.models.neural.search import Choice, Trial, retrain
+from gstarx.models.base import INTERVAL_PATHS, Fit, Model
+from gstarx.models.neural.rollout import roll
+from gstarx.models.neural.search import Choice, Problem, Trial, narrowed, retrain, search
+from gstarx.models.neural.training import Training
 from gstarx.models.regression.tsr import RegressionFit
+from gstarx.models.regression.uncertainty import ErrorProcess, Noise
+from gstarx.models.shocks import root_mean_square
+
+
+class NetworkModel(Model):
+    """A first stage, then a search for networks that predict what it leaves."""
+
+    training: Training
+
+    @abstractmethod
+    def _pose(self, train: pd.DataFrame) -> tuple[RegressionFit, list[Problem]]:
+        """Fit the first stage, and set out the candidate networks."""
+
+    def fit(self, train: pd.DataFrame) -> "NetworkFit":
+        first_stage, problems = self._pose(train)
+        return NetworkFit(self, first_stage, search(problems, self.training, self.name))
 
 
 class NetworkFit(RegressionFit):
@@ -93,6 +112,13 @@ class NetworkFit(RegressionFit):
             model, self._first_stage, [retrain(c, model.training) for c in self._choices]
         )
 
+    def _refit(self, model: Model, train: pd.DataFrame) -> Fit:
+        if not isinstance(model, NetworkModel):
+            return model.fit(train)
+        first_stage, problems = model._pose(train)
+        problems = [narrowed(p, self._choice_for(p.keys[0]).winner) for p in problems]
+        return NetworkFit(model, first_stage, search(problems, model.training, model.name))
+
     def _choice_for(self, key: SeriesKey) -> Choice:
         return next(choice for choice in self._choices if key in choice.final.prepared.problem.keys)
 
@@ -107,9 +133,48 @@ class NetworkFit(RegressionFit):
         predicted = np.zeros((len(errors) + len(shocks), errors.shape[1]))
         for final in (choice.final for choice in self._choices):
             columns, start = final.prepared.problem.columns, lost + final.prepared.features.start
-            predicted[start:, columns] = _roll(final, rest[lost:, columns], shocks[:, columns])
+            observed, hidden = rest[lost:, columns], final.architecture.hidden
+            one_step = final.prepared.predict(observed, hidden, final.runs)
+            predicted[start : len(errors), columns] = one_step
+            if len(shocks):
+                ahead = roll(final, observed, shocks[:, None, columns])
+                predicted[len(errors) :, columns] = ahead[:, 0]
         # What the networks expect is a shock to the first stage, which carries it forward.
         return predicted + first._predict_errors(errors, shocks + predicted[len(errors) :])
+
+    def _felt(self, shocks: np.ndarray) -> np.ndarray:
+        felt, observed = shocks.copy(), self._first_stage.innovations.to_numpy()
+        # The first path has no shocks: it is the forecast, from which errors are measured.
+        shocks = np.concatenate([np.zeros_like(shocks[:, :1]), shocks], axis=1)
+        for final in (choice.final for choice in self._choices):
+            columns = final.prepared.problem.columns
+            expected = roll(final, observed[:, columns], shocks[..., columns])
+            felt[..., columns] += expected[:, 1:] - expected[:, :1]
+        return felt
+
+    def _error_quantiles(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
+        directions = self._mean.scale.directions
+        errors = self._sample_errors(horizon, INTERVAL_PATHS, 0) * directions
+        return np.quantile(errors, probabilities, axis=0) * directions
+
+    def _error_processes(self) -> list[ErrorProcess]:
+        return self._first_stage._error_processes()
+
+    def _error_terms(self) -> np.ndarray:
+        return self._first_stage._error_terms()
+
+    def _noise(self) -> Noise:
+        """A network's errors in the months that it learnt from understate those of new months."""
+        deviation, months = root_mean_square(self.innovations), len(self.innovations)
+        if not (tail := self._choices[0].winner.prepared.tail):
+            return self._corrected(deviation, months)
+        for winner in (choice.winner for choice in self._choices):
+            problem, hidden = winner.prepared.problem, winner.architecture.hidden
+            predicted = winner.prepared.predict(problem.values, hidden, winner.runs)
+            held_out = root_mean_square(problem.values[-tail:] - predicted[-tail:])
+            deviation[problem.columns] = np.maximum(deviation[problem.columns], held_out)
+        noise = self._corrected(deviation, months)
+        return noise._replace(dof=np.minimum(noise.dof, tail))
 
     def _error_coefficients(self) -> list[pd.DataFrame]:
         return self._first_stage._error_coefficients()
@@ -132,15 +197,6 @@ class NetworkFit(RegressionFit):
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {**self._first_stage._tables(), "Networks": self.specification}
-
-
-def _roll(final: Trial, observed: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-    """One-step predictions, then forecasts that each become an input of the next."""
-    prepared, hidden = final.prepared, final.architecture.hidden
-    path = np.vstack([observed, shocks])
-    for month in range(len(observed), len(path)):
-        path[month] += prepared.predict(path[: month + 1], hidden, final.runs)[-1]
-    return prepared.predict(path, hidden, final.runs)
 
 
 def _describe(trial: Trial) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Training a grid of candidate networks, and keeping the best for each block of series."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +33,8 @@ class Problem:
     inputs: Mapping[str, Callable[[np.ndarray], Features]]
     longest_lag: int
     hidden: Sequence[tuple[int, ...]]
+    # In place of those of `Training`.
+    scalings: Sequence[str] = ()
 
 
 class Prepared:
@@ -46,19 +48,19 @@ class Prepared:
         raw = self.features(values)
         self._require_variation(raw[: head - start], values[start:head])
         with np.errstate(over="ignore", invalid="ignore"):
-            self._input_scaler = Scaler.of(raw[: head - start], scaling)
-            self._target_scaler = Scaler.of(values[start:head], "standard")
-            self.targets = self._target_scaler.forward(values[start:])
-        if not np.isfinite(self._target_scaler.spread).all():
+            self.input_scaler = Scaler.of(raw[: head - start], scaling)
+            self.target_scaler = Scaler.of(values[start:head], "standard")
+            self.targets = self.target_scaler.forward(values[start:])
+        if not np.isfinite(self.target_scaler.spread).all():
             raise diverged(problem)
-        self.sample = Sample(problem.kind, self._input_scaler.forward(raw), self.targets, tail)
+        self.sample = Sample(problem.kind, self.input_scaler.forward(raw), self.targets, tail)
 
     def predict(
         self, values: np.ndarray, hidden: tuple[int, ...], runs: Sequence[Run]
     ) -> np.ndarray:
         """The restarts' mean one-step prediction of each row from `features.start` on."""
-        sample = Sample(self.problem.kind, self._input_scaler.forward(self.features(values)))
-        return self._target_scaler.inverse(_mean_output(sample, hidden, runs))
+        sample = Sample(self.problem.kind, self.input_scaler.forward(self.features(values)))
+        return self.target_scaler.inverse(_mean_output(sample, hidden, runs))
 
     def _require_variation(self, inputs: np.ndarray, targets: np.ndarray) -> None:
         # A calendar dummy may first occur in the validation months; the scaler then ignores it.
@@ -132,6 +134,15 @@ def retrain(choice: Choice, training: Training) -> Choice:
     return Choice([winner], winner, _on_all_months(winner, training))
 
 
+def narrowed(problem: Problem, winner: Trial) -> Problem:
+    """Keep the size, scaling and weight scheme of an earlier winner, but not its lags."""
+    held, inputs = winner.prepared, problem.inputs
+    if problem.kind != "dense":
+        inputs = {held.inputs: inputs[held.inputs]}
+    hidden = [winner.architecture.hidden]
+    return replace(problem, inputs=inputs, hidden=hidden, scalings=[held.scaling])
+
+
 def _candidates(problem: Problem, training: Training) -> Iterator[tuple[Prepared, Architecture]]:
     months, tail = len(problem.values), training._tail(len(problem.values))
     if months - tail - problem.longest_lag < _LEAST_MONTHS:
@@ -142,7 +153,7 @@ def _candidates(problem: Problem, training: Training) -> Iterator[tuple[Prepared
             "lags or a shorter tail."
         )
     for inputs in problem.inputs:
-        for scaling in training.scalings:
+        for scaling in problem.scalings or training.scalings:
             prepared = Prepared(problem, inputs, scaling, tail)
             yield from ((prepared, prepared.sample.architecture(size)) for size in problem.hidden)
 

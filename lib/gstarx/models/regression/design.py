@@ -82,10 +82,20 @@ class Design:
 
     def matrix(self, column: int, rows: int | None = None) -> np.ndarray:
         """The regressors of one series, for the training months or for the first `rows` months."""
-        beyond = 0 if rows is None else rows - len(self._months)
-        raw = self._over(extended(self._training, beyond)) if beyond > 0 else self._raw
+        return self._on_scale(self._raw if rows is None else self._reaching(rows), column)[:rows]
+
+    def matrices(self, rows: int) -> list[np.ndarray]:
+        """`matrix` for every series."""
+        raw = self._reaching(rows)
+        return [self._on_scale(raw, column)[:rows] for column in range(len(self.order))]
+
+    def _reaching(self, rows: int) -> np.ndarray:
+        beyond = rows - len(self._months)
+        return self._over(extended(self._training, beyond)) if beyond > 0 else self._raw
+
+    def _on_scale(self, raw: np.ndarray, column: int) -> np.ndarray:
         both = self._scale.difference(raw, column), raw[self._scale.lost :]
-        return np.where(self._differenced, *both)[:rows]
+        return np.where(self._differenced, *both)
 
     def mean(self, estimates: np.ndarray, months: pd.PeriodIndex, start: int) -> np.ndarray:
         """The regression of every series over `months`, which begin with the training months.
@@ -119,7 +129,16 @@ class Design:
                 f"Regressor {self.describe(position)} never occurs in the training months "
                 f"({span_name(self._months)}), so it is left out."
             )
-        return wanted & ~absent
+        return self._without_redundant(wanted & ~absent)
+
+    def _without_redundant(self, used: np.ndarray) -> np.ndarray:
+        provisional = np.array([term.provisional for term in self.terms], dtype=bool)
+        last = np.argsort(provisional, kind="stable")
+        for column in self.order if provisional.any() else ():
+            positions = last[used[last, column]]
+            redundant = positions[~independent_columns(self.matrix(column)[:, positions])]
+            used[redundant[provisional[redundant]], column] = False
+        return used
 
     def estimable_matrix(self, series: int, used: np.ndarray) -> np.ndarray:
         """The terms marked in `used`. Raises unless they have a unique least-squares solution."""

@@ -20,6 +20,8 @@ MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June", "July"),
     *("August", "September", "October", "November", "December"),
 )
+# A slope from fewer months would be carried further ahead than it was observed.
+_MONTHS_FOR_A_SLOPE = 24
 
 
 class Term(NamedTuple):
@@ -33,6 +35,8 @@ class Term(NamedTuple):
     # Differencing would remove an intercept, a trend or a season, so those explain the changes.
     # The other terms explain the level, and are differenced along with the series.
     explains_changes: bool = False
+    # Written with months in view that a back-test has not reached: left out if it adds nothing.
+    provisional: bool = False
 
 
 class Regressor(ABC):
@@ -41,6 +45,10 @@ class Regressor(ABC):
     @abstractmethod
     def _terms(self, months: pd.PeriodIndex) -> list[Term]:
         """The terms for consecutive months, of which the first is the first training month."""
+
+    def _known_at(self, origin: pd.Period) -> "Regressor":
+        """The regressor as it could have been written in the month `origin`."""
+        return self
 
 
 def _time(months: pd.PeriodIndex) -> np.ndarray:
@@ -114,6 +122,28 @@ class Regimes(Regressor):
             Term(f"t{d.name}", f"slope in {d.label}", d.values * _time(months)) for d in levels
         ]
         return levels + slopes if self.slopes else levels
+
+    def _known_at(self, origin: pd.Period) -> "Regimes":
+        spans = [(a, None if b is None or b >= origin else b) for a, b in self.spans]
+        return _RegimesSoFar(spans, slopes=self.slopes, origin=origin)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _RegimesSoFar(Regimes):
+    """Regimes seen from `origin`. What cannot be known yet is zero, so no term is renamed."""
+
+    origin: pd.Period
+
+    def _terms(self, months: pd.PeriodIndex) -> list[Term]:
+        terms = []
+        for position, term in enumerate(super()._terms(months)):
+            is_slope, regime = divmod(position, len(self.spans))
+            first, last = self.spans[regime]
+            if last is None:
+                known = first <= self.origin - is_slope * (_MONTHS_FOR_A_SLOPE - 1)
+                term = term._replace(values=term.values * known, provisional=True)
+            terms.append(term)
+        return terms
 
 
 @dataclass(frozen=True)

@@ -90,20 +90,53 @@ class Scale:
     def inverse(
         self, working: np.ndarray, history: pd.DataFrame, start: int, months: pd.PeriodIndex
     ) -> np.ndarray:
-        """Turn working predictions of `months[lost:]` into data values of `months[start:]`.
+        """Turn working predictions of `months[lost:]` into data values of `months[start:]`."""
+        path = self.undifference(working, history)[start:]
+        for column, power in self._powers.items():
+            name = series_name(history.columns[column])
+            path[:, column] = _undo_power(power, path[:, column], name, months[start:])
+        return path
 
-        Differences are undone from observed months within `history`, from forecasts beyond it.
-        """
+    def undifference(self, working: np.ndarray, history: pd.DataFrame) -> np.ndarray:
+        """Undo differences from observed months within `history`, from forecasts beyond it."""
         powered, observed = self._powered(history), len(history)
         path = np.vstack([powered, working[observed - self.lost :]])
         for row in range(observed, len(path)):
             path[row] -= self._carried(path[row - self.lost : row + 1])[0]
         path[self.lost : observed] = working[: observed - self.lost] - self._carried(powered)
-        path = path[start:]
-        for column, power in self._powers.items():
-            name = series_name(history.columns[column])
-            path[:, column] = _undo_power(power, path[:, column], name, months[start:])
         return path
+
+    def cumulate(self, changes: np.ndarray, columns: list[int]) -> np.ndarray:
+        """Undo the differences of `changes` (months, …, `columns`), from a start at zero."""
+        total, polynomials = changes.copy(), self._polynomials[:, columns]
+        lags = np.flatnonzero(polynomials.any(axis=1))[1:]
+        for month in range(len(total)):
+            for lag in lags[lags <= month]:
+                total[month] -= polynomials[lag] * total[month - lag]
+        return total
+
+    @property
+    def directions(self) -> np.ndarray:
+        """−1 for each series whose order its power reverses, and otherwise 1."""
+        signs = np.ones(self._polynomials.shape[1])
+        for column, power in self._powers.items():
+            signs[column] = -1 if power.exponent < 0 and not isinstance(power, BoxCox) else 1
+        return signs
+
+    def futures(self, powered: np.ndarray, history: pd.DataFrame, what: str) -> np.ndarray:
+        """Undo the powers of bounds or paths (any number, months after `history`, series)."""
+        values = powered.copy()
+        for column, power in self._powers.items():
+            series = powered[..., column]
+            outside = (power._base(series) <= 0) & (power.exponent not in (0, 1))
+            if power.exponent < 0 and outside.any():
+                raise InputError(
+                    f"{what} of {series_name(history.columns[column])} is infinite in "
+                    f"{history.index[-1] + 1 + int(outside.any(axis=0).argmax())}, beyond the "
+                    f"range of {power}. Use a logarithm or a positive power, or fewer months."
+                )
+            values[..., column] = np.where(outside, 0, power._inverse(np.where(outside, 1, series)))
+        return values
 
     def _carried(self, values: np.ndarray, column: int | None = None) -> np.ndarray:
         """What the earlier months contribute to each difference."""

@@ -1,9 +1,10 @@
 """Time series regression, and the composition "a regression, then a model of its errors"."""
 
+import copy
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ from gstarx.models.base import Fit, Model, coefficient_table, extended, join_tab
 from gstarx.models.regression.design import Design, as_matrix, build_terms
 from gstarx.models.regression.regressors import Regressor
 from gstarx.models.regression.transforms import SEASON, Power, Scale, difference_polynomial
+from gstarx.models.regression.uncertainty import ErrorProcess, ForecastErrors, Noise
+from gstarx.models.shocks import Shocks, root_mean_square
 
 REGRESSION_TESTS = "p-values of the regressors"
 
@@ -87,9 +90,14 @@ class TSR(Model):
             mask = used[:, columns[0]]
             matrix = design.estimable_matrix(columns[0], mask)
             cells = np.ix_(mask, np.array(columns))
-            estimates[cells], std_errors[cells] = _ols(matrix, working[:, columns])
+            estimates[cells], std_errors[cells] = ols(matrix, working[:, columns])
         dof = len(working) - used.sum(axis=0)
         return RegressionFit(self, train, Mean(scale, design, used, estimates, std_errors, dof))
+
+    def _known_at(self, origin: pd.Period) -> Self:
+        known = copy.copy(self)
+        vars(known)["regressors"] = tuple(part._known_at(origin) for part in self.regressors)
+        return known
 
     def _prepare(self, train: pd.DataFrame) -> tuple[Scale, np.ndarray, Design, np.ndarray]:
         """The scale, the working values, the design, and which terms each series uses."""
@@ -133,7 +141,8 @@ class TSR(Model):
         return wanted
 
 
-def _ols(matrix: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def ols(matrix: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The estimates and their standard errors, terms by targets."""
     lengths = np.linalg.norm(matrix, axis=0)
     projector = np.linalg.pinv(matrix / lengths) / lengths[:, None]
     estimates = projector @ targets
@@ -198,6 +207,24 @@ class RegressionFit(Fit):
     def _error_coefficients(self) -> list[pd.DataFrame]:
         return []
 
+    def _error_processes(self) -> list[ErrorProcess]:
+        """How shocks carry forward, for each group of series that act on one another."""
+        return [ErrorProcess([column]) for column in range(self.train.shape[1])]
+
+    def _error_terms(self) -> np.ndarray:
+        """How many coefficients the model of the errors has for each series."""
+        return np.zeros(self.train.shape[1])
+
+    def _noise(self) -> Noise:
+        return self._corrected(root_mean_square(self.innovations), len(self.innovations))
+
+    def _corrected(self, deviation: np.ndarray, months: Any) -> Noise:
+        """Allow for estimation in the size of shocks that were measured over `months` months."""
+        terms, share = self._error_terms(), self._mean.used.sum(axis=0) / len(self._errors)
+        dof = np.maximum((months - terms) * (1 - share), 1)
+        # Each coefficient of the errors adds about 1/months to the variance of a prediction.
+        return Noise(deviation * np.sqrt((months + terms) / dof), dof)
+
     def _may_choose(self, lag: int) -> bool:
         """Whether an automatic choice may consider this lag of the errors.
 
@@ -222,12 +249,52 @@ class RegressionFit(Fit):
         return self._mean.scale.lost + self._error_warm_up
 
     def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
-        scale, months = self._mean.scale, extended(history.index, horizon)
-        mean = self._mean.design.mean(self._mean.estimates, months, start)
-        working = scale.forward(history)
+        predicted = self._predict_working(history, start, horizon)
+        return self._mean.scale.inverse(predicted, history, start, extended(history.index, horizon))
+
+    def _predict_working(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
+        mean = self._mean.design.mean(self._mean.estimates, extended(history.index, horizon), start)
+        working = self._mean.scale.forward(history)
         shocks = np.zeros((horizon, history.shape[1]))
-        predicted = mean + self._predict_errors(working - mean[: len(working)], shocks)
-        return scale.inverse(predicted, history, start, months)
+        return mean + self._predict_errors(working - mean[: len(working)], shocks)
+
+    def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
+        errors = self._sample_errors(horizon, count, seed)
+        return self._around_forecast(errors, len(self.train), "A simulated path")
+
+    def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
+        # `forecast` has warned already of any term that these months lack.
+        errors = self._error_quantiles(horizon, probabilities)
+        return self._around_forecast(errors, len(self.train) + horizon, "An upper bound")
+
+    def _around_forecast(self, errors: np.ndarray, warn_from: int, what: str) -> np.ndarray:
+        """Add errors (any number, horizon, series) to the powered forecast, and undo the power."""
+        scale, horizon = self._mean.scale, errors.shape[1]
+        working = self._predict_working(self.train, warn_from, horizon)
+        centre = scale.undifference(working, self.train)[-horizon:]
+        return scale.futures(centre + errors, self.train, what)
+
+    def _error_quantiles(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
+        """The errors on the powered scale that give these quantiles of the data."""
+        return self._forecast_errors(horizon).quantiles(probabilities) * self._mean.scale.directions
+
+    def _sample_errors(self, horizon: int, count: int, seed: int) -> np.ndarray:
+        # Two streams, so that the horizon does not move the draws of the coefficients.
+        ahead, behind = np.random.default_rng(seed).spawn(2)
+        shocks = self._shocks.draw(ahead, horizon, count) * self._noise().deviation
+        return self._forecast_errors(horizon).sample(self._felt(shocks), behind).swapaxes(0, 1)
+
+    def _felt(self, shocks: np.ndarray) -> np.ndarray:
+        """What reaches `_error_processes` of the shocks (horizon, paths, series)."""
+        return shocks
+
+    def _forecast_errors(self, horizon: int) -> ForecastErrors:
+        processes, months = self._error_processes(), len(self._errors)
+        return ForecastErrors(self._mean, processes, self._noise(), self._shocks, months, horizon)
+
+    @cached_property
+    def _shocks(self) -> Shocks:
+        return Shocks(self.innovations)
 
     @cached_property
     def innovations(self) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import pandas as pd
 from gstarx.data.panel import SeriesKey
 from gstarx.models.base import Model, coefficient_table, join_tables
 from gstarx.models.regression.tsr import Mean, RegressionFit
+from gstarx.models.regression.uncertainty import ErrorProcess
 from gstarx.models.space_time import var
 from gstarx.models.space_time.system import METHODS, SystemEstimate
 from gstarx.models.space_time.terms import LagTerms
@@ -118,6 +119,18 @@ class SpaceTimeFit(RegressionFit):
 
     def _predict_errors(self, errors: np.ndarray, shocks: np.ndarray) -> np.ndarray:
         return var.predict(self._matrices, errors, shocks)
+
+    def _error_processes(self) -> list[ErrorProcess]:
+        return [ErrorProcess(block.columns, block.matrices) for block in self._blocks]
+
+    def _error_terms(self) -> np.ndarray:
+        counts = np.zeros(self.train.shape[1])
+        for block in self._blocks:
+            equations, size = block.estimate.terms.equations, len(block.columns)
+            # A coefficient that the locations share costs each of them only a part.
+            share = block.estimate.parameters / max(len(equations), 1)
+            counts[block.columns] = share * np.bincount(equations, minlength=size)
+        return counts
 
     def _error_coefficients(self) -> list[pd.DataFrame]:
         return [

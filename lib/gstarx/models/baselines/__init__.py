@@ -1,0 +1,1 @@
+"""Standard methods, against which the other models are judged."""

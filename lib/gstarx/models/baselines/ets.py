@@ -1,0 +1,221 @@
+"""Exponential smoothing of each series on its own, estimated by statsmodels."""
+
+import itertools
+import warnings
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from gstarx.data.panel import as_panel, series_name, span_name
+from gstarx.errors import ConvergenceError, InputError, listing, warn
+from gstarx.models.base import Fit, Model, coefficient_table, join_tables
+from gstarx.models.baselines.smoothing import PARAMETERS, Smoother
+from gstarx.models.regression.transforms import SEASON
+from gstarx.models.shocks import Shocks, root_mean_square
+
+_LEAST_MONTHS = 12
+_ATTEMPTS = 4
+# A restart that adds less than this to the log-likelihood began at the optimum.
+_NO_GAIN = 0.01
+
+
+@dataclass(frozen=True)
+class ETS(Model):
+    """Exponential smoothing: a moving level, perhaps with a damped trend and a moving season.
+
+    Errors and season are both additive or, for a positive series, both multiplicative. A season
+    needs 24 months. The up to eight forms are compared by AICc, with starting states taken from
+    the first years; the winner's starting states are then estimated too. Holidays are not known.
+    """
+
+    def fit(self, train: pd.DataFrame) -> "ETSFit":
+        train = as_panel(train)
+        if len(train) < _LEAST_MONTHS:
+            raise InputError(
+                f"Too few months: {len(train)} ({span_name(train.index)}). ETS needs at least "
+                f"{_LEAST_MONTHS}, and {2 * SEASON} for a season."
+            )
+        series = zip(train.to_numpy().T, map(series_name, train.columns), strict=True)
+        return ETSFit(self, train, [_choose(values, name) for values, name in series])
+
+
+class _Form(NamedTuple):
+    multiplicative: bool
+    trended: bool
+    seasonal: bool
+
+    @property
+    def parameters(self) -> int:
+        """Smoothing parameters and free starting states."""
+        return 2 + 3 * self.trended + SEASON * self.seasonal
+
+
+class _Estimate(NamedTuple):
+    form: _Form
+    smoother: Smoother
+    aicc: float
+    converged: bool
+
+
+def _choose(values: np.ndarray, name: str) -> _Estimate:
+    if not np.ptp(values):
+        raise InputError(f"Series {name} is constant, so there is nothing to model. Drop it.")
+    options = ((values > 0).all(), True, len(values) >= 2 * SEASON)
+    forms = itertools.product(*([False, True][: 1 + int(allowed)] for allowed in options))
+    trials = [_estimate(values, _Form(*form)) for form in forms]
+    usable = [trial for trial in trials if np.isfinite(trial.aicc)]
+    if not usable:
+        raise ConvergenceError(
+            f"No form of ETS has a finite likelihood for series {name}. Look for extreme values."
+        )
+    best = min(usable, key=lambda trial: trial.aicc)
+    final = _estimate(values, best.form, best.smoother)
+    final = final if final.aicc <= best.aicc else best
+    if unfinished := {t.smoother.form: 0 for t in (*trials, final) if not t.converged}:
+        warn(
+            f"The estimation of {listing(unfinished)} did not converge for series {name}, so "
+            f"the chosen {final.smoother.form} may not be the best. Look for extreme values."
+        )
+    return final
+
+
+def _estimate(values: np.ndarray, form: _Form, start: Smoother | None = None) -> _Estimate:
+    """Without a `start`, the starting states are not estimated, which is ten times as fast."""
+    from statsmodels.tsa.exponential_smoothing.ets import ETSModel
+
+    # The optimiser's steps suit values near 1. An additive model does not depend on the origin.
+    origin = 0.0 if form.multiplicative else values.mean()
+    unit, kind = np.abs(values - origin).mean(), "mul" if form.multiplicative else "add"
+    # Its warnings are replaced by the checks below.
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        model = ETSModel(
+            (values - origin) / unit,
+            error=kind,
+            trend="add" if form.trended else None,
+            damped_trend=form.trended,
+            seasonal=kind if form.seasonal else None,
+            seasonal_periods=SEASON,
+            initialization_method="estimated" if start else "heuristic",
+        )
+        result, converged = _maximise(model, start.parameters if start else {})
+    season = np.full(SEASON, float(form.multiplicative))
+    if form.seasonal:
+        season = result.initial_seasonal * (1.0 if form.multiplicative else unit)
+    smoother = Smoother(
+        form.multiplicative,
+        {k: v for k, v in zip(model.param_names, result.params, strict=True) if k in PARAMETERS},
+        origin + unit * result.initial_level,
+        unit * result.initial_trend if form.trended else 0.0,
+        tuple(season),
+    )
+    months, count = len(values), form.parameters + 1
+    # A series that a form fits exactly has an infinite likelihood.
+    deviance = 2 * months * np.log(unit) - 2 * min(result.llf, 30.0 * months)
+    return _Estimate(
+        form, smoother, deviance + 2 * count * months / (months - count - 1), converged
+    )
+
+
+def _maximise(model: Any, known: dict[str, float]) -> tuple[Any, bool]:
+    defaults = zip(model.param_names, model.start_params, strict=True)
+    result = model.fit([known.get(name, default) for name, default in defaults], disp=False)
+    for _ in range(_ATTEMPTS):
+        if result.mle_retvals["converged"]:
+            return result, True
+        # With numerical gradients the line search often fails at the optimum itself.
+        earlier, result = result, model.fit(result.params, disp=False)
+        if result.llf <= earlier.llf + _NO_GAIN:
+            return earlier, True
+    return result, bool(result.mle_retvals["converged"])
+
+
+class ETSFit(Fit):
+    """Adds `specification`. The `coefficients` are the smoothing parameters."""
+
+    def __init__(self, model: Model, train: pd.DataFrame, estimates: list[_Estimate]) -> None:
+        super().__init__(model, train)
+        self._estimates = estimates
+        self._smoothers = [estimate.smoother for estimate in estimates]
+        self._dof = len(train) - np.array([estimate.form.parameters for estimate in estimates])
+
+    @cached_property
+    def specification(self) -> pd.DataFrame:
+        """Columns: variable, location, form (error, trend, season), aicc."""
+        rows = [{"form": e.smoother.form, "aicc": e.aicc} for e in self._estimates]
+        return pd.DataFrame(rows, index=self.train.columns).reset_index()
+
+    @cached_property
+    def innovations(self) -> pd.DataFrame:
+        """One-step errors; for a multiplicative form, as a share of the prediction."""
+        errors = [smoother.errors(values) for smoother, values in self._with(self.train)]
+        return pd.DataFrame(np.column_stack(errors), self.train.index, self.train.columns)
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        tables = []
+        for column, (smoother, values) in enumerate(self._with(self.train)):
+            names, estimates = zip(*smoother.parameters.items(), strict=True)
+            keys, dof = [self.train.columns[column]] * len(names), self._dof[column]
+            std_errors = _std_errors(smoother, values, dof)
+            tables.append(coefficient_table(keys, names, estimates, std_errors, dof))
+        return join_tables(tables)
+
+    @property
+    def _warm_up(self) -> int:
+        return 0
+
+    def _with(self, panel: pd.DataFrame) -> list[tuple[Smoother, np.ndarray]]:
+        return list(zip(self._smoothers, panel.to_numpy().T, strict=True))
+
+    @cached_property
+    def _deviations(self) -> np.ndarray:
+        return root_mean_square(self.innovations) * np.sqrt(len(self.train) / self._dof)
+
+    def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
+        runs = [s.run(values, np.zeros((horizon, 1))) for s, values in self._with(history)]
+        return np.column_stack([np.r_[past, future[:, 0]] for past, future in runs])[start:]
+
+    def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
+        normals = Shocks(self.innovations).draw(np.random.default_rng(seed), horizon, count)
+        paths = []
+        for column, (smoother, values) in enumerate(self._with(self.train)):
+            errors = normals[..., column] * self._deviations[column]
+            if smoother.multiplicative:
+                # Log-normal with the same mean and variance: a normal error could pass −100%.
+                variance = np.log1p(self._deviations[column] ** 2)
+                errors = np.expm1(normals[..., column] * variance**0.5 - variance / 2)
+            paths.append(smoother.run(values, errors)[1].T)
+        return np.stack(paths, axis=-1)
+
+    def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
+        bounds = super()._bounds(horizon, probabilities)
+        for column, (smoother, values) in enumerate(self._with(self.train)):
+            if not smoother.multiplicative:
+                impulse = np.zeros((horizon, 2))
+                impulse[0, 1] = self._deviations[column]
+                forecast, shocked = smoother.run(values, impulse)[1].T
+                spread = np.sqrt(np.cumsum((shocked - forecast) ** 2))
+                bounds[..., column] = forecast + special.ndtri(probabilities)[:, None] * spread
+        return bounds
+
+    def _facts(self) -> dict[str, str]:
+        return {
+            "Standard errors": "given the starting states; not valid for a parameter at a limit"
+        }
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"Specification": self.specification}
+
+
+def _std_errors(smoother: Smoother, values: np.ndarray, dof: int) -> np.ndarray:
+    """By Gauss–Newton, which needs no second derivatives and so also works at a limit."""
+    errors, step, slopes = smoother.errors(values), 1e-6, []
+    for name, value in smoother.parameters.items():
+        moved = replace(smoother, parameters=smoother.parameters | {name: value + step})
+        slopes.append((moved.errors(values) - errors) / step)
+    return np.sqrt(errors @ errors / dof * (np.linalg.pinv(np.array(slopes)) ** 2).sum(axis=0))

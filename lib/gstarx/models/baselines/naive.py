@@ -1,0 +1,43 @@
+"""The seasonal naive forecast: the same month of the last year observed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.panel import as_panel, span_name
+from gstarx.errors import InputError
+from gstarx.models.base import Model
+from gstarx.models.regression.design import Design
+from gstarx.models.regression.transforms import SEASON, Scale, difference_polynomial
+from gstarx.models.regression.tsr import Mean, RegressionFit
+
+
+@dataclass(frozen=True)
+class SeasonalNaive(Model):
+    """y(t) = y(t−12) + a(t). It has no coefficients, and knows nothing of moving holidays."""
+
+    @property
+    def name(self) -> str:
+        return "Seasonal naive"
+
+    def fit(self, train: pd.DataFrame) -> "SeasonalNaiveFit":
+        train = as_panel(train)
+        if len(train) <= SEASON:
+            raise InputError(
+                f"Too few months: {len(train)} ({span_name(train.index)}). {self.name} needs at "
+                f"least {SEASON + 1}: a year to repeat, and a month to measure its error."
+            )
+        size = train.shape[1]
+        scale = Scale([None] * size, [difference_polynomial(0, 1)] * size)
+        design = Design((), train.index, list(range(size)), scale, False)
+        nothing = np.zeros((0, size))
+        mean = Mean(scale, design, nothing > 0, nothing, nothing, np.zeros(size))
+        return SeasonalNaiveFit(self, train, mean)
+
+
+class SeasonalNaiveFit(RegressionFit):
+    """A regression of the seasonal differences on nothing."""
+
+    def _facts(self) -> dict[str, str]:
+        return {"Forecast": "the same month of the last year observed"}

@@ -1,0 +1,31 @@
+"""Random shocks that keep the correlation between series."""
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.panel import order_by_name
+
+
+def root_mean_square(errors: pd.DataFrame | np.ndarray) -> np.ndarray:
+    return np.sqrt((np.asarray(errors) ** 2).mean(axis=0))
+
+
+class Shocks:
+    """Standard normal shocks, correlated as the `errors` (months by series, around zero) are."""
+
+    def __init__(self, errors: pd.DataFrame) -> None:
+        # In order of name, so that a series meets the same random numbers in any panel.
+        order = order_by_name(list(errors.columns))
+        values = errors.to_numpy()[:, order]
+        values = values / np.maximum(np.abs(values).max(axis=0), np.finfo(float).tiny)
+        values /= np.maximum(np.linalg.norm(values, axis=0), 1.0)
+        # The symmetric root exists even with more series than months, where Cholesky fails.
+        _, sizes, directions = np.linalg.svd(values, full_matrices=False)
+        self._root = ((directions.T * sizes) @ directions)[:, np.argsort(order)]
+
+    def correlation(self, columns: list[int]) -> np.ndarray:
+        return self._root[:, columns].T @ self._root[:, columns]
+
+    def draw(self, generator: np.random.Generator, months: int, count: int) -> np.ndarray:
+        """Shape (months, paths, series). Drawn month by month, so more months change no earlier."""
+        return generator.standard_normal((months, count, len(self._root))) @ self._root
