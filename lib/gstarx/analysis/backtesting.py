@@ -14,6 +14,7 @@ from gstarx.data.holiday import Holiday
 from gstarx.data.panel import LEVELS, as_month, as_panel, span_name
 from gstarx.errors import InputError, as_list, listing, require_choice, require_count
 from gstarx.models.base import Model
+from gstarx.models.paths import Levels, as_levels
 
 _GROUPS = ("variable", "location", "origin", "horizon", "month", "holiday")
 
@@ -24,7 +25,7 @@ def backtest(
     *,
     origins: Any,
     horizon: int,
-    level: float | Sequence[float] | None = (80, 95),
+    level: Levels | None = (80, 95),
     workers: int | None = None,
     skip_failures: bool = False,
 ) -> "Backtest":
@@ -32,7 +33,8 @@ def backtest(
 
     Nothing uses hindsight. A regime that starts after an origin is unknown there, and the one in
     force goes on through the forecast. Whatever a model chooses is chosen anew, except that
-    networks choose their size at the first origin and are retrained at the others.
+    networks choose their size at the first origin and are retrained at the others. A series that
+    was never negative is never predicted below zero.
 
     models: one model, a list, or a mapping from the names to report them by.
     origins: the last training month of each fit.
@@ -43,6 +45,7 @@ def backtest(
     named, panel = _by_name(models), as_panel(panel, gaps=True)
     horizon = require_count("horizon", horizon)
     workers = None if workers is None else require_count("workers", workers)
+    level = None if level is None else as_levels(level)
     months = as_origins(origins, horizon, panel.index)
     predictions = predict_from_origins(named, panel, months, horizon, level, workers, skip_failures)
     if predictions.empty:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from joblib import Parallel, cpu_count, delayed, parallel_config
 from threadpoolctl import threadpool_limits
@@ -14,6 +15,7 @@ from gstarx.errors import GstarxError, GstarxWarning, warn
 from gstarx.models.base import Fit, Model, join_tables
 
 KEYS = ["model", "protocol", "origin", "month", "horizon", "variable", "location"]
+LEFT_OUT = "is left out, because it fails at origin"
 
 
 @dataclass
@@ -65,7 +67,7 @@ def predict_from_origins(
     failed: dict[str, _Run] = {}
     for run in runs:
         if run.error and failed.setdefault(run.name, run) is run:
-            warn(f"{run.name} is left out, because it fails at origin {run.origin}. {run.error}")
+            warn(f"{run.name} {LEFT_OUT} {run.origin}. {run.error}")
     kept = [run for name in models for run in runs if run.name == name and name not in failed]
     _pass_on_warnings(kept)
     return join_tables([run.table for run in kept] or [pd.DataFrame(columns=[*KEYS, "forecast"])])
@@ -99,11 +101,12 @@ def _with_threads(model: Any, threads: int) -> Model:
 
 
 def _both_protocols(fit: Fit, test: pd.DataFrame, level: Any) -> pd.DataFrame:
+    # Cut off at zero like a forecast with intervals, so that no score depends on `level`.
+    stepwise = to_long(np.maximum(fit.one_step(test), fit._floor), "forecast")
     if level is None:
-        ahead = to_long(fit.forecast(len(test)), "forecast")
+        ahead = to_long(np.maximum(fit.forecast(len(test)), fit._floor), "forecast")
     else:
         ahead = fit.forecast(len(test), level=level)
-    stepwise = to_long(fit.one_step(test), "forecast")
     table = join_tables([ahead.assign(protocol="multi_step"), stepwise.assign(protocol="one_step")])
     steps = {str(month): step for step, month in enumerate(test.index, start=1)}
     return table.assign(origin=str(test.index[0] - 1), horizon=table["month"].map(steps))
