@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gstarx as gx
+from gstarx.data.panel import to_long
 from samples import seasonal_panel
 
 TRAIN, TEST = gx.split(seasonal_panel(), "2009-12")
@@ -35,6 +36,9 @@ MODELS = {
     "arimax-dnn": gx.ARIMAX_DNN(
         gx.ARIMAX(TSR, order=gx.ARIMAOrder(ar=1, d=1)), hidden=(2, 2), training=QUICK
     ),
+    "naive": gx.SeasonalNaive(),
+    "ets": gx.ETS(),
+    "var": gx.VAR(LOGGED),
 }
 every_model = pytest.mark.parametrize("name", MODELS)
 
@@ -64,6 +68,22 @@ def test_the_verbs_agree(name):
 
 
 @every_model
+def test_intervals_nest_and_agree_with_the_paths(name):
+    fit = fitted(name)
+    table = fit.forecast(14, level=(95, 80))
+    assert list(table)[3:] == ["forecast", "lower_80", "upper_80", "lower_95", "upper_95"]
+    pd.testing.assert_frame_equal(table.iloc[:, :4], to_long(fit.forecast(14), "forecast"))
+    ordered = table[["lower_95", "lower_80", "forecast", "upper_80", "upper_95"]]
+    assert (np.diff(ordered) > 0).all()
+    first = table[table["month"] <= "2010-02"].reset_index(drop=True)
+    pd.testing.assert_frame_equal(fit.forecast(2, level=(80, 95)), first, rtol=1e-9)
+    simulated = fit.simulate(14, paths=1500, seed=1).intervals(80)
+    for bound in ("lower_80", "upper_80"):
+        gaps = (simulated[bound] - table[bound]) / (table["upper_80"] - table["lower_80"])
+        assert gaps.abs().mean() < 0.035
+
+
+@every_model
 def test_forecasts_are_one_step_predictions_fed_back(name):
     forecast = fitted(name).forecast(30)
     pd.testing.assert_frame_equal(fitted(name).one_step(forecast), forecast, rtol=1e-9)
@@ -86,9 +106,8 @@ def test_no_prediction_looks_ahead(name, month, factor):
 @every_model
 def test_forecasts_do_not_change_when_the_test_months_are_altered(name):
     train, _ = gx.split(pd.concat([TRAIN, TEST * 7]), "2009-12")
-    pd.testing.assert_frame_equal(
-        MODELS[name].fit(train).forecast(12), fitted(name).forecast(12), check_exact=True
-    )
+    tables = [fit.forecast(12, level=80) for fit in (MODELS[name].fit(train), fitted(name))]
+    pd.testing.assert_frame_equal(*tables, check_exact=True)
 
 
 @every_model
@@ -100,6 +119,8 @@ def test_column_order_does_not_matter(name):
     pd.testing.assert_frame_equal(
         shuffled.one_step(TEST)[TRAIN.columns], fitted(name).one_step(TEST), rtol=1e-6
     )
+    paths = [fit.simulate(3, paths=5).to_frame()[TRAIN.columns] for fit in (shuffled, fitted(name))]
+    pd.testing.assert_frame_equal(*paths, rtol=1e-6)
 
 
 @pytest.mark.parametrize("name", ["elman", "jordan", "dnn", "arimax-dnn"])
@@ -116,7 +137,7 @@ def test_column_order_changes_no_digit_of_a_network(name, order):
 @every_model
 def test_models_are_frozen_and_fits_survive_pickling(name):
     with pytest.raises(dataclasses.FrozenInstanceError):
-        setattr(MODELS[name], dataclasses.fields(MODELS[name])[0].name, None)
+        setattr(MODELS[name], next(iter(vars(MODELS[name])), "name"), None)
     np.testing.assert_array_equal(
         pickle.loads(pickle.dumps(fitted(name))).forecast(3), fitted(name).forecast(3)
     )

@@ -16,7 +16,7 @@ from gstarx.models.paths import Levels, Paths, as_levels, bound_names, tail_prob
 from gstarx.models.summary import Summary
 
 # The paths behind an interval that has no formula.
-INTERVAL_PATHS = 2000
+_INTERVAL_PATHS = 2000
 
 
 class Model(ABC):
@@ -63,7 +63,7 @@ class Fit(ABC):
 
     def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
         """Quantiles on the scale of the data: (probabilities, horizon, series)."""
-        return np.quantile(self._simulate(horizon, INTERVAL_PATHS, 0), probabilities, axis=0)
+        return np.quantile(self._simulate(horizon, _INTERVAL_PATHS, 0), probabilities, axis=0)
 
     def _refit(self, model: Model, train: pd.DataFrame) -> "Fit":
         """Fit `model` at a later origin of a back-test. A slow search may keep its choices."""

@@ -10,13 +10,16 @@ import pandas as pd
 
 from gstarx.data.panel import SeriesKey
 from gstarx.errors import listing
-from gstarx.models.base import INTERVAL_PATHS, Fit, Model
+from gstarx.models.base import Fit, Model
 from gstarx.models.neural.rollout import roll
 from gstarx.models.neural.search import Choice, Problem, Trial, narrowed, retrain, search
 from gstarx.models.neural.training import Training
 from gstarx.models.regression.tsr import RegressionFit
 from gstarx.models.regression.uncertainty import ErrorProcess, Noise
 from gstarx.models.shocks import root_mean_square
+
+# Few, for each path runs every restart of every network.
+_INTERVAL_PATHS = 1000
 
 
 class NetworkModel(Model):
@@ -154,7 +157,7 @@ class NetworkFit(RegressionFit):
 
     def _error_quantiles(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
         directions = self._mean.scale.directions
-        errors = self._sample_errors(horizon, INTERVAL_PATHS, 0) * directions
+        errors = self._sample_errors(horizon, _INTERVAL_PATHS, 0) * directions
         return np.quantile(errors, probabilities, axis=0) * directions
 
     def _error_processes(self) -> list[ErrorProcess]:
