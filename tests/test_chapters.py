@@ -6,6 +6,7 @@ import warnings
 import pandas as pd
 import pytest
 
+from gstarx.analysis import refitting
 from gstarx.data.panel import to_long
 from gstarx.report.page import chapter, equations, tables
 from samples import ROOT, seasonal_panel
@@ -26,7 +27,8 @@ studies:
     forecast: {models: [TSR, MGSTARX-JRNN, DNN]}
     suspect: [{months: [2001-05, 2004-02], locations: ["=1+1"]}]
 """
-NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+# Chapter 9 is about the committed studies.
+NOTEBOOKS = sorted(p for p in (ROOT / "notebooks").glob("*.ipynb") if not p.name.startswith("09_"))
 
 
 @pytest.fixture
@@ -40,22 +42,37 @@ def shown(tmp_path, monkeypatch):
     outputs = []
     monkeypatch.setattr(chapter, "display", lambda bundle, **_: outputs.append(bundle))
     monkeypatch.setattr(chapter, "_DPI", 20)
+    # Starting processes would take longer than these small back-tests.
+    monkeypatch.setattr(refitting, "cpu_count", lambda: 1)
     with warnings.catch_warnings():
         yield outputs
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_chapter_runs_and_names_stay_text(path, shown, tmp_path):
-    before, namespace = set(tmp_path.rglob("*")), {}
+def run(path, shown):
+    namespace = {}
     for cell in json.loads(path.read_text("utf-8"))["cells"]:
         if cell["cell_type"] == "code":
             assert not cell["outputs"]
             exec("".join(cell["source"]), namespace)
-    page = "".join(bundle.get("text/html", "") for bundle in shown)
+    return "".join(bundle.get("text/html", "") for bundle in shown)
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_chapter_runs_and_names_stay_text(path, shown, tmp_path):
+    before = set(tmp_path.rglob("*"))
+    page = run(path, shown)
     assert any("image/png" in bundle for bundle in shown)
     assert "<b>" not in page
     assert not {"nan", "NaN", "inf", "nan%"} & set(page.replace("<", " ").replace(">", " ").split())
     assert set(tmp_path.rglob("*")) == before
+
+
+def test_without_a_back_test_no_model_is_recommended(shown, tmp_path):
+    quick = PARAMS.replace("{method: joint}", "{order: {ar: 1}}").replace("[1, 6]", "[1]")
+    (tmp_path / "params.yaml").write_text(quick + "    backtest: {origins: []}")
+    page = run(ROOT / "notebooks" / "06_comparison.ipynb", shown)
+    assert "params.yaml lists no origin" in page
+    assert page.count("so it cannot say") == 3
 
 
 def test_a_spreadsheet_gets_no_formula(tmp_path):

@@ -49,6 +49,27 @@ def test_a_study_needs_only_a_file_and_a_split(project):
 
 
 @pytest.mark.parametrize(
+    ("train_end", "origins"),
+    [
+        ("2018-06", ["2015-06", "2016-06", "2017-06"]),
+        ("2015-12", ["2014-12"]),
+        ("2015-11", []),
+    ],
+)
+def test_the_default_origins_leave_enough_months_on_both_sides(project, train_end, origins):
+    (project / "params.yaml").write_text(STUDY.replace("2017-12", train_end))
+    assert list(map(str, load_study(project, "mine").origins)) == origins
+
+
+def test_back_tests_choose_their_own_orders_and_lags(project):
+    given = "    arimax: {order: {ar: 2}}\n    space_time: {gstarx_lags: 2}"
+    (project / "params.yaml").write_text(STUDY + given)
+    models = load_study(project, "mine").backtest_models
+    assert models["ARIMAX"].order is models["ARIMAX-DNN"].arimax.order is None
+    assert models["GSTARX"].lags == models["GSTARX-ERNN"].linear.lags == "auto"
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         (
@@ -89,6 +110,8 @@ def test_a_study_needs_only_a_file_and_a_split(project):
             + "    regression: {holidays: [{name: eid_al_fitr}]}\n    forecast: {horizon: 900}",
             "need to know about 2093-12",
         ),
+        (STUDY + "    backtest: {origins: [2017-01]}", "horizon of 12 reaches past 2017-12"),
+        (STUDY + "    backtest: {origins: [2001-12]}", "2001-12 is before the data"),
         ("", "top level"),
     ],
 )

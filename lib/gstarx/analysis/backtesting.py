@@ -40,7 +40,8 @@ def backtest(
     origins: the last training month of each fit.
     level: of the intervals, in percent; None for none.
     workers: processes, or None for all cores. Results do not depend on it.
-    skip_failures: leave out, with a warning, a model that cannot be fitted at some origin.
+    skip_failures: leave out, with a warning, a model that cannot be fitted at some origin, as
+        long as one model remains.
     """
     named, panel = _by_name(models), as_panel(panel, gaps=True)
     horizon = require_count("horizon", horizon)
@@ -48,8 +49,6 @@ def backtest(
     level = None if level is None else as_levels(level)
     months = as_origins(origins, horizon, panel.index)
     predictions = predict_from_origins(named, panel, months, horizon, level, workers, skip_failures)
-    if predictions.empty:
-        raise InputError("No model could be fitted at every origin. The warnings say why.")
     return Backtest(predictions, panel)
 
 

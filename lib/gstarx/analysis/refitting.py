@@ -15,7 +15,7 @@ from gstarx.errors import GstarxError, GstarxWarning, warn
 from gstarx.models.base import Fit, Model, join_tables
 
 KEYS = ["model", "protocol", "origin", "month", "horizon", "variable", "location"]
-LEFT_OUT = "is left out, because it fails at origin"
+LEFT_OUT = "Left out for failing at origin"
 
 
 @dataclass
@@ -40,7 +40,7 @@ def predict_from_origins(
     workers: int | None,
     skip_failures: bool,
 ) -> pd.DataFrame:
-    """The predictions of the models that could be fitted at every origin; perhaps of none."""
+    """The predictions of the models that could be fitted at every origin."""
     cores = workers or cpu_count()
 
     def finished(runs: list[_Run], keep_fits: bool) -> list[_Run]:
@@ -53,7 +53,7 @@ def predict_from_origins(
             )
         for run in done:
             if run.error and not skip_failures:
-                raise type(run.error)(f"{run.name} at origin {run.origin}: {run.error}")
+                raise _error_of(run)
         return done
 
     runs = finished([_Run(*named, origins[0]) for named in models.items()], len(origins) > 1)
@@ -64,13 +64,14 @@ def predict_from_origins(
         for origin in origins[1:]
     ]
     runs += finished(later, False)
-    failed: dict[str, _Run] = {}
-    for run in runs:
-        if run.error and failed.setdefault(run.name, run) is run:
-            warn(f"{run.name} {LEFT_OUT} {run.origin}. {run.error}")
-    kept = [run for name in models for run in runs if run.name == name and name not in failed]
+    failures = [run for run in runs if run.error]
+    failed = {run.name for run in failures}
+    if len(failed) == len(models):
+        raise _error_of(failures[0])
+    _warn_of_failures(failures)
+    kept = [run for name in models if name not in failed for run in runs if run.name == name]
     _pass_on_warnings(kept)
-    return join_tables([run.table for run in kept] or [pd.DataFrame(columns=[*KEYS, "forecast"])])
+    return join_tables(run.table for run in kept)
 
 
 def _attempt(
@@ -110,6 +111,21 @@ def _both_protocols(fit: Fit, test: pd.DataFrame, level: Any) -> pd.DataFrame:
     table = join_tables([ahead.assign(protocol="multi_step"), stepwise.assign(protocol="one_step")])
     steps = {str(month): step for step, month in enumerate(test.index, start=1)}
     return table.assign(origin=str(test.index[0] - 1), horizon=table["month"].map(steps))
+
+
+def _error_of(run: _Run) -> GstarxError:
+    kind = type(run.error) if run.error else GstarxError
+    return kind(f"{run.name} at origin {run.origin}: {run.error}")
+
+
+def _warn_of_failures(failures: Sequence[_Run]) -> None:
+    """Each model's first failure, with the models that share it."""
+    names_by_cause: dict[tuple[pd.Period, str], list[str]] = {}
+    for name in dict.fromkeys(run.name for run in failures):
+        first = next(run for run in failures if run.name == name)
+        names_by_cause.setdefault((first.origin, str(first.error)), []).append(name)
+    for (origin, cause), names in names_by_cause.items():
+        warn(f"{LEFT_OUT} {origin}: {', '.join(names)}. {cause}")
 
 
 def _pass_on_warnings(runs: Sequence[_Run]) -> None:

@@ -21,6 +21,7 @@ from gstarx.study.sources import suspect_cells
 # For the origins that a study does not give.
 _YEARLY_ORIGINS, _FEWEST_TRAINING_MONTHS = 3, 36
 NO_NEIGHBOURS, NO_POOLING = "GSTARX without neighbours", "Auto without pooling"
+CONTROLS = (NO_NEIGHBOURS, NO_POOLING)
 
 
 class Study:
