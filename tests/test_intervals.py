@@ -155,6 +155,26 @@ def test_only_a_series_that_was_never_negative_stops_at_zero():
     assert fit.simulate(12).values[..., 0].min() == 0 > fit.forecast(12).iloc[-1, 0]
 
 
+def test_a_series_that_starts_late_does_not_trouble_the_verbs():
+    class LastValue(gx.Fit):
+        coefficients, _warm_up = pd.DataFrame(), 1
+
+        def _predict(self, history, start, horizon):
+            values = history.to_numpy()
+            return np.vstack([values, values[-1:].repeat(horizon, axis=0)])[start - 1 : -1]
+
+        def _simulate(self, horizon, count, seed):
+            return np.random.default_rng(seed).normal(0, 1e4, (count, horizon, 6))
+
+    train, test = gx.split(PANEL, "2009-12")
+    train.iloc[:30, 0] = np.nan
+    fit = LastValue(gx.SeasonalNaive(), train)
+    assert fit.fitted.isna().sum().to_list() == [30, 0, 0, 0, 0, 0]
+    assert np.isfinite(fit.summary().tables["Fit"]["training_rmse"]).all()
+    assert np.isfinite(fit.one_step(test)).all(axis=None)
+    assert (fit.forecast(2, level=80)["lower_80"] == 0).all()
+
+
 def test_an_infinite_bound_is_named():
     values = 1 / np.abs(0.5 + arma([1], [1], 60, seed=8))
     fit = gx.TSR(gx.Intercept(), transform=gx.Power(-1)).fit(panel_of(values))

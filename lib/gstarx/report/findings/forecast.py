@@ -1,13 +1,20 @@
 """What the final forecasts show."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
+from typing import Any
 
 import pandas as pd
 
-from gstarx.data.panel import LEVELS, span_name, to_long
-from gstarx.models.base import join_tables
-from gstarx.report.page.words import amount, counted, joined, label, number
+from gstarx.data.panel import DEFAULT_VARIABLE, LEVELS, from_long, span_name, to_long
+from gstarx.errors import InputError, warn
+from gstarx.models.base import Fit, join_tables
+from gstarx.models.paths import Paths, bound_names
+from gstarx.report.page.words import between, counted, decimals_for, joined, label, number
 from gstarx.study.study import Study
+
+INTERVAL_LEVELS = (80, 95)
+PATHS = 4000
+_BOUNDS = bound_names(INTERVAL_LEVELS)
 
 
 def replacements(repaired: pd.DataFrame, suspect: pd.DataFrame) -> pd.DataFrame:
@@ -26,88 +33,141 @@ def repair(study: Study, repaired: pd.DataFrame) -> str:
     return text
 
 
-def floored(forecasts: Mapping[str, pd.DataFrame], panel: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Zero in place of a negative forecast, for series that were never negative."""
-    signed = (panel < 0).any()
-    return {name: table.where((table >= 0) | signed, 0.0) for name, table in forecasts.items()}
+def with_intervals(fit: Fit, horizon: int) -> pd.DataFrame:
+    """A model whose bounds are infinite, as under a negative power, keeps its point forecasts."""
+    try:
+        return fit.forecast(horizon, level=INTERVAL_LEVELS)
+    except InputError as error:
+        points = to_long(fit.forecast(horizon).clip(lower=fit._floor, axis=1), "forecast")
+        warn(f"The intervals of {fit.model.name} are left empty. {error}")
+        return points.reindex(columns=[*points, *_BOUNDS])
 
 
-def flooring(raw: Mapping[str, pd.DataFrame], final: Mapping[str, pd.DataFrame]) -> str:
-    changed = sum(int((raw[name] != final[name]).sum(axis=None)) for name in raw)
-    first = next(iter(raw.values()))
-    text = f"{joined(raw)} forecast the {len(first)} months from {span_name(first.index)}."
-    if changed:
+def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    parts = (table.assign(model=name) for name, table in tables.items())
+    return join_tables(parts)[["model", "month", *LEVELS, "forecast", *_BOUNDS]]
+
+
+def flooring(fits: Mapping[str, Fit], horizon: int) -> str:
+    panels = {name: fit.forecast(horizon) for name, fit in fits.items()}
+    cut = {name: int((panels[name] < fit._floor).sum(axis=None)) for name, fit in fits.items()}
+    months, verb = next(iter(panels.values())).index, "forecast" + "s" * (len(fits) == 1)
+    text = f"{joined(fits)} {verb} {period(months)}."
+    if culprits := [name for name, count in cut.items() if count]:
         text += (
-            f" Of their {first.size * len(raw):,} values, {changed} fell below zero in series "
-            "that never did; zero is shown instead. Nothing keeps these models positive, short of "
-            "a transform in params.yaml: box_cox: 0, or power: 0.5 if the data hold zeros."
+            f" In series that were never negative, {counted(sum(cut.values()), 'forecast')} of "
+            f"{joined(culprits)} fell below zero; zero is shown instead. A transform in "
+            "params.yaml keeps a regression positive: box_cox: 0, or power: 0.5 if the data hold "
+            "zeros."
         )
     return text
 
 
-def stacked(forecasts: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    parts = (to_long(table, "forecast").assign(model=name) for name, table in forecasts.items())
-    return join_tables(parts)[["model", "month", *LEVELS, "forecast"]]
-
-
-def totals(forecasts: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Sums over locations and over the forecast months of each year."""
-    table = stacked(forecasts)
-    months = table.groupby(table["month"].str[:4])["month"]
-    table["months"] = months.transform("min") + " to " + months.transform("max")
-    return table.pivot_table("forecast", ["variable", "months"], "model", "sum", sort=False)
-
-
-def outlook(forecasts: Mapping[str, pd.DataFrame], panel: pd.DataFrame, unit: str) -> list[str]:
-    sums = pd.concat(
+def agreement(tables: Mapping[str, pd.DataFrame]) -> str:
+    """How the other models' forecasts lie within the intervals of the first."""
+    (name, table), *others = tables.items()
+    if not others:
+        return ""
+    inside = pd.Series(
         {
-            name: table.T.groupby("variable", sort=False).sum().T
-            for name, table in forecasts.items()
-        },
-        axis=1,
+            other: 100 * rows["forecast"].between(table["lower_80"], table["upper_80"]).mean()
+            for other, rows in others
+        }
     )
-    sentences = []
-    for variable in panel.columns.unique("variable"):
-        ahead = sums.xs(variable, axis=1, level="variable")[:12]
-        low, high = ahead.sum().min(), ahead.sum().max()
+    text = f"Of each other model's forecasts, {between(inside, '.0f', '%')} lie within the 80% "
+    text += f"interval of {name}."
+    if inside.max() - inside.min() >= 1:
+        fewest = inside.index[inside == inside.min()]
+        text += f" The share is lowest for {joined(fewest)}."
+    return text
+
+
+def totals(tables: Mapping[str, pd.DataFrame], paths: Paths) -> pd.DataFrame:
+    """Over locations, by calendar year: the paths' intervals, and each model's summed forecasts."""
+    table = paths.total(locations=True, months="year").intervals(INTERVAL_LEVELS)
+    for name, rows in tables.items():
+        table[name] = _yearly_sums(rows, "forecast", paths)
+    return table.rename(columns={"month": "months"})[
+        ["variable", "months", "median", *_BOUNDS, *tables]
+    ]
+
+
+def _yearly_sums(table: pd.DataFrame, column: str, paths: Paths) -> Any:
+    values = from_long(table, column)[paths.columns].to_numpy()
+    summed = Paths(values[None], paths.months, paths.columns).total(locations=True, months="year")
+    return summed.values[0].ravel(order="F")
+
+
+def outlook(paths: Paths, panel: pd.DataFrame, unit: str) -> list[str]:
+    months, sentences = paths.months[:12], []
+    summed = paths.total(locations=True, months=[(months[0], months[-1])])
+    for column, row in summed.intervals(INTERVAL_LEVELS).iterrows():
         # A year earlier, so that both sums cover the same months of the year.
-        before = panel[variable].reindex(ahead.index - 12).sum(axis=None)
-        range_ = f"{number(low)} to {amount(high, unit)}" if low < high else amount(high, unit)
+        before = panel[row["variable"]].reindex(months - 12).sum(axis=None)
         sentences.append(
-            f"{variable}: {range_} over all locations in the next {counted(len(ahead), 'month')}, "
-            f"against {number(before)} a year earlier. "
-            f"The peak comes in {_peaks(ahead)}."
+            f"{subject(row['variable'], panel)}: {with_interval(row, 'median', unit)} in "
+            f"{period(months)}, against {number(before)} a year earlier. It is higher than that in "
+            f"{chance((summed.values[:, 0, column] > before).mean())} of the paths."
         )
     return sentences
 
 
-def _peaks(sums: pd.DataFrame) -> str:
-    peaks = sums.idxmax()
-    if peaks.nunique() == 1:
-        return str(peaks.iloc[0])
-    return ", but in ".join(f"{month} for {joined(by.index)}" for month, by in peaks.groupby(peaks))
+def added_bounds(table: pd.DataFrame, yearly: pd.DataFrame, paths: Paths) -> str:
+    """Set the sums of the monthly bounds against the totals' own intervals."""
+    lower, upper = (_yearly_sums(table, column, paths) for column in ("lower_80", "upper_80"))
+    widths = yearly["upper_80"] - yearly["lower_80"]
+    if (ratios := ((upper - lower) / widths)[widths > 0]).empty:
+        return ""
+    return (
+        f"Adding up the monthly 80% bounds would give ranges {between(ratios, '.1f')} times as "
+        "wide as those in the table: it supposes that all months and locations reach their bound "
+        "together."
+    )
 
 
-def dissent(forecasts: Mapping[str, pd.DataFrame], tested_months: int) -> str:
-    """Name the model that ends furthest from the others, and the months beyond any test."""
-    sums = pd.DataFrame({name: table.tail(12).sum() for name, table in forecasts.items()})
-    months, sentences = next(iter(forecasts.values())).index, []
-    middle = sums.median(axis=1)
-    gaps = sums[middle > 0].div(middle[middle > 0], axis=0) - 1
-    if sums.shape[1] > 2 and len(gaps):
-        model = gaps.abs().mean().idxmax()
-        worst = gaps[model].abs().idxmax()
-        sentences.append(
-            f"From {span_name(months[-12:])}, {model} lies furthest from the median of the models: "
-            f"by {gaps[model].abs().mean():.0%} on average over the series, and by "
-            f"{abs(gaps[model][worst]):.0%} for {label(worst)}."
-        )
-    if len(months) > tested_months:
-        sentences.append(
-            f"Chapter 6 tested at most {counted(tested_months, 'month')} ahead, so its ranking "
-            f"does not vouch for any forecast from {months[tested_months]} on."
-        )
-    return " ".join(sentences)
+def first_and_last(table: pd.DataFrame, unit: str) -> str:
+    """One series' nearest and furthest forecast."""
+    first, last = table.iloc[0], table.iloc[-1]
+    text = f"For {first['month']}, Auto expects {with_interval(first, 'forecast', unit)}."
+    if len(table) > 1:
+        text += f" For {last['month']} it expects {with_interval(last, 'forecast')}."
+    return text
+
+
+def untested(months: pd.PeriodIndex, study: Study) -> str:
+    tested = max(len(study.test), study.settings.backtest.horizon * bool(study.origins))
+    if len(months) <= tested:
+        return ""
+    return (
+        f"Chapter 6 tested at most {counted(tested, 'month')} ahead, so it vouches for no "
+        f"forecast or interval from {months[tested]} on."
+    )
+
+
+def subject(variable: Hashable, panel: pd.DataFrame) -> str:
+    """What a total over locations is called."""
+    locations = panel[variable].columns
+    if len(locations) == 1:
+        return label((variable, locations[0]))
+    return "All locations" if variable == DEFAULT_VARIABLE else f"{variable}, over all locations"
+
+
+def with_interval(row: Any, column: str, unit: str = "") -> str:
+    """An amount and its 80% interval, with enough decimals to tell the bounds apart."""
+    values = row[column], row["lower_80"], row["upper_80"]
+    places = max(decimals_for(max(map(abs, values))), decimals_for(values[2] - values[1], 2))
+    centre, lower, upper = (f"{value:z,.{min(places, 12)}f}".replace("-", "−") for value in values)
+    return f"{centre} {unit}".strip() + f" (80% interval {lower} to {upper})"
+
+
+def period(months: pd.PeriodIndex) -> str:
+    return (
+        f"the {len(months)} months from {span_name(months)}" if len(months) > 1 else str(months[0])
+    )
+
+
+def chance(share: float) -> str:
+    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
 def holiday_dates(study: Study, last: pd.Period, horizon: int) -> pd.DataFrame:
