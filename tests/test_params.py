@@ -112,6 +112,7 @@ def test_back_tests_choose_their_own_orders_and_lags(project):
         ),
         (STUDY + "    backtest: {origins: [2017-01]}", "horizon of 12 reaches past 2017-12"),
         (STUDY + "    backtest: {origins: [2001-12]}", "2001-12 is before the data"),
+        (STUDY + "    auto: {working_days: Atlantis}", "Atlantis"),
         ("", "top level"),
     ],
 )

@@ -83,7 +83,7 @@ class Study:
     @cached_property
     def models(self) -> dict[str, "gx.Model"]:
         """By name. With one variable the multivariate models equal the others, and are left out."""
-        return self.thesis_models
+        return self.thesis_models | self.added_models
 
     @cached_property
     def thesis_models(self) -> dict[str, "gx.Model"]:

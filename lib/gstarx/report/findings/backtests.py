@@ -139,10 +139,11 @@ def holidays(table: pd.DataFrame) -> str:
     if table.empty:
         return "The back-tests do not hold both holiday months and others, so none are set apart."
     near, other = (column for _, column in table[WORDS["multi_step"]].items())
+    second = "also" if other.idxmin() == near.idxmin() else other.idxmin()
     return (
         f"Many steps ahead, {share((near > other).sum(), len(near))} models err more in the "
         f"holiday months than in the others. {near.idxmin()} is best in the holiday months "
-        f"({number(near.min())}%), and {other.idxmin()} in the others ({number(other.min())}%)."
+        f"({number(near.min())}%), and {second} in the others ({number(other.min())}%)."
     )
 
 
