@@ -113,9 +113,15 @@ def _sentence(row: dict[str, Any], months: pd.PeriodIndex, study: Study) -> str:
         )
     else:
         text += f"only {row['month']} lies within the forecast. Expect "
-    when = "that month" if row["strongest_month"] == row["month"] else row["strongest_month"]
-    return text + (
-        f"{with_interval(row, 'median', study.unit)}. The holiday "
-        f"{'takes away' if lowers else 'adds'} "
-        f"{amount(abs(row['strongest_effect']), study.unit)} in {when}."
-    )
+    text += f"{with_interval(row, 'median', study.unit)}. "
+    text += f"The holiday {_moves(row['holiday_effect'], study.unit)} in that month."
+    if row["strongest_month"] != row["month"]:
+        text += (
+            f" It acts most strongly in {row['strongest_month']}, when it "
+            f"{_moves(row['strongest_effect'], study.unit)}."
+        )
+    return text
+
+
+def _moves(effect: float, unit: str) -> str:
+    return f"{'takes away' if effect < 0 else 'adds'} {amount(abs(effect), unit)}"
