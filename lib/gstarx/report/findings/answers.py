@@ -193,6 +193,9 @@ def _lead(rivals: pd.DataFrame) -> str:
     close = rivals["rival"][_verdicts(rivals) == 0]
     if len(close) == len(rivals):
         return "No lead over another model is significant, so this is the best guess and no proof."
+    if 2 * len(close) > len(rivals):
+        beaten = joined(rivals["rival"].drop(close.index))
+        return f"Its lead is significant only over {beaten}; over the others it could be chance."
     text = f"Its lead is significant over {share(len(rivals) - len(close), len(rivals))} others"
     return f"{text}; over {joined(close)} it could be chance." if len(close) else f"{text}."
 
