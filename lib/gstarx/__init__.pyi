@@ -1,9 +1,11 @@
+from .analysis.backtesting import Backtest, backtest
 from .analysis.correlation import acf, mccf, mpccf, pacf, sign_schematic
 from .analysis.diagnostics import adf, kolmogorov_smirnov, ljung_box
 from .analysis.linearity import terasvirta
 from .analysis.repair import replace_suspect
 from .analysis.scoring import mase, rmse, score, smape
 from .analysis.screening import screen
+from .analysis.significance import diebold_mariano
 from .analysis.simulation import VARProcess
 from .data.bank import load_bank_flows
 from .data.download import ChecksumError, DownloadError
@@ -12,13 +14,19 @@ from .data.panel import as_panel, split
 from .errors import ConvergenceError, GstarxError, GstarxWarning, InputError
 from .models.arima.arimax import ARIMAX
 from .models.arima.order import ARIMAOrder
+from .models.auto.model import Auto
 from .models.base import Fit, Model
+from .models.baselines.ets import ETS
+from .models.baselines.naive import SeasonalNaive
+from .models.baselines.var import VAR
 from .models.neural.deep import ARIMAX_DNN, DNN
 from .models.neural.recurrent import ERNN, JRNN
 from .models.neural.training import Training
+from .models.paths import Paths
 from .models.regression.regressors import Exogenous, HolidayWeeks, Intercept, Months, Regimes, Trend
 from .models.regression.transforms import BoxCox, Power
 from .models.regression.tsr import TSR
+from .models.regression.windows import HolidayWindows, WorkingDays
 from .models.space_time.gstar import GSTAR, GSTARX, MGSTAR, MGSTARX, STAR
 from .models.space_time.weights import (
     CrossCorrelation,
@@ -33,6 +41,7 @@ __all__ = [
     "ARIMAX_DNN",
     "DNN",
     "ERNN",
+    "ETS",
     "GSTAR",
     "GSTARX",
     "JRNN",
@@ -40,7 +49,10 @@ __all__ = [
     "MGSTARX",
     "STAR",
     "TSR",
+    "VAR",
     "ARIMAOrder",
+    "Auto",
+    "Backtest",
     "BoxCox",
     "ChecksumError",
     "ConvergenceError",
@@ -52,22 +64,28 @@ __all__ = [
     "GstarxWarning",
     "Holiday",
     "HolidayWeeks",
+    "HolidayWindows",
     "InputError",
     "Intercept",
     "InverseDistance",
     "Model",
     "Months",
     "Neighbours",
+    "Paths",
     "Power",
     "Regimes",
+    "SeasonalNaive",
     "Training",
     "Trend",
     "Uniform",
     "VARProcess",
     "WeightMatrix",
+    "WorkingDays",
     "acf",
     "adf",
     "as_panel",
+    "backtest",
+    "diebold_mariano",
     "kolmogorov_smirnov",
     "ljung_box",
     "load_bank_flows",

@@ -69,6 +69,15 @@ class Holiday:
             columns=["start", "end", "month", "week", "estimated"],
         )
 
+    def _require_known(self, needed: pd.Period, month: pd.Period) -> None:
+        first, last = self.covers
+        if not first <= needed <= last:
+            raise InputError(
+                f'The dates of "{self.name}" cover {first} to {last}, but the regressors of '
+                f"{month} need to know about {needed}. Supply a list of dates that reaches that "
+                "far, or use fewer months."
+            )
+
     def _yearly_coverage(self) -> tuple[pd.Period, pd.Period]:
         for (start, _), (following, _) in itertools.pairwise(self.spans):
             if following - start > _LONGEST_YEAR:
@@ -101,6 +110,13 @@ class Holiday:
     def __repr__(self) -> str:
         first, last = self.covers
         return f"Holiday({self.name!r}, {len(self.spans)} dates, covers {first} to {last})"
+
+
+def as_holiday(given: Any) -> Holiday:
+    """From a `Holiday`, the name of one, or a list of dates or spans."""
+    if isinstance(given, Holiday):
+        return given
+    return Holiday.named(given) if isinstance(given, str) else Holiday("holiday", given)
 
 
 def _as_span(name: str, entry: Any) -> tuple[dt.date, dt.date]:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gstarx.data.holiday import WEEKS, Holiday, week_of_month
+from gstarx.data.holiday import WEEKS, Holiday, as_holiday, week_of_month
 from gstarx.data.panel import as_month, as_months
 from gstarx.errors import InputError, as_list, listing, require_choice
 
@@ -174,9 +174,7 @@ class HolidayWeeks(Regressor):
 
     @property
     def calendar(self) -> Holiday:
-        return (
-            self.holiday if isinstance(self.holiday, Holiday) else Holiday.named(str(self.holiday))
-        )
+        return as_holiday(self.holiday)
 
     @cached_property
     def _months_by_week(self) -> dict[int, list[int]]:
@@ -188,14 +186,8 @@ class HolidayWeeks(Regressor):
 
     def _terms(self, months: pd.PeriodIndex) -> list[Term]:
         holiday = self.calendar
-        first, last = holiday.covers
         for month, shift in ((months[0], max(self.shifts)), (months[-1], min(self.shifts))):
-            if not first <= month - shift <= last:
-                raise InputError(
-                    f'The dates of "{holiday.name}" cover {first} to {last}, but the regressors '
-                    f"of {month} need to know about {month - shift}. Supply a list of dates that "
-                    "reaches that far, or use fewer months."
-                )
+            holiday._require_known(month - shift, month)
         terms = []
         for shift, week in itertools.product(self.shifts, self.weeks):
             suffix, words = shift_names(shift)

@@ -1,0 +1,1 @@
+"""Auto, the model that settles everything from the training months."""

@@ -1,0 +1,150 @@
+"""Finding outliers, level shifts and temporary changes, and estimating missing months.
+
+Each is a regressor in a generalised least squares fit, added one at a time (Chen and Liu 1993).
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gstarx.models.auto.ensemble import TINY, cohorts, one_step_evidence
+from gstarx.models.auto.process import Calendar, Candidate, whiten
+from gstarx.models.regression.transforms import SEASON
+
+# The share of an event that is left a month later: an outlier, a shift, two temporary changes.
+_MEMORIES = np.array([0.0, 1.0, 0.93, 0.7])
+_OUTLIER, _SHIFT, _TEMPORARY = 0, 1, slice(2, None)
+_THRESHOLD = 4.0
+# Only a collapse is expected to pass: a fall, and of so many standard errors.
+_COLLAPSE = 7.0
+# An event that the others nearly explain would get a huge size, and they the opposite one.
+_DISTINCT = 0.2
+_CANDIDATES, _ROUNDS = 48, 2
+
+
+class Event(NamedTuple):
+    """`size` is on the working scale. It fades by `memory` a month, down to the share `lasting`."""
+
+    column: int
+    row: int
+    size: float
+    t_value: float
+    memory: float
+    missing: bool
+    lasting: float = 0.0
+
+    @property
+    def kind(self) -> str:
+        if self.missing:
+            return "missing"
+        return {0.0: "outlier", 1.0: "level shift"}.get(self.memory, "temporary change")
+
+
+def effects(events: Sequence[Event], length: int, series: int) -> np.ndarray:
+    total = np.zeros((length, series))
+    for event in events:
+        fading = np.maximum(event.memory ** np.arange(length - event.row), event.lasting)
+        total[event.row :, event.column] += event.size * fading
+    return total
+
+
+def find_events(
+    values: np.ndarray,
+    missing: np.ndarray,
+    searched: np.ndarray,
+    calendar: Calendar,
+    candidates: Sequence[Candidate],
+) -> list[Event]:
+    """The events of the `searched` columns, and the error of each value filled in as `missing`."""
+    found: list[Event] = []
+    for start, columns, covariances in cohorts(values, calendar, len(values)):
+        factors = [covariances.factor(candidate) for candidate in candidates[:_CANDIDATES]]
+        months = np.arange(len(values) - start)
+        age = (months[:, None] - months).clip(min=0)
+        shapes = np.hstack([np.tril(memory**age) for memory in _MEMORIES])
+        events: list[Event] = []
+        # Events distort the choice of a candidate, so it is made again once they are known.
+        for _ in range(_ROUNDS):
+            cleaned = (values - effects(events, *values.shape))[start:, columns]
+            best = np.argmax([one_step_evidence(f, whiten(f, cleaned)) for f in factors], axis=0)
+            events = []
+            for number in np.unique(best):
+                regressors, candidate = whiten(factors[number], shapes), candidates[number]
+                for column in columns[best == number].tolist():
+                    surprises = whiten(factors[number], values[start:, column])
+                    search = _Search(regressors, surprises, missing[start:, column])
+                    if searched[column]:
+                        search.run(wanders=candidate.level > candidate.noise)
+                    events += search.events(column, start)
+        found += events
+    return _without_overshoot(sorted(found), values)
+
+
+def _without_overshoot(events: list[Event], values: np.ndarray) -> list[Event]:
+    """End each recovery where the series is back at its level of before the fall."""
+    persistent = effects([event for event in events if event.memory], *values.shape)
+    cleaned = values - effects(events, *values.shape)
+    levels = cleaned[-SEASON:].mean(axis=0) + persistent[-1]
+    capped = []
+    for event in events:
+        if 0 < event.memory < 1:
+            row, column = event.row, event.column
+            before = np.nanmean(cleaned[max(row - SEASON, 0) : row, column])
+            shortfall = before + persistent[row - 1, column] - levels[column]
+            left = event.size * event.memory ** (len(values) - 1 - row)
+            rise = np.nan_to_num(max(min(shortfall, -left), 0.0))
+            levels[column] += rise
+            event = event._replace(lasting=(left + rise) / event.size)
+        capped.append(event)
+    return capped
+
+
+class _Search:
+    """Forward selection among whitened regressors: one for each memory and each month."""
+
+    def __init__(self, regressors: np.ndarray, surprises: np.ndarray, missing: np.ndarray) -> None:
+        self._regressors, self._surprises, self._missing = regressors, surprises, missing
+        self._rest, self._basis = surprises.copy(), np.empty((len(surprises), 0))
+        self._lengths = (regressors**2).sum(axis=0)
+        self._free = self._lengths.copy()
+        self._chosen: list[int] = []
+        self._noise = 1.0
+        for row in np.flatnonzero(missing).tolist():
+            self._add(row)
+
+    def run(self, wanders: bool) -> None:
+        months = len(self._surprises)
+        settled = SEASON + np.flatnonzero(~self._missing[SEASON:])
+        if len(settled) < SEASON:
+            return
+        # This quantile of a normal's size is about its standard deviation.
+        self._noise = max(np.quantile(np.abs(self._rest[settled]), 0.7) / 1.036, 1e6 * TINY)
+        for _ in range(len(settled) // 4):
+            usable = self._free > _DISTINCT * self._lengths
+            t = self._rest @ self._regressors / np.sqrt(np.where(usable, self._free, np.inf))
+            t = t.reshape(-1, months) / self._noise
+            t[_TEMPORARY] *= t[_TEMPORARY] < -_COLLAPSE
+            t[:, np.array(self._chosen, int) % months] = t[_SHIFT:, :2] = 0.0
+            # In the last month all kinds look alike. Only a level that wanders keeps the jump.
+            t[np.arange(len(t)) != (_SHIFT if wanders else _OUTLIER), settled[-1] :] = 0.0
+            best = int(np.abs(t).argmax())
+            if abs(t.flat[best]) < _THRESHOLD:
+                break
+            self._add(best)
+
+    def events(self, column: int, start: int) -> list[Event]:
+        projector = np.linalg.pinv(self._regressors[:, self._chosen])
+        sizes, errors = projector @ self._surprises, self._noise * np.linalg.norm(projector, axis=1)
+        kinds, rows = np.divmod(np.array(self._chosen, int), len(self._surprises))
+        fields = (start + rows, sizes, sizes / errors, _MEMORIES[kinds], self._missing[rows])
+        return [Event(column, *row) for row in zip(*(x.tolist() for x in fields), strict=True)]
+
+    def _add(self, chosen: int) -> None:
+        direction = self._regressors[:, chosen]
+        direction = direction - self._basis @ (self._basis.T @ direction)
+        direction /= np.linalg.norm(direction)
+        self._chosen.append(chosen)
+        self._basis = np.column_stack([self._basis, direction])
+        self._rest -= direction * (direction @ self._rest)
+        self._free -= (direction @ self._regressors) ** 2

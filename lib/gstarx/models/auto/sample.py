@@ -1,0 +1,93 @@
+"""The months that Auto learns from, and each series' way to a working scale and back."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.panel import series_name
+from gstarx.errors import InputError, listing, warn
+from gstarx.models.regression.transforms import SEASON
+
+# Older months would get next to no weight, at a cost that grows with the cube of their number.
+LONGEST = 15 * SEASON
+_FEWEST = 3
+_ZERO_OFFSET = 0.01
+
+
+class Sample:
+    """`values` are logarithms, or the data themselves where `additive`, from zero at the start.
+
+    They are NaN before a series starts. Later gaps are filled roughly, and marked in `missing`.
+    """
+
+    def __init__(self, train: pd.DataFrame, multiplicative: bool) -> None:
+        self.skipped = max(len(train) - LONGEST, 0)
+        data = train.to_numpy(copy=True)[self.skipped :]
+        names = np.array([series_name(key) for key in train.columns])
+        for name, series in zip(names, data.T, strict=True):
+            if (count := np.isfinite(series).sum()) < _FEWEST:
+                raise InputError(
+                    f"Too few months: series {name} has {count}, and Auto needs {_FEWEST}. Drop it."
+                )
+            series[: _start(series)] = np.nan
+        known = np.isfinite(data)
+        self.starts = known.argmax(axis=0)
+        self.missing = ~known & (np.arange(len(data))[:, None] > self.starts)
+        self.constant = np.nanmin(data, axis=0) == np.nanmax(data, axis=0)
+        self.additive = (data < 0).any(axis=0) | self.constant | (not multiplicative)
+        zeros = (data == 0).sum(axis=0)
+        self.sparse = zeros > known.sum(axis=0) / 3
+        # A logarithm needs zeros lifted, by an amount that does not depend on the unit.
+        smallest = np.where(data > 0, data, np.inf).min(axis=0)
+        lifted = (zeros > 0) & ~self.additive
+        self._nearly_zero = np.where(lifted, smallest / 2, -np.inf)
+        lift = np.maximum(_ZERO_OFFSET * np.nanmean(data, axis=0), self._nearly_zero)
+        self._offsets = np.where(lifted, lift, 0.0)
+        self._lowest = np.nanmin(data, axis=0)
+        self._first = data[self.starts, np.arange(data.shape[1])]
+        self._spreads = np.where(self.constant, 1.0, np.nanstd(data, axis=0))
+        filled = pd.DataFrame(self.forward(data)).interpolate(limit_direction="forward")
+        self.values = filled.to_numpy()
+        self._warn(names, known.sum(axis=0))
+
+    def forward(self, data: np.ndarray) -> np.ndarray:
+        # A zero that training never showed has no logarithm; it counts as a very low month.
+        lifted = data + self._offsets
+        lifted = np.where(lifted <= 0, (self._lowest + self._offsets) / 2, lifted)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            logarithms = np.log(lifted / (self._first + self._offsets))
+        return np.where(self.additive, (data - self._first) / self._spreads, logarithms)
+
+    def inverse(self, values: np.ndarray) -> np.ndarray:
+        ratios = np.exp(np.where(self.additive, 0.0, values))
+        data = np.maximum(ratios * (self._first + self._offsets) - self._offsets, 0.0)
+        return np.where(self.additive, self._first + values * self._spreads, data)
+
+    def with_zeros(self, data: np.ndarray) -> np.ndarray:
+        """Where zeros occur, zero in place of what is nearer to it than to any value ever seen."""
+        return np.where(data < self._nearly_zero, 0.0, data)
+
+    def _warn(self, names: np.ndarray, counts: np.ndarray) -> None:
+        for concerned, message in (
+            (self.constant, "has not changed of late, so it is carried on, without an interval"),
+            (
+                (counts < 2 * SEASON) & ~self.constant,
+                "has under two years of data, so its season and its intervals are rough",
+            ),
+            (self.missing.any(axis=0), "has empty months; estimates stand in for them"),
+        ):
+            if concerned.any():
+                warn(f"Series {listing(names[concerned])} {message}.")
+
+
+def _start(series: np.ndarray) -> int:
+    """The first row that tells of the future: none before an opening, or before a standstill."""
+    rows = np.flatnonzero(np.isfinite(series))
+    runs = [(value, len(list(run))) for value, run in itertools.groupby(series[rows])]
+    earlier = max((length for _, length in runs[1:-1]), default=0)
+    if runs[-1][1] >= max(SEASON, 2 * earlier):
+        return rows[-runs[-1][1]]
+    later_zeros = max((length for value, length in runs[1:] if value == 0), default=0)
+    unopened = runs[0][0] == 0 and max(2 * later_zeros, 2) < runs[0][1] <= len(rows) - _FEWEST
+    return rows[runs[0][1] if unopened else 0]

@@ -1,0 +1,92 @@
+"""Auto's forecast distribution: the candidates give its shape, and the back-tests its size."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from gstarx.models.auto.ensemble import STEPS, TINY, Record
+from gstarx.models.auto.events import Event
+from gstarx.models.regression.transforms import SEASON
+from gstarx.models.shocks import Shocks
+
+# In months. The size of errors changes faster than the pattern does.
+_HALF_LIFE = 18
+_DOF, _NEARLY_NORMAL = 5.0, 1e6
+# The back-tests flatter, since their months also set the weights: by this over their number.
+_OPTIMISM = 4.0
+# After an event the level may move again: by this share of its squared size a month, fading.
+_AFTERSHOCK, _SHIFT_HALF_LIFE, _OUTLIER_HALF_LIFE = 0.03, 5.0, 0.5
+
+
+class Uncertainty:
+    """Errors are multivariate t. `record` has one column for each series."""
+
+    def __init__(
+        self,
+        record: Record,
+        events: Sequence[Event],
+        starts: np.ndarray,
+        months: int,
+        keys: pd.Index,
+        calibrate: bool,
+    ) -> None:
+        errors = record.errors / np.maximum(record.spreads, TINY)
+        age = np.arange(len(errors))[::-1, None, None] - np.arange(STEPS)[:, None]
+        weights = record.weights * 0.5 ** (age / _HALF_LIFE)
+        weighted = (errors * np.sqrt(weights)).reshape(-1, len(keys))
+        self._shocks = Shocks(pd.DataFrame(weighted, columns=keys))
+        if calibrate:
+            sizes, self._by_step = _sizes(np.abs(errors), weights)
+            widening = 1 + _OPTIMISM / np.maximum(months - starts - SEASON, 2)
+            self._dof, self._scales = _DOF, widening * sizes / _mean_size(_DOF)
+            self._aftershocks = _aftershocks(events, months, len(keys))
+        else:
+            variances = np.average(errors[:, 0] ** 2, axis=0, weights=record.weights[:, 0])
+            self._dof, self._scales = _NEARLY_NORMAL, np.sqrt(variances)
+            self._by_step, self._aftershocks = np.ones(STEPS), np.zeros(len(keys))
+
+    def quantiles(self, responses: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+        """Of the errors: (probabilities, months ahead, series)."""
+        spreads = np.linalg.norm(self._calibrated(responses), axis=2).T
+        return special.stdtrit(self._dof, probabilities)[:, None, None] * spreads
+
+    def draw(self, responses: np.ndarray, count: int, seed: int) -> np.ndarray:
+        """Errors of the shape (count, months ahead, series)."""
+        generator = np.random.default_rng(seed)
+        turbulence = np.sqrt(self._dof / generator.chisquare(self._dof, count))
+        shocks = self._shocks.draw(generator, responses.shape[1], count) * turbulence[:, None]
+        return (self._calibrated(responses) @ shocks.transpose(2, 0, 1)).T
+
+    def _calibrated(self, responses: np.ndarray) -> np.ndarray:
+        steps = np.arange(responses.shape[1])
+        factors = np.outer(self._scales, self._by_step[steps.clip(max=STEPS - 1)])
+        usual = responses * factors[..., None]
+        unsettled = self._aftershocks[:, None, None] * np.tri(len(steps))
+        return np.copysign(np.sqrt(usual**2 + unsettled), usual)
+
+
+def _sizes(sizes: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean size of each series' errors, and a factor for each step that all series share."""
+    means = np.average(sizes, axis=(0, 1), weights=weights)
+    weights = weights * (means > TINY)
+    relative = (weights * sizes / np.maximum(means, TINY)).sum(axis=(0, 2))
+    # A year of errors as large as expected steadies a ratio that rests on few.
+    return means, (relative + SEASON) / (weights.sum(axis=(0, 2)) + SEASON)
+
+
+def _aftershocks(events: Sequence[Event], months: int, series: int) -> np.ndarray:
+    variances = np.zeros(series)
+    for event in (event for event in events if not event.missing):
+        # A huge outlier is more likely a slip of the pen than a greater upheaval.
+        size = event.size if event.memory else min(abs(event.size), 1.0)
+        half_life = _SHIFT_HALF_LIFE if event.memory else _OUTLIER_HALF_LIFE
+        fading = 0.5 ** ((months - 1 - event.row) / half_life)
+        variances[event.column] += _AFTERSHOCK * fading * size**2
+    return variances
+
+
+def _mean_size(dof: float) -> float:
+    """The expected absolute value of a t variable."""
+    return 2 * np.sqrt(dof) / ((dof - 1) * special.beta(dof / 2, 0.5))

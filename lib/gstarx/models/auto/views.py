@@ -1,0 +1,104 @@
+"""The views in which Auto forecasts each series, and the way from their forecasts back to one.
+
+A series is seen on two scales. On each it is seen alone, and as the movement that its variable's
+locations have in common plus its own deviation from that.
+"""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from gstarx.models.auto.ensemble import TINY, recency
+from gstarx.models.auto.sample import Sample
+from gstarx.models.regression.transforms import SEASON
+
+# The logarithm and the cube root.
+POWERS = (0.0, 1 / 3)
+_POOLED_SHARE = 2 / 3
+
+
+class Views:
+    """A scale's columns: every series, the pooled ones' deviations, and each group's mean."""
+
+    def __init__(
+        self,
+        sample: Sample,
+        cleaned: np.ndarray,
+        variables: Sequence[Hashable],
+        powers: Sequence[float],
+        pooling: bool,
+    ) -> None:
+        self.powers, self._additive = powers, sample.additive
+        self._centres = np.nanmean(cleaned[-3 * SEASON :], axis=0)
+        groups: dict[tuple[Hashable, bool], list[int]] = {}
+        for column in np.flatnonzero(~sample.constant & ~sample.sparse & pooling).tolist():
+            groups.setdefault((variables[column], sample.additive[column]), []).append(column)
+        self._groups = [columns for columns in groups.values() if len(columns) > 1]
+        self.pooled = np.array([column for group in self._groups for column in group], int)
+        self._group_of = [number for number, group in enumerate(self._groups) for _ in group]
+        self._precisions = _precisions(cleaned, self._groups)
+
+    def columns(self, cleaned: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What the ensemble forecasts, each column from zero, and the first values taken off."""
+        blocks = []
+        for power in self.powers:
+            own = self.to_scale(cleaned, power)
+            common = np.empty((len(own), len(self._groups)))
+            for number, group in enumerate(self._groups):
+                common[:, number] = _chained_mean(own[:, group], self._precisions[group])
+            blocks += [own, own[:, self.pooled] - common[:, self._group_of], common]
+        values = np.hstack(blocks)
+        firsts = values[np.isnan(values).argmin(axis=0), np.arange(values.shape[1])]
+        return values - firsts, firsts
+
+    def split(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """From (…, columns) to the series alone and the series pooled: (scales, …, series)."""
+        by_scale = np.array(np.split(columns, len(self.powers), axis=-1))
+        ends = np.cumsum([len(self._centres), len(self.pooled)])
+        alone, deviations, common = np.split(by_scale, ends, axis=-1)
+        pooled = alone.copy()
+        pooled[..., self.pooled] = deviations + common[..., self._group_of]
+        return alone, pooled
+
+    def mix(self, columns: np.ndarray) -> np.ndarray:
+        alone, pooled = self.split(columns)
+        return alone + _POOLED_SHARE * (pooled - alone)
+
+    def combine(self, columns: np.ndarray) -> np.ndarray:
+        """The mean of all views, on the sample's working scale."""
+        scales = np.array(list(map(self.from_scale, self.mix(columns), self.powers)))
+        mean = np.logaddexp.reduce(scales) - np.log(len(scales))
+        return np.where(self._additive, scales[0], mean)
+
+    def to_scale(self, cleaned: np.ndarray, power: float) -> np.ndarray:
+        centred = cleaned - self._centres
+        if not power:
+            return centred
+        return np.where(self._additive, centred, np.expm1(power * centred) / power)
+
+    def from_scale(self, values: np.ndarray, power: float) -> np.ndarray:
+        if power:
+            logarithms = np.log1p(np.maximum(power * values, TINY - 1)) / power
+            values = np.where(self._additive, values, logarithms)
+        return values + self._centres
+
+
+def _precisions(cleaned: np.ndarray, groups: list[list[int]]) -> np.ndarray:
+    """A location counts less in its group's mean if it is noisy from year to year."""
+    changes = np.diff(cleaned, axis=0)
+    noise = np.abs(changes[SEASON:] - changes[:-SEASON])
+    counted = np.isfinite(noise) * recency(len(cleaned))[SEASON + 1 :, None]
+    sums, counts = np.nansum(noise * counted, axis=0), counted.sum(axis=0)
+    precisions = np.ones(cleaned.shape[1])
+    for group in groups:
+        # A year at the group's mean stands in for what a short series cannot show.
+        typical = sums[group].sum() / max(counts[group].sum(), TINY) + TINY
+        precisions[group] = (counts[group] + SEASON) / (sums[group] / typical + SEASON)
+    return precisions**2
+
+
+def _chained_mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The sum of the mean changes, so that a series which starts late causes no jump."""
+    changes = np.diff(values, axis=0, prepend=np.nan)
+    means = np.nan_to_num(changes) @ weights / np.maximum(np.isfinite(changes) @ weights, TINY)
+    return np.where(np.isfinite(values).any(axis=1), means.cumsum(), np.nan)

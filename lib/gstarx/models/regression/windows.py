@@ -1,0 +1,171 @@
+"""Regressors that count days: a country's working days, and windows around a holiday."""
+
+import datetime as dt
+import functools
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.holiday import Holiday, as_holiday
+from gstarx.data.panel import as_month
+from gstarx.errors import InputError, as_list, require_choice
+from gstarx.models.regression.regressors import Regressor, Term
+
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+@dataclass(frozen=True)
+class WorkingDays(Regressor):
+    """A calendar of working days. As a regressor, their number in each month.
+
+    country: a code such as "ID", whose public holidays and weekend the `holidays` package knows.
+    weekend: the days off in each week, if not the country's; without a country, Sat and Sun.
+    closed: further dates or spans, such as collective leave.
+    """
+
+    country: str | None = None
+    _: KW_ONLY
+    weekend: Sequence[str] | None = None
+    closed: Iterable[Any] = ()
+
+    def __post_init__(self) -> None:
+        if self.country is not None:
+            _public_holidays(self.country)
+        if self.weekend is not None:
+            object.__setattr__(self, "weekend", tuple(as_list(self.weekend)))
+            for day in self.weekend:
+                require_choice("day of the week", day, _WEEKDAYS)
+        if closed := as_list(self.closed):
+            # Any coverage will do: a day that is not listed is simply open.
+            closed = list(Holiday("closed", closed, covers=("1970-01", "1970-01")).spans)
+        object.__setattr__(self, "closed", tuple(closed))
+
+    def _open(self, days: np.ndarray) -> np.ndarray:
+        weekend, off = {5, 6}, []
+        if self.country is not None:
+            calendar = _public_holidays(self.country)
+            first, last = days[0].item().year, days[-1].item().year
+            if first < calendar.start_year or last > calendar.end_year:
+                raise InputError(
+                    f'The public holidays of "{self.country}" are known from {calendar.start_year} '
+                    f"to {calendar.end_year}, not from {first} to {last}. Use fewer months, or "
+                    "WorkingDays(closed=your own dates)."
+                )
+            weekend = calendar.weekend
+            off = [day for year in range(first, last + 1) for day in _days_off(self.country, year)]
+        if self.weekend is not None:
+            weekend = set(map(_WEEKDAYS.index, self.weekend))
+        is_open = ~np.isin((days.astype(int) + 3) % 7, list(weekend))  # Day 0 is a Thursday.
+        is_open &= ~np.isin(days, np.array(off, "datetime64[D]"))
+        for start, end in self.closed:
+            is_open &= (days < np.datetime64(start)) | (days > np.datetime64(end))
+        return is_open
+
+    def _terms(self, months: pd.PeriodIndex) -> list[Term]:
+        return [Term("working_days", "working days", _Days(months, self).per_month)]
+
+
+@functools.cache
+def _public_holidays(country: str) -> Any:
+    import holidays  # Only a calendar with a country needs it.
+
+    try:
+        return holidays.country_holidays(country)
+    except (NotImplementedError, TypeError):
+        raise InputError(
+            f'"{country}" is not the code of a country. Use two capital letters, such as "ID".'
+        ) from None
+
+
+@functools.cache
+def _days_off(country: str, year: int) -> list[dt.date]:
+    return _public_holidays(country)[dt.date(year, 1, 1) : dt.date(year + 1, 1, 1)]
+
+
+def as_working_days(given: Any) -> WorkingDays | None:
+    if isinstance(given, WorkingDays | None):
+        return given
+    if not isinstance(given, str):
+        raise InputError(
+            f'working_days is {given!r}. Give a country code such as "ID", or WorkingDays(…).'
+        )
+    return WorkingDays(given)
+
+
+class _Days:
+    """The days that count in some months: the working days, or without a calendar, all."""
+
+    def __init__(self, months: pd.PeriodIndex, calendar: WorkingDays | None) -> None:
+        firsts = (months.asi8[0] + np.arange(len(months) + 1)).astype("M8[M]").astype("M8[D]")
+        days = np.arange(firsts[0], firsts[-1])
+        self.days = days if calendar is None else days[calendar._open(days)]
+        self._firsts = np.searchsorted(self.days, firsts)
+        self.per_month = np.diff(self._firsts).astype(float)
+        for month in months[self.per_month == 0][:1]:
+            raise InputError(f"{month} has no working day. List fewer days as closed.")
+
+    def share(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """The share of each month's days that lie in the spans, each without its end."""
+        first, last = (np.searchsorted(self.days, edge)[:, None] for edge in (starts, ends))
+        return np.diff(self._firsts.clip(first, last)).sum(axis=0) / self.per_month
+
+
+@dataclass(frozen=True)
+class HolidayWindows(Regressor):
+    """For each window around a holiday, the share of the month's days that lie in it.
+
+    Unlike a week dummy, this moves smoothly with the date, and splits an effect between two months.
+    A coefficient is the effect on a month that lay wholly within the window.
+
+    edges: in days from the holiday's first day. (-14, 0, 7) gives the 14 days before it and the 7
+        from it on, named eid_days_14_to_1_before and eid_days_0_to_6_after.
+    working_days: a country code or a `WorkingDays`, to count those days only.
+    """
+
+    holiday: str | Holiday | Iterable[Any]
+    _: KW_ONLY
+    edges: Sequence[int] = (-42, -14, 0, 14, 42, 91)
+    working_days: str | WorkingDays | None = None
+
+    def __post_init__(self) -> None:
+        edges = tuple(as_list(self.edges))
+        whole = len(edges) > 1 and all(isinstance(edge, Integral) for edge in edges)
+        if not whole or (np.diff(edges) <= 0).any():
+            raise InputError(
+                f"edges is {self.edges!r}. List two or more whole numbers of days in rising "
+                "order, such as (-14, 0, 14)."
+            )
+        vars(self).update(
+            holiday=as_holiday(self.holiday),
+            edges=tuple(map(int, edges)),
+            working_days=as_working_days(self.working_days),
+        )
+
+    def _terms(self, months: pd.PeriodIndex) -> list[Term]:
+        holiday = as_holiday(self.holiday)
+        for month, day, edge in (
+            (months[0], 1, self.edges[-1] - 1),
+            (months[-1], months[-1].days_in_month, self.edges[0]),
+        ):
+            needed = dt.date(month.year, month.month, day) - dt.timedelta(edge)
+            holiday._require_known(as_month(needed), month)
+        days = _Days(months, as_working_days(self.working_days))
+        dates = np.array([start for start, _ in holiday.spans], "datetime64[D]")
+        terms = []
+        for start, end in itertools.pairwise(self.edges):
+            words = _window_name(start, end - 1)
+            name = f"{holiday.term_prefix}_{words.replace(' ', '_')}"
+            share = days.share(dates + start, dates + end)
+            terms.append(Term(name, f"{holiday.name}, {words}", share, may_be_absent=True))
+        return terms
+
+
+def _window_name(first: int, last: int) -> str:
+    if last < 0:
+        return f"days {-first} to {-last} before"
+    return f"days {abs(first)}{' before' * (first < 0)} to {last} after"
