@@ -27,7 +27,6 @@ studies:
         Kualanamu: [3.635817, 98.879352]
     hybrids:
       seed: 0
-    auto: &indonesia {working_days: ID}
     backtest:
       origins: [2014-12, 2015-12, 2016-12]
       horizon: 12
@@ -91,7 +90,7 @@ studies:
         reason: the Rp50k values were pasted over them
     hybrids:
       seed: 0
-    auto: *indonesia
+    auto: &bank_days {working_days: ID}
     backtest: &java_backtest
       origins: [2013-12, 2014-12, 2015-12]
       horizon: 18
@@ -137,7 +136,7 @@ studies:
     space_time: *java_space_time
     hybrids:
       seed: 0
-    auto: *indonesia
+    auto: *bank_days
     backtest: *java_backtest
     forecast:
       horizon: 30
