@@ -32,7 +32,9 @@ bench: .venv-bench/installed
 	touch $@
 
 # The peers get an environment of their own, so that the project never depends on them.
+# It has the project's pins but for pandas, which statsforecast holds below 3.
 .venv-bench/installed: benchmarks/requirements.txt requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv-bench
-	.venv-bench/bin/python -m pip install --quiet --constraint requirements.txt --requirement benchmarks/requirements.txt --editable .
+	grep -v '^pandas==' requirements.txt > .venv-bench/constraints.txt
+	.venv-bench/bin/python -m pip install --quiet --constraint .venv-bench/constraints.txt --requirement benchmarks/requirements.txt --editable .
 	touch $@

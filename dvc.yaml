@@ -1,4 +1,4 @@
-# Every stage runs once for each study in params.yaml. Git holds the reports, so DVC caches nothing.
+# Most stages run once for each study in params.yaml. Git holds the reports, so DVC caches nothing.
 # `persist` keeps DVC from deleting a report before its stage has succeeded. Each stage also writes
 # to data/processed/, which git ignores, so that a fresh clone executes every notebook.
 stages:
@@ -29,6 +29,8 @@ stages:
         - lib/gstarx/study
         - lib/gstarx/pipeline/notebook.py
         - lib/gstarx/models/base.py
+        - lib/gstarx/models/paths.py
+        - lib/gstarx/models/shocks.py
         - lib/gstarx/models/regression
         - lib/gstarx/report/page
         - lib/gstarx/report/figures/style.py
@@ -60,6 +62,8 @@ stages:
         - lib/gstarx/study
         - lib/gstarx/pipeline/notebook.py
         - lib/gstarx/models/base.py
+        - lib/gstarx/models/paths.py
+        - lib/gstarx/models/shocks.py
         - lib/gstarx/models/regression
         - lib/gstarx/report/page
         - lib/gstarx/report/figures/style.py
@@ -92,6 +96,8 @@ stages:
         - lib/gstarx/study
         - lib/gstarx/pipeline/notebook.py
         - lib/gstarx/models/base.py
+        - lib/gstarx/models/paths.py
+        - lib/gstarx/models/shocks.py
         - lib/gstarx/models/regression
         - lib/gstarx/report/page
         - lib/gstarx/report/figures/style.py
@@ -126,6 +132,8 @@ stages:
         - lib/gstarx/study
         - lib/gstarx/pipeline/notebook.py
         - lib/gstarx/models/base.py
+        - lib/gstarx/models/paths.py
+        - lib/gstarx/models/shocks.py
         - lib/gstarx/models/regression
         - lib/gstarx/report/page
         - lib/gstarx/report/figures/style.py
@@ -163,6 +171,8 @@ stages:
         - lib/gstarx/study
         - lib/gstarx/pipeline/notebook.py
         - lib/gstarx/models/base.py
+        - lib/gstarx/models/paths.py
+        - lib/gstarx/models/shocks.py
         - lib/gstarx/models/regression
         - lib/gstarx/report/page
         - lib/gstarx/report/figures/style.py
@@ -187,6 +197,28 @@ stages:
         - reports/${key}/tables/hybrid_seeds.csv: *report
         - data/processed/${key}/05_hybrids: *handed_on
 
+  backtest:
+    foreach: ${studies}
+    do:
+      cmd: python -m gstarx.pipeline backtest "${key}"
+      deps:
+        - data/processed/${key}/prepared/panel.csv
+        - data/processed/${key}/prepared/common.json
+        - data/processed/${key}/prepared/arimax.json
+        - data/processed/${key}/prepared/space_time.json
+        - data/processed/${key}/prepared/hybrids.json
+        - data/processed/${key}/prepared/auto.json
+        - data/processed/${key}/prepared/backtest.json
+        - lib/gstarx/errors.py
+        - lib/gstarx/data
+        - lib/gstarx/study
+        - lib/gstarx/models
+        - lib/gstarx/analysis/backtesting.py
+        - lib/gstarx/analysis/refitting.py
+        - lib/gstarx/analysis/scoring.py
+      outs:
+        - data/processed/${key}/backtest: *handed_on
+
   compare:
     foreach: ${studies}
     do:
@@ -200,15 +232,24 @@ stages:
         - data/processed/${key}/03_arimax/predictions.csv
         - data/processed/${key}/04_gstarx/predictions.csv
         - data/processed/${key}/05_hybrids/predictions.csv
+        - data/processed/${key}/backtest
+        - data/processed/${key}/prepared/backtest.json
         - lib/gstarx/errors.py
         - lib/gstarx/data
         - lib/gstarx/study
         - lib/gstarx/pipeline/notebook.py
         - lib/gstarx/models/base.py
+        - lib/gstarx/models/paths.py
+        - lib/gstarx/models/shocks.py
         - lib/gstarx/models/regression
         - lib/gstarx/report/page
         - lib/gstarx/report/figures/style.py
         - lib/gstarx/analysis/scoring.py
+        - lib/gstarx/analysis/backtesting.py
+        - lib/gstarx/analysis/losses.py
+        - lib/gstarx/analysis/significance.py
+        - lib/gstarx/report/findings/answers.py
+        - lib/gstarx/report/findings/backtests.py
         - lib/gstarx/report/figures/scores.py
         - lib/gstarx/report/figures/series.py
         - lib/gstarx/report/findings/comparison.py
@@ -217,6 +258,12 @@ stages:
         - reports/${key}/figures/06_comparison: *report
         - reports/${key}/tables/accuracy.csv: *report
         - reports/${key}/tables/accuracy_without_suspect.csv: *report
+        - reports/${key}/tables/backtest_accuracy.csv: *report
+        - reports/${key}/tables/backtest_by_origin.csv: *report
+        - reports/${key}/tables/backtest_by_horizon.csv: *report
+        - reports/${key}/tables/backtest_by_holiday.csv: *report
+        - reports/${key}/tables/backtest_notes.csv: *report
+        - reports/${key}/tables/significance.csv: *report
         - data/processed/${key}/06_comparison: *handed_on
 
   forecast:
@@ -231,6 +278,8 @@ stages:
         - data/processed/${key}/prepared/space_time.json
         - data/processed/${key}/prepared/hybrids.json
         - data/processed/${key}/prepared/suspect.json
+        - data/processed/${key}/prepared/auto.json
+        - data/processed/${key}/prepared/backtest.json
         - data/processed/${key}/prepared/forecast.json
         - lib/gstarx/errors.py
         - lib/gstarx/data
@@ -240,12 +289,17 @@ stages:
         - lib/gstarx/report/figures/style.py
         - lib/gstarx/models
         - lib/gstarx/analysis/repair.py
-        - lib/gstarx/report/figures/series.py
+        - lib/gstarx/report/figures/forecasts.py
         - lib/gstarx/report/findings/forecast.py
+        - lib/gstarx/report/findings/holiday_peak.py
+        - lib/gstarx/report/findings/structure.py
       outs:
         - reports/${key}/07_forecast.ipynb: *report
         - reports/${key}/figures/07_forecast: *report
         - reports/${key}/tables/forecasts.csv: *report
+        - reports/${key}/tables/forecast_totals.csv: *report
+        - reports/${key}/tables/holiday_peak.csv: *report
+        - reports/${key}/tables/auto_events.csv: *report
         - reports/${key}/tables/replaced_cells.csv: *report
         - data/processed/${key}/07_forecast: *handed_on
 
@@ -260,6 +314,8 @@ stages:
       - lib/gstarx/study/settings.py
       - lib/gstarx/pipeline/notebook.py
       - lib/gstarx/models/base.py
+      - lib/gstarx/models/paths.py
+      - lib/gstarx/models/shocks.py
       - lib/gstarx/models/regression
       - lib/gstarx/models/space_time
       - lib/gstarx/models/neural
@@ -277,3 +333,30 @@ stages:
       - reports/simulation/tables/network_summary.csv: *report
       - reports/simulation/tables/estimators.csv: *report
       - data/processed/simulation/08_simulation: *handed_on
+
+  check_auto:
+    cmd: python -m gstarx.pipeline 09_auto auto
+    deps:
+      - notebooks/09_auto.ipynb
+      - data/raw/published
+      - data/processed/java_inflow/prepared
+      - data/processed/java_inflow/backtest
+      - data/processed/java_outflow/prepared
+      - data/processed/java_outflow/backtest
+      - data/processed/tourists/prepared
+      - data/processed/tourists/backtest
+      - lib/gstarx/errors.py
+      - lib/gstarx/data/bank.py
+      - lib/gstarx/study
+      - lib/gstarx/pipeline/notebook.py
+      - lib/gstarx/models
+      - lib/gstarx/analysis
+      - lib/gstarx/report/page
+      - lib/gstarx/report/findings/auto.py
+    outs:
+      - reports/auto/09_auto.ipynb: *report
+      - reports/auto/tables/banknote_backtests.csv: *report
+      - reports/auto/tables/ablation.csv: *report
+      - reports/auto/tables/beside_the_thesis.csv: *report
+      - reports/auto/tables/east_java.csv: *report
+      - data/processed/auto/09_auto: *handed_on

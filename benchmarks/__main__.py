@@ -5,11 +5,11 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pandas as pd
 
-from benchmarks import linear, networks
+from benchmarks import forecasts, linear, networks
 from benchmarks.task import PROJECT
 from benchmarks.timing import measure
 
-TASKS = [*linear.TASKS, *networks.TASKS]
+TASKS = [*linear.TASKS, *networks.TASKS, *forecasts.TASKS]
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import gstarx as gx
-from benchmarks.task import Job, Task, java_errors, java_inflow, noise_panel
+from benchmarks.task import Job, Task, java, java_errors, noise_panel
 
 
 def our_sur() -> Job:
@@ -41,7 +41,7 @@ def our_large_sur() -> Job:
 
 
 def _orders() -> Any:
-    model: Any = java_inflow().models["ARIMAX"]
+    model: Any = java().models["ARIMAX"]
     return model.order
 
 

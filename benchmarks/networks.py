@@ -16,7 +16,7 @@ import numpy as np
 from scipy import linalg, stats
 
 import gstarx as gx
-from benchmarks.task import Job, Task, java_errors, java_inflow
+from benchmarks.task import Job, Task, java, java_errors
 from gstarx.models.neural.features import Scaler, SpaceTimeFeatures
 from gstarx.models.neural.network import Sample
 from gstarx.models.space_time.terms import build_lag_terms
@@ -49,7 +49,7 @@ def elman_cases() -> list[Case]:
 
 def deep_cases() -> list[Case]:
     """A 5-by-5 DNN for each series, on lags 1, 2, 3, 12 and 24 and the 25 regressors."""
-    study, cases = java_inflow(), []
+    study, cases = java(), []
     calendar = study.regression.design(study.train.index).to_numpy()[24:]
     for series in study.train.to_numpy().T:
         raw = np.column_stack([*(series[24 - lag : -lag] for lag in (1, 2, 3, 12, 24)), calendar])

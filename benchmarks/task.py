@@ -30,6 +30,7 @@ class Task:
     peer: str = ""
     theirs: Callable[[], Job] | None = None
     compare: Callable[[Any, Any], str] | None = None
+    flow: str = "inflow"
 
 
 def noise_panel(variables: list[str], locations: list[str], months: int) -> pd.DataFrame:
@@ -44,16 +45,16 @@ def noise_panel(variables: list[str], locations: list[str], months: int) -> pd.D
 
 
 @functools.cache
-def java_inflow() -> Study:
+def java(flow: str = "inflow") -> Study:
     """The study; without the bank file, simulated data of the same shape under another name."""
     try:
-        return load_study(PROJECT, "java_inflow")
+        return load_study(PROJECT, f"java_{flow}")
     except gx.DownloadError:
-        settings = read_params(PROJECT).studies["java_inflow"]
+        settings = read_params(PROJECT).studies[f"java_{flow}"]
         panel = noise_panel(settings.data.variables or [], settings.data.locations or [], 234)
-        return Study("simulated", settings, panel)
+        return Study("simulated", settings, panel + 10)
 
 
 def java_errors() -> pd.DataFrame:
-    study = java_inflow()
+    study = java()
     return study.regression.fit(study.train).residuals

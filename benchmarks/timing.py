@@ -7,9 +7,9 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.task import Job, Task, java_inflow
+from benchmarks.task import Job, Task, java
 
-_ROUNDS, _SECONDS_A_TURN = 4, 0.3
+_ROUNDS, _SECONDS_A_TURN, _TOO_LONG_TO_REPEAT = 4, 0.3, 20
 
 
 def best_times(*jobs: Job) -> list[float]:
@@ -37,7 +37,13 @@ def measure(task: Task) -> dict[str, Any]:
     if not (task.theirs and task.compare):
         return row | {"seconds": best_times(ours)[0]}
     theirs = task.theirs()
-    note = f"{java_inflow().name} data; {task.compare(result, theirs())}"
-    seconds, peer_seconds = best_times(ours, theirs)
+    start = time.perf_counter()
+    their_result = theirs()
+    peer_seconds = time.perf_counter() - start
+    note = f"{java(task.flow).name} data; {task.compare(result, their_result)}"
+    if peer_seconds > _TOO_LONG_TO_REPEAT:
+        (seconds,) = best_times(ours)
+    else:
+        seconds, peer_seconds = best_times(ours, theirs)
     timing = {"seconds": seconds, "peer_seconds": peer_seconds, "speedup": peer_seconds / seconds}
     return row | timing | {"peer": task.peer, "note": note}

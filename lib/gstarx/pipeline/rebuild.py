@@ -4,34 +4,69 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
+
+from ruamel.yaml import YAML
 
 from gstarx.data.download import DownloadError, fetch_bank_file
 from gstarx.errors import GstarxError
 from gstarx.study.params import read_params
 
+# A stage that reads the bank file itself says so by depending on its reader.
+_BANK = "lib/gstarx/data/bank.py"
+
 
 def rebuild(project: Path, *, force: bool = False) -> int:
-    """Return DVC's exit code. Studies whose bank file cannot be had are skipped, and named."""
-    needing = [name for name, study in read_params(project).studies.items() if study.data.bank]
-    failure = None
-    if needing:
+    """Return DVC's exit code. What lacks the bank file or a study is skipped, and named."""
+    studies = read_params(project).studies
+    shared = _shared_stages(project)
+    with_bank = {name for name, study in studies.items() if study.data.bank} | {_BANK}
+    lacking = {need for stage in shared for need in stage.needs} - {*studies, _BANK}
+    reasons = [f"params.yaml has no study {name}." for name in sorted(lacking)]
+    if with_bank != {_BANK} or any(_BANK in s.needs and not s.needs & lacking for s in shared):
         try:
             fetch_bank_file()
         except DownloadError as error:
-            failure = error
+            lacking |= with_bank
+            reasons.append(str(error))
     _allow_missing_git(project)
     command = ["repro", *["--force"] * force]
-    if failure:
-        listed = _dvc(project, "stage", "list", "--name-only", capture=True)
-        if listed.returncode:
-            return listed.returncode
-        stages = [name for name in listed.stdout.split() if name.partition("@")[2] not in needing]
-        # DVC repeats no stage that several targets share.
-        code = _dvc(project, *command, *stages).returncode if stages else 0
-        left = ", ".join(f"reports/{name}/" for name in needing)
-        print(f"\nLeft as they were, for want of the bank file: {left}\n{failure}", file=sys.stderr)
-        return code
-    return _dvc(project, *command).returncode
+    if not lacking:
+        return _dvc(project, *command).returncode
+    listed = _dvc(project, "stage", "list", "--name-only", capture=True)
+    if listed.returncode:
+        return listed.returncode
+    skipped = {stage.name: stage.report for stage in shared if stage.needs & lacking}
+    stages = [
+        name
+        for name in listed.stdout.split()
+        if name not in skipped and name.partition("@")[2] not in lacking
+    ]
+    # DVC repeats no stage that several targets share.
+    code = _dvc(project, *command, *stages).returncode if stages else 0
+    left = [*(f"reports/{name}/" for name in studies if name in lacking), *skipped.values()]
+    print(f"\nLeft as they were: {', '.join(left)}", *reasons, sep="\n", file=sys.stderr)
+    return code
+
+
+class _SharedStage(NamedTuple):
+    """A stage that belongs to no one study. It `needs` some studies, and perhaps the bank file."""
+
+    name: str
+    report: str
+    needs: set[str]
+
+
+def _shared_stages(project: Path) -> list[_SharedStage]:
+    stages = YAML(typ="safe", pure=True).load(project / "dvc.yaml")["stages"]
+    found = []
+    for name, stage in stages.items():
+        if "foreach" not in stage and stage.get("outs"):
+            deps, first = stage.get("deps", []), stage["outs"][0]
+            needs = {path.split("/")[2] for path in deps if path.startswith("data/processed/")}
+            report = first if isinstance(first, str) else next(iter(first))
+            found.append(_SharedStage(name, report, needs | ({_BANK} & set(deps))))
+    return found
 
 
 def _allow_missing_git(project: Path) -> None:

@@ -13,7 +13,7 @@ from gstarx.study.settings import Params
 
 # A study's name becomes a folder and part of a command.
 _STUDY_NAME = re.compile(r"[a-z][a-z0-9_]*")
-_RESERVED = ("simulation", "replications")
+_RESERVED = ("simulation", "auto", "replications")
 
 
 def find_project() -> Path:
@@ -43,7 +43,7 @@ def read_params(project: Path) -> Params:
         if not _STUDY_NAME.fullmatch(name) or name in _RESERVED:
             raise InputError(
                 f'params.yaml: a study cannot be called "{name}". Start with a letter, use only '
-                f"a–z, 0–9 and _, and avoid {' and '.join(_RESERVED)}."
+                f"a–z, 0–9 and _, and avoid {', '.join(_RESERVED)}."
             )
     return params
 

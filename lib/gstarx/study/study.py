@@ -93,7 +93,7 @@ class Study:
     @cached_property
     def added_models(self) -> dict[str, "gx.Model"]:
         """The baselines and Auto."""
-        models = [gx.VAR(self.regression), gx.SeasonalNaive(), gx.ETS(), self._auto()]
+        models = [gx.VAR(self.regression), gx.SeasonalNaive(), gx.ETS(), self.auto()]
         return {model.name: model for model in models}
 
     @cached_property
@@ -105,7 +105,7 @@ class Study:
         models: dict[str, Any] = self._thesis_models(None, "auto", "auto") | self.added_models
         return models | {
             NO_NEIGHBOURS: replace(models["GSTARX"], spatial_order=0, weights=gx.Uniform()),
-            NO_POOLING: self._auto("pooling"),
+            NO_POOLING: self.auto("pooling"),
         }
 
     @cached_property
@@ -122,7 +122,7 @@ class Study:
                 f"backtest.origins: back-tests must lie within the training months. {error}"
             ) from None
 
-    def _auto(self, *without: str) -> "gx.Model":
+    def auto(self, *without: str) -> "gx.Auto":
         return gx.Auto(
             holidays=list(dict.fromkeys(entry.calendar for entry in self.holidays)),
             working_days=self.settings.auto.working_days,

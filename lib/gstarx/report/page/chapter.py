@@ -28,6 +28,7 @@ from gstarx.study.storage import (
     read_predictions,
     write_predictions,
 )
+from gstarx.study.study import Study
 
 _DPI, _SCREEN_DPI = 120, 80
 _COLOURS = 256
@@ -47,6 +48,13 @@ class Page:
     @property
     def by_hand(self) -> bool:
         return self._stage is None
+
+    def study_named(self, name: str) -> Study:
+        return load_study(self.project, name, prepared=not self.by_hand, progress=self.by_hand)
+
+    def backtests_of(self, study: Study) -> Backtests:
+        """What the backtest stage stored. By hand they are run here, so nothing is stale."""
+        return run_backtests(study) if self.by_hand else read_backtests(self.project, study)
 
     def say(self, *paragraphs: str) -> None:
         """Display plain text. Nothing in it is taken for HTML, Markdown or mathematics."""
@@ -91,9 +99,7 @@ class Chapter(Page):
 
     def __init__(self, name: str, study_name: str) -> None:
         super().__init__(name)
-        self.study = load_study(
-            self.project, study_name, prepared=not self.by_hand, progress=self.by_hand
-        )
+        self.study = self.study_named(study_name)
         title = self.study.title
         _display(f"<p><em>Study: {html.escape(title)}</em></p>", f"Study: {title}")
 
@@ -113,12 +119,6 @@ class Chapter(Page):
         folder = processed_folder(self.project, study.name)
         return join_tables(read_predictions(folder / name / "predictions.csv") for name in chapters)
 
-    def backtests(self) -> Backtests:
-        """What the backtest stage stored. By hand they are run here, so nothing is stale."""
-        if self.by_hand:
-            return run_backtests(self.study)
-        return read_backtests(self.project, self.study)
-
 
 def _display(markup: str, text: str) -> None:
     markup = f'<div class="tex2jax_ignore mathjax_ignore">{markup}</div>'
@@ -130,6 +130,8 @@ def _png(figure: Figure) -> bytes:
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=_DPI, pil_kwargs={"compress_level": 0})
     image = Image.open(full).convert("RGB")
-    paletted = image.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    paletted = image.quantize(
+        _COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE
+    )
     paletted.save(small, format="png", optimize=True, dpi=(_DPI, _DPI))
     return small.getvalue()
