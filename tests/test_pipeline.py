@@ -23,9 +23,8 @@ def project(tmp_path_factory):
     for name in ("params.yaml", ".dvcignore", ".dvc/config"):
         shutil.copy(ROOT / name, project / name)
     stages = YAML().load(ROOT / "dvc.yaml")["stages"]
-    YAML().dump(
-        {"stages": {name: stages[name] for name in ("prepare", "describe")}}, project / "dvc.yaml"
-    )
+    kept = {name: stages[name] for name in ("prepare", "describe", "check_auto")}
+    YAML().dump({"stages": kept}, project / "dvc.yaml")
     (project / "reports" / "java_inflow").mkdir(parents=True)
     (project / "reports" / "java_inflow" / "01_description.ipynb").write_text(COMMITTED)
     # A broken kernel of the usual name, as another environment might have left behind.
@@ -60,7 +59,7 @@ def offline(project):
 
 def test_without_the_bank_file_the_rest_is_built(project, offline):
     assert offline.returncode == 0, offline.stderr
-    assert "reports/java_inflow/, reports/java_outflow/" in offline.stderr
+    assert "java_inflow/, reports/java_outflow/, reports/auto/09_auto.ipynb" in offline.stderr
     assert "GSTARX_DATA_DIR" in offline.stderr
     assert "Warning" not in offline.stderr
     assert (project / "reports/java_inflow/01_description.ipynb").read_text() == COMMITTED

@@ -88,7 +88,7 @@ def _without_overshoot(events: list[Event], values: np.ndarray) -> list[Event]:
     levels = cleaned[-SEASON:].mean(axis=0) + persistent[-1]
     capped = []
     for event in events:
-        if 0 < event.memory < 1:
+        if 0 < event.memory < 1 and not event.lasting:
             row, column = event.row, event.column
             before = np.nanmean(cleaned[max(row - SEASON, 0) : row, column])
             shortfall = before + persistent[row - 1, column] - levels[column]
@@ -134,11 +134,31 @@ class _Search:
             self._add(best)
 
     def events(self, column: int, start: int) -> list[Event]:
-        projector = np.linalg.pinv(self._regressors[:, self._chosen])
-        sizes, errors = projector @ self._surprises, self._noise * np.linalg.norm(projector, axis=1)
         kinds, rows = np.divmod(np.array(self._chosen, int), len(self._surprises))
-        fields = (start + rows, sizes, sizes / errors, _MEMORIES[kinds], self._missing[rows])
+        design, lasting = self._with_endings(_MEMORIES[kinds], rows)
+        projector = np.linalg.pinv(design)
+        sizes, errors = projector @ self._surprises, self._noise * np.linalg.norm(projector, axis=1)
+        missing = self._missing[rows]
+        fields = (start + rows, sizes, sizes / errors, _MEMORIES[kinds], missing, lasting)
         return [Event(column, *row) for row in zip(*(x.tolist() for x in fields), strict=True)]
+
+    def _with_endings(self, memories: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, ...]:
+        """A collapse may end at a stroke. It stops fading at a later shift, if that fits better."""
+        design, lasting = self._regressors[:, self._chosen], np.zeros(len(rows))
+        for fall in np.flatnonzero((memories > 0) & (memories < 1)):
+            whole = self._regressors[:, self._chosen[fall]]
+            for shift in np.flatnonzero((memories == 1) & (rows > rows[fall])):
+                age = rows[shift] - rows[fall]
+                left, tail = memories[fall] ** age, self._regressors[:, self._chosen[fall] + age]
+                ended = design.copy()
+                ended[:, fall] = whole + left * (design[:, shift] - tail)
+                if self._misfit(ended) < self._misfit(design):
+                    design, lasting[fall] = ended, left
+        return design, lasting
+
+    def _misfit(self, design: np.ndarray) -> float:
+        fitted = design @ np.linalg.lstsq(design, self._surprises)[0]
+        return float(np.linalg.norm(self._surprises - fitted))
 
     def _add(self, chosen: int) -> None:
         direction = self._regressors[:, chosen]
