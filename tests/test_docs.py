@@ -9,6 +9,8 @@ import gstarx as gx
 from gstarx.study import settings
 from samples import ROOT
 
+REFERENCE = ("docs/library.md", "docs/forecasting.md")
+
 
 def read(*names):
     return "\n".join((ROOT / name).read_text("utf-8") for name in names)
@@ -16,7 +18,7 @@ def read(*names):
 
 def test_the_python_examples_run(monkeypatch):
     monkeypatch.chdir(ROOT)
-    examples = re.findall(r"```python\n(.*?)```", read("README.md", "docs/library.md"), re.DOTALL)
+    examples = re.findall(r"```python\n(.*?)```", read("README.md", *REFERENCE), re.DOTALL)
     namespace = {}
     exec("\n".join(examples), namespace)
     assert isinstance(namespace["fit"], gx.Fit)
@@ -35,4 +37,4 @@ def test_every_key_of_params_is_documented():
 @pytest.mark.parametrize("name", gx.__all__)
 def test_every_public_name_is_documented(name):
     assert getattr(gx, name).__doc__
-    assert re.search(rf"`{name}\b", read("docs/library.md"))
+    assert re.search(rf"`{name}\b", read(*REFERENCE))
