@@ -68,7 +68,7 @@ def test_ljung_box_by_hand():
     assert (row["lag"], row["dof"]) == (6, 4)
     assert row["statistic"] == pytest.approx(statistic)
     assert row["p_value"] == pytest.approx(stats.chi2.sf(statistic, 4))
-    assert row["box_pierce"] == pytest.approx(100 * (r**2).sum())
+    assert gx.box_pierce(panel, [6])["statistic"].item() == pytest.approx(100 * (r**2).sum())
 
 
 def test_adf_and_normality_tests_tell_their_cases_apart():

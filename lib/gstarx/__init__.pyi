@@ -1,6 +1,6 @@
 from .analysis.backtesting import Backtest, backtest
 from .analysis.correlation import acf, mccf, mpccf, pacf, sign_schematic
-from .analysis.diagnostics import adf, kolmogorov_smirnov, ljung_box
+from .analysis.diagnostics import adf, box_pierce, kolmogorov_smirnov, ljung_box
 from .analysis.linearity import terasvirta
 from .analysis.repair import replace_suspect
 from .analysis.scoring import mase, rmse, score, smape
@@ -85,6 +85,7 @@ __all__ = [
     "adf",
     "as_panel",
     "backtest",
+    "box_pierce",
     "diebold_mariano",
     "kolmogorov_smirnov",
     "ljung_box",

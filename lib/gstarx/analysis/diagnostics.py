@@ -47,24 +47,40 @@ def ljung_box(
     """Ljung–Box test; a small p-value means autocorrelation up to that lag.
 
     `fitted_terms` (ARMA coefficients) are taken off the degrees of freedom, and a lag that leaves
-    none gets no row. The Box–Pierce statistic, which some theses print instead, stands beside it.
+    none gets no row.
     """
+    return _portmanteau(residuals, lags, fitted_terms, "the Ljung–Box test", "lb")
+
+
+def box_pierce(
+    residuals: pd.DataFrame,
+    lags: int | Sequence[int] = (6, 12, 18, 24),
+    *,
+    fitted_terms: int | Mapping[Any, int] = 0,
+) -> pd.DataFrame:
+    """Box–Pierce test, n Σ r²(k): as `ljung_box`, but it rejects too seldom in short samples."""
+    return _portmanteau(residuals, lags, fitted_terms, "the Box–Pierce test", "bp")
+
+
+def _portmanteau(
+    residuals: pd.DataFrame, lags: Any, fitted_terms: Any, name: str, prefix: str
+) -> pd.DataFrame:
     listed = as_lags("lags", as_list(lags))
-    panel = varying_panel(residuals, max(listed, default=0) + 2, "the Ljung–Box test")
+    panel = varying_panel(residuals, max(listed, default=0) + 2, name)
     rows = []
     for key, terms in zip(panel, per_series(fitted_terms, panel, "fitted_terms"), strict=True):
         terms = require_count("fitted_terms", terms or 0, least=0)
         if not (usable := [lag for lag in listed if lag > terms]):
             raise InputError(
-                f"Series {series_name(key)} has {terms} fitted terms, so the Ljung–Box test needs "
+                f"Series {series_name(key)} has {terms} fitted terms, so {name} needs "
                 f"a lag above {terms}. Add one."
             )
         tests = diagnostic.acorr_ljungbox(panel[key], usable, boxpierce=True, model_df=terms)
         rows += [
-            (*key, lag, lag - terms, test["lb_stat"], test["lb_pvalue"], test["bp_stat"])
+            (*key, lag, lag - terms, test[f"{prefix}_stat"], test[f"{prefix}_pvalue"])
             for lag, test in tests.iterrows()
         ]
-    return pd.DataFrame(rows, columns=[*LEVELS, "lag", "dof", "statistic", "p_value", "box_pierce"])
+    return pd.DataFrame(rows, columns=[*LEVELS, "lag", "dof", "statistic", "p_value"])
 
 
 def kolmogorov_smirnov(residuals: pd.DataFrame) -> pd.DataFrame:

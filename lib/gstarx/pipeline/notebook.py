@@ -19,13 +19,14 @@ from gstarx.errors import GstarxError
 _KERNEL = "python3"
 
 
-def run_chapter(project: Path, chapter: str, study: str) -> None:
-    """Run in a scratch folder, and only then replace the files in reports/<study>/."""
+def run_chapter(project: Path, source: str, study: str) -> None:
+    """Run notebooks/<source>.ipynb in a scratch folder; only then replace reports/<study>/."""
+    chapter = Path(source).name
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         for folder in ("report", "processed"):
             (scratch / folder).mkdir()
-        notebook = _execute(project / "notebooks" / f"{chapter}.ipynb", study, scratch)
+        notebook = _execute(project / "notebooks" / f"{source}.ipynb", study, scratch)
         text = nbformat.writes(_without_traces(notebook)) + "\n"
         (scratch / "report" / f"{chapter}.ipynb").write_bytes(text.encode())
         written = sorted(

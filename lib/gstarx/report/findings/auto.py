@@ -1,7 +1,6 @@
 """The evidence on Auto, across the banknote and the tourist studies."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,10 +18,6 @@ from gstarx.study.study import CONTROLS, Study
 EAST_JAVA = ("Jember", "Kediri", "Malang")
 _SCORES = ["smape", "mase", "coverage_80", "coverage_95", "scaled_interval_score_80"]
 _Results = Mapping[Study, Backtests]
-
-
-def published(project: Path, name: str) -> pd.DataFrame:
-    return pd.read_csv(project / "data" / "raw" / "published" / f"{name}.csv")
 
 
 def by_origin(results: _Results) -> pd.DataFrame:

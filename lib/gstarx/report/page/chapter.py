@@ -56,6 +56,14 @@ class Page:
         """What the backtest stage stored. By hand they are run here, so nothing is stale."""
         return run_backtests(study) if self.by_hand else read_backtests(self.project, study)
 
+    def raw(self, name: str, **options: Any) -> pd.DataFrame:
+        """data/raw/<name>.csv, read with pandas' `options`."""
+        return pd.read_csv(self.project / "data" / "raw" / f"{name}.csv", **options)
+
+    def published(self, name: str, **options: Any) -> pd.DataFrame:
+        """Results as a thesis prints them. They serve for comparison only."""
+        return self.raw(f"published/{name}", **options)
+
     def say(self, *paragraphs: str) -> None:
         """Display plain text. Nothing in it is taken for HTML, Markdown or mathematics."""
         if texts := [text for text in paragraphs if text]:

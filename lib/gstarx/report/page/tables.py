@@ -1,6 +1,7 @@
 """Tables for reading (HTML) and for reuse (CSV). In both, a user's names stay text."""
 
 import html
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +51,8 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 def _inert(cell: Any) -> str:
     """A leading apostrophe keeps a spreadsheet from running the cell as a formula."""
+    if isinstance(cell, Real) and not isinstance(cell, bool) and pd.notna(cell):
+        return f"{cell:.10g}"
     text = _text(cell)
     return f"'{text}" if len(text) > 1 and text.startswith(_FORMULA_STARTS) else text
 
