@@ -1,12 +1,16 @@
 from .analysis.backtesting import Backtest, backtest
+from .analysis.box_cox import box_cox_lambda
 from .analysis.correlation import acf, mccf, mpccf, pacf, sign_schematic
 from .analysis.diagnostics import adf, box_pierce, kolmogorov_smirnov, ljung_box
 from .analysis.linearity import terasvirta
+from .analysis.multivariate import breusch_pagan, mahalanobis_normality, portmanteau
 from .analysis.repair import replace_suspect
-from .analysis.scoring import mase, rmse, score, smape
+from .analysis.scoring import mape, mase, rmse, score, smape
 from .analysis.screening import screen
+from .analysis.selection import stepwise
 from .analysis.significance import diebold_mariano
 from .analysis.simulation import VARProcess
+from .analysis.spatial import morans_i
 from .data.bank import load_bank_flows
 from .data.download import ChecksumError, DownloadError
 from .data.holiday import Holiday
@@ -85,15 +89,21 @@ __all__ = [
     "adf",
     "as_panel",
     "backtest",
+    "box_cox_lambda",
     "box_pierce",
+    "breusch_pagan",
     "diebold_mariano",
     "kolmogorov_smirnov",
     "ljung_box",
     "load_bank_flows",
+    "mape",
+    "mahalanobis_normality",
     "mase",
     "mccf",
+    "morans_i",
     "mpccf",
     "pacf",
+    "portmanteau",
     "replace_suspect",
     "rmse",
     "score",
@@ -101,5 +111,6 @@ __all__ = [
     "sign_schematic",
     "smape",
     "split",
+    "stepwise",
     "terasvirta",
 ]

@@ -1,0 +1,151 @@
+"""Tests of several series' residuals together. None depends on the units of the series."""
+
+from collections.abc import Sequence
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from gstarx.analysis.correlation import varying_panel
+from gstarx.data.panel import as_panel, series_name
+from gstarx.errors import InputError, as_list, require_count, warn
+from gstarx.models.base import as_lags
+from gstarx.models.regression.design import independent_columns
+
+_MONTHS_PER_SERIES = 4
+
+
+def breusch_pagan(residuals: pd.DataFrame, *, regressors: int = 0) -> pd.DataFrame:
+    """Breusch and Pagan's (1980) test; a small p-value means that SUR can improve on OLS.
+
+    It tests whether the m series' errors are uncorrelated within a month: n Σ r²ᵢⱼ over the pairs
+    i < j is then χ² with m(m − 1)/2 degrees of freedom. Pass the residuals of OLS. (Their test for
+    unequal variances is another one.) One row: dof, statistic, p_value.
+
+    regressors: how many each series was regressed on. They are taken off n; without that, month
+        dummies make the test reject too often in a short sample.
+    """
+    name = "the Breusch–Pagan test"
+    if as_panel(residuals).shape[1] < 2:
+        raise InputError("The Breusch–Pagan test needs at least two series. Add the others.")
+    values = _standardised(residuals, name, regressors).to_numpy()
+    months, size = values.shape
+    statistic = (months - regressors) * (np.triu(values.T @ values, 1) ** 2).sum()
+    return _chi_square(pd.DataFrame({"dof": [size * (size - 1) // 2], "statistic": statistic}))
+
+
+def portmanteau(
+    residuals: pd.DataFrame,
+    lags: int | Sequence[int] = (6, 12),
+    *,
+    fitted_terms: int = 0,
+    regressors: int = 0,
+) -> pd.DataFrame:
+    """Hosking's (1980) test; a small p-value means that some series' past predicts some series.
+
+    With Cₖ the m series' covariance matrix at lag k, Q = n² Σₖ tr(Cₖ' C₀⁻¹ Cₖ C₀⁻¹)/(n − k) over
+    the lags 1 to h is χ² with m²h − `fitted_terms` degrees of freedom. Columns: lag (h), dof,
+    statistic, p_value. A lag that leaves no degree of freedom gets no row.
+
+    fitted_terms: the lag coefficients of all equations together.
+    regressors: how many each series was regressed on. Q is multiplied by 1 − regressors/n; without
+        that, month dummies make the test reject too often in a short sample.
+    """
+    name = "the portmanteau test"
+    listed = as_lags("lags", as_list(lags))
+    fitted_terms = require_count("fitted_terms", fitted_terms, least=0)
+    panel = varying_panel(residuals, max(listed, default=0) + 2, name)
+    white = _whitened(_standardised(panel, name, regressors))
+    months, size = white.shape
+    usable = np.array([lag for lag in listed if size**2 * lag > fitted_terms])
+    if not len(usable):
+        raise InputError(
+            f"With {fitted_terms} fitted terms for {size} series, {name} needs a lag above "
+            f"{fitted_terms // size**2}. Add one."
+        )
+    parts = [
+        ((white[k:].T @ white[:-k]) ** 2).sum() / (months - k) for k in range(1, usable[-1] + 1)
+    ]
+    statistic = months * (months - regressors) * np.cumsum(parts)[usable - 1]
+    return _chi_square(
+        pd.DataFrame(
+            {"lag": usable, "dof": size**2 * usable - fitted_terms, "statistic": statistic}
+        )
+    )
+
+
+def mahalanobis_normality(residuals: pd.DataFrame, *, quantile: float = 0.5) -> pd.DataFrame:
+    """Whether the m series are jointly normal; a small p-value rejects it. One row:
+
+    share_below: the months whose squared Mahalanobis distance (e − ē)' S⁻¹ (e − ē) is at most that
+        `quantile` of χ² with m degrees of freedom. The theses accept normality if it is above a
+        half. That is no test: normal data fail it about every other time, and heavy tails pass.
+    skewness, kurtosis: Mardia's (1970) measures, near 0 and m(m + 2) for normal data.
+    skewness_p_value, kurtosis_p_value: his tests, with the corrections for short samples (1974).
+    p_value: both tests together; twice the smaller of the two.
+    """
+    if not isinstance(quantile, Real) or not 0 < quantile < 1:
+        raise InputError(f"quantile lies between 0 and 1, such as 0.5, but is {quantile!r}.")
+    white = _whitened(_standardised(residuals, "the test of joint normality"))
+    n, m = white.shape
+    products = n * white @ white.T
+    skewness, kurtosis = (products**3).mean(), (products.diagonal() ** 2).mean()
+    factor = (m + 1) * (n + 1) * (n + 3) / (6 * ((n + 1) * (m + 1) - 6))
+    skewness_p = stats.chi2.sf(factor * skewness, m * (m + 1) * (m + 2) / 6)
+    mean = m * (m + 2) * (n - 1) / (n + 1)
+    variance = 8 * m * (m + 2) * (n - 3) * (n - m - 1) * (n - m + 1)
+    variance /= (n + 1) ** 2 * (n + 3) * (n + 5)
+    kurtosis_p = 2 * stats.norm.sf(abs(kurtosis - mean) / np.sqrt(variance))
+    row = {
+        "share_below": (_distances(white) <= stats.chi2.ppf(quantile, m)).mean(),
+        "skewness": skewness,
+        "skewness_p_value": skewness_p,
+        "kurtosis": kurtosis,
+        "kurtosis_p_value": kurtosis_p,
+        "p_value": min(2 * skewness_p, 2 * kurtosis_p, 1.0),
+    }
+    return pd.DataFrame([row])
+
+
+def squared_distances(residuals: pd.DataFrame) -> pd.Series:
+    """Each month's squared Mahalanobis distance from the mean."""
+    panel = _standardised(residuals, "the Mahalanobis distance")
+    return pd.Series(_distances(_whitened(panel)), panel.index)
+
+
+def _distances(white: np.ndarray) -> np.ndarray:
+    return (len(white) - 1) * (white**2).sum(axis=1)
+
+
+def _standardised(residuals: pd.DataFrame, name: str, regressors: int = 0) -> pd.DataFrame:
+    """Each series with mean 0 and length 1."""
+    panel = as_panel(residuals)
+    size, free = panel.shape[1], len(panel) - require_count("regressors", regressors, least=0)
+    months = f"{len(panel)} months" + f" less {regressors} regressors" * bool(regressors)
+    if free < size + 3:
+        raise InputError(
+            f"Too few months: {name} has {months} for {size} series, and needs "
+            f"{size + 3 - free} more. Supply them, or test fewer series at a time."
+        )
+    panel = varying_panel(panel, 0, name)
+    if free < _MONTHS_PER_SERIES * size:
+        warn(
+            f"With {months} for {size} series, {name} is only a rough guide. It needs about "
+            f"{_MONTHS_PER_SERIES} months for each series."
+        )
+    centred = panel - panel.mean()
+    centred /= centred.abs().max()
+    return centred / np.linalg.norm(centred, axis=0)
+
+
+def _whitened(standardised: pd.DataFrame) -> np.ndarray:
+    """Orthonormal combinations of the series, so that no covariance matrix is inverted."""
+    values = standardised.to_numpy()
+    for key in standardised.columns[~independent_columns(values)][:1]:
+        raise InputError(f"Series {series_name(key)} is a linear combination of others. Drop it.")
+    return np.linalg.qr(values)[0]
+
+
+def _chi_square(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(p_value=stats.chi2.sf(table["statistic"], table["dof"]))
