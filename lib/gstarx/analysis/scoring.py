@@ -26,6 +26,17 @@ def smape(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
     return _smape(*_aligned(actual, predicted))
 
 
+def mape(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
+    """The mean of 100·|y − ŷ|/|y|, in percent."""
+    actual, predicted = _aligned(actual, predicted)
+    for row, column in np.argwhere(actual == 0)[:1]:
+        raise InputError(
+            f"Series {series_name(actual.columns[column])} is zero in {actual.index[row]}, so its "
+            "MAPE is infinite. Use smape or mase."
+        )
+    return (100 * (predicted / actual - 1).abs()).mean().rename("mape")
+
+
 def mase(actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame) -> pd.Series:
     """Mean absolute error, over the mean absolute change in twelve months within `train`."""
     return _mase(*_aligned(actual, predicted), train)

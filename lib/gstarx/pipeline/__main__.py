@@ -33,9 +33,17 @@ def backtest(name: str) -> None:
     write_backtests(project, study, run_backtests(study))
 
 
+def scorecard() -> None:
+    from gstarx.report.replications.overview import write_overview
+
+    write_overview(find_project() / "reports" / "replications")
+
+
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m gstarx.pipeline", description=__doc__)
-    parser.add_argument("stage", help='"prepare", "backtest", or the name of a notebook')
+    parser.add_argument(
+        "stage", help='"prepare", "backtest", "scorecard", or the name of a notebook'
+    )
     parser.add_argument("study", help="also the folder in reports/")
     options = parser.parse_args(arguments)
     try:
@@ -43,6 +51,8 @@ def main(arguments: list[str] | None = None) -> int:
             prepare(options.study)
         elif options.stage == "backtest":
             backtest(options.study)
+        elif options.stage == "scorecard":
+            scorecard()
         else:
             # jsonschema would spend over a second on this optional grammar for web addresses.
             sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]

@@ -42,8 +42,8 @@ def rebuild(project: Path, *, force: bool = False) -> int:
         for name in listed.stdout.split()
         if name not in skipped and name.partition("@")[2] not in lacking
     ]
-    # DVC repeats no stage that several targets share.
-    code = _dvc(project, *command, *stages).returncode if stages else 0
+    # Only these, in the order of dvc.yaml: the scorecard takes a skipped report as it stands.
+    code = _dvc(project, *command, "--single-item", *stages).returncode if stages else 0
     left = [*(f"reports/{name}/" for name in studies if name in lacking), *skipped.values()]
     print(f"\nLeft as they were: {', '.join(left)}", *reasons, sep="\n", file=sys.stderr)
     return code
