@@ -12,11 +12,9 @@ from gstarx.report.page.words import between, joined, lag_set, share
 from gstarx.report.replications.page import Replication
 from gstarx.report.replications.scorecard import MATCH
 
-_Values = pd.Series | Mapping[str, Any]
-
 
 def compare(
-    page: Replication, table: str, kind: str, ours: _Values, note: str | Mapping[str, str] = ""
+    page: Replication, table: str, kind: str, ours: Any, note: str | Mapping[str, str] = ""
 ) -> pd.DataFrame:
     """Record the printed values of one kind in `table`. `note` may be given by item."""
     printed = page.published("nuronia_results", dtype={"published": str})
@@ -138,8 +136,8 @@ def drifts(prices: pd.DataFrame, linked: pd.DataFrame, origin: str) -> str:
     later = 12 * prices.loc[origin:].diff().mean().mean()
     return (
         f"Up to {origin} prices rose by {true:.1f} points a year, and by {later:.1f} after it. The "
-        f"false fall brings the first figure down to {printed:.1f}. So a model of the printed index "
-        "expects less inflation, and where that helps it is by luck. Its intervals pay for it."
+        f"false fall brings the first figure down to {printed:.1f}. So a model of the printed "
+        "index expects less inflation; where that helps, it is by luck."
     )
 
 
