@@ -23,6 +23,7 @@ from .models.base import Fit, Model
 from .models.baselines.ets import ETS
 from .models.baselines.naive import SeasonalNaive
 from .models.baselines.var import VAR
+from .models.counts.gsarima import GSARIMA, GSARIMAX
 from .models.neural.deep import ARIMAX_DNN, DNN
 from .models.neural.recurrent import ERNN, JRNN
 from .models.neural.training import Training
@@ -46,6 +47,8 @@ __all__ = [
     "DNN",
     "ERNN",
     "ETS",
+    "GSARIMA",
+    "GSARIMAX",
     "GSTAR",
     "GSTARX",
     "JRNN",

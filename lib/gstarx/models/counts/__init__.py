@@ -1,0 +1,1 @@
+"""GSARIMA: seasonal ARIMA models for counts."""
