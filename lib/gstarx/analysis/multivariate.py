@@ -5,31 +5,33 @@ from numbers import Real
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import linalg, stats
 
 from gstarx.analysis.correlation import varying_panel
-from gstarx.data.panel import as_panel, series_name
-from gstarx.errors import InputError, as_list, require_count, warn
+from gstarx.data.panel import as_months, as_panel, series_name
+from gstarx.errors import InputError, as_list, listing, require_count, warn
 from gstarx.models.base import as_lags
 from gstarx.models.regression.design import independent_columns
 
 _MONTHS_PER_SERIES = 4
 
 
-def breusch_pagan(residuals: pd.DataFrame, *, regressors: int = 0) -> pd.DataFrame:
+def breusch_pagan(residuals: pd.DataFrame, *, design: pd.DataFrame | None = None) -> pd.DataFrame:
     """Breusch and Pagan's (1980) test; a small p-value means that SUR can improve on OLS.
 
     It tests whether the m series' errors are uncorrelated within a month: n Σ r²ᵢⱼ over the pairs
     i < j is then χ² with m(m − 1)/2 degrees of freedom. Pass the residuals of OLS. (Their test for
     unequal variances is another one.) One row: dof, statistic, p_value.
 
-    regressors: how many each series was regressed on. They are taken off n; without that, month
-        dummies make the test reject too often in a short sample.
+    design: the regressors behind the residuals, as from `regression.design(train.index)`. Their
+        number is taken off n. Without that, month dummies make the test reject too often.
     """
     name = "the Breusch–Pagan test"
-    if as_panel(residuals).shape[1] < 2:
+    panel = as_panel(residuals)
+    if panel.shape[1] < 2:
         raise InputError("The Breusch–Pagan test needs at least two series. Add the others.")
-    values = _standardised(residuals, name, regressors).to_numpy()
+    regressors = 0 if design is None else _span(design, panel).shape[1]
+    values = _standardised(panel, name, regressors).to_numpy()
     months, size = values.shape
     statistic = (months - regressors) * (np.triu(values.T @ values, 1) ** 2).sum()
     return _chi_square(pd.DataFrame({"dof": [size * (size - 1) // 2], "statistic": statistic}))
@@ -40,7 +42,7 @@ def portmanteau(
     lags: int | Sequence[int] = (6, 12),
     *,
     fitted_terms: int = 0,
-    regressors: int = 0,
+    design: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Hosking's (1980) test; a small p-value means that some series' past predicts some series.
 
@@ -49,14 +51,16 @@ def portmanteau(
     statistic, p_value. A lag that leaves no degree of freedom gets no row.
 
     fitted_terms: the lag coefficients of all equations together.
-    regressors: how many each series was regressed on. Q is multiplied by 1 − regressors/n; without
-        that, month dummies make the test reject too often in a short sample.
+    design: the regressors behind the residuals, as from `regression.design(train.index)`. Each
+        lag's term is then scaled to have the mean m² for normal white noise that was regressed on
+        them. Without that, month dummies make the test reject white noise more often than not.
     """
     name = "the portmanteau test"
     listed = as_lags("lags", as_list(lags))
     fitted_terms = require_count("fitted_terms", fitted_terms, least=0)
     panel = varying_panel(residuals, max(listed, default=0) + 2, name)
-    white = _whitened(_standardised(panel, name, regressors))
+    span = None if design is None else _span(design, panel)
+    white = _whitened(_standardised(panel, name, 0 if span is None else span.shape[1]))
     months, size = white.shape
     usable = np.array([lag for lag in listed if size**2 * lag > fitted_terms])
     if not len(usable):
@@ -65,9 +69,11 @@ def portmanteau(
             f"{fitted_terms // size**2}. Add one."
         )
     parts = [
-        ((white[k:].T @ white[:-k]) ** 2).sum() / (months - k) for k in range(1, usable[-1] + 1)
+        ((white[lag:].T @ white[:-lag]) ** 2).sum()
+        * (months**2 / (months - lag) if span is None else size**2 / _expected(span, lag, size))
+        for lag in range(1, usable[-1] + 1)
     ]
-    statistic = months * (months - regressors) * np.cumsum(parts)[usable - 1]
+    statistic = np.cumsum(parts)[usable - 1]
     return _chi_square(
         pd.DataFrame(
             {"lag": usable, "dof": size**2 * usable - fitted_terms, "statistic": statistic}
@@ -83,7 +89,8 @@ def mahalanobis_normality(residuals: pd.DataFrame, *, quantile: float = 0.5) -> 
         half. That is no test: normal data fail it about every other time, and heavy tails pass.
     skewness, kurtosis: Mardia's (1970) measures, near 0 and m(m + 2) for normal data.
     skewness_p_value, kurtosis_p_value: his tests, with the corrections for short samples (1974).
-    p_value: both tests together; twice the smaller of the two.
+    p_value: both tests together; twice the smaller of the two. On the residuals of many dummies in
+        few months it rejects up to twice as often as it should.
     """
     if not isinstance(quantile, Real) or not 0 < quantile < 1:
         raise InputError(f"quantile lies between 0 and 1, such as 0.5, but is {quantile!r}.")
@@ -118,10 +125,33 @@ def _distances(white: np.ndarray) -> np.ndarray:
     return (len(white) - 1) * (white**2).sum(axis=1)
 
 
+def _span(design: pd.DataFrame, panel: pd.DataFrame) -> np.ndarray:
+    """An orthonormal basis of a constant and the regressors, in the panel's months."""
+    if not isinstance(design, pd.DataFrame) or any(t.kind not in "fiub" for t in design.dtypes):
+        raise InputError("design is a DataFrame of numbers. Pass regression.design(train.index).")
+    values = design.set_axis(as_months(design.index)).reindex(panel.index).to_numpy(float)
+    if (missing := ~np.isfinite(values).all(axis=1)).any():
+        raise InputError(
+            f"The design has no value for {listing(panel.index[missing])}. Extend it over every "
+            "month of the residuals."
+        )
+    values = np.column_stack([np.ones(len(panel)), values[:, values.any(axis=0)]])
+    return linalg.orth(values / np.linalg.norm(values, axis=0), 1e-9)
+
+
+def _expected(span: np.ndarray, lag: int, size: int) -> float:
+    """The mean of |W'AW|², for a random orthonormal W outside `span` and A its shift by `lag`."""
+    outside = np.eye(len(span)) - span @ span.T
+    shift, free = outside[lag:].T @ outside[:-lag], len(span) - span.shape[1]
+    squares, rest = (shift**2).sum(), (shift * shift.T).sum() + np.trace(shift) ** 2
+    own, cross = squares + rest, ((free + 1) * squares - rest) / (free - 1)
+    return size * (own + (size - 1) * cross) / (free * (free + 2))
+
+
 def _standardised(residuals: pd.DataFrame, name: str, regressors: int = 0) -> pd.DataFrame:
     """Each series with mean 0 and length 1."""
     panel = as_panel(residuals)
-    size, free = panel.shape[1], len(panel) - require_count("regressors", regressors, least=0)
+    size, free = panel.shape[1], len(panel) - regressors
     months = f"{len(panel)} months" + f" less {regressors} regressors" * bool(regressors)
     if free < size + 3:
         raise InputError(
@@ -134,9 +164,9 @@ def _standardised(residuals: pd.DataFrame, name: str, regressors: int = 0) -> pd
             f"With {months} for {size} series, {name} is only a rough guide. It needs about "
             f"{_MONTHS_PER_SERIES} months for each series."
         )
-    centred = panel - panel.mean()
-    centred /= centred.abs().max()
-    return centred / np.linalg.norm(centred, axis=0)
+    centred = panel.to_numpy() - panel.to_numpy().mean(axis=0)
+    centred /= np.abs(centred).max(axis=0)
+    return pd.DataFrame(centred / np.linalg.norm(centred, axis=0), panel.index, panel.columns)
 
 
 def _whitened(standardised: pd.DataFrame) -> np.ndarray:

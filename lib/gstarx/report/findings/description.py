@@ -1,13 +1,18 @@
 """What the data look like."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import pandas as pd
 
+from gstarx.analysis.box_cox import box_cox_lambda
 from gstarx.analysis.description import relative_to_level
-from gstarx.data.panel import locations_of, span_name
+from gstarx.analysis.selection import with_options
+from gstarx.data.panel import LEVELS, locations_of, per_series, span_name
+from gstarx.errors import InputError, warn
 from gstarx.models.regression.regressors import MONTH_NAMES, HolidayWeeks, shift_names
-from gstarx.report.page.words import amount, counted, joined, label, number, share
+from gstarx.models.regression.tsr import TSR
+from gstarx.report.page.words import amount, between, counted, joined, label, number, share
 from gstarx.study.study import Study
 
 NO_HOLIDAY = "This study names no holiday, so there is nothing to show here."
@@ -98,6 +103,53 @@ def holiday_weeks(profile: pd.DataFrame, name: str) -> str:
         f"Each bar rests on {f'{low} to ' if low < high else ''}{counted(high, 'occurrence')}, "
         "and still contains the ordinary season of those months; the regression separates the two."
     )
+
+
+def box_cox(study: Study) -> pd.DataFrame:
+    """λ around the study's regression, for the series that are positive in every training month."""
+    train = study.train
+    positive = (train > 0).all()
+    try:
+        if positive.any():
+            regression = _narrowed(study.regression, positive)
+            return box_cox_lambda(train.loc[:, positive], regression)
+    except InputError as error:
+        warn(f"Box-Cox's λ is left out. {error}")
+    return pd.DataFrame(columns=[*LEVELS, "estimate", "lower", "upper", "rounded"])
+
+
+def _narrowed(regression: TSR, wanted: pd.Series) -> TSR:
+    """Its settings may name series that are left out, which a fit would take for typing errors."""
+    options = {}
+    for name in ("difference", "seasonal_difference", "terms"):
+        values = per_series(getattr(regression, name), wanted.index, name)
+        options[name] = dict(compress(zip(wanted.index, values, strict=True), wanted))
+    return with_options(regression, **options)
+
+
+def powers(table: pd.DataFrame, study: Study) -> str:
+    size, positive = study.train.shape[1], int((study.train > 0).all().sum())
+    text = ""
+    if len(table) == 1:
+        row = table.iloc[0]
+        text = f"For {label(row)}, λ is {between(row[['lower', 'upper']], 'z.2f')}. "
+    elif len(table):
+        none, logarithm = (
+            share(((table["lower"] <= power) & (power <= table["upper"])).sum(), len(table))
+            for power in (1, 0)
+        )
+        text = (
+            f"The estimates of λ are {between(table['estimate'], 'z.2f')}. The interval allows "
+            f"λ = 1, no transform, in {none} series, and λ = 0, the logarithm, in {logarithm}. "
+        )
+    if positive < size:
+        text += (
+            f"There is no λ for {counted(size - positive, 'series', 'series')} with a zero or a "
+            "negative value. "
+        )
+    if study.regression.transform is None:
+        return text + "This study fits the data as they are; box_cox in params.yaml would set a λ."
+    return text + "This study keeps the transform that params.yaml sets."
 
 
 def correlations(pairs: pd.DataFrame) -> str:
