@@ -56,6 +56,14 @@ class Page:
         """What the backtest stage stored. By hand they are run here, so nothing is stale."""
         return run_backtests(study) if self.by_hand else read_backtests(self.project, study)
 
+    def predictions_for(self, study: Study, *chapters: str) -> pd.DataFrame:
+        """What those chapters handed on. By hand every model is refitted, so nothing is stale."""
+        if self.by_hand:
+            fits = {name: model.fit(study.train) for name, model in study.thesis_models.items()}
+            return predict_test(fits, study.test)
+        folder = processed_folder(self.project, study.name)
+        return join_tables(read_predictions(folder / name / "predictions.csv") for name in chapters)
+
     def raw(self, name: str, **options: Any) -> pd.DataFrame:
         """data/raw/<name>.csv, read with pandas' `options`."""
         return pd.read_csv(self.project / "data" / "raw" / f"{name}.csv", **options)
@@ -119,13 +127,7 @@ class Chapter(Page):
         return predictions
 
     def predictions_of(self, *chapters: str) -> pd.DataFrame:
-        """What those chapters handed on. By hand every model is refitted, so nothing is stale."""
-        study = self.study
-        if self.by_hand:
-            fits = {name: model.fit(study.train) for name, model in study.thesis_models.items()}
-            return predict_test(fits, study.test)
-        folder = processed_folder(self.project, study.name)
-        return join_tables(read_predictions(folder / name / "predictions.csv") for name in chapters)
+        return self.predictions_for(self.study, *chapters)
 
 
 def _display(markup: str, text: str) -> None:

@@ -1,0 +1,1 @@
+"""The replication of Laily (2020): banknote flows on Java."""

@@ -1,0 +1,42 @@
+"""What the parts share: the fits by name, and printed tables matched to ours."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from gstarx.data.panel import LEVELS
+from gstarx.report.replications.scorecard import MATCH, items
+from gstarx.study.study import Study
+
+SERIES = ["flow", *LEVELS]
+
+
+class Variant(NamedTuple):
+    model: str
+    flow: str
+    weights: str = ""
+
+
+Fits = Mapping[Variant, Any]
+Studies = Mapping[str, Study]
+
+
+def beside(printed: pd.DataFrame, ours: pd.DataFrame, on: list[str], column: str) -> pd.DataFrame:
+    """The printed rows, with the columns item, published and reproduced for one `column`."""
+    ours = ours[[*on, column]].rename(columns={column: "reproduced"})
+    both = printed.merge(ours, on=on, how="left", validate="1:1")
+    names = items(both.astype(dict.fromkeys(on, object)).replace("", None), *on)
+    return both.assign(item=names + f": {column}", published=both[column])
+
+
+def agreement(rows: pd.DataFrame) -> str:
+    """As in "58 of the 60", for rows of the scorecard."""
+    matches = (rows["status"] == MATCH).sum()
+    return f"all {matches:,}" if matches == len(rows) else f"{matches:,} of the {len(rows):,}"
+
+
+def regression_errors(fits: Fits, studies: Studies, flow: str) -> pd.DataFrame:
+    """Of all months, from the regression that was fitted to the training months."""
+    fit, test = fits[Variant("TSR", flow)], studies[flow].test
+    return pd.concat([fit.residuals, test - fit.forecast(len(test))])
