@@ -5,6 +5,9 @@ import pandas as pd
 import pytest
 
 import gstarx as gx
+from gstarx.analysis.multivariate import squared_distances
+from gstarx.analysis.selection import with_options
+from gstarx.report.replications.isnaini.predictions import continued
 from samples import JAVA_KM, RAW, laily_regression, published, tourists
 
 KEYS = ["variable", "location"]
@@ -85,8 +88,8 @@ def test_screening_finds_the_known_errors_and_nothing_else(java):
 def isnaini_regression():
     spans = pd.read_csv(RAW / "tourist_holidays.csv").groupby("holiday")[["start", "end"]]
     weeks = {"golden_week": (1, 4), "winter_break": (1, 4), "eid_leave": (1, 2, 3, 4)}
-    # No Eid leave or Golden Week falls in the December before the table starts.
-    covers = ("2011-12", "2020-12")
+    # No Eid leave or Golden Week falls in the December before the table, or the January after.
+    covers = ("2011-12", "2021-01")
     holidays = [
         gx.HolidayWeeks(
             gx.Holiday(name, rows.to_numpy(), covers=covers), shifts=(-1, 0, 1), weeks=weeks[name]
@@ -140,6 +143,23 @@ def test_gstar_of_the_tourists(scheme, method):
     np.testing.assert_allclose(
         fit.one_step(test)["value"][holdout.columns], holdout, rtol=0.001, atol=1
     )
+
+
+def test_powers_and_dummies_of_the_tourists():
+    train, hers = gx.split(tourists(), "2017-12")[0], isnaini_regression()
+    assert gx.box_cox_lambda(train)["rounded"].to_list() == [0.5, -1, 1, 0.5]
+    selection = gx.stepwise(train, with_options(hers, terms=None), enter=0.05, leave=0.05)
+    assert len(selection.steps) == 13
+    np.testing.assert_allclose(selection.regression.fit(train).fitted, hers.fit(train).fitted)
+
+
+def test_distances_and_forecasts_of_the_tourists():
+    train, test = gx.split(tourists(), "2017-12")
+    fit = gx.GSTARX(isnaini_regression(), weights=gx.CrossCorrelation(signed=True)).fit(train)
+    distances = published("isnaini_mahalanobis")["sur_correlation"]
+    np.testing.assert_allclose(np.sort(squared_distances(fit.innovations)), distances, rtol=0.005)
+    forecasts = published("isnaini_forecasts").set_index("month")
+    np.testing.assert_array_equal(continued(fit, test, 24, whole=True), forecasts)
 
 
 def test_adf_of_the_price_indices():

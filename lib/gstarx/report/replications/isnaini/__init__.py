@@ -1,0 +1,1 @@
+"""The replication of Isnaini (2020): GSTARX for Japanese visitors."""
