@@ -89,8 +89,8 @@ def mahalanobis_normality(residuals: pd.DataFrame, *, quantile: float = 0.5) -> 
         half. That is no test: normal data fail it about every other time, and heavy tails pass.
     skewness, kurtosis: Mardia's (1970) measures, near 0 and m(m + 2) for normal data.
     skewness_p_value, kurtosis_p_value: his tests, with the corrections for short samples (1974).
-    p_value: both tests together; twice the smaller of the two. On the residuals of many dummies in
-        few months it rejects up to twice as often as it should.
+    p_value: both tests together; twice the smaller of the two. After dummies for rare holiday
+        weeks it rejects about twice as often as it should.
     """
     if not isinstance(quantile, Real) or not 0 < quantile < 1:
         raise InputError(f"quantile lies between 0 and 1, such as 0.5, but is {quantile!r}.")

@@ -95,7 +95,8 @@ def shown(tests: pd.DataFrame) -> pd.DataFrame:
 def verdict(tests: pd.DataFrame) -> list[str]:
     paragraphs = []
     for model, rows in tests.groupby("model", sort=False):
-        normal, sentences = rows[rows["test"] == _NORMALITY], []
+        normal = rows[rows["test"] == _NORMALITY]
+        sentences: list[str] = []
         for part, what in ((rows.drop(normal.index), "white noise"), (normal, "jointly normal")):
             passed = part.groupby("variable")["p_value"].min() >= _LEVEL
             subject = "They" if sentences else f"The {model} residuals"
