@@ -9,6 +9,7 @@ from gstarx.data.panel import LEVELS, as_month, as_panel
 from gstarx.errors import as_list, require_choice
 
 _NOTE_COLUMNS = {f"Rp{value}k": f"K{value}000" for value in (100, 50, 20, 10, 5, 2, 1)}
+_TOTAL = "total"
 _MILLIONS_PER_BILLION = 1000
 
 
@@ -22,13 +23,20 @@ def load_bank_flows(
 ) -> pd.DataFrame:
     """The panel of "inflow" or "outflow" in Rp billion; by default, that of Laily (2020).
 
-    The file is downloaded on first use. Its known errors are left in (see data/raw/README.md).
+    `notes` are "Rp100k", "Rp50k", "Rp20k", "Rp10k", "Rp5k", "Rp2k", "Rp1k" and "total". As in
+    Putri (2020), the total is the sum of these seven notes, without coins.
+
+    The file is downloaded on first use. Its known errors are left in (see data/raw/README.md), and
+    the total inherits them.
     """
     frame, notes, offices = read_bank_file(flow), as_list(notes), as_list(offices)
     for note in notes:
-        require_choice("note", note, _NOTE_COLUMNS)
+        require_choice("note", note, [*_NOTE_COLUMNS, _TOTAL])
     for office in offices:
         require_choice("office", office, frame.columns.unique("location"))
+    # A note that was not yet issued adds nothing.
+    totals = frame.T.groupby(level="location").sum(min_count=1).T
+    frame = frame.join(pd.concat({_TOTAL: totals}, axis=1, names=LEVELS))
     columns = pd.MultiIndex.from_product([notes, offices], names=LEVELS)
     return as_panel(frame.reindex(pd.period_range(as_month(start), as_month(end)), columns=columns))
 

@@ -1,0 +1,56 @@
+"""The figures of this replication."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from gstarx.report.figures import forecasts, style
+from gstarx.report.page.tables import crossed
+from gstarx.report.replications.putri.fitting import MODELS
+from gstarx.report.replications.putri.series import UNIT, Panels, pasted_cells
+
+_RECENT_MONTHS = 30
+
+
+def totals_of(panels: Panels) -> pd.DataFrame:
+    """One panel, with the total of each flow as a variable."""
+    totals = {f"Total {flow}": panel["total"] for flow, panel in panels.items()}
+    return pd.concat(totals, axis=1, names=["variable", "location"])
+
+
+def printed_against_ours(cells: pd.DataFrame) -> Figure:
+    rows = cells[(cells["sample"] == "test") & (cells["metric"] == "smape")]
+    title = "Test sMAPE of each series in percent, printed and reproduced"
+    figure, grid = style.panels(MODELS, title, height=3.2, sharex=True, sharey=True)
+    for model, axes in zip(MODELS, grid, strict=True):
+        axes.plot([10, 200], [10, 200], color=style.GREY, lw=0.8, label="Equal scores")
+        for number, (flow, part) in enumerate(rows[rows["model"] == model].groupby("flow")):
+            look = {"ls": "", "ms": 4, "alpha": 0.8, **style.look(number)}
+            axes.plot(part["published"], part["reproduced"], label=flow.capitalize(), **look)
+        axes.set(xscale="log", yscale="log", xlabel="Printed")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_ticks(ticks := [10, 20, 50, 100, 200], map(str, ticks))
+            axis.set_ticks([], minor=True)
+    grid[0].set_ylabel("Reproduced")
+    style.add_legend(figure)
+    return figure
+
+
+def by_note(scores: pd.DataFrame) -> Figure:
+    flows, order = scores["flow"].unique(), scores.groupby("model")["smape"].mean().sort_values()
+    title = "Mean test sMAPE in percent, by note, with every choice made on training data"
+    figure, grid = style.panels([f.capitalize() for f in flows], title, height=2.6, sharey=True)
+    for flow, axes in zip(flows, grid, strict=True):
+        table = crossed(scores[scores["flow"] == flow], "model", "variable", "smape")
+        style.heatmap(axes, table.loc[order.index], ".0f", cmap="Oranges", vmin=10, vmax=130)
+    return figure
+
+
+def future_totals(repaired: Panels, table: pd.DataFrame) -> Figure:
+    marks = totals_of({flow: pasted_cells(flow, panel) for flow, panel in repaired.items()})
+    rows = table[table["variable"] == "total"]
+    rows = rows.assign(variable="Total " + rows["flow"])
+    tables = {
+        model: part.drop(columns=["model", "flow"])
+        for model, part in rows.groupby("model", sort=False)
+    }
+    return forecasts.fans(totals_of(repaired).iloc[-_RECENT_MONTHS:], tables, UNIT, marks)
