@@ -36,6 +36,8 @@ stages:
         - lib/gstarx/report/figures/style.py
         - lib/gstarx/analysis/description.py
         - lib/gstarx/analysis/screening.py
+        - lib/gstarx/analysis/box_cox.py
+        - lib/gstarx/analysis/selection.py
         - lib/gstarx/report/figures/dependence.py
         - lib/gstarx/report/figures/patterns.py
         - lib/gstarx/report/figures/series.py
@@ -47,6 +49,7 @@ stages:
         - reports/${key}/tables/yearly_totals.csv: *report
         - reports/${key}/tables/location_correlations.csv: *report
         - reports/${key}/tables/screening.csv: *report
+        - reports/${key}/tables/box_cox.csv: *report
         - data/processed/${key}/01_description: *handed_on
 
   regress:
@@ -146,6 +149,9 @@ stages:
         - lib/gstarx/report/figures/series.py
         - lib/gstarx/report/findings/checks.py
         - lib/gstarx/report/findings/description.py
+        - lib/gstarx/analysis/multivariate.py
+        - lib/gstarx/analysis/spatial.py
+        - lib/gstarx/report/findings/joint_checks.py
         - lib/gstarx/report/findings/space_time.py
       outs:
         - reports/${key}/04_gstarx.ipynb: *report
@@ -153,6 +159,7 @@ stages:
         - reports/${key}/tables/space_time_coefficients.csv: *report
         - reports/${key}/tables/space_time_selection.csv: *report
         - reports/${key}/tables/space_time_residual_tests.csv: *report
+        - reports/${key}/tables/space_time_joint_tests.csv: *report
         - data/processed/${key}/04_gstarx: *handed_on
 
   fit_hybrids:

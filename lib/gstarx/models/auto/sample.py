@@ -78,7 +78,8 @@ class Sample:
             (self.missing.any(axis=0), "has empty months; estimates stand in for them"),
         ):
             if concerned.any():
-                warn(f"Series {listing(names[concerned])} {message}.")
+                subject = "Series" if concerned.sum() == 1 else "Each of the series"
+                warn(f"{subject} {listing(names[concerned])} {message}.")
 
 
 def _start(series: np.ndarray) -> int:
