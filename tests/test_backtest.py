@@ -39,6 +39,8 @@ def every_model(*spans):
         gx.DNN(regression, hidden=[(1, 1), (2, 1)], training=training),
         gx.ARIMAX_DNN(arimax, hidden=[(1, 1), (2, 1)], training=training),
         gx.VAR(regression),
+        gx.GSARIMA(),
+        gx.GSARIMAX(regression, method="huber"),
         gx.SeasonalNaive(),
         gx.ETS(),
         gx.Auto(holidays="eid_al_fitr", working_days="ID"),
@@ -66,6 +68,8 @@ def test_nothing_after_an_origin_changes_a_forecast_an_interval_or_a_choice(name
     panel, origins = PANEL.iloc[:66, :2], ["2004-11", "2004-12"]
     altered = panel.copy()
     altered.loc["2005-01":] *= np.random.default_rng(list(name.encode())).uniform(-3, 9, (6, 2))
+    if issubclass(getattr(gx, name), gx.GSARIMA):
+        panel, altered = ((10 * data).abs().round() for data in (panel, altered))
     worlds = [
         (every_model(("2003-01", "2005-02")), panel),
         (every_model(("2003-01", "2005-01"), ("2005-02", None)), altered),

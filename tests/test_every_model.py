@@ -14,7 +14,8 @@ import gstarx as gx
 from gstarx.data.panel import to_long
 from samples import seasonal_panel
 
-TRAIN, TEST = gx.split(seasonal_panel(), "2009-12")
+# Whole numbers, for the models of counts; large ones, so that rounding hardly shows.
+TRAIN, TEST = gx.split((100 * seasonal_panel()).round(), "2009-12")
 TSR = gx.TSR(gx.Trend(), gx.Months(), gx.HolidayWeeks("eid_al_fitr"))
 LOGGED = gx.TSR(gx.Trend(), gx.Months(), transform={"notes": gx.BoxCox(0)}, difference={"B": 1})
 SCHEMES = [gx.InverseDistance({"A": {"B": 1, "C": 3}, "B": {"C": 2}}), gx.CrossCorrelation()]
@@ -40,6 +41,8 @@ MODELS = {
     "ets": gx.ETS(),
     "var": gx.VAR(LOGGED),
     "auto": gx.Auto(holidays="eid_al_fitr", working_days="ID"),
+    "gsarima": gx.GSARIMA(order=gx.ARIMAOrder(ar=1, seasonal_d=1), zeros="zq2", method="huber"),
+    "gsarimax": gx.GSARIMAX(TSR, order=gx.ARIMAOrder(ma=1)),
 }
 every_model = pytest.mark.parametrize("name", MODELS)
 
@@ -89,7 +92,10 @@ def test_forecasts_are_one_step_predictions_fed_back(name):
     forecast = fitted(name).forecast(30)
     # Auto feeds back the mean of its candidates, where each has forecast from its own values.
     tolerance = 0.01 if name == "auto" else 1e-9
-    pd.testing.assert_frame_equal(fitted(name).one_step(forecast), forecast, rtol=tolerance)
+    fed = forecast
+    if isinstance(MODELS[name], gx.GSARIMA):
+        fed, tolerance = forecast.round(), 1e-4
+    pd.testing.assert_frame_equal(fitted(name).one_step(fed), forecast, rtol=tolerance)
 
 
 @every_model
@@ -97,7 +103,7 @@ def test_forecasts_are_one_step_predictions_fed_back(name):
 @given(month=st.integers(0, 11), factor=st.floats(1.5, 9))
 def test_no_prediction_looks_ahead(name, month, factor):
     altered = TEST.copy()
-    altered.iloc[month:] *= factor
+    altered.iloc[month:] = (factor * altered.iloc[month:]).round()
     fit = fitted(name)
     forecast = fit.forecast(12)
     pd.testing.assert_frame_equal(

@@ -24,10 +24,9 @@ def variance(mean: np.ndarray, dispersion: Any) -> np.ndarray:
 
 def half_deviance(counts: np.ndarray, mean: np.ndarray, dispersion: Any) -> np.ndarray:
     """How much likelier each count would be, in logs, if it were its own mean."""
-    gap = counts - mean
-    ratio = gap / (1 + dispersion * mean)
-    pull = special.log1p(dispersion * ratio) / dispersion if np.all(dispersion) else gap
-    return special.xlog1py(counts, gap / (mean * (1 + dispersion * counts))) - pull
+    gap, seen, expected = counts - mean, 1 + dispersion * counts, 1 + dispersion * mean
+    pull = _log_ratio(seen, expected, dispersion * gap) / dispersion if np.all(dispersion) else gap
+    return counts * _log_ratio(np.maximum(counts, 1) * expected, mean * seen, gap) - pull
 
 
 def log_probability(counts: np.ndarray, mean: np.ndarray, dispersion: Any) -> np.ndarray:
@@ -42,8 +41,8 @@ def log_probability(counts: np.ndarray, mean: np.ndarray, dispersion: Any) -> np
 def dispersion_score(counts: np.ndarray, mean: np.ndarray, dispersion: float) -> np.ndarray:
     """The slope of `log_probability` in α > 0."""
     size = 1 / dispersion
-    ratio = (counts - mean) / (mean + size)
-    slope = _digamma_error(counts + size) - _digamma_error(size) + special.log1p(ratio) - ratio
+    slope = _log_ratio(counts + size, mean + size, counts - mean) - (counts - mean) / (mean + size)
+    slope += _digamma_error(counts + size) - _digamma_error(size)
     return -slope * size**2
 
 
@@ -107,11 +106,11 @@ def _walk(
     return counts
 
 
-def clipped_moments(mean: np.ndarray, dispersion: float, limit: float) -> np.ndarray:
+def clipped_moments(mean: np.ndarray, dispersion: float, limit: Any) -> np.ndarray:
     """E ψ, E ψ² and E ψr, where ψ is the Pearson residual r clipped at ±`limit`."""
     spread = variance(mean, dispersion)
     deviation = np.sqrt(spread)
-    edges = np.floor(mean + np.array([[-limit], [limit]]) * deviation)
+    edges = np.floor(mean + np.array([[-1], [1]]) * limit * deviation)
     inside = np.maximum(edges, 0)
     share = cdf(edges, mean, dispersion)
     # The sums of (μ − y) f(y) and of r² f(y) up to each edge have closed forms.
@@ -126,6 +125,12 @@ def clipped_moments(mean: np.ndarray, dispersion: float, limit: float) -> np.nda
             limit * (shortfall[0] + shortfall[1]) / deviation + middle,
         ]
     )
+
+
+def _log_ratio(top: np.ndarray, bottom: np.ndarray, difference: np.ndarray) -> np.ndarray:
+    """log(top / bottom), from their exact `difference` unless top is much the smaller."""
+    change = difference / bottom
+    return np.where(change > -0.5, special.log1p(np.maximum(change, -0.5)), np.log(top / bottom))
 
 
 def _stirling_error(x: Any) -> np.ndarray:

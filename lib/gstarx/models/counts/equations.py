@@ -9,7 +9,9 @@ from scipy import optimize
 from gstarx.models.counts import distribution
 
 # The search for α: from a variance a millionth above Poisson's, to a useless one.
-_LEAST_EXCESS, _LARGEST_DISPERSION = 1e-6, 1e6
+_LEAST_EXCESS, _LARGEST_DISPERSION = 1e-6, 1e15
+_LOG_SMALL = np.log(0.05)
+_SPARED_COUNTS = 2
 
 
 @dataclass(frozen=True)
@@ -46,30 +48,40 @@ class Likelihood:
 
     def dispersion(self, mean: np.ndarray, guess: float) -> float:
         """The α that solves its equation, or 0 if the counts vary no more than Poisson's."""
-        if self.poisson:
-            return 0.0
+        return 0.0 if self.poisson else self._root(mean, guess, _LARGEST_DISPERSION, np.inf)
+
+    def _root(self, mean: np.ndarray, guess: float, largest: float, stride: float) -> float:
+        """Bracket log α from the guess outward, by at most `stride` at a time where α is large."""
 
         @functools.cache
         def excess(log: float) -> float:
             return self._excess(mean, np.exp(log)).sum()
 
-        least, most = np.log(_LEAST_EXCESS / mean.max()), np.log(_LARGEST_DISPERSION)
-        near = max(np.log(guess), least) if guess else least
+        least, most = np.log(_LEAST_EXCESS / max(mean.max(), 1)), np.log(largest)
+        near = np.clip(np.log(guess), least, most) if guess else least
         step = 0.1 if excess(near) > 0 else -0.1
-        while excess(far := min(max(near + step, least), most)) * step > 0:
+        while True:
+            far = np.clip(near + step, least, min(max(near, _LOG_SMALL) + stride, most))
+            if not np.isfinite(excess(near) + excess(far)):
+                return np.nan
+            if excess(far) * step <= 0:
+                return float(np.exp(optimize.brentq(excess, near, far, xtol=1e-9)))
             if far in (least, most):
-                return 0.0 if far == least else np.nan
+                return 0.0 if far == least else largest
             near, step = far, 3 * step
-        if not np.isfinite(excess(near) + excess(far)):
-            return np.nan
-        return float(np.exp(optimize.brentq(excess, near, far, xtol=1e-9))) if near != far else 0.0
 
     def dispersion_std_error(self, mean: np.ndarray, dispersion: float) -> float:
-        """By the sandwich formula with the means held fixed; at α = 0, by Fisher's information."""
+        """By the sandwich of α and a common level; at α = 0, by Fisher's information."""
         if not dispersion:
             return 0.0 if self.poisson else float(np.sqrt(2 / (mean @ mean)))
-        down, terms, up = (self._excess(mean, dispersion * factor) for factor in (0.99, 1, 1.01))
-        return float(np.linalg.norm(terms) * 0.02 * dispersion / abs((up - down).sum()))
+
+        def terms(logs: np.ndarray) -> np.ndarray:
+            moved = mean * np.exp(logs[0]), dispersion * np.exp(logs[1])
+            return np.array([self.scores(*moved), self._excess(*moved)])
+
+        sizes = 0.01 * np.array([np.sqrt(dispersion + 1 / mean.mean()), 1])
+        bread = np.array([(terms(s) - terms(-s)).sum(axis=1) for s in np.diag(sizes)]).T / sizes / 2
+        return float(dispersion * np.linalg.norm(np.linalg.solve(bread, terms(np.zeros(2)))[1]))
 
 
 @dataclass(frozen=True)
@@ -82,15 +94,12 @@ class Huber(Likelihood):
 
     limit: float
 
-    def _clipped(self, mean: np.ndarray, dispersion: float) -> np.ndarray:
-        return np.clip(self.residuals(mean, dispersion), -self.limit, self.limit)
-
     def weights(self, mean: np.ndarray, dispersion: float) -> np.ndarray:
         return self.limit / np.maximum(np.abs(self.residuals(mean, dispersion)), self.limit)
 
     def scores(self, mean: np.ndarray, dispersion: float) -> np.ndarray:
         expected = distribution.clipped_moments(mean, dispersion, self.limit)[0]
-        centred = self._clipped(mean, dispersion) - expected
+        centred = np.clip(self.residuals(mean, dispersion), -self.limit, self.limit) - expected
         return centred * np.sqrt(mean / (1 + dispersion * mean))
 
     def gain(self, old: np.ndarray, new: np.ndarray, dispersion: float) -> float:
@@ -103,6 +112,17 @@ class Huber(Likelihood):
         information = mean / (1 + dispersion * mean)
         return information * product, information * (second - first**2)
 
+    def dispersion(self, mean: np.ndarray, guess: float) -> float:
+        if self.poisson:
+            return 0.0
+        # On very skewed counts the equation turns positive again, or has no root. Outliers raise
+        # the likelihood's α, so a robust one has no reason to lie far above it.
+        largest = 2 * Likelihood(self.counts, False).dispersion(mean, guess) + 0.1
+        return self._root(mean, guess, largest, stride=0.3)
+
     def _excess(self, mean: np.ndarray, dispersion: float) -> np.ndarray:
-        expected = distribution.clipped_moments(mean, dispersion, self.limit)[1]
-        return self._clipped(mean, dispersion) ** 2 - expected
+        # Small or very skewed counts show their dispersion only beyond the usual limit.
+        deviation = np.sqrt(distribution.variance(mean, dispersion))
+        limit = self.limit * np.sqrt(1 + dispersion) + _SPARED_COUNTS / deviation
+        expected = distribution.clipped_moments(mean, dispersion, limit)[1]
+        return np.minimum(np.abs(self.residuals(mean, dispersion)), limit) ** 2 - expected

@@ -1,6 +1,7 @@
 """Estimating one series: starting values, the best solution, and its covariance."""
 
 import contextlib
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,7 @@ from gstarx.models.arima.estimation import differenced, exact_likelihood
 from gstarx.models.arima.process import UNIT_ROOT, roots_beyond
 from gstarx.models.counts import distribution, irls
 from gstarx.models.counts.equations import Huber, Likelihood
+from gstarx.models.counts.invertibility import on_the_circle, pulled_inside
 from gstarx.models.counts.recursion import Recursion
 
 _FRESH_STARTS = 6
@@ -56,7 +58,7 @@ class CountEstimate:
 
     @property
     def ma_unit_root(self) -> bool:
-        return irls.on_the_circle(self.recursion, self.point, 1.01)
+        return on_the_circle(self.recursion.order, self.point, 1.01)
 
     @cached_property
     def covariance_root(self) -> np.ndarray | None:
@@ -73,7 +75,7 @@ class CountEstimate:
         if sizes[-1] < 1e-6:
             return None
         influence = (left / sizes) @ right / lengths * np.sqrt(variance / curvature)[:, None]
-        upper = np.linalg.qr(influence, mode="r")
+        upper = np.linalg.qr(influence).R
         root = upper.T * np.sign(np.diag(upper))
         if not np.linalg.norm(slopes @ root, axis=1).max() < _UNBOUNDED:
             return None
@@ -83,24 +85,29 @@ class CountEstimate:
 
 def estimate(recursion: Recursion, equations: Likelihood, name: str) -> CountEstimate:
     """IRLS from the SARIMA estimates, and from other starts where those may mislead."""
-    lags = recursion.order._lags
+    lags, terms = recursion.order._lags, recursion.order.terms
     has_ar, has_ma = (bool(lags[side] or lags[f"seasonal_{side}"]) for side in ("ar", "ma"))
-    # MA terms may give several optima. Huber's have no common criterion to rank them by.
-    wanted = 1 if isinstance(equations, Huber) or not has_ma else 4 if has_ar else 2
-    found: list[CountEstimate] = []
-    for arma in _starts(recursion, name):
-        if result := attempt(recursion, equations, starting_point(recursion, arma)):
-            found.append(result)
-        if len(found) == wanted:
-            break
+    # MA terms may give several optima.
+    wanted = 1 if not has_ma else 4 if has_ar else 2
+    starts = (starting_point(recursion, arma) for arma in _starts(recursion, name))
+    likelihood = Likelihood(equations.counts, equations.poisson)
+    optima = filter(None, (attempt(recursion, likelihood, start) for start in starts))
+    # Rounded, so that the earliest start wins among those that reach one optimum.
+    found = sorted(itertools.islice(optima, wanted), key=lambda e: -round(e.log_likelihood, 3))
+    if isinstance(equations, Huber):
+        # Its solutions have no common criterion to rank them by, so take the nearest to ML's.
+        points = [*(e.point for e in found), starting_point(recursion, np.zeros(len(terms)))]
+        solutions = filter(None, (attempt(recursion, equations, point) for point in points))
+        found = list(itertools.islice(solutions, 1))
     if not found:
         raise ConvergenceError(
             f"IRLS did not converge for series {name} under {recursion.order}: some coefficient "
             "has no finite or no unique estimate. Use fewer terms; drop a regressor whose months "
             "have only zeros; or difference a trending series."
+            + ' Or try method="ml".'
+            * isinstance(equations, Huber)
         )
-    best = max(result.log_likelihood for result in found)
-    return next(result for result in found if result.log_likelihood >= best - 1e-4)
+    return found[0]
 
 
 def attempt(recursion: Recursion, equations: Likelihood, start: np.ndarray) -> CountEstimate | None:
@@ -112,18 +119,18 @@ def attempt(recursion: Recursion, equations: Likelihood, start: np.ndarray) -> C
 def starting_point(recursion: Recursion, arma: np.ndarray) -> np.ndarray:
     """These ARMA terms, with the effects that fit the log counts best under them."""
     order = recursion.order
-    arma = irls.pulled_inside(recursion, arma)
+    arma = pulled_inside(order, arma)
     ar, ma = order._polynomials(arma)
     data = differenced(np.column_stack([recursion.logs, recursion.regressors]), order)
     data = signal.lfilter([1.0], ma, signal.lfilter(ar, [1.0], data, axis=0)[len(ar) - 1 :], axis=0)
-    return np.r_[_least_squares(data[:, 1:], data[:, 0]), arma]
+    return np.r_[irls.least_squares(data[:, 1:], data[:, 0]), arma]
 
 
 def _starts(recursion: Recursion, name: str) -> Iterator[np.ndarray]:
     order, terms = recursion.order, np.array(recursion.order.terms, str)
     if len(terms):
         logs, regressors = (differenced(x, order) for x in (recursion.logs, recursion.regressors))
-        if np.abs(errors := logs - regressors @ _least_squares(regressors, logs)).max() > 1e-9:
+        if np.abs(errors := logs - regressors @ irls.least_squares(regressors, logs)).max() > 1e-9:
             with contextlib.suppress(ConvergenceError):
                 yield exact_likelihood(errors, order, name).coefficients
     yield np.zeros(len(terms))
@@ -131,15 +138,8 @@ def _starts(recursion: Recursion, name: str) -> Iterator[np.ndarray]:
         is_ma = np.char.find(terms, "ma") >= 0
         # Either end of the ridge on which AR and MA terms cancel.
         yield from (sign * np.where(is_ma, -0.7, 0.8) / _per_side(is_ma) for sign in (1, -1))
-        # The level is infinite at an AR unit root, so no search crosses one.
-        yield np.where(np.arange(len(terms)) == np.argmin(is_ma), 1.1, 0.0)
         yield from np.random.default_rng(0).uniform(-0.8, 0.8, (_FRESH_STARTS, len(terms)))
 
 
 def _per_side(is_ma: np.ndarray) -> np.ndarray:
     return np.where(is_ma, is_ma.sum(), (~is_ma).sum())
-
-
-def _least_squares(matrix: np.ndarray, target: np.ndarray) -> np.ndarray:
-    lengths = np.maximum(np.linalg.norm(matrix, axis=0), np.finfo(float).tiny)
-    return np.linalg.lstsq(matrix / lengths, target)[0] / lengths

@@ -22,6 +22,7 @@ from gstarx.models.counts.results import GSARIMAFit, require_counts
 from gstarx.models.counts.selection import rank_orders
 from gstarx.models.regression.design import Design, independent_columns
 from gstarx.models.regression.regressors import Intercept
+from gstarx.models.regression.transforms import SEASON
 from gstarx.models.regression.tsr import TSR, require_regression
 
 
@@ -203,6 +204,15 @@ class _Series:
             warn(
                 f"The MA part of {order} for series {name} is on a unit root, where standard "
                 "errors are not valid. Difference less, or use fewer terms."
+            )
+        zeros, recent = result.recursion.zeros, self.counts[-SEASON:].mean()
+        # Warn if a year of that rise exceeds a tenth of the recent counts.
+        steps = SEASON if order.d else int(order.seasonal_d > 0)
+        if zeros.shifted and steps * zeros.constant > 0.1 * recent:
+            warn(
+                f"With differences, ZQ2 adds {zeros.constant:g} to every forecast that is fed "
+                f"back, so the small counts of series {name} will rise without cause. Use "
+                'zeros="zq1", a smaller zero_constant, or no differences.'
             )
         if result.equations.poisson:
             # Clipped under Huber, so that an outlier is not taken for overdispersion.

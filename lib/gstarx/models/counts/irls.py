@@ -1,13 +1,13 @@
 """Iteratively reweighted least squares, kept among the invertible MA polynomials."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from gstarx.models.arima.order import ARIMAOrder
-from gstarx.models.arima.process import roots_beyond
-from gstarx.models.counts.equations import Likelihood
+from gstarx.models.counts.equations import Huber, Likelihood
+from gstarx.models.counts.invertibility import barrier_at, on_the_circle, pulled_inside
 from gstarx.models.counts.recursion import Recursion
 
 # Converged: the next step would be under a ten-thousandth of a standard error.
@@ -19,6 +19,7 @@ _HALVINGS = 30
 _LONGEST_STEP = 3.0
 # The weights of a barrier that leads, stage by stage, to an optimum on the unit circle.
 _BARRIERS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
+_CLOSE_ENOUGH = 1e-3
 _NEAR_THE_CIRCLE = 1.002
 
 
@@ -29,66 +30,22 @@ class Solution(NamedTuple):
     converged: bool
 
 
-class Barrier(NamedTuple):
-    value: float
-    gradient: np.ndarray
-    curvature: np.ndarray
-
-
 def solve(recursion: Recursion, equations: Likelihood, point: np.ndarray) -> Solution:
     """Solve from `point`. The equations may cover fewer months than the recursion: the last."""
     with np.errstate(all="ignore"):
         solution = _Search(recursion, equations, 0.0).run(Solution(point, 0.0, 0, False))
-        if solution.converged or not on_the_circle(recursion, solution.point, _NEAR_THE_CIRCLE):
+        if solution.converged or not on_the_circle(
+            recursion.order, solution.point, _NEAR_THE_CIRCLE
+        ):
             return solution
-        solution = solution._replace(point=pulled_inside(recursion, solution.point))
+        solution = solution._replace(point=pulled_inside(recursion.order, solution.point))
         for weight in _BARRIERS:
-            solution = _Search(recursion, equations, weight).run(solution)
-            if not solution.converged:
-                break
+            closer = _Search(recursion, equations, weight).run(solution)
+            if not closer.converged:
+                # At a double root rounding stops the last stages, which gain next to nothing.
+                return solution if weight < _CLOSE_ENOUGH else closer
+            solution = closer
     return solution
-
-
-def on_the_circle(recursion: Recursion, point: np.ndarray, radius: float) -> bool:
-    """Whether an MA factor has a root within `radius`. A seasonal factor's is one in years."""
-    factors = _ma_factors(recursion.order, point)
-    return not all(roots_beyond(polynomial, radius) for polynomial, _, _ in factors)
-
-
-def pulled_inside(recursion: Recursion, point: np.ndarray) -> np.ndarray:
-    point = point.copy()
-    for polynomial, lags, places in _ma_factors(recursion.order, point):
-        while not roots_beyond(polynomial, 1 + 0.05 / lags[-1]):
-            polynomial[lags] *= 0.97 ** (lags / lags[-1])
-        point[places] = polynomial[lags]
-    return point
-
-
-def _ma_factors(order: ARIMAOrder, point: np.ndarray) -> list[tuple[np.ndarray, ...]]:
-    """Each MA polynomial, its lags, and the places of their coefficients in `point`."""
-    factors, place = [], len(point) - len(order.terms)
-    for factor, lags in order._lags.items():
-        places, place = np.arange(place, place + len(lags)), place + len(lags)
-        if lags and factor.endswith("ma"):
-            polynomial = np.eye(1, lags[-1] + 1)[0]
-            polynomial[list(lags)] = point[places]
-            factors.append((polynomial, np.array(lags), places))
-    return factors  # type: ignore[return-value]
-
-
-def _barrier(order: ARIMAOrder, point: np.ndarray, weight: float) -> Barrier:
-    """The log determinant of the Schur–Cohn matrices, which falls to −∞ at the unit circle."""
-    value, gradient, curvature = 0.0, np.zeros(len(point)), np.zeros((len(point), len(point)))
-    for polynomial, lags, places in _ma_factors(order, point) if weight else ():
-        shifts = np.array([np.eye(lags[-1], k=-lag) for lag in range(len(polynomial))])
-        forward, backward = (np.tensordot(p, shifts, 1) for p in (polynomial, polynomial[::-1]))
-        matrix = forward @ forward.T - backward @ backward.T
-        halves = shifts[lags] @ forward.T - shifts[::-1][lags] @ backward.T
-        changes = np.linalg.pinv(matrix, hermitian=True) @ (halves + halves.swapaxes(1, 2))
-        value += np.linalg.slogdet(matrix)[1]
-        gradient[places] = np.einsum("kii->k", changes)
-        curvature[np.ix_(places, places)] = np.einsum("kij,lji->kl", changes, changes)
-    return Barrier(weight * value, weight * gradient, weight * curvature)
 
 
 @dataclass(frozen=True)
@@ -99,30 +56,38 @@ class _Search:
 
     def run(self, start: Solution) -> Solution:
         point, dispersion, steps, _ = start
+        pace, change = 1.0, 0.0
         for step in range(_MOST_STEPS):
             mean, slopes = self._linearised(point)
             if not (0 < mean.min() <= mean.max() < 1e100 and np.isfinite(slopes).all()):
                 break
             if np.isnan(found := self.equations.dispersion(mean, dispersion)):
                 break
-            dispersion = found
-            barrier = _barrier(self.recursion.order, point, self.barrier)
+            # Huber's α and the means can chase each other round, so slow down when α turns back.
+            if step >= _IRLS_STEPS and isinstance(self.equations, Huber):
+                pace = pace / 2 if (found - dispersion) * change < 0 else min(1.2 * pace, 1.0)
+            change = pace * (found - dispersion)
+            dispersion = found if pace == 1 else dispersion + change
+            settled = pace == 1 or abs(change) < 1e-6 * (dispersion + 1 / mean.mean())
+            barrier = barrier_at(self.recursion.order, point, self.barrier)
             gradient = slopes.T @ self.equations.scores(mean, dispersion) + barrier.gradient
             shares = self.equations.weights(mean, dispersion)
             weights = shares * mean / (1 + dispersion * mean)
             axes = _unit_axes((slopes.T * weights) @ slopes + barrier.curvature)
             # Poisson's standard errors may be far below the noise, and below rounding errors too.
             noise = max(np.mean((shares * self.equations.residuals(mean, dispersion)) ** 2), 1)
-            if np.sum((gradient @ axes) ** 2) < _DECREMENT * noise:
+            solved = np.sum((gradient @ axes) ** 2) < _DECREMENT * noise
+            if solved and settled:
                 return Solution(point, dispersion, steps + step, True)
             if step >= _IRLS_STEPS:
                 axes = self._newton_axes(point, dispersion, gradient, axes)
             # With the IRLS axes, this is the weighted regression of the working residuals.
-            better = self._advance(point, dispersion, mean, gradient, axes @ (gradient @ axes))
-            if better is None:
+            move = axes @ (gradient @ axes)
+            better = self._advance(point, dispersion, move, gradient @ move, mean, slopes @ move)
+            if better is None and not solved:
                 break
-            point = better
-            if not self.barrier and on_the_circle(self.recursion, point, 1 + 1e-4):
+            point = point if better is None else better
+            if not self.barrier and on_the_circle(self.recursion.order, point, 1 + 1e-4):
                 break
         return Solution(point, dispersion, steps + step, False)
 
@@ -139,7 +104,7 @@ class _Search:
             length = min(1e-4 * (self.barrier or 1) ** 0.5, 1e-5 / np.abs(axis).max())
             mean, slopes = self._linearised(near := point + length * axis)
             other = slopes.T @ self.equations.scores(mean, dispersion)
-            other += _barrier(self.recursion.order, near, self.barrier).gradient
+            other += barrier_at(self.recursion.order, near, self.barrier).gradient
             bends.append((gradient - other) @ axes / length)
         if not np.isfinite(hessian := np.array(bends)).all():
             return axes
@@ -150,25 +115,50 @@ class _Search:
         self,
         point: np.ndarray,
         dispersion: float,
+        move: np.ndarray,
+        promise: float,
         mean: np.ndarray,
-        gradient: np.ndarray,
-        step: np.ndarray,
+        shift: np.ndarray,
     ) -> np.ndarray | None:
-        """Halve the step until it earns a fair share of the gain that it promises."""
-        order = self.recursion.order
-        before = _barrier(order, point, self.barrier).value
-        for halving in range(_HALVINGS):
-            trial = point + step / 2**halving
-            if on_the_circle(self.recursion, trial, 1.0):
+        """Halve the move until it earns a fair share of its `promise`, the gain to first order.
+
+        `shift` is what it would add to the log means if they were linear in the coefficients.
+        """
+        order, old = self.recursion.order, np.log(mean)
+        before = barrier_at(order, point, self.barrier).value
+        for share in 0.5 ** np.arange(_HALVINGS):
+            if on_the_circle(self.recursion.order, straight := point + share * move, 1.0):
                 continue
-            log_means = self.recursion.log_means(trial)[-len(mean) :]
-            if not np.abs(log_means - np.log(mean)).max() < _LONGEST_STEP:
-                continue
-            gain = self.equations.gain(mean, np.exp(log_means), dispersion)
-            gain += _barrier(order, trial, self.barrier).value - before
-            if gain > 0.2 * gradient @ step / 2**halving:
-                return trial
+            needed = (
+                0.2 * share * promise + before - barrier_at(order, straight, self.barrier).value
+            )
+            for trial, new in self._trials(straight, old + share * shift):
+                near = np.abs(new - old).max() < _LONGEST_STEP
+                if near and self.equations.gain(mean, np.exp(new), dispersion) > needed:
+                    return trial
         return None
+
+    def _trials(self, point: np.ndarray, aim: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
+        """The point with its log means, then one whose effects bring them nearer to `aim`.
+
+        Towards an AR unit root the level runs off to infinity. Straight steps would crawl along
+        that curved valley, and never cross the root.
+        """
+        log_means, count = self.recursion.log_means(point), self.recursion.regressors.shape[1]
+        yield point, log_means[-len(aim) :]
+        if 0 < count < len(point):
+            slopes = self.recursion.slopes(point, log_means)[-len(aim) :, :count]
+            if (
+                np.isfinite(miss := aim - log_means[-len(aim) :]).all()
+                and np.isfinite(slopes).all()
+            ):
+                point = np.r_[point[:count] + least_squares(slopes, miss), point[count:]]
+                yield point, self.recursion.log_means(point)[-len(aim) :]
+
+
+def least_squares(matrix: np.ndarray, target: np.ndarray) -> np.ndarray:
+    lengths = np.maximum(np.linalg.norm(matrix, axis=0), np.finfo(float).tiny)
+    return np.linalg.lstsq(matrix / lengths, target)[0] / lengths
 
 
 def _unit_axes(information: np.ndarray) -> np.ndarray:

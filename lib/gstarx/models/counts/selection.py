@@ -10,8 +10,9 @@ from gstarx.models.counts.equations import Likelihood
 from gstarx.models.counts.estimation import attempt, starting_point
 from gstarx.models.counts.recursion import Recursion
 
-_RECENT = ({}, {"ar": 1}, {"ar": 2}, {"ar": 1, "ma": 1}, {"d": 1, "ma": 1})
-_SEASONAL = ({}, {"seasonal_ar": 1}, {"seasonal_d": 1, "seasonal_ma": 1})
+_Parts = tuple[dict[str, int], ...]
+_RECENT: _Parts = ({}, {"ar": 1}, {"ar": 2}, {"ar": 1, "ma": 1}, {"d": 1, "ma": 1})
+_SEASONAL: _Parts = ({}, {"seasonal_ar": 1}, {"seasonal_d": 1, "seasonal_ma": 1})
 _MONTHS_FOR_A_SEASON = 36
 
 
