@@ -1,0 +1,1 @@
+"""Wulandari (2017): GSARIMA for counts."""
