@@ -367,3 +367,168 @@ stages:
       - reports/auto/tables/beside_the_thesis.csv: *report
       - reports/auto/tables/east_java.csv: *report
       - data/processed/auto/09_auto: *handed_on
+
+  replicate_laily:
+    cmd: python -m gstarx.pipeline replications/laily_2020 replications
+    deps:
+      - notebooks/replications/laily_2020.ipynb
+      - data/processed/java_inflow/prepared
+      - data/processed/java_inflow/backtest
+      - data/processed/java_inflow/02_tsr/predictions.csv
+      - data/processed/java_inflow/03_arimax/predictions.csv
+      - data/processed/java_inflow/04_gstarx/predictions.csv
+      - data/processed/java_inflow/05_hybrids/predictions.csv
+      - data/processed/java_outflow/prepared
+      - data/processed/java_outflow/backtest
+      - data/processed/java_outflow/02_tsr/predictions.csv
+      - data/processed/java_outflow/03_arimax/predictions.csv
+      - data/processed/java_outflow/04_gstarx/predictions.csv
+      - data/processed/java_outflow/05_hybrids/predictions.csv
+      - lib/gstarx/study
+      - data/raw
+      - lib/gstarx/errors.py
+      - lib/gstarx/data/holiday.py
+      - lib/gstarx/data/eid_al_fitr.csv
+      - lib/gstarx/data/panel.py
+      - lib/gstarx/models
+      - lib/gstarx/analysis
+      - lib/gstarx/pipeline/notebook.py
+      - lib/gstarx/report/page
+      - lib/gstarx/report/figures
+      - lib/gstarx/report/replications/page.py
+      - lib/gstarx/report/replications/scorecard.py
+      - lib/gstarx/report/replications/laily
+    outs:
+      - reports/replications/laily_2020.ipynb: *report
+      - reports/replications/figures/laily_2020: *report
+      - reports/replications/tables/laily_2020_candidates.csv: *report
+      - reports/replications/tables/laily_2020_fair_scores.csv: *report
+      - reports/replications/tables/laily_2020_rules.csv: *report
+      - reports/replications/tables/laily_2020_scorecard.csv: *report
+      - data/processed/replications/laily_2020: *handed_on
+
+  replicate_putri:
+    cmd: python -m gstarx.pipeline replications/putri_2020 replications
+    deps:
+      - notebooks/replications/putri_2020.ipynb
+      - lib/gstarx/data/bank.py
+      - data/raw
+      - lib/gstarx/errors.py
+      - lib/gstarx/data/holiday.py
+      - lib/gstarx/data/eid_al_fitr.csv
+      - lib/gstarx/data/panel.py
+      - lib/gstarx/models
+      - lib/gstarx/analysis
+      - lib/gstarx/pipeline/notebook.py
+      - lib/gstarx/report/page
+      - lib/gstarx/report/figures
+      - lib/gstarx/report/replications/page.py
+      - lib/gstarx/report/replications/scorecard.py
+      - lib/gstarx/report/replications/putri
+    outs:
+      - reports/replications/putri_2020.ipynb: *report
+      - reports/replications/figures/putri_2020: *report
+      - reports/replications/tables/putri_2020_accuracy.csv: *report
+      - reports/replications/tables/putri_2020_fair_scores.csv: *report
+      - reports/replications/tables/putri_2020_forecasts.csv: *report
+      - reports/replications/tables/putri_2020_scorecard.csv: *report
+      - reports/replications/tables/putri_2020_winners.csv: *report
+      - data/processed/replications/putri_2020: *handed_on
+
+  replicate_isnaini:
+    cmd: python -m gstarx.pipeline replications/isnaini_2020 replications
+    deps:
+      - notebooks/replications/isnaini_2020.ipynb
+      - data/processed/tourists/prepared
+      - data/processed/tourists/backtest
+      - lib/gstarx/study
+      - lib/gstarx/report/findings/comparison.py
+      - data/raw
+      - lib/gstarx/errors.py
+      - lib/gstarx/data/holiday.py
+      - lib/gstarx/data/eid_al_fitr.csv
+      - lib/gstarx/data/panel.py
+      - lib/gstarx/models
+      - lib/gstarx/analysis
+      - lib/gstarx/pipeline/notebook.py
+      - lib/gstarx/report/page
+      - lib/gstarx/report/figures
+      - lib/gstarx/report/replications/page.py
+      - lib/gstarx/report/replications/scorecard.py
+      - lib/gstarx/report/replications/isnaini
+    outs:
+      - reports/replications/isnaini_2020.ipynb: *report
+      - reports/replications/figures/isnaini_2020: *report
+      - reports/replications/tables/isnaini_2020_backtest_scores.csv: *report
+      - reports/replications/tables/isnaini_2020_coefficients.csv: *report
+      - reports/replications/tables/isnaini_2020_scorecard.csv: *report
+      - reports/replications/tables/isnaini_2020_stepwise.csv: *report
+      - reports/replications/tables/isnaini_2020_test_scores.csv: *report
+      - data/processed/replications/isnaini_2020: *handed_on
+
+  replicate_nuronia:
+    cmd: python -m gstarx.pipeline replications/nuronia_2019 replications
+    deps:
+      - notebooks/replications/nuronia_2019.ipynb
+      - data/raw
+      - lib/gstarx/errors.py
+      - lib/gstarx/data/holiday.py
+      - lib/gstarx/data/eid_al_fitr.csv
+      - lib/gstarx/data/panel.py
+      - lib/gstarx/models
+      - lib/gstarx/analysis
+      - lib/gstarx/pipeline/notebook.py
+      - lib/gstarx/report/page
+      - lib/gstarx/report/figures
+      - lib/gstarx/report/replications/page.py
+      - lib/gstarx/report/replications/scorecard.py
+      - lib/gstarx/report/replications/nuronia
+    outs:
+      - reports/replications/nuronia_2019.ipynb: *report
+      - reports/replications/figures/nuronia_2019: *report
+      - reports/replications/tables/nuronia_2019_backtests.csv: *report
+      - reports/replications/tables/nuronia_2019_forecasts.csv: *report
+      - reports/replications/tables/nuronia_2019_scorecard.csv: *report
+      - data/processed/replications/nuronia_2019: *handed_on
+
+  replicate_wulandari:
+    cmd: python -m gstarx.pipeline replications/wulandari_2017 replications
+    deps:
+      - notebooks/replications/wulandari_2017.ipynb
+      - data/raw
+      - lib/gstarx/errors.py
+      - lib/gstarx/data/holiday.py
+      - lib/gstarx/data/eid_al_fitr.csv
+      - lib/gstarx/data/panel.py
+      - lib/gstarx/models
+      - lib/gstarx/analysis
+      - lib/gstarx/pipeline/notebook.py
+      - lib/gstarx/report/page
+      - lib/gstarx/report/figures
+      - lib/gstarx/report/replications/page.py
+      - lib/gstarx/report/replications/scorecard.py
+      - lib/gstarx/report/replications/wulandari
+    outs:
+      - reports/replications/wulandari_2017.ipynb: *report
+      - reports/replications/figures/wulandari_2017: *report
+      - reports/replications/tables/wulandari_2017_backtest.csv: *report
+      - reports/replications/tables/wulandari_2017_coefficients.csv: *report
+      - reports/replications/tables/wulandari_2017_outliers.csv: *report
+      - reports/replications/tables/wulandari_2017_scorecard.csv: *report
+      - reports/replications/tables/wulandari_2017_small_count_forecasts.csv: *report
+      - reports/replications/tables/wulandari_2017_small_counts.csv: *report
+      - data/processed/replications/wulandari_2017: *handed_on
+
+  score_replications:
+    cmd: python -m gstarx.pipeline scorecard replications
+    deps:
+      - reports/replications/tables/laily_2020_scorecard.csv
+      - reports/replications/tables/putri_2020_scorecard.csv
+      - reports/replications/tables/isnaini_2020_scorecard.csv
+      - reports/replications/tables/nuronia_2019_scorecard.csv
+      - reports/replications/tables/wulandari_2017_scorecard.csv
+      - lib/gstarx/report/replications/overview.py
+      - lib/gstarx/report/replications/scorecard.py
+    outs:
+      - reports/replications/scorecard.csv: *report
+      - reports/replications/README.md: *report

@@ -6,7 +6,7 @@ import pytest
 import gstarx as gx
 from gstarx.report.page.tables import write_csv
 from gstarx.report.replications.overview import summary
-from gstarx.report.replications.scorecard import Scorecard
+from gstarx.report.replications.scorecard import Scorecard, tally
 from samples import ROOT, published
 
 
@@ -54,6 +54,11 @@ def test_a_cell_run_twice_counts_once_and_an_item_twice_is_refused():
     card.compare("T", "score", pd.concat([one(1, 1)] * 2))
     with pytest.raises(gx.InputError, match="twice"):
         _ = card.rows
+
+
+def test_stacked_scorecards_are_counted_once():
+    parts = [Scorecard(name).compare("T", "score", one(1, 1)) for name in "aab"]
+    assert tally(pd.concat(parts), "thesis")["match"].to_dict() == {"a": 2, "b": 1}
 
 
 def test_negative_numbers_stay_numbers_beside_text(tmp_path):

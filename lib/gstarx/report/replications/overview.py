@@ -11,8 +11,9 @@ THESES = ("laily_2020", "putri_2020", "isnaini_2020", "nuronia_2019", "wulandari
 _PAGE = """\
 # The replications
 
-Each notebook repeats a thesis on its data. [scorecard.csv](scorecard.csv) sets every printed value
-beside the recomputed one. The pipeline writes this page.
+Each notebook repeats a thesis on its data. [scorecard.csv](scorecard.csv) sets the printed results
+beside the recomputed ones, and [the manual](../../docs/replications.md) explains its columns.
+The pipeline writes this page.
 
 {summary}
 

@@ -85,8 +85,8 @@ class Scorecard:
 
 def tally(rows: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:
     """The number of rows of each status."""
-    counts = pd.DataFrame({status: rows["status"] == status for status in STATUSES})
-    return counts.join(rows[by]).groupby(by, sort=False).sum()
+    flags = {status: rows["status"] == status for status in STATUSES}
+    return rows.assign(**flags).groupby(by, sort=False)[list(STATUSES)].sum()
 
 
 def items(table: pd.DataFrame, *columns: str) -> pd.Series:
