@@ -125,6 +125,35 @@ def test_empty_months_are_estimated_and_listed():
     assert error(fit.forecast(12), TRUTH[84:]) < 0.025
 
 
+@pytest.mark.parametrize("empty", [slice(72, 84), slice(70, 76)], ids=["at the end", "inside"])
+def test_empty_months_do_not_narrow_the_intervals(empty):
+    walks = np.exp(np.random.default_rng(1).normal(0, 0.02, (96, 60)).cumsum(axis=0))
+    panel = panel_of(noisy(60) * walks, [f"v{number}" for number in range(60)])
+    train = panel[:84].copy()
+    train.iloc[empty] = np.nan
+    with pytest.warns(gx.GstarxWarning, match="empty months"):
+        table = gx.Auto().fit(train).forecast(12, level=95)
+    assert to_long(panel[84:])["value"].between(table["lower_95"], table["upper_95"]).mean() > 0.9
+
+
+def test_more_than_a_year_of_empty_months_is_named():
+    panel = panel_of(noisy())
+    panel.iloc[60:73] = np.nan
+    with pytest.warns(gx.GstarxWarning, match="empty months") as caught:
+        gx.Auto().fit(panel)
+    assert "too narrow" in str(caught[-1].message)
+
+
+def test_an_empty_test_month_takes_its_own_prediction():
+    train, test = gx.split(panel_of(noisy(2)), "2006-12")
+    fit, holed = gx.Auto().fit(train), test.copy()
+    holed.iloc[3, 0] = np.nan
+    test.iloc[3, 0] = fit.one_step(test).iloc[3, 0]
+    pd.testing.assert_frame_equal(fit.one_step(holed), fit.one_step(test))
+    results = gx.backtest(gx.Auto(), pd.concat([train, holed]), origins="2006-12", horizon=12)
+    assert results.scores(protocol="one_step")["smape"].item() < 5
+
+
 @pytest.mark.parametrize(
     "change",
     [

@@ -268,3 +268,17 @@ def test_no_convergence_is_an_error(monkeypatch):
 def test_bad_input_is_named(call, message):
     with pytest.raises(gx.InputError, match=message):
         call()
+
+
+def test_a_forecast_far_beyond_the_data_is_named():
+    counts = np.random.default_rng(0).poisson(5000, 96)
+    counts[61:75] = 0
+    fit = gx.GSARIMAX(gx.TSR(gx.Months()), order=Order(ar=2)).fit(panel_of(counts))
+    with pytest.warns(gx.GstarxWarning, match="times its largest count"):
+        fit.forecast(12)
+
+
+def test_differences_that_cannot_reach_zero_are_named():
+    counts = np.r_[np.random.default_rng(0).poisson(30, 60), np.zeros(36)]
+    with pytest.warns(gx.GstarxWarning, match="stay above its recent counts"):
+        gx.GSARIMA(order=Order(d=1, ma=1)).fit(panel_of(counts))

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from gstarx.data.panel import LEVELS
+from gstarx.data.panel import LEVELS, as_panel
 from gstarx.errors import listing, require_count
-from gstarx.models.auto.ensemble import Ensemble, Record
+from gstarx.models.auto.ensemble import TINY, Ensemble, Record
 from gstarx.models.auto.events import Event, effects
 from gstarx.models.auto.process import PARTS
 from gstarx.models.auto.sample import Sample
@@ -61,6 +61,15 @@ class AutoFit(Fit):
         months = extended(self.train.index, horizon)[sample.skipped :]
         table = tidy(months, self.train.columns, dict(zip(PARTS, parts, strict=True)))
         return table[(np.arange(length) >= sample.starts[:, None]).ravel()].reset_index(drop=True)
+
+    def one_step(self, test: pd.DataFrame) -> pd.DataFrame:
+        """Predict each test month from those before it. An empty cell takes its own prediction."""
+        test = as_panel(test, gaps=True).copy()
+        for row in np.flatnonzero(test.isna().any(axis=1)).tolist():
+            # Any value will do in the month that is being predicted.
+            predicted = super().one_step(test.iloc[: row + 1].fillna(1.0)).iloc[-1]
+            test.iloc[row] = test.iloc[row].fillna(predicted)
+        return super().one_step(test)
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -131,19 +140,21 @@ class AutoFit(Fit):
         return self._sample.with_zeros(data)
 
     def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
-        return self._futures(self._uncertainty.quantiles(self._responses(horizon), probabilities))
+        return self._futures(self._uncertainty.quantiles(self._ahead(horizon), probabilities))
 
     def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
-        return self._futures(self._uncertainty.draw(self._responses(horizon), count, seed))
+        return self._futures(self._uncertainty.draw(self._ahead(horizon), count, seed))
 
     @cached_property
     def _uncertainty(self) -> Uncertainty:
         with threadpool_limits(1):
             errors, *rest = self._ensemble.record()
-        record = Record(
-            self._views.mix(errors)[_ERROR_SCALE],
-            *(self._views.split(x)[0][_ERROR_SCALE] for x in rest),
-        )
+        spreads, weights = (self._views.split(x)[0][_ERROR_SCALE] for x in rest)
+        # The estimate of an empty month is a forecast itself, so its error would flatter.
+        missing = self._sample.missing
+        targets = np.arange(len(missing))[-len(errors) :, None] + np.arange(errors.shape[1])
+        weights = weights * np.where(missing[targets.clip(max=len(missing) - 1)], TINY, 1.0)
+        record = Record(self._views.mix(errors)[_ERROR_SCALE], spreads, weights)
         span, calibrate = (
             (self._sample.starts, len(self._sample.values)),
             self.model._uses("calibration"),
@@ -155,6 +166,14 @@ class AutoFit(Fit):
         working, power = self._working(self.train, horizon), views.powers[_ERROR_SCALE]
         futures = views.from_scale(views.to_scale(working[-horizon:], power) + errors, power)
         return self._sample.inverse(futures + effects(self._events, *working.shape)[-horizon:])
+
+    def _ahead(self, horizon: int) -> np.ndarray:
+        """The responses, as wide as from each series' last observation."""
+        silent = self._sample.missing[::-1].argmin(axis=0)
+        responses = self._responses(horizon + silent.max())
+        spreads = np.maximum(np.linalg.norm(responses, axis=2), TINY)
+        later = np.take_along_axis(spreads, silent[:, None] + np.arange(horizon), axis=1)
+        return responses[:, :horizon, :horizon] * (later / spreads[:, :horizon])[..., None]
 
     def _responses(self, horizon: int) -> np.ndarray:
         with threadpool_limits(1):

@@ -76,6 +76,10 @@ class Sample:
                 "has under two years of data, so its season and its intervals are rough",
             ),
             (self.missing.any(axis=0), "has empty months; estimates stand in for them"),
+            (
+                self.missing.sum(axis=0) > SEASON,
+                "has over a year of empty months, so its intervals may be too narrow",
+            ),
         ):
             if concerned.any():
                 subject = "Series" if concerned.sum() == 1 else "Each of the series"

@@ -211,8 +211,14 @@ class _Series:
         if zeros.shifted and steps * zeros.constant > 0.1 * recent:
             warn(
                 f"With differences, ZQ2 adds {zeros.constant:g} to every forecast that is fed "
-                f"back, so the small counts of series {name} will rise without cause. Use "
-                'zeros="zq1", a smaller zero_constant, or no differences.'
+                f"back, so the small counts of series {name} will rise without cause. Use a "
+                "smaller zero_constant, or no differences."
+            )
+        if not zeros.shifted and steps and recent < zeros.constant:
+            warn(
+                f"ZQ1 reads a zero as {zeros.constant:g}, so with differences the forecasts of "
+                f"series {name} stay above its recent counts. Use a smaller zero_constant, or "
+                "give an order without differences."
             )
         if result.equations.poisson:
             # Clipped under Huber, so that an outlier is not taken for overdispersion.

@@ -10,13 +10,15 @@ import pandas as pd
 from scipy import special
 
 from gstarx.data.panel import series_name
-from gstarx.errors import InputError, listing
+from gstarx.errors import InputError, listing, warn
 from gstarx.models.base import _INTERVAL_PATHS, Fit, Model, coefficient_table, extended, join_tables
 from gstarx.models.counts import distribution
 from gstarx.models.counts.equations import Likelihood
 from gstarx.models.counts.estimation import CountEstimate, attempt, estimate
 from gstarx.models.regression.design import Design
 from gstarx.models.shocks import Shocks
+
+_IMPLAUSIBLE = 3
 
 
 def require_counts(panel: pd.DataFrame) -> pd.DataFrame:
@@ -134,7 +136,15 @@ class GSARIMAFit(Fit):
             recursion = replace(result.recursion, counts=series, regressors=matrix[:observed])
             past = np.exp(recursion.log_means(result.point)[start - recursion.start :])
             columns.append(np.r_[past, recursion.roll(result.point, matrix[observed:])[:, 0]])
-        return np.column_stack(columns)
+        means = np.column_stack(columns)
+        far = (means[observed - start :] > _IMPLAUSIBLE * counts.max(axis=0)).any(axis=0)
+        if far.any() and np.isfinite(means).all():
+            warn(
+                f"The forecast of {listing(map(series_name, history.columns[far]))} is over "
+                f"{_IMPLAUSIBLE} times its largest count. Unless it really grows so fast, the fit "
+                "is distorted, as by months of closure. Start after those, or use Auto."
+            )
+        return means
 
     def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
         return self._futures(horizon, count, seed, len(self.train))
