@@ -529,6 +529,7 @@ stages:
       - reports/replications/tables/wulandari_2017_scorecard.csv
       - lib/gstarx/report/replications/overview.py
       - lib/gstarx/report/replications/scorecard.py
+      - lib/gstarx/report/page/words.py
     outs:
       - reports/replications/scorecard.csv: *report
       - reports/replications/README.md: *report

@@ -27,8 +27,8 @@ def amount(value: float, unit: str) -> str:
 
 def share(count: int, total: int) -> str:
     if count in (0, total):
-        return ("both" if total == 2 else f"all {total}") if count else f"none of the {total}"
-    return f"{count} of the {total}"
+        return ("both" if total == 2 else f"all {total:,}") if count else f"none of the {total:,}"
+    return f"{count:,} of the {total:,}"
 
 
 def between(values: Iterable[float], number_format: str, unit: str = "") -> str:

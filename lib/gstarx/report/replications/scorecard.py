@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.errors import InputError, listing, require_choice
+from gstarx.report.page.words import share
 
 COLUMNS = ["thesis", "table", "item", "published", "reproduced", "status", "note", "kind"]
 STATUSES = MATCH, DIFFERS, NOT_COMPARABLE = ("match", "differs", "not_comparable")
@@ -87,6 +88,15 @@ def tally(rows: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:
     """The number of rows of each status."""
     flags = {status: rows["status"] == status for status in STATUSES}
     return rows.assign(**flags).groupby(by, sort=False)[list(STATUSES)].sum()
+
+
+def matching(rows: pd.DataFrame) -> str:
+    """As in "58 of the 60", for rows of the scorecard."""
+    return share(int((rows["status"] == MATCH).sum()), len(rows))
+
+
+def agreement(rows: pd.DataFrame, what: str) -> str:
+    return f"{matching(rows).capitalize()} {what} match."
 
 
 def items(table: pd.DataFrame, *columns: str) -> pd.Series:

@@ -13,7 +13,7 @@ from gstarx.report.figures import style
 from gstarx.report.page.words import between, joined, share
 from gstarx.report.replications.isnaini import printed
 from gstarx.report.replications.page import Replication
-from gstarx.report.replications.scorecard import MATCH, Scorecard
+from gstarx.report.replications.scorecard import MATCH, Scorecard, agreement
 
 _Residuals = Mapping[str, pd.DataFrame]
 _EXCHANGED = {"ols_correlation": "sur_distance", "sur_distance": "ols_correlation"}
@@ -51,9 +51,9 @@ def distances(page: Replication, residuals: _Residuals, checks: pd.DataFrame) ->
     # By Markov's inequality, since the distances always add up to (months − 1) · size.
     least = 1 - size * (months - 1) / months / stats.chi2.ppf(0.95, size)
     return (
-        f"{printed.agreement(rows, 'printed distances')} If the columns headed "
+        f"{agreement(rows, 'printed distances')} If the columns headed "
         f"{joined(_EXCHANGED)} are exchanged, {share(explained.sum(), len(explained))} do.",
-        f"{printed.agreement(counts, 'counts below the limit')} As a share they are "
+        f"{agreement(counts, 'counts below the limit')} As a share they are "
         f"{between(100 * checks['share_below'], '.1f', '%')}. But the distances "
         f"have a fixed sum, so with {size} series that share is at least {int(100 * least)}% for "
         "any data, and the check cannot fail. Mardia's tests, at 5%, accept normality for "

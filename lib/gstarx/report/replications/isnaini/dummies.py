@@ -9,7 +9,7 @@ from gstarx.models.regression.regressors import MONTH_NAMES
 from gstarx.report.page.words import joined, number, share
 from gstarx.report.replications.isnaini import printed
 from gstarx.report.replications.page import Replication
-from gstarx.report.replications.scorecard import MATCH
+from gstarx.report.replications.scorecard import MATCH, agreement
 
 _TABLES = ("Tabel 4.7", "Tabel 4.8", "Tabel 4.9", "Tabel 4.10")
 _TIE = "A tie: the two dummies are equal in every training month, so the fit is the same."
@@ -84,6 +84,6 @@ def coefficients(page: Replication, fit: gx.Fit, chosen: Selection) -> None:
     what = "estimates, standard errors, t values and intercepts"
     same = np.allclose(chosen.regression.fit(fit.train).fitted, fit.fitted)
     page.say(
-        printed.agreement(rows, what) + printed.misses(rows),
+        agreement(rows, what) + printed.misses(rows),
         f"Our own selection gives {'the same' if same else 'other'} fitted values.",
     )

@@ -10,7 +10,7 @@ from gstarx.models.base import extended, join_tables
 from gstarx.report.page.words import share
 from gstarx.report.replications.isnaini import printed
 from gstarx.report.replications.page import Replication
-from gstarx.report.replications.scorecard import items
+from gstarx.report.replications.scorecard import agreement, items
 
 _KEYS = ["location", "month", "variant"]
 _Panels = Mapping[str, pd.DataFrame]
@@ -41,9 +41,9 @@ def one_step(page: Replication, fits: Mapping[str, gx.Fit], test: pd.DataFrame) 
     page.card.compare("Tabel 4.21", "choice", pd.DataFrame([choice]))
     means = errors.loc["mean"]
     page.say(
-        f"{printed.agreement(inside, 'fitted values')} "
-        f"{printed.agreement(outside, 'hold-out predictions')} "
-        f"{printed.agreement(scores, 'scores')}",
+        f"{agreement(inside, 'fitted values')} "
+        f"{agreement(outside, 'hold-out predictions')} "
+        f"{agreement(scores, 'scores')}",
         f"The lowest mean is that of {theirs} in the thesis, and of {best} here. The best and the "
         f"worst variant are {means.max() / means.min() - 1:.1%} apart, and the choice between them "
         "was made on these same months.",
@@ -70,7 +70,7 @@ def forecasts(page: Replication, cut: pd.DataFrame, exact: pd.DataFrame) -> str:
     )
     loss = (1 - cut / exact).iloc[-1].droplevel("variable")
     return (
-        f"{printed.agreement(rows, 'printed forecasts')} Of these, "
+        f"{agreement(rows, 'printed forecasts')} Of these, "
         f"{share((rows['published'] == rows['reproduced']).sum(), len(rows))} agree to the last "
         f"visitor. The lost fractions add up: in {cut.index[-1]} the forecast for {loss.idxmax()} "
         f"is {loss.max():.0%} below the one that keeps them."

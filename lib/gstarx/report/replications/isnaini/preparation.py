@@ -13,6 +13,7 @@ from gstarx.models.regression.regressors import MONTH_NAMES
 from gstarx.report.page.words import joined, number, share
 from gstarx.report.replications.isnaini import printed
 from gstarx.report.replications.page import Replication
+from gstarx.report.replications.scorecard import agreement
 
 _INTERVAL = (
     "Cause unknown; tried the likelihood-ratio interval with a chi-square and with a t limit, "
@@ -44,7 +45,7 @@ def description(page: Replication, months: pd.PeriodIndex) -> str:
     return (
         f"{large} receives {summary['mean'].max():,.0f} visitors in an average training month, and "
         f"{small} {summary['mean'].min():,.0f}. "
-        + printed.agreement(rows, "summaries and correlations of Tabel 4.1 to 4.4")
+        + agreement(rows, "summaries and correlations of Tabel 4.1 to 4.4")
         + printed.misses(rows)
     )
 
@@ -64,7 +65,7 @@ def powers(page: Replication, lambdas: pd.DataFrame) -> None:
     gate, theirs = first["location"].iloc[0], first["published"].astype(float)
     idle = table.index[(table["lower"] <= 1) & (table["upper"] >= 1) & (table["rounded"] != 1)]
     page.say(
-        printed.agreement(rows[rows["quantity"] == "rounded"], "rounded powers")
+        agreement(rows[rows["quantity"] == "rounded"], "rounded powers")
         + " For {} the thesis also states the estimate, {:.2f}, and an interval from {:.2f} to "
         "{:.2f}.".format(gate, *theirs).replace(" -", " −")
         + f" At {joined(idle)} our interval includes 1, so the data do not demand the transform."
@@ -86,7 +87,7 @@ def unit_roots(page: Replication, powered: pd.DataFrame) -> None:
     rejected = constant["location"][constant["p_value"] < 0.05]
     spread = tables["Tabel 4.6"].std()
     page.say(
-        printed.agreement(pd.concat(rows), "estimates, standard errors and statistics")
+        agreement(pd.concat(rows), "estimates, standard errors and statistics")
         + f" With a constant, the test rejects a unit root at 5% at "
         f"{share(len(rejected), len(constant))} gates"
         + f" ({joined(rejected)})" * (0 < len(rejected) < len(constant))

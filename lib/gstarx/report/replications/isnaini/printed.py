@@ -6,7 +6,6 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
-from gstarx.report.page.words import share
 from gstarx.report.replications.page import Replication
 from gstarx.report.replications.scorecard import MATCH, items
 
@@ -66,11 +65,6 @@ def beside(rows: pd.DataFrame, quantity: str) -> pd.DataFrame:
     return table.set_axis(["printed", "recomputed"], axis=1).rename_axis(
         index={"location": "gate", "of": "term"}
     )
-
-
-def agreement(rows: pd.DataFrame, what: str) -> str:
-    count = int((rows["status"] == MATCH).sum())
-    return f"{share(count, len(rows)).capitalize()} {what} match."
 
 
 def overall(page: Replication) -> str:

@@ -12,7 +12,7 @@ from gstarx.models.space_time.results import SpaceTimeFit
 from gstarx.report.page.words import between, joined, number, share
 from gstarx.report.replications.isnaini import printed
 from gstarx.report.replications.page import Replication
-from gstarx.report.replications.scorecard import items
+from gstarx.report.replications.scorecard import agreement, items
 
 _TABLES = {
     "ols_distance": "Tabel 4.15",
@@ -86,7 +86,7 @@ def weights(
     across = correlations[correlations["location"] != correlations["of"]]
     signed = matrices["correlation"].to_numpy().ravel()
     return (
-        printed.agreement(rows, "distances, correlations and weights")
+        agreement(rows, "distances, correlations and weights")
         + f" The correlation weights run from {between(signed, '.2f')}, because the correlations "
         f"in a row nearly cancel. Only {share((across['sign'] != '.').sum(), len(across))} "
         "correlations behind them is beyond 2/√n in size."
@@ -120,9 +120,9 @@ def coefficients(page: Replication, fits: Mapping[str, SpaceTimeFit]) -> pd.Data
     gap = ((both["estimate"] - both["estimate_ours"]).abs() / both["std_error"]).max()
     own, neighbours = (both[both["term"] == term] for term in ("own", "neighbours"))
     page.say(
-        printed.agreement(everything[estimates], "coefficients")
+        agreement(everything[estimates], "coefficients")
         + f" The largest gap is {gap:.4f} standard errors. "
-        + printed.agreement(everything[~estimates], "standard errors, t values and p-values")
+        + agreement(everything[~estimates], "standard errors, t values and p-values")
         + printed.misses(everything),
         f"Significant at 5% are {share((own['p_value'] < 0.05).sum(), len(own))} own terms, and "
         f"{share((neighbours['p_value'] < 0.05).sum(), len(neighbours))} neighbours' terms. The "

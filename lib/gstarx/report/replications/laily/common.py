@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from gstarx.data.panel import LEVELS
-from gstarx.report.replications.scorecard import MATCH, items
+from gstarx.report.replications.scorecard import items
 from gstarx.study.study import Study
 
 SERIES = ["flow", *LEVELS]
@@ -28,12 +28,6 @@ def beside(printed: pd.DataFrame, ours: pd.DataFrame, on: list[str], column: str
     both = printed.merge(ours, on=on, how="left", validate="1:1")
     names = items(both.astype(dict.fromkeys(on, object)).replace("", None), *on)
     return both.assign(item=names + f": {column}", published=both[column])
-
-
-def agreement(rows: pd.DataFrame) -> str:
-    """As in "58 of the 60", for rows of the scorecard."""
-    matches = (rows["status"] == MATCH).sum()
-    return f"all {matches:,}" if matches == len(rows) else f"{matches:,} of the {len(rows):,}"
 
 
 def regression_errors(fits: Fits, studies: Studies, flow: str) -> pd.DataFrame:

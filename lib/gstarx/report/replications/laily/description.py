@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from gstarx.report.replications.laily.common import SERIES, Studies, agreement, beside
+from gstarx.report.replications.laily.common import SERIES, Studies, beside
 from gstarx.report.replications.page import Replication
+from gstarx.report.replications.scorecard import matching
 
 
 def summaries(page: Replication, studies: Studies) -> None:
@@ -27,8 +28,8 @@ def summaries(page: Replication, studies: Studies) -> None:
         page.card.compare(table, "statistic", rows) for table, rows in values.groupby("table")
     )
     page.say(
-        f"Over all {len(panel)} months, {agreement(moments)} means and standard deviations of "
-        f"Tabel 4.1 match. So do {agreement(correlations)} correlations between offices and "
+        f"Over all {len(panel)} months, {matching(moments)} means and standard deviations of "
+        f"Tabel 4.1 match. So do {matching(correlations)} correlations between offices and "
         "between notes (Tabel 4.6 and 4.27)."
     )
 
@@ -38,4 +39,4 @@ def distance_weights(page: Replication, matrix: pd.DataFrame) -> None:
     ours = matrix.stack().rename_axis(on).rename("weight").reset_index()
     values = beside(page.published("laily_distance_weights"), ours, on, "weight")
     rows = page.card.compare("Section 2.4.2", "statistic", values.assign(decimals=5))
-    page.say(f"Of the inverse-distance weights that the thesis prints, {agreement(rows)} match.")
+    page.say(f"Of the inverse-distance weights that the thesis prints, {matching(rows)} match.")

@@ -5,9 +5,9 @@ import pandas as pd
 import gstarx as gx
 from gstarx.data.panel import LEVELS
 from gstarx.report.page.words import joined, label
-from gstarx.report.replications.laily.common import SERIES, Fits, Variant, agreement, beside
+from gstarx.report.replications.laily.common import SERIES, Fits, Variant, beside
 from gstarx.report.replications.page import Replication
-from gstarx.report.replications.scorecard import items
+from gstarx.report.replications.scorecard import items, matching
 
 _TABLES = {"GSTARX": "Lampiran 5", "MGSTARX": "Lampiran 6"}
 _TRIED = "Cause unknown; tried the estimator that gives the rest of this table."
@@ -93,7 +93,7 @@ def _record(
         parts.append(beside(printed, ours, on, "t_value").assign(decimals=t_decimals))
     precision = page.card.compare(table, "precision", pd.concat(parts).assign(note=_TRIED))
     page.say(
-        f"In {table}, {agreement(estimates)} coefficients match; the largest gap is {gap:.1g} "
+        f"In {table}, {matching(estimates)} coefficients match; the largest gap is {gap:.1g} "
         f"standard errors. Of their standard errors{' and t values' * bool(t_decimals)}, "
-        f"{agreement(precision)} match."
+        f"{matching(precision)} match."
     )

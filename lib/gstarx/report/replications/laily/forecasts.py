@@ -14,12 +14,11 @@ from gstarx.report.replications.laily.common import (
     Fits,
     Studies,
     Variant,
-    agreement,
     beside,
     regression_errors,
 )
 from gstarx.report.replications.page import Replication
-from gstarx.report.replications.scorecard import MATCH
+from gstarx.report.replications.scorecard import MATCH, matching
 
 # Section 4.12 names these weights.
 _WEIGHTS = {"inflow": "distance", "outflow": "correlation"}
@@ -86,7 +85,7 @@ def record(page: Replication, values: pd.DataFrame) -> None:
     borrowed = differing["note"] == _BORROWED
     rest = differing[~borrowed]
     page.say(
-        f"With D2 at 1, {agreement(rows)} printed forecasts match. With D2 at 0, as defined, "
+        f"With D2 at 1, {matching(rows)} printed forecasts match. With D2 at 0, as defined, "
         f"{close} would. The switch raises the forecast total of a flow and note by "
         f"{between(rise, '.0f', '%')}.",
         f"Of the {len(differing)} that differ, {borrowed.sum()} are the {_BORROWER[0]} of "

@@ -15,8 +15,8 @@ from gstarx.report.replications.laily.candidates import (
     choose,
     with_mixed,
 )
-from gstarx.report.replications.laily.common import agreement
 from gstarx.report.replications.laily.winners import tally
+from gstarx.report.replications.scorecard import matching
 
 TEST, TRAINING = "test months", "training months"
 _WORDS = {MIXED: "Mixed, as in the thesis", ONE_STEP: "All one step", MULTI_STEP: "All many steps"}
@@ -118,7 +118,7 @@ def lessons(rows: pd.DataFrame, rules: pd.DataFrame, chapters: pd.DataFrame) -> 
     many = _cells(rules, TRAINING, MULTI_STEP).mean().sort_values()
     auto = chapters.query("months == 'test' and model == 'Auto'")[MULTI_STEP].mean()
     return [
-        f"The estimates: {agreement(estimates)} printed coefficients come out of the data.",
+        f"The estimates: {matching(estimates)} printed coefficients come out of the data.",
         f"The ranking: from the origin, and with no choice made on the test months, "
         f"{many.index[0]} leads the eight with {many.iloc[0]:.1f}%. The others have "
         f"{between(many.iloc[1:], '.1f', '%')}. Auto has {auto:.1f}% on the same task.",

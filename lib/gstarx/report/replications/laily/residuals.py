@@ -18,12 +18,11 @@ from gstarx.report.replications.laily.common import (
     Fits,
     Studies,
     Variant,
-    agreement,
     beside,
     regression_errors,
 )
 from gstarx.report.replications.page import Replication
-from gstarx.report.replications.scorecard import MATCH
+from gstarx.report.replications.scorecard import MATCH, matching
 from gstarx.study.study import Study
 
 _LAGS = (6, 12, 18, 24, 30)
@@ -67,7 +66,7 @@ def of_regression(page: Replication, fits: Fits, studies: Studies) -> None:
     rows = _record(page, "Tabel 4.3", "portmanteau", ours)
     ljung_box = _by_flow(gx.ljung_box, residuals, _LAGS)
     page.say(
-        f"Tabel 4.3 is headed Ljung–Box, but {agreement(rows)} statistics and p-values match the "
+        f"Tabel 4.3 is headed Ljung–Box, but {matching(rows)} statistics and p-values match the "
         "Box–Pierce test. That hardly changes the verdict. At 5%, some lag rejects white noise in "
         f"{_rejections(ours)} series by Box–Pierce, and in {_rejections(ljung_box)} by Ljung–Box."
     )
@@ -91,8 +90,8 @@ def of_arimax(page: Replication, fits: Fits, studies: Studies) -> None:
     second = _record(page, "Lampiran 3", "kolmogorov_smirnov", normality)
     mended = (first["note"] == _LISTED_LAGS).sum()
     page.say(
-        f"In Lampiran 3, {agreement(second)} Kolmogorov–Smirnov values match, and "
-        f"{agreement(first)} Box–Pierce values. The lags of Tabel 4.4 give {mended} of the "
+        f"In Lampiran 3, {matching(second)} Kolmogorov–Smirnov values match, and "
+        f"{matching(first)} Box–Pierce values. The lags of Tabel 4.4 give {mended} of the "
         "others.",
         f"Kolmogorov–Smirnov rejects normality at 5% in {_rejections(normality)} series. It "
         "ignores that the mean and the variance were estimated. Lilliefors's version allows for "
@@ -110,8 +109,8 @@ def linearity(page: Replication, fits: Fits, studies: Studies) -> None:
     )
     printed = page.published("laily_tests").query("test == 'terasvirta'")
     page.say(
-        f"For the outflow (Tabel 4.14), {agreement(outflow)} statistics and p-values match. For "
-        f"the inflow (Tabel 4.13), the same procedure gives {agreement(inflow)}."
+        f"For the outflow (Tabel 4.14), {matching(outflow)} statistics and p-values match. For "
+        f"the inflow (Tabel 4.13), the same procedure gives {matching(inflow)}."
         + (" We did not find the cause." if (inflow["status"] != MATCH).any() else ""),
         f"The printed p-values reject linearity at 5% in {_rejections(printed)} series. On the "
         f"training months alone, ours reject it in {_rejections(training)}. A variance that grows "

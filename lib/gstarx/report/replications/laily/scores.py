@@ -6,11 +6,11 @@ import pandas as pd
 import gstarx as gx
 from gstarx.data.panel import LEVELS
 from gstarx.report.page.words import share
-from gstarx.report.replications.laily.common import Fits, Studies, Variant, agreement, beside
+from gstarx.report.replications.laily.common import Fits, Studies, Variant, beside
 from gstarx.report.replications.laily.residuals import standardised_innovations
 from gstarx.report.replications.laily.slips import slips
 from gstarx.report.replications.page import Replication
-from gstarx.report.replications.scorecard import MATCH
+from gstarx.report.replications.scorecard import MATCH, matching
 
 _CELL = [*Variant._fields, *LEVELS, "sample", "metric"]
 _TABLES = {
@@ -96,7 +96,7 @@ def verdict(cells: pd.DataFrame) -> str:
     unknown = differing[differing["cause"] == UNKNOWN]
     series = unknown.drop_duplicates([*Variant._fields, *LEVELS])
     return (
-        f"In all, {agreement(cells)} scores match. A slip gives the printed value to within "
+        f"In all, {matching(cells)} scores match. A slip gives the printed value to within "
         f"{_EXACT:.2%} for {share(len(differing) - len(unknown), len(differing))} others. The "
         f"remaining {len(unknown)} belong to {len(series)} equations, and "
         f"{share((unknown['sample'] == 'test').sum(), len(unknown))} are test scores."

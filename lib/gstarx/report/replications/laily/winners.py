@@ -8,8 +8,9 @@ from gstarx.data.panel import LEVELS
 from gstarx.report.page.tables import crossed
 from gstarx.report.page.words import between, joined, share
 from gstarx.report.replications.laily.candidates import CELL, MIXED, MULTI_STEP, ONE_STEP
-from gstarx.report.replications.laily.common import Studies, agreement, beside
+from gstarx.report.replications.laily.common import Studies, beside
 from gstarx.report.replications.page import Replication
+from gstarx.report.replications.scorecard import matching
 from gstarx.study.study import CONTROLS
 
 _CHAPTERS = ("02_tsr", "03_arimax", "04_gstarx", "05_hybrids")
@@ -70,7 +71,7 @@ def mean_scores(page: Replication, candidates: pd.DataFrame, chapters: pd.DataFr
     gaps = networks["reproduced"] - networks["published"]
     widest = networks.loc[gaps.abs().idxmax()]
     page.say(
-        f"For the linear models, {agreement(rows)} cells match. The networks cannot be repeated. "
+        f"For the linear models, {matching(rows)} cells match. The networks cannot be repeated. "
         f"Ours are within {gaps.abs().median():.1f} points of the printed ones in half of the "
         f"cells. The widest gap is {gaps.abs().max():.1f} points, for the {widest['flow']} of "
         f"{widest['variable']}.",

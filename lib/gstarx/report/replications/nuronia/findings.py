@@ -10,7 +10,7 @@ import gstarx as gx
 from gstarx.data.panel import from_long
 from gstarx.report.page.words import between, joined, lag_set, share
 from gstarx.report.replications.page import Replication
-from gstarx.report.replications.scorecard import MATCH
+from gstarx.report.replications.scorecard import MATCH, agreement
 
 
 def compare(
@@ -29,13 +29,13 @@ def beside(*parts: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts)[["table", "item", "published", "reproduced", "status"]]
 
 
-def agreement(rows: pd.DataFrame, what: str) -> str:
-    count = share(int((rows["status"] == MATCH).sum()), len(rows))
+def verdict(rows: pd.DataFrame, what: str) -> str:
+    """How many match, and the notes of the others if they are few."""
     notes = rows["note"][rows["status"] != MATCH]
     rest = "".join(
         f" {item}: {note}" for item, note in zip(rows["item"][notes.index], notes, strict=True)
     )
-    return f"{count[0].upper()}{count[1:]} {what} match.{rest if len(notes) < 4 else ''}"
+    return agreement(rows, what) + (rest if len(notes) < 4 else "")
 
 
 def printed_forecasts(rows: pd.DataFrame) -> pd.DataFrame:
