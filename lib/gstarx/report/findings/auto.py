@@ -81,9 +81,9 @@ def what_counts(changes: pd.DataFrame) -> list[str]:
         "Averaged over the studies, sMAPE rises most with "
         f"{joined(f'{name} ({change:+.0f}%)' for name, change in worst.items())}. "
         + (
-            f"With {joined(idle)}, neither score rises by as much as 1%."
+            f"With {joined(idle)}, neither score rises by as much as 1% on that average."
             if idle
-            else "Taking out any ingredient raises one of the two scores by 1% or more."
+            else "Taking out any ingredient raises one of the two averages by 1% or more."
         ),
         "A space-time model of Auto's errors changes sMAPE by "
         f"{between(changes['sMAPE'].loc[ADDED], '+z.1f', '%')}.",
