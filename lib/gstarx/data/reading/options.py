@@ -1,0 +1,26 @@
+"""What a user may tell the reader. Each option is a flag, a key of params.yaml and a keyword."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from gstarx.data.panel import DEFAULT_VARIABLE
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """All are optional: what is not given is worked out from the files, or else is an error."""
+
+    sheet: str | None = None
+    month_column: str | None = None
+    year_column: str | None = None
+    variable_column: str | None = None
+    location_column: str | None = None
+    value_columns: Sequence[str] = ()
+    # Keep the rows whose cell in that column is one of these.
+    where: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # The name of the variable where the file gives none.
+    variable: str = DEFAULT_VARIABLE
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    encoding: str | None = None
