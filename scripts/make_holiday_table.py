@@ -1,34 +1,53 @@
-"""Regenerate the committed table of Eid al-Fitr dates from the `holidays` package.
+"""Regenerate the committed tables of holiday dates from the `holidays` package.
 
-The table is committed because that package revises its estimates between releases, and results
+The tables are committed because that package revises its estimates between releases, and results
 must not move with it.
 """
 
+import datetime as dt
 from pathlib import Path
 
 import holidays
+from dateutil.easter import easter
 
-FIRST_YEAR, LAST_YEAR = 1970, 2060
-TABLE = Path(__file__).parents[1] / "lib/gstarx/data/eid_al_fitr.csv"
-# Exact names leave out the second day and the days observed in lieu.
-ESTIMATED_BY_NAME = {"Eid al-Fitr": False, "Eid al-Fitr (estimated)": True}
+YEARS = range(1970, 2061)
+# The package lists Nyepi from 1983, when it became a national holiday, and cites sources up to
+# 2050. It marks none as an estimate, so those after its confirmed years for Indonesia count as such.
+NYEPI_YEARS, LAST_CONFIRMED = range(1983, 2051), 2027
+FOLDER = Path(__file__).parents[1] / "lib/gstarx/data"
+SOURCE = f"from holidays {holidays.__version__}"
+
+
+def dates(country: str, name: str, years: range = YEARS) -> dict[dt.date, bool]:
+    """Whether each date is an estimate. Exact names leave out the days observed in lieu."""
+    calendar = holidays.country_holidays(country, years=years, language="en_US")
+    return {
+        day: listed != name
+        for day in calendar
+        for listed in calendar.get_list(day)
+        if listed in (name, f"{name} (estimated)")
+    }
+
+
+def write(name: str, about: str, estimated: dict[dt.date, bool]) -> None:
+    rows = [f"{day},{estimated[day]}" for day in sorted(estimated)]
+    text = "\n".join([f"# {about}", "date,estimated", *rows, ""])
+    (FOLDER / f"{name}.csv").write_text(text, encoding="utf-8", newline="\n")
 
 
 def main() -> None:
-    calendar = holidays.country_holidays(
-        "ID", years=range(FIRST_YEAR, LAST_YEAR + 1), language="en_US"
-    )
-    rows = [
-        f"{day},{ESTIMATED_BY_NAME[name]}"
-        for day in sorted(calendar)
-        for name in calendar.get_list(day)
-        if name in ESTIMATED_BY_NAME
-    ]
-    header = [
-        f"# First day of Eid al-Fitr in Indonesia, from holidays {holidays.__version__}",
-        "date,estimated",
-    ]
-    TABLE.write_text("\n".join([*header, *rows, ""]), encoding="utf-8")
+    about = f"First day of Eid al-Fitr in Indonesia, {SOURCE}"
+    write("eid_al_fitr", about, dates("ID", "Eid al-Fitr"))
+    write("eid_al_adha", f"Eid al-Adha in Indonesia, {SOURCE}", dates("ID", "Eid al-Adha"))
+    nyepi = {day: day.year > LAST_CONFIRMED for day in dates("ID", "Day of Silence", NYEPI_YEARS)}
+    write("nyepi", f"Nyepi in Indonesia, {SOURCE}", nyepi)
+    # Indonesia's list begins only in 2003. China's holiday lasts several days.
+    chinese = sorted(dates("CN", "Chinese New Year (Spring Festival)"), reverse=True)
+    first_days = dict.fromkeys({day.year: day for day in chinese}.values(), False)
+    about = f"First day of the Chinese New Year, {SOURCE}"
+    write("chinese_new_year", about, first_days | dates("ID", "Lunar New Year"))
+    about = "Western Easter Sunday, from the Gregorian rule in dateutil"
+    write("easter", about, dict.fromkeys(map(easter, YEARS), False))
 
 
 if __name__ == "__main__":

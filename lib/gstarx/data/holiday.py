@@ -3,6 +3,7 @@
 import datetime as dt
 import functools
 import itertools
+import re
 from collections.abc import Iterable
 from importlib import resources
 from typing import Any
@@ -11,9 +12,16 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import as_month
-from gstarx.errors import InputError, as_list, require_choice
+from gstarx.errors import InputError, as_list, listing
 
-_NAMED = {"eid_al_fitr": ("Eid al-Fitr", "eid")}
+# The title, the prefix of its terms, and other names.
+_NAMED = {
+    "eid_al_fitr": ("Eid al-Fitr", "eid", "Idul Fitri, Lebaran, Eid ul-Fitr, Aidilfitri"),
+    "eid_al_adha": ("Eid al-Adha", "adha", "Idul Adha, Lebaran Haji, Eid ul-Adha, Aidiladha"),
+    "chinese_new_year": ("Chinese New Year", "imlek", "Imlek, Tahun Baru Imlek, Lunar New Year"),
+    "nyepi": ("Nyepi", "nyepi", "Hari Suci Nyepi, Tahun Baru Saka, Day of Silence"),
+    "easter": ("Easter", "easter", "Paskah, Hari Paskah, Easter Sunday"),
+}
 # A yearly holiday, lunar or solar, returns within these many days.
 _SHORTEST_YEAR, _LONGEST_YEAR = dt.timedelta(350), dt.timedelta(400)
 WEEKS = (1, 2, 3, 4)
@@ -22,6 +30,18 @@ WEEKS = (1, 2, 3, 4)
 def week_of_month(day: dt.date) -> int:
     """The theses' weeks: days 1–7, 8–15, 16–23 and 24 to the end."""
     return min(day.day // 8 + 1, 4)
+
+
+def named_key(name: object) -> str | None:
+    """The table that a name stands for, in any case and spacing, with or without "Hari Raya"."""
+
+    def letters(text: object) -> str:
+        return re.sub(r"[\s_'’-]", "", str(text).casefold()).removeprefix("hariraya")
+
+    for key, (_, _, others) in _NAMED.items():
+        if letters(name) in map(letters, [key, *others.split(", ")]):
+            return key
+    return None
 
 
 class Holiday:
@@ -49,11 +69,19 @@ class Holiday:
     @staticmethod
     @functools.cache
     def named(name: str) -> "Holiday":
-        """A holiday whose table ships with the package: "eid_al_fitr"."""
-        require_choice("holiday", name, _NAMED)
+        """A holiday whose table ships with the package.
+
+        "eid_al_fitr", "eid_al_adha", "chinese_new_year", "nyepi" or "easter", in any case and
+        spacing, or an Indonesian name such as "Lebaran" or "Imlek".
+        """
+        name = named_key(name) or name
+        if name not in _NAMED:
+            raise InputError(
+                f'Unknown holiday "{name}". Use one of {listing(_NAMED)}, or give its dates.'
+            )
         with resources.files("gstarx.data").joinpath(f"{name}.csv").open(encoding="utf-8") as file:
             table = pd.read_csv(file, comment="#")
-        title, prefix = _NAMED[name]
+        title, prefix, _ = _NAMED[name]
         holiday = Holiday(title, table["date"])
         holiday.term_prefix = prefix
         holiday.estimated = frozenset(map(dt.date.fromisoformat, table["date"][table["estimated"]]))
@@ -75,7 +103,7 @@ class Holiday:
             raise InputError(
                 f'The dates of "{self.name}" cover {first} to {last}, but the regressors of '
                 f"{month} need to know about {needed}. Supply a list of dates that reaches that "
-                "far, or use fewer months."
+                f"far, or {'start the data later' if needed < first else 'forecast fewer months'}."
             )
 
     def _yearly_coverage(self) -> tuple[pd.Period, pd.Period]:

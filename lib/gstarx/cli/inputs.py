@@ -1,0 +1,126 @@
+"""What `forecast` and `report` share: the flags for files and holidays, and the notes."""
+
+import argparse
+import re
+import sys
+from contextlib import suppress
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gstarx.errors import InputError
+
+if TYPE_CHECKING:
+    from gstarx.data.holiday import Holiday
+    from gstarx.data.reading.reader import Reading
+
+# What moves a terminal's cursor, breaks a line or reverses the text.
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def note(text: str) -> None:
+    """One line on standard error."""
+    with suppress(OSError):  # Results matter more than notes that nobody reads.
+        line = _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
+        print(line, file=sys.stderr, flush=True)
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help="CSV, TSV or xlsx; several are joined"
+    )
+    add = parser.add_argument_group("calendar").add_argument
+    add(
+        "--holiday",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="eid_al_fitr, eid_al_adha, chinese_new_year, nyepi, easter, an Indonesian name such "
+        "as Lebaran, or a file of dates or spans; repeat for several",
+    )
+    add(
+        "--country",
+        type=_country,
+        metavar="CODE",
+        help="count this country's working days in Auto, such as ID; for what happens on working "
+        "days only. It moves no holiday's dates",
+    )
+    add = parser.add_argument_group("reading (only where the notes show a need)").add_argument
+    add("--sheet", metavar="NAME", help="the sheet of an xlsx file")
+    for part in ("month", "year", "variable", "location"):
+        add(f"--{part}-column", metavar="COLUMN", help=f"the column that holds the {part}")
+    add(
+        "--value-column",
+        action="append",
+        dest="value_columns",
+        metavar="COLUMN",
+        help="a column of numbers to use; repeat for several",
+    )
+    add(
+        "--where",
+        action="append",
+        type=_condition,
+        metavar="COLUMN=VALUE",
+        help="keep only these rows; repeat for other values or columns",
+    )
+    add("--variable", metavar="NAME", help="the variable's name, where the file gives none")
+    add("--decimal", type=str.lower, choices=("point", "comma"), help="the decimal mark")
+    add("--date-order", type=str.lower, choices=("dmy", "mdy", "ymd"), help="how to read 01/02/03")
+    add("--encoding", metavar="NAME", help="of a CSV file, such as utf-8 or cp1252")
+
+
+def _condition(text: str) -> tuple[str, str]:
+    column, equals, value = text.partition("=")
+    if not (column.strip() and equals):
+        raise argparse.ArgumentTypeError(f'"{text}" is not COLUMN=VALUE, such as City=Bandung')
+    return column.strip(), value.strip()
+
+
+def _country(text: str) -> str:
+    from gstarx.models.regression.windows import WorkingDays
+
+    code = text.strip().upper()
+    try:
+        WorkingDays(code)
+    except InputError:
+        raise argparse.ArgumentTypeError(
+            f'"{text}" is not the two-letter code of a country, such as ID'
+        ) from None
+    return code
+
+
+def read_input(options: argparse.Namespace) -> "Reading":
+    """Read the files, and say what was understood."""
+    from gstarx.data.reading.options import ReadOptions
+    from gstarx.data.reading.reader import read_files
+
+    given = {field.name: getattr(options, field.name, None) for field in fields(ReadOptions)}
+    given["where"] = {}
+    for column, value in options.where or ():
+        given["where"].setdefault(column, []).append(value)
+    chosen = ReadOptions(**{name: value for name, value in given.items() if value is not None})
+    reading = read_files(options.files, chosen)
+    for text in reading.notes:
+        note(text)
+    return reading
+
+
+def holidays_of(options: argparse.Namespace) -> list["Holiday"]:
+    """Those of every --holiday, each once, in order of name."""
+    from gstarx.data.holiday import Holiday, named_key
+
+    found: dict[str, Holiday] = {}
+    for text in options.holiday:
+        if named_key(text) or not (Path(text).suffix or Path(text).exists()):
+            listed = [Holiday.named(text)]
+        else:
+            from gstarx.data.holiday_file import read_holidays
+
+            listed = read_holidays(text)
+        for holiday in listed:
+            if found.setdefault(holiday.name, holiday) != holiday:
+                raise InputError(
+                    f'Two holidays with different dates are called "{holiday.name}". Rename one, '
+                    "or put all its dates in one file."
+                )
+    return [found[name] for name in sorted(found)]
