@@ -1,0 +1,111 @@
+"""Rows from text in any usual encoding, with commas, semicolons or tabs between the cells."""
+
+import codecs
+import csv
+import io
+import re
+
+from gstarx.data.reading.cells import Row, trimmed, visible
+from gstarx.data.reading.limits import require_cells
+from gstarx.errors import InputError
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_SAMPLE = 200_000
+SAVE_AS = 'Open it in a spreadsheet, and save it as .xlsx or as "CSV UTF-8".'
+
+
+def delimited_rows(data: bytes, name: str, encoding: str | None, notes: list[str]) -> list[Row]:
+    text = visible(_decode(data, name, encoding, notes))
+    if _CONTROL.search(text):
+        raise InputError(f"{name} is not a text file or an xlsx workbook. {SAVE_AS}")
+    if re.match(
+        r"\s*(<(!doctype|\?xml|html|table|head|meta|style|div)\b|[\[{]\s*[\[{\"])", text, re.I
+    ):
+        raise InputError(f"{name} holds a web page, XML or JSON, not a plain table. {SAVE_AS}")
+    if declared := _DECLARED.match(text):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = _delimiter(text[:_SAMPLE])
+    require_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")), name)
+    return _split(text, delimiter, name)
+
+
+def _decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
+    marked = next((code for mark, code in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
+    # Without its mark, UTF-16 shows in the zero that stands beside every Latin letter.
+    for start, code in enumerate(["utf-16-be", "utf-16-le"]):
+        if not (marked or encoding) and data[start:400:2].count(0) > len(data[:400]) / 4:
+            marked = code
+    stated = marked or encoding
+    try:
+        return data.decode(stated or "utf-8")
+    except LookupError:
+        raise InputError(
+            f'Unknown --encoding "{encoding}". Use a name such as utf-8, utf-16 or cp1252.'
+        ) from None
+    except UnicodeError:
+        if stated:
+            raise InputError(
+                f"{name} is not valid {stated} text. Give its true --encoding, or save it as "
+                '"CSV UTF-8".'
+            ) from None
+    notes.append(f"{name} is not UTF-8, so it was read as Windows-1252 (--encoding changes that).")
+    try:
+        return data.decode("cp1252")
+    except UnicodeError:
+        raise InputError(
+            f"{name} is not text in UTF-8, UTF-16 or Windows-1252. Give its --encoding. Or: {SAVE_AS}"
+        ) from None
+
+
+def _delimiter(sample: str) -> str:
+    """Commas also stand in numbers, so a rarer mark wins if most of the lines have it.
+
+    csv.Sniffer is misled by title rows and by decimal commas.
+    """
+    lines = [line.strip(" ") for line in re.sub(r'"[^"]*"', "x", sample).splitlines()[:200]]
+    having = {mark: [line for line in lines if mark in line] for mark in "\t;|,"}
+    most = max(map(len, having.values()))
+    for mark in "\t;|":
+        if len(having[mark]) <= most / 2:
+            continue
+        # Unless it is only part of a name: then a heading without it has the same commas.
+        commas = {line.count(",") for line in having[mark]}
+        heading = next((line for line in having[","] if {line.count(",")} == commas), mark)
+        if mark in heading:
+            return mark
+    return ","
+
+
+def _split(text: str, delimiter: str, name: str) -> list[Row]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    rows: list[Row] = []
+    line = 1
+    try:
+        for cells in reader:
+            # A heading may be wrapped. Line breaks among many delimiters are swallowed rows.
+            if reader.line_num > line and any(_holds_rows(cell, delimiter) for cell in cells):
+                raise csv.Error
+            cells = list(map(trimmed, cells))
+            if any(cells):
+                rows.append((line, cells))  # type: ignore[arg-type]
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            f'{name}, row {line}: a quotation mark (") is not closed, or a cell is far too long. '
+            "Mend that row."
+        ) from None
+    return rows
+
+
+def _holds_rows(cell: str, delimiter: str) -> bool:
+    pattern = rf"{re.escape(delimiter)}-?\d"
+    return any(re.search(pattern, line) for line in cell.splitlines()[1:])

@@ -1,0 +1,71 @@
+"""A file as a rectangle of trimmed cells, before anything is known of what they mean."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from gstarx.data.reading.cells import Row
+from gstarx.data.reading.delimited import SAVE_AS, delimited_rows
+from gstarx.data.reading.limits import MOST_BYTES, require_cells, require_size
+from gstarx.data.reading.workbook import workbook_rows
+from gstarx.errors import InputError
+
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": f"is an old .xls workbook, or has a password. {SAVE_AS}",
+    b"%PDF": "is a PDF. Copy its table to a spreadsheet, and save that as .xlsx.",
+    b"\x1f\x8b": "is compressed. Unpack it first.",
+}
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of equal length, each with its number in the file. Empty rows are left out.
+
+    An empty cell is "". Only a workbook has floats and dates.
+    """
+
+    name: str
+    rows: list[Row]
+    notes: list[str] = field(default_factory=list)
+    # By row number, how many cells a line of text had, where that is fewer than the longest has.
+    short: dict[int, int] = field(default_factory=dict)
+
+
+def read_grid(path: Path, *, sheet: str | None = None, encoding: str | None = None) -> Grid:
+    """Read CSV, TSV or xlsx. The content tells which, since extensions are often wrong."""
+    name, data = path.name or str(path), _read_bytes(path)
+    for signature, complaint in _OTHER_FORMATS.items():
+        if data.startswith(signature):
+            raise InputError(f"{name} {complaint}")
+    notes: list[str] = []
+    is_workbook = data.startswith(b"PK\x03\x04")
+    if is_workbook:
+        name, rows = workbook_rows(data, name, sheet, notes)
+    else:
+        rows = delimited_rows(data, name, encoding, notes)
+    if not rows:
+        raise InputError(f"{name} is empty. Check that it is the right file, and was saved.")
+    width = max(len(cells) for _, cells in rows)
+    require_cells(width * len(rows), name)
+    short = {}
+    for number, cells in rows:
+        if len(cells) < width:
+            short[number] = len(cells)
+            cells.extend([""] * (width - len(cells)))
+    return Grid(name, rows, notes, {} if is_workbook else short)
+
+
+def _read_bytes(path: Path) -> bytes:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name the files in it, such as {path / '*.csv'}.")
+    try:
+        require_size(path.stat().st_size, path.name)
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"Cannot open {path}: {error.strerror}. Check its name, and that no other program "
+            "has it open."
+        ) from None
+    # A pipe has no size until it is read.
+    require_size(len(data), path.name)
+    return data
