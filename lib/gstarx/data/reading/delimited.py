@@ -62,7 +62,7 @@ def _decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> s
         return data.decode("cp1252")
     except UnicodeError:
         raise InputError(
-            f"{name} is not text in UTF-8, UTF-16 or Windows-1252. Give its --encoding. Or: {SAVE_AS}"
+            f"{name} is not text in UTF-8, UTF-16 or Windows-1252. Give its --encoding."
         ) from None
 
 
