@@ -12,7 +12,7 @@ from dateutil.easter import easter
 
 YEARS = range(1970, 2061)
 # The package lists Nyepi from 1983, when it became a national holiday, and cites sources up to
-# 2050. It marks none as an estimate, so those after its confirmed years for Indonesia count as such.
+# 2050. It marks none as an estimate, so those after its confirmed years count as such.
 NYEPI_YEARS, LAST_CONFIRMED = range(1983, 2051), 2027
 FOLDER = Path(__file__).parents[1] / "lib/gstarx/data"
 SOURCE = f"from holidays {holidays.__version__}"

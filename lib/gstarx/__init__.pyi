@@ -14,6 +14,7 @@ from .analysis.spatial import morans_i
 from .data.bank import load_bank_flows
 from .data.download import ChecksumError, DownloadError
 from .data.holiday import Holiday
+from .data.holiday_file import read_holidays
 from .data.panel import as_panel, split
 from .errors import ConvergenceError, GstarxError, GstarxWarning, InputError
 from .models.arima.arimax import ARIMAX
@@ -107,6 +108,7 @@ __all__ = [
     "mpccf",
     "pacf",
     "portmanteau",
+    "read_holidays",
     "replace_suspect",
     "rmse",
     "score",

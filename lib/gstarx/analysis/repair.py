@@ -3,12 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import as_mask, as_panel, series_name
+from gstarx.data.panel import SeriesKey, as_mask, as_panel, series_name
 from gstarx.errors import InputError
 from gstarx.models.regression.tsr import TSR
 
 _HELPERS = 2
 _NEARBY_MONTHS = 6
+# How many of the most similar series may help with a gap.
+_CANDIDATES = 10
+# The fewest months with a value, the largest share of empty ones, and the most at the end.
+_FEWEST_KNOWN, _MOST_EMPTY, _LONGEST_SILENCE = 3, 0.25, 12
+# The months beyond the number of regressors that a series needs to use them and other series.
+_SPARE_MONTHS = 8
 
 
 def replace_suspect(panel: pd.DataFrame, suspect: pd.DataFrame, regression: TSR) -> pd.DataFrame:
@@ -26,9 +32,7 @@ def replace_suspect(panel: pd.DataFrame, suspect: pd.DataFrame, regression: TSR)
         )
     panel = as_panel(panel)
     mask, values = as_mask(suspect, panel).to_numpy(), panel.to_numpy()
-    calendar = np.column_stack(
-        [np.ones(len(panel)), np.arange(len(panel)), regression.design(panel.index)]
-    )
+    calendar = _calendar(panel, regression)
     rooted = ((values >= 0) | mask).all(axis=0)
     working, repaired = np.where(rooted, np.cbrt(values), values), values.copy()
     for row, column in np.argwhere(mask):
@@ -41,6 +45,66 @@ def replace_suspect(panel: pd.DataFrame, suspect: pd.DataFrame, regression: TSR)
         estimate = _estimate(working, mask, calendar, row, column)
         repaired[row, column] = max(estimate, 0) ** 3 if rooted[column] else estimate
     return pd.DataFrame(repaired, index=panel.index, columns=panel.columns)
+
+
+def gaps_of(panel: pd.DataFrame) -> pd.DataFrame:
+    """True in each empty cell after its series' first value."""
+    return panel.isna() & panel.notna().cummax()
+
+
+def beyond_repair(panel: pd.DataFrame) -> dict[SeriesKey, str]:
+    """The series that are too short or too empty for their gaps to be estimated, and why."""
+    known, reasons = panel.notna().to_numpy(), {}
+    for key, rows in zip(panel.columns, map(np.flatnonzero, known.T), strict=True):
+        if len(rows) < _FEWEST_KNOWN:
+            reasons[key] = f"has values for fewer than {_FEWEST_KNOWN} months"
+        elif len(panel) - 1 - rows[-1] > _LONGEST_SILENCE:
+            reasons[key] = f"ends in {panel.index[rows[-1]]}, over a year before the data do"
+        elif (span := len(panel) - rows[0]) - len(rows) > _MOST_EMPTY * span:
+            reasons[key] = f"lacks {span - len(rows)} of its {span} months, over a quarter"
+    return reasons
+
+
+def fill_gaps(panel: pd.DataFrame, regression: TSR) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Estimate the empty months inside and at the end of each series, as `replace_suspect` does.
+
+    Returns the panel, still NaN before each series starts, and a frame that is True in the
+    estimated cells. A series may lack a quarter of its months, and at most 12 at the end.
+    """
+    panel = as_panel(panel, gaps=True)
+    gaps = gaps_of(panel)
+    for key, reason in beyond_repair(panel).items():
+        if gaps[key].any():
+            raise InputError(
+                f"Series {series_name(key)} {reason}, so its empty months cannot be estimated. "
+                "Fill them in, or drop the series."
+            )
+    if not gaps.to_numpy().any():
+        return panel, gaps
+    values, calendar = panel.to_numpy(copy=True), _calendar(panel, regression)
+    empty, rooted = np.isnan(values), ~(values < 0).any(axis=0)
+    working, starts = np.where(rooted, np.cbrt(values), values), empty.argmin(axis=0)
+    changes = np.nan_to_num(np.diff(working, axis=0))
+    changes /= np.linalg.norm(changes, axis=0).clip(min=1e-300)
+    for column in np.flatnonzero(gaps.any()):
+        start = starts[column]
+        likeness = np.abs(changes[:, column] @ changes)
+        similar = np.argsort(-likeness, kind="stable")
+        similar = similar[(starts[similar] <= start) & (similar != column)][:_CANDIDATES]
+        columns, terms = [column, *similar], calendar[start:]
+        if (~empty[:, column]).sum() < np.linalg.matrix_rank(terms) + _SPARE_MONTHS:
+            columns, terms = [column], terms[:, :1]
+        known, mask = np.nan_to_num(working[start:, columns]), empty[start:, columns]
+        for row in np.flatnonzero(mask[:, 0]).tolist():
+            estimate = _estimate(known, mask, terms, row, 0)
+            values[start + row, column] = max(estimate, 0) ** 3 if rooted[column] else estimate
+    return pd.DataFrame(values, index=panel.index, columns=panel.columns), gaps
+
+
+def _calendar(panel: pd.DataFrame, regression: TSR) -> np.ndarray:
+    return np.column_stack(
+        [np.ones(len(panel)), np.arange(len(panel)), regression.design(panel.index)]
+    )
 
 
 def _estimate(

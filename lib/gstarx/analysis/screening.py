@@ -1,18 +1,21 @@
 """Finding cells that look like slips of the spreadsheet rather than observations."""
 
+import functools
 import itertools
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from gstarx.data.panel import LEVELS, as_panel, series_name
 
 # A coincidence is reported if a clean panel of this size would show one less often than this.
 _FALSE_ALARM = 0.01
 _NEARBY_MONTHS = 6
+# More series than this that are all equal are each compared with the first, not with one another.
+_MOST_COPIES = 20
 
 # The check, the column, the rows and a note.
 _Finding = tuple[str, int, list[int], str]
@@ -22,13 +25,15 @@ def screen(panel: pd.DataFrame) -> pd.DataFrame:
     """List repeated months, series pasted over others, and sudden zeros.
 
     Columns: check, variable, location, first_month, last_month, note. Equal values count only
-    where chance cannot explain them, so small counts and rounded figures raise no alarm.
+    where chance cannot explain them, so small counts and rounded figures raise no alarm. Empty
+    cells are passed over.
     """
-    panel = as_panel(panel)
+    panel = as_panel(panel, gaps=True)
     chance = np.array([_chance_of_a_tie(series) for series in panel.to_numpy().T])
-    findings = [*_pasted(panel, chance), *_repeated(panel, chance), *_sudden_zeros(panel)]
+    findings = [*_pasted(panel, chance), *_repeated(panel, chance), *_sudden_zeros(panel, chance)]
+    keys, months = list(panel.columns), list(panel.index.astype(str))
     rows = [
-        (check, *panel.columns[column], str(panel.index[rows[0]]), str(panel.index[rows[-1]]), note)
+        (check, *keys[column], months[rows[0]], months[rows[-1]], note)
         for check, column, rows, note in findings
     ]
     return pd.DataFrame(rows, columns=["check", *LEVELS, "first_month", "last_month", "note"])
@@ -36,13 +41,23 @@ def screen(panel: pd.DataFrame) -> pd.DataFrame:
 
 def _chance_of_a_tie(series: np.ndarray) -> float:
     """Roughly: the rounding unit over the usual monthly change."""
+    series = series[~np.isnan(series)]
     changes = np.abs(np.diff(series))
     if not changes.any() or not np.median(changes):
         return 1.0
-    digits = next(
-        (d for d in range(-9, 9) if np.mean(np.isclose(series, series.round(d), 1e-12, 0)) > 0.5), 9
-    )
+
+    def is_rounded(digits: int) -> bool:
+        rounded = series.round(digits)
+        return bool(np.mean(np.abs(series - rounded) <= 1e-12 * np.abs(rounded)) > 0.5)
+
+    digits = next(filter(is_rounded, range(-9, 9)), 9)
     return min(1.0, 10.0**-digits / np.quantile(changes[changes > 0], 0.25))
+
+
+def _telling_lengths(chance: np.ndarray, tries: int) -> np.ndarray:
+    """For each series, the shortest run of ties that chance cannot explain."""
+    with np.errstate(divide="ignore"):
+        return np.floor(math.log(max(tries, 1) / _FALSE_ALARM) / np.abs(np.log(chance))) + 1
 
 
 def _runs(rows: np.ndarray) -> list[list[int]]:
@@ -51,65 +66,105 @@ def _runs(rows: np.ndarray) -> list[list[int]]:
 
 def _pasted(panel: pd.DataFrame, chance: np.ndarray) -> Iterator[_Finding]:
     values = panel.to_numpy()
-    tries = len(values) * math.comb(values.shape[1], 2)
-    for pair in itertools.combinations(range(values.shape[1]), 2):
+    needed = _telling_lengths(chance, len(values) * math.comb(values.shape[1], 2))
+    # The inverse hyperbolic sine is a logarithm that allows zeros and negative values.
+    logs = np.arcsinh(100 * panel / panel.abs().mean().clip(lower=1e-300).to_numpy()).to_numpy()
+
+    @functools.lru_cache(256)
+    def moves(first: int, last: int) -> np.ndarray:
+        nearby = np.vstack([logs[max(first - 12, 0) : first], logs[last + 1 : last + 13]])
+        return logs[first : last + 1] - _median(nearby)
+
+    def surprise(column: int, run: list[int]) -> float:
+        """How far a series moved in these months, beyond what the other series did."""
+        if len(run) == len(values):
+            return 0.0
+        moved = moves(run[0], run[-1])
+        others = moved[:, (values[run] != values[run, column][:, None]).any(axis=0)]
+        beyond = moved[:, column] - np.nan_to_num(_median(others.T))
+        return float(np.nan_to_num(np.abs(beyond).mean()))
+
+    for pair in sorted(_matching_pairs(values, needed)):
         first, second = values[:, pair].T
         for run in _runs(np.flatnonzero((first == second) & (first != 0))):
-            if tries * chance[list(pair)].max() ** len(run) < _FALSE_ALARM:
-                source, copy = sorted(pair, key=lambda column: _surprise(values, column, run))
+            if len(run) >= needed[list(pair)].max():
+                source, copy = sorted(pair, key=lambda column: surprise(column, run))
                 yield "pasted series", copy, run, f"equals {series_name(panel.columns[source])}"
 
 
-def _surprise(values: np.ndarray, column: int, run: list[int]) -> float:
-    """How far a series moved in these months, beyond what the other series did."""
-    nearby = np.arange(max(run[0] - 12, 0), min(run[-1] + 13, len(values)))
-    nearby = np.setdiff1d(nearby, run)
-    if not len(nearby):
-        return 0.0
-    # The inverse hyperbolic sine is a logarithm that allows zeros and negative values.
-    logs = np.arcsinh(100 * values / np.abs(values).mean(axis=0).clip(min=1e-300))
-    moves = logs[run] - np.median(logs[nearby], axis=0)
-    others = moves[:, (values[run] != values[run][:, [column]]).any(axis=0)]
-    common = np.median(others, axis=1) if others.size else 0.0
-    return float(np.abs(moves[:, column] - common).mean())
+def _median(values: np.ndarray) -> np.ndarray:
+    """Of each column's known values; NaN, without a warning, where there is none."""
+    medians, known = np.full(values.shape[1], np.nan), ~np.isnan(values).all(axis=0)
+    if known.any():
+        medians[known] = np.nanmedian(values[:, known], axis=0)
+    return medians
+
+
+def _matching_pairs(values: np.ndarray, needed: np.ndarray) -> set[tuple[int, int]]:
+    """The series that share a telling stretch, found by sorting hashes, not by trying all pairs."""
+    pairs: set[tuple[int, int]] = set()
+    bits, usable = values.view(np.uint64), np.abs(values) > 0
+    # Round numbers differ only in their high bits, which a product would soon push out.
+    bits = bits ^ (bits >> np.uint64(32))
+    hashes, whole = bits, usable
+    for length in range(1, int(needed[needed <= len(values)].max(initial=0)) + 1):
+        if length > 1:
+            hashes = hashes[:-1] * np.uint64(0x9E3779B97F4A7C15) + bits[length - 1 :]
+            whole = whole[:-1] & usable[length - 1 :]
+        groups = set()
+        for row in range(len(hashes)) if length in needed else ():
+            columns = np.flatnonzero(whole[row] & (needed <= length))
+            columns = columns[np.argsort(hashes[row, columns], kind="stable")]
+            ordered = hashes[row, columns]
+            for run in _runs(np.flatnonzero(ordered[1:] == ordered[:-1])):
+                groups.add(tuple(columns[run[0] : run[-1] + 2].tolist()))
+        for group in groups:
+            few = len(group) <= _MOST_COPIES
+            pairs.update(
+                itertools.combinations(group, 2) if few else ((group[0], c) for c in group[1:])
+            )
+    return pairs
 
 
 def _repeated(panel: pd.DataFrame, chance: np.ndarray) -> Iterator[_Finding]:
-    values = panel.to_numpy()
-    tied: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for column, series in enumerate(values.T):
-        equal = np.triu((series[:, None] == series) & (series != 0), 1)
-        for earlier, later in np.argwhere(equal) if chance[column] < 1 else ():
-            tied[earlier, later].append(column)
-    repeats: dict[tuple[int, int], int] = {}
-    for (earlier, later), columns in sorted(tied.items()):
-        # A block of months may be copied too, so ties at the same distance support each other.
-        for group, months in (
-            (columns, 1),
-            *(([c], _block(values[:, c], earlier, later)) for c in columns),
-        ):
-            tries = math.log(math.comb(len(values), 2) * math.comb(values.shape[1], len(group)))
-            if tries + months * np.log(chance[group]).sum() < math.log(_FALSE_ALARM):
-                for column in group:
-                    repeats.setdefault((column, later), earlier)
-    for (column, later), earlier in sorted(repeats.items()):
-        yield "repeated month", column, [later], f"equals {panel.index[earlier]}"
+    values, (months, size) = panel.to_numpy(), panel.shape
+    pairs, columns = max(math.comb(months, 2), 1), np.flatnonzero(chance < 1).tolist()
+    # A whole row may be copied, so ties of the same two months support each other.
+    tied, evidence = np.zeros((2, months, months))
+    for column in columns:
+        ties = _ties(values[:, column])
+        tied[ties] += 1
+        evidence[ties] += math.log(chance[column])
+    groups = -math.log(size + 1) - special.betaln(tied + 1, size - tied + 1)
+    copied_rows = math.log(pairs) + groups + evidence < math.log(_FALSE_ALARM)
+    needed = _telling_lengths(chance, pairs * size)
+    for column in columns:
+        earlier, later = _ties(values[:, column])
+        # So may a block of months, which gives a run of ties at one distance.
+        blocks = np.cumsum((np.diff(earlier, prepend=-2) != 1) | (np.diff(later, prepend=-2) != 1))
+        copied = copied_rows[earlier, later] | (np.bincount(blocks)[blocks] >= needed[column])
+        earliest = dict(zip(later[copied].tolist(), earlier[copied].tolist(), strict=True))
+        for row in sorted(earliest):
+            yield "repeated month", column, [row], f"equals {panel.index[earliest[row]]}"
 
 
-def _block(series: np.ndarray, earlier: int, later: int) -> int:
-    """The length of the run of ties, at this distance, that holds this pair of months."""
-    distance = later - earlier
-    equal = (series[distance:] == series[:-distance]) & (series[distance:] != 0)
-    return next(len(run) for run in _runs(np.flatnonzero(equal)) if earlier in run)
+def _ties(series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The earlier and the later row of equal values, in order of distance and then of time."""
+    earlier, later = np.divmod(
+        np.flatnonzero((series[:, None] == series) & (series != 0)), len(series)
+    )
+    order = np.argsort(later - earlier, kind="stable")[(later <= earlier).sum() :]
+    return earlier[order], later[order]
 
 
-def _sudden_zeros(panel: pd.DataFrame) -> Iterator[_Finding]:
-    for column, series in enumerate(panel.to_numpy().T):
+def _sudden_zeros(panel: pd.DataFrame, chance: np.ndarray) -> Iterator[_Finding]:
+    # Among small counts a zero is ordinary; those have a high chance of a tie.
+    for column in np.flatnonzero(chance < 0.5).tolist():
+        series = panel.to_numpy()[:, column]
         for run in _runs(np.flatnonzero(series == 0)):
             nearby = np.r_[
                 series[max(run[0] - _NEARBY_MONTHS, 0) : run[0]],
                 series[run[-1] + 1 : run[-1] + 1 + _NEARBY_MONTHS],
             ]
-            # Among small counts a zero is ordinary; those have a high chance of a tie.
-            if len(nearby) and (nearby > 0).all() and _chance_of_a_tie(series) < 0.5:
+            if (nearby > 0).any() and not (nearby <= 0).any():
                 yield "sudden zero", column, run, "the months around it are all above zero"

@@ -32,7 +32,8 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(**defaults | options)
 
     def error(self, message: str) -> NoReturn:
-        raise _UsageError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
+        stop = "" if message.endswith((".", "?")) else "."
+        raise _UsageError(f"{message[0].upper()}{message[1:]}{stop} See {self.prog} --help.")
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -46,7 +47,9 @@ def main(arguments: list[str] | None = None) -> int:
     except (Exception, KeyboardInterrupt) as error:
         if os.environ.get(_DEBUG):
             raise
-        if isinstance(error, BrokenPipeError):
+        try:
+            sys.stdout.flush()
+        except OSError:
             # Python would otherwise try again as it exits, and print its own complaint.
             with suppress(OSError):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

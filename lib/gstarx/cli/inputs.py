@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from gstarx.data.holiday import Holiday
     from gstarx.data.reading.reader import Reading
 
+LONGEST_HORIZON = 120
 # What moves a terminal's cursor, breaks a line or reverses the text.
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
@@ -67,6 +68,14 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--decimal", type=str.lower, choices=("point", "comma"), help="the decimal mark")
     add("--date-order", type=str.lower, choices=("dmy", "mdy", "ymd"), help="how to read 01/02/03")
     add("--encoding", metavar="NAME", help="of a CSV file, such as utf-8 or cp1252")
+
+
+def horizon(text: str) -> int:
+    if not (re.fullmatch("[0-9]{1,9}", text.strip()) and 1 <= int(text) <= LONGEST_HORIZON):
+        raise argparse.ArgumentTypeError(
+            f'"{text}" is not a whole number of months from 1 to {LONGEST_HORIZON}'
+        )
+    return int(text)
 
 
 def _condition(text: str) -> tuple[str, str]:

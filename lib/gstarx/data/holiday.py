@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import as_month
-from gstarx.errors import InputError, as_list, listing
+from gstarx.errors import InputError, as_list, suggestion
 
 # The title, the prefix of its terms, and other names.
 _NAMED = {
@@ -76,9 +76,7 @@ class Holiday:
         """
         name = named_key(name) or name
         if name not in _NAMED:
-            raise InputError(
-                f'Unknown holiday "{name}". Use one of {listing(_NAMED)}, or give its dates.'
-            )
+            raise InputError(f'Unknown holiday "{name}". {suggestion(name, _NAMED)}')
         with resources.files("gstarx.data").joinpath(f"{name}.csv").open(encoding="utf-8") as file:
             table = pd.read_csv(file, comment="#")
         title, prefix, _ = _NAMED[name]

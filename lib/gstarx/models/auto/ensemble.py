@@ -138,11 +138,11 @@ class Ensemble:
             counted[columns, rows] = origins.weights
         return Record(*(array.transpose(1, 2, 0) for array in (errors, spreads, counted)))
 
-    def responses(self, horizon: int) -> np.ndarray:
-        """How future surprises add up to forecast errors: (columns, months ahead, surprises)."""
+    def responses(self, horizon: int, wanted: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """How future surprises add up to forecast errors: (wanted, months ahead, surprises)."""
         months = len(self.values)
-        total = np.zeros((self.values.shape[1], horizon, horizon))
-        for (start, columns, _), _, factor, weights in self._members(months + horizon):
+        total = np.zeros((len(self.values[0, wanted]), horizon, horizon))
+        for (start, columns, _), _, factor, weights in self._members(months + horizon, wanted):
             ahead = factor[-horizon:, -horizon:] / _unit(factor, months - start)
             total[columns] += weights[:, None, None] * ahead
         return total
@@ -173,10 +173,12 @@ class Ensemble:
             squares[:, columns] += weights * (mean**2 + np.outer(left, noise))
         return means, np.maximum(squares - means**2, 0.0)
 
-    def _members(self, length: int) -> Iterator[tuple[Cohort, Candidate, np.ndarray, np.ndarray]]:
+    def _members(
+        self, length: int, among: np.ndarray | slice = slice(None)
+    ) -> Iterator[tuple[Cohort, Candidate, np.ndarray, np.ndarray]]:
         """Each candidate that has weight, with the columns it serves, its factor and weights."""
-        for cohort in cohorts(self.values, self.calendar, length):
-            for candidate, weights in zip(self._candidates, self.weights, strict=True):
+        for cohort in cohorts(self.values[:, among], self.calendar, length):
+            for candidate, weights in zip(self._candidates, self.weights[:, among], strict=True):
                 if len(served := cohort.columns[weights[cohort.columns] > 0]):
                     factor = cohort.covariances.factor(candidate)
                     yield cohort._replace(columns=served), candidate, factor, weights[served]

@@ -21,6 +21,8 @@ from gstarx.models.regression.transforms import SEASON
 
 # Errors are modelled on the last scale, the cube root, where low months may be relatively noisy.
 _ERROR_SCALE = -1
+# Responses take the square of the horizon for each series, so intervals are found in batches.
+_BATCH = 500
 
 
 class AutoFit(Fit):
@@ -140,7 +142,12 @@ class AutoFit(Fit):
         return self._sample.with_zeros(data)
 
     def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
-        return self._futures(self._uncertainty.quantiles(self._ahead(horizon), probabilities))
+        order = np.argsort(self._sample.starts, kind="stable")
+        errors = np.empty((len(probabilities), horizon, len(order)))
+        for series in np.split(order, range(_BATCH, len(order), _BATCH)):
+            responses = self._ahead(horizon, series)
+            errors[..., series] = self._uncertainty.quantiles(responses, probabilities, series)
+        return self._futures(errors)
 
     def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
         return self._futures(self._uncertainty.draw(self._ahead(horizon), count, seed))
@@ -167,18 +174,18 @@ class AutoFit(Fit):
         futures = views.from_scale(views.to_scale(working[-horizon:], power) + errors, power)
         return self._sample.inverse(futures + effects(self._events, *working.shape)[-horizon:])
 
-    def _ahead(self, horizon: int) -> np.ndarray:
+    def _ahead(self, horizon: int, series: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The responses, as wide as from each series' last observation."""
         silent = self._sample.missing[::-1].argmin(axis=0)
-        responses = self._responses(horizon + silent.max())
+        responses = self._responses(horizon + silent.max(), series)
         spreads = np.maximum(np.linalg.norm(responses, axis=2), TINY)
-        later = np.take_along_axis(spreads, silent[:, None] + np.arange(horizon), axis=1)
+        later = np.take_along_axis(spreads, silent[series, None] + np.arange(horizon), axis=1)
         return responses[:, :horizon, :horizon] * (later / spreads[:, :horizon])[..., None]
 
-    def _responses(self, horizon: int) -> np.ndarray:
+    def _responses(self, horizon: int, series: np.ndarray | slice = slice(None)) -> np.ndarray:
+        columns = self._views.split(np.arange(self._ensemble.values.shape[1]))[0][_ERROR_SCALE]
         with threadpool_limits(1):
-            responses = self._ensemble.responses(horizon)
-        return self._views.split(responses.T)[0][_ERROR_SCALE].T
+            return self._ensemble.responses(horizon, columns[series])
 
     def _cleaned(self, history: pd.DataFrame) -> np.ndarray:
         later = self._sample.forward(history.to_numpy()[len(self.train) :])

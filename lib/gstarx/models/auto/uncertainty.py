@@ -1,6 +1,7 @@
 """Auto's forecast distribution: the candidates give its shape, and the back-tests its size."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ class Uncertainty:
         age = np.arange(len(errors))[::-1, None, None] - np.arange(STEPS)[:, None]
         weights = record.weights * 0.5 ** (age / _HALF_LIFE)
         weighted = (errors * np.sqrt(weights)).reshape(-1, len(keys))
-        self._shocks = Shocks(pd.DataFrame(weighted, columns=keys))
+        self._errors = pd.DataFrame(weighted, columns=keys)
         if calibrate:
             sizes, self._by_step = _sizes(np.abs(errors), weights)
             widening = 1 + _OPTIMISM / np.maximum(months - starts - SEASON, 2)
@@ -47,9 +48,16 @@ class Uncertainty:
             self._dof, self._scales = _NEARLY_NORMAL, np.sqrt(variances)
             self._by_step, self._aftershocks = np.ones(STEPS), np.zeros(len(keys))
 
-    def quantiles(self, responses: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
-        """Of the errors: (probabilities, months ahead, series)."""
-        spreads = np.linalg.norm(self._calibrated(responses), axis=2).T
+    @cached_property
+    def _shocks(self) -> Shocks:
+        # It grows with the square of the number of series, and intervals do not need it.
+        return Shocks(self._errors)
+
+    def quantiles(
+        self, responses: np.ndarray, probabilities: np.ndarray, series: np.ndarray
+    ) -> np.ndarray:
+        """Of the errors of the given series: (probabilities, months ahead, series)."""
+        spreads = np.linalg.norm(self._calibrated(responses, series), axis=2).T
         return special.stdtrit(self._dof, probabilities)[:, None, None] * spreads
 
     def draw(self, responses: np.ndarray, count: int, seed: int) -> np.ndarray:
@@ -57,13 +65,13 @@ class Uncertainty:
         generator = np.random.default_rng(seed)
         turbulence = np.sqrt(self._dof / generator.chisquare(self._dof, count))
         shocks = self._shocks.draw(generator, responses.shape[1], count) * turbulence[:, None]
-        return (self._calibrated(responses) @ shocks.transpose(2, 0, 1)).T
+        return (self._calibrated(responses, slice(None)) @ shocks.transpose(2, 0, 1)).T
 
-    def _calibrated(self, responses: np.ndarray) -> np.ndarray:
+    def _calibrated(self, responses: np.ndarray, series: np.ndarray | slice) -> np.ndarray:
         steps = np.arange(responses.shape[1])
-        factors = np.outer(self._scales, self._by_step[steps.clip(max=STEPS - 1)])
+        factors = np.outer(self._scales[series], self._by_step[steps.clip(max=STEPS - 1)])
         usual = responses * factors[..., None]
-        unsettled = self._aftershocks[:, None, None] * np.tri(len(steps))
+        unsettled = self._aftershocks[series, None, None] * np.tri(len(steps))
         return np.copysign(np.sqrt(usual**2 + unsettled), usual)
 
 

@@ -1,16 +1,15 @@
 """Tables for reading (HTML) and for reuse (CSV). In both, a user's names stay text."""
 
 import html
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from gstarx.data.spreadsheet import as_csv, as_text
 from gstarx.report.page.words import decimals_for, number, p_value
 
 _MIXED_SIZES = ("estimate", "std_error")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def to_html(table: pd.DataFrame, caption: str, *, decimals: int | None = None) -> str:
@@ -25,7 +24,7 @@ def _rounded(column: pd.Series, decimals: int | None) -> pd.Series:
     if column.dtype.kind == "b":
         return column.map({True: "yes", False: ""})
     if column.dtype.kind != "f":
-        return column.map(_text)
+        return column.map(as_text)
     if decimals is None and str(column.name).endswith("p_value"):
         return column.map(p_value)
     typical = column.abs().median()
@@ -35,26 +34,9 @@ def _rounded(column: pd.Series, decimals: int | None) -> pd.Series:
     return column.map(lambda x: "" if pd.isna(x) else f"{x:z,.{places}f}".replace("-", "−"))
 
 
-def _text(cell: Any) -> str:
-    if isinstance(cell, tuple):
-        return ", ".join(map(str, cell))
-    return "" if pd.isna(cell) else str(cell)
-
-
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    safe = table.rename(columns=_inert)
-    for name in safe.columns[[dtype.kind not in "fiub" for dtype in safe.dtypes]]:
-        safe[name] = safe[name].map(_inert)
-    safe.to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
-
-
-def _inert(cell: Any) -> str:
-    """A leading apostrophe keeps a spreadsheet from running the cell as a formula."""
-    if isinstance(cell, Real) and not isinstance(cell, bool) and pd.notna(cell):
-        return f"{cell:.10g}"
-    text = _text(cell)
-    return f"'{text}" if len(text) > 1 and text.startswith(_FORMULA_STARTS) else text
+    path.write_bytes(as_csv(table))
 
 
 def crossed(table: pd.DataFrame, rows: Any, columns: Any, values: str) -> pd.DataFrame:

@@ -1,0 +1,83 @@
+"""Where the forecasts go: standard output, or a file of the kind that its suffix names."""
+
+import io
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from gstarx.cli.forecasting import Forecasts
+from gstarx.cli.inputs import note
+from gstarx.data.atomic import write_atomically
+from gstarx.data.spreadsheet import as_csv, as_xlsx
+from gstarx.errors import InputError, listing
+
+_SUFFIXES = (".csv", ".xlsx", ".png", ".pdf", ".svg")
+_MOST_PANELS, _MONTHS_DRAWN = 24, 60
+
+
+def require_destination(out: Path, inputs: Iterable[Path]) -> None:
+    """Refuse, before any work is done, what could not or must not be written."""
+    target = Path(os.path.realpath(out))
+    folder = next(parent for parent in (*target.parents, target) if parent.exists())
+    if any(path.exists() and target.exists() and path.samefile(target) for path in inputs):
+        problem = "is one of the input files, which are never changed. Choose another name"
+    elif target.exists() and not target.is_file():
+        problem = f"is a folder or a device. Name a file, such as {out / 'forecast.csv'}"
+    elif out.suffix.lower() not in _SUFFIXES:
+        problem = f"does not say what to write. End it in one of {listing(_SUFFIXES)}"
+    elif not folder.is_dir():
+        problem = f"lies within {folder.name}, which is not a folder. Choose another place"
+    elif not all(os.access(path, os.W_OK) for path in (folder, target) if path.exists()):
+        problem = "may not be written. Choose another name or folder"
+    else:
+        return
+    raise InputError(f"--out {out} {problem}.")
+
+
+def write_forecasts(forecasts: Forecasts, unit: str, out: Path | None) -> None:
+    if out is None:
+        # As bytes, so that it is UTF-8 whatever the console's code page.
+        sys.stdout.buffer.writelines(as_csv(forecasts.table).splitlines(keepends=True))
+        sys.stdout.buffer.flush()
+        return
+    match kind := out.suffix.lower()[1:]:
+        case "csv":
+            data = as_csv(forecasts.table)
+        case "xlsx":
+            data = as_xlsx(forecasts.table, "Forecast")
+        case _:
+            data = _chart(forecasts, unit, kind)
+    try:
+        write_atomically(out, data)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {out}: {error.strerror}. Close it in other programs, or choose another "
+            "name or place."
+        ) from error
+    note(f"Wrote {out}.")
+
+
+def _chart(forecasts: Forecasts, unit: str, kind: str) -> bytes:
+    import matplotlib as mpl
+
+    from gstarx.report.figures.forecasts import fans
+    from gstarx.report.figures.style import use_style
+
+    name, table, history, gaps = forecasts
+    keys = list(history.columns[:_MOST_PANELS])
+    # The grid has a panel for each pair of a variable and a location, used or not.
+    while len({key[0] for key in keys}) * len({key[1] for key in keys}) > _MOST_PANELS:
+        keys.pop()
+    if len(keys) < history.shape[1]:
+        note(
+            f"The chart shows the first {len(keys)} of {history.shape[1]} series. Write .csv or "
+            ".xlsx for all."
+        )
+    rows = table.iloc[: len(table) // history.shape[1] * len(keys)]
+    with mpl.rc_context():
+        use_style()
+        shown = history[keys].iloc[-_MONTHS_DRAWN:]
+        figure = fans(shown, {name: rows}, unit, (gaps & history.notna())[keys])
+        figure.savefig(buffer := io.BytesIO(), format=kind, dpi=150)
+    return buffer.getvalue()
