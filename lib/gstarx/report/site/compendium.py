@@ -28,7 +28,8 @@ def draft_compendium(project: Path, exports: Path | None) -> Draft:
             title, about = settings.title or name, settings.about or ""
             studies.append(pages.add_study(folder, title, about=about))
             draft.long_titles |= {n.page: f"{n.title} · {title}" for n in folder.notebooks}
-            cards.append((title, about.split(". ")[0], address(f"{studies[-1]}.html", "index")))
+            summary = re.split(r"(?<=\.) ", about)[0]
+            cards.append((title, summary, address(f"{studies[-1]}.html", "index")))
             figures += pages.headlines(folder, "index", "figure")
     replications = folders.pop("replications", None)
     further = _add_further_chapters(list(folders.values()))
@@ -81,9 +82,9 @@ def _add_replications(folder: Folder) -> str:
 
 
 def _add_manual(draft: Draft, readme: str) -> list[str]:
-    """In the order in which the README last mentions the pages, which is that of its table."""
+    """In the order in which the README last links to the pages, which is that of its table."""
     places = sorted(f"docs/{path.name}" for path in (draft.root / "docs").glob("*.md"))
-    places.sort(key=lambda place: (place not in readme, readme.rfind(place)))
+    places.sort(key=lambda place: (place not in readme, readme.rfind(f"({place})")))
     for place in places:
         draft.add_page(page_of(place), _read(draft.root / place))
     return [page_of(place) for place in places]
