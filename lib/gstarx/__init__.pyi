@@ -16,6 +16,7 @@ from .data.download import ChecksumError, DownloadError
 from .data.holiday import Holiday
 from .data.holiday_file import read_holidays
 from .data.panel import as_panel, split
+from .data.reading.reader import read_panel
 from .errors import ConvergenceError, GstarxError, GstarxWarning, InputError
 from .models.arima.arimax import ARIMAX
 from .models.arima.order import ARIMAOrder
@@ -109,6 +110,7 @@ __all__ = [
     "pacf",
     "portmanteau",
     "read_holidays",
+    "read_panel",
     "replace_suspect",
     "rmse",
     "score",

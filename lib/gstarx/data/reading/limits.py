@@ -6,6 +6,8 @@ MOST_BYTES = 100_000_000
 MOST_CELLS = 20_000_000
 MOST_SERIES = 5_000
 MOST_MONTHS = 2_400
+# In months. A longer silence in every series is a mistyped year.
+LONGEST_GAP = 240
 
 
 def require_size(size: int, what: str) -> None:

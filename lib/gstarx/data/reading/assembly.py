@@ -1,0 +1,132 @@
+"""The records of all files as one panel, checked for duplicates, frequency and span."""
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.panel import LEVELS, series_name
+from gstarx.data.reading.cells import folded
+from gstarx.data.reading.dating import month_name
+from gstarx.data.reading.layout import TO_MONTHS
+from gstarx.data.reading.limits import LONGEST_GAP, MOST_MONTHS, require_series
+from gstarx.data.reading.records import Records
+from gstarx.data.reading.strip import place
+from gstarx.errors import InputError, listing
+
+_STEPS = {3: "quarterly", 6: "half-yearly", 12: "annual"}
+
+
+class _Pool:
+    """All records, with one number for the series that differ only in letter case."""
+
+    def __init__(self, files: list[Records]) -> None:
+        self.names = [file.name for file in files]
+        spelt: tuple[dict[str, str], dict[str, str]] = ({}, {})
+        numbers: dict[tuple[str, str], int] = {}
+        tables = []
+        for position, file in enumerate(files):
+            own = []
+            for variable, location in file.keys:
+                key = (
+                    spelt[0].setdefault(folded(variable), variable),
+                    spelt[1].setdefault(folded(location), location),
+                )
+                own.append(numbers.setdefault(key, len(numbers)))
+            require_series(len(numbers), "these files")
+            if len(file.table):
+                series = np.array(own)[file.table["series"]]
+                tables.append(file.table.assign(series=series, file=position))
+        if not tables:
+            raise InputError(
+                f"There are no monthly numbers in {listing(self.names)}: the cells are empty, or --where leaves no row."
+            )
+        self.keys, self.table = list(numbers), pd.concat(tables, ignore_index=True)
+
+    def first(self, among: np.ndarray) -> tuple[str, str, str, float]:
+        """The place, series, month and value of the first of some records."""
+        record = self.table.iloc[int(np.argmax(among))]
+        file, row, column, series, month = map(
+            int, record[["file", "row", "column", "series", "month"]]
+        )
+        where = place(self.names[file], row, column)
+        return where, series_name(self.keys[series]), month_name(month), record["value"]
+
+
+def assemble(files: list[Records], notes: list[str]) -> pd.DataFrame:
+    pool = _Pool(files)
+    series, months = pool.table["series"].to_numpy(), pool.table["month"].to_numpy()
+    _check_span(pool, months)
+    start, length = months.min(), months.max() - months.min() + 1
+    _check_duplicates(pool, series * length + months - start, notes)
+    values = np.full((length, len(pool.keys)), np.nan)
+    values[months - start, series] = pool.table["value"].to_numpy()
+    seen = ~np.isnan(values)
+    _check_frequency(pool, seen, series, months - start)
+    index = pd.period_range(month_name(start), periods=length, freq="M", name="month")
+    panel = pd.DataFrame(values, index, pd.MultiIndex.from_tuples(pool.keys, names=LEVELS))
+    if (empty := ~seen.any(axis=0)).any():
+        notes.append(f"Left out as empty: {listing(map(series_name, panel.columns[empty]))}.")
+        panel = panel.loc[:, ~empty]
+        panel.columns = panel.columns.remove_unused_levels()
+    return panel
+
+
+def _check_span(pool: _Pool, months: np.ndarray) -> None:
+    distinct = np.unique(months)
+    gaps = np.diff(distinct, prepend=distinct[0])
+    if gaps.max() > LONGEST_GAP:
+        after = int(gaps.argmax())
+        stray = distinct[after if 2 * after >= len(distinct) else after - 1]
+        where, _, month, _ = pool.first(months == stray)
+        raise InputError(
+            f"{where} is dated {month}, over {LONGEST_GAP // 12} years from the other months. "
+            "Correct its year, or remove it."
+        )
+    if distinct[-1] - distinct[0] >= MOST_MONTHS:
+        raise InputError(
+            f"The months in {listing(pool.names)} run from {month_name(distinct[0])} to "
+            f"{month_name(distinct[-1])}, and the limit is {MOST_MONTHS:,} months. Keep the latest."
+        )
+
+
+def _check_duplicates(pool: _Pool, slots: np.ndarray, notes: list[str]) -> None:
+    codes = pd.factorize(slots)[0]
+    if codes.max() + 1 == len(slots):
+        return
+    earliest = np.unique(codes, return_index=True)[1][codes]
+    day, value, file = (pool.table[name].to_numpy() for name in ("day", "value", "file"))
+    daily = (day != day[earliest]) & (day * day[earliest] > 0) & (file == file[earliest])
+    for wrong in (daily, value != value[earliest]):
+        if not wrong.any():
+            continue
+        where, name, month, later = pool.first(wrong)
+        other, _, _, earlier = pool.first(codes == codes[wrong.argmax()])
+        if wrong is daily:
+            raise InputError(
+                f"{where}: {name} has a second date in {month} (see {other}), so the data look "
+                f"daily or weekly. {TO_MONTHS} Sum or average them by month."
+            )
+        raise InputError(
+            f"{where}: {name} has {month} twice, as {later:.15g} here and as {earlier:.15g} in "
+            f"{other}. Remove the duplicate, or sum weekly or daily rows by month. If they are "
+            "different series, tell them apart with --location-column, --variable-column or --where."
+        )
+    again = earliest != np.arange(len(slots))
+    notes.append(
+        f"Left out exact duplicates ({again.sum():,}), the first in {pool.first(again)[0]}."
+    )
+
+
+def _check_frequency(pool: _Pool, seen: np.ndarray, series: np.ndarray, rows: np.ndarray) -> None:
+    # A few scattered values may be evenly spaced by chance, unless the whole table is.
+    least = 3 if np.gcd.reduce(rows) > 1 else 8
+    for position in np.flatnonzero(
+        (seen.sum(axis=0) >= least) & ~(seen[1:] & seen[:-1]).any(axis=0)
+    ):
+        observed = np.flatnonzero(seen[:, position])
+        if (step := int(np.gcd.reduce(np.diff(observed)))) > 1:
+            where, name, _, _ = pool.first((series == position) & (rows == observed[1]))
+            kind = f", so the data look {_STEPS[step]}" if step in _STEPS else ""
+            raise InputError(
+                f"{where}: {name} has a value only every {step} months{kind}. {TO_MONTHS} If other "
+                "series are monthly, choose them with --value-column or --where."
+            )

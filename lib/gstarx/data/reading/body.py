@@ -1,0 +1,101 @@
+"""The rows that hold data, without footnotes and repeated headings, as columns."""
+
+import re
+
+import numpy as np
+
+from gstarx.data.reading import words
+from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted
+from gstarx.data.reading.grid import Grid
+from gstarx.data.reading.layout import Layout
+from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
+from gstarx.data.reading.spellings import is_month, is_surely_month
+from gstarx.data.reading.strip import Strip
+from gstarx.errors import InputError, listing
+
+
+def body_columns(grid: Grid, layout: Layout, notes: list[str]) -> list[Strip]:
+    rows = _data_rows(grid.name, layout, notes)
+    if not rows:
+        raise InputError(f"{grid.name} has no data below its headings in row {layout.header[0]}.")
+    cells = np.array([row for _, row in rows], dtype=object)
+    numbers = np.array([number for number, _ in rows])
+    if grid.short:
+        _note_short_rows(grid, layout, rows, notes)
+    return [
+        Strip(grid.name, heading, cells[:, j], numbers, np.broadcast_to(j, len(rows)), down=True)
+        for j, heading in enumerate(_headings(layout))
+    ]
+
+
+def _headings(layout: Layout) -> list[str]:
+    """The lowest name over each column. Beside months across, it may stand some rows up."""
+    rows = [row for row in layout.below if not is_unit_row(row)][::-1] + [layout.header]
+    rows += layout.above[::-1] if layout.month_column is None else []
+    return [
+        as_text(next((cells[j] for _, cells in rows if cells[j] != ""), ""))
+        for j in range(len(layout.header[1]))
+    ]
+
+
+def is_unit_row(row: Row) -> bool:
+    """Headings that are all in brackets, or all alike, tell no column from another."""
+    cells = [as_text(cell) for cell in row[1] if cell != ""]
+    bracketed = all(re.fullmatch(r"[(\[].*[)\]]", cell) for cell in cells)
+    return bracketed or (len(cells) > 1 and len(set(cells)) == 1 and not is_number(cells[0]))
+
+
+def _data_rows(name: str, layout: Layout, notes: list[str]) -> list[Row]:
+    rows, column, header = layout.body, layout.month_column, layout.header[1]
+    if rows and _numbers_columns(rows[0][1]):
+        notes.append(f"Left out row {rows[0][0]}, which numbers the columns.")
+        rows = rows[1:]
+    end = len(rows)
+    while end and _is_footnote(rows[end - 1][1], column):
+        end -= 1
+    if end < len(rows):
+        first = next(cell for cell in rows[end][1] if cell != "")
+        notes.append(f"Left out the text from row {rows[end][0]} on: {quoted(first)}.")
+    # Files that were pasted together repeat their headings.
+    key = column if column is not None else next(j for j, c in enumerate(header) if is_month(c))
+    again = {
+        number for number, cells in rows[:end] if cells[key] == header[key] and cells == header
+    }
+    if column is None:
+        for number, cells in rows[:end]:
+            if is_surely_month(cells[key]) and (number not in again or layout.above):
+                raise InputError(
+                    f"{name}, row {number}: a second table starts here. Save each table as a file "
+                    "of its own, and name all the files."
+                )
+    if again:
+        notes.append(f"Left out the repeated headings in row {listing(sorted(again))}.")
+    return [row for row in rows[:end] if row[0] not in again]
+
+
+def _numbers_columns(cells: list[Cell]) -> bool:
+    """Printed tables have (1), (2), (3) under their headings, which Excel turns into -1, -2, -3."""
+    written = [as_text(cell) for cell in cells if cell != ""]
+    return len(written) > 1 and all(
+        text in (f"({count})", f"[{count}]", f"-{count}") for count, text in enumerate(written, 1)
+    )
+
+
+def _is_footnote(cells: list[Cell], month_column: int | None) -> bool:
+    if month_column is not None and is_month(cells[month_column]):
+        return False
+    first, *rest = [cell for cell in cells if cell != ""]
+    figures = sum(is_meant_as_number(cell) or is_missing(cell) for cell in rest)
+    if (words.REMARK.begin(first) or folded(first)[0] in "*©") and folded(first) != "sumber":
+        # A comma in "Source: BPS, 2020" leaves a number in the second column.
+        return figures <= 1
+    return figures == 0 and not (month_column is not None and is_number(first))
+
+
+def _note_short_rows(grid: Grid, layout: Layout, rows: list[Row], notes: list[str]) -> None:
+    needed = max(j for j, cell in enumerate(layout.header[1]) if cell != "") + 1
+    if short := [number for number, _ in rows if grid.short.get(number, needed) < needed]:
+        notes.append(
+            f"Row {listing(short)} has fewer cells than the headings. The last columns were taken "
+            "as empty: check that no cell was skipped."
+        )

@@ -1,0 +1,150 @@
+"""The month of every cell, settled by looking at all the dates of a table together."""
+
+from datetime import date
+
+import numpy as np
+
+from gstarx.data.reading.cells import quoted
+from gstarx.data.reading.spellings import NO_YEAR, ORDERS, is_year, readings, year_of, years_in
+from gstarx.data.reading.strip import Strip, carried
+from gstarx.errors import InputError, listing
+
+_ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+_YEARS_AHEAD = 10
+
+
+def month_name(ordinal: int) -> str:
+    """Months are counted from January of the year 0."""
+    return f"{ordinal // 12}-{ordinal % 12 + 1:02d}"
+
+
+def neighbours(months: np.ndarray) -> int:
+    """How many of the distinct months follow directly on another."""
+    return int((np.diff(np.unique(months)) == 1).sum())
+
+
+def read_dates(strip: Strip, order: str | None, notes: list[str]) -> np.ndarray:
+    """Year, month and day of each cell, in the order that gives the most consecutive months."""
+    options = [readings(cell) for cell in strip.distinct]
+    orders = [order] if order else ORDERS
+    fits = {name: np.array([name in option for option in options]) for name in orders}
+    likeliest = max(fits, key=lambda name: fits[name].sum())
+    strip.refuse(
+        ~fits[likeliest][strip.codes],
+        f"is not a date in the order {_ORDER_NAMES[likeliest]}. Write all dates alike, such as "
+        "2019-07, or check --date-order.",
+    )
+    tables: dict[str, np.ndarray] = {}
+    for name in [name for name in orders if fits[name].all()]:
+        days = np.array([option[name] for option in options])
+        if not any((days[:, :2] == other[:, :2]).all() for other in tables.values()):
+            tables[name] = days
+    scores = {
+        name: neighbours(_with_century(days[:, 0]) * 12 + days[:, 1])
+        for name, days in tables.items()
+    }
+    best, *tied = [name for name in tables if scores[name] == max(scores.values())]
+    if tied:
+        strip.refuse(
+            (tables[best][:, :2] != tables[tied[0]][:, :2]).any(axis=1)[strip.codes],
+            f"could be {_ORDER_NAMES[best]} or {_ORDER_NAMES[tied[0]]}, and the other dates do "
+            f"not settle it. Give --date-order {best} or --date-order {tied[0]}.",
+        )
+    if len(tables) > 1:
+        notes.append(
+            f"Dates were read as {_ORDER_NAMES[best]}, which gives consecutive months "
+            "(--date-order changes that)."
+        )
+    return tables[best][strip.codes]
+
+
+def _with_century(years: np.ndarray) -> np.ndarray:
+    """Keep two-digit years together across a century's end, and out of the far future."""
+    short = (years >= 0) & (years < 100)
+    if not short.any():
+        return years
+    seen = np.unique(years[short])
+    last = seen[np.diff(seen, append=seen[0] + 100).argmax()]
+    horizon = date.today().year + _YEARS_AHEAD
+    end = horizon - (horizon - last) % 100
+    return np.where(short, end - (last - years) % 100, years)
+
+
+def _full_years(years: np.ndarray, notes: list[str]) -> np.ndarray:
+    full = _with_century(years)
+    if (changed := full[full != years]).size:
+        notes.append(f"Two-digit years were read as {changed.min()} to {changed.max()}.")
+    return full
+
+
+def needs_years(dates: np.ndarray) -> bool:
+    """Whether no cell is sure to hold its year: "01 Jan" may count the month or give the day."""
+    return bool(((dates[:, 0] == NO_YEAR) | ((dates[:, 0] < 100) & (dates[:, 2] == 0))).all())
+
+
+def month_ordinals(
+    strip: Strip, dates: np.ndarray, years: Strip | None, titles: list[str], notes: list[str]
+) -> np.ndarray:
+    """The months, shaped to broadcast over the body, with years from wherever they are written."""
+    own, months = dates[:, 0], dates[:, 1]
+    if years is not None:
+        own = years.map(year_of, int)
+        short = years.map(lambda cell: _short_year(quoted(cell)[1:-1]), int)
+        own = np.where(own == NO_YEAR, short, own)
+        years.refuse(own == NO_YEAR, "is not a year. Write it in full, such as 2019.")
+        own = _full_years(own, notes)
+        if years.down == strip.down:
+            _refuse_new_year(strip, own, months, years.map(is_year) & _is_carried(years))
+        return years.spread(own) * 12 + strip.spread(months) - 1
+    numbered = (own == months) | (own == NO_YEAR)
+    if (own == NO_YEAR).all() or (numbered.all() and len(set(months)) > 1):
+        own, borrowed = np.full_like(own, _titled_year(strip, titles, notes)), numbered
+    else:
+        # "2019 Jan", "Feb", "Mar": the year stands only where it changes.
+        borrowed = own == NO_YEAR
+        own = _full_years(carried(own, ~borrowed), notes)
+        stray = borrowed & (np.diff(own * 12 + months, prepend=0) != 1)
+        strip.refuse(
+            (own == NO_YEAR) | stray, "has no year. Write it as year-month, such as 2019-07."
+        )
+    _refuse_new_year(strip, own, months, borrowed)
+    return strip.spread(own * 12 + months - 1)
+
+
+def _short_year(text: str) -> int:
+    digits = text.lstrip("'")
+    return int(digits) if digits.isascii() and digits.isdigit() and len(digits) < 3 else NO_YEAR
+
+
+def _is_carried(years: Strip) -> np.ndarray:
+    """A run of one year may come from a single merged cell."""
+    return np.diff(years.codes, prepend=-1) == 0
+
+
+def _refuse_new_year(
+    strip: Strip, years: np.ndarray, months: np.ndarray, borrowed: np.ndarray
+) -> None:
+    """July to June under one year would put the last six months first."""
+    for year in np.unique(years[borrowed]):
+        run = np.array(list(dict.fromkeys(months[years == year].tolist())))
+        if len(run) > 3 and (np.diff(run) % 12 == 1).all() and (np.diff(run) < 0).any():
+            strip.refuse(
+                (years == year) & (months == 1),
+                f"follows December, yet its year is still {year}. Write the year with each month.",
+            )
+
+
+def _titled_year(strip: Strip, titles: list[str], notes: list[str]) -> int:
+    in_title, in_name = years_in(" | ".join(titles)), years_in(strip.name)
+    years = in_title & in_name if in_title and in_name else in_title | in_name
+    if len(years) != 1:
+        found = listing(sorted(in_title | in_name))
+        raise InputError(
+            f"{strip.name}, row {strip.rows[0]}: {quoted(strip.cells[0])} has no year"
+            + (f", and the title and the file's name mention {found}" if found else "")
+            + '. Add a column "year", or name yours with --year-column.'
+        )
+    notes.append(
+        f"The year was taken from the {'title' if in_title else 'name of the file or sheet'}."
+    )
+    return years.pop()

@@ -1,0 +1,66 @@
+"""What headings and labels mean, in English and Indonesian."""
+
+import re
+
+from gstarx.data.reading.cells import Cell, folded
+
+
+class Words:
+    """A set of phrases, matched whatever their letter case and punctuation."""
+
+    def __init__(self, pattern: str) -> None:
+        # Bilingual tables say it twice: "Bulan/Month".
+        self._whole = re.compile(rf"({pattern})( ({pattern}))?")
+        self._part = re.compile(rf"\b({pattern})\b")
+
+    def __contains__(self, cell: Cell) -> bool:
+        return bool(self._whole.fullmatch(_plain(cell)))
+
+    def occur_in(self, cell: Cell) -> bool:
+        return bool(self._part.search(_plain(cell)))
+
+    def begin(self, cell: Cell) -> bool:
+        return bool(self._part.match(_plain(cell)))
+
+
+def _plain(cell: Cell) -> str:
+    return " ".join(re.findall(r"[^\W_]+", folded(cell)[:200]))
+
+
+_YEAR = "years?|yr|tahun|thn"
+YEAR = Words(_YEAR)
+MONTH = Words(rf"(({_YEAR}|nama) ?)?(months?|bulan|bln)( ?({_YEAR}|name|ke))?")
+DATE = Words(r"dates?|tanggal|tgl|periode?|time|waktu|time period|datetime|timestamp|ds")
+CALENDAR = Words(r"day|hari|week|minggu( ke)?|pekan|quarter|triwulan|kuartal|semester")
+LOCATION = Words(
+    "locations?|lokasi|place|tempat|city|kota|kabupaten|kab|province|provinsi|propinsi|region"
+    "|wilayah|daerah|district|kecamatan|country|negara|office|kantor|branch|cabang|airport|bandara"
+    "|port|pelabuhan|gate|pintu masuk|station|stasiun|site|area"
+)
+VARIABLE = Words("variables?|variabel|peubah|indicator|indikator|measure")
+VALUE = Words("values?|nilai|jumlah|amount|obs value")
+CODE = Words(r"no|nomor|index no|unnamed 0|id|(kode|id)( \w+)?|\w+ (code|id)|code")
+REMARK = Words("notes?|catatan|keterangan|ket|remarks?|comments?|source|sumber|status|unit|satuan")
+TOTAL = Words(
+    "(grand |sub ?)?totals?|jumlah|jml|(total|jumlah) (keseluruhan|seluruhnya|semua)"
+    "|rata rata|average"
+)
+ANNUAL = Words(
+    rf"tahunan|setahun|annual|yearly|ytd|kumulatif|jan\w* (s d )?de[sc]\w*|{_YEAR}|total|jumlah"
+    "|rata rata|rerata|average|mean|sum"
+)
+NATION = Words("indonesia|nasional|national")
+# Beside one of these, Indonesia is one country among several and not the total.
+COUNTRY = Words(
+    "malaysia|singapore|singapura|thailand|philippines|filipina|viet ?nam|brunei|china|tiongkok"
+    "|japan|jepang|korea|india|australia|united states|amerika serikat"
+)
+
+
+def names_time(cell: Cell) -> bool:
+    return cell in MONTH or cell in DATE
+
+
+def names_a_role(cell: Cell) -> bool:
+    """Whether a heading only says what kind of thing stands below it."""
+    return names_time(cell) or any(cell in words for words in (YEAR, LOCATION, VARIABLE, VALUE))
