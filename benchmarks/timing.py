@@ -7,6 +7,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from benchmarks.commands import CommandTask
 from benchmarks.task import Job, Task, java
 
 _ROUNDS, _SECONDS_A_TURN, _TOO_LONG_TO_REPEAT = 4, 0.3, 20
@@ -25,7 +26,9 @@ def best_times(*jobs: Job) -> list[float]:
     return [min(runs) for runs in times]
 
 
-def measure(task: Task) -> dict[str, Any]:
+def measure(task: Task | CommandTask) -> dict[str, Any]:
+    if isinstance(task, CommandTask):
+        return task.measure()
     ours = task.ours()
     result = ours()
     # The whole process, Python and libraries included, before the peer is imported.

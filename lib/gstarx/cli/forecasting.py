@@ -11,12 +11,14 @@ from gstarx.cli import notes
 from gstarx.cli.inputs import note
 from gstarx.cli.request import Request
 from gstarx.data.panel import SeriesKey, order_by_name, series_name
-from gstarx.errors import GstarxError, InputError
+from gstarx.errors import GstarxError, GstarxWarning, InputError
 from gstarx.models.base import extended
 
 _LEVELS = (80, 95)
 # A series that is younger than this is not worth cutting all the others short.
 _FEWEST_COMMON_MONTHS = 36
+# Warnings that a note says better, or that concern coefficients, which are not shown.
+_NEEDLESS = ("estimates stand in for them", "never occurs in the training", "p-values of")
 
 
 class Forecasts(NamedTuple):
@@ -40,9 +42,7 @@ def forecast_panel(panel: pd.DataFrame, request: Request) -> Forecasts:
     notes.on_gaps(gaps)
     if request.is_auto:
         # Auto estimates the gaps itself, and allows for them in its intervals.
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "(?s).*estimates stand in for them")
-            table = _forecast(panel, request)
+        table = _forecast(panel, request)
     else:
         # Holiday dates that end too soon should show before the fits, not after them.
         request.regression().design(extended(panel.index, request.horizon))
@@ -61,7 +61,14 @@ def forecast_panel(panel: pd.DataFrame, request: Request) -> Forecasts:
 
 
 def _forecast(panel: pd.DataFrame, request: Request) -> pd.DataFrame:
-    return request.model(panel).fit(panel).forecast(request.horizon, level=_LEVELS)
+    """Warnings are passed on only if there is a forecast for them to be about."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", GstarxWarning)
+        table = request.model(panel).fit(panel).forecast(request.horizon, level=_LEVELS)
+    for warning in caught:
+        if not any(words in str(warning.message) for words in _NEEDLESS):
+            warnings.showwarning(warning.message, warning.category, "", 0)
+    return table
 
 
 def _without(panel: pd.DataFrame, reasons: dict[SeriesKey, str]) -> pd.DataFrame:

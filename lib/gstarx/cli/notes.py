@@ -24,11 +24,12 @@ def on_calendar(request: Request, ahead: pd.PeriodIndex) -> None:
     if not request.holidays:
         note("No holiday is modelled. If one moves your data, name it: --holiday eid_al_fitr.")
     for holiday in request.holidays:
-        text = f"Holiday: {holiday.name}."
+        first, last = holiday.spans[0][0], holiday.spans[-1][1]
+        text = f"Holiday: {holiday.name}, with dates from {first.year} to {last.year}."
         if request.is_auto and any(start < end for start, end in holiday.spans):
             text += " Auto counts from the first day of each span."
         if unsure := sorted(day for day in holiday.estimated if pd.Period(day, "M") in ahead):
-            text += f" Its dates from {unsure[0]} on are estimates."
+            text += f" Those from {unsure[0]} on are estimates."
         note(text)
 
 

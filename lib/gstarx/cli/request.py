@@ -54,7 +54,9 @@ class Request:
         # A study wants a file and test months, but its models depend on neither.
         settings: dict[str, Any] = {"data": {"file": ""}, "train_end": str(panel.index[-2])}
         spare = len(panel) - self.regression().design(panel.index).shape[1]
-        if "GSTAR" in self.name and spare < _MONTHS_PER_SERIES * panel.shape[1]:
+        sizes = panel.columns.get_level_values("variable").value_counts()
+        together = sizes.sum() if self.name.startswith("MGSTAR") else sizes.max()
+        if "GSTAR" in self.name and spare < _MONTHS_PER_SERIES * together:
             note(f"With so few months for so many series, {self.name} is fitted by OLS, not SUR.")
             settings["space_time"] = {"method": "ols"}
         study = Study("forecast", StudySettings.model_validate(settings), panel)

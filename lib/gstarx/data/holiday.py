@@ -110,7 +110,7 @@ class Holiday:
                 raise InputError(
                     f'Holiday "{self.name}" has no date between {start} and {following}. Add the '
                     "missing dates; or, if it really skips years, state the months that the list "
-                    "covers with `covers`."
+                    "covers with `covers` (in Python or params.yaml)."
                 )
         (first_start, first_end), (last_start, last_end) = self.spans[0], self.spans[-1]
         # The months in which the unlisted occurrence before or after cannot fall are known too.

@@ -3,22 +3,15 @@
 import datetime as dt
 import re
 from collections import defaultdict
-from contextlib import suppress
 from pathlib import Path
 
 from gstarx.data.holiday import Holiday
 from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted
 from gstarx.data.reading.grid import read_grid
+from gstarx.data.reading.spellings import readings
+from gstarx.data.reading.words import CALENDAR
 from gstarx.errors import InputError
 
-_MONTHS = (
-    *("january januari", "february februari pebruari", "march maret", "april", "may mei"),
-    *("june juni", "july juli", "august agustus agt ags", "september", "october oktober"),
-    *("november nopember", "december desember"),
-)
-_DATE = re.compile(
-    r"(\d{1,4}|[a-z]{3,9})[-/., ]+(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})([ t][\d:]+)?"
-)
 _NAME_HEADINGS = ("holiday", "name", "event", "nama", "libur", "hari libur", "hari raya")
 _ISO = "Write dates as year-month-day, such as 2019-06-05."
 
@@ -45,10 +38,11 @@ def read_holidays(path: str | Path, *, covers: tuple[str, str] | None = None) ->
         rows.insert(0, above.pop())
     names = _name_column(above[-1][1] if above else [], rows, columns)
     name, spans = Path(path).stem, defaultdict(list)
+    spellings: dict[str, str] = {}
     for (_, cells), span in zip(rows, _spans(grid.name, rows, columns), strict=True):
         # A name may be written only beside its first date.
         name = name if names is None else as_text(cells[names]) or name
-        spans[name].append(span)
+        spans[spellings.setdefault(folded(name), name)].append(span)
     try:
         return [Holiday(name, dates, covers=covers) for name, dates in spans.items()]
     except InputError as error:
@@ -56,10 +50,10 @@ def read_holidays(path: str | Path, *, covers: tuple[str, str] | None = None) ->
 
 
 def _is_like_date(cell: Cell) -> bool:
-    if not isinstance(cell, str):
-        return isinstance(cell, dt.date)
-    found = _DATE.fullmatch(folded(cell))
-    return bool(found and all(part.isdigit() or _month(part) for part in found.groups()[:2]))
+    # A short number may be a spreadsheet's count of days, but is more likely an amount.
+    if re.fullmatch(r"\d{1,7}([.,]\d*)?", as_text(cell)):
+        return False
+    return any(day for _, _, day in readings(cell).values())
 
 
 def _name_column(headings: list[Cell], rows: list[Row], dates: list[int]) -> int | None:
@@ -69,7 +63,9 @@ def _name_column(headings: list[Cell], rows: list[Row], dates: list[int]) -> int
             return position
     for position in range(len(rows[0][1])):
         texts = [as_text(cells[position]) for _, cells in rows]
-        if position not in dates and len(set(texts)) < len(texts) and re.search(r"\D", texts[0]):
+        if position in dates or (headings and headings[position] in CALENDAR):
+            continue
+        if len(set(texts)) < len(texts) and re.search(r"\D", texts[0]):
             return position
     return None
 
@@ -81,37 +77,18 @@ def _spans(file: str, rows: list[Row], columns: list[int]) -> list[tuple[dt.date
         for number, cells in rows
         for column in (columns[0], columns[-1])
     ]
-    readings = [[_date(cell, day_first) for _, cell in ends] for day_first in (True, False)]
-    days = min(readings, key=lambda reading: reading.count(None))
-    for (number, cell), day, one, other in zip(ends, days, *readings, strict=True):
+    both = [[_date(cell, order) for _, cell in ends] for order in ("dmy", "mdy")]
+    days = min(both, key=lambda reading: reading.count(None))
+    for (number, cell), day, one, other in zip(ends, days, *both, strict=True):
         if day is None:
             raise InputError(f"{file}, row {number}: cannot read {quoted(cell)} as a date. {_ISO}")
-        if one != other and all(map(all, readings)):
+        if one != other and all(map(all, both)):
             raise InputError(f"{file}, row {number}: {quoted(cell)} is {one} or {other}. {_ISO}")
     known = [day for day in days if day]
     return list(zip(known[::2], known[1::2], strict=True))
 
 
-def _date(cell: Cell, day_first: bool) -> dt.date | None:
-    if isinstance(cell, dt.date):
-        return dt.date(cell.year, cell.month, cell.day)
-    if not (found := _DATE.fullmatch(folded(cell))):
-        return None
-    first, second, third = found.groups()[:3]
-    if first.isdigit() and len(first) == 4:
-        year, month, day = first, second, third
-    elif second.isalpha() or (day_first and first.isdigit()):
-        day, month, year = first, second, third
-    else:
-        month, day, year = first, second, third
-    with suppress(ValueError):
-        if len(year) == 4:
-            return dt.date(int(year), _month(month) or int(month), int(day))
-    return None
-
-
-def _month(word: str) -> int | None:
-    for number, names in enumerate(_MONTHS, start=1):
-        if any(name.startswith(word) for name in names.split()):
-            return number
-    return None
+def _date(cell: Cell, order: str) -> dt.date | None:
+    """Only with a day, and a year in full."""
+    year, month, day = readings(cell).get(order, (0, 0, 0))
+    return dt.date(year, month, day) if year > 99 and day else None
