@@ -368,6 +368,25 @@ stages:
       - reports/auto/tables/east_java.csv: *report
       - data/processed/auto/09_auto: *handed_on
 
+  teach:
+    cmd: python -m gstarx.pipeline 10_your_data tutorial
+    deps:
+      - notebooks/10_your_data.ipynb
+      - data/raw/example_spreadsheet.csv
+      - lib/gstarx/errors.py
+      - lib/gstarx/cli
+      - lib/gstarx/data
+      - lib/gstarx/models
+      - lib/gstarx/analysis
+      - lib/gstarx/study
+      - lib/gstarx/pipeline/notebook.py
+      - lib/gstarx/report/page
+      - lib/gstarx/report/figures
+    outs:
+      - reports/tutorial/10_your_data.ipynb: *report
+      - reports/tutorial/figures/10_your_data: *report
+      - data/processed/tutorial/10_your_data: *handed_on
+
   replicate_laily:
     cmd: python -m gstarx.pipeline replications/laily_2020 replications
     deps:

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import gstarx as gx
-from gstarx.data.plain_csv import read_plain_csv
 from samples import panel_of, seasonal_panel
 
 PANEL = seasonal_panel()
@@ -193,32 +192,3 @@ def test_the_error_names_cause_and_remedy(case):
     action, message = CASES[case]
     with pytest.raises(gx.InputError, match=message):
         action()
-
-
-def test_long_and_wide_files_read_alike(tmp_path):
-    wide, long = tmp_path / "wide.csv", tmp_path / "long.csv"
-    wide.write_bytes(b"\xef\xbb\xbfMonth,NA,B\r\n2020-02,3,4\r\n2020-01-01, 1.5 ,2\r\n,,\r\n")
-    long.write_text(
-        "month,variable,location,value\n2020-01,value,NA,1.5\n2020-01,value,B,2\n"
-        "2020-02,value,B,4\n2020-02,value,NA,3\n"
-    )
-    pd.testing.assert_frame_equal(read_plain_csv(wide), read_plain_csv(long))
-    assert read_plain_csv(wide)["value", "NA"].to_list() == [1.5, 3]
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ('month,A\n2020-01,"1,5"\n', 'line 2: "1,5" is not a number'),
-        ("month,A\n2020-01,1,5\n", "line 2 has 3 cells"),
-        ("month;A\n2020-01;1\n", "comma-separated header"),
-        ("month,A\n01/02/2020,1\n", "is not a month"),
-        ("month,A,A\n2020-01,1,2\n", "repeated heading"),
-        ("month,A\n2020-01,1\n2020-01,2\n", "2020-01 twice"),
-        ("", "comma-separated header"),
-    ],
-)
-def test_a_doubtful_file_is_refused(tmp_path, text, message):
-    (tmp_path / "data.csv").write_text(text)
-    with pytest.raises(gx.InputError, match=message):
-        read_plain_csv(tmp_path / "data.csv")

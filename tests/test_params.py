@@ -92,9 +92,8 @@ def test_back_tests_choose_their_own_orders_and_lags(project):
         (STUDY.replace("2017-12", "2017-12-01"), "put the date 2017-12-01 in quotes"),
         (STUDY.replace("  mine:", "  a;b:"), 'cannot be called "a;b"'),
         (STUDY.replace("data/raw/mine", "mine"), "outside data/raw"),
-        (STUDY.replace("mine.csv", "gone.csv"), "Cannot open gone.csv"),
+        (STUDY.replace("mine.csv", "gone.csv"), "gone.csv: No such file"),
         (STUDY.replace(".csv", ".csv, locations: [Juanda, Batan]"), 'Did you mean "Batam"?'),
-        (STUDY.replace(".csv", ".csv, locations: [Juanda]"), "two or more locations"),
         (STUDY + "    space_time: {weights: [distance]}", 'need "distances" or "coordinates"'),
         (
             STUDY + "    space_time: {weights: [distance], distances: {Batam: {Juanda: 1}}}",

@@ -1,12 +1,78 @@
 """`gstarx report`."""
 
 import argparse
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gstarx.cli.forecast import _horizon as horizon
+from gstarx.cli.inputs import add_input_arguments, holidays_of, note, read_input
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_EXAMPLES = """examples:
+  gstarx report sales.xlsx --holiday eid_al_fitr --out my_report
+  gstarx report 2014.csv 2015.csv 2016.csv 2017.csv --holiday Lebaran --out passengers
+  gstarx report flows.csv --where Flow=Inflow --coordinates cities.csv --out inflow"""
 
 
 def add_parser(commands: Any) -> None:
-    commands.add_parser("report")
+    parser = commands.add_parser(
+        "report",
+        help="run chapters 1 to 7 on your files",
+        description="Run chapters 1 to 7 on your files, and write DIR/index.html with the "
+        "executed\nnotebooks, figures and tables.",
+        epilog=_EXAMPLES,
+    )
+    add = parser.add_argument
+    add("--out", required=True, type=Path, metavar="DIR", help="a new folder, or an earlier report")
+    add("--horizon", type=horizon, default=12, metavar="N", help="months to forecast (12)")
+    add("--train-end", metavar="MONTH", help="the last training month, such as 2018-12")
+    add("--title", metavar="TEXT", help="by default the table's title, or the file's name")
+    add("--unit", metavar="TEXT", help="for axes and sentences, such as 'Rp billion'")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--coordinates", type=Path, metavar="FILE", help="rows of location, latitude, longitude")
+    add("--distances", type=Path, metavar="FILE", help="a square table, or rows of from, to, km")
+    add_input_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    raise NotImplementedError
+    from gstarx.pipeline.folder import replacing, require_replaceable
+
+    tables = [options.coordinates, options.distances, *map(Path, options.holiday)]
+    require_replaceable(options.out, [*options.files, *filter(None, tables)])
+
+    from gstarx.cli import notes
+    from gstarx.study.planning import plan_study
+
+    reading = read_input(options)
+    plan = plan_study(reading.panel, holidays_of(options), options.train_end)
+    settings = {
+        "title": options.title or reading.title or options.files[0].stem,
+        "data": {"unit": options.unit or reading.unit},
+        **plan.settings,
+        "auto": {"working_days": options.country},
+        "forecast": {"horizon": options.horizon},
+    }
+    settings["space_time"] |= _geography(options, plan.panel)
+    for text in plan.notes:
+        note(text)
+    notes.on_suspect_cells(plan.panel)
+    notes.on_gaps(plan.panel.isna())
+
+    from gstarx.pipeline.own_report import write_report
+
+    with replacing(options.out, note) as folder:
+        write_report(folder, plan.panel, settings, reading.notes + plan.notes, note)
+    note(f"Open {options.out / 'index.html'}")
+    return 0
+
+
+def _geography(options: argparse.Namespace, panel: "pd.DataFrame") -> dict[str, Any]:
+    from gstarx.data.places import read_coordinates, read_distances
+
+    places = list(panel.columns.unique("location"))
+    for key, read in (("coordinates", read_coordinates), ("distances", read_distances)):
+        if path := getattr(options, key):
+            return {"weights": ["uniform", "distance", "correlation"], key: read(path, places)}
+    return {}

@@ -2,41 +2,33 @@
 
 import argparse
 import sys
+from functools import partial
+from pathlib import Path
 
 from gstarx.errors import GstarxError
 from gstarx.study.params import find_project
 
 
-def prepare(name: str) -> None:
-    """Check a study's data and settings before any chapter runs, and store its panel."""
-    from gstarx.models.base import extended
-    from gstarx.study.storage import load_study, write_prepared
+def _run(project: Path, stage: str, study: str) -> None:
+    """Each stage imports only what it needs, since there are dozens of them to start."""
+    if stage == "prepare":
+        from gstarx.pipeline.stages import prepare
 
-    project = find_project()
-    study = load_study(project, name)
-    study.regression.design(extended(study.panel.index, study.settings.forecast.horizon))
-    _ = study.forecast_models, study.origins
-    for weights in study.weights:
-        for variable in study.variables:
-            if study.train[variable].shape[1] > 1 and "correlation" not in weights.name:
-                weights.matrix(study.train[variable], order=study.settings.space_time.spatial_order)
-    write_prepared(project, study)
+        prepare(project, study, partial(print, file=sys.stderr))
+    elif stage == "backtest":
+        from gstarx.pipeline.stages import backtest
 
+        backtest(project, study)
+    elif stage == "scorecard":
+        from gstarx.report.replications.overview import write_overview
 
-def backtest(name: str) -> None:
-    """Run a study's back-tests apart from chapter 6, so that editing it does not repeat them."""
-    from gstarx.study.backtests import run_backtests
-    from gstarx.study.storage import load_study, write_backtests
+        write_overview(project / "reports" / study)
+    else:
+        # jsonschema would spend over a second on this optional grammar for web addresses.
+        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+        from gstarx.pipeline.notebook import run_chapter
 
-    project = find_project()
-    study = load_study(project, name, prepared=True)
-    write_backtests(project, study, run_backtests(study))
-
-
-def scorecard() -> None:
-    from gstarx.report.replications.overview import write_overview
-
-    write_overview(find_project() / "reports" / "replications")
+        run_chapter(project, stage, study)
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -47,18 +39,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("study", help="also the folder in reports/")
     options = parser.parse_args(arguments)
     try:
-        if options.stage == "prepare":
-            prepare(options.study)
-        elif options.stage == "backtest":
-            backtest(options.study)
-        elif options.stage == "scorecard":
-            scorecard()
-        else:
-            # jsonschema would spend over a second on this optional grammar for web addresses.
-            sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-            from gstarx.pipeline.notebook import run_chapter
-
-            run_chapter(find_project(), options.stage, options.study)
+        _run(find_project(), options.stage, options.study)
     except GstarxError as error:
         print(f"Error in {options.stage} of {options.study}: {error}", file=sys.stderr)
         return 1

@@ -1,7 +1,6 @@
 """Executing a chapter with papermill, so that a failure never costs the committed report."""
 
-import json
-import os
+import re
 import shutil
 import sys
 import tempfile
@@ -10,23 +9,35 @@ from typing import Any
 
 import nbformat
 import papermill
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
-from jupyter_core.utils import run_sync
 
 from gstarx.errors import GstarxError
+from gstarx.pipeline import kernel
 
-_KERNEL = "python3"
+_PACKAGE = Path(__file__).parents[1]
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 
 
-def run_chapter(project: Path, source: str, study: str) -> None:
-    """Run notebooks/<source>.ipynb in a scratch folder; only then replace reports/<study>/."""
+class ChapterError(GstarxError):
+    """`foreseen` if its cause lies in the data or the settings, and not in the code."""
+
+    cell = cause = ""
+    foreseen = False
+
+
+def run_chapter(project: Path, source: str, study: str) -> str:
+    """Run notebooks/<source>.ipynb in a scratch folder; only then replace reports/<study>/.
+
+    Returns the reason if the chapter found that it does not apply.
+    """
     chapter = Path(source).name
+    processed = project / "data" / "processed" / study / chapter
+    partial = processed.with_name(f"{chapter}.failed.ipynb")
+    partial.unlink(missing_ok=True)
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         for folder in ("report", "processed"):
             (scratch / folder).mkdir()
-        notebook = _execute(project / "notebooks" / f"{source}.ipynb", study, scratch)
+        notebook, reason = _execute(_find(project, source), project, study, scratch, partial)
         text = nbformat.writes(_without_traces(notebook)) + "\n"
         (scratch / "report" / f"{chapter}.ipynb").write_bytes(text.encode())
         written = sorted(
@@ -38,49 +49,71 @@ def run_chapter(project: Path, source: str, study: str) -> None:
         report = project / "reports" / study
         shutil.rmtree(report / "figures" / chapter, ignore_errors=True)
         shutil.copytree(scratch / "report", report, dirs_exist_ok=True)
-        processed = project / "data" / "processed" / study / chapter
         shutil.copytree(scratch / "processed", processed, dirs_exist_ok=True)
+    return reason
 
 
-def _execute(source: Path, study: str, scratch: Path) -> Any:
-    notebook = nbformat.read(source, as_version=4)
+def _find(project: Path, source: str) -> Path:
+    """The project's own; else that in the wheel, or in the checkout of an editable install."""
+    for root in (project, _PACKAGE, _PACKAGE.parents[1]):
+        if (path := root / "notebooks" / f"{source}.ipynb").is_file():
+            return path
+    raise GstarxError(f"There is no notebooks/{source}.ipynb. Check its name.")
+
+
+def _execute(
+    source: Path, project: Path, study: str, scratch: Path, partial: Path
+) -> tuple[Any, str]:
+    notebook, output = nbformat.read(source, as_version=4), scratch / "executed.ipynb"
     takes_study = any("parameters" in cell.metadata.get("tags", ()) for cell in notebook.cells)
-    kernel = _own_kernel(scratch)
     try:
-        return papermill.execute_notebook(
-            str(source),
-            None,
-            {"study_name": study} if takes_study else {},
-            kernel_name=_KERNEL,
-            cwd=str(source.parent),
-            progress_bar=False,
-            km=kernel,
-        )
+        with kernel.own_kernel({"GSTARX_STAGE_DIR": str(scratch)}) as manager:
+            executed = papermill.execute_notebook(
+                str(source),
+                str(output),
+                {"study_name": study} if takes_study else {},
+                kernel_name=kernel.NAME,
+                cwd=str(project),
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                autosave_cell_every=0,
+                km=manager,
+            )
     except papermill.PapermillExecutionError as error:
-        ours = error.ename in ("InputError", "ConvergenceError")
-        detail = error.evalue if ours else "\n".join(error.traceback)
-        raise GstarxError(f"{detail}\nIts report is left as it was.") from None
-    finally:
-        if kernel.has_kernel:
-            run_sync(kernel.shutdown_kernel)(now=True)
+        if error.ename == "NotApplicable":
+            return _up_to_the_error(nbformat.read(output, as_version=4)), error.evalue
+        partial.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(output, partial)
+        raise _explained(error, partial.relative_to(project)) from None
+    # papermill answers Ctrl-C by returning what it has.
+    if any(cell.metadata.papermill.status != "completed" for cell in executed.cells):
+        raise KeyboardInterrupt
+    return executed, ""
 
 
-def _own_kernel(scratch: Path) -> AsyncKernelManager:
-    """A kernel of this very Python, whichever kernels the user has installed."""
-    folder = scratch / "kernels" / _KERNEL
-    folder.mkdir(parents=True)
-    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    environment = {
-        "GSTARX_STAGE_DIR": str(scratch),
-        # No start-up scripts of the user's, and one thread, so that results repeat to the digit.
-        "IPYTHONDIR": str(scratch / "ipython"),
-        "OPENBLAS_NUM_THREADS": "1",
-    }
-    spec = {"argv": command, "display_name": "Python 3", "language": "python", "env": environment}
-    (folder / "kernel.json").write_text(json.dumps(spec))
-    manager = KernelSpecManager(kernel_dirs=[str(folder.parent)])
-    transport = {"transport": "ipc", "ip": str(scratch / "socket")} if os.name == "posix" else {}
-    return AsyncKernelManager(kernel_name=_KERNEL, kernel_spec_manager=manager, **transport)
+def _explained(error: papermill.PapermillExecutionError, partial: Path) -> ChapterError:
+    foreseen = error.ename in ("InputError", "ConvergenceError", "SingularCovariance")
+    cell = f"cell [{error.exec_count}], `{error.source.strip().splitlines()[0]}`"
+    detail = error.evalue if foreseen else _COLOUR.sub("", "\n".join(error.traceback))
+    explained = ChapterError(
+        f"{detail}\nThat was in {cell}. The output up to there is in {partial.as_posix()}, and "
+        "the report is left as it was."
+    )
+    explained.cell, explained.foreseen = cell, foreseen
+    explained.cause = error.evalue if foreseen else f"{error.ename}: {error.evalue}"
+    return explained
+
+
+def _up_to_the_error(notebook: Any) -> Any:
+    cells = []
+    for cell in notebook.cells:
+        if "papermill-error-cell-tag" not in cell.metadata.get("tags", ()):
+            cells.append(cell)
+        if any(output.output_type == "error" for output in cell.get("outputs", ())):
+            cell.outputs = [output for output in cell.outputs if output.output_type != "error"]
+            break
+    notebook.cells = cells
+    return notebook
 
 
 def _without_traces(notebook: Any) -> Any:

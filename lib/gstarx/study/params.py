@@ -13,7 +13,7 @@ from gstarx.study.settings import Params
 
 # A study's name becomes a folder and part of a command.
 _STUDY_NAME = re.compile(r"[a-z][a-z0-9_]*")
-_RESERVED = ("simulation", "auto", "replications")
+_RESERVED = ("simulation", "auto", "replications", "tutorial")
 
 
 def find_project() -> Path:

@@ -6,7 +6,7 @@ import pydantic
 from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt
 
 from gstarx.data.panel import as_month
-from gstarx.errors import suggestion
+from gstarx.errors import as_list, suggestion
 
 Month = Annotated[str, BeforeValidator(lambda value: str(as_month(value)))]
 Lags = NonNegativeInt | list[PositiveInt]
@@ -44,9 +44,19 @@ class Section(pydantic.BaseModel):
 
 
 class Data(Section):
-    file: str | None = None
+    file: str | Annotated[list[str], Field(min_length=1)] | None = None
     bank: Literal["inflow", "outflow"] | None = None
+    sheet: str | None = None
+    month_column: str | None = None
+    year_column: str | None = None
+    variable_column: str | None = None
+    location_column: str | None = None
+    value_columns: list[str] = []
+    where: dict[str, Annotated[list[str], BeforeValidator(as_list)]] = {}
     variable: str = "value"
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    encoding: str | None = None
     variables: list[str] | None = None
     locations: list[str] | None = None
     start: Month | None = None

@@ -1,6 +1,7 @@
 """A study's data: its panel, and the cells that it distrusts."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -8,32 +9,36 @@ import pandas as pd
 
 from gstarx.data.bank import read_bank_file
 from gstarx.data.panel import as_month, as_panel, span_name
-from gstarx.data.plain_csv import read_plain_csv
-from gstarx.errors import InputError, require_choice
+from gstarx.data.reading.options import ReadOptions
+from gstarx.data.reading.reader import read_files
+from gstarx.errors import InputError, as_list, require_choice
 from gstarx.study.settings import Data, Suspect
 
 
-def load_panel(data: Data, project: Path) -> pd.DataFrame:
-    frame = read_bank_file(data.bank) if data.bank else _read_own_file(data, project)
+def load_panel(data: Data, project: Path) -> tuple[pd.DataFrame, list[str]]:
+    """The panel, with NaN in its empty cells, and the reader's notes."""
+    frame, notes = (read_bank_file(data.bank), []) if data.bank else _read_own_files(data, project)
     for level, wanted in (("location", data.locations), ("variable", data.variables)):
         if wanted is not None:
             labels = _labels(frame, level, wanted)
             frame = frame.iloc[:, [i for name in wanted for i in np.flatnonzero(labels == name)]]
     first, last = (month and _within(frame, month) for month in (data.start, data.end))
-    panel = as_panel(frame.loc[first:last])
-    if not panel.columns.get_level_values("variable").has_duplicates:
-        raise InputError("A study needs a variable at two or more locations. Add a location.")
-    return panel
+    return as_panel(frame.loc[first:last], gaps=True), notes
 
 
-def _read_own_file(data: Data, project: Path) -> pd.DataFrame:
-    path = project / str(data.file)
-    if not path.resolve().is_relative_to((project / "data" / "raw").resolve()):
-        raise InputError(
-            f"{data.file} is outside data/raw, where changes to it would go unnoticed. Move it "
-            f"there and write data/raw/{path.name}."
-        )
-    return read_plain_csv(path, data.variable)
+def _read_own_files(data: Data, project: Path) -> tuple[pd.DataFrame, list[str]]:
+    paths = []
+    for name in as_list(data.file):
+        path = project / name
+        if not path.resolve().is_relative_to((project / "data" / "raw").resolve()):
+            raise InputError(
+                f"{name} is outside data/raw, where changes to it would go unnoticed. Move it "
+                f"there and write data/raw/{path.name}."
+            )
+        paths += [path] if path.exists() else sorted(project.glob(name)) or [path]
+    options = {option.name: getattr(data, option.name) for option in fields(ReadOptions)}
+    reading = read_files(paths, ReadOptions(**options))
+    return reading.panel, reading.notes
 
 
 def suspect_cells(panel: pd.DataFrame, entries: Sequence[Suspect]) -> pd.DataFrame:

@@ -1,13 +1,13 @@
 """What the stages hand on in data/processed/<study>/."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
 
 from gstarx.analysis.backtesting import Backtest
-from gstarx.data.panel import as_panel, to_long
-from gstarx.data.plain_csv import read_plain_csv
+from gstarx.data.panel import as_panel, from_long, to_long
 from gstarx.errors import require_choice
 from gstarx.study.backtests import Backtests
 from gstarx.study.params import read_params
@@ -23,15 +23,23 @@ def processed_folder(project: Path, name: str) -> Path:
 
 
 def load_study(
-    project: Path, name: str, *, prepared: bool = False, progress: bool = False
+    project: Path,
+    name: str,
+    *,
+    prepared: bool = False,
+    progress: bool = False,
+    tell: Callable[[str], object] = lambda _: None,
 ) -> Study:
-    """From the raw data, or from the panel that `write_prepared` stored."""
+    """From the raw data, whose reader `tell`s what it understood, or from `write_prepared`."""
     studies = read_params(project).studies
     require_choice("study", name, studies)
     if prepared:
-        panel = as_panel(read_plain_csv(processed_folder(project, name) / "prepared" / "panel.csv"))
+        stored = read_predictions(processed_folder(project, name) / "prepared" / "panel.csv")
+        panel = as_panel(from_long(stored), gaps=True)
     else:
-        panel = load_panel(studies[name].data, project)
+        panel, notes = load_panel(studies[name].data, project)
+        for note in notes:
+            tell(note)
     return Study(name, studies[name], panel, progress=progress)
 
 
@@ -42,7 +50,7 @@ def write_prepared(project: Path, study: Study) -> None:
     """
     folder = processed_folder(project, study.name) / "prepared"
     folder.mkdir(parents=True, exist_ok=True)
-    to_long(study.panel).to_csv(folder / "panel.csv", index=False, lineterminator="\n")
+    write_predictions(to_long(study.panel.mask(study.estimated)), folder / "panel.csv")
     sections = study.settings.model_dump(mode="json")
     sections["common"] = {key: sections.pop(key) for key in _COMMON}
     for name, section in sections.items():

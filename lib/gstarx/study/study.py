@@ -1,7 +1,7 @@
 """A study: a panel, its split, and the models that params.yaml specifies for it."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -11,8 +11,9 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx.analysis.backtesting import as_origins
-from gstarx.data.panel import variables_of
-from gstarx.errors import InputError, require_choice
+from gstarx.analysis.repair import fill_gaps
+from gstarx.data.panel import series_name, variables_of
+from gstarx.errors import GstarxError, InputError, require_choice, warn
 from gstarx.models.regression.regressors import Regressor
 from gstarx.models.space_time.weights import Weights
 from gstarx.study.settings import HolidayEntry, StudySettings
@@ -29,13 +30,30 @@ class Study:
         self, name: str, settings: StudySettings, panel: pd.DataFrame, *, progress: bool = False
     ) -> None:
         self._progress = progress
-        self.name, self.settings, self.panel = name, settings, panel
+        self.name, self.settings = name, settings
         self.title, self.unit = settings.title or name, settings.data.unit
-        self.train, self.test = gx.split(panel, settings.train_end)
-        self.suspect = suspect_cells(panel, settings.suspect)
+        self.estimated = panel.isna()
+        self.panel = self._completed(panel) if self.estimated.any(axis=None) else panel
+        self.train, self.test = gx.split(self.panel, settings.train_end)
+        self.listed = suspect_cells(panel, settings.suspect)
+        self.suspect = self.listed | self.estimated
         # The series that the chapters work through in full.
         self.example = panel.columns[0]
         self.variables = variables_of(panel)
+        self.has_neighbours = len(self.variables) < panel.shape[1]
+
+    def _completed(self, panel: pd.DataFrame) -> pd.DataFrame:
+        """With estimates in the empty cells. Those of training owe nothing to the test months."""
+        for key in panel.columns[panel.iloc[0].isna()][:1]:
+            raise InputError(
+                f"Series {series_name(key)} has no value in {panel.index[0]}, and a study needs "
+                "all series from its first month. Set data.start to "
+                f"{panel[key].first_valid_index() or 'a later month'}, or leave the series out "
+                "with data.variables or data.locations."
+            )
+        train, _ = gx.split(panel.fillna(0), self.settings.train_end)
+        known, _ = fill_gaps(panel.loc[train.index], self.regression)
+        return fill_gaps(panel.fillna(known), self.regression)[0]
 
     @cached_property
     def holidays(self) -> list["gx.HolidayWeeks"]:
@@ -93,7 +111,8 @@ class Study:
     @cached_property
     def added_models(self) -> dict[str, "gx.Model"]:
         """The baselines and Auto."""
-        models = [gx.VAR(self.regression), gx.SeasonalNaive(), gx.ETS(), self.auto()]
+        joint = [gx.VAR(self.regression)] if self.panel.shape[1] > 1 else []
+        models = [*joint, gx.SeasonalNaive(), gx.ETS(), self.auto()]
         return {model.name: model for model in models}
 
     @cached_property
@@ -103,6 +122,8 @@ class Study:
         Two controls differ from their models only in knowing nothing of the other locations.
         """
         models: dict[str, Any] = self._thesis_models(None, "auto", "auto") | self.added_models
+        if not self.has_neighbours:
+            return models
         return models | {
             NO_NEIGHBOURS: replace(models["GSTARX"], spatial_order=0, weights=gx.Uniform()),
             NO_POOLING: self.auto("pooling"),
@@ -136,8 +157,8 @@ class Study:
         shared = options.model_dump(include={"spatial_order", "method", "criterion", "prune_at"})
         shared["weights"] = self.weights
         arimax = gx.ARIMAX(self.regression, order=orders, method=self.settings.arimax.method)
-        space_time = [gx.GSTARX(self.regression, lags=gstarx_lags, **shared)]
-        if len(self.variables) > 1:
+        space_time = [gx.GSTARX(self.regression, lags=gstarx_lags, **shared)] * self.has_neighbours
+        if space_time and len(self.variables) > 1:
             space_time.append(gx.MGSTARX(self.regression, lags=mgstarx_lags, **shared))
         models = [self.regression, arimax, *space_time, *self._hybrids(arimax, space_time)]
         return {model.name: model for model in models}
@@ -167,7 +188,7 @@ class Study:
     def forecast_models(self) -> dict[str, "gx.Model"]:
         names = [name for name in self.settings.forecast.models if name in self.models]
         if not names:
-            raise InputError("forecast.models lists only multivariate models. Add GSTARX.")
+            raise InputError("None of forecast.models applies to this study. Add TSR.")
         return {name: self.models[name] for name in names}
 
     def _orders(self) -> dict[Any, "gx.ARIMAOrder"]:
@@ -179,6 +200,23 @@ class Study:
                 require_choice("location in arimax.orders", location, self.panel[variable].columns)
                 given[variable, location] = order
         return {key: gx.ARIMAOrder(**order.model_dump()) for key, order in given.items() if order}
+
+
+def fit_each(
+    models: Mapping[str, "gx.Model"], panel: pd.DataFrame, *, required: bool = True
+) -> dict[str, Any]:
+    """The fits by name, of which one is `required`. Any that fails is left out with a warning."""
+    fits, errors = {}, {}
+    for name, model in models.items():
+        try:
+            fits[name] = model.fit(panel)
+        except GstarxError as error:
+            errors[name] = error
+    if required and errors and not fits:
+        raise next(iter(errors.values()))
+    for name, failure in errors.items():
+        warn(f"{name} is left out. {failure}")
+    return fits
 
 
 def _holiday(entry: HolidayEntry) -> "gx.Holiday":

@@ -201,6 +201,16 @@ class HolidayWeeks(Regressor):
             )
         return terms
 
+    def _known_at(self, origin: pd.Period) -> "HolidayWeeks":
+        return _HolidayWeeksSoFar(self.holiday, shifts=self.shifts, weeks=self.weeks)
+
+
+class _HolidayWeeksSoFar(HolidayWeeks):
+    """In the fewer years up to an origin, some weeks may add up to a calendar month."""
+
+    def _terms(self, months: pd.PeriodIndex) -> list[Term]:
+        return [term._replace(provisional=True) for term in super()._terms(months)]
+
 
 def shift_names(shift: int) -> tuple[str, str]:
     """A shift as the end of a term's name, and in words."""

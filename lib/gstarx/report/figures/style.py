@@ -19,6 +19,7 @@ INK, GREY = "#222222", "#9a9a9a"
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666")
 _MARKERS = "osD^vPX"
+_MOST_VARIABLES, _MOST_ROWS = 4, 7
 
 
 def use_style() -> None:
@@ -67,13 +68,25 @@ def panels(
     return figure, list(grid[: len(titles)])
 
 
+def first_series(panel: pd.DataFrame, title: str) -> tuple[pd.DataFrame, str]:
+    """As many series as one figure can hold, and a title that says if others are left out."""
+    variables = variables_of(panel)[:_MOST_VARIABLES]
+    rows = _MOST_ROWS * (2 if len(variables) == 1 else 1)
+    places = list(panel[variables].columns.unique("location"))[:rows]
+    shown = panel.loc[:, [variable in variables and place in places for variable, place in panel]]
+    if shown.shape[1] < panel.shape[1]:
+        title += f" (the first {shown.shape[1]} of {panel.shape[1]} series)"
+    return shown, title
+
+
 def series_panels(panel: pd.DataFrame, title: str) -> tuple[Figure, dict[Hashable, Axes]]:
     """An axes for each series: locations down and variables across, or two across for one."""
+    panel, title = first_series(panel, title)
     variables = variables_of(panel)
     keys = [(variable, place) for place in locations_of(panel) for variable in variables]
     names = [label(key) if key in panel.columns else None for key in keys]
     several = len(variables) > 1
-    columns, height = (min(len(variables), 4), 1.65) if several else (2, 2.3)
+    columns, height = (len(variables), 1.65) if several else (2, 2.3)
     figure, grid = panels(names, title, height=height, columns=columns)
     return figure, {key: axes for key, axes in zip(keys, grid, strict=True) if key in panel.columns}
 

@@ -89,8 +89,10 @@ def significance(study: Study, table: pd.DataFrame) -> str:
     return " ".join(sentences)
 
 
-def neighbours(table: pd.DataFrame) -> list[str]:
+def neighbours(study: Study, table: pd.DataFrame) -> list[str]:
     rows = table[table["question"] == "neighbours"]
+    if not study.has_neighbours:
+        return ["No variable is observed at two locations, so no series has a neighbour."]
     if rows.empty:
         return [_NO_EVIDENCE]
     subjects = {
@@ -144,12 +146,14 @@ def recommendation(table: pd.DataFrame, accuracy: pd.DataFrame) -> list[str]:
         if protocol == "multi_step":
             text += f" {_promise(calibration(accuracy).loc[scores.index[0]])}"
         paragraphs.append(text)
-    if "Auto" in set(table["model"][table["question"] == "leader"]):
-        paragraphs.append(
-            "Where the data are the banknotes or the tourists, remember that Auto was developed "
-            "on them: chapter 9 shows how it does on offices that played no part in that."
-        )
     return paragraphs
+
+
+def caveat(table: pd.DataFrame) -> str:
+    return (
+        "Where the data are the banknotes or the tourists, remember that Auto was developed on "
+        "them: chapter 9 of the compendium shows how it does on other offices."
+    ) * ("Auto" in set(table["model"][table["question"] == "leader"]))
 
 
 def _months(study: Study) -> int:

@@ -11,7 +11,7 @@ from gstarx.data.panel import LEVELS
 from gstarx.models.base import join_tables
 from gstarx.report.findings.comparison import WORDS, contestants, league
 from gstarx.report.page.tables import crossed
-from gstarx.report.page.words import between, counted, joined, label, number, share
+from gstarx.report.page.words import between, counted, extremes, joined, number, share
 from gstarx.study.study import Study
 
 # For each level, the coverage in percent that counts as keeping the promise.
@@ -58,7 +58,7 @@ def design(study: Study) -> str:
         f"Each model forecasts {counted(horizon, 'month')} from {joined(origins)}, with "
         f"{between(lengths, 'd')} months to learn from. The last forecast is for "
         f"{origins[-1] + horizon}, so no test month is used."
-    ) + (" Cells that params.yaml lists as suspect are not scored." if suspect else "")
+    ) + (" Suspect cells are not scored." if suspect else "")
 
 
 def notes(warned: Sequence[str], most: int = 2) -> list[str]:
@@ -114,10 +114,7 @@ def horizons(by_horizon: pd.DataFrame, best: str) -> str:
 
 def hardest_series(accuracy: pd.DataFrame) -> str:
     lowest = contestants(accuracy, "multi_step").groupby(LEVELS)["smape"].min()
-    return (
-        f"The lowest sMAPE that any model reaches runs from {number(lowest.min())}%, for "
-        f"{label(lowest.idxmin())}, to {number(lowest.max())}%, for {label(lowest.idxmax())}."
-    )
+    return f"The lowest sMAPE that any model reaches runs {extremes(lowest)}." * (len(lowest) > 1)
 
 
 def holiday_table(by_holiday: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from gstarx.data.panel import LEVELS
 from gstarx.models.base import Fit
 from gstarx.models.regression.tsr import RegressionFit
 from gstarx.report.page.tables import crossed
-from gstarx.report.page.words import label, number, p_value, share
+from gstarx.report.page.words import extremes, number, p_value, share
 from gstarx.study.study import Study
 
 _LEVEL = 0.05
@@ -70,11 +70,8 @@ def verdict(tests: pd.DataFrame) -> str:
 
 def closeness(fit: Fit, baseline: Fit | None = None) -> str:
     name, errors = fit.model.name, smape(fit.train, fit.fitted)
-    text = (
-        f"In the training months {name} has a mean sMAPE of {number(errors.mean())}%, from "
-        f"{number(errors.min())}% for {label(errors.idxmin())} to {number(errors.max())}% for "
-        f"{label(errors.idxmax())}."
-    )
+    text = f"In the training months {name} has a mean sMAPE of {number(errors.mean())}%"
+    text += f", {extremes(errors)}." if len(errors) > 1 else "."
     if baseline is not None:
         months = fit.fitted.index.intersection(baseline.fitted.index)
         ours, theirs = (rmse(fit.train, f.fitted.loc[months]) for f in (fit, baseline))

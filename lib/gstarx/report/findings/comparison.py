@@ -35,9 +35,9 @@ def leader(accuracy: pd.DataFrame, protocol: str) -> str:
     best, series = table.index[0], len(accuracy.groupby(LEVELS))
     text = (
         f"{WORDS[protocol]}, {best} has the lowest mean sMAPE "
-        f"({number(table['smape'].iloc[0])}%) and "
-        f"is best in {table['series_won'].iloc[0]} of the {series} series; {table.index[-1]} has "
-        f"the highest ({number(table['smape'].iloc[-1])}%)."
+        f"({number(table['smape'].iloc[0])}%)"
+        + f" and is best in {table['series_won'].iloc[0]} of the {series} series" * (series > 1)
+        + f"; {table.index[-1]} has the highest ({number(table['smape'].iloc[-1])}%)."
     )
     by_mase, by_rmse = table["mase"].idxmin(), table["rmse"].idxmin()
     if by_mase == by_rmse:
@@ -49,8 +49,9 @@ def leader(accuracy: pd.DataFrame, protocol: str) -> str:
 def design(study: Study) -> str:
     return (
         f"The test months run from {span_name(study.test.index)}. They follow a single origin, "
-        f"and the {study.test.shape[1]} series share their surprises, so no p-value is "
-        "given: a small lead could well reverse in another year."
+        + f"and the {study.test.shape[1]} series share their surprises, "
+        * (study.test.shape[1] > 1)
+        + "so no p-value is given: a small lead could well reverse in another year."
     )
 
 
@@ -82,8 +83,9 @@ def suspect_cells(study: Study, accuracy: pd.DataFrame, trusted: pd.DataFrame) -
     count = int(study.suspect.loc[study.test.index].sum(axis=None))
     if not count:
         return "No test cell of this study is listed as suspect, so the two sets of scores agree."
-    reasons = joined(entry.reason for entry in study.settings.suspect if entry.reason)
-    text = f"params.yaml lists {counted(count, 'test cell')} as suspect"
+    empty = ["they were empty, and are estimates"] * study.estimated.any(axis=None).item()
+    reasons = joined([*(entry.reason for entry in study.settings.suspect if entry.reason), *empty])
+    text = f"The study treats {counted(count, 'test cell')} as suspect"
     text += "." if reasons == "none" else f": {reasons}."
     for protocol, words in WORDS.items():
         before, after = (league(scores, protocol)["smape"] for scores in (accuracy, trusted))

@@ -8,8 +8,8 @@ import pandas as pd
 from gstarx.analysis.box_cox import box_cox_lambda
 from gstarx.analysis.description import relative_to_level
 from gstarx.analysis.selection import with_options
-from gstarx.data.panel import LEVELS, locations_of, per_series, span_name
-from gstarx.errors import InputError, warn
+from gstarx.data.panel import DEFAULT_VARIABLE, LEVELS, locations_of, per_series, span_name
+from gstarx.errors import InputError, listing, warn
 from gstarx.models.regression.regressors import MONTH_NAMES, HolidayWeeks, shift_names
 from gstarx.models.regression.tsr import TSR
 from gstarx.report.page.words import amount, between, counted, joined, label, number, share
@@ -22,9 +22,10 @@ def data(study: Study) -> str:
     source, places = study.settings.data.source, locations_of(study.panel)
     ragged = study.panel.shape[1] < len(places) * len(study.variables)
     gaps = ", though not every variable is observed everywhere" * ragged
+    what = f"{joined(study.variables)} at " * (study.variables != [DEFAULT_VARIABLE])
     return (
-        f"The panel has {study.panel.shape[1]} series: {joined(study.variables)} at "
-        f"{joined(places)}{gaps}. Models are fitted to the {len(study.train)} months from "
+        f"The panel has {study.panel.shape[1]} series: {what}{joined(places)}{gaps}. "
+        f"Models are fitted to the {len(study.train)} months from "
         f"{span_name(study.train.index)}, and tested on the {counted(len(study.test), 'month')} "
         f"from {span_name(study.test.index)}."
         + (f" Unit: {study.unit}." if study.unit else "")
@@ -32,10 +33,24 @@ def data(study: Study) -> str:
     )
 
 
+def estimates(study: Study) -> str:
+    cells = [
+        f"{label(key)} in {listing(study.panel.index[empty], 12)}"
+        for key, empty in study.estimated.items()
+        if empty.any()
+    ]
+    return (
+        f"Estimates stand in for the empty cells: {'; '.join(cells)}. Those of the training months "
+        "owe nothing to the test months. Later chapters count them as suspect."
+    ) * bool(cells)
+
+
 def sizes(summary: pd.DataFrame, unit: str) -> str:
     largest, smallest = (
         summary.loc[i] for i in (summary["mean"].idxmax(), summary["mean"].idxmin())
     )
+    if len(summary) == 1:
+        return f"The monthly mean is {amount(largest['mean'], unit)}."
     skewed = (summary["skewness"] > 1).sum()
     return (
         f"The largest series is {label(largest)}, with a monthly mean of "
@@ -70,7 +85,8 @@ def growth(totals: pd.DataFrame, unit: str) -> str:
         by_year = by_year.droplevel("variable")
         if len(by_year) > 1:
             sentence = (
-                f"{variable} went from {amount(by_year.iloc[0], unit)} in "
+                f"{'The total' if variable == DEFAULT_VARIABLE else variable} went from "
+                f"{amount(by_year.iloc[0], unit)} in "
                 f"{by_year.index[0]} to {number(by_year.iloc[-1])} in {by_year.index[-1]}"
             )
             falls = by_year.diff()
@@ -153,11 +169,14 @@ def powers(table: pd.DataFrame, study: Study) -> str:
 
 
 def correlations(pairs: pd.DataFrame) -> str:
+    if pairs.empty:
+        return "No variable is observed at two locations, so there is nothing to correlate."
     top = pairs.loc[pairs["correlation"].round(10).idxmax()]
     return (
         f"The correlations run from {pairs['correlation'].min():.2f} to {top['correlation']:.2f}, "
         f"with a median of {pairs['correlation'].median():.2f}. The closest pair is "
-        f"{top['location']} and {top['other']}, for {top['variable']}."
+        f"{top['location']} and {top['other']}"
+        + ("." if top["variable"] == DEFAULT_VARIABLE else f", for {top['variable']}.")
     )
 
 

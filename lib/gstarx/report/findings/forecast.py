@@ -28,7 +28,7 @@ def repair(study: Study, repaired: pd.DataFrame) -> str:
         return "This study lists no suspect cells, so the data are used as they are."
     recorded, estimated = (panel.to_numpy()[marked].sum() for panel in (study.panel, repaired))
     text = f"Estimates replace {counted(marked.sum(), 'suspect cell')}."
-    if recorded > 0:
+    if recorded > 0 and not study.estimated.any(axis=None):
         text += f" Together they come to {estimated / recorded:.1f} times what the file records."
     return text
 

@@ -10,7 +10,7 @@ from gstarx.models.base import Fit, join_tables
 from gstarx.report.findings.comparison import HYBRID_OF
 from gstarx.report.page.tables import crossed
 from gstarx.report.page.words import between, counted, joined, share
-from gstarx.study.study import Study
+from gstarx.study.study import Study, fit_each
 
 # DNN sees the series' past, as ARIMAX does and TSR does not.
 _RIVAL = HYBRID_OF | {"DNN": "ARIMAX"}
@@ -39,7 +39,9 @@ def effort(fits: Mapping[str, Any], study: Study) -> str:
         f"{candidates:,} candidates were trained, each from {starts}. The validation months are "
         f"the last {tail} of training, from {study.train.index[-tail]} on."
     )
-    if len(study.variables) == 1:
+    if not study.has_neighbours:
+        text += " The recurrent hybrids need neighbouring locations, so they are left out."
+    elif len(study.variables) == 1:
         text += " This study has one variable, so the MGSTARX hybrids are left out."
     return text
 
@@ -50,6 +52,8 @@ def choices(table: pd.DataFrame, *, recurrent: bool) -> pd.DataFrame:
 
 def grid(trials: pd.DataFrame) -> str:
     trials = trials[trials["model"].str.endswith("RNN")].astype({"hidden": int})
+    if trials.empty:
+        return "This study has no recurrent hybrid, and so no such grid."
     best = trials.groupby(["model", "block", "hidden"])["validation_error"].min()
     by_size, chosen = best.groupby("hidden").mean(), trials[trials["chosen"]]
     gains, sizes = 100 * (1 - chosen["validation_error"]), by_size.index
@@ -63,11 +67,16 @@ def grid(trials: pd.DataFrame) -> str:
 
 def deep_choices(table: pd.DataFrame) -> str:
     errors = table[~table["model"].str.endswith("RNN")].groupby("model")["validation_error"]
+    yardsticks = {"DNN": "predicting the mean", "ARIMAX-DNN": "ARIMAX alone"}
+    parts = [
+        f"{errors.median()[name]:.2f} for {name}, relative to {yardstick}"
+        for name, yardstick in yardsticks.items()
+        if name in errors.groups
+    ]
     return (
-        f"The median validation error is {errors.median()['DNN']:.2f} for DNN, relative to "
-        f"predicting the mean, and {errors.median()['ARIMAX-DNN']:.2f} for ARIMAX-DNN, relative to "
-        "ARIMAX alone. A value near 1 means that the network found little to add."
-    )
+        f"The median validation error is {', and '.join(parts)}. A value near 1 means that the "
+        "network found little to add."
+    ) * bool(parts)
 
 
 def example_curves(fits: Mapping[str, Any], key: Any) -> dict[str, pd.DataFrame]:
@@ -90,9 +99,7 @@ def stopping(fits: Mapping[str, Any]) -> str:
 
 
 def linear_rivals(fits: Mapping[str, Any], study: Study) -> dict[str, Fit]:
-    return {
-        name: study.models[name].fit(study.train) for name in dict.fromkeys(_RIVAL[n] for n in fits)
-    }
+    return fit_each({_RIVAL[name]: study.models[_RIVAL[name]] for name in fits}, study.train)
 
 
 def over_seeds(fits: Mapping[str, Any], rivals: Mapping[str, Fit], study: Study) -> pd.DataFrame:
@@ -105,6 +112,7 @@ def over_seeds(fits: Mapping[str, Any], rivals: Mapping[str, Fit], study: Study)
     rows = [
         (name, seed, error(fit.with_seed(seed)), _RIVAL[name], linear[_RIVAL[name]])
         for name, fit in fits.items()
+        if _RIVAL[name] in rivals
         for seed in range(options.seed, options.seed + options.compared_seeds)
     ]
     return pd.DataFrame(rows, columns=["model", "seed", "smape", "linear_model", "linear_smape"])
@@ -141,6 +149,8 @@ def gains(fits: Mapping[str, Fit], rivals: Mapping[str, Fit], study: Study) -> p
     """Each hybrid's RMSE as a percentage of its linear rival's, averaged over the series."""
     rows = []
     for name, fit in fits.items():
+        if _RIVAL[name] not in rivals:
+            continue
         pair = (fit, rivals[_RIVAL[name]])
         first = max(model.fitted.index[0] for model in pair)
         samples = {
@@ -159,5 +169,5 @@ def kept_promise(table: pd.DataFrame) -> str:
     return (
         f"By RMSE, {share(inside, len(table))} networks beat their linear model in the training "
         f"months, and {share(outside, len(table))} in the test months. Chapter 6 compares all "
-        "models, and chapter 8 asks when a network can be expected to help."
+        "models, and chapter 8 of the compendium asks when a network can be expected to help."
     )

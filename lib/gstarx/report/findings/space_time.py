@@ -14,9 +14,21 @@ from gstarx.models.base import as_lags, join_tables
 from gstarx.models.space_time.results import SpaceTimeFit
 from gstarx.models.space_time.system import METHODS
 from gstarx.report.page.words import counted, joined, label, lag_set, share
-from gstarx.study.study import Study
+from gstarx.study.study import Study, fit_each
 
 ONE_VARIABLE = "This study has one variable, so MGSTARX would equal GSTARX and is left out."
+NO_NEIGHBOURS = (
+    "Space-time models need a variable at two or more locations, and these data have none."
+)
+TABLES = tuple(
+    f"space_time_{name}" for name in ("coefficients", "selection", "residual_tests", "joint_tests")
+)
+
+
+def multivariate(study: Study) -> dict[str, Any]:
+    """MGSTARX, unless the study has one variable or too few months for so large a system."""
+    wanted = {name: model for name, model in study.models.items() if name == "MGSTARX"}
+    return fit_each(wanted, study.train, required=False)
 
 
 def matrix_correlations(errors: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -7,7 +7,7 @@ import os
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import pandas as pd
 from IPython.display import display
@@ -28,11 +28,19 @@ from gstarx.study.storage import (
     read_predictions,
     write_predictions,
 )
-from gstarx.study.study import Study
+from gstarx.study.study import Study, fit_each
 
 _DPI, _SCREEN_DPI = 120, 80
 _COLOURS = 256
 _show_other_warning = warnings.showwarning
+
+
+class NotApplicable(Exception):
+    """Ends a chapter early. The pipeline knows it by name."""
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of a traceback; the reason is already on the page."""
+        return []
 
 
 class Page:
@@ -59,10 +67,11 @@ class Page:
     def predictions_for(self, study: Study, *chapters: str) -> pd.DataFrame:
         """What those chapters handed on. By hand every model is refitted, so nothing is stale."""
         if self.by_hand:
-            fits = {name: model.fit(study.train) for name, model in study.thesis_models.items()}
-            return predict_test(fits, study.test)
+            return predict_test(fit_each(study.thesis_models, study.train), study.test)
         folder = processed_folder(self.project, study.name)
-        return join_tables(read_predictions(folder / name / "predictions.csv") for name in chapters)
+        # A chapter that does not apply hands nothing on.
+        paths = [folder / name / "predictions.csv" for name in chapters]
+        return join_tables([read_predictions(p) for p in paths if p.exists()] or [pd.DataFrame()])
 
     def raw(self, name: str, **options: Any) -> pd.DataFrame:
         """data/raw/<name>.csv, read with pandas' `options`."""
@@ -72,10 +81,23 @@ class Page:
         """Results as a thesis prints them. They serve for comparison only."""
         return self.raw(f"published/{name}", **options)
 
-    def say(self, *paragraphs: str) -> None:
-        """Display plain text. Nothing in it is taken for HTML, Markdown or mathematics."""
+    def say(self, *paragraphs: str, headline: bool = False) -> None:
+        """Display plain text. Nothing in it is taken for HTML, Markdown or mathematics.
+
+        The front page repeats what is marked as a `headline`.
+        """
         if texts := [text for text in paragraphs if text]:
-            _display("".join(f"<p>{html.escape(text)}</p>" for text in texts), "\n\n".join(texts))
+            markup = "".join(f"<p>{html.escape(text)}</p>" for text in texts)
+            about = {"kind": "text", "headline": True} if headline else None
+            _display(markup, "\n\n".join(texts), about)
+
+    def leave_out(self, reason: str, *tables: str) -> NoReturn:
+        """End the chapter with a sentence. Its `tables` are saved empty, for DVC expects them."""
+        self.say(reason)
+        self.save(**dict.fromkeys(tables, pd.DataFrame({"note": [reason]})))
+        if self._stage:
+            (self._stage / "report" / "figures" / self.name).mkdir(parents=True, exist_ok=True)
+        raise NotApplicable(reason)
 
     def equation(self, latex: str) -> None:
         display({"text/latex": f"$${latex}$$", "text/plain": latex}, raw=True)
@@ -89,16 +111,21 @@ class Page:
         for name, table in named_tables.items() if self._stage else ():
             tables.write_csv(table, Path(str(self._stage), "report", "tables", f"{name}.csv"))
 
-    def figure(self, name: str, figure: Figure) -> None:
+    def figure(self, name: str, figure: Figure, *, headline: bool = False) -> None:
         """Display a figure, and write it to figures/<chapter>/<name>.png."""
-        image = _png(figure)
+        image, file = _png(figure), f"figures/{self.name}/{name}.png"
+        about: dict[str, Any] = {"kind": "figure", "name": f"{self.name}_{name}", "files": [file]}
+        about |= {"caption": figure.get_suptitle()} | ({"headline": True} if headline else {})
         if self._stage:
-            path = self._stage / "report" / "figures" / self.name / f"{name}.png"
+            path = self._stage / "report" / file
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(image)
         display(
             {"image/png": base64.b64encode(image).decode(), "text/plain": figure.get_suptitle()},
-            metadata={"image/png": {"width": round(figure.get_figwidth() * _SCREEN_DPI)}},
+            metadata={
+                "image/png": {"width": round(figure.get_figwidth() * _SCREEN_DPI)},
+                "gstarx": about,
+            },
             raw=True,
         )
 
@@ -130,9 +157,10 @@ class Chapter(Page):
         return self.predictions_for(self.study, *chapters)
 
 
-def _display(markup: str, text: str) -> None:
+def _display(markup: str, text: str, about: dict[str, Any] | None = None) -> None:
     markup = f'<div class="tex2jax_ignore mathjax_ignore">{markup}</div>'
-    display({"text/html": markup, "text/plain": text}, raw=True)
+    metadata = {"gstarx": about} if about else {}
+    display({"text/html": markup, "text/plain": text}, metadata=metadata, raw=True)
 
 
 def _png(figure: Figure) -> bytes:

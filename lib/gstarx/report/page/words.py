@@ -26,6 +26,8 @@ def amount(value: float, unit: str) -> str:
 
 
 def share(count: int, total: int) -> str:
+    if total == 1:
+        return "the only" if count else "no"
     if count in (0, total):
         return ("both" if total == 2 else f"all {total:,}") if count else f"none of the {total:,}"
     return f"{count:,} of the {total:,}"
@@ -57,3 +59,12 @@ def label(series: Any) -> str:
     """The name of a series, from its key or from a row with a variable and a location."""
     variable, location = series if isinstance(series, tuple) else series[["variable", "location"]]
     return str(location) if variable == DEFAULT_VARIABLE else f"{variable} at {location}"
+
+
+def extremes(percentages: Any) -> str:
+    """The lowest and the highest of a score for each series."""
+    low, high = (
+        f"{number(percentages[key])}% for {label(key)}"
+        for key in (percentages.idxmin(), percentages.idxmax())
+    )
+    return f"from {low} to {high}"
