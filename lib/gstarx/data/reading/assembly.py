@@ -1,5 +1,7 @@
 """The records of all files as one panel, checked for duplicates, frequency and span."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -32,13 +34,9 @@ class _Pool:
                 )
                 own.append(numbers.setdefault(key, len(numbers)))
             require_series(len(numbers), "these files")
-            if len(file.table):
-                series = np.array(own)[file.table["series"]]
-                tables.append(file.table.assign(series=series, file=position))
-        if not tables:
-            raise InputError(
-                f"There are no monthly numbers in {listing(self.names)}: the cells are empty, or --where leaves no row."
-            )
+            if len(file.frame):
+                series = np.array(own)[file.frame["series"]]
+                tables.append(file.frame.assign(series=series, file=position))
         self.keys, self.table = list(numbers), pd.concat(tables, ignore_index=True)
 
     def first(self, among: np.ndarray) -> tuple[str, str, str, float]:
@@ -59,15 +57,32 @@ def assemble(files: list[Records], notes: list[str]) -> pd.DataFrame:
     _check_duplicates(pool, series * length + months - start, notes)
     values = np.full((length, len(pool.keys)), np.nan)
     values[months - start, series] = pool.table["value"].to_numpy()
+    respelt = _join_respelt(values, pool.keys, notes)
     seen = ~np.isnan(values)
     _check_frequency(pool, seen, series, months - start)
     index = pd.period_range(month_name(start), periods=length, freq="M", name="month")
     panel = pd.DataFrame(values, index, pd.MultiIndex.from_tuples(pool.keys, names=LEVELS))
-    if (empty := ~seen.any(axis=0)).any():
+    if (empty := ~seen.any(axis=0) & ~respelt).any():
         notes.append(f"Left out as empty: {listing(map(series_name, panel.columns[empty]))}.")
-        panel = panel.loc[:, ~empty]
-        panel.columns = panel.columns.remove_unused_levels()
-    return panel
+    panel = panel.loc[:, seen.any(axis=0)]
+    return panel.set_axis(panel.columns.remove_unused_levels(), axis=1)
+
+
+def _join_respelt(values: np.ndarray, keys: list[tuple[str, str]], notes: list[str]) -> np.ndarray:
+    """One year's "Soekarno-Hatta" is the next one's "Soekarno Hatta*". Marks the emptied columns."""
+    seen, emptied = ~np.isnan(values), np.zeros(len(keys), dtype=bool)
+    fullest: dict[tuple[str, ...], int] = {}
+    joined = []
+    for own in np.argsort(-seen.sum(axis=0), kind="stable"):
+        bare = tuple(re.sub(r"[ .,*()]|[-–](?=.)", "", folded(part)) for part in keys[own])
+        other = fullest.setdefault(bare, own)
+        if seen[:, own].any() and np.isnan(values[seen[:, own], other]).all():
+            values[seen[:, own], other] = values[seen[:, own], own]
+            values[:, own], emptied[own] = np.nan, True
+            joined.append(f"{series_name(keys[own])} as {series_name(keys[other])}")
+    if joined:
+        notes.append(f"Read {listing(joined, 3)}: they differ in punctuation, and share no month.")
+    return emptied
 
 
 def _check_span(pool: _Pool, months: np.ndarray) -> None:
@@ -108,7 +123,7 @@ def _check_duplicates(pool: _Pool, slots: np.ndarray, notes: list[str]) -> None:
         raise InputError(
             f"{where}: {name} has {month} twice, as {later:.15g} here and as {earlier:.15g} in "
             f"{other}. Remove the duplicate, or sum weekly or daily rows by month. If they are "
-            "different series, tell them apart with --location-column, --variable-column or --where."
+            "different series, tell them apart with --location-column or --variable-column."
         )
     again = earliest != np.arange(len(slots))
     notes.append(
@@ -124,7 +139,9 @@ def _check_frequency(pool: _Pool, seen: np.ndarray, series: np.ndarray, rows: np
     ):
         observed = np.flatnonzero(seen[:, position])
         if (step := int(np.gcd.reduce(np.diff(observed)))) > 1:
-            where, name, _, _ = pool.first((series == position) & (rows == observed[1]))
+            where, name, _, _ = pool.first(
+                (series == position) & (rows > rows[series == position].min())
+            )
             kind = f", so the data look {_STEPS[step]}" if step in _STEPS else ""
             raise InputError(
                 f"{where}: {name} has a value only every {step} months{kind}. {TO_MONTHS} If other "

@@ -30,8 +30,8 @@ def body_columns(grid: Grid, layout: Layout, notes: list[str]) -> list[Strip]:
 
 def _headings(layout: Layout) -> list[str]:
     """The lowest name over each column. Beside months across, it may stand some rows up."""
-    rows = [row for row in layout.below if not is_unit_row(row)][::-1] + [layout.header]
-    rows += layout.above[::-1] if layout.month_column is None else []
+    rows = [layout.header, *(row for row in layout.below if not is_unit_row(row))][::-1]
+    rows += layout.above[::-1] if layout.across else []
     return [
         as_text(next((cells[j] for _, cells in rows if cells[j] != ""), ""))
         for j in range(len(layout.header[1]))
@@ -57,7 +57,7 @@ def _data_rows(name: str, layout: Layout, notes: list[str]) -> list[Row]:
         first = next(cell for cell in rows[end][1] if cell != "")
         notes.append(f"Left out the text from row {rows[end][0]} on: {quoted(first)}.")
     # Files that were pasted together repeat their headings.
-    key = column if column is not None else next(j for j, c in enumerate(header) if is_month(c))
+    key = layout.first_month
     again = {
         number for number, cells in rows[:end] if cells[key] == header[key] and cells == header
     }

@@ -31,7 +31,7 @@ def as_text(cell: Cell) -> str:
 
 def folded(cell: Cell) -> str:
     """What labels that differ only in letter case or spaces have in common."""
-    return " ".join(as_text(cell).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", as_text(cell)).casefold().split())
 
 
 def quoted(cell: Cell) -> str:

@@ -2,22 +2,21 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from gstarx.data.reading import words
-from gstarx.data.reading.cells import Cell, column_letters, folded, quoted
+from gstarx.data.reading.cells import Cell, folded, quoted
 from gstarx.data.reading.layout import Layout
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.spellings import (
+    has_year,
     is_month,
     is_surely_month,
     is_year,
     other_frequency,
     readings,
 )
-from gstarx.data.reading.strip import Strip, place
-from gstarx.errors import InputError, listing, suggestion
+from gstarx.data.reading.strip import Strip, combined, place
+from gstarx.errors import InputError, suggestion
 
 _SAMPLE = 200
 
@@ -52,22 +51,26 @@ def is_calendar(column: Strip) -> bool:
     return words.names_time(heading) or heading in words.YEAR or heading in words.CALENDAR
 
 
-def year_column(columns: list[Strip], layout: Layout, options: ReadOptions) -> Strip | None:
-    if options.year_column is not None:
-        return column_named(columns, options.year_column, "--year-column")
-    header, month = layout.header[1], layout.month_column
-    stub = month if month is not None else next(j for j, c in enumerate(header) if is_month(c))
-    for position, column in enumerate(columns):
-        if position == month or is_blank(column) or (month is None and position >= stub):
+def year_column(columns: list[Strip], layout: Layout, options: ReadOptions) -> int | None:
+    if named := column_named(columns, options.year_column, "--year-column"):
+        return columns.index(named)
+    first = layout.first_month
+    spelt = layout.header[1] if layout.across else columns[first].distinct
+    yearless = not any(map(has_year, spelt))
+    for j, column in enumerate(columns[:first] if layout.across else columns):
+        if j == first or is_blank(column):
             continue
-        unnamed = position < stub and not column.heading and mostly(column, is_year)
-        if unnamed or column.heading in words.YEAR:
-            return column
+        # Beside months across, "Tahun" may instead be the heading of a row of years.
+        if column.heading in words.YEAR and (not layout.across or mostly(column, is_number)):
+            return j
+        codes = column.heading in words.CODE or column.heading in words.LOCATION
+        if yearless and j < first and not codes and mostly(column, is_year):
+            return j
     return None
 
 
 def value_columns(
-    columns: list[Strip], layout: Layout, year: Strip | None, options: ReadOptions, notes: list[str]
+    columns: list[Strip], layout: Layout, year: int | None, options: ReadOptions
 ) -> list[int]:
     """The positions of all columns of values, before --value-column chooses among them."""
     labels = [options.location_column, options.variable_column, *options.where]
@@ -75,13 +78,13 @@ def value_columns(
     free = [
         j
         for j, column in enumerate(columns)
-        if j != layout.month_column and column is not year and folded(column.heading) not in named
+        if j not in (layout.month_column, year) and folded(column.heading) not in named
     ]
     if layout.month_column is None:
-        return _under_months(columns, free, layout, notes)
+        return _under_months(columns, free, layout)
     month, asked = columns[layout.month_column], set(map(folded, options.value_columns))
-    times = set(zip(month.codes[: 10**5], (year or month).codes, strict=False))
-    repeats = len(times) < min(len(month.cells), 10**5)
+    times = [month.codes, *([] if year is None else [columns[year].filled().codes])]
+    repeats = combined(times, len(month.cells)).max() + 1 <= 0.9 * len(month.cells)
     values = []
     for j in free:
         if not columns[j].heading:
@@ -89,7 +92,7 @@ def value_columns(
                 _refuse_unnamed(columns[j], layout)
         elif folded(columns[j].heading) in asked or _holds_values(columns[j], repeats):
             values.append(j)
-    plain = [j for j in values if columns[j].heading in words.VALUE]
+    plain = [j for j in values if folded(columns[j].heading) in ("value", "nilai")]
     if plain and not asked and any(column.heading in words.VARIABLE for column in columns):
         values = plain
     if not values:
@@ -106,8 +109,11 @@ def _holds_values(column: Strip, months_repeat: bool) -> bool:
     heading = column.heading
     if heading in words.VALUE:
         return True
-    if is_calendar(column) or heading in words.CODE or heading in words.VARIABLE:
+    if is_calendar(column) or heading in words.VARIABLE:
         return False
+    if heading in words.CODE:
+        # "ID" and "NO" are also countries.
+        return not (months_repeat or _counts_rows(column)) and mostly(column, is_number)
     if heading in words.LOCATION:
         # Codes of places repeat with the months. "Kota" beside "Desa" is a series.
         varies = len(column.distinct) > 1 and not months_repeat
@@ -120,9 +126,12 @@ def _holds_values(column: Strip, months_repeat: bool) -> bool:
 
 
 def _counts_rows(column: Strip) -> bool:
-    return all(
-        folded(cell).rstrip(".").isdigit() or not is_number(cell) for cell in column.distinct
-    )
+    """Whether its numbers are a few steps apart, as are row numbers in any order."""
+    texts = [folded(cell).rstrip(".") for cell in column.distinct if is_number(cell)]
+    if not all(text.isdecimal() for text in texts):
+        return False
+    counts = [*map(int, texts)] or [0]
+    return max(counts) - min(counts) <= 2 * len(column.cells) or column.columns[0] == 0
 
 
 def _refuse_unnamed(column: Strip, layout: Layout) -> None:
@@ -133,9 +142,7 @@ def _refuse_unnamed(column: Strip, layout: Layout) -> None:
     )
 
 
-def _under_months(
-    columns: list[Strip], free: list[int], layout: Layout, notes: list[str]
-) -> list[int]:
+def _under_months(columns: list[Strip], free: list[int], layout: Layout) -> list[int]:
     number, header = layout.header[0], list(layout.header[1])
     for j in range(1, len(header)):
         # A month may be merged over several named columns.
@@ -144,27 +151,19 @@ def _under_months(
     month = {j: next(iter(readings(header[j]).values()))[1] for j in free if is_month(header[j])}
     if not month:
         raise InputError(f"The options leave no column of months in {columns[0].name}.")
-    left_out = []
     for j in [j for j in free if j not in month]:
         column, heading = columns[j], columns[j].heading
-        if j < min(month) and (not heading or heading in words.CODE or heading in words.LOCATION):
-            continue
-        if words.ANNUAL.begin(heading) or is_year(heading) or other_frequency(heading):
-            if j > min(month) or mostly(column, is_number):
-                left_out.append(quoted(heading))
-        elif not heading:
-            _refuse_unnamed(column, layout)
-        elif (month.get(j - 1, 12), month.get(j + 1, 1)) != (12, 1) and _has_numbers(column):
-            raise InputError(
-                f"{column.name}, row {number}, column {column_letters(j)}: {quoted(heading)} stands "
-                "among the months, but is not one. Correct it, or remove the column."
-            )
-    if left_out:
-        notes.append(
-            f"Left out the columns that are not months: {listing(dict.fromkeys(left_out))}."
+        label = j < min(month) and (
+            not heading or heading in words.CODE or heading in words.LOCATION
         )
+        if label or words.ANNUAL.begin(heading) or is_year(heading) or other_frequency(heading):
+            continue
+        if not heading:
+            _refuse_unnamed(column, layout)
+        between_years = (month.get(j - 1, 12), month.get(j + 1, 1)) == (12, 1)
+        if not between_years and column.map(is_number).any() and mostly(column, is_number):
+            raise InputError(
+                f"{place(column.name, number, j)}: {quoted(heading)} stands among the months, but "
+                "is not one. Correct it, or remove the column."
+            )
     return list(month)
-
-
-def _has_numbers(column: Strip) -> bool:
-    return bool(np.any(column.map(is_number))) and mostly(column, is_number)

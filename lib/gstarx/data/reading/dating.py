@@ -1,11 +1,12 @@
 """The month of every cell, settled by looking at all the dates of a table together."""
 
+import re
 from datetime import date
 
 import numpy as np
 
-from gstarx.data.reading.cells import quoted
-from gstarx.data.reading.spellings import NO_YEAR, ORDERS, is_year, readings, year_of, years_in
+from gstarx.data.reading.cells import Cell, as_text, quoted
+from gstarx.data.reading.spellings import NO_YEAR, ORDERS, readings, year_of, years_in
 from gstarx.data.reading.strip import Strip, carried
 from gstarx.errors import InputError, listing
 
@@ -88,17 +89,16 @@ def month_ordinals(
     """The months, shaped to broadcast over the body, with years from wherever they are written."""
     own, months = dates[:, 0], dates[:, 1]
     if years is not None:
-        own = years.map(year_of, int)
-        short = years.map(lambda cell: _short_year(quoted(cell)[1:-1]), int)
-        own = np.where(own == NO_YEAR, short, own)
+        own = years.map(_year, int)
         years.refuse(own == NO_YEAR, "is not a year. Write it in full, such as 2019.")
         own = _full_years(own, notes)
-        if years.down == strip.down:
-            _refuse_new_year(strip, own, months, years.map(is_year) & _is_carried(years))
+        if years.merged and years.down == strip.down:
+            _refuse_new_year(strip, own, months)
         return years.spread(own) * 12 + strip.spread(months) - 1
     numbered = (own == months) | (own == NO_YEAR)
     if (own == NO_YEAR).all() or (numbered.all() and len(set(months)) > 1):
-        own, borrowed = np.full_like(own, _titled_year(strip, titles, notes)), numbered
+        own = np.full_like(own, _titled_year(strip, titles, notes))
+        _refuse_new_year(strip, own, months)
     else:
         # "2019 Jan", "Feb", "Mar": the year stands only where it changes.
         borrowed = own == NO_YEAR
@@ -107,27 +107,19 @@ def month_ordinals(
         strip.refuse(
             (own == NO_YEAR) | stray, "has no year. Write it as year-month, such as 2019-07."
         )
-    _refuse_new_year(strip, own, months, borrowed)
     return strip.spread(own * 12 + months - 1)
 
 
-def _short_year(text: str) -> int:
-    digits = text.lstrip("'")
-    return int(digits) if digits.isascii() and digits.isdigit() and len(digits) < 3 else NO_YEAR
+def _year(cell: Cell) -> int:
+    short = re.fullmatch("'?([0-9]{1,2})", as_text(cell))
+    return int(short[1]) if short else year_of(cell)
 
 
-def _is_carried(years: Strip) -> np.ndarray:
-    """A run of one year may come from a single merged cell."""
-    return np.diff(years.codes, prepend=-1) == 0
-
-
-def _refuse_new_year(
-    strip: Strip, years: np.ndarray, months: np.ndarray, borrowed: np.ndarray
-) -> None:
-    """July to June under one year would put the last six months first."""
-    for year in np.unique(years[borrowed]):
-        run = np.array(list(dict.fromkeys(months[years == year].tolist())))
-        if len(run) > 3 and (np.diff(run) % 12 == 1).all() and (np.diff(run) < 0).any():
+def _refuse_new_year(strip: Strip, years: np.ndarray, months: np.ndarray) -> None:
+    """July to June under one heading would put the last six months first."""
+    for year in np.unique(years):
+        run = months[years == year]
+        if len(run) > 3 and (np.diff(run) % 12 <= 1).all() and run[-1] < run[0]:
             strip.refuse(
                 (years == year) & (months == 1),
                 f"follows December, yet its year is still {year}. Write the year with each month.",

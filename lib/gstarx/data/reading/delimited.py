@@ -16,16 +16,22 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1b]")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _SAMPLE = 200_000
 SAVE_AS = 'Open it in a spreadsheet, and save it as .xlsx or as "CSV UTF-8".'
 
 
 def delimited_rows(data: bytes, name: str, encoding: str | None, notes: list[str]) -> list[Row]:
-    text = visible(_decode(data, name, encoding, notes))
-    if _CONTROL.search(text):
+    if b"\0\0\0\0\0" in data[:_SAMPLE]:
         raise InputError(f"{name} is not a text file or an xlsx workbook. {SAVE_AS}")
+    text = visible(_decode(data, name, encoding, notes))
+    if control := _CONTROL.search(text):
+        row = text.count("\n", 0, control.start()) + 1
+        raise InputError(
+            f"{name} is not a text file or an xlsx workbook: row {row} holds a control character. "
+            + SAVE_AS
+        )
     if re.match(
         r"\s*(<(!doctype|\?xml|html|table|head|meta|style|div)\b|[\[{]\s*[\[{\"])", text, re.I
     ):
@@ -51,11 +57,13 @@ def _decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> s
         raise InputError(
             f'Unknown --encoding "{encoding}". Use a name such as utf-8, utf-16 or cp1252.'
         ) from None
-    except UnicodeError:
-        if stated:
+    except UnicodeError as error:
+        # Windows-1252 would garble the letters of a file that is UTF-8 but for a stray byte.
+        if stated or not data.decode(errors="ignore").isascii():
+            row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(
-                f"{name} is not valid {stated} text. Give its true --encoding, or save it as "
-                '"CSV UTF-8".'
+                f"{name}, row {row} is not valid {stated or 'UTF-8'} text. Retype that row, or give "
+                f"the file's true --encoding."
             ) from None
     notes.append(f"{name} is not UTF-8, so it was read as Windows-1252 (--encoding changes that).")
     try:

@@ -28,43 +28,38 @@ class Head:
     unit: str = ""
 
 
-def read_head(name: str, layout: Layout, values: list[int], yearless: bool) -> Head:
+def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -> Head:
     """`yearless` says that neither the months nor a column give the years."""
-    head, first = Head(), values[0]
-
-    def strip(row: Row, *, merged: bool) -> Strip:
-        cells = np.array(row[1], dtype=object)
-        whole = Strip(name, "", cells, np.full(len(cells), row[0]), np.arange(len(cells)), False)
-        whole = whole.take(whole.columns >= first)
-        whole = whole.filled() if merged else whole
-        return whole.take(np.isin(whole.columns, values))
-
-    across = layout.month_column is None
+    head = Head()
     *upper, last = [layout.header, *(row for row in layout.below if not is_unit_row(row))]
-    own = [*(strip(row, merged=True) for row in upper), strip(last, merged=False)]
-    repeats = len(set(map(folded, own[0].cells))) < len(values) and not upper
-    if across:
+    own = [_level(name, row, values, merged=row is not last) for row in (*upper, last)]
+    repeats = not upper and len(set(map(folded, own[0].cells))) < len(values)
+    if layout.across:
         head.months = own.pop(0)
-    inside: list[str] = []
+    over_numbers: list[str] = []
     for row in layout.above:
-        level, stub = strip(row, merged=True), [cell for cell in row[1][:first] if cell != ""]
+        level = _level(name, row, values, merged=True)
+        stub = [as_text(cell) for cell in row[1][: values[0]] if cell != ""]
         texts = [as_text(cell) for cell in level.distinct if cell != ""]
-        starts = level.cells[0] != ""
-        if starts and (across or yearless) and _holds_years(level):
-            if yearless and (len(texts) > 1 or not stub or len(stub[0:1]) == _named(stub)):
-                head.years = level
-            else:
-                head.titles += map(as_text, [*stub, *texts])
-        elif starts and (
-            (len(texts) > 1 and (repeats or not stub))
-            or (stub and stub[0] in words.VARIABLE and len(stub) == 1 and not across)
-            # BPS puts a title over the numbers, and then the variable even if there is only one.
-            or (inside and not stub and not is_unit_row(row) and not years_in(texts[0]))
+        # Text beside the stub is a title that a comma has split, unless the stub is a heading.
+        apart = all(words.names_a_role(cell) or words.LOCATION.begin(cell) for cell in stub)
+        covers, years = level.cells[0] != "", _holds_years(level)
+        if covers and years and yearless and (apart or len(texts) > 1):
+            head.years = level
+        elif (
+            covers
+            and not years
+            and (
+                (len(texts) > 1 and (repeats or not stub))
+                or (len(stub) == 1 and stub[0] in words.VARIABLE)
+                # BPS puts a title over the numbers, and then the variable even if there is only one.
+                or (over_numbers and not (stub or is_unit_row(row) or years_in(texts[0])))
+            )
         ):
             head.names.append(level)
         else:
-            head.titles += map(as_text, [*stub, *texts])
-            inside += texts if not stub or _named(stub) or across else []
+            head.titles += stub + texts
+            over_numbers += texts if apart and not years else []
     for level in own:
         if yearless and head.years is None and _holds_years(level):
             head.years = level
@@ -74,27 +69,31 @@ def read_head(name: str, layout: Layout, values: list[int], yearless: bool) -> H
     head.names = [
         level
         for level in head.names
-        if (level is own[-1] if own else False)
-        or not (len(level.distinct) == 1 and words.names_a_role(level.cells[0]))
+        if level in own[-1:] or len(level.distinct) > 1 or not words.names_a_role(level.cells[0])
     ]
-    titles = [text for text in [*inside, *head.titles] if not words.names_a_role(text)]
-    head.title, head.unit = _title_and_unit([text for text in titles if not is_number(text)])
+    head.title, head.unit = _title_and_unit(over_numbers + head.titles)
     return head
 
 
-def _named(stub: list) -> int:  # type: ignore[type-arg]
-    return int(any(words.names_a_role(cell) or words.LOCATION.begin(cell) for cell in stub))
+def _level(name: str, row: Row, values: list[int], *, merged: bool) -> Strip:
+    number, cells = row[0], np.array(row[1], dtype=object)
+    whole = Strip(name, "", cells, np.full(len(cells), number), np.arange(len(cells)), down=False)
+    right = whole.take(whole.columns >= values[0])
+    return (right.filled() if merged else right).take(np.isin(right.columns, values))
 
 
 def _holds_years(level: Strip) -> bool:
-    cells = [cell for cell in level.distinct if cell != "" and not words.ANNUAL.occur_in(cell)]
-    cells += [cell for cell in level.distinct if is_year(cell)]
-    return 2 * sum(map(is_year, cells)) >= len(cells) > 0
+    """Mostly years, so that a mistyped one is refused and not taken for a name."""
+    years = sum(map(is_year, level.distinct))
+    others = [c for c in level.distinct if c != "" and not (is_year(c) or words.ANNUAL.begin(c))]
+    return years >= max(len(others), 1)
 
 
-def _title_and_unit(titles: list[str]) -> tuple[str, str]:
-    for title in titles[:1]:
-        if (found := _UNIT.fullmatch(title)) and found[1] and not is_year(found[2]):
-            return found[1] + found[3], found[2]
-    units = [found[2] for title in titles if (found := _UNIT.fullmatch(title)) and not found[1]]
-    return (titles[0] if titles else ""), (units[0] if units else "")
+def _title_and_unit(texts: list[str]) -> tuple[str, str]:
+    """The unit is in brackets, at the title's end or on a line of its own."""
+    texts = [text for text in texts if not (words.names_a_role(text) or is_number(text))]
+    split = [_UNIT.fullmatch(text) for text in texts]
+    if split and split[0] and split[0][1] and not years_in(split[0][2]):
+        return split[0][1] + split[0][3], split[0][2]
+    units = [found[2] for found in split if found and not found[1]]
+    return next(iter(texts), ""), next(iter(units), "")

@@ -29,76 +29,76 @@ def label_codes(strip: Strip) -> np.ndarray:
 
 
 def row_labels(
-    columns: list[Strip], times: list[Strip], options: ReadOptions, *, lone: bool
+    columns: list[Strip],
+    times: list[Strip],
+    names: list[Strip],
+    options: ReadOptions,
+    *,
+    across: bool,
 ) -> Labels:
-    """Use the columns that are named as labels, then any others that tell the rows apart.
-
-    `lone` says that the headings of the values do not name several series.
-    """
-    usable = [
-        column
-        for column in columns
-        if not (is_blank(column) or is_calendar(column) or column.heading in words.REMARK)
-        and not (mostly(column, is_surely_month) and not _names_place(column))
-    ]
-    # Names before codes, and towns before their provinces.
-    usable.sort(key=lambda c: (mostly(c, is_number), not _names_place(c), -len(c.distinct)))
-    given = [folded(name or "") for name in (options.location_column, options.variable_column)]
+    """Use the columns that are named as labels, then any others that tell the rows apart."""
     location, variable = (
-        [column for column in columns if name and folded(column.heading) == name] for name in given
+        [column for column in columns if name and folded(column.heading) == folded(name)]
+        for name in (options.location_column, options.variable_column)
     )
-    usable = [column for column in usable if column not in location + variable]
+    usable = [c for c in columns if c not in location + variable and _may_label(c, across)]
+    # Names before codes, and towns before their provinces.
+    usable.sort(key=lambda c: (_is_code(c), not _names_place(c), -len(c.distinct)))
     variable = variable or [column for column in usable if column.heading in words.VARIABLE][:1]
     location = location or [column for column in usable if _names_place(column)][:1]
-    length = len(columns[0].cells) if columns else 0
-    key = (
-        combined([label_codes(strip) for strip in times + location + variable], length)
-        if columns
-        else None
-    )
-    others = []
-    for column in [column for column in usable if column not in location + variable]:
-        if key is None or key.max() + 1 == length:
-            break
-        # A count of the rows would make a series of every conflicting duplicate.
-        if mostly(column, is_number) and (times or location or variable or others):
-            if len(column.distinct) == length or not times:
-                continue
-        if (finer := combined([key, label_codes(column)], length)).max() > key.max():
-            key = finer
-            if _names_place(column) and not given[0]:
-                location.append(column)
-            else:
-                others.append(column)
-    if not location and not others and lone:
-        filtered = set(map(folded, options.where))
-        texts = [c for c in usable if c not in variable and not mostly(c, is_number)]
-        others = [
-            column
-            for column in texts
-            if len(set(label_codes(column))) == 1
-            and (len(texts) == 1 or not times)
-            and not (times and folded(column.heading) in filtered and not variable and not lone)
-        ][:1]
-    if not location and others:
+    usable = [column for column in usable if column not in location + variable]
+    others = _needed(usable, times + location + variable)
+    if options.location_column is None:
+        location += filter(_names_place, others)
+        others = [column for column in others if column not in location]
+    if not (location or others) and (across or all(len(n.distinct) == 1 for n in names)):
+        others = [c for c in usable if not _is_code(c) and label_codes(c).max() == 0][:1]
+    if not location:
         if len(others) > 1:
             raise InputError(
-                f"In {others[0].name}, either of {listing(c.title for c in others)} could hold the "
-                "locations. Name it with --location-column."
+                f"In {others[0].name}, any of {listing(c.title for c in _in_file_order(others))} "
+                "could hold the locations. Name one with --location-column."
             )
         location, others = others, []
     return Labels(_in_file_order(variable + others), _in_file_order(location))
 
 
+def _may_label(column: Strip, across: bool) -> bool:
+    if is_blank(column) or column.heading in words.REMARK:
+        return False
+    if across:
+        return not words.ANNUAL.begin(column.heading) or not mostly(column, is_number)
+    return _names_place(column) or not (is_calendar(column) or mostly(column, is_surely_month))
+
+
+def _is_code(column: Strip) -> bool:
+    return column.heading not in words.LOCATION and mostly(column, is_number)
+
+
 def _names_place(column: Strip) -> bool:
-    return words.LOCATION.occur_in(column.heading) and column.heading not in words.CODE
+    heading = column.heading
+    return words.LOCATION.occur_in(heading) and heading not in words.CODE and not _is_code(column)
+
+
+def _needed(candidates: list[Strip], known: list[Strip]) -> list[Strip]:
+    needed: list[Strip] = []
+    length = len(candidates[0].cells) if candidates else 0
+    key = combined([label_codes(strip) for strip in known if candidates], length)
+    for column in candidates:
+        # A count of the rows would make a series of every conflicting duplicate.
+        if _is_code(column) and len(column.distinct) == length and (known or needed):
+            continue
+        if (finer := combined([key, label_codes(column)], length)).max() > key.max():
+            key = finer
+            needed.append(column)
+    return needed
 
 
 def _in_file_order(columns: list[Strip]) -> list[Strip]:
     return sorted(columns, key=lambda column: column.columns[0])
 
 
-def add_headings(labels: Labels, names: list[Strip], options: ReadOptions, across: bool) -> None:
+def add_headings(labels: Labels, names: list[Strip], options: ReadOptions, *, across: bool) -> None:
     """The headings of the values name the locations, unless a column does."""
     if names and len(names[-1].distinct) == 1 and not across:
         renamed = labels.location and (labels.variable or options.variable != DEFAULT_VARIABLE)

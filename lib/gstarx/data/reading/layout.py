@@ -1,6 +1,7 @@
 """Where the table is: whether its months run down or across, and which rows are its head."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -34,6 +35,17 @@ class Layout:
     below: list[Row]
     body: list[Row]
     month_column: int | None
+
+    @property
+    def across(self) -> bool:
+        return self.month_column is None
+
+    @property
+    def first_month(self) -> int:
+        """The month column, or else the first column under a month."""
+        if self.month_column is not None:
+            return self.month_column
+        return next(j for j, cell in enumerate(self.header[1]) if is_month(cell))
 
 
 def find_layout(grid: Grid, month_heading: str | None) -> Layout:
@@ -156,7 +168,7 @@ def _no_months(grid: Grid) -> InputError:
         if kind := other_frequency(cell):
             where = place(grid.name, number, position)
             return InputError(f"{where}: {quoted(cell)} marks {kind} data. {TO_MONTHS}")
-    for (_, row), (number, below) in zip(top, top[1:], strict=False):
+    for (_, row), (number, below) in pairwise(top):
         for position, (heading, cell) in enumerate(zip(row[:_SIDE], below, strict=False)):
             start = f"{place(grid.name, number, position)}: {quoted(cell)}"
             if words.names_time(heading) and not is_year(cell):

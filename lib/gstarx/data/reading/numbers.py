@@ -55,6 +55,8 @@ def _readings(cell: Cell) -> tuple[float, float]:
         return math.nan, math.nan
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1].strip()
+    elif text.endswith("-"):
+        text = "-" + text[:-1]
     return _value(_FORMS[0].fullmatch(text)), _value(_FORMS[1].fullmatch(text))
 
 
@@ -72,7 +74,7 @@ def read_numbers(
     where: Callable[[int], str],
     notes: list[str],
 ) -> np.ndarray:
-    """Floats, with NaN for missing cells. `others` are the file's numbers that were not asked for."""
+    """Floats, with NaN for missing cells. `others`, not asked for, may settle the mark."""
     codes, distinct = pd.factorize(cells.ravel())
     both = np.array([_readings(cell) for cell in distinct]).T
     unreadable = np.isinf(both)

@@ -20,6 +20,7 @@ from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.records import Records, read_records
 from gstarx.data.reading.selection import Filter
 from gstarx.data.reading.spellings import ORDERS, without_years
+from gstarx.data.reading.table import read_table
 from gstarx.errors import InputError, as_list, listing, require_choice
 
 FileName = str | os.PathLike[str]
@@ -102,13 +103,22 @@ def read_files(paths: Sequence[Path], options: ReadOptions) -> Reading:
     for path in paths:
         grid = read_grid(path, sheet=options.sheet, encoding=options.encoding)
         own = list(grid.notes)
-        files.append(read_records(grid, options, rows, own))
+        table = read_table(grid, options, rows, own)
+        if records := table and read_records(table, options, own):
+            files.append(records)
+        if not records or records.frame.empty:
+            own.append(f"No number was read from {grid.name}.")
         for note in dict.fromkeys(own):
             said.setdefault(note, []).append(grid.name)
     rows.require_matches()
+    if all(file.frame.empty for file in files):
+        raise InputError(
+            f"There are no monthly numbers in {listing(path.name for path in paths)}"
+            + (" that pass --where." if options.where else ". Check that the cells are filled in.")
+        )
     # What holds for every file is said once.
     notes = [
-        note if len(names) == len(files) or names[0] in note else f"{listing(names, 3)}: {note}"
+        note if len(names) == len(paths) or names[0] in note else f"{listing(names, 3)}: {note}"
         for note, names in said.items()
     ]
     panel = assemble(files, notes)

@@ -45,8 +45,8 @@ _TIME = re.compile(
 _MARK = re.compile(r" ?(\*+\)?|\([a-z]\))$")
 _YEAR = re.compile(r"(?:tahun |year |thn?\.? )?((?:1[6-9]|2[01])\d\d)(?:[.,]0+)?")
 _NOT_MONTHLY = {
-    "quarterly": r"(\d{2,4}\W*)?(q|tw|trw|triwulan|kuartal|quarter)\W*([1-4]|i{1,3}|iv)(\W*\d{2,4})?"
-    r"|[1-4]q\W*\d{2,4}|quarter|triwulan|kuartal",
+    "quarterly": r"(\d{2,4}\W*)?(q|tw|trw|triwulan|kuartal|quarter)\W*([1-4]|i{1,3}|iv)"
+    r"(\W*\d{2,4})?|[1-4]q\W*\d{2,4}|quarter|triwulan|kuartal",
     "weekly": r"(\d{4}\W*)?(w|week|minggu|pekan)\W*(ke\W*)?\d\d?(\W+\d{4})?|week|minggu|pekan",
 }
 

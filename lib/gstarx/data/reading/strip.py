@@ -26,6 +26,8 @@ class Strip:
     rows: np.ndarray
     columns: np.ndarray
     down: bool
+    # Whether empty cells were filled from the one before.
+    merged: bool = False
 
     @cached_property
     def _factors(self) -> tuple[np.ndarray, np.ndarray]:
@@ -62,13 +64,14 @@ class Strip:
 
     def filled(self) -> "Strip":
         """Each empty cell repeats the one before it, as under a merged cell."""
-        return replace(self, cells=carried(self.cells, self.cells != ""))
+        written = self.cells != ""
+        return replace(self, cells=carried(self.cells, written), merged=not written.all())
 
     def is_grouped(self) -> bool:
         """Whether each label is written once, at the head of its group of rows."""
         written = self.cells != ""
         repeated = written[1:] & (self.codes[1:] == self.codes[:-1])
-        return 0 < written.mean() <= 2 / 3 and not repeated.any()
+        return bool(written[0] and written.mean() <= 2 / 3 and not repeated.any())
 
     def refuse(self, wrong: np.ndarray, complaint: str) -> None:
         """Raise for the first wrong cell, if any. The complaint follows the cell's text."""
