@@ -94,6 +94,8 @@ def test_an_unusable_series_does_not_stop_the_others(forecast, name, kept):
         (invented("a"), ["--model", "MGSTARX-ERNN"], "Use GSTARX-ERNN"),
         (invented("a") + 0.5, ["--model", "GSARIMA"], "count"),
         (invented(months=8), ["--model", "ETS"], "Too few months"),
+        (invented("a", map(str, range(201)), 6), ["--model", "VAR"], "up to 200 series"),
+        (invented("a", map(str, range(150))), ["--model=GSTAR", "--horizon=75"], "horizon of 74"),
         (invented(months=2), [], "fewer than 3 months"),
     ],
 )
@@ -115,6 +117,14 @@ def test_a_file_of_holidays_equals_the_named_one(forecast, tmp_path):
     )
     named, _ = forecast(invented("a"), "--model", "TSR", "--holiday", "Lebaran")
     assert_same(forecast(invented("a"), "--model", "TSR", "--holiday", str(path))[0], named)
+
+
+@pytest.mark.parametrize(("name", "first"), [("Auto", "2015-06"), ("TSR", "2015-02")])
+def test_months_before_a_list_of_dates_are_left_out(forecast, tmp_path, name, first):
+    spans = [f"{year}-12-28,{year + 1}-01-03" for year in range(2015, 2021)]
+    (path := tmp_path / "break.csv").write_text("\n".join(spans))
+    table, notes = forecast(invented("a"), "--model", name, "--holiday", str(path))
+    assert len(table) == 12 and f"The months before {first} are not used" in notes
 
 
 def test_autos_batches_change_no_interval(monkeypatch):

@@ -17,6 +17,8 @@ from gstarx.models.base import extended
 _LEVELS = (80, 95)
 # A series that is younger than this is not worth cutting all the others short.
 _FEWEST_COMMON_MONTHS = 36
+# Intervals may take 2,000 paths of every series that is fitted or held at once.
+_BATCH, _LARGEST_SYSTEM = 50, 200
 # Warnings that a note says better, or that concern coefficients, which are not shown.
 _NEEDLESS = ("estimates stand in for them", "never occurs in the training", "p-values of")
 
@@ -33,6 +35,7 @@ class Forecasts(NamedTuple):
 def forecast_panel(panel: pd.DataFrame, request: Request) -> Forecasts:
     """Works in order of name, so that the order of a file changes nothing."""
     given = panel = panel.iloc[:, order_by_name(list(panel.columns))]
+    panel = _within_calendar(panel, request.first_month())
     panel = _without(panel, beyond_repair(panel))
     if request.is_joint:
         panel = _for_a_system(panel, request.name)
@@ -71,6 +74,14 @@ def _forecast(panel: pd.DataFrame, request: Request) -> pd.DataFrame:
     return table
 
 
+def _within_calendar(panel: pd.DataFrame, first: pd.Period | None) -> pd.DataFrame:
+    """A list of dates often begins with the data's first year. To lose most months is an error."""
+    if first is None or not panel.index[0] < first <= panel.index[len(panel) // 2]:
+        return panel
+    note(f"The months before {first} are not used: they need earlier dates of the holidays.")
+    return panel.loc[first:]
+
+
 def _without(panel: pd.DataFrame, reasons: dict[SeriesKey, str]) -> pd.DataFrame:
     """Leave series out, each with a note, and the months before the first of the others."""
     if len(reasons) == panel.shape[1]:
@@ -91,6 +102,11 @@ def _starts(panel: pd.DataFrame) -> np.ndarray:
 
 
 def _for_a_system(panel: pd.DataFrame, name: str) -> pd.DataFrame:
+    if panel.shape[1] > _LARGEST_SYSTEM:
+        raise InputError(
+            f"{name} takes up to {_LARGEST_SYSTEM} series, and the data have {panel.shape[1]:,}. "
+            "Leave out --model, or pick some with --where or --value-column."
+        )
     lengths = dict(zip(panel.columns, len(panel) - _starts(panel), strict=True))
     young = {
         key: f"has only {length} months, and {name} needs the same months of all series"
@@ -113,7 +129,12 @@ def _by_own_span(panel: pd.DataFrame, request: Request) -> pd.DataFrame:
     starts, tables, failures = _starts(panel), [], {}
     if starts.any():
         note(f"{request.name} is fitted to each series from its own first month.")
-    pending = [panel.iloc[start:, starts == start] for start in np.unique(starts)]
+    pending = [
+        panel.iloc[start:, columns]
+        for start in np.unique(starts)
+        for cohort in [np.flatnonzero(starts == start)]
+        for columns in np.split(cohort, range(_BATCH, len(cohort), _BATCH))
+    ]
     while pending:
         part = pending.pop(0)
         try:

@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gstarx.errors import InputError
 
@@ -103,7 +103,9 @@ def read_input(options: argparse.Namespace) -> "Reading":
     from gstarx.data.reading.options import ReadOptions
     from gstarx.data.reading.reader import read_files
 
-    given = {field.name: getattr(options, field.name, None) for field in fields(ReadOptions)}
+    given: dict[str, Any] = {
+        field.name: getattr(options, field.name, None) for field in fields(ReadOptions)
+    }
     given["where"] = {}
     for column, value in options.where or ():
         given["where"].setdefault(column, []).append(value)

@@ -12,6 +12,10 @@ from gstarx.errors import InputError
 
 # With fewer, the covariance that SUR weights by is poorly known.
 _MONTHS_PER_SERIES = 4
+# A system's intervals weigh each past shock of each series in each forecast of each series.
+_MOST_WEIGHTS = 100_000_000
+# Auto looks for a holiday's effect up to this many months after it.
+_AFTERMATH = 4
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,12 @@ class Request:
     def knows_holidays(self) -> bool:
         return self.name not in ("Seasonal naive", "ETS", "GSTAR", "GSARIMA")
 
+    def first_month(self) -> pd.Period | None:
+        """The earliest month for which all holidays' terms are known."""
+        if not (self.holidays and self.knows_holidays):
+            return None
+        return max(holiday.covers[0] for holiday in self.holidays) + _AFTERMATH * self.is_auto
+
     def regression(self) -> "gx.TSR":
         """Every term that the model could use, whether or not the data can tell them apart."""
         return gx.TSR(gx.Trend(), gx.Months(), *self._holiday_weeks())
@@ -54,9 +64,7 @@ class Request:
         # A study wants a file and test months, but its models depend on neither.
         settings: dict[str, Any] = {"data": {"file": ""}, "train_end": str(panel.index[-2])}
         spare = len(panel) - self.regression().design(panel.index).shape[1]
-        sizes = panel.columns.get_level_values("variable").value_counts()
-        together = sizes.sum() if self.name.startswith("MGSTAR") else sizes.max()
-        if "GSTAR" in self.name and spare < _MONTHS_PER_SERIES * together:
+        if "GSTAR" in self.name and spare < _MONTHS_PER_SERIES * self._systems(panel).max():
             note(f"With so few months for so many series, {self.name} is fitted by OLS, not SUR.")
             settings["space_time"] = {"method": "ols"}
         study = Study("forecast", StudySettings.model_validate(settings), panel)
@@ -71,7 +79,19 @@ class Request:
     def _holiday_weeks(self) -> list["gx.HolidayWeeks"]:
         return list(map(gx.HolidayWeeks, self.holidays)) if self.knows_holidays else []
 
+    def _systems(self, panel: pd.DataFrame) -> pd.Series:
+        """The number of series in each group that is estimated together."""
+        if self.name.startswith("GSTAR"):
+            return panel.columns.get_level_values("variable").value_counts()
+        return pd.Series([panel.shape[1]])
+
     def _require_system(self, panel: pd.DataFrame) -> None:
+        longest = _MOST_WEIGHTS // (len(panel) * (self._systems(panel) ** 2).sum())
+        if self.is_joint and self.horizon > longest:
+            raise InputError(
+                f"The intervals of {self.name} would take too much memory: these data allow a "
+                f"horizon of {longest}. Use fewer series or months, or leave out --model."
+            )
         variables = len(variables_of(panel))
         if self.name == "VAR" and panel.shape[1] == 1:
             raise InputError("VAR needs two or more series. Leave out --model, or use ARIMAX.")
