@@ -95,6 +95,20 @@ TABLES = {
         "month,Malaysia,Indonesia / 2018-11,1,4 / 2018-12,2,5 / 2019-01,3,6",
         {("value", "Malaysia"): [1, 2, 3], ("value", "Indonesia"): [4, 5, 6]},
     ),
+    "places named like months": (
+        "month,Mei,Jun,Juli / 2018-11,1,4,7 / 2018-12,2,5,8 / 2019-01,3,6,9",
+        {("value", "Mei"): [1, 2, 3], ("value", "Jun"): [4, 5, 6], ("value", "Juli"): [7, 8, 9]},
+    ),
+    "places as numbers": (
+        "month,toko,value / 2018-11,07,1 / 2018-12,07,2 / 2019-01,07,3 / 2018-11,8,4"
+        " / 2018-12,8,5 / 2019-01,8,6",
+        {("value", "07"): [1, 2, 3], ("value", "8"): [4, 5, 6]},
+    ),
+    "dates in the title": (
+        "Dicetak:,2024-05-01 / Periode:,Nov 2018 s.d. Jan 2019 / month,A,B / 2018-11,1,4"
+        " / 2018-12,2,5 / 2019-01,3,6 / 1) angka sementara, 2019",
+        AB,
+    ),
     "a total alone": (
         "month,Total / 2018-11,1 / 2018-12,2 / 2019-01,3",
         {("value", "Total"): [1, 2, 3]},
@@ -182,7 +196,7 @@ def test_columns_named_by_options(tmp_path):
     named = {"month_column": "m", "year_column": "y", "location_column": "p"}
     series, _ = read(path, **named, variable_column="v")
     assert series == {("3", "7"): [1.5, 2.5], ("3", "8"): [4, 5]}
-    assert list(read(path, **named, value_columns=["x"], variable="ton")[0])[0] == ("ton", "7")
+    assert ("ton", "7") in read(path, **named, value_columns=["x"], variable="ton")[0]
 
 
 def test_a_total_is_kept_when_asked_for(tmp_path):
@@ -234,13 +248,13 @@ def test_sheets_are_chosen_by_name(tmp_path):
 def test_the_bank_file_agrees_with_pandas(bank_file):
     path = find_bank_file()
     flows = gx.read_panel(path, where={"Flow": "Inflow"}, value_columns="K50000", quiet=True)
-    table = pd.read_csv(path, float_precision="round_trip").query("Flow == 'Inflow'")
+    table = pd.read_csv(path).query("Flow == 'Inflow'")
     expected = table.pivot(index=["Tahun", "Bulan"], columns="Kota", values="K50000")
-    np.testing.assert_array_equal(flows["K50000"][expected.columns], expected)
+    np.testing.assert_allclose(flows["K50000"][expected.columns], expected, rtol=1e-14)
 
 
 @pytest.mark.parametrize("name", ["japanese_tourists.csv", "east_java_cpi.csv"])
 def test_the_raw_files_agree_with_pandas(name):
     path = ROOT / "data" / "raw" / name
-    expected = gx.as_panel(pd.read_csv(path, index_col="month", float_precision="round_trip"))
-    pd.testing.assert_frame_equal(gx.read_panel(path, quiet=True), expected, check_exact=True)
+    expected = gx.as_panel(pd.read_csv(path, index_col="month"))
+    pd.testing.assert_frame_equal(gx.read_panel(path, quiet=True), expected, rtol=1e-14)

@@ -34,6 +34,7 @@ def read(tmp_path):
         (WIDE + " / 2019-03,tutup", 'a.csv, row 4, column B: "tutup" is not a number'),
         ("month,A,B / 2019-01,1,2 kg / 2019-02,2,3 kg", '"2 kg" is not a number'),
         ("Kota,Jan 2019,Feb 2019,Mar 2019 / A,1,x,3", 'row 2, column C: "x" is not a number'),
+        ("Kota,Jan 19,Feb 19,Mar 19 / A,1,2,3 / B,x,x,x", 'row 3, column B: "x" is not'),
         (WIDE + " / 2019-03,1e999", '"1e999" is not a number'),
         (WIDE + " / 2019-03,1_000", '"1_000" is not a number'),
         (WIDE + " / 2019-03,#N/A", "spreadsheet's error"),

@@ -69,7 +69,7 @@ def assemble(files: list[Records], notes: list[str]) -> pd.DataFrame:
 
 
 def _join_respelt(values: np.ndarray, keys: list[tuple[str, str]], notes: list[str]) -> np.ndarray:
-    """One year's "Soekarno-Hatta" is the next one's "Soekarno Hatta*". Marks the emptied columns."""
+    """One year's "Ende-Flores" is the next one's "Ende Flores*". Marks the emptied columns."""
     seen, emptied = ~np.isnan(values), np.zeros(len(keys), dtype=bool)
     fullest: dict[tuple[str, ...], int] = {}
     joined = []

@@ -51,7 +51,7 @@ def _data_rows(name: str, layout: Layout, notes: list[str]) -> list[Row]:
         notes.append(f"Left out row {rows[0][0]}, which numbers the columns.")
         rows = rows[1:]
     end = len(rows)
-    while end and _is_footnote(rows[end - 1][1], column):
+    while end and _is_footnote(rows[end - 1][1], layout):
         end -= 1
     if end < len(rows):
         first = next(cell for cell in rows[end][1] if cell != "")
@@ -81,15 +81,17 @@ def _numbers_columns(cells: list[Cell]) -> bool:
     )
 
 
-def _is_footnote(cells: list[Cell], month_column: int | None) -> bool:
-    if month_column is not None and is_month(cells[month_column]):
+def _is_footnote(cells: list[Cell], layout: Layout) -> bool:
+    if not layout.across and is_month(cells[layout.first_month]):
         return False
     first, *rest = [cell for cell in cells if cell != ""]
     figures = sum(is_meant_as_number(cell) or is_missing(cell) for cell in rest)
-    if (words.REMARK.begin(first) or folded(first)[0] in "*©") and folded(first) != "sumber":
+    # Sumber, "source", is also a town.
+    marked = words.REMARK.begin(first) and folded(first) != "sumber"
+    if marked or re.match(r"[*©]|\d\)", as_text(first)):
         # A comma in "Source: BPS, 2020" leaves a number in the second column.
         return figures <= 1
-    return figures == 0 and not (month_column is not None and is_number(first))
+    return figures == 0 and not is_number(first) and len(rest) < max(3, len(cells) / 2)
 
 
 def _note_short_rows(grid: Grid, layout: Layout, rows: list[Row], notes: list[str]) -> None:

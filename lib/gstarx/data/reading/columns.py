@@ -93,7 +93,9 @@ def value_columns(
         elif folded(columns[j].heading) in asked or _holds_values(columns[j], repeats):
             values.append(j)
     plain = [j for j in values if folded(columns[j].heading) in ("value", "nilai")]
-    if plain and not asked and any(column.heading in words.VARIABLE for column in columns):
+    # With no other label to tell the rows apart, the numbers beside "value" must be codes.
+    long = (repeats and values == free) or any(c.heading in words.VARIABLE for c in columns)
+    if plain and long and not asked:
         values = plain
     if not values:
         last = columns[free[-1]] if free else month

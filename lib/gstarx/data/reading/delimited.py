@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+from functools import lru_cache
 
 from gstarx.data.reading.cells import Row, trimmed, visible
 from gstarx.data.reading.limits import require_cells
@@ -62,7 +63,7 @@ def _decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> s
         if stated or not data.decode(errors="ignore").isascii():
             row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(
-                f"{name}, row {row} is not valid {stated or 'UTF-8'} text. Retype that row, or give "
+                f"{name}, row {row} is not valid {stated or 'UTF-8'} text. Retype it, or give "
                 f"the file's true --encoding."
             ) from None
     notes.append(f"{name} is not UTF-8, so it was read as Windows-1252 (--encoding changes that).")
@@ -96,13 +97,14 @@ def _delimiter(sample: str) -> str:
 def _split(text: str, delimiter: str, name: str) -> list[Row]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     rows: list[Row] = []
-    line = 1
+    # Months and names repeat, and are then trimmed and stored once.
+    line, trim = 1, lru_cache(maxsize=2**14)(trimmed)
     try:
         for cells in reader:
             # A heading may be wrapped. Line breaks among many delimiters are swallowed rows.
             if reader.line_num > line and any(_holds_rows(cell, delimiter) for cell in cells):
                 raise csv.Error
-            cells = list(map(trimmed, cells))
+            cells = list(map(trim, cells))
             if any(cells):
                 rows.append((line, cells))  # type: ignore[arg-type]
             line = reader.line_num + 1

@@ -1,5 +1,8 @@
 """A file as a rectangle of trimmed cells, before anything is known of what they mean."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -38,10 +41,11 @@ def read_grid(path: Path, *, sheet: str | None = None, encoding: str | None = No
             raise InputError(f"{name} {complaint}")
     notes: list[str] = []
     is_workbook = data.startswith(b"PK\x03\x04")
-    if is_workbook:
-        name, rows = workbook_rows(data, name, sheet, notes)
-    else:
-        rows = delimited_rows(data, name, encoding, notes)
+    with _collector_paused():
+        if is_workbook:
+            name, rows = workbook_rows(data, name, sheet, notes)
+        else:
+            rows = delimited_rows(data, name, encoding, notes)
     if not rows:
         raise InputError(f"{name} is empty. Check that it is the right file, and was saved.")
     width = max(len(cells) for _, cells in rows)
@@ -52,6 +56,18 @@ def read_grid(path: Path, *, sheet: str | None = None, encoding: str | None = No
             short[number] = len(cells)
             cells.extend([""] * (width - len(cells)))
     return Grid(name, rows, notes, {} if is_workbook else short)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Python would search a million new rows for garbage again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _read_bytes(path: Path) -> bytes:

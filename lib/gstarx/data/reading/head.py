@@ -52,7 +52,7 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
             and (
                 (len(texts) > 1 and (repeats or not stub))
                 or (len(stub) == 1 and stub[0] in words.VARIABLE)
-                # BPS puts a title over the numbers, and then the variable even if there is only one.
+                # BPS puts a title over the numbers, and then the variable, even if only one.
                 or (over_numbers and not (stub or is_unit_row(row) or years_in(texts[0])))
             )
         ):

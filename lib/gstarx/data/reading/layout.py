@@ -80,7 +80,9 @@ def _month_row(top: list[list[Cell]], least: int) -> int | None:
     for index, cells in enumerate(top[:-1]):
         months = [j for j, cell in enumerate(cells[: 10 * _SIDE]) if is_surely_month(cell)]
         if len(months) >= least and _written(cells) > 1:
-            return None if any(is_surely_month(top[index + 1][j]) for j in months) else index
+            timed = [j for j, cell in enumerate(cells[:_SIDE]) if words.names_time(cell)]
+            down = any(is_surely_month(top[index + 1][j]) for j in months + timed)
+            return None if down else index
     return None
 
 
@@ -109,10 +111,12 @@ def _month_column(top: list[list[Cell]]) -> int | None:
 def _header_over(grid: Grid, top: list[list[Cell]], column: int) -> int:
     months = [i for i, cells in enumerate(top) if is_month(cells[column]) and _written(cells) > 1]
     headed = [i for i, cells in enumerate(top) if words.names_time(cells[column])]
+    # "Period: 2019" is a line of the title.
+    headed = [i for i in headed if not as_text(top[i][column]).endswith(":")]
     if headed and (start := next((i for i in months if i > headed[0]), None)):
         before = [i for i in months if i < headed[0] and any(map(is_number, top[i][column + 1 :]))]
         if not before:
-            return max((i for i in headed if i < start), key=lambda i: (_written(top[i]) > 1, -i))
+            return max((i for i in headed if i < start), key=lambda i: (_written(top[i]), i))
     index = months[0] - 1
     # A first row with a misspelt month is still data, if a row as full stands over it.
     while index > 0 and (
