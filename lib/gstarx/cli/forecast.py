@@ -23,9 +23,6 @@ _EXAMPLES = """examples:
   gstarx forecast visits.csv --horizon 12 --model GSTARX --holiday school_breaks.csv"""
 
 
-_horizon = horizon
-
-
 def add_parser(commands: Any) -> None:
     parser = commands.add_parser(
         "forecast",

@@ -35,7 +35,7 @@ class Forecasts(NamedTuple):
 def forecast_panel(panel: pd.DataFrame, request: Request) -> Forecasts:
     """Works in order of name, so that the order of a file changes nothing."""
     given = panel = panel.iloc[:, order_by_name(list(panel.columns))]
-    panel = _within_calendar(panel, request.first_month())
+    panel = within_calendar(panel, request.first_month())
     panel = _without(panel, beyond_repair(panel))
     if request.is_joint:
         panel = _for_a_system(panel, request.name)
@@ -74,7 +74,7 @@ def _forecast(panel: pd.DataFrame, request: Request) -> pd.DataFrame:
     return table
 
 
-def _within_calendar(panel: pd.DataFrame, first: pd.Period | None) -> pd.DataFrame:
+def within_calendar(panel: pd.DataFrame, first: pd.Period | None) -> pd.DataFrame:
     """A list of dates often begins with the data's first year. To lose most months is an error."""
     if first is None or not panel.index[0] < first <= panel.index[len(panel) // 2]:
         return panel

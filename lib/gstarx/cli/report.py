@@ -4,8 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gstarx.cli.forecast import _horizon as horizon
-from gstarx.cli.inputs import add_input_arguments, holidays_of, note, read_input
+from gstarx.cli.inputs import add_input_arguments, holidays_of, horizon, note, read_input
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,10 +42,14 @@ def run(options: argparse.Namespace) -> int:
     require_replaceable(options.out, [*options.files, *filter(None, tables)])
 
     from gstarx.cli import notes
+    from gstarx.cli.forecasting import within_calendar
+    from gstarx.cli.request import Request
     from gstarx.study.planning import plan_study
 
     reading = read_input(options)
-    plan = plan_study(reading.panel, holidays_of(options), options.train_end)
+    auto = Request("Auto", options.horizon, holidays_of(options), options.country)
+    panel = within_calendar(reading.panel, auto.first_month())
+    plan = plan_study(panel, auto.holidays, options.train_end)
     settings = {
         "title": options.title or reading.title or options.files[0].stem,
         "data": {"unit": options.unit or reading.unit},
