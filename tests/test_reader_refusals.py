@@ -172,6 +172,8 @@ def test_the_limits_on_series_and_months(read):
     assert read("\n".join(lines[:-1])).shape == (1, 5000)
     with pytest.raises(gx.InputError, match="5,001 series"):
         read("\n".join(lines))
+    with pytest.raises(gx.InputError, match="16,385 columns"):
+        read("month" + ",A" * 16_384)
     months = pd.period_range("1800-01", periods=2401, freq="M")
     with pytest.raises(gx.InputError, match="2,400 months"):
         read("\n".join(["month,A", *(f"{month},1" for month in months)]))

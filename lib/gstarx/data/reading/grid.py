@@ -8,7 +8,7 @@ from pathlib import Path
 
 from gstarx.data.reading.cells import Row
 from gstarx.data.reading.delimited import SAVE_AS, delimited_rows
-from gstarx.data.reading.limits import MOST_BYTES, require_cells, require_size
+from gstarx.data.reading.limits import MOST_BYTES, require_cells, require_columns, require_size
 from gstarx.data.reading.workbook import workbook_rows
 from gstarx.errors import InputError
 
@@ -49,6 +49,7 @@ def read_grid(path: Path, *, sheet: str | None = None, encoding: str | None = No
     if not rows:
         raise InputError(f"{name} is empty. Check that it is the right file, and was saved.")
     width = max(len(cells) for _, cells in rows)
+    require_columns(width, name)
     require_cells(width * len(rows), name)
     short = {}
     for number, cells in rows:

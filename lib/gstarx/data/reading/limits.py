@@ -4,6 +4,7 @@ from gstarx.errors import InputError
 
 MOST_BYTES = 100_000_000
 MOST_CELLS = 20_000_000
+MOST_COLUMNS = 16_384
 MOST_SERIES = 5_000
 MOST_MONTHS = 2_400
 # In months. A longer silence in every series is a mistyped year.
@@ -23,6 +24,14 @@ def require_cells(count: int, what: str) -> None:
         raise InputError(
             f"{what} spreads over more than {MOST_CELLS:,} cells, which is the limit. Copy the "
             "table alone to a new file."
+        )
+
+
+def require_columns(count: int, what: str) -> None:
+    if count > MOST_COLUMNS:
+        raise InputError(
+            f"{what} has {count:,} columns, and the limits are {MOST_COLUMNS:,} columns and "
+            f"{MOST_SERIES:,} series. Split the data."
         )
 
 
