@@ -109,6 +109,10 @@ TABLES = {
         " / 2018-12,2,5 / 2019-01,3,6 / 1) angka sementara, 2019",
         AB,
     ),
+    "an empty column before the months": (
+        ",,2018,,2019 / Kota,Satuan,Nov,Des,Jan / A,-,1,2,3 / B,-,4,5,6",
+        AB,
+    ),
     "a total alone": (
         "month,Total / 2018-11,1 / 2018-12,2 / 2019-01,3",
         {("value", "Total"): [1, 2, 3]},

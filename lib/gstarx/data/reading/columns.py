@@ -63,8 +63,9 @@ def year_column(columns: list[Strip], layout: Layout, options: ReadOptions) -> i
         # Beside months across, "Tahun" may instead be the heading of a row of years.
         if column.heading in words.YEAR and (not layout.across or mostly(column, is_number)):
             return j
-        codes = column.heading in words.CODE or column.heading in words.LOCATION
-        if yearless and j < first and not codes and mostly(column, is_year):
+        other = any(column.heading in kind for kind in (words.CODE, words.LOCATION, words.ANNUAL))
+        candidate = yearless and j < first and not other
+        if candidate and any(map(is_year, column.distinct)) and mostly(column, is_year):
             return j
     return None
 
