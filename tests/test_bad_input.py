@@ -128,7 +128,7 @@ CASES = {
         "no date between 2001-03-04 and 2003-03-04. Add",
     ),
     "ambiguous date": (lambda: gx.HolidayWeeks(["01/02/2003"]), "year-month-day"),
-    "unknown holiday": (lambda: gx.HolidayWeeks("eid_al_fitre"), "Use one of eid_al_fitr"),
+    "unknown holiday": (lambda: gx.HolidayWeeks("eid_al_fitre"), 'Did you mean "eid_al_fitr"'),
     "order for an unknown series": (
         lambda: gx.ARIMAX(TSR, order={"coin": gx.ARIMAOrder()}).fit(PANEL),
         'Did you mean "coins"',

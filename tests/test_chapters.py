@@ -27,8 +27,8 @@ studies:
     forecast: {models: [TSR, MGSTARX-JRNN, DNN]}
     suspect: [{months: [2001-05, 2004-02], locations: ["=1+1"]}]
 """
-# Chapter 9 is about the committed studies.
-NOTEBOOKS = sorted(p for p in (ROOT / "notebooks").glob("*.ipynb") if not p.name.startswith("09_"))
+# The later notebooks are about the committed data.
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("0[1-8]_*.ipynb"))
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import gstarx as gx
 from gstarx.study import settings
 from samples import ROOT
 
-REFERENCE = ("docs/library.md", "docs/forecasting.md", "docs/counts.md")
+REFERENCE = ("docs/library.md", "docs/forecasting.md", "docs/counts.md", "docs/files.md")
 
 
 def read(*names):

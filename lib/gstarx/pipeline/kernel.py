@@ -1,6 +1,7 @@
 """A Jupyter kernel of this very Python, whichever kernels the user has installed."""
 
 import json
+import logging
 import os
 import sys
 import tempfile
@@ -15,6 +16,8 @@ from jupyter_core.utils import run_sync
 NAME = "python3"
 # The address of a Unix socket takes about a hundred bytes.
 _LONGEST_SOCKET = 90
+# After an error in a cell, jupyter_client complains of a socket that it leaves to the collector.
+logging.getLogger("traitlets").setLevel(logging.ERROR)
 
 
 @contextmanager

@@ -138,7 +138,7 @@ def _estimable_weeks(
     design: np.ndarray, holiday: Holiday, shifts: tuple[int, ...], months: pd.PeriodIndex
 ) -> tuple[list[int], np.ndarray]:
     """A holiday that stays in one month, as Nyepi does, needs one week as its baseline."""
-    weeks = []
+    weeks: list[int] = []
     for week in WEEKS:
         try:
             terms = TSR(HolidayWeeks(holiday, shifts=shifts, weeks=[week])).design(months)

@@ -35,7 +35,7 @@ def _read_own_files(data: Data, project: Path) -> tuple[pd.DataFrame, list[str]]
                 f"{name} is outside data/raw, where changes to it would go unnoticed. Move it "
                 f"there and write data/raw/{path.name}."
             )
-        paths += [path] if path.exists() else sorted(project.glob(name)) or [path]
+        paths.append(path)
     options = {option.name: getattr(data, option.name) for option in fields(ReadOptions)}
     reading = read_files(paths, ReadOptions(**options))
     return reading.panel, reading.notes

@@ -35,8 +35,13 @@ def matrix_correlations(errors: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The MCCF and the MPCCF within each variable, to as many lags as the months support."""
     blocks = [errors[[variable]] for variable in variables_of(errors)]
     lags = max(min(12, len(errors) // (2 * max(block.shape[1] for block in blocks))), 1)
-    functions = {"MCCF": mccf, "MPCCF": mpccf}
-    return {name: join_tables(f(block, lags) for block in blocks) for name, f in functions.items()}
+    tables = {}
+    for name, function in {"MCCF": mccf, "MPCCF": mpccf}.items():
+        try:
+            tables[name] = join_tables(function(block, lags) for block in blocks)
+        except GstarxError as error:
+            warn(f"The {name} is left out. {error}")
+    return tables
 
 
 def schematic(correlations: pd.DataFrame) -> pd.DataFrame:
@@ -45,7 +50,9 @@ def schematic(correlations: pd.DataFrame) -> pd.DataFrame:
     return sign_schematic(correlations.assign(sign=signs))
 
 
-def partial_lags(partial: pd.DataFrame) -> str:
+def partial_lags(partial: pd.DataFrame | None) -> str:
+    if partial is None:
+        return ""
     marked = (partial["sign"] != ".").groupby(partial["lag"]).mean().nlargest(3)
     return (
         "Chance alone would mark about 5% of the cells; in the MPCCF of a short sample, up to "
