@@ -213,5 +213,6 @@ class Simulation(Section):
 
 
 class Params(Section):
+    language: Literal["en", "id"] = "en"
     simulation: Simulation = Simulation()
     studies: Annotated[dict[str, StudySettings], Field(min_length=1)]
