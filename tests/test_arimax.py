@@ -174,3 +174,14 @@ def test_a_mixed_order_is_not_left_on_the_edge():
     changes = np.diff(regression.fit(series).residuals.to_numpy()[:, 0])
     theirs = SARIMAX(changes, order=(2, 0, 2)).fit(disp=False)
     assert ours.orders["log_likelihood"].item() > theirs.llf - 1e-3
+
+
+def test_a_fit_repeats_to_the_last_bit_whatever_is_in_memory():
+    """At the start, the AR and MA terms of lag 12 have the same slope."""
+    random, litter, estimates = np.random.default_rng(0), [], set()
+    panel = panel_of(arma([1, -0.5], [1, 0.4], 180, 3))
+    model = gx.ARIMAX(gx.TSR(), order=gx.ARIMAOrder(ar=[12, 23], ma=[1, 12]))
+    for _ in range(20):
+        litter.append([random.normal(size=size) for size in random.integers(1, 2000, 20)][::2])
+        estimates.add(model.fit(panel).coefficients["estimate"].to_numpy().tobytes())
+    assert len(estimates) == 1

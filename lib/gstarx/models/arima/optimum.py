@@ -17,6 +17,9 @@ _NEWTON_STEPS = 40
 # A search that ends on the edge, or past an MA unit root, starts again from this far along.
 _RETREATS = (0.9, 0.6, -0.2)
 _FRESH_STARTS = 12
+# With nearly collinear terms, the steps of SciPy's leastsq vary with what else is in memory. An
+# idle last coefficient, which stays zero and has the smallest slope, makes them repeat.
+_IDLE_SLOPE = 1e-12
 
 
 class Optimum(NamedTuple):
@@ -44,13 +47,14 @@ def minimise(
         return months / 2 * (np.log(2 * np.pi * total / months) + 1)
 
     def guarded(candidate: np.ndarray) -> np.ndarray:
-        rest = residuals(candidate)
-        return np.full(months, 10.0) if rest is None else rest / unit
+        rest = residuals(candidate[:-1])
+        scaled = np.full(months, 10.0) if rest is None else rest / unit
+        return np.append(scaled, _IDLE_SLOPE * candidate[-1])
 
     def search(start: np.ndarray, first_step: float) -> tuple[np.ndarray, Optimum | None]:
         with np.errstate(all="ignore"):
             options = {"ftol": 1e-10, "factor": first_step, "full_output": True}
-            near = optimize.leastsq(guarded, start, **options)[0]
+            near = optimize.leastsq(guarded, np.append(start, 0.0), **options)[0][:-1]
             return near, _newton(deviance, near)
 
     if not len(point):
