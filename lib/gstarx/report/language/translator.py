@@ -1,0 +1,104 @@
+"""Puts the texts of stored figures, tables and equations into the language of an export."""
+
+import re
+from collections.abc import Iterable
+from typing import Literal
+
+from matplotlib.figure import Figure
+
+from gstarx.errors import require_choice
+from gstarx.report.language import drawn
+from gstarx.report.language.catalogue import capitalised, catalogue, filled, sections
+from gstarx.report.language.numbers import latex_with_commas, with_commas
+
+_CODE = re.compile(r"[a-z]{2,}(_[a-z0-9]+)*")
+_WORDLESS = re.compile(r"([\W\d]|(?<=\d)e(?=[-−+]?\d))*")
+_NUMBER_SLOTS = ("n", "m", "k")
+
+
+class Translator:
+    """`names` are the user's own words, which stay as they are wherever they stand.
+
+    A text that the catalogue cannot translate whole stays English, and is added to `missing`.
+    """
+
+    def __init__(self, language: Literal["en", "id"], names: Iterable[str] = ()) -> None:
+        require_choice("language", language, ("en", "id"))
+        self.language, self.decimal_comma = language, language == "id"
+        self.missing: set[str] = set()
+        self._names = {str(name) for name in names}
+        # The compendium's own studies are known by their titles, and their words are not a user's.
+        titles, words = (sections(language).get(f"studies.{p}", {}) for p in ("titles", "words"))
+        if self._names & titles.keys():
+            self._names -= {*titles, *words}
+        self._known: dict[str, str | None] = {}
+
+    def text(self, text: str) -> str:
+        """A caption, a heading or a cell that holds text."""
+        readable = self._readable(text)
+        if self.language == "en" or text in self._names:
+            return readable
+        translated = self._translated(text, whole=True)
+        if translated is None:
+            self.missing.add(text)
+        return readable if translated is None else translated
+
+    def number(self, text: str) -> str:
+        """A formatted number. Use `text` for a cell that could be a name."""
+        return with_commas(text) if self.decimal_comma else text
+
+    def equation(self, latex: str) -> str:
+        return latex_with_commas(latex) if self.decimal_comma else latex
+
+    def figure(self, figure: Figure) -> None:
+        """In place, and once only. Figures are drawn in English, so "en" leaves them alone."""
+        if self.language != "en":
+            drawn.reword(figure, self.text, self._amount)
+
+    def _amount(self, text: str) -> str:
+        return self.number(text) if _WORDLESS.fullmatch(text) else self.text(text)
+
+    def _readable(self, text: str) -> str:
+        """English for a code such as std_error."""
+        codes = catalogue("en")
+        if text in self._names:
+            return text
+        if text in codes.phrases:
+            return codes.phrases[text]
+        for wording, slots in codes.readings(text):
+            if all(value.isdigit() for slot, value in slots.items() if slot in _NUMBER_SLOTS):
+                return filled(wording, slots)
+        return capitalised(text.replace("_", " ")) if _CODE.fullmatch(text) else text
+
+    def _translated(self, text: str, *, whole: bool = False) -> str | None:
+        """A code that stands alone gets its capital; within a sentence it does not."""
+        readable = self._readable(text)
+        for form in (readable, text) if whole else (text, readable):
+            if form not in self._known:
+                self._known[form] = self._look_up(form)
+            if self._known[form] is not None:
+                return self._known[form]
+        return None
+
+    def _look_up(self, text: str) -> str | None:
+        entries = catalogue(self.language)
+        if text in self._names:
+            return text
+        if text in entries.phrases:
+            return entries.phrases[text]
+        if _WORDLESS.fullmatch(text):
+            return self.number(text)
+        for wording, slots in entries.readings(text):
+            done = {}
+            for slot, value in slots.items():
+                if (translated := self._slot(slot, value)) is None:
+                    break
+                done[slot] = translated
+            else:
+                return filled(wording, done)
+        return None
+
+    def _slot(self, slot: str, value: str) -> str | None:
+        if slot in _NUMBER_SLOTS:
+            return self.number(value) if _WORDLESS.fullmatch(value) else None
+        return value if slot.startswith("raw") else self._translated(value)
