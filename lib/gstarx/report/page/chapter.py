@@ -15,10 +15,14 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from gstarx.analysis.scoring import predict_test
+from gstarx.data.holiday import named_key
+from gstarx.data.panel import DEFAULT_VARIABLE
+from gstarx.data.spreadsheet import as_csv
 from gstarx.errors import GstarxWarning
 from gstarx.models.base import Fit, join_tables
 from gstarx.report.figures.style import use_style
 from gstarx.report.page import tables
+from gstarx.report.page.exhibits import Store, full_name
 from gstarx.study.backtests import Backtests, run_backtests
 from gstarx.study.params import find_project
 from gstarx.study.storage import (
@@ -48,6 +52,8 @@ class Page:
         self.name, self.project = name, find_project()
         stage = os.environ.get("GSTARX_STAGE_DIR")
         self._stage = Path(stage) if stage else None
+        self._store = Store(self._stage / "processed") if self._stage else None
+        self._users_names: set[str] = set()
         self._notes: set[str] = set()
         warnings.simplefilter("always", GstarxWarning)
         warnings.showwarning = self._show_warning
@@ -58,7 +64,9 @@ class Page:
         return self._stage is None
 
     def study_named(self, name: str) -> Study:
-        return load_study(self.project, name, prepared=not self.by_hand, progress=self.by_hand)
+        study = load_study(self.project, name, prepared=not self.by_hand, progress=self.by_hand)
+        self._users_names |= _names_in(study)
+        return study
 
     def backtests_of(self, study: Study) -> Backtests:
         """What the backtest stage stored. By hand they are run here, so nothing is stale."""
@@ -94,32 +102,57 @@ class Page:
     def leave_out(self, reason: str, *tables: str) -> NoReturn:
         """End the chapter with a sentence. Its `tables` are saved empty, for DVC expects them."""
         self.say(reason)
-        self.save(**dict.fromkeys(tables, pd.DataFrame({"note": [reason]})))
+        for name in tables:
+            self._write(self._table_file(name), as_csv(pd.DataFrame({"note": [reason]})))
         if self._stage:
             (self._stage / "report" / "figures" / self.name).mkdir(parents=True, exist_ok=True)
         raise NotApplicable(reason)
 
-    def equation(self, latex: str) -> None:
-        display({"text/latex": f"$${latex}$$", "text/plain": latex}, raw=True)
+    def equation(self, name: str, latex: str, caption: str) -> None:
+        about = self._about("equation", name, caption)
+        self._keep(about, {"": latex}, latex.encode())
+        bundle = {"text/latex": f"$${latex}$$", "text/plain": latex}
+        display(bundle, metadata={"gstarx": about}, raw=True)
 
-    def table(self, table: pd.DataFrame, caption: str, *, decimals: int | None = None) -> None:
+    def save_equations(self, name: str, by_series: dict[str, str], caption: str) -> None:
+        """Keep equations for the export, without displaying them."""
+        if by_series:
+            self._keep(self._about("equation", name, caption), by_series, repr(by_series).encode())
+
+    def table(
+        self,
+        name: str,
+        table: pd.DataFrame,
+        caption: str,
+        *,
+        decimals: int | None = None,
+        source: str | None = None,
+    ) -> None:
+        """Display a table. `source` names the saved table behind it, if not its own name."""
+        about = self._about("table", name, caption, self._table_file(source or name))
         if table.size:
-            _display(tables.to_html(table, caption, decimals=decimals), f"[Table: {caption}]")
+            markup = tables.to_html(table, caption, decimals=decimals)
+            self._keep(about, table, markup.encode(), decimals=decimals)
+            _display(markup, f"[Table: {caption}]", about)
 
-    def save(self, **named_tables: pd.DataFrame) -> None:
-        """Write each table to tables/<name>.csv."""
-        for name, table in named_tables.items() if self._stage else ():
-            tables.write_csv(table, Path(str(self._stage), "report", "tables", f"{name}.csv"))
+    def save(self, name: str, table: pd.DataFrame, caption: str = "") -> None:
+        """Write tables/<name>.csv. A table displayed under that name needs no second caption."""
+        about = self._about("table", name, caption)
+        if self._store is None:
+            return
+        self._write(self._table_file(name), text := as_csv(table))
+        if table.size and caption:
+            self._keep(about, table.reset_index(drop=True), text)
+        elif table.size and ("table", about["name"]) not in self._store:
+            raise ValueError(f"The table {name} is not displayed, so give it a caption here.")
 
     def figure(self, name: str, figure: Figure, *, headline: bool = False) -> None:
         """Display a figure, and write it to figures/<chapter>/<name>.png."""
         image, file = _png(figure), f"figures/{self.name}/{name}.png"
-        about: dict[str, Any] = {"kind": "figure", "name": f"{self.name}_{name}", "files": [file]}
-        about |= {"caption": figure.get_suptitle()} | ({"headline": True} if headline else {})
-        if self._stage:
-            path = self._stage / "report" / file
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(image)
+        about = self._about("figure", name, figure.get_suptitle(), file)
+        about |= {"headline": True} if headline else {}
+        self._write(file, image)
+        self._keep(about, figure, image)
         display(
             {"image/png": base64.b64encode(image).decode(), "text/plain": figure.get_suptitle()},
             metadata={
@@ -128,6 +161,23 @@ class Page:
             },
             raw=True,
         )
+
+    def _about(self, kind: str, name: str, caption: str, *files: str) -> dict[str, Any]:
+        name = full_name(self.name, name)
+        return {"kind": kind, "name": name, "caption": caption, "files": list(files)}
+
+    def _table_file(self, name: str) -> str:
+        return f"tables/{name}.csv"
+
+    def _write(self, file: str, content: bytes) -> None:
+        if self._stage:
+            path = self._stage / "report" / file
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+
+    def _keep(self, about: dict[str, Any], content: Any, looks: bytes, **more: Any) -> None:
+        if self._store is not None:
+            self._store.add(about, content, looks, self._users_names, **more)
 
     def _show_warning(self, message: Any, category: Any, *where: Any, **more: Any) -> None:
         if not issubclass(category, GstarxWarning):
@@ -155,6 +205,12 @@ class Chapter(Page):
 
     def predictions_of(self, *chapters: str) -> pd.DataFrame:
         return self.predictions_for(self.study, *chapters)
+
+
+def _names_in(study: Study) -> set[str]:
+    holidays = [entry.name for entry in study.settings.regression.holidays]
+    names = {str(name) for key in study.panel.columns for name in key} - {DEFAULT_VARIABLE}
+    return names | {name for name in holidays if not named_key(name)}
 
 
 def _display(markup: str, text: str, about: dict[str, Any] | None = None) -> None:

@@ -1,6 +1,5 @@
 """The page of a replication, which keeps the thesis's scorecard."""
 
-import pandas as pd
 
 from gstarx.report.page.chapter import Page
 from gstarx.report.page.words import counted
@@ -12,19 +11,19 @@ class Replication(Page):
         super().__init__(name)
         self.card = Scorecard(name)
 
-    def save(self, **named_tables: pd.DataFrame) -> None:
-        """Write each table to tables/<thesis>_<name>.csv: the theses share that folder."""
-        super().save(**{f"{self.name}_{name}": table for name, table in named_tables.items()})
+    def _table_file(self, name: str) -> str:
+        """The theses share one folder."""
+        return super()._table_file(f"{self.name}_{name}")
 
     def close(self) -> None:
         """Show the counts of the scorecard, and store its rows."""
         rows = self.card.rows
         counts = tally(rows, "table").rename(columns=lambda status: status.replace("_", " "))
-        self.table(counts, "The scorecard, by table of the thesis")
+        self.table("tally", counts, "The scorecard, by table of the thesis", source="scorecard")
         match, differ, apart = ((rows["status"] == status).sum() for status in STATUSES)
         self.say(
             f"Of {counted(len(rows), 'printed value')}, {match:,} match, {differ:,} differ and "
             f"{apart:,} cannot be compared. scorecard.csv lists each with its note, and the "
             "README beside it states the tolerances."
         )
-        self.save(scorecard=rows)
+        self.save("scorecard", rows, "The scorecard: each printed value beside the recomputed one")

@@ -62,7 +62,7 @@ def selection(page: Replication, chosen: Selection) -> None:
     names = rows.set_index(["location", "reproduced"])["published"].rename("printed")
     table = steps.join(names, on=["location", "term"]).set_index(["location", "step"])
     table["printed"] = table["printed"].mask(table["printed"] == table["term"], "the same")
-    page.table(table.drop(columns="variable"), "The steps of the selection")
+    page.table("stepwise", table.drop(columns="variable"), "The steps of the selection")
     tied, same = final[final["tied_with"].map(bool)], int((rows["status"] == MATCH).sum())
     both_ways = tied.join(names, on=["location", "term"]).groupby("term")["printed"].nunique() > 1
     page.say(
@@ -79,7 +79,11 @@ def coefficients(page: Replication, fit: gx.Fit, chosen: Selection) -> None:
     rows = pd.concat(printed.compare(page, table, ours, _CUT) for table in _TABLES)
     constants = ours[ours["of"] == "intercept"].set_index("location")["estimate"]
     intercepts = printed.compare(page, "Equations 4.2-4.5", constants.reset_index(name="intercept"))
-    page.table(printed.beside(rows, "estimate").map(number), "The coefficients of the dummies")
+    page.table(
+        "dummy_coefficients",
+        printed.beside(rows, "estimate").map(number),
+        "The coefficients of the dummies",
+    )
     rows = pd.concat([rows, intercepts])
     what = "estimates, standard errors, t values and intercepts"
     same = np.allclose(chosen.regression.fit(fit.train).fitted, fit.fitted)

@@ -35,7 +35,12 @@ def one_step(page: Replication, fits: Mapping[str, gx.Fit], test: pd.DataFrame) 
     scores = printed.compare(page, "Tabel 4.21", printed.by_pair(errors, "rmse"))
     table = printed.beside(scores, "rmse")
     columns = {name: table.xs(name, level="term") for name in fits}
-    page.table(pd.concat(columns, axis=1), "RMSE in the hold-out year, one step ahead", decimals=1)
+    page.table(
+        "holdout_rmse",
+        pd.concat(columns, axis=1),
+        "RMSE in the hold-out year, one step ahead",
+        decimals=1,
+    )
     theirs, best = table.loc["mean"].idxmin()
     choice = {"item": "best variant", "published": theirs, "reproduced": best}
     page.card.compare("Tabel 4.21", "choice", pd.DataFrame([choice]))

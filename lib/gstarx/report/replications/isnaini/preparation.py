@@ -60,7 +60,9 @@ def powers(page: Replication, lambdas: pd.DataFrame) -> None:
     )
     table = ours.set_index("location").rename_axis("gate")
     table["printed"] = printed.beside(rows, "rounded")["printed"]
-    page.table(table, "Box-Cox λ with its 95% interval, and the thesis's choice", decimals=2)
+    page.table(
+        "box_cox", table, "Box-Cox λ with its 95% interval, and the thesis's choice", decimals=2
+    )
     first = rows[rows["quantity"] != "rounded"]
     gate, theirs = first["location"].iloc[0], first["published"].astype(float)
     idle = table.index[(table["lower"] <= 1) & (table["upper"] >= 1) & (table["rounded"] != 1)]
@@ -82,7 +84,9 @@ def unit_roots(page: Replication, powered: pd.DataFrame) -> None:
         rows.append(printed.compare(page, name, ours))
         shown[words] = printed.beside(rows[-1], "absolute_t_value")
         shown[words]["lags"] = ours["lags"].to_numpy()
-    page.table(pd.concat(shown, axis=1), "The size of the ADF statistic", decimals=3)
+    page.table(
+        "unit_root_tests", pd.concat(shown, axis=1), "The size of the ADF statistic", decimals=3
+    )
     constant = gx.adf(powered, trend="c")
     rejected = constant["location"][constant["p_value"] < 0.05]
     spread = tables["Tabel 4.6"].std()

@@ -47,7 +47,7 @@ def order(page: Replication, errors: pd.DataFrame) -> None:
     theirs, best = table.idxmin()
     choice = {"item": "chosen order", "published": theirs, "reproduced": best, "note": _AIC}
     page.card.compare("Tabel 4.11", "choice", pd.DataFrame([choice]))
-    page.table(table, "AIC of a vector autoregression of the residuals", decimals=2)
+    page.table("aic", table, "AIC of a vector autoregression of the residuals", decimals=2)
     page.say(
         f"The printed values are lowest at order {theirs}, and ours at order {best}. We could not "
         "find the formula behind them, and go on with the thesis's order."
@@ -114,7 +114,12 @@ def coefficients(page: Replication, fits: Mapping[str, SpaceTimeFit]) -> pd.Data
         str(variant): rows.set_index(keys[1:])[["printed", "recomputed"]].map(number)
         for variant, rows in shown.groupby("variant", sort=False)
     }
-    page.table(pd.concat(columns, axis=1), "The GSTAR coefficients")
+    page.table(
+        "gstar_coefficients",
+        pd.concat(columns, axis=1),
+        "The GSTAR coefficients",
+        source="coefficients",
+    )
     everything = pd.concat(scored)
     estimates = everything["kind"] == "coefficient"
     gap = ((both["estimate"] - both["estimate_ours"]).abs() / both["std_error"]).max()

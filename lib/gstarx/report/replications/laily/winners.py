@@ -67,7 +67,12 @@ def mean_scores(page: Replication, candidates: pd.DataFrame, chapters: pd.DataFr
     )
     table = both.pivot_table(["printed", "ours"], "model", CELL, sort=False).stack(0)
     table = table.rename_axis(["model", "source"])
-    page.table(table.assign(mean=table.mean(axis=1)), "Mean test sMAPE in percent", decimals=1)
+    page.table(
+        "mean_smape",
+        table.assign(mean=table.mean(axis=1)),
+        "Mean test sMAPE in percent",
+        decimals=1,
+    )
     gaps = networks["reproduced"] - networks["published"]
     widest = networks.loc[gaps.abs().idxmax()]
     page.say(
