@@ -105,6 +105,12 @@ def items(table: pd.DataFrame, *columns: str) -> pd.Series:
     return pd.Series([", ".join(map(str, row[pd.notna(row)])) for row in cells], table.index)
 
 
+def decimals(printed: pd.Series) -> pd.Series:
+    """How many decimals each printed text has; 1.25E-03 has five."""
+    parts = printed.str.extract(r"^[<>]?-?\d*\.?(\d*)(?:[eE]([-+]?\d+))?$")
+    return parts[0].str.len() - parts[1].fillna("0").astype(int)
+
+
 def _as_number(printed: Any) -> Any:
     """As text, "-1.5" would be guarded like a formula when it is written."""
     return float(printed) if re.fullmatch(r"-[\d.]+([eE][-+]?\d+)?", str(printed)) else printed

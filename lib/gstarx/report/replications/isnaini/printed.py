@@ -1,13 +1,12 @@
 """The thesis's smaller tables, which share one file, and how they enter the scorecard."""
 
 from collections.abc import Mapping
-from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 
 from gstarx.report.replications.page import Replication
-from gstarx.report.replications.scorecard import MATCH, items
+from gstarx.report.replications.scorecard import MATCH, decimals, items
 
 _KEYS = ["quantity", "location", "of"]
 _KINDS = {
@@ -39,7 +38,7 @@ def compare(
         item=items(rows.replace("", None), "location", "of", "quantity"),
         published=rows["value"],
         reproduced=rows["reproduced"].astype(float),
-        decimals=[-int(Decimal(text.lstrip("<")).as_tuple().exponent) for text in rows["value"]],
+        decimals=decimals(rows["value"]),
     )
     rows["note"] = rows["item"].map(notes or {}).fillna("")
     kinds = rows["quantity"].map(_KINDS).fillna("statistic")
@@ -52,9 +51,9 @@ def by_pair(matrix: pd.DataFrame, quantity: str) -> pd.DataFrame:
     return matrix.rename_axis(index="location", columns="of").stack().rename(quantity).reset_index()
 
 
-def cut_off(values: pd.DataFrame, decimals: int = 0) -> pd.DataFrame:
+def cut_off(values: pd.DataFrame, places: int = 0) -> pd.DataFrame:
     """Without the further digits. Several of the thesis's tables do this in place of rounding."""
-    return np.trunc((values * 10**decimals).round(9)) / 10**decimals
+    return np.trunc((values * 10**places).round(9)) / 10**places
 
 
 def beside(rows: pd.DataFrame, quantity: str) -> pd.DataFrame:

@@ -15,12 +15,11 @@ from gstarx.report.replications.putri.series import (
     Key,
     Panels,
     Series,
-    decimals,
     keys_of,
     numbers,
     table_of,
 )
-from gstarx.report.replications.scorecard import MATCH, Scorecard, items
+from gstarx.report.replications.scorecard import MATCH, Scorecard, decimals, items
 
 LJUNG_BOX_LAGS = (6, 12, 18, 24, 30, 36)
 LEVEL = 0.05

@@ -6,8 +6,8 @@ import pandas as pd
 from gstarx.models.base import join_tables
 from gstarx.report.page.words import between, share
 from gstarx.report.replications.putri.fitting import NO_OPTIMUM, Outcomes
-from gstarx.report.replications.putri.series import KEYS, decimals, keys_of, name
-from gstarx.report.replications.scorecard import MATCH, Scorecard, items
+from gstarx.report.replications.putri.series import KEYS, keys_of, name
+from gstarx.report.replications.scorecard import MATCH, Scorecard, decimals, items
 
 _KINDS = {"estimate": "coefficient", "std_error": "precision", "t_value": "precision"}
 # The printed coefficients have five decimals, and a few have a misread digit.

@@ -10,8 +10,7 @@ import pandas as pd
 import gstarx as gx
 from gstarx.report.page.words import joined, share
 from gstarx.report.replications.putri.description import LEVEL, LJUNG_BOX_LAGS
-from gstarx.report.replications.putri.series import decimals
-from gstarx.report.replications.scorecard import MATCH, Scorecard, items
+from gstarx.report.replications.scorecard import MATCH, Scorecard, decimals, items
 
 # January, and June for the Eids of 2018 and 2019.
 _PEAK_MONTHS = (1, 6)

@@ -75,11 +75,6 @@ def table_of(key: Key, *, first: int, step: int = 1) -> str:
     return f"Tabel 4.{first + step * OFFICES.index(key[2])}"
 
 
-def decimals(printed: pd.Series) -> pd.Series:
-    """How many decimals each printed text has."""
-    return printed.str.partition(".")[2].str.len()
-
-
 def pasted_cells(flow: str, panel: pd.DataFrame) -> pd.DataFrame:
     """True where the bank file holds the Rp50k values, and in the totals that include them."""
     marks = pd.DataFrame(False, panel.index, panel.columns)
