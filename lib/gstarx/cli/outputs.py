@@ -36,6 +36,9 @@ def require_destination(out: Path, inputs: Iterable[Path]) -> None:
 
 
 def write_forecasts(forecasts: Forecasts, unit: str, out: Path | None) -> None:
+    if out is None and not hasattr(sys.stdout, "buffer"):  # As in Jupyter.
+        print(as_csv(forecasts.table).decode(), end="")
+        return
     if out is None:
         # As bytes, so that it is UTF-8 whatever the console's code page.
         sys.stdout.buffer.writelines(as_csv(forecasts.table).splitlines(keepends=True))
