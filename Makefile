@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: all rebuild install test lint lab bench
+.PHONY: all rebuild export verify install test lint lab bench
 
 all: install  # Rebuild whatever has changed.
 	$(BIN)/gstarx build
@@ -9,15 +9,22 @@ all: install  # Rebuild whatever has changed.
 rebuild: install  # Rebuild everything.
 	$(BIN)/gstarx build --force
 
+export: all  # The pipeline gathers the figures, tables and equations.
+	@echo "They are in export/, with a list of captions for each study."
+
+verify: install  # Rebuild a copy, and compare its tables with those here.
+	$(BIN)/gstarx verify $(if $(KEEP),--keep "$(KEEP)")
+
 install: .venv/installed
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 lab: install
 	$(BIN)/jupyter lab notebooks/01_description.ipynb --ServerApp.root_dir=. --allow-root

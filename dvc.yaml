@@ -23,6 +23,8 @@ stages:
         - notebooks/01_description.ipynb
         - data/processed/${key}/prepared/panel.csv
         - data/processed/${key}/prepared/common.json
+        - data/processed/${key}/prepared/labels.json
+        - data/processed/${key}/prepared/about.json
         - data/processed/${key}/prepared/suspect.json
         - lib/gstarx/errors.py
         - lib/gstarx/data
@@ -60,6 +62,7 @@ stages:
         - notebooks/02_tsr.ipynb
         - data/processed/${key}/prepared/panel.csv
         - data/processed/${key}/prepared/common.json
+        - data/processed/${key}/prepared/labels.json
         - lib/gstarx/errors.py
         - lib/gstarx/data
         - lib/gstarx/study
@@ -93,6 +96,7 @@ stages:
         - notebooks/03_arimax.ipynb
         - data/processed/${key}/prepared/panel.csv
         - data/processed/${key}/prepared/common.json
+        - data/processed/${key}/prepared/labels.json
         - data/processed/${key}/prepared/arimax.json
         - lib/gstarx/errors.py
         - lib/gstarx/data
@@ -129,6 +133,7 @@ stages:
         - notebooks/04_gstarx.ipynb
         - data/processed/${key}/prepared/panel.csv
         - data/processed/${key}/prepared/common.json
+        - data/processed/${key}/prepared/labels.json
         - data/processed/${key}/prepared/space_time.json
         - lib/gstarx/errors.py
         - lib/gstarx/data
@@ -170,6 +175,7 @@ stages:
         - notebooks/05_hybrids.ipynb
         - data/processed/${key}/prepared/panel.csv
         - data/processed/${key}/prepared/common.json
+        - data/processed/${key}/prepared/labels.json
         - data/processed/${key}/prepared/arimax.json
         - data/processed/${key}/prepared/space_time.json
         - data/processed/${key}/prepared/hybrids.json
@@ -234,6 +240,7 @@ stages:
         - notebooks/06_comparison.ipynb
         - data/processed/${key}/prepared/panel.csv
         - data/processed/${key}/prepared/common.json
+        - data/processed/${key}/prepared/labels.json
         - data/processed/${key}/prepared/suspect.json
         - data/processed/${key}/02_tsr/predictions.csv
         - data/processed/${key}/03_arimax/predictions.csv
@@ -281,6 +288,7 @@ stages:
         - notebooks/07_forecast.ipynb
         - data/processed/${key}/prepared/panel.csv
         - data/processed/${key}/prepared/common.json
+        - data/processed/${key}/prepared/labels.json
         - data/processed/${key}/prepared/arimax.json
         - data/processed/${key}/prepared/space_time.json
         - data/processed/${key}/prepared/hybrids.json
@@ -309,6 +317,17 @@ stages:
         - reports/${key}/tables/auto_events.csv: *report
         - reports/${key}/tables/replaced_cells.csv: *report
         - data/processed/${key}/07_forecast: *handed_on
+
+  measure:
+    foreach: ${studies}
+    do:
+      cmd: python -m gstarx.pipeline metrics "${key}"
+      deps:
+        - reports/${key}/tables/accuracy.csv
+        - reports/${key}/tables/backtest_accuracy.csv
+        - lib/gstarx/pipeline/metrics.py
+      metrics:
+        - reports/${key}/metrics.json: *report
 
   simulate:
     cmd: python -m gstarx.pipeline 08_simulation simulation
@@ -346,11 +365,20 @@ stages:
     deps:
       - notebooks/09_auto.ipynb
       - data/raw/published
-      - data/processed/java_inflow/prepared
+      - data/processed/java_inflow/prepared/panel.csv
+      - data/processed/java_inflow/prepared/common.json
+      - data/processed/java_inflow/prepared/auto.json
+      - data/processed/java_inflow/prepared/backtest.json
       - data/processed/java_inflow/backtest
-      - data/processed/java_outflow/prepared
+      - data/processed/java_outflow/prepared/panel.csv
+      - data/processed/java_outflow/prepared/common.json
+      - data/processed/java_outflow/prepared/auto.json
+      - data/processed/java_outflow/prepared/backtest.json
       - data/processed/java_outflow/backtest
-      - data/processed/tourists/prepared
+      - data/processed/tourists/prepared/panel.csv
+      - data/processed/tourists/prepared/common.json
+      - data/processed/tourists/prepared/auto.json
+      - data/processed/tourists/prepared/backtest.json
       - data/processed/tourists/backtest
       - lib/gstarx/errors.py
       - lib/gstarx/data/bank.py
@@ -391,13 +419,25 @@ stages:
     cmd: python -m gstarx.pipeline replications/laily_2020 replications
     deps:
       - notebooks/replications/laily_2020.ipynb
-      - data/processed/java_inflow/prepared
+      - data/processed/java_inflow/prepared/panel.csv
+      - data/processed/java_inflow/prepared/common.json
+      - data/processed/java_inflow/prepared/labels.json
+      - data/processed/java_inflow/prepared/arimax.json
+      - data/processed/java_inflow/prepared/space_time.json
+      - data/processed/java_inflow/prepared/hybrids.json
+      - data/processed/java_inflow/prepared/suspect.json
       - data/processed/java_inflow/backtest
       - data/processed/java_inflow/02_tsr/predictions.csv
       - data/processed/java_inflow/03_arimax/predictions.csv
       - data/processed/java_inflow/04_gstarx/predictions.csv
       - data/processed/java_inflow/05_hybrids/predictions.csv
-      - data/processed/java_outflow/prepared
+      - data/processed/java_outflow/prepared/panel.csv
+      - data/processed/java_outflow/prepared/common.json
+      - data/processed/java_outflow/prepared/labels.json
+      - data/processed/java_outflow/prepared/arimax.json
+      - data/processed/java_outflow/prepared/space_time.json
+      - data/processed/java_outflow/prepared/hybrids.json
+      - data/processed/java_outflow/prepared/suspect.json
       - data/processed/java_outflow/backtest
       - data/processed/java_outflow/02_tsr/predictions.csv
       - data/processed/java_outflow/03_arimax/predictions.csv
@@ -458,7 +498,12 @@ stages:
     cmd: python -m gstarx.pipeline replications/isnaini_2020 replications
     deps:
       - notebooks/replications/isnaini_2020.ipynb
-      - data/processed/tourists/prepared
+      - data/processed/tourists/prepared/panel.csv
+      - data/processed/tourists/prepared/common.json
+      - data/processed/tourists/prepared/space_time.json
+      - data/processed/tourists/prepared/labels.json
+      - data/processed/tourists/prepared/auto.json
+      - data/processed/tourists/prepared/backtest.json
       - data/processed/tourists/backtest
       - lib/gstarx/study
       - lib/gstarx/report/findings/comparison.py
@@ -552,3 +597,46 @@ stages:
     outs:
       - reports/replications/scorecard.csv: *report
       - reports/replications/README.md: *report
+
+  export:
+    foreach: ${studies}
+    do:
+      cmd: python -m gstarx.pipeline export "${key}"
+      params:
+        - language
+      deps:
+        - data/processed/${key}
+        - lib/gstarx/report/export
+        - lib/gstarx/report/language
+      outs:
+        - export/${key}: *report
+
+  export_shared:
+    cmd: python -m gstarx.pipeline export simulation auto replications tutorial
+    params:
+      - language
+    deps:
+      - data/processed/simulation
+      - data/processed/replications
+      - data/processed/tutorial
+      # Without the bank file, chapter 9 has no folder in data/processed.
+      - reports/auto
+      - lib/gstarx/report/export
+      - lib/gstarx/report/language
+    outs:
+      - export/simulation: *report
+      - export/auto: *report
+      - export/replications: *report
+      - export/tutorial: *report
+
+  build_site:
+    cmd: python -m gstarx.pipeline site compendium
+    deps:
+      - reports
+      - export
+      - docs
+      - README.md
+      - params.yaml
+      - lib/gstarx
+    outs:
+      - site: *report

@@ -1,3 +1,6 @@
+# Of the figures and tables in export/: en or id.
+language: en
+
 # Each study gets every chapter, in reports/<study>/. docs/studies.md lists all keys.
 studies:
   tourists:

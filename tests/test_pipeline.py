@@ -1,7 +1,8 @@
-"""The real commands, on a copy of the project without .git, cut down to its first chapter."""
+"""The real commands, on a copy of the project without .git and with CRLF, cut to one chapter."""
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -25,6 +26,8 @@ def project(tmp_path_factory):
     stages = YAML().load(ROOT / "dvc.yaml")["stages"]
     kept = {name: stages[name] for name in ("prepare", "describe", "check_auto")}
     YAML().dump({"stages": kept}, project / "dvc.yaml")
+    for name in ("params.yaml", "dvc.yaml", "data/raw/japanese_tourists.csv"):
+        (project / name).write_bytes((project / name).read_bytes().replace(b"\n", b"\r\n"))
     (project / "reports" / "java_inflow").mkdir(parents=True)
     (project / "reports" / "java_inflow" / "01_description.ipynb").write_text(COMMITTED)
     # A broken kernel of the usual name, as another environment might have left behind.
@@ -75,6 +78,12 @@ def test_a_second_run_redoes_nothing(project, offline):
     assert "Running stage" not in again.stdout
 
 
+def test_a_parameter_that_no_chapter_here_uses_reruns_none(project, offline):
+    params = project / "params.yaml"
+    params.write_bytes(params.read_bytes().replace(b"horizon: 24", b"horizon: 23"))
+    assert re.findall("Running stage '(.*)'", build(project).stdout) == ["prepare@tourists"]
+
+
 def test_a_wrong_checksum_is_an_error(project, offline):
     before = reports(project)
     (project / "damaged").mkdir()
@@ -93,4 +102,7 @@ def test_a_failing_chapter_keeps_its_report(project, offline):
     result = build(project)
     assert result.returncode != 0
     assert "Error in 01_description of tourists: Mend this." in result.stderr
+    assert "cell [3], `from gstarx import InputError`" in result.stderr
+    partial = project / "data" / "processed" / "tourists" / "01_description.failed.ipynb"
+    assert "Mend this." in partial.read_text("utf-8")
     assert reports(project) == before

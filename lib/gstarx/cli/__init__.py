@@ -6,6 +6,7 @@ import sys
 import warnings
 from contextlib import suppress
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any, NoReturn
 
 from gstarx.cli import forecast, report
@@ -106,6 +107,9 @@ def _parser() -> argparse.ArgumentParser:
     build = commands.add_parser("build", help="run `dvc repro` for every study that has its data")
     build.add_argument("--force", action="store_true", help="also redo what has not changed")
     build.set_defaults(run=_build)
+    verify = commands.add_parser("verify", help="rebuild a copy, and compare every table")
+    verify.add_argument("--keep", type=Path, metavar="DIR", help="build here, and keep the copy")
+    verify.set_defaults(run=_verify)
     return parser
 
 
@@ -121,3 +125,10 @@ def _build(options: argparse.Namespace) -> int:
     from gstarx.study.params import find_project
 
     return rebuild(find_project(), force=options.force)
+
+
+def _verify(options: argparse.Namespace) -> int:
+    from gstarx.pipeline.verify import verify
+    from gstarx.study.params import find_project
+
+    return verify(find_project(), options.keep, print)

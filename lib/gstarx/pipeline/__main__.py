@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from gstarx.errors import GstarxError
-from gstarx.study.params import find_project
+from gstarx.study.params import find_project, read_params
 
 
 def _run(project: Path, stage: str, study: str) -> None:
@@ -23,9 +23,19 @@ def _run(project: Path, stage: str, study: str) -> None:
         from gstarx.report.replications.overview import write_overview
 
         write_overview(project / "reports" / study)
+    elif stage == "metrics":
+        from gstarx.pipeline.metrics import write_metrics
+
+        write_metrics(project / "reports" / study)
+    elif stage == "export":
+        from gstarx.report.export.build import export_study
+
+        export_study(project, study, project / "export" / study, read_params(project).language)
+    elif stage == "site":
+        from gstarx.report.site.build import build_site
+
+        build_site(project, project / "site", exports=project / "export")
     else:
-        # jsonschema would spend over a second on this optional grammar for web addresses.
-        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
         from gstarx.pipeline.notebook import run_chapter
 
         run_chapter(project, stage, study)
@@ -34,15 +44,20 @@ def _run(project: Path, stage: str, study: str) -> None:
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m gstarx.pipeline", description=__doc__)
     parser.add_argument(
-        "stage", help='"prepare", "backtest", "scorecard", or the name of a notebook'
+        "stage", help="prepare, backtest, scorecard, metrics, export, site, or a notebook's name"
     )
-    parser.add_argument("study", help="also the folder in reports/")
+    parser.add_argument("studies", nargs="+", metavar="study", help="also the folder in reports/")
     options = parser.parse_args(arguments)
-    try:
-        _run(find_project(), options.stage, options.study)
-    except GstarxError as error:
-        print(f"Error in {options.stage} of {options.study}: {error}", file=sys.stderr)
-        return 1
+    # jsonschema would spend over a second on this optional grammar for web addresses.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    for study in options.studies:
+        try:
+            _run(find_project(), options.stage, study)
+        except GstarxError as error:
+            print(f"Error in {options.stage} of {study}: {error}", file=sys.stderr)
+            return 1
+        except KeyboardInterrupt:
+            return 130
     return 0
 
 

@@ -49,7 +49,8 @@ def run_chapter(project: Path, source: str, study: str) -> str:
         report = project / "reports" / study
         shutil.rmtree(report / "figures" / chapter, ignore_errors=True)
         shutil.copytree(scratch / "report", report, dirs_exist_ok=True)
-        shutil.copytree(scratch / "processed", processed, dirs_exist_ok=True)
+        shutil.rmtree(processed, ignore_errors=True)
+        shutil.copytree(scratch / "processed", processed)
     return reason
 
 

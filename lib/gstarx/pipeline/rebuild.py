@@ -10,7 +10,7 @@ from ruamel.yaml import YAML
 
 from gstarx.data.download import DownloadError, fetch_bank_file
 from gstarx.errors import GstarxError
-from gstarx.study.params import read_params
+from gstarx.study.params import RESERVED, read_params
 
 # A stage that reads the bank file itself says so by depending on its reader.
 _BANK = "lib/gstarx/data/bank.py"
@@ -21,7 +21,7 @@ def rebuild(project: Path, *, force: bool = False) -> int:
     studies = read_params(project).studies
     shared = _shared_stages(project)
     with_bank = {name for name, study in studies.items() if study.data.bank} | {_BANK}
-    lacking = {need for stage in shared for need in stage.needs} - {*studies, _BANK}
+    lacking = {need for stage in shared for need in stage.needs} - {*studies, *RESERVED, _BANK}
     reasons = [f"params.yaml has no study {name}." for name in sorted(lacking)]
     if with_bank != {_BANK} or any(_BANK in s.needs and not s.needs & lacking for s in shared):
         try:

@@ -13,7 +13,7 @@ from gstarx.study.settings import Params
 
 # A study's name becomes a folder and part of a command.
 _STUDY_NAME = re.compile(r"[a-z][a-z0-9_]*")
-_RESERVED = ("simulation", "auto", "replications", "tutorial")
+RESERVED = ("simulation", "auto", "replications", "tutorial")
 
 
 def find_project() -> Path:
@@ -40,10 +40,10 @@ def read_params(project: Path) -> Params:
     except pydantic.ValidationError as error:
         raise InputError(_explain(error, given)) from None
     for name in params.studies:
-        if not _STUDY_NAME.fullmatch(name) or name in _RESERVED:
+        if not _STUDY_NAME.fullmatch(name) or name in RESERVED:
             raise InputError(
                 f'params.yaml: a study cannot be called "{name}". Start with a letter, use only '
-                f"a–z, 0–9 and _, and avoid {', '.join(_RESERVED)}."
+                f"a–z, 0–9 and _, and avoid {', '.join(RESERVED)}."
             )
     return params
 

@@ -14,7 +14,6 @@ from gstarx.study.params import read_params
 from gstarx.study.sources import load_panel
 from gstarx.study.study import Study
 
-_COMMON = ("title", "about", "data", "train_end", "regression")
 _LABELS = ("model", "protocol", "origin", "month", "variable", "location")
 
 
@@ -52,7 +51,11 @@ def write_prepared(project: Path, study: Study) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     write_predictions(to_long(study.panel.mask(study.estimated)), folder / "panel.csv")
     sections = study.settings.model_dump(mode="json")
-    sections["common"] = {key: sections.pop(key) for key in _COMMON}
+    # The other keys of `data` act through the panel.
+    data = sections.pop("data")
+    sections["common"] = {key: sections.pop(key) for key in ("train_end", "regression")}
+    sections["labels"] = {"title": sections.pop("title"), "unit": data["unit"]}
+    sections["about"] = {"about": sections["about"], "source": data["source"]}
     for name, section in sections.items():
         (folder / f"{name}.json").write_bytes(json.dumps(section, indent=1).encode())
 

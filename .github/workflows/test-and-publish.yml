@@ -1,0 +1,40 @@
+# Tests every push and pull request, and publishes the site from main.
+# Once, in the repository's settings: Pages > Source > GitHub Actions.
+name: Test and publish
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+jobs:
+  test:
+    runs-on: ubuntu-latest
+    # Debian, for the same Chromium and TeX as elsewhere.
+    container: python:3.11-bookworm
+    timeout-minutes: 75
+    steps:
+      - uses: actions/checkout@v4
+      - run: bash .ci/check
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: build/verified copy/site
+
+  publish:
+    if: github.ref == 'refs/heads/main'
+    needs: test
+    runs-on: ubuntu-latest
+    concurrency: pages
+    permissions:
+      pages: write
+      id-token: write
+    environment:
+      name: github-pages
+      url: ${{ steps.deployment.outputs.page_url }}
+    steps:
+      - id: deployment
+        uses: actions/deploy-pages@v4
