@@ -11,11 +11,7 @@ _SLOT = re.compile(r"\{([a-z]+)\}")
 
 
 class Catalogue:
-    """An entry serves with a capital first letter as well, if it is written without one."""
-
     def __init__(self, entries: Mapping[str, str]) -> None:
-        capitals = {capitalised(key): capitalised(value) for key, value in entries.items()}
-        entries = capitals | dict(entries)
         self.phrases = {key: value for key, value in entries.items() if not _SLOT.search(key)}
         templates = [(_SLOT.split(key), entries[key]) for key in entries if _SLOT.search(key)]
         # The more words a template spells out, the sooner it is tried.
@@ -63,4 +59,7 @@ def sections(language: str) -> dict[str, dict[str, str]]:
 
 @cache
 def catalogue(language: str) -> Catalogue:
-    return Catalogue({k: v for part in sections(language).values() for k, v in part.items()})
+    """A translation written in lower case serves with a capital as well. A code does not."""
+    entries = {key: value for part in sections(language).values() for key, value in part.items()}
+    capitals = {capitalised(key): capitalised(value) for key, value in entries.items()}
+    return Catalogue(entries if language == "en" else capitals | entries)

@@ -6,13 +6,14 @@ from typing import Literal
 
 from matplotlib.figure import Figure
 
+from gstarx.data.panel import DEFAULT_VARIABLE
 from gstarx.errors import require_choice
 from gstarx.report.language import drawn
 from gstarx.report.language.catalogue import capitalised, catalogue, filled, sections
 from gstarx.report.language.numbers import latex_with_commas, with_commas
 
 _CODE = re.compile(r"[a-z]{2,}(_[a-z0-9]+)*")
-_WORDLESS = re.compile(r"([\W\d]|(?<=\d)e(?=[-−+]?\d))*")
+_WORDLESS = re.compile(r"([\W\d₀-₉]|(?<=\d)e(?=[-−+]?\d))*")
 _NUMBER_SLOTS = ("n", "m", "k")
 
 
@@ -26,7 +27,7 @@ class Translator:
         require_choice("language", language, ("en", "id"))
         self.language, self.decimal_comma = language, language == "id"
         self.missing: set[str] = set()
-        self._names = {str(name) for name in names}
+        self._names = {str(name) for name in names} - {DEFAULT_VARIABLE}
         # The compendium's own studies are known by their titles, and their words are not a user's.
         titles, words = (sections(language).get(f"studies.{p}", {}) for p in ("titles", "words"))
         if self._names & titles.keys():
@@ -35,13 +36,13 @@ class Translator:
 
     def text(self, text: str) -> str:
         """A caption, a heading or a cell that holds text."""
-        readable = self._readable(text)
-        if self.language == "en" or text in self._names:
+        readable = self._readable(text, capital=True)
+        if self.language == "en":
             return readable
-        translated = self._translated(text, whole=True)
-        if translated is None:
+        if (translated := self._translated(readable)) is None:
             self.missing.add(text)
-        return readable if translated is None else translated
+            return readable
+        return translated
 
     def number(self, text: str) -> str:
         """A formatted number. Use `text` for a cell that could be a name."""
@@ -58,27 +59,25 @@ class Translator:
     def _amount(self, text: str) -> str:
         return self.number(text) if _WORDLESS.fullmatch(text) else self.text(text)
 
-    def _readable(self, text: str) -> str:
-        """English for a code such as std_error."""
-        codes = catalogue("en")
+    def _readable(self, text: str, *, capital: bool = False) -> str:
+        """English for a code such as std_error. Other texts come back as they are."""
         if text in self._names:
             return text
+        codes, cased = catalogue("en"), capitalised if capital else str
         if text in codes.phrases:
-            return codes.phrases[text]
+            return cased(codes.phrases[text])
         for wording, slots in codes.readings(text):
-            if all(value.isdigit() for slot, value in slots.items() if slot in _NUMBER_SLOTS):
-                return filled(wording, slots)
-        return capitalised(text.replace("_", " ")) if _CODE.fullmatch(text) else text
+            inner = slots.pop("a", "")
+            # A caption that ends in a name such as my_se is no code.
+            if all(map(str.isdigit, slots.values())) and (inner in self._names or " " not in inner):
+                inner = self._readable(inner, capital=capital and wording.startswith("{"))
+                return filled(cased(wording), slots | {"a": inner})
+        return cased(text.replace("_", " ")) if _CODE.fullmatch(text) else text
 
-    def _translated(self, text: str, *, whole: bool = False) -> str | None:
-        """A code that stands alone gets its capital; within a sentence it does not."""
-        readable = self._readable(text)
-        for form in (readable, text) if whole else (text, readable):
-            if form not in self._known:
-                self._known[form] = self._look_up(form)
-            if self._known[form] is not None:
-                return self._known[form]
-        return None
+    def _translated(self, text: str) -> str | None:
+        if text not in self._known:
+            self._known[text] = self._look_up(text)
+        return self._known[text]
 
     def _look_up(self, text: str) -> str | None:
         entries = catalogue(self.language)
@@ -86,8 +85,6 @@ class Translator:
             return text
         if text in entries.phrases:
             return entries.phrases[text]
-        if _WORDLESS.fullmatch(text):
-            return self.number(text)
         for wording, slots in entries.readings(text):
             done = {}
             for slot, value in slots.items():
@@ -96,9 +93,11 @@ class Translator:
                 done[slot] = translated
             else:
                 return filled(wording, done)
-        return None
+        return self.number(text) if _WORDLESS.fullmatch(text) else None
 
     def _slot(self, slot: str, value: str) -> str | None:
         if slot in _NUMBER_SLOTS:
             return self.number(value) if _WORDLESS.fullmatch(value) else None
-        return value if slot.startswith("raw") else self._translated(value)
+        if slot == "ref":
+            return None if re.search(r"[a-z]{2}|\s", value) else value
+        return self._translated(self._readable(value))
