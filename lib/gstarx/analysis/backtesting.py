@@ -39,7 +39,8 @@ def backtest(
     models: one model, a list, or a mapping from the names to report them by.
     origins: the last training month of each fit.
     level: of the intervals, in percent; None for none.
-    workers: processes, or None for all cores. Results do not depend on it.
+    workers: processes, or None for all cores. Unless it is 1, a Dask cluster in $GSTARX_SCHEDULER
+        does the work. Results depend on neither.
     skip_failures: leave out, with a warning, a model that cannot be fitted at some origin, as
         long as one model remains.
     """

@@ -3,11 +3,11 @@
 import itertools
 import warnings
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import linalg, special
-from tqdm import tqdm
 
 from gstarx.analysis.scoring import rmse
 from gstarx.analysis.simulation import VARProcess
@@ -17,6 +17,7 @@ from gstarx.models.neural.recurrent import ERNN, JRNN
 from gstarx.models.neural.training import Training
 from gstarx.models.space_time.gstar import GSTAR, MGSTAR
 from gstarx.models.space_time.system import METHODS
+from gstarx.parallel import run_each
 
 SERIES = [(f"Variable {v}", f"Location {i}") for v in (1, 2) for i in (1, 2, 3)]
 # The matrix and the correlations of Laily (2020), section 3.1.
@@ -75,34 +76,12 @@ def network_experiment(
 
     `closest fit` networks have a row for every size, and `chosen` marks the best in sample.
     """
-    parts = []
-    runs = list(itertools.product(enumerate(processes.items()), range(replications)))
-    for (number, (scenario, process)), replication in tqdm(
-        runs, "Replications", leave=False, disable=not progress
-    ):
-        panel = process.simulate(months + test_months, seed=(seed, number, replication))
-        train, test = panel[:months], panel[months:]
-        results = [("True model", TRUTH, 0, process.one_step(panel))]
-        for model, how, size in _contestants(hidden, seed + replication):
-            with warnings.catch_warnings():
-                # The closest fit has no other way to stop.
-                warnings.filterwarnings("ignore", ".*iteration limit", GstarxWarning)
-                fit = model.fit(train)
-            results.append((model.name, how, size, pd.concat([fit.fitted, fit.one_step(test)])))
-        for name, how, size, predicted in results:
-            errors = {
-                "in_sample": rmse(panel, predicted[:-test_months]),
-                "out_of_sample": rmse(panel, predicted[-test_months:]),
-            }
-            labels = {
-                "scenario": scenario,
-                "replication": replication + 1,
-                "model": name,
-                "training": how,
-                "hidden": size,
-            }
-            parts.append(pd.DataFrame(labels | errors).reset_index())
-    table = join_tables(parts)
+    tasks = [
+        (scenario, process, number, replication, months, test_months, hidden, seed)
+        for number, (scenario, process) in enumerate(processes.items())
+        for replication in range(replications)
+    ]
+    table = join_tables(run_each(_contest, tasks, progress="Replications" if progress else None))
     fit_keys = ["scenario", "replication", "model", "training"]
     closeness = table.groupby([*fit_keys, "hidden"])["in_sample"].transform("mean")
     table["chosen"] = closeness == closeness.groupby([table[key] for key in fit_keys]).transform(
@@ -114,12 +93,41 @@ def network_experiment(
     ]
 
 
+def _contest(
+    scenario: str,
+    process: VARProcess,
+    number: int,
+    replication: int,
+    months: int,
+    test_months: int,
+    hidden: Sequence[int],
+    seed: int,
+) -> pd.DataFrame:
+    panel = process.simulate(months + test_months, seed=(seed, number, replication))
+    train, test = panel[:months], panel[months:]
+    results = [("True model", TRUTH, 0, process.one_step(panel))]
+    for model, how, size in _contestants(hidden, seed + replication):
+        with warnings.catch_warnings():
+            # The closest fit has no other way to stop.
+            warnings.filterwarnings("ignore", ".*iteration limit", GstarxWarning)
+            fit = model.fit(train)
+        results.append((model.name, how, size, pd.concat([fit.fitted, fit.one_step(test)])))
+    parts = []
+    for name, how, size, predicted in results:
+        labels = {"scenario": scenario, "replication": replication + 1}
+        labels |= {"model": name, "training": how, "hidden": size}
+        errors = {
+            "in_sample": rmse(panel, predicted[:-test_months]),
+            "out_of_sample": rmse(panel, predicted[-test_months:]),
+        }
+        parts.append(pd.DataFrame(labels | errors).reset_index())
+    return join_tables(parts)
+
+
 def _contestants(hidden: Sequence[int], seed: int) -> Iterator[tuple[Model, str, int]]:
     linear = MGSTAR()
     yield linear, LINEAR, 0
-    unguarded = Training(
-        validation=0, weight_decay=0, restarts=1, scalings=["standard"], seed=seed, workers=1
-    )
+    unguarded = Training(validation=0, weight_decay=0, restarts=1, scalings=["standard"], seed=seed)
     for network in (ERNN, JRNN):
         yield from (
             (network(linear, hidden=size, training=unguarded), AS_PRINTED, size) for size in hidden
@@ -135,37 +143,31 @@ def estimator_experiment(
     Rows: months, method, and terms (the three own or the three neighbours' coefficients).
     """
     process = VARProcess.gstar(_OWN, _NEIGHBOURS, _UNIFORM, _FIRST_VARIABLE)
-    truth, rows = np.c_[_OWN, _NEIGHBOURS], []
-    for months, replication in tqdm(
-        list(itertools.product(lengths, range(replications))),
-        "Replications",
-        leave=False,
-        disable=not progress,
-    ):
-        panel = process.simulate(months, seed=(seed, months, replication))
-        for method in METHODS:
-            with warnings.catch_warnings():
-                # A short sample may give an explosive estimate. It counts like any other.
-                warnings.simplefilter("ignore", GstarxWarning)
-                estimate = GSTAR(method=method).fit(panel)._blocks[0].estimate
-            errors = estimate.estimates.reshape(truth.shape) - truth
-            reach = (special.stdtrit(estimate.dof, 0.975) * estimate.std_errors).reshape(
-                truth.shape
-            )
-            for terms, error, limit in zip(("own", "neighbours"), errors.T, reach.T, strict=True):
-                rows.append(
-                    (
-                        months,
-                        method,
-                        terms,
-                        error.mean(),
-                        np.mean(error**2),
-                        100 * np.mean(abs(error) <= limit),
-                    )
-                )
+    tasks = itertools.product([process], lengths, range(replications), [seed])
+    rows = itertools.chain(
+        *run_each(_estimation_errors, tasks, progress="Replications" if progress else None)
+    )
     draws = pd.DataFrame(rows, columns=["months", "method", "terms", "bias", "rmse", "coverage"])
     groups = draws.groupby(["months", "method", "terms"], sort=False)
     table = groups.mean().join(groups.sem().add_suffix("_se"))
     table["rmse"] **= 0.5
     table["rmse_se"] /= 2 * table["rmse"]  # The delta method, for the square root.
     return table[["bias", "bias_se", "rmse", "rmse_se", "coverage", "coverage_se"]].reset_index()
+
+
+def _estimation_errors(
+    process: VARProcess, months: int, replication: int, seed: int
+) -> list[tuple[Any, ...]]:
+    panel = process.simulate(months, seed=(seed, months, replication))
+    truth, rows = np.c_[_OWN, _NEIGHBOURS], []
+    for method in METHODS:
+        with warnings.catch_warnings():
+            # A short sample may give an explosive estimate. It counts like any other.
+            warnings.simplefilter("ignore", GstarxWarning)
+            estimate = GSTAR(method=method).fit(panel)._blocks[0].estimate
+        errors = estimate.estimates.reshape(truth.shape) - truth
+        reach = (special.stdtrit(estimate.dof, 0.975) * estimate.std_errors).reshape(truth.shape)
+        for terms, error, limit in zip(("own", "neighbours"), errors.T, reach.T, strict=True):
+            covered = 100 * np.mean(abs(error) <= limit)
+            rows.append((months, method, terms, error.mean(), np.mean(error**2), covered))
+    return rows

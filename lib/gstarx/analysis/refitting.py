@@ -2,17 +2,16 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, cpu_count, delayed, parallel_config
-from threadpoolctl import threadpool_limits
 
 from gstarx.data.panel import to_long
 from gstarx.errors import GstarxError, GstarxWarning, warn
 from gstarx.models.base import Fit, Model, join_tables
+from gstarx.parallel import run_each
 
 KEYS = ["model", "protocol", "origin", "month", "horizon", "variable", "location"]
 LEFT_OUT = "Left out for failing at origin"
@@ -41,16 +40,10 @@ def predict_from_origins(
     skip_failures: bool,
 ) -> pd.DataFrame:
     """The predictions of the models that could be fitted at every origin."""
-    cores = workers or cpu_count()
 
     def finished(runs: list[_Run], keep_fits: bool) -> list[_Run]:
-        # Processes, because the warnings of threads cannot be told apart.
-        processes = max(min(cores, len(runs)), 1)
-        with parallel_config("loky", inner_max_num_threads=1):
-            done = Parallel(processes, batch_size=1, max_nbytes=None)(
-                delayed(_attempt)(run, panel, horizon, level, cores // processes, keep_fits)
-                for run in runs
-            )
+        tasks = [(run, panel, horizon, level, keep_fits) for run in runs]
+        done = run_each(_attempt, tasks, workers=workers)
         for run in done:
             if run.error and not skip_failures:
                 raise _error_of(run)
@@ -74,16 +67,13 @@ def predict_from_origins(
     return join_tables(run.table for run in kept)
 
 
-def _attempt(
-    task: _Run, panel: pd.DataFrame, horizon: int, level: Any, threads: int, keep_fit: bool
-) -> _Run:
+def _attempt(task: _Run, panel: pd.DataFrame, horizon: int, level: Any, keep_fit: bool) -> _Run:
     run = _Run(task.name, task.model, task.origin)
     train, test = panel.loc[: run.origin], panel.loc[run.origin + 1 : run.origin + horizon]
-    # One BLAS thread, wherever this runs, so that rounding does not depend on the workers.
-    with warnings.catch_warnings(record=True) as caught, threadpool_limits(1):
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", GstarxWarning)
         try:
-            model = _with_threads(run.model._known_at(run.origin), threads)
+            model = run.model._known_at(run.origin)
             fit = model.fit(train) if task.fit is None else task.fit._refit(model, train)
             run.table = _both_protocols(fit, test, level).assign(model=run.name)
             run.table = run.table[[*KEYS, *run.table.columns.drop(KEYS)]]
@@ -92,13 +82,6 @@ def _attempt(
             run.error = error
     run.warned = list(dict.fromkeys((entry.category, str(entry.message)) for entry in caught))
     return run
-
-
-def _with_threads(model: Any, threads: int) -> Model:
-    """Left alone, each process's networks would take every core and draw their own bar."""
-    if not hasattr(model, "training"):
-        return model
-    return replace(model, training=replace(model.training, workers=threads, progress=False))
 
 
 def _both_protocols(fit: Fit, test: pd.DataFrame, level: Any) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from gstarx.data.panel import series_name, variables_of
 from gstarx.errors import GstarxError, InputError, require_choice, warn
 from gstarx.models.regression.regressors import Regressor
 from gstarx.models.space_time.weights import Weights
+from gstarx.parallel import ClusterError
 from gstarx.study.settings import HolidayEntry, StudySettings
 from gstarx.study.sources import suspect_cells
 
@@ -210,6 +211,8 @@ def fit_each(
     for name, model in models.items():
         try:
             fits[name] = model.fit(panel)
+        except ClusterError:
+            raise
         except GstarxError as error:
             errors[name] = error
     if required and errors and not fits:

@@ -111,9 +111,7 @@ class NetworkFit(RegressionFit):
     def with_seed(self, seed: int) -> "NetworkFit":
         """The chosen inputs, scalings and sizes, trained again from other random starts."""
         model = replace(self.model, training=replace(self.model.training, seed=seed))
-        return NetworkFit(
-            model, self._first_stage, [retrain(c, model.training) for c in self._choices]
-        )
+        return NetworkFit(model, self._first_stage, retrain(self._choices, model.training))
 
     def _refit(self, model: Model, train: pd.DataFrame) -> Fit:
         if not isinstance(model, NetworkModel):

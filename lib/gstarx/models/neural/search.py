@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from joblib import Parallel, delayed
-from tqdm import tqdm
 
 from gstarx.data.panel import SeriesKey, series_name
 from gstarx.errors import ConvergenceError, InputError, listing, warn
 from gstarx.models.neural.features import Features, Scaler, is_constant
 from gstarx.models.neural.network import Architecture, Run, Sample
 from gstarx.models.neural.training import Training
+from gstarx.parallel import run_each
 
 _LEAST_MONTHS = 12
 
@@ -104,15 +103,10 @@ class Choice(NamedTuple):
 
 def search(problems: Sequence[Problem], training: Training, title: str) -> list[Choice]:
     candidates = [candidate for problem in problems for candidate in _candidates(problem, training)]
-    # The compiled code releases the GIL. Seeds depend on the restart alone, not on the thread.
-    with Parallel(training.workers or -1, backend="threading", return_as="generator") as parallel:
-        finished = parallel(delayed(_trial)(*candidate, training) for candidate in candidates)
-        trials = list(
-            tqdm(finished, title, len(candidates), leave=False, disable=not training.progress)
-        )
-        grids = [[trial for trial in trials if trial.prepared.problem is p] for p in problems]
-        winners = [min(grid, key=lambda trial: trial.score) for grid in grids]
-        finals = list(parallel(delayed(_on_all_months)(winner, training) for winner in winners))
+    trials = _train([(*candidate, None) for candidate in candidates], training, title)
+    grids = [[trial for trial in trials if trial.prepared.problem is p] for p in problems]
+    winners = [min(grid, key=lambda trial: trial.score) for grid in grids]
+    finals = _on_all_months(winners, training)
     _warn_if_cut_short(winners, training, title)
     return [Choice(*parts) for parts in zip(grids, winners, finals, strict=True)]
 
@@ -128,10 +122,11 @@ def _warn_if_cut_short(winners: list[Trial], training: Training, title: str) -> 
         )
 
 
-def retrain(choice: Choice, training: Training) -> Choice:
-    """The same winner, trained again from other random starts."""
-    winner = _trial(choice.winner.prepared, choice.winner.architecture, training)
-    return Choice([winner], winner, _on_all_months(winner, training))
+def retrain(choices: Sequence[Choice], training: Training) -> list[Choice]:
+    """The same winners, trained again from other random starts."""
+    winners = _train([(c.winner.prepared, c.winner.architecture, None) for c in choices], training)
+    finals = _on_all_months(winners, training)
+    return [Choice([winner], winner, final) for winner, final in zip(winners, finals, strict=True)]
 
 
 def narrowed(problem: Problem, winner: Trial) -> Problem:
@@ -158,18 +153,34 @@ def _candidates(problem: Problem, training: Training) -> Iterator[tuple[Prepared
             yield from ((prepared, prepared.sample.architecture(size)) for size in problem.hidden)
 
 
-def _on_all_months(winner: Trial, training: Training) -> Trial:
-    held = winner.prepared
-    if not held.tail:
-        return winner
-    whole = Prepared(held.problem, held.inputs, held.scaling, 0)
-    architecture = whole.sample.architecture(winner.architecture.hidden)
-    return _trial(whole, architecture, training, [run.kept for run in winner.runs])
+def _on_all_months(winners: list[Trial], training: Training) -> list[Trial]:
+    if not all(winner.prepared.tail for winner in winners):
+        return winners
+    plans = []
+    for held, architecture, runs, *_ in winners:
+        whole = Prepared(held.problem, held.inputs, held.scaling, 0)
+        kept = [run.kept for run in runs]
+        plans.append((whole, whole.sample.architecture(architecture.hidden), kept))
+    return _train(plans, training)
+
+
+def _train(
+    plans: Sequence[tuple[Prepared, Architecture, Any]], training: Training, title: str = ""
+) -> list[Trial]:
+    """A plan ends in each restart's iterations, or None. Seeds depend on the restart alone."""
+    trained = run_each(
+        _trial,
+        [(*plan, training) for plan in plans],
+        workers=training.workers,
+        threads=True,  # The compiled code releases the GIL.
+        progress=title if training.progress else None,
+    )
+    return [Trial(*plan[:2], *outcome) for plan, outcome in zip(plans, trained, strict=True)]
 
 
 def _trial(
-    prepared: Prepared, architecture: Architecture, training: Training, iterations: Any = None
-) -> Trial:
+    prepared: Prepared, architecture: Architecture, iterations: Any, training: Training
+) -> tuple[list[Run], float, float | None]:
     sample, patience = prepared.sample, training.patience if prepared.tail else 0
     decay = training._decay(architecture.kind)
     runs = [
@@ -183,7 +194,7 @@ def _trial(
     squares = (_mean_output(sample, architecture.hidden, runs) - prepared.targets) ** 2
     head, tail = np.split(squares, [len(squares) - prepared.tail])
     validation = (tail * sample.validation_weights).sum() ** 0.5 if len(tail) else None
-    return Trial(prepared, architecture, runs, head.mean() ** 0.5, validation)
+    return runs, head.mean() ** 0.5, validation
 
 
 def _mean_output(sample: Sample, hidden: tuple[int, ...], runs: Sequence[Run]) -> np.ndarray:

@@ -20,7 +20,8 @@ class Training:
         logistic units need larger weights.
     patience: stop after this many iterations without a better validation error.
     scalings: candidates for the inputs, "standard" or "range". Targets are always standardised.
-    workers: threads, or None for all cores. Results do not depend on it.
+    workers: threads, or None for all cores. Unless it is 1, a Dask cluster in $GSTARX_SCHEDULER
+        does the work. Results depend on neither.
     progress: show a progress bar.
     """
 
