@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from matplotlib.axis import Axis, Tick
 from matplotlib.category import StrCategoryLocator
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, Formatter
@@ -30,7 +31,8 @@ class _Reworded(Formatter):
 def reword(figure: Figure, text: Rewording, amount: Rewording) -> None:
     """`amount` is for places where 1.5 is a number, even if a location has that name."""
     ticks = {label for tick in figure.findobj(Tick) for label in tick.findobj(Text)}
-    cells = {cell for axes in figure.axes if axes.collections for cell in axes.texts}
+    maps = [axes for axes in figure.axes if axes.images or axes.findobj(QuadMesh)]
+    cells = {cell for axes in maps for cell in axes.texts}
     for artist in set(figure.findobj(Text)) - ticks:
         artist.set_text((amount if artist in cells else text)(artist.get_text()))
     for axis in figure.findobj(Axis):
