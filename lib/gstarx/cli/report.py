@@ -20,7 +20,7 @@ def add_parser(commands: Any) -> None:
         "report",
         help="run chapters 1 to 7 on your files",
         description="Run chapters 1 to 7 on your files, and write DIR/index.html with the "
-        "executed\nnotebooks, figures and tables.",
+        "executed\nnotebooks, and their figures and tables ready for a thesis.",
         epilog=_EXAMPLES,
     )
     add = parser.add_argument
@@ -29,6 +29,7 @@ def add_parser(commands: Any) -> None:
     add("--train-end", metavar="MONTH", help="the last training month, such as 2018-12")
     add("--title", metavar="TEXT", help="by default the table's title, or the file's name")
     add("--unit", metavar="TEXT", help="for axes and sentences, such as 'Rp billion'")
+    add("--language", choices=("en", "id"), default="en", help="of the export: id is Indonesian")
     add = parser.add_mutually_exclusive_group().add_argument
     add("--coordinates", type=Path, metavar="FILE", help="rows of location, latitude, longitude")
     add("--distances", type=Path, metavar="FILE", help="a square table, or rows of from, to, km")
@@ -66,7 +67,9 @@ def run(options: argparse.Namespace) -> int:
     from gstarx.pipeline.own_report import write_report
 
     with replacing(options.out, note) as folder:
-        write_report(folder, plan.panel, settings, reading.notes + plan.notes, note)
+        write_report(
+            folder, plan.panel, settings, reading.notes + plan.notes, note, options.language
+        )
     note(f"Open {options.out / 'index.html'}")
     return 0
 

@@ -11,10 +11,11 @@ from joblib import Parallel, delayed
 from ruamel.yaml import YAML
 
 from gstarx.data.panel import to_long
+from gstarx.data.spreadsheet import as_csv
 from gstarx.errors import GstarxError
 from gstarx.pipeline import stages
 from gstarx.pipeline.notebook import ChapterError, run_chapter
-from gstarx.report.page.tables import write_csv
+from gstarx.report.export.build import Language, export_study
 from gstarx.report.site.build import build_report_site
 
 _STUDY, _DATA = "own", "data/raw/panel.csv"
@@ -29,27 +30,33 @@ def write_report(
     settings: dict[str, Any],
     notes: list[str],
     tell: Callable[[str], object],
+    language: Language,
 ) -> None:
     """Fill an empty folder. It keeps the data and params.yaml, so its notebooks can be rerun."""
     with tempfile.TemporaryDirectory() as name:
         project = Path(name)
-        _write_project(project, panel, settings)
+        _write_project(project, panel, settings, language)
         stages.prepare(project, _STUDY)
         left_out = sorted(_run_chapters(project, tell))
         if not (project / "reports" / _STUDY).exists():
             raise GstarxError(f"No chapter applies to these data. {left_out[0]}")
         shutil.copytree(project / "reports" / _STUDY, folder, dirs_exist_ok=True)
-    _write_project(folder, panel, settings)
+        tell("Exporting the figures and tables …")
+        export_study(project, _STUDY, folder / "export", language)
+    _write_project(folder, panel, settings, language)
     tell("Writing the pages …")
     build_report_site(folder, title=settings["title"], notes=[*notes, *left_out])
 
 
-def _write_project(project: Path, panel: pd.DataFrame, settings: dict[str, Any]) -> None:
-    write_csv(to_long(panel), project / _DATA)
+def _write_project(
+    project: Path, panel: pd.DataFrame, settings: dict[str, Any], language: Language
+) -> None:
+    (project / _DATA).parent.mkdir(parents=True)
+    (project / _DATA).write_bytes(as_csv(to_long(panel), all_digits=True))
     study = settings | {"data": settings["data"] | {"file": _DATA, "decimal": "point"}}
     yaml = YAML(typ="safe", pure=True)
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
-    yaml.dump({"studies": {_STUDY: study}}, project / "params.yaml")
+    yaml.dump({"language": language, "studies": {_STUDY: study}}, project / "params.yaml")
 
 
 def _run_chapters(project: Path, tell: Callable[[str], object]) -> Iterator[str]:

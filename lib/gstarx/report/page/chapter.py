@@ -210,6 +210,7 @@ class Chapter(Page):
 def _names_in(study: Study) -> set[str]:
     holidays = [entry.name for entry in study.settings.regression.holidays]
     names = {str(name) for key in study.panel.columns for name in key} - {DEFAULT_VARIABLE}
+    names |= {study.title, study.unit} - {""}
     return names | {name for name in holidays if not named_key(name)}
 
 

@@ -84,11 +84,7 @@ class Folder:
 
     def downloads(self, about: dict[str, Any], page: str) -> list[Link]:
         """Labelled by format, or by file name where a format comes twice."""
-        links = [
-            Link(_format(path).replace("PNG", "PNG 300 dpi"), self._offer_export(path, page))
-            for path in self._exported
-            if path.stem == about.get("name")
-        ]
+        links = self._exports_of(about.get("kind", ""), about.get("name", ""), page)
         own = [Path(name) for name in self.own_files(about)]
         formats = [link.label for link in links] + [_format(path) for path in own]
         for path in own:
@@ -101,17 +97,41 @@ class Folder:
         paths = _files(self._export_folder, "*")
         return [Link(path.name, self._offer_export(path, page)) for path in paths]
 
+    def not_displayed(self, page: str) -> list[tuple[str, list[Link]]]:
+        """The name and the files of each export that stands beside no output."""
+        cells = (cell for notebook in self.notebooks for cell in notebook.cells)
+        outputs = [about(output) for cell in cells for output in cell.get("outputs", ())]
+        shown = {(output.get("kind"), output.get("name")) for output in outputs}
+        return [
+            (key[1], self._exports_of(*key, page)) for key in self._exported if key not in shown
+        ]
+
+    def _exports_of(self, kind: str, name: str, page: str) -> list[Link]:
+        return [
+            Link(_format(path).replace("PNG", "PNG 300 dpi"), self._offer_export(path, page))
+            for path in self._exported.get((kind, name), ())
+        ]
+
     @property
     def _export_folder(self) -> Path:
         return self.exports or self.path / "export"
 
     @cached_property
-    def _exported(self) -> list[Path]:
-        return _files(self._export_folder, "*/*")
+    def _exported(self) -> dict[tuple[str, str], list[Path]]:
+        """By kind and name, for a figure and a table may have the same name."""
+        found: dict[tuple[str, str], list[Path]] = {}
+        for path in _files(self._export_folder, "*/*"):
+            found.setdefault((path.parent.name.removesuffix("s"), path.stem), []).append(path)
+        return found
 
     def _offer_export(self, path: Path, page: str) -> str:
         name = path.relative_to(self._export_folder).as_posix()
         return self.draft.offer(self.place_of(f"export/{name}"), path, page)
+
+
+def about(output: Any) -> dict[str, Any]:
+    """What the chapter recorded about an output: kind, name, caption, files and headline."""
+    return output.get("metadata", {}).get("gstarx", {})
 
 
 def _files(folder: Path, pattern: str) -> list[Path]:

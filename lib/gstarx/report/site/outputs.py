@@ -10,15 +10,10 @@ from bs4 import BeautifulSoup, Tag
 from PIL import Image
 
 from gstarx.report.site.draft import fenced, part
-from gstarx.report.site.folder import Folder
+from gstarx.report.site.folder import Folder, about
 
 _NUMBER = re.compile(r"[-−+<>≤≥±\d\s.,%()e]*")
 _LONG_TEXT = 40
-
-
-def about(output: Any) -> dict[str, Any]:
-    """What the chapter recorded about an output: kind, name, caption, files and headline."""
-    return output.get("metadata", {}).get("gstarx", {})
 
 
 def render(output: Any, folder: Folder, page: str) -> str:

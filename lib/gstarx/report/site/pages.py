@@ -76,4 +76,6 @@ def downloads(folder: Folder, page: str) -> str:
         "Tables": folder.listed("*.csv", page) + folder.listed("tables/*.csv", page),
         "Executed notebooks": folder.listed("*.ipynb", page),
     }
-    return "## Downloads\n\n" + part("file_lists", groups=groups)
+    return "## Downloads\n\n" + part(
+        "file_lists", groups=groups, further=folder.not_displayed(page)
+    )

@@ -1,0 +1,1 @@
+"""Figures, tables and equations as files for a thesis or a report."""
