@@ -12,6 +12,7 @@ from gstarx.cli import main
 from gstarx.data.panel import to_long
 from gstarx.data.places import read_coordinates, read_distances
 from gstarx.pipeline import own_report
+from gstarx.study.params import read_params
 from gstarx.study.planning import plan_study
 from gstarx.study.settings import StudySettings
 from gstarx.study.storage import load_study
@@ -180,6 +181,7 @@ def test_an_input_is_never_replaced(report, tmp_path, capsys):
     assert "holds the input" in capsys.readouterr().err
 
 
+@pytest.mark.filterwarnings("ignore:In the export")
 def test_a_report_explains_what_it_leaves_out_and_can_be_read_back(tmp_path, monkeypatch):
     """Two of the chapters, really executed. CI runs all seven, from the wheel."""
     panel = seasonal_panel(36)["notes"].rename(columns=ODD)
@@ -190,12 +192,18 @@ def test_a_report_explains_what_it_leaves_out_and_can_be_read_back(tmp_path, mon
     monkeypatch.setattr(own_report, "_INDEPENDENT", ("04_gstarx",))
     monkeypatch.setattr(own_report, "_COMPARISON", "02_tsr")
     monkeypatch.setattr(own_report.stages, "backtest", lambda *_: None)
-    out = tmp_path / "my report"
+    out, language = tmp_path / "my report", ["--language", "id"]
     with parallel_config("sequential"):
-        assert main(["report", str(tmp_path / "data.csv"), "--out", str(out)]) == 0
+        assert main(["report", str(tmp_path / "data.csv"), "--out", str(out), *language]) == 0
     front = (out / "index.html").read_text("utf-8")
     assert "Chapter 4 is left out. Space-time models need" in front
     assert not [page for page in out.glob("*.html") if "<script>{x}" in page.read_text("utf-8")]
     cells = json.loads((out / "04_gstarx.ipynb").read_text("utf-8"))["cells"]
     assert "two or more locations" in json.dumps(cells[-1]["outputs"][-1])
-    pd.testing.assert_frame_equal(load_study(out, "own").panel, panel)
+    pd.testing.assert_frame_equal(load_study(out, "own").panel, panel, check_exact=True)
+    assert read_params(out).language == "id"
+    chapter = (out / "02_tsr.html").read_text("utf-8")
+    for name in ("figures/02_tsr_fitted.pdf", "tables/02_tsr_example_coefficients.docx"):
+        assert f'href="export/{name}"' in chapter
+    assert 'href="export/equations/02_tsr_all_equations.tex"' in front
+    assert "Koefisien" in (out / "export/tables/02_tsr_coefficients.tex").read_text("utf-8")

@@ -58,7 +58,7 @@ def prepared(exhibit: Exhibit, translator: Translator) -> Table:
         if _NUMBER.fullmatch(shown):
             digits = shown.replace("−", "-")
             number = value if isinstance(value, float) else float(digits.replace(",", ""))
-            return Cell(translator.number(shown), number, digits)
+            return Cell(translator.number(shown.replace("-", "−")), number, digits)
         if isinstance(value, float) and shown.startswith("<"):
             return Cell(translator.number(shown), value, shown)
         return Cell(text(shown) if shown else "")
