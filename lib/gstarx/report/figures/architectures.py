@@ -1,109 +1,96 @@
-"""Drawings of the fitted networks."""
+"""Drawings of the fitted networks. Their texts are tick labels, so the layout makes room."""
 
 from collections.abc import Mapping
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from gstarx.models.neural.results import NetworkFit
 from gstarx.models.neural.search import Trial
-from gstarx.report.figures import style
+from gstarx.report.figures import looks, style, terms
 from gstarx.report.page.words import counted, label
 
 _MOST_INPUTS, _MOST_UNITS = 6, 5
+_TARGETS = {"DNN": "Series", "ARIMAX-DNN": "ARIMAX residual"}
+_UNITS = {
+    "Input": (looks.SKY, "s"),
+    "Hidden unit": (looks.BLUE, "o"),
+    "Output": (looks.GREEN, "^"),
+    "Context unit": (looks.RED, "D"),
+}
 Point = tuple[float, float]
 
 
 def networks(fits: Mapping[str, NetworkFit], key: Any) -> Figure:
     """The network that serves one series in each model, as it was chosen."""
-    figure, grid = style.panels(
-        list(fits), f"The networks that predict {label(key)}", height=3.1, columns=2
-    )
+    title = f"The networks that predict {label(key)}"
+    figure, grid = style.panels(list(fits), title, height=4.9, columns=2)
     for axes, fit in zip(grid, fits.values(), strict=True):
-        final = fit._choice_for(key).final
-        _draw(
-            axes,
-            final,
-            key,
-            {"DNN": "series", "ARIMAX-DNN": "ARIMAX\nresidual"}.get(
-                fit.model.name, "regression\nerror"
-            ),
-        )
-    return figure
+        _draw(axes, fit._choice_for(key).final, key)
+        axes.yaxis.set_label_position("right")
+        target = _TARGETS.get(fit.model.name, "Regression error")
+        axes.set_ylabel(target, rotation=270, va="bottom", size=7)
+    return style.finish(figure)
 
 
-def _draw(axes: Axes, trial: Trial, key: Any, target: str) -> None:
+def _draw(axes: Axes, trial: Trial, key: Any) -> None:
     architecture, prepared = trial.architecture, trial.prepared
-    names = prepared.features.names[prepared.problem.keys.index(key)]
+    inputs = prepared.features.names[prepared.problem.keys.index(key)]
+    names = [words for name in inputs if (words := terms.lag_term(name))]
+    if others := len(inputs) - len(names):
+        names.append(counted(others, "regressor"))
     recurrent = architecture.kind != "dense"
-    inputs = _layer(
-        axes, 0.0, len(names), _MOST_INPUTS, style.COLOURS[5], (0.42 if recurrent else 0.1, 1.0)
-    )
+    span = (0.3 if recurrent else 0.05, 1.0)
+    layers = [_layer(axes, "Input", 0, len(names), _MOST_INPUTS, span)]
+    for x, units in enumerate(architecture.hidden, start=1):
+        layers.append(_layer(axes, "Hidden unit", x, units, _MOST_UNITS, (span[0] + 0.05, 0.95)))
+    layers.append(_layer(axes, "Output", len(layers), 1, 1, span))
+    for before, after in pairwise(layers):
+        _connect(axes, before, after, looks.GREY)
     shown = names if len(names) <= _MOST_INPUTS else [*names[: _MOST_INPUTS - 2], names[-1]]
-    for name, (x, y) in zip(shown, inputs, strict=True):
-        axes.text(x - 0.06, y, name, ha="right", va="center", size=8)
-    places = np.linspace(0, 1, len(architecture.hidden) + 2)[1:-1]
-    hidden = [
-        _layer(axes, x, units, _MOST_UNITS, style.COLOURS[0], (0.3 if recurrent else 0.2, 0.9))
-        for x, units in zip(places, architecture.hidden, strict=True)
-    ]
-    output = _layer(axes, 1.0, 1, 1, style.COLOURS[2], (0.3 if recurrent else 0.2, 0.9))
-    axes.text(1.06, output[0][1], target, va="center", size=8)
-    for before, after in zip([inputs, *hidden], [*hidden, output], strict=True):
-        _connect(axes, before, after, style.GREY)
-    activation = "tanh" if recurrent else "logistic"
-    captions = [
-        counted(len(names), "input"),
-        *(f"{units} {activation}" for units in architecture.hidden),
-        "linear",
-    ]
-    for x, caption in zip([0, *places, 1], captions, strict=True):
-        axes.text(x, 1.09, caption, ha="center", size=8.5)
+    rows = dict(zip((y for _, y in layers[0]), shown, strict=True))
     if recurrent:
-        _context(
-            axes,
-            hidden[0],
-            hidden[0] if architecture.kind == "elman" else output,
-            architecture.hidden[0] if architecture.kind == "elman" else 1,
-        )
-    axes.set(xlim=(-0.72, 1.35), ylim=(-0.2, 1.2))
-    axes.set_axis_off()
+        elman = architecture.kind == "elman"
+        units = architecture.hidden[0] if elman else 1
+        _context(axes, layers[1], layers[1 if elman else -1][-1], units)
+        rows[0.05] = f"Context, {counted(units, 'unit')}"
+    activation = "tanh" if recurrent else "logistic"
+    hidden = (f"{units} {activation}" for units in architecture.hidden)
+    axes.set_xticks(range(len(layers)), [counted(len(inputs), "input"), *hidden, "1 linear"])
+    axes.set_yticks(list(rows), rows.values())
+    axes.set(xlim=(-0.13, len(layers) - 0.8), ylim=(-0.23 * recurrent, 1.06), frame_on=False)
+    axes.tick_params(left=False, bottom=False)
+    axes.grid(False)
 
 
-def _context(axes: Axes, hidden: list[Point], source: list[Point], units: int) -> None:
-    colour = style.COLOURS[1]
-    context = _layer(axes, 0.0, units, 3, colour, (0.0, 0.22))
-    _connect(axes, context, hidden, colour)
-    axes.text(-0.06, 0.11, f"context, {counted(units, 'unit')}", ha="right", va="center", size=8)
-    (x, y), bottom = source[-1], -0.12
-    axes.plot([x, x, 0], [y, bottom, bottom], "--", color=colour, lw=1, zorder=1)
-    arrow = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 5}
-    axes.annotate("", context[-1], (0, bottom), arrowprops=arrow)
-    axes.text(
-        x / 2,
-        bottom - 0.03,
-        "copied for the next month",
-        ha="center",
-        va="top",
-        size=8,
-        color=colour,
-    )
+def _context(axes: Axes, hidden: list[Point], source: Point, units: int) -> None:
+    context = _layer(axes, "Context unit", 0, units, 3, (-0.05, 0.15))
+    _connect(axes, context, hidden, looks.RED)
+    (x, y), bottom = source, -0.21
+    path = [x, x, 0, 0], [y, bottom, bottom, context[-1][1]]
+    axes.plot(*path, "--", color=looks.RED, lw=0.9, zorder=1, label="Copied for the next month")
+    axes.plot(0, context[-1][1] - 0.065, marker=(3, 0, 0), color=looks.RED, ms=4.5)
 
 
-def _layer(axes: Axes, x: float, count: int, most: int, colour: str, span: Point) -> list[Point]:
+def _layer(axes: Axes, kind: str, x: float, count: int, most: int, span: Point) -> list[Point]:
     """Draw up to `most` places; if there are more units, the last but one is an ellipsis."""
     slots = min(count, most)
     reach = (span[1] - span[0]) / 2 * (slots - 1) / max(most - 1, 1)
     heights = list(sum(span) / 2 + np.linspace(reach, -reach, slots))
     if count > most:
-        axes.text(x, heights.pop(-2), "⋮", ha="center", va="center")
-    axes.scatter([x] * len(heights), heights, 110, colour, edgecolors="white", zorder=3)
+        dots = heights.pop(-2) + np.array([-0.022, 0, 0.022])
+        axes.plot([x] * 3, dots, "o", color=looks.INK, ms=1.2, mew=0)
+    colour, marker = _UNITS[kind]
+    size = {"D": 5.5, "^": 8.5}.get(marker, 7)
+    axes.plot([x] * len(heights), heights, marker, color=colour, ms=size, mec="white", label=kind)
     return [(x, y) for y in heights]
 
 
 def _connect(axes: Axes, before: list[Point], after: list[Point], colour: str) -> None:
-    for start in before:
-        for end in after:
-            axes.plot(*zip(start, end, strict=True), color=colour, lw=0.5, zorder=1)
+    axes.add_collection(
+        LineCollection(list(product(before, after)), color=colour, lw=0.4, zorder=1)
+    )

@@ -3,16 +3,18 @@
 from collections.abc import Mapping
 
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gstarx.data.panel import SeriesKey, from_long
-from gstarx.report.figures import style
+from gstarx.report.figures import looks, style
+from gstarx.report.figures.series import ring, shade
+from gstarx.report.figures.ticks import month_axis, years
 from gstarx.report.page.tables import of_series
 from gstarx.report.page.words import label
 
-_BANDS = {95: "#d6e7f2", 80: "#a3c9e3"}
+_BANDS = {80: 0.33, 95: 0.15}
 _PARTS = {"level": "Level", "season": "Season", "holiday": "Holiday effect"}
+_COLOURS = {"level": looks.INK, "season": looks.BLUE, "holiday": looks.RED}
 
 
 def fans(
@@ -20,34 +22,27 @@ def fans(
     tables: Mapping[str, pd.DataFrame],
     unit: str,
     estimated: pd.DataFrame,
+    title: str = "The last months, and the forecasts",
 ) -> Figure:
     """The first model with its intervals, the others as lines, and rings on estimated cells."""
-    (name, table), *others = tables.items()
-    figure, grid = style.series_panels(actual, "The last months, and the forecasts")
-    ahead = {column: from_long(table, column) for column in table.columns[3:]}
-    lines = {other: from_long(rows, "forecast") for other, rows in others}
-    past, future = style.years(actual.index), style.years(ahead["forecast"].index)
+    name, table = next(iter(tables.items()))
+    lines = {model: from_long(rows, "forecast") for model, rows in tables.items()}
+    ends = {n: [from_long(table, f"{end}_{n}") for end in ("lower", "upper")] for n in _BANDS}
+    figure, grid = style.series_panels(actual, title, unit, actual.index.union(lines[name].index))
+    future, models = years(lines[name].index), looks.of_models(tables)
     for key, axes in grid.items():
-        axes.plot(past, actual[key], color=style.INK, lw=1.1, label="Actual")
-        axes.plot(
-            future, ahead["forecast"][key], color=style.COLOURS[0], lw=1.6, label=name, zorder=3
-        )
-        for level, colour in reversed(_BANDS.items()):
-            band = ahead[f"lower_{level}"][key], ahead[f"upper_{level}"][key]
-            text, depth = f"Its {level}% interval", 2 - level / 100
-            axes.fill_between(future, *band, color=colour, lw=0, label=text, zorder=depth)
-        for number, (other, panel) in enumerate(lines.items()):
-            # The blues belong to the fan.
-            colour = (*style.COLOURS[1:5], style.COLOURS[6])[number % 5]
-            dashes = ("-", "--", ":")[number % 3]
-            axes.plot(future, panel[key], dashes, color=colour, lw=0.8, label=other)
-        if (marked := estimated.loc[actual.index, key].to_numpy()).any():
-            values = actual[key][marked]
-            axes.plot(past[marked], values, "o", c=style.INK, mfc="white", ms=4, label="Estimate")
-        style.month_axis(axes, len(past) + len(future))
-    figure.supylabel(unit)
-    style.add_legend(figure)
-    return figure
+        axes.plot(years(actual.index), actual[key], color=looks.INK, lw=0.9, label="Actual")
+        for model, look in models.items():
+            width, depth = (1.3, 2) if model == name else (0.8, 2.1)
+            axes.plot(future, lines[model][key], lw=width, zorder=depth, label=model, **look)
+        for level, (lower, upper) in ends.items():
+            colour = looks.tint(models[name]["color"], _BANDS[level])
+            text, depth = f"{level}% interval of {name}", 2 - level / 100
+            axes.fill_between(
+                future, lower[key], upper[key], color=colour, lw=0, label=text, zorder=depth
+            )
+        ring(axes, actual[key][estimated.loc[actual.index, key].to_numpy()], "Estimate")
+    return style.finish(figure)
 
 
 def parts_of(components: pd.DataFrame, key: SeriesKey, last: pd.Period, unit: str) -> Figure:
@@ -57,44 +52,28 @@ def parts_of(components: pd.DataFrame, key: SeriesKey, last: pd.Period, unit: st
     parts = [part for part in _PARTS if part != "holiday" or rows[part].any()]
     titles = [_PARTS[part] for part in parts]
     figure, grid = style.panels(
-        titles, f"The parts of {label(key)}", height=1.5, columns=1, sharex=True
+        titles, f"The parts of {label(key)}", height=2.5, columns=1, sharex=True
     )
     for part, axes in zip(parts, grid, strict=True):
-        colour = style.COLOURS[{"level": 0, "season": 2, "holiday": 1}[part]]
-        axes.plot(style.years(months), rows[part], color=colour, lw=1.1)
-        _shade_future(axes, last, months)
-    figure.supylabel(unit)
-    style.add_legend(figure)
-    return figure
+        axes.plot(years(months), rows[part], color=_COLOURS[part], lw=0.9)
+        month_axis(axes, months)
+        shade(axes, years(months[months > last])[0], "Forecast months")
+    style.label_axes(figure, "Month", unit)
+    return style.finish(figure)
 
 
 def stacked_parts(components: pd.DataFrame, last: pd.Period, since: pd.Period, unit: str) -> Figure:
     """Every series from `since` on: the season on top of the level, and the holiday on both."""
     level, season, holiday = (from_long(components, part).loc[since:] for part in _PARTS)
-    figure, grid = style.series_panels(level, "Level, season and holiday effect, added up in turn")
-    time = style.years(level.index)
+    title = "Level, season and holiday effect, added up in turn"
+    figure, grid = style.series_panels(level, title, unit, level.index)
+    time, fill = years(level.index), looks.tint(_COLOURS["holiday"], 0.7)
     for key, axes in grid.items():
         usual = level[key] + season[key]
-        axes.plot(time, level[key], color=style.COLOURS[0], lw=1.6, label="Level", zorder=3)
-        axes.plot(time, usual, color=style.COLOURS[2], lw=0.9, label="With the season")
+        axes.plot(time, level[key], "--", color=_COLOURS["level"], lw=0.9, label="Level", zorder=3)
+        axes.plot(time, usual, color=_COLOURS["season"], lw=0.8, label="With the season")
         if holiday[key].any():
-            axes.fill_between(
-                time,
-                usual,
-                usual + holiday[key],
-                color=style.COLOURS[1],
-                alpha=0.7,
-                lw=0,
-                label="Holiday effect",
-            )
-        _shade_future(axes, last, level.index)
-    figure.supylabel(unit)
-    style.add_legend(figure)
-    return figure
-
-
-def _shade_future(axes: Axes, last: pd.Period, months: pd.PeriodIndex) -> None:
-    time = style.years(months)
-    start = time[months == last][0] + 1 / 24
-    axes.axvspan(start, time[-1], color="#efefef", lw=0, label="Forecast months", zorder=0)
-    style.month_axis(axes, len(months))
+            top = usual + holiday[key]
+            axes.fill_between(time, usual, top, color=fill, lw=0, label="Holiday effect")
+        shade(axes, time[level.index > last][0], "Forecast months")
+    return style.finish(figure)

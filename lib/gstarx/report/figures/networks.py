@@ -1,14 +1,21 @@
 """How the networks were trained and chosen."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from gstarx.report.figures import style
+from gstarx.data.panel import DEFAULT_VARIABLE
+from gstarx.report.figures import looks, style, terms, ticks
 
 _RELATIVE = "RMSE relative to no network"
+_MOST_PANELS = 10
+_RING: dict[str, Any] = {"ls": "", "marker": "o", "ms": 8, "mfc": "none", "color": looks.INK}
+
+
+def _titles(names: list[str]) -> list[str]:
+    return [name.removesuffix(f", {DEFAULT_VARIABLE}") for name in names]
 
 
 def grid(trials: pd.DataFrame) -> Figure:
@@ -23,99 +30,53 @@ def grid(trials: pd.DataFrame) -> Figure:
         key=lambda cell: (list(best["block"]).index(cell[1]), cell[0]),
     )
     title = "Validation error (solid) and training error (dashed) by hidden size"
-    names = [f"{model}, {block}" for model, block in cells]
+    title, cells = style.first(title, _MOST_PANELS, len(cells), "networks"), cells[:_MOST_PANELS]
+    names = _titles([f"{model}, {block}" for model, block in cells])
     figure, panels = style.panels(
-        names, title, height=2.0 if len(cells) > 2 else 3.0, columns=2, sharey="row"
+        names, title, height=3.2 if len(cells) > 2 else 5, columns=2, sharex=True, sharey="row"
     )
     schemes, sizes = list(best["inputs"].unique()), sorted(best["hidden"].unique())
     for axes, (model, block) in zip(panels, cells, strict=True):
         rows = best[(best["model"] == model) & (best["block"] == block)].sort_values("hidden")
         for scheme, line in rows.groupby("inputs", sort=False):
-            look = style.look(schemes.index(scheme))
-            axes.plot(
-                line["hidden"], line["validation_error"], ms=3.5, label=f"{scheme} weights", **look
-            )
-            axes.plot(line["hidden"], line["training_error"], "--", lw=1, color=look["color"])
+            look, name = looks.nth(schemes.index(scheme)), terms.weights(scheme)
+            axes.plot(line["hidden"], line["validation_error"], lw=0.9, label=name, **look)
+            axes.plot(line["hidden"], line["training_error"], ls="--", lw=0.7, mfc="white", **look)
         chosen = rows[rows["chosen"]]
-        axes.scatter(
-            chosen["hidden"],
-            chosen["validation_error"],
-            130,
-            "none",
-            edgecolors=style.INK,
-            zorder=4,
-            label="Chosen",
-        )
-        axes.set_xticks(sizes)
-    for axes in panels[-2:]:
-        axes.set_xlabel("Hidden units")
-    figure.supylabel(_RELATIVE)
-    style.add_legend(figure)
-    return figure
+        axes.plot(chosen["hidden"], chosen["validation_error"], label="Chosen", **_RING)
+        axes.set_xticks(sizes, map(str, sizes))
+        axes.margins(y=0.1)
+    style.label_axes(figure, "Hidden units", _RELATIVE)
+    return style.finish(figure)
 
 
 def learning_curves(curves: Mapping[str, pd.DataFrame]) -> Figure:
-    figure, panels = style.panels(
-        list(curves), "Learning curves: a line for each restart", height=2.3, columns=2
-    )
+    title = "Learning curves: a line for each restart"
+    figure, panels = style.panels(_titles(list(curves)), title, height=3.5, columns=2)
+    parts = {"training": (looks.SKY, "--"), "validation": (looks.RED, "-")}
     for axes, table in zip(panels, curves.values(), strict=True):
         for _, run in table.groupby("restart"):
-            for number, part in enumerate(("training", "validation")):
-                axes.plot(
-                    run["iteration"],
-                    run[f"{part}_error"],
-                    lw=0.9,
-                    color=style.COLOURS[number],
-                    label=part.capitalize(),
-                )
+            for part, (colour, dashes) in parts.items():
+                errors, name = run[f"{part}_error"], part.capitalize()
+                axes.plot(run["iteration"], errors, dashes, lw=0.8, color=colour, label=name)
         kept = table[table["kept"]]
-        axes.scatter(
-            kept["iteration"],
-            kept["validation_error"],
-            18,
-            style.INK,
-            zorder=4,
-            label="Iteration kept",
-        )
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    for axes in panels[-2:]:
-        axes.set_xlabel("Iteration")
-    figure.supylabel(_RELATIVE)
-    style.add_legend(figure)
-    return figure
+        dot: dict[str, Any] = {"color": looks.INK, "ms": 3, "label": "Iteration kept"}
+        axes.plot(kept["iteration"], kept["validation_error"], "o", **dot)
+        ticks.fix(axes.xaxis, integer=True)
+    style.label_axes(figure, "Iteration", _RELATIVE)
+    return style.finish(figure)
 
 
 def seeds(table: pd.DataFrame) -> Figure:
-    models = list(table["model"].unique())
-    figure, (axes,) = style.panels(
-        [""], "Test error one step ahead, seed by seed", height=0.6 + 0.4 * len(models)
-    )
-    rows = table["model"].map(models.index)
-    axes.scatter(table["smape"], rows, 30, style.COLOURS[0], alpha=0.55, lw=0, label="A seed")
     first = table.drop_duplicates("model")
-    axes.scatter(
-        first["smape"],
-        range(len(models)),
-        90,
-        "none",
-        edgecolors=style.INK,
-        label="The study's seed",
-    )
-    axes.scatter(
-        first["linear_smape"],
-        range(len(models)),
-        220,
-        style.COLOURS[1],
-        marker="|",
-        lw=2,
-        label="Linear model",
-    )
-    names = [f"{row.model}\n(linear: {row.linear_model})" for row in first.itertuples()]
-    axes.set(
-        yticks=range(len(models)),
-        yticklabels=names,
-        ylim=(len(models) - 0.5, -0.5),
-        xlabel="Mean sMAPE in percent",
-    )
-    style.add_legend(figure)
-    return figure
+    models, rows = list(first["model"]), range(len(first))
+    title = "Test error one step ahead, seed by seed"
+    figure, (axes,) = style.panels([""], title, height=0.8 * len(models))
+    seed: dict[str, Any] = {"color": looks.BLUE, "ms": 4, "alpha": 0.6, "mew": 0}
+    axes.plot(table["smape"], table["model"].map(models.index), "o", label="A seed", **seed)
+    axes.plot(first["smape"], rows, label="The study's seed", **_RING)
+    axes.plot(first["linear_smape"], rows, "|", c=looks.RED, ms=12, mew=1.6, label="Linear model")
+    names = [f"{row.model} (linear: {row.linear_model})" for row in first.itertuples()]
+    style.name_rows(axes, names)
+    axes.set_xlabel("Mean sMAPE in percent")
+    return style.finish(figure)

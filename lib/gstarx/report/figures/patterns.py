@@ -7,77 +7,79 @@ from matplotlib.ticker import MaxNLocator
 
 from gstarx.analysis.description import relative_to_level
 from gstarx.models.regression.regressors import MONTH_NAMES, HolidayWeeks, shift_names
-from gstarx.report.figures import style
-from gstarx.report.page.words import label
+from gstarx.report.figures import heatmaps, looks, style
 
 
 def yearly_totals(totals: pd.DataFrame, unit: str) -> Figure:
-    variables, locations = totals["variable"].unique(), list(totals["location"].unique())
+    totals, title = style.first_rows(totals, "Yearly totals")
+    variables, places = totals["variable"].unique(), looks.of_locations(totals["location"])
     # Otherwise the small locations would lie flat on the axis.
     sizes = totals.groupby(["variable", "location"])["total"].mean().groupby("variable")
     spread_out = bool((totals["total"] > 0).all() and (sizes.max() > 20 * sizes.min()).any())
-    figure, grid = style.panels(list(variables), "Yearly totals")
+    figure, grid = style.panels(list(variables), title, height=5, sharex=True)
     for axes, variable in zip(grid, variables, strict=True):
         for place, rows in totals[totals["variable"] == variable].groupby("location", sort=False):
-            axes.plot(
-                rows["year"],
-                rows["total"],
-                ms=3.5,
-                label=place,
-                **style.look(locations.index(place)),
-            )
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-        style.amount_axis(axes, logarithmic=spread_out)
-    figure.supylabel(unit + " (logarithmic scale)" * spread_out)
-    style.add_legend(figure)
-    return figure
+            axes.plot(rows["year"], rows["total"], lw=0.8, ms=3.2, label=place, **places[place])
+        axes.set_yscale("log" if spread_out else "linear")
+    first, last = totals["year"].min(), totals["year"].max()
+    rounded = MaxNLocator(7, steps=[1, 2, 5, 10], integer=True).tick_values(first, last + 1)
+    marked = [int(year) for year in rounded if first <= year <= last]
+    grid[0].set_xticks(marked, map(str, marked))
+    style.label_axes(figure, "Year", (unit or "Value") + " (logarithmic scale)" * spread_out)
+    return style.finish(figure)
 
 
 def by_calendar_month(panel: pd.DataFrame) -> Figure:
     relative, unit = relative_to_level(panel)
     means = relative.groupby(panel.index.month).mean().T
-    means = means.set_axis([label(key) for key in panel]).rename(
-        columns=lambda m: MONTH_NAMES[m - 1][:3]
+    means = means.rename(columns=lambda month: MONTH_NAMES[month - 1][:3])
+    reach = means.abs().max(axis=None) or 1.0
+    return heatmaps.by_series(
+        means,
+        f"Each month against the year around it, in {unit}",
+        heatmaps.Scale(f"Against the surrounding year, {unit}", -reach, reach),
+        "Month",
+        texts=heatmaps.written(means, "z.0f" if unit == "percent" else "z.1f"),
     )
-    title = f"Each month against the year around it, in {unit}"
-    figure, (axes,) = style.panels([""], title, height=0.28 * len(means) + 0.3)
-    reach = means.abs().max(axis=None)
-    digits = "z.0f" if unit == "percent" else "z.1f"
-    style.heatmap(axes, means, digits, cmap="RdBu_r", vmin=-reach, vmax=reach)
-    return figure
 
 
 def holiday_effects(effects: pd.DataFrame, title: str, unit: str) -> Figure:
-    """Bars of `effect` by week and location, for each variable and shift.
+    """`effect` by week and location, for each variable and shift.
 
-    A `std_error` column adds 95% intervals.
+    A `std_error` column gives 95% intervals. Without it, stems rise from zero.
     """
-    shifts, locations = sorted(effects["shift"].unique()), list(effects["location"].unique())
-    cells = [(variable, shift) for variable in effects["variable"].unique() for shift in shifts]
-    names = [f"{variable}, {shift_names(shift)[1]}" for variable, shift in cells]
-    height = 2.1 if len(cells) > len(shifts) else 3.0
-    figure, grid = style.panels(names, title, height=height, columns=len(shifts), sharey="row")
-    width, weeks = 0.8 / len(locations), sorted(effects["week"].unique())
-    for axes, (variable, shift) in zip(grid, cells, strict=True):
-        cell = effects[(effects["variable"] == variable) & (effects["shift"] == shift)]
-        for place, rows in cell.groupby("location", sort=False):
-            number = locations.index(place)
-            axes.bar(
-                rows["week"] + width * (number + 0.5) - 0.4,
-                rows["effect"],
-                width,
-                yerr=1.96 * rows["std_error"] if "std_error" in rows else None,
-                error_kw={"lw": 0.7},
-                color=style.look(number)["color"],
-                label=place,
-            )
-        axes.axhline(0, color=style.INK, lw=0.7)
-        axes.set_xticks(np.array(weeks), [f"Week {week}" for week in weeks])
+    effects, title = style.first_rows(effects, title)
+    variables, places = list(effects["variable"].unique()), looks.of_locations(effects["location"])
+    shifts = {shift: shift_names(shift)[1].capitalize() for shift in sorted(set(effects["shift"]))}
+    height = 3.4 if len(variables) > 1 else 5
+    figure, grid = style.facets(
+        variables, list(shifts.values()), title, height=height, sharex=True, sharey="row"
+    )
+    weeks, size = (
+        sorted(effects["week"].unique()),
+        np.clip(48 / len(places) / len(shifts), 2.8, 4.5),
+    )
+    offsets = dict(
+        zip(places, 0.8 * ((np.arange(len(places)) + 0.5) / len(places) - 0.5), strict=True)
+    )
+    for (variable, shift, place), rows in effects.groupby(
+        ["variable", "shift", "location"], sort=False
+    ):
+        axes, look = grid[variable, shifts[shift]], places[place]
+        at, effect = rows["week"] + offsets[place], rows["effect"]
+        reach = 1.96 * rows["std_error"] if "std_error" in rows else None
+        ends = (0, effect) if reach is None else (effect - reach, effect + reach)
+        axes.vlines(at, *ends, look["color"], lw=0.9)
+        axes.plot(at, effect, ls="", ms=size, label=place, **look)
+    for axes in grid.values():
+        axes.axhline(0, color=looks.INK, lw=0.6, zorder=1)
+        for week in weeks[1:]:
+            axes.axvline(week - 0.5, color="#cccccc", lw=0.5, zorder=0)
+        axes.set_xticks(weeks, map(str, weeks))
+        axes.set_xlim(weeks[0] - 0.5, weeks[-1] + 0.5)
         axes.grid(False, axis="x")
-        style.amount_axis(axes)
-    figure.supylabel(unit)
-    style.add_legend(figure)
-    return figure
+    style.label_axes(figure, "Week of the month in which the holiday falls", unit)
+    return style.finish(figure)
 
 
 def estimated_effects(coefficients: pd.DataFrame, holiday: HolidayWeeks) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Results of the Monte Carlo experiments. Bars and bands reach two standard errors each way."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,127 +8,101 @@ from matplotlib.figure import Figure
 
 from gstarx.analysis.experiments import AS_PRINTED, GUARDED, LINEAR, TRUTH
 from gstarx.analysis.simulation import VARProcess
-from gstarx.report.figures import style
+from gstarx.report.figures import heatmaps, looks, style
+
+
+def _titles(scenarios: Iterable[str]) -> list[str]:
+    return [f"Scenario {name}" for name in scenarios]
 
 
 def covariances(matrices: Mapping[str, np.ndarray]) -> Figure:
-    figure, grid = style.panels(
-        [f"Scenario {name}" for name in matrices],
-        "Error covariances (V: variable, L: location)",
-        height=2.9,
-    )
     names = [f"V{variable} L{place}" for variable in (1, 2) for place in (1, 2, 3)]
-    for axes, matrix in zip(grid, matrices.values(), strict=True):
-        style.heatmap(
-            axes, pd.DataFrame(matrix, names, names), ".2f", cmap="RdBu_r", vmin=-1, vmax=1
-        )
-    return figure
+    tables = (pd.DataFrame(matrix, names, names) for matrix in matrices.values())
+    return heatmaps.matrices(
+        dict(zip(_titles(matrices), tables, strict=True)),
+        "Error covariances (V: variable, L: location)",
+        heatmaps.Scale("Covariance", -1, 1),
+    )
 
 
 def lag_plots(processes: Mapping[str, VARProcess], seed: int) -> Figure:
-    figure, grid = style.panels(
-        [f"Scenario {name}" for name in processes], "A series against its own last value"
-    )
+    title = "A series against its own last value"
+    figure, grid = style.panels(_titles(processes), title, height=5.5)
     for axes, process in zip(grid, processes.values(), strict=True):
         series = process.simulate(1000, seed=seed).iloc[:, 0]
-        axes.scatter(series.shift(), series, 6, style.COLOURS[0], alpha=0.5, lw=0)
-        axes.set(xlabel="Last month", ylabel="This month")
-    return figure
+        axes.plot(series.shift(), series, "o", color=looks.BLUE, ms=2, alpha=0.5, mew=0)
+    style.label_axes(figure, "Last month", "This month")
+    return style.finish(figure)
 
 
 def by_size(table: pd.DataFrame) -> Figure:
     scenarios = list(table["scenario"].unique())
     title = "Networks without safeguards: out of sample (solid) and in sample (dashed)"
-    figure, grid = style.panels(
-        [f"Scenario {name}" for name in scenarios], title, height=2.7, columns=2
-    )
+    figure, grid = style.panels(_titles(scenarios), title, height=4.2, columns=2, sharex=True)
     for axes, scenario in zip(grid, scenarios, strict=True):
         rows = table[table["scenario"] == scenario]
-        for number, (model, line) in enumerate(
-            rows[rows["training"] == AS_PRINTED].groupby("model")
-        ):
-            look, sizes = style.look(number), line["hidden"].astype(int)
-            axes.errorbar(
-                sizes,
-                line["out_of_sample"],
-                2 * line["out_of_sample_se"],
-                ms=3.5,
-                elinewidth=0.7,
-                label=model,
-                **look,
-            )
-            axes.errorbar(
-                sizes,
-                line["in_sample"],
-                2 * line["in_sample_se"],
-                ls="--",
-                lw=1,
-                elinewidth=0.7,
-                color=look["color"],
-            )
-            axes.set(xticks=sizes, xlabel="Hidden units")
-        for how, colour, dashes in ((LINEAR, style.COLOURS[2], "-"), (TRUTH, style.INK, ":")):
+        networks = rows[rows["training"] == AS_PRINTED].groupby("model")
+        for number, (model, line) in enumerate(networks):
+            look, sizes = looks.nth(number), line["hidden"].astype(int)
+            for sample, more in (
+                ("out_of_sample", {"label": model}),
+                ("in_sample", {"ls": "--", "mfc": "white"}),
+            ):
+                reach = 2 * line[f"{sample}_se"]
+                axes.errorbar(sizes, line[sample], reach, lw=0.9, elinewidth=0.6, **look | more)
+            axes.set_xticks(sizes, map(str, sizes))
+        for how, colour, dashes in ((LINEAR, looks.GREEN, "-."), (TRUTH, looks.INK, ":")):
             row = rows[rows["training"] == how].iloc[0]
-            axes.axhline(
-                row["out_of_sample"],
-                color=colour,
-                ls=dashes,
-                lw=1.2,
-                label=f"{row['model']}, out of sample",
-            )
-    figure.supylabel("Mean RMSE")
-    style.add_legend(figure)
-    return figure
+            name = f"{row['model']}, out of sample"
+            axes.axhline(row["out_of_sample"], color=colour, ls=dashes, label=name)
+    style.label_axes(figure, "Hidden units", "Mean RMSE")
+    return style.finish(figure)
 
 
 def against_linear(table: pd.DataFrame) -> Figure:
     scenarios = list(table["scenario"].unique())
     title = "RMSE out of sample, less that of MGSTAR: left of the line is better"
-    figure, grid = style.panels(
-        [f"Scenario {name}" for name in scenarios], title, height=1.9, columns=2, sharey=True
-    )
-    colours = {TRUTH: style.INK, GUARDED: style.COLOURS[0], AS_PRINTED: style.COLOURS[1]}
+    figure, grid = style.panels(_titles(scenarios), title, height=2.8, columns=2, sharey=True)
+    kinds = {TRUTH: looks.nth(-1), GUARDED: looks.nth(0), AS_PRINTED: looks.nth(1)}
     for axes, scenario in zip(grid, scenarios, strict=True):
-        axes.axvline(0, color=style.COLOURS[2], lw=1.2)
-        for how, colour in colours.items():
+        axes.axvline(0, color=looks.INK, lw=0.6)
+        names: list[str] = []
+        for how, look in kinds.items():
             rows = table[(table["scenario"] == scenario) & (table["training"] == how)]
-            names = rows["model"] + ("" if how == TRUTH else f", {how}")
-            axes.errorbar(
-                rows["out_of_sample_excess"],
-                names,
-                xerr=2 * rows["out_of_sample_excess_se"],
-                fmt="o",
-                ms=4,
-                color=colour,
-            )
-        axes.margins(y=0.12)
-    grid[0].invert_yaxis()
-    return figure
+            at, reach = len(names) + np.arange(len(rows)), 2 * rows["out_of_sample_excess_se"]
+            axes.errorbar(rows["out_of_sample_excess"], at, xerr=reach, ls="", **look)
+            names += list(rows["model"] + ("" if how == TRUTH else f", {how}"))
+        style.name_rows(axes, names)
+    figure.supxlabel("Difference in RMSE")
+    return style.finish(figure)
 
 
 def estimators(table: pd.DataFrame) -> Figure:
     measures = {"bias": "Bias", "rmse": "RMSE", "coverage": "Coverage in percent"}
-    cells = [(terms, measure) for terms in table["terms"].unique() for measure in measures]
-    names = [f"{measures[measure]}, {terms}" for terms, measure in cells]
+    kinds = {
+        "own": "Coefficients of the own lag",
+        "neighbours": "Coefficients of the neighbours' lag",
+    }
+    title = "The estimators on true GSTAR data"
     figure, grid = style.panels(
-        names, "The estimators on true GSTAR data", height=2.4, sharey="col"
+        [kind for _ in measures for kind in kinds.values()],
+        title,
+        height=3.2,
+        columns=len(kinds),
+        sharex=True,
+        sharey="row",
     )
     lengths = sorted(table["months"].unique())
-    for axes, (terms, measure) in zip(grid, cells, strict=True):
-        for number, (method, rows) in enumerate(
-            table[table["terms"] == terms].groupby("method", sort=False)
-        ):
+    cells = [(measure, terms) for measure in measures for terms in kinds]
+    for position, (axes, (measure, terms)) in enumerate(zip(grid, cells, strict=True)):
+        methods = table[table["terms"] == terms].groupby("method", sort=False)
+        for number, (method, rows) in enumerate(methods):
             places = rows["months"].map(lengths.index) + 0.08 * (number - 1)
-            axes.errorbar(
-                places,
-                rows[measure],
-                2 * rows[f"{measure}_se"],
-                ms=3.5,
-                lw=1,
-                label=method.upper(),
-                **style.look(number),
-            )
-        axes.axhline(95 if measure == "coverage" else 0, color=style.INK, lw=0.8)
-        axes.set(xticks=range(len(lengths)), xticklabels=lengths, xlabel="Months")
-    style.add_legend(figure)
-    return figure
+            reach, look = 2 * rows[f"{measure}_se"], looks.nth(number)
+            axes.errorbar(places, rows[measure], reach, lw=0.8, label=method.upper(), **look)
+        axes.axhline(95 if measure == "coverage" else 0, color=looks.INK, lw=0.6)
+        axes.set_xticks(range(len(lengths)), map(str, lengths))
+        axes.set_title(kinds[terms] * (position < len(kinds)))
+        axes.set_ylabel(measures[measure] * (position % len(kinds) == 0))
+    figure.supxlabel("Length of the series in months")
+    return style.finish(figure)

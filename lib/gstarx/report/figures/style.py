@@ -1,152 +1,197 @@
-"""One look for all figures, and the grids that they share."""
+"""One style for all figures, at their printed size, and the grids that they share.
+
+A drawing function gets a figure from `panels`, `facets` or `series_panels`, and returns
+`finish(figure)`. Heights are those of one panel, in centimetres.
+"""
 
 import math
-from collections.abc import Hashable, Sequence
+import re
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import matplotlib as mpl
-import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import PlaceHolderLayoutEngine
 
-from gstarx.data.panel import locations_of, variables_of
+from gstarx.data.panel import DEFAULT_VARIABLE, locations_of, variables_of
+from gstarx.report.figures import lettering, ticks
+from gstarx.report.figures.layout import PrintFigure
+from gstarx.report.figures.looks import INK, MOST_LOCATIONS
 from gstarx.report.page.words import label
 
-WIDTH = 11.0
-INK, GREY = "#222222", "#9a9a9a"
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666")
-_MARKERS = "osD^vPX"
-_MOST_VARIABLES, _MOST_ROWS = 4, 7
+CM = 72 / 2.54
+# In points: the text block of an A4 page, less some lines for the caption.
+WIDTH, MOST_HEIGHT = 16 * CM, 22 * CM
+_MOST_VARIABLES = 4
+_UNLABELLED = re.compile(r"(_(child|container)\d+|_nolegend_)?")
+_STYLE: dict[Any, Any] = {
+    "font.family": lettering.FONT,
+    **dict.fromkeys(["font.size", "xtick.labelsize", "ytick.labelsize"], lettering.SMALL),
+    **dict.fromkeys(["axes.titlesize", "axes.labelsize", "figure.labelsize"], 8),
+    **dict.fromkeys(["legend.fontsize", "legend.title_fontsize"], 7.5),
+    **dict.fromkeys(["text.color", "axes.labelcolor", "xtick.color", "ytick.color"], INK),
+    **dict.fromkeys(["axes.linewidth", "xtick.major.width", "ytick.major.width"], 0.5),
+    **dict.fromkeys(["xtick.major.size", "ytick.major.size"], 2.2),
+    **dict.fromkeys(["xtick.major.pad", "ytick.major.pad"], 2),
+    **dict.fromkeys(["axes.spines.top", "axes.spines.right", "legend.frameon"], False),
+    **dict.fromkeys(["axes.grid", "axes.axisbelow"], True),
+    **{"figure.titlesize": 9, "figure.titleweight": "bold", "axes.titlepad": 4, "axes.titley": 1},
+    **{"axes.edgecolor": "#555555", "grid.color": "#e9e9e9", "grid.linewidth": 0.4},
+    **{"lines.linewidth": 1, "lines.markersize": 3.5, "lines.markeredgewidth": 0.9},
+    **{"legend.handletextpad": 0.5, "legend.columnspacing": 1.2},
+    **{"hatch.linewidth": 0.6, "ytick.alignment": "center"},
+    # A name with two dollar signs is not mathematics.
+    "text.parse_math": False,
+    # Letters then have the same widths at every resolution.
+    "text.hinting": "no_hinting",
+    # TrueType, since publishers refuse the default, Type 3.
+    "pdf.fonttype": 42,
+}
 
 
 def use_style() -> None:
-    sns.set_theme("paper", "whitegrid", list(COLOURS), "DejaVu Sans", font_scale=1.05)
-    mpl.rcParams.update(
-        {
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.formatter.useoffset": False,
-            "grid.color": "#e8e8e8",
-            "legend.frameon": False,
-            "figure.titlesize": 12,
-            "figure.titleweight": "bold",
-            "figure.labelsize": 10,
-            "figure.constrained_layout.w_pad": 0.08,
-            "figure.constrained_layout.h_pad": 0.05,
-            # A name with two dollar signs is not mathematics.
-            "text.parse_math": False,
-        }
-    )
+    """Call this before figures are drawn, and before stored ones are saved."""
+    mpl.rcParams.update(_STYLE)
 
 
-def look(number: int) -> dict[str, Any]:
-    """The colour and the marker of the n-th line."""
-    return {
-        "color": COLOURS[number % len(COLOURS)],
-        "marker": _MARKERS[(number + number // len(COLOURS)) % len(_MARKERS)],
-    }
+def blank(title: str, height: float) -> PrintFigure:
+    idle = PlaceHolderLayoutEngine(adjust_compatible=True, colorbar_gridspec=True)
+    figure = PrintFigure(figsize=(WIDTH / 72, MOST_HEIGHT / 72), layout=idle)
+    figure.panel_height = height * CM
+    figure.suptitle(title)
+    return figure
 
 
 def panels(
-    titles: Sequence[object], title: str, *, height: float = 3.0, columns: int = 3, **shared: Any
-) -> tuple[Figure, list[Axes]]:
-    """A titled figure with one titled axes for each of `titles`; None leaves a gap."""
-    columns = min(columns, len(titles))
-    rows = math.ceil(len(titles) / columns)
-    width = WIDTH if columns > 1 else 0.7 * WIDTH
-    figure = Figure(figsize=(width, rows * height + 0.9), layout="constrained")
-    figure.suptitle(title, wrap=True)
-    grid = figure.subplots(rows, columns, squeeze=False, **shared).ravel()
-    for position, axes in enumerate(grid):
-        if position < len(titles) and titles[position] is not None:
-            axes.set_title(str(titles[position]))
-        else:
-            axes.remove()
-    return figure, list(grid[: len(titles)])
+    titles: Sequence[object], title: str, *, height: float = 4.5, columns: int = 3, **grid: Any
+) -> tuple[PrintFigure, list[Axes]]:
+    """A titled figure with one titled axes for each of `titles`. Four make a square."""
+    columns = min(columns, len(titles), 2 if (len(titles), columns) == (4, 3) else columns)
+    figure = blank(title, height)
+    cells = figure.subplots(
+        math.ceil(len(titles) / columns), columns, squeeze=False, **grid
+    ).ravel()
+    for axes, text in zip(cells, titles, strict=False):
+        axes.set_title(heading(text))
+    for position in range(len(titles), len(cells)):
+        cells[position].remove()
+        cells[position - columns].tick_params(labelbottom=True)
+    return figure, list(cells[: len(titles)])
 
 
-def first_series(panel: pd.DataFrame, title: str) -> tuple[pd.DataFrame, str]:
-    """As many series as one figure can hold, and a title that says if others are left out."""
-    variables = variables_of(panel)[:_MOST_VARIABLES]
-    rows = _MOST_ROWS * (2 if len(variables) == 1 else 1)
-    places = list(panel[variables].columns.unique("location"))[:rows]
-    shown = panel.loc[:, [variable in variables and place in places for variable, place in panel]]
-    if shown.shape[1] < panel.shape[1]:
-        title += f" (the first {shown.shape[1]} of {panel.shape[1]} series)"
-    return shown, title
+def facets(
+    rows: Sequence[Any], columns: Sequence[Any], title: str, *, height: float, **grid: Any
+) -> tuple[PrintFigure, dict[Any, Axes]]:
+    """An axes for each (row, column). Their names stand once, at the right and on top."""
+    figure = blank(title, height)
+    cells = figure.subplots(len(rows), len(columns), squeeze=False, **grid)
+    for axes, column in zip(cells[0], columns, strict=True):
+        axes.set_title(heading(column))
+    for axes, row in zip(cells[:, -1], rows, strict=True):
+        axes.yaxis.set_label_position("right")
+        axes.set_ylabel(heading(row), rotation=270, va="bottom")
+    keys = [(row, column) for row in rows for column in columns]
+    return figure, dict(zip(keys, cells.ravel(), strict=True))
 
 
-def series_panels(panel: pd.DataFrame, title: str) -> tuple[Figure, dict[Hashable, Axes]]:
-    """An axes for each series: locations down and variables across, or two across for one."""
-    panel, title = first_series(panel, title)
-    variables = variables_of(panel)
-    keys = [(variable, place) for place in locations_of(panel) for variable in variables]
-    names = [label(key) if key in panel.columns else None for key in keys]
-    several = len(variables) > 1
-    columns, height = (len(variables), 1.65) if several else (2, 2.3)
-    figure, grid = panels(names, title, height=height, columns=columns)
-    return figure, {key: axes for key, axes in zip(keys, grid, strict=True) if key in panel.columns}
+def heading(name: object) -> str:
+    """A name, unless it is the one that stands in for a variable without a name."""
+    return "" if name == DEFAULT_VARIABLE else str(name)
 
 
-def add_legend(figure: Figure) -> None:
-    """One legend below all axes."""
+def first(title: str, shown: int, total: int, things: str = "series") -> str:
+    """A title that says so if something is left out."""
+    return f"{title} (the first {shown} of {total} {things})" if shown < total else title
+
+
+def first_rows(
+    table: pd.DataFrame, title: str, locations: int = MOST_LOCATIONS
+) -> tuple[pd.DataFrame, str]:
+    """The rows of as many series as one figure can hold, and a title to match."""
+    rows = table[table["variable"].isin(table["variable"].unique()[:_MOST_VARIABLES])]
+    rows = rows[rows["location"].isin(rows["location"].unique()[:locations])]
+    shown, total = (len(part.drop_duplicates(["variable", "location"])) for part in (rows, table))
+    return rows, first(title, shown, total)
+
+
+def first_series(
+    panel: pd.DataFrame, title: str, locations: int = MOST_LOCATIONS
+) -> tuple[pd.DataFrame, str]:
+    """`first_rows` for a panel."""
+    keys = panel.columns.to_frame(index=False, name=["variable", "location"])
+    keys, title = first_rows(keys, title, locations)
+    return panel.iloc[:, keys.index], title
+
+
+def series_panels(
+    panel: pd.DataFrame, title: str, unit: str, months: pd.PeriodIndex
+) -> tuple[PrintFigure, dict[Hashable, Axes]]:
+    """An axes over `months` for each series: locations down and variables across, or two across."""
+    several = len(variables_of(panel)) > 1
+    panel, title = first_series(panel, title, MOST_LOCATIONS if several else 2 * MOST_LOCATIONS)
+    if several:
+        places, variables = locations_of(panel), variables_of(panel)
+        figure, cells = facets(places, variables, title, height=3.1 if len(places) > 2 else 4)
+        grid = {(variable, place): axes for (place, variable), axes in cells.items()}
+    else:
+        height, names = 5.5 if panel.shape[1] < 3 else 4.2, [label(key) for key in panel]
+        figure, row = panels(names, title, height=height, columns=2)
+        grid = dict(zip(panel.columns, row, strict=True))
+    for key in set(grid) - set(panel.columns):
+        grid[key].set(xticks=[], yticks=[], frame_on=False)
+    grid = {key: axes for key, axes in grid.items() if key in panel.columns}
+    lowest = {axes.get_position().x0: axes for axes in grid.values()}.values()
+    for axes in grid.values():
+        ticks.month_axis(axes, months)
+        axes.tick_params(labelbottom=axes in lowest)
+    label_axes(figure, "Month", unit)
+    return figure, grid
+
+
+def label_axes(figure: Figure, across: str, up: str) -> None:
+    """One pair of labels for all panels. A study need not have a unit."""
+    figure.supxlabel(across)
+    figure.supylabel(up or "Value")
+
+
+def name_rows(axes: Axes, names: Sequence[str]) -> None:
+    """Rows 0, 1, … from the top."""
+    axes.set_yticks(range(len(names)), names)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+
+
+def finish(figure: PrintFigure, keys: Mapping[str, Any] | None = None, about: str = "") -> Figure:
+    """Fix the ticks and the height, and add one legend: what has a label, and further `keys`."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
-        handles, names = axes.get_legend_handles_labels()
-        entries |= dict(zip(names, handles, strict=True))
-    if entries:
-        # A character takes about 0.08 inches, and the key beside each name 0.6.
-        fitting = max(int(figure.get_figwidth() / (0.08 * max(map(len, entries)) + 0.6)), 1)
-        figure.legend(
-            entries.values(), entries, loc="outside lower center", ncols=min(len(entries), fitting)
-        )
+        ticks.fix(axes.xaxis)
+        ticks.fix(axes.yaxis)
+        # matplotlib's own search would skip a name that starts with an underscore.
+        for artist in (*axes.lines, *axes.containers, *axes.collections, *axes.patches):
+            if not _UNLABELLED.fullmatch(name := str(artist.get_label() or "")):
+                entries.setdefault(name, artist)
+    if entries := entries | dict(keys or {}):
+        _add_legend(figure, entries, about)
+    with figure.arranged() as roomiest:
+        rows = len({axes.get_position().y0 for axes in figure.axes})
+    figure.set_figheight((MOST_HEIGHT - rows * max(roomiest - figure.panel_height, 0)) / 72)
+    return figure
 
 
-def years(months: pd.PeriodIndex) -> np.ndarray:
-    """Months as fractions of years, which draw much faster than dates."""
-    return 1970 + months.asi8 / 12
-
-
-def month_axis(axes: Axes, months: int) -> None:
-    step = next((s for s in (1, 3, 6, 12, 24, 36, 48, 60, 120) if months / s <= 5), 240)
-    axes.xaxis.set_major_locator(mpl.ticker.MultipleLocator(step / 12))
-    pattern = "%Y" if step >= 12 else "%Y-%m"
-    axes.xaxis.set_major_formatter(
-        lambda x, _: pd.Period(ordinal=round(12 * (x - 1970)), freq="M").strftime(pattern)
-    )
-    amount_axis(axes)
-
-
-def amount_axis(axes: Axes, *, logarithmic: bool = False) -> None:
-    if logarithmic:
-        axes.set_yscale("log")
-        axes.yaxis.set_minor_locator(mpl.ticker.NullLocator())
-        axes.yaxis.set_major_locator(mpl.ticker.LogLocator(subs=(1, 3)))
-    else:
-        axes.yaxis.set_major_locator(mpl.ticker.MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
-    axes.yaxis.set_major_formatter(lambda y, _: f"{y:z,.10g}".replace("-", "−"))
-
-
-def heatmap(axes: Axes, table: pd.DataFrame, number_format: str | None, **options: Any) -> None:
-    sns.heatmap(
-        table,
-        ax=axes,
-        annot=options.pop("annot", number_format is not None),
-        fmt=number_format or "",
-        annot_kws={"size": 8.5},
-        xticklabels=options.pop("xticklabels", True),
-        yticklabels=True,
-        linewidths=0.5,
-        **{"cbar": False, **options},
-    )
-    axes.set(xlabel="", ylabel="")
-    axes.grid(False)
-    axes.tick_params(axis="y", rotation=0)
-
-
-def slant_labels(axes: Axes) -> None:
-    for text in axes.get_xticklabels():
-        text.set(rotation=35, horizontalalignment="right", rotation_mode="anchor")
+def _add_legend(figure: Figure, entries: Mapping[str, Any], about: str) -> None:
+    # The swatches of a colour key need less room than the dashes of a line.
+    handle = 1.5 if about else 2.6
+    widths = [
+        7.5 * (handle + 1.7) + lettering.SLACK * lettering.width(name, 7.5) for name in entries
+    ]
+    for rows in range(1, len(widths) + 1):
+        columns = [max(widths[start : start + rows]) for start in range(0, len(widths), rows)]
+        if sum(columns) <= WIDTH:
+            break
+    place: dict[str, Any] = {"loc": "lower center", "borderaxespad": 0.3, "borderpad": 0.1}
+    place |= {"title": about, "handlelength": handle}
+    legend = figure.legend(entries.values(), ["key"] * len(entries), ncols=len(columns), **place)
+    for text, name in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(name)

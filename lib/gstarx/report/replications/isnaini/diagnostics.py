@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from gstarx.analysis.multivariate import squared_distances
-from gstarx.report.figures import style
+from gstarx.report.figures import looks, style
 from gstarx.report.page.words import between, joined, share
 from gstarx.report.replications.isnaini import printed
 from gstarx.report.replications.page import Replication
@@ -62,16 +62,17 @@ def distances(page: Replication, residuals: _Residuals, checks: pd.DataFrame) ->
 
 
 def quantile_plot(residuals: _Residuals) -> Figure:
-    figure, (axes,) = style.panels([""], "Squared Mahalanobis distances of the residuals")
+    figure, (axes,) = style.panels([""], "Squared Mahalanobis distances of the residuals", height=7)
     for number, (name, panel) in enumerate(residuals.items()):
         months, size = panel.shape
         expected = stats.chi2.ppf((np.arange(months) + 0.5) / months, size)
         observed = np.sort(squared_distances(panel))
-        axes.plot(expected, observed, ls="", mfc="none", ms=4, label=name, **style.look(number))
-    axes.axline((0, 0), slope=1, color=style.GREY, lw=1)
+        method, scheme = name.split("_")
+        text = f"{method.upper()}, {scheme} weights"
+        axes.plot(expected, observed, ls="", mfc="none", ms=4, label=text, **looks.nth(number))
+    axes.axline((0, 0), slope=1, color=looks.INK, lw=0.6)
     axes.set(xlabel="Expected for normal errors", ylabel="Observed")
-    style.add_legend(figure)
-    return figure
+    return style.finish(figure)
 
 
 def dependence(whiteness: pd.DataFrame, need: pd.DataFrame) -> list[str]:

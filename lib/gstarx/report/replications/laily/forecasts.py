@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gstarx.data.panel import LEVELS, from_long, to_long
-from gstarx.report.figures import style
+from gstarx.report.figures import looks, style, ticks
+from gstarx.report.figures.series import ACTUAL
 from gstarx.report.page.words import between, joined, label
 from gstarx.report.replications.laily.common import (
     SERIES,
@@ -97,19 +98,19 @@ def record(page: Replication, values: pd.DataFrame) -> None:
 
 def figure(values: pd.DataFrame, studies: Studies, variable: str, location: str) -> Figure:
     title = f"The forecasts of Lampiran 7 for {label((variable, location))}"
-    drawing, grid = style.panels([flow.capitalize() for flow in studies], title, height=3.0)
+    drawing, grid = style.panels([flow.capitalize() for flow in studies], title, height=5)
+    lines: dict[str, dict[str, Any]] = {
+        "published": {"label": "Printed", "ls": "", "marker": "o", "mfc": "none", "c": looks.INK},
+        "reproduced": {"label": "Recomputed, D2 at 1", "c": looks.RED},
+        "as_defined": {"label": "Recomputed, D2 at 0", "c": looks.BLUE, "ls": "--"},
+    }
     for axes, (flow, study) in zip(grid, studies.items(), strict=True):
         observed = study.panel[variable, location].iloc[-42:]
-        axes.plot(style.years(observed.index), observed, color=style.INK, lw=1, label="Observed")
-        lines: dict[str, dict[str, Any]] = {
-            "published": {"label": "Printed", "ls": "", "marker": "o", "ms": 4, "mfc": "none"},
-            "reproduced": {"label": "Recomputed, D2 at 1", "lw": 1.1},
-            "as_defined": {"label": "Recomputed, D2 at 0", "lw": 1.1, "ls": "--"},
-        }
-        for colour, (column, look) in zip(style.COLOURS, lines.items(), strict=False):
+        axes.plot(ticks.years(observed.index), observed, lw=1.8, **ACTUAL)
+        for column, look in lines.items():
             path = from_long(values[values["flow"] == flow], column)[variable, location]
-            axes.plot(style.years(path.index), path, color=colour, **look)
-        style.month_axis(axes, len(observed) + len(path))
-        axes.set(ylabel=study.unit, ylim=(0, None))
-    style.add_legend(drawing)
-    return drawing
+            axes.plot(ticks.years(path.index), path, lw=0.9, **look)
+        ticks.month_axis(axes, observed.index.union(path.index))
+        axes.set_ylim(bottom=0)
+    style.label_axes(drawing, "Month", study.unit)
+    return style.finish(drawing)

@@ -4,6 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gstarx.report.figures import style
+from gstarx.report.figures.scores import ROW, dumbbells
 from gstarx.report.page.tables import crossed
 from gstarx.report.page.words import between, share
 from gstarx.report.replications.laily.candidates import (
@@ -96,21 +97,14 @@ def both_effects(steps: pd.DataFrame) -> str:
 
 def figure(rules: pd.DataFrame) -> Figure:
     means = rules.groupby(["chosen_on", "protocol"]).mean().T
-    titles = ["One step ahead", "Many steps ahead"]
+    titles, height = ["One step ahead", "Many steps ahead"], ROW * len(means)
     title = "The eight models on equal terms"
-    drawing, grid = style.panels(titles, title, height=2.9, sharex=True, sharey=True)
+    drawing, grid = style.panels(titles, title, height=height, sharex=True, sharey=True)
     for axes, protocol in zip(grid, (ONE_STEP, MULTI_STEP), strict=True):
-        pair = means.xs(protocol, axis=1, level="protocol")
-        axes.hlines(pair.index, pair[TEST], pair[TRAINING], style.GREY, lw=1)
-        for position, months in enumerate((TRAINING, TEST)):
-            look = {"ls": "", "ms": 8 - 3.5 * position, **style.look(position)}
-            axes.plot(
-                pair[months], pair.index, label=f"Weights and size chosen on the {months}", **look
-            )
-        axes.set_xlabel("Mean test sMAPE in percent")
-    grid[0].invert_yaxis()
-    style.add_legend(drawing)
-    return drawing
+        pair = means.xs(protocol, axis=1, level="protocol")[[TRAINING, TEST]]
+        dumbbells(axes, pair.add_prefix("Weights and size chosen on the "))
+    drawing.supxlabel("Mean test sMAPE in percent")
+    return style.finish(drawing)
 
 
 def lessons(rows: pd.DataFrame, rules: pd.DataFrame, chapters: pd.DataFrame) -> list[str]:

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gstarx.report.figures import forecasts, style
+from gstarx.report.figures import forecasts, heatmaps, looks, style
 from gstarx.report.page.tables import crossed
 from gstarx.report.replications.putri.fitting import MODELS
 from gstarx.report.replications.putri.series import UNIT, Panels, pasted_cells
@@ -20,29 +20,28 @@ def totals_of(panels: Panels) -> pd.DataFrame:
 def printed_against_ours(cells: pd.DataFrame) -> Figure:
     rows = cells[(cells["sample"] == "test") & (cells["metric"] == "smape")]
     title = "Test sMAPE of each series in percent, printed and reproduced"
-    figure, grid = style.panels(MODELS, title, height=3.2, sharex=True, sharey=True)
+    figure, grid = style.panels(MODELS, title, height=4.6, sharex=True, sharey=True)
     for model, axes in zip(MODELS, grid, strict=True):
-        axes.plot([10, 200], [10, 200], color=style.GREY, lw=0.8, label="Equal scores")
+        axes.plot([10, 200], [10, 200], color=looks.GREY, lw=0.7, label="Equal scores")
         for number, (flow, part) in enumerate(rows[rows["model"] == model].groupby("flow")):
-            look = {"ls": "", "ms": 4, "alpha": 0.8, **style.look(number)}
+            look = looks.nth(number) | {"ls": "", "mfc": "none" if number else None}
             axes.plot(part["published"], part["reproduced"], label=flow.capitalize(), **look)
-        axes.set(xscale="log", yscale="log", xlabel="Printed")
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_ticks(ticks := [10, 20, 50, 100, 200], map(str, ticks))
-            axis.set_ticks([], minor=True)
-    grid[0].set_ylabel("Reproduced")
-    style.add_legend(figure)
-    return figure
+        axes.set(xscale="log", yscale="log")
+    style.label_axes(figure, "Printed sMAPE in percent", "Reproduced sMAPE in percent")
+    return style.finish(figure)
 
 
 def by_note(scores: pd.DataFrame) -> Figure:
     flows, order = scores["flow"].unique(), scores.groupby("model")["smape"].mean().sort_values()
     title = "Mean test sMAPE in percent, by note, with every choice made on training data"
-    figure, grid = style.panels([f.capitalize() for f in flows], title, height=2.6, sharey=True)
+    names, scale = [flow.capitalize() for flow in flows], heatmaps.Scale("sMAPE", 10, 130)
+    figure, grid = style.panels(names, title, height=0.55 * len(order), sharey=True)
     for flow, axes in zip(flows, grid, strict=True):
         table = crossed(scores[scores["flow"] == flow], "model", "variable", "smape")
-        style.heatmap(axes, table.loc[order.index], ".0f", cmap="Oranges", vmin=10, vmax=130)
-    return figure
+        table = table.loc[order.index].rename(columns={"total": "Total"})
+        heatmaps.draw(axes, table, scale, heatmaps.written(table, ".0f"))
+    figure.supxlabel("Banknote")
+    return style.finish(figure)
 
 
 def future_totals(repaired: Panels, table: pd.DataFrame) -> Figure:

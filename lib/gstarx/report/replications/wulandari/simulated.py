@@ -10,10 +10,16 @@ from scipy import stats
 
 import gstarx as gx
 from gstarx.models.base import join_tables
-from gstarx.report.figures import style
+from gstarx.report.figures import looks, style
 from gstarx.report.page.words import between, joined
 
 _BURN_IN = 60
+_TERMS = {
+    "intercept": "Intercept",
+    "ar1": "AR(1)",
+    "seasonal_ar1": "Seasonal AR(1)",
+    "dispersion": "Dispersion",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,23 +83,22 @@ def recovery(table: pd.DataFrame) -> pd.DataFrame:
 def figure(panel: pd.DataFrame, table: pd.DataFrame, title: str) -> Figure:
     """The first series, then every estimate of each parameter."""
     terms, names = list(table["term"].unique()), list(table["estimator"].unique())
-    result = Figure(figsize=(style.WIDTH, 4.8), layout="constrained")
-    result.suptitle(title)
+    result = style.blank(title, height=3.6)
     grid = result.subplot_mosaic([["series"] * len(terms), terms], height_ratios=[2, 3])
     first = grid["series"]
-    first.bar(np.arange(1, len(panel) + 1), panel.iloc[:, 0], color=style.GREY, lw=0)
-    first.set(title=f"The first of {panel.shape[1]} series", xlabel="month", ylabel="count")
-    style.amount_axis(first)
+    first.vlines(np.arange(1, len(panel) + 1), 0, panel.iloc[:, 0], looks.INK, lw=0.7)
+    first.set(title=f"The first of {panel.shape[1]} series", xlabel="Month", ylabel="Count")
+    first.set(xlim=(0, len(panel) + 1), ylim=(0, None))
     for term in terms:
         axes, rows = grid[term], table[table["term"] == term]
-        axes.axhline(rows["truth"].iloc[0], color=style.INK, lw=1, label="True value")
+        axes.axhline(rows["truth"].iloc[0], color=looks.INK, lw=0.8, label="True value")
         for place, name in enumerate(names):
             values = rows["estimate"][rows["estimator"] == name]
             spread = place + np.linspace(-0.25, 0.25, len(values))
-            axes.plot(spread, values, ls="", ms=2.5, label=name, **style.look(place))
-        axes.set(title=term, xticks=[], xlim=(-0.5, len(names) - 0.5))
-    style.add_legend(result)
-    return result
+            axes.plot(spread, values, ls="", ms=2.8, mew=0, label=name, **looks.nth(place))
+        axes.set(title=_TERMS[term], xticks=[], xlim=(-0.5, len(names) - 0.5))
+    grid[terms[0]].set_ylabel("Estimated value")
+    return style.finish(result)
 
 
 def recovered(panel: pd.DataFrame, summary: pd.DataFrame, right: str, start: str) -> str:

@@ -11,8 +11,8 @@ import gstarx as gx
 from gstarx.models.arima.arimax import ARIMAXFit
 from gstarx.models.base import join_tables
 from gstarx.models.counts.results import GSARIMAFit
-from gstarx.report.figures import style
 from gstarx.report.figures.forecasts import fans
+from gstarx.report.figures.series import against_actual
 from gstarx.report.page.tables import crossed
 from gstarx.report.page.words import between, counted, joined, share
 
@@ -48,18 +48,10 @@ def moved(start: gx.Fit, robust: GSARIMAFit) -> str:
 
 
 def weights_figure(fit: GSARIMAFit) -> Figure:
-    figure, grid = style.series_panels(fit.train, "GSARIMA with Huber weights, one month ahead")
-    time, later = style.years(fit.train.index), style.years(fit.fitted.index)
-    for key, axes in grid.items():
-        axes.plot(time, fit.train[key], color=style.INK, lw=1.1, label="Actual")
-        axes.plot(later, fit.fitted[key], color=style.COLOURS[0], lw=1.1, label="Fitted mean")
-        low = (fit.huber_weights[key] < _LOW_WEIGHT).to_numpy()
-        values, text = fit.train[key].iloc[-len(later) :][low], f"Weight under {_LOW_WEIGHT}"
-        axes.plot(later[low], values, "o", color=style.COLOURS[1], ms=5, label=text)
-        style.month_axis(axes, len(time))
-    figure.supylabel("visitors")
-    style.add_legend(figure)
-    return figure
+    title = "GSARIMA with Huber weights, one month ahead"
+    low = fit.huber_weights.set_axis(fit.fitted.index) < _LOW_WEIGHT
+    marks = {f"Weight under {_LOW_WEIGHT}": low.reindex(fit.train.index, fill_value=False)}
+    return against_actual(fit.train, {"Fitted mean": fit.fitted}, title, "visitors", marks)
 
 
 def weighted(fit: GSARIMAFit) -> str:
@@ -148,9 +140,8 @@ def last_forecasts(results: gx.Backtest, panel: pd.DataFrame, *names: str) -> Fi
     columns = ["month", "variable", "location", *rows.loc[:, "forecast":].columns]
     actual = panel.iloc[-36:]
     tables = {name: rows.loc[rows["model"] == name, columns] for name in names}
-    figure = fans(actual, tables, "visitors", actual.isna())
-    figure.suptitle(f"Forecasts from {rows['origin'].iloc[0]}, and what happened")
-    return figure
+    title = f"Forecasts from {rows['origin'].iloc[0]}, and what happened"
+    return fans(actual, tables, "visitors", actual.isna(), title)
 
 
 def largest_gap(results: gx.Backtest, model: str, rival: str) -> str:
