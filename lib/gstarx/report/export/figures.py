@@ -22,8 +22,6 @@ def figure_files(exhibit: Exhibit, translator: Translator) -> dict[str, bytes]:
         figure: Figure = exhibit.load()
         figure.suptitle("").set_visible(False)
         translator.figure(figure)
-        figure.get_layout_engine().execute(figure)
-        figure.set_layout_engine("none")
         pdf, png = io.BytesIO(), io.BytesIO()
         figure.savefig(pdf, format="pdf", dpi=_DPI, metadata={"CreationDate": None})
         figure.savefig(png, format="png", dpi=_DPI)

@@ -60,19 +60,17 @@ def _add_sheet(book: Workbook, name: str, table: Table) -> None:
         for text, first, _ in spans:
             lowest = spans is head[-1]
             side = "right" if lowest and table.columns[first].flush_right else "left"
-            looks = {"align": side, "bottom": int(lowest), "text_wrap": lowest}
-            book.write_text(sheet, row, first, text, bold=True, **looks)
+            book.write_text(sheet, row, first, text, bold=True, align=side, bottom=int(lowest))
     top = _HEAD_ROW + len(head)
     sheet.freeze_panes(top, 0)
     for position, column in enumerate(table.columns):
-        texts = {cell.text for cell in column.cells} | set(column.heading[-1].split())
+        texts = {cell.text for cell in column.cells} | {column.heading[-1]}
         width = max(_NARROWEST, *(1.1 * len(text) + 2 for text in texts))
         sheet.set_column(position, position, min(width, _WIDEST))
         side = "right" if column.flush_right else "left"
         for row, (text, value, digits) in enumerate(column.cells, start=top):
             if value is not None:
-                # A bound such as <0.001 is shown as it is, over the value itself.
-                pattern = f'"{text}"' if digits[0] == "<" else _pattern(re.sub(r"\d", "0", digits))
+                pattern = _pattern(re.sub(r"\d", "0", digits))
                 sheet.write_number(row, position, value, book.style(num_format=pattern, align=side))
             elif text:
                 book.write_text(sheet, row, position, text, align=side)
@@ -81,6 +79,9 @@ def _add_sheet(book: Workbook, name: str, table: Table) -> None:
 @cache
 def _pattern(zeros: str) -> str:
     """The number format that shows as many digits as -0,000.00 does."""
+    if zeros.startswith("<"):
+        # Shows a smaller p-value as <0.001, with the reader's own decimal mark.
+        return f'"<"{zeros[1:-1]}"1"'
     mantissa, is_scientific, _ = zeros.partition("e")
     whole, point, decimals = mantissa.partition(".")
     return ("#,##0" if "," in whole else "0") + point + decimals + "E+00" * bool(is_scientific)

@@ -101,7 +101,9 @@ def _table(part: Part) -> Iterator[str]:
     widths = [round((width + GAP) * em) for width in part.widths]
     sides = ["right" if column.flush_right else "left" for column in part.columns]
     size = f'<w:rPr><w:sz w:val="{2 * part.size}"/></w:rPr>'
-    margin = f'w:w="{round(GAP / 2 * em)}" w:type="dxa"'
+    # Half of the gap is slack, so that a wider font does not break a number in two.
+    margin = f'w:w="{round(GAP / 4 * em)}" w:type="dxa"'
+    layout = "fixed" if part.is_long else "autofit"
 
     def cell(text: str, width: int, side: str, more: str = "") -> str:
         return (
@@ -113,7 +115,7 @@ def _table(part: Part) -> Iterator[str]:
     yield (
         f'<w:tbl><w:tblPr><w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:jc w:val="center"/>'
         f"<w:tblBorders>{_rule('top', 8)}{_rule('bottom', 8)}</w:tblBorders>"
-        f'<w:tblLayout w:type="fixed"/><w:tblCellMar><w:left {margin}/><w:right {margin}/>'
+        f'<w:tblLayout w:type="{layout}"/><w:tblCellMar><w:left {margin}/><w:right {margin}/>'
         "</w:tblCellMar></w:tblPr><w:tblGrid>"
     )
     yield "".join(f'<w:gridCol w:w="{width}"/>' for width in widths) + "</w:tblGrid>"
