@@ -128,8 +128,19 @@ def _without_traces(notebook: Any) -> Any:
             f"cell-{number}",
             nbformat.from_dict({"tags": tags} if tags else {}),
         )
-        for output in list(cell.get("outputs", ())):
-            if output.get("name") == "stderr":
-                print(output.text, file=sys.stderr, end="")
-                cell.outputs.remove(output)
+        if cell.get("outputs"):
+            cell.outputs = _steady(cell.outputs)
     return notebook
+
+
+def _steady(outputs: list[Any]) -> list[Any]:
+    """Where the kernel cuts printed text into pieces is a matter of timing, so they are joined."""
+    kept: list[Any] = []
+    for output in outputs:
+        if output.get("name") == "stderr":
+            print(output.text, file=sys.stderr, end="")
+        elif kept and output.get("name") == kept[-1].get("name") == "stdout":
+            kept[-1].text += output.text
+        else:
+            kept.append(output)
+    return kept
