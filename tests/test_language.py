@@ -132,8 +132,8 @@ def test_a_figure_stays_translated_when_it_is_drawn():
     left.plot(["May", "August", "1.5"], [0.5, 1.5, 2.5], label="Seasonal naive")
     left.set(ylabel="RMSE", title="Something new")
     right.xaxis.set_major_formatter(lambda x, _: f"{2001 * x:,.1f}")
-    right.imshow([[1.5]], aspect="auto", extent=(0, 1, 0.5, 2.5))
     right.text(0.5, 1, "1.5")
+    right.text(0.5, 2, "2.5")
     legend = figure.legend()
     translator = Translator("id", ["May", "1.5"])
     translator.figure(figure)
@@ -146,7 +146,7 @@ def test_a_figure_stays_translated_when_it_is_drawn():
     assert written(left.get_xticklabels()) == ["May", "Agustus", "1.5"]
     assert "1,50" in written(left.get_yticklabels())
     assert "2.001,0" in written(right.get_xticklabels())
-    assert written([*legend.texts, *right.texts]) == ["Naif musiman", "1,5"]
+    assert written([*legend.texts, *right.texts]) == ["Naif musiman", "1,5", "2,5"]
 
 
 @pytest.mark.parametrize("language", ["en", "id"])

@@ -1,7 +1,7 @@
 """Puts the texts of stored figures, tables and equations into the language of an export."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from matplotlib.figure import Figure
@@ -13,7 +13,7 @@ from gstarx.report.language.catalogue import capitalised, catalogue, filled, sec
 from gstarx.report.language.numbers import latex_with_commas, with_commas
 
 _CODE = re.compile(r"[a-z]{2,}(_[a-z0-9]+)*")
-_WORDLESS = re.compile(r"([\W\d₀-₉]|(?<=\d)e(?=[-−+]?\d))*")
+_WORDLESS = re.compile(r"([\W\d₀-₉⁰¹²³⁴-⁹]|(?<=\d)e(?=[-−+]?\d))*")
 _NUMBER_SLOTS = ("n", "m", "k")
 
 
@@ -54,10 +54,12 @@ class Translator:
     def figure(self, figure: Figure) -> None:
         """In place, and once only. Figures are drawn in English, so "en" leaves them alone."""
         if self.language != "en":
-            drawn.reword(figure, self.text, self._amount)
+            drawn.reword(figure, self._together)
 
-    def _amount(self, text: str) -> str:
-        return self.number(text) if _WORDLESS.fullmatch(text) else self.text(text)
+    def _together(self, texts: Sequence[str]) -> list[str]:
+        """Among other numbers 1.5 is a number, even if a location has that name."""
+        numbers = all(map(_WORDLESS.fullmatch, texts)) and not self._names >= {*texts} - {""}
+        return list(map(self.number if numbers else self.text, texts))
 
     def _readable(self, text: str, *, capital: bool = False) -> str:
         """English for a code such as std_error. Other texts come back as they are."""
