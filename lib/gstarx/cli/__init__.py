@@ -122,13 +122,13 @@ def _fetch(options: argparse.Namespace) -> int:
 
 def _build(options: argparse.Namespace) -> int:
     from gstarx.pipeline.rebuild import rebuild
-    from gstarx.study.params import find_project
+    from gstarx.study.project import find_project
 
     return rebuild(find_project(), force=options.force)
 
 
 def _verify(options: argparse.Namespace) -> int:
     from gstarx.pipeline.verify import verify
-    from gstarx.study.params import find_project
+    from gstarx.study.project import find_project
 
     return verify(find_project(), options.keep, print)

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from gstarx.errors import GstarxError
-from gstarx.study.params import find_project, read_params
+from gstarx.study.project import find_project
 
 
 def _run(project: Path, stage: str, study: str) -> None:
@@ -29,6 +29,7 @@ def _run(project: Path, stage: str, study: str) -> None:
         write_metrics(project / "reports" / study)
     elif stage == "export":
         from gstarx.report.export.build import export_study
+        from gstarx.study.params import read_params
 
         export_study(project, study, project / "export" / study, read_params(project).language)
     elif stage == "site":

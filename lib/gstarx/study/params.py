@@ -16,14 +16,6 @@ _STUDY_NAME = re.compile(r"[a-z][a-z0-9_]*")
 RESERVED = ("simulation", "auto", "replications", "tutorial")
 
 
-def find_project() -> Path:
-    """The nearest folder, from the current one upward, that holds params.yaml."""
-    for folder in (Path.cwd(), *Path.cwd().parents):
-        if (folder / "params.yaml").is_file():
-            return folder
-    raise InputError("There is no params.yaml in or above this folder. Work inside the project.")
-
-
 def read_params(project: Path) -> Params:
     try:
         given = YAML(typ="safe", pure=True).load((project / "params.yaml").read_text("utf-8-sig"))

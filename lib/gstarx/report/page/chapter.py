@@ -24,7 +24,7 @@ from gstarx.report.figures.style import use_style
 from gstarx.report.page import tables
 from gstarx.report.page.exhibits import Store, full_name
 from gstarx.study.backtests import Backtests, run_backtests
-from gstarx.study.params import find_project
+from gstarx.study.project import find_project
 from gstarx.study.storage import (
     load_study,
     processed_folder,
