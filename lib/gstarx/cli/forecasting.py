@@ -13,12 +13,15 @@ from gstarx.cli.request import Request
 from gstarx.data.panel import SeriesKey, order_by_name, series_name
 from gstarx.errors import GstarxError, GstarxWarning, InputError
 from gstarx.models.base import extended
+from gstarx.parallel import ClusterError
 
 _LEVELS = (80, 95)
 # A series that is younger than this is not worth cutting all the others short.
 _FEWEST_COMMON_MONTHS = 36
 # Intervals may take 2,000 paths of every series that is fitted or held at once.
-_BATCH, _LARGEST_SYSTEM = 50, 200
+_BATCH, _LARGEST_NETWORK = 50, 200
+# A linear system needs no paths, but its time grows with the cube of this.
+_LARGEST_SYSTEM = 500
 # Warnings that a note says better, or that concern coefficients, which are not shown.
 _NEEDLESS = ("estimates stand in for them", "never occurs in the training", "p-values of")
 
@@ -102,9 +105,10 @@ def _starts(panel: pd.DataFrame) -> np.ndarray:
 
 
 def _for_a_system(panel: pd.DataFrame, name: str) -> pd.DataFrame:
-    if panel.shape[1] > _LARGEST_SYSTEM:
+    most = _LARGEST_NETWORK if name.endswith("RNN") else _LARGEST_SYSTEM
+    if panel.shape[1] > most:
         raise InputError(
-            f"{name} takes up to {_LARGEST_SYSTEM} series, and the data have {panel.shape[1]:,}. "
+            f"{name} takes up to {most} series, and the data have {panel.shape[1]:,}. "
             "Leave out --model, or pick some with --where or --value-column."
         )
     lengths = dict(zip(panel.columns, len(panel) - _starts(panel), strict=True))
@@ -139,6 +143,8 @@ def _by_own_span(panel: pd.DataFrame, request: Request) -> pd.DataFrame:
         part = pending.pop(0)
         try:
             tables.append(_forecast(part, request))
+        except ClusterError:
+            raise
         except GstarxError as error:
             if part.shape[1] == 1:
                 failures[part.columns[0]] = error

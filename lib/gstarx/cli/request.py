@@ -10,10 +10,8 @@ from gstarx.cli.inputs import note
 from gstarx.data.panel import variables_of
 from gstarx.errors import InputError
 
-# With fewer, the covariance that SUR weights by is poorly known.
-_MONTHS_PER_SERIES = 4
-# A system's intervals weigh each past shock of each series in each forecast of each series.
-_MOST_WEIGHTS = 100_000_000
+# SUR holds several matrices with a row and a column for each coefficient of a system.
+_MOST_COEFFICIENTS = 6000
 # Auto looks for a holiday's effect up to this many months after it.
 _AFTERMATH = 4
 
@@ -58,20 +56,20 @@ class Request:
             return gx.Auto(holidays=self.holidays, working_days=self.country)
         self._require_system(panel)
         # Only now, since Auto should not wait for pydantic and the other models to load.
+        from gstarx.study.planning import plan_space_time
         from gstarx.study.settings import StudySettings
         from gstarx.study.study import Study
 
         # A study wants a file and test months, but its models depend on neither.
         settings: dict[str, Any] = {"data": {"file": ""}, "train_end": str(panel.index[-2])}
         spare = len(panel) - self.regression().design(panel.index).shape[1]
-        if "GSTAR" in self.name and spare < _MONTHS_PER_SERIES * self._systems(panel).max():
-            note(f"With so few months for so many series, {self.name} is fitted by OLS, not SUR.")
-            settings["space_time"] = {"method": "ols"}
+        if "GSTAR" in self.name:
+            settings["space_time"] = plan_space_time(self._largest_system(panel), spare, note)
         study = Study("forecast", StudySettings.model_validate(settings), panel)
         study.holidays = self._holiday_weeks()
         if self.name == "GSTAR":
-            method = study.settings.space_time.method
-            return gx.GSTAR(lags="auto", weights=study.weights, method=method)
+            options = study.settings.space_time.model_dump(include={"covariance", "criterion"})
+            return gx.GSTAR(lags="auto", weights=study.weights, **options)
         counts = {"GSARIMA": gx.GSARIMA(), "GSARIMAX": gx.GSARIMAX(study.regression)}
         # As in a back-test, a week gives way if the months account for it, as March may for Nyepi.
         return (study.models | counts)[self.name]._known_at(panel.index[-1])
@@ -79,20 +77,20 @@ class Request:
     def _holiday_weeks(self) -> list["gx.HolidayWeeks"]:
         return list(map(gx.HolidayWeeks, self.holidays)) if self.knows_holidays else []
 
-    def _systems(self, panel: pd.DataFrame) -> pd.Series:
-        """The number of series in each group that is estimated together."""
+    def _largest_system(self, panel: pd.DataFrame) -> int:
+        """The most series that are estimated together."""
         if self.name.startswith("GSTAR"):
-            return panel.columns.get_level_values("variable").value_counts()
-        return pd.Series([panel.shape[1]])
+            return int(panel.columns.get_level_values("variable").value_counts().max())
+        return panel.shape[1]
 
     def _require_system(self, panel: pd.DataFrame) -> None:
-        longest = _MOST_WEIGHTS // (len(panel) * (self._systems(panel) ** 2).sum())
-        if self.is_joint and self.horizon > longest:
-            raise InputError(
-                f"The intervals of {self.name} would take too much memory: these data allow a "
-                f"horizon of {longest}. Use fewer series or months, or leave out --model."
-            )
         variables = len(variables_of(panel))
+        if self.name == "MGSTARX" and 2 * variables * panel.shape[1] > _MOST_COEFFICIENTS:
+            raise InputError(
+                f"MGSTARX takes up to {_MOST_COEFFICIENTS:,} coefficients, and {variables} "
+                f"variables in {panel.shape[1]} series need {2 * variables * panel.shape[1]:,}. "
+                "Use GSTARX, or pick some variables with --where or --value-column."
+            )
         if self.name == "VAR" and panel.shape[1] == 1:
             raise InputError("VAR needs two or more series. Leave out --model, or use ARIMAX.")
         if "GSTAR" in self.name and variables == panel.shape[1]:

@@ -1,5 +1,7 @@
 """Random shocks that keep the correlation between series."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -11,16 +13,25 @@ def root_mean_square(errors: pd.DataFrame | np.ndarray) -> np.ndarray:
 
 
 class Shocks:
-    """Standard normal shocks, correlated as the `errors` (months by series, around zero) are."""
+    """Standard normal shocks, correlated as the `errors` (months by series, around zero) are.
 
-    def __init__(self, errors: pd.DataFrame) -> None:
+    `shrink` turns their correlation matrix into the one to use.
+    """
+
+    def __init__(
+        self, errors: pd.DataFrame, shrink: Callable[[np.ndarray], np.ndarray] | None = None
+    ) -> None:
         # In order of name, so that a series meets the same random numbers in any panel.
         order = order_by_name(list(errors.columns))
         values = errors.to_numpy()[:, order]
         values = values / np.maximum(np.abs(values).max(axis=0), np.finfo(float).tiny)
         values /= np.maximum(np.linalg.norm(values, axis=0), 1.0)
         # The symmetric root exists even with more series than months, where Cholesky fails.
-        _, sizes, directions = np.linalg.svd(values, full_matrices=False)
+        if shrink is None:
+            _, sizes, directions = np.linalg.svd(values, full_matrices=False)
+        else:
+            _, squares, directions = np.linalg.svd(shrink(values.T @ values), hermitian=True)
+            sizes = np.sqrt(squares)
         self._root = ((directions.T * sizes) @ directions)[:, np.argsort(order)]
 
     def correlation(self, columns: list[int]) -> np.ndarray:

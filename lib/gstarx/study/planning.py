@@ -1,7 +1,7 @@
 """A study for data that come without one: which series, which split, and which settings."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from gstarx.errors import InputError, listing
 from gstarx.models.regression.design import independent_columns
 from gstarx.models.regression.regressors import HolidayWeeks, Months, Trend, shift_names
 from gstarx.models.regression.tsr import TSR
+from gstarx.models.space_time.gstar import months_are_scarce
 
 MOST_SERIES = 200
 _FEWEST_TRAINING_MONTHS, _FEWEST_TEST_MONTHS = 24, 6
@@ -61,7 +62,10 @@ def plan_study(
         notes.append("No holiday is modelled. If one moves your data, name it with --holiday.")
     entries, terms = _holiday_entries(train, holidays, notes)
     settings = {"train_end": str(last), "regression": {"holidays": entries}}
-    return Plan(panel, settings | {"space_time": _space_time(train, terms, notes)}, notes)
+    # Without a variable at two locations there is no space-time model.
+    linked = train.columns.get_level_values("variable").duplicated().any()
+    space_time = plan_space_time(train.shape[1], len(train) - terms, notes.append) if linked else {}
+    return Plan(panel, settings | {"space_time": space_time}, notes)
 
 
 def _common_span(panel: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -170,15 +174,17 @@ def _identity(holiday: Holiday) -> dict[str, Any]:
     return {"name": holiday.name, "dates": dates, "covers": list(map(str, holiday.covers))}
 
 
-def _space_time(train: pd.DataFrame, terms: int, notes: list[str]) -> dict[str, Any]:
-    """The earliest back-test has about half the months, and its covariance must exist too."""
-    if train.shape[1] <= (len(train) - terms) / 4:
+def plan_space_time(series: int, spare: int, tell: Callable[[str], object]) -> dict[str, Any]:
+    """The section space_time, for a system of `series` and the months that a regression leaves."""
+    if not months_are_scarce(series, spare):
         return {}
-    notes.append(
-        f"With {train.shape[1]} series on {len(train)} training months, their covariance is "
-        "poorly known, so the space-time models are fitted by OLS and not by SUR."
+    tell(
+        f"With {series} series on the {max(spare, 0)} months that the regression leaves, their "
+        "covariance is poorly known, so the space-time models shrink it. They also do without "
+        "correlation weights, and choose by BIC."
     )
-    return {"method": "ols"}
+    # Correlation weights and AIC would both reward a fit to noise.
+    return {"covariance": "shrunk", "weights": ["uniform"], "criterion": "bic"}
 
 
 def _names(marked: pd.Series) -> str:

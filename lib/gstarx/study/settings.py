@@ -124,6 +124,7 @@ class SpaceTime(Section):
     mgstarx_lags: Lags | Literal["auto"] = 1
     spatial_order: PositiveInt = 1
     method: Literal["ols", "sur", "ml"] = "sur"
+    covariance: Literal["sample", "shrunk"] = "sample"
     criterion: Literal["aic", "bic"] = "aic"
     prune_at: Annotated[float, Field(gt=0, lt=1)] | None = None
 

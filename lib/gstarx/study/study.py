@@ -155,7 +155,9 @@ class Study:
         self, orders: Any, gstarx_lags: Any, mgstarx_lags: Any
     ) -> dict[str, "gx.Model"]:
         options = self.settings.space_time
-        shared = options.model_dump(include={"spatial_order", "method", "criterion", "prune_at"})
+        shared = options.model_dump(
+            include={"spatial_order", "method", "covariance", "criterion", "prune_at"}
+        )
         shared["weights"] = self.weights
         arimax = gx.ARIMAX(self.regression, order=orders, method=self.settings.arimax.method)
         space_time = [gx.GSTARX(self.regression, lags=gstarx_lags, **shared)] * self.has_neighbours

@@ -6,18 +6,19 @@ With normal shocks and an estimated variance, the error follows a t distribution
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
+from gstarx.models.regression.coefficient_errors import CELLS, CoefficientErrors, pieces
 from gstarx.models.shocks import Shocks
 
 if TYPE_CHECKING:
     from gstarx.models.regression.tsr import Mean
 
-# Paths whose past shocks are held in memory at once.
+# The most paths whose past shocks are held in memory at once.
 _BATCH = 500
 
 
@@ -55,6 +56,10 @@ class ErrorProcess:
                     shocks[month] -= weight * shocks[month - lag]
         return shocks
 
+    def transposed(self) -> "ErrorProcess":
+        """Run backward in time, it turns weights on the errors into weights on the shocks."""
+        return replace(self, matrices={lag: matrix.T for lag, matrix in self.matrices.items()})
+
 
 class Noise(NamedTuple):
     """Each series' standard deviation of shocks, and the degrees of freedom behind it."""
@@ -79,17 +84,15 @@ class ForecastErrors:
         self._months, self._horizon = months, horizon
         regressed = [p for p in processes if mean.used[:, p.columns].any()]
         designs = mean.design.matrices(months + horizon) if regressed else []
-        self._inherited = [(p.columns, self._past_weights(p, designs)) for p in regressed]
+        self._inherited = [CoefficientErrors(mean, p, designs, months) for p in regressed]
 
     def quantiles(self, probabilities: np.ndarray) -> np.ndarray:
         """Shape (probabilities, horizon, series)."""
         variance = np.zeros((self._horizon, len(self._noise.dof)))
         for process in self._processes:
-            responses = self._carry(process, _impulses(self._horizon, len(process.columns)))
-            variance[:, process.columns] = self._variance(process.columns, responses).cumsum(axis=0)
-        for columns, weights in self._inherited:
-            by_month = self._variance(columns, weights.reshape(self._months, len(columns), -1))
-            variance[:, columns] += by_month.sum(axis=0).reshape(self._horizon, -1)
+            variance[:, process.columns] = self._future_variance(process)
+        for part in self._inherited:
+            variance[:, part.columns] += part.variance(self._covariance(part.columns))
         return special.stdtrit(self._noise.dof, probabilities[:, None, None]) * np.sqrt(variance)
 
     def sample(self, future: np.ndarray, generator: np.random.Generator) -> np.ndarray:
@@ -100,51 +103,31 @@ class ForecastErrors:
         # One draw for all series' variances keeps their correlation, and makes each margin a t.
         dof, series = np.unique(self._noise.dof, return_inverse=True)
         widening = np.sqrt(dof / special.chdtri(dof, generator.random((count, 1))))[:, series]
-        for first in range(0, count if self._inherited else 0, _BATCH):
-            past = self._shocks.draw(generator, self._months, min(_BATCH, count - first))
+        batch = min(_BATCH, max(CELLS // (self._months * len(series)), 1))
+        for first in range(0, count if self._inherited else 0, batch):
+            past = self._shocks.draw(generator, self._months, min(batch, count - first))
             past *= self._noise.deviation
-            for columns, weights in self._inherited:
-                moved = np.tensordot(past[..., columns], weights, ([0, 2], [0, 1]))
-                errors[:, first : first + _BATCH, columns] += moved.swapaxes(0, 1)
+            for part in self._inherited:
+                errors[:, first : first + batch, part.columns] += part.under(
+                    past[..., part.columns]
+                )
         return errors * widening
 
-    def _variance(self, columns: list[int], weights: np.ndarray) -> np.ndarray:
-        """For `weights` (months, shocked series, outcomes), what each month's shocks add."""
-        scaled = weights * self._noise.deviation[columns, None]
-        return np.maximum((scaled * (self._shocks.correlation(columns) @ scaled)).sum(axis=1), 0)
+    def _covariance(self, columns: list[int]) -> np.ndarray:
+        deviation = self._noise.deviation[columns]
+        return self._shocks.correlation(columns) * np.outer(deviation, deviation)
+
+    def _future_variance(self, process: ErrorProcess) -> np.ndarray:
+        """From the responses to independent shocks, which together have the series' covariance."""
+        sizes, directions = np.linalg.eigh(self._shocks.correlation(process.columns))
+        root = (directions * np.sqrt(np.maximum(sizes, 0))).T
+        root = root * self._noise.deviation[process.columns]
+        squares = np.zeros((self._horizon, len(root)))
+        for cases in pieces(len(root), squares.size):
+            shocks = np.zeros((self._horizon, len(cases), len(root)))
+            shocks[0] = root[cases]
+            squares += (self._carry(process, shocks) ** 2).sum(axis=1)
+        return squares.cumsum(axis=0)
 
     def _carry(self, process: ErrorProcess, shocks: np.ndarray) -> np.ndarray:
         return self._mean.scale.cumulate(process.errors_from(shocks), process.columns)
-
-    def _past_weights(self, process: ErrorProcess, designs: list[np.ndarray]) -> np.ndarray:
-        """What a past shock (month, series) adds to a forecast's error (month, series)."""
-        months, size = self._months, len(process.columns)
-        responses = process.errors_from(_impulses(months, size))
-        weights = np.zeros((months * size, self._horizon * size))
-        for place, column in enumerate(process.columns):
-            if not (used := self._mean.used[:, column]).any():
-                continue
-            lengths = np.linalg.norm(designs[column][:months, used], axis=0)
-            regressors = np.zeros((months + self._horizon, len(lengths), size))
-            regressors[..., place] = designs[column][:, used] / lengths
-            # A wrong coefficient also shifts the past errors, from which the process forecasts.
-            surprises = process.shocks_from(regressors)
-            effects = self._carry(process, surprises[months:]).swapaxes(0, 1)
-            if process.joint:
-                moves = np.linalg.pinv(surprises[:months, :, place]).T
-            else:
-                projector = np.linalg.pinv(regressors[:months, :, place])
-                by_source = [
-                    projector @ linalg.toeplitz(response, np.zeros(months))
-                    for response in responses[..., place].T
-                ]
-                moves = np.transpose(by_source, (2, 0, 1)).reshape(months * size, -1)
-            weights -= moves @ effects.reshape(len(lengths), -1)
-        return weights.reshape(months, size, self._horizon, size)
-
-
-def _impulses(months: int, size: int) -> np.ndarray:
-    """A unit shock in the first month, to each series in turn."""
-    shocks = np.zeros((months, size, size))
-    shocks[0] = np.eye(size)
-    return shocks

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 from numbers import Real
 from typing import Any, ClassVar
 
@@ -15,14 +16,10 @@ from gstarx.models.base import Model, as_lags
 from gstarx.models.regression.regressors import Intercept
 from gstarx.models.regression.tsr import TSR, require_regression
 from gstarx.models.space_time.results import Block, SpaceTimeFit
-from gstarx.models.space_time.system import (
-    METHODS,
-    SingularCovariance,
-    SystemEstimate,
-    estimate_system,
-)
+from gstarx.models.space_time.shrinkage import Shrinkage
+from gstarx.models.space_time.system import METHODS, SingularCovariance, estimate_system
 from gstarx.models.space_time.terms import LagTerms, blocks_of, build_lag_terms, spatial_orders
-from gstarx.models.space_time.weights import Uniform, Weights
+from gstarx.models.space_time.weights import CrossCorrelation, Uniform, Weights
 
 _CANDIDATE_LAGS = ((1,), (1, 2), (1, 2, 3), (1, 12), (1, 2, 12))
 _MONTHS_PER_TERM = 4
@@ -41,6 +38,8 @@ class GSTARX(Model):
     weights: one scheme, or a list to choose from by the same criterion.
     spatial_order: the highest order l, as one number or one for each lag.
     method: "ols", "sur" or "ml".
+    covariance: of the errors a, for SUR, ML, the criteria and the intervals: "sample", or "shrunk"
+        where there are few months for each series, or more series than months.
     prune_at: drop terms, weakest first, until every p-value is at most this.
     """
 
@@ -50,6 +49,7 @@ class GSTARX(Model):
     weights: Weights | Sequence[Weights] = field(default_factory=Uniform)
     spatial_order: int | Sequence[int] = 1
     method: str = "sur"
+    covariance: str = "sample"
     prune_at: float | None = None
     criterion: str = "aic"
     candidate_lags: Sequence[int | Sequence[int]] | None = None
@@ -60,6 +60,7 @@ class GSTARX(Model):
     def __post_init__(self) -> None:
         require_regression(self)
         require_choice("method", self.method, METHODS)
+        require_choice("covariance", self.covariance, ("sample", "shrunk"))
         require_choice("criterion", self.criterion, ("aic", "bic"))
         if self.prune_at is not None and not (
             isinstance(self.prune_at, Real) and 0 < float(self.prune_at) < 1
@@ -89,10 +90,14 @@ class GSTARX(Model):
         blocks = []
         for columns in blocks_of(keys, self._multivariate):
             series = [keys[column] for column in columns]
-            with self._enough_months(series, first_stage._mean.dof[columns].min()):
+            spare = int(first_stage._mean.dof[columns].min())
+            with self._enough_months(series, spare):
                 blocks.append(
-                    self._fit_block(columns, series, errors[:, columns], first_stage._may_choose)
+                    self._fit_block(
+                        columns, series, errors[:, columns], spare, first_stage._may_choose
+                    )
                 )
+            self._doubt_weights(blocks[-1], spare)
         self._require_neighbours([block.offered for block in blocks])
         fit = SpaceTimeFit(self, train, first_stage._mean, blocks)
         if not fit.is_stationary:
@@ -106,7 +111,7 @@ class GSTARX(Model):
     @contextmanager
     def _enough_months(self, keys: list[SeriesKey], spare: int) -> Iterator[None]:
         """Explain a failure, or qualify a result, where few months give a large covariance."""
-        scarce = len(keys) > 1 and spare < _MONTHS_PER_SERIES * len(keys)
+        scarce = self.covariance == "sample" and months_are_scarce(len(keys), spare)
         shortage = f"{len(keys)} series share the {spare} months that the regression leaves"
         try:
             yield
@@ -117,8 +122,19 @@ class GSTARX(Model):
         if scarce and self.method != "ols":
             warn(
                 f"In {self.name}, {shortage}. With fewer than {_MONTHS_PER_SERIES} for each, the "
-                f"standard errors and p-values of {self.method.upper()} are much too small. Use "
-                'method="ols" for tests and for pruning.'
+                f"standard errors and p-values of {self.method.upper()} are much too small. Set "
+                'covariance="shrunk", or use method="ols" for tests and for pruning.'
+            )
+
+    def _doubt_weights(self, block: Block, spare: int) -> None:
+        """SUR takes out what the series share, and what is left of these weights is mostly luck."""
+        joint = self.covariance == "shrunk" and self.method != "ols"
+        learnt = isinstance(block.weights, CrossCorrelation)
+        if joint and learnt and months_are_scarce(len(block.columns), spare):
+            warn(
+                f"In {self.name}, the correlation weights of {len(block.columns)} series rest on "
+                f"{spare} months, so {self.method.upper()} will fit their noise. Use uniform "
+                "weights, or weights from a map."
             )
 
     def _require_neighbours(self, blocks: list[LagTerms]) -> None:
@@ -149,12 +165,19 @@ class GSTARX(Model):
         columns: list[int],
         keys: list[SeriesKey],
         errors: np.ndarray,
+        spare: int,
         allowed: Callable[[int], bool],
     ) -> Block:
-        def estimate(lags: tuple[int, ...], weights: Weights, start: int) -> SystemEstimate:
-            terms = build_lag_terms(keys, errors, spatial_orders(self.spatial_order, lags), weights)
-            return estimate_system(terms, errors, start, self.method, shared=self._shared)
+        def terms_of(lags: tuple[int, ...], weights: Weights) -> LagTerms:
+            return build_lag_terms(keys, errors, spatial_orders(self.spatial_order, lags), weights)
 
+        def shrinkage_for(terms: LagTerms, start: int) -> Shrinkage | None:
+            if self.covariance == "sample":
+                return None
+            pilot = estimate_system(terms, errors, start, "ols", shared=self._shared)
+            return Shrinkage.for_errors(pilot.residuals, spare - len(errors) + pilot.dof.min())
+
+        estimate = partial(estimate_system, values=errors, method=self.method, shared=self._shared)
         lag_sets = self._lag_sets(len(errors), len({variable for variable, _ in keys}), allowed)
         candidates = [(lags, scheme) for lags in lag_sets for scheme in as_schemes(self.weights)]
         trials: list[dict[str, Any]] = []
@@ -162,17 +185,18 @@ class GSTARX(Model):
         if len(candidates) > 1:
             # Criteria compare only on the same months, so all start after the longest lag.
             start = max(lags[-1] for lags in lag_sets)
+            # And under the same shrinkage, which moves the likelihood more than any term does.
+            shrinkage = shrinkage_for(terms_of(*candidates[0]), start)
             for lags, scheme in candidates:
-                trial = estimate(lags, scheme, start)
+                trial = estimate(terms_of(lags, scheme), start=start, shrinkage=shrinkage)
                 criteria = {name: trial.criterion(name) for name in ("aic", "bic")}
                 trials.append({"lags": lags, "weights": scheme.name, **criteria})
             # Rounding keeps a tie (all schemes agree for two locations) from hanging on noise.
             best = int(np.argmin(np.round([trial[self.criterion] for trial in trials], 6)))
         lags, scheme = candidates[best]
-        terms = build_lag_terms(keys, errors, spatial_orders(self.spatial_order, lags), scheme)
-        final = estimate_system(
-            terms, errors, lags[-1], self.method, shared=self._shared, prune_at=self.prune_at
-        )
+        terms = terms_of(lags, scheme)
+        shrinkage = shrinkage_for(terms, lags[-1])
+        final = estimate(terms, start=lags[-1], prune_at=self.prune_at, shrinkage=shrinkage)
         selection = [{**trial, "chosen": number == best} for number, trial in enumerate(trials)]
         return Block(columns, lags, scheme, terms, final, selection)
 
@@ -218,6 +242,11 @@ class STAR(GSTAR):
     """GSTAR with the same coefficients at every location."""
 
     _shared = True
+
+
+def months_are_scarce(series: int, spare: int) -> bool:
+    """Whether the months that a regression leaves are too few for the sample covariance."""
+    return series > 1 and spare < _MONTHS_PER_SERIES * series
 
 
 def as_time_lags(lags: int | Sequence[int]) -> tuple[int, ...]:

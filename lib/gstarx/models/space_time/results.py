@@ -11,7 +11,9 @@ from gstarx.data.panel import SeriesKey
 from gstarx.models.base import Model, coefficient_table, join_tables
 from gstarx.models.regression.tsr import Mean, RegressionFit
 from gstarx.models.regression.uncertainty import ErrorProcess
+from gstarx.models.shocks import Shocks
 from gstarx.models.space_time import var
+from gstarx.models.space_time.shrinkage import Shrinkage
 from gstarx.models.space_time.system import METHODS, SystemEstimate
 from gstarx.models.space_time.terms import LagTerms
 from gstarx.models.space_time.weights import Weights
@@ -37,6 +39,10 @@ class Block:
         terms = self.estimate.terms
         by_equation = np.eye(len(self.columns))[:, terms.equations] * self.estimate.estimates
         return {lag: (by_equation * (terms.lags == lag)) @ terms.loadings.T for lag in self.lags}
+
+    @cached_property
+    def spectral_radius(self) -> float:
+        return var.spectral_radius(self.matrices)
 
 
 def block_label(keys: list[SeriesKey]) -> str:
@@ -72,7 +78,7 @@ class SpaceTimeFit(RegressionFit):
     @cached_property
     def spectral_radius(self) -> float:
         """The largest eigenvalue modulus of the companion matrix."""
-        return max(var.spectral_radius(block.matrices) for block in self._blocks)
+        return max(block.spectral_radius for block in self._blocks)
 
     @property
     def is_stationary(self) -> bool:
@@ -93,7 +99,7 @@ class SpaceTimeFit(RegressionFit):
                 "lags": block.lags,
                 "weights": block.weights.name,
                 "parameters": block.estimate.parameters,
-                "spectral_radius": var.spectral_radius(block.matrices),
+                "spectral_radius": block.spectral_radius,
             }
             for block in self._blocks
         )
@@ -123,6 +129,13 @@ class SpaceTimeFit(RegressionFit):
     def _error_processes(self) -> list[ErrorProcess]:
         return [ErrorProcess(block.columns, block.matrices) for block in self._blocks]
 
+    @cached_property
+    def _shocks(self) -> Shocks:
+        if self.model.covariance == "sample":
+            return Shocks(self.innovations)
+        dof = int(self._noise().dof.min())
+        return Shocks(self.innovations, Shrinkage.for_errors(self.innovations.to_numpy(), dof))
+
     def _error_terms(self) -> np.ndarray:
         counts = np.zeros(self.train.shape[1])
         for block in self._blocks:
@@ -148,7 +161,8 @@ class SpaceTimeFit(RegressionFit):
         verdict = "yes" if self.is_stationary else "no"
         return {
             **super()._facts(),
-            "Estimation": METHODS[self.model.method],
+            "Estimation": METHODS[self.model.method]
+            + ", with a shrunk covariance" * (self.model.covariance == "shrunk"),
             "Stationary": f"{verdict} (largest eigenvalue {self.spectral_radius:.3f})",
         }
 

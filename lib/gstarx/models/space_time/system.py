@@ -5,6 +5,7 @@ multiplied by the cell of Σ⁻¹ that belongs to its two equations. No Kronecke
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -12,6 +13,7 @@ from scipy import special
 from gstarx.data.panel import series_name
 from gstarx.errors import ConvergenceError, InputError
 from gstarx.models.space_time.cholesky import Cholesky
+from gstarx.models.space_time.shrinkage import Shrinkage
 from gstarx.models.space_time.terms import LagTerms
 
 METHODS = {
@@ -37,14 +39,18 @@ class SystemEstimate:
     dof: np.ndarray
     residuals: np.ndarray
     parameters: int
+    shrinkage: Shrinkage | None
 
-    @property
+    @cached_property
     def log_likelihood(self) -> float:
         months, size = self.residuals.shape
-        precision = _precision(self.residuals.T @ self.residuals / months, self.terms, months)
+        covariance = self.residuals.T @ self.residuals / months
+        precision = _precision(covariance, self.terms, months, self.shrinkage)
         spread = np.sqrt(np.diag(precision))
         log_det = np.linalg.slogdet(precision / np.outer(spread, spread))[1]
-        return months / 2 * (log_det + 2 * np.log(spread).sum() - size * np.log(2 * np.pi * np.e))
+        log_det += 2 * np.log(spread).sum()
+        excess = (precision * covariance).sum() - size if self.shrinkage else 0
+        return months / 2 * (log_det - excess - size * np.log(2 * np.pi * np.e))
 
     def criterion(self, name: str) -> float:
         penalty = 2 if name == "aic" else np.log(len(self.residuals))
@@ -59,10 +65,11 @@ def estimate_system(
     *,
     shared: bool = False,
     prune_at: float | None = None,
+    shrinkage: Shrinkage | None = None,
 ) -> SystemEstimate:
     """Explain the rows of `values` from `start` on. `shared` gives all equations one set of φ."""
     while True:
-        estimate = _System(terms, values, start, shared).estimate(method)
+        estimate = _System(terms, values, start, shared, shrinkage).estimate(method)
         if prune_at is None:
             return estimate
         p_values = 2 * special.stdtr(
@@ -79,8 +86,15 @@ def estimate_system(
 
 
 class _System:
-    def __init__(self, terms: LagTerms, values: np.ndarray, start: int, shared: bool) -> None:
-        self.terms, self.equations = terms, terms.equations
+    def __init__(
+        self,
+        terms: LagTerms,
+        values: np.ndarray,
+        start: int,
+        shared: bool,
+        shrinkage: Shrinkage | None,
+    ) -> None:
+        self.terms, self.equations, self.shrinkage = terms, terms.equations, shrinkage
         self.counts = np.bincount(self.equations, minlength=len(terms.keys))
         self.months = len(values) - start
         if self.months <= self.counts.max():
@@ -104,7 +118,7 @@ class _System:
         free = np.sqrt(self.months - self.counts)
         covariance = residuals.T @ residuals / np.outer(free, free)
         if method != "ols":
-            estimates, normal = self._solve(_precision(covariance, self.terms, self.months))
+            estimates, normal = self._generalised(covariance)
         if method == "ml":
             estimates, normal = self._iterate(estimates)
         if method == "ols" and self.sharing is not None:
@@ -118,14 +132,16 @@ class _System:
         std_errors = np.sqrt(self._by_term(variances))
         dof = (self.months - self.counts)[self.equations]
         residuals = self._residuals(estimates)
-        return SystemEstimate(self.terms, estimates, std_errors, dof, residuals, len(variances))
+        return SystemEstimate(
+            self.terms, estimates, std_errors, dof, residuals, len(variances), self.shrinkage
+        )
 
     def _iterate(self, estimates: np.ndarray) -> tuple[np.ndarray, Cholesky]:
         """SUR repeated to convergence is maximum likelihood (Oberhofer and Kmenta 1974)."""
         for _ in range(_ML_ITERATIONS):
             residuals, previous = self._residuals(estimates), estimates
             covariance = residuals.T @ residuals / self.months
-            estimates, normal = self._solve(_precision(covariance, self.terms, self.months))
+            estimates, normal = self._generalised(covariance)
             std_errors = np.sqrt(self._by_term(normal.inverse_diagonal()))
             if (np.abs(estimates - previous) <= _ML_TOLERANCE * std_errors).all():
                 return estimates, normal
@@ -133,6 +149,9 @@ class _System:
             f"Maximum likelihood did not converge in {_ML_ITERATIONS} iterations for the system "
             f'that holds {series_name(self.terms.keys[0])}. Use method="sur", or fewer lags.'
         )
+
+    def _generalised(self, covariance: np.ndarray) -> tuple[np.ndarray, Cholesky]:
+        return self._solve(_precision(covariance, self.terms, self.months, self.shrinkage))
 
     def _weighted(self, matrix: np.ndarray) -> np.ndarray:
         # The terms are sorted by equation.
@@ -144,7 +163,9 @@ class _System:
         normal = Cholesky(self._weighted(precision))
         if (offender := normal.dependent_row) is not None:
             if np.count_nonzero(precision) > len(precision):  # OLS has passed these terms.
-                raise _singular("some mix of the series is fitted almost without error")
+                raise _singular(
+                    "some mix of the series is fitted almost without error", self.shrinkage
+                )
             position = offender if self.sharing is None else self.sharing[:, offender].argmax()
             term = self.terms.terms[position]
             name = term.name(len(self.terms.variables) > 1)
@@ -166,21 +187,25 @@ class _System:
         return self.targets - self.inputs @ slopes
 
 
-def _singular(cause: str) -> SingularCovariance:
+def _singular(cause: str, shrinkage: Shrinkage | None) -> SingularCovariance:
     return SingularCovariance(
         f"The residual covariance is singular: {cause}. Drop any series that repeats or sums "
-        'others, supply more months, or use method="ols" with fixed lags and weights.'
+        "others, supply more months, "
+        + 'set covariance="shrunk", ' * (shrinkage is None)
+        + 'or use method="ols" with fixed lags and weights.'
     )
 
 
-def _precision(covariance: np.ndarray, terms: LagTerms, months: int) -> np.ndarray:
-    factor = Cholesky(covariance.copy())
+def _precision(
+    covariance: np.ndarray, terms: LagTerms, months: int, shrinkage: Shrinkage | None
+) -> np.ndarray:
+    factor = Cholesky(shrinkage(covariance) if shrinkage else covariance.copy())
     if (offender := factor.dependent_row) is not None:
         cause = (
             f"{len(covariance)} series need more than the {months} usable months"
-            if months <= len(covariance)
+            if months <= len(covariance) and not shrinkage
             else f"the errors of {series_name(terms.keys[offender])} are a linear combination "
             "of the other series' errors"
         )
-        raise _singular(cause)
+        raise _singular(cause, shrinkage)
     return factor.inverse()

@@ -1,0 +1,97 @@
+"""What the errors of a regression's coefficients add to the errors of its forecasts.
+
+The past errors e move series j's coefficients by δⱼ = Pⱼeⱼ, and so its regression by g = Xⱼδⱼ. That
+reaches a forecast directly, as u, and through the last months of g, from which the process
+forecasts. With those last values called v, the whole error is u + Σₐ Φₐvₐ. Only covariances with v
+are needed, a few at a time, so that nothing grows as months × horizon × series².
+"""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from gstarx.models.regression.tsr import Mean
+    from gstarx.models.regression.uncertainty import ErrorProcess
+
+# The cells of a working array: 32 MB.
+CELLS = 4_000_000
+
+
+def pieces(count: int, cells_each: int) -> Iterator[np.ndarray]:
+    """`range(count)`, in runs that keep an array within `CELLS`."""
+    size = max(CELLS // max(cells_each, 1), 1)
+    return (np.arange(first, min(first + size, count)) for first in range(0, count, size))
+
+
+class CoefficientErrors:
+    """For the series of one process. Paths have the shape (months, any number of cases, series)."""
+
+    def __init__(
+        self, mean: "Mean", process: "ErrorProcess", designs: list[np.ndarray], months: int
+    ) -> None:
+        self.columns, self._process, self._scale = process.columns, process, mean.scale
+        # A joint fit regresses the shocks themselves, on the filtered regressors.
+        self._source = type(process)(self.columns) if process.joint else process
+        self._recent = months if process.moving_average else max(process.matrices, default=0)
+        self._recent = min(self._recent, months)
+        used = mean.used[:, self.columns]
+        shape = len(self.columns), int(used.sum(axis=0).max())
+        self._projectors = np.zeros((*shape, months))
+        regressors = np.zeros((len(designs[0]), *shape[::-1]))
+        for place, column in enumerate(self.columns):
+            matrix = designs[column][:, used[:, place]]
+            regressors[:, : matrix.shape[1], place] = matrix / np.linalg.norm(
+                matrix[:months], axis=0
+            )
+        fitted_on = process.shocks_from(regressors) if process.joint else regressors
+        for place, count in enumerate(used.sum(axis=0)):
+            self._projectors[place, :count] = np.linalg.pinv(fitted_on[:months, :count, place])
+        self._regressors = regressors[months - self._recent :].transpose(2, 0, 1).copy()
+
+    def under(self, shocks: np.ndarray) -> np.ndarray:
+        """The forecast errors that these past shocks cause."""
+        return -self._whole(self._shift(self._source.errors_from(shocks)))
+
+    def variance(self, covariance: np.ndarray) -> np.ndarray:
+        """Shape (horizon, series), for shocks of this covariance."""
+        (size, _, months), recent = self._projectors.shape, self._recent
+        total, rows = self._direct_variance(covariance), self._regressors.shape[1]
+        for cases in pieces(recent * size, (months + rows) * size):
+            (month, place), case = np.divmod(cases, size), np.arange(len(cases))
+            weights, unit = np.zeros((months, len(case), size)), np.zeros((rows, len(case), size))
+            hats = self._regressors[place, month, None] @ self._projectors[place]
+            weights[:, case, place], unit[month, case, place] = hats[:, 0].T, 1
+            on_shocks = self._source.transposed().errors_from(weights[::-1])[::-1]
+            # The covariance of each vₐ with g.
+            shift = self._shift(self._source.errors_from(on_shocks @ covariance))
+            direct = self._scale.cumulate(shift[recent:], self.columns)
+            total += (self._whole(unit) * (direct + self._whole(shift))).sum(axis=1)
+        return np.maximum(total, 0)
+
+    def _direct_variance(self, covariance: np.ndarray) -> np.ndarray:
+        """Of u, which depends on the autocovariances of a series' own errors alone."""
+        size, _, months = self._projectors.shape
+        future = self._regressors[:, self._recent :].transpose(1, 2, 0)
+        future = self._scale.cumulate(future, self.columns).transpose(2, 0, 1)
+        variance = np.empty(future.shape[:2])
+        for places in pieces(size, months * max(size, months)):
+            impulses = np.zeros((months, len(places), size))
+            impulses[0, np.arange(len(places)), places] = 1
+            responses = self._source.transposed().errors_from(impulses).swapaxes(0, 1)
+            own = responses @ covariance @ responses.swapaxes(1, 2)
+            for month in range(1, months):
+                own[:, month, 1:] += own[:, month - 1, :-1]
+            weights = future[places] @ self._projectors[places]
+            variance[places] = (weights @ own * weights).sum(axis=2)
+        return variance.T
+
+    def _shift(self, errors: np.ndarray) -> np.ndarray:
+        """g, in the last months and those to come."""
+        by_series = np.ascontiguousarray(errors.transpose(2, 0, 1))
+        return (self._regressors @ (self._projectors @ by_series)).transpose(1, 2, 0).copy()
+
+    def _whole(self, shift: np.ndarray) -> np.ndarray:
+        surprises = self._process.shocks_from(shift)[self._recent :]
+        return self._scale.cumulate(self._process.errors_from(surprises), self.columns)

@@ -1,0 +1,42 @@
+"""A covariance matrix that can be inverted when the months are few for the series.
+
+The eigenvalues of a sample correlation matrix are too far apart, and zero beyond the number of
+months. Those above what independent series would reach, (1 + √(series/months))², are common
+movements and stay. The others are drawn toward their mean, by the share of their spread that
+chance explains. Drawing all toward one would understate the variance of every total.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Shrinkage(NamedTuple):
+    """The largest `factors` eigenvalues stay. The rest go `intensity` of the way to their mean."""
+
+    factors: int
+    intensity: float
+
+    @classmethod
+    def for_errors(cls, errors: np.ndarray, dof: int) -> "Shrinkage":
+        """`errors` are months by series, and `dof` of the months are not spent on coefficients."""
+        sizes, dof = np.linalg.eigvalsh(_correlation(errors.T @ errors)[0]), max(dof, 1)
+        rest = sizes[sizes < (1 + np.sqrt(len(sizes) / dof)) ** 2]
+        factors = len(sizes) - len(rest)
+        by_chance = rest.mean() ** 2 * (len(rest) + 1) / max(dof - factors, 1)
+        return cls(factors, float(by_chance / rest.var()) if by_chance < rest.var() else 1.0)
+
+    def __call__(self, covariance: np.ndarray) -> np.ndarray:
+        """The variances stay as they are."""
+        correlation, deviations = _correlation(covariance)
+        sizes, directions = np.linalg.eigh(correlation)
+        rest = sizes[: len(sizes) - self.factors]
+        rest += self.intensity * (rest.mean() - rest)
+        shrunk, _ = _correlation((directions * sizes) @ directions.T)
+        return shrunk * np.outer(deviations, deviations)
+
+
+def _correlation(covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    deviations = np.sqrt(covariance.diagonal())
+    divisors = np.where(deviations > 0, deviations, 1.0)
+    return covariance / divisors / divisors[:, None], deviations
