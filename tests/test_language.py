@@ -14,8 +14,11 @@ from hypothesis import strategies as st
 from IPython.core.inputtransformer2 import TransformerManager
 from matplotlib.figure import Figure
 
+import gstarx as gx
 from gstarx.errors import InputError
+from gstarx.models.regression.regressors import shift_names
 from gstarx.report.export.table import prepared
+from gstarx.report.figures import style, terms
 from gstarx.report.language.catalogue import sections
 from gstarx.report.language.translator import Translator
 from gstarx.report.page.exhibits import stored_exhibits
@@ -73,7 +76,7 @@ def test_an_equation_keeps_the_commas_of_its_subscripts():
         ("multi_step", "Many steps ahead", "Multilangkah ke depan"),
         ("holiday_effect", "Holiday effect", "Efek hari raya"),
         ("bias_se", "Bias, standard error", "Bias, standar error"),
-        ("own_lag1[my_sales]", "Own lag 1 (my_sales)", "Lag 1 sendiri (my_sales)"),
+        ("own_lag1[my_sales]", "Own, lag 1 (my_sales)", "Lokasi sendiri, lag 1 (my_sales)"),
         ("pasar_week2_after", "pasar, week 2, month after", "pasar, minggu ke-2, bulan sesudahnya"),
         ("Coefficients of x_se", "Coefficients of x_se", "Estimasi parameter untuk x_se"),
         ("Section 4.2", "Section 4.2", "Subbab 4.2"),
@@ -84,6 +87,31 @@ def test_texts_in_both_languages(code, english, indonesian):
     names = ["my_sales", "pasar", "x_se"]
     assert Translator("en", names).text(code) == english
     assert Translator("id", names).text(code) == indonesian
+
+
+def test_texts_that_only_users_studies_have():
+    names = ["Sales", "Pasar Raya", "tonnes"]
+    holidays = [gx.Holiday.named(name) for name in ("eid_al_adha", "imlek", "nyepi", "easter")]
+    schemes = ["uniform", "neighbours", "distance", "correlation", "signed_correlation", "matrix"]
+    texts = [
+        style.first(style.first("Same-month correlations", 6, 9, "variables"), 10, 40, "locations"),
+        *(style.first("Yearly totals", 8, 1500, things) for things in ("series", "networks")),
+        *(terms.weights(name + number) for name in schemes for number in ("", " 2")),
+        *schemes,
+        *(f"Month of {holiday.name}" for holiday in holidays),
+        *(f"{h.term_prefix}_week1_{shift_names(n)[0]}" for h in holidays for n in range(-2, 3)),
+        *(shift_names(shift)[1].capitalize() for shift in range(-2, 3)),
+        terms.lag_term("neighbours2_lag12[Sales]"),
+        "neighbours2_lag12[Sales]",
+        "Pasar Raya_week4_before2",
+        "tonnes (logarithmic scale)",
+        "Value (logarithmic scale)",
+        "Against the surrounding year, standard deviations",
+    ]
+    translator = Translator("id", names)
+    for text in texts:
+        translator.text(text)
+    assert translator.missing == set()
 
 
 AWKWARD = st.sampled_from(

@@ -14,7 +14,7 @@ from gstarx.report.language.numbers import latex_with_commas, with_commas
 
 _CODE = re.compile(r"[a-z]{2,}(_[a-z0-9]+)*")
 _WORDLESS = re.compile(r"([\W\d₀-₉⁰¹²³⁴-⁹]|(?<=\d)e(?=[-−+]?\d))*")
-_NUMBER_SLOTS = ("n", "m", "k")
+_NUMBER_SLOTS = ("n", "m")
 
 
 class Translator:
