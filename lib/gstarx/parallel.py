@@ -10,7 +10,7 @@ import time
 import traceback
 import warnings
 import zlib
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import nullcontext
 from contextvars import ContextVar
 from importlib.metadata import version
@@ -85,6 +85,11 @@ def run_each(
         except BaseException as error:
             outcomes.throw(error)  # Stops the other tasks, and raises the error again.
     return results
+
+
+def map_values(function: Callable[[Any], Result], items: Mapping[Any, Any]) -> dict[Any, Result]:
+    """`{key: function(item) for key, item in items.items()}`, by `run_each`."""
+    return dict(zip(items, run_each(function, zip(items.values())), strict=True))
 
 
 def _batches(tasks: list[Any], cores: int) -> list[list[Any]]:

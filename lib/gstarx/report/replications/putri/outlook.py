@@ -7,6 +7,7 @@ import pandas as pd
 import gstarx as gx
 from gstarx.data.panel import to_long
 from gstarx.models.base import join_tables
+from gstarx.parallel import map_values
 from gstarx.report.page.words import share
 from gstarx.report.replications.putri.fitting import Outcome, Outcomes, as_printed
 from gstarx.report.replications.putri.series import KEYS, Key, Panels, Series, pasted_cells
@@ -17,10 +18,11 @@ WINNER = "The thesis's winner"
 def refit_winners(
     series: Mapping[Key, Series], winners: pd.Series, repaired: Panels, training: gx.Training
 ) -> dict[Key, Outcome]:
-    return {
-        key: as_printed(winners[key], one, repaired[key[0]][[key[1:]]], training)
+    tasks = {
+        key: (winners[key], one, repaired[key[0]][[key[1:]]], training)
         for key, one in series.items()
     }
+    return map_values(lambda task: as_printed(*task), tasks)
 
 
 def forecasts(winners: Outcomes, auto: gx.Auto, panels: Panels, horizon: int) -> pd.DataFrame:

@@ -98,7 +98,7 @@ def backtest(
     """Twelve months from each origin, and one sentence in place of the many like warnings."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", gx.GstarxWarning)
-        results = gx.backtest(models, panel, origins=origins, horizon=12, workers=1)
+        results = gx.backtest(models, panel, origins=origins, horizon=12)
     on_root = [str(entry.message) for entry in caught if "The MA part" in str(entry.message)]
     for entry in caught:
         if str(entry.message) not in on_root:
