@@ -58,7 +58,8 @@ def run(options: argparse.Namespace) -> int:
         "auto": {"working_days": options.country},
         "forecast": {"horizon": options.horizon},
     }
-    settings["space_time"] |= _geography(options, plan.panel)
+    schemes = settings["space_time"].get("weights", ["uniform", "correlation"])
+    settings["space_time"] |= _geography(options, plan.panel, schemes)
     for text in plan.notes:
         note(text)
     notes.on_suspect_cells(plan.panel)
@@ -74,11 +75,13 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _geography(options: argparse.Namespace, panel: "pd.DataFrame") -> dict[str, Any]:
+def _geography(
+    options: argparse.Namespace, panel: "pd.DataFrame", schemes: list[str]
+) -> dict[str, Any]:
     from gstarx.data.places import read_coordinates, read_distances
 
     places = list(panel.columns.unique("location"))
     for key, read in (("coordinates", read_coordinates), ("distances", read_distances)):
         if path := getattr(options, key):
-            return {"weights": ["uniform", "distance", "correlation"], key: read(path, places)}
+            return {"weights": [schemes[0], "distance", *schemes[1:]], key: read(path, places)}
     return {}

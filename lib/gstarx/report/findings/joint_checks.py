@@ -8,7 +8,7 @@ import pandas as pd
 from gstarx.analysis.multivariate import breusch_pagan, mahalanobis_normality, portmanteau
 from gstarx.analysis.spatial import morans_i
 from gstarx.data.panel import variables_of
-from gstarx.errors import GstarxError, warn
+from gstarx.errors import GstarxError, InputError, warn
 from gstarx.models.base import join_tables
 from gstarx.models.space_time.results import Block, SpaceTimeFit
 from gstarx.models.space_time.weights import CrossCorrelation, Uniform, Weights
@@ -81,7 +81,12 @@ def residual_tests(fits: Mapping[str, SpaceTimeFit]) -> pd.DataFrame:
         table = portmanteau(residuals, lags, fitted_terms=terms, design=design)
         return table.assign(test="Portmanteau")
 
-    def normality(residuals: pd.DataFrame, *_: object) -> pd.DataFrame:
+    def normality(residuals: pd.DataFrame, design: pd.DataFrame, _: Block) -> pd.DataFrame:
+        if (spare := len(residuals) - design.shape[1]) < residuals.shape[1]:
+            raise InputError(
+                f"Too few months: the regression leaves {spare} for a test of the joint normality "
+                f"of {residuals.shape[1]} series."
+            )
         return mahalanobis_normality(residuals).assign(test=_NORMALITY)
 
     tests: list[_Test] = [whiteness, normality]

@@ -20,6 +20,10 @@ ONE_VARIABLE = "This study has one variable, so MGSTARX would equal GSTARX and i
 NO_NEIGHBOURS = (
     "Space-time models need a variable at two or more locations, and these data have none."
 )
+_SHRUNK = (
+    " The covariance of the errors is shrunk: the movements that the series clearly share are "
+    "kept, and what chance could explain is evened out."
+)
 TABLES = tuple(
     f"space_time_{name}" for name in ("coefficients", "selection", "residual_tests", "joint_tests")
 )
@@ -90,7 +94,7 @@ def lag_choice(criteria: pd.DataFrame, study: Study) -> str:
 
 def weights_choice(fit: SpaceTimeFit) -> str:
     chosen = [f"{row.weights} weights for {row.block}" for row in fit.specification.itertuples()]
-    if fit.selection.empty:
+    if fit.selection["weights"].nunique() < 2:
         return f"{fit.model.name} uses {joined(chosen)}."
     name = fit.model.criterion
     best = fit.selection.groupby(["block", "weights"])[name].min().groupby("block")
@@ -185,6 +189,8 @@ def specification(fit: SpaceTimeFit) -> str:
         f"Here {fit.model.name} uses {lags}, and has "
         f"{counted(len(fit.lag_coefficients), 'lag coefficient')}. Its equations, intervals and "
         f"scores come from {fit.model.method.upper()} ({METHODS[fit.model.method]})."
+        + _SHRUNK
+        * (fit.model.covariance == "shrunk")
     )
 
 
