@@ -129,6 +129,12 @@ def test_a_users_names_are_never_changed(variable, location):
     )
 
 
+@pytest.mark.parametrize("location", ["Bali and Lombok", "May and June", "Bali against 1.5"])
+def test_a_name_made_of_known_words_stays_whole(location):
+    translator = Translator("id", ["Sales", "Bali", "Lombok", location])
+    assert translator.text(f"DNN, Sales at {location}") == f"DNN, Sales di {location}"
+
+
 def test_a_name_does_not_spoil_the_same_word_in_a_caption():
     translator = Translator("id", ["Summary", "series"])
     assert translator.text("Summary of each series") == "Statistika deskriptif setiap deret"

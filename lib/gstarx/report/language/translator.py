@@ -82,12 +82,11 @@ class Translator:
         return self._known[text]
 
     def _look_up(self, text: str) -> str | None:
-        entries = catalogue(self.language)
         if text in self._names:
             return text
-        if text in entries.phrases:
-            return entries.phrases[text]
-        for wording, slots in entries.readings(text):
+        if text in (phrases := catalogue(self.language).phrases):
+            return phrases[text]
+        for wording, slots in self._names_whole_first(text):
             done = {}
             for slot, value in slots.items():
                 if (translated := self._slot(slot, value)) is None:
@@ -96,6 +95,15 @@ class Translator:
             else:
                 return filled(wording, done)
         return self.number(text) if _WORDLESS.fullmatch(text) else None
+
+    def _names_whole_first(self, text: str) -> list[tuple[str, dict[str, str]]]:
+        """Else "Bali and Lombok" would be read as two other locations, with a word between."""
+        names = [name for name in self._names if " " in name and name in text]
+
+        def cut(slots: dict[str, str]) -> int:
+            return sum(all(name not in value for value in slots.values()) for name in names)
+
+        return sorted(catalogue(self.language).readings(text), key=lambda reading: cut(reading[1]))
 
     def _slot(self, slot: str, value: str) -> str | None:
         if slot in _NUMBER_SLOTS:
