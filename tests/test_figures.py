@@ -25,7 +25,6 @@ from gstarx.report.figures import (
     lettering,
     looks,
     patterns,
-    scores,
     series,
     style,
     terms,

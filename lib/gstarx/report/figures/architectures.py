@@ -28,7 +28,7 @@ Point = tuple[float, float]
 def networks(fits: Mapping[str, NetworkFit], key: Any) -> Figure:
     """The network that serves one series in each model, as it was chosen."""
     title = f"The networks that predict {label(key)}"
-    figure, grid = style.panels(list(fits), title, height=4.9, columns=2)
+    figure, grid = style.panels(list(fits), title, height=5.7, columns=2)
     for axes, fit in zip(grid, fits.values(), strict=True):
         _draw(axes, fit._choice_for(key).final, key)
         axes.yaxis.set_label_position("right")

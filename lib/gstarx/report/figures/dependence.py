@@ -57,12 +57,12 @@ def correlograms(functions: Mapping[str, pd.DataFrame], key: Any) -> Figure:
 
 
 def correlation_map(table: pd.DataFrame, title: str) -> Figure:
-    """All series' ACF or PACF, with a dot on the significant lags."""
+    """All series' ACF or PACF, with the significant lags marked by their sign."""
     values = crossed(table, ["variable", "location"], "lag", "correlation")
-    marks = _BEYOND, values.abs() > table["limit"].max()
+    limit = "2/√n", table["limit"].max()
     values = values.rename(columns=lambda lag: str(lag) if lag == 1 or lag % 6 == 0 else "")
     scale = heatmaps.Scale("Correlation", -0.6, 0.6)
-    return heatmaps.by_series(values, title, scale, "Lag in months", marks=marks)
+    return heatmaps.by_series(values, title, scale, "Lag in months", limit=limit)
 
 
 def normal_quantiles(residuals: pd.DataFrame) -> Figure:

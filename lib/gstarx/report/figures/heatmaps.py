@@ -10,7 +10,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from gstarx.report.figures import lettering, style, ticks
@@ -20,6 +19,8 @@ from gstarx.report.figures.looks import INK
 # In points: the least and the usual height of a row, and the height that all rows can share.
 _TIGHT, _ROW, _ROOM = 9.5, 13.0, style.MOST_HEIGHT - 170
 _HATCH: dict[str, Any] = {"hatch": "//////", "edgecolor": "white", "lw": 0}
+_UP: dict[str, Any] = {"marker": "^", "ms": 5, "mfc": INK, "mec": "white"}
+_DOWN: dict[str, Any] = {"marker": "v", "ms": 4, "mfc": "white", "mec": INK}
 _CORNERS = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
 
 
@@ -108,12 +109,13 @@ def by_series(
     across: str,
     *,
     texts: pd.DataFrame | None = None,
-    marks: tuple[str, pd.DataFrame] | None = None,
+    limit: tuple[str, float] | None = None,
     key: bool = False,
 ) -> Figure:
-    """A row for each series, in a block for each variable. `marks` names cells that get a dot.
+    """A row for each series, in a block for each variable.
 
-    `key` explains the colours even beside numbers, for when they show something else.
+    Cells beyond ± the named `limit` get a triangle. `key` explains the colours even beside
+    numbers, for when they show something else.
     """
     figure, blocks, room = _blocks(table.index, title)
     if texts is not None and texts.map(lettering.width).max(axis=None) + 4 > room / table.shape[1]:
@@ -122,10 +124,13 @@ def by_series(
     for axes, rows in blocks.items():
         block = table.iloc[rows].droplevel(0)
         draw(axes, block, scale, None if texts is None else texts.iloc[rows])
-        if marks:
-            dot: dict[str, Any] = {"ls": "", "marker": "o", "ms": 3, "mfc": INK, "mec": "white"}
-            axes.plot(*np.nonzero(marks[1].iloc[rows].to_numpy())[::-1], mew=0.4, **dot)
-            keys[marks[0]] = Line2D([], [], **dot)
+        if limit:
+            for name, sign, look in (
+                (f"Above {limit[0]}", 1, _UP),
+                (f"Below −{limit[0]}", -1, _DOWN),
+            ):
+                beyond = np.nonzero(sign * block.to_numpy() > limit[1])
+                (keys[name],) = axes.plot(*beyond[::-1], ls="", mew=0.5, **look)
     figure.supxlabel(across)
     return style.finish(figure, keys, scale.meaning)
 

@@ -28,14 +28,6 @@ class PrintFigure(Figure):
 
     panel_height = 100.0
 
-    def savefig(self, *args: Any, **options: Any) -> None:
-        # Even an idle layout engine would make matplotlib draw everything twice.
-        engine, self._layout_engine = self.get_layout_engine(), None
-        try:
-            super().savefig(*args, **options)
-        finally:
-            self._layout_engine = engine
-
     def draw(self, renderer: Any) -> None:
         with self.arranged(renderer):
             super().draw(renderer)
@@ -74,7 +66,7 @@ class _Layout:
         left, bottom, top = self._frame(renderer)
         grid = next(iter(self.cells.values())).get_gridspec()
         # The margins before and after each column and row. They only grow, so this settles.
-        across, down = np.zeros((grid.ncols, 2)), np.zeros((grid.nrows, 2))
+        across, down = np.zeros((grid.ncols, 2)), np.full((grid.nrows, 2), 2.0)
         for _ in range(_MOST_ROUNDS):
             xs = _spans(left, self.size[0] - _PAD, across, grid.get_width_ratios())
             ys = _spans(top, self.size[1] - bottom, down, grid.get_height_ratios())

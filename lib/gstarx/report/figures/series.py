@@ -40,7 +40,7 @@ def against_actual(
     """Observations in grey, a line for each named panel, and rings on marked cells."""
     months = actual.index.union(next(iter(lines.values())).index)
     figure, grid = style.series_panels(actual, title, unit, months)
-    width = 0.7 if len(months) > 100 else 0.9 if len(months) > 30 else 1.1
+    width = 0.6 if len(months) > 150 else 0.9 if len(months) > 30 else 1.1
     for key, axes in grid.items():
         axes.plot(years(actual.index), actual[key], lw=2 * width, **ACTUAL)
         for name, look in looks.of_models(lines).items():
@@ -56,7 +56,7 @@ def actual_and_fitted(train: pd.DataFrame, fitted: Mapping[str, pd.DataFrame], u
 
 def ring(axes: Axes, values: pd.Series, name: str) -> None:
     if len(values):
-        axes.plot(years(values.index), values, "o", c=looks.INK, mfc="white", ms=3, label=name)
+        axes.plot(years(values.index), values, "o", c=looks.INK, mfc="white", ms=3.6, label=name)
 
 
 def shade(axes: Axes, first: float, name: str) -> None:

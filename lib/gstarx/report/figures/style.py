@@ -13,7 +13,6 @@ import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import PlaceHolderLayoutEngine
 
 from gstarx.data.panel import DEFAULT_VARIABLE, locations_of, variables_of
 from gstarx.report.figures import lettering, ticks
@@ -39,7 +38,7 @@ _STYLE: dict[Any, Any] = {
     **dict.fromkeys(["axes.grid", "axes.axisbelow"], True),
     **{"figure.titlesize": 9, "figure.titleweight": "bold", "axes.titlepad": 4, "axes.titley": 1},
     **{"axes.edgecolor": "#555555", "grid.color": "#e9e9e9", "grid.linewidth": 0.4},
-    **{"lines.linewidth": 1, "lines.markersize": 3.5, "lines.markeredgewidth": 0.9},
+    **{"lines.linewidth": 1, "lines.markersize": 3.5, "lines.markeredgewidth": 0.65},
     **{"legend.handletextpad": 0.5, "legend.columnspacing": 1.2},
     **{"hatch.linewidth": 0.6, "ytick.alignment": "center"},
     # A name with two dollar signs is not mathematics.
@@ -57,8 +56,7 @@ def use_style() -> None:
 
 
 def blank(title: str, height: float) -> PrintFigure:
-    idle = PlaceHolderLayoutEngine(adjust_compatible=True, colorbar_gridspec=True)
-    figure = PrintFigure(figsize=(WIDTH / 72, MOST_HEIGHT / 72), layout=idle)
+    figure = PrintFigure(figsize=(WIDTH / 72, MOST_HEIGHT / 72), layout="none")
     figure.panel_height = height * CM
     figure.suptitle(title)
     return figure
@@ -137,7 +135,7 @@ def series_panels(
         grid = {(variable, place): axes for (place, variable), axes in cells.items()}
     else:
         height, names = 5.5 if panel.shape[1] < 3 else 4.2, [label(key) for key in panel]
-        figure, row = panels(names, title, height=height, columns=2)
+        figure, row = panels(names, title, height=height, columns=3 if len(names) == 3 else 2)
         grid = dict(zip(panel.columns, row, strict=True))
     for key in set(grid) - set(panel.columns):
         grid[key].set(xticks=[], yticks=[], frame_on=False)
