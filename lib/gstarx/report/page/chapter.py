@@ -34,7 +34,7 @@ from gstarx.study.storage import (
 )
 from gstarx.study.study import Study, fit_each
 
-_DPI, _SCREEN_DPI = 120, 80
+_DPI, _SCREEN_DPI = 160, 120
 _COLOURS = 256
 _show_other_warning = warnings.showwarning
 
