@@ -113,6 +113,33 @@ TABLES = {
         ",,2018,,2019 / Kota,Satuan,Nov,Des,Jan / A,-,1,2,3 / B,-,4,5,6",
         AB,
     ),
+    "a name that begins as a total": (
+        "Kota,Nov 2018,Des 2018,Jan 2019 / A,1,2,3 / B,4,5,6 / Total Oil,7,7,7",
+        AB | {("value", "Total Oil"): [7, 7, 7]},
+    ),
+    "a subtotal row": (
+        "Kota,Nov 2018,Des 2018,Jan 2019 / A,1,2,3 / B,4,5,6 / Jumlah Jawa,5,7,9 / C,7,7,7",
+        AB | {("value", "C"): [7, 7, 7]},
+    ),
+    "a named total column": (
+        "month,Total Jawa,A,B / 2018-11,5,1,4 / 2018-12,7,2,5 / 2019-01,9,3,6",
+        AB,
+    ),
+    "Indonesia as a country": (
+        "Negara,Nov 2018,Des 2018,Jan 2019 / Peru,1,2,3 / Indonesia,4,5,6",
+        {("value", "Peru"): [1, 2, 3], ("value", "Indonesia"): [4, 5, 6]},
+    ),
+    "an open-data portal": (
+        "bps_kode_kabupaten_kota,nama_kabupaten_kota,periode,jumlah / 3201,A,2018-11,1"
+        " / 3201,A,2018-12,2 / 3201,A,2019-01,3 / 3202,B,2018-11,4 / 3202,B,2018-12,5"
+        " / 3202,B,2019-01,6",
+        AB,
+    ),
+    "numbered months by years": ("Bulan,2018,2019 / 01 Jan,,3 / 11 Nov,1, / 12 Des,2,", ALL),
+    "whole rupiah": (
+        "month;value / 2018-11;Rp1.000,- / 2018-12;Rp2.500,- / 2019-01;Rp3.000,-",
+        {("value", "all"): [1000, 2500, 3000]},
+    ),
     "a total alone": (
         "month,Total / 2018-11,1 / 2018-12,2 / 2019-01,3",
         {("value", "Total"): [1, 2, 3]},
@@ -154,6 +181,7 @@ def test_a_layout_is_understood(tmp_path, text, expected):
         ("the year once, and totals", 'Left out row 4, with totals or no numbers: "Total"'),
         ("the year once, and totals", 'Left out as totals: "Jumlah"'),
         ("years over months", 'Left out as totals: "INDONESIA"'),
+        ("a subtotal row", 'Left out as sums of others: "Jumlah Jawa"'),
         ("years over months", 'Left out column "Tahunan"'),
         ("years over months", 'Left out the text from row 6 on: "Catatan"'),
         ("a place written once", 'Empty cells in column "gerai" repeat the cell above'),

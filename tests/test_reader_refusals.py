@@ -184,3 +184,12 @@ def test_reading_text_imports_nothing_heavy(tmp_path, read):
     code = "import sys, gstarx; gstarx.read_panel(sys.argv[1]); print(*sys.modules)"
     run = subprocess.run([sys.executable, "-c", code, tmp_path / "a.csv"], capture_output=True)
     assert {b"pandas", b"openpyxl", b"scipy"} & set(run.stdout.split()) == {b"pandas"}
+
+
+def test_too_many_series_are_refused_before_the_cells_are_read(read, monkeypatch):
+    monkeypatch.setattr(limits, "_SLOW_BYTES", 0)
+    rows = "".join(f" / 2019-0{month};L{i};1" for i in range(6000) for month in (1, 2))
+    assert read("Bulan;Kota;Nilai" + rows, where={"Kota": "L7"}).shape == (2, 1)
+    monkeypatch.delattr("gstarx.data.reading.reader.read_grid")
+    with pytest.raises(gx.InputError, match=r"6,000 series in a\.csv"):
+        read("Bulan;Kota;Nilai" + rows)

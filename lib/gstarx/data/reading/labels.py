@@ -112,12 +112,11 @@ def add_headings(labels: Labels, names: list[Strip], options: ReadOptions, *, ac
 
 def totals(location: Strip, asked: set[str]) -> np.ndarray:
     """Which cells name a total. One that stands alone, or was asked for by name, is a series."""
-    abroad = any(cell in words.COUNTRY for cell in location.distinct)
+    abroad = any(cell in words.COUNTRY for cell in [location.heading, *location.distinct])
 
     def is_total(cell: Cell) -> bool:
-        # As a heading, "Jumlah Penumpang" is a quantity. As a row, "Jumlah Jawa" is a subtotal.
-        summed = words.TOTAL.begin(cell) if location.down else cell in words.TOTAL
-        return (summed or (cell in words.NATION and not abroad)) and folded(cell) not in asked
+        summed = cell in words.TOTAL or (cell in words.NATION and not abroad)
+        return summed and folded(cell) not in asked
 
     found = location.map(is_total)
     return found if (~found & (location.cells != "")).any() else np.zeros_like(found)

@@ -1,5 +1,11 @@
 """Limits well above real use. Beyond them the reader refuses before it does the work."""
 
+from pathlib import Path
+
+import pandas as pd
+
+from gstarx.data.reading import words
+from gstarx.data.reading.cells import folded
 from gstarx.errors import InputError
 
 MOST_BYTES = 100_000_000
@@ -9,6 +15,8 @@ MOST_SERIES = 5_000
 MOST_MONTHS = 2_400
 # In months. A longer silence in every series is a mistyped year.
 LONGEST_GAP = 240
+# A smaller file is read in about a second anyway.
+_SLOW_BYTES = 4_000_000
 
 
 def require_size(size: int, what: str) -> None:
@@ -41,3 +49,24 @@ def require_series(count: int, what: str) -> None:
             f"There are {count:,} series in {what}, and the limit is {MOST_SERIES:,}. Choose some "
             "with --where or --value-column, or split the data."
         )
+
+
+def count_series_early(path: Path) -> None:
+    """pandas counts the labels of a plain long file in a fraction of the reader's time."""
+    try:
+        if not _SLOW_BYTES < path.stat().st_size <= MOST_BYTES:
+            return
+        with path.open(encoding="utf-8-sig", errors="replace") as file:
+            mark = max(",;\t", key=(line := file.readline(1000)).count)
+            headings = list(enumerate(line.split(mark)))
+            kinds = (words.VARIABLE, words.LOCATION)
+            columns = [j for kind in kinds for j in [j for j, h in headings if h in kind][:1]]
+            if not columns:
+                return
+            labels = pd.read_csv(file, sep=mark, header=None, usecols=columns, dtype="category")
+    except (OSError, ValueError):  # The reader itself will say what is wrong.
+        return
+    names = labels.drop_duplicates().dropna().astype(str).map(folded).drop_duplicates()
+    # Totals and footnotes are not series, so a close case is left to the reader.
+    if len(names) > 1.1 * MOST_SERIES:
+        require_series(len(names), path.name)

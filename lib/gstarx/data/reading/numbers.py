@@ -17,7 +17,7 @@ _MISSING = {
 _MARKS = ("point", "comma")
 _UNREADABLE = math.inf
 _DASHES = str.maketrans("−–‐‑’", "----'")
-_CURRENCY = re.compile(r"^([-+(]?) ?(?:rp\.?|idr|usd|us\$|[$€£¥]) ?|[.,]-$| ?[%€](?=\)?$)")
+_CURRENCY = re.compile(r"^([-+(]?) ?(?:rp\.?|idr|usd|us\$|[$€£¥]) ?|(?<=[.,])-$| ?[%€](?=\)?$)")
 _INTEGER = re.compile(r"-?[0-9]+")
 _ONLY_POINT = re.compile(r"-?(?:[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})|(?:0|[0-9]{4,})\.[0-9]+)")
 _FORMS = [

@@ -1,6 +1,5 @@
 """From files to a panel, with an account of what was understood."""
 
-import glob
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,11 +14,13 @@ from gstarx.data.panel import DEFAULT_VARIABLE, locations_of, series_name, span_
 from gstarx.data.reading.assembly import assemble
 from gstarx.data.reading.cells import quoted
 from gstarx.data.reading.grid import read_grid
-from gstarx.data.reading.limits import require_size
+from gstarx.data.reading.limits import count_series_early, require_size
 from gstarx.data.reading.options import ReadOptions
+from gstarx.data.reading.patterns import matching_files
 from gstarx.data.reading.records import Records, read_records
-from gstarx.data.reading.selection import Filter
+from gstarx.data.reading.selection import Filter, asked_for
 from gstarx.data.reading.spellings import ORDERS, without_years
+from gstarx.data.reading.subtotals import without_subtotals
 from gstarx.data.reading.table import read_table
 from gstarx.errors import InputError, as_list, listing, require_choice
 
@@ -88,12 +89,11 @@ def read_panel(
 
 
 def read_files(paths: Sequence[Path], options: ReadOptions) -> Reading:
-    """A path that names no file is tried as a pattern, since Windows shells expand none."""
     if options.decimal is not None:
         require_choice("--decimal", options.decimal, ("point", "comma"))
     if options.date_order is not None:
         require_choice("--date-order", options.date_order, ORDERS)
-    paths = list(dict.fromkeys(match for path in paths for match in _expanded(path)))
+    paths = matching_files(paths)
     if not paths:
         raise InputError("No file was named. Name at least one CSV, TSV or xlsx file.")
     if len(paths) > 1:
@@ -101,6 +101,8 @@ def read_files(paths: Sequence[Path], options: ReadOptions) -> Reading:
         require_size(size, f"The set of {len(paths)} files")
     files, said, rows = [], dict[str, list[str]](), Filter(options.where)
     for path in paths:
+        if not (options.where or options.location_column or options.variable_column):
+            count_series_early(path)
         grid = read_grid(path, sheet=options.sheet, encoding=options.encoding)
         own = list(grid.notes)
         table = read_table(grid, options, rows, own)
@@ -121,21 +123,9 @@ def read_files(paths: Sequence[Path], options: ReadOptions) -> Reading:
         note if len(names) == len(paths) or names[0] in note else f"{listing(names, 3)}: {note}"
         for note, names in said.items()
     ]
-    panel = assemble(files, notes)
+    panel = without_subtotals(assemble(files, notes), asked_for(options), notes)
     title, unit = _title_and_unit(files, notes)
     return Reading(panel, [*_summary(panel, files), *notes, *_gaps(panel)], title, unit)
-
-
-def _expanded(path: Path) -> list[Path]:
-    path = Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises for Excel's "~$a.xlsx")
-    if os.path.exists(path) or not any(mark in str(path) for mark in "*?["):  # noqa: PTH110
-        return [path]
-    # Brackets are commoner in the names of folders than in patterns.
-    found = glob.glob(str(path).replace("[", "[[]")) or glob.glob(str(path))  # noqa: PTH207
-    # Excel keeps a lock file beside an open workbook.
-    if matches := [Path(name) for name in sorted(found) if not Path(name).name.startswith("~$")]:
-        return matches
-    raise InputError(f"No file matches {path}. Check the folder and the name.")
 
 
 def _title_and_unit(files: list[Records], notes: list[str]) -> tuple[str, str]:

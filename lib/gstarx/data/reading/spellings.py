@@ -112,7 +112,10 @@ def is_surely_month(cell: Cell) -> bool:
 
 
 def has_year(cell: Cell) -> bool:
-    return any(day[0] != NO_YEAR for day in readings(cell).values())
+    """In "01 Januari" the number may only count the month."""
+    return any(
+        year != NO_YEAR and (day or year != month) for year, month, day in readings(cell).values()
+    )
 
 
 def year_of(cell: Cell) -> int:

@@ -35,15 +35,18 @@ CALENDAR = Words(r"day|hari|week|minggu( ke)?|pekan|quarter|triwulan|kuartal|sem
 LOCATION = Words(
     "locations?|lokasi|place|tempat|city|kota|kabupaten|kab|province|provinsi|propinsi|region"
     "|wilayah|daerah|district|kecamatan|country|negara|office|kantor|branch|cabang|airport|bandara"
-    "|port|pelabuhan|gate|pintu masuk|station|stasiun|site|area"
+    "|port|pelabuhan|gate|pintu masuk|station|stasiun|site|area|store"
 )
 VARIABLE = Words("variables?|variabel|peubah|indicator|indikator|measure")
 VALUE = Words("values?|nilai|jumlah|amount|obs value")
-CODE = Words(r"no|nomor|index no|unnamed 0|id|(kode|id)( \w+)?|\w+ (code|id)|code")
+CODE = Words(
+    r"no|nomor|index no|unnamed 0|id( \w+)?|(\w+ )?kode( \w+)*|(\w+ )*code|(\w+ )+id"
+    "|latitude|longitude"
+)
 REMARK = Words("notes?|catatan|keterangan|ket|remarks?|comments?|source|sumber|status|unit|satuan")
 TOTAL = Words(
-    "(grand |sub ?)?totals?|jumlah|jml|(total|jumlah) (keseluruhan|seluruhnya|semua)"
-    "|rata rata|average"
+    "(grand |sub ?)?totals?|jumlah|jml|rata rata|average"
+    "|(total|jumlah|rata rata) (keseluruhan|seluruhnya|semua|nasional|indonesia)"
 )
 ANNUAL = Words(
     rf"tahunan|setahun|annual|yearly|ytd|kumulatif|jan\w* (s d )?de[sc]\w*|{_YEAR}|total|jumlah"
@@ -53,7 +56,8 @@ NATION = Words("indonesia|nasional|national")
 # Beside one of these, Indonesia is one country among several and not the total.
 COUNTRY = Words(
     "malaysia|singapore|singapura|thailand|philippines|filipina|viet ?nam|brunei|china|tiongkok"
-    "|japan|jepang|korea|india|australia|united states|amerika serikat"
+    "|japan|jepang|korea|india|australia|united states|amerika serikat|usa"
+    "|united kingdom|inggris|germany|jerman|france|netherlands|belanda|brazil|country|negara"
 )
 
 
