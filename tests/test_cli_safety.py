@@ -12,6 +12,7 @@ import pytest
 
 from gstarx.cli import forecast, main
 from gstarx.cli.inputs import note
+from gstarx.pipeline.folder import replacing
 
 NAMES = ["50%_$x$", "<script>", "=1+1", "a/../b", "{x}", "Ñandú"]
 QUICK = ["forecast", "data.csv", "--horizon", "2", "--model", "TSR"]
@@ -55,12 +56,22 @@ def test_help_has_examples(command, capsys):
         ([*QUICK, "--out", "."], "is a folder"),
         ([*QUICK, "--out", "data.csv/a.csv"], "not a folder"),
         ([*QUICK, "--out", "./data.csv"], "input files"),
+        (["forecast", "*.csv", "--horizon", "2", "--out", "data.csv"], "input files"),
+        (["forecast", "*.tsv", "--horizon", "2"], "No file matches"),
     ],
 )
 def test_a_mistake_gets_one_line_before_any_work(arguments, message, capsys):
     assert main(arguments) in (1, 2)
     out, error = capsys.readouterr()
     assert not out and error.startswith("Error: ") and error.count("\n") == 1 and message in error
+
+
+@pytest.mark.parametrize("pattern", ["out/*.csv", "o*/data.csv"])
+def test_a_report_does_not_replace_inputs_named_by_a_pattern(data, pattern, capsys):
+    with replacing(Path("out"), print) as folder:
+        data.rename(folder / data.name)
+    assert main(["report", pattern, "--out", "out"]) == 1
+    assert "holds the input" in capsys.readouterr().err
 
 
 @pytest.mark.skipif(os.name == "nt", reason="links need special rights")
@@ -91,6 +102,15 @@ def test_a_failure_leaves_the_earlier_result_whole(monkeypatch, capsys, error, s
     assert message in capsys.readouterr().err.splitlines()[-1]
     assert Path("out.csv").read_text() == "earlier"
     assert sorted(path.name for path in Path().iterdir()) == ["data.csv", "out.csv"]
+
+
+def test_only_the_command_itself_writes_to_standard_error():
+    code = """from gstarx.cli.inputs import note, silent_workers; import subprocess
+with silent_workers():
+    subprocess.run([sys.executable, "-c", "raise KeyboardInterrupt"])
+    note("During.")
+note("After.")"""
+    assert process(code, text=True).stderr == "During.\nAfter.\n"
 
 
 def test_the_traceback_can_be_had(monkeypatch):

@@ -5,7 +5,14 @@ import re
 from pathlib import Path
 from typing import Any
 
-from gstarx.cli.inputs import LONGEST_HORIZON, add_input_arguments, holidays_of, horizon, read_input
+from gstarx.cli.inputs import (
+    LONGEST_HORIZON,
+    add_input_arguments,
+    holidays_of,
+    horizon,
+    read_input,
+    silent_workers,
+)
 from gstarx.errors import suggestion
 
 MODELS = (
@@ -59,6 +66,7 @@ def _model(text: str) -> str:
     raise argparse.ArgumentTypeError(f'unknown model "{text}". {advice}')
 
 
+@silent_workers()
 def run(options: argparse.Namespace) -> int:
     from gstarx.cli.forecasting import Request, forecast_panel
     from gstarx.cli.outputs import require_destination, write_forecasts

@@ -1,13 +1,16 @@
 """What `forecast` and `report` share: the flags for files and holidays, and the notes."""
 
 import argparse
+import os
 import re
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gstarx.data.reading.patterns import matching_files
 from gstarx.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,9 +29,41 @@ def note(text: str) -> None:
         print(line, file=sys.stderr, flush=True)
 
 
+@contextmanager
+def silent_workers() -> Iterator[None]:
+    """Ctrl-C reaches every process, and a worker that is still starting prints a traceback.
+
+    So they inherit a standard error that leads nowhere. Their errors and warnings are sent back.
+    """
+    if not sys.stderr or sys.stderr is not sys.__stderr__ or os.environ.get("GSTARX_DEBUG"):
+        yield
+        return
+    own = os.fdopen(os.dup(2), "w", 1, sys.stderr.encoding, "backslashreplace")
+    try:
+        with Path(os.devnull).open("wb") as nowhere, redirect_stderr(own):
+            os.dup2(nowhere.fileno(), 2)
+            yield
+    finally:
+        os.dup2(own.fileno(), 2)
+        with suppress(OSError):
+            own.close()
+
+
+class _Files(argparse.Action):
+    """Patterns are expanded at once, so that the checks of --out see the files themselves."""
+
+    def __call__(self, _: Any, options: Any, paths: Any, flag: str | None = None) -> None:
+        options.files = matching_files(paths)
+
+
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="+", type=Path, metavar="FILE", help="CSV, TSV or xlsx; several are joined"
+        "files",
+        nargs="+",
+        type=Path,
+        action=_Files,
+        metavar="FILE",
+        help='CSV, TSV or xlsx; several, or a pattern such as "data/*.csv", are joined',
     )
     add = parser.add_argument_group("calendar").add_argument
     add(

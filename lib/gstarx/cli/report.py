@@ -4,7 +4,14 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gstarx.cli.inputs import add_input_arguments, holidays_of, horizon, note, read_input
+from gstarx.cli.inputs import (
+    add_input_arguments,
+    holidays_of,
+    horizon,
+    note,
+    read_input,
+    silent_workers,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +43,7 @@ def add_parser(commands: Any) -> None:
     add_input_arguments(parser)
 
 
+@silent_workers()
 def run(options: argparse.Namespace) -> int:
     from gstarx.pipeline.folder import replacing, require_replaceable
 
