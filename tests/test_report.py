@@ -10,7 +10,6 @@ from joblib import parallel_config
 import gstarx as gx
 from gstarx.cli import main
 from gstarx.data.panel import to_long
-from gstarx.data.places import read_coordinates, read_distances
 from gstarx.pipeline import own_report
 from gstarx.study.params import read_params
 from gstarx.study.planning import plan_study
@@ -86,42 +85,6 @@ def test_an_estimate_in_training_owes_nothing_to_the_test_months():
 def test_what_cannot_be_studied_is_refused(panel, train_end, message):
     with pytest.raises(gx.InputError, match=message):
         plan_study(panel, [], train_end)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "a,-6.5,106\nB,7,110.25\nelsewhere,0,0",
-        "Kota;Bujur;Lintang\nA;106;-6,5\nb;110,25;7",
-        "Offices\nno,name,lat,lon\n1,A,-6.5,106\n2,B,7,110.25",
-    ],
-)
-def test_coordinates_are_read_by_name(tmp_path, text):
-    (tmp_path / "places.csv").write_text(text)
-    assert read_coordinates(tmp_path / "places.csv", "AB") == {"A": [-6.5, 106], "B": [7, 110.25]}
-
-
-@pytest.mark.parametrize(
-    "text", [",A,B,C\nA,0,10,20.5\nB,,0,30\nC,,,0", "from,to,km\nA,B,10\nA,C,20.5\nb,c,30"]
-)
-def test_distances_are_read_from_a_square_or_from_pairs(tmp_path, text):
-    (tmp_path / "km.csv").write_text(text)
-    assert read_distances(tmp_path / "km.csv", "ABC") == {"A": {"B": 10, "C": 20.5}, "B": {"C": 30}}
-
-
-@pytest.mark.parametrize(
-    ("read", "text", "message"),
-    [
-        (read_coordinates, "A,1,2", 'lacks "B"'),
-        (read_coordinates, "A,1,2\nB,6° S,2", "row 2"),
-        (read_distances, "A,B,1.200", "thousands separator"),
-        (read_distances, "A,B,1\nA,B,2", "row 2 contradicts"),
-    ],
-)
-def test_a_doubtful_table_of_places_is_refused(tmp_path, read, text, message):
-    (tmp_path / "places.csv").write_text(text, "utf-8")
-    with pytest.raises(gx.InputError, match=message):
-        read(tmp_path / "places.csv", "AB")
 
 
 @pytest.fixture

@@ -1,87 +1,126 @@
 """Readers of the coordinates of locations, and of the distances between them."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from gstarx.data.reading.cells import Cell, as_text, folded, quoted
 from gstarx.data.reading.grid import read_grid
+from gstarx.data.reading.numbers import is_meant_as_number, is_missing, read_numbers
+from gstarx.data.reading.strip import place
+from gstarx.data.reading.words import Words
 from gstarx.errors import InputError, listing
 
-_LATITUDE = re.compile(r"lat(itude)?\b|lintang", re.IGNORECASE)
-_LONGITUDE = re.compile(r"l(on|ong|ng|ongitude)\b|bujur", re.IGNORECASE)
-_NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
-_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_EMPTY = ("", "-", None)
+_AXES = (Words("lat|latitude|lintang|y"), Words("lon|long|lng|longitude|bujur|x"))
+_PART = r"(\d+(?:[.,]\d+)?) ?"
+# Decimal degrees, or 6°7'32"; a hemisphere in English or Indonesian (LS, BT) may follow.
+_ANGLE = re.compile(rf"([-+]?){_PART}(?:[°o] ?(?:{_PART}['’′] ?(?:{_PART}[\"”′'’]* ?)?)?)?([a-z]*)")
+_SIGNS = ({"": 1, "n": 1, "lu": 1, "s": -1, "ls": -1}, {"": 1, "e": 1, "bt": 1, "w": -1, "bb": -1})
 
 
 def read_coordinates(path: Path, locations: Sequence[str]) -> dict[str, list[float]]:
     """From rows of a location, its latitude and its longitude, with or without headings."""
-    grid = read_grid(path)
-    rows, columns = grid.rows, [1, 2]
-    for position, (_, cells) in enumerate(rows):
-        found = [
-            [i for i, cell in enumerate(cells) if pattern.search(str(cell))]
-            for pattern in (_LATITUDE, _LONGITUDE)
-        ]
-        if all(found):
-            rows, columns = rows[position + 1 :], [found[0][0], found[1][0]]
-            break
+    grid, known = read_grid(path), {folded(name): name for name in locations}
     points: dict[str, list[float]] = {}
-    for line, cells in rows:
-        labels = (cell for i, cell in enumerate(cells) if i not in columns)
-        if place := next(filter(None, (_match(cell, locations) for cell in labels)), None):
+    columns: list[int] = []
+    for line, cells in grid.rows:
+        named = [j for j, cell in enumerate(cells) if j not in columns and folded(cell) in known]
+        heads = [[j for j, cell in enumerate(cells) if axis.occur_in(cell)] for axis in _AXES]
+        if all(heads) and heads[0][0] != heads[1][0] and not points:
+            columns = [heads[0][0], heads[1][0]]
+        elif named:
+            pair = [[*cells, "", ""][j] for j in columns or (named[0] + 1, named[0] + 2)]
+            if pair[1] == "" and as_text(pair[0]).count(",") == 1 and "." in as_text(pair[0]):
+                pair = [*as_text(pair[0]).split(",")]  # As copied from a map: "-6.13, 106.66".
             where = f"{grid.name}, row {line}"
-            point = [_number([*cells, "", ""][i], where) for i in columns]
-            _enter(points, place, point, where)
+            point = [_degrees(cell, axis, where) for axis, cell in enumerate(pair)]
+            _enter(points, known[folded(cells[named[0]])], point, where)
     _require_all(points, locations, grid.name, "a row with its name, latitude and longitude")
     return points
 
 
+def _degrees(cell: Cell, axis: int, where: str) -> float:
+    found, value = _ANGLE.fullmatch(folded(cell).replace("−", "-")), math.inf
+    if found and found[5] in _SIGNS[axis]:
+        parts = [float(part.replace(",", ".")) for part in found.groups("0")[1:4]]
+        sign = -1 if found[1] == "-" else _SIGNS[axis][found[5]]
+        value = sign * (parts[0] + parts[1] / 60 + parts[2] / 3600)
+    if abs(value) > 90 * (axis + 1):
+        raise InputError(
+            f"{where}: {quoted(cell)} is not a {('latitude', 'longitude')[axis]}. Write degrees, "
+            'such as -6.13, under the headings "latitude" and "longitude".'
+        )
+    return value
+
+
 def read_distances(path: Path, locations: Sequence[str]) -> dict[str, dict[str, float]]:
     """From a square table, of which one triangle is enough, or from rows of from, to, distance."""
-    grid = read_grid(path)
-    distances: dict[str, dict[str, float]] = {}
-    across: list[str | None] = []
+    grid, known = read_grid(path), {folded(name): name for name in locations}
+    across: list[str] = []
+    found: list[tuple[str, str, Cell, str]] = []
     for line, cells in grid.rows:
-        names = [_match(cell, locations) for cell in cells]
-        is_pair = len(cells) > 2 and all(names[:2]) and not names[2] and cells[2] not in _EMPTY
-        if not is_pair and sum(map(bool, names[1:])) > (1 if across else 0) and not names[0]:
+        names = [known.get(folded(cell), "") for cell in cells]
+        named = [j for j, name in enumerate(names) if name]
+        if not named:
+            continue
+        if across:
+            ends = list(enumerate(across))
+        elif not found and _is_heading(cells[named[0] :], known):
             across = names
             continue
-        entries = [(names[1], cells[2])] if is_pair else zip(across, cells, strict=False)
-        for other, cell in entries:
-            if names[0] and other and other != names[0] and cell not in _EMPTY:
-                where = f"{grid.name}, row {line}"
-                if isinstance(cell, str) and _GROUPED.fullmatch(cell):
-                    raise InputError(
-                        f'{where}: "{cell}" may hold a thousands separator. Write it without, or '
-                        "with at most two decimals."
-                    )
-                _enter(distances.setdefault(names[0], {}), other, _number(cell, where), where)
-    named = {*distances, *(other for row in distances.values() for other in row)}
-    _require_all(named, locations, grid.name, "its distances, in a square table or as from, to, km")
+        else:
+            ends = [(j + 1, names[j]) for j in named[1:2] if j + 1 < len(cells)]
+        found += [
+            (names[named[0]], other, cells[j], place(grid.name, line, j))
+            for j, other in ends
+            if other not in ("", names[named[0]]) and not is_missing(cells[j])
+        ]
+    _require_all(
+        {name for entry in found for name in entry[:2]},
+        locations,
+        grid.name,
+        "its distances, in a square table or as from, to, km",
+    )
+    distances: dict[str, dict[str, float]] = {}
+    for (one, other, cell, where), km in zip(found, _kilometres(found), strict=True):
+        if not km > 0:
+            raise InputError(f"{where}: {quoted(cell)} is not a distance above zero. Correct it.")
+        _enter(distances.setdefault(one, {}), other, km, where)
+    for one, other in combinations(locations, 2):
+        if other not in distances.get(one, ()) and one not in distances.get(other, ()):
+            raise InputError(f'{grid.name} lacks the distance from "{one}" to "{other}". Add it.')
     return distances
 
 
-def _match(cell: Any, locations: Sequence[str]) -> str | None:
-    text = f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split())
-    return next((place for place in locations if place.casefold() == text.casefold()), None)
+def _is_heading(cells: list[Cell], known: Container[str]) -> bool:
+    """Several locations, and no distance among them."""
+    others = [cell for cell in cells if folded(cell) not in known]
+    return len(cells) - len(others) > 1 and not any(map(is_meant_as_number, others))
 
 
-def _number(cell: Any, where: str) -> float:
-    if isinstance(cell, float):
-        return cell
-    if not _NUMBER.fullmatch(text := str(cell).replace("−", "-")):
-        raise InputError(f'{where}: "{cell}" is not a number. Write a plain one, such as -6.13.')
-    return float(text.replace(",", "."))
+def _kilometres(found: list[tuple[str, str, Cell, str]]) -> list[float]:
+    cells = np.array(
+        [re.sub(r"(?i) ?km$", "", c) if isinstance(c, str) else c for _, _, c, _ in found],
+        dtype=object,
+    )
+    try:
+        return read_numbers(cells, None, (), lambda index: found[index][3], []).tolist()
+    except InputError as error:
+        # The reader's advice names flags that apply to the data only.
+        cause = re.sub(r"\. (Give --decimal|Correct it,).*", "", str(error)).rstrip(".")
+        raise InputError(f"{cause}. Write plain numbers, such as 1200 or 85.5.") from None
 
 
-def _enter(entries: dict[str, Any], place: str, value: Any, where: str) -> None:
-    if entries.setdefault(place, value) != value:
-        raise InputError(f'{where} contradicts an earlier row about "{place}". Keep one.')
+def _enter(entries: dict[str, Any], name: str, value: Any, where: str) -> None:
+    if entries.setdefault(name, value) != value:
+        raise InputError(f'{where} contradicts an earlier row about "{name}". Keep one.')
 
 
-def _require_all(found: Any, locations: Sequence[str], file: str, what: str) -> None:
-    if missing := [f'"{place}"' for place in locations if place not in found]:
+def _require_all(found: Container[str], locations: Sequence[str], file: str, what: str) -> None:
+    if missing := [f'"{name}"' for name in locations if name not in found]:
         raise InputError(f"{file} lacks {listing(missing)}. Give each location {what}.")

@@ -1,0 +1,64 @@
+"""Coordinates and distances in the forms that people keep them."""
+
+import pytest
+
+import gstarx as gx
+from gstarx.data.places import read_coordinates, read_distances
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(reader, text, locations="AB"):
+        (tmp_path / "places.csv").write_text(text.replace(" / ", "\n"), "utf-8")
+        return reader(tmp_path / "places.csv", locations)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A,-6.5,106 / B,7,110.25",
+        "1,A,-6.5,106 / 2,B,7,110.25 / 3,Elsewhere,0,0",
+        "Kota;Bujur;Lintang / A;106;-6,5 / b;110,25;7",
+        "Latitude and longitude / no,name,lon_dd,lat_dd / 1,A,106,-6.5 / 2,B,110.25,7",
+        "X,Y,name / 106,-6.5,A / 110.25,7,B",
+        'name,point / A,"-6.5, 106" / B,"7.0, 110.25"',
+        "A;6°30' LS;106° BT / B;7 N;110°15′00″E",
+    ],
+)
+def test_coordinates(read, text):
+    assert read(read_coordinates, text) == {"A": [-6.5, 106], "B": [7, 110.25]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",A,B,C / A,0,10,1200.5 / B,,0,30 / C,,,0",
+        "Jarak (km) / No;Kota;A;B;C / 1;A;-;10;1.200,5 / 2;B;;-;30 / 3;C;;;-",
+        ",Z,A,B,C / Z,0,1,2,3 / A,,0,10.000,1200.500 / B,,,0,30.000",
+        "from,to,km / A,Z,5 / A,A,0 / A,B,10 / A,C,1200.5 / b,c,30",
+        ',from,to,km / 0,A,B,10 km / 1,A,C,"1,200.5 km" / 2,B,C,30 km',
+    ],
+)
+def test_distances(read, text):
+    assert read(read_distances, text, "ABC") == {"A": {"B": 10, "C": 1200.5}, "B": {"C": 30}}
+
+
+@pytest.mark.parametrize(
+    ("reader", "text", "message"),
+    [
+        (read_coordinates, "A,1,2 / B,1,3", 'lacks "C"'),
+        (read_coordinates, "A,106,-6", 'row 1: "106" is not a latitude'),
+        (read_coordinates, "A,1,2 / B,6° E,2", "row 2.*not a latitude"),
+        (read_coordinates, "A,1,2 / A,1,3", "row 2 contradicts"),
+        (read_distances, "A,B,1.200 / A,C,5", "row 1.*ambiguous.*Write plain numbers"),
+        (read_distances, "A,B,1 / A,C,far", "row 2.*not a number. Write plain"),
+        (read_distances, "A,B,1 / A,B,2 / A,C,1", "row 2.*contradicts"),
+        (read_distances, "A,B,1 / A,C,0", "row 2.*above zero"),
+        (read_distances, "A,B,1 / A,C,2", 'from "B" to "C"'),
+    ],
+)
+def test_a_doubtful_table_is_refused(read, reader, text, message):
+    with pytest.raises(gx.InputError, match=message):
+        read(reader, text, "ABC")
