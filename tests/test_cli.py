@@ -94,8 +94,9 @@ def test_an_unusable_series_does_not_stop_the_others(forecast, name, kept):
         (invented("a"), ["--model", "MGSTARX-ERNN"], "Use GSTARX-ERNN"),
         (invented("a") + 0.5, ["--model", "GSARIMA"], "count"),
         (invented(months=8), ["--model", "ETS"], "Too few months"),
-        (invented("a", map(str, range(201)), 6), ["--model", "VAR"], "up to 200 series"),
-        (invented("a", map(str, range(150))), ["--model=GSTAR", "--horizon=75"], "horizon of 74"),
+        (invented("a", map(str, range(501)), 6), ["--model", "VAR"], "up to 500 series"),
+        (invented("a", map(str, range(201)), 6), ["--model", "GSTARX-ERNN"], "up to 200 series"),
+        (invented(map(str, range(40))), ["--model", "MGSTARX"], "up to 6,000 coefficients"),
         (invented(months=2), [], "fewer than 3 months"),
     ],
 )
