@@ -45,7 +45,8 @@ def _draw(axes: Axes, trial: Trial, key: Any) -> None:
         names.append(counted(others, "regressor"))
     recurrent = architecture.kind != "dense"
     span = (0.3 if recurrent else 0.05, 1.0)
-    layers = [_layer(axes, "Input", 0, len(names), _MOST_INPUTS, span)]
+    # Few inputs are spread out, which leaves their names more lines.
+    layers = [_layer(axes, "Input", 0, len(names), min(max(len(names), 4), _MOST_INPUTS), span)]
     for x, units in enumerate(architecture.hidden, start=1):
         layers.append(_layer(axes, "Hidden unit", x, units, _MOST_UNITS, (span[0] + 0.05, 0.95)))
     layers.append(_layer(axes, "Output", len(layers), 1, 1, span))

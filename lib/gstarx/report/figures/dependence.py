@@ -104,5 +104,7 @@ def lag_coefficients(table: pd.DataFrame, title: str) -> Figure:
             axes.axhline(between - 0.5, color="#cccccc", lw=0.5, zorder=0)
         style.name_rows(axes, [terms.lag_term(name) or name for name in names])
         axes.grid(False, axis="y")
+    if not names:
+        grid[0].set_yticks([])
     figure.supxlabel("Coefficient")
     return style.finish(figure)

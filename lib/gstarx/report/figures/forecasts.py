@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -29,7 +30,10 @@ def fans(
     lines = {model: from_long(rows, "forecast") for model, rows in tables.items()}
     ends = {n: [from_long(table, f"{end}_{n}") for end in ("lower", "upper")] for n in _BANDS}
     figure, grid = style.series_panels(actual, title, unit, actual.index.union(lines[name].index))
-    future, models = years(lines[name].index), looks.of_models(tables)
+    future = years(lines[name].index)
+    # A single month gets markers, and bands of some width.
+    models = looks.of_models(tables, markers=len(future) == 1)
+    span = future if len(future) > 1 else future + np.array([-0.4, 0.4]) / 12
     for key, axes in grid.items():
         axes.plot(years(actual.index), actual[key], color=looks.INK, lw=0.9, label="Actual")
         for model, look in models.items():
@@ -39,7 +43,7 @@ def fans(
             colour = looks.tint(models[name]["color"], _BANDS[level])
             text, depth = f"{level}% interval of {name}", 2 - level / 100
             axes.fill_between(
-                future, lower[key], upper[key], color=colour, lw=0, label=text, zorder=depth
+                span, lower[key], upper[key], color=colour, lw=0, label=text, zorder=depth
             )
         ring(axes, actual[key][estimated.loc[actual.index, key].to_numpy()], "Estimate")
     return style.finish(figure)

@@ -77,7 +77,9 @@ def matrices(tables: Mapping[Any, pd.DataFrame], title: str, scale: Scale) -> Fi
     """Square tables side by side, all with the same rows."""
     names = list(dict.fromkeys(name for table in tables.values() for name in table.index))
     shown = dict(list(tables.items())[:6])
-    most = {1: 32, 2: 20, 3: 15, 4: 15}.get(len(shown), 10)
+    most = {1: min(40, int(_room_beside(names[:40])[0] / 9)), 2: 20, 3: 15, 4: 15}.get(
+        len(shown), 10
+    )
     title = style.first(title, len(shown), len(tables), "variables")
     title, names = style.first(title, most, len(names), "locations"), names[:most]
     room, lines = _room_beside(names)

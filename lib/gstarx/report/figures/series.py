@@ -41,9 +41,11 @@ def against_actual(
     months = actual.index.union(next(iter(lines.values())).index)
     figure, grid = style.series_panels(actual, title, unit, months)
     width = 0.6 if len(months) > 150 else 0.9 if len(months) > 30 else 1.1
+    # A line through one month would not show.
+    single = len(months) == 1
     for key, axes in grid.items():
-        axes.plot(years(actual.index), actual[key], lw=2 * width, **ACTUAL)
-        for name, look in looks.of_models(lines).items():
+        axes.plot(years(actual.index), actual[key], "o-" if single else "-", lw=2 * width, **ACTUAL)
+        for name, look in looks.of_models(lines, markers=single).items():
             axes.plot(years(lines[name].index), lines[name][key], lw=width, label=name, **look)
         for name, cells in (marks or {}).items():
             ring(axes, actual[key][cells.loc[actual.index, key]], name)

@@ -48,10 +48,11 @@ def fix(axis: Axis, *, integer: bool = False) -> None:
     if isinstance(locator, FixedLocator):
         return
     if isinstance(locator, LogLocator):
+        axis.set_ticks([], minor=True)
+    if isinstance(locator, LogLocator) and high > 10 * low:
         subs = (1, 2, 5) if high < 100 * low else (1, 3) if high < 1e4 * low else (1,)
         locator = LogLocator(subs=subs, numticks=12)
-        axis.set_ticks([], minor=True)
-    elif isinstance(locator, AutoLocator):
+    elif isinstance(locator, AutoLocator | LogLocator):
         wide = axis is axis.axes.xaxis and _columns(axis.axes) < 3
         locator = MaxNLocator(
             8 if wide else 5, steps=[1, 2, 5, 10], integer=integer, min_n_ticks=3 - integer
@@ -65,9 +66,13 @@ def numbers(values: Sequence[float]) -> list[str]:
     largest = max(map(abs, values), default=0)
     power = math.floor(math.log10(largest)) if largest and not 1e-4 <= largest < 1e9 else 0
     scaled = np.divide(values, 10.0**power)
-    exact = (d for d in range(9) if np.allclose(scaled.round(d), scaled, rtol=0, atol=1e-10))
+    noise = 1e-12 * largest / 10.0**power
+    exact = (d for d in range(9) if np.allclose(scaled.round(d), scaled, rtol=0, atol=noise))
     decimals, times = next(exact, 9), f"×10{str(power).translate(_RAISED)}" * bool(power)
-    return [f"{value:z,.{decimals}f}{times * bool(value)}".replace("-", "−") for value in scaled]
+    return [
+        f"{value:z,.{decimals}f}{times * bool(value)}".replace("-", "−")
+        for value in scaled.round(decimals)
+    ]
 
 
 class TickLabels:

@@ -95,8 +95,10 @@ def figure(panel: pd.DataFrame, table: pd.DataFrame, title: str) -> Figure:
         for place, name in enumerate(names):
             values = rows["estimate"][rows["estimator"] == name]
             spread = place + np.linspace(-0.25, 0.25, len(values))
-            axes.plot(spread, values, ls="", ms=2.8, mew=0, label=name, **looks.nth(place))
-        axes.set(title=_TERMS[term], xticks=[], xlim=(-0.5, len(names) - 0.5))
+            axes.plot(spread, values, ls="", ms=2.8, mew=0, **looks.nth(place))
+        axes.set(title=_TERMS[term], xlim=(-0.5, len(names) - 0.5))
+        axes.set_xticks(range(len(names)), names)
+        axes.grid(False, axis="x")
     grid[terms[0]].set_ylabel("Estimated value")
     return style.finish(result)
 
