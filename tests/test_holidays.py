@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gstarx as gx
+from gstarx.data.holiday_file import read_holidays
 from samples import ROOT
 
 # Other spellings, and the day in 2019.
@@ -122,3 +123,11 @@ def test_dates_are_read_rightly_or_refused_as_ambiguous(tmp_path_factory, dates,
         assert form.endswith(("/%Y", ".%Y")) and all(day.day <= 12 for day in dates)
     else:
         assert [start for start, _ in holiday.spans] == sorted(set(dates))
+
+
+def test_an_official_list_has_years_in_its_names_and_a_footnote(tmp_path):
+    rows = ["date,name", "2018-06-15,Idul Fitri 1439 H", "2019-06-05,Idul Fitri 1440 Hijriah"]
+    (tmp_path / "libur.csv").write_text("\n".join([*rows, "Sumber: kalender"]))
+    (holiday,) = read_holidays(tmp_path / "libur.csv")
+    assert holiday.name == "Idul Fitri"
+    assert [str(first) for first, _ in holiday.spans] == ["2018-06-15", "2019-06-05"]

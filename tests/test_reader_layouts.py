@@ -136,6 +136,14 @@ TABLES = {
         AB,
     ),
     "numbered months by years": ("Bulan,2018,2019 / 01 Jan,,3 / 11 Nov,1, / 12 Des,2,", ALL),
+    "pandas's pivot table": (
+        "year,2018,2018,2019 / month,Nov,Dec,Jan / location,,, / A,1,2,3 / B,4,5,6",
+        AB,
+    ),
+    "evenings in UTC": (
+        "date,value / 2018-11-30T17:00:00Z,1 / 2018-12-31T17:00:00Z,2 / 2019-01-31T17:00:00Z,3",
+        ALL,
+    ),
     "whole rupiah": (
         "month;value / 2018-11;Rp1.000,- / 2018-12;Rp2.500,- / 2019-01;Rp3.000,-",
         {("value", "all"): [1000, 2500, 3000]},
@@ -181,6 +189,7 @@ def test_a_layout_is_understood(tmp_path, text, expected):
         ("the year once, and totals", 'Left out row 4, with totals or no numbers: "Total"'),
         ("the year once, and totals", 'Left out as totals: "Jumlah"'),
         ("years over months", 'Left out as totals: "INDONESIA"'),
+        ("evenings in UTC", "every month is one too early"),
         ("a subtotal row", 'Left out as sums of others: "Jumlah Jawa"'),
         ("years over months", 'Left out column "Tahunan"'),
         ("years over months", 'Left out the text from row 6 on: "Catatan"'),

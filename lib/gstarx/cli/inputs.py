@@ -35,10 +35,11 @@ def silent_workers() -> Iterator[None]:
 
     So they inherit a standard error that leads nowhere. Their errors and warnings are sent back.
     """
-    if not sys.stderr or sys.stderr is not sys.__stderr__ or os.environ.get("GSTARX_DEBUG"):
+    stream = sys.__stderr__
+    if stream is None or stream is not sys.stderr or os.environ.get("GSTARX_DEBUG"):
         yield
         return
-    own = os.fdopen(os.dup(2), "w", 1, sys.stderr.encoding, "backslashreplace")
+    own = os.fdopen(os.dup(2), "w", 1, stream.encoding, "backslashreplace")
     try:
         with Path(os.devnull).open("wb") as nowhere, redirect_stderr(own):
             os.dup2(nowhere.fileno(), 2)

@@ -9,10 +9,12 @@ from gstarx.data.holiday import Holiday
 from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted
 from gstarx.data.reading.grid import read_grid
 from gstarx.data.reading.spellings import readings
-from gstarx.data.reading.words import CALENDAR
+from gstarx.data.reading.words import CALENDAR, REMARK
 from gstarx.errors import InputError
 
 _NAME_HEADINGS = ("holiday", "name", "event", "nama", "libur", "hari libur", "hari raya")
+# Official lists say "Idul Fitri 1440 H" and "Imlek 2570 Kongzili".
+_YEAR = re.compile(r" \(?\d{4} ?(H|Hijri\w+|Kongzili|Saka|M)?\)?$", re.IGNORECASE)
 _ISO = "Write dates as year-month-day, such as 2019-06-05."
 
 
@@ -27,6 +29,8 @@ def read_holidays(path: str | Path, *, covers: tuple[str, str] | None = None) ->
     if not any(dated):
         raise InputError(f"{grid.name} holds no dates of holidays. {_ISO}")
     above, rows = grid.rows[: dated.index(True)], grid.rows[dated.index(True) :]
+    while REMARK.begin(rows[-1][1][0]) and not dated[len(above) + len(rows) - 1]:
+        rows.pop()
     columns = [i for i in range(len(rows[0][1])) if any(_is_like_date(r[i]) for _, r in rows)]
     if len(columns) > 2:
         raise InputError(
@@ -41,7 +45,7 @@ def read_holidays(path: str | Path, *, covers: tuple[str, str] | None = None) ->
     spellings: dict[str, str] = {}
     for (_, cells), span in zip(rows, _spans(grid.name, rows, columns), strict=True):
         # A name may be written only beside its first date.
-        name = name if names is None else as_text(cells[names]) or name
+        name = name if names is None else _YEAR.sub("", as_text(cells[names])) or name
         spans[spellings.setdefault(folded(name), name)].append(span)
     try:
         return [Holiday(name, dates, covers=covers) for name, dates in spans.items()]

@@ -12,6 +12,7 @@ from gstarx.errors import InputError, listing
 
 _ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 _YEARS_AHEAD = 10
+_EVENING_IN_UTC = re.compile(r"[T ](1\d|2[0-3]):[03]0:00(\.0+)? ?(Z|UTC|\+00(:?00)?)$")
 
 
 def month_name(ordinal: int) -> str:
@@ -55,6 +56,11 @@ def read_dates(strip: Strip, order: str | None, notes: list[str]) -> np.ndarray:
         notes.append(
             f"Dates were read as {_ORDER_NAMES[best]}, which gives consecutive months "
             "(--date-order changes that)."
+        )
+    if tables[best][:, 2].min() >= 28 and _EVENING_IN_UTC.search(as_text(strip.cells[0])):
+        notes.append(
+            f"{quoted(strip.cells[0])} was read as a day of that month. If it is midnight of the "
+            "next month in your time zone, every month is one too early: save local dates."
         )
     return tables[best][strip.codes]
 
