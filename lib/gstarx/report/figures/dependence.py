@@ -73,7 +73,7 @@ def normal_quantiles(residuals: pd.DataFrame) -> Figure:
     normal = stats.norm.ppf((np.arange(len(residuals)) + 0.5) / len(residuals))
     for axes, variable in zip(grid, variables, strict=True):
         for place, series in residuals[variable].items():
-            look = places[place] | {"ls": "", "ms": 2.8, "mfc": "none", "mew": 0.5}
+            look: looks.Look = {**places[place], "ls": "", "ms": 2.8, "mfc": "none", "mew": 0.5}
             axes.plot(normal, np.sort(stats.zscore(series)), label=place, **look)
         axes.axline((0, 0), slope=1, color=looks.INK, lw=0.6)
     style.label_axes(figure, "Normal quantile", "Standardised residual")

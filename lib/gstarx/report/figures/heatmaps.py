@@ -31,7 +31,7 @@ class Scale(NamedTuple):
     low: float
     high: float
 
-    def colours(self, values: Any) -> np.ndarray:
+    def colours(self, values: Any) -> Any:
         shares = np.clip((values - self.low) / (self.high - self.low or 1), 0, 1)
         if self.low < 0:
             return mpl.colormaps["RdBu_r"](0.06 + 0.88 * shares)

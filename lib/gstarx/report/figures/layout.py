@@ -110,7 +110,7 @@ class _Layout:
             for share in (1, 1 / 2, 1 / 3, 1 / 4, 1 / 5, 1 / 7, 1 / 10):
                 for text in legend.get_texts():
                     self._wrap(text, share * wide - 30)
-                box = legend.get_window_extent(renderer).size * 72 / self.figure.dpi
+                box = np.array(legend.get_window_extent(renderer).size) * 72 / self.figure.dpi
                 if box[0] <= wide - 2 * _PAD:
                     break
             bottom += box[1] + _PAD

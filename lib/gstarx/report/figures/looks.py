@@ -36,9 +36,10 @@ _MODELS = {
 }
 
 
-def nth(number: int) -> Look:
+def nth(number: int, **more: Any) -> Look:
     """For the few kinds of point that are neither locations nor models."""
-    return {"color": _COLOURS[number % MOST_LOCATIONS], "marker": _MARKERS[number % MOST_LOCATIONS]}
+    number %= MOST_LOCATIONS
+    return {"color": _COLOURS[number], "marker": _MARKERS[number], **more}
 
 
 def of_locations(names: Iterable[Hashable]) -> dict[Any, Look]:

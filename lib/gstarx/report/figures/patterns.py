@@ -68,8 +68,8 @@ def holiday_effects(effects: pd.DataFrame, title: str, unit: str) -> Figure:
         axes, look = grid[variable, shifts[shift]], places[place]
         at, effect = rows["week"] + offsets[place], rows["effect"]
         reach = 1.96 * rows["std_error"] if "std_error" in rows else None
-        ends = (0, effect) if reach is None else (effect - reach, effect + reach)
-        axes.vlines(at, *ends, look["color"], lw=0.9)
+        low, high = (0, effect) if reach is None else (effect - reach, effect + reach)
+        axes.vlines(at, low, high, look["color"], lw=0.9)
         axes.plot(at, effect, ls="", ms=size, label=place, **look)
     for axes in grid.values():
         axes.axhline(0, color=looks.INK, lw=0.6, zorder=1)

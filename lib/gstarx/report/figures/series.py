@@ -25,7 +25,7 @@ def with_holidays(
         shade(axes, time[-len(test)], "Test months")
         axes.plot(time, panel[key], color="#444444", lw=0.6)
         for number, (name, marked) in enumerate(months.items()):
-            look = looks.nth(number + 1) | {"ls": "", "ms": 3.4, "mec": "white", "mew": 0.3}
+            look = looks.nth(number + 1, ls="", ms=3.4, mec="white", mew=0.3)
             axes.plot(time[marked], panel[key][marked], label=f"Month of {name}", **look)
     return style.finish(figure)
 

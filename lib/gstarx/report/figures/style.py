@@ -6,7 +6,7 @@ A drawing function gets a figure from `panels`, `facets` or `series_panels`, and
 
 import math
 import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib as mpl
@@ -56,7 +56,8 @@ def use_style() -> None:
 
 
 def blank(title: str, height: float) -> PrintFigure:
-    figure = PrintFigure(figsize=(WIDTH / 72, MOST_HEIGHT / 72), layout="none")
+    figure = PrintFigure(figsize=(WIDTH / 72, MOST_HEIGHT / 72))
+    figure.set_layout_engine("none")
     figure.panel_height = height * CM
     figure.suptitle(title)
     return figure
@@ -125,7 +126,7 @@ def first_series(
 
 def series_panels(
     panel: pd.DataFrame, title: str, unit: str, months: pd.PeriodIndex
-) -> tuple[PrintFigure, dict[Hashable, Axes]]:
+) -> tuple[PrintFigure, dict[Any, Axes]]:
     """An axes over `months` for each series: locations down and variables across, or two across."""
     several = len(variables_of(panel)) > 1
     panel, title = first_series(panel, title, MOST_LOCATIONS if several else 2 * MOST_LOCATIONS)
@@ -167,7 +168,8 @@ def finish(figure: PrintFigure, keys: Mapping[str, Any] | None = None, about: st
         ticks.fix(axes.xaxis)
         ticks.fix(axes.yaxis)
         # matplotlib's own search would skip a name that starts with an underscore.
-        for artist in (*axes.lines, *axes.containers, *axes.collections, *axes.patches):
+        artists: list[Any] = [*axes.lines, *axes.containers, *axes.collections, *axes.patches]
+        for artist in artists:
             if not _UNLABELLED.fullmatch(name := str(artist.get_label() or "")):
                 entries.setdefault(name, artist)
     if entries := entries | dict(keys or {}):

@@ -24,7 +24,7 @@ def printed_against_ours(cells: pd.DataFrame) -> Figure:
     for model, axes in zip(MODELS, grid, strict=True):
         axes.plot([10, 200], [10, 200], color=looks.GREY, lw=0.7, label="Equal scores")
         for number, (flow, part) in enumerate(rows[rows["model"] == model].groupby("flow")):
-            look = looks.nth(number) | {"ls": "", "mfc": "none" if number else None}
+            look = looks.nth(number, ls="", mfc="none" if number else None)
             axes.plot(part["published"], part["reproduced"], label=flow.capitalize(), **look)
         axes.set(xscale="log", yscale="log")
     style.label_axes(figure, "Printed sMAPE in percent", "Reproduced sMAPE in percent")
