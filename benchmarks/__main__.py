@@ -1,4 +1,4 @@
-"""Run each task in a fresh process, and write reports/benchmarks.csv.
+"""Run each task in a fresh process, and write reports/benchmarks.csv and reports/growth.png.
 
 `python -m benchmarks NAME...` runs the tasks whose names contain a NAME, and keeps the other rows.
 """
@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pandas as pd
 
-from benchmarks import commands, forecasts, linear, networks
+from benchmarks import commands, forecasts, growth, linear, networks
 from benchmarks.task import PROJECT, Task
 from benchmarks.timing import measure
 
@@ -18,6 +18,7 @@ TASKS: list[Task | commands.CommandTask] = [
     *networks.TASKS,
     *forecasts.TASKS,
     *commands.TASKS,
+    *growth.TASKS,
 ]
 COLUMNS = ["task", "peer", "seconds", "peer_seconds", "speedup", "peak_mb", "note"]
 TABLE = PROJECT / "reports" / "benchmarks.csv"
@@ -35,7 +36,10 @@ def main(names: list[str]) -> None:
     earlier = pd.read_csv(TABLE).fillna({"peer": ""}).to_dict("records") if TABLE.exists() else []
     rows = {(row["task"], row.get("peer", "")): row for row in [*earlier, *fresh]}
     kept = [rows[task.name, task.peer] for task in TASKS if (task.name, task.peer) in rows]
-    pd.DataFrame(kept, columns=COLUMNS).to_csv(TABLE, index=False, float_format="%.4g")
+    table = pd.DataFrame(kept, columns=COLUMNS)
+    table.to_csv(TABLE, index=False, float_format="%.4g")
+    if any(task in growth.TASKS for task in chosen):
+        growth.draw(table, TABLE.with_name("growth.png"))
     shown = pd.DataFrame(fresh, columns=COLUMNS)
     print(shown.to_string(index=False, na_rep="", float_format="{:.4g}".format))
 

@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import gstarx as gx
-from benchmarks.task import noise_panel
+from benchmarks.task import invented
 from gstarx.data.panel import to_long
 
 _ROUNDS, _HORIZON = 5, 18
@@ -66,20 +65,9 @@ def _against(ours: Sequence[str | Path], theirs: Sequence[str | Path]) -> tuple[
     return row | {"peak_mb": round(peak)}, seconds / peer_seconds, peak / peer_peak
 
 
-def _invented(variables: int, locations: int, months: int) -> pd.DataFrame:
-    """Whole numbers of several sizes, with growth, a season and a peak at Eid."""
-    places = [f"Place {number + 1}" for number in range(locations)]
-    noise = noise_panel([f"Kind {number + 1}" for number in range(variables)], places, months)
-    eid = gx.TSR(gx.HolidayWindows("eid_al_fitr", edges=(-14, 7))).design(noise.index).to_numpy()
-    time = np.arange(months)[:, None]
-    sizes = np.random.default_rng(1).uniform(9, 13, noise.shape[1])
-    pattern = 0.004 * time + 0.1 * np.sin(time * np.pi / 6) + 0.5 * eid
-    return np.exp(0.05 * noise + sizes + pattern).round()
-
-
 def _forecast(folder: Path, series: int) -> list[str | Path]:
     file = folder / f"{series}.csv"
-    to_long(_invented(3, series // 3, 234)).to_csv(file, index=False)
+    to_long(invented(3, series // 3, 234)).to_csv(file, index=False)
     return [*_GSTARX, "forecast", file, "--horizon", str(_HORIZON), "--holiday", "eid_al_fitr"]
 
 
@@ -96,7 +84,7 @@ def against_a_tenth(series: int, folder: Path) -> Row:
 
 def report(folder: Path) -> Row:
     """From one file a year, laid out as Statistics Indonesia does."""
-    panel = _invented(2, 5, 72).iloc[:, :9].astype(int)
+    panel = invented(2, 5, 72).iloc[:, :9].astype(int)
     for year, rows in panel.groupby(panel.index.year):
         lines = [
             ["Tempat", *[""] * 26],

@@ -1,6 +1,8 @@
 """What a benchmark consists of, and the data that the tasks share."""
 
 import functools
+import resource
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -42,6 +44,23 @@ def noise_panel(variables: list[str], locations: list[str], months: int) -> pd.D
     return gx.as_panel(
         pd.DataFrame(values, pd.period_range("2000-01", periods=months, freq="M"), columns)
     )
+
+
+def invented(variables: int, locations: int, months: int) -> pd.DataFrame:
+    """Whole numbers of several sizes, with growth, a season and a peak at Eid."""
+    places = [f"Place {number + 1}" for number in range(locations)]
+    noise = noise_panel([f"Kind {number + 1}" for number in range(variables)], places, months)
+    eid = gx.TSR(gx.HolidayWindows("eid_al_fitr", edges=(-14, 7))).design(noise.index).to_numpy()
+    time = np.arange(months)[:, None]
+    sizes = np.random.default_rng(1).uniform(9, 13, noise.shape[1])
+    pattern = 0.004 * time + 0.1 * np.sin(time * np.pi / 6) + 0.5 * eid
+    return np.exp(0.05 * noise + sizes + pattern).round()
+
+
+def peak_mb() -> int:
+    """Of this whole process so far, Python and libraries included."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return round(peak / 2 ** (20 if sys.platform == "darwin" else 10))
 
 
 @functools.cache

@@ -1,14 +1,12 @@
 """Timing a task and its peer."""
 
-import resource
-import sys
 import time
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from benchmarks.commands import CommandTask
-from benchmarks.task import Job, Task, java
+from benchmarks.task import Job, Task, java, peak_mb
 
 _ROUNDS, _SECONDS_A_TURN, _TOO_LONG_TO_REPEAT = 4, 0.3, 20
 
@@ -31,12 +29,7 @@ def measure(task: Task | CommandTask) -> dict[str, Any]:
         return task.measure()
     ours = task.ours()
     result = ours()
-    # The whole process, Python and libraries included, before the peer is imported.
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    row = {
-        "task": task.name,
-        "peak_mb": round(peak / 2 ** (20 if sys.platform == "darwin" else 10)),
-    }
+    row = {"task": task.name, "peak_mb": peak_mb()}  # Before the peer is imported.
     if not (task.theirs and task.compare):
         return row | {"seconds": best_times(ours)[0]}
     theirs = task.theirs()

@@ -50,10 +50,10 @@ def test_without_a_common_movement_the_intensity_is_ledoit_and_wolfs():
     sample = errors.T @ errors / 90
     noise = sum(((np.outer(row, row) - sample) ** 2).sum() for row in errors) / 90**2
     theirs = noise / ((sample - np.eye(180)) ** 2).sum()
-    factors, ours = Shrinkage.for_errors(errors, 89)
+    ours = Shrinkage.for_errors(errors, 89)
     assert 0.8 < theirs < 0.95
-    assert ours == pytest.approx(theirs, abs=0.05)
-    assert factors <= 1
+    assert ours.intensity == pytest.approx(theirs, abs=0.05)
+    assert ours.factors <= 1
     np.testing.assert_allclose(
         Shrinkage(0, theirs)(sample), (1 - theirs) * sample + theirs * np.eye(180), atol=1e-12
     )

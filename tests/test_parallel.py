@@ -185,6 +185,7 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(
             patch.setattr(parallel, "_PATIENCE", 2)
             run_each(*task or (abs, [(-1,)]))
 
+    refused("no worker for 2 seconds. Start one with `dask worker tcp://127.0.0.1")
     options = ["--nthreads", "2", "--no-nanny", "--local-directory", tmp_path]
     workers = {w.pid: w for w in (dask_command("worker", address, *options) for _ in range(2))}
     with sys.modules["distributed"].Client(address, set_as_default=False) as client:

@@ -175,7 +175,7 @@ def _train(
         threads=True,  # The compiled code releases the GIL.
         progress=title if training.progress else None,
     )
-    return [Trial(*plan[:2], *outcome) for plan, outcome in zip(plans, trained, strict=True)]
+    return [Trial(plan[0], plan[1], *found) for plan, found in zip(plans, trained, strict=True)]
 
 
 def _trial(

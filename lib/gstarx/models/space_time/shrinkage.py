@@ -6,12 +6,13 @@ movements and stay. The others are drawn toward their mean, by the share of thei
 chance explains. Drawing all toward one would understate the variance of every total.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 
-class Shrinkage(NamedTuple):
+@dataclass(frozen=True)
+class Shrinkage:
     """The largest `factors` eigenvalues stay. The rest go `intensity` of the way to their mean."""
 
     factors: int
