@@ -31,7 +31,7 @@ from gstarx.report.figures import (
     ticks,
 )
 
-CODE_LIKE = re.compile(r"[a-z]_[a-z]|lag\d|^value$")
+CODE_LIKE = re.compile(r"[a-z]_[a-z]|lag\d|^value$|value at")
 
 
 def tick_texts(axis):

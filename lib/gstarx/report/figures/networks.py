@@ -15,7 +15,9 @@ _RING: dict[str, Any] = {"ls": "", "marker": "o", "ms": 8, "mfc": "none", "color
 
 
 def _titles(names: list[str]) -> list[str]:
-    return [name.removesuffix(f", {DEFAULT_VARIABLE}") for name in names]
+    """Without the stand-in for a variable that has no name."""
+    unnamed = f", {DEFAULT_VARIABLE}"
+    return [name.removesuffix(unnamed).replace(f"{unnamed} at ", ", ") for name in names]
 
 
 def grid(trials: pd.DataFrame) -> Figure:
