@@ -13,7 +13,7 @@ from gstarx.data.spreadsheet import as_csv, as_xlsx
 from gstarx.errors import InputError, listing
 
 _SUFFIXES = (".csv", ".xlsx", ".png", ".pdf", ".svg")
-_MOST_PANELS, _MONTHS_DRAWN = 24, 60
+_MONTHS_DRAWN = 60
 
 
 def require_destination(out: Path, inputs: Iterable[Path]) -> None:
@@ -68,19 +68,9 @@ def _chart(forecasts: Forecasts, unit: str, kind: str) -> bytes:
     from gstarx.report.figures.style import use_style
 
     name, table, history, gaps = forecasts
-    keys = list(history.columns[:_MOST_PANELS])
-    # The grid has a panel for each pair of a variable and a location, used or not.
-    while len({key[0] for key in keys}) * len({key[1] for key in keys}) > _MOST_PANELS:
-        keys.pop()
-    if len(keys) < history.shape[1]:
-        note(
-            f"The chart shows the first {len(keys)} of {history.shape[1]} series. Write .csv or "
-            ".xlsx for all."
-        )
-    rows = table.iloc[: len(table) // history.shape[1] * len(keys)]
     with mpl.rc_context():
         use_style()
-        shown = history[keys].iloc[-_MONTHS_DRAWN:]
-        figure = fans(shown, {name: rows}, unit, (gaps & history.notna())[keys])
+        shown = history.iloc[-_MONTHS_DRAWN:]
+        figure = fans(shown, {name: table}, unit, gaps & history.notna())
         figure.savefig(buffer := io.BytesIO(), format=kind, dpi=150)
     return buffer.getvalue()

@@ -54,7 +54,7 @@ def prepared(exhibit: Exhibit, translator: Translator) -> Table:
 
     def cell(shown: str, value: Any) -> Cell:
         if shown in exhibit.names and isinstance(value, str):
-            return Cell(shown)
+            return Cell(text(shown))
         if _NUMBER.fullmatch(shown):
             digits = shown.replace("−", "-")
             number = value if isinstance(value, float) else float(digits.replace(",", ""))

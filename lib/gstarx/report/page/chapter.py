@@ -15,7 +15,6 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from gstarx.analysis.scoring import predict_test
-from gstarx.data.holiday import named_key
 from gstarx.data.panel import DEFAULT_VARIABLE
 from gstarx.data.spreadsheet import as_csv
 from gstarx.errors import GstarxWarning
@@ -208,10 +207,9 @@ class Chapter(Page):
 
 
 def _names_in(study: Study) -> set[str]:
-    holidays = [entry.name for entry in study.settings.regression.holidays]
     names = {str(name) for key in study.panel.columns for name in key} - {DEFAULT_VARIABLE}
     names |= {study.title, study.unit} - {""}
-    return names | {name for name in holidays if not named_key(name)}
+    return names | {entry.name for entry in study.settings.regression.holidays if entry.dates}
 
 
 def _display(markup: str, text: str, about: dict[str, Any] | None = None) -> None:
