@@ -8,6 +8,8 @@ from statsmodels.tsa.stattools import ccf
 
 import gstarx as gx
 from gstarx.analysis import description
+from gstarx.analysis.correlation import sign_schematic
+from gstarx.analysis.diagnostics import box_pierce
 from samples import arma, panel_of, seasonal_panel, tourists, var_path
 
 
@@ -47,7 +49,7 @@ def test_matrix_correlations_show_who_leads_and_where_a_var_ends():
     panel = panel_of(var_path({1: np.array([[0.6, -0.5], [0, 0.6]])}, 2000, seed=1, correlation=0))
     row = gx.mccf(panel, 2).query("lag == 2 and location == 'A' and source_location == 'B'")
     assert row["correlation"].item() == pytest.approx(ccf(*panel.to_numpy().T, adjusted=False)[2])
-    assert gx.sign_schematic(gx.mccf(panel, 2)).loc[("value", "A")].to_list() == ["+-", "+-"]
+    assert sign_schematic(gx.mccf(panel, 2)).loc[("value", "A")].to_list() == ["+-", "+-"]
     assert gx.mpccf(panel, 4).query("lag > 1")["correlation"].abs().max() < 0.06
 
 
@@ -68,7 +70,7 @@ def test_ljung_box_by_hand():
     assert (row["lag"], row["dof"]) == (6, 4)
     assert row["statistic"] == pytest.approx(statistic)
     assert row["p_value"] == pytest.approx(stats.chi2.sf(statistic, 4))
-    assert gx.box_pierce(panel, [6])["statistic"].item() == pytest.approx(100 * (r**2).sum())
+    assert box_pierce(panel, [6])["statistic"].item() == pytest.approx(100 * (r**2).sum())
 
 
 def test_adf_and_normality_tests_tell_their_cases_apart():

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import gstarx as gx
+from gstarx.analysis.correlation import sign_schematic
 from samples import panel_of, seasonal_panel
 
 PANEL = seasonal_panel()
@@ -169,7 +170,7 @@ CASES = {
         lambda: gx.replace_suspect(PANEL, PANEL < 0, gx.ARIMAX(TSR)),
         "Pass the model's regression",
     ),
-    "a schematic of the data": (lambda: gx.sign_schematic(PANEL), "Pass mccf"),
+    "a schematic of the data": (lambda: sign_schematic(PANEL), "Pass mccf"),
     "no scalings": (lambda: gx.Training(scalings=None), "Use one of: standard"),
     "a list of matrices": (lambda: gx.VARProcess([np.eye(2) / 4] * 2), "not as a list"),
     "a coefficient missing by name": (

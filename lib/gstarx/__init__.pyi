@@ -1,7 +1,7 @@
 from .analysis.backtesting import Backtest, backtest
 from .analysis.box_cox import box_cox_lambda
-from .analysis.correlation import acf, mccf, mpccf, pacf, sign_schematic
-from .analysis.diagnostics import adf, box_pierce, kolmogorov_smirnov, ljung_box
+from .analysis.correlation import acf, mccf, mpccf, pacf
+from .analysis.diagnostics import adf, kolmogorov_smirnov, ljung_box
 from .analysis.linearity import terasvirta
 from .analysis.multivariate import breusch_pagan, mahalanobis_normality, portmanteau
 from .analysis.repair import replace_suspect
@@ -12,7 +12,6 @@ from .analysis.significance import diebold_mariano
 from .analysis.simulation import VARProcess
 from .analysis.spatial import morans_i
 from .data.bank import load_bank_flows
-from .data.download import ChecksumError, DownloadError
 from .data.holiday import Holiday
 from .data.holiday_file import read_holidays
 from .data.panel import as_panel, split
@@ -63,10 +62,8 @@ __all__ = [
     "Auto",
     "Backtest",
     "BoxCox",
-    "ChecksumError",
     "ConvergenceError",
     "CrossCorrelation",
-    "DownloadError",
     "Exogenous",
     "Fit",
     "GstarxError",
@@ -95,7 +92,6 @@ __all__ = [
     "as_panel",
     "backtest",
     "box_cox_lambda",
-    "box_pierce",
     "breusch_pagan",
     "diebold_mariano",
     "kolmogorov_smirnov",
@@ -115,7 +111,6 @@ __all__ = [
     "rmse",
     "score",
     "screen",
-    "sign_schematic",
     "smape",
     "split",
     "stepwise",

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import linalg
 
 import gstarx as gx
+from gstarx.analysis.correlation import sign_schematic
 from gstarx.data.panel import locations_of
 from gstarx.models.space_time.weights import Weights
 
@@ -38,7 +39,7 @@ def unit_roots(panel: pd.DataFrame) -> pd.DataFrame:
 
 
 def signs(panel: pd.DataFrame) -> pd.DataFrame:
-    table = gx.sign_schematic(gx.mccf(panel, 10)).droplevel("variable")
+    table = sign_schematic(gx.mccf(panel, 10)).droplevel("variable")
     return table.add_prefix("lag ").T
 
 

@@ -1,0 +1,37 @@
+"""Programs written against a release must keep working. public_interface.txt is what they may use.
+
+Add a line for each new name, argument, flag or key. Never remove one.
+"""
+
+import inspect
+import re
+
+import pydantic
+
+import gstarx as gx
+from gstarx import cli
+from gstarx.study import settings
+from samples import ROOT
+
+
+def offered():
+    for name in gx.__all__:
+        thing = getattr(gx, name)
+        if isinstance(thing, type) and issubclass(thing, Exception | gx.Fit):
+            yield name
+            continue
+        parameters = inspect.signature(thing).parameters.values()
+        yield f"{name}({', '.join(p.name for p in parameters if p.kind != p.KEYWORD_ONLY)})"
+        yield from (f"{name}: {p.name}" for p in parameters if p.kind == p.KEYWORD_ONLY)
+    yield from (f"Fit.{verb}" for verb in dir(gx.Fit) if not verb.startswith("_"))
+    for command, parser in cli._parser()._subparsers._group_actions[0].choices.items():
+        flags = re.findall(r"^  (--[a-z-]+)", parser.format_help(), re.MULTILINE)
+        yield from (f"gstarx {command} {flag}".strip() for flag in ["", *flags])
+    for name, section in vars(settings).items():
+        if isinstance(section, type) and issubclass(section, pydantic.BaseModel):
+            yield from (f"params.yaml, {name}: {key}" for key in section.model_fields)
+
+
+def test_nothing_is_withdrawn_and_nothing_is_added_by_accident():
+    promised = (ROOT / "tests" / "public_interface.txt").read_text("utf-8").splitlines()
+    assert set(offered()) == set(promised)
