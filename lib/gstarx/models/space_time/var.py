@@ -29,7 +29,7 @@ def _iterated_radius(matrices: Mapping[int, np.ndarray], size: int) -> float | N
     def advance(state: np.ndarray) -> np.ndarray:
         path = list(state.reshape(longest, size))
         for _ in range(longest):
-            path.append(sum(matrix @ path[-lag] for lag, matrix in matrices.items()))
+            path.append(np.sum([matrix @ path[-lag] for lag, matrix in matrices.items()], axis=0))
         return np.concatenate(path[longest:])
 
     operator = linalg.LinearOperator((size * longest,) * 2, advance, dtype=float)
