@@ -183,7 +183,7 @@ def test_a_text_without_a_translation_is_named(page, monkeypatch):
     page.table("summary", COEFFICIENTS, "Quite unheard of")
     monkeypatch.setattr(build, "warn", (notes := []).append)
     exported(page, "id")
-    assert notes == ["In the export, these texts stay in English: Quite unheard of."]
+    assert notes == ['In the export, these texts stay in English: "Quite unheard of".']
 
 
 def test_a_name_is_safe_and_used_once_and_a_saved_table_has_a_caption(page):

@@ -1,6 +1,7 @@
 """Everything that a study's chapters stored, rendered into one folder."""
 
 import tempfile
+import textwrap
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
@@ -42,7 +43,8 @@ def export_study(project: Path, study: str, out: Path, language: Language) -> No
             out.rename(Path(scratch, "old"))
         draft.rename(out)
     if untranslated := sorted(set().union(*missing)):
-        warn(f"In the export, these texts stay in English: {listing(untranslated)}.")
+        quoted = (f'"{textwrap.shorten(text, 60, placeholder=" …")}"' for text in untranslated)
+        warn(f"In the export, these texts stay in English: {listing(quoted)}.")
 
 
 def _write(exhibit: Exhibit, folder: Path, **by_ending: bytes) -> None:

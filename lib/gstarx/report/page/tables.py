@@ -37,6 +37,8 @@ def _rounding(column: pd.Series, decimals: int | None) -> Callable[[float], str]
     if decimals is None:
         if str(column.name).endswith("p_value"):
             return p_value
+        if column.name == "t_value":
+            return _rounding(column, 2)
         sizes = column.abs().astype(float)
         sizes = sizes[(sizes > 1e-12 * sizes.median()) & (sizes < math.inf)]
         small, typical, large = sizes.quantile([0.1, 0.5, 0.9])
