@@ -27,22 +27,21 @@ stages:
         - data/processed/${key}/prepared/about.json
         - data/processed/${key}/prepared/suspect.json
         - lib/gstarx/errors.py
+        - lib/gstarx/parallel.py
         - lib/gstarx/data
         - lib/gstarx/study
+        - lib/gstarx/analysis/repair.py
         - lib/gstarx/pipeline/notebook.py
         - lib/gstarx/models/base.py
         - lib/gstarx/models/paths.py
         - lib/gstarx/models/shocks.py
         - lib/gstarx/models/regression
         - lib/gstarx/report/page
-        - lib/gstarx/report/figures/style.py
+        - lib/gstarx/report/figures
         - lib/gstarx/analysis/description.py
         - lib/gstarx/analysis/screening.py
         - lib/gstarx/analysis/box_cox.py
         - lib/gstarx/analysis/selection.py
-        - lib/gstarx/report/figures/dependence.py
-        - lib/gstarx/report/figures/patterns.py
-        - lib/gstarx/report/figures/series.py
         - lib/gstarx/report/findings/description.py
       outs:
         - reports/${key}/01_description.ipynb: &report {cache: false, persist: true}
@@ -64,22 +63,21 @@ stages:
         - data/processed/${key}/prepared/common.json
         - data/processed/${key}/prepared/labels.json
         - lib/gstarx/errors.py
+        - lib/gstarx/parallel.py
         - lib/gstarx/data
         - lib/gstarx/study
+        - lib/gstarx/analysis/repair.py
         - lib/gstarx/pipeline/notebook.py
         - lib/gstarx/models/base.py
         - lib/gstarx/models/paths.py
         - lib/gstarx/models/shocks.py
         - lib/gstarx/models/regression
         - lib/gstarx/report/page
-        - lib/gstarx/report/figures/style.py
+        - lib/gstarx/report/figures
         - lib/gstarx/analysis/correlation.py
         - lib/gstarx/analysis/diagnostics.py
         - lib/gstarx/analysis/scoring.py
-        - lib/gstarx/report/figures/dependence.py
-        - lib/gstarx/report/figures/series.py
         - lib/gstarx/report/findings/checks.py
-        - lib/gstarx/report/figures/patterns.py
         - lib/gstarx/report/findings/regression.py
       outs:
         - reports/${key}/02_tsr.ipynb: *report
@@ -99,21 +97,21 @@ stages:
         - data/processed/${key}/prepared/labels.json
         - data/processed/${key}/prepared/arimax.json
         - lib/gstarx/errors.py
+        - lib/gstarx/parallel.py
         - lib/gstarx/data
         - lib/gstarx/study
+        - lib/gstarx/analysis/repair.py
         - lib/gstarx/pipeline/notebook.py
         - lib/gstarx/models/base.py
         - lib/gstarx/models/paths.py
         - lib/gstarx/models/shocks.py
         - lib/gstarx/models/regression
         - lib/gstarx/report/page
-        - lib/gstarx/report/figures/style.py
+        - lib/gstarx/report/figures
         - lib/gstarx/models/arima
         - lib/gstarx/analysis/correlation.py
         - lib/gstarx/analysis/diagnostics.py
         - lib/gstarx/analysis/scoring.py
-        - lib/gstarx/report/figures/dependence.py
-        - lib/gstarx/report/figures/series.py
         - lib/gstarx/report/findings/checks.py
         - lib/gstarx/report/findings/regression.py
       outs:
@@ -136,22 +134,22 @@ stages:
         - data/processed/${key}/prepared/labels.json
         - data/processed/${key}/prepared/space_time.json
         - lib/gstarx/errors.py
+        - lib/gstarx/parallel.py
         - lib/gstarx/data
         - lib/gstarx/study
+        - lib/gstarx/analysis/repair.py
         - lib/gstarx/pipeline/notebook.py
         - lib/gstarx/models/base.py
         - lib/gstarx/models/paths.py
         - lib/gstarx/models/shocks.py
         - lib/gstarx/models/regression
         - lib/gstarx/report/page
-        - lib/gstarx/report/figures/style.py
+        - lib/gstarx/report/figures
         - lib/gstarx/models/space_time
         - lib/gstarx/analysis/description.py
         - lib/gstarx/analysis/correlation.py
         - lib/gstarx/analysis/diagnostics.py
         - lib/gstarx/analysis/scoring.py
-        - lib/gstarx/report/figures/dependence.py
-        - lib/gstarx/report/figures/series.py
         - lib/gstarx/report/findings/checks.py
         - lib/gstarx/report/findings/description.py
         - lib/gstarx/analysis/multivariate.py
@@ -180,24 +178,23 @@ stages:
         - data/processed/${key}/prepared/space_time.json
         - data/processed/${key}/prepared/hybrids.json
         - lib/gstarx/errors.py
+        - lib/gstarx/parallel.py
         - lib/gstarx/data
         - lib/gstarx/study
+        - lib/gstarx/analysis/repair.py
         - lib/gstarx/pipeline/notebook.py
         - lib/gstarx/models/base.py
         - lib/gstarx/models/paths.py
         - lib/gstarx/models/shocks.py
         - lib/gstarx/models/regression
         - lib/gstarx/report/page
-        - lib/gstarx/report/figures/style.py
+        - lib/gstarx/report/figures
         - lib/gstarx/models/arima
         - lib/gstarx/models/space_time
         - lib/gstarx/models/neural
         - lib/gstarx/analysis/correlation.py
         - lib/gstarx/analysis/linearity.py
         - lib/gstarx/analysis/scoring.py
-        - lib/gstarx/report/figures/architectures.py
-        - lib/gstarx/report/figures/networks.py
-        - lib/gstarx/report/figures/series.py
         - lib/gstarx/report/findings/checks.py
         - lib/gstarx/report/findings/comparison.py
         - lib/gstarx/report/findings/hybrids.py
@@ -223,11 +220,13 @@ stages:
         - data/processed/${key}/prepared/auto.json
         - data/processed/${key}/prepared/backtest.json
         - lib/gstarx/errors.py
+        - lib/gstarx/parallel.py
         - lib/gstarx/data
         - lib/gstarx/study
         - lib/gstarx/models
         - lib/gstarx/analysis/backtesting.py
         - lib/gstarx/analysis/refitting.py
+        - lib/gstarx/analysis/repair.py
         - lib/gstarx/analysis/scoring.py
       outs:
         - data/processed/${key}/backtest: *handed_on
@@ -249,23 +248,23 @@ stages:
         - data/processed/${key}/backtest
         - data/processed/${key}/prepared/backtest.json
         - lib/gstarx/errors.py
+        - lib/gstarx/parallel.py
         - lib/gstarx/data
         - lib/gstarx/study
+        - lib/gstarx/analysis/repair.py
         - lib/gstarx/pipeline/notebook.py
         - lib/gstarx/models/base.py
         - lib/gstarx/models/paths.py
         - lib/gstarx/models/shocks.py
         - lib/gstarx/models/regression
         - lib/gstarx/report/page
-        - lib/gstarx/report/figures/style.py
+        - lib/gstarx/report/figures
         - lib/gstarx/analysis/scoring.py
         - lib/gstarx/analysis/backtesting.py
         - lib/gstarx/analysis/losses.py
         - lib/gstarx/analysis/significance.py
         - lib/gstarx/report/findings/answers.py
         - lib/gstarx/report/findings/backtests.py
-        - lib/gstarx/report/figures/scores.py
-        - lib/gstarx/report/figures/series.py
         - lib/gstarx/report/findings/comparison.py
       outs:
         - reports/${key}/06_comparison.ipynb: *report
@@ -297,14 +296,14 @@ stages:
         - data/processed/${key}/prepared/backtest.json
         - data/processed/${key}/prepared/forecast.json
         - lib/gstarx/errors.py
+        - lib/gstarx/parallel.py
         - lib/gstarx/data
         - lib/gstarx/study
+        - lib/gstarx/analysis/repair.py
         - lib/gstarx/pipeline/notebook.py
         - lib/gstarx/report/page
-        - lib/gstarx/report/figures/style.py
+        - lib/gstarx/report/figures
         - lib/gstarx/models
-        - lib/gstarx/analysis/repair.py
-        - lib/gstarx/report/figures/forecasts.py
         - lib/gstarx/report/findings/forecast.py
         - lib/gstarx/report/findings/holiday_peak.py
         - lib/gstarx/report/findings/structure.py
@@ -336,6 +335,7 @@ stages:
     deps:
       - notebooks/08_simulation.ipynb
       - lib/gstarx/errors.py
+      - lib/gstarx/parallel.py
       - lib/gstarx/data/panel.py
       - lib/gstarx/study/settings.py
       - lib/gstarx/pipeline/notebook.py
@@ -349,8 +349,7 @@ stages:
       - lib/gstarx/analysis/scoring.py
       - lib/gstarx/analysis/simulation.py
       - lib/gstarx/report/page
-      - lib/gstarx/report/figures/style.py
-      - lib/gstarx/report/figures/simulation.py
+      - lib/gstarx/report/figures
       - lib/gstarx/report/findings/simulation.py
     outs:
       - reports/simulation/08_simulation.ipynb: *report
@@ -381,6 +380,7 @@ stages:
       - data/processed/tourists/prepared/backtest.json
       - data/processed/tourists/backtest
       - lib/gstarx/errors.py
+      - lib/gstarx/parallel.py
       - lib/gstarx/data/bank.py
       - lib/gstarx/study
       - lib/gstarx/pipeline/notebook.py
@@ -402,6 +402,7 @@ stages:
       - notebooks/10_your_data.ipynb
       - data/raw/example_spreadsheet.csv
       - lib/gstarx/errors.py
+      - lib/gstarx/parallel.py
       - lib/gstarx/cli
       - lib/gstarx/data
       - lib/gstarx/models
@@ -446,6 +447,7 @@ stages:
       - lib/gstarx/study
       - data/raw
       - lib/gstarx/errors.py
+      - lib/gstarx/parallel.py
       - lib/gstarx/data/holiday.py
       - lib/gstarx/data/eid_al_fitr.csv
       - lib/gstarx/data/panel.py
@@ -473,6 +475,7 @@ stages:
       - lib/gstarx/data/bank.py
       - data/raw
       - lib/gstarx/errors.py
+      - lib/gstarx/parallel.py
       - lib/gstarx/data/holiday.py
       - lib/gstarx/data/eid_al_fitr.csv
       - lib/gstarx/data/panel.py
@@ -509,6 +512,7 @@ stages:
       - lib/gstarx/report/findings/comparison.py
       - data/raw
       - lib/gstarx/errors.py
+      - lib/gstarx/parallel.py
       - lib/gstarx/data/holiday.py
       - lib/gstarx/data/eid_al_fitr.csv
       - lib/gstarx/data/panel.py
@@ -536,6 +540,7 @@ stages:
       - notebooks/replications/nuronia_2019.ipynb
       - data/raw
       - lib/gstarx/errors.py
+      - lib/gstarx/parallel.py
       - lib/gstarx/data/holiday.py
       - lib/gstarx/data/eid_al_fitr.csv
       - lib/gstarx/data/panel.py
@@ -561,6 +566,7 @@ stages:
       - notebooks/replications/wulandari_2017.ipynb
       - data/raw
       - lib/gstarx/errors.py
+      - lib/gstarx/parallel.py
       - lib/gstarx/data/holiday.py
       - lib/gstarx/data/eid_al_fitr.csv
       - lib/gstarx/data/panel.py
@@ -608,6 +614,8 @@ stages:
         - data/processed/${key}
         - lib/gstarx/report/export
         - lib/gstarx/report/language
+        - lib/gstarx/report/figures
+        - lib/gstarx/report/page
       outs:
         - export/${key}: *report
 
@@ -623,6 +631,8 @@ stages:
       - reports/auto
       - lib/gstarx/report/export
       - lib/gstarx/report/language
+      - lib/gstarx/report/figures
+      - lib/gstarx/report/page
     outs:
       - export/simulation: *report
       - export/auto: *report
