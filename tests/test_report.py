@@ -169,4 +169,4 @@ def test_a_report_explains_what_it_leaves_out_and_can_be_read_back(tmp_path, mon
     for name in ("figures/02_tsr_fitted.pdf", "tables/02_tsr_example_coefficients.docx"):
         assert f'href="export/{name}"' in chapter
     assert 'href="export/equations/02_tsr_all_equations.tex"' in front
-    assert "Koefisien" in (out / "export/tables/02_tsr_coefficients.tex").read_text("utf-8")
+    assert "Variabel" in (out / "export/tables/02_tsr_coefficients.tex").read_text("utf-8")
