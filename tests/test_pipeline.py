@@ -6,10 +6,12 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 
 import pytest
 from ruamel.yaml import YAML
 
+from gstarx.pipeline.lanes import Lane, run_lanes
 from samples import ROOT
 
 COMMITTED = "a committed report"
@@ -106,3 +108,17 @@ def test_a_failing_chapter_keeps_its_report(project, offline):
     partial = project / "data" / "processed" / "tourists" / "01_description.failed.ipynb"
     assert "Mend this." in partial.read_text("utf-8")
     assert reports(project) == before
+
+
+def test_a_lane_waits_for_those_it_needs_and_none_starts_after_a_failure():
+    done = []
+
+    def run(stages):
+        time.sleep(0.05 * (stages == ["slow"]))
+        done.extend(stages)
+        return stages == ["bad"]
+
+    needs = {"slow": set(), "quick": set(), "bad": {"slow"}, "last": {"bad"}}
+    assert run_lanes([Lane(name, [name], after) for name, after in needs.items()], run) == ["bad"]
+    assert done.index("slow") < done.index("bad")
+    assert set(done) == {"slow", "quick", "bad"}

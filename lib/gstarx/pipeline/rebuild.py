@@ -9,7 +9,8 @@ from typing import NamedTuple
 from ruamel.yaml import YAML
 
 from gstarx.data.download import DownloadError, fetch_bank_file
-from gstarx.errors import GstarxError
+from gstarx.errors import GstarxError, listing
+from gstarx.pipeline.lanes import Lane, run_lanes
 from gstarx.study.params import RESERVED, read_params
 
 # A stage that reads the bank file itself says so by depending on its reader.
@@ -17,7 +18,7 @@ _BANK = "lib/gstarx/data/bank.py"
 
 
 def rebuild(project: Path, *, force: bool = False) -> int:
-    """Return DVC's exit code. What lacks the bank file or a study is skipped, and named."""
+    """Return an exit status. What lacks the bank file or a study is skipped, and named."""
     studies = read_params(project).studies
     shared = _shared_stages(project)
     with_bank = {name for name, study in studies.items() if study.data.bank} | {_BANK}
@@ -30,9 +31,6 @@ def rebuild(project: Path, *, force: bool = False) -> int:
             lacking |= with_bank
             reasons.append(str(error))
     _allow_missing_git(project)
-    command = ["repro", *["--force"] * force]
-    if not lacking:
-        return _dvc(project, *command).returncode
     listed = _dvc(project, "stage", "list", "--name-only", capture=True)
     if listed.returncode:
         return listed.returncode
@@ -42,19 +40,38 @@ def rebuild(project: Path, *, force: bool = False) -> int:
         for name in listed.stdout.split()
         if name not in skipped and name.partition("@")[2] not in lacking
     ]
-    # Only these, in the order of dvc.yaml: the scorecard takes a skipped report as it stands.
-    code = _dvc(project, *command, "--single-item", *stages).returncode if stages else 0
-    left = [*(f"reports/{name}/" for name in studies if name in lacking), *skipped.values()]
-    print(f"\nLeft as they were: {', '.join(left)}", *reasons, sep="\n", file=sys.stderr)
-    return code
+    # Only these stages: the scorecard takes a skipped report as it stands.
+    command = ["--wait-for-lock", "repro", "--single-item", *["--force"] * force]
+    lanes = _lanes(stages, list(studies), shared)
+    if failed := run_lanes(lanes, lambda names: _dvc(project, *command, *names).returncode):
+        raise GstarxError(f"The build stopped in {listing(failed)}; the cause is printed above.")
+    if lacking:
+        left = [*(f"reports/{name}/" for name in studies if name in lacking), *skipped.values()]
+        print(f"\nLeft as they were: {', '.join(left)}", *reasons, sep="\n", file=sys.stderr)
+    return 0
+
+
+def _lanes(stages: list[str], studies: list[str], shared: list["_SharedStage"]) -> list[Lane]:
+    """Each study; each shared stage, those that wait for no study first; and then the rest."""
+    lanes = [Lane(name, [s for s in stages if s.endswith(f"@{name}")], set()) for name in studies]
+    for stage in sorted(shared, key=lambda stage: bool(stage.needs - {_BANK})):
+        if stage.name in stages and not stage.gathers:
+            lanes.append(Lane(stage.name, [stage.name], stage.needs))
+    placed = {name for lane in lanes for name in lane.stages}
+    rest = [name for name in stages if name not in placed]
+    return [*lanes, Lane("the last stages", rest, {lane.name for lane in lanes})]
 
 
 class _SharedStage(NamedTuple):
-    """A stage that belongs to no one study. It `needs` some studies, and perhaps the bank file."""
+    """A stage that belongs to no one study. It `needs` some studies, and perhaps the bank file.
+
+    One that `gathers` reads the finished reports.
+    """
 
     name: str
     report: str
     needs: set[str]
+    gathers: bool
 
 
 def _shared_stages(project: Path) -> list[_SharedStage]:
@@ -65,7 +82,8 @@ def _shared_stages(project: Path) -> list[_SharedStage]:
             deps, first = stage.get("deps", []), stage["outs"][0]
             needs = {path.split("/")[2] for path in deps if path.startswith("data/processed/")}
             report = first if isinstance(first, str) else next(iter(first))
-            found.append(_SharedStage(name, report, needs | ({_BANK} & set(deps))))
+            gathers = any(path.startswith(("reports", "export")) for path in deps)
+            found.append(_SharedStage(name, report, needs | ({_BANK} & set(deps)), gathers))
     return found
 
 
