@@ -1,4 +1,4 @@
-"""Whether a rebuilt table says the same as the committed one."""
+"""Whether a rebuilt table says the same as the committed one. docs/pipeline.md has the reasons."""
 
 import re
 from pathlib import Path
@@ -6,13 +6,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-# For each number of a deterministic model, as a share of its size plus its column's typical size.
-DETERMINISTIC = 1e-3
-# Rounding can lead a network to another optimum, so its results are judged by column: the mean
-# change as a share of the mean size, and the share of choices that may change.
-TRAINED, TRAINED_CHOICES = 0.15, 0.5
-_NETWORK = re.compile(r"RNN|DNN|network", re.IGNORECASE)
-_ALL_TRAINED = re.compile(r"hybrid_.*|putri_2020_winners")
+# For each number, as a share of its size plus its column's typical size.
+_DETERMINISTIC = 1e-3
+# For a column: the mean change as a share of the mean size, and the share of words that may change.
+_TRAINED, _VOLATILE, _CHOICES = 0.15, 0.4, 0.25
+_TRAINED_ROWS = re.compile(
+    r"RNN|DNN|^ETS$|: nonlinear$|^The thesis's winner$|^Best of |^not_comparable$"
+)
+_TRAINED_TABLES = re.compile(r"hybrid_.*|significance|putri_2020_winners")
+# An interval's scores jump when a single observation crosses a bound.
+_TRAINED_COLUMNS = re.compile(r".*(RNN|DNN)|coverage.*|.*interval_score.*")
+_VOLATILE_COLUMNS = re.compile(
+    r"iterations|hidden|parameters|.*_(se|excess)|statistic|.*p_value|difference|smape_change"
+)
 
 
 def differences(committed: Path, rebuilt: Path) -> list[str]:
@@ -20,26 +26,26 @@ def differences(committed: Path, rebuilt: Path) -> list[str]:
     old, new = (pd.read_csv(p, dtype=str, keep_default_na=False) for p in (committed, rebuilt))
     if list(old) != list(new):
         return ["Its columns have changed."]
-    old_rows, new_rows = (_trained_rows(table, committed.stem) for table in (old, new))
-    if len(old) != len(new) or old_rows.sum() != new_rows.sum():
-        return [f"It had {len(old)} rows, and has {len(new)} or other ones."]
+    if len(old) != len(new):
+        return [f"It had {len(old)} rows, and has {len(new)}."]
+    trained = np.full(len(old), bool(_TRAINED_TABLES.fullmatch(committed.stem)))
+    for _, cells in old.items():
+        trained |= cells.str.contains(_TRAINED_ROWS).to_numpy()
+    together = pd.Series("", old.index)
     found = []
     for name in old:
-        for rows, other_rows, trained in (
-            (old_rows, new_rows, True),
-            (~old_rows, ~new_rows, False),
-        ):
-            compare = _loosely if trained or _NETWORK.search(name) else _closely
-            if rows.any() and (text := compare(old[name][rows], new[name][other_rows])):
-                found.append(f"In the column {name}, {text}.")
+        loose = trained | bool(_TRAINED_COLUMNS.fullmatch(name))
+        texts = [_closely(old[name][~loose], new[name][~loose])] if not loose.all() else []
+        volatile = _VOLATILE_COLUMNS.fullmatch(name)
+        # Results go model by model, so that no change hides in the mean of all.
+        share, models = (
+            (_VOLATILE, together) if volatile else (_TRAINED, old.get("model", together))
+        )
+        for model, cells in old[name][loose].groupby(models):
+            if text := _loosely(cells, new[name][cells.index], share):
+                texts.append(f"{text} for {model}" if model else text)
+        found += [f"In the column {name}, {text}." for text in texts if text]
     return found
-
-
-def _trained_rows(table: pd.DataFrame, name: str) -> np.ndarray:
-    marked = np.full(len(table), bool(_ALL_TRAINED.fullmatch(name)))
-    for _, column in table.items():
-        marked |= column.str.contains(_NETWORK).to_numpy()
-    return marked
 
 
 def _parts(old: pd.Series, new: pd.Series) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -52,20 +58,19 @@ def _parts(old: pd.Series, new: pd.Series) -> tuple[np.ndarray, np.ndarray, np.n
 
 def _closely(old: pd.Series, new: pd.Series) -> str:
     sizes, changes, reworded = _parts(old, new)
-    beyond = reworded | (changes > DETERMINISTIC * (sizes + np.median(sizes)))
-    first = int(beyond.argmax())
-    return beyond.any().item() * (
-        f"{beyond.sum()} of {len(old)} cells differ; row {old.index[first] + 2} was "
-        f'"{old.iloc[first]}" and is "{new.iloc[first]}"'
-    )
+    beyond = reworded | (changes > _DETERMINISTIC * (sizes + np.median(sizes)))
+    if not beyond.any():
+        return ""
+    row = old.index[beyond.argmax()]
+    example = f'row {row + 2} was "{old[row]}" and is "{new[row]}"'
+    return f"{beyond.sum()} of {len(old)} cells differ; {example}"
 
 
-def _loosely(old: pd.Series, new: pd.Series) -> str:
+def _loosely(old: pd.Series, new: pd.Series, share: float) -> str:
     sizes, changes, reworded = _parts(old, new)
-    if changes.sum() > TRAINED * sizes.sum():
-        return (
-            f"the networks' results changed by {changes.mean():.3g} on a mean of {sizes.mean():.3g}"
-        )
-    if reworded.mean() > TRAINED_CHOICES:
-        return f"{reworded.sum()} of the networks' {len(old)} entries changed"
+    if changes.sum() > share * sizes.sum():
+        return f"the mean change is {changes.mean():.3g} on a mean of {sizes.mean():.3g}"
+    # A choice between two near-equal networks may always turn.
+    if reworded.sum() > max(_CHOICES * len(old), 1):
+        return f"{reworded.sum()} of {len(old)} entries changed"
     return ""

@@ -116,7 +116,7 @@ def holiday_weeks(profile: pd.DataFrame, name: str) -> str:
     low, high = counts.min(), counts.max()
     return (
         f"Averaged over the series, in {unit}, the highest month around {name} is {joined(tops)}. "
-        f"Each bar rests on {f'{low} to ' if low < high else ''}{counted(high, 'occurrence')}, "
+        f"Each point rests on {f'{low} to ' if low < high else ''}{counted(high, 'occurrence')}, "
         "and still contains the ordinary season of those months; the regression separates the two."
     )
 

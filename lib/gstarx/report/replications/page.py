@@ -1,6 +1,5 @@
 """The page of a replication, which keeps the thesis's scorecard."""
 
-
 from gstarx.report.page.chapter import Page
 from gstarx.report.page.words import counted
 from gstarx.report.replications.scorecard import STATUSES, Scorecard, tally
