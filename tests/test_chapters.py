@@ -3,10 +3,10 @@
 import json
 import warnings
 
+import joblib
 import pandas as pd
 import pytest
 
-from gstarx.analysis import refitting
 from gstarx.data.panel import to_long
 from gstarx.report.page import chapter, equations, tables
 from samples import ROOT, seasonal_panel
@@ -43,7 +43,7 @@ def shown(tmp_path, monkeypatch):
     monkeypatch.setattr(chapter, "display", lambda bundle, **_: outputs.append(bundle))
     monkeypatch.setattr(chapter, "_DPI", 20)
     # Starting processes would take longer than these small back-tests.
-    monkeypatch.setattr(refitting, "cpu_count", lambda: 1)
+    monkeypatch.setattr(joblib, "cpu_count", lambda: 1)
     with warnings.catch_warnings():
         yield outputs
 
