@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from gstarx.cli import forecast, main
-from gstarx.cli.inputs import note
+from gstarx.pipeline.console import note
 from gstarx.pipeline.folder import replacing
 
 NAMES = ["50%_$x$", "<script>", "=1+1", "a/../b", "{x}", "Ñandú"]
@@ -105,7 +105,8 @@ def test_a_failure_leaves_the_earlier_result_whole(monkeypatch, capsys, error, s
 
 
 def test_only_the_command_itself_writes_to_standard_error():
-    code = """from gstarx.cli.inputs import note, silent_workers; import subprocess
+    code = """from gstarx.cli.inputs import silent_workers; import subprocess
+from gstarx.pipeline.console import note
 with silent_workers():
     subprocess.run([sys.executable, "-c", "raise KeyboardInterrupt"])
     note("During.")

@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 import gstarx as gx
+from gstarx.errors import warn
 from gstarx.pipeline.__main__ import main
 from gstarx.study.params import read_params
 from gstarx.study.storage import load_study
@@ -46,6 +47,14 @@ def test_a_study_needs_only_a_file_and_a_split(project):
     assert main(["prepare", "mine"]) == 0
     stored, raw = (load_study(project, "mine", prepared=flag) for flag in (True, False))
     assert stored.panel.equals(raw.panel)
+
+
+@pytest.mark.filterwarnings("always::gstarx.GstarxWarning")
+def test_a_stage_shows_a_warning_as_a_plain_line(project, capsys, monkeypatch):
+    (project / "params.yaml").write_text(STUDY)
+    monkeypatch.setattr("gstarx.pipeline.stages.prepare", lambda *_: warn("Look at\n  this."))
+    assert main(["prepare", "mine"]) == 0
+    assert capsys.readouterr().err == "Look at this.\n"
 
 
 @pytest.mark.parametrize(

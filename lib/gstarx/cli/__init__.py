@@ -3,15 +3,14 @@
 import argparse
 import os
 import sys
-import warnings
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
 from gstarx.cli import forecast, report
-from gstarx.cli.inputs import note
 from gstarx.errors import GstarxError
+from gstarx.pipeline.console import note, warnings_as_notes
 
 _DEBUG = "GSTARX_DEBUG"
 _EXAMPLES = """examples:
@@ -39,8 +38,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: list[str] | None = None) -> int:
     try:
-        with warnings.catch_warnings():
-            _show_warnings_as_notes()
+        with warnings_as_notes():
             options = _parser().parse_args(arguments)
             return options.run(options)
     except SystemExit as stop:  # After --help and --version.
@@ -78,17 +76,6 @@ def _explain(error: BaseException) -> tuple[str, int]:
         f"this, with the details that it prints when the environment variable {_DEBUG} is 1.",
         1,
     )
-
-
-def _show_warnings_as_notes() -> None:
-    shown = set()
-
-    def show(message: object, *_: Any, **__: Any) -> None:
-        if (text := " ".join(str(message).split())) not in shown:
-            shown.add(text)
-            note(text)
-
-    warnings.showwarning = show
 
 
 def _parser() -> argparse.ArgumentParser:

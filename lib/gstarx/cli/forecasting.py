@@ -8,12 +8,12 @@ import pandas as pd
 
 from gstarx.analysis.repair import beyond_repair, fill_gaps, gaps_of
 from gstarx.cli import notes
-from gstarx.cli.inputs import note
 from gstarx.cli.request import Request
 from gstarx.data.panel import SeriesKey, order_by_name, series_name
 from gstarx.errors import GstarxError, GstarxWarning, InputError
 from gstarx.models.base import extended
 from gstarx.parallel import ClusterError
+from gstarx.pipeline.console import note
 
 _LEVELS = (80, 95)
 # A series that is younger than this is not worth cutting all the others short.

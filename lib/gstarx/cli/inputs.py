@@ -12,21 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 from gstarx.data.reading.patterns import matching_files
 from gstarx.errors import InputError
+from gstarx.pipeline.console import note
 
 if TYPE_CHECKING:
     from gstarx.data.holiday import Holiday
     from gstarx.data.reading.reader import Reading
 
 LONGEST_HORIZON = 120
-# What moves a terminal's cursor, breaks a line or reverses the text.
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-
-
-def note(text: str) -> None:
-    """One line on standard error."""
-    with suppress(OSError):  # Results matter more than notes that nobody reads.
-        line = _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
-        print(line, file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from gstarx.analysis.screening import screen
-from gstarx.cli.inputs import note
 from gstarx.cli.request import Request
 from gstarx.data.panel import series_name
 from gstarx.errors import listing
+from gstarx.pipeline.console import note
 
 _MOST_FINDINGS = 50
 

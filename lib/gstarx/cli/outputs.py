@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from gstarx.cli.forecasting import Forecasts
-from gstarx.cli.inputs import note
 from gstarx.data.atomic import write_atomically
 from gstarx.data.spreadsheet import as_csv, as_xlsx
 from gstarx.errors import InputError, listing
+from gstarx.pipeline.console import note
 
 _SUFFIXES = (".csv", ".xlsx", ".png", ".pdf", ".svg")
 _MONTHS_DRAWN = 60

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 import gstarx as gx
-from gstarx.cli.inputs import note
 from gstarx.data.panel import variables_of
 from gstarx.errors import InputError
+from gstarx.pipeline.console import note
 
 # SUR holds several matrices with a row and a column for each coefficient of a system.
 _MOST_COEFFICIENTS = 6000

@@ -2,10 +2,10 @@
 
 import argparse
 import sys
-from functools import partial
 from pathlib import Path
 
 from gstarx.errors import GstarxError
+from gstarx.pipeline.console import note, warnings_as_notes
 from gstarx.study.project import find_project
 
 
@@ -14,7 +14,7 @@ def _run(project: Path, stage: str, study: str) -> None:
     if stage == "prepare":
         from gstarx.pipeline.stages import prepare
 
-        prepare(project, study, partial(print, file=sys.stderr))
+        prepare(project, study, note)
     elif stage == "backtest":
         from gstarx.pipeline.stages import backtest
 
@@ -53,7 +53,8 @@ def main(arguments: list[str] | None = None) -> int:
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     for study in options.studies:
         try:
-            _run(find_project(), options.stage, study)
+            with warnings_as_notes():
+                _run(find_project(), options.stage, study)
         except GstarxError as error:
             print(f"Error in {options.stage} of {study}: {error}", file=sys.stderr)
             return 1
