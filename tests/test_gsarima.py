@@ -121,9 +121,11 @@ def test_an_optimum_on_the_unit_circle_is_found_and_reported():
             counts[1:], size, size / (size + counts[1:] / np.exp(errors))
         ).sum()
 
-    ma = fit.coefficients["estimate"][2]
+    # The ridge where AR and MA cancel has several optima, and rounding decides where a start ends.
     bounds = [(-20, 20), (-1, 1), (-1, 1), (0, 9)]
-    direct = optimize.minimize(loss, [0, -0.8 * ma, 0.9 * ma, 4], bounds=bounds)
+    starts = [[0, -0.9 * ma, ma, 4] for ma in np.linspace(-1, 1, 21)]
+    runs = [optimize.minimize(loss, start, bounds=bounds) for start in starts]
+    direct = min(runs, key=lambda run: run.fun)
     assert abs(direct.x[2]) == 1
     assert fit.orders["log_likelihood"][0] == pytest.approx(-direct.fun, abs=1e-3)
 
