@@ -46,11 +46,17 @@ def arma(ar, ma, months, seed):
     return signal.lfilter(ma, ar, shocks)[500:]
 
 
+def normal_errors(covariance, months, seed):
+    # NumPy's default root, by SVD, differs between processors where eigenvalues repeat.
+    generator, mean = np.random.default_rng(seed), np.zeros(len(covariance))
+    return generator.multivariate_normal(mean, covariance, months, method="cholesky")
+
+
 def var_path(matrices, months, seed, correlation=0.4):
     """A VAR with equally correlated errors, written out plainly."""
     size = len(next(iter(matrices.values())))
     covariance = correlation + (1 - correlation) * np.eye(size)
-    path = np.random.default_rng(seed).multivariate_normal(np.zeros(size), covariance, months + 200)
+    path = normal_errors(covariance, months + 200, seed)
     for month in range(max(matrices), len(path)):
         path[month] += sum(matrix @ path[month - lag] for lag, matrix in matrices.items())
     return path[200:]

@@ -252,7 +252,7 @@ def test_compare_has_the_sign_of_the_scores(results):
     table = results.compare([("TSR", "Seasonal naive"), ("TSR", "TSR")])
     smape = results.scores()["smape"]
     assert list(table["difference"]) == pytest.approx([smape[0] - smape[1], 0])
-    assert list(table["holm_p_value"]) == [2 * table["p_value"][0], 1]
+    assert list(table["holm_p_value"]) == [min(2 * table["p_value"][0], 1), 1]
 
 
 def test_holm_agrees_with_statsmodels():

@@ -16,7 +16,7 @@ from gstarx.models.regression import coefficient_errors
 from gstarx.models.space_time import var
 from gstarx.models.space_time.shrinkage import Shrinkage
 from gstarx.study.planning import plan_study
-from samples import panel_of, seasonal_panel, var_path
+from samples import normal_errors, panel_of, seasonal_panel, var_path
 
 TSR = gx.TSR(gx.Trend(), gx.Months())
 OWN, NEIGHBOURS = 0.4, 0.2
@@ -46,7 +46,7 @@ def test_a_shrunk_covariance_is_invertible_and_knows_no_units_or_order(size, mon
 def test_without_a_common_movement_the_intensity_is_ledoit_and_wolfs():
     """Their estimator (2004), month by month. Ours takes the errors as normal."""
     truth = np.kron(np.eye(30), 1.4 * np.eye(6) - 0.4 * np.kron(np.eye(3), np.ones((2, 2))))
-    errors = stats.zscore(np.random.default_rng(0).multivariate_normal([0] * 180, truth, 90))
+    errors = stats.zscore(normal_errors(truth, 90, seed=0))
     sample = errors.T @ errors / 90
     noise = sum(((np.outer(row, row) - sample) ** 2).sum() for row in errors) / 90**2
     theirs = noise / ((sample - np.eye(180)) ** 2).sum()
@@ -61,7 +61,7 @@ def test_without_a_common_movement_the_intensity_is_ledoit_and_wolfs():
 
 def test_shrinkage_fades_as_the_months_grow():
     truth = 0.7 ** np.abs(np.subtract.outer(range(8), range(8)))
-    errors = np.random.default_rng(0).multivariate_normal([0] * 8, truth, 5000)
+    errors = normal_errors(truth, 5000, seed=0)
     np.testing.assert_allclose(shrunk(errors), errors.T @ errors / 5000, atol=0.005)
 
 

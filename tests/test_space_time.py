@@ -198,5 +198,5 @@ def test_sur_on_few_months_for_many_series_is_qualified():
     gx.GSTARX(regression, method="ols").fit(panel)
     with pytest.warns(gx.GstarxWarning, match='15 series share the 23 months.*method="ols"'):
         gx.GSTARX(regression).fit(panel)
-    with pytest.raises(gx.InputError, match=r"Too few months.*15 series share the 23 months"):
-        gx.GSTARX(regression, method="ml").fit(panel)
+    with pytest.raises(gx.InputError, match=r"Too few months.*15 series share the 17 months"):
+        gx.GSTARX(regression, method="ml").fit(panel.iloc[:30])
