@@ -27,6 +27,17 @@ def test_a_change_counts_by_the_kind_of_model(tmp_path, model, factor, noticed):
 
 
 @pytest.mark.parametrize(
+    ("model", "count", "noticed"),
+    [("DNN", "8 of 15", False), ("DNN", "7 of 15", True), ("TSR", "8 of 15", True)],
+)
+def test_a_count_out_of_a_total_is_a_number(tmp_path, model, count, noticed):
+    old, new = tmp_path / "old.csv", tmp_path / "new.csv"
+    for path, text in ((old, "9 of 15"), (new, count)):
+        path.write_text("model,series_improved\n" + f"{model},{text}\n" * 2)
+    assert bool(differences(old, new)) == noticed
+
+
+@pytest.mark.parametrize(
     "change",
     [
         lambda table: table.iloc[1:],

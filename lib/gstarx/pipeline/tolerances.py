@@ -48,9 +48,15 @@ def differences(committed: Path, rebuilt: Path) -> list[str]:
     return found
 
 
+def _numbers(cells: pd.Series) -> np.ndarray:
+    """NaN for a word. A count such as "9 of 15" is its share."""
+    counts = cells.str.extract(r"^(\d+) of (\d+)$").astype(float)
+    return pd.to_numeric(cells, errors="coerce").fillna(counts[0] / counts[1]).to_numpy(float)
+
+
 def _parts(old: pd.Series, new: pd.Series) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The sizes and the changes where both cells are numbers, and which others changed."""
-    before, after = (pd.to_numeric(cells, errors="coerce").to_numpy(float) for cells in (old, new))
+    before, after = _numbers(old), _numbers(new)
     numeric = np.isfinite(before) & np.isfinite(after)
     before, after = np.where(numeric, [before, after], 0.0)
     return np.abs(before), np.abs(after - before), ~numeric & (old.to_numpy() != new.to_numpy())
