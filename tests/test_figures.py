@@ -297,7 +297,7 @@ def test_negative_cells_without_numbers_are_hatched():
     (axes,) = dependence.between_locations(panel, "Correlations").axes
     (hatched,) = (cells for cells in axes.collections if cells.get_hatch())
     assert not axes.texts
-    assert len(hatched.get_paths()) == (panel.corr() < 0).sum(axis=None)
+    assert len(hatched.get_paths()) == (panel.corr() < 0).sum().sum()
 
 
 @given(st.text("abW -", max_size=80), st.integers(30, 200), st.integers(1, 4))

@@ -118,7 +118,7 @@ def test_totals_add_the_right_cells():
         "2012-01 to 2012-01",
     ]
     assert list(by_year.columns) == [("notes", "total"), ("coins", "total")]
-    expected = frame.loc[2].loc["2011-01":"2011-12", "notes"][["A", "C"]].sum(axis=None)
+    expected = frame.loc[2].loc["2011-01":"2011-12", "notes"][["A", "C"]].sum().sum()
     assert by_year.values[1, 1, 0] == pytest.approx(expected)
     whole = paths.total(locations=True, variables=True, months=[("2010-10", "2012-01")])
     np.testing.assert_allclose(whole.values.ravel(), frame.sum(axis=1).groupby("path").sum())

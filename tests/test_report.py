@@ -68,7 +68,7 @@ def test_an_estimate_in_training_owes_nothing_to_the_test_months():
     truth, panel.iloc[58, 0], panel.iloc[65, 1] = panel.iloc[58, 0], np.nan, np.nan
     study = study_of(plan_study(panel, []))
     assert study.train.iloc[58, 0] == pytest.approx(truth, rel=0.08)
-    assert study.suspect.sum(axis=None) == 2
+    assert study.suspect.sum().sum() == 2
     panel.iloc[60:] *= 3
     assert study_of(plan_study(panel, [])).train.equals(study.train)
 

@@ -56,7 +56,7 @@ def plan_study(
         f"The models learn from {span_name(train.index)}, and are tested on "
         f"{span_name(panel.index[len(train) :])}."
     )
-    if empty := int(panel.isna().sum(axis=None)):
+    if empty := int(panel.isna().sum().sum()):
         notes.append(f"Empty cells get estimates ({empty} in all), which chapter 1 lists.")
     if not holidays:
         notes.append("No holiday is modelled. If one moves your data, name it with --holiday.")

@@ -53,7 +53,7 @@ def design(study: Study) -> str:
             "therefore show no results. To add one, set backtest.origins and backtest.horizon."
         )
     lengths = [len(study.train.loc[:origin]) for origin in origins]
-    suspect = int(study.suspect.loc[origins[0] + 1 : origins[-1] + horizon].sum(axis=None))
+    suspect = int(study.suspect.loc[origins[0] + 1 : origins[-1] + horizon].sum().sum())
     return (
         f"Each model forecasts {counted(horizon, 'month')} from {joined(origins)}, with "
         f"{between(lengths, 'd')} months to learn from. The last forecast is for "

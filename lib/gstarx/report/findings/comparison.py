@@ -80,7 +80,7 @@ def leading_forecasts(predictions: pd.DataFrame, accuracy: pd.DataFrame) -> dict
 
 
 def suspect_cells(study: Study, accuracy: pd.DataFrame, trusted: pd.DataFrame) -> str:
-    count = int(study.suspect.loc[study.test.index].sum(axis=None))
+    count = int(study.suspect.loc[study.test.index].sum().sum())
     if not count:
         return "No test cell of this study is listed as suspect, so the two sets of scores agree."
     empty = ["they were empty, and are estimates"] * study.estimated.any(axis=None).item()

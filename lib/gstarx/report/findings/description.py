@@ -181,7 +181,7 @@ def correlations(pairs: pd.DataFrame) -> str:
 
 
 def screening(found: pd.DataFrame, suspect: pd.DataFrame) -> str:
-    listed = f"params.yaml lists {counted(int(suspect.sum(axis=None)), 'cell')} as suspect"
+    listed = f"params.yaml lists {counted(int(suspect.sum().sum()), 'cell')} as suspect"
     listed = listed.replace(" 0 cells", " no cell")
     if found.empty:
         return f"The screen finds nothing, and {listed}."

@@ -50,7 +50,7 @@ def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 def flooring(fits: Mapping[str, Fit], horizon: int) -> str:
     panels = {name: fit.forecast(horizon) for name, fit in fits.items()}
-    cut = {name: int((panels[name] < fit._floor).sum(axis=None)) for name, fit in fits.items()}
+    cut = {name: int((panels[name] < fit._floor).sum().sum()) for name, fit in fits.items()}
     months, verb = next(iter(panels.values())).index, "forecast" + "s" * (len(fits) == 1)
     text = f"{joined(fits)} {verb} {period(months)}."
     if culprits := [name for name, count in cut.items() if count]:
@@ -103,7 +103,7 @@ def outlook(paths: Paths, panel: pd.DataFrame, unit: str) -> list[str]:
     summed = paths.total(locations=True, months=[(months[0], months[-1])])
     for column, row in summed.intervals(INTERVAL_LEVELS).iterrows():
         # A year earlier, so that both sums cover the same months of the year.
-        before = panel[row["variable"]].reindex(months - 12).sum(axis=None)
+        before = panel[row["variable"]].reindex(months - 12).sum().sum()
         sentences.append(
             f"{subject(row['variable'], panel)}: {with_interval(row, 'median', unit)} in "
             f"{period(months)}, against {number(before)} a year earlier. It is higher than that in "
