@@ -21,7 +21,7 @@ _MONTHS = (
     *("Agustus", "September", "Oktober", "November", "Desember"),
 )
 _IMPORTS = "import pandas, statsmodels.api"
-_GSTARX = [sys.executable, "-c", "import sys, gstarx.cli; sys.exit(gstarx.cli.main())"]
+_GSTARX = [sys.executable, "-c", "import sys, gstarx_tools.cli; sys.exit(gstarx_tools.cli.main())"]
 # A process inherits its parent's peak of memory, so a small one stands between.
 _STOPWATCH = """
 import resource, subprocess, sys, time

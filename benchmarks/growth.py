@@ -49,7 +49,7 @@ def _cost(name: str, locations: int, _: Path) -> Row:
 
 def draw(table: pd.DataFrame, path: Path) -> None:
     """The curves, from whichever of their rows the table of benchmarks has."""
-    from gstarx.report.figures import looks, style
+    from gstarx.plot import looks, style
 
     style.use_style()
     units = {"seconds": "Seconds", "peak_mb": "Megabytes"}

@@ -19,7 +19,7 @@ import gstarx as gx
 from benchmarks.task import Job, Task, java, java_errors
 from gstarx.models.neural.features import Scaler, SpaceTimeFeatures
 from gstarx.models.neural.network import Sample
-from gstarx.models.space_time.terms import build_lag_terms
+from gstarx.models.space_time.lag_terms import build_lag_terms
 
 _ITERATIONS, _PEER_ITERATIONS = 100, 3000
 

@@ -13,9 +13,9 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx.data.download import DownloadError
-from gstarx.study.params import read_params
-from gstarx.study.storage import load_study
-from gstarx.study.study import Study
+from gstarx_tools.study.params import read_params
+from gstarx_tools.study.storage import load_study
+from gstarx_tools.study.study import Study
 
 PROJECT = Path(__file__).parents[1]
 Job = Callable[[], Any]

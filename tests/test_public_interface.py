@@ -9,8 +9,8 @@ import re
 import pydantic
 
 import gstarx as gx
-from gstarx import cli
-from gstarx.study import settings
+from gstarx_tools import cli
+from gstarx_tools.study import settings
 from samples import ROOT
 
 

@@ -1,46 +1,82 @@
-from .analysis.backtesting import Backtest, backtest
+from . import plot
+from .analysis.backtesting import Backtest, backtest, backtest_origins
 from .analysis.box_cox import box_cox_lambda
-from .analysis.correlation import acf, mccf, mpccf, pacf
+from .analysis.correlation import acf, mccf, mpccf, pacf, sign_schematic
+from .analysis.description import (
+    describe,
+    holiday_profile,
+    location_correlations,
+    relative_to_level,
+    yearly_totals,
+)
 from .analysis.diagnostics import adf, kolmogorov_smirnov, ljung_box
 from .analysis.linearity import terasvirta
 from .analysis.multivariate import breusch_pagan, mahalanobis_normality, portmanteau
-from .analysis.repair import replace_suspect
-from .analysis.scoring import mape, mase, rmse, score, smape
+from .analysis.panel_forecast import PanelForecast, forecast_panel
+from .analysis.repair import fill_gaps, replace_suspect
+from .analysis.scoring import accuracy, mape, mase, predict_test, rmse, score, smape
 from .analysis.screening import screen
-from .analysis.selection import stepwise
 from .analysis.significance import diebold_mariano
 from .analysis.simulation import VARProcess
+from .analysis.spans import common_span, within_holiday_dates
 from .analysis.spatial import morans_i
-from .data.bank import load_bank_flows
+from .analysis.stepwise_selection import Selection, stepwise
+from .data.bank import load_bank_flows, read_bank_file
+from .data.download import DownloadError, fetch_bank_file
 from .data.holiday import Holiday
 from .data.holiday_file import read_holidays
-from .data.panel import as_panel, split
-from .data.reading.reader import read_panel
-from .errors import ConvergenceError, GstarxError, GstarxWarning, InputError
-from .models.arima.arimax import ARIMAX
+from .data.panel import as_month, as_panel, from_long, split, to_long
+from .data.places import read_coordinates, read_distances
+from .data.reading.reader import Reading, read_files, read_panel
+from .data.tourists import load_tourists
+from .errors import (
+    ConvergenceError,
+    EstimatedMonthsWarning,
+    GstarxError,
+    GstarxWarning,
+    InputError,
+    LeftOutWarning,
+)
+from .models.arima.arimax import ARIMAX, ARIMAXFit
 from .models.arima.order import ARIMAOrder
+from .models.auto.auto_fit import AutoFit
 from .models.auto.model import Auto
 from .models.base import Fit, Model
-from .models.baselines.ets import ETS
+from .models.baselines.ets import ETS, ETSFit
 from .models.baselines.naive import SeasonalNaive
-from .models.baselines.var import VAR
+from .models.baselines.var import VAR, VARFit
 from .models.counts.gsarima import GSARIMA, GSARIMAX
+from .models.counts.gsarima_fit import GSARIMAFit
+from .models.defaults import choose_regression, space_time_options
 from .models.neural.deep import ARIMAX_DNN, DNN
+from .models.neural.network_fit import NetworkFit
 from .models.neural.recurrent import ERNN, JRNN
 from .models.neural.training import Training
 from .models.paths import Paths
-from .models.regression.regressors import Exogenous, HolidayWeeks, Intercept, Months, Regimes, Trend
+from .models.registry import MODELS, ModelInfo
+from .models.regression.regressors import (
+    Exogenous,
+    HolidayWeeks,
+    Intercept,
+    Months,
+    Regimes,
+    Regressor,
+    Trend,
+)
 from .models.regression.transforms import BoxCox, Power
-from .models.regression.tsr import TSR
+from .models.regression.tsr import TSR, RegressionFit
 from .models.regression.windows import HolidayWindows, WorkingDays
 from .models.space_time.gstar import GSTAR, GSTARX, MGSTAR, MGSTARX, STAR
+from .models.space_time.space_time_fit import SpaceTimeFit
 from .models.space_time.weights import (
     CrossCorrelation,
     InverseDistance,
     Neighbours,
     Uniform,
     WeightMatrix,
+    Weights,
 )
+from .parallel import ClusterError
 
 __all__ = [
     "ARIMAX",
@@ -55,17 +91,25 @@ __all__ = [
     "JRNN",
     "MGSTAR",
     "MGSTARX",
+    "MODELS",
     "STAR",
     "TSR",
     "VAR",
     "ARIMAOrder",
+    "ARIMAXFit",
     "Auto",
+    "AutoFit",
     "Backtest",
     "BoxCox",
+    "ClusterError",
     "ConvergenceError",
     "CrossCorrelation",
+    "DownloadError",
+    "ETSFit",
+    "EstimatedMonthsWarning",
     "Exogenous",
     "Fit",
+    "GSARIMAFit",
     "GstarxError",
     "GstarxWarning",
     "Holiday",
@@ -74,29 +118,53 @@ __all__ = [
     "InputError",
     "Intercept",
     "InverseDistance",
+    "LeftOutWarning",
     "Model",
+    "ModelInfo",
     "Months",
     "Neighbours",
+    "NetworkFit",
+    "PanelForecast",
     "Paths",
     "Power",
+    "Reading",
     "Regimes",
+    "RegressionFit",
+    "Regressor",
     "SeasonalNaive",
+    "Selection",
+    "SpaceTimeFit",
     "Training",
     "Trend",
     "Uniform",
+    "VARFit",
     "VARProcess",
     "WeightMatrix",
+    "Weights",
     "WorkingDays",
+    "accuracy",
     "acf",
     "adf",
+    "as_month",
     "as_panel",
     "backtest",
+    "backtest_origins",
     "box_cox_lambda",
     "breusch_pagan",
+    "choose_regression",
+    "common_span",
+    "describe",
     "diebold_mariano",
+    "fetch_bank_file",
+    "fill_gaps",
+    "forecast_panel",
+    "from_long",
+    "holiday_profile",
     "kolmogorov_smirnov",
     "ljung_box",
     "load_bank_flows",
+    "load_tourists",
+    "location_correlations",
     "mahalanobis_normality",
     "mape",
     "mase",
@@ -104,15 +172,27 @@ __all__ = [
     "morans_i",
     "mpccf",
     "pacf",
+    "plot",
     "portmanteau",
+    "predict_test",
+    "read_bank_file",
+    "read_coordinates",
+    "read_distances",
+    "read_files",
     "read_holidays",
     "read_panel",
+    "relative_to_level",
     "replace_suspect",
     "rmse",
     "score",
     "screen",
+    "sign_schematic",
     "smape",
+    "space_time_options",
     "split",
     "stepwise",
     "terasvirta",
+    "to_long",
+    "within_holiday_dates",
+    "yearly_totals",
 ]

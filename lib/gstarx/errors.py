@@ -24,12 +24,40 @@ class GstarxWarning(UserWarning):
     """The result stands, but the user should know how it came about."""
 
 
-def warn(message: str) -> None:
+class LeftOutWarning(GstarxWarning):
+    """A model, a series, a holiday or some months could not be used, and the rest went on."""
+
+
+class EstimatedMonthsWarning(GstarxWarning):
+    """Estimates stand in for empty months."""
+
+
+class AbsentTermWarning(GstarxWarning):
+    """A regressor is zero in every training month, and so has no coefficient."""
+
+
+class StandardErrorWarning(GstarxWarning):
+    """The estimates stand, but their standard errors and p-values are too small."""
+
+
+class IterationLimitWarning(GstarxWarning):
+    """A network was still improving when its training had to stop."""
+
+
+class ARUnitRootWarning(GstarxWarning):
+    """An autoregressive polynomial is at or beyond a unit root."""
+
+
+class MAUnitRootWarning(GstarxWarning):
+    """A moving-average polynomial is on a unit root."""
+
+
+def warn(message: str, category: type[Warning] = GstarxWarning) -> None:
     """Warn from the first frame outside the package, so that users see their own line."""
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("gstarx."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, GstarxWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def listing(items: Iterable[object], most: int = 6) -> str:
@@ -43,7 +71,7 @@ def suggestion(unknown: object, known: Iterable[object]) -> str:
     """Name the closest known word, or else all of them."""
     names = [str(name) for name in known]
     close = difflib.get_close_matches(str(unknown), names, n=1)
-    return f'Did you mean "{close[0]}"?' if close else f"Use one of: {listing(names, 15)}."
+    return f'Did you mean "{close[0]}"?' if close else f"Use one of: {listing(names, 20)}."
 
 
 def as_list(value: Any) -> list[Any]:

@@ -74,8 +74,8 @@ def run_each(
         try:
             for outcome in outcomes:
                 for message, category, file, line in outcome.warned:
-                    if category is GstarxWarning:
-                        warn(message)
+                    if issubclass(category, GstarxWarning):
+                        warn(message, category)
                     else:
                         warnings.warn_explicit(message, category, file, line, registry=shown)
                 if outcome.error:

@@ -17,6 +17,7 @@ from gstarx.models.base import Model
 from gstarx.models.paths import Levels, as_levels
 
 _GROUPS = ("variable", "location", "origin", "horizon", "month", "holiday")
+_YEARLY_ORIGINS, _FEWEST_TRAINING_MONTHS = 3, 36
 
 
 def backtest(
@@ -48,7 +49,7 @@ def backtest(
     horizon = require_count("horizon", horizon)
     workers = None if workers is None else require_count("workers", workers)
     level = None if level is None else as_levels(level)
-    months = as_origins(origins, horizon, panel.index)
+    months = backtest_origins(panel, horizon, as_list(origins))
     predictions = predict_from_origins(named, panel, months, horizon, level, workers, skip_failures)
     return Backtest(predictions, panel)
 
@@ -160,8 +161,33 @@ class Backtest:
         )
 
 
-def as_origins(origins: Any, horizon: int, months: pd.PeriodIndex) -> list[pd.Period]:
-    """In order of time. Each must be one of `months`, with `horizon` more of them after it."""
+def backtest_origins(panel: pd.DataFrame, horizon: int, origins: Any = None) -> list[pd.Period]:
+    """Origins for `backtest`, each with `horizon` months of the panel after it.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        The months within which the back-tests must lie.
+    horizon : int
+        The months to predict from each origin.
+    origins : month or list of months, optional
+        To be checked. By default the latest three that lie a year apart and leave 36 months to
+        train on, which for a short panel may be none.
+
+    Returns
+    -------
+    list of Period
+        In order of time.
+
+    Examples
+    --------
+    >>> [str(origin) for origin in gx.backtest_origins(gx.load_tourists(), 12)]
+    ['2015-12', '2016-12', '2017-12']
+    """
+    months, horizon = as_panel(panel, gaps=True).index, require_count("horizon", horizon)
+    if origins is None:
+        lengths = range(len(months) - horizon, _FEWEST_TRAINING_MONTHS - 1, -12)
+        return sorted(months[length - 1] for length in lengths[:_YEARLY_ORIGINS])
     found = sorted(map(as_month, as_list(origins)))
     if not found:
         raise InputError('There is no origin. List last training months, such as ["2015-12"].')

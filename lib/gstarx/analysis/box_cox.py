@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import linalg, optimize, special, stats
 
 from gstarx.analysis.correlation import varying_panel
-from gstarx.analysis.selection import as_regression, with_options
+from gstarx.analysis.stepwise_selection import as_regression
 from gstarx.data.panel import LEVELS, series_name
 from gstarx.errors import InputError, listing, warn
 from gstarx.models.regression.transforms import Scale
@@ -38,7 +38,7 @@ def box_cox_lambda(
     """
     if not isinstance(level, Real) or not 1 < level < 100:
         raise InputError(f"level is a percentage such as 95, but is {level!r}.")
-    plain = with_options(as_regression(TSR() if regression is None else regression), transform=None)
+    plain = as_regression(TSR() if regression is None else regression).with_options(transform=None)
     panel = varying_panel(panel, _SPARE_MONTHS + 1, "the Box-Cox likelihood")
     for key in panel.columns[(panel <= 0).any()][:1]:
         raise InputError(

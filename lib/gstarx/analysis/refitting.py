@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import to_long
-from gstarx.errors import GstarxError, GstarxWarning, warn
+from gstarx.errors import GstarxError, GstarxWarning, LeftOutWarning, warn
 from gstarx.models.base import Fit, Model, join_tables
 from gstarx.parallel import run_each
 
 KEYS = ["model", "protocol", "origin", "month", "horizon", "variable", "location"]
-LEFT_OUT = "Left out for failing at origin"
 
 
 @dataclass
@@ -108,7 +107,9 @@ def _warn_of_failures(failures: Sequence[_Run]) -> None:
         first = next(run for run in failures if run.name == name)
         names_by_cause.setdefault((first.origin, str(first.error)), []).append(name)
     for (origin, cause), names in names_by_cause.items():
-        warn(f"{LEFT_OUT} {origin}: {', '.join(names)}. {cause}")
+        warn(
+            f"Left out for failing at origin {origin}: {', '.join(names)}. {cause}", LeftOutWarning
+        )
 
 
 def _pass_on_warnings(runs: Sequence[_Run]) -> None:
@@ -123,7 +124,4 @@ def _pass_on_warnings(runs: Sequence[_Run]) -> None:
             where = f"origin{'s' * (len(origins) > 1)} {', '.join(origins)}"
             names_at.setdefault(where, []).append(name)
         source = "; ".join(f"{', '.join(names)} at {where}" for where, names in names_at.items())
-        if issubclass(category, GstarxWarning):
-            warn(f"{source}: {message}")
-        else:
-            warnings.warn(f"{source}: {message}", category, stacklevel=4)
+        warn(f"{source}: {message}", category)

@@ -65,11 +65,11 @@ def beyond_repair(panel: pd.DataFrame) -> dict[SeriesKey, str]:
     return reasons
 
 
-def fill_gaps(panel: pd.DataFrame, regression: TSR) -> tuple[pd.DataFrame, pd.DataFrame]:
+def fill_gaps(panel: pd.DataFrame, regression: TSR) -> pd.DataFrame:
     """Estimate the empty months inside and at the end of each series, as `replace_suspect` does.
 
-    Returns the panel, still NaN before each series starts, and a frame that is True in the
-    estimated cells. A series may lack a quarter of its months, and at most 12 at the end.
+    Returns the panel, still NaN before each series starts.
+    A series may lack a quarter of its months, and at most 12 at the end.
     """
     panel = as_panel(panel, gaps=True)
     gaps = gaps_of(panel)
@@ -80,7 +80,7 @@ def fill_gaps(panel: pd.DataFrame, regression: TSR) -> tuple[pd.DataFrame, pd.Da
                 "Fill them in, or drop the series."
             )
     if not gaps.to_numpy().any():
-        return panel, gaps
+        return panel
     values, calendar = panel.to_numpy(copy=True), _calendar(panel, regression)
     empty, rooted = np.isnan(values), ~(values < 0).any(axis=0)
     working, starts = np.where(rooted, np.cbrt(values), values), empty.argmin(axis=0)
@@ -98,7 +98,7 @@ def fill_gaps(panel: pd.DataFrame, regression: TSR) -> tuple[pd.DataFrame, pd.Da
         for row in np.flatnonzero(mask[:, 0]).tolist():
             estimate = _estimate(known, mask, terms, row, 0)
             values[start + row, column] = max(estimate, 0) ** 3 if rooted[column] else estimate
-    return pd.DataFrame(values, index=panel.index, columns=panel.columns), gaps
+    return pd.DataFrame(values, index=panel.index, columns=panel.columns)
 
 
 def _calendar(panel: pd.DataFrame, regression: TSR) -> np.ndarray:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gstarx.data.panel import as_month, as_panel, series_name
 from gstarx.errors import InputError, listing, require_count
-from gstarx.models.space_time import var
+from gstarx.models.space_time import var_form
 
 _LONGEST_BURN_IN = 100_000
 
@@ -51,7 +51,7 @@ class VARProcess:
             require_count("A lag", lag): self._square(matrix, f"The matrix of lag {lag}")
             for lag, matrix in given.items()
         }
-        self.spectral_radius = var.spectral_radius(self._matrices)
+        self.spectral_radius = var_form.spectral_radius(self._matrices)
         if self.spectral_radius > 1 - 1e-9:
             raise InputError(
                 f"The process is not stationary: its largest eigenvalue is "

@@ -45,10 +45,12 @@ def find_bank_file() -> Path | None:
     return None
 
 
-def fetch_bank_file() -> Path:
+def fetch_bank_file(*, download: bool = True) -> Path:
     """Return the path of the checked bank file, downloading it if need be."""
     if path := find_bank_file():
         return path
+    if not download:
+        raise DownloadError("The bank file is not on this computer. Get it with `gstarx fetch`.")
     url = os.environ.get("GSTARX_DATA_URL") or URL
     if url.endswith("/"):
         url += FILE_NAME

@@ -145,6 +145,13 @@ def as_holiday(given: Any) -> Holiday:
     return Holiday.named(given) if isinstance(given, str) else Holiday("holiday", given)
 
 
+def as_holidays(given: Any) -> tuple[Holiday, ...]:
+    """From one holiday, a list of them, or the dates of one."""
+    listed = [] if given is None else as_list(given)
+    named = [isinstance(x, Holiday) or (isinstance(x, str) and not x[:1].isdigit()) for x in listed]
+    return tuple(map(as_holiday, listed if all(named) else [listed]))
+
+
 def _as_span(name: str, entry: Any) -> tuple[dt.date, dt.date]:
     ends = [entry, entry] if isinstance(entry, str) or not isinstance(entry, Iterable) else entry
     try:

@@ -9,7 +9,7 @@ from gstarx.data.holiday import Holiday
 from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted
 from gstarx.data.reading.grid import read_grid
 from gstarx.data.reading.spellings import readings
-from gstarx.data.reading.words import CALENDAR, REMARK
+from gstarx.data.reading.vocabulary import CALENDAR, REMARK
 from gstarx.errors import InputError
 
 _NAME_HEADINGS = ("holiday", "name", "event", "nama", "libur", "hari libur", "hari raya")

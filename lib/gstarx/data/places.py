@@ -13,7 +13,7 @@ from gstarx.data.reading.cells import Cell, as_text, folded, quoted
 from gstarx.data.reading.grid import read_grid
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, read_numbers
 from gstarx.data.reading.strip import place
-from gstarx.data.reading.words import Words
+from gstarx.data.reading.vocabulary import Words
 from gstarx.errors import InputError, listing
 
 _AXES = (Words("lat|latitude|lintang|y"), Words("lon|long|lng|longitude|bujur|x"))

@@ -8,8 +8,8 @@ import pandas as pd
 from gstarx.data.panel import LEVELS, series_name
 from gstarx.data.reading.cells import folded
 from gstarx.data.reading.dating import month_name
-from gstarx.data.reading.layout import TO_MONTHS
 from gstarx.data.reading.limits import LONGEST_GAP, MOST_MONTHS, require_series
+from gstarx.data.reading.orientation import TO_MONTHS
 from gstarx.data.reading.records import Records
 from gstarx.data.reading.strip import place
 from gstarx.errors import InputError, listing

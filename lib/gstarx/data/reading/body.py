@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from gstarx.data.reading import words
+from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted
 from gstarx.data.reading.grid import Grid
-from gstarx.data.reading.layout import Layout
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
+from gstarx.data.reading.orientation import Layout
 from gstarx.data.reading.spellings import is_month, is_surely_month
 from gstarx.data.reading.strip import Strip
 from gstarx.errors import InputError, listing
@@ -87,7 +87,7 @@ def _is_footnote(cells: list[Cell], layout: Layout) -> bool:
     first, *rest = [cell for cell in cells if cell != ""]
     figures = sum(is_meant_as_number(cell) or is_missing(cell) for cell in rest)
     # Sumber, "source", is also a town.
-    marked = words.REMARK.begin(first) and folded(first) != "sumber"
+    marked = vocabulary.REMARK.begin(first) and folded(first) != "sumber"
     if marked or re.match(r"[*©]|\d\)", as_text(first)):
         # A comma in "Source: BPS, 2020" leaves a number in the second column.
         return figures <= 1

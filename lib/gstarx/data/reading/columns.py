@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from gstarx.data.reading import words
+from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import Cell, folded, quoted
-from gstarx.data.reading.layout import Layout
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.options import ReadOptions
+from gstarx.data.reading.orientation import Layout
 from gstarx.data.reading.spellings import (
     has_year,
     is_month,
@@ -48,7 +48,11 @@ def is_blank(column: Strip) -> bool:
 
 def is_calendar(column: Strip) -> bool:
     heading = column.heading
-    return words.names_time(heading) or heading in words.YEAR or heading in words.CALENDAR
+    return (
+        vocabulary.names_time(heading)
+        or heading in vocabulary.YEAR
+        or heading in vocabulary.CALENDAR
+    )
 
 
 def year_column(columns: list[Strip], layout: Layout, options: ReadOptions) -> int | None:
@@ -61,9 +65,12 @@ def year_column(columns: list[Strip], layout: Layout, options: ReadOptions) -> i
         if j == first or is_blank(column):
             continue
         # Beside months across, "Tahun" may instead be the heading of a row of years.
-        if column.heading in words.YEAR and (not layout.across or mostly(column, is_number)):
+        if column.heading in vocabulary.YEAR and (not layout.across or mostly(column, is_number)):
             return j
-        other = any(column.heading in kind for kind in (words.CODE, words.LOCATION, words.ANNUAL))
+        other = any(
+            column.heading in kind
+            for kind in (vocabulary.CODE, vocabulary.LOCATION, vocabulary.ANNUAL)
+        )
         candidate = yearless and j < first and not other
         if candidate and any(map(is_year, column.distinct)) and mostly(column, is_year):
             return j
@@ -95,7 +102,7 @@ def value_columns(
             values.append(j)
     plain = [j for j in values if folded(columns[j].heading) in ("value", "nilai")]
     # With no other label to tell the rows apart, the numbers beside "value" must be codes.
-    long = (repeats and values == free) or any(c.heading in words.VARIABLE for c in columns)
+    long = (repeats and values == free) or any(c.heading in vocabulary.VARIABLE for c in columns)
     if plain and long and not asked:
         values = plain
     if not values:
@@ -110,20 +117,20 @@ def value_columns(
 
 def _holds_values(column: Strip, months_repeat: bool) -> bool:
     heading = column.heading
-    if heading in words.VALUE:
+    if heading in vocabulary.VALUE:
         return True
-    if is_calendar(column) or heading in words.VARIABLE:
+    if is_calendar(column) or heading in vocabulary.VARIABLE:
         return False
-    if heading in words.CODE:
+    if heading in vocabulary.CODE:
         # "ID" and "NO" are also countries.
         return not (months_repeat or _counts_rows(column)) and mostly(column, is_number)
-    if heading in words.LOCATION:
+    if heading in vocabulary.LOCATION:
         # Codes of places repeat with the months. "Kota" beside "Desa" is a series.
         varies = len(column.distinct) > 1 and not months_repeat
         return varies and folded(heading) != "location" and mostly(column, is_number)
-    if heading in words.REMARK:
+    if heading in vocabulary.REMARK:
         return not all(map(is_missing, column.distinct)) and mostly(column, is_number)
-    if words.LOCATION.occur_in(heading) and months_repeat:
+    if vocabulary.LOCATION.occur_in(heading) and months_repeat:
         return mostly(column, is_number)
     return mostly(column, lambda cell: is_meant_as_number(cell) and not is_surely_month(cell))
 
@@ -157,9 +164,14 @@ def _under_months(columns: list[Strip], free: list[int], layout: Layout) -> list
     for j in [j for j in free if j not in month]:
         column, heading = columns[j], columns[j].heading
         label = j < min(month) and (
-            not heading or heading in words.CODE or heading in words.LOCATION
+            not heading or heading in vocabulary.CODE or heading in vocabulary.LOCATION
         )
-        if label or words.ANNUAL.begin(heading) or is_year(heading) or other_frequency(heading):
+        if (
+            label
+            or vocabulary.ANNUAL.begin(heading)
+            or is_year(heading)
+            or other_frequency(heading)
+        ):
             continue
         if not heading:
             _refuse_unnamed(column, layout)

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gstarx.data.reading import words
+from gstarx.data.reading import vocabulary
 from gstarx.data.reading.body import is_unit_row
 from gstarx.data.reading.cells import Row, as_text, folded
-from gstarx.data.reading.layout import Layout
 from gstarx.data.reading.numbers import is_number
+from gstarx.data.reading.orientation import Layout
 from gstarx.data.reading.spellings import is_year, years_in
 from gstarx.data.reading.strip import Strip
 
@@ -44,7 +44,9 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
         stub = [as_text(cell) for cell in row[1][: values[0]] if cell != ""]
         texts = [as_text(cell) for cell in level.distinct if cell != ""]
         # Text beside the stub is a title that a comma has split, unless the stub is a heading.
-        apart = all(words.names_a_role(cell) or words.LOCATION.begin(cell) for cell in stub)
+        apart = all(
+            vocabulary.names_a_role(cell) or vocabulary.LOCATION.begin(cell) for cell in stub
+        )
         covers, years = level.cells[0] != "", _holds_years(level)
         if covers and years and yearless and (apart or len(texts) > 1):
             head.years = level
@@ -53,7 +55,7 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
             and not years
             and (
                 (len(texts) > 1 and (repeats or not stub))
-                or (len(stub) == 1 and stub[0] in words.VARIABLE)
+                or (len(stub) == 1 and stub[0] in vocabulary.VARIABLE)
                 # BPS puts a title over the numbers, and then the variable, even if only one.
                 or (over_numbers and not (stub or is_unit_row(row) or years_in(texts[0])))
             )
@@ -71,7 +73,9 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
     head.names = [
         level
         for level in head.names
-        if level in own[-1:] or len(level.distinct) > 1 or not words.names_a_role(level.cells[0])
+        if level in own[-1:]
+        or len(level.distinct) > 1
+        or not vocabulary.names_a_role(level.cells[0])
     ]
     head.title, head.unit = _title_and_unit(over_numbers + head.titles)
     return head
@@ -87,13 +91,15 @@ def _level(name: str, row: Row, values: list[int], *, merged: bool) -> Strip:
 def _holds_years(level: Strip) -> bool:
     """Mostly years, so that a mistyped one is refused and not taken for a name."""
     years = sum(map(is_year, level.distinct))
-    others = [c for c in level.distinct if c != "" and not (is_year(c) or words.ANNUAL.begin(c))]
+    others = [
+        c for c in level.distinct if c != "" and not (is_year(c) or vocabulary.ANNUAL.begin(c))
+    ]
     return years >= max(len(others), 1)
 
 
 def _title_and_unit(texts: list[str]) -> tuple[str, str]:
     """The unit is in brackets, at the title's end or on a line of its own."""
-    texts = [text for text in texts if not (words.names_a_role(text) or is_number(text))]
+    texts = [text for text in texts if not (vocabulary.names_a_role(text) or is_number(text))]
     split = [_UNIT.fullmatch(text) for text in texts]
     if split and split[0] and split[0][1] and not years_in(split[0][2]):
         return split[0][1] + split[0][3], split[0][2]

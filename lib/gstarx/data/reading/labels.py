@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import DEFAULT_VARIABLE
-from gstarx.data.reading import words
+from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import Cell, folded
 from gstarx.data.reading.columns import is_blank, is_calendar, mostly
 from gstarx.data.reading.numbers import is_number
@@ -44,7 +44,9 @@ def row_labels(
     usable = [c for c in columns if c not in location + variable and _may_label(c, across)]
     # Names before codes, and towns before their provinces.
     usable.sort(key=lambda c: (_is_code(c), not _names_place(c), -len(c.distinct)))
-    variable = variable or [column for column in usable if column.heading in words.VARIABLE][:1]
+    variable = (
+        variable or [column for column in usable if column.heading in vocabulary.VARIABLE][:1]
+    )
     location = location or [column for column in usable if _names_place(column)][:1]
     usable = [column for column in usable if column not in location + variable]
     others = _needed(usable, times + location + variable)
@@ -64,20 +66,24 @@ def row_labels(
 
 
 def _may_label(column: Strip, across: bool) -> bool:
-    if is_blank(column) or column.heading in words.REMARK:
+    if is_blank(column) or column.heading in vocabulary.REMARK:
         return False
     if across:
-        return not words.ANNUAL.begin(column.heading) or not mostly(column, is_number)
+        return not vocabulary.ANNUAL.begin(column.heading) or not mostly(column, is_number)
     return _names_place(column) or not (is_calendar(column) or mostly(column, is_surely_month))
 
 
 def _is_code(column: Strip) -> bool:
-    return column.heading not in words.LOCATION and mostly(column, is_number)
+    return column.heading not in vocabulary.LOCATION and mostly(column, is_number)
 
 
 def _names_place(column: Strip) -> bool:
     heading = column.heading
-    return words.LOCATION.occur_in(heading) and heading not in words.CODE and not _is_code(column)
+    return (
+        vocabulary.LOCATION.occur_in(heading)
+        and heading not in vocabulary.CODE
+        and not _is_code(column)
+    )
 
 
 def _needed(candidates: list[Strip], known: list[Strip]) -> list[Strip]:
@@ -102,7 +108,7 @@ def add_headings(labels: Labels, names: list[Strip], options: ReadOptions, *, ac
     """The headings of the values name the locations, unless a column does."""
     if names and len(names[-1].distinct) == 1 and not across:
         renamed = labels.location and (labels.variable or options.variable != DEFAULT_VARIABLE)
-        if renamed or names[-1].cells[0] in words.VALUE:
+        if renamed or names[-1].cells[0] in vocabulary.VALUE:
             names = names[:-1]
     if names and not labels.location:
         labels.location.append(names[-1])
@@ -112,10 +118,10 @@ def add_headings(labels: Labels, names: list[Strip], options: ReadOptions, *, ac
 
 def totals(location: Strip, asked: set[str]) -> np.ndarray:
     """Which cells name a total. One that stands alone, or was asked for by name, is a series."""
-    abroad = any(cell in words.COUNTRY for cell in [location.heading, *location.distinct])
+    abroad = any(cell in vocabulary.COUNTRY for cell in [location.heading, *location.distinct])
 
     def is_total(cell: Cell) -> bool:
-        summed = cell in words.TOTAL or (cell in words.NATION and not abroad)
+        summed = cell in vocabulary.TOTAL or (cell in vocabulary.NATION and not abroad)
         return summed and folded(cell) not in asked
 
     found = location.map(is_total)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gstarx.data.reading import words
+from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import folded
 from gstarx.errors import InputError
 
@@ -59,7 +59,7 @@ def count_series_early(path: Path) -> None:
         with path.open(encoding="utf-8-sig", errors="replace") as file:
             mark = max(",;\t", key=(line := file.readline(1000)).count)
             headings = list(enumerate(line.split(mark)))
-            kinds = (words.VARIABLE, words.LOCATION)
+            kinds = (vocabulary.VARIABLE, vocabulary.LOCATION)
             columns = [j for kind in kinds for j in [j for j, h in headings if h in kind][:1]]
             if not columns:
                 return

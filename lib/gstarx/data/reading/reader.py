@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,15 +13,15 @@ import pandas as pd
 from gstarx.data.panel import DEFAULT_VARIABLE, locations_of, series_name, span_name, variables_of
 from gstarx.data.reading.assembly import assemble
 from gstarx.data.reading.cells import quoted
+from gstarx.data.reading.filters import Filter, asked_for
 from gstarx.data.reading.grid import read_grid
 from gstarx.data.reading.limits import count_series_early, require_size
 from gstarx.data.reading.options import ReadOptions
-from gstarx.data.reading.patterns import matching_files
 from gstarx.data.reading.records import Records, read_records
-from gstarx.data.reading.selection import Filter, asked_for
+from gstarx.data.reading.source_table import read_table
 from gstarx.data.reading.spellings import ORDERS, without_years
 from gstarx.data.reading.subtotals import without_subtotals
-from gstarx.data.reading.table import read_table
+from gstarx.data.reading.wildcards import matching_files
 from gstarx.errors import InputError, as_list, listing, require_choice
 
 FileName = str | os.PathLike[str]
@@ -33,8 +33,9 @@ class Reading:
 
     panel: pd.DataFrame
     notes: list[str]
-    title: str = ""
-    unit: str = ""
+    title: str
+    unit: str
+    files: list[Path]
 
 
 def read_panel(
@@ -62,33 +63,42 @@ def read_panel(
     The months run without a break from the first observed to the last, and empty cells are NaN.
     What was understood and left out is printed on standard error, unless `quiet`.
     """
-    if not isinstance(where, Mapping | None):
-        raise InputError('where maps columns to values, such as where={"Flow": "Inflow"}.')
-    options = ReadOptions(
+    reading = read_files(
+        *files,
         sheet=sheet,
         month_column=month_column,
         year_column=year_column,
         variable_column=variable_column,
         location_column=location_column,
-        value_columns=[str(name) for name in as_list(value_columns)],
-        where={str(name): [*map(str, as_list(kept))] for name, kept in (where or {}).items()},
+        value_columns=value_columns,
+        where=where,
         variable=variable,
         decimal=decimal,
         date_order=date_order,
         encoding=encoding,
     )
-    names = [name for item in files for name in as_list(item)]
-    if isinstance(next(iter(files), None), pd.DataFrame) or not all(
-        isinstance(name, str | os.PathLike) for name in names
-    ):
-        raise InputError("read_panel takes the names of files. For a DataFrame, use as_panel.")
-    reading = read_files([Path(name) for name in names], options)
     if not quiet:
         print(*reading.notes, sep="\n", file=sys.stderr)
     return reading.panel
 
 
-def read_files(paths: Sequence[Path], options: ReadOptions) -> Reading:
+def read_files(*files: FileName | Iterable[FileName], **options: Any) -> Reading:
+    """`read_panel`, with its notes and the table's title and unit returned instead of printed."""
+    names = [name for item in files for name in as_list(item)]
+    if isinstance(next(iter(files), None), pd.DataFrame) or not all(
+        isinstance(name, str | os.PathLike) for name in names
+    ):
+        raise InputError("read_panel takes the names of files. For a DataFrame, use as_panel.")
+    where = options.pop("where", None)
+    if not isinstance(where, Mapping | None):
+        raise InputError('where maps columns to values, such as where={"Flow": "Inflow"}.')
+    where = {str(name): [*map(str, as_list(kept))] for name, kept in (where or {}).items()}
+    value_columns = [str(name) for name in as_list(options.pop("value_columns", ()))]
+    chosen = ReadOptions(where=where, value_columns=value_columns, **options)
+    return _read([Path(name) for name in names], chosen)
+
+
+def _read(paths: list[Path], options: ReadOptions) -> Reading:
     if options.decimal is not None:
         require_choice("--decimal", options.decimal, ("point", "comma"))
     if options.date_order is not None:
@@ -125,7 +135,7 @@ def read_files(paths: Sequence[Path], options: ReadOptions) -> Reading:
     ]
     panel = without_subtotals(assemble(files, notes), asked_for(options), notes)
     title, unit = _title_and_unit(files, notes)
-    return Reading(panel, [*_summary(panel, files), *notes, *_gaps(panel)], title, unit)
+    return Reading(panel, [*_summary(panel, files), *notes, *_gaps(panel)], title, unit, paths)
 
 
 def _title_and_unit(files: list[Records], notes: list[str]) -> tuple[str, str]:

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gstarx.data.reading import words
+from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import as_text, quoted
 from gstarx.data.reading.dating import month_ordinals, needs_years, read_dates
+from gstarx.data.reading.filters import asked_for
 from gstarx.data.reading.labels import label_codes, totals
 from gstarx.data.reading.limits import require_series
 from gstarx.data.reading.numbers import is_missing, read_numbers
 from gstarx.data.reading.options import ReadOptions
-from gstarx.data.reading.selection import asked_for
+from gstarx.data.reading.source_table import Table
 from gstarx.data.reading.spellings import is_year
 from gstarx.data.reading.strip import Strip, combined, place
-from gstarx.data.reading.table import Table
 from gstarx.errors import listing
 
 # The location of a table that names none.
@@ -77,7 +77,7 @@ def _without_nameless(table: Table) -> Table:
 def _without_totals(table: Table, options: ReadOptions, notes: list[str]) -> Table:
     found = [(strip, totals(strip, asked_for(options))) for strip in table.labels.location]
     if table.years is not None:
-        annual = table.years.map(lambda cell: words.ANNUAL.begin(cell) and not is_year(cell))
+        annual = table.years.map(lambda cell: vocabulary.ANNUAL.begin(cell) and not is_year(cell))
         found.append((table.years, annual))
     if names := [cell for strip, among in found for cell in strip.take(among).distinct]:
         notes.append(f"Left out as totals: {listing(map(quoted, names))}.")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import series_name
-from gstarx.data.reading import words
+from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import folded
 from gstarx.errors import listing
 
@@ -15,7 +15,9 @@ _TOLERANCE, _SHARE_OF_MONTHS = 0.01, 0.8
 def without_subtotals(panel: pd.DataFrame, asked: set[str], notes: list[str]) -> pd.DataFrame:
     """Leave out those that are the sum of the locations next to them, or of all the others."""
     variables, locations = (panel.columns.get_level_values(level) for level in (0, 1))
-    like = np.array([words.TOTAL.begin(name) and folded(name) not in asked for name in locations])
+    like = np.array(
+        [vocabulary.TOTAL.begin(name) and folded(name) not in asked for name in locations]
+    )
     values, summed = panel.to_numpy(), np.zeros_like(like)
     for own in np.flatnonzero(like):
         others = np.flatnonzero((variables == variables[own]) & ~like)

@@ -9,13 +9,21 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import per_series, series_name
-from gstarx.errors import InputError, listing, require_choice, warn
-from gstarx.models.arima import estimation, process
-from gstarx.models.arima.estimation import ArmaEstimate, differenced
+from gstarx.errors import (
+    ARUnitRootWarning,
+    InputError,
+    MAUnitRootWarning,
+    listing,
+    require_choice,
+    warn,
+)
+from gstarx.models.arima import arma_process, likelihood
+from gstarx.models.arima.likelihood import ArmaEstimate, differenced
 from gstarx.models.arima.order import ARIMAOrder
-from gstarx.models.arima.selection import choose_order
+from gstarx.models.arima.order_selection import choose_order
 from gstarx.models.base import Model, coefficient_table
 from gstarx.models.regression.design import Design
+from gstarx.models.regression.forecast_errors import ErrorProcess, Noise
 from gstarx.models.regression.tsr import (
     REGRESSION_TESTS,
     TSR,
@@ -23,7 +31,6 @@ from gstarx.models.regression.tsr import (
     RegressionFit,
     require_regression,
 )
-from gstarx.models.regression.uncertainty import ErrorProcess, Noise
 
 _METHODS = {
     "two_stage": "OLS, then exact maximum likelihood on its residuals",
@@ -84,13 +91,13 @@ class ARIMAX(Model):
         order: ARIMAOrder,
     ) -> ArmaEstimate:
         joint = self.method == "joint"
-        estimation.require_length(len(errors), order, joint * regressors.any(axis=0).sum(), name)
+        likelihood.require_length(len(errors), order, joint * regressors.any(axis=0).sum(), name)
         changes = differenced(errors, order)
         if np.abs(changes).max() <= 1e-11 * np.abs(working).max():
             raise InputError(f"{order} differences series {name} to zero. Difference less.")
         if not joint:
-            return estimation.exact_likelihood(changes, order, name)
-        return estimation.conditional_least_squares(
+            return likelihood.exact_likelihood(changes, order, name)
+        return likelihood.conditional_least_squares(
             differenced(working, order), differenced(regressors, order), order, name
         )
 
@@ -99,12 +106,14 @@ def _warn_of_unit_roots(estimate: ArmaEstimate, name: str) -> None:
     if estimate.ar_unit_root:
         warn(
             f"The AR part of {estimate.order} for series {name} is at or beyond a unit root, so "
-            "its standard errors and long forecasts are unreliable. Difference the series."
+            "its standard errors and long forecasts are unreliable. Difference the series.",
+            ARUnitRootWarning,
         )
     if estimate.ma_unit_root:
         warn(
             f"The MA part of {estimate.order} for series {name} is on a unit root, where standard "
-            "errors are not valid. Difference less, or use fewer terms."
+            "errors are not valid. Difference less, or use fewer terms.",
+            MAUnitRootWarning,
         )
 
 
@@ -160,7 +169,7 @@ class ARIMAXFit(RegressionFit):
             polynomial, values = order._difference, differenced(errors[:, column], order)
             lost = len(polynomial) - 1
             ar, ma = order._polynomials(estimate.coefficients)
-            changes = process.predict(values, ar, ma, future, exact=exact)
+            changes = arma_process.predict(values, ar, ma, future, exact=exact)
             path = np.r_[errors[:, column], changes[len(values) :] + future]
             for month in range(observed, len(path)):
                 path[month] -= polynomial[:0:-1] @ path[month - lost : month]
@@ -171,7 +180,7 @@ class ARIMAXFit(RegressionFit):
         processes = []
         for column, estimate in enumerate(self._estimates):
             ar, ma = estimate.order._polynomials(estimate.coefficients)
-            ar, ma = np.convolve(ar, estimate.order._difference), process.invertible(ma)
+            ar, ma = np.convolve(ar, estimate.order._difference), arma_process.invertible(ma)
             matrices = {lag: np.array([[-c]]) for lag, c in enumerate(ar) if lag and c}
             weights = {lag: c / ma[0] for lag, c in enumerate(ma) if lag and c}
             processes.append(
@@ -187,7 +196,8 @@ class ARIMAXFit(RegressionFit):
             return super()._noise()
         # The first exact innovations are larger than the shocks, so take the likelihood's variance.
         deviations = [
-            e.variance**0.5 * abs(process.invertible(e.order._polynomials(e.coefficients)[1])[0])
+            e.variance**0.5
+            * abs(arma_process.invertible(e.order._polynomials(e.coefficients)[1])[0])
             for e in self._estimates
         ]
         return self._corrected(np.array(deviations), np.array([e.months for e in self._estimates]))

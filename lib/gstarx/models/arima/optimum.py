@@ -7,8 +7,8 @@ import numpy as np
 from scipy import optimize
 
 from gstarx.errors import ConvergenceError
+from gstarx.models.arima.arma_process import UNIT_ROOT, roots_beyond
 from gstarx.models.arima.order import ARIMAOrder
-from gstarx.models.arima.process import UNIT_ROOT, roots_beyond
 
 _STEP = 1e-4
 # Converged: the next Newton step would be under a thousandth of a standard error.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from gstarx.models.auto.process import PARTS, Calendar, Candidate, Covariances, whiten
+from gstarx.models.auto.candidate_processes import PARTS, Calendar, Candidate, Covariances, whiten
 from gstarx.models.regression.transforms import SEASON
 
 # The back-tests: how many months ahead, and from how many of the latest origins.

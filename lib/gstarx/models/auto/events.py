@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gstarx.models.auto.candidate_processes import Calendar, Candidate, whiten
 from gstarx.models.auto.ensemble import TINY, cohorts, one_step_evidence
-from gstarx.models.auto.process import Calendar, Candidate, whiten
 from gstarx.models.regression.transforms import SEASON
 
 # The share of an event that is left a month later: an outlier, a shift, two temporary changes.

@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from gstarx.data.holiday import Holiday, as_holiday
+from gstarx.data.holiday import as_holidays
 from gstarx.data.panel import as_panel
 from gstarx.errors import as_list, require_choice
+from gstarx.models.auto.auto_fit import AutoFit
+from gstarx.models.auto.candidate_processes import Calendar, candidates
 from gstarx.models.auto.ensemble import Ensemble
 from gstarx.models.auto.events import effects, find_events
-from gstarx.models.auto.process import Calendar, candidates
-from gstarx.models.auto.results import AutoFit
 from gstarx.models.auto.sample import Sample
 from gstarx.models.auto.views import POWERS, Views
 from gstarx.models.base import Model
@@ -45,7 +45,7 @@ class Auto(Model):
         for ingredient in as_list(self.without):
             require_choice("ingredient", ingredient, INGREDIENTS)
         vars(self).update(
-            holidays=_as_holidays(self.holidays),
+            holidays=as_holidays(self.holidays),
             working_days=as_working_days(self.working_days),
             without=tuple(as_list(self.without)),
         )
@@ -69,9 +69,3 @@ class Auto(Model):
 
     def _uses(self, ingredient: str) -> bool:
         return ingredient not in self.without
-
-
-def _as_holidays(given: Any) -> tuple[Holiday, ...]:
-    listed = [] if given is None else as_list(given)
-    named = [isinstance(x, Holiday) or (isinstance(x, str) and not x[:1].isdigit()) for x in listed]
-    return tuple(map(as_holiday, listed if all(named) else [listed]))

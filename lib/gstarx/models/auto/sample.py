@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import series_name
-from gstarx.errors import InputError, listing, warn
+from gstarx.errors import EstimatedMonthsWarning, GstarxWarning, InputError, listing, warn
 from gstarx.models.regression.transforms import SEASON
 
 # Older months would get next to no weight, at a cost that grows with the cube of their number.
@@ -69,21 +69,16 @@ class Sample:
         return np.where(data < self._nearly_zero, 0.0, data)
 
     def _warn(self, names: np.ndarray, counts: np.ndarray) -> None:
-        for concerned, message in (
-            (self.constant, "has not changed of late, so it is carried on, without an interval"),
-            (
-                (counts < 2 * SEASON) & ~self.constant,
-                "has under two years of data, so its season and its intervals are rough",
-            ),
-            (self.missing.any(axis=0), "has empty months; estimates stand in for them"),
-            (
-                self.missing.sum(axis=0) > SEASON,
-                "has over a year of empty months, so its intervals may be too narrow",
-            ),
-        ):
+        def say(concerned: np.ndarray, message: str, kind: type[Warning] = GstarxWarning) -> None:
             if concerned.any():
                 subject = "Series" if concerned.sum() == 1 else "Each of the series"
-                warn(f"{subject} {listing(names[concerned])} {message}.")
+                warn(f"{subject} {listing(names[concerned])} {message}.", kind)
+
+        young, empty = (counts < 2 * SEASON) & ~self.constant, self.missing.sum(axis=0)
+        say(self.constant, "has not changed of late, so it is carried on, without an interval")
+        say(young, "has under two years of data, so its season and its intervals are rough")
+        say(empty > 0, "has empty months; estimates stand in for them", EstimatedMonthsWarning)
+        say(empty > SEASON, "has over a year of empty months, so its intervals may be too narrow")
 
 
 def _start(series: np.ndarray) -> int:

@@ -11,9 +11,9 @@ from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing, require_choice, warn
 from gstarx.models.base import Model, coefficient_table
 from gstarx.models.regression.design import independent_columns
+from gstarx.models.regression.forecast_errors import ErrorProcess
 from gstarx.models.regression.tsr import TSR, RegressionFit, ols, require_regression
-from gstarx.models.regression.uncertainty import ErrorProcess
-from gstarx.models.space_time import var
+from gstarx.models.space_time import var_form
 from gstarx.models.space_time.gstar import as_time_lags
 
 _LONGEST_LAG = 6
@@ -113,14 +113,14 @@ class VARFit(RegressionFit):
     @cached_property
     def spectral_radius(self) -> float:
         """The largest eigenvalue modulus of the companion matrix; below 1 means stationary."""
-        return var.spectral_radius(self._matrices)
+        return var_form.spectral_radius(self._matrices)
 
     @property
     def _error_warm_up(self) -> int:
         return self.lags[-1]
 
     def _predict_errors(self, errors: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        return var.predict(self._matrices, errors, shocks)
+        return var_form.predict(self._matrices, errors, shocks)
 
     def _error_processes(self) -> list[ErrorProcess]:
         return [ErrorProcess(list(range(self.train.shape[1])), self._matrices)]

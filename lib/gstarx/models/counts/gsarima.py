@@ -11,15 +11,22 @@ import pandas as pd
 from scipy import special
 
 from gstarx.data.panel import as_panel, per_series, series_name, span_name
-from gstarx.errors import ConvergenceError, InputError, require_choice, warn
-from gstarx.models.arima.estimation import differenced
+from gstarx.errors import (
+    ARUnitRootWarning,
+    ConvergenceError,
+    InputError,
+    MAUnitRootWarning,
+    require_choice,
+    warn,
+)
+from gstarx.models.arima.likelihood import differenced
 from gstarx.models.arima.order import ARIMAOrder
 from gstarx.models.base import Model
-from gstarx.models.counts.equations import Huber, Likelihood
-from gstarx.models.counts.estimation import CountEstimate, estimate
+from gstarx.models.counts.count_estimation import CountEstimate, estimate
+from gstarx.models.counts.count_order_selection import rank_orders
+from gstarx.models.counts.estimating_equations import Huber, Likelihood
+from gstarx.models.counts.gsarima_fit import GSARIMAFit, require_counts
 from gstarx.models.counts.recursion import Recursion, Zeros, lost_months
-from gstarx.models.counts.results import GSARIMAFit, require_counts
-from gstarx.models.counts.selection import rank_orders
 from gstarx.models.regression.design import Design, independent_columns
 from gstarx.models.regression.regressors import Intercept
 from gstarx.models.regression.transforms import SEASON
@@ -198,12 +205,14 @@ class _Series:
         if result.ar_unit_root:
             warn(
                 f"The AR part of {order} for series {name} is at or beyond a unit root, so its "
-                "standard errors and long forecasts are unreliable. Difference the series."
+                "standard errors and long forecasts are unreliable. Difference the series.",
+                ARUnitRootWarning,
             )
         if result.ma_unit_root:
             warn(
                 f"The MA part of {order} for series {name} is on a unit root, where standard "
-                "errors are not valid. Difference less, or use fewer terms."
+                "errors are not valid. Difference less, or use fewer terms.",
+                MAUnitRootWarning,
             )
         zeros, recent = result.recursion.zeros, self.counts[-SEASON:].mean()
         # Warn if a year of that rise exceeds a tenth of the recent counts.

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gstarx.models.arima.arma_process import roots_beyond
 from gstarx.models.arima.order import ARIMAOrder
-from gstarx.models.arima.process import roots_beyond
 
 
 class Barrier(NamedTuple):

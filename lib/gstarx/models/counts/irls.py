@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gstarx.models.counts.equations import Huber, Likelihood
+from gstarx.models.counts.estimating_equations import Huber, Likelihood
 from gstarx.models.counts.invertibility import barrier_at, on_the_circle, pulled_inside
 from gstarx.models.counts.recursion import Recursion
 

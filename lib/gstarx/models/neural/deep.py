@@ -13,7 +13,7 @@ from gstarx.errors import InputError, require_count
 from gstarx.models.arima.arimax import ARIMAX
 from gstarx.models.base import as_lags
 from gstarx.models.neural.features import Calendar, LagFeatures, is_constant
-from gstarx.models.neural.results import NetworkModel
+from gstarx.models.neural.network_fit import NetworkModel
 from gstarx.models.neural.search import Problem
 from gstarx.models.neural.training import Training, require_training
 from gstarx.models.regression.tsr import TSR, Mean, RegressionFit, require_regression

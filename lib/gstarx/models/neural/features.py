@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gstarx.models.regression.design import Design
-from gstarx.models.space_time.terms import LagTerms
+from gstarx.models.space_time.lag_terms import LagTerms
 
 SCALINGS = ("standard", "range")
 

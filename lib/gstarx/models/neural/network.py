@@ -151,7 +151,7 @@ class Sample:
 
     def _pack(self, values: np.ndarray) -> np.ndarray:
         """To (groups, rows, columns, lanes). The lanes run over months if dense, else series."""
-        from gstarx.models.neural.compiled.lanes import WIDTH
+        from gstarx.models.neural.compiled.simd import WIDTH
 
         along = values if self._kind == "dense" else values.swapaxes(0, 1)
         padded = np.zeros((WIDTH * math.ceil(len(along) / WIDTH), *along.shape[1:]))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gstarx.data.panel import SeriesKey, series_name
-from gstarx.errors import ConvergenceError, InputError, listing, warn
+from gstarx.errors import ConvergenceError, InputError, IterationLimitWarning, listing, warn
 from gstarx.models.neural.features import Features, Scaler, is_constant
 from gstarx.models.neural.network import Architecture, Run, Sample
 from gstarx.models.neural.training import Training
@@ -118,7 +118,8 @@ def _warn_if_cut_short(winners: list[Trial], training: Training, title: str) -> 
     ]:
         warn(
             f"{title} was still improving at the iteration limit of {limit}, for "
-            f"{listing(labels)}. Raise max_iterations, unless the limit is meant as an early stop."
+            f"{listing(labels)}. Raise max_iterations, unless the limit is meant as an early stop.",
+            IterationLimitWarning,
         )
 
 

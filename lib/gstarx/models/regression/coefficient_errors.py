@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
+    from gstarx.models.regression.forecast_errors import ErrorProcess
     from gstarx.models.regression.tsr import Mean
-    from gstarx.models.regression.uncertainty import ErrorProcess
 
 # The cells of a working array: 32 MB.
 CELLS = 4_000_000

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import span_name
-from gstarx.errors import InputError, listing, warn
+from gstarx.errors import AbsentTermWarning, InputError, listing, warn
 from gstarx.models.base import extended
 from gstarx.models.regression.regressors import Regressor, Term
 from gstarx.models.regression.transforms import Scale
@@ -127,7 +127,8 @@ class Design:
         for position in np.flatnonzero(self._left_out):
             warn(
                 f"Regressor {self.describe(position)} never occurs in the training months "
-                f"({span_name(self._months)}), so it is left out."
+                f"({span_name(self._months)}), so it is left out.",
+                AbsentTermWarning,
             )
         return self._without_redundant(wanted & ~absent)
 

@@ -1,6 +1,5 @@
 """Time series regression, and the composition "a regression, then a model of its errors"."""
 
-import copy
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,9 +12,9 @@ from gstarx.data.panel import SeriesKey, as_panel, order_by_name, per_series, se
 from gstarx.errors import InputError, as_list, listing, require_choice, require_count
 from gstarx.models.base import Fit, Model, coefficient_table, extended, join_tables
 from gstarx.models.regression.design import Design, as_matrix, build_terms
+from gstarx.models.regression.forecast_errors import ErrorProcess, ForecastErrors, Noise
 from gstarx.models.regression.regressors import Regressor
 from gstarx.models.regression.transforms import SEASON, Power, Scale, difference_polynomial
-from gstarx.models.regression.uncertainty import ErrorProcess, ForecastErrors, Noise
 from gstarx.models.shocks import Shocks, root_mean_square
 
 REGRESSION_TESTS = "p-values of the regressors"
@@ -94,10 +93,13 @@ class TSR(Model):
         dof = len(working) - used.sum(axis=0)
         return RegressionFit(self, train, Mean(scale, design, used, estimates, std_errors, dof))
 
+    def with_options(self, **options: Any) -> Self:
+        """A copy with other options. `dataclasses.replace` cannot pass the regressors."""
+        given = vars(self) | options
+        return type(self)(*given.pop("regressors"), **given)
+
     def _known_at(self, origin: pd.Period) -> Self:
-        known = copy.copy(self)
-        vars(known)["regressors"] = tuple(part._known_at(origin) for part in self.regressors)
-        return known
+        return self.with_options(regressors=[part._known_at(origin) for part in self.regressors])
 
     def _prepare(self, train: pd.DataFrame) -> tuple[Scale, np.ndarray, Design, np.ndarray]:
         """The scale, the working values, the design, and which terms each series uses."""

@@ -11,14 +11,21 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import SeriesKey, series_name
-from gstarx.errors import InputError, listing, require_choice, require_count, warn
+from gstarx.errors import (
+    InputError,
+    StandardErrorWarning,
+    listing,
+    require_choice,
+    require_count,
+    warn,
+)
 from gstarx.models.base import Model, as_lags
 from gstarx.models.regression.regressors import Intercept
 from gstarx.models.regression.tsr import TSR, require_regression
-from gstarx.models.space_time.results import Block, SpaceTimeFit
+from gstarx.models.space_time.lag_terms import LagTerms, blocks_of, build_lag_terms, spatial_orders
 from gstarx.models.space_time.shrinkage import Shrinkage
+from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
 from gstarx.models.space_time.system import METHODS, SingularCovariance, estimate_system
-from gstarx.models.space_time.terms import LagTerms, blocks_of, build_lag_terms, spatial_orders
 from gstarx.models.space_time.weights import CrossCorrelation, Uniform, Weights
 
 _CANDIDATE_LAGS = ((1,), (1, 2), (1, 2, 3), (1, 12), (1, 2, 12))
@@ -123,7 +130,8 @@ class GSTARX(Model):
             warn(
                 f"In {self.name}, {shortage}. With fewer than {_MONTHS_PER_SERIES} for each, the "
                 f"standard errors and p-values of {self.method.upper()} are much too small. Set "
-                'covariance="shrunk", or use method="ols" for tests and for pruning.'
+                'covariance="shrunk", or use method="ols" for tests and for pruning.',
+                StandardErrorWarning,
             )
 
     def _doubt_weights(self, block: Block, spare: int) -> None:

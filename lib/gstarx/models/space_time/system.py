@@ -13,8 +13,8 @@ from scipy import special
 from gstarx.data.panel import series_name
 from gstarx.errors import ConvergenceError, InputError
 from gstarx.models.space_time.cholesky import Cholesky
+from gstarx.models.space_time.lag_terms import LagTerms
 from gstarx.models.space_time.shrinkage import Shrinkage
-from gstarx.models.space_time.terms import LagTerms
 
 METHODS = {
     "ols": "ordinary least squares",

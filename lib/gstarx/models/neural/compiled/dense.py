@@ -5,7 +5,7 @@ A lane is a month. The weights come layer by layer, each as (source, unit) with 
 
 import numpy as np
 
-from gstarx.models.neural.compiled.lanes import WIDTH, dot, kernel, load, spread, store, tanh, total
+from gstarx.models.neural.compiled.simd import WIDTH, dot, kernel, load, spread, store, tanh, total
 
 
 @kernel

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numba import njit
 
+from gstarx.models.neural.compiled.backpropagation import recurrent
 from gstarx.models.neural.compiled.dense import dense
-from gstarx.models.neural.compiled.lanes import kernel
-from gstarx.models.neural.compiled.recurrent import recurrent
+from gstarx.models.neural.compiled.simd import kernel
 
 ELMAN, JORDAN, DENSE = range(3)
 _MEMORY = 10

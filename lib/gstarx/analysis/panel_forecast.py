@@ -1,0 +1,240 @@
+"""Forecasting a panel whose series may start late, have gaps or end early."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gstarx.analysis.repair import beyond_repair, fill_gaps, gaps_of
+from gstarx.analysis.spans import within_holiday_dates
+from gstarx.data.panel import LEVELS, SeriesKey, order_by_name, series_name
+from gstarx.errors import (
+    AbsentTermWarning,
+    EstimatedMonthsWarning,
+    GstarxError,
+    GstarxWarning,
+    InputError,
+    LeftOutWarning,
+    StandardErrorWarning,
+    listing,
+    require_choice,
+    require_count,
+    warn,
+)
+from gstarx.models.base import extended
+from gstarx.models.defaults import default_regression
+from gstarx.models.paths import Levels, as_levels
+from gstarx.models.registry import MODELS, ModelInfo
+from gstarx.parallel import ClusterError
+
+# A series that is younger than this is not worth cutting all the others short.
+_FEWEST_COMMON_MONTHS = 36
+# Intervals may take 2,000 paths of every series that is fitted at once.
+_BATCH = 50
+# Said once for all series, or about coefficients, which are not returned.
+_NEEDLESS = (EstimatedMonthsWarning, AbsentTermWarning, StandardErrorWarning)
+
+
+@dataclass(frozen=True)
+class PanelForecast:
+    """What `forecast_panel` returns.
+
+    Parameters
+    ----------
+    table : DataFrame
+        Columns: month, variable, location, forecast, and lower_80, upper_80, … for each level.
+    history : DataFrame
+        The panel of the series that were forecast. Unless the model takes gaps itself, they are
+        filled.
+    gaps : DataFrame
+        Like `history`, and True in the months that were estimated.
+
+    Examples
+    --------
+    >>> result = gx.forecast_panel(gx.load_tourists(), 3, model="TSR")
+    >>> result.table.shape, int(result.gaps.sum().sum())
+    ((12, 8), 0)
+    """
+
+    table: pd.DataFrame
+    history: pd.DataFrame
+    gaps: pd.DataFrame
+
+
+def forecast_panel(
+    panel: pd.DataFrame,
+    horizon: int,
+    *,
+    model: str = "Auto",
+    holidays: Any = (),
+    working_days: Any = None,
+    level: Levels = (80, 95),
+) -> PanelForecast:
+    """Forecast every series that can be, with any model in its default form.
+
+    Empty months get the estimates of `fill_gaps`; only Auto's intervals allow for that. A model
+    that treats each series alone fits it from its own first month. One that needs common months
+    starts with the latest series.
+
+    A `LeftOutWarning` names each series that is left out: one that lacks over a quarter of its
+    months, ends over a year early, has under three values, or cannot be fitted. A model of common
+    months also leaves out a constant series, and a late one with under 36 months.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        With NaN in its empty cells.
+    horizon : int
+        The months to forecast, after the panel's last.
+    model : str
+        A name in `MODELS`.
+    holidays, working_days
+        As in `Auto`, for a model that takes them.
+    level : float or sequence of float
+        Of the intervals, in percent.
+
+    Returns
+    -------
+    PanelForecast
+        With the series in order of name.
+
+    Examples
+    --------
+    >>> panel = gx.load_tourists()
+    >>> panel.iloc[:12, 0] = panel.iloc[40, 1] = None
+    >>> result = gx.forecast_panel(panel, 6, model="GSTARX", holidays="eid_al_fitr", level=80)
+    >>> list(result.table)
+    ['month', 'variable', 'location', 'forecast', 'lower_80', 'upper_80']
+    """
+    require_choice("model", model, MODELS)
+    info, horizon, levels = MODELS[model], require_count("horizon", horizon), as_levels(level)
+
+    def forecast(part: pd.DataFrame) -> pd.DataFrame:
+        """Warnings are passed on only if there is a forecast for them to be about."""
+        _require_applicable(info, part)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", GstarxWarning)
+            built = info.build(part, holidays=holidays, working_days=working_days)
+            # As in a back-test, a holiday's week gives way if the months account for it.
+            table = built._known_at(part.index[-1]).fit(part).forecast(horizon, level=levels)
+        for warning in caught:
+            if not issubclass(warning.category, _NEEDLESS):
+                warn(str(warning.message), warning.category)
+        return table
+
+    panel = within_holiday_dates(panel, holidays, model)
+    panel = panel.iloc[:, order_by_name(list(panel.columns))]
+    panel = _without(panel, beyond_repair(panel))
+    if "common_months" in info.needs:
+        panel = _for_a_system(panel, info)
+    gaps = gaps_of(panel)
+    if gaps.any(axis=None):
+        names = listing(map(series_name, panel.columns[gaps.any()]))
+        warn(f"Estimates stand in for the empty months of {names}.", EstimatedMonthsWarning)
+    if "gaps" in info.takes:
+        table = forecast(panel)
+    else:
+        regression = default_regression(holidays if "holidays" in info.takes else ())
+        # Holiday dates that end too soon should show before the fits, not after them.
+        regression.design(extended(panel.index, horizon))
+        panel = fill_gaps(panel, regression)
+        if "counts" in info.needs:
+            panel = panel.mask(gaps, panel.round())
+        if "common_months" in info.needs:
+            table = forecast(panel.iloc[_starts(panel).max() :])
+        else:
+            table = _by_own_span(panel, forecast, model)
+    keys = pd.MultiIndex.from_frame(table[LEVELS].drop_duplicates())
+    return PanelForecast(table, panel[keys], gaps[keys])
+
+
+def _require_applicable(info: ModelInfo, panel: pd.DataFrame) -> None:
+    series, variables = panel.shape[1], len(panel.columns.unique("variable"))
+    if info.most_coefficients and 2 * variables * series > info.most_coefficients:
+        raise InputError(
+            f"{info.name} takes up to {info.most_coefficients:,} coefficients, and {variables} "
+            f"variables in {series} series need {2 * variables * series:,}. Use GSTARX, or fewer "
+            "variables."
+        )
+    if lacking := info.lacks(panel):
+        relatives = [
+            other.name
+            for other in MODELS.values()
+            if (other.family, other.takes) == (info.family, info.takes) and not other.lacks(panel)
+        ]
+        raise InputError(f"{info.name} needs {lacking}. Use {' or '.join([*relatives, 'Auto'])}.")
+
+
+def _without(panel: pd.DataFrame, reasons: dict[SeriesKey, str]) -> pd.DataFrame:
+    """Leave series out, each with a warning, and the months before the first of the others."""
+    if len(reasons) == panel.shape[1]:
+        key, reason = next(iter(reasons.items()))
+        others = ", and the others fall short too" if len(reasons) > 1 else ""
+        raise InputError(
+            f"No series can be forecast: {series_name(key)} {reason}{others}. Check the months "
+            "and values in the data."
+        )
+    for key, reason in reasons.items():
+        warn(f"Series {series_name(key)} is left out: it {reason}.", LeftOutWarning)
+    panel = panel.loc[:, [key not in reasons for key in panel.columns]]
+    return panel.iloc[_starts(panel).min() :]
+
+
+def _starts(panel: pd.DataFrame) -> np.ndarray:
+    return panel.notna().to_numpy().argmax(axis=0)
+
+
+def _for_a_system(panel: pd.DataFrame, info: ModelInfo) -> pd.DataFrame:
+    if info.most_series and panel.shape[1] > info.most_series:
+        raise InputError(
+            f"{info.name} takes up to {info.most_series} series, and the data have "
+            f"{panel.shape[1]:,}. Use Auto, or fewer series."
+        )
+    lengths = dict(zip(panel.columns, len(panel) - _starts(panel), strict=True))
+    young = {
+        key: f"has only {length} months, and {info.name} needs the same months of all series"
+        for key, length in lengths.items()
+        if length < min(_FEWEST_COMMON_MONTHS, len(panel))
+    }
+    constant = dict.fromkeys(panel.columns[panel.min() == panel.max()], "never changes")
+    panel = _without(panel, young | constant)
+    if start := int(_starts(panel).max()):
+        latest = series_name(panel.columns[_starts(panel).argmax()])
+        warn(
+            f"{info.name} needs the same months of all series, so it uses those from "
+            f"{panel.index[start]} on, when {latest} starts.",
+            LeftOutWarning,
+        )
+    return panel
+
+
+def _by_own_span(
+    panel: pd.DataFrame, forecast: Callable[[pd.DataFrame], pd.DataFrame], name: str
+) -> pd.DataFrame:
+    """Series that start together are fitted together, and one by one if any of them fails."""
+    starts, pending, tables, failures = _starts(panel), [], [], {}
+    if starts.any():
+        warn(f"{name} is fitted to each series from its own first month.")
+    for start in np.unique(starts):
+        together = np.flatnonzero(starts == start)
+        for first in range(0, len(together), _BATCH):
+            pending.append(panel.iloc[start:, together[first : first + _BATCH]])
+    while pending:
+        part = pending.pop(0)
+        try:
+            tables.append(forecast(part))
+        except ClusterError:
+            raise
+        except GstarxError as error:
+            if part.shape[1] == 1:
+                failures[part.columns[0]] = error
+            else:
+                pending += [part.iloc[:, [column]] for column in range(part.shape[1])]
+    if not tables:
+        raise InputError(f"{name} can forecast no series. {next(iter(failures.values()))}")
+    for key, failure in failures.items():
+        warn(f"Series {series_name(key)} is left out. {failure}", LeftOutWarning)
+    return pd.concat(tables).sort_values([*LEVELS, "month"], ignore_index=True)

@@ -1,0 +1,151 @@
+"""Stepwise selection of a regression's terms (Efroymson 1960)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from gstarx.data.panel import LEVELS, as_panel, series_name
+from gstarx.errors import InputError, as_list, require_choice
+from gstarx.models.regression.design import build_terms
+from gstarx.models.regression.regressors import Regressor
+from gstarx.models.regression.tsr import TSR
+
+# Of a length: below these shares a candidate is collinear, and residuals are rounding noise.
+_COLLINEAR, _EXACT = 1e-7, 1e-11
+_TIE = 1e-9
+_Step = tuple[str, int, float, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What `stepwise` chose. `regression` is a TSR with those terms, ready to be fitted.
+
+    `steps` has variable, location, step, action ("enter" or "leave"), term, p_value, and
+    tied_with: the other terms that would have done exactly as well.
+    """
+
+    regression: TSR
+    steps: pd.DataFrame
+
+    def _repr_html_(self) -> str:
+        return self.steps.to_html(index=False)
+
+
+def stepwise(
+    panel: pd.DataFrame,
+    regression: TSR,
+    *,
+    enter: float = 0.05,
+    leave: float = 0.10,
+    keep: Sequence[str | Regressor] = (),
+) -> Selection:
+    """Choose among the terms of `regression` for each series, by their t tests.
+
+    The search starts from the intercept, if there is one, and from `keep`: names of terms, or
+    whole regressors such as `Months()`. At each step the weakest other term leaves if its p-value
+    is above `leave`. If none does, the strongest candidate enters if its p-value is below `enter`.
+
+    A candidate that is a linear combination of the terms already in cannot enter. Of terms that
+    tie, the one listed first enters and the one listed last leaves; `steps` names the others.
+    The p-values of the final fit ignore the search, and so are too small.
+    """
+    for name, value in (("enter", enter), ("leave", leave)):
+        if not isinstance(value, Real) or not 0 < value < 1:
+            raise InputError(f"{name} is a p-value between 0 and 1, but is {value!r}.")
+    if leave < enter:
+        raise InputError(
+            f"With enter={enter} above leave={leave}, a term could enter and leave for ever. "
+            f"Set leave to {enter} or more."
+        )
+    panel = as_panel(panel)
+    _, working, design, offered = as_regression(regression)._prepare(panel)
+    names = np.array(design.names, dtype=object)
+    kept = np.isin(names, _kept_names(keep, design.names, panel.index))
+    terms, rows = {}, []
+    for column, key in enumerate(panel.columns):
+        inside = kept & offered[:, column]
+        if len(working) < inside.sum() + 2:
+            raise InputError(
+                f"Too few months: {series_name(key)} has {len(working)} for {inside.sum()} kept "
+                f"terms and a candidate. Supply at least {inside.sum() + 2}, or keep fewer terms."
+            )
+        if inside.any():
+            design.estimable_matrix(column, inside)
+        search = _Search(design.matrix(column), working[:, column], inside, offered[:, column])
+        for number, (action, term, p_value, ties) in enumerate(search.run(enter, leave), start=1):
+            rows.append((*key, number, action, names[term], p_value, tuple(names[ties])))
+        terms[key] = list(names[search.inside])
+    columns = [*LEVELS, "step", "action", "term", "p_value", "tied_with"]
+    return Selection(regression.with_options(terms=terms), pd.DataFrame(rows, columns=columns))
+
+
+def _kept_names(keep: Any, known: list[str], months: pd.PeriodIndex) -> list[str]:
+    names = []
+    for entry in as_list(keep):
+        is_regressor = isinstance(entry, Regressor)
+        names += [term.name for term in build_terms([entry], months)] if is_regressor else [entry]
+    for name in names:
+        require_choice("term to keep", name, known)
+    return ["intercept", *names]
+
+
+class _Search:
+    def __init__(
+        self, matrix: np.ndarray, target: np.ndarray, kept: np.ndarray, offered: np.ndarray
+    ) -> None:
+        lengths = np.linalg.norm(matrix, axis=0)
+        self._matrix = matrix / np.where(lengths > 0, lengths, 1.0)
+        self._target = target / (np.linalg.norm(target) or 1.0)
+        self._free, self.inside = offered & ~kept, kept.copy()
+
+    def run(self, enter: float, leave: float) -> Iterator[_Step]:
+        """It ends: with enter ≤ leave, every step lowers one penalised sum of squares."""
+        while step := self._weakest(leave) or self._strongest(enter):
+            self.inside[step[1]] = step[0] == "enter"
+            yield step
+
+    def _strongest(self, enter: float) -> _Step | None:
+        candidates = np.flatnonzero(self._free & ~self.inside)
+        if not len(candidates) or len(self._target) < self.inside.sum() + 2:
+            return None
+        gains, p_values = self._tests(self.inside, candidates)
+        tied = np.flatnonzero(gains >= gains.max() * (1 - _TIE))
+        step = "enter", candidates[tied[0]], p_values[tied[0]], candidates[tied[1:]]
+        return step if step[2] < enter else None
+
+    def _weakest(self, leave: float) -> _Step | None:
+        members, positions = np.flatnonzero(self._free & self.inside), np.arange(len(self.inside))
+        if not len(members):
+            return None
+        tests = [self._tests(self.inside & (positions != term), [term]) for term in members]
+        gains, p_values = np.hstack(tests)
+        tied = np.flatnonzero(gains <= gains.min() * (1 + _TIE))
+        step = "leave", members[tied[-1]], p_values[tied[-1]], members[tied[:-1]]
+        return step if step[2] > leave else None
+
+    def _tests(self, given: np.ndarray, candidates: Any) -> np.ndarray:
+        """Two rows: what each candidate takes off the sum of squares, and its p-value."""
+        basis = np.linalg.qr(self._matrix[:, given])[0]
+        both = np.column_stack([self._target, self._matrix[:, candidates]])
+        both -= basis @ (basis.T @ both)
+        residuals, news = both[:, :1], both[:, 1:]
+        lengths = np.linalg.norm(news, axis=0)
+        directions = news / np.where(lengths > _COLLINEAR, lengths, np.inf)
+        slopes = (directions * residuals).sum(axis=0)
+        left = np.maximum(np.linalg.norm(residuals - directions * slopes, axis=0), _EXACT)
+        dof = len(residuals) - given.sum() - 1
+        return np.array([slopes**2, 2 * special.stdtr(dof, -np.abs(slopes) * np.sqrt(dof) / left)])
+
+
+def as_regression(regression: Any) -> TSR:
+    if not isinstance(regression, TSR):
+        raise InputError(
+            "After the panel comes an unfitted regression, such as TSR(Trend(), Months()), not a "
+            f"{type(regression).__name__}."
+        )
+    return regression

@@ -1,0 +1,95 @@
+"""The rows and columns to read: those that were asked for, and that belong to a month."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gstarx.data.reading import vocabulary
+from gstarx.data.reading.cells import Cell, as_text, folded, quoted
+from gstarx.data.reading.columns import column_named
+from gstarx.data.reading.head import Head
+from gstarx.data.reading.numbers import is_missing
+from gstarx.data.reading.options import ReadOptions
+from gstarx.data.reading.orientation import TO_MONTHS
+from gstarx.data.reading.spellings import is_month, is_year, other_frequency
+from gstarx.data.reading.strip import Strip, carried
+from gstarx.errors import InputError, listing, suggestion
+
+
+def asked_for(options: ReadOptions) -> set[str]:
+    wanted = [value for values in options.where.values() for value in values]
+    return set(map(folded, [*wanted, *options.value_columns]))
+
+
+class Filter:
+    """--where. A value need not be in every file, but one that is in none is a mistake."""
+
+    def __init__(self, where: Mapping[str, Sequence[str]]) -> None:
+        self._where = where
+        self._seen: dict[str, dict[str, str]] = {heading: {} for heading in where}
+
+    def rows(self, stubs: list[Strip], name: str, length: int) -> np.ndarray:
+        keep = np.ones(length, dtype=bool)
+        for heading, values in self._where.items():
+            column = column_named(stubs, heading, "--where") if stubs else None
+            if column is None:
+                raise InputError(f"{name} has no column of labels to choose rows by (--where).")
+            self._seen[heading] |= {folded(cell): as_text(cell) for cell in column.distinct}
+            keep &= np.isin(column.map(folded, object), [*map(folded, values)])
+        return keep
+
+    def require_matches(self) -> None:
+        for heading, values in self._where.items():
+            for value in [value for value in values if folded(value) not in self._seen[heading]]:
+                raise InputError(
+                    f"No row has {quoted(value)} in column {quoted(heading)} (--where). "
+                    + suggestion(value, self._seen[heading].values())
+                )
+
+
+def chosen_columns(name: str, head: Head, count: int, options: ReadOptions) -> np.ndarray:
+    keep = np.full(count, not options.value_columns)
+    for heading in options.value_columns:
+        found = [level.map(folded, object) == folded(heading) for level in head.names]
+        if not np.any(found):
+            known = [as_text(cell) for level in head.names for cell in level.distinct]
+            raise InputError(
+                f"{name} has no column of values {quoted(heading)} (--value-column). "
+                + (suggestion(heading, known) if known else "Choose its rows with --where.")
+            )
+        keep |= np.any(found, axis=0)
+    return keep
+
+
+def month_rows(
+    stubs: dict[int, Strip], column: int, values: np.ndarray, keep: np.ndarray, notes: list[str]
+) -> tuple[np.ndarray, Strip | None]:
+    """Keep the rows that have a month. Also gives the years, if they head sections of months."""
+    months = stubs[column]
+    monthly, yearly = months.map(is_month), months.map(is_year)
+    odd = keep & ~monthly
+    for position in np.flatnonzero(odd):
+        labels = [stub.cells[position] for stub in stubs.values()]
+        if yearly[position] or any(map(_is_summary, labels)):
+            continue
+        if not all(map(is_missing, values[position])):
+            kind = other_frequency(months.cells[position])
+            months.refuse(
+                np.arange(len(odd)) == position,
+                f"marks {kind} data. {TO_MONTHS}"
+                if kind
+                else "is not a month. Write it as year-month, such as 2019-07, or remove the row.",
+            )
+    if odd.any():
+        texts = listing(quoted(cell) for cell in months.take(odd).distinct if cell != "")
+        notes.append(
+            f"Left out row {listing(months.rows[odd])}, with totals or no numbers"
+            + (f": {texts}." if texts else ".")
+        )
+    sections = replace(months, cells=carried(months.cells, yearly)) if yearly[0] else None
+    return keep & monthly, sections
+
+
+def _is_summary(cell: Cell) -> bool:
+    return not is_month(cell) and (vocabulary.ANNUAL.begin(cell) or vocabulary.TOTAL.begin(cell))

@@ -1,0 +1,192 @@
+"""Where the table is: whether its months run down or across, and which rows are its head."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from gstarx.data.reading import vocabulary
+from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted
+from gstarx.data.reading.dating import neighbours
+from gstarx.data.reading.grid import Grid
+from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
+from gstarx.data.reading.spellings import (
+    has_year,
+    is_month,
+    is_surely_month,
+    is_year,
+    other_frequency,
+    readings,
+)
+from gstarx.data.reading.strip import place
+from gstarx.errors import InputError, suggestion
+
+# The head of a table is looked for among this many rows, and a month column among these columns.
+_TOP, _SIDE = 200, 30
+TO_MONTHS = "gstarx needs one value a month."
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Without a month column, the months stand in the header."""
+
+    above: list[Row]
+    header: Row
+    below: list[Row]
+    body: list[Row]
+    month_column: int | None
+
+    @property
+    def across(self) -> bool:
+        return self.month_column is None
+
+    @property
+    def first_month(self) -> int:
+        """The month column, or else the first column under a month."""
+        if self.month_column is not None:
+            return self.month_column
+        return next(j for j, cell in enumerate(self.header[1]) if is_month(cell))
+
+
+def find_layout(grid: Grid, month_heading: str | None) -> Layout:
+    top = [cells for _, cells in grid.rows[:_TOP]]
+    if month_heading is not None:
+        for index, cells in enumerate(top):
+            if folded(month_heading) in (names := [folded(cell) for cell in cells]):
+                return _down(grid, names.index(folded(month_heading)), index)
+        known = [as_text(cell) for cell in max(top, key=_written) if cell != ""]
+        raise InputError(
+            f"{grid.name} has no column {quoted(month_heading)} (--month-column). "
+            + suggestion(month_heading, known)
+        )
+    if (row := _month_row(top, least=3)) is not None:
+        return _across(grid, row)
+    if (column := _month_column(top)) is not None:
+        return _down(grid, column, _header_over(grid, top, column))
+    for row, cells in enumerate(top):
+        if _counts_months(cells):
+            return _across(grid, row)
+    if (row := _month_row(top, least=1)) is not None:
+        return _across(grid, row)
+    raise _no_months(grid)
+
+
+def _written(cells: list[Cell]) -> int:
+    return sum(cell != "" for cell in cells)
+
+
+def _month_row(top: list[list[Cell]], least: int) -> int | None:
+    """The first row with several months that are not the start of columns of months."""
+    for index, cells in enumerate(top[:-1]):
+        months = [j for j, cell in enumerate(cells[: 10 * _SIDE]) if is_surely_month(cell)]
+        if len(months) >= least and _written(cells) > 1:
+            timed = [j for j, cell in enumerate(cells[:_SIDE]) if vocabulary.names_time(cell)]
+            down = any(is_surely_month(top[index + 1][j]) for j in months + timed)
+            return None if down else index
+    return None
+
+
+def _counts_months(cells: list[Cell]) -> bool:
+    """Whether numbers such as 201901 or Excel's day counts, or else 1 to 12, are months."""
+    days = {next(iter(readings(cell).values())) for cell in cells if is_month(cell)}
+    months = np.array([year * 12 + month for year, month, _ in days])
+    least = 2 if any(year > 0 for year, _, _ in days) else 11
+    return neighbours(months) >= max(least, len(days) / 2)
+
+
+def _month_column(top: list[list[Cell]]) -> int | None:
+    width, ranks = len(top[0]), {}
+    for position in sorted({*range(min(width, _SIDE)), width - 1}):
+        cells = [row[position] for row in top if _written(row[: 2 * _SIDE]) > 1]
+        months = [cell for cell in cells if is_month(cell)]
+        named = any(cell in vocabulary.MONTH for cell in cells)
+        headed = named or any(cell in vocabulary.DATE for cell in cells)
+        sure = sum(map(is_surely_month, months))
+        dated = [cell for cell in months if has_year(cell)]
+        if (months and headed) or sure > 1 or _counts_months(dated):
+            ranks[position] = (headed, 2 * len(dated) > len(months), named, sure, -position)
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def _header_over(grid: Grid, top: list[list[Cell]], column: int) -> int:
+    months = [i for i, cells in enumerate(top) if is_month(cells[column]) and _written(cells) > 1]
+    headed = [i for i, cells in enumerate(top) if vocabulary.names_time(cells[column])]
+    # "Period: 2019" is a line of the title.
+    headed = [i for i in headed if not as_text(top[i][column]).endswith(":")]
+    if headed and (start := next((i for i in months if i > headed[0]), None)):
+        before = [i for i in months if i < headed[0] and any(map(is_number, top[i][column + 1 :]))]
+        if not before:
+            return max((i for i in headed if i < start), key=lambda i: (_written(top[i]), i))
+    index = months[0] - 1
+    # A first row with a misspelt month is still data, if a row as full stands over it.
+    while index > 0 and (
+        _written(top[index]) == 1 == _written([top[index][column]])
+        or (any(map(is_number, top[index])) and _written(top[index - 1]) >= _written(top[index]))
+    ):
+        index -= 1
+    if index < 0 or _written(top[index]) == _written([top[index][column]]):
+        raise InputError(
+            f"{grid.name} has no headings over row {grid.rows[months[0]][0]}. Add a row that names "
+            'the columns, such as "month" and then each location.'
+        )
+    return index
+
+
+def _down(grid: Grid, column: int, index: int) -> Layout:
+    above, (number, cells), rest = grid.rows[:index], grid.rows[index], grid.rows[index + 1 :]
+    dated = any(has_year(row[column]) for _, row in rest[:_TOP])
+    below = _subheadings(rest, column + 1, dated)
+    if _written(cells) == 1 and above and not below:
+        # pandas writes the name of the index on a row of its own.
+        number, names = above.pop()
+        cells = [cell or name for cell, name in zip(cells, names, strict=True)]
+    return Layout(above, (number, cells), below, rest[len(below) :], column)
+
+
+def _across(grid: Grid, index: int) -> Layout:
+    header, rest = grid.rows[index], grid.rows[index + 1 :]
+    first = next(j for j, cell in enumerate(header[1]) if is_month(cell))
+    below = _subheadings(rest, first, any(map(has_year, header[1])))
+    return Layout(grid.rows[:index], header, below, rest[len(below) :], None)
+
+
+def _subheadings(rows: list[Row], stub: int, dated: bool) -> list[Row]:
+    """The first rows, as long as they hold only headings, or years that the months lack."""
+
+    def is_heading(cell: Cell) -> bool:
+        return (is_year(cell) and not dated) or not (is_meant_as_number(cell) or is_missing(cell))
+
+    for count, (_, cells) in enumerate(rows):
+        if not (
+            all(cell == "" or vocabulary.names_a_role(cell) for cell in cells[:stub])
+            and all(cell == "" or is_heading(cell) for cell in cells[stub:])
+        ):
+            return rows[:count]
+    return []
+
+
+def _no_months(grid: Grid) -> InputError:
+    top = grid.rows[:_TOP]
+    cells = [(number, j, cell) for number, row in top for j, cell in enumerate(row[:_SIDE])]
+    for number, position, cell in cells:
+        if kind := other_frequency(cell):
+            where = place(grid.name, number, position)
+            return InputError(f"{where}: {quoted(cell)} marks {kind} data. {TO_MONTHS}")
+    for (_, row), (number, below) in pairwise(top):
+        for position, (heading, cell) in enumerate(zip(row[:_SIDE], below, strict=False)):
+            start = f"{place(grid.name, number, position)}: {quoted(cell)}"
+            if vocabulary.names_time(heading) and not is_year(cell):
+                return InputError(
+                    f"{start} is not a month. Write it as year-month, such as 2019-07."
+                )
+            if is_year(cell) and (heading in vocabulary.YEAR or vocabulary.names_time(heading)):
+                return InputError(
+                    f"{start} is a year, and no months go with it. If the data are not annual, "
+                    "name their column with --month-column."
+                )
+    if len(top) == 1:
+        return InputError(f"{grid.name} has only one row. It needs headings, and data below them.")
+    return InputError(
+        f"No months were found in {grid.name}. Write them down a column or along a row, as 2019-07 "
+        'or "Juli 2019", or name their column with --month-column.'
+    )

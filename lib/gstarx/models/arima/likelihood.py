@@ -1,0 +1,125 @@
+"""Estimators of ARMA coefficients: exact likelihood, and conditional least squares."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import signal
+
+from gstarx.errors import InputError
+from gstarx.models.arima.arma_process import UNIT_ROOT, exact_innovations, roots_beyond
+from gstarx.models.arima.optimum import minimise
+from gstarx.models.arima.order import ARIMAOrder
+from gstarx.models.regression.design import independent_columns
+
+# The exact likelihood often peaks at an MA root of exactly 1, so the search may step past it.
+_SMALLEST_MA_ROOT = 0.98
+
+
+@dataclass(frozen=True)
+class ArmaEstimate:
+    order: ARIMAOrder
+    coefficients: np.ndarray
+    std_errors: np.ndarray
+    variance: float
+    log_likelihood: float
+    months: int
+    # Filled by the joint estimator only.
+    identified: np.ndarray | None = None
+    effects: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    effect_std_errors: np.ndarray = field(default_factory=lambda: np.zeros(0))
+
+    @property
+    def ar_unit_root(self) -> bool:
+        return not roots_beyond(self.order._polynomials(self.coefficients)[0], UNIT_ROOT)
+
+    @property
+    def ma_unit_root(self) -> bool:
+        return not roots_beyond(self.order._polynomials(self.coefficients)[1], UNIT_ROOT)
+
+    def criterion(self, name: str) -> float:
+        count = len(self.coefficients) + len(self.effects) + 1
+        return -2 * self.log_likelihood + count * (2 if name == "aic" else np.log(self.months))
+
+
+def differenced(values: np.ndarray, order: ARIMAOrder) -> np.ndarray:
+    """Difference along the first axis, and drop the months that this costs."""
+    polynomial = order._difference
+    if len(polynomial) == 1 or not values.size:
+        return values[len(polynomial) - 1 :]
+    return signal.lfilter(polynomial, 1.0, values, axis=0)[len(polynomial) - 1 :]
+
+
+def require_length(months: int, order: ARIMAOrder, regressors: int, name: str) -> None:
+    count = len(order.terms)
+    reach = max(map(len, order._polynomials(np.zeros(count)))) - 1
+    needed = len(order._difference) - 1 + max(reach, regressors) + count + 3
+    if months < needed:
+        raise InputError(
+            f"Too few months: {order} for series {name} needs at least {needed}, and has {months}. "
+            "Supply more months, or use shorter lags."
+        )
+
+
+def exact_likelihood(values: np.ndarray, order: ARIMAOrder, name: str) -> ArmaEstimate:
+    """Fit a zero-mean ARMA to differenced values. Standard errors come from the Hessian."""
+    months = len(values)
+
+    def residuals(coefficients: np.ndarray) -> np.ndarray | None:
+        ar, ma = order._polynomials(coefficients)
+        if not (roots_beyond(ar) and roots_beyond(ma, _SMALLEST_MA_ROOT)):
+            return None
+        try:
+            innovations, spread = exact_innovations(values, ar, ma)
+        except np.linalg.LinAlgError:
+            return None
+        # This factor puts the determinant into the sum of squares.
+        return innovations * np.exp(np.log(spread).mean())
+
+    coefficients, hessian, deviance = minimise(residuals, order, name)
+    innovations, _ = exact_innovations(values, *order._polynomials(coefficients))
+    std_errors = np.sqrt(np.diag(np.linalg.inv(hessian)))
+    variance = innovations @ innovations / months
+    return ArmaEstimate(order, coefficients, std_errors, variance, -deviance, months)
+
+
+def conditional_least_squares(
+    values: np.ndarray, regressors: np.ndarray, order: ARIMAOrder, name: str
+) -> ArmaEstimate:
+    """Fit a regression and its ARMA errors together, with zeros before the sample.
+
+    For given ARMA coefficients the regression is linear, so only they are searched.
+    """
+    # Differencing removes levels, so one of twelve month dummies (or an intercept) has no effect.
+    identified = independent_columns(regressors)
+    months, lengths = len(values), np.linalg.norm(regressors[:, identified], axis=0)
+    data = np.column_stack([values, regressors[:, identified] / lengths])
+
+    def filtered(coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        both = signal.lfilter(*order._polynomials(coefficients), data, axis=0)
+        return both[:, 0], both[:, 1:]
+
+    def residuals(coefficients: np.ndarray) -> np.ndarray | None:
+        if not roots_beyond(order._polynomials(coefficients)[1]):
+            return None
+        target, matrix = filtered(coefficients)
+        return target - matrix @ np.linalg.lstsq(matrix, target)[0]
+
+    coefficients, _, deviance = minimise(residuals, order, name)
+    target, matrix = filtered(coefficients)
+    effects = np.linalg.lstsq(matrix, target)[0]
+    rest, errors = target - matrix @ effects, values - data[:, 1:] @ effects
+    slopes = [
+        (rest - signal.lfilter(*order._polynomials(coefficients + step), errors)) / 1e-7
+        for step in 1e-7 * np.eye(len(coefficients))
+    ]
+    jacobian = np.column_stack([*slopes, matrix])
+    sizes = np.linalg.norm(jacobian, axis=0)
+    variance = rest @ rest / (months - len(sizes))
+    spread = np.sqrt(variance * np.diag(np.linalg.inv((jacobian / sizes).T @ (jacobian / sizes))))
+    std_errors, effect_errors = np.split(spread / sizes, [len(coefficients)])
+    return ArmaEstimate(
+        *(order, coefficients, std_errors, variance, -deviance, months),
+        identified=identified,
+        effects=effects / lengths,
+        effect_std_errors=effect_errors / lengths,
+    )

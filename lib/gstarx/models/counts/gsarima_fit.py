@@ -1,0 +1,225 @@
+"""A fitted GSARIMA: its tables, its predictions and its simulated counts."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from gstarx.data.panel import series_name
+from gstarx.errors import InputError, listing, warn
+from gstarx.models.base import _INTERVAL_PATHS, Fit, Model, coefficient_table, extended, join_tables
+from gstarx.models.counts import distribution
+from gstarx.models.counts.count_estimation import CountEstimate, attempt, estimate
+from gstarx.models.counts.estimating_equations import Likelihood
+from gstarx.models.regression.design import Design
+from gstarx.models.shocks import Shocks
+
+_IMPLAUSIBLE = 3
+
+
+def require_counts(panel: pd.DataFrame) -> pd.DataFrame:
+    values = panel.to_numpy()
+    for wrong, problem, remedy in (
+        (values < 0, "negative", "Correct those months, or use ARIMAX."),
+        (values % 1 != 0, "fractional", "Use the counts themselves, or ARIMAX for amounts."),
+        (values >= distribution.LARGEST_COUNT, "too large to count exactly", "Use ARIMAX on logs."),
+    ):
+        for column in np.flatnonzero(wrong.any(axis=0))[:1]:
+            raise InputError(
+                f"Series {series_name(panel.columns[column])} is {problem} in "
+                f"{listing(panel.index[wrong[:, column]])}, but this model is for counts: 0, 1, "
+                f"2, …. {remedy}"
+            )
+    return panel
+
+
+class GSARIMAFit(Fit):
+    """Adds `orders`, `overdispersion` and `huber_weights`. Predictions are means, not counts."""
+
+    def __init__(
+        self,
+        model: Model,
+        train: pd.DataFrame,
+        design: Design,
+        used: np.ndarray,
+        estimates: list[CountEstimate],
+    ) -> None:
+        super().__init__(model, train)
+        self._design, self._used, self._estimates = design, used, estimates
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        tables = []
+        for key, used, result in zip(self.train, self._used.T, self._estimates, strict=True):
+            terms = [self._design.names[term] for term in np.flatnonzero(used)]
+            terms += result.recursion.order.terms
+            errors = np.linalg.norm(_root(result), axis=1)
+            tables.append(
+                coefficient_table([key] * len(terms), terms, result.point, errors, result.dof)
+            )
+        return join_tables(tables)
+
+    @cached_property
+    def orders(self) -> pd.DataFrame:
+        """For each series: order, months in the likelihood, the dispersion α with its standard
+        error, log_likelihood, aic, bic and iterations.
+        """
+        rows = [
+            {
+                "order": result.recursion.order,
+                "months": result.months,
+                "dispersion": result.dispersion,
+                "dispersion_std_error": result.equations.dispersion_std_error(
+                    result.mean, result.dispersion
+                ),
+                "log_likelihood": result.log_likelihood,
+                "aic": result.criterion("aic"),
+                "bic": result.criterion("bic"),
+                "iterations": result.steps,
+            }
+            for result in self._estimates
+        ]
+        return pd.DataFrame(rows, index=self.train.columns).reset_index()
+
+    @cached_property
+    def overdispersion(self) -> pd.DataFrame:
+        """The likelihood ratio test of Poisson against the negative binomial, with this fit's
+        regressors and orders. A small p-value speaks against Poisson.
+
+        Columns: variable, location, variance_ratio (Pearson's χ² of the Poisson fit by its degrees
+        of freedom), statistic and p_value. As α = 0 is a boundary, the p-value is half of χ²(1)'s.
+        """
+        rows = []
+        for key, result in zip(self.train, self._estimates, strict=True):
+            poisson, wider = (_by_likelihood(result, only, key) for only in (True, False))
+            statistic = max(2 * (wider.log_likelihood - poisson.log_likelihood), 0.0)
+            statistic *= wider.dispersion > 0
+            pearson = np.sum(poisson.equations.residuals(poisson.mean, 0.0) ** 2)
+            p_value = special.chdtrc(1, statistic) / 2 if statistic else 1.0
+            rows.append((pearson / poisson.dof, statistic, p_value))
+        names = ["variance_ratio", "statistic", "p_value"]
+        return pd.DataFrame(rows, self.train.columns, names).reset_index()
+
+    @cached_property
+    def innovations(self) -> pd.DataFrame:
+        """Pearson residuals, (y − μ) / √(μ + αμ²), which should be white noise."""
+        return self._panel(lambda e: e.equations.residuals(e.mean, e.dispersion))
+
+    @cached_property
+    def huber_weights(self) -> pd.DataFrame:
+        """The share of its usual weight that each month got. All are 1 under maximum likelihood."""
+        return self._panel(lambda e: e.equations.weights(e.mean, e.dispersion))
+
+    def _panel(self, values_of: Callable[[CountEstimate], np.ndarray]) -> pd.DataFrame:
+        months = self.train.index[self._warm_up :]
+        values = [values_of(result)[-len(months) :] for result in self._estimates]
+        return pd.DataFrame(np.column_stack(values), months, self.train.columns)
+
+    @property
+    def _warm_up(self) -> int:
+        return max(result.recursion.start for result in self._estimates)
+
+    def _regressors(self, months: pd.PeriodIndex, warn_from: int) -> list[np.ndarray]:
+        # For its warning of a term that training lacked.
+        self._design.mean(np.zeros(self._used.shape), months, warn_from)
+        matrices = self._design.matrices(len(months))
+        return [matrix[:, used] for matrix, used in zip(matrices, self._used.T, strict=True)]
+
+    def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
+        counts, observed = require_counts(history).to_numpy(), len(history)
+        matrices, columns = self._regressors(extended(history.index, horizon), start), []
+        for series, matrix, result in zip(counts.T, matrices, self._estimates, strict=True):
+            recursion = replace(result.recursion, counts=series, regressors=matrix[:observed])
+            past = np.exp(recursion.log_means(result.point)[start - recursion.start :])
+            columns.append(np.r_[past, recursion.roll(result.point, matrix[observed:])[:, 0]])
+        means = np.column_stack(columns)
+        far = (means[observed - start :] > _IMPLAUSIBLE * counts.max(axis=0)).any(axis=0)
+        if far.any() and np.isfinite(means).all():
+            warn(
+                f"The forecast of {listing(map(series_name, history.columns[far]))} is over "
+                f"{_IMPLAUSIBLE} times its largest count. Unless it really grows so fast, the fit "
+                "is distorted, as by months of closure. Start after those, or use Auto."
+            )
+        return means
+
+    def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
+        return self._futures(horizon, count, seed, len(self.train))
+
+    def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
+        # `forecast` has warned already of any term that these months lack.
+        futures = self._futures(horizon, _INTERVAL_PATHS, 0, len(self.train) + horizon)
+        return np.quantile(futures, probabilities, axis=0, method="inverted_cdf")
+
+    def _futures(self, horizon: int, count: int, seed: int, warn_from: int) -> np.ndarray:
+        """Correlated normal shocks pick the quantile of each series' count: a Gaussian copula."""
+        matrices = self._regressors(extended(self.train.index, horizon), warn_from)
+        scores = self._panel(
+            lambda e: distribution.normal_scores(e.equations.counts, e.mean, e.dispersion)
+        )
+        ahead, *behind = np.random.default_rng(seed).spawn(1 + len(matrices))
+        shocks = Shocks(scores - scores.mean()).draw(ahead, horizon, count)
+        futures = np.empty((count, horizon, len(matrices)))
+        for column, generator in zip(self._design.order, behind, strict=True):
+            result, matrix = self._estimates[column], matrices[column]
+            futures[..., column] = _paths(result, matrix, shocks[..., column], generator).T
+        return futures
+
+    def _facts(self) -> dict[str, str]:
+        model: Any = self.model
+        names = np.array(self._design.names)[self._used.any(axis=1)]
+        huber = f"IRLS with Huber weights ({model.huber_constant:g}); sandwich standard errors"
+        return {
+            "Regressors": listing(names, 40) or "none",
+            "Counts": "Poisson" if model.family == "poisson" else "negative binomial",
+            "Zeros": f"{model.zeros.upper()}, c = {model.zero_constant:g}",
+            "Estimation": huber if model.method == "huber" else "maximum likelihood, by IRLS",
+        }
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"Orders": self.orders}
+
+
+def _root(result: CountEstimate) -> np.ndarray:
+    assert result.covariance_root is not None
+    return result.covariance_root
+
+
+def _by_likelihood(result: CountEstimate, poisson: bool, key: Any) -> CountEstimate:
+    equations = Likelihood(result.equations.counts, poisson)
+    near = attempt(result.recursion, equations, result.point)
+    return near or estimate(result.recursion, equations, series_name(key))
+
+
+def _paths(
+    result: CountEstimate,
+    regressors: np.ndarray,
+    shocks: np.ndarray,
+    generator: np.random.Generator,
+) -> np.ndarray:
+    """Counts (months, paths) of one series. Each path has its own coefficients and dispersion."""
+    recursion, point, (horizon, count) = result.recursion, result.point, shocks.shape
+    future = regressors[-horizon:]
+    # Other coefficients act through their slopes along the forecast, so no draw is explosive.
+    forecast = np.minimum(recursion.roll(point, future)[:, 0], distribution.LARGEST_COUNT)
+    longer = replace(recursion, counts=np.r_[recursion.counts, forecast], regressors=regressors)
+    slopes = longer.slopes(point, longer.log_means(point))[-horizon:]
+    shifts = slopes @ _root(result) @ generator.standard_normal((len(point), count))
+    dispersions = np.zeros(count)
+    if result.dispersion:
+        # The relative variance, α + 1/μ, is uncertain as a regression's variance is.
+        poisson, factor = (
+            1 / result.mean.mean(),
+            result.months / generator.chisquare(result.dof, count),
+        )
+        dispersions = (result.dispersion + poisson) * factor - poisson
+        dispersions[dispersions < 1e-6 * poisson] = 0.0
+
+    def draw(step: int, log_mean: np.ndarray) -> np.ndarray:
+        mean = np.exp(np.clip(log_mean + shifts[step], -40, 40))
+        return distribution.quantile(shocks[step], mean, dispersions)
+
+    return recursion.roll(point, future, count, draw)

@@ -1,0 +1,233 @@
+"""Every model: its name, how it is built by default, what it needs and what it can do.
+
+A model is imported when it is built, so that reading this table costs no time.
+"""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from pkgutil import resolve_name
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from gstarx.models.base import Model
+
+Need = Literal["common_months", "two_series", "neighbours", "two_variables", "counts"]
+Ability = Literal["holidays", "working_days", "gaps"]
+
+
+@dataclass(frozen=True)
+class ModelInfo:
+    """One line of `MODELS`, the table of all models.
+
+    Parameters
+    ----------
+    name : str
+        As in tables of results.
+    source : str
+        What builds the model, as "module:name" within `gstarx.models`.
+    family : str
+        "regression", "arima", "space_time", "recurrent", "deep", "counts", "baseline" or "auto".
+        The models of a family take the same options.
+    base : str, optional
+        The model that it takes as its first argument, and whose `needs` and `takes` it inherits.
+    defaults : mapping
+        Keyword arguments that differ from the defaults of its class.
+    needs : tuple of str
+        Of the data: "common_months" (all series are fitted together), "two_series", "neighbours"
+        (a variable at two locations), "two_variables", "counts".
+    takes : tuple of str
+        What it can use: "holidays", "working_days", "gaps" (empty months and late starts).
+    most_series, most_coefficients : int, optional
+        The largest system that `forecast_panel` attempts.
+    compared : bool
+        Whether it belongs in a general comparison of models. Those without seasonal terms, and
+        those for counts, do not.
+
+    Examples
+    --------
+    >>> gx.MODELS["GSTARX"].needs
+    ('common_months', 'neighbours')
+    >>> [name for name, info in gx.MODELS.items() if "gaps" in info.takes]
+    ['Auto']
+    """
+
+    name: str
+    source: str
+    family: str
+    _: KW_ONLY
+    base: str | None = None
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    needs: tuple[Need, ...] = ()
+    takes: tuple[Ability, ...] = ()
+    most_series: int | None = None
+    most_coefficients: int | None = None
+    compared: bool = True
+
+    @property
+    def has_network(self) -> bool:
+        """Whether a neural network is trained, so that results vary with the seed.
+
+        Examples
+        --------
+        >>> gx.MODELS["ARIMAX-DNN"].has_network, gx.MODELS["ARIMAX"].has_network
+        (True, False)
+        """
+        return self.family in ("recurrent", "deep")
+
+    def lacks(self, panel: "pd.DataFrame") -> str:
+        """What the model needs of the series and locations, and the panel does not have.
+
+        Parameters
+        ----------
+        panel : DataFrame
+            Only its columns count.
+
+        Returns
+        -------
+        str
+            Empty if the model applies.
+
+        Examples
+        --------
+        >>> gx.MODELS["MGSTARX"].lacks(gx.load_tourists())
+        'two or more variables'
+        """
+        sizes = _locations_by_variable(panel)
+        if "two_series" in self.needs and sum(sizes) < 2:
+            return "two or more series"
+        if "neighbours" in self.needs and max(sizes) < 2:
+            return "a variable at two or more locations"
+        if "two_variables" in self.needs and len(sizes) < 2:
+            return "two or more variables"
+        return ""
+
+    def build(
+        self,
+        panel: "pd.DataFrame",
+        *,
+        holidays: Any = (),
+        working_days: Any = None,
+        regression: "Model | None" = None,
+        options: Mapping[str, Mapping[str, Any]] | None = None,
+    ) -> "Model":
+        """The unfitted model, with the defaults that suit a panel of this size.
+
+        Parameters
+        ----------
+        panel : DataFrame
+            The training months. Only its size counts: see `space_time_options`.
+        holidays, working_days
+            As in `Auto`. A model that does not take them ignores them.
+        regression : TSR, optional
+            In place of the default: a trend, the months, and the weeks of each holiday.
+        options : mapping, optional
+            Keyword arguments by family or by name, for this model and those it is built on.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> train, test = gx.split(gx.load_tourists(), "2017-12")
+        >>> model = gx.MODELS["GSTARX"].build(train, options={"space_time": {"method": "ols"}})
+        >>> model.lags, model.method
+        ('auto', 'ols')
+        """
+        from gstarx.models.defaults import default_regression, space_time_options
+
+        holidays = holidays if "holidays" in self.takes else ()
+        if self.family == "regression" and regression is not None:
+            return regression
+        options = options or {}
+        arguments = {**self.defaults, **options.get(self.family, {}), **options.get(self.name, {})}
+        if self.family == "space_time" and not {"weights", "covariance"} <= arguments.keys():
+            first_stage: Any = regression or default_regression(holidays)
+            dof = len(panel) - first_stage.design(panel.index).shape[1]
+            sizes = _locations_by_variable(panel)
+            series = sum(sizes) if "two_variables" in self.needs else max(sizes)
+            arguments = space_time_options(series, dof) | arguments
+        if "working_days" in self.takes:
+            arguments.setdefault("working_days", working_days)
+        construct = resolve_name(f"gstarx.models.{self.source}")
+        if self.base is None:
+            calendar = {"holidays": holidays} if "holidays" in self.takes else {}
+            return construct(**calendar | arguments)
+        base = MODELS[self.base].build(
+            panel, holidays=holidays, regression=regression, options=options
+        )
+        return construct(base, **arguments)
+
+
+def _locations_by_variable(panel: "pd.DataFrame") -> list[int]:
+    from gstarx.data.panel import as_panel
+
+    return as_panel(panel, gaps=True).columns.get_level_values("variable").value_counts().tolist()
+
+
+def _by_name(*rows: ModelInfo) -> Mapping[str, ModelInfo]:
+    """A model also needs and takes whatever its base does."""
+    table: dict[str, ModelInfo] = {}
+    for row in rows:
+        if row.base is not None:
+            base = table[row.base]
+            row = replace(row, needs=base.needs + row.needs, takes=base.takes + row.takes)
+        table[row.name] = row
+    return MappingProxyType(table)
+
+
+# A linear system's time grows with the cube of its series, and SUR holds several matrices with a
+# row and a column for each coefficient. A network's intervals take 2,000 paths of all its series.
+_GSTAR: dict[str, Any] = {
+    "needs": ("common_months", "neighbours"),
+    "defaults": {"lags": "auto"},
+    "most_series": 500,
+}
+_MGSTAR: dict[str, Any] = {
+    "needs": ("common_months", "neighbours", "two_variables"),
+    "most_series": 500,
+    "most_coefficients": 6000,
+}
+
+MODELS = _by_name(
+    ModelInfo("TSR", "defaults:default_regression", "regression", takes=("holidays",)),
+    ModelInfo("ARIMAX", "arima.arimax:ARIMAX", "arima", base="TSR"),
+    ModelInfo("GSTARX", "space_time.gstar:GSTARX", "space_time", base="TSR", **_GSTAR),
+    ModelInfo("MGSTARX", "space_time.gstar:MGSTARX", "space_time", base="TSR", **_MGSTAR),
+    ModelInfo("GSTARX-ERNN", "neural.recurrent:ERNN", "recurrent", base="GSTARX", most_series=200),
+    ModelInfo("GSTARX-JRNN", "neural.recurrent:JRNN", "recurrent", base="GSTARX", most_series=200),
+    ModelInfo(
+        "MGSTARX-ERNN", "neural.recurrent:ERNN", "recurrent", base="MGSTARX", most_series=200
+    ),
+    ModelInfo(
+        "MGSTARX-JRNN", "neural.recurrent:JRNN", "recurrent", base="MGSTARX", most_series=200
+    ),
+    ModelInfo("DNN", "neural.deep:DNN", "deep", base="TSR"),
+    ModelInfo("ARIMAX-DNN", "neural.deep:ARIMAX_DNN", "deep", base="ARIMAX"),
+    ModelInfo(
+        "VAR",
+        "baselines.var:VAR",
+        "baseline",
+        base="TSR",
+        needs=("common_months", "two_series"),
+        most_series=500,
+    ),
+    ModelInfo("Seasonal naive", "baselines.naive:SeasonalNaive", "baseline"),
+    ModelInfo("ETS", "baselines.ets:ETS", "baseline"),
+    ModelInfo("Auto", "auto.model:Auto", "auto", takes=("holidays", "working_days", "gaps")),
+    ModelInfo("STAR", "space_time.gstar:STAR", "space_time", **_GSTAR, compared=False),
+    ModelInfo("GSTAR", "space_time.gstar:GSTAR", "space_time", **_GSTAR, compared=False),
+    ModelInfo("MGSTAR", "space_time.gstar:MGSTAR", "space_time", **_MGSTAR, compared=False),
+    ModelInfo("GSARIMA", "counts.gsarima:GSARIMA", "counts", needs=("counts",), compared=False),
+    ModelInfo(
+        "GSARIMAX",
+        "counts.gsarima:GSARIMAX",
+        "counts",
+        base="TSR",
+        needs=("counts",),
+        compared=False,
+    ),
+)

@@ -1,1 +1,0 @@
-"""What the chapters show: figures, tables, and sentences computed from the results."""

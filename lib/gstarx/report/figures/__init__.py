@@ -1,1 +1,0 @@
-"""Each function takes results and returns a matplotlib figure."""

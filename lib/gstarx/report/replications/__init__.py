@@ -1,1 +1,0 @@
-"""What the replication notebooks compute and say: the scorecard, and a part for each thesis."""

@@ -1,0 +1,74 @@
+"""The manual's examples run, and it names every key and every public name."""
+
+import re
+
+import pandas as pd
+import pydantic
+import pytest
+
+import gstarx as gx
+from gstarx_tools.study import settings
+from samples import ROOT
+
+REFERENCE = ("docs/library.md", "docs/forecasting.md", "docs/counts.md", "docs/files.md")
+PAGES = [ROOT / "README.md", ROOT / "reports" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def read(*names):
+    return "\n".join((ROOT / name).read_text("utf-8") for name in names)
+
+
+def test_the_python_examples_run(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    examples = re.findall(r"```python\n(.*?)```", read("README.md", *REFERENCE), re.DOTALL)
+    namespace = {}
+    exec("\n".join(examples), namespace)
+    assert isinstance(namespace["fit"], gx.Fit)
+
+
+def test_the_example_of_a_new_model_works(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    namespace = {}
+    exec(re.search(r"```python\n(.*?)```", read("docs/adding_a_model.md"), re.DOTALL)[1], namespace)
+    forecast = namespace["RandomWalk"]().fit(namespace["panel"]).forecast(2)
+    assert (forecast == namespace["panel"].iloc[-1]).all(axis=None)
+
+
+def test_the_readme_has_the_figures_of_the_committed_tables():
+    tables, text = ROOT / "reports" / "auto" / "tables", " ".join(read("README.md").split())
+    means = pd.read_csv(tables / "banknote_backtests.csv").groupby("model").mean(numeric_only=True)
+    auto, theses = means.loc["Auto"], means.drop(["Auto", "ETS", "VAR", "Seasonal naive"])
+    test = pd.read_csv(tables / "beside_the_thesis.csv").mean(numeric_only=True)
+    assert f"of {auto['smape']:.1f}%, against {theses['smape'].min():.1f}% for the best" in text
+    assert f"hold {auto['coverage_80']:.0f}% and {auto['coverage_95']:.0f}%" in text
+    assert (
+        f"{test['auto_multi_step']:.1f}%. The thesis's winners have {test['printed']:.1f}%" in text
+    )
+
+
+def test_the_guide_leads_to_every_executed_notebook():
+    guides = read("reports/README.md", "reports/replications/README.md")
+    sources = [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("notebooks/replications/*.ipynb")]
+    assert not [source.name for source in sources if source.name not in guides]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+    assert not [target for target in targets if not (page.parent / target).exists()]
+
+
+def test_every_key_of_params_is_documented():
+    sections = [
+        c
+        for c in vars(settings).values()
+        if isinstance(c, type) and issubclass(c, pydantic.BaseModel)
+    ]
+    words = set(re.findall(r"\w+", read("docs/studies.md")))
+    assert not {key for section in sections for key in section.model_fields} - words
+
+
+@pytest.mark.parametrize("name", gx.__all__)
+def test_every_public_name_is_documented(name):
+    assert getattr(gx, name).__doc__
+    assert re.search(rf"`{name}\b", read(*REFERENCE))

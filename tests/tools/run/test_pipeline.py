@@ -1,0 +1,124 @@
+"""The real commands, on a copy of the project without .git and with CRLF, cut to one chapter."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+
+import pytest
+from ruamel.yaml import YAML
+
+from gstarx_tools.run.schedule import Lane, run_lanes
+from samples import ROOT
+
+COMMITTED = "a committed report"
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    project = tmp_path_factory.mktemp("a folder with spaces")
+    for folder in ("data/raw", "lib", "tools", "notebooks"):
+        shutil.copytree(ROOT / folder, project / folder)
+    (project / ".dvc").mkdir()
+    for name in ("params.yaml", ".dvcignore", ".dvc/config"):
+        shutil.copy(ROOT / name, project / name)
+    stages = YAML().load(ROOT / "dvc.yaml")["stages"]
+    kept = {name: stages[name] for name in ("prepare", "describe", "check_auto")}
+    YAML().dump({"stages": kept}, project / "dvc.yaml")
+    for name in ("params.yaml", "dvc.yaml", "data/raw/japanese_tourists.csv"):
+        (project / name).write_bytes((project / name).read_bytes().replace(b"\n", b"\r\n"))
+    (project / "reports" / "java_inflow").mkdir(parents=True)
+    (project / "reports" / "java_inflow" / "01_description.ipynb").write_text(COMMITTED)
+    # A broken kernel of the usual name, as another environment might have left behind.
+    kernel = project / "jupyter" / "kernels" / "python3"
+    kernel.mkdir(parents=True)
+    (kernel / "kernel.json").write_text(
+        json.dumps({"argv": ["absent"], "display_name": "Other", "language": "python"})
+    )
+    return project
+
+
+def build(project, data_folder="nowhere"):
+    folders = {
+        "GSTARX_DATA_DIR": data_folder,
+        "GSTARX_CACHE_DIR": "cache",
+        "JUPYTER_PATH": "jupyter",
+        "DVC_SITE_CACHE_DIR": "site",
+    }
+    environment = os.environ | {name: str(project / folder) for name, folder in folders.items()}
+    command = [sys.executable, "-c", "from gstarx_tools.cli import main; exit(main(['build']))"]
+    return subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True)
+
+
+def reports(project):
+    return {path: path.read_bytes() for path in (project / "reports").rglob("*.*")}
+
+
+@pytest.fixture(scope="module")
+def offline(project):
+    return build(project)
+
+
+def test_without_the_bank_file_the_rest_is_built(project, offline):
+    assert offline.returncode == 0, offline.stderr
+    assert "java_inflow/, reports/java_outflow/, reports/auto/09_auto.ipynb" in offline.stderr
+    assert "GSTARX_DATA_DIR" in offline.stderr
+    assert "Warning" not in offline.stderr
+    assert (project / "reports/java_inflow/01_description.ipynb").read_text() == COMMITTED
+    notebook = (project / "reports/tourists/01_description.ipynb").read_text("utf-8")
+    assert "image/png" in notebook
+    assert not [trace for trace in (str(project), "start_time", "stderr") if trace in notebook]
+
+
+def test_a_second_run_redoes_nothing(project, offline):
+    again = build(project)
+    assert again.returncode == 0
+    assert "Running stage" in offline.stdout
+    assert "Running stage" not in again.stdout
+
+
+def test_a_parameter_that_no_chapter_here_uses_reruns_none(project, offline):
+    params = project / "params.yaml"
+    params.write_bytes(params.read_bytes().replace(b"horizon: 24", b"horizon: 23"))
+    assert re.findall("Running stage '(.*)'", build(project).stdout) == ["prepare@tourists"]
+
+
+def test_a_wrong_checksum_is_an_error(project, offline):
+    before = reports(project)
+    (project / "damaged").mkdir()
+    (project / "damaged" / "Data_Refit.csv").write_text("other bytes")
+    result = build(project, "damaged")
+    assert result.returncode == 1
+    assert "wrong checksum" in result.stderr
+    assert reports(project) == before
+
+
+def test_a_failing_chapter_keeps_its_report(project, offline):
+    before, path = reports(project), project / "notebooks" / "01_description.ipynb"
+    notebook = json.loads(path.read_text("utf-8"))
+    notebook["cells"][2]["source"] = "from gstarx import InputError\nraise InputError('Mend this.')"
+    path.write_text(json.dumps(notebook))
+    result = build(project)
+    assert result.returncode != 0
+    assert "Error in 01_description of tourists: Mend this." in result.stderr
+    assert "cell [3], `from gstarx import InputError`" in result.stderr
+    partial = project / "data" / "processed" / "tourists" / "01_description.failed.ipynb"
+    assert "Mend this." in partial.read_text("utf-8")
+    assert reports(project) == before
+
+
+def test_a_lane_waits_for_those_it_needs_and_none_starts_after_a_failure():
+    done = []
+
+    def run(stages):
+        time.sleep(0.05 * (stages == ["slow"]))
+        done.extend(stages)
+        return stages == ["bad"]
+
+    needs = {"slow": set(), "quick": set(), "bad": {"slow"}, "last": {"bad"}}
+    assert run_lanes([Lane(name, [name], after) for name, after in needs.items()], run) == ["bad"]
+    assert done.index("slow") < done.index("bad")
+    assert set(done) == {"slow", "quick", "bad"}

@@ -1,0 +1,71 @@
+"""Where the forecasts go: standard output, or a file of the kind that its suffix names."""
+
+import io
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+import gstarx as gx
+from gstarx_tools.cli.atomic import write_atomically
+from gstarx_tools.console import note
+from gstarx_tools.messages import listing
+from gstarx_tools.spreadsheet import as_csv, as_xlsx
+
+_SUFFIXES = (".csv", ".xlsx", ".png", ".pdf", ".svg")
+_MONTHS_DRAWN = 60
+
+
+def require_destination(out: Path, inputs: Iterable[Path]) -> None:
+    """Refuse, before any work is done, what could not or must not be written."""
+    target = Path(os.path.realpath(out))
+    folder = next(parent for parent in (*target.parents, target) if parent.exists())
+    if any(path.exists() and target.exists() and path.samefile(target) for path in inputs):
+        problem = "is one of the input files, which are never changed. Choose another name"
+    elif target.exists() and not target.is_file():
+        problem = f"is a folder or a device. Name a file, such as {out / 'forecast.csv'}"
+    elif out.suffix.lower() not in _SUFFIXES:
+        problem = f"does not say what to write. End it in one of {listing(_SUFFIXES)}"
+    elif not folder.is_dir():
+        problem = f"lies within {folder.name}, which is not a folder. Choose another place"
+    elif not all(os.access(path, os.W_OK) for path in (folder, target) if path.exists()):
+        problem = "may not be written. Choose another name or folder"
+    else:
+        return
+    raise gx.InputError(f"--out {out} {problem}.")
+
+
+def write_forecasts(name: str, forecasts: gx.PanelForecast, unit: str, out: Path | None) -> None:
+    if out is None and not hasattr(sys.stdout, "buffer"):  # As in Jupyter.
+        print(as_csv(forecasts.table).decode(), end="")
+        return
+    if out is None:
+        # As bytes, so that it is UTF-8 whatever the console's code page.
+        sys.stdout.buffer.writelines(as_csv(forecasts.table).splitlines(keepends=True))
+        sys.stdout.buffer.flush()
+        return
+    match kind := out.suffix.lower()[1:]:
+        case "csv":
+            data = as_csv(forecasts.table)
+        case "xlsx":
+            data = as_xlsx(forecasts.table, "Forecast")
+        case _:
+            data = _chart(name, forecasts, unit, kind)
+    try:
+        write_atomically(out, data)
+    except OSError as error:
+        raise gx.InputError(
+            f"Cannot write {out}: {error.strerror}. Close it in other programs, or choose another "
+            "name or place."
+        ) from error
+    note(f"Wrote {out}.")
+
+
+def _chart(name: str, forecasts: gx.PanelForecast, unit: str, kind: str) -> bytes:
+    gx.plot.use_style()
+    history, estimated = forecasts.history, forecasts.gaps & forecasts.history.notna()
+    figure = gx.plot.forecast(
+        history.iloc[-_MONTHS_DRAWN:], {name: forecasts.table}, unit, estimated
+    )
+    figure.savefig(buffer := io.BytesIO(), format=kind, dpi=150)
+    return buffer.getvalue()

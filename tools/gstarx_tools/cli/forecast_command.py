@@ -1,0 +1,91 @@
+"""`gstarx forecast`: from a user's files to a table or a chart of forecasts."""
+
+import argparse
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import gstarx as gx
+from gstarx_tools.cli.inputs import (
+    LONGEST_HORIZON,
+    add_input_arguments,
+    holidays_of,
+    horizon,
+    read_input,
+    silent_workers,
+)
+from gstarx_tools.console import note
+from gstarx_tools.messages import suggestion
+
+_ABOUT = """Forecast every series in the files, with 80% and 95% intervals. The result is CSV on
+standard output: month, variable, location, forecast, lower_80, upper_80, lower_95,
+upper_95. Notes on what was read, estimated or left out go to standard error."""
+_EXAMPLES = """examples:
+  gstarx forecast sales.csv --horizon 12 --holiday eid_al_fitr
+  gstarx forecast 2017.csv 2018.csv 2019.csv --horizon 6 --holiday Lebaran --out forecast.xlsx
+  gstarx forecast cash.xlsx --sheet Inflow --horizon 18 --country ID --out chart.png
+  gstarx forecast visits.csv --horizon 12 --model GSTARX --holiday school_breaks.csv"""
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "forecast",
+        help="forecast the series in your files",
+        usage="%(prog)s FILE... --horizon N [options]",
+        description=_ABOUT,
+        epilog=_EXAMPLES,
+    )
+    parser.add_argument(
+        "--horizon",
+        required=True,
+        type=horizon,
+        metavar="N",
+        help=f"how many months to forecast, up to {LONGEST_HORIZON}",
+    )
+    parser.add_argument(
+        "--model",
+        default="Auto",
+        type=_model,
+        metavar="NAME",
+        help=f"one of {', '.join(gx.MODELS)}; the default is Auto",
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", help="write .csv, .xlsx, or a chart: .png, .pdf, .svg"
+    )
+    add_input_arguments(parser)
+    parser.set_defaults(run=run)
+
+
+def _model(text: str) -> str:
+    for name in gx.MODELS:
+        if re.sub(r"[\s_-]", "", text.lower()) == re.sub(r"[\s_-]", "", name.lower()):
+            return name
+    advice = suggestion(text.upper(), gx.MODELS)
+    raise argparse.ArgumentTypeError(f'unknown model "{text}". {advice}')
+
+
+@silent_workers()
+def run(options: argparse.Namespace) -> int:
+    from gstarx_tools.cli import notes
+    from gstarx_tools.cli.destination import require_destination, write_forecasts
+
+    holidays, reading = holidays_of(options), read_input(options)
+    if options.out is not None:
+        require_destination(options.out, [*reading.files, *map(Path, options.holiday)])
+    notes.on_reading(reading)
+    name, panel = options.model, reading.panel
+    notes.on_calendar(gx.MODELS[name], holidays, options.country, panel.index[-1], options.horizon)
+    # The notes on gaps say it in more detail.
+    warnings.simplefilter("ignore", gx.EstimatedMonthsWarning)
+    result = gx.forecast_panel(
+        panel, options.horizon, model=name, holidays=holidays, working_days=options.country
+    )
+    notes.on_suspect_cells(result.history.mask(result.gaps))
+    notes.on_gaps(result.gaps)
+    kept, given = result.history.shape[1], panel.shape[1]
+    count = kept if kept == given else f"{kept} of {given}"
+    first, last = result.table["month"].iloc[[0, -1]]
+    note(f"Forecast {count} series with {name}, {first} to {last}.")
+    write_forecasts(name, result, reading.unit, options.out)
+    return 0

@@ -1,0 +1,148 @@
+"""What `forecast` and `report` share: the flags for files and holidays, and the notes."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, suppress
+from pathlib import Path
+
+import gstarx as gx
+
+LONGEST_HORIZON = 120
+_READ_OPTIONS = (
+    "sheet",
+    "month_column",
+    "year_column",
+    "variable_column",
+    "location_column",
+    "value_columns",
+    "variable",
+    "decimal",
+    "date_order",
+    "encoding",
+)
+
+
+@contextmanager
+def silent_workers() -> Iterator[None]:
+    """Ctrl-C reaches every process, and a worker that is still starting prints a traceback.
+
+    So they inherit a standard error that leads nowhere. Their errors and warnings are sent back.
+    """
+    stream = sys.__stderr__
+    if stream is None or stream is not sys.stderr or os.environ.get("GSTARX_DEBUG"):
+        yield
+        return
+    own = os.fdopen(os.dup(2), "w", 1, stream.encoding, "backslashreplace")
+    try:
+        with Path(os.devnull).open("wb") as nowhere, redirect_stderr(own):
+            os.dup2(nowhere.fileno(), 2)
+            yield
+    finally:
+        os.dup2(own.fileno(), 2)
+        with suppress(OSError):
+            own.close()
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help='CSV, TSV or xlsx; several, or a pattern such as "data/*.csv", are joined',
+    )
+    add = parser.add_argument_group("calendar").add_argument
+    add(
+        "--holiday",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="eid_al_fitr, eid_al_adha, chinese_new_year, nyepi, easter, an Indonesian name such "
+        "as Lebaran, or a file of dates or spans; repeat for several",
+    )
+    add(
+        "--country",
+        type=_country,
+        metavar="CODE",
+        help="count this country's working days in Auto, such as ID; for what happens on working "
+        "days only. It moves no holiday's dates",
+    )
+    add = parser.add_argument_group("reading (only where the notes show a need)").add_argument
+    add("--sheet", metavar="NAME", help="the sheet of an xlsx file")
+    for part in ("month", "year", "variable", "location"):
+        add(f"--{part}-column", metavar="COLUMN", help=f"the column that holds the {part}")
+    add(
+        "--value-column",
+        action="append",
+        dest="value_columns",
+        metavar="COLUMN",
+        help="a column of numbers to use; repeat for several",
+    )
+    add(
+        "--where",
+        action="append",
+        type=_condition,
+        metavar="COLUMN=VALUE",
+        help="keep only these rows; repeat for other values or columns",
+    )
+    add("--variable", metavar="NAME", help="the variable's name, where the file gives none")
+    add("--decimal", type=str.lower, choices=("point", "comma"), help="the decimal mark")
+    add("--date-order", type=str.lower, choices=("dmy", "mdy", "ymd"), help="how to read 01/02/03")
+    add("--encoding", metavar="NAME", help="of a CSV file, such as utf-8 or cp1252")
+
+
+def horizon(text: str) -> int:
+    if not (re.fullmatch("[0-9]{1,9}", text.strip()) and 1 <= int(text) <= LONGEST_HORIZON):
+        raise argparse.ArgumentTypeError(
+            f'"{text}" is not a whole number of months from 1 to {LONGEST_HORIZON}'
+        )
+    return int(text)
+
+
+def _condition(text: str) -> tuple[str, str]:
+    column, equals, value = text.partition("=")
+    if not (column.strip() and equals):
+        raise argparse.ArgumentTypeError(f'"{text}" is not COLUMN=VALUE, such as City=Bandung')
+    return column.strip(), value.strip()
+
+
+def _country(text: str) -> str:
+    code = text.strip().upper()
+    try:
+        gx.WorkingDays(code)
+    except gx.InputError:
+        raise argparse.ArgumentTypeError(
+            f'"{text}" is not the two-letter code of a country, such as ID'
+        ) from None
+    return code
+
+
+def read_input(options: argparse.Namespace) -> "gx.Reading":
+    where: dict[str, list[str]] = {}
+    for column, value in options.where or ():
+        where.setdefault(column, []).append(value)
+    given = {name: value for name, value in vars(options).items() if name in _READ_OPTIONS}
+    given = {name: value for name, value in given.items() if value is not None}
+    return gx.read_files(options.files, where=where, **given)
+
+
+def holidays_of(options: argparse.Namespace) -> list["gx.Holiday"]:
+    """Those of every --holiday, each once, in order of name."""
+    found: dict[str, gx.Holiday] = {}
+    for text in options.holiday:
+        try:
+            listed = [gx.Holiday.named(text)]
+        except gx.InputError:
+            if not (Path(text).suffix or Path(text).exists()):
+                raise
+            listed = gx.read_holidays(text)
+        for holiday in listed:
+            if found.setdefault(holiday.name, holiday) != holiday:
+                raise gx.InputError(
+                    f'Two holidays with different dates are called "{holiday.name}". Rename one, '
+                    "or put all its dates in one file."
+                )
+    return [found[name] for name in sorted(found)]

@@ -1,0 +1,64 @@
+"""What a user should know of the calendar and the data before trusting a forecast."""
+
+import numpy as np
+import pandas as pd
+
+import gstarx as gx
+from gstarx_tools.console import note
+from gstarx_tools.messages import series_name
+
+_MOST_FINDINGS = 50
+
+
+def on_reading(reading: "gx.Reading") -> None:
+    for text in reading.notes:
+        note(text)
+
+
+def on_calendar(
+    model: gx.ModelInfo,
+    holidays: list["gx.Holiday"],
+    country: str | None,
+    last: pd.Period,
+    horizon: int,
+) -> None:
+    if country and "working_days" in model.takes:
+        note(f"The working days of {country} are counted.")
+    elif country:
+        note(f"{model.name} does not count working days, so --country has no effect.")
+    if "holidays" not in model.takes:
+        ignored = ", so --holiday has no effect" if holidays else ""
+        note(f"No holiday is modelled: {model.name} has no holiday terms{ignored}.")
+        return
+    if not holidays:
+        note("No holiday is modelled. If one moves your data, name it: --holiday eid_al_fitr.")
+    for holiday in holidays:
+        years = f"{holiday.spans[0][0].year} to {holiday.spans[-1][1].year}"
+        text = f"Holiday: {holiday.name}, with dates from {years}."
+        if model.family == "auto" and any(start < end for start, end in holiday.spans):
+            text += f" {model.name} counts from the first day of each span."
+        unsure = [day for day in holiday.estimated if last < gx.as_month(day) <= last + horizon]
+        if unsure:
+            text += f" Those from {min(unsure)} on are estimates."
+        note(text)
+
+
+def on_suspect_cells(panel: pd.DataFrame) -> None:
+    found = gx.screen(panel)
+    for check, variable, location, first, last, detail in found.to_numpy()[:_MOST_FINDINGS]:
+        name = series_name((variable, location))
+        note(f"Suspect ({check}), but used as it is: {name} in {_span(first, last)}: {detail}.")
+    if len(found) > _MOST_FINDINGS:
+        note(f"{len(found) - _MOST_FINDINGS} more are suspect; gstarx.screen(panel) lists all.")
+
+
+def on_gaps(gaps: pd.DataFrame) -> None:
+    months = gaps.index.astype(str)
+    for key, marked in zip(gaps.columns, gaps.to_numpy().T, strict=True):
+        edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
+        if spans := [_span(months[first], months[end - 1]) for first, end in edges]:
+            note(f"Estimated missing months of {series_name(key)}: {', '.join(spans)}.")
+
+
+def _span(first: str, last: str) -> str:
+    return first if first == last else f"{first} to {last}"

@@ -1,0 +1,90 @@
+"""`gstarx report`."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import gstarx as gx
+from gstarx_tools.cli.inputs import (
+    add_input_arguments,
+    holidays_of,
+    horizon,
+    read_input,
+    silent_workers,
+)
+from gstarx_tools.console import note
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_EXAMPLES = """examples:
+  gstarx report sales.xlsx --holiday eid_al_fitr --out my_report
+  gstarx report 2014.csv 2015.csv 2016.csv 2017.csv --holiday Lebaran --out passengers
+  gstarx report flows.csv --where Flow=Inflow --coordinates cities.csv --out inflow"""
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "report",
+        help="run chapters 1 to 7 on your files",
+        description="Run chapters 1 to 7 on your files, and write DIR/index.html with the "
+        "executed\nnotebooks, and their figures and tables ready for a thesis.",
+        epilog=_EXAMPLES,
+    )
+    add = parser.add_argument
+    add("--out", required=True, type=Path, metavar="DIR", help="a new folder, or an earlier report")
+    add("--horizon", type=horizon, default=12, metavar="N", help="months to forecast (12)")
+    add("--train-end", metavar="MONTH", help="the last training month, such as 2018-12")
+    add("--title", metavar="TEXT", help="by default the table's title, or the file's name")
+    add("--unit", metavar="TEXT", help="for axes and sentences, such as 'Rp billion'")
+    add("--language", choices=("en", "id"), default="en", help="of the export: id is Indonesian")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--coordinates", type=Path, metavar="FILE", help="rows of location, latitude, longitude")
+    add("--distances", type=Path, metavar="FILE", help="a square table, or rows of from, to, km")
+    add_input_arguments(parser)
+    parser.set_defaults(run=run)
+
+
+@silent_workers()
+def run(options: argparse.Namespace) -> int:
+    from gstarx_tools.cli import notes
+    from gstarx_tools.run.report_folder import replacing, require_replaceable
+    from gstarx_tools.study.planning import plan_study
+
+    holidays, reading = holidays_of(options), read_input(options)
+    tables = [options.coordinates, options.distances, *map(Path, options.holiday)]
+    require_replaceable(options.out, [*reading.files, *filter(None, tables)])
+    notes.on_reading(reading)
+    plan = plan_study(reading.panel, holidays, options.train_end)
+    settings = {
+        "title": options.title or reading.title or reading.files[0].stem,
+        "data": {"unit": options.unit or reading.unit},
+        **plan.settings,
+        "auto": {"working_days": options.country},
+        "forecast": {"horizon": options.horizon},
+    }
+    schemes = settings["space_time"].get("weights", ["uniform", "correlation"])
+    settings["space_time"] |= _geography(options, plan.panel, schemes)
+    for text in plan.notes:
+        note(text)
+    notes.on_suspect_cells(plan.panel)
+    notes.on_gaps(plan.panel.isna())
+
+    from gstarx_tools.run.own_report import write_report
+
+    with replacing(options.out, note) as folder:
+        write_report(
+            folder, plan.panel, settings, reading.notes + plan.notes, note, options.language
+        )
+    note(f"Open {options.out / 'index.html'}")
+    return 0
+
+
+def _geography(
+    options: argparse.Namespace, panel: "pd.DataFrame", schemes: list[str]
+) -> dict[str, Any]:
+    places = list(panel.columns.unique("location"))
+    for key, read in (("coordinates", gx.read_coordinates), ("distances", gx.read_distances)):
+        if path := getattr(options, key):
+            return {"weights": [schemes[0], "distance", *schemes[1:]], key: read(path, places)}
+    return {}

@@ -1,0 +1,28 @@
+"""A stored figure as PDF and PNG."""
+
+import io
+import warnings
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+import gstarx as gx
+from gstarx_tools.page.exhibits import Exhibit
+from gstarx_tools.publish.language.translator import Translator
+
+_DPI = 300
+
+
+def figure_files(exhibit: Exhibit, translator: Translator) -> dict[str, bytes]:
+    """By ending. The figure loses its title, for that is its caption."""
+    with mpl.rc_context(), warnings.catch_warnings():
+        # The chapter has reported these.
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        gx.plot.use_style()
+        figure: Figure = exhibit.load()
+        figure.suptitle("").set_visible(False)
+        translator.figure(figure)
+        pdf, png = io.BytesIO(), io.BytesIO()
+        figure.savefig(pdf, format="pdf", dpi=_DPI, metadata={"CreationDate": None})
+        figure.savefig(png, format="png", dpi=_DPI)
+    return {"pdf": pdf.getvalue(), "png": png.getvalue()}

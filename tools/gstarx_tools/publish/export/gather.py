@@ -1,0 +1,103 @@
+"""Everything that a study's chapters stored, rendered into one folder."""
+
+import tempfile
+import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal
+
+from joblib import Parallel, cpu_count, delayed
+
+import gstarx as gx
+from gstarx_tools.messages import listing, warn
+from gstarx_tools.page.exhibits import Exhibit, stored_exhibits
+from gstarx_tools.publish.export import latex, sheets, word
+from gstarx_tools.publish.export.table import Cell, prepared
+from gstarx_tools.publish.export.table_layout import lay_out
+from gstarx_tools.publish.language.translator import Translator
+from gstarx_tools.study.storage import processed_folder
+
+Language = Literal["en", "id"]
+_CAPTIONS = "captions.csv"
+
+
+def export_study(project: Path, study: str, out: Path, language: Language) -> None:
+    """Replace `out` once the new export is whole. It holds the chapters that have been run."""
+    translator = Translator(language)
+    if out.exists() and not (out / _CAPTIONS).is_file() and (out.is_file() or any(out.iterdir())):
+        raise gx.InputError(f"{out} exists and is not an earlier export. Move it away.")
+    exhibits = stored_exhibits(processed_folder(project, study))
+    out.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=out.parent, prefix=".export-") as scratch:
+        draft = Path(scratch, "new")
+        draft.mkdir()
+        tables = [exhibit for exhibit in exhibits if exhibit.kind == "table"]
+        figures = [exhibit for exhibit in exhibits if exhibit.kind == "figure"]
+        # The largest first, so that no core waits at the end.
+        figures.sort(key=lambda exhibit: -exhibit.path.stat().st_size)
+        tasks = [delayed(_write_tables)(tables, draft, language)]
+        tasks += [delayed(_write_figure)(exhibit, draft, language) for exhibit in figures]
+        # Not on a cluster: the tasks read and write this machine's files.
+        missing = Parallel(min(len(tasks), cpu_count()), batch_size=1)(tasks)
+        missing.append(_write_rest(exhibits, draft, translator))
+        if out.exists():
+            out.rename(Path(scratch, "old"))
+        draft.rename(out)
+    if untranslated := sorted(set().union(*missing)):
+        quoted = (f'"{textwrap.shorten(text, 60, placeholder=" …")}"' for text in untranslated)
+        warn(f"In the export, these texts stay in English: {listing(quoted)}.")
+
+
+def _write(exhibit: Exhibit, folder: Path, **by_ending: bytes) -> None:
+    (folder / f"{exhibit.kind}s").mkdir(exist_ok=True)
+    for ending, content in by_ending.items():
+        (folder / f"{exhibit.kind}s" / f"{exhibit.name}.{ending}").write_bytes(content)
+
+
+def _write_figure(exhibit: Exhibit, folder: Path, language: Language) -> set[str]:
+    """Like the other tasks, it returns the texts that had no translation."""
+    from gstarx_tools.publish.export.figure_files import figure_files
+
+    translator = Translator(language, exhibit.names)
+    _write(exhibit, folder, **figure_files(exhibit, translator))
+    return translator.missing
+
+
+def _write_tables(exhibits: Iterable[Exhibit], folder: Path, language: Language) -> set[str]:
+    tables, missing, plain = [], set(), Translator(language)
+    for exhibit in exhibits:
+        translator = Translator(language, exhibit.names)
+        tables.append(table := prepared(exhibit, translator))
+        parts = lay_out(table)
+        _write(
+            exhibit,
+            folder,
+            csv=sheets.csv_of(sheets.rows_of(table), translator),
+            tex=latex.table(table.name, parts).encode(),
+            docx=word.document(parts, plain.text("Table")),
+        )
+        missing |= translator.missing
+    if tables:
+        (folder / "tables.xlsx").write_bytes(sheets.workbook(tables, plain))
+    return missing | plain.missing
+
+
+def _write_rest(exhibits: Iterable[Exhibit], folder: Path, plain: Translator) -> set[str]:
+    """The equations, the list of captions, and the document that holds everything."""
+    entries, missing = [], set()
+    for exhibit in exhibits:
+        translator = Translator(plain.language, exhibit.names)
+        caption = translator.text(exhibit.caption)
+        entries.append(latex.Entry(exhibit.kind, exhibit.name, caption))
+        if exhibit.kind == "equation":
+            by_series = [
+                (label and translator.text(label), translator.equation(equation))
+                for label, equation in exhibit.load().items()
+            ]
+            _write(exhibit, folder, tex=latex.equations(exhibit.name, caption, by_series).encode())
+        missing |= translator.missing
+    rows = [list(map(Cell, row)) for row in (latex.Entry._fields, *entries)]
+    (folder / _CAPTIONS).write_bytes(sheets.csv_of(rows, plain))
+    document = latex.document(entries, plain.text("Figure"), plain.text("Table"))
+    (folder / "main.tex").write_bytes(document.encode())
+    return missing | plain.missing

@@ -1,0 +1,84 @@
+"""The page of a chapter, and the page that introduces a study."""
+
+from collections.abc import Iterator, Sequence
+
+from gstarx_tools.publish.site import cell_outputs
+from gstarx_tools.publish.site.draft import address, fenced, heading, navigation, part, raw
+from gstarx_tools.publish.site.executed import Folder, Notebook
+
+# What papermill passes in says nothing to a reader, and may hold a path of the machine.
+_HIDDEN_TAGS = {"parameters", "injected-parameters"}
+
+
+def add_chapter(folder: Folder, notebook: Notebook, *closing: str) -> None:
+    page = notebook.page
+    blocks = list(_cells(folder, notebook))
+    opening = blocks.pop(0) if blocks and blocks[0].startswith("# ") else heading(notebook.title)
+    title, _, introduction = opening.partition("\n")
+    tools = part("chapter_tools", notebook=folder.offer(notebook.path.name, page))
+    folder.draft.add_page(page, title, tools, introduction, *blocks, *closing)
+
+
+def _cells(folder: Folder, notebook: Notebook) -> Iterator[str]:
+    for cell in notebook.cells:
+        if _HIDDEN_TAGS & set(cell.metadata.get("tags", ())) or not cell.source.strip():
+            continue
+        if cell.cell_type == "markdown":
+            yield cell.source
+        elif cell.cell_type == "code":
+            yield raw('<details class="gx-code"><summary>Code</summary>')
+            yield fenced("python", cell.source)
+            yield raw("</details>")
+            yield from (
+                cell_outputs.render(output, folder, notebook.page) for output in cell.outputs
+            )
+
+
+def add_study(folder: Folder, title: str, *, about: str = "", notes: Sequence[str] = ()) -> str:
+    """Add a study's page and its chapters, and give the name of that page."""
+    page = folder.place_of("index")
+    for notebook in folder.notebooks:
+        add_chapter(folder, notebook)
+    findings = headlines(folder, page)
+    folder.draft.add_page(
+        page,
+        heading(title),
+        part("lead", text=about) if about else "",
+        *(["## Findings", *findings] if findings else []),
+        *(["## Notes", part("notes", notes=notes)] if notes else []),
+        "## Chapters",
+        chapter_cards(folder.notebooks, page),
+        downloads(folder, page),
+        navigation(notebook.page for notebook in folder.notebooks),
+    )
+    return page
+
+
+def headlines(folder: Folder, page: str, kind: str | None = None) -> list[str]:
+    """The outputs that the chapters marked for the front page, paragraphs first."""
+    marked = [
+        output
+        for notebook in folder.notebooks
+        for cell in notebook.cells
+        for output in cell.get("outputs", ())
+        if cell_outputs.about(output).get("headline")
+        and kind in (None, cell_outputs.about(output)["kind"])
+    ]
+    marked.sort(key=lambda output: cell_outputs.about(output)["kind"] != "text")
+    return [cell_outputs.render(output, folder, page) for output in marked]
+
+
+def chapter_cards(notebooks: Sequence[Notebook], page: str) -> str:
+    cards = [(n.title, n.first_sentence, address(f"{n.page}.html", page)) for n in notebooks]
+    return part("cards", cards=cards)
+
+
+def downloads(folder: Folder, page: str) -> str:
+    groups = {
+        "For your own document": folder.collections(page),
+        "Tables": folder.listed("*.csv", page) + folder.listed("tables/*.csv", page),
+        "Executed notebooks": folder.listed("*.ipynb", page),
+    }
+    return "## Downloads\n\n" + part(
+        "file_lists", groups=groups, further=folder.not_displayed(page)
+    )

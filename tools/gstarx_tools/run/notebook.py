@@ -1,0 +1,150 @@
+"""Executing a chapter with papermill, so that a failure never costs the committed report."""
+
+import os
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+
+import gstarx as gx
+from gstarx_tools.run import kernel
+
+_PACKAGE = Path(__file__).parents[1]
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
+
+
+class ChapterError(gx.GstarxError):
+    """`foreseen` if its cause lies in the data or the settings, and not in the code."""
+
+    cell = cause = ""
+    foreseen = False
+
+
+def run_chapter(project: Path, source: str, study: str) -> str:
+    """Run notebooks/<source>.ipynb in a scratch folder; only then replace reports/<study>/.
+
+    Returns the reason if the chapter found that it does not apply.
+    """
+    chapter = Path(source).name
+    processed = project / "data" / "processed" / study / chapter
+    partial = processed.with_name(f"{chapter}.failed.ipynb")
+    partial.unlink(missing_ok=True)
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        for folder in ("report", "processed"):
+            (scratch / folder).mkdir()
+        notebook, reason = _execute(_find(project, source), project, study, scratch, partial)
+        text = nbformat.writes(_without_traces(notebook)) + "\n"
+        (scratch / "report" / f"{chapter}.ipynb").write_bytes(text.encode())
+        written = sorted(
+            p.relative_to(scratch / "report") for p in (scratch / "report").rglob("*.*")
+        )
+        # Git ignores this list, and its absence makes DVC run the stage in a fresh clone.
+        listing = "".join(f"{path.as_posix()}\n" for path in written)
+        (scratch / "processed" / "written.txt").write_bytes(listing.encode())
+        report = project / "reports" / study
+        shutil.rmtree(report / "figures" / chapter, ignore_errors=True)
+        shutil.copytree(scratch / "report", report, dirs_exist_ok=True)
+        shutil.rmtree(processed, ignore_errors=True)
+        shutil.copytree(scratch / "processed", processed)
+    return reason
+
+
+def _find(project: Path, source: str) -> Path:
+    """The project's own; else that in the wheel, or in the checkout of an editable install."""
+    for root in (project, _PACKAGE, _PACKAGE.parents[1]):
+        if (path := root / "notebooks" / f"{source}.ipynb").is_file():
+            return path
+    raise gx.GstarxError(f"There is no notebooks/{source}.ipynb. Check its name.")
+
+
+def _execute(
+    source: Path, project: Path, study: str, scratch: Path, partial: Path
+) -> tuple[Any, str]:
+    notebook, output = nbformat.read(source, as_version=4), scratch / "executed.ipynb"
+    takes_study = any("parameters" in cell.metadata.get("tags", ()) for cell in notebook.cells)
+    # As in Jupyter, a notebook imports the modules that lie beside it.
+    path = os.pathsep.join(filter(None, [str(source.parent), os.environ.get("PYTHONPATH")]))
+    environment = {"GSTARX_STAGE_DIR": str(scratch), "PYTHONPATH": path}
+    try:
+        with kernel.own_kernel(environment) as manager:
+            executed = papermill.execute_notebook(
+                str(source),
+                str(output),
+                {"study_name": study} if takes_study else {},
+                kernel_name=kernel.NAME,
+                cwd=str(project),
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                autosave_cell_every=0,
+                km=manager,
+            )
+    except papermill.PapermillExecutionError as error:
+        if error.ename == "NotApplicable":
+            return _up_to_the_error(nbformat.read(output, as_version=4)), error.evalue
+        partial.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(output, partial)
+        raise _explained(error, partial.relative_to(project)) from None
+    # papermill answers Ctrl-C by returning what it has.
+    if any(cell.metadata.papermill.status != "completed" for cell in executed.cells):
+        raise KeyboardInterrupt
+    return executed, ""
+
+
+def _explained(error: papermill.PapermillExecutionError, partial: Path) -> ChapterError:
+    foreseen = error.ename in ("InputError", "ConvergenceError", "SingularCovariance")
+    cell = f"cell [{error.exec_count}], `{error.source.strip().splitlines()[0]}`"
+    detail = error.evalue if foreseen else _COLOUR.sub("", "\n".join(error.traceback))
+    explained = ChapterError(
+        f"{detail}\nThat was in {cell}. The output up to there is in {partial.as_posix()}, and "
+        "the report is left as it was."
+    )
+    explained.cell, explained.foreseen = cell, foreseen
+    explained.cause = error.evalue if foreseen else f"{error.ename}: {error.evalue}"
+    return explained
+
+
+def _up_to_the_error(notebook: Any) -> Any:
+    cells = []
+    for cell in notebook.cells:
+        if "papermill-error-cell-tag" not in cell.metadata.get("tags", ()):
+            cells.append(cell)
+        if any(output.output_type == "error" for output in cell.get("outputs", ())):
+            cell.outputs = [output for output in cell.outputs if output.output_type != "error"]
+            break
+    notebook.cells = cells
+    return notebook
+
+
+def _without_traces(notebook: Any) -> Any:
+    """Remove times, paths and versions. Other libraries' warnings go to the console instead."""
+    notebook.metadata = nbformat.from_dict(
+        {"kernelspec": notebook.metadata["kernelspec"], "language_info": {"name": "python"}}
+    )
+    for number, cell in enumerate(notebook.cells):
+        tags = cell.metadata.get("tags")
+        cell.id, cell.metadata = (
+            f"cell-{number}",
+            nbformat.from_dict({"tags": tags} if tags else {}),
+        )
+        if cell.get("outputs"):
+            cell.outputs = _steady(cell.outputs)
+    return notebook
+
+
+def _steady(outputs: list[Any]) -> list[Any]:
+    """Where the kernel cuts printed text into pieces is a matter of timing, so they are joined."""
+    kept: list[Any] = []
+    for output in outputs:
+        if output.get("name") == "stderr":
+            print(output.text, file=sys.stderr, end="")
+        elif kept and output.get("name") == kept[-1].get("name") == "stdout":
+            kept[-1].text += output.text
+        else:
+            kept.append(output)
+    return kept

@@ -1,0 +1,89 @@
+"""Chapters 1 to 7 on a user's data, run in a small project of their own."""
+
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from joblib import Parallel, delayed
+from ruamel.yaml import YAML
+
+import gstarx as gx
+from gstarx_tools.publish.export.gather import Language, export_study
+from gstarx_tools.publish.site.sites import build_report_site
+from gstarx_tools.run import stages
+from gstarx_tools.run.notebook import ChapterError, run_chapter
+from gstarx_tools.spreadsheet import as_csv
+
+_STUDY, _DATA = "own", "data/raw/panel.csv"
+_COMPARISON = "06_comparison"
+# The slowest first, so that no core waits at the end.
+_INDEPENDENT = ("05_hybrids", "07_forecast", "04_gstarx", "03_arimax", "02_tsr", "01_description")
+
+
+def write_report(
+    folder: Path,
+    panel: pd.DataFrame,
+    settings: dict[str, Any],
+    notes: list[str],
+    tell: Callable[[str], object],
+    language: Language,
+) -> None:
+    """Fill an empty folder. It keeps the data and params.yaml, so its notebooks can be rerun."""
+    with tempfile.TemporaryDirectory() as name:
+        project = Path(name)
+        _write_project(project, panel, settings, language)
+        stages.prepare(project, _STUDY)
+        left_out = sorted(_run_chapters(project, tell))
+        if not (project / "reports" / _STUDY).exists():
+            raise gx.GstarxError(f"No chapter applies to these data. {left_out[0]}")
+        shutil.copytree(project / "reports" / _STUDY, folder, dirs_exist_ok=True)
+        tell("Exporting the figures and tables …")
+        export_study(project, _STUDY, folder / "export", language)
+    _write_project(folder, panel, settings, language)
+    tell("Writing the pages …")
+    build_report_site(folder, title=settings["title"], notes=[*notes, *left_out])
+
+
+def _write_project(
+    project: Path, panel: pd.DataFrame, settings: dict[str, Any], language: Language
+) -> None:
+    (project / _DATA).parent.mkdir(parents=True)
+    (project / _DATA).write_bytes(as_csv(gx.to_long(panel), all_digits=True))
+    study = settings | {"data": settings["data"] | {"file": _DATA, "decimal": "point"}}
+    yaml = YAML(typ="safe", pure=True)
+    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    yaml.dump({"language": language, "studies": {_STUDY: study}}, project / "params.yaml")
+
+
+def _run_chapters(project: Path, tell: Callable[[str], object]) -> Iterator[str]:
+    """Yield a sentence for each chapter that does not apply."""
+    total = len(_INDEPENDENT) + 2
+    tell(f"Running the back-tests and {total - 1} chapters. That takes a few minutes.")
+    stages.backtest(project, _STUDY)
+    tell(f"[1/{total}] Back-tests done.")
+
+    def outcomes() -> Iterator[tuple[str, str]]:
+        parallel = Parallel(-1, return_as="generator_unordered", batch_size=1)
+        yield from parallel(delayed(_attempt)(project, chapter) for chapter in _INDEPENDENT)
+        yield _attempt(project, _COMPARISON)
+
+    for step, (chapter, reason) in enumerate(outcomes(), start=2):
+        text = f"Chapter {int(chapter[:2])} " + (f"is left out. {reason}" if reason else "done.")
+        tell(f"[{step}/{total}] {text}")
+        if reason:
+            yield text
+
+
+def _attempt(project: Path, chapter: str) -> tuple[str, str]:
+    try:
+        return chapter, run_chapter(project, chapter, _STUDY)
+    except ChapterError as error:
+        if not error.foreseen:
+            raise gx.GstarxError(
+                f"Chapter {int(chapter[:2])} failed unexpectedly in {error.cell} ({error.cause}). "
+                "Please report this. `gstarx forecast` may still work on these data."
+            ) from error
+        return chapter, error.cause

@@ -1,0 +1,30 @@
+"""The stages of a study that are no notebooks."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from gstarx_tools.study.backtest_runs import run_backtests
+from gstarx_tools.study.storage import load_study, write_backtests, write_prepared
+
+
+def prepare(project: Path, name: str, tell: Callable[[str], object] = lambda _: None) -> None:
+    """Check a study's data and settings before any chapter runs, and store its panel."""
+    study = load_study(project, name, tell=tell)
+    months = study.panel.index
+    study.regression.design(
+        pd.period_range(months[0], months[-1] + study.settings.forecast.horizon)
+    )
+    _ = study.forecast_models, study.origins
+    for weights in study.weights:
+        for variable in study.variables:
+            if study.train[variable].shape[1] > 1 and "correlation" not in weights.name:
+                weights.matrix(study.train[variable], order=study.settings.space_time.spatial_order)
+    write_prepared(project, study)
+
+
+def backtest(project: Path, name: str) -> None:
+    """Run a study's back-tests apart from chapter 6, so that editing it does not repeat them."""
+    study = load_study(project, name, prepared=True)
+    write_backtests(project, study, run_backtests(study))

@@ -1,0 +1,48 @@
+"""A study's back-tests, and the test months of the models that have no chapter of their own."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+import gstarx as gx
+from gstarx_tools.messages import collecting_warnings
+from gstarx_tools.study.study import Study
+
+
+@dataclass(frozen=True)
+class Backtests:
+    """`results` is None if the study has no origin.
+
+    The `notes` are the warnings of the fits. `left_out` has those that say a model is missing.
+    """
+
+    results: gx.Backtest | None
+    test_predictions: pd.DataFrame
+    notes: list[str]
+    left_out: list[str]
+
+
+def run_backtests(study: Study) -> Backtests:
+    results, tables = None, []
+    with collecting_warnings() as warned:
+        if study.origins:
+            results = gx.backtest(
+                study.backtest_models,
+                study.train,
+                origins=study.origins,
+                horizon=study.settings.backtest.horizon,
+                skip_failures=True,
+            )
+    notes = [str(warning) for warning in warned]
+    left_out = [str(warning) for warning in warned if isinstance(warning, gx.LeftOutWarning)]
+    for name, model in study.added_models.items():
+        try:
+            with collecting_warnings() as warned:
+                tables.append(gx.predict_test({name: model.fit(study.train)}, study.test))
+            notes += [f"{name} for the test months: {warning}" for warning in warned]
+        except gx.GstarxError as error:
+            origin = study.settings.train_end
+            left_out.append(f"Left out for failing at origin {origin}: {name}. {error}")
+            notes.append(left_out[-1])
+    predictions = pd.concat(tables, ignore_index=True)
+    return Backtests(results, predictions, list(dict.fromkeys(notes)), left_out)

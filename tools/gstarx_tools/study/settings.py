@@ -1,0 +1,212 @@
+"""The keys of params.yaml, with their types and defaults. docs/studies.md explains them."""
+
+from typing import Annotated, Any, Literal
+
+import pydantic
+from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt, PositiveInt
+
+import gstarx as gx
+from gstarx_tools.messages import require_choice, suggestion
+
+Month = Annotated[str, BeforeValidator(lambda value: str(gx.as_month(value)))]
+Lags = NonNegativeInt | list[PositiveInt]
+Scheme = Literal["uniform", "distance", "correlation", "signed_correlation", "neighbours", "matrix"]
+
+
+def _compared_model(name: str) -> str:
+    require_choice("model", name, [name for name, info in gx.MODELS.items() if info.compared])
+    return name
+
+
+ModelName = Annotated[str, AfterValidator(_compared_model)]
+Words = Annotated[list[str], BeforeValidator(lambda one: one if isinstance(one, list) else [one])]
+Sizes = Annotated[list[PositiveInt], Field(min_length=1)]
+
+
+class Section(pydantic.BaseModel):
+    # A location may well be called 3578, which YAML reads as a number.
+    model_config = pydantic.ConfigDict(frozen=True, coerce_numbers_to_str=True)
+
+    @pydantic.model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f'Unknown key "{key}". {suggestion(key, cls.model_fields)}')
+        return {} if given is None else given
+
+
+class Data(Section):
+    file: str | Annotated[list[str], Field(min_length=1)] | None = None
+    bank: Literal["inflow", "outflow"] | None = None
+    sheet: str | None = None
+    month_column: str | None = None
+    year_column: str | None = None
+    variable_column: str | None = None
+    location_column: str | None = None
+    value_columns: list[str] = []
+    where: dict[str, Words] = {}
+    variable: str = "value"
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    encoding: str | None = None
+    variables: list[str] | None = None
+    locations: list[str] | None = None
+    start: Month | None = None
+    end: Month | None = None
+    unit: str = ""
+    source: str = ""
+
+    @pydantic.model_validator(mode="after")
+    def _one_source(self) -> "Data":
+        if (self.file is None) == (self.bank is None):
+            raise ValueError('Give either "file" or "bank".')
+        return self
+
+
+class HolidayEntry(Section):
+    name: str
+    dates: list[str | tuple[str, str]] | None = None
+    covers: tuple[Month, Month] | None = None
+    shifts: list[int] = [0]
+    weeks: list[int] = [1, 2, 3, 4]
+
+
+class Regression(Section):
+    trend: bool = True
+    months: bool = True
+    regimes: list[tuple[Month, Month | None]] = []
+    regime_slopes: bool = True
+    holidays: list[HolidayEntry] = []
+    box_cox: float | dict[str, float] | None = None
+    power: float | dict[str, float] | None = None
+    difference: NonNegativeInt | dict[str, NonNegativeInt] = 0
+    seasonal_difference: NonNegativeInt | dict[str, NonNegativeInt] = 0
+    difference_regressors: bool = True
+
+    @pydantic.model_validator(mode="after")
+    def _one_transform(self) -> "Regression":
+        if self.box_cox is not None and self.power is not None:
+            raise ValueError('Give either "box_cox" or "power", not both.')
+        return self
+
+
+class Order(Section):
+    ar: Lags = 0
+    d: NonNegativeInt = 0
+    ma: Lags = 0
+    seasonal_ar: Lags = 0
+    seasonal_d: NonNegativeInt = 0
+    seasonal_ma: Lags = 0
+
+
+class Arimax(Section):
+    method: Literal["two_stage", "joint"] = "two_stage"
+    order: Order | None = None
+    orders: dict[str, dict[str, Order]] = {}
+
+
+class SpaceTime(Section):
+    weights: Annotated[list[Scheme], Field(min_length=1)] = ["uniform", "correlation"]
+    distances: dict[str, dict[str, float]] | None = None
+    coordinates: dict[str, tuple[float, float]] | None = None
+    distance_bands: list[float] | None = None
+    neighbours: dict[str, list[str]] | None = None
+    matrix: dict[str, dict[str, float]] | None = None
+    gstarx_lags: Lags | Literal["auto"] = "auto"
+    mgstarx_lags: Lags | Literal["auto"] = 1
+    spatial_order: PositiveInt = 1
+    method: Literal["ols", "sur", "ml"] = "sur"
+    covariance: Literal["sample", "shrunk"] = "sample"
+    criterion: Literal["aic", "bic"] = "aic"
+    prune_at: Annotated[float, Field(gt=0, lt=1)] | None = None
+
+    @pydantic.model_validator(mode="after")
+    def _schemes_have_their_tables(self) -> "SpaceTime":
+        if self.distances and self.coordinates:
+            raise ValueError('Give either "distances" or "coordinates", not both.')
+        if len(set(self.weights)) < len(self.weights):
+            raise ValueError('"weights" names a scheme twice. Keep one.')
+        for scheme, keys, table in (
+            ("distance", '"distances" or "coordinates"', self.distances or self.coordinates),
+            ("neighbours", '"neighbours"', self.neighbours),
+            ("matrix", '"matrix"', self.matrix),
+        ):
+            if scheme in self.weights and not table:
+                raise ValueError(f"The {scheme} weights need {keys}. Add that key.")
+            if table and scheme not in self.weights:
+                raise ValueError(f'{keys} is given but not used. Add {scheme} to "weights".')
+        return self
+
+
+class Hybrids(Section):
+    hidden: Sizes = [1, 2, 3, 4, 5, 10, 15]
+    dnn_hidden: Sizes = [1, 2, 3, 4, 5]
+    seed: NonNegativeInt = 0
+    compared_seeds: Annotated[int, Field(ge=2)] = 10
+    restarts: PositiveInt = 5
+    validation: PositiveInt | None = None
+    weight_decay: Annotated[float, Field(ge=0)] | None = None
+    max_iterations: PositiveInt = 200
+    patience: PositiveInt = 20
+    scalings: Annotated[list[Literal["standard", "range"]], Field(min_length=1)] = [
+        "standard",
+        "range",
+    ]
+
+
+class Auto(Section):
+    working_days: str | None = None
+
+
+class Backtest(Section):
+    origins: list[Month] | None = None
+    horizon: PositiveInt = 12
+
+
+class Suspect(Section):
+    months: Annotated[list[Month], Field(min_length=1)]
+    variables: list[str] | None = None
+    locations: list[str] | None = None
+    reason: str = ""
+
+
+class Forecast(Section):
+    horizon: PositiveInt = 12
+    models: Annotated[list[ModelName], Field(min_length=1)] = ["TSR", "ARIMAX", "GSTARX", "MGSTARX"]
+
+
+class StudySettings(Section):
+    title: str = ""
+    about: str = ""
+    data: Data
+    train_end: Month
+    regression: Regression = Regression()
+    arimax: Arimax = Arimax()
+    space_time: SpaceTime = SpaceTime()
+    hybrids: Hybrids = Hybrids()
+    auto: Auto = Auto()
+    backtest: Backtest = Backtest()
+    suspect: list[Suspect] = []
+    forecast: Forecast = Forecast()
+
+
+class Simulation(Section):
+    seed: NonNegativeInt = 0
+    months: Annotated[int, Field(ge=48)] = 216
+    test_months: PositiveInt = 240
+    replications: Annotated[int, Field(ge=2)] = 10
+    hidden: Sizes = list(range(1, 11))
+    estimator_replications: Annotated[int, Field(ge=2)] = 500
+    estimator_months: Annotated[list[Annotated[int, Field(ge=20)]], Field(min_length=1)] = [
+        30,
+        60,
+        120,
+        240,
+    ]
+
+
+class Params(Section):
+    language: Literal["en", "id"] = "en"
+    simulation: Simulation = Simulation()
+    studies: Annotated[dict[str, StudySettings], Field(min_length=1)]

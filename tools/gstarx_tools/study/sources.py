@@ -1,0 +1,74 @@
+"""A study's data: its panel, and the cells that it distrusts."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import gstarx as gx
+from gstarx_tools.messages import require_choice, span_name
+from gstarx_tools.study.settings import Data, Suspect
+
+
+def load_panel(data: Data, project: Path) -> tuple[pd.DataFrame, list[str]]:
+    """The panel, with NaN in its empty cells, and the reader's notes."""
+    frame, notes = (
+        (gx.read_bank_file(data.bank), []) if data.bank else _read_own_files(data, project)
+    )
+    for level, wanted in (("location", data.locations), ("variable", data.variables)):
+        if wanted is not None:
+            labels = _labels(frame, level, wanted)
+            frame = frame.iloc[:, [i for name in wanted for i in np.flatnonzero(labels == name)]]
+    first, last = (month and _within(frame, month) for month in (data.start, data.end))
+    return gx.as_panel(frame.loc[first:last], gaps=True), notes
+
+
+def _read_own_files(data: Data, project: Path) -> tuple[pd.DataFrame, list[str]]:
+    paths = []
+    for name in [data.file] if isinstance(data.file, str) else data.file or []:
+        path = project / name
+        if not path.resolve().is_relative_to((project / "data" / "raw").resolve()):
+            raise gx.InputError(
+                f"{name} is outside data/raw, where changes to it would go unnoticed. Move it "
+                f"there and write data/raw/{path.name}."
+            )
+        paths.append(path)
+    not_for_the_reader = {
+        "file",
+        "bank",
+        "variables",
+        "locations",
+        "start",
+        "end",
+        "unit",
+        "source",
+    }
+    reading = gx.read_files(paths, **data.model_dump(exclude=not_for_the_reader))
+    return reading.panel, reading.notes
+
+
+def suspect_cells(panel: pd.DataFrame, entries: Sequence[Suspect]) -> pd.DataFrame:
+    """A frame like the panel, True in each cell that an entry lists."""
+    mask = np.zeros(panel.shape, dtype=bool)
+    for entry in entries:
+        columns = np.ones(panel.shape[1], dtype=bool)
+        for level, wanted in (("variable", entry.variables), ("location", entry.locations)):
+            if wanted is not None:
+                columns &= _labels(panel, level, wanted).isin(wanted)
+        rows = panel.index.isin([_within(panel, month) for month in entry.months])
+        mask |= np.outer(rows, columns)
+    return pd.DataFrame(mask, index=panel.index, columns=panel.columns)
+
+
+def _labels(frame: pd.DataFrame, level: str, wanted: Sequence[str]) -> pd.Index:
+    labels = frame.columns.get_level_values(level)
+    for name in wanted:
+        require_choice(level, name, labels.unique())
+    return labels
+
+
+def _within(frame: pd.DataFrame, month: str) -> pd.Period:
+    if not frame.index[0] <= gx.as_month(month) <= frame.index[-1]:
+        raise gx.InputError(f"{month} is outside the data ({span_name(frame.index)}). Correct it.")
+    return gx.as_month(month)

@@ -1,0 +1,94 @@
+"""What the stages hand on in data/processed/<study>/."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+import gstarx as gx
+from gstarx_tools.messages import require_choice
+from gstarx_tools.study.backtest_runs import Backtests
+from gstarx_tools.study.params import read_params
+from gstarx_tools.study.sources import load_panel
+from gstarx_tools.study.study import Study
+
+_LABELS = ("model", "protocol", "origin", "month", "variable", "location")
+
+
+def processed_folder(project: Path, name: str) -> Path:
+    return project / "data" / "processed" / name
+
+
+def load_study(
+    project: Path,
+    name: str,
+    *,
+    prepared: bool = False,
+    progress: bool = False,
+    tell: Callable[[str], object] = lambda _: None,
+) -> Study:
+    """From the raw data, whose reader `tell`s what it understood, or from `write_prepared`."""
+    studies = read_params(project).studies
+    require_choice("study", name, studies)
+    if prepared:
+        stored = read_predictions(processed_folder(project, name) / "prepared" / "panel.csv")
+        panel = gx.as_panel(gx.from_long(stored), gaps=True)
+    else:
+        panel, notes = load_panel(studies[name].data, project)
+        for note in notes:
+            tell(note)
+    return Study(name, studies[name], panel, progress=progress)
+
+
+def write_prepared(project: Path, study: Study) -> None:
+    """Store the panel, and each section of the settings with its defaults filled in.
+
+    A chapter depends on the sections that it uses, so changing another one does not rerun it.
+    """
+    folder = processed_folder(project, study.name) / "prepared"
+    folder.mkdir(parents=True, exist_ok=True)
+    write_predictions(gx.to_long(study.panel.mask(study.estimated)), folder / "panel.csv")
+    sections = study.settings.model_dump(mode="json")
+    # The other keys of `data` act through the panel.
+    data = sections.pop("data")
+    sections["common"] = {key: sections.pop(key) for key in ("train_end", "regression")}
+    sections["labels"] = {"title": sections.pop("title"), "unit": data["unit"]}
+    sections["about"] = {"about": sections["about"], "source": data["source"]}
+    for name, section in sections.items():
+        (folder / f"{name}.json").write_bytes(json.dumps(section, indent=1).encode())
+
+
+def write_backtests(project: Path, study: Study, backtests: Backtests) -> None:
+    """Without origins there is no predictions.csv."""
+    folder = processed_folder(project, study.name) / "backtest"
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "predictions.csv").unlink(missing_ok=True)
+    if backtests.results:
+        write_predictions(backtests.results.predictions, folder / "predictions.csv")
+    write_predictions(backtests.test_predictions, folder / "test_predictions.csv")
+    notes = {"notes": backtests.notes, "left_out": backtests.left_out}
+    (folder / "notes.json").write_bytes(json.dumps(notes, indent=1).encode())
+
+
+def read_backtests(project: Path, study: Study) -> Backtests:
+    folder = processed_folder(project, study.name) / "backtest"
+    return Backtests(
+        gx.Backtest(read_predictions(folder / "predictions.csv"), study.train)
+        if study.origins
+        else None,
+        read_predictions(folder / "test_predictions.csv"),
+        **json.loads((folder / "notes.json").read_bytes()),
+    )
+
+
+def write_predictions(predictions: pd.DataFrame, path: Path) -> None:
+    predictions.to_csv(path, index=False, lineterminator="\n")
+
+
+def read_predictions(path: Path) -> pd.DataFrame:
+    # Names stay text, even "NA" and "007".
+    table = pd.read_csv(path, dtype=str, keep_default_na=False)
+    for name in table.columns.difference(_LABELS):
+        table[name] = table[name].replace("", "nan").astype(int if name == "horizon" else float)
+    return table

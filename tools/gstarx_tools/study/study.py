@@ -1,0 +1,227 @@
+"""A study: a panel, its split, and the models that params.yaml specifies for it."""
+
+import itertools
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import gstarx as gx
+from gstarx_tools.messages import require_choice, series_name, warn
+from gstarx_tools.study.settings import HolidayEntry, StudySettings
+from gstarx_tools.study.sources import suspect_cells
+
+NO_NEIGHBOURS, NO_POOLING = "GSTARX without neighbours", "Auto without pooling"
+CONTROLS = (NO_NEIGHBOURS, NO_POOLING)
+_LINEAR_CHAPTERS = ("TSR", "ARIMAX", "GSTARX", "MGSTARX")
+
+
+class Study:
+    def __init__(
+        self, name: str, settings: StudySettings, panel: pd.DataFrame, *, progress: bool = False
+    ) -> None:
+        self._progress = progress
+        self.name, self.settings = name, settings
+        self.title, self.unit = settings.title or name, settings.data.unit
+        self.estimated = panel.isna()
+        self.panel = self._completed(panel) if self.estimated.any(axis=None) else panel
+        self.train, self.test = gx.split(self.panel, settings.train_end)
+        self.listed = suspect_cells(panel, settings.suspect)
+        self.suspect = self.listed | self.estimated
+        # The series that the chapters work through in full.
+        self.example = panel.columns[0]
+        self.variables = list(panel.columns.unique("variable"))
+        self.has_neighbours = len(self.variables) < panel.shape[1]
+
+    def _completed(self, panel: pd.DataFrame) -> pd.DataFrame:
+        """With estimates in the empty cells. Those of training owe nothing to the test months."""
+        late = panel.columns[panel.iloc[0].isna()]
+        if len(late):
+            key = late[0]
+            raise gx.InputError(
+                f"Series {series_name(key)} has no value in {panel.index[0]}, and a study needs "
+                "all series from its first month. Set data.start to "
+                f"{panel[key].first_valid_index() or 'a later month'}, or leave the series out "
+                "with data.variables or data.locations."
+            )
+        train, _ = gx.split(panel.fillna(0), self.settings.train_end)
+        known = gx.fill_gaps(panel.loc[train.index], self.regression)
+        return gx.fill_gaps(panel.fillna(known), self.regression)
+
+    @cached_property
+    def holidays(self) -> list["gx.HolidayWeeks"]:
+        return [
+            gx.HolidayWeeks(_holiday(entry), shifts=entry.shifts, weeks=entry.weeks)
+            for entry in self.settings.regression.holidays
+        ]
+
+    @cached_property
+    def regression(self) -> "gx.TSR":
+        options = self.settings.regression
+        regressors: list[gx.Regressor] = [] if options.months else [gx.Intercept()]
+        if options.trend:
+            regressors.append(gx.Trend())
+        if options.regimes:
+            regressors.append(gx.Regimes(options.regimes, slopes=options.regime_slopes))
+        if options.months:
+            regressors.append(gx.Months())
+        return gx.TSR(
+            *regressors,
+            *self.holidays,
+            transform=_powers(gx.BoxCox, options.box_cox) or _powers(gx.Power, options.power),
+            difference=options.difference,
+            seasonal_difference=options.seasonal_difference,
+            difference_regressors=options.difference_regressors,
+        )
+
+    @cached_property
+    def weights(self) -> list["gx.Weights"]:
+        options = self.settings.space_time
+        bands = options.distance_bands or [np.inf]
+        builders: dict[str, Callable[[], gx.Weights]] = {
+            "uniform": gx.Uniform,
+            "correlation": gx.CrossCorrelation,
+            "signed_correlation": lambda: gx.CrossCorrelation(signed=True),
+            "neighbours": lambda: gx.Neighbours(options.neighbours or {}),
+            "matrix": lambda: gx.WeightMatrix(options.matrix or {}),
+            "distance": lambda: (
+                gx.InverseDistance(options.distances, bands=bands)
+                if options.distances
+                else gx.InverseDistance.from_coordinates(options.coordinates or {}, bands=bands)
+            ),
+        }
+        return [builders[scheme]() for scheme in options.weights]
+
+    @cached_property
+    def models(self) -> dict[str, "gx.Model"]:
+        """By name, every compared model of the registry that applies to these series."""
+        options = self.settings.space_time
+        return self._build(self._orders(), options.gstarx_lags, options.mgstarx_lags)
+
+    @property
+    def hybrids(self) -> dict[str, "gx.Model"]:
+        return {name: model for name, model in self.models.items() if gx.MODELS[name].has_network}
+
+    @property
+    def chapter_models(self) -> dict[str, "gx.Model"]:
+        """Those that chapters 2 to 5 fit."""
+        linear = {name: self.models[name] for name in _LINEAR_CHAPTERS if name in self.models}
+        return linear | self.hybrids
+
+    @property
+    def added_models(self) -> dict[str, "gx.Model"]:
+        """Those that first appear in the comparison, such as the baselines and Auto."""
+        taught = self.chapter_models
+        return {name: model for name, model in self.models.items() if name not in taught}
+
+    @cached_property
+    def backtest_models(self) -> dict[str, "gx.Model"]:
+        """Given orders and lags may owe something to later months, so these choose their own.
+
+        Two controls differ from their models only in knowing nothing of the other locations.
+        """
+        models: dict[str, Any] = self._build(None, "auto", "auto")
+        if not self.has_neighbours:
+            return models
+        return models | {
+            NO_NEIGHBOURS: replace(models["GSTARX"], spatial_order=0, weights=gx.Uniform()),
+            NO_POOLING: replace(models["Auto"], without="pooling"),
+        }
+
+    @cached_property
+    def origins(self) -> list[pd.Period]:
+        """Of the back-tests, which end within the training months. Short data may leave none."""
+        options = self.settings.backtest
+        if options.origins == []:
+            return []
+        try:
+            return gx.backtest_origins(self.train, options.horizon, options.origins)
+        except gx.InputError as error:
+            raise gx.InputError(
+                f"backtest.origins: back-tests must lie within the training months. {error}"
+            ) from None
+
+    def _build(self, orders: Any, gstarx_lags: Any, mgstarx_lags: Any) -> dict[str, "gx.Model"]:
+        settings, networks = self.settings, self.settings.hybrids
+        space_time = settings.space_time.model_dump(
+            include={"spatial_order", "method", "covariance", "criterion", "prune_at"}
+        )
+        training = gx.Training(
+            **networks.model_dump(exclude={"hidden", "dnn_hidden", "compared_seeds"}),
+            progress=self._progress,
+        )
+        layers = list(itertools.product(networks.dnn_hidden, repeat=2))
+        options: dict[str, dict[str, Any]] = {
+            "arima": {"order": orders, "method": settings.arimax.method},
+            "space_time": space_time | {"weights": self.weights},
+            "GSTARX": {"lags": gstarx_lags},
+            "MGSTARX": {"lags": mgstarx_lags},
+            "recurrent": {"hidden": networks.hidden, "training": training},
+            "deep": {"hidden": layers, "training": training},
+        }
+        return {
+            name: info.build(
+                self.train,
+                holidays=list(dict.fromkeys(entry.calendar for entry in self.holidays)),
+                working_days=settings.auto.working_days,
+                regression=self.regression,
+                options=options,
+            )
+            for name, info in gx.MODELS.items()
+            if info.compared and not info.lacks(self.train)
+        }
+
+    @property
+    def forecast_models(self) -> dict[str, "gx.Model"]:
+        names = [name for name in self.settings.forecast.models if name in self.models]
+        if not names:
+            raise gx.InputError("None of forecast.models applies to this study. Add TSR.")
+        return {name: self.models[name] for name in names}
+
+    def _orders(self) -> dict[Any, "gx.ARIMAOrder"]:
+        options = self.settings.arimax
+        given = dict.fromkeys(self.panel.columns, options.order)
+        for variable, by_location in options.orders.items():
+            require_choice("variable in arimax.orders", variable, self.variables)
+            for location, order in by_location.items():
+                require_choice("location in arimax.orders", location, self.panel[variable].columns)
+                given[variable, location] = order
+        return {key: gx.ARIMAOrder(**order.model_dump()) for key, order in given.items() if order}
+
+
+def fit_each(
+    models: Mapping[str, "gx.Model"], panel: pd.DataFrame, *, required: bool = True
+) -> dict[str, Any]:
+    """The fits by name, of which one is `required`. Any that fails is left out with a warning."""
+    fits, errors = {}, {}
+    for name, model in models.items():
+        try:
+            fits[name] = model.fit(panel)
+        except gx.ClusterError:
+            raise
+        except gx.GstarxError as error:
+            errors[name] = error
+    if required and errors and not fits:
+        raise next(iter(errors.values()))
+    for name, failure in errors.items():
+        warn(f"{name} is left out. {failure}")
+    return fits
+
+
+def _holiday(entry: HolidayEntry) -> "gx.Holiday":
+    if entry.dates is not None:
+        return gx.Holiday(entry.name, entry.dates, covers=entry.covers)
+    if entry.covers:
+        raise gx.InputError(
+            f'Holiday "{entry.name}" has "covers" but no "dates". Add or remove one.'
+        )
+    return gx.Holiday.named(entry.name)
+
+
+def _powers(kind: type["gx.Power"], exponent: float | dict[str, float] | None) -> Any:
+    if isinstance(exponent, dict):
+        return {name: kind(value) for name, value in exponent.items()}
+    return None if exponent is None else kind(exponent)
