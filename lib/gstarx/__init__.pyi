@@ -54,6 +54,7 @@ from .models.neural.recurrent import ERNN, JRNN
 from .models.neural.training import Training
 from .models.paths import Paths
 from .models.registry import MODELS, ModelInfo
+from .models.regression.regression_fit import RegressionFit
 from .models.regression.regressors import (
     Exogenous,
     HolidayWeeks,
@@ -64,7 +65,7 @@ from .models.regression.regressors import (
     Trend,
 )
 from .models.regression.transforms import BoxCox, Power
-from .models.regression.tsr import TSR, RegressionFit
+from .models.regression.tsr import TSR
 from .models.regression.windows import HolidayWindows, WorkingDays
 from .models.space_time.gstar import GSTAR, GSTARX, MGSTAR, MGSTARX, STAR
 from .models.space_time.space_time_fit import SpaceTimeFit

@@ -23,14 +23,11 @@ from gstarx.models.arima.order import ARIMAOrder
 from gstarx.models.arima.order_selection import choose_order
 from gstarx.models.base import Model, coefficient_table
 from gstarx.models.regression.design import Design
-from gstarx.models.regression.forecast_errors import ErrorProcess, Noise
-from gstarx.models.regression.tsr import (
-    REGRESSION_TESTS,
-    TSR,
-    Mean,
-    RegressionFit,
-    require_regression,
-)
+from gstarx.models.regression.error_process import ErrorProcess
+from gstarx.models.regression.forecast_errors import Noise
+from gstarx.models.regression.mean import Mean
+from gstarx.models.regression.regression_fit import REGRESSION_TESTS, RegressionFit
+from gstarx.models.regression.tsr import TSR, require_regression
 
 _METHODS = {
     "two_stage": "OLS, then exact maximum likelihood on its residuals",

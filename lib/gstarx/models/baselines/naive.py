@@ -9,8 +9,9 @@ from gstarx.data.panel import as_panel, span_name
 from gstarx.errors import InputError
 from gstarx.models.base import Model
 from gstarx.models.regression.design import Design
+from gstarx.models.regression.mean import Mean
+from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.regression.transforms import SEASON, Scale, difference_polynomial
-from gstarx.models.regression.tsr import Mean, RegressionFit
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,9 @@ from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing, require_choice, warn
 from gstarx.models.base import Model, coefficient_table
 from gstarx.models.regression.design import independent_columns
-from gstarx.models.regression.forecast_errors import ErrorProcess
-from gstarx.models.regression.tsr import TSR, RegressionFit, ols, require_regression
+from gstarx.models.regression.error_process import ErrorProcess
+from gstarx.models.regression.regression_fit import RegressionFit
+from gstarx.models.regression.tsr import TSR, ols, require_regression
 from gstarx.models.space_time import var_form
 from gstarx.models.space_time.gstar import as_time_lags
 

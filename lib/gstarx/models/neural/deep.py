@@ -16,7 +16,9 @@ from gstarx.models.neural.features import Calendar, LagFeatures, is_constant
 from gstarx.models.neural.network_fit import NetworkModel
 from gstarx.models.neural.search import Problem
 from gstarx.models.neural.training import Training, require_training
-from gstarx.models.regression.tsr import TSR, Mean, RegressionFit, require_regression
+from gstarx.models.regression.mean import Mean
+from gstarx.models.regression.regression_fit import RegressionFit
+from gstarx.models.regression.tsr import TSR, require_regression
 from gstarx.models.space_time.gstar import as_time_lags
 
 Lags = int | Sequence[int] | Mapping[Any, int | Sequence[int]] | None

@@ -14,8 +14,9 @@ from gstarx.models.base import Fit, Model
 from gstarx.models.neural.rollout import roll
 from gstarx.models.neural.search import Choice, Problem, Trial, narrowed, retrain, search
 from gstarx.models.neural.training import Training
-from gstarx.models.regression.forecast_errors import ErrorProcess, Noise
-from gstarx.models.regression.tsr import RegressionFit
+from gstarx.models.regression.error_process import ErrorProcess
+from gstarx.models.regression.forecast_errors import Noise
+from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.shocks import root_mean_square
 
 # Few, for each path runs every restart of every network.

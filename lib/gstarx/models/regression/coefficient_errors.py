@@ -7,13 +7,11 @@ are needed, a few at a time, so that nothing grows as months × horizon × serie
 """
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from gstarx.models.regression.forecast_errors import ErrorProcess
-    from gstarx.models.regression.tsr import Mean
+from gstarx.models.regression.error_process import ErrorProcess
+from gstarx.models.regression.mean import Mean
 
 # The cells of a working array: 32 MB.
 CELLS = 4_000_000
@@ -29,7 +27,7 @@ class CoefficientErrors:
     """For the series of one process. Paths have the shape (months, any number of cases, series)."""
 
     def __init__(
-        self, mean: "Mean", process: "ErrorProcess", designs: list[np.ndarray], months: int
+        self, mean: Mean, process: ErrorProcess, designs: list[np.ndarray], months: int
     ) -> None:
         self.columns, self._process, self._scale = process.columns, process, mean.scale
         # A joint fit regresses the shocks themselves, on the filtered regressors.

@@ -5,60 +5,19 @@ impulse responses. Past shocks enter through the regression's coefficients, whic
 With normal shocks and an estimated variance, the error follows a t distribution.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from gstarx.models.regression.coefficient_errors import CELLS, CoefficientErrors, pieces
+from gstarx.models.regression.error_process import ErrorProcess
+from gstarx.models.regression.mean import Mean
 from gstarx.models.shocks import Shocks
-
-if TYPE_CHECKING:
-    from gstarx.models.regression.tsr import Mean
 
 # The most paths whose past shocks are held in memory at once.
 _BATCH = 500
-
-
-@dataclass(frozen=True)
-class ErrorProcess:
-    """The errors of some series: e(t) = Σₖ Aₖ e(t−k) + a(t) + Σₖ θₖ a(t−k), from a start at zero.
-
-    `matrices` holds Aₖ and `moving_average` θₖ, by lag. `joint` marks a regression that was
-    estimated together with this process, and not by OLS.
-    """
-
-    columns: list[int]
-    matrices: Mapping[int, np.ndarray] = field(default_factory=dict)
-    moving_average: Mapping[int, float] = field(default_factory=dict)
-    joint: bool = False
-
-    def errors_from(self, shocks: np.ndarray) -> np.ndarray:
-        """Both have the shape (months, any number of cases, series)."""
-        errors = shocks.copy()
-        for lag, weight in self.moving_average.items():
-            errors[lag:] += weight * shocks[:-lag]
-        for month in range(len(errors) if self.matrices else 0):
-            for lag, matrix in self.matrices.items():
-                if lag <= month:
-                    errors[month] += errors[month - lag] @ matrix.T
-        return errors
-
-    def shocks_from(self, errors: np.ndarray) -> np.ndarray:
-        shocks = errors.copy()
-        for lag, matrix in self.matrices.items():
-            shocks[lag:] -= errors[:-lag] @ matrix.T
-        for month in range(len(shocks) if self.moving_average else 0):
-            for lag, weight in self.moving_average.items():
-                if lag <= month:
-                    shocks[month] -= weight * shocks[month - lag]
-        return shocks
-
-    def transposed(self) -> "ErrorProcess":
-        """Run backward in time, it turns weights on the errors into weights on the shocks."""
-        return replace(self, matrices={lag: matrix.T for lag, matrix in self.matrices.items()})
 
 
 class Noise(NamedTuple):
@@ -73,7 +32,7 @@ class ForecastErrors:
 
     def __init__(
         self,
-        mean: "Mean",
+        mean: Mean,
         processes: Sequence[ErrorProcess],
         noise: Noise,
         shocks: Shocks,

@@ -1,23 +1,20 @@
-"""Time series regression, and the composition "a regression, then a model of its errors"."""
+"""Time series regression by ordinary least squares."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import SeriesKey, as_panel, order_by_name, per_series, series_name, span_name
-from gstarx.errors import InputError, as_list, listing, require_choice, require_count
-from gstarx.models.base import Fit, Model, coefficient_table, extended, join_tables
+from gstarx.errors import InputError, as_list, require_choice, require_count
+from gstarx.models.base import Model
 from gstarx.models.regression.design import Design, as_matrix, build_terms
-from gstarx.models.regression.forecast_errors import ErrorProcess, ForecastErrors, Noise
+from gstarx.models.regression.mean import Mean
+from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.regression.regressors import Regressor
-from gstarx.models.regression.transforms import SEASON, Power, Scale, difference_polynomial
-from gstarx.models.shocks import Shocks, root_mean_square
-
-REGRESSION_TESTS = "p-values of the regressors"
+from gstarx.models.regression.transforms import Power, Scale, difference_polynomial
 
 
 @dataclass(frozen=True, init=False)
@@ -75,7 +72,7 @@ class TSR(Model):
         names = [term.name for term in terms]
         return pd.DataFrame(as_matrix(terms, len(index)), index=index, columns=names)
 
-    def fit(self, train: pd.DataFrame) -> "RegressionFit":
+    def fit(self, train: pd.DataFrame) -> RegressionFit:
         train = as_panel(train)
         scale, working, design, used = self._prepare(train)
         estimates, std_errors = np.zeros(used.shape), np.zeros(used.shape)
@@ -152,182 +149,9 @@ def ols(matrix: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return estimates, np.sqrt(np.outer((projector**2).sum(axis=1), variance))
 
 
-@dataclass(frozen=True)
-class Mean:
-    """An estimated regression. The arrays are terms by series, but `dof` is by series."""
-
-    scale: Scale
-    design: Design
-    used: np.ndarray
-    estimates: np.ndarray
-    std_errors: np.ndarray
-    dof: np.ndarray
-
-    def copy(self) -> "Mean":
-        arrays = ("used", "estimates", "std_errors", "dof")
-        return replace(self, **{name: getattr(self, name).copy() for name in arrays})
-
-
 def require_regression(model: Any) -> None:
     if not isinstance(model.regression, TSR):
         raise InputError(
             f"{model.name} takes an unfitted regression first, such as TSR(Trend(), Months()), "
             f"not a {type(model.regression).__name__}."
         )
-
-
-class RegressionFit(Fit):
-    """A regression on the working scale, plus a prediction of its errors.
-
-    Here that prediction is zero. Every other model of the theses overrides `_predict_errors`.
-    """
-
-    def __init__(self, model: Model, train: pd.DataFrame, mean: Mean) -> None:
-        super().__init__(model, train)
-        self._mean = mean
-
-    @cached_property
-    def _working(self) -> np.ndarray:
-        return self._mean.scale.forward(self.train)
-
-    @cached_property
-    def _errors(self) -> np.ndarray:
-        months = self.train.index
-        return self._working - self._mean.design.mean(self._mean.estimates, months, len(months))
-
-    @property
-    def _error_warm_up(self) -> int:
-        return 0
-
-    def _predict_errors(self, errors: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        """Predict each row of `errors` from the rows before it, then one more row for each shock.
-
-        Beyond the observed rows, a month's value is its prediction plus its shock.
-        """
-        return np.zeros((len(errors) + len(shocks), errors.shape[1]))
-
-    def _error_coefficients(self) -> list[pd.DataFrame]:
-        return []
-
-    def _error_processes(self) -> list[ErrorProcess]:
-        """How shocks carry forward, for each group of series that act on one another."""
-        return [ErrorProcess([column]) for column in range(self.train.shape[1])]
-
-    def _error_terms(self) -> np.ndarray:
-        """How many coefficients the model of the errors has for each series."""
-        return np.zeros(self.train.shape[1])
-
-    def _noise(self) -> Noise:
-        return self._corrected(root_mean_square(self.innovations), len(self.innovations))
-
-    def _corrected(self, deviation: np.ndarray, months: Any) -> Noise:
-        """Allow for estimation in the size of shocks that were measured over `months` months."""
-        terms, share = self._error_terms(), self._mean.used.sum(axis=0) / len(self._errors)
-        dof = np.maximum((months - terms) * (1 - share), 1)
-        # Each coefficient of the errors adds about 1/months to the variance of a prediction.
-        return Noise(deviation * np.sqrt((months + terms) / dof), dof)
-
-    def _may_choose(self, lag: int) -> bool:
-        """Whether an automatic choice may consider this lag of the errors.
-
-        Month dummies make each calendar month's residuals sum to zero. Over Y years that fakes a
-        correlation near −1/Y at every twelfth lag, which in a short sample gets chosen.
-        """
-        terms = self._mean.used.any(axis=1) & (np.array(self._mean.design.names) == "S12")
-        return bool(lag % SEASON or len(self._errors) >= 10 * SEASON or not terms.any())
-
-    def _random_errors(self) -> np.ndarray:
-        """The errors, for a second stage, which needs more than rounding noise to work on."""
-        size = np.abs(self._working).max(axis=0)
-        for column in np.flatnonzero(np.ptp(self._errors, axis=0) <= 1e-11 * size)[:1]:
-            raise InputError(
-                f"Series {series_name(self.train.columns[column])} is constant once differenced "
-                "and regressed, so no error is left to model. Drop it, or use TSR alone."
-            )
-        return self._errors
-
-    @property
-    def _warm_up(self) -> int:
-        return self._mean.scale.lost + self._error_warm_up
-
-    def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
-        predicted = self._predict_working(history, start, horizon)
-        return self._mean.scale.inverse(predicted, history, start, extended(history.index, horizon))
-
-    def _predict_working(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
-        mean = self._mean.design.mean(self._mean.estimates, extended(history.index, horizon), start)
-        working = self._mean.scale.forward(history)
-        shocks = np.zeros((horizon, history.shape[1]))
-        return mean + self._predict_errors(working - mean[: len(working)], shocks)
-
-    def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
-        errors = self._sample_errors(horizon, count, seed)
-        return self._around_forecast(errors, len(self.train), "A simulated path")
-
-    def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
-        # `forecast` has warned already of any term that these months lack.
-        errors = self._error_quantiles(horizon, probabilities)
-        return self._around_forecast(errors, len(self.train) + horizon, "An upper bound")
-
-    def _around_forecast(self, errors: np.ndarray, warn_from: int, what: str) -> np.ndarray:
-        """Add errors (any number, horizon, series) to the powered forecast, and undo the power."""
-        scale, horizon = self._mean.scale, errors.shape[1]
-        working = self._predict_working(self.train, warn_from, horizon)
-        centre = scale.undifference(working, self.train)[-horizon:]
-        return scale.futures(centre + errors, self.train, what)
-
-    def _error_quantiles(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
-        """The errors on the powered scale that give these quantiles of the data."""
-        return self._forecast_errors(horizon).quantiles(probabilities) * self._mean.scale.directions
-
-    def _sample_errors(self, horizon: int, count: int, seed: int) -> np.ndarray:
-        # Two streams, so that the horizon does not move the draws of the coefficients.
-        ahead, behind = np.random.default_rng(seed).spawn(2)
-        shocks = self._shocks.draw(ahead, horizon, count) * self._noise().deviation
-        return self._forecast_errors(horizon).sample(self._felt(shocks), behind).swapaxes(0, 1)
-
-    def _felt(self, shocks: np.ndarray) -> np.ndarray:
-        """What reaches `_error_processes` of the shocks (horizon, paths, series)."""
-        return shocks
-
-    def _forecast_errors(self, horizon: int) -> ForecastErrors:
-        processes, months = self._error_processes(), len(self._errors)
-        return ForecastErrors(self._mean, processes, self._noise(), self._shocks, months, horizon)
-
-    @cached_property
-    def _shocks(self) -> Shocks:
-        return Shocks(self.innovations)
-
-    @cached_property
-    def innovations(self) -> pd.DataFrame:
-        """One-step errors on the working scale, where they should be white noise.
-
-        They equal `residuals` unless the model has a transform.
-        """
-        rest = self._errors - self._predict_errors(self._errors, self._errors[:0])
-        months = self.train.index[self._warm_up :]
-        return pd.DataFrame(rest[self._error_warm_up :], index=months, columns=self.train.columns)
-
-    @cached_property
-    def coefficients(self) -> pd.DataFrame:
-        mean, keys = self._mean, list(self.train.columns)
-        columns, terms = np.nonzero(mean.used.T)
-        regression = coefficient_table(
-            [keys[column] for column in columns],
-            [mean.design.names[term] for term in terms],
-            mean.estimates[terms, columns],
-            mean.std_errors[terms, columns],
-            mean.dof[columns],
-        )
-        return join_tables([regression, *self._error_coefficients()])
-
-    def _facts(self) -> dict[str, str]:
-        regression: Any = getattr(self.model, "regression", self.model)
-        names = np.array(self._mean.design.names)[self._mean.used.any(axis=1)]
-        facts = {"Regressors": listing(names, 40) or "none"}
-        if len(names):
-            facts[REGRESSION_TESTS] = "by OLS; too small if the regression's errors autocorrelate"
-        for option in ("transform", "difference", "seasonal_difference"):
-            if setting := getattr(regression, option):
-                facts[option.replace("_", " ").capitalize()] = str(setting)
-        return facts

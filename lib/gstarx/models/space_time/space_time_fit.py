@@ -9,8 +9,9 @@ import pandas as pd
 
 from gstarx.data.panel import SeriesKey
 from gstarx.models.base import Model, coefficient_table, join_tables
-from gstarx.models.regression.forecast_errors import ErrorProcess
-from gstarx.models.regression.tsr import Mean, RegressionFit
+from gstarx.models.regression.error_process import ErrorProcess
+from gstarx.models.regression.mean import Mean
+from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.shocks import Shocks
 from gstarx.models.space_time import var_form
 from gstarx.models.space_time.lag_terms import LagTerms

@@ -1,0 +1,45 @@
+"""A linear process with known coefficients, which turns shocks into a regression's errors."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class ErrorProcess:
+    """The errors of some series: e(t) = Σₖ Aₖ e(t−k) + a(t) + Σₖ θₖ a(t−k), from a start at zero.
+
+    `matrices` holds Aₖ and `moving_average` θₖ, by lag. `joint` marks a regression that was
+    estimated together with this process, and not by OLS.
+    """
+
+    columns: list[int]
+    matrices: Mapping[int, np.ndarray] = field(default_factory=dict)
+    moving_average: Mapping[int, float] = field(default_factory=dict)
+    joint: bool = False
+
+    def errors_from(self, shocks: np.ndarray) -> np.ndarray:
+        """Both have the shape (months, any number of cases, series)."""
+        errors = shocks.copy()
+        for lag, weight in self.moving_average.items():
+            errors[lag:] += weight * shocks[:-lag]
+        for month in range(len(errors) if self.matrices else 0):
+            for lag, matrix in self.matrices.items():
+                if lag <= month:
+                    errors[month] += errors[month - lag] @ matrix.T
+        return errors
+
+    def shocks_from(self, errors: np.ndarray) -> np.ndarray:
+        shocks = errors.copy()
+        for lag, matrix in self.matrices.items():
+            shocks[lag:] -= errors[:-lag] @ matrix.T
+        for month in range(len(shocks) if self.moving_average else 0):
+            for lag, weight in self.moving_average.items():
+                if lag <= month:
+                    shocks[month] -= weight * shocks[month - lag]
+        return shocks
+
+    def transposed(self) -> "ErrorProcess":
+        """Run backward in time, it turns weights on the errors into weights on the shocks."""
+        return replace(self, matrices={lag: matrix.T for lag, matrix in self.matrices.items()})
