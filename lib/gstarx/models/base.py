@@ -97,7 +97,7 @@ class Fit(ABC):
             return panel
         levels, point = as_levels(level), np.maximum(panel.to_numpy(), self._floor)
         with np.errstate(over="ignore", invalid="ignore"):
-            bounds = self._admissible(self._bounds(horizon, tail_probabilities(levels)), "interval")
+            bounds = self._floored(self._bounds(horizon, tail_probabilities(levels)), "interval")
         # The forecast of a non-linear model need not lie in the middle of its paths.
         bounds[0::2] = np.minimum.accumulate(np.minimum(bounds[0::2], point))
         bounds[1::2] = np.maximum.accumulate(np.maximum(bounds[1::2], point))
@@ -113,7 +113,7 @@ class Fit(ABC):
         with np.errstate(over="ignore", invalid="ignore"):
             values = self._simulate(horizon, count, require_count("seed", seed, least=0))
         months = extended(self.train.index, horizon)[-horizon:]
-        return Paths(self._admissible(values, "simulation"), months, self.train.columns)
+        return Paths(self._floored(values, "simulation"), months, self.train.columns)
 
     def one_step(self, test: pd.DataFrame) -> pd.DataFrame:
         """Predict each test month from the observations before it. Parameters stay fixed."""
@@ -146,9 +146,11 @@ class Fit(ABC):
         return Summary(self.model.name, facts, {k: v for k, v in tables.items() if len(v)})
 
     def _facts(self) -> dict[str, str]:
+        """The model's own lines in `summary`."""
         return {}
 
     def _tables(self) -> dict[str, pd.DataFrame]:
+        """The model's own tables in `summary`."""
         return {}
 
     def _predictions(self, history: pd.DataFrame, start: int, horizon: int) -> pd.DataFrame:
@@ -165,12 +167,14 @@ class Fit(ABC):
     def _floor(self) -> np.ndarray:
         return np.where((self.train.to_numpy() < 0).any(axis=0), -np.inf, 0.0)
 
-    def _admissible(self, futures: np.ndarray, what: str) -> np.ndarray:
+    def _floored(self, futures: np.ndarray, what: str) -> np.ndarray:
+        """Refuse values that overflow, and cut off at zero a series that was never negative."""
         self._require_finite(np.abs(futures).max(axis=0), self.train.index[-1] + 1, what)
         return np.maximum(futures, self._floor)
 
     def _require_finite(self, values: np.ndarray, first: pd.Period, what: str) -> None:
-        for row, column in np.argwhere(~np.isfinite(values))[:1]:
+        if not np.isfinite(values).all():
+            row, column = np.argwhere(~np.isfinite(values))[0]
             raise InputError(
                 f"The {self.model.name} {what} of {series_name(self.train.columns[column])} "
                 f"overflows in {first + row}. The fit is explosive: difference the data, use "
@@ -188,6 +192,7 @@ class Fit(ABC):
 
 
 def extended(months: pd.PeriodIndex, horizon: int) -> pd.PeriodIndex:
+    """`months`, and the `horizon` months after them."""
     return pd.period_range(months[0], periods=len(months) + horizon, name="month")
 
 

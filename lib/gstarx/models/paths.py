@@ -49,8 +49,10 @@ class Paths:
         if locations is False and variables is False and months is False:
             raise InputError("Say what to add up: locations=True, variables=True or months=True.")
         paths = self
-        for level, names in (("location", locations), ("variable", variables)):
-            paths = paths if names is False else paths._over_series(level, names)
+        if locations is not False:
+            paths = paths._over_series("location", locations)
+        if variables is not False:
+            paths = paths._over_series("variable", variables)
         return paths if months is False else paths._over_months(months)
 
     def to_frame(self) -> pd.DataFrame:
@@ -63,7 +65,8 @@ class Paths:
     def _over_series(self, level: str, names: Any) -> "Paths":
         keys = self.columns.to_frame(index=False)
         if names is not True:
-            for name in (names := as_list(names)) or [""]:
+            names = as_list(names) or [""]  # An empty list is refused like an unknown name.
+            for name in names:
                 require_choice(level, name, keys[level].unique())
             keys = keys[keys[level].isin(names)]
         groups: dict[Any, list[int]] = {}

@@ -28,11 +28,11 @@ class Shocks:
         values /= np.maximum(np.linalg.norm(values, axis=0), 1.0)
         # The symmetric root exists even with more series than months, where Cholesky fails.
         if shrink is None:
-            _, sizes, directions = np.linalg.svd(values, full_matrices=False)
+            _, roots, eigenvectors = np.linalg.svd(values, full_matrices=False)
         else:
-            _, squares, directions = np.linalg.svd(shrink(values.T @ values), hermitian=True)
-            sizes = np.sqrt(squares)
-        self._root = ((directions.T * sizes) @ directions)[:, np.argsort(order)]
+            _, eigenvalues, eigenvectors = np.linalg.svd(shrink(values.T @ values), hermitian=True)
+            roots = np.sqrt(eigenvalues)
+        self._root = ((eigenvectors.T * roots) @ eigenvectors)[:, np.argsort(order)]
 
     def correlation(self, columns: list[int]) -> np.ndarray:
         return self._root[:, columns].T @ self._root[:, columns]

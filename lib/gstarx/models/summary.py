@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+_MOST_ROWS_UNFOLDED = 30
+
 
 def _rounded(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.4g}"
@@ -36,7 +38,7 @@ class Summary:
             for name, fact in self.facts.items()
         )
         tables = "".join(
-            f"<details{' open' * (len(table) <= 30)}>"
+            f"<details{' open' if len(table) <= _MOST_ROWS_UNFOLDED else ''}>"
             f"<summary>{html.escape(name)} ({len(table)} rows)</summary>"
             f"{_readable(table).to_html(index=False, float_format=_rounded, border=0)}</details>"
             for name, table in self.tables.items()

@@ -184,3 +184,16 @@ def test_the_summary_survives_an_infinite_fitted_value():
     panel = panel_of(1 / np.r_[np.full(6, 50.0), np.full(30, 1.0)])
     fit = gx.TSR(gx.Intercept(), gx.Trend(), transform=gx.Power(-1)).fit(panel)
     assert "would be infinite" in str(fit.summary())
+
+
+def test_with_options_changes_only_what_it_is_given():
+    regression = gx.TSR(gx.Trend(), transform=gx.BoxCox(0))
+    changed = regression.with_options(difference=1)
+    assert changed == gx.TSR(gx.Trend(), transform=gx.BoxCox(0), difference=1)
+    assert regression.difference == 0
+    assert regression.with_options(regressors=[gx.Months()]).regressors == (gx.Months(),)
+
+
+def test_with_options_names_an_unknown_option_and_the_nearest():
+    with pytest.raises(gx.InputError, match=r'option of TSR "diference"\. .* "difference"'):
+        gx.TSR().with_options(diference=1)

@@ -88,7 +88,8 @@ class ARIMAX(Model):
         order: ARIMAOrder,
     ) -> ArmaEstimate:
         joint = self.method == "joint"
-        likelihood.require_length(len(errors), order, joint * regressors.any(axis=0).sum(), name)
+        joint_terms = regressors.any(axis=0).sum() if joint else 0
+        likelihood.require_length(len(errors), order, joint_terms, name)
         changes = differenced(errors, order)
         if np.abs(changes).max() <= 1e-11 * np.abs(working).max():
             raise InputError(f"{order} differences series {name} to zero. Difference less.")
@@ -165,7 +166,7 @@ class ARIMAXFit(RegressionFit):
             order, future = estimate.order, shocks[:, column]
             polynomial, values = order._difference, differenced(errors[:, column], order)
             lost = len(polynomial) - 1
-            ar, ma = order._polynomials(estimate.coefficients)
+            ar, ma = estimate.polynomials
             changes = arma_process.predict(values, ar, ma, future, exact=exact)
             path = np.r_[errors[:, column], changes[len(values) :] + future]
             for month in range(observed, len(path)):
@@ -176,7 +177,7 @@ class ARIMAXFit(RegressionFit):
     def _error_processes(self) -> list[ErrorProcess]:
         processes = []
         for column, estimate in enumerate(self._estimates):
-            ar, ma = estimate.order._polynomials(estimate.coefficients)
+            ar, ma = estimate.polynomials
             ar, ma = np.convolve(ar, estimate.order._difference), arma_process.invertible(ma)
             matrices = {lag: np.array([[-c]]) for lag, c in enumerate(ar) if lag and c}
             weights = {lag: c / ma[0] for lag, c in enumerate(ma) if lag and c}
@@ -193,9 +194,8 @@ class ARIMAXFit(RegressionFit):
             return super()._noise()
         # The first exact innovations are larger than the shocks, so take the likelihood's variance.
         deviations = [
-            e.variance**0.5
-            * abs(arma_process.invertible(e.order._polynomials(e.coefficients)[1])[0])
-            for e in self._estimates
+            estimate.variance**0.5 * abs(arma_process.invertible(estimate.polynomials[1])[0])
+            for estimate in self._estimates
         ]
         return self._corrected(np.array(deviations), np.array([e.months for e in self._estimates]))
 
@@ -216,9 +216,9 @@ class ARIMAXFit(RegressionFit):
         if self.model.method == "joint" and REGRESSION_TESTS in facts:
             facts[REGRESSION_TESTS] = "allow for the ARIMA errors"
         wanted = self.model.regression._wanted(self._mean.design, list(self.train.columns))
-        absorbed = (wanted & ~self._mean.used & self._mean.design.occurs).any(axis=1)
-        if absorbed.any():
-            facts["Removed by differencing"] = listing(np.array(self._mean.design.names)[absorbed])
+        removed = (wanted & ~self._mean.used & self._mean.design.occurs).any(axis=1)
+        if removed.any():
+            facts["Removed by differencing"] = listing(np.array(self._mean.design.names)[removed])
         return facts
 
     def _tables(self) -> dict[str, pd.DataFrame]:

@@ -71,14 +71,15 @@ def exact_innovations(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The standardised innovations, and by how much each was divided."""
     p = len(ar) - 1
-    innovations, spread = np.convolve(values, ar)[: len(values)], np.ones(len(values))
+    innovations, deviations = np.convolve(values, ar)[: len(values)], np.ones(len(values))
     innovations[:p] = values[:p]
     # Without MA terms, the filtered values after the first p are the innovations already.
-    if size := len(values) if len(ma) > 1 else p:
+    size = len(values) if len(ma) > 1 else p
+    if size:
         factor = _banded_factor(ar, ma, size)
         innovations[:size] = lapack.dtbtrs(factor, innovations[:size], uplo="L")[0]
-        spread[:size] = factor[0]
-    return innovations, spread
+        deviations[:size] = factor[0]
+    return innovations, deviations
 
 
 def predict(

@@ -29,12 +29,17 @@ class ArmaEstimate:
     effect_std_errors: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
     @property
+    def polynomials(self) -> tuple[np.ndarray, np.ndarray]:
+        """The AR and the MA polynomial."""
+        return self.order._polynomials(self.coefficients)
+
+    @property
     def ar_unit_root(self) -> bool:
-        return not roots_beyond(self.order._polynomials(self.coefficients)[0], UNIT_ROOT)
+        return not roots_beyond(self.polynomials[0], UNIT_ROOT)
 
     @property
     def ma_unit_root(self) -> bool:
-        return not roots_beyond(self.order._polynomials(self.coefficients)[1], UNIT_ROOT)
+        return not roots_beyond(self.polynomials[1], UNIT_ROOT)
 
     def criterion(self, name: str) -> float:
         count = len(self.coefficients) + len(self.effects) + 1
@@ -51,8 +56,8 @@ def differenced(values: np.ndarray, order: ARIMAOrder) -> np.ndarray:
 
 def require_length(months: int, order: ARIMAOrder, regressors: int, name: str) -> None:
     count = len(order.terms)
-    reach = max(map(len, order._polynomials(np.zeros(count)))) - 1
-    needed = len(order._difference) - 1 + max(reach, regressors) + count + 3
+    longest_lag = max(map(len, order._polynomials(np.zeros(count)))) - 1
+    needed = len(order._difference) - 1 + max(longest_lag, regressors) + count + 3
     if months < needed:
         raise InputError(
             f"Too few months: {order} for series {name} needs at least {needed}, and has {months}. "
@@ -107,18 +112,23 @@ def conditional_least_squares(
     coefficients, _, deviance = minimise(residuals, order, name)
     target, matrix = filtered(coefficients)
     effects = np.linalg.lstsq(matrix, target)[0]
-    rest, errors = target - matrix @ effects, values - data[:, 1:] @ effects
+    innovations, errors = target - matrix @ effects, values - data[:, 1:] @ effects
     slopes = [
-        (rest - signal.lfilter(*order._polynomials(coefficients + step), errors)) / 1e-7
+        (innovations - signal.lfilter(*order._polynomials(coefficients + step), errors)) / 1e-7
         for step in 1e-7 * np.eye(len(coefficients))
     ]
     jacobian = np.column_stack([*slopes, matrix])
     sizes = np.linalg.norm(jacobian, axis=0)
-    variance = rest @ rest / (months - len(sizes))
+    variance = innovations @ innovations / (months - len(sizes))
     spread = np.sqrt(variance * np.diag(np.linalg.inv((jacobian / sizes).T @ (jacobian / sizes))))
     std_errors, effect_errors = np.split(spread / sizes, [len(coefficients)])
     return ArmaEstimate(
-        *(order, coefficients, std_errors, variance, -deviance, months),
+        order,
+        coefficients,
+        std_errors,
+        variance,
+        -deviance,
+        months,
         identified=identified,
         effects=effects / lengths,
         effect_std_errors=effect_errors / lengths,

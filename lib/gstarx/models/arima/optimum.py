@@ -14,9 +14,9 @@ _STEP = 1e-4
 # Converged: the next Newton step would be under a thousandth of a standard error.
 _DECREMENT = 1e-6
 _NEWTON_STEPS = 40
-# A search that ends on the edge, or past an MA unit root, starts again from this far along.
-_RETREATS = (0.9, 0.6, -0.2)
-_FRESH_STARTS = 12
+# A search that ends on or past an MA unit root starts again from these fractions of its end.
+_RESTART_FRACTIONS = (0.9, 0.6, -0.2)
+_RANDOM_STARTS = 12
 # With nearly collinear terms, the steps of SciPy's leastsq vary with what else is in memory. An
 # idle last coefficient, which stays zero and has the smallest slope, makes them repeat.
 _IDLE_SLOPE = 1e-12
@@ -41,14 +41,14 @@ def minimise(
     months, unit = len(start), np.linalg.norm(start)
 
     def deviance(candidate: np.ndarray) -> float:
-        rest = residuals(candidate)
-        if rest is None or not 0 < (total := rest @ rest) < np.inf:
+        errors = residuals(candidate)
+        if errors is None or not 0 < (total := errors @ errors) < np.inf:
             return np.inf
         return months / 2 * (np.log(2 * np.pi * total / months) + 1)
 
     def guarded(candidate: np.ndarray) -> np.ndarray:
-        rest = residuals(candidate[:-1])
-        scaled = np.full(months, 10.0) if rest is None else rest / unit
+        errors = residuals(candidate[:-1])
+        scaled = np.full(months, 10.0) if errors is None else errors / unit
         return np.append(scaled, _IDLE_SLOPE * candidate[-1])
 
     def search(start: np.ndarray, first_step: float) -> tuple[np.ndarray, Optimum | None]:
@@ -60,15 +60,15 @@ def minimise(
     if not len(point):
         return Optimum(point, np.zeros((0, 0)), deviance(point))
     best = None
-    for retreat in (0.0, *_RETREATS):
+    for fraction in (0.0, *_RESTART_FRACTIONS):
         # Short first steps on a second try, or it would overshoot again.
-        point, found = search(retreat * point, 0.02 if retreat else 0.5)
+        point, found = search(fraction * point, 0.02 if fraction else 0.5)
         best = _better(best, found)
         if best and roots_beyond(order._polynomials(best.point)[1], 0.999):
             break
-    if order._lags["ar"] and order._lags["ma"] and not _inside(best, order):
+    if order._lags["ar"] and order._lags["ma"] and not _is_invertible(best, order):
         # Where AR and MA factors nearly cancel, the edge holds an optimum that may not be the best.
-        for start in np.random.default_rng(0).uniform(-0.9, 0.9, (_FRESH_STARTS, len(point))):
+        for start in np.random.default_rng(0).uniform(-0.9, 0.9, (_RANDOM_STARTS, len(point))):
             while residuals(start) is None:
                 start = start / 2
             best = _better(best, search(start, 0.02)[1])
@@ -85,7 +85,7 @@ def _better(best: Optimum | None, found: Optimum | None) -> Optimum | None:
     return found if found and (best is None or found.deviance < best.deviance + 1e-5) else best
 
 
-def _inside(optimum: Optimum | None, order: ARIMAOrder) -> bool:
+def _is_invertible(optimum: Optimum | None, order: ARIMAOrder) -> bool:
     return optimum is not None and roots_beyond(order._polynomials(optimum.point)[1], UNIT_ROOT)
 
 
@@ -94,13 +94,13 @@ def _newton(deviance: Callable[[np.ndarray], float], point: np.ndarray) -> Optim
         value, gradient, hessian = _derivatives(deviance, point)
         if not np.isfinite(hessian).all():
             return None
-        curvature, axes = np.linalg.eigh(hessian)
-        step = axes @ (axes.T @ gradient / np.maximum(np.abs(curvature), 1e-3))
+        eigenvalues, eigenvectors = np.linalg.eigh(hessian)
+        step = eigenvectors @ (eigenvectors.T @ gradient / np.maximum(np.abs(eigenvalues), 1e-3))
         if gradient @ step < _DECREMENT:
-            if curvature[0] > 1e-3:
+            if eigenvalues[0] > 1e-3:
                 return Optimum(point, hessian, value)
             # A saddle, or a ridge on which an AR and an MA factor cancel.
-            step = 0.1 * axes[:, 0]
+            step = 0.1 * eigenvectors[:, 0]
         shorter = (point - step / 2**halving for halving in range(20))
         better = next((trial for trial in shorter if deviance(trial) < value), None)
         if better is None:
@@ -118,12 +118,14 @@ def _derivatives(
     for size in (_STEP, _STEP / 30):
         steps = size * np.eye(len(point))
         up, down = (np.array([function(point + sign * s) for s in steps]) for sign in (1, -1))
-        bend = up + down - 2 * value
-        hessian = np.diag(bend)
+        second_differences = up + down - 2 * value
+        hessian = np.diag(second_differences)
         for row, column in zip(*np.tril_indices(len(point), -1), strict=True):
             both = steps[row] + steps[column]
             joint = function(point + both) + function(point - both) - 2 * value
-            hessian[row, column] = hessian[column, row] = (joint - bend[row] - bend[column]) / 2
-        if np.isfinite(hessian).all() and bend.max() < 1e-3:
+            hessian[row, column] = hessian[column, row] = (
+                joint - second_differences[row] - second_differences[column]
+            ) / 2
+        if np.isfinite(hessian).all() and second_differences.max() < 1e-3:
             break
     return value, (up - down) / (2 * size), hessian / size**2

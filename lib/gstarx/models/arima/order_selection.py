@@ -24,9 +24,8 @@ def choose_order(
     allowed: Callable[[int], bool],
 ) -> ARIMAOrder:
     """Difference if the KPSS test asks for it, then add one lag at a time while BIC falls."""
-    best = _add_lags(
-        estimate(ARIMAOrder(d=int(_wanders(errors, trended)))), errors, estimate, allowed
-    )
+    start = ARIMAOrder(d=1 if _kpss_rejects(errors, trended) else 0)
+    best = _add_lags(estimate(start), errors, estimate, allowed)
     if best.ma_unit_root:  # It cancels the difference, which was therefore not needed.
         best = _add_lags(estimate(ARIMAOrder()), errors, estimate, allowed)
     return best.order
@@ -55,7 +54,7 @@ def _add_lags(
     return best
 
 
-def _wanders(errors: np.ndarray, trended: bool) -> bool:
+def _kpss_rejects(errors: np.ndarray, trended: bool) -> bool:
     # statsmodels takes a second to import, and only this choice needs it.
     from statsmodels.tsa.stattools import kpss
 
@@ -73,14 +72,14 @@ def _promising_orders(
 ) -> list[ARIMAOrder]:
     """The orders with one more lag that a Lagrange multiplier test ranks highest."""
     order = current.order
-    ar, ma = order._polynomials(current.coefficients)
+    ar, ma = current.polynomials
     innovations = signal.lfilter(ar, ma, values)
     sources = {"ar": signal.lfilter([1], ma, values), "ma": signal.lfilter([1], ma, innovations)}
 
     def unexplained(terms: Sequence[tuple[str, int]]) -> float:
         slopes = np.column_stack([np.r_[np.zeros(lag), sources[s][:-lag]] for s, lag in terms])
-        rest = innovations - slopes @ np.linalg.lstsq(slopes, innovations)[0]
-        return rest @ rest
+        residuals = innovations - slopes @ np.linalg.lstsq(slopes, innovations)[0]
+        return residuals @ residuals
 
     present = [(side, lag) for side in sources for lag in order._lags[side]]
     absent = [

@@ -144,7 +144,7 @@ class NetworkFit(RegressionFit):
         # What the networks expect is a shock to the first stage, which carries it forward.
         return predicted + first._predict_errors(errors, shocks + predicted[len(errors) :])
 
-    def _felt(self, shocks: np.ndarray) -> np.ndarray:
+    def _effective_shocks(self, shocks: np.ndarray) -> np.ndarray:
         felt, observed = shocks.copy(), self._first_stage.innovations.to_numpy()
         # The first path has no shocks: it is the forecast, from which errors are measured.
         shocks = np.concatenate([np.zeros_like(shocks[:, :1]), shocks], axis=1)

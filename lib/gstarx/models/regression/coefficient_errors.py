@@ -17,7 +17,7 @@ from gstarx.models.regression.mean import Mean
 CELLS = 4_000_000
 
 
-def pieces(count: int, cells_each: int) -> Iterator[np.ndarray]:
+def batches(count: int, cells_each: int) -> Iterator[np.ndarray]:
     """`range(count)`, in runs that keep an array within `CELLS`."""
     size = max(CELLS // max(cells_each, 1), 1)
     return (np.arange(first, min(first + size, count)) for first in range(0, count, size))
@@ -31,41 +31,42 @@ class CoefficientErrors:
     ) -> None:
         self.columns, self._process, self._scale = process.columns, process, mean.scale
         # A joint fit regresses the shocks themselves, on the filtered regressors.
-        self._source = type(process)(self.columns) if process.joint else process
+        self._source = ErrorProcess(self.columns) if process.joint else process
         self._recent = months if process.moving_average else max(process.matrices, default=0)
         self._recent = min(self._recent, months)
         used = mean.used[:, self.columns]
         shape = len(self.columns), int(used.sum(axis=0).max())
         self._projectors = np.zeros((*shape, months))
         regressors = np.zeros((len(designs[0]), *shape[::-1]))
-        for place, column in enumerate(self.columns):
-            matrix = designs[column][:, used[:, place]]
-            regressors[:, : matrix.shape[1], place] = matrix / np.linalg.norm(
-                matrix[:months], axis=0
-            )
+        for position, column in enumerate(self.columns):
+            matrix = designs[column][:, used[:, position]]
+            lengths = np.linalg.norm(matrix[:months], axis=0)
+            regressors[:, : matrix.shape[1], position] = matrix / lengths
         fitted_on = process.shocks_from(regressors) if process.joint else regressors
-        for place, count in enumerate(used.sum(axis=0)):
-            self._projectors[place, :count] = np.linalg.pinv(fitted_on[:months, :count, place])
+        for position, count in enumerate(used.sum(axis=0)):
+            self._projectors[position, :count] = np.linalg.pinv(
+                fitted_on[:months, :count, position]
+            )
         self._regressors = regressors[months - self._recent :].transpose(2, 0, 1).copy()
 
-    def under(self, shocks: np.ndarray) -> np.ndarray:
+    def errors_from(self, shocks: np.ndarray) -> np.ndarray:
         """The forecast errors that these past shocks cause."""
-        return -self._whole(self._shift(self._source.errors_from(shocks)))
+        return -self._total_effect(self._shift(self._source.errors_from(shocks)))
 
     def variance(self, covariance: np.ndarray) -> np.ndarray:
         """Shape (horizon, series), for shocks of this covariance."""
         (size, _, months), recent = self._projectors.shape, self._recent
         total, rows = self._direct_variance(covariance), self._regressors.shape[1]
-        for cases in pieces(recent * size, (months + rows) * size):
-            (month, place), case = np.divmod(cases, size), np.arange(len(cases))
+        for cases in batches(recent * size, (months + rows) * size):
+            (month, position), case = np.divmod(cases, size), np.arange(len(cases))
             weights, unit = np.zeros((months, len(case), size)), np.zeros((rows, len(case), size))
-            hats = self._regressors[place, month, None] @ self._projectors[place]
-            weights[:, case, place], unit[month, case, place] = hats[:, 0].T, 1
+            hats = self._regressors[position, month, None] @ self._projectors[position]
+            weights[:, case, position], unit[month, case, position] = hats[:, 0].T, 1
             on_shocks = self._source.transposed().errors_from(weights[::-1])[::-1]
             # The covariance of each vₐ with g.
             shift = self._shift(self._source.errors_from(on_shocks @ covariance))
             direct = self._scale.cumulate(shift[recent:], self.columns)
-            total += (self._whole(unit) * (direct + self._whole(shift))).sum(axis=1)
+            total += (self._total_effect(unit) * (direct + self._total_effect(shift))).sum(axis=1)
         return np.maximum(total, 0)
 
     def _direct_variance(self, covariance: np.ndarray) -> np.ndarray:
@@ -74,15 +75,15 @@ class CoefficientErrors:
         future = self._regressors[:, self._recent :].transpose(1, 2, 0)
         future = self._scale.cumulate(future, self.columns).transpose(2, 0, 1)
         variance = np.empty(future.shape[:2])
-        for places in pieces(size, months * max(size, months)):
-            impulses = np.zeros((months, len(places), size))
-            impulses[0, np.arange(len(places)), places] = 1
+        for positions in batches(size, months * max(size, months)):
+            impulses = np.zeros((months, len(positions), size))
+            impulses[0, np.arange(len(positions)), positions] = 1
             responses = self._source.transposed().errors_from(impulses).swapaxes(0, 1)
             own = responses @ covariance @ responses.swapaxes(1, 2)
             for month in range(1, months):
                 own[:, month, 1:] += own[:, month - 1, :-1]
-            weights = future[places] @ self._projectors[places]
-            variance[places] = (weights @ own * weights).sum(axis=2)
+            weights = future[positions] @ self._projectors[positions]
+            variance[positions] = (weights @ own * weights).sum(axis=2)
         return variance.T
 
     def _shift(self, errors: np.ndarray) -> np.ndarray:
@@ -90,6 +91,7 @@ class CoefficientErrors:
         by_series = np.ascontiguousarray(errors.transpose(2, 0, 1))
         return (self._regressors @ (self._projectors @ by_series)).transpose(1, 2, 0).copy()
 
-    def _whole(self, shift: np.ndarray) -> np.ndarray:
-        surprises = self._process.shocks_from(shift)[self._recent :]
-        return self._scale.cumulate(self._process.errors_from(surprises), self.columns)
+    def _total_effect(self, shift: np.ndarray) -> np.ndarray:
+        """u + Σₐ Φₐvₐ, for this g."""
+        shocks = self._process.shocks_from(shift)[self._recent :]
+        return self._scale.cumulate(self._process.errors_from(shocks), self.columns)

@@ -61,7 +61,7 @@ class Design:
     ) -> None:
         self._regressors, self._scale, self._training = regressors, scale, months
         self.order = order
-        self._months = months[scale.lost :] if scale.lost else months
+        self._months = months[scale.lost :]
         self.terms = build_terms(regressors, months)
         self.names = [term.name for term in self.terms]
         self._raw = as_matrix(self.terms, len(months))
@@ -73,36 +73,38 @@ class Design:
     @cached_property
     def occurs(self) -> np.ndarray:
         """Terms by series. A holiday in the months lost to differencing still shows in the rest."""
-        occurs = (
-            self._raw[self._scale.lost :].T.any(axis=1, keepdims=True).repeat(len(self.order), 1)
-        )
-        for column in self.order if self._scale.lost else ():
-            occurs[:, column] |= self.matrix(column).any(axis=0)
+        in_any_month = self._raw[self._scale.lost :].any(axis=0)
+        occurs = in_any_month[:, None].repeat(len(self.order), axis=1)
+        if self._scale.lost:
+            for column in self.order:
+                occurs[:, column] |= self.matrix(column).any(axis=0)
         return occurs
 
     def matrix(self, column: int, rows: int | None = None) -> np.ndarray:
         """The regressors of one series, for the training months or for the first `rows` months."""
-        return self._on_scale(self._raw if rows is None else self._reaching(rows), column)[:rows]
+        return self._on_scale(self._raw if rows is None else self._raw_for_rows(rows), column)[
+            :rows
+        ]
 
     def matrices(self, rows: int) -> list[np.ndarray]:
         """`matrix` for every series."""
-        raw = self._reaching(rows)
+        raw = self._raw_for_rows(rows)
         return [self._on_scale(raw, column)[:rows] for column in range(len(self.order))]
 
-    def _reaching(self, rows: int) -> np.ndarray:
+    def _raw_for_rows(self, rows: int) -> np.ndarray:
         beyond = rows - len(self._months)
-        return self._over(extended(self._training, beyond)) if beyond > 0 else self._raw
+        return self._raw_for_months(extended(self._training, beyond)) if beyond > 0 else self._raw
 
     def _on_scale(self, raw: np.ndarray, column: int) -> np.ndarray:
-        both = self._scale.difference(raw, column), raw[self._scale.lost :]
-        return np.where(self._differenced, *both)
+        differences = self._scale.difference(raw, column)
+        return np.where(self._differenced, differences, raw[self._scale.lost :])
 
     def mean(self, estimates: np.ndarray, months: pd.PeriodIndex, start: int) -> np.ndarray:
         """The regression of every series over `months`, which begin with the training months.
 
         Warns if a month from row `start` on needs a term that was left out.
         """
-        raw, start = self._over(months), max(start, self._scale.lost)
+        raw, start = self._raw_for_months(months), max(start, self._scale.lost)
         for position in np.flatnonzero(self._left_out & raw[start:].any(axis=0)):
             warn(
                 f"Regressor {self.describe(position)} never occurred in the training months and "
@@ -114,7 +116,7 @@ class Design:
             result[:, self.order] = raw[:, part] @ estimates[part][:, self.order]
         return self._scale.difference(levels) + changes[self._scale.lost :]
 
-    def _over(self, months: pd.PeriodIndex) -> np.ndarray:
+    def _raw_for_months(self, months: pd.PeriodIndex) -> np.ndarray:
         if len(months) == len(self._raw):
             return self._raw
         return as_matrix(build_terms(self._regressors, months), len(months))
@@ -134,9 +136,11 @@ class Design:
 
     def _without_redundant(self, used: np.ndarray) -> np.ndarray:
         provisional = np.array([term.provisional for term in self.terms], dtype=bool)
-        last = np.argsort(provisional, kind="stable")
-        for column in self.order if provisional.any() else ():
-            positions = last[used[last, column]]
+        if not provisional.any():
+            return used
+        provisional_last = np.argsort(provisional, kind="stable")
+        for column in self.order:
+            positions = provisional_last[used[provisional_last, column]]
             redundant = positions[~independent_columns(self.matrix(column)[:, positions])]
             used[redundant[provisional[redundant]], column] = False
         return used
@@ -144,7 +148,7 @@ class Design:
     def estimable_matrix(self, series: int, used: np.ndarray) -> np.ndarray:
         """The terms marked in `used`. Raises unless they have a unique least-squares solution."""
         positions, matrix = np.flatnonzero(used), self.matrix(series)[:, used]
-        span = span_name(self._months) + ", after differencing" * bool(self._scale.lost)
+        span = span_name(self._months) + (", after differencing" if self._scale.lost else "")
         if len(matrix) <= len(positions):
             raise InputError(
                 f"Too few months: {len(matrix)} ({span}) for {len(positions)} regressors. Supply "
@@ -153,14 +157,14 @@ class Design:
         independent = independent_columns(matrix)
         if independent.all():
             return matrix
-        offender = int(np.argmin(independent))
-        name, column = self.describe(positions[offender]), matrix[:, offender]
+        dependent = int(np.argmin(independent))
+        name, column = self.describe(positions[dependent]), matrix[:, dependent]
         if not column.any():
             raise InputError(
                 f"Regressor {name} is zero in every training month ({span}), so its effect cannot "
                 "be estimated. Drop it, or train on months in which it occurs."
             )
-        earlier = matrix[:, :offender]
+        earlier = matrix[:, :dependent]
         share = np.linalg.lstsq(earlier, column)[0] * np.linalg.norm(earlier, axis=0)
         partners = np.flatnonzero(np.abs(share) > 1e-6 * np.linalg.norm(column))
         same = len(partners) == 1 and np.allclose(earlier[:, partners[0]], column)

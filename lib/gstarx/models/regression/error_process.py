@@ -24,17 +24,22 @@ class ErrorProcess:
         errors = shocks.copy()
         for lag, weight in self.moving_average.items():
             errors[lag:] += weight * shocks[:-lag]
-        for month in range(len(errors) if self.matrices else 0):
+        if not self.matrices:
+            return errors
+        for month in range(len(errors)):
             for lag, matrix in self.matrices.items():
                 if lag <= month:
                     errors[month] += errors[month - lag] @ matrix.T
         return errors
 
     def shocks_from(self, errors: np.ndarray) -> np.ndarray:
+        """The inverse of `errors_from`."""
         shocks = errors.copy()
         for lag, matrix in self.matrices.items():
             shocks[lag:] -= errors[:-lag] @ matrix.T
-        for month in range(len(shocks) if self.moving_average else 0):
+        if not self.moving_average:
+            return shocks
+        for month in range(len(shocks)):
             for lag, weight in self.moving_average.items():
                 if lag <= month:
                     shocks[month] -= weight * shocks[month - lag]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from gstarx.models.regression.coefficient_errors import CELLS, CoefficientErrors, pieces
+from gstarx.models.regression.coefficient_errors import CELLS, CoefficientErrors, batches
 from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.regression.mean import Mean
 from gstarx.models.shocks import Shocks
@@ -43,14 +43,14 @@ class ForecastErrors:
         self._months, self._horizon = months, horizon
         regressed = [p for p in processes if mean.used[:, p.columns].any()]
         designs = mean.design.matrices(months + horizon) if regressed else []
-        self._inherited = [CoefficientErrors(mean, p, designs, months) for p in regressed]
+        self._coefficient_errors = [CoefficientErrors(mean, p, designs, months) for p in regressed]
 
     def quantiles(self, probabilities: np.ndarray) -> np.ndarray:
         """Shape (probabilities, horizon, series)."""
         variance = np.zeros((self._horizon, len(self._noise.dof)))
         for process in self._processes:
             variance[:, process.columns] = self._future_variance(process)
-        for part in self._inherited:
+        for part in self._coefficient_errors:
             variance[:, part.columns] += part.variance(self._covariance(part.columns))
         return special.stdtrit(self._noise.dof, probabilities[:, None, None]) * np.sqrt(variance)
 
@@ -58,19 +58,24 @@ class ForecastErrors:
         """The errors under the shocks `future`, both of the shape (horizon, paths, series)."""
         errors, count = np.empty_like(future), future.shape[1]
         for process in self._processes:
-            errors[..., process.columns] = self._carry(process, future[..., process.columns])
+            errors[..., process.columns] = self._propagate(process, future[..., process.columns])
         # One draw for all series' variances keeps their correlation, and makes each margin a t.
         dof, series = np.unique(self._noise.dof, return_inverse=True)
         widening = np.sqrt(dof / special.chdtri(dof, generator.random((count, 1))))[:, series]
-        batch = min(_BATCH, max(CELLS // (self._months * len(series)), 1))
-        for first in range(0, count if self._inherited else 0, batch):
+        if self._coefficient_errors:
+            self._add_coefficient_errors(errors, generator)
+        return errors * widening
+
+    def _add_coefficient_errors(self, errors: np.ndarray, generator: np.random.Generator) -> None:
+        """Draw a past for each path, and add what it would have done to the regression."""
+        _, count, series = errors.shape
+        batch = min(_BATCH, max(CELLS // (self._months * series), 1))
+        for first in range(0, count, batch):
             past = self._shocks.draw(generator, self._months, min(batch, count - first))
             past *= self._noise.deviation
-            for part in self._inherited:
-                errors[:, first : first + batch, part.columns] += part.under(
-                    past[..., part.columns]
-                )
-        return errors * widening
+            for part in self._coefficient_errors:
+                effect = part.errors_from(past[..., part.columns])
+                errors[:, first : first + batch, part.columns] += effect
 
     def _covariance(self, columns: list[int]) -> np.ndarray:
         deviation = self._noise.deviation[columns]
@@ -78,15 +83,15 @@ class ForecastErrors:
 
     def _future_variance(self, process: ErrorProcess) -> np.ndarray:
         """From the responses to independent shocks, which together have the series' covariance."""
-        sizes, directions = np.linalg.eigh(self._shocks.correlation(process.columns))
-        root = (directions * np.sqrt(np.maximum(sizes, 0))).T
+        eigenvalues, eigenvectors = np.linalg.eigh(self._shocks.correlation(process.columns))
+        root = (eigenvectors * np.sqrt(np.maximum(eigenvalues, 0))).T
         root = root * self._noise.deviation[process.columns]
         squares = np.zeros((self._horizon, len(root)))
-        for cases in pieces(len(root), squares.size):
+        for cases in batches(len(root), squares.size):
             shocks = np.zeros((self._horizon, len(cases), len(root)))
             shocks[0] = root[cases]
-            squares += (self._carry(process, shocks) ** 2).sum(axis=1)
+            squares += (self._propagate(process, shocks) ** 2).sum(axis=1)
         return squares.cumsum(axis=0)
 
-    def _carry(self, process: ErrorProcess, shocks: np.ndarray) -> np.ndarray:
+    def _propagate(self, process: ErrorProcess, shocks: np.ndarray) -> np.ndarray:
         return self._mean.scale.cumulate(process.errors_from(shocks), process.columns)

@@ -19,6 +19,11 @@ class Mean:
     std_errors: np.ndarray
     dof: np.ndarray
 
+    @property
+    def used_names(self) -> list[str]:
+        """The terms that at least one series uses."""
+        return [self.design.names[term] for term in np.flatnonzero(self.used.any(axis=1))]
+
     def copy(self) -> "Mean":
         arrays = ("used", "estimates", "std_errors", "dof")
         return replace(self, **{name: getattr(self, name).copy() for name in arrays})

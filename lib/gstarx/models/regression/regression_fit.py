@@ -39,6 +39,7 @@ class RegressionFit(Fit):
 
     @property
     def _error_warm_up(self) -> int:
+        """How many errors at the start serve only as lags."""
         return 0
 
     def _predict_errors(self, errors: np.ndarray, shocks: np.ndarray) -> np.ndarray:
@@ -49,6 +50,7 @@ class RegressionFit(Fit):
         return np.zeros((len(errors) + len(shocks), errors.shape[1]))
 
     def _error_coefficients(self) -> list[pd.DataFrame]:
+        """The rows that the model of the errors adds to `coefficients`."""
         return []
 
     def _error_processes(self) -> list[ErrorProcess]:
@@ -75,15 +77,16 @@ class RegressionFit(Fit):
         Month dummies make each calendar month's residuals sum to zero. Over Y years that fakes a
         correlation near −1/Y at every twelfth lag, which in a short sample gets chosen.
         """
-        terms = self._mean.used.any(axis=1) & (np.array(self._mean.design.names) == "S12")
-        return bool(lag % SEASON or len(self._errors) >= 10 * SEASON or not terms.any())
+        short = len(self._errors) < 10 * SEASON
+        return not (lag % SEASON == 0 and short and "S12" in self._mean.used_names)
 
     def _random_errors(self) -> np.ndarray:
         """The errors, for a second stage, which needs more than rounding noise to work on."""
         size = np.abs(self._working).max(axis=0)
-        for column in np.flatnonzero(np.ptp(self._errors, axis=0) <= 1e-11 * size)[:1]:
+        constant = self.train.columns[np.ptp(self._errors, axis=0) <= 1e-11 * size]
+        if len(constant):
             raise InputError(
-                f"Series {series_name(self.train.columns[column])} is constant once differenced "
+                f"Series {series_name(constant[0])} is constant once differenced "
                 "and regressed, so no error is left to model. Drop it, or use TSR alone."
             )
         return self._errors
@@ -116,7 +119,7 @@ class RegressionFit(Fit):
         scale, horizon = self._mean.scale, errors.shape[1]
         working = self._predict_working(self.train, warn_from, horizon)
         centre = scale.undifference(working, self.train)[-horizon:]
-        return scale.futures(centre + errors, self.train, what)
+        return scale.undo_powers(centre + errors, self.train, what)
 
     def _error_quantiles(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
         """The errors on the powered scale that give these quantiles of the data."""
@@ -124,12 +127,13 @@ class RegressionFit(Fit):
 
     def _sample_errors(self, horizon: int, count: int, seed: int) -> np.ndarray:
         # Two streams, so that the horizon does not move the draws of the coefficients.
-        ahead, behind = np.random.default_rng(seed).spawn(2)
-        shocks = self._shocks.draw(ahead, horizon, count) * self._noise().deviation
-        return self._forecast_errors(horizon).sample(self._felt(shocks), behind).swapaxes(0, 1)
+        future, past = np.random.default_rng(seed).spawn(2)
+        shocks = self._shocks.draw(future, horizon, count) * self._noise().deviation
+        shocks = self._effective_shocks(shocks)
+        return self._forecast_errors(horizon).sample(shocks, past).swapaxes(0, 1)
 
-    def _felt(self, shocks: np.ndarray) -> np.ndarray:
-        """What reaches `_error_processes` of the shocks (horizon, paths, series)."""
+    def _effective_shocks(self, shocks: np.ndarray) -> np.ndarray:
+        """The shocks (horizon, paths, series), plus any non-linear response to them."""
         return shocks
 
     def _forecast_errors(self, horizon: int) -> ForecastErrors:
@@ -165,9 +169,9 @@ class RegressionFit(Fit):
 
     def _facts(self) -> dict[str, str]:
         regression: Any = getattr(self.model, "regression", self.model)
-        names = np.array(self._mean.design.names)[self._mean.used.any(axis=1)]
+        names = self._mean.used_names
         facts = {"Regressors": listing(names, 40) or "none"}
-        if len(names):
+        if names:
             facts[REGRESSION_TESTS] = "by OLS; too small if the regression's errors autocorrelate"
         for option in ("transform", "difference", "seasonal_difference"):
             if setting := getattr(regression, option):

@@ -115,8 +115,10 @@ class Regimes(Regressor):
     def _terms(self, months: pd.PeriodIndex) -> list[Term]:
         levels = []
         for number, (first, last) in enumerate(self.spans, start=1):
-            inside = (months >= first) & (last is None or months <= last)
-            label = f"regime from {first}" if last is None else f"regime {first} to {last}"
+            if last is None:
+                inside, label = months >= first, f"regime from {first}"
+            else:
+                inside, label = (months >= first) & (months <= last), f"regime {first} to {last}"
             levels.append(Term(f"D{number}", label, inside))
         slopes = [
             Term(f"t{d.name}", f"slope in {d.label}", d.values * _time(months)) for d in levels
@@ -140,8 +142,10 @@ class _RegimesSoFar(Regimes):
             is_slope, regime = divmod(position, len(self.spans))
             first, last = self.spans[regime]
             if last is None:
-                known = first <= self.origin - is_slope * (_MONTHS_FOR_A_SLOPE - 1)
-                term = term._replace(values=term.values * known, provisional=True)
+                needed = _MONTHS_FOR_A_SLOPE if is_slope else 1
+                known = first + (needed - 1) <= self.origin
+                values = term.values if known else np.zeros_like(term.values)
+                term = term._replace(values=values, provisional=True)
             terms.append(term)
         return terms
 
@@ -170,7 +174,7 @@ class HolidayWeeks(Regressor):
             require_choice("week", week, WEEKS)
         if not isinstance(self.holiday, str | Holiday):
             object.__setattr__(self, "holiday", Holiday("holiday", self.holiday))
-        _ = self.calendar
+        as_holiday(self.holiday)  # Refuses an unknown name now, and not at the first fit.
 
     @property
     def calendar(self) -> Holiday:

@@ -57,10 +57,8 @@ class BoxCox(Power):
 @functools.cache
 def difference_polynomial(ordinary: int, seasonal: int) -> np.ndarray:
     """The coefficients of (1 − B)^d (1 − B^12)^D, from B^0 upward."""
-    factors = [np.array([1.0, -1.0])] * ordinary + [
-        np.r_[1.0, np.zeros(SEASON - 1), -1.0]
-    ] * seasonal
-    return functools.reduce(np.convolve, factors, np.ones(1))
+    monthly, yearly = np.array([1.0, -1.0]), np.r_[1.0, np.zeros(SEASON - 1), -1.0]
+    return functools.reduce(np.convolve, [monthly] * ordinary + [yearly] * seasonal, np.ones(1))
 
 
 class Scale:
@@ -123,7 +121,7 @@ class Scale:
             signs[column] = -1 if power.exponent < 0 and not isinstance(power, BoxCox) else 1
         return signs
 
-    def futures(self, powered: np.ndarray, history: pd.DataFrame, what: str) -> np.ndarray:
+    def undo_powers(self, powered: np.ndarray, history: pd.DataFrame, what: str) -> np.ndarray:
         """Undo the powers of bounds or paths (any number, months after `history`, series)."""
         values = powered.copy()
         for column, power in self._powers.items():
@@ -161,8 +159,8 @@ class Scale:
                 )
             with np.errstate(all="ignore"):
                 powered = power._forward(series)
-                slip = np.abs(power._inverse(powered) - series)
-            if (slip > _ROUND_TRIP * np.abs(series).max()).any():
+                round_trip_error = np.abs(power._inverse(powered) - series)
+            if (round_trip_error > _ROUND_TRIP * np.abs(series).max()).any():
                 raise InputError(
                     f"{power} rounds away the digits of series "
                     f"{series_name(panel.columns[column])}, whose values reach "

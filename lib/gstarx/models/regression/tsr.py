@@ -77,9 +77,9 @@ class TSR(Model):
         scale, working, design, used = self._prepare(train)
         estimates, std_errors = np.zeros(used.shape), np.zeros(used.shape)
         groups: dict[bytes, list[int]] = {}
-        regressed = np.asarray(used.any(axis=0))
+        # Series with the same terms and differences share a design matrix, and one solution.
         for column in design.order:
-            if regressed[column]:
+            if used[:, column].any():
                 kind = used[:, column].tobytes() + scale.differencing_of(column)
                 groups.setdefault(kind, []).append(column)
         for columns in groups.values():
@@ -92,6 +92,9 @@ class TSR(Model):
 
     def with_options(self, **options: Any) -> Self:
         """A copy with other options. `dataclasses.replace` cannot pass the regressors."""
+        for name in options:
+            require_choice("option of TSR", name, vars(self))
+        # `dataclasses.replace` cannot pass the regressors, which are positional.
         given = vars(self) | options
         return type(self)(*given.pop("regressors"), **given)
 
@@ -101,26 +104,19 @@ class TSR(Model):
     def _prepare(self, train: pd.DataFrame) -> tuple[Scale, np.ndarray, Design, np.ndarray]:
         """The scale, the working values, the design, and which terms each series uses."""
         keys = list(train.columns)
-        orders = [
-            [
-                require_count(name, order, 0) if order else 0
-                for order in per_series(setting, keys, name)
-            ]
-            for name, setting in (
-                ("difference", self.difference),
-                ("seasonal_difference", self.seasonal_difference),
-            )
-        ]
+        ordinary = _difference_orders("difference", self.difference, keys)
+        seasonal = _difference_orders("seasonal_difference", self.seasonal_difference, keys)
         powers = per_series(self.transform, keys, "A transform")
-        scale = Scale(powers, list(map(difference_polynomial, *orders)))
+        scale = Scale(powers, list(map(difference_polynomial, ordinary, seasonal)))
         if len(train) < scale.lost + 3:
             raise InputError(
                 f"Too few months: {len(train)} ({span_name(train.index)}), of which differencing "
                 f"takes {scale.lost}. Supply at least {scale.lost + 3}."
             )
-        for column in np.flatnonzero(np.ptp(train.to_numpy(), axis=0) == 0)[:1]:
+        constant = train.columns[np.ptp(train.to_numpy(), axis=0) == 0]
+        if len(constant):
             raise InputError(
-                f"Series {series_name(keys[column])} is constant from {span_name(train.index)}, "
+                f"Series {series_name(constant[0])} is constant from {span_name(train.index)}, "
                 "so there is nothing to model. Drop it."
             )
         design = Design(
@@ -138,6 +134,11 @@ class TSR(Model):
                     require_choice("term", name, design.names)
                 wanted[:, column] = np.isin(design.names, names)
         return wanted
+
+
+def _difference_orders(name: str, setting: Any, keys: list[SeriesKey]) -> list[int]:
+    orders = per_series(setting, keys, name)
+    return [require_count(name, order, least=0) if order else 0 for order in orders]
 
 
 def ols(matrix: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -106,8 +106,9 @@ class _Days:
         self.days = days if calendar is None else days[calendar._open(days)]
         self._firsts = np.searchsorted(self.days, firsts)
         self.per_month = np.diff(self._firsts).astype(float)
-        for month in months[self.per_month == 0][:1]:
-            raise InputError(f"{month} has no working day. List fewer days as closed.")
+        closed = months[self.per_month == 0]
+        if len(closed):
+            raise InputError(f"{closed[0]} has no working day. List fewer days as closed.")
 
     def share(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """The share of each month's days that lie in the spans, each without its end."""
@@ -168,4 +169,6 @@ class HolidayWindows(Regressor):
 def _window_name(first: int, last: int) -> str:
     if last < 0:
         return f"days {-first} to {-last} before"
-    return f"days {abs(first)}{' before' * (first < 0)} to {last} after"
+    if first < 0:
+        return f"days {-first} before to {last} after"
+    return f"days {first} to {last} after"

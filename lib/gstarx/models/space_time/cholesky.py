@@ -19,7 +19,8 @@ class Cholesky:
         matrix *= self._scale[:, None]
         self._lower, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
         weak = self._lower.diagonal() ** 2 < _SINGULAR
-        weak[failed - 1 : failed] = True
+        if failed:  # LAPACK counts the row at which it stopped from 1.
+            weak[failed - 1] = True
         self.dependent_row = int(weak.argmax()) if weak.any() else None
 
     def solve(self, right: np.ndarray) -> np.ndarray:

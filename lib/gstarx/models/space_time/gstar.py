@@ -69,12 +69,12 @@ class GSTARX(Model):
         require_choice("method", self.method, METHODS)
         require_choice("covariance", self.covariance, ("sample", "shrunk"))
         require_choice("criterion", self.criterion, ("aic", "bic"))
-        if self.prune_at is not None and not (
-            isinstance(self.prune_at, Real) and 0 < float(self.prune_at) < 1
-        ):
+        is_p_value = isinstance(self.prune_at, Real) and 0 < float(self.prune_at) < 1
+        if self.prune_at is not None and not is_p_value:
             raise InputError(f"prune_at is a p-value between 0 and 1, but is {self.prune_at!r}.")
-        listed = isinstance(self.spatial_order, Sequence)
-        for order in self.spatial_order if listed else [self.spatial_order]:  # type: ignore[union-attr]
+        orders = self.spatial_order
+        listed = isinstance(orders, Sequence)
+        for order in orders if isinstance(orders, Sequence) else [orders]:
             require_count("spatial_order", order, least=0)
         as_schemes(self.weights)
         if self.candidate_lags is not None:
@@ -97,15 +97,14 @@ class GSTARX(Model):
         blocks = []
         for columns in blocks_of(keys, self._multivariate):
             series = [keys[column] for column in columns]
-            spare = int(first_stage._mean.dof[columns].min())
-            with self._enough_months(series, spare):
-                blocks.append(
-                    self._fit_block(
-                        columns, series, errors[:, columns], spare, first_stage._may_choose
-                    )
+            dof = int(first_stage._mean.dof[columns].min())
+            with self._explaining_few_months(series, dof):
+                block = self._fit_block(
+                    columns, series, errors[:, columns], dof, first_stage._may_choose
                 )
-            self._doubt_weights(blocks[-1], spare)
-        self._require_neighbours([block.offered for block in blocks])
+            self._warn_of_noisy_weights(block, dof)
+            blocks.append(block)
+        self._require_neighbours([block.unpruned_terms for block in blocks])
         fit = SpaceTimeFit(self, train, first_stage._mean, blocks)
         if not fit.is_stationary:
             warn(
@@ -116,10 +115,10 @@ class GSTARX(Model):
         return fit
 
     @contextmanager
-    def _enough_months(self, keys: list[SeriesKey], spare: int) -> Iterator[None]:
+    def _explaining_few_months(self, keys: list[SeriesKey], dof: int) -> Iterator[None]:
         """Explain a failure, or qualify a result, where few months give a large covariance."""
-        scarce = self.covariance == "sample" and months_are_scarce(len(keys), spare)
-        shortage = f"{len(keys)} series share the {spare} months that the regression leaves"
+        scarce = self.covariance == "sample" and months_are_scarce(len(keys), dof)
+        shortage = f"{len(keys)} series share the {dof} months that the regression leaves"
         try:
             yield
         except SingularCovariance as error:
@@ -134,14 +133,14 @@ class GSTARX(Model):
                 StandardErrorWarning,
             )
 
-    def _doubt_weights(self, block: Block, spare: int) -> None:
+    def _warn_of_noisy_weights(self, block: Block, dof: int) -> None:
         """SUR takes out what the series share, and what is left of these weights is mostly luck."""
         joint = self.covariance == "shrunk" and self.method != "ols"
-        learnt = isinstance(block.weights, CrossCorrelation)
-        if joint and learnt and months_are_scarce(len(block.columns), spare):
+        estimated = isinstance(block.weights, CrossCorrelation)
+        if joint and estimated and months_are_scarce(len(block.columns), dof):
             warn(
                 f"In {self.name}, the correlation weights of {len(block.columns)} series rest on "
-                f"{spare} months, so {self.method.upper()} will fit their noise. Use uniform "
+                f"{dof} months, so {self.method.upper()} will fit their noise. Use uniform "
                 "weights, or weights from a map."
             )
 
@@ -155,7 +154,9 @@ class GSTARX(Model):
                 f"No series has a neighbour, so {self.name} has no spatial terms. Supply a "
                 "variable at two or more linked locations, or set spatial_order=0."
             )
-        for block in blocks if spatial else ():
+        if not spatial:
+            return
+        for block in blocks:
             linked = set(block.equations[block.orders > 0].tolist())
             variables = [variable for variable, _ in block.keys]
             if alone := [
@@ -173,7 +174,7 @@ class GSTARX(Model):
         columns: list[int],
         keys: list[SeriesKey],
         errors: np.ndarray,
-        spare: int,
+        dof: int,
         allowed: Callable[[int], bool],
     ) -> Block:
         def terms_of(lags: tuple[int, ...], weights: Weights) -> LagTerms:
@@ -183,7 +184,7 @@ class GSTARX(Model):
             if self.covariance == "sample":
                 return None
             pilot = estimate_system(terms, errors, start, "ols", shared=self._shared)
-            return Shrinkage.for_errors(pilot.residuals, spare - len(errors) + pilot.dof.min())
+            return Shrinkage.for_errors(pilot.residuals, dof - len(errors) + pilot.dof.min())
 
         estimate = partial(estimate_system, values=errors, method=self.method, shared=self._shared)
         lag_sets = self._lag_sets(len(errors), len({variable for variable, _ in keys}), allowed)
@@ -252,9 +253,9 @@ class STAR(GSTAR):
     _shared = True
 
 
-def months_are_scarce(series: int, spare: int) -> bool:
-    """Whether the months that a regression leaves are too few for the sample covariance."""
-    return series > 1 and spare < _MONTHS_PER_SERIES * series
+def months_are_scarce(series: int, dof: int) -> bool:
+    """Whether a regression's degrees of freedom are too few for the sample covariance."""
+    return series > 1 and dof < _MONTHS_PER_SERIES * series
 
 
 def as_time_lags(lags: int | Sequence[int]) -> tuple[int, ...]:

@@ -21,9 +21,8 @@ class LagTerm(NamedTuple):
     source: Hashable
 
     def name(self, multivariate: bool) -> str:
-        kind = {0: "own", 1: "neighbours"}.get(
-            self.spatial_order, f"neighbours{self.spatial_order}"
-        )
+        order = self.spatial_order
+        kind = {0: "own", 1: "neighbours"}.get(order, f"neighbours{order}")
         return f"{kind}_lag{self.lag}" + (f"[{self.source}]" if multivariate else "")
 
 

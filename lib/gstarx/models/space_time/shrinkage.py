@@ -21,19 +21,19 @@ class Shrinkage:
     @classmethod
     def for_errors(cls, errors: np.ndarray, dof: int) -> "Shrinkage":
         """`errors` are months by series, and `dof` of the months are not spent on coefficients."""
-        sizes, dof = np.linalg.eigvalsh(_correlation(errors.T @ errors)[0]), max(dof, 1)
-        rest = sizes[sizes < (1 + np.sqrt(len(sizes) / dof)) ** 2]
-        factors = len(sizes) - len(rest)
+        eigenvalues, dof = np.linalg.eigvalsh(_correlation(errors.T @ errors)[0]), max(dof, 1)
+        rest = eigenvalues[eigenvalues < (1 + np.sqrt(len(eigenvalues) / dof)) ** 2]
+        factors = len(eigenvalues) - len(rest)
         by_chance = rest.mean() ** 2 * (len(rest) + 1) / max(dof - factors, 1)
         return cls(factors, float(by_chance / rest.var()) if by_chance < rest.var() else 1.0)
 
     def __call__(self, covariance: np.ndarray) -> np.ndarray:
         """The variances stay as they are."""
         correlation, deviations = _correlation(covariance)
-        sizes, directions = np.linalg.eigh(correlation)
-        rest = sizes[: len(sizes) - self.factors]
+        eigenvalues, eigenvectors = np.linalg.eigh(correlation)
+        rest = eigenvalues[: len(eigenvalues) - self.factors]
         rest += self.intensity * (rest.mean() - rest)
-        shrunk, _ = _correlation((directions * sizes) @ directions.T)
+        shrunk, _ = _correlation((eigenvectors * eigenvalues) @ eigenvectors.T)
         return shrunk * np.outer(deviations, deviations)
 
 

@@ -22,18 +22,18 @@ from gstarx.models.space_time.weights import Weights
 
 @dataclass(frozen=True)
 class Block:
-    """Series that were estimated together. `offered` holds their terms before any pruning."""
+    """Series that were estimated together."""
 
     columns: list[int]
     lags: tuple[int, ...]
     weights: Weights
-    offered: LagTerms
+    unpruned_terms: LagTerms
     estimate: SystemEstimate
     selection: list[dict[str, Any]]
 
     @property
     def label(self) -> str:
-        return block_label(self.offered.keys)
+        return block_label(self.unpruned_terms.keys)
 
     @cached_property
     def matrices(self) -> dict[int, np.ndarray]:
@@ -160,10 +160,12 @@ class SpaceTimeFit(RegressionFit):
 
     def _facts(self) -> dict[str, str]:
         verdict = "yes" if self.is_stationary else "no"
+        estimation = METHODS[self.model.method]
+        if self.model.covariance == "shrunk":
+            estimation += ", with a shrunk covariance"
         return {
             **super()._facts(),
-            "Estimation": METHODS[self.model.method]
-            + ", with a shrunk covariance" * (self.model.covariance == "shrunk"),
+            "Estimation": estimation,
             "Stationary": f"{verdict} (largest eigenvalue {self.spectral_radius:.3f})",
         }
 

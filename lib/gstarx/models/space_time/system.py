@@ -103,6 +103,7 @@ class _System:
                 f"{self.counts.max()} terms in an equation. Supply at least "
                 f"{self.counts.max() + 1 - self.months} more, or use fewer lags."
             )
+        # A term that several equations have is evaluated once.
         _, first, self.copies = np.unique(terms.identities, return_index=True, return_inverse=True)
         self.inputs, self.targets = terms.only(first).evaluate(values, start), values[start:]
         self.gram = (self.inputs.T @ self.inputs)[self.copies][:, self.copies]
@@ -115,8 +116,8 @@ class _System:
     def estimate(self, method: str) -> SystemEstimate:
         estimates, normal = self._solve(np.eye(len(self.counts)))
         residuals = self._residuals(estimates)
-        free = np.sqrt(self.months - self.counts)
-        covariance = residuals.T @ residuals / np.outer(free, free)
+        root_dof = np.sqrt(self.months - self.counts)
+        covariance = residuals.T @ residuals / np.outer(root_dof, root_dof)
         if method != "ols":
             estimates, normal = self._generalised(covariance)
         if method == "ml":
@@ -161,12 +162,12 @@ class _System:
 
     def _solve(self, precision: np.ndarray) -> tuple[np.ndarray, Cholesky]:
         normal = Cholesky(self._weighted(precision))
-        if (offender := normal.dependent_row) is not None:
+        if (dependent := normal.dependent_row) is not None:
             if np.count_nonzero(precision) > len(precision):  # OLS has passed these terms.
                 raise _singular(
                     "some mix of the series is fitted almost without error", self.shrinkage
                 )
-            position = offender if self.sharing is None else self.sharing[:, offender].argmax()
+            position = dependent if self.sharing is None else self.sharing[:, dependent].argmax()
             term = self.terms.terms[position]
             name = term.name(len(self.terms.variables) > 1)
             raise InputError(
@@ -188,11 +189,10 @@ class _System:
 
 
 def _singular(cause: str, shrinkage: Shrinkage | None) -> SingularCovariance:
+    shrink = 'set covariance="shrunk", ' if shrinkage is None else ""
     return SingularCovariance(
         f"The residual covariance is singular: {cause}. Drop any series that repeats or sums "
-        "others, supply more months, "
-        + 'set covariance="shrunk", ' * (shrinkage is None)
-        + 'or use method="ols" with fixed lags and weights.'
+        f'others, supply more months, {shrink}or use method="ols" with fixed lags and weights.'
     )
 
 
@@ -200,11 +200,11 @@ def _precision(
     covariance: np.ndarray, terms: LagTerms, months: int, shrinkage: Shrinkage | None
 ) -> np.ndarray:
     factor = Cholesky(shrinkage(covariance) if shrinkage else covariance.copy())
-    if (offender := factor.dependent_row) is not None:
+    if (dependent := factor.dependent_row) is not None:
         cause = (
             f"{len(covariance)} series need more than the {months} usable months"
             if months <= len(covariance) and not shrinkage
-            else f"the errors of {series_name(terms.keys[offender])} are a linear combination "
+            else f"the errors of {series_name(terms.keys[dependent])} are a linear combination "
             "of the other series' errors"
         )
         raise _singular(cause, shrinkage)

@@ -46,10 +46,8 @@ def predict(
 ) -> np.ndarray:
     """One-step predictions of `values`, and of the months that follow under `shocks`."""
     observed = len(values)
-    path, predicted = (
-        np.vstack([values, shocks]),
-        np.zeros((observed + len(shocks), values.shape[1])),
-    )
+    path = np.vstack([values, shocks])
+    predicted = np.zeros(path.shape)
     for lag, matrix in matrices.items():
         predicted[lag:observed] += values[: observed - lag] @ matrix.T
     for month in range(observed, len(path)):

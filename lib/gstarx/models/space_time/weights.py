@@ -55,7 +55,7 @@ class Weights(ABC):
             )
 
 
-def _rows_to_one(weights: np.ndarray) -> np.ndarray:
+def _row_normalised(weights: np.ndarray) -> np.ndarray:
     totals = weights.sum(axis=1, keepdims=True)
     return weights / np.where(totals == 0, 1.0, totals)
 
@@ -68,7 +68,7 @@ class Uniform(Weights):
 
     def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
         self._require_order(order, 1)
-        return _rows_to_one(1 - np.eye(len(locations)))
+        return _row_normalised(1 - np.eye(len(locations)))
 
 
 class Neighbours(Weights):
@@ -89,7 +89,8 @@ class Neighbours(Weights):
         self._steps = pd.DataFrame(steps, index=places, columns=places)
 
     def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
-        return _rows_to_one((_between(self._steps, locations, "list of neighbours") == order) * 1.0)
+        steps = _submatrix(self._steps, locations, "list of neighbours")
+        return _row_normalised((steps == order).astype(float))
 
     def _check_names(self, locations: list[Any]) -> None:
         for place in self._steps.index.difference(locations, sort=False):
@@ -135,7 +136,9 @@ class InverseDistance(Weights):
         table = _square(distances, "distances")
         self._distances, self._bands = table.fillna(table.T), (0.0, *as_list(bands))
         km = self._distances.to_numpy()
-        for row, column in np.argwhere(np.abs(km - km.T) > 0.01 * np.abs(km))[:1]:
+        asymmetric = np.argwhere(np.abs(km - km.T) > 0.01 * np.abs(km))
+        if len(asymmetric):
+            row, column = asymmetric[0]
             warn(
                 f'The distance from "{table.index[row]}" to "{table.index[column]}" is '
                 f"{km[row, column]:g}, but {km[column, row]:g} the other way. Each is used as "
@@ -172,9 +175,11 @@ class InverseDistance(Weights):
 
     def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
         self._require_order(order, len(self._bands) - 1)
-        km = _between(self._distances, locations, "distance")
+        km = _submatrix(self._distances, locations, "distance")
         np.fill_diagonal(km, 1.0)
-        for row, column in np.argwhere(~((km > 0) & np.isfinite(km)))[:1]:
+        invalid = np.argwhere(~((km > 0) & np.isfinite(km)))
+        if len(invalid):
+            row, column = invalid[0]
             found = "missing" if np.isnan(km[row, column]) else f"{km[row, column]:g}"
             raise InputError(
                 f'The distance between "{locations[row]}" and "{locations[column]}" is {found}. '
@@ -182,7 +187,7 @@ class InverseDistance(Weights):
             )
         in_band = (km > self._bands[order - 1]) & (km <= self._bands[order])
         np.fill_diagonal(in_band, False)
-        return _rows_to_one(in_band / km)
+        return _row_normalised(np.where(in_band, 1 / km, 0.0))
 
     def __repr__(self) -> str:
         return f"InverseDistance({listing(self._distances.index)})"
@@ -204,22 +209,26 @@ class CrossCorrelation(Weights):
 
     def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
         self._require_order(order, 1)
-        for column in np.flatnonzero(np.ptp(values, axis=0) == 0)[:1]:
-            raise InputError(f'"{locations[column]}" is constant, so has no correlation. Drop it.')
+        constant = np.ptp(values, axis=0) == 0
+        if constant.any():
+            location = locations[constant.argmax()]
+            raise InputError(f'"{location}" is constant, so has no correlation. Drop it.')
         if lag >= len(values):
             raise InputError(f"Too few months: {len(values)} for lag {lag}. Use a shorter lag.")
         correlation = cross_correlation(values, lag)
         np.fill_diagonal(correlation, 0.0)
         if not self.signed:
-            return _rows_to_one(np.abs(correlation))
+            return _row_normalised(np.abs(correlation))
         totals = correlation.sum(axis=1)
-        for row in np.flatnonzero(np.abs(totals) <= _CANCELLING * np.abs(correlation).sum(1))[:1]:
+        cancelling = np.abs(totals) <= _CANCELLING * np.abs(correlation).sum(axis=1)
+        if cancelling.any():
+            row = cancelling.argmax()
             raise InputError(
                 f'The correlations of "{locations[row]}" with its neighbours at lag {lag} sum to '
                 f"{totals[row]:.2g}, so near zero that signed weights would explode. Use "
                 "CrossCorrelation(signed=False)."
             )
-        return _rows_to_one(correlation)
+        return _row_normalised(correlation)
 
 
 def cross_correlation(values: np.ndarray, lag: int) -> np.ndarray:
@@ -239,11 +248,14 @@ class WeightMatrix(Weights):
 
     def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
         self._require_order(order, len(self._matrices))
-        weights = _between(self._matrices[order - 1], locations, "row of weights")
-        for row in np.flatnonzero(np.nan_to_num(np.diag(weights)))[:1]:
-            raise InputError(f'"{locations[row]}" is its own neighbour. Set the diagonal to zero.')
+        weights = _submatrix(self._matrices[order - 1], locations, "row of weights")
+        on_diagonal = np.flatnonzero(np.nan_to_num(np.diag(weights)))
+        if len(on_diagonal):
+            location = locations[on_diagonal[0]]
+            raise InputError(f'"{location}" is its own neighbour. Set the diagonal to zero.')
         np.fill_diagonal(weights, 0.0)
-        for row, column in np.argwhere(~np.isfinite(weights))[:1]:
+        if not np.isfinite(weights).all():
+            row, column = np.argwhere(~np.isfinite(weights))[0]
             raise InputError(
                 f'The weight of "{locations[column]}" for "{locations[row]}" is missing. Write 0 '
                 "where two locations are not neighbours."
@@ -272,7 +284,8 @@ def _square(table: Any, what: str) -> pd.DataFrame:
             "DataFrame with the locations as its index and its columns."
         )
     for labels in (table.index, table.columns):
-        for place in labels[labels.duplicated()][:1]:
+        if labels.has_duplicates:
+            place = labels[labels.duplicated()][0]
             raise InputError(f'"{place}" appears twice in the {what}. Keep one.')
     places = table.index.union(table.columns, sort=False)
     try:
@@ -281,9 +294,10 @@ def _square(table: Any, what: str) -> pd.DataFrame:
         raise InputError(f"The {what} must be numbers ({error}). Correct that cell.") from None
 
 
-def _between(table: pd.DataFrame, locations: list[Any], what: str) -> np.ndarray:
+def _submatrix(table: pd.DataFrame, locations: list[Any], what: str) -> np.ndarray:
     positions = table.index.get_indexer(locations)
-    for missing in np.flatnonzero(positions < 0)[:1]:
+    if (positions < 0).any():
+        missing = np.flatnonzero(positions < 0)[0]
         raise InputError(
             f'Location "{locations[missing]}" has no {what}; those known are '
             f"{listing(table.index, 12)}. Add it, spelled as in the data, or drop its series."
