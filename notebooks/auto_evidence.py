@@ -1,15 +1,15 @@
 """The evidence on Auto, across the banknote and the tourist studies."""
 
 from collections.abc import Mapping
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 import gstarx as gx
 from auto_ablation import ADDED, WHOLE, variants
-from gstarx.models.base import join_tables
 from gstarx_tools.messages import LEVELS
-from gstarx_tools.page.tables import crossed
+from gstarx_tools.page.tables import crossed, stack
 from gstarx_tools.page.words import between, joined, share
 from gstarx_tools.study.backtest_runs import Backtests
 from gstarx_tools.study.study import CONTROLS, Study
@@ -21,7 +21,7 @@ _Results = Mapping[Study, Backtests]
 
 def by_origin(results: _Results) -> pd.DataFrame:
     """Many steps ahead, over the series of all the studies given: model, origin and the scores."""
-    scores = join_tables(
+    scores = stack(
         backtests.results.scores(["origin", *LEVELS])
         for backtests in results.values()
         if backtests.results
@@ -50,9 +50,9 @@ def lead(table: pd.DataFrame) -> str:
 
 def ablation(studies: list[Study]) -> pd.DataFrame:
     """Columns: study, variant and the scores, many steps ahead, on each study's back-tests."""
-    return join_tables(
+    return stack(
         gx.backtest(
-            variants(study.models["Auto"]),
+            variants(cast(gx.Auto, study.models["Auto"])),
             study.train,
             origins=study.origins,
             horizon=study.settings.backtest.horizon,
@@ -91,7 +91,7 @@ def what_counts(changes: pd.DataFrame) -> list[str]:
 
 def beside_the_thesis(results: _Results, printed: pd.DataFrame) -> pd.DataFrame:
     """The cells of Laily's Tabel 4.35: its winner, and Auto under both protocols."""
-    scores = join_tables(
+    scores = stack(
         gx.accuracy(backtests.test_predictions, study.test, study.train).assign(
             flow=study.settings.data.bank
         )
@@ -141,7 +141,7 @@ def east_java(studies: list[Study]) -> gx.Backtest:
         origins = [*study.origins, study.train.index[-1]]
         test = gx.backtest(study.added_models, panels[-1], origins=origins, horizon=len(study.test))
         tables.append(test.predictions)
-    return gx.Backtest(join_tables(tables), pd.concat(panels, axis=1))
+    return gx.Backtest(stack(tables), pd.concat(panels, axis=1))
 
 
 def elsewhere(results: gx.Backtest) -> str:

@@ -21,6 +21,7 @@ from .analysis.simulation import VARProcess
 from .analysis.spans import common_span, within_holiday_dates
 from .analysis.spatial import morans_i
 from .analysis.stepwise_selection import Selection, stepwise
+from .analysis.system_checks import system_tests
 from .data.bank import load_bank_flows, read_bank_file
 from .data.download import DownloadError, fetch_bank_file
 from .data.holiday import Holiday
@@ -192,6 +193,7 @@ __all__ = [
     "space_time_options",
     "split",
     "stepwise",
+    "system_tests",
     "terasvirta",
     "to_long",
     "within_holiday_dates",

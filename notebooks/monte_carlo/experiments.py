@@ -10,9 +10,10 @@ import pandas as pd
 from scipy import linalg, special
 
 import gstarx as gx
-from gstarx.models.base import join_tables
+from gstarx.errors import IterationLimitWarning
 from gstarx.models.space_time.system import METHODS
 from gstarx.parallel import run_each
+from gstarx_tools.page.tables import stack
 
 SERIES = [(f"Variable {v}", f"Location {i}") for v in (1, 2) for i in (1, 2, 3)]
 # The matrix and the correlations of Laily (2020), section 3.1.
@@ -77,7 +78,7 @@ def network_experiment(
         for number, (scenario, process) in enumerate(processes.items())
         for replication in range(replications)
     ]
-    table = join_tables(run_each(_contest, tasks, progress="Replications" if progress else None))
+    table = stack(run_each(_replication, tasks, progress="Replications" if progress else None))
     fit_keys = ["scenario", "replication", "model", "training"]
     closeness = table.groupby([*fit_keys, "hidden"])["in_sample"].transform("mean")
     table["chosen"] = closeness == closeness.groupby([table[key] for key in fit_keys]).transform(
@@ -89,7 +90,7 @@ def network_experiment(
     ]
 
 
-def _contest(
+def _replication(
     scenario: str,
     process: gx.VARProcess,
     number: int,
@@ -102,10 +103,10 @@ def _contest(
     panel = process.simulate(months + test_months, seed=(seed, number, replication))
     train, test = panel[:months], panel[months:]
     results = [("True model", TRUTH, 0, process.one_step(panel))]
-    for model, how, size in _contestants(hidden, seed + replication):
+    for model, how, size in _candidates(hidden, seed + replication):
         with warnings.catch_warnings():
             # The closest fit has no other way to stop.
-            warnings.filterwarnings("ignore", ".*iteration limit", gx.GstarxWarning)
+            warnings.simplefilter("ignore", IterationLimitWarning)
             fit = model.fit(train)
         results.append((model.name, how, size, pd.concat([fit.fitted, fit.one_step(test)])))
     parts = []
@@ -117,10 +118,10 @@ def _contest(
             "out_of_sample": gx.rmse(panel, predicted[-test_months:]),
         }
         parts.append(pd.DataFrame(labels | errors).reset_index())
-    return join_tables(parts)
+    return stack(parts)
 
 
-def _contestants(hidden: Sequence[int], seed: int) -> Iterator[tuple[gx.Model, str, int]]:
+def _candidates(hidden: Sequence[int], seed: int) -> Iterator[tuple[gx.Model, str, int]]:
     linear = gx.MGSTAR()
     yield linear, LINEAR, 0
     unguarded = gx.Training(

@@ -15,10 +15,10 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import gstarx as gx
-from gstarx.models.base import join_tables
 from gstarx_tools.messages import DEFAULT_VARIABLE
 from gstarx_tools.page import tables
 from gstarx_tools.page.exhibits import Store, full_name
+from gstarx_tools.page.tables import stack
 from gstarx_tools.spreadsheet import as_csv
 from gstarx_tools.study.backtest_runs import Backtests, run_backtests
 from gstarx_tools.study.project import find_project
@@ -76,7 +76,7 @@ class Page:
         folder = processed_folder(self.project, study.name)
         # A chapter that does not apply hands nothing on.
         paths = [folder / name / "predictions.csv" for name in chapters]
-        return join_tables([read_predictions(p) for p in paths if p.exists()] or [pd.DataFrame()])
+        return stack([read_predictions(p) for p in paths if p.exists()] or [pd.DataFrame()])
 
     def raw(self, name: str, **options: Any) -> pd.DataFrame:
         """data/raw/<name>.csv, read with pandas' `options`."""

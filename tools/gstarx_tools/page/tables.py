@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +61,13 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 def crossed(table: pd.DataFrame, rows: Any, columns: Any, values: str) -> pd.DataFrame:
     """A pivot table of means that keeps the order of appearance."""
     return table.pivot_table(values, rows, columns, sort=False)
+
+
+def stack(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """One below the other. Empty ones are skipped, or they would turn the columns into objects."""
+    first, *others = tables
+    filled = [table for table in (first, *others) if len(table)]
+    return pd.concat(filled or [first], ignore_index=True)
 
 
 def of_series(table: pd.DataFrame, key: Any) -> pd.DataFrame:

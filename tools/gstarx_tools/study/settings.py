@@ -7,10 +7,15 @@ from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt, Pos
 
 import gstarx as gx
 from gstarx_tools.messages import require_choice, suggestion
+from gstarx_tools.study.schemes import SCHEMES
 
 Month = Annotated[str, BeforeValidator(lambda value: str(gx.as_month(value)))]
 Lags = NonNegativeInt | list[PositiveInt]
-Scheme = Literal["uniform", "distance", "correlation", "signed_correlation", "neighbours", "matrix"]
+
+
+def _known_scheme(name: str) -> str:
+    require_choice("weight scheme", name, SCHEMES)
+    return name
 
 
 def _compared_model(name: str) -> str:
@@ -18,6 +23,7 @@ def _compared_model(name: str) -> str:
     return name
 
 
+Scheme = Annotated[str, AfterValidator(_known_scheme)]
 ModelName = Annotated[str, AfterValidator(_compared_model)]
 Words = Annotated[list[str], BeforeValidator(lambda one: one if isinstance(one, list) else [one])]
 Sizes = Annotated[list[PositiveInt], Field(min_length=1)]

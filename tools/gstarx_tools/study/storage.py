@@ -52,11 +52,16 @@ def write_prepared(project: Path, study: Study) -> None:
     sections = study.settings.model_dump(mode="json")
     # The other keys of `data` act through the panel.
     data = sections.pop("data")
-    sections["common"] = {key: sections.pop(key) for key in ("train_end", "regression")}
-    sections["labels"] = {"title": sections.pop("title"), "unit": data["unit"]}
-    sections["about"] = {"about": sections["about"], "source": data["source"]}
-    for name, section in sections.items():
-        (folder / f"{name}.json").write_bytes(json.dumps(section, indent=1).encode())
+    files = {
+        # Outside the folder, on which most stages depend: only one chapter uses each.
+        folder.parent / "about.json": {"about": sections.pop("about"), "source": data["source"]},
+        folder.parent / "forecast.json": sections.pop("forecast"),
+    }
+    for name in ("arimax", "space_time", "hybrids", "auto", "backtest"):
+        files[folder / f"{name}.json"] = sections.pop(name)
+    files[folder / "common.json"] = sections | {"unit": data["unit"]}
+    for path, section in files.items():
+        path.write_bytes(json.dumps(section, indent=1).encode())
 
 
 def write_backtests(project: Path, study: Study, backtests: Backtests) -> None:

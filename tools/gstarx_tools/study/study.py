@@ -1,16 +1,16 @@
 """A study: a panel, its split, and the models that params.yaml specifies for it."""
 
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import gstarx as gx
 from gstarx_tools.messages import require_choice, series_name, warn
+from gstarx_tools.study.schemes import SCHEMES
 from gstarx_tools.study.settings import HolidayEntry, StudySettings
 from gstarx_tools.study.sources import suspect_cells
 
@@ -80,20 +80,7 @@ class Study:
     @cached_property
     def weights(self) -> list["gx.Weights"]:
         options = self.settings.space_time
-        bands = options.distance_bands or [np.inf]
-        builders: dict[str, Callable[[], gx.Weights]] = {
-            "uniform": gx.Uniform,
-            "correlation": gx.CrossCorrelation,
-            "signed_correlation": lambda: gx.CrossCorrelation(signed=True),
-            "neighbours": lambda: gx.Neighbours(options.neighbours or {}),
-            "matrix": lambda: gx.WeightMatrix(options.matrix or {}),
-            "distance": lambda: (
-                gx.InverseDistance(options.distances, bands=bands)
-                if options.distances
-                else gx.InverseDistance.from_coordinates(options.coordinates or {}, bands=bands)
-            ),
-        }
-        return [builders[scheme]() for scheme in options.weights]
+        return [SCHEMES[name](options) for name in options.weights]
 
     @cached_property
     def models(self) -> dict[str, "gx.Model"]:

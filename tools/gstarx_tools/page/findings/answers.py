@@ -1,22 +1,20 @@
 """Which differences in the back-tests are more than chance, and the answers that follow."""
 
+import numpy as np
 import pandas as pd
 
 import gstarx as gx
-from gstarx.analysis.significance import months_needed
-from gstarx.models.base import join_tables
 from gstarx_tools.messages import LEVELS
 from gstarx_tools.page.findings.backtests import ACCEPTED, calibration
-from gstarx_tools.page.findings.comparison import HYBRID_OF, WORDS, league
-from gstarx_tools.page.tables import crossed
+from gstarx_tools.page.findings.comparison import RIVALS, WORDS, league
+from gstarx_tools.page.tables import crossed, stack
 from gstarx_tools.page.words import between, joined, number, p_value, share
 from gstarx_tools.study.study import NO_NEIGHBOURS, NO_POOLING, Study
 
 _LEVEL = 0.05
 _STEPS = {
     "neighbours": {"GSTARX": NO_NEIGHBOURS, "Auto": NO_POOLING},
-    # DNN sees the series' past, which TSR does not, so ARIMAX is its fair rival.
-    "networks": HYBRID_OF | {"DNN": "ARIMAX"},
+    "networks": RIVALS,
     "other steps": {"ARIMAX": "TSR", "GSTARX": "TSR", "MGSTARX": "GSTARX", "VAR": "GSTARX"},
 }
 _PAIR = ["question", "protocol", "model", "rival"]
@@ -45,7 +43,7 @@ def contrasts(study: Study, results: gx.Backtest | None, accuracy: pd.DataFrame)
                 tests = results.compare(pairs, protocol=protocol, exclude=study.suspect)
                 table[_TEST] = tests[_TEST]
             tables.append(table)
-    return join_tables(tables).reindex(columns=tables[0].columns)
+    return stack(tables).reindex(columns=tables[0].columns)
 
 
 def tested(table: pd.DataFrame) -> pd.DataFrame:
@@ -100,7 +98,7 @@ def neighbours(study: Study, table: pd.DataFrame) -> list[str]:
         "Auto": "Does pooling across locations help Auto?",
     }
     return [
-        f"{subjects[model]} {_plainly(pair)} The mean sMAPE changes by "
+        f"{subjects[model]} {_short_answer(pair)} The mean sMAPE changes by "
         + joined(
             f"{between([row.smape_change], '+z.2f')} points {WORDS[row.protocol].lower()} "
             f"({_evidence(row.holm_p_value)})"
@@ -115,7 +113,7 @@ def networks(table: pd.DataFrame) -> str:
     rows = table[table["question"] == "networks"]
     if rows.empty:
         return _NO_EVIDENCE
-    sentences = [_plainly(rows)]
+    sentences = [_short_answer(rows)]
     for protocol, pairs in rows.groupby("protocol", sort=False):
         changes, verdicts = pairs["smape_change"], _verdicts(pairs)
         text = (
@@ -144,16 +142,18 @@ def recommendation(table: pd.DataFrame, accuracy: pd.DataFrame) -> list[str]:
             text += f", against {number(scores.iloc[1])}% for the next, {scores.index[1]}"
         text += f". {_lead(rivals)}"
         if protocol == "multi_step":
-            text += f" {_promise(calibration(accuracy).loc[scores.index[0]])}"
+            text += f" {_coverage(calibration(accuracy).loc[scores.index[0]])}"
         paragraphs.append(text)
     return paragraphs
 
 
 def caveat(table: pd.DataFrame) -> str:
+    if "Auto" not in set(table["model"][table["question"] == "leader"]):
+        return ""
     return (
         "Where the data are the banknotes or the tourists, remember that Auto was developed on "
         "them: chapter 9 of the compendium shows how it does on other offices."
-    ) * ("Auto" in set(table["model"][table["question"] == "leader"]))
+    )
 
 
 def _months(study: Study) -> int:
@@ -164,17 +164,18 @@ def _months(study: Study) -> int:
 
 
 def _needed(study: Study, protocol: str) -> int:
-    return months_needed(study.settings.backtest.horizon if protocol == "multi_step" else 1)
+    """The months that `gx.diebold_mariano` asks for."""
+    return max(24, 2 * study.settings.backtest.horizon) if protocol == "multi_step" else 24
 
 
 def _verdicts(rows: pd.DataFrame) -> pd.Series:
     """−1 where the model is significantly better, 1 where it is worse, and otherwise 0."""
     # The test weighs the months alike and the ranking the forecasts; both must point one way.
     clear = (rows["holm_p_value"] < _LEVEL) & (rows["difference"] * rows["smape_change"] > 0)
-    return clear * (2 * (rows["smape_change"] > 0) - 1)
+    return np.sign(rows["smape_change"].astype(float)).where(clear, 0)
 
 
-def _plainly(rows: pd.DataFrame) -> str:
+def _short_answer(rows: pd.DataFrame) -> str:
     verdicts, gains = _verdicts(rows), rows["smape_change"] < 0
     if (verdicts < 0).any():
         return "Yes." if (verdicts < 0).all() else "In part."
@@ -204,7 +205,7 @@ def _lead(rivals: pd.DataFrame) -> str:
     return f"{text}; over {joined(close)} it could be chance." if len(close) else f"{text}."
 
 
-def _promise(row: pd.Series) -> str:
+def _coverage(row: pd.Series) -> str:
     held = {level: row[f"coverage_{level}"] for level in ACCEPTED}
     text = (
         f"Its {joined(f'{level}%' for level in held)} intervals held "

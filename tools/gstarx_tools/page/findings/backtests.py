@@ -3,16 +3,14 @@
 import pandas as pd
 
 import gstarx as gx
-from gstarx.analysis.scoring import PROTOCOLS
-from gstarx.models.base import join_tables
 from gstarx_tools.messages import LEVELS
 from gstarx_tools.page.findings.comparison import WORDS, contestants, league
-from gstarx_tools.page.tables import crossed
+from gstarx_tools.page.tables import crossed, stack
 from gstarx_tools.page.words import between, counted, extremes, joined, number, share
 from gstarx_tools.study.backtest_runs import Backtests
 from gstarx_tools.study.study import Study
 
-# For each level, the coverage in percent that counts as keeping the promise.
+# For each level, the coverage in percent that counts as close to it.
 ACCEPTED = {80: (75, 85), 95: (91, 98)}
 _GROUPS = {
     "backtest_accuracy": LEVELS,
@@ -31,9 +29,9 @@ def score_tables(study: Study, results: gx.Backtest | None) -> dict[str, pd.Data
         columns = ["model", "protocol", *by, *_SCORES]
         tables[name] = pd.DataFrame(columns=columns)
         if results and (holidays or "holiday" not in by):
-            tables[name] = join_tables(
+            tables[name] = stack(
                 results.scores(by, protocol=protocol, exclude=study.suspect, holidays=holidays)
-                for protocol in PROTOCOLS
+                for protocol in ("one_step", "multi_step")
             )[columns]
     return tables
 
@@ -85,7 +83,7 @@ def steadiness(by_origin: pd.DataFrame) -> str:
 
 
 def landmarks(study: Study, accuracy: pd.DataFrame) -> list[str]:
-    """The few models that a figure names: the leader, the theses' best, and two yardsticks."""
+    """The few models that a figure names: the leader, the theses' best, and two benchmarks."""
     order = list(league(accuracy, "multi_step").index)
     theses = [name for name in order if name in study.chapter_models]
     wanted = [order[0], "Auto", *theses[:1], "GSTARX", "Seasonal naive"]
@@ -112,7 +110,9 @@ def horizons(by_horizon: pd.DataFrame, best: str) -> str:
 
 def hardest_series(accuracy: pd.DataFrame) -> str:
     lowest = contestants(accuracy, "multi_step").groupby(LEVELS)["smape"].min()
-    return f"The lowest sMAPE that any model reaches runs {extremes(lowest)}." * (len(lowest) > 1)
+    if len(lowest) == 1:
+        return ""
+    return f"The lowest sMAPE that any model reaches runs {extremes(lowest)}."
 
 
 def holiday_table(by_holiday: pd.DataFrame) -> pd.DataFrame:
@@ -154,9 +154,10 @@ def intervals(table: pd.DataFrame) -> str:
     for level, (low, high) in ACCEPTED.items():
         coverage = table[f"coverage_{level}"]
         kept = coverage.index[coverage.between(low, high)]
+        verb = "comes" if len(kept) < 2 else "come"
         sentences.append(
             f"The {level}% intervals hold {between(coverage, '.0f', '%')} of the observations; "
-            f"{share(len(kept), len(table))} models come{'s' * (len(kept) < 2)} close to the "
+            f"{share(len(kept), len(table))} models {verb} close to the "
             f"promise ({low}% to {high}%)."
         )
     first, second = (table[f"scaled_interval_score_{level}"].idxmin() for level in ACCEPTED)

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 import pandas as pd
 
 import gstarx as gx
-from gstarx.analysis import diagnostics
 from gstarx_tools.messages import LEVELS
 from gstarx_tools.page.tables import crossed
 from gstarx_tools.page.words import extremes, number, p_value, share
@@ -35,8 +34,8 @@ def residual_tests(fit: gx.RegressionFit) -> pd.DataFrame:
     lags = [lag for lag in _LJUNG_BOX_LAGS if lag <= len(residuals) // 2]
     if max(lags, default=0) <= (most := max(terms.values(), default=0)):
         lags.append(most + 1)
-    whiteness = diagnostics.ljung_box(residuals, lags, fitted_terms=terms)
-    normality = diagnostics.kolmogorov_smirnov(residuals).assign(test="Kolmogorov–Smirnov")
+    whiteness = gx.ljung_box(residuals, lags, fitted_terms=terms)
+    normality = gx.kolmogorov_smirnov(residuals).assign(test="Kolmogorov–Smirnov")
     corrected = normality.assign(test="Lilliefors", p_value=normality["lilliefors_p_value"])
     tests = pd.concat([whiteness.assign(test="Ljung–Box"), normality, corrected], ignore_index=True)
     tests = tests.astype({"lag": "Int64", "dof": "Int64"}).assign(model=fit.model.name)

@@ -8,19 +8,21 @@ from gstarx_tools.page.words import counted, joined, number
 from gstarx_tools.study.study import CONTROLS, Study
 
 WORDS = {"multi_step": "Many steps ahead", "one_step": "One step ahead"}
-HYBRID_OF = {
-    "GSTARX-ERNN": "GSTARX",
-    "GSTARX-JRNN": "GSTARX",
-    "MGSTARX-ERNN": "MGSTARX",
-    "MGSTARX-JRNN": "MGSTARX",
-    "DNN": "TSR",
-    "ARIMAX-DNN": "ARIMAX",
+# Each network's linear rival. One that sees the series' past is no fair match for TSR.
+RIVALS = {
+    name: "ARIMAX" if info.base in ("TSR", None) else str(info.base)
+    for name, info in gx.MODELS.items()
+    if info.has_network
 }
+
+
+def without_controls(scores: pd.DataFrame) -> pd.DataFrame:
+    return scores[~scores["model"].isin(CONTROLS)]
 
 
 def contestants(scores: pd.DataFrame, protocol: str) -> pd.DataFrame:
     """The rows of one protocol, without the controls, which are no candidates for use."""
-    return scores[(scores["protocol"] == protocol) & ~scores["model"].isin(CONTROLS)]
+    return without_controls(scores[scores["protocol"] == protocol])
 
 
 def league(accuracy: pd.DataFrame, protocol: str) -> pd.DataFrame:
@@ -35,11 +37,11 @@ def leader(accuracy: pd.DataFrame, protocol: str) -> str:
     table = league(accuracy, protocol)
     best, series = table.index[0], len(accuracy.groupby(LEVELS))
     text = (
-        f"{WORDS[protocol]}, {best} has the lowest mean sMAPE "
-        f"({number(table['smape'].iloc[0])}%)"
-        + f" and is best in {table['series_won'].iloc[0]} of the {series} series" * (series > 1)
-        + f"; {table.index[-1]} has the highest ({number(table['smape'].iloc[-1])}%)."
+        f"{WORDS[protocol]}, {best} has the lowest mean sMAPE ({number(table['smape'].iloc[0])}%)"
     )
+    if series > 1:
+        text += f" and is best in {table['series_won'].iloc[0]} of the {series} series"
+    text += f"; {table.index[-1]} has the highest ({number(table['smape'].iloc[-1])}%)."
     by_mase, by_rmse = table["mase"].idxmin(), table["rmse"].idxmin()
     if by_mase == by_rmse:
         leaders = "the same leader" if by_mase == best else f"another leader, {by_mase}"
@@ -48,11 +50,11 @@ def leader(accuracy: pd.DataFrame, protocol: str) -> str:
 
 
 def design(study: Study) -> str:
+    series = study.test.shape[1]
+    shared = f"and the {series} series share their surprises, " if series > 1 else ""
     return (
         f"The test months run from {span_name(study.test.index)}. They follow a single origin, "
-        + f"and the {study.test.shape[1]} series share their surprises, "
-        * (study.test.shape[1] > 1)
-        + "so no p-value is given: a small lead could well reverse in another year."
+        f"{shared}so no p-value is given: a small lead could well reverse in another year."
     )
 
 
@@ -84,10 +86,11 @@ def suspect_cells(study: Study, accuracy: pd.DataFrame, trusted: pd.DataFrame) -
     count = int(study.suspect.loc[study.test.index].sum().sum())
     if not count:
         return "No test cell of this study is listed as suspect, so the two sets of scores agree."
-    empty = ["they were empty, and are estimates"] * study.estimated.any(axis=None).item()
-    reasons = joined([*(entry.reason for entry in study.settings.suspect if entry.reason), *empty])
+    reasons = [entry.reason for entry in study.settings.suspect if entry.reason]
+    if study.estimated.any(axis=None):
+        reasons.append("they were empty, and are estimates")
     text = f"The study treats {counted(count, 'test cell')} as suspect"
-    text += "." if reasons == "none" else f": {reasons}."
+    text += f": {joined(reasons)}." if reasons else "."
     for protocol, words in WORDS.items():
         before, after = (league(scores, protocol)["smape"] for scores in (accuracy, trusted))
         verb = "stays" if before.index[0] == after.index[0] else "becomes"

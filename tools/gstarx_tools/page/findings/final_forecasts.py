@@ -3,18 +3,18 @@
 from collections.abc import Hashable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import gstarx as gx
-from gstarx.models.base import join_tables
-from gstarx.models.paths import bound_names
 from gstarx_tools.messages import DEFAULT_VARIABLE, LEVELS, span_name, warn
+from gstarx_tools.page.tables import stack
 from gstarx_tools.page.words import between, counted, decimals_for, joined, label, number
 from gstarx_tools.study.study import Study
 
 INTERVAL_LEVELS = (80, 95)
 PATHS = 4000
-_BOUNDS = bound_names(INTERVAL_LEVELS)
+BOUNDS = [f"{side}_{level}" for level in INTERVAL_LEVELS for side in ("lower", "upper")]
 
 
 def replacements(repaired: pd.DataFrame, suspect: pd.DataFrame) -> pd.DataFrame:
@@ -38,25 +38,30 @@ def with_intervals(fit: gx.Fit, horizon: int) -> pd.DataFrame:
     try:
         return fit.forecast(horizon, level=INTERVAL_LEVELS)
     except gx.InputError as error:
-        points = gx.to_long(fit.forecast(horizon).clip(lower=fit._floor, axis=1), "forecast")
+        points = gx.to_long(fit.forecast(horizon).clip(lower=_floor(fit), axis=1), "forecast")
         warn(f"The intervals of {fit.model.name} are left empty. {error}")
-        return points.reindex(columns=[*points, *_BOUNDS])
+        return points.reindex(columns=[*points, *BOUNDS])
+
+
+def _floor(fit: gx.Fit) -> np.ndarray:
+    """Zero for a series that was never negative, as in a forecast with intervals."""
+    return np.where((fit.train < 0).any(), -np.inf, 0.0)
 
 
 def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     parts = (table.assign(model=name) for name, table in tables.items())
-    return join_tables(parts)[["model", "month", *LEVELS, "forecast", *_BOUNDS]]
+    return stack(parts)[["model", "month", *LEVELS, "forecast", *BOUNDS]]
 
 
 def flooring(fits: Mapping[str, gx.Fit], horizon: int) -> str:
     panels = {name: fit.forecast(horizon) for name, fit in fits.items()}
-    cut = {name: int((panels[name] < fit._floor).sum().sum()) for name, fit in fits.items()}
-    months, verb = next(iter(panels.values())).index, "forecast" + "s" * (len(fits) == 1)
+    cut = {name: int((panels[name] < _floor(fit)).sum().sum()) for name, fit in fits.items()}
+    months, verb = next(iter(panels.values())).index, "forecasts" if len(fits) == 1 else "forecast"
     text = f"{joined(fits)} {verb} {period(months)}."
-    if culprits := [name for name, count in cut.items() if count]:
+    if negative := [name for name, count in cut.items() if count]:
         text += (
             f" In series that were never negative, {counted(sum(cut.values()), 'forecast')} of "
-            f"{joined(culprits)} fell below zero; zero is shown instead. A transform in "
+            f"{joined(negative)} fell below zero; zero is shown instead. A transform in "
             "params.yaml keeps a regression positive: box_cox: 0, or power: 0.5 if the data hold "
             "zeros."
         )
@@ -88,7 +93,7 @@ def totals(tables: Mapping[str, pd.DataFrame], paths: gx.Paths) -> pd.DataFrame:
     for name, rows in tables.items():
         table[name] = _yearly_sums(rows, "forecast", paths)
     return table.rename(columns={"month": "months"})[
-        ["variable", "months", "median", *_BOUNDS, *tables]
+        ["variable", "months", "median", *BOUNDS, *tables]
     ]
 
 
@@ -137,7 +142,7 @@ def first_and_last(table: pd.DataFrame, unit: str) -> str:
 
 
 def untested(months: pd.PeriodIndex, study: Study) -> str:
-    tested = max(len(study.test), study.settings.backtest.horizon * bool(study.origins))
+    tested = max(len(study.test), study.settings.backtest.horizon if study.origins else 0)
     if len(months) <= tested:
         return ""
     return (
@@ -178,5 +183,5 @@ def holiday_dates(study: Study, last: pd.Period, horizon: int) -> pd.DataFrame:
     for calendar in (holiday.calendar for holiday in study.holidays):
         table = calendar.table().assign(holiday=calendar.name)
         parts.append(table[table["month"].isin(months)][["holiday", "start", "week", "estimated"]])
-    table = join_tables(parts or [pd.DataFrame({"estimated": []})])
+    table = stack(parts or [pd.DataFrame({"estimated": []})])
     return table if table["estimated"].any() else table.drop(columns="estimated")

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 import gstarx as gx
-from gstarx.models.paths import bound_names
 from gstarx_tools.messages import LEVELS, span_name
 from gstarx_tools.page.findings.final_forecasts import (
+    BOUNDS,
     INTERVAL_LEVELS,
     chance,
     period,
@@ -23,8 +23,15 @@ from gstarx_tools.page.words import amount
 from gstarx_tools.study.study import Study
 
 COLUMNS = [
-    *("holiday", "date", *LEVELS, "kind", "month", "probability", "median"),
-    *(*bound_names(INTERVAL_LEVELS), "holiday_effect"),
+    "holiday",
+    "date",
+    *LEVELS,
+    "kind",
+    "month",
+    "probability",
+    "median",
+    *BOUNDS,
+    "holiday_effect",
 ]
 # A holiday that moves a series by less than this share has no peak to speak of.
 _SLIGHT = 0.01
@@ -72,7 +79,7 @@ def _next(study: Study, paths: gx.Paths) -> Iterator[_Occurrence]:
     months = paths.months
     for calendar in dict.fromkeys(holiday.calendar for holiday in study.holidays):
         dates = calendar.table()
-        for date in dates[dates["month"].isin(months)].head(1).itertuples():
+        if date := next(dates[dates["month"].isin(months)].itertuples(), None):
             near = months[(months >= date.month - 1) & (months <= pd.Period(date.end, "M") + 1)]
             yield _Occurrence(calendar.name, date.start, date.estimated, near)
 

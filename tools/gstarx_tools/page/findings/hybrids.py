@@ -6,14 +6,12 @@ from typing import Any
 import pandas as pd
 
 import gstarx as gx
-from gstarx.models.base import join_tables
-from gstarx_tools.page.findings.comparison import HYBRID_OF
-from gstarx_tools.page.tables import crossed
+from gstarx_tools.page.findings.comparison import RIVALS
+from gstarx_tools.page.tables import crossed, stack
 from gstarx_tools.page.words import between, counted, joined, share
 from gstarx_tools.study.study import Study, fit_each
 
-# DNN sees the series' past, as ARIMAX does and TSR does not.
-_RIVAL = HYBRID_OF | {"DNN": "ARIMAX"}
+_RECURRENT = [name for name, info in gx.MODELS.items() if info.family == "recurrent"]
 
 
 def linearity(tests: pd.DataFrame) -> str:
@@ -26,7 +24,7 @@ def linearity(tests: pd.DataFrame) -> str:
 
 def stacked(fits: Mapping[str, Any], table: str) -> pd.DataFrame:
     """Each fit's `selection` or `specification`, under a column `model`."""
-    joint = join_tables(getattr(fit, table).assign(model=name) for name, fit in fits.items())
+    joint = stack(getattr(fit, table).assign(model=name) for name, fit in fits.items())
     return joint[["model", *joint.columns.drop("model")]]
 
 
@@ -34,7 +32,7 @@ def effort(fits: Mapping[str, Any], study: Study) -> str:
     candidates = sum(len(fit.selection) for fit in fits.values())
     fit = next(iter(fits.values()))
     starts = counted(fit.model.training.restarts, "random start")
-    tail = fit._choice_for(study.example).winner.prepared.tail
+    tail = fit.validation_months
     text = (
         f"{candidates:,} candidates were trained, each from {starts}. The validation months are "
         f"the last {tail} of training, from {study.train.index[-tail]} on."
@@ -47,11 +45,11 @@ def effort(fits: Mapping[str, Any], study: Study) -> str:
 
 
 def choices(table: pd.DataFrame, *, recurrent: bool) -> pd.DataFrame:
-    return table[table["model"].str.endswith("RNN") == recurrent].set_index(["model", "block"])
+    return table[table["model"].isin(_RECURRENT) == recurrent].set_index(["model", "block"])
 
 
 def grid(trials: pd.DataFrame) -> str:
-    trials = trials[trials["model"].str.endswith("RNN")].astype({"hidden": int})
+    trials = trials[trials["model"].isin(_RECURRENT)].astype({"hidden": int})
     if trials.empty:
         return "This study has no recurrent hybrid, and so no such grid."
     best = trials.groupby(["model", "block", "hidden"])["validation_error"].min()
@@ -66,29 +64,31 @@ def grid(trials: pd.DataFrame) -> str:
 
 
 def deep_choices(table: pd.DataFrame) -> str:
-    errors = table[~table["model"].str.endswith("RNN")].groupby("model")["validation_error"]
-    yardsticks = {"DNN": "predicting the mean", "ARIMAX-DNN": "ARIMAX alone"}
+    errors = table[~table["model"].isin(_RECURRENT)].groupby("model")["validation_error"]
+    benchmarks = {"DNN": "predicting the mean", "ARIMAX-DNN": "ARIMAX alone"}
     parts = [
-        f"{errors.median()[name]:.2f} for {name}, relative to {yardstick}"
-        for name, yardstick in yardsticks.items()
+        f"{errors.median()[name]:.2f} for {name}, relative to {benchmark}"
+        for name, benchmark in benchmarks.items()
         if name in errors.groups
     ]
+    if not parts:
+        return ""
     return (
         f"The median validation error is {', and '.join(parts)}. A value near 1 means that the "
         "network found little to add."
-    ) * bool(parts)
+    )
 
 
 def example_curves(fits: Mapping[str, Any], key: Any) -> dict[str, pd.DataFrame]:
     curves = {}
     for name, fit in fits.items():
-        block = fit._choice_for(key).final.prepared.problem.label
+        block = fit.blocks[key]
         curves[f"{name}, {block}"] = fit.learning_curves[fit.learning_curves["block"] == block]
     return curves
 
 
 def stopping(fits: Mapping[str, Any]) -> str:
-    kept = join_tables(fit.learning_curves.query("kept") for fit in fits.values())["iteration"]
+    kept = stack(fit.learning_curves.query("kept") for fit in fits.values())["iteration"]
     limit = next(iter(fits.values())).model.training.max_iterations
     return (
         f"Over all chosen networks, the median iteration kept is {kept.median():.0f}. Of the "
@@ -99,7 +99,7 @@ def stopping(fits: Mapping[str, Any]) -> str:
 
 
 def linear_rivals(fits: Mapping[str, Any], study: Study) -> dict[str, gx.Fit]:
-    return fit_each({_RIVAL[name]: study.models[_RIVAL[name]] for name in fits}, study.train)
+    return fit_each({RIVALS[name]: study.models[RIVALS[name]] for name in fits}, study.train)
 
 
 def over_seeds(fits: Mapping[str, Any], rivals: Mapping[str, gx.Fit], study: Study) -> pd.DataFrame:
@@ -110,9 +110,9 @@ def over_seeds(fits: Mapping[str, Any], rivals: Mapping[str, gx.Fit], study: Stu
 
     options, linear = study.settings.hybrids, {name: error(fit) for name, fit in rivals.items()}
     rows = [
-        (name, seed, error(fit.with_seed(seed)), _RIVAL[name], linear[_RIVAL[name]])
+        (name, seed, error(fit.with_seed(seed)), RIVALS[name], linear[RIVALS[name]])
         for name, fit in fits.items()
-        if _RIVAL[name] in rivals
+        if RIVALS[name] in rivals
         for seed in range(options.seed, options.seed + options.compared_seeds)
     ]
     return pd.DataFrame(rows, columns=["model", "seed", "smape", "linear_model", "linear_smape"])
@@ -141,7 +141,7 @@ def recent_fitted(
     return {
         name: fit.fitted.loc[months[0] :]
         for name, fit in fits.items()
-        if name.endswith("RNN") == recurrent
+        if (name in _RECURRENT) == recurrent
     }
 
 
@@ -149,9 +149,9 @@ def gains(fits: Mapping[str, gx.Fit], rivals: Mapping[str, gx.Fit], study: Study
     """Each hybrid's RMSE as a percentage of its linear rival's, averaged over the series."""
     rows = []
     for name, fit in fits.items():
-        if _RIVAL[name] not in rivals:
+        if RIVALS[name] not in rivals:
             continue
-        pair = (fit, rivals[_RIVAL[name]])
+        pair = (fit, rivals[RIVALS[name]])
         first = max(model.fitted.index[0] for model in pair)
         samples = {
             "training months": [model.fitted.loc[first:] for model in pair],
@@ -159,7 +159,7 @@ def gains(fits: Mapping[str, gx.Fit], rivals: Mapping[str, gx.Fit], study: Study
         }
         for sample, (ours, theirs) in samples.items():
             ratio = (gx.rmse(study.panel, ours) / gx.rmse(study.panel, theirs)).mean()
-            rows.append((name, _RIVAL[name], sample, 100 * ratio))
+            rows.append((name, RIVALS[name], sample, 100 * ratio))
     table = pd.DataFrame(rows, columns=["model", "linear model", "sample", "ratio"])
     return crossed(table, ["model", "linear model"], "sample", "ratio")
 

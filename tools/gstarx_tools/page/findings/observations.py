@@ -1,14 +1,12 @@
 """What the data look like."""
 
+from calendar import month_name
 from collections.abc import Sequence
-from itertools import compress
 
 import pandas as pd
 
 import gstarx as gx
-from gstarx.data.panel import locations_of, per_series
-from gstarx.models.regression.regressors import MONTH_NAMES, shift_names
-from gstarx_tools.messages import DEFAULT_VARIABLE, LEVELS, listing, span_name, warn
+from gstarx_tools.messages import DEFAULT_VARIABLE, LEVELS, listing, shift_name, span_name, warn
 from gstarx_tools.page.words import amount, between, counted, joined, label, number, share
 from gstarx_tools.study.study import Study
 
@@ -16,10 +14,10 @@ NO_HOLIDAY = "This study names no holiday, so there is nothing to show here."
 
 
 def data(study: Study) -> str:
-    source, places = study.settings.data.source, locations_of(study.panel)
+    source, places = study.settings.data.source, study.panel.columns.unique("location")
     ragged = study.panel.shape[1] < len(places) * len(study.variables)
-    gaps = ", though not every variable is observed everywhere" * ragged
-    what = f"{joined(study.variables)} at " * (study.variables != [DEFAULT_VARIABLE])
+    gaps = ", though not every variable is observed everywhere" if ragged else ""
+    what = "" if study.variables == [DEFAULT_VARIABLE] else f"{joined(study.variables)} at "
     return (
         f"The panel has {study.panel.shape[1]} series: {what}{joined(places)}{gaps}. "
         f"Models are fitted to the {len(study.train)} months from "
@@ -36,10 +34,12 @@ def estimates(study: Study) -> str:
         for key, empty in study.estimated.items()
         if empty.any()
     ]
+    if not cells:
+        return ""
     return (
         f"Estimates stand in for the empty cells: {'; '.join(cells)}. Those of the training months "
         "owe nothing to the test months. Later chapters count them as suspect."
-    ) * bool(cells)
+    )
 
 
 def sizes(summary: pd.DataFrame, unit: str) -> str:
@@ -62,8 +62,10 @@ def peaks(panel: pd.DataFrame, holidays: Sequence[gx.HolidayWeeks]) -> str:
     tops, lows = (
         at[years.size() == 12].to_numpy().ravel() for at in (years.idxmax(), years.idxmin())
     )
+    if not len(tops):
+        return ""
     sentences = []
-    for holiday in holidays if len(tops) else ():
+    for holiday in holidays:
         months = holiday.calendar.table()["month"]
         near = {month + shift for month in months for shift in holiday.shifts}
         high, low = (sum(month in near for month in found) / len(found) for found in (tops, lows))
@@ -97,9 +99,9 @@ def season(panel: pd.DataFrame) -> str:
     relative, unit = gx.relative_to_level(panel)
     means = relative.groupby(panel.index.month).mean().mean(axis=1)
     return (
-        f"Averaged over the series, {MONTH_NAMES[means.idxmax() - 1]} is the highest month "
+        f"Averaged over the series, {month_name[means.idxmax()]} is the highest month "
         f"({amount(means.max(), unit)} above the surrounding year) and "
-        f"{MONTH_NAMES[means.idxmin() - 1]} the lowest ({number(-means.min())} below)."
+        f"{month_name[means.idxmin()]} the lowest ({number(-means.min())} below)."
     )
 
 
@@ -107,7 +109,7 @@ def holiday_weeks(profile: pd.DataFrame, name: str) -> str:
     means = profile.groupby(["week", "shift"])["effect"].mean()
     unit, counts = profile["unit"].iloc[0], profile.groupby("week")["occurrences"].max()
     tops = [
-        f"the {shift_names(effects.idxmax()[1])[1]} for week {week} ({number(effects.max())})"
+        f"the {shift_name(effects.idxmax())[1]} for week {week} ({number(effects.max())})"
         for week, effects in means.groupby("week")
     ]
     low, high = counts.min(), counts.max()
@@ -124,19 +126,19 @@ def box_cox(study: Study) -> pd.DataFrame:
     positive = (train > 0).all()
     try:
         if positive.any():
-            regression = _narrowed(study.regression, positive)
+            regression = _narrowed(study.regression, train.columns[positive])
             return gx.box_cox_lambda(train.loc[:, positive], regression)
     except gx.InputError as error:
         warn(f"Box-Cox's λ is left out. {error}")
     return pd.DataFrame(columns=[*LEVELS, "estimate", "lower", "upper", "rounded"])
 
 
-def _narrowed(regression: gx.TSR, wanted: pd.Series) -> gx.TSR:
+def _narrowed(regression: gx.TSR, series: pd.Index) -> gx.TSR:
     """Its settings may name series that are left out, which a fit would take for typing errors."""
-    options = {}
-    for name in ("difference", "seasonal_difference", "terms"):
-        values = per_series(getattr(regression, name), wanted.index, name)
-        options[name] = dict(compress(zip(wanted.index, values, strict=True), wanted))
+    known, options = {name for key in series for name in key}, {}
+    for option in ("difference", "seasonal_difference"):
+        if isinstance(orders := getattr(regression, option), dict):
+            options[option] = {name: order for name, order in orders.items() if name in known}
     return regression.with_options(**options)
 
 
@@ -193,5 +195,6 @@ def screening(found: pd.DataFrame, suspect: pd.DataFrame) -> str:
             f", which cover {covered} of the findings: the comparison scores with and without "
             "those cells, and the final forecast replaces them by estimates"
         )
-    rest = " Findings that are not listed there stay in the data as they are."
-    return text + "." + rest * bool(covered < len(found))
+    if covered < len(found):
+        text += ". Findings that are not listed there stay in the data as they are"
+    return f"{text}."

@@ -5,7 +5,7 @@ from collections import Counter
 import pandas as pd
 
 import gstarx as gx
-from gstarx.models.regression.regressors import shift_names
+from gstarx_tools.messages import shift_name
 from gstarx_tools.page.words import amount, between, counted, joined, label, number, share
 from gstarx_tools.study.study import Study
 
@@ -16,19 +16,14 @@ def working_unit(study: Study) -> str:
     return "on the working scale" if changed else study.unit
 
 
-def working_values(fit: gx.RegressionFit) -> pd.DataFrame:
-    return pd.DataFrame(fit._working, columns=fit.train.columns)
-
-
 def specification(study: Study) -> str:
     options = study.settings.regression
-    parts = ["a trend"] * options.trend + [
-        "twelve month dummies" if options.months else "an intercept"
-    ]
+    parts = ["a trend"] if options.trend else []
+    parts.append("twelve month dummies" if options.months else "an intercept")
     for count, (first, last) in enumerate(options.regimes, start=1):
         parts.append(f"regime D{count} ({first} {f'to {last}' if last else 'onward'})")
     for holiday in study.holidays:
-        when = joined(f"the {shift_names(shift)[1]}" for shift in holiday.shifts)
+        when = joined(f"the {shift_name(shift)}" for shift in holiday.shifts)
         parts.append(f"week dummies of {holiday.calendar.name} for {when}")
     text = f"This study uses {joined(parts)}."
     if working_unit(study) != study.unit:
@@ -44,10 +39,10 @@ def specification(study: Study) -> str:
 def around_holiday(study: Study) -> pd.DataFrame:
     """The trend and the holiday dummies in the months around the last holiday of training."""
     design, shown = study.regression.design(study.train.index), study.train.index[-5:]
-    for holiday in study.holidays[:1]:
-        months = holiday.calendar.table()["month"]
-        for last in months[months.isin(design.index)].tail(1):
-            shown = design.index[(design.index >= last - 2) & (design.index <= last + 2)]
+    if study.holidays:
+        months = study.holidays[0].calendar.table()["month"]
+        if len(months := months[months.isin(design.index)]):
+            shown = design.loc[months.iloc[-1] - 2 : months.iloc[-1] + 2].index
     rows = design.loc[shown]
     return rows.loc[:, rows.any()].astype(int)
 
@@ -73,7 +68,7 @@ def holiday_effects(effects: pd.DataFrame, name: str, unit: str) -> str:
         f"{(effects['p_value'] < 0.05).sum()} of the {len(effects)} coefficients of {name} are "
         f"significant at 5%. The largest: when it falls in week {top['week']}, "
         f"{label(top)} is {amount(abs(top['effect']), unit)} "
-        f"{'higher' if top['effect'] > 0 else 'lower'} in the {shift_names(top['shift'])[1]} "
+        f"{'higher' if top['effect'] > 0 else 'lower'} in the {shift_name(top['shift'])} "
         f"(standard error {number(top['std_error'])})."
     )
 
@@ -132,12 +127,13 @@ def origin_of_orders(study: Study) -> str:
 
 def orders(fit: gx.ARIMAXFit) -> str:
     chosen = fit.orders["order"]
-    lags = Counter(lag for order in chosen for lag in order.ar).most_common(1)
+    lags = Counter(lag for order in chosen for lag in order.ar)
     differenced = sum(bool(order.d or order.seasonal_d) for order in chosen)
     text = (
         f"The models have {counted(fit.orders['arma_terms'].sum(), 'ARMA coefficient')} in all, "
         f"and difference {share(differenced, len(chosen))} series."
     )
-    for lag, count in lags:
-        text += f" The most common AR lag is {lag}, in {count} series." if count > 1 else ""
+    if max(lags.values(), default=0) > 1:
+        lag, count = lags.most_common(1)[0]
+        text += f" The most common AR lag is {lag}, in {count} series."
     return text

@@ -8,10 +8,8 @@ import numpy as np
 import pandas as pd
 
 import gstarx as gx
-from gstarx.data.panel import variables_of
-from gstarx.models.base import as_lags, join_tables
-from gstarx.models.space_time.system import METHODS
 from gstarx_tools.messages import LEVELS, warn
+from gstarx_tools.page.tables import stack
 from gstarx_tools.page.words import counted, joined, label, lag_set, share
 from gstarx_tools.study.study import Study, fit_each
 
@@ -19,6 +17,11 @@ ONE_VARIABLE = "This study has one variable, so MGSTARX would equal GSTARX and i
 NO_NEIGHBOURS = (
     "Space-time models need a variable at two or more locations, and these data have none."
 )
+_METHODS = {
+    "ols": "ordinary least squares",
+    "sur": "two-step seemingly unrelated regression",
+    "ml": "maximum likelihood, given the first months",
+}
 _SHRUNK = (
     " The covariance of the errors is shrunk: the movements that the series clearly share are "
     "kept, and what chance could explain is evened out."
@@ -36,12 +39,12 @@ def multivariate(study: Study) -> dict[str, Any]:
 
 def matrix_correlations(errors: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The MCCF and the MPCCF within each variable, to as many lags as the months support."""
-    blocks = [errors[[variable]] for variable in variables_of(errors)]
+    blocks = [errors[[variable]] for variable in errors.columns.unique("variable")]
     lags = max(min(12, len(errors) // (2 * max(block.shape[1] for block in blocks))), 1)
     tables = {}
     for name, function in {"MCCF": gx.mccf, "MPCCF": gx.mpccf}.items():
         try:
-            tables[name] = join_tables(function(block, lags) for block in blocks)
+            tables[name] = stack(function(block, lags) for block in blocks)
         except gx.GstarxError as error:
             warn(f"The {name} is left out. {error}")
     return tables
@@ -84,9 +87,11 @@ def lag_choice(criteria: pd.DataFrame, study: Study) -> str:
         text += " Lag 12 is no candidate, for it cannot be judged on so few years."
     if options.gstarx_lags == "auto":
         return f"{text} The study follows the criterion."
+    given = options.gstarx_lags
+    lags = range(1, given + 1) if isinstance(given, int) else sorted(set(given))
     return (
         f"{text} Whatever it prefers, params.yaml fixes GSTARX at "
-        f"{lag_set(as_lags('lags', options.gstarx_lags))}. Write gstarx_lags: auto there to let "
+        f"{lag_set(lags)}. Write gstarx_lags: auto there to let "
         "the criterion decide."
     )
 
@@ -118,7 +123,7 @@ def coefficients(fit: gx.SpaceTimeFit) -> str:
     )
     groups = (table["p_value"] < 0.05).groupby(kind, sort=False)
     counts = [f"{share(rows.sum(), len(rows))} {name}" for name, rows in groups]
-    pruned = ", among the terms that pruning kept for their p-values" * bool(fit.model.prune_at)
+    pruned = ", among the terms that pruning kept for their p-values" if fit.model.prune_at else ""
     verdict = (
         "stationary: its forecasts settle on the regression"
         if fit.is_stationary
@@ -144,7 +149,7 @@ def all_variants(fits: Mapping[str, Any], study: Study) -> pd.DataFrame:
     parts = []
     for name, fit in fits.items():
         for weights in study.weights:
-            for method in METHODS:
+            for method in _METHODS:
                 try:
                     variant = replace(fit.model, weights=weights, method=method).fit(study.train)
                 except gx.GstarxError as error:
@@ -153,7 +158,7 @@ def all_variants(fits: Mapping[str, Any], study: Study) -> pd.DataFrame:
                 parts.append(
                     variant.lag_coefficients.assign(model=name, weights=weights.name, method=method)
                 )
-    table = join_tables(parts)
+    table = stack(parts)
     first = ["model", "weights", "method"]
     return table[[*first, *table.columns.drop(first)]]
 
@@ -187,12 +192,11 @@ def specification(fit: gx.SpaceTimeFit) -> str:
     return (
         f"Here {fit.model.name} uses {lags}, and has "
         f"{counted(len(fit.lag_coefficients), 'lag coefficient')}. Its equations, intervals and "
-        f"scores come from {fit.model.method.upper()} ({METHODS[fit.model.method]})."
-        + _SHRUNK
-        * (fit.model.covariance == "shrunk")
+        f"scores come from {fit.model.method.upper()} ({_METHODS[fit.model.method]})."
+        + (_SHRUNK if fit.model.covariance == "shrunk" else "")
     )
 
 
 def selection(fits: Mapping[str, Any]) -> pd.DataFrame:
-    table = join_tables(fit.selection.assign(model=name) for name, fit in fits.items())
+    table = stack(fit.selection.assign(model=name) for name, fit in fits.items())
     return table[["model", *table.columns.drop("model")]]
