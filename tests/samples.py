@@ -68,3 +68,11 @@ def seasonal_panel(months=132, seed=0):
     errors = var_path({1: 0.35 * np.eye(6) + 0.05}, months, seed)
     values = 100 + 0.2 * time + 8 * np.sin(2 * np.pi * time / 12 + np.arange(6)) + 3 * errors
     return panel_of(values * [1, 2, 3, 5, 8, 13], ("notes", "coins"))
+
+
+def invented(variables="ab", locations="xy", months=60, seed=0):
+    columns = pd.MultiIndex.from_product([list(variables), list(locations)])
+    noise = np.random.default_rng(seed).normal(0, 0.03, (months, len(columns)))
+    season = 0.3 * np.sin(np.arange(months) * np.pi / 6)[:, None]
+    index = pd.period_range(end="2019-12", periods=months, freq="M")
+    return as_panel(pd.DataFrame(np.exp(10 + season + noise).round(), index, columns))

@@ -26,14 +26,6 @@ def test_the_python_examples_run(monkeypatch):
     assert isinstance(namespace["fit"], gx.Fit)
 
 
-def test_the_example_of_a_new_model_works(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    namespace = {}
-    exec(re.search(r"```python\n(.*?)```", read("docs/adding_a_model.md"), re.DOTALL)[1], namespace)
-    forecast = namespace["RandomWalk"]().fit(namespace["panel"]).forecast(2)
-    assert (forecast == namespace["panel"].iloc[-1]).all(axis=None)
-
-
 def test_the_readme_has_the_figures_of_the_committed_tables():
     tables, text = ROOT / "reports" / "auto" / "tables", " ".join(read("README.md").split())
     means = pd.read_csv(tables / "banknote_backtests.csv").groupby("model").mean(numeric_only=True)

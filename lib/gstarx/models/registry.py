@@ -9,6 +9,8 @@ from pkgutil import resolve_name
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal
 
+from gstarx.errors import require_choice
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -143,6 +145,9 @@ class ModelInfo:
         if self.family == "regression" and regression is not None:
             return regression
         options = options or {}
+        families = dict.fromkeys(info.family for info in MODELS.values())
+        for key in options:
+            require_choice("model or family", key, [*MODELS, *families])
         arguments = {**self.defaults, **options.get(self.family, {}), **options.get(self.name, {})}
         if self.family == "space_time" and not {"weights", "covariance"} <= arguments.keys():
             first_stage: Any = regression or default_regression(holidays)

@@ -20,15 +20,23 @@ TSR = gx.TSR(gx.Trend(), gx.Months(), gx.HolidayWeeks("eid_al_fitr"))
 LOGGED = gx.TSR(gx.Trend(), gx.Months(), transform={"notes": gx.BoxCox(0)}, difference={"B": 1})
 SCHEMES = [gx.InverseDistance({"A": {"B": 1, "C": 3}, "B": {"C": 2}}), gx.CrossCorrelation()]
 QUICK = gx.Training(restarts=2, max_iterations=40)
+QUICK_OPTIONS = {
+    "recurrent": {"hidden": 2, "training": QUICK},
+    "deep": {"hidden": (2, 2), "training": QUICK},
+    "arima": {"order": gx.ARIMAOrder(ar=1)},
+    "counts": {"order": gx.ARIMAOrder(ma=1, seasonal_ar=1)},
+}
+# Every registered model, and then some with other options.
 MODELS = {
-    "tsr": TSR,
+    name: info.build(TRAIN, holidays="eid_al_fitr", working_days="ID", options=QUICK_OPTIONS)
+    for name, info in gx.MODELS.items()
+} | {
     "transformed": LOGGED,
-    "arimax": gx.ARIMAX(TSR),
+    "chosen order": gx.ARIMAX(TSR),
     "joint": gx.ARIMAX(TSR, order=gx.ARIMAOrder(ar=1, ma=[2]), method="joint"),
     "sarimax": gx.ARIMAX(LOGGED, order={"A": gx.ARIMAOrder(ar=1, d=1, seasonal_ma=1)}),
-    "star": gx.STAR(),
-    "gstarx": gx.GSTARX(LOGGED, lags="auto", weights=SCHEMES, prune_at=0.1),
-    "mgstarx": gx.MGSTARX(TSR, lags=[1, 12], weights=SCHEMES[1], method="ml"),
+    "pruned": gx.GSTARX(LOGGED, lags="auto", weights=SCHEMES, prune_at=0.1),
+    "by likelihood": gx.MGSTARX(TSR, lags=[1, 12], weights=SCHEMES[1], method="ml"),
     "elman": gx.ERNN(
         gx.GSTARX(LOGGED, lags="auto", weights=SCHEMES), hidden=(1, 3), training=QUICK
     ),
@@ -37,12 +45,8 @@ MODELS = {
     "arimax-dnn": gx.ARIMAX_DNN(
         gx.ARIMAX(TSR, order=gx.ARIMAOrder(ar=1, d=1)), hidden=(2, 2), training=QUICK
     ),
-    "naive": gx.SeasonalNaive(),
-    "ets": gx.ETS(),
-    "var": gx.VAR(LOGGED),
-    "auto": gx.Auto(holidays="eid_al_fitr", working_days="ID"),
-    "gsarima": gx.GSARIMA(order=gx.ARIMAOrder(ar=1, seasonal_d=1), zeros="zq2", method="huber"),
-    "gsarimax": gx.GSARIMAX(TSR, order=gx.ARIMAOrder(ma=1)),
+    "logged var": gx.VAR(LOGGED),
+    "huber": gx.GSARIMA(order=gx.ARIMAOrder(ar=1, seasonal_d=1), zeros="zq2", method="huber"),
 }
 every_model = pytest.mark.parametrize("name", MODELS)
 
@@ -91,7 +95,7 @@ def test_intervals_nest_and_agree_with_the_paths(name):
 def test_forecasts_are_one_step_predictions_fed_back(name):
     forecast = fitted(name).forecast(30)
     # Auto feeds back the mean of its candidates, where each has forecast from its own values.
-    tolerance = 0.01 if name == "auto" else 1e-9
+    tolerance = 0.01 if name == "Auto" else 1e-9
     fed = forecast
     if isinstance(MODELS[name], gx.GSARIMA):
         fed, tolerance = forecast.round(), 1e-4

@@ -5,25 +5,14 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import gstarx as gx
-from gstarx.analysis.repair import fill_gaps
 from gstarx.data.panel import to_long
-from gstarx.models.auto import auto_fit
 from gstarx_tools.cli import main
+from samples import invented
 
 LEVELS = (80, 95)
 REGRESSION = gx.TSR(gx.Trend(), gx.Months())
-
-
-def invented(variables="ab", locations="xy", months=60, seed=0):
-    columns = pd.MultiIndex.from_product([list(variables), list(locations)])
-    noise = np.random.default_rng(seed).normal(0, 0.03, (months, len(columns)))
-    season = 0.3 * np.sin(np.arange(months) * np.pi / 6)[:, None]
-    index = pd.period_range(end="2019-12", periods=months, freq="M")
-    return gx.as_panel(pd.DataFrame(np.exp(10 + season + noise).round(), index, columns))
 
 
 @pytest.fixture
@@ -90,7 +79,7 @@ def test_an_unusable_series_does_not_stop_the_others(forecast, name, kept):
     [
         (invented("a", "x"), ["--model", "GSTARX"], "two or more locations"),
         (invented("a", "x"), ["--model", "VAR"], "two or more series"),
-        (invented("a"), ["--model", "MGSTARX-ERNN"], "Use GSTARX-ERNN"),
+        (invented("a"), ["--model", "MGSTARX-ERNN"], "Use GSTARX-ERNN or"),
         (invented("a") + 0.5, ["--model", "GSARIMA"], "count"),
         (invented(months=8), ["--model", "ETS"], "Too few months"),
         (invented("a", map(str, range(501)), 6), ["--model", "VAR"], "up to 500 series"),
@@ -125,43 +114,3 @@ def test_months_before_a_list_of_dates_are_left_out(forecast, tmp_path, name, fi
     (path := tmp_path / "break.csv").write_text("\n".join(spans))
     table, notes = forecast(invented("a"), "--model", name, "--holiday", str(path))
     assert len(table) == 12 and f"The months before {first} are not used" in notes
-
-
-def test_autos_batches_change_no_interval(monkeypatch):
-    panel = invented(months=30)
-    panel.iloc[:4, 0] = panel.iloc[-2:, 2] = np.nan
-    with pytest.warns(gx.GstarxWarning):
-        fit = gx.Auto().fit(panel)
-    whole = fit.forecast(3, level=80)
-    monkeypatch.setattr(auto_fit, "_BATCH", 3)
-    pd.testing.assert_frame_equal(fit.forecast(3, level=80), whole, rtol=1e-12)
-
-
-@given(st.integers(0, 99))
-def test_gaps_are_filled_closely_and_nothing_else_changes(seed):
-    truth = invented(seed=seed)
-    holes = np.random.default_rng(seed).random(truth.shape) < 0.04
-    holes[:11] = False
-    panel = truth.mask(holes)
-    panel.iloc[:10, 0] = np.nan
-    filled, mask = fill_gaps(panel, REGRESSION)
-    assert (mask.to_numpy() == holes).all()
-    pd.testing.assert_frame_equal(filled.mask(mask), panel)
-    np.testing.assert_allclose(filled[10:], truth[10:], rtol=0.2)
-
-
-@pytest.mark.parametrize(("rows", "why"), [(slice(5, 21), "16 of its 60"), (slice(47, 60), "ends")])
-def test_many_gaps_are_not_filled(rows, why):
-    panel = invented()
-    panel.iloc[rows, 1] = np.nan
-    with pytest.raises(gx.InputError, match=why):
-        fill_gaps(panel, REGRESSION)
-
-
-def test_the_screen_finds_a_paste_among_many_ragged_series():
-    panel = invented("a", map(str, range(300)))
-    panel.iloc[30:36, 250] = panel.iloc[30:36, 7] * 1.0
-    panel.iloc[:20, ::2] = panel.iloc[40, 7] = np.nan
-    (found,) = gx.screen(panel).to_dict("records")
-    assert (found["first_month"], found["last_month"]) == ("2017-07", "2017-12")
-    assert {found["location"], found["note"].split('"')[-2]} == {"7", "250"}

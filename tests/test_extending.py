@@ -1,0 +1,97 @@
+"""docs/adding_a_model.md, followed to the letter in a copy of the library."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import gstarx as gx
+from gstarx.models.space_time import weights
+from gstarx_tools.page.chapter import Page
+from samples import ROOT
+
+PAGE = (ROOT / "docs" / "adding_a_model.md").read_text("utf-8")
+MODEL, LINE, SCHEME, FIGURE = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+PARAMS = """
+studies:
+  tourists:
+    data: {file: data/raw/japanese_tourists.csv, locations: [Juanda]}
+    train_end: 2017-12
+    arimax: {order: {ar: 1}}
+    hybrids: {dnn_hidden: [1], restarts: 1, scalings: [standard]}
+    backtest: {origins: [2016-12]}
+    forecast: {models: [RandomWalk]}
+"""
+STUDY = """
+from pathlib import Path
+from gstarx_tools.study.backtest_runs import run_backtests
+from gstarx_tools.study.storage import load_study
+
+study = load_study(Path.cwd(), "tourists")
+runs = run_backtests(study)
+scores = runs.results.scores()
+for names in (study.forecast_models, scores["model"], runs.test_predictions["model"]):
+    print("RandomWalk" in list(names))
+"""
+
+
+@pytest.fixture(scope="module")
+def python(tmp_path_factory):
+    """Runs Python on a library that has one more file and one more line."""
+    copy = tmp_path_factory.mktemp("extended")
+    for folder in ("lib", "data/raw"):
+        shutil.copytree(ROOT / folder, copy / folder)
+    (copy / "params.yaml").write_text(PARAMS)
+    (copy / re.search(r"`(lib/\S+random_walk.py)`", PAGE)[1]).write_text(MODEL, "utf-8")
+    registry = copy / "lib/gstarx/models/registry.py"
+    registry.write_text(registry.read_text("utf-8").removesuffix(")\n") + f"{LINE})\n", "utf-8")
+
+    def run(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(copy / "lib")}
+        options = {"cwd": copy, "env": environment, "capture_output": True, "text": True}
+        done = subprocess.run([sys.executable, *arguments], **options)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    return run
+
+
+def test_the_command_offers_it(python):
+    file = "data/raw/japanese_tourists.csv"
+    table = python("-m", "gstarx", "forecast", file, "--horizon", "2", "--model", "randomwalk")
+    juanda = [row.split(",")[3] for row in table.splitlines() if "Juanda" in row]
+    header, *_, last = (line.split(",") for line in (ROOT / file).read_text().splitlines())
+    assert juanda == [last[header.index("Juanda")]] * 2
+
+
+def test_a_study_compares_it_and_forecasts_with_it(python):
+    assert python("-c", STUDY).split() == ["True"] * 3
+
+
+def test_the_tests_of_every_model_take_it_up(python):
+    files = [ROOT / "tests/lib/models" / f"test_{name}.py" for name in ("every_model", "registry")]
+    report = python("-m", "pytest", "-q", "-p", "no:cacheprovider", "-k", "RandomWalk", *files)
+    assert int(re.search(r"(\d+) passed", report)[1]) >= 10
+
+
+def test_the_weight_scheme_serves_a_fit():
+    exec(SCHEME, namespace := dict(vars(weights)))
+    panel = gx.load_tourists()
+    fit = gx.GSTAR(weights=namespace["BySize"]()).fit(panel)
+    assert fit.specification["weights"].tolist() == ["size"]
+    others = panel.std().to_numpy()[1:]
+    np.testing.assert_allclose(fit.model.weights.matrix(panel).iloc[0, 1:], others / others.sum())
+
+
+def test_the_figure_reaches_the_report(tmp_path, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    monkeypatch.setenv("GSTARX_STAGE_DIR", str(tmp_path))
+    fit = gx.TSR(gx.Months()).fit(gx.load_tourists())
+    study = SimpleNamespace(example=fit.train.columns[0])
+    exec(FIGURE, {"chapter": Page("02_tsr"), "fit": fit, "study": study})
+    assert (tmp_path / "report/figures/02_tsr/histogram.png").stat().st_size > 1000
