@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import gstarx as gx
-from gstarx_tools.cli import forecast_command, report_command
+from gstarx_tools.cli import forecast_command, migrate_command, report_command
 from gstarx_tools.console import note, warnings_as_notes
 
 _DEBUG = "GSTARX_DEBUG"
@@ -88,6 +88,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     forecast_command.add_parser(commands)
     report_command.add_parser(commands)
+    migrate_command.add_parser(commands)
     fetch = commands.add_parser("fetch", help="download and check the bank file; print its path")
     fetch.set_defaults(run=_fetch)
     build = commands.add_parser("build", help="run `dvc repro` for every study that has its data")

@@ -72,10 +72,9 @@ def run(options: argparse.Namespace) -> int:
 
     from gstarx_tools.run.own_report import write_report
 
-    with replacing(options.out, note) as folder:
-        write_report(
-            folder, plan.panel, settings, reading.notes + plan.notes, note, options.language
-        )
+    front_notes = reading.notes + plan.notes
+    with replacing(options.out, note, notes=front_notes) as folder:
+        write_report(folder, plan.panel, settings, front_notes, note, options.language)
     note(f"Open {options.out / 'index.html'}")
     return 0
 

@@ -16,8 +16,10 @@ from gstarx_tools.publish.site.sites import build_report_site
 from gstarx_tools.run import stages
 from gstarx_tools.run.notebook import ChapterError, run_chapter
 from gstarx_tools.spreadsheet import as_csv
+from gstarx_tools.study.params import read_params
 
-_STUDY, _DATA = "own", "data/raw/panel.csv"
+STUDY = "own"
+_DATA = "data/raw/panel.csv"
 _COMPARISON = "06_comparison"
 # The slowest first, so that no core waits at the end.
 _INDEPENDENT = ("05_hybrids", "07_forecast", "04_gstarx", "03_arimax", "02_tsr", "01_description")
@@ -32,19 +34,27 @@ def write_report(
     language: Language,
 ) -> None:
     """Fill an empty folder. It keeps the data and params.yaml, so its notebooks can be rerun."""
+    _write_project(folder, panel, settings, language)
+    write_study(folder, folder, STUDY, notes, tell)
+
+
+def write_study(
+    folder: Path, source: Path, study: str, notes: list[str], tell: Callable[[str], object]
+) -> None:
+    """Write the notebooks, export and pages of a study. The project `source` is only read."""
     with tempfile.TemporaryDirectory() as name:
         project = Path(name)
-        _write_project(project, panel, settings, language)
-        stages.prepare(project, _STUDY)
-        left_out = sorted(_run_chapters(project, tell))
-        if not (project / "reports" / _STUDY).exists():
+        shutil.copyfile(source / "params.yaml", project / "params.yaml")
+        params = read_params(project)
+        stages.prepare(project, study, source=source)
+        left_out = sorted(_run_chapters(project, study, tell))
+        if not (project / "reports" / study).exists():
             raise gx.GstarxError(f"No chapter applies to these data. {left_out[0]}")
-        shutil.copytree(project / "reports" / _STUDY, folder, dirs_exist_ok=True)
+        shutil.copytree(project / "reports" / study, folder, dirs_exist_ok=True)
         tell("Exporting the figures and tables …")
-        export_study(project, _STUDY, folder / "export", language)
-    _write_project(folder, panel, settings, language)
+        export_study(project, study, folder / "export", params.language)
     tell("Writing the pages …")
-    build_report_site(folder, title=settings["title"], notes=[*notes, *left_out])
+    build_report_site(folder, title=params.studies[study].title or study, notes=[*notes, *left_out])
 
 
 def _write_project(
@@ -55,20 +65,20 @@ def _write_project(
     study = settings | {"data": settings["data"] | {"file": _DATA, "decimal": "point"}}
     yaml = YAML(typ="safe", pure=True)
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
-    yaml.dump({"language": language, "studies": {_STUDY: study}}, project / "params.yaml")
+    yaml.dump({"language": language, "studies": {STUDY: study}}, project / "params.yaml")
 
 
-def _run_chapters(project: Path, tell: Callable[[str], object]) -> Iterator[str]:
+def _run_chapters(project: Path, study: str, tell: Callable[[str], object]) -> Iterator[str]:
     """Yield a sentence for each chapter that does not apply."""
     total = len(_INDEPENDENT) + 2
     tell(f"Running the back-tests and {total - 1} chapters. That takes a few minutes.")
-    stages.backtest(project, _STUDY)
+    stages.backtest(project, study)
     tell(f"[1/{total}] Back-tests done.")
 
     def outcomes() -> Iterator[tuple[str, str]]:
         parallel = Parallel(-1, return_as="generator_unordered", batch_size=1)
-        yield from parallel(delayed(_attempt)(project, chapter) for chapter in _INDEPENDENT)
-        yield _attempt(project, _COMPARISON)
+        yield from parallel(delayed(_attempt)(project, chapter, study) for chapter in _INDEPENDENT)
+        yield _attempt(project, _COMPARISON, study)
 
     for step, (chapter, reason) in enumerate(outcomes(), start=2):
         text = f"Chapter {int(chapter[:2])} " + (f"is left out. {reason}" if reason else "done.")
@@ -77,9 +87,9 @@ def _run_chapters(project: Path, tell: Callable[[str], object]) -> Iterator[str]
             yield text
 
 
-def _attempt(project: Path, chapter: str) -> tuple[str, str]:
+def _attempt(project: Path, chapter: str, study: str) -> tuple[str, str]:
     try:
-        return chapter, run_chapter(project, chapter, _STUDY)
+        return chapter, run_chapter(project, chapter, study)
     except ChapterError as error:
         if not error.foreseen:
             raise gx.GstarxError(

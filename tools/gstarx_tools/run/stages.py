@@ -9,9 +9,18 @@ from gstarx_tools.study.backtest_runs import run_backtests
 from gstarx_tools.study.storage import load_study, write_backtests, write_prepared
 
 
-def prepare(project: Path, name: str, tell: Callable[[str], object] = lambda _: None) -> None:
-    """Check a study's data and settings before any chapter runs, and store its panel."""
-    study = load_study(project, name, tell=tell)
+def prepare(
+    project: Path,
+    name: str,
+    tell: Callable[[str], object] = lambda _: None,
+    *,
+    source: Path | None = None,
+) -> None:
+    """Check a study's data and settings before any chapter runs, and store its panel.
+
+    They are read from `source`, if that is given.
+    """
+    study = load_study(source or project, name, tell=tell)
     months = study.panel.index
     study.regression.design(
         pd.period_range(months[0], months[-1] + study.settings.forecast.horizon)
