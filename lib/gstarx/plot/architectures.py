@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 from gstarx.models.neural.network_fit import NetworkFit
 from gstarx.models.neural.search import Trial
 from gstarx.plot import looks, style, term_names
-from gstarx_tools.page.words import counted, label
 
 _MOST_INPUTS, _MOST_UNITS = 6, 5
 _TARGETS = {"DNN": "Series", "ARIMAX-DNN": "ARIMAX residual"}
@@ -27,7 +26,7 @@ Point = tuple[float, float]
 
 def networks(fits: Mapping[str, NetworkFit], key: Any) -> Figure:
     """The network that serves one series in each model, as it was chosen."""
-    title = f"The networks that predict {label(key)}"
+    title = f"The networks that predict {term_names.series(key)}"
     figure, grid = style.panels(list(fits), title, height=5.7, columns=2)
     for axes, fit in zip(grid, fits.values(), strict=True):
         _draw(axes, fit._choice_for(key).final, key)
@@ -42,7 +41,7 @@ def _draw(axes: Axes, trial: Trial, key: Any) -> None:
     inputs = prepared.features.names[prepared.problem.keys.index(key)]
     names = [words for name in inputs if (words := term_names.lag_term(name))]
     if others := len(inputs) - len(names):
-        names.append(counted(others, "regressor"))
+        names.append(_counted(others, "regressor"))
     recurrent = architecture.kind != "dense"
     span = (0.3 if recurrent else 0.05, 1.0)
     # Few inputs are spread out, which leaves their names more lines.
@@ -58,14 +57,19 @@ def _draw(axes: Axes, trial: Trial, key: Any) -> None:
         elman = architecture.kind == "elman"
         units = architecture.hidden[0] if elman else 1
         _context(axes, layers[1], layers[1 if elman else -1][-1], units)
-        rows[0.05] = f"Context, {counted(units, 'unit')}"
+        rows[0.05] = f"Context, {_counted(units, 'unit')}"
     activation = "tanh" if recurrent else "logistic"
     hidden = (f"{units} {activation}" for units in architecture.hidden)
-    axes.set_xticks(range(len(layers)), [counted(len(inputs), "input"), *hidden, "1 linear"])
+    axes.set_xticks(range(len(layers)), [_counted(len(inputs), "input"), *hidden, "1 linear"])
     axes.set_yticks(list(rows), rows.values())
-    axes.set(xlim=(-0.13, len(layers) - 0.8), ylim=(-0.23 * recurrent, 1.06), frame_on=False)
+    bottom = -0.23 if recurrent else 0
+    axes.set(xlim=(-0.13, len(layers) - 0.8), ylim=(bottom, 1.06), frame_on=False)
     axes.tick_params(left=False, bottom=False)
     axes.grid(False)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _context(axes: Axes, hidden: list[Point], source: Point, units: int) -> None:

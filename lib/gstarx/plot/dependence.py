@@ -8,11 +8,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy import stats
 
-from gstarx.data.panel import locations_of, variables_of
+from gstarx.data.panel import LEVELS, locations_of, variables_of
 from gstarx.models.space_time.weights import Weights
 from gstarx.plot import heatmaps, looks, style, term_names
-from gstarx_tools.page.tables import crossed, of_series
-from gstarx_tools.page.words import label
 
 _BEYOND = "Beyond ±2/√n"
 # In centimetres: the height of one estimate, and of all that a page holds.
@@ -41,10 +39,10 @@ def weight_matrices(schemes: Sequence[Weights], errors: pd.DataFrame, variable: 
 
 def correlograms(functions: Mapping[str, pd.DataFrame], key: Any) -> Figure:
     """Stems for one series, from tables such as those of `acf` and `pacf`."""
-    title = f"Regression residuals of {label(key)}"
+    title = f"Regression residuals of {term_names.series(key)}"
     figure, grid = style.panels(list(functions), title, height=4, sharey=True)
     for axes, table in zip(grid, functions.values(), strict=True):
-        rows = of_series(table, key)
+        rows = style.rows_of(table, key)
         limit, beyond = rows["limit"].iloc[0], rows[rows["sign"] != "."]
         axes.axhspan(-limit, limit, color=looks.PALE, lw=0, label="±2/√n", zorder=0)
         axes.axhline(0, color=looks.INK, lw=0.6)
@@ -60,7 +58,7 @@ def correlograms(functions: Mapping[str, pd.DataFrame], key: Any) -> Figure:
 
 def correlation_map(table: pd.DataFrame, title: str) -> Figure:
     """All series' ACF or PACF, with the significant lags marked by their sign."""
-    values = crossed(table, ["variable", "location"], "lag", "correlation")
+    values = table.pivot_table("correlation", LEVELS, "lag", sort=False)
     limit = "2/√n", table["limit"].max()
     values = values.rename(columns=lambda lag: str(lag) if lag == 1 or lag % 6 == 0 else "")
     scale = heatmaps.Scale("Correlation", -0.6, 0.6)
@@ -87,8 +85,9 @@ def lag_coefficients(table: pd.DataFrame, title: str) -> Figure:
     table, title = style.first_rows(table, title)
     variables, places = table["variable"].unique(), looks.of_locations(table["location"])
     names, row = list(table["term"].unique()), max(_ESTIMATE * (len(places) + 1), 0.95)
-    title = style.first(title, most := int(_ROOM / row), len(names), "terms")
-    names = names[:most]
+    most = int(_ROOM / row)
+    title = style.first(title, most, len(names), "terms")
+    names, offsets = names[:most], style.offsets(places)
     height = max(len(names) * row, 3)
     figure, grid = style.panels(
         list(variables) or [""], title, height=height, columns=4, sharey=True
@@ -96,9 +95,8 @@ def lag_coefficients(table: pd.DataFrame, title: str) -> Figure:
     for axes, variable in zip(grid, variables, strict=False):
         own = table[(table["variable"] == variable) & table["term"].isin(names)]
         for place, rows in own.groupby("location", sort=False):
-            offset = 0.8 * ((list(places).index(place) + 0.5) / len(places) - 0.5)
-            at, reach = rows["term"].map(names.index) + offset, 1.96 * rows["std_error"]
-            estimate = rows["estimate"]
+            at = rows["term"].map(names.index) + offsets[place]
+            estimate, reach = rows["estimate"], 1.96 * rows["std_error"]
             axes.hlines(at, estimate - reach, estimate + reach, places[place]["color"], lw=0.9)
             axes.plot(estimate, at, ls="", label=place, **places[place])
         axes.axvline(0, color=looks.INK, lw=0.6, zorder=1)

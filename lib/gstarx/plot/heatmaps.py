@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from gstarx.plot import lettering, style, ticks
 from gstarx.plot.looks import INK
@@ -38,9 +39,9 @@ class Scale(NamedTuple):
         return mpl.colormaps["Oranges"](0.9 * shares)
 
     def keys(self) -> dict[str, Patch]:
-        locator = mpl.ticker.MaxNLocator(6, steps=[1, 2, 2.5, 5, 10])
-        steps = [v for v in locator.tick_values(self.low, self.high) if self.low <= round(v, 9)]
-        steps = [v for v in steps if round(v, 9) <= self.high]
+        locator = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10])
+        rounded = locator.tick_values(self.low, self.high)
+        steps = [value for value in rounded if self.low <= round(value, 9) <= self.high]
         return {
             name: Patch(facecolor=self.colours(value), **(_HATCH if value < -1e-9 else {"lw": 0}))
             for name, value in zip(ticks.numbers(steps), steps, strict=True)
@@ -77,9 +78,10 @@ def matrices(tables: Mapping[Any, pd.DataFrame], title: str, scale: Scale) -> Fi
     """Square tables side by side, all with the same rows."""
     names = list(dict.fromkeys(name for table in tables.values() for name in table.index))
     shown = dict(list(tables.items())[:6])
-    most = {1: min(40, int(_room_beside(names[:40])[0] / 9)), 2: 20, 3: 15, 4: 15}.get(
-        len(shown), 10
-    )
+    if len(shown) == 1:
+        most = min(40, int(_room_beside(names[:40])[0] / 9))
+    else:
+        most = {2: 20, 3: 15, 4: 15}.get(len(shown), 10)
     title = style.first(title, len(shown), len(tables), "variables")
     title, names = style.first(title, most, len(names), "locations"), names[:most]
     room, lines = _room_beside(names)
@@ -92,16 +94,16 @@ def matrices(tables: Mapping[Any, pd.DataFrame], title: str, scale: Scale) -> Fi
     columns = 2 if len(shown) == 4 and columns == 3 else columns
     cell = (room / columns - 12) / len(names)
     row = max(min(0.8 * cell, 20), lines * _TIGHT)
+    height, numbered = row * len(names) / style.CM, cell >= needed
     figure, grid = style.panels(
-        list(shown), title, height=row * len(names) / style.CM, columns=columns, sharex=True,
-        sharey=True,
-    )  # fmt: skip
+        list(shown), title, height=height, columns=columns, sharex=True, sharey=True
+    )
     for axes, table in zip(grid, shown.values(), strict=True):
         table = table.reindex(index=names, columns=names)
-        draw(axes, table, scale, written(table, "z.2f") if cell >= needed else None)
-    if cell >= needed:
+        draw(axes, table, scale, written(table, "z.2f") if numbered else None)
+    if numbered:
         figure.supxlabel(scale.meaning)
-    return style.finish(figure, None if cell >= needed else scale.keys(), scale.meaning)
+    return style.finish(figure, None if numbered else scale.keys(), scale.meaning)
 
 
 def by_series(

@@ -6,7 +6,7 @@ import re
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-# It comes with matplotlib, so a figure is the same on every machine.
+# As in print.mplstyle.
 FONT = "DejaVu Sans"
 SMALL = 7.0
 LEADING = 1.2

@@ -34,6 +34,9 @@ _MODELS = {
     "VAR": (ORANGE, "d", (5, 2.5)),
     "ETS": (PINK, "*", (5, 1, 2.5, 1)),
 }
+# The name of a forecast whose model is not given.
+UNNAMED = "Forecast"
+_FIXED = _MODELS | {UNNAMED: _MODELS["Auto"]}
 
 
 def nth(number: int, **more: Any) -> Look:
@@ -68,23 +71,24 @@ def of_models(names: Iterable[str], *, markers: bool = False) -> dict[str, Look]
     "Auto, one step ahead" has the colour of Auto, and other dashes if Auto's are in use.
     """
     models = {name: name.split(", ")[0] for name in names}
-    chosen = {model: _MODELS[model] for model in models.values() if model in _MODELS}
-    spare = list(_MODELS.values())[1:]
+    chosen = {model: _FIXED[model] for model in models.values() if model in _FIXED}
+    candidates = list(_MODELS.values())[1:]
     for model in models.values():
         colours = [colour for colour, *_ in chosen.values()]
-        chosen.setdefault(model, min(spare, key=lambda look: colours.count(look[0])))
+        chosen.setdefault(model, min(candidates, key=lambda look: colours.count(look[0])))
     looks: dict[str, Look] = {}
     for name, model in models.items():
         colour, marker, dashes = chosen[model]
-        if dashes in (used := [look["dashes"] for look in looks.values()]):
+        used = [look["dashes"] for look in looks.values()]
+        if dashes in used:
             used += [look[2] for look in chosen.values()]
-            free = (look for look in spare if look[2] not in used)
+            free = (look for look in candidates if look[2] not in used)
             _, marker, dashes = next(free, chosen[model])
         looks[name] = {"color": colour, "dashes": dashes, "marker": marker if markers else ""}
     return looks
 
 
 def tint(colour: str, strength: float) -> str:
-    """Mixed with white. Unlike transparency, this prints the same everywhere."""
+    """Mixed with white. Unlike trancandidatesncy, this prints the same everywhere."""
     red, green, blue = (1 - strength * (1 - part) for part in to_rgb(colour))
     return to_hex((red, green, blue))

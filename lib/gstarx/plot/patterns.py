@@ -25,7 +25,8 @@ def yearly_totals(totals: pd.DataFrame, unit: str) -> Figure:
     rounded = MaxNLocator(7, steps=[1, 2, 5, 10], integer=True).tick_values(first, last + 1)
     marked = [int(year) for year in rounded if first <= year <= last]
     grid[0].set_xticks(marked, map(str, marked))
-    style.label_axes(figure, "Year", (unit or "Value") + " (logarithmic scale)" * spread_out)
+    unit = unit or "Value"
+    style.label_axes(figure, "Year", f"{unit} (logarithmic scale)" if spread_out else unit)
     return style.finish(figure)
 
 
@@ -55,13 +56,8 @@ def holiday_effects(effects: pd.DataFrame, title: str, unit: str) -> Figure:
     figure, grid = style.facets(
         variables, list(shifts.values()), title, height=height, sharex=True, sharey="row"
     )
-    weeks, size = (
-        sorted(effects["week"].unique()),
-        np.clip(48 / len(places) / len(shifts), 2.8, 4.5),
-    )
-    offsets = dict(
-        zip(places, 0.8 * ((np.arange(len(places)) + 0.5) / len(places) - 0.5), strict=True)
-    )
+    weeks, offsets = sorted(effects["week"].unique()), style.offsets(places)
+    size = np.clip(48 / len(places) / len(shifts), 2.8, 4.5)
     for (variable, shift, place), rows in effects.groupby(
         ["variable", "shift", "location"], sort=False
     ):

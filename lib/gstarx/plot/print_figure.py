@@ -5,10 +5,13 @@ breaks last only for the drawing, so texts can be read, translated or removed at
 Lengths are in points.
 """
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -17,10 +20,12 @@ from matplotlib.text import Text
 from gstarx.plot import lettering
 from gstarx.plot.ticks import TickLabels
 
+STYLE = Path(__file__).with_name("print.mplstyle")
 # The share of a figure's width that the names of its rows may take.
 NAME_SHARE = 0.3
 _PAD, _GAP, _SMALLEST = 3.0, 7.0, 12.0
 _MOST_LINES, _MOST_ROUNDS = 4, 10
+_SCREEN_DPI = 120
 
 
 class PrintFigure(Figure):
@@ -32,19 +37,39 @@ class PrintFigure(Figure):
         with self.arranged(renderer):
             super().draw(renderer)
 
+    def get_tightbbox(self, renderer: Any = None, **options: Any) -> Any:
+        with self.arranged(renderer):
+            return super().get_tightbbox(renderer, **options)
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        # The kind of font in a PDF file is read after the drawing.
+        with matplotlib.style.context(STYLE):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        """Jupyter shows a figure by itself only once pyplot has drawn one."""
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=2 * _SCREEN_DPI)
+        return image.getvalue(), {"width": round(self.get_figwidth() * _SCREEN_DPI)}
+
     @contextmanager
     def arranged(self, renderer: Any = None) -> Iterator[float]:
         """Put everything in its place. Yields the mean height that a row of panels gets."""
-        layout = _Layout(self)
-        try:
-            yield layout.arrange(renderer)
-        finally:
-            layout.restore()
+        # matplotlib reads some settings only while it draws.
+        with matplotlib.style.context(STYLE):
+            layout = _Layout(self)
+            try:
+                yield layout.arrange(renderer)
+            finally:
+                layout.restore()
 
 
 class _Layout:
     def __init__(self, figure: Figure) -> None:
-        self.figure, self.size = figure, 72 * figure.get_size_inches()
+        self.figure = figure
+        # Not `get_size_inches`, which gives the cropped size under bbox_inches="tight".
+        low, high = figure.transFigure.transform([(0, 0), (1, 1)])
+        self.size = (high - low) * 72 / figure.dpi
         self.texts: dict[Text, str] = {}
         # By column, so that the labels of its axes line up.
         self.deepest: dict[int, float] = {}
@@ -96,9 +121,8 @@ class _Layout:
 
     def _outer(self, name: str) -> Text | None:
         text = getattr(self.figure, name)
-        return (
-            text if text in self.figure.texts and text.get_visible() and text.get_text() else None
-        )
+        shown = text in self.figure.texts and text.get_visible() and text.get_text()
+        return text if shown else None
 
     def _frame(self, renderer: Any) -> tuple[float, float, float]:
         """Place what surrounds the grid, and return what it takes at the left, bottom and top."""
@@ -146,7 +170,7 @@ class _Layout:
         content, font = self.texts.setdefault(text, text.get_text()), text.get_fontproperties()
         wrapped = lettering.wrap(content, room, _MOST_LINES, font.get_size(), font.get_weight())
         text.set_text(wrapped)
-        return lettering.height(wrapped, font.get_size()) + pad * bool(wrapped)
+        return lettering.height(wrapped, font.get_size()) + pad if wrapped else 0.0
 
 
 def _spans(start: float, end: float, margins: np.ndarray, ratios: Any) -> np.ndarray:

@@ -1,21 +1,19 @@
-"""Scores of the back-tests and the test months. The two protocols always get separate axes."""
+"""Tables of scores, such as those of `accuracy`. The two protocols always get separate axes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from gstarx.data.panel import LEVELS
 from gstarx.plot import heatmaps, looks, style
-from gstarx_tools.page.findings.backtests import ACCEPTED
-from gstarx_tools.page.findings.comparison import WORDS, contestants, league
-from gstarx_tools.page.tables import crossed
-from gstarx_tools.page.words import number
 
 # In centimetres.
 ROW = 0.45
 _SMAPE = "Mean sMAPE in percent"
+_PROTOCOLS = {"multi_step": "Many steps ahead", "one_step": "One step ahead"}
 
 
 def dumbbells(axes: Axes, table: pd.DataFrame) -> None:
@@ -32,14 +30,18 @@ def _point(position: int) -> looks.Look:
     return looks.nth(position) | hollow | {"ls": ""}
 
 
-def ranking(test: pd.DataFrame, backtests: pd.DataFrame) -> Figure:
-    """In the order of the back-tests, if there are any."""
-    sets = {"Back-tests": backtests, "Test months": test}
-    sets = {name: scores for name, scores in sets.items() if len(scores)}
-    height = ROW * test["model"].nunique()
-    figure, grid = style.panels(list(WORDS.values()), "Error by model", height=height, sharex=True)
-    for axes, protocol in zip(grid, WORDS, strict=True):
-        means = {name: league(scores, protocol)["smape"] for name, scores in sets.items()}
+def _mean_smape(scores: pd.DataFrame, protocol: str) -> pd.Series:
+    """By model, best first."""
+    return scores[scores["protocol"] == protocol].groupby("model")["smape"].mean().sort_values()
+
+
+def ranking(tables: Mapping[str, pd.DataFrame]) -> Figure:
+    """One or two named tables of scores. The models stand in the order of the first."""
+    height = ROW * max(scores["model"].nunique() for scores in tables.values())
+    titles = list(_PROTOCOLS.values())
+    figure, grid = style.panels(titles, "Error by model", height=height, sharex=True)
+    for axes, protocol in zip(grid, _PROTOCOLS, strict=True):
+        means = {name: _mean_smape(scores, protocol) for name, scores in tables.items()}
         dumbbells(axes, pd.concat(means, axis=1))
         axes.set_xlabel(_SMAPE)
     return style.finish(figure)
@@ -48,9 +50,9 @@ def ranking(test: pd.DataFrame, backtests: pd.DataFrame) -> Figure:
 def by_horizon(scores: pd.DataFrame, named: Sequence[str]) -> Figure:
     """A few models in colour, over the range of the others."""
     title = "Back-test error by months since the origin"
-    figure, grid = style.panels(list(WORDS.values()), title, height=5.5, sharey=True)
-    for axes, protocol in zip(grid, WORDS, strict=True):
-        lines = crossed(contestants(scores, protocol), "horizon", "model", "smape").sort_index()
+    figure, grid = style.panels(list(_PROTOCOLS.values()), title, height=5.5, sharey=True)
+    for axes, protocol in zip(grid, _PROTOCOLS, strict=True):
+        lines = scores[scores["protocol"] == protocol].pivot_table("smape", "horizon", "model")
         ends = lines.min(axis=1), lines.max(axis=1)
         axes.fill_between(lines.index, *ends, color=looks.PALE, lw=0, label="Range of all models")
         for name, look in looks.of_models(named, markers=True).items():
@@ -64,29 +66,34 @@ def by_horizon(scores: pd.DataFrame, named: Sequence[str]) -> Figure:
 
 
 def by_series(accuracy: pd.DataFrame) -> Figure:
-    rows = contestants(accuracy, "multi_step")
-    scores = crossed(rows, ["variable", "location"], "model", "smape")
-    scores = scores[league(accuracy, "multi_step").index]
+    rows = accuracy[accuracy["protocol"] == "multi_step"]
+    scores = rows.pivot_table("smape", LEVELS, "model", sort=False)
+    scores = scores[_mean_smape(accuracy, "multi_step").index]
     best = scores.min(axis=1)
     return heatmaps.by_series(
         scores.div(best.mask(best == 0, 1.0), axis=0),
         "Back-test sMAPE in percent, many steps ahead",
         heatmaps.Scale("Colour: the error as a multiple of the series' lowest", 1, 2),
         "",
-        texts=heatmaps.written(
-            scores, lambda score: number(score) if score >= 1 else f"{score:.2f}"
-        ),
+        texts=heatmaps.written(scores, _three_digits),
         key=True,
     )
 
 
-def calibration(table: pd.DataFrame) -> Figure:
-    titles = [*(f"Coverage of the {level}% interval" for level in ACCEPTED), "Interval score"]
+def _three_digits(score: float) -> str:
+    if score >= 100:
+        return f"{score:,.0f}"
+    return f"{score:.1f}" if score >= 10 else f"{score:.2f}"
+
+
+def calibration(table: pd.DataFrame, accepted: Mapping[int, tuple[float, float]]) -> Figure:
+    """A row for each model. `accepted` gives, by level, the range of coverage that is shaded."""
+    titles = [*(f"Coverage of the {level}% interval" for level in accepted), "Interval score"]
     height, rows = ROW * len(table), range(len(table))
     figure, grid = style.panels(titles, "Intervals in the back-tests", height=height, sharey=True)
-    for position, (level, accepted) in enumerate(ACCEPTED.items()):
+    for position, (level, ends) in enumerate(accepted.items()):
         axes, look = grid[position], _point(position)
-        axes.axvspan(*accepted, color=looks.PALE, lw=0, label="Close to the promise", zorder=0)
+        axes.axvspan(*ends, color=looks.PALE, lw=0, label="Close to the promise", zorder=0)
         axes.axvline(level, color=looks.INK, lw=0.6)
         axes.plot(table[f"coverage_{level}"], rows, **look)
         axes.set_xlabel("Observations inside, in percent")

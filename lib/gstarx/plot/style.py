@@ -6,56 +6,47 @@ A drawing function gets a figure from `panels`, `facets` or `series_panels`, and
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-import matplotlib as mpl
+import matplotlib.style
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gstarx.data.panel import DEFAULT_VARIABLE, locations_of, variables_of
-from gstarx.plot import lettering, ticks
-from gstarx.plot.looks import INK, MOST_LOCATIONS
-from gstarx.plot.print_figure import PrintFigure
-from gstarx_tools.page.words import label
+from gstarx.data.panel import DEFAULT_VARIABLE, SeriesKey, locations_of, variables_of
+from gstarx.plot import lettering, term_names, ticks
+from gstarx.plot.looks import MOST_LOCATIONS
+from gstarx.plot.print_figure import STYLE, PrintFigure
 
 CM = 72 / 2.54
 # In points: the text block of an A4 page, less some lines for the caption.
 WIDTH, MOST_HEIGHT = 16 * CM, 22 * CM
 _MOST_VARIABLES = 4
 _UNLABELLED = re.compile(r"(_(child|container)\d+|_nolegend_)?")
-_STYLE: dict[Any, Any] = {
-    "font.family": lettering.FONT,
-    **dict.fromkeys(["font.size", "xtick.labelsize", "ytick.labelsize"], lettering.SMALL),
-    **dict.fromkeys(["axes.titlesize", "axes.labelsize", "figure.labelsize"], 8),
-    **dict.fromkeys(["legend.fontsize", "legend.title_fontsize"], 7.5),
-    **dict.fromkeys(["text.color", "axes.labelcolor", "xtick.color", "ytick.color"], INK),
-    **dict.fromkeys(["axes.linewidth", "xtick.major.width", "ytick.major.width"], 0.5),
-    **dict.fromkeys(["xtick.major.size", "ytick.major.size"], 2.2),
-    **dict.fromkeys(["xtick.major.pad", "ytick.major.pad"], 2),
-    **dict.fromkeys(["axes.spines.top", "axes.spines.right", "legend.frameon"], False),
-    **dict.fromkeys(["axes.grid", "axes.axisbelow"], True),
-    **{"figure.titlesize": 9, "figure.titleweight": "bold", "axes.titlepad": 4, "axes.titley": 1},
-    **{"axes.edgecolor": "#555555", "grid.color": "#e9e9e9", "grid.linewidth": 0.4},
-    **{"lines.linewidth": 1, "lines.markersize": 3.5, "lines.markeredgewidth": 0.65},
-    **{"legend.handletextpad": 0.5, "legend.columnspacing": 1.2},
-    **{"hatch.linewidth": 0.6, "ytick.alignment": "center"},
-    # A name with two dollar signs is not mathematics.
-    "text.parse_math": False,
-    # Letters then have the same widths at every resolution.
-    "text.hinting": "no_hinting",
-    # TrueType, since publishers refuse the default, Type 3.
-    "pdf.fonttype": 42,
-}
 
 
 def use_style() -> None:
-    """Call this before figures are drawn, and before stored ones are saved."""
-    mpl.rcParams.update(_STYLE)
+    """Give all later matplotlib figures the style of gstarx's own.
+
+    It is made for figures at their printed size: DejaVu Sans at 7 to 9 points, thin lines and a
+    pale grid. Dollar signs in a text are not read as mathematics, and PDF files embed TrueType
+    fonts. `forecast` has this style without the call, and importing gstarx changes no style.
+
+    This changes ``matplotlib.rcParams``. Call it within ``matplotlib.rc_context()`` to limit it.
+
+    Examples
+    --------
+    >>> import matplotlib
+    >>> with matplotlib.rc_context():
+    ...     gx.plot.use_style()
+    ...     matplotlib.rcParams["font.size"]
+    7.0
+    """
+    matplotlib.style.use(STYLE)
 
 
-def blank(title: str, height: float) -> PrintFigure:
+def _blank(title: str, height: float) -> PrintFigure:
     figure = PrintFigure(figsize=(WIDTH / 72, MOST_HEIGHT / 72))
     figure.set_layout_engine("none")
     figure.panel_height = height * CM
@@ -67,11 +58,10 @@ def panels(
     titles: Sequence[object], title: str, *, height: float = 4.5, columns: int = 3, **grid: Any
 ) -> tuple[PrintFigure, list[Axes]]:
     """A titled figure with one titled axes for each of `titles`. Four make a square."""
-    columns = min(columns, len(titles), 2 if (len(titles), columns) == (4, 3) else columns)
-    figure = blank(title, height)
-    cells = figure.subplots(
-        math.ceil(len(titles) / columns), columns, squeeze=False, **grid
-    ).ravel()
+    columns = 2 if (len(titles), columns) == (4, 3) else min(columns, len(titles))
+    figure = _blank(title, height)
+    rows = math.ceil(len(titles) / columns)
+    cells = figure.subplots(rows, columns, squeeze=False, **grid).ravel()
     for axes, text in zip(cells, titles, strict=False):
         axes.set_title(heading(text))
     for position in range(len(titles), len(cells)):
@@ -84,7 +74,7 @@ def facets(
     rows: Sequence[Any], columns: Sequence[Any], title: str, *, height: float, **grid: Any
 ) -> tuple[PrintFigure, dict[Any, Axes]]:
     """An axes for each (row, column). Their names stand once, at the right and on top."""
-    figure = blank(title, height)
+    figure = _blank(title, height)
     cells = figure.subplots(len(rows), len(columns), squeeze=False, **grid)
     for axes, column in zip(cells[0], columns, strict=True):
         axes.set_title(heading(column))
@@ -115,6 +105,11 @@ def first_rows(
     return rows, first(title, shown, total)
 
 
+def rows_of(table: pd.DataFrame, key: SeriesKey) -> pd.DataFrame:
+    variable, location = key
+    return table[(table["variable"] == variable) & (table["location"] == location)]
+
+
 def first_series(
     panel: pd.DataFrame, title: str, locations: int = MOST_LOCATIONS
 ) -> tuple[pd.DataFrame, str]:
@@ -135,7 +130,8 @@ def series_panels(
         figure, cells = facets(places, variables, title, height=3.1 if len(places) > 2 else 4)
         grid = {(variable, place): axes for (place, variable), axes in cells.items()}
     else:
-        height, names = 5.5 if panel.shape[1] < 3 else 4.2, [label(key) for key in panel]
+        names = [term_names.series(key) for key in panel]
+        height = 5.5 if len(names) < 3 else 4.2
         figure, row = panels(names, title, height=height, columns=3 if len(names) == 3 else 2)
         grid = dict(zip(panel.columns, row, strict=True))
     for key in set(grid) - set(panel.columns):
@@ -161,6 +157,11 @@ def name_rows(axes: Axes, names: Sequence[str]) -> None:
     axes.set_ylim(len(names) - 0.5, -0.5)
 
 
+def offsets(names: Collection[Any]) -> dict[Any, float]:
+    """Shifts that set the points of several names side by side around a whole number."""
+    return {name: 0.8 * ((n + 0.5) / len(names) - 0.5) for n, name in enumerate(names)}
+
+
 def finish(figure: PrintFigure, keys: Mapping[str, Any] | None = None, about: str = "") -> Figure:
     """Fix the ticks and the height, and add one legend: what has a label, and further `keys`."""
     entries: dict[str, Any] = {}
@@ -172,11 +173,12 @@ def finish(figure: PrintFigure, keys: Mapping[str, Any] | None = None, about: st
         for artist in artists:
             if not _UNLABELLED.fullmatch(name := str(artist.get_label() or "")):
                 entries.setdefault(name, artist)
-    if entries := entries | dict(keys or {}):
+    entries.update(keys or {})
+    if entries:
         _add_legend(figure, entries, about)
-    with figure.arranged() as roomiest:
+    with figure.arranged() as tallest:
         rows = len({axes.get_position().y0 for axes in figure.axes})
-    figure.set_figheight((MOST_HEIGHT - rows * max(roomiest - figure.panel_height, 0)) / 72)
+    figure.set_figheight((MOST_HEIGHT - rows * max(tallest - figure.panel_height, 0)) / 72)
     return figure
 
 
@@ -190,8 +192,19 @@ def _add_legend(figure: Figure, entries: Mapping[str, Any], about: str) -> None:
         columns = [max(widths[start : start + rows]) for start in range(0, len(widths), rows)]
         if sum(columns) <= WIDTH:
             break
-    place: dict[str, Any] = {"loc": "lower center", "borderaxespad": 0.3, "borderpad": 0.1}
-    place |= {"title": about, "handlelength": handle}
-    legend = figure.legend(entries.values(), ["key"] * len(entries), ncols=len(columns), **place)
+    # The names are put in afterwards, for matplotlib before 3.10 drops those like "_a".
+    legend = figure.legend(
+        entries.values(),
+        ["key"] * len(entries),
+        title=about,
+        ncols=len(columns),
+        handlelength=handle,
+        loc="lower center",
+        # The default anchor would move under bbox_inches="tight".
+        bbox_to_anchor=(0, 0, 1, 1),
+        bbox_transform=figure.transFigure,
+        borderaxespad=0.3,
+        borderpad=0.1,
+    )
     for text, name in zip(legend.get_texts(), entries, strict=True):
         text.set_text(name)

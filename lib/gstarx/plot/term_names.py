@@ -1,8 +1,15 @@
-"""The names of terms and weights, in words."""
+"""The names of series, terms and weights, in words."""
 
 import re
 
+from gstarx.data.panel import DEFAULT_VARIABLE, SeriesKey
+
 _LAG = re.compile(r"(?:(own|neighbours)(\d*)_)?lag(\d+)(?:\[(.*)\])?", re.DOTALL)
+
+
+def series(key: SeriesKey) -> str:
+    variable, location = key
+    return str(location) if variable == DEFAULT_VARIABLE else f"{variable} at {location}"
 
 
 def lag_term(term: str) -> str | None:
@@ -11,7 +18,8 @@ def lag_term(term: str) -> str | None:
         return None
     whose, ring, lag, variable = found.groups()
     whose = f"Neighbours of order {ring}" if ring else (whose or "").capitalize()
-    return (f"{whose}, lag {lag}" if whose else f"Lag {lag}") + f" ({variable})" * bool(variable)
+    name = f"{whose}, lag {lag}" if whose else f"Lag {lag}"
+    return f"{name} ({variable})" if variable else name
 
 
 def weights(name: str) -> str:

@@ -27,9 +27,10 @@ def month_axis(axes: Axes, months: pd.PeriodIndex) -> None:
     """Round months or years as ticks, for values plotted against `years(months)`."""
     every = pd.period_range(months.min(), months.max())
     most = {1: 11, 2: 7}.get(_columns(axes), 5)
-    # A month's label is twice as wide as a year's.
-    steps = (s for s in (1, 3, 6, 12, 24, 60, 120) if len(every) / s <= most / (1 + 0.5 * (s < 12)))
-    step = next(steps, 240)
+    for step in (1, 3, 6, 12, 24, 60, 120, 240):
+        # A month's label is wider than a year's.
+        if len(every) / step <= (most / 1.5 if step < 12 else most):
+            break
     marked = every[(12 * every.year + every.month - 1) % step == 0]
     axes.set_xticks(years(marked), marked.strftime("%Y" if step >= 12 else "%Y-%m"))
     margin = max(0.015 * len(every), 0.5) / 12
@@ -54,9 +55,8 @@ def fix(axis: Axis, *, integer: bool = False) -> None:
         locator = LogLocator(subs=subs, numticks=12)
     elif isinstance(locator, AutoLocator | LogLocator):
         wide = axis is axis.axes.xaxis and _columns(axis.axes) < 3
-        locator = MaxNLocator(
-            8 if wide else 5, steps=[1, 2, 5, 10], integer=integer, min_n_ticks=3 - integer
-        )
+        most, fewest = 8 if wide else 5, 2 if integer else 3
+        locator = MaxNLocator(most, steps=[1, 2, 5, 10], integer=integer, min_n_ticks=fewest)
     places = [place for place in locator.tick_values(low, high) if low <= place <= high]
     axis.set_ticks(places, numbers(places))
 
@@ -68,9 +68,10 @@ def numbers(values: Sequence[float]) -> list[str]:
     scaled = np.divide(values, 10.0**power)
     noise = 1e-12 * largest / 10.0**power
     exact = (d for d in range(9) if np.allclose(scaled.round(d), scaled, rtol=0, atol=noise))
-    decimals, times = next(exact, 9), f"×10{str(power).translate(_RAISED)}" * bool(power)
+    decimals = next(exact, 9)
+    times = f"×10{str(power).translate(_RAISED)}" if power else ""
     return [
-        f"{value:z,.{decimals}f}{times * bool(value)}".replace("-", "−")
+        f"{value:z,.{decimals}f}{times if value else ''}".replace("-", "−")
         for value in scaled.round(decimals)
     ]
 
@@ -133,7 +134,7 @@ class TickLabels:
     def _thinned(self, steps_needed: float) -> list[str]:
         every = max(math.ceil(steps_needed), 1)
         zero = next((n for n, label in enumerate(self._labels) if not label.strip("0.,")), 0)
-        return [label * ((n - zero) % every == 0) for n, label in enumerate(self._labels)]
+        return ["" if (n - zero) % every else label for n, label in enumerate(self._labels)]
 
     def _show(
         self, shown: list[str], depth: float, length: float, before: np.ndarray, after: np.ndarray

@@ -3,7 +3,8 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gstarx.plot import forecasts, heatmaps, looks, style
+import gstarx as gx
+from gstarx.plot import heatmaps, looks, style
 from gstarx_tools.page.tables import crossed
 from putri.fitting import MODELS
 from putri.specifications import UNIT, Panels, pasted_cells
@@ -52,4 +53,5 @@ def future_totals(repaired: Panels, table: pd.DataFrame) -> Figure:
         model: part.drop(columns=["model", "flow"])
         for model, part in rows.groupby("model", sort=False)
     }
-    return forecasts.fans(totals_of(repaired).iloc[-_RECENT_MONTHS:], tables, UNIT, marks)
+    recent = totals_of(repaired).iloc[-_RECENT_MONTHS:]
+    return gx.plot.forecast(recent, tables, unit=UNIT, marks={"Estimate": marks})

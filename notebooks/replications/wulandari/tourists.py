@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 
 import gstarx as gx
 from gstarx.models.base import join_tables
-from gstarx.plot.forecasts import fans
 from gstarx.plot.series import against_actual
 from gstarx_tools.page.tables import crossed
 from gstarx_tools.page.words import between, counted, joined, share
@@ -138,8 +137,9 @@ def last_forecasts(results: gx.Backtest, panel: pd.DataFrame, *names: str) -> Fi
     columns = ["month", "variable", "location", *rows.loc[:, "forecast":].columns]
     actual = panel.iloc[-36:]
     tables = {name: rows.loc[rows["model"] == name, columns] for name in names}
-    title = f"Forecasts from {rows['origin'].iloc[0]}, and what happened"
-    return fans(actual, tables, "visitors", actual.isna(), title)
+    figure = gx.plot.forecast(actual, tables, unit="visitors")
+    figure.suptitle(f"Forecasts from {rows['origin'].iloc[0]}, and what happened")
+    return figure
 
 
 def largest_gap(results: gx.Backtest, model: str, rival: str) -> str:

@@ -19,7 +19,7 @@ from matplotlib.transforms import Affine2D
 import gstarx as gx
 from gstarx.analysis import description
 from gstarx.data.panel import to_long
-from gstarx.plot import dependence, forecasts, lettering, looks, patterns, series, style, ticks
+from gstarx.plot import dependence, lettering, looks, patterns, scores, series, style, ticks
 from gstarx.plot import term_names as terms
 
 CODE_LIKE = re.compile(r"[a-z]_[a-z]|lag\d|^value$|value at")
@@ -72,7 +72,7 @@ def unlabelled_axes(figure):
 
 def faults(figure):
     wide, high = 2.54 * figure.get_size_inches()
-    found = [f"size: {wide:.1f} × {high:.1f} cm"] * bool(wide > 16.001 or high > 22.001)
+    found = [f"size: {wide:.1f} × {high:.1f} cm"] if wide > 16.001 or high > 22.001 else []
     renderer = FigureCanvasAgg(figure).get_renderer()
     with figure.arranged(renderer):
         for legend in figure.legends:
@@ -85,13 +85,17 @@ def faults(figure):
         }
         for text, shape in shapes.items():
             name = text.get_text()
-            found += [f"small: {name}"] * (text.get_fontsize() < 7)
-            found += [f"code: {name}"] * bool(CODE_LIKE.search(name))
-            found += [f"shortened: {name}"] * ("…" in name)
+            if text.get_fontsize() < 7:
+                found.append(f"small: {name}")
+            if CODE_LIKE.search(name):
+                found.append(f"code: {name}")
+            if "…" in name:
+                found.append(f"shortened: {name}")
             if not all(figure.bbox.contains(*corner) for corner in shape.vertices):
                 found.append(f"outside: {name}")
             for axes in figure.axes:
-                found += [f"squeezed: {name}"] * bool(text is axes.title and axes.bbox.width < 40)
+                if text is axes.title and axes.bbox.width < 40:
+                    found.append(f"squeezed: {name}")
                 if text not in axes.texts and shape.intersects_bbox(axes.bbox):
                     found.append(f"on a panel: {name}")
         corners = np.array([box.extents for box in boxes.values()])
@@ -107,8 +111,9 @@ def as_exported(figure):
     """Stored, without its title, and with every text in words 30% longer."""
 
     def longer(text):
-        words = any(map(str.isalpha, text)) and len(text) > 3
-        return text + (" dan lain" * 9)[: round(0.3 * len(text))].rstrip() * words
+        if len(text) <= 3 or not any(map(str.isalpha, text)):
+            return text
+        return text + (" dan lain" * 9)[: round(0.3 * len(text))].rstrip()
 
     figure = pickle.loads(pickle.dumps(figure))
     figure.suptitle("")
@@ -145,7 +150,7 @@ def fan(panel, months=12):
     rows = to_long(panel.iloc[-12:][:months], "forecast")
     ends = {"lower_80": 0.9, "upper_80": 1.1, "lower_95": 0.8, "upper_95": 1.2}
     rows = rows.assign(**{name: rows["forecast"] * share for name, share in ends.items()})
-    return forecasts.fans(panel.iloc[-36:-12], dict.fromkeys(MODELS, rows), "", panel.isna())
+    return gx.plot.forecast(panel.iloc[-36:-12], dict.fromkeys(MODELS, rows))
 
 
 def crossing(panel, **columns):
@@ -281,6 +286,15 @@ def test_a_model_keeps_its_look_and_no_two_lines_share_their_dashes():
         assert len({look["dashes"] for look in lines.values()}) == len(names)
         assert lines["TSR"] == looks.of_models(MODELS)["TSR"]
         assert lines["Auto, one step"]["color"] == looks.of_models(["Auto"])["Auto"]["color"]
+
+
+def test_scores_are_ranked_by_the_first_table_within_each_protocol():
+    rows = crossing(PANELS["one"], protocol=["multi_step", "one_step"], model=["A", "B"])
+    first, second = rows.assign(smape=[9, 5, 2, 4]), rows.assign(smape=[1, 7, 8, 3])
+    many, one = scores.ranking({"Then": first, "Now": second}).axes
+    assert [text.get_text() for text in tick_texts(many.yaxis)] == ["B", "A"]
+    assert [list(line.get_xdata()) for line in many.lines] == [[5, 9], [7, 1]]
+    assert [list(line.get_xdata()) for line in one.lines] == [[2, 4], [8, 3]]
 
 
 def test_negative_cells_without_numbers_are_hatched():

@@ -62,10 +62,8 @@ def write_forecasts(name: str, forecasts: gx.PanelForecast, unit: str, out: Path
 
 
 def _chart(name: str, forecasts: gx.PanelForecast, unit: str, kind: str) -> bytes:
-    gx.plot.use_style()
     history, estimated = forecasts.history, forecasts.gaps & forecasts.history.notna()
-    figure = gx.plot.forecast(
-        history.iloc[-_MONTHS_DRAWN:], {name: forecasts.table}, unit, estimated
-    )
+    recent, marks = history.iloc[-_MONTHS_DRAWN:], {"Estimate": estimated}
+    figure = gx.plot.forecast(recent, {name: forecasts.table}, unit=unit, marks=marks)
     figure.savefig(buffer := io.BytesIO(), format=kind, dpi=150)
     return buffer.getvalue()

@@ -1,0 +1,166 @@
+"""The fan chart: series with their forecasts and intervals."""
+
+from collections.abc import Mapping
+
+import matplotlib.style
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gstarx.data.panel import LEVELS, as_mask, as_panel, from_long, series_name
+from gstarx.errors import InputError, listing
+from gstarx.plot import looks, style
+from gstarx.plot.print_figure import STYLE
+from gstarx.plot.series import ring
+from gstarx.plot.ticks import years
+
+# The strength of a band's colour, by its level.
+_TINTS = {0: 0.7, 80: 0.33, 95: 0.15, 100: 0.07}
+
+
+def forecast(
+    history: pd.DataFrame,
+    forecasts: pd.DataFrame | Mapping[str, pd.DataFrame],
+    *,
+    unit: str = "",
+    marks: Mapping[str, pd.DataFrame] | None = None,
+) -> Figure:
+    """Draw a fan chart: each series, its forecasts, and their intervals as bands.
+
+    The figure is 16 cm wide and at most 22 cm high, to fit an A4 page. It holds 14 series of one
+    variable, or 7 locations of 4 variables; if there are more, the title says so. It has the
+    style of `use_style` whether or not that has been called.
+
+    Parameters
+    ----------
+    history : DataFrame
+        The panel of observations, which may have empty cells. All its months are drawn, and only
+        its series: pass ``panel.tail(36)`` for three years, or some columns for some series. It
+        may reach into the months that are forecast.
+    forecasts : DataFrame, or mapping of str to DataFrame
+        What ``fit.forecast`` returns, or several such results by the name that the legend gives
+        them. The first has a band for each ``level`` that it was made with; the others are lines.
+    unit : str, optional
+        The label of the vertical axis. By default it is "Value".
+    marks : mapping of str to DataFrame, optional
+        Observations to draw as rings, by the name that the legend gives them. Each frame is
+        labelled like `history`, and is True in the cells to mark.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        With one axes for each series. A notebook shows it as a cell's last value, ``savefig``
+        writes it to a file, and ``suptitle`` changes its title. pyplot does not know of it, so
+        it need not be closed, and ``plt.show()`` does not show it.
+
+    Raises
+    ------
+    InputError
+        If a table is no forecast, or lacks a series of `history`.
+
+    Examples
+    --------
+    >>> panel = gx.load_tourists()
+    >>> table = gx.SeasonalNaive().fit(panel).forecast(12, level=(80, 95))
+    >>> figure = gx.plot.forecast(panel.tail(36), table, unit="Visitors")
+    >>> [text.get_text() for text in figure.legends[0].get_texts()]
+    ['Actual', 'Forecast', '80% interval', '95% interval']
+    >>> figure.savefig("forecast.svg")
+    """
+    history = as_panel(history, gaps=True)
+    tables = _by_name(forecasts)
+    lines = {name: _point_forecasts(name, table, history) for name, table in tables.items()}
+    first = next(iter(tables))
+    of_first = f" of {first}" if isinstance(forecasts, Mapping) else ""
+    bands = _intervals(tables[first])
+    marked = _masks(marks, history)
+    months = history.index.append([line.index for line in lines.values()])
+    # A line through a single month would not show.
+    models = looks.of_models(lines, markers=any(len(line) == 1 for line in lines.values()))
+
+    with matplotlib.style.context(["default", STYLE]):
+        title = "The last months, and the forecasts"
+        figure, grid = style.series_panels(history, title, unit, months)
+        for key, axes in grid.items():
+            axes.plot(years(history.index), history[key], color=looks.INK, lw=0.9, label="Actual")
+            for name, line in lines.items():
+                width, depth = (1.3, 2) if name == first else (0.8, 2.1)
+                look = models[name]
+                axes.plot(years(line.index), line[key], lw=width, zorder=depth, label=name, **look)
+            for level, (lower, upper) in bands.items():
+                label = f"{level:g}% interval{of_first}"
+                _band(axes, lower[key], upper[key], level, models[first]["color"], label)
+            for name, cells in marked.items():
+                ring(axes, history[key][cells[key]], name)
+        return style.finish(figure)
+
+
+def _by_name(forecasts: object) -> dict[str, pd.DataFrame]:
+    tables = forecasts if isinstance(forecasts, Mapping) else {looks.UNNAMED: forecasts}
+    if not tables:
+        raise InputError("There are no forecasts to draw. Pass at least one.")
+    for table in tables.values():
+        if not isinstance(table, pd.DataFrame):
+            raise InputError(
+                f"Forecasts are drawn from a DataFrame, not from a {type(table).__name__}. Pass "
+                "the result of fit.forecast(12, level=(80, 95)), or a dict of such results by name."
+            )
+    return {str(name): table for name, table in tables.items()}
+
+
+def _point_forecasts(name: str, table: pd.DataFrame, history: pd.DataFrame) -> pd.DataFrame:
+    """As a panel. `fit.forecast` returns a panel without `level`, and a long table with it."""
+    if table.empty:
+        raise InputError(f'The table "{name}" is empty. Pass the result of fit.forecast.')
+    columns = ["month", *LEVELS, "forecast"]
+    missing = [column for column in columns if column not in table.columns]
+    if not missing:
+        panel = from_long(table, "forecast")
+    elif isinstance(table.index, pd.PeriodIndex | pd.DatetimeIndex):
+        panel = as_panel(table, gaps=True)
+    else:
+        raise InputError(
+            f'The table "{name}" has no column "{missing[0]}". Pass the result of fit.forecast, '
+            f"or a table with the columns {', '.join(columns)}."
+        )
+    for key in history.columns:
+        if key not in panel.columns:
+            raise InputError(
+                f'The table "{name}" has no forecasts of {series_name(key)}, only of '
+                f"{listing(map(series_name, panel.columns))}. Leave that series out of the "
+                "history, or pass forecasts of the same panel."
+            )
+    return panel
+
+
+def _intervals(table: pd.DataFrame) -> dict[float, tuple[pd.DataFrame, pd.DataFrame]]:
+    """The lower and upper ends as panels, by level, narrowest first."""
+    if "forecast" not in table.columns:
+        return {}
+    levels = table.columns.astype(str).str.extract(r"^lower_(\d+(?:\.\d+)?)$")[0].dropna()
+    ends = {}
+    for level in sorted(levels, key=float):
+        lower, upper = f"lower_{level}", f"upper_{level}"
+        if upper not in table.columns:
+            raise InputError(f"The forecasts have {lower} but no {upper}. Keep both or neither.")
+        ends[float(level)] = from_long(table, lower), from_long(table, upper)
+    return ends
+
+
+def _masks(marks: object, history: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    if marks is None:
+        return {}
+    if not isinstance(marks, Mapping):
+        raise InputError('The marks need a name for the legend. Write marks={"Estimate": cells}.')
+    return {str(name): as_mask(cells, history) for name, cells in marks.items()}
+
+
+def _band(
+    axes: Axes, lower: pd.Series, upper: pd.Series, level: float, colour: str, label: str
+) -> None:
+    time = years(lower.index)
+    if len(time) == 1:
+        time = time + np.array([-0.4, 0.4]) / 12
+    tint = looks.tint(colour, np.interp(level, list(_TINTS), list(_TINTS.values())))
+    axes.fill_between(time, lower, upper, color=tint, lw=0, label=label, zorder=2 - level / 100)
