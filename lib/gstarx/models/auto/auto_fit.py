@@ -10,9 +10,9 @@ from threadpoolctl import threadpool_limits
 from gstarx.data.panel import LEVELS, as_panel
 from gstarx.errors import listing, require_count
 from gstarx.models.auto.candidate_processes import PARTS
-from gstarx.models.auto.ensemble import TINY, Ensemble, Record
+from gstarx.models.auto.ensemble import TINY, BacktestErrors, Ensemble
 from gstarx.models.auto.events import Event, effects
-from gstarx.models.auto.forecast_distribution import Uncertainty
+from gstarx.models.auto.forecast_distribution import ForecastDistribution
 from gstarx.models.auto.sample import Sample
 from gstarx.models.auto.views import Views
 from gstarx.models.base import Fit, Model, coefficient_table, extended
@@ -26,10 +26,16 @@ _BATCH = 500
 
 
 class AutoFit(Fit):
-    """Adds `components`, `events` and `specification`.
+    """The results of `Auto`: a `Fit` that adds `components`, `events` and `specification`.
 
-    `coefficients` are the effects of the holiday windows on the logarithm (for a series with
-    negative values, in standard deviations of the series).
+    Intervals are those of a t distribution with 5 degrees of freedom on the cube-root scale,
+    sized by the errors of the back-tests within the training months. They are wider after a
+    recent event.
+
+    Examples
+    --------
+    >>> gx.Auto().fit(gx.load_tourists())
+    <Auto fitted to 4 series, 2012-01 to 2018-12>
     """
 
     model: Any
@@ -48,9 +54,30 @@ class AutoFit(Fit):
         self._forecasts: dict[int, np.ndarray] = {}
 
     def components(self, horizon: int = 0) -> pd.DataFrame:
-        """Columns: month, variable, location, level, season, holiday; `horizon` months further on.
+        """Each series split into level, season and holiday effect, given all training months.
 
-        The three are in the data's unit and add up to the series without its noise and outliers.
+        The three are in the data's unit, and add up to the series without its noise and outliers::
+
+            y(t) ≈ level(t) + season(t) + holiday(t)
+
+        Level shifts and temporary changes count as level, and the working days as season.
+
+        Parameters
+        ----------
+        horizon : int, default 0
+            How many months to go on after the training data.
+
+        Returns
+        -------
+        DataFrame
+            Columns: month, variable, location, level, season, holiday.
+
+        Examples
+        --------
+        >>> fit = gx.Auto(holidays="eid_al_fitr").fit(gx.load_tourists())
+        >>> parts = fit.components(12).set_index(["location", "month"])
+        >>> parts[["level", "season"]].loc["Ngurah Rai", "2019-08"].round(-2).tolist()
+        [22000.0, 7600.0]
         """
         sample = self._sample
         length = len(sample.values) + require_count("horizon", horizon, least=0)
@@ -65,7 +92,24 @@ class AutoFit(Fit):
         return table[(np.arange(length) >= sample.starts[:, None]).ravel()].reset_index(drop=True)
 
     def one_step(self, test: pd.DataFrame) -> pd.DataFrame:
-        """Predict each test month from those before it. An empty cell takes its own prediction."""
+        """Predict each test month from the observations before it, with fixed parameters.
+
+        Parameters
+        ----------
+        test : DataFrame
+            A panel of the months right after training. An empty cell takes its own prediction.
+
+        Returns
+        -------
+        DataFrame
+            A panel of the test months.
+
+        Examples
+        --------
+        >>> train, test = gx.split(gx.load_tourists(), "2018-10")
+        >>> gx.Auto().fit(train).one_step(test)["Arrivals", "Juanda"].round(-1).tolist()
+        [480.0, 440.0]
+        """
         test = as_panel(test, gaps=True).copy()
         for row in np.flatnonzero(test.isna().any(axis=1)).tolist():
             # Any value will do in the month that is being predicted.
@@ -75,9 +119,30 @@ class AutoFit(Fit):
 
     @cached_property
     def events(self) -> pd.DataFrame:
-        """What was neutralised: variable, location, month, kind, size, t_value.
+        """The outliers, level shifts, temporary changes and empty months that were neutralised.
 
-        `size` is the effect in its first month, in the data's unit; a missing month has none.
+        An event of size ω in month T adds this to the series on its working scale::
+
+            ω δ^(t−T),  t ≥ T
+
+        δ is 0 for an outlier, 1 for a level shift, and 0.93 or 0.7 for a temporary change. Events
+        are added one at a time while a t value is 4 or more in size, after Chen and Liu (1993).
+        Only a fall of over 7 standard errors may be temporary.
+
+        Returns
+        -------
+        DataFrame
+            Columns: variable, location, month, kind, size, t_value. `kind` is "outlier", "level
+            shift", "temporary change" or "missing". `size` is the effect in the first month, in
+            the data's unit; a missing month has none.
+
+        Examples
+        --------
+        >>> panel = gx.load_tourists()[[("Arrivals", "Soekarno-Hatta")]]
+        >>> panel.loc["2016-03"] *= 10
+        >>> gx.Auto().fit(panel).events[["month", "kind"]]
+             month     kind
+        0  2016-03  outlier
         """
         sample, rows = self._sample, []
         for event in self._events:
@@ -92,11 +157,28 @@ class AutoFit(Fit):
     def specification(self) -> pd.DataFrame:
         """What was chosen for each series.
 
-        first_month: where its data begin to count.
-        candidates: the effective number of candidates in the average.
-        pooled: whether the other locations of its variable take part.
-        persistence: the share of a month's surprise that is still in the forecast half a
-            year later; 0 is a fixed level, 1 a random walk.
+        Returns
+        -------
+        DataFrame
+            The columns variable and location, and:
+
+            - first_month: where its data begin to count.
+            - scale: "logarithm and cube root", "logarithm", "as given" or "constant".
+            - candidates: their effective number in the average, 1 / Σ weight².
+            - pooled: whether the other locations of its variable take part.
+            - persistence: the share of a month's surprise that is still in the forecast half a
+              year later; 0 is a fixed level, 1 a random walk.
+            - events: how many rows it has in `events`.
+
+        Examples
+        --------
+        >>> fit = gx.Auto().fit(gx.load_tourists())
+        >>> fit.specification[["location", "pooled", "persistence"]].round(1)
+                 location  pooled  persistence
+        0  Soekarno-Hatta    True          0.1
+        1      Ngurah Rai    True          0.1
+        2          Juanda    True          0.2
+        3       Kualanamu    True          0.3
         """
         sample, views = self._sample, self._views
         weights = views.split(self._ensemble.weights)[0][0]
@@ -113,6 +195,22 @@ class AutoFit(Fit):
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
+        """The latest effect of each holiday window on the logarithm.
+
+        For a series with negative values it is in standard deviations of the series.
+
+        Returns
+        -------
+        DataFrame
+            Columns: variable, location, term, estimate, std_error, t_value, p_value. The estimate
+            and its standard error are the posterior mean and standard deviation.
+
+        Examples
+        --------
+        >>> fit = gx.Auto(holidays="eid_al_fitr").fit(gx.load_tourists())
+        >>> fit.coefficients["term"].head(2).tolist()
+        ['eid_days_42_to_36_before', 'eid_days_35_to_29_before']
+        """
         names = self._ensemble.calendar.names
         with threadpool_limits(1):
             means, variances = self._ensemble.window_effects()
@@ -123,7 +221,20 @@ class AutoFit(Fit):
 
     @cached_property
     def innovations(self) -> pd.DataFrame:
-        """One-step errors on the working scale, with the events neutralised."""
+        """The one-step errors on the working scale, with the events neutralised.
+
+        That scale is the logarithm, or the standardised series if it has negative values.
+
+        Returns
+        -------
+        DataFrame
+            A panel from the second month on. It is NaN in empty months and until a series starts.
+
+        Examples
+        --------
+        >>> gx.Auto().fit(gx.load_tourists()).innovations.std().round(1).tolist()
+        [0.1, 0.2, 0.2, 0.2]
+        """
         errors = self._cleaned(self.train) - self._working(self.train, 0)
         errors[self._sample.missing] = np.nan
         return pd.DataFrame(errors[1:], self.train.index[self._warm_up :], self.train.columns)
@@ -137,7 +248,8 @@ class AutoFit(Fit):
         # No prediction knows of an event in its first month.
         expected = effects(self._events, *working.shape)
         for event in self._events:
-            expected[event.row, event.column] -= event.size * (not event.missing)
+            if not event.missing:
+                expected[event.row, event.column] -= event.size
         data = self._sample.inverse(working + expected)[start - self._sample.skipped :]
         return self._sample.with_zeros(data)
 
@@ -146,27 +258,27 @@ class AutoFit(Fit):
         errors = np.empty((len(probabilities), horizon, len(order)))
         for series in np.split(order, range(_BATCH, len(order), _BATCH)):
             responses = self._ahead(horizon, series)
-            errors[..., series] = self._uncertainty.quantiles(responses, probabilities, series)
+            errors[..., series] = self._distribution.quantiles(responses, probabilities, series)
         return self._futures(errors)
 
     def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
-        return self._futures(self._uncertainty.draw(self._ahead(horizon), count, seed))
+        return self._futures(self._distribution.draw(self._ahead(horizon), count, seed))
 
     @cached_property
-    def _uncertainty(self) -> Uncertainty:
+    def _distribution(self) -> ForecastDistribution:
         with threadpool_limits(1):
-            errors, *rest = self._ensemble.record()
+            errors, *rest = self._ensemble.backtest_errors()
         spreads, weights = (self._views.split(x)[0][_ERROR_SCALE] for x in rest)
         # The estimate of an empty month is a forecast itself, so its error would flatter.
         missing = self._sample.missing
         targets = np.arange(len(missing))[-len(errors) :, None] + np.arange(errors.shape[1])
         weights = weights * np.where(missing[targets.clip(max=len(missing) - 1)], TINY, 1.0)
-        record = Record(self._views.mix(errors)[_ERROR_SCALE], spreads, weights)
-        span, calibrate = (
-            (self._sample.starts, len(self._sample.values)),
-            self.model._uses("calibration"),
+        past = BacktestErrors(self._views.mix(errors)[_ERROR_SCALE], spreads, weights)
+        starts, months = self._sample.starts, len(self._sample.values)
+        calibrate = self.model._uses("calibration")
+        return ForecastDistribution(
+            past, self._events, starts, months, self.train.columns, calibrate
         )
-        return Uncertainty(record, self._events, *span, self.train.columns, calibrate)
 
     def _futures(self, errors: np.ndarray) -> np.ndarray:
         views, horizon = self._views, errors.shape[1]
@@ -176,10 +288,12 @@ class AutoFit(Fit):
 
     def _ahead(self, horizon: int, series: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The responses, as wide as from each series' last observation."""
-        silent = self._sample.missing[::-1].argmin(axis=0)
-        responses = self._responses(horizon + silent.max(), series)
+        months_missing = self._sample.missing[::-1].argmin(axis=0)
+        responses = self._responses(horizon + months_missing.max(), series)
         spreads = np.maximum(np.linalg.norm(responses, axis=2), TINY)
-        later = np.take_along_axis(spreads, silent[series, None] + np.arange(horizon), axis=1)
+        later = np.take_along_axis(
+            spreads, months_missing[series, None] + np.arange(horizon), axis=1
+        )
         return responses[:, :horizon, :horizon] * (later / spreads[:, :horizon])[..., None]
 
     def _responses(self, horizon: int, series: np.ndarray | slice = slice(None)) -> np.ndarray:
@@ -211,7 +325,9 @@ class AutoFit(Fit):
             "Holidays": listing(holiday.name for holiday in self.model.holidays) or "none",
             "Days counted": "all" if days is None else f"working days ({days.country or 'own'})",
         }
-        return facts | ({"Without": listing(self.model.without)} if self.model.without else {})
+        if self.model.without:
+            facts["Without"] = listing(self.model.without)
+        return facts
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"Specification": self.specification, "Events": self.events}

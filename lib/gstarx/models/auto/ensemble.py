@@ -19,7 +19,7 @@ _HALF_LIFE = 60
 _FIRST_YEAR = 0.2
 _ONE_STEP_SHARE, _TAIL_DOF = 0.3, 6
 # Below 1, weights are flatter than the evidence alone would make them: it is not independent.
-_SHARPNESS = 0.6
+_TEMPERING = 0.6
 _NEGLIGIBLE = 0.02
 TINY = 1e-12
 
@@ -65,7 +65,7 @@ class _Origins:
         targets = np.arange(max(months - _ORIGINS, 1), months)[:, None] + np.arange(STEPS)
         self._targets = targets.clip(max=months - 1)
         known = np.where(targets[:, :1] > SEASON, 1.0, _FIRST_YEAR)
-        self.weights = recency(months)[self._targets] * (targets < months) * known
+        self.weights = np.where(targets < months, recency(months)[self._targets] * known, 0.0)
 
     def responses(self, factor: np.ndarray) -> np.ndarray:
         return np.tril(factor[self._targets[:, :, None], self._targets[:, None, :]])
@@ -79,7 +79,7 @@ def _multi_step_evidence(errors: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return -weights[:, 0].sum() * np.log(np.tensordot(weights, np.abs(errors), 2) + TINY)
 
 
-class Record(NamedTuple):
+class BacktestErrors(NamedTuple):
     """How the average did from each of the latest origins: (origins, steps, columns).
 
     `spreads` are the standard deviations that it expected, up to a factor for each column.
@@ -108,8 +108,8 @@ class Ensemble:
                 evidence[number, columns] += (1 - _ONE_STEP_SHARE) * _multi_step_evidence(
                     errors, origins.weights
                 )
-        weights = np.exp(_SHARPNESS * (evidence - evidence.max(axis=0)))
-        weights *= weights >= (_NEGLIGIBLE if average else 1.0)
+        weights = np.exp(_TEMPERING * (evidence - evidence.max(axis=0)))
+        weights[weights < (_NEGLIGIBLE if average else 1.0)] = 0.0
         self.weights = weights / weights.sum(axis=0)
 
     def predict(self, values: np.ndarray, length: int) -> np.ndarray:
@@ -123,7 +123,7 @@ class Ensemble:
             predicted[months:, columns] += factor[len(observed) :, : len(observed)] @ surprises
         return predicted
 
-    def record(self) -> Record:
+    def backtest_errors(self) -> BacktestErrors:
         months = len(self.values)
         errors, spreads, counted = np.zeros(
             (3, self.values.shape[1], min(_ORIGINS, months - 1), STEPS)
@@ -136,7 +136,7 @@ class Ensemble:
             errors[columns, rows] += origins.errors(responses, surprises).transpose(2, 0, 1)
             spreads[columns, rows] += weights[:, None, None] * spread
             counted[columns, rows] = origins.weights
-        return Record(*(array.transpose(1, 2, 0) for array in (errors, spreads, counted)))
+        return BacktestErrors(*(array.transpose(1, 2, 0) for array in (errors, spreads, counted)))
 
     def responses(self, horizon: int, wanted: np.ndarray | slice = slice(None)) -> np.ndarray:
         """How future surprises add up to forecast errors: (wanted, months ahead, surprises)."""
@@ -153,8 +153,8 @@ class Ensemble:
         for (start, columns, covariances), candidate, factor, weights in self._members(length):
             observed = self.values[start:, columns]
             months = len(observed)
-            pull = linalg.cho_solve((factor[:months, :months], True), observed * weights)
-            total[:, start:, columns] += covariances.parts(candidate)[..., :months] @ pull
+            solved = linalg.cho_solve((factor[:months, :months], True), observed * weights)
+            total[:, start:, columns] += covariances.parts(candidate)[..., :months] @ solved
         return total
 
     def window_effects(self) -> tuple[np.ndarray, np.ndarray]:

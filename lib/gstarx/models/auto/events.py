@@ -124,7 +124,7 @@ class _Search:
             usable = self._free > _DISTINCT * self._lengths
             t = self._rest @ self._regressors / np.sqrt(np.where(usable, self._free, np.inf))
             t = t.reshape(-1, months) / self._noise
-            t[_TEMPORARY] *= t[_TEMPORARY] < -_COLLAPSE
+            t[_TEMPORARY] = np.where(t[_TEMPORARY] < -_COLLAPSE, t[_TEMPORARY], 0.0)
             t[:, np.array(self._chosen, int) % months] = t[_SHIFT:, :2] = 0.0
             # In the last month all kinds look alike. Only a level that wanders keeps the jump.
             t[np.arange(len(t)) != (_SHIFT if wanders else _OUTLIER), settled[-1] :] = 0.0

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gstarx.models.auto.ensemble import STEPS, TINY, Record
+from gstarx.models.auto.ensemble import STEPS, TINY, BacktestErrors
 from gstarx.models.auto.events import Event
 from gstarx.models.regression.transforms import SEASON
 from gstarx.models.shocks import Shocks
@@ -18,35 +18,35 @@ _DOF, _NEARLY_NORMAL = 5.0, 1e6
 # The back-tests flatter, since their months also set the weights: by this over their number.
 _OPTIMISM = 4.0
 # After an event the level may move again: by this share of its squared size a month, fading.
-_AFTERSHOCK, _SHIFT_HALF_LIFE, _OUTLIER_HALF_LIFE = 0.03, 5.0, 0.5
+_EVENT_VARIANCE, _SHIFT_HALF_LIFE, _OUTLIER_HALF_LIFE = 0.03, 5.0, 0.5
 
 
-class Uncertainty:
-    """Errors are multivariate t. `record` has one column for each series."""
+class ForecastDistribution:
+    """Errors are multivariate t. `past` has one column for each series."""
 
     def __init__(
         self,
-        record: Record,
+        past: BacktestErrors,
         events: Sequence[Event],
         starts: np.ndarray,
         months: int,
         keys: pd.Index,
         calibrate: bool,
     ) -> None:
-        errors = record.errors / np.maximum(record.spreads, TINY)
+        errors = past.errors / np.maximum(past.spreads, TINY)
         age = np.arange(len(errors))[::-1, None, None] - np.arange(STEPS)[:, None]
-        weights = record.weights * 0.5 ** (age / _HALF_LIFE)
+        weights = past.weights * 0.5 ** (age / _HALF_LIFE)
         weighted = (errors * np.sqrt(weights)).reshape(-1, len(keys))
         self._errors = pd.DataFrame(weighted, columns=keys)
         if calibrate:
             sizes, self._by_step = _sizes(np.abs(errors), weights)
             widening = 1 + _OPTIMISM / np.maximum(months - starts - SEASON, 2)
             self._dof, self._scales = _DOF, widening * sizes / _mean_size(_DOF)
-            self._aftershocks = _aftershocks(events, months, len(keys))
+            self._event_variances = _event_variances(events, months, len(keys))
         else:
-            variances = np.average(errors[:, 0] ** 2, axis=0, weights=record.weights[:, 0])
+            variances = np.average(errors[:, 0] ** 2, axis=0, weights=past.weights[:, 0])
             self._dof, self._scales = _NEARLY_NORMAL, np.sqrt(variances)
-            self._by_step, self._aftershocks = np.ones(STEPS), np.zeros(len(keys))
+            self._by_step, self._event_variances = np.ones(STEPS), np.zeros(len(keys))
 
     @cached_property
     def _shocks(self) -> Shocks:
@@ -63,35 +63,37 @@ class Uncertainty:
     def draw(self, responses: np.ndarray, count: int, seed: int) -> np.ndarray:
         """Errors of the shape (count, months ahead, series)."""
         generator = np.random.default_rng(seed)
-        turbulence = np.sqrt(self._dof / generator.chisquare(self._dof, count))
-        shocks = self._shocks.draw(generator, responses.shape[1], count) * turbulence[:, None]
+        t_scales = np.sqrt(self._dof / generator.chisquare(self._dof, count))
+        shocks = self._shocks.draw(generator, responses.shape[1], count) * t_scales[:, None]
         return (self._calibrated(responses, slice(None)) @ shocks.transpose(2, 0, 1)).T
 
     def _calibrated(self, responses: np.ndarray, series: np.ndarray | slice) -> np.ndarray:
         steps = np.arange(responses.shape[1])
         factors = np.outer(self._scales[series], self._by_step[steps.clip(max=STEPS - 1)])
         usual = responses * factors[..., None]
-        unsettled = self._aftershocks[series, None, None] * np.tri(len(steps))
+        unsettled = self._event_variances[series, None, None] * np.tri(len(steps))
         return np.copysign(np.sqrt(usual**2 + unsettled), usual)
 
 
 def _sizes(sizes: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The mean size of each series' errors, and a factor for each step that all series share."""
     means = np.average(sizes, axis=(0, 1), weights=weights)
-    weights = weights * (means > TINY)
+    weights = np.where(means > TINY, weights, 0.0)
     relative = (weights * sizes / np.maximum(means, TINY)).sum(axis=(0, 2))
     # A year of errors as large as expected steadies a ratio that rests on few.
     return means, (relative + SEASON) / (weights.sum(axis=(0, 2)) + SEASON)
 
 
-def _aftershocks(events: Sequence[Event], months: int, series: int) -> np.ndarray:
+def _event_variances(events: Sequence[Event], months: int, series: int) -> np.ndarray:
     variances = np.zeros(series)
-    for event in (event for event in events if not event.missing):
+    for event in events:
+        if event.missing:
+            continue
         # A huge outlier is more likely a slip of the pen than a greater upheaval.
         size = event.size if event.memory else min(abs(event.size), 1.0)
         half_life = _SHIFT_HALF_LIFE if event.memory else _OUTLIER_HALF_LIFE
         fading = 0.5 ** ((months - 1 - event.row) / half_life)
-        variances[event.column] += _AFTERSHOCK * fading * size**2
+        variances[event.column] += _EVENT_VARIANCE * fading * size**2
     return variances
 
 

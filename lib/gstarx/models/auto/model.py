@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
@@ -24,17 +25,49 @@ INGREDIENTS = ("moving_level", "multiplicative", "pooling", "events", "averaging
 
 @dataclass(frozen=True, kw_only=True)
 class Auto(Model):
-    """log y(t) = level(t) + season(t) + holiday(t) + noise(t), with nothing to specify.
+    """An average of many structural models, with nothing to specify but the holidays.
 
-    Many such models are averaged, weighted by their back-tests within the training months. They
-    are fitted to logarithms and to cube roots (to the data themselves if any are negative), and to
-    each series alone and together with the other locations of its variable. Outliers and level
-    shifts are neutralised first. Series may start late, and may have zeros or empty months.
+    Each of 128 Gaussian candidates has the form::
 
-    holidays: a name ("eid_al_fitr") or a `Holiday`, a list of those, or one holiday's dates.
-    working_days: a country code ("ID") or a `WorkingDays`, for what happens on working days only.
-    without: ingredients to switch off, to see what they give: "moving_level", "multiplicative",
-        "pooling", "events", "averaging", "calibration".
+        log y(t) = level(t) + season(t) + holiday(t) + noise(t)
+
+    They differ in how large each part is and how fast it changes, and are weighted by their
+    errors 1 to 12 months ahead within the training months. They are fitted to logarithms and to
+    cube roots (to the data themselves if any are negative), and to each series alone and together
+    with the other locations of its variable. Outliers and level shifts are neutralised first.
+
+    Parameters
+    ----------
+    holidays : str, Holiday or list, optional
+        A name such as "eid_al_fitr" or a `Holiday`, a list of those, or one holiday's dates. Each
+        acts through windows from 42 days before it to 112 days after.
+    working_days : str or WorkingDays, optional
+        A country code such as "ID", or a `WorkingDays`, for what happens on working days only.
+    without : str or list of str, optional
+        Ingredients to switch off, to see what they give: "moving_level", "multiplicative" (the
+        logarithm and the cube root), "pooling" (across locations), "events", "averaging" (over
+        candidates and scales), "calibration" (of the intervals, by the back-tests).
+
+    See Also
+    --------
+    AutoFit : What `fit` returns.
+
+    Notes
+    -----
+    Series may start late, and may have zeros, negative values or empty months; each needs three
+    observations. Auto warns of empty months, of a series with under two years of data, and of one
+    that no longer changes. With over a year of empty months its intervals may be too narrow. In
+    `one_step` and in back-tests, an empty month takes its own prediction and is not scored.
+
+    It uses the last 15 years only. It lags behind explosive growth, such as 15% a month. In the
+    middle of a collapse it cannot know when the recovery will come: its intervals widen, and its
+    forecast assumes a gradual return.
+
+    Examples
+    --------
+    >>> fit = gx.Auto(holidays="eid_al_fitr").fit(gx.load_tourists())
+    >>> fit.forecast(2)["Arrivals", "Ngurah Rai"].round(-2).tolist()
+    [18400.0, 22200.0]
     """
 
     holidays: Any = ()
@@ -56,7 +89,7 @@ class Auto(Model):
         first = train.index[sample.skipped]
         calendar = Calendar(self.holidays, as_working_days(self.working_days), first)
         members = candidates(uses("moving_level"))
-        searched = ~sample.constant & ~sample.sparse & uses("events")
+        searched = sample.ordinary if uses("events") else np.zeros_like(sample.ordinary)
         powers = POWERS if uses("averaging") and not sample.additive.all() else POWERS[:1]
         # On matrices this small, threads only get in each other's way.
         with threadpool_limits(1):

@@ -19,6 +19,7 @@ class Sample:
     """`values` are logarithms, or the data themselves where `additive`, from zero at the start.
 
     They are NaN before a series starts. Later gaps are filled roughly, and marked in `missing`.
+    An `ordinary` series is neither constant nor zero in over a third of its months.
     """
 
     def __init__(self, train: pd.DataFrame, multiplicative: bool) -> None:
@@ -37,7 +38,7 @@ class Sample:
         self.constant = np.nanmin(data, axis=0) == np.nanmax(data, axis=0)
         self.additive = (data < 0).any(axis=0) | self.constant | (not multiplicative)
         zeros = (data == 0).sum(axis=0)
-        self.sparse = zeros > known.sum(axis=0) / 3
+        self.ordinary = ~self.constant & (zeros <= known.sum(axis=0) / 3)
         # A logarithm needs zeros lifted, by an amount that does not depend on the unit.
         smallest = np.where(data > 0, data, np.inf).min(axis=0)
         lifted = (zeros > 0) & ~self.additive

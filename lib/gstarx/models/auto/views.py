@@ -31,8 +31,9 @@ class Views:
         self.powers, self._additive = powers, sample.additive
         self._centres = np.nanmean(cleaned[-3 * SEASON :], axis=0)
         groups: dict[tuple[Hashable, bool], list[int]] = {}
-        for column in np.flatnonzero(~sample.constant & ~sample.sparse & pooling).tolist():
-            groups.setdefault((variables[column], sample.additive[column]), []).append(column)
+        if pooling:
+            for column in np.flatnonzero(sample.ordinary).tolist():
+                groups.setdefault((variables[column], sample.additive[column]), []).append(column)
         self._groups = [columns for columns in groups.values() if len(columns) > 1]
         self.pooled = np.array([column for group in self._groups for column in group], int)
         self._group_of = [number for number, group in enumerate(self._groups) for _ in group]

@@ -27,9 +27,27 @@ _NO_GAIN = 0.01
 class ETS(Model):
     """Exponential smoothing: a moving level, perhaps with a damped trend and a moving season.
 
-    Errors and season are both additive or, for a positive series, both multiplicative. A season
-    needs 24 months. The up to eight forms are compared by AICc, with starting states taken from
-    the first years; the winner's starting states are then estimated too. Holidays are not known.
+    With level l, slope b and season s, the additive form is::
+
+        y(t) = l(t−1) + φ b(t−1) + s(t−12) + a(t)
+        l(t) = l(t−1) + φ b(t−1) + α a(t)
+        b(t) = φ b(t−1) + β a(t)
+        s(t) = s(t−12) + γ a(t)
+
+    Errors and season are both additive or, for a positive series, both multiplicative. The up to
+    eight forms are estimated by statsmodels and compared by AICc, with starting states taken from
+    the first years; the winner's starting states are then estimated too. It needs 12 months, and
+    24 for a season. Holidays are not known to it.
+
+    See Also
+    --------
+    ETSFit : What `fit` returns.
+
+    Examples
+    --------
+    >>> juanda = gx.load_tourists().loc["2017-07":, [("Arrivals", "Juanda")]]
+    >>> gx.ETS().fit(juanda).forecast(1).round(-1).squeeze().item()
+    430.0
     """
 
     def fit(self, train: pd.DataFrame) -> "ETSFit":
@@ -51,7 +69,7 @@ class _Form(NamedTuple):
     @property
     def parameters(self) -> int:
         """Smoothing parameters and free starting states."""
-        return 2 + 3 * self.trended + SEASON * self.seasonal
+        return 2 + (3 if self.trended else 0) + (SEASON if self.seasonal else 0)
 
 
 class _Estimate(NamedTuple):
@@ -65,7 +83,7 @@ def _choose(values: np.ndarray, name: str) -> _Estimate:
     if not np.ptp(values):
         raise InputError(f"Series {name} is constant, so there is nothing to model. Drop it.")
     options = ((values > 0).all(), True, len(values) >= 2 * SEASON)
-    forms = itertools.product(*([False, True][: 1 + int(allowed)] for allowed in options))
+    forms = itertools.product(*([False, True] if allowed else [False] for allowed in options))
     trials = [_estimate(values, _Form(*form)) for form in forms]
     usable = [trial for trial in trials if np.isfinite(trial.aicc)]
     if not usable:
@@ -75,7 +93,7 @@ def _choose(values: np.ndarray, name: str) -> _Estimate:
     best = min(usable, key=lambda trial: trial.aicc)
     final = _estimate(values, best.form, best.smoother)
     final = final if final.aicc <= best.aicc else best
-    if unfinished := {t.smoother.form: 0 for t in (*trials, final) if not t.converged}:
+    if unfinished := dict.fromkeys(t.smoother.form for t in (*trials, final) if not t.converged):
         warn(
             f"The estimation of {listing(unfinished)} did not converge for series {name}, so "
             f"the chosen {final.smoother.form} may not be the best. Look for extreme values."
@@ -103,7 +121,7 @@ def _estimate(values: np.ndarray, form: _Form, start: Smoother | None = None) ->
             initialization_method="estimated" if start else "heuristic",
         )
         result, converged = _maximise(model, start.parameters if start else {})
-    season = np.full(SEASON, float(form.multiplicative))
+    season = np.full(SEASON, 1.0 if form.multiplicative else 0.0)
     if form.seasonal:
         season = result.initial_seasonal * (1.0 if form.multiplicative else unit)
     smoother = Smoother(
@@ -135,7 +153,17 @@ def _maximise(model: Any, known: dict[str, float]) -> tuple[Any, bool]:
 
 
 class ETSFit(Fit):
-    """Adds `specification`. The `coefficients` are the smoothing parameters."""
+    """The results of `ETS`: a `Fit` that adds `specification`.
+
+    Intervals come from the formula for additive forms, and from simulated paths for the others.
+    They leave out the parameters' uncertainty.
+
+    Examples
+    --------
+    >>> juanda = gx.load_tourists().loc["2017-07":, [("Arrivals", "Juanda")]]
+    >>> gx.ETS().fit(juanda)
+    <ETS fitted to 1 series, 2017-07 to 2018-12>
+    """
 
     def __init__(self, model: Model, train: pd.DataFrame, estimates: list[_Estimate]) -> None:
         super().__init__(model, train)
@@ -145,20 +173,64 @@ class ETSFit(Fit):
 
     @cached_property
     def specification(self) -> pd.DataFrame:
-        """Columns: variable, location, form (error, trend, season), aicc."""
+        """The form that each series got: the one with the lowest AICc.
+
+        For n months, and k parameters with the starting states and the variance::
+
+            AICc = −2 log L + 2kn / (n − k − 1)
+
+        Returns
+        -------
+        DataFrame
+            Columns: variable, location, form, aicc. `form` names the error, the trend and the
+            season: A is additive, Ad additive and damped, M multiplicative, N none.
+
+        Examples
+        --------
+        >>> juanda = gx.load_tourists().loc["2017-07":, [("Arrivals", "Juanda")]]
+        >>> gx.ETS().fit(juanda).specification["form"].item()
+        'ETS(A,N,N)'
+        """
         rows = [{"form": e.smoother.form, "aicc": e.aicc} for e in self._estimates]
         return pd.DataFrame(rows, index=self.train.columns).reset_index()
 
     @cached_property
     def innovations(self) -> pd.DataFrame:
-        """One-step errors; for a multiplicative form, as a share of the prediction."""
-        errors = [smoother.errors(values) for smoother, values in self._with(self.train)]
+        """The one-step errors y − ŷ; for a multiplicative form, (y − ŷ) / ŷ.
+
+        Returns
+        -------
+        DataFrame
+            A panel of all training months.
+
+        Examples
+        --------
+        >>> juanda = gx.load_tourists().loc["2017-07":, [("Arrivals", "Juanda")]]
+        >>> gx.ETS().fit(juanda).innovations.shape
+        (18, 1)
+        """
+        errors = [smoother.errors(values) for smoother, values in self._by_series(self.train)]
         return pd.DataFrame(np.column_stack(errors), self.train.index, self.train.columns)
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
+        """The smoothing parameters α, β, γ and φ that each form has, under statsmodels' names.
+
+        Standard errors take the starting states as given, and are not valid at a limit.
+
+        Returns
+        -------
+        DataFrame
+            Columns: variable, location, term, estimate, std_error, t_value, p_value.
+
+        Examples
+        --------
+        >>> juanda = gx.load_tourists().loc["2017-07":, [("Arrivals", "Juanda")]]
+        >>> gx.ETS().fit(juanda).coefficients["term"].tolist()
+        ['smoothing_level']
+        """
         tables = []
-        for column, (smoother, values) in enumerate(self._with(self.train)):
+        for column, (smoother, values) in enumerate(self._by_series(self.train)):
             names, estimates = zip(*smoother.parameters.items(), strict=True)
             keys, dof = [self.train.columns[column]] * len(names), self._dof[column]
             std_errors = _std_errors(smoother, values, dof)
@@ -169,7 +241,7 @@ class ETSFit(Fit):
     def _warm_up(self) -> int:
         return 0
 
-    def _with(self, panel: pd.DataFrame) -> list[tuple[Smoother, np.ndarray]]:
+    def _by_series(self, panel: pd.DataFrame) -> list[tuple[Smoother, np.ndarray]]:
         return list(zip(self._smoothers, panel.to_numpy().T, strict=True))
 
     @cached_property
@@ -177,13 +249,13 @@ class ETSFit(Fit):
         return root_mean_square(self.innovations) * np.sqrt(len(self.train) / self._dof)
 
     def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
-        runs = [s.run(values, np.zeros((horizon, 1))) for s, values in self._with(history)]
+        runs = [s.run(values, np.zeros((horizon, 1))) for s, values in self._by_series(history)]
         return np.column_stack([np.r_[past, future[:, 0]] for past, future in runs])[start:]
 
     def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
         normals = Shocks(self.innovations).draw(np.random.default_rng(seed), horizon, count)
         paths = []
-        for column, (smoother, values) in enumerate(self._with(self.train)):
+        for column, (smoother, values) in enumerate(self._by_series(self.train)):
             errors = normals[..., column] * self._deviations[column]
             if smoother.multiplicative:
                 # Log-normal with the same mean and variance: a normal error could pass −100%.
@@ -194,7 +266,7 @@ class ETSFit(Fit):
 
     def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
         bounds = super()._bounds(horizon, probabilities)
-        for column, (smoother, values) in enumerate(self._with(self.train)):
+        for column, (smoother, values) in enumerate(self._by_series(self.train)):
             if not smoother.multiplicative:
                 impulse = np.zeros((horizon, 2))
                 impulse[0, 1] = self._deviations[column]

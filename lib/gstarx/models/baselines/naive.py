@@ -16,7 +16,23 @@ from gstarx.models.regression.transforms import SEASON, Scale, difference_polyno
 
 @dataclass(frozen=True)
 class SeasonalNaive(Model):
-    """y(t) = y(t−12) + a(t). It has no coefficients, and knows nothing of moving holidays."""
+    """The same month of the last year observed: a random walk from year to year.
+
+    With white noise a::
+
+        y(t) = y(t−12) + a(t)
+
+    It needs 13 months, has no coefficients, and knows nothing of moving holidays. Its predictions
+    are past observations: mind that before you publish them for data that you may not share.
+
+    Examples
+    --------
+    >>> panel = gx.load_tourists()
+    >>> panel.loc["2018-01"].tolist()
+    [14381.0, 13215.0, 391.0, 138.0]
+    >>> gx.SeasonalNaive().fit(panel).forecast(1).loc["2019-01"].tolist()
+    [14381.0, 13215.0, 391.0, 138.0]
+    """
 
     @property
     def name(self) -> str:

@@ -19,17 +19,39 @@ from gstarx.models.space_time.gstar import as_time_lags
 
 _LONGEST_LAG = 6
 _MONTHS_PER_TERM = 4
-_SPARE_MONTHS = 3
+_LEAST_DOF = 3
 
 
 @dataclass(frozen=True)
 class VAR(Model):
-    """A regression, then z(t) = Σₖ Aₖ z(t−k) + a(t) for its errors z, by least squares.
+    """A regression, then an unrestricted vector autoregression of its errors, by least squares.
 
-    Every series depends freely on every other, where `GSTARX` ties them together by weights.
+    With the errors of all series in the vector e::
 
-    lags: p for lags 1 to p, a list such as [1, 12], or "auto": the order with the lowest AIC
-        from 1 to 6, among those that leave four months for each coefficient of an equation.
+        yᵢ(t) = x(t)'βᵢ + eᵢ(t),    e(t) = Σₖ Aₖ e(t−k) + a(t)
+
+    Every series depends freely on every other, where `GSTARX` ties them together by weights. So
+    it needs more months than an equation has coefficients. A fit that is not stationary warns.
+
+    Parameters
+    ----------
+    regression : TSR
+        Gives the regressors x, the transform and the differencing.
+    lags : int, list of int or "auto", default "auto"
+        p for lags 1 to p, or a list such as [1, 12]. "auto" is the order from 1 to 6 with the
+        lowest AIC, among those that leave four months for each coefficient of an equation.
+
+    See Also
+    --------
+    VARFit : What `fit` returns.
+
+    Examples
+    --------
+    >>> fit = gx.VAR(gx.TSR(gx.Trend(), gx.Months())).fit(gx.load_tourists())
+    >>> fit.lags
+    (1,)
+    >>> fit.forecast(1).round().iloc[0].tolist()
+    [15043.0, 19336.0, 347.0, 121.0]
     """
 
     regression: TSR
@@ -45,20 +67,21 @@ class VAR(Model):
 
     def fit(self, train: pd.DataFrame) -> "VARFit":
         first_stage = self.regression.fit(train)
-        errors, spare = first_stage._random_errors(), int(first_stage._mean.dof.min())
+        errors, dof = first_stage._random_errors(), int(first_stage._mean.dof.min())
         size = errors.shape[1]
-        lags = _choose_lags(errors, spare) if isinstance(self.lags, str) else self.lags
+        lags = _choose_lags(errors, dof) if isinstance(self.lags, str) else self.lags
         lags = as_time_lags(lags)
-        if spare < (needed := lags[-1] + size * len(lags) + _SPARE_MONTHS):
+        if dof < (needed := lags[-1] + size * len(lags) + _LEAST_DOF):
             raise InputError(
                 f"Too few months: a VAR of {size} series with lags {listing(lags)} needs "
-                f"{needed} beyond those that the regression takes, and has {spare}. Supply more "
+                f"{needed} beyond those that the regression takes, and has {dof}. Supply more "
                 "months, use fewer series or lags, or use GSTARX."
             )
         inputs = _lagged(errors, lags, lags[-1])
-        for position in np.flatnonzero(~independent_columns(inputs))[:1]:
+        if len(dependent := np.flatnonzero(~independent_columns(inputs))):
+            key = first_stage.train.columns[dependent[0] % size]
             raise InputError(
-                f"The errors of series {series_name(first_stage.train.columns[position % size])} "
+                f"The errors of series {series_name(key)} "
                 "are a linear combination of other series' errors, so their effects cannot be "
                 "told apart. Drop any series that repeats or sums others."
             )
@@ -75,9 +98,9 @@ def _lagged(errors: np.ndarray, lags: Sequence[int], start: int) -> np.ndarray:
     return np.hstack([errors[start - lag : -lag] for lag in lags])
 
 
-def _choose_lags(errors: np.ndarray, spare: int) -> int:
+def _choose_lags(errors: np.ndarray, dof: int) -> int:
     size = errors.shape[1]
-    longest = min(_LONGEST_LAG, spare // (_MONTHS_PER_TERM * size + 1))
+    longest = min(_LONGEST_LAG, dof // (_MONTHS_PER_TERM * size + 1))
     if longest <= 1:
         return 1
     # Criteria compare only on the same months, so all start after the longest lag.
@@ -91,7 +114,21 @@ def _choose_lags(errors: np.ndarray, spare: int) -> int:
 
 
 class VARFit(RegressionFit):
-    """Adds `lags`, `var_matrices` and `spectral_radius`."""
+    """The results of `VAR`: a `RegressionFit` that adds `var_matrices` and `spectral_radius`.
+
+    In `coefficients`, the lagged errors have terms such as "lag1[Arrivals at Juanda]".
+
+    Attributes
+    ----------
+    lags : tuple of int
+        The lags that were given or chosen.
+
+    Examples
+    --------
+    >>> fit = gx.VAR(gx.TSR(gx.Trend(), gx.Months()), lags=1).fit(gx.load_tourists())
+    >>> fit.coefficients["term"].iloc[-1]
+    'lag1[Arrivals at Kualanamu]'
+    """
 
     def __init__(
         self,
@@ -107,13 +144,37 @@ class VARFit(RegressionFit):
 
     @cached_property
     def var_matrices(self) -> dict[int, pd.DataFrame]:
-        """The matrix Aₖ by lag k. Rows are the equations."""
+        """The matrices Aₖ of e(t) = Σₖ Aₖ e(t−k) + a(t).
+
+        Returns
+        -------
+        dict of int to DataFrame
+            By lag k. Rows are the equations, and columns the lagged series.
+
+        Examples
+        --------
+        >>> fit = gx.VAR(gx.TSR(gx.Trend(), gx.Months()), lags=1).fit(gx.load_tourists())
+        >>> fit.var_matrices[1].to_numpy().diagonal().round(2).tolist()
+        [0.09, 0.24, 0.18, 0.33]
+        """
         keys = self.train.columns
         return {lag: pd.DataFrame(a, index=keys, columns=keys) for lag, a in self._matrices.items()}
 
     @cached_property
     def spectral_radius(self) -> float:
-        """The largest eigenvalue modulus of the companion matrix; below 1 means stationary."""
+        """The largest modulus among the eigenvalues of the companion matrix.
+
+        Returns
+        -------
+        float
+            Below 1 if the errors are stationary.
+
+        Examples
+        --------
+        >>> fit = gx.VAR(gx.TSR(gx.Trend(), gx.Months()), lags=1).fit(gx.load_tourists())
+        >>> round(fit.spectral_radius, 2)
+        0.42
+        """
         return var_form.spectral_radius(self._matrices)
 
     @property

@@ -14,7 +14,7 @@ from gstarx.models.arima.arma_process import UNIT_ROOT, roots_beyond
 from gstarx.models.arima.likelihood import differenced, exact_likelihood
 from gstarx.models.counts import distribution, irls
 from gstarx.models.counts.estimating_equations import Huber, Likelihood
-from gstarx.models.counts.invertibility import on_the_circle, pulled_inside
+from gstarx.models.counts.invertibility import made_invertible, on_the_circle
 from gstarx.models.counts.recursion import Recursion
 
 _FRESH_STARTS = 6
@@ -48,7 +48,7 @@ class CountEstimate:
         return float(distribution.log_probability(counts, self.mean, self.dispersion).sum())
 
     def criterion(self, name: str) -> float:
-        count = len(self.point) + (not self.equations.poisson)
+        count = len(self.point) if self.equations.poisson else len(self.point) + 1
         return -2 * self.log_likelihood + count * (2 if name == "aic" else np.log(self.months))
 
     @property
@@ -88,7 +88,9 @@ def estimate(recursion: Recursion, equations: Likelihood, name: str) -> CountEst
     lags, terms = recursion.order._lags, recursion.order.terms
     has_ar, has_ma = (bool(lags[side] or lags[f"seasonal_{side}"]) for side in ("ar", "ma"))
     # MA terms may give several optima.
-    wanted = 1 if not has_ma else 4 if has_ar else 2
+    wanted = 1
+    if has_ma:
+        wanted = 4 if has_ar else 2
     starts = (starting_point(recursion, arma) for arma in _starts(recursion, name))
     likelihood = Likelihood(equations.counts, equations.poisson)
     optima = filter(None, (attempt(recursion, likelihood, start) for start in starts))
@@ -100,12 +102,11 @@ def estimate(recursion: Recursion, equations: Likelihood, name: str) -> CountEst
         solutions = filter(None, (attempt(recursion, equations, point) for point in points))
         found = list(itertools.islice(solutions, 1))
     if not found:
+        or_ml = ' Or try method="ml".' if isinstance(equations, Huber) else ""
         raise ConvergenceError(
             f"IRLS did not converge for series {name} under {recursion.order}: some coefficient "
             "has no finite or no unique estimate. Use fewer terms; drop a regressor whose months "
-            "have only zeros; or difference a trending series."
-            + ' Or try method="ml".'
-            * isinstance(equations, Huber)
+            f"have only zeros; or difference a trending series.{or_ml}"
         )
     return found[0]
 
@@ -119,7 +120,7 @@ def attempt(recursion: Recursion, equations: Likelihood, start: np.ndarray) -> C
 def starting_point(recursion: Recursion, arma: np.ndarray) -> np.ndarray:
     """These ARMA terms, with the effects that fit the log counts best under them."""
     order = recursion.order
-    arma = pulled_inside(order, arma)
+    arma = made_invertible(order, arma)
     ar, ma = order._polynomials(arma)
     data = differenced(np.column_stack([recursion.logs, recursion.regressors]), order)
     data = signal.lfilter([1.0], ma, signal.lfilter(ar, [1.0], data, axis=0)[len(ar) - 1 :], axis=0)

@@ -114,7 +114,7 @@ def clipped_moments(mean: np.ndarray, dispersion: float, limit: Any) -> np.ndarr
     inside = np.maximum(edges, 0)
     share = cdf(edges, mean, dispersion)
     # The sums of (μ − y) f(y) and of r² f(y) up to each edge have closed forms.
-    mass = np.exp(log_probability(inside, mean, dispersion)) * (edges >= 0)
+    mass = np.where(edges >= 0, np.exp(log_probability(inside, mean, dispersion)), 0.0)
     shortfall = mean * (1 + dispersion * inside) * mass
     squares = share + shortfall * (mean - inside - 1 - dispersion * mean) / spread
     low, high, middle = share[0], 1 - share[1], squares[1] - squares[0]

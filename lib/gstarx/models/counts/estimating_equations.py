@@ -11,7 +11,7 @@ from gstarx.models.counts import distribution
 # The search for α: from a variance a millionth above Poisson's, to a useless one.
 _LEAST_EXCESS, _LARGEST_DISPERSION = 1e-6, 1e15
 _LOG_SMALL = np.log(0.05)
-_SPARED_COUNTS = 2
+_EXTRA_COUNTS = 2
 
 
 @dataclass(frozen=True)
@@ -123,6 +123,6 @@ class Huber(Likelihood):
     def _excess(self, mean: np.ndarray, dispersion: float) -> np.ndarray:
         # Small or very skewed counts show their dispersion only beyond the usual limit.
         deviation = np.sqrt(distribution.variance(mean, dispersion))
-        limit = self.limit * np.sqrt(1 + dispersion) + _SPARED_COUNTS / deviation
+        limit = self.limit * np.sqrt(1 + dispersion) + _EXTRA_COUNTS / deviation
         expected = distribution.clipped_moments(mean, dispersion, limit)[1]
         return np.minimum(np.abs(self.residuals(mean, dispersion)), limit) ** 2 - expected

@@ -35,21 +35,81 @@ from gstarx.models.regression.tsr import TSR, require_regression
 
 @dataclass(frozen=True, kw_only=True)
 class GSARIMA(Model):
-    """Seasonal ARIMA for counts: given the past, y(t) has mean μ(t) and variance μ(t) + αμ(t)².
+    """Seasonal ARIMA for counts: the GARMA model, as Wulandari (2017) states it.
+
+    Given the past, y(t) has mean μ(t) and variance μ(t) + αμ(t)², where::
 
         log μ(t) = m(t) + Σ aᵢ [log y*(t−i) − m(t−i)] + Σ bⱼ log[y*(t−j) / μ(t−j)]
 
-    1 − Σ aᵢBⁱ is the AR side of an `ARIMAOrder`, differences included, and 1 + Σ bⱼBʲ its MA side.
-    m is a constant, which differences remove. Each series is estimated by IRLS, from the SARIMA
-    estimates of log y*.
+    1 − Σ aᵢBⁱ is the AR side of an `ARIMAOrder` times its differences, and 1 + Σ bⱼBʲ its MA side.
+    m is a constant, which differences remove. The MA signs are those of R and statsmodels, and
+    opposite to Wulandari's, whose ψ is 1/α.
 
-    order: one order, or a mapping by variable, location or (variable, location). A series without
-        one gets the order with the lowest BIC among a few.
-    family: "negative_binomial", which estimates α ≥ 0, or "poisson", where α = 0.
-    zeros: "zq1" has y* = max(y, c). "zq2" has y* = y + c, and adds c to the lagged μ and exp m too.
-    zero_constant: c, above 0 and at most 1.
-    method: "ml" for maximum likelihood, or "huber", which gives less weight to a month whose
-        Pearson residual exceeds `huber_constant`.
+    Parameters
+    ----------
+    order : ARIMAOrder or mapping, optional
+        One order, or a mapping by variable, location or (variable, location). A series without
+        one gets the order with the lowest BIC among a few: see the notes.
+    family : {"negative_binomial", "poisson"}, default "negative_binomial"
+        The first estimates α ≥ 0; the second has α = 0.
+    zeros : {"zq1", "zq2"}, default "zq1"
+        How a lagged zero gets a logarithm. ZQ1 has ``y* = max(y, c)``. ZQ2 has
+        ``y* = y + c``, and adds c to the lagged μ and exp m too; but not to exp m under
+        differences, where m has no level, and never to the month's own m.
+    zero_constant : float, default 1
+        c, above 0 and at most 1.
+    method : {"ml", "huber"}, default "ml"
+        Maximum likelihood, or Huber's estimator, which gives less weight to outlying months.
+    huber_constant : float, default 1.345
+        k, the size at which Huber's estimator clips the Pearson residuals.
+
+    See Also
+    --------
+    GSARIMAX : The same with regressors.
+    GSARIMAFit : What `fit` returns.
+
+    Notes
+    -----
+    **Estimation.** Each series is estimated by IRLS, from the Gaussian SARIMA estimates of the log
+    counts. As many months as the AR side reaches back serve only as lags, with MA errors of zero.
+    Counts that vary no more than Poisson's give α = 0 and the Poisson fit. MA roots stay outside
+    the unit circle, and warn on it. AR roots are free, and warn at or beyond it. With MA terms the
+    likelihood may have several peaks; several starts are tried, but the highest can be missed.
+
+    **Without an order**, a series takes the lowest BIC of the negative binomial likelihood, on the
+    same months for all candidates: (0,0,0), (1,0,0), (2,0,0), (1,0,1) and (0,1,1). With 36 months
+    and no month dummies, each is also tried with (1,0,0)₁₂ and (0,1,1)₁₂. A candidate with a unit
+    root is passed over; under Huber the final fit may still have one, and warns.
+
+    **Huber's estimator** takes the clipped residuals less their exact expectation, so it is
+    consistent for skewed counts. It protects the level and the dispersion. An outlier still biases
+    the AR terms when it returns as a lag. With a mean near 1 or below it protects little, and can
+    do worse than maximum likelihood.
+
+    **Limits.**
+
+    - Negative or fractional counts, a constant series, and a regressor whose months hold only
+      zeros are an `InputError`. So is a forecast or a path that passes 2⁵³, as an explosive fit's
+      does.
+    - A coefficient without a finite, unique estimate is a `ConvergenceError`. The usual causes are
+      many terms on counts that are mostly zero, and a trend that is left to the AR terms, above
+      all under ZQ2.
+    - Under ZQ1 with c = 1, the lags cannot tell 0 from 1. Use ZQ2 or a smaller c for such counts.
+    - Differences suit large counts. Under ZQ2 a differenced forecast gains c with each step that
+      it is fed back, and under ZQ1 it stays at c after a run of zeros. The fit warns where either
+      matters.
+    - Months of closure among large counts distort the fit, since the reopening is a huge jump in
+      logs. A forecast of over three times the largest count warns. Use `Auto` for such series.
+
+    Examples
+    --------
+    >>> juanda = gx.load_tourists()[[("Arrivals", "Juanda")]]
+    >>> fit = gx.GSARIMA(order=gx.ARIMAOrder(ar=1, seasonal_ar=1), method="huber").fit(juanda)
+    >>> fit.coefficients[["term", "estimate", "std_error"]].round(2)
+               term  estimate  std_error
+    0     intercept      6.25       0.06
+    1           ar1      0.38       0.09
+    2  seasonal_ar1      0.47       0.10
     """
 
     order: ARIMAOrder | Mapping[Any, ARIMAOrder | None] | None = None
@@ -84,10 +144,10 @@ class GSARIMA(Model):
 
     def fit(self, train: pd.DataFrame) -> GSARIMAFit:
         train = require_counts(as_panel(train))
-        for key in train.columns[~train.to_numpy().any(axis=0)][:1]:
+        if len(all_zero := train.columns[~train.to_numpy().any(axis=0)]):
             raise InputError(
-                f"Series {series_name(key)} is zero in every month ({span_name(train.index)}), so "
-                "its mean has no logarithm. Drop it."
+                f"Series {series_name(all_zero[0])} is zero in every month "
+                f"({span_name(train.index)}), so its mean has no logarithm. Drop it."
             )
         _, _, design, used = self._regression._prepare(train)
         estimates = []
@@ -99,17 +159,36 @@ class GSARIMA(Model):
             )
             result = series.estimate(order) if order else series.choose()
             used[series.terms, column] = series.identified(result.recursion.order)
-            series.warn_of_doubts(result)
+            series.warn_if_unreliable(result)
             estimates.append(result)
         return GSARIMAFit(self, train, design, used, estimates)
 
 
 @dataclass(frozen=True)
 class GSARIMAX(GSARIMA):
-    """`GSARIMA` with m(t) = x(t)'β, the regressors of a `TSR`. No intercept is added.
+    """`GSARIMA` with regressors in place of its constant.
 
-    exp β is the factor by which a regressor multiplies the mean. The log link and the `order`
-    take the place of the regression's transform and differences, so it must have none.
+    The log mean follows the same recursion, with::
+
+        m(t) = x(t)'β
+
+    exp β is the factor by which a regressor multiplies the mean. The order's differences act on
+    the regressors too, so that the intercept and one month dummy drop out.
+
+    Parameters
+    ----------
+    regression : TSR
+        Gives the regressors x. No intercept is added, so include `Intercept` or `Months`. It must
+        have no transform and no differences: the log link and the `order` take their place.
+    order, family, zeros, zero_constant, method, huber_constant
+        As in `GSARIMA`, whose notes and limits hold here too.
+
+    Examples
+    --------
+    >>> juanda = gx.load_tourists()[[("Arrivals", "Juanda")]]
+    >>> model = gx.GSARIMAX(gx.TSR(gx.Trend(), gx.Months()), order=gx.ARIMAOrder(ar=1))
+    >>> model.fit(juanda).coefficients.set_index("term")["estimate"][["t", "ar1"]].round(3).tolist()
+    [-0.005, 0.176]
     """
 
     regression: TSR
@@ -193,7 +272,7 @@ class _Series:
                 return self.estimate(order)
         return self.estimate(ARIMAOrder())  # If that fails too, its error says why.
 
-    def warn_of_doubts(self, result: CountEstimate) -> None:
+    def warn_if_unreliable(self, result: CountEstimate) -> None:
         order, name = result.recursion.order, self.name
         for term in self.terms[~self.identified(order)]:
             if not self.design.terms[term].explains_changes:
@@ -216,7 +295,9 @@ class _Series:
             )
         zeros, recent = result.recursion.zeros, self.counts[-SEASON:].mean()
         # Warn if a year of that rise exceeds a tenth of the recent counts.
-        steps = SEASON if order.d else int(order.seasonal_d > 0)
+        steps = 0
+        if order.d or order.seasonal_d:
+            steps = SEASON if order.d else 1
         if zeros.shifted and steps * zeros.constant > 0.1 * recent:
             warn(
                 f"With differences, ZQ2 adds {zeros.constant:g} to every forecast that is fed "

@@ -28,7 +28,8 @@ def require_counts(panel: pd.DataFrame) -> pd.DataFrame:
         (values % 1 != 0, "fractional", "Use the counts themselves, or ARIMAX for amounts."),
         (values >= distribution.LARGEST_COUNT, "too large to count exactly", "Use ARIMAX on logs."),
     ):
-        for column in np.flatnonzero(wrong.any(axis=0))[:1]:
+        if wrong.any():
+            column = wrong.any(axis=0).argmax()
             raise InputError(
                 f"Series {series_name(panel.columns[column])} is {problem} in "
                 f"{listing(panel.index[wrong[:, column]])}, but this model is for counts: 0, 1, "
@@ -38,7 +39,24 @@ def require_counts(panel: pd.DataFrame) -> pd.DataFrame:
 
 
 class GSARIMAFit(Fit):
-    """Adds `orders`, `overdispersion` and `huber_weights`. Predictions are means, not counts."""
+    """The results of `GSARIMA` and `GSARIMAX`.
+
+    A `Fit` that adds `orders`, `overdispersion` and `huber_weights`. Predictions are means, not
+    counts. A forecast feeds each month's μ back as if it were the count. Beyond one month that is
+    not exactly the mean; the mean of `simulate` is.
+
+    Intervals are quantiles of 2,000 simulated paths of counts. Each path draws its own
+    coefficients and dispersion, and a Gaussian copula keeps the correlation between the series'
+    errors. The bounds are whole numbers, unless widened to hold the forecast. For small counts
+    they hold more than their nominal share, and the paths understate that correlation.
+
+    Examples
+    --------
+    >>> juanda = gx.load_tourists()[[("Arrivals", "Juanda")]]
+    >>> fit = gx.GSARIMA(order=gx.ARIMAOrder(ar=1)).fit(juanda)
+    >>> fit.forecast(3)["Arrivals", "Juanda"].round().tolist()
+    [474.0, 509.0, 527.0]
+    """
 
     def __init__(
         self,
@@ -53,6 +71,23 @@ class GSARIMAFit(Fit):
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
+        """The effects β on the log mean, then the AR and MA terms.
+
+        Standard errors come from Fisher's information, or from the sandwich under Huber. If α > 0
+        they are multiplied by √(n/(n − p)), for n months and p coefficients.
+
+        Returns
+        -------
+        DataFrame
+            Columns: variable, location, term, estimate, std_error, t_value, p_value.
+
+        Examples
+        --------
+        >>> juanda = gx.load_tourists()[[("Arrivals", "Juanda")]]
+        >>> fit = gx.GSARIMA(order=gx.ARIMAOrder(ar=1)).fit(juanda)
+        >>> fit.coefficients["estimate"].round(2).tolist()
+        [6.3, 0.48]
+        """
         tables = []
         for key, used, result in zip(self.train, self._used.T, self._estimates, strict=True):
             terms = [self._design.names[term] for term in np.flatnonzero(used)]
@@ -65,8 +100,28 @@ class GSARIMAFit(Fit):
 
     @cached_property
     def orders(self) -> pd.DataFrame:
-        """For each series: order, months in the likelihood, the dispersion α with its standard
-        error, log_likelihood, aic, bic and iterations.
+        """Each series' order, dispersion and information criteria.
+
+        For n months in the likelihood L, and k coefficients with α if it is estimated::
+
+            AIC = −2 log L + 2k,    BIC = −2 log L + k log n
+
+        They compare count models on the same months only, and never with `ARIMAX`. Under Huber
+        they are taken at the robust estimate, which does not maximise the likelihood.
+
+        Returns
+        -------
+        DataFrame
+            Columns: variable, location, order, months (n), dispersion (α), dispersion_std_error
+            (a sandwich estimate if α > 0), log_likelihood, aic, bic, iterations.
+
+        Examples
+        --------
+        >>> juanda = gx.load_tourists()[[("Arrivals", "Juanda")]]
+        >>> fit = gx.GSARIMA(order=gx.ARIMAOrder(ar=1)).fit(juanda)
+        >>> fit.orders[["months", "dispersion", "aic"]].round(2)
+           months  dispersion      aic
+        0      83        0.04  1013.83
         """
         rows = [
             {
@@ -87,17 +142,33 @@ class GSARIMAFit(Fit):
 
     @cached_property
     def overdispersion(self) -> pd.DataFrame:
-        """The likelihood ratio test of Poisson against the negative binomial, with this fit's
-        regressors and orders. A small p-value speaks against Poisson.
+        """The likelihood ratio test of Poisson against the negative binomial.
 
-        Columns: variable, location, variance_ratio (Pearson's χ² of the Poisson fit by its degrees
-        of freedom), statistic and p_value. As α = 0 is a boundary, the p-value is half of χ²(1)'s.
+        Both are fitted by maximum likelihood, with this fit's regressors and orders::
+
+            statistic = 2 (log L(negative binomial) − log L(Poisson))
+
+        As α = 0 is a boundary, the p-value is half of χ²(1)'s. A small one speaks against Poisson.
+
+        Returns
+        -------
+        DataFrame
+            Columns: variable, location, variance_ratio (Pearson's χ² of the Poisson fit over its
+            degrees of freedom), statistic, p_value.
+
+        Examples
+        --------
+        >>> juanda = gx.load_tourists()[[("Arrivals", "Juanda")]]
+        >>> fit = gx.GSARIMA(order=gx.ARIMAOrder(ar=1)).fit(juanda)
+        >>> fit.overdispersion[["variance_ratio", "p_value"]].round(1)
+           variance_ratio  p_value
+        0            21.3      0.0
         """
         rows = []
         for key, result in zip(self.train, self._estimates, strict=True):
             poisson, wider = (_by_likelihood(result, only, key) for only in (True, False))
-            statistic = max(2 * (wider.log_likelihood - poisson.log_likelihood), 0.0)
-            statistic *= wider.dispersion > 0
+            gain = wider.log_likelihood - poisson.log_likelihood
+            statistic = max(2 * gain, 0.0) if wider.dispersion > 0 else 0.0
             pearson = np.sum(poisson.equations.residuals(poisson.mean, 0.0) ** 2)
             p_value = special.chdtrc(1, statistic) / 2 if statistic else 1.0
             rows.append((pearson / poisson.dof, statistic, p_value))
@@ -106,12 +177,42 @@ class GSARIMAFit(Fit):
 
     @cached_property
     def innovations(self) -> pd.DataFrame:
-        """Pearson residuals, (y − μ) / √(μ + αμ²), which should be white noise."""
+        """The Pearson residuals r = (y − μ) / √(μ + αμ²), which should be white noise.
+
+        Returns
+        -------
+        DataFrame
+            A panel, from the first month that has all its lags.
+
+        Examples
+        --------
+        >>> juanda = gx.load_tourists()[[("Arrivals", "Juanda")]]
+        >>> fit = gx.GSARIMA(order=gx.ARIMAOrder(ar=1)).fit(juanda)
+        >>> fit.innovations.std().round(1).item()
+        1.0
+        """
         return self._panel(lambda e: e.equations.residuals(e.mean, e.dispersion))
 
     @cached_property
     def huber_weights(self) -> pd.DataFrame:
-        """The share of its usual weight that each month got. All are 1 under maximum likelihood."""
+        """The share of its usual weight that each month got.
+
+        For the Pearson residual r and Huber's constant k::
+
+            weight = min(1, k / |r|)
+
+        Returns
+        -------
+        DataFrame
+            A panel like `innovations`. All are 1 under maximum likelihood.
+
+        Examples
+        --------
+        >>> juanda = gx.load_tourists()[[("Arrivals", "Juanda")]]
+        >>> fit = gx.GSARIMA(order=gx.ARIMAOrder(ar=1), method="huber").fit(juanda)
+        >>> fit.huber_weights.min().round(2).item()
+        0.34
+        """
         return self._panel(lambda e: e.equations.weights(e.mean, e.dispersion))
 
     def _panel(self, values_of: Callable[[CountEstimate], np.ndarray]) -> pd.DataFrame:
@@ -160,10 +261,10 @@ class GSARIMAFit(Fit):
         scores = self._panel(
             lambda e: distribution.normal_scores(e.equations.counts, e.mean, e.dispersion)
         )
-        ahead, *behind = np.random.default_rng(seed).spawn(1 + len(matrices))
-        shocks = Shocks(scores - scores.mean()).draw(ahead, horizon, count)
+        for_shocks, *by_series = np.random.default_rng(seed).spawn(1 + len(matrices))
+        shocks = Shocks(scores - scores.mean()).draw(for_shocks, horizon, count)
         futures = np.empty((count, horizon, len(matrices)))
-        for column, generator in zip(self._design.order, behind, strict=True):
+        for column, generator in zip(self._design.order, by_series, strict=True):
             result, matrix = self._estimates[column], matrices[column]
             futures[..., column] = _paths(result, matrix, shocks[..., column], generator).T
         return futures
@@ -211,10 +312,8 @@ def _paths(
     dispersions = np.zeros(count)
     if result.dispersion:
         # The relative variance, α + 1/μ, is uncertain as a regression's variance is.
-        poisson, factor = (
-            1 / result.mean.mean(),
-            result.months / generator.chisquare(result.dof, count),
-        )
+        poisson = 1 / result.mean.mean()
+        factor = result.months / generator.chisquare(result.dof, count)
         dispersions = (result.dispersion + poisson) * factor - poisson
         dispersions[dispersions < 1e-6 * poisson] = 0.0
 

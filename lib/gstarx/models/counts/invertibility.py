@@ -20,7 +20,7 @@ def on_the_circle(order: ARIMAOrder, point: np.ndarray, radius: float) -> bool:
     return not all(roots_beyond(polynomial, radius) for polynomial, _, _ in factors)
 
 
-def pulled_inside(order: ARIMAOrder, point: np.ndarray) -> np.ndarray:
+def made_invertible(order: ARIMAOrder, point: np.ndarray) -> np.ndarray:
     point = point.copy()
     for polynomial, lags, places in _ma_factors(order, point):
         while not roots_beyond(polynomial, 1 + 0.05 / lags[-1]):
@@ -45,7 +45,9 @@ def _ma_factors(order: ARIMAOrder, point: np.ndarray) -> list[tuple[np.ndarray, 
 def barrier_at(order: ARIMAOrder, point: np.ndarray, weight: float) -> Barrier:
     """The log determinant of the Schur–Cohn matrices, which falls to −∞ at the unit circle."""
     value, gradient, curvature = 0.0, np.zeros(len(point)), np.zeros((len(point), len(point)))
-    for polynomial, lags, places in _ma_factors(order, point) if weight else ():
+    if not weight:
+        return Barrier(value, gradient, curvature)
+    for polynomial, lags, places in _ma_factors(order, point):
         shifts = np.array([np.eye(lags[-1], k=-lag) for lag in range(len(polynomial))])
         forward, backward = (np.tensordot(p, shifts, 1) for p in (polynomial, polynomial[::-1]))
         matrix = forward @ forward.T - backward @ backward.T

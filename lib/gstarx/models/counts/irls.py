@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gstarx.models.counts.estimating_equations import Huber, Likelihood
-from gstarx.models.counts.invertibility import barrier_at, on_the_circle, pulled_inside
+from gstarx.models.counts.invertibility import barrier_at, made_invertible, on_the_circle
 from gstarx.models.counts.recursion import Recursion
 
 # Converged: the next step would be under a ten-thousandth of a standard error.
@@ -38,7 +38,7 @@ def solve(recursion: Recursion, equations: Likelihood, point: np.ndarray) -> Sol
             recursion.order, solution.point, _NEAR_THE_CIRCLE
         ):
             return solution
-        solution = solution._replace(point=pulled_inside(recursion.order, solution.point))
+        solution = solution._replace(point=made_invertible(recursion.order, solution.point))
         for weight in _BARRIERS:
             closer = _Search(recursion, equations, weight).run(solution)
             if not closer.converged:
@@ -56,7 +56,7 @@ class _Search:
 
     def run(self, start: Solution) -> Solution:
         point, dispersion, steps, _ = start
-        pace, change = 1.0, 0.0
+        damping, change = 1.0, 0.0
         for step in range(_MOST_STEPS):
             mean, slopes = self._linearised(point)
             if not (0 < mean.min() <= mean.max() < 1e100 and np.isfinite(slopes).all()):
@@ -65,10 +65,12 @@ class _Search:
                 break
             # Huber's α and the means can chase each other round, so slow down when α turns back.
             if step >= _IRLS_STEPS and isinstance(self.equations, Huber):
-                pace = pace / 2 if (found - dispersion) * change < 0 else min(1.2 * pace, 1.0)
-            change = pace * (found - dispersion)
-            dispersion = found if pace == 1 else dispersion + change
-            settled = pace == 1 or abs(change) < 1e-6 * (dispersion + 1 / mean.mean())
+                damping = (
+                    damping / 2 if (found - dispersion) * change < 0 else min(1.2 * damping, 1.0)
+                )
+            change = damping * (found - dispersion)
+            dispersion = found if damping == 1 else dispersion + change
+            settled = damping == 1 or abs(change) < 1e-6 * (dispersion + 1 / mean.mean())
             barrier = barrier_at(self.recursion.order, point, self.barrier)
             gradient = slopes.T @ self.equations.scores(mean, dispersion) + barrier.gradient
             shares = self.equations.weights(mean, dispersion)
@@ -83,7 +85,9 @@ class _Search:
                 axes = self._newton_axes(point, dispersion, gradient, axes)
             # With the IRLS axes, this is the weighted regression of the working residuals.
             move = axes @ (gradient @ axes)
-            better = self._advance(point, dispersion, move, gradient @ move, mean, slopes @ move)
+            better = self._line_search(
+                point, dispersion, move, gradient @ move, mean, slopes @ move
+            )
             if better is None and not solved:
                 break
             point = point if better is None else better
@@ -99,28 +103,28 @@ class _Search:
         self, point: np.ndarray, dispersion: float, gradient: np.ndarray, axes: np.ndarray
     ) -> np.ndarray:
         """Rescale the axes by the curvature that the criterion really has along them."""
-        bends = []
+        curvatures = []
         for axis in axes.T:
             length = min(1e-4 * (self.barrier or 1) ** 0.5, 1e-5 / np.abs(axis).max())
             mean, slopes = self._linearised(near := point + length * axis)
             other = slopes.T @ self.equations.scores(mean, dispersion)
             other += barrier_at(self.recursion.order, near, self.barrier).gradient
-            bends.append((gradient - other) @ axes / length)
-        if not np.isfinite(hessian := np.array(bends)).all():
+            curvatures.append((gradient - other) @ axes / length)
+        if not np.isfinite(hessian := np.array(curvatures)).all():
             return axes
-        sizes, turn = np.linalg.eigh((hessian + hessian.T) / 2)
-        return axes @ turn / np.sqrt(np.maximum(np.abs(sizes), 1e-3))
+        sizes, eigenvectors = np.linalg.eigh((hessian + hessian.T) / 2)
+        return axes @ eigenvectors / np.sqrt(np.maximum(np.abs(sizes), 1e-3))
 
-    def _advance(
+    def _line_search(
         self,
         point: np.ndarray,
         dispersion: float,
         move: np.ndarray,
-        promise: float,
+        linear_gain: float,
         mean: np.ndarray,
         shift: np.ndarray,
     ) -> np.ndarray | None:
-        """Halve the move until it earns a fair share of its `promise`, the gain to first order.
+        """Halve the move until it earns a fair share of `linear_gain`, the gain to first order.
 
         `shift` is what it would add to the log means if they were linear in the coefficients.
         """
@@ -130,7 +134,7 @@ class _Search:
             if on_the_circle(self.recursion.order, straight := point + share * move, 1.0):
                 continue
             needed = (
-                0.2 * share * promise + before - barrier_at(order, straight, self.barrier).value
+                0.2 * share * linear_gain + before - barrier_at(order, straight, self.barrier).value
             )
             for trial, new in self._trials(straight, old + share * shift):
                 near = np.abs(new - old).max() < _LONGEST_STEP
@@ -164,5 +168,5 @@ def least_squares(matrix: np.ndarray, target: np.ndarray) -> np.ndarray:
 def _unit_axes(information: np.ndarray) -> np.ndarray:
     """Directions one standard error long, without those in which the means do not change."""
     lengths = np.sqrt(np.maximum(np.diag(information), np.finfo(float).tiny))
-    sizes, turn = np.linalg.eigh(information / lengths / lengths[:, None])
-    return turn[:, sizes > 1e-13] / np.sqrt(sizes[sizes > 1e-13]) / lengths[:, None]
+    sizes, eigenvectors = np.linalg.eigh(information / lengths / lengths[:, None])
+    return eigenvectors[:, sizes > 1e-13] / np.sqrt(sizes[sizes > 1e-13]) / lengths[:, None]

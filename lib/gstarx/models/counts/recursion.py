@@ -132,16 +132,16 @@ class Recursion:
         gaps[:observed] = (self.logs - centre[:observed])[:, None]
         past = self.logs[self.start :] - self.zeros.like_counts(self.log_means(point))
         errors[self.start : observed] = past[:, None]
-        counts, burst = np.empty((len(future), paths)), np.zeros(paths, bool)
+        counts, overflowed = np.empty((len(future), paths)), np.zeros(paths, bool)
         for step, month in enumerate(range(observed, len(level))):
             log_mean = np.full(paths, level[month])
             for weights, values in ((-ar, gaps), (ma, errors)):
                 for lag in np.flatnonzero(weights[: month + 1])[1:]:
                     log_mean += weights[lag] * values[month - lag]
-            burst |= ~(log_mean < math.log(LARGEST_COUNT))
-            log_mean[burst] = 0.0
+            overflowed |= ~(log_mean < math.log(LARGEST_COUNT))
+            log_mean[overflowed] = 0.0
             drawn = draw(step, log_mean)
-            counts[step], logs = np.where(burst, np.inf, drawn), self.zeros.log(drawn)
+            counts[step], logs = np.where(overflowed, np.inf, drawn), self.zeros.log(drawn)
             gaps[month] = logs - centre[month]
             errors[month] = logs - self.zeros.like_counts(log_mean)
         return counts

@@ -1,5 +1,6 @@
 """Feed-forward networks with two logistic layers, one for each series (Putri 2020)."""
 
+import functools
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -12,7 +13,7 @@ from gstarx.data.panel import SeriesKey, as_panel, per_series
 from gstarx.errors import InputError, require_count
 from gstarx.models.arima.arimax import ARIMAX
 from gstarx.models.base import as_lags
-from gstarx.models.neural.features import Calendar, LagFeatures, is_constant
+from gstarx.models.neural.features import CalendarInputs, LagFeatures, is_constant
 from gstarx.models.neural.network_fit import NetworkModel
 from gstarx.models.neural.search import Problem
 from gstarx.models.neural.training import Training, require_training
@@ -30,12 +31,42 @@ _LONGEST_LAG = 36
 
 @dataclass(frozen=True)
 class DNN(NetworkModel):
-    """A network in place of the regression: w(t) = f(w(t−k) for k in lags, x(t)) + a(t).
+    """A network with two logistic layers in place of the regression, one for each series.
 
-    `regression` gives the regressors x, the transform and the differencing.
+    As in Putri (2020), its inputs u(t) are lags of the transformed and differenced series w, and
+    the regressors x(t). With the logistic function σ::
 
-    lags: one setting or a mapping by series; by default, those with a significant PACF.
-    hidden: the sizes of the two layers, or a list of such pairs to choose from.
+        w(t) = f(u(t)) + a(t),    f(u) = b₀ + v'σ(b₂ + W₂ σ(b₁ + W₁u))
+
+    It has no linear stage, so its fit's `coefficients` are empty.
+
+    Parameters
+    ----------
+    regression : TSR
+        Gives the regressors, the transform and the differencing.
+    lags : int, list of int or mapping, optional
+        p for lags 1 to p, a list, or a mapping by variable, location or (variable, location). By
+        default those with a significant PACF before the validation months, up to 36 and to a
+        quarter of those months.
+    hidden : pair of int, or list of pairs, optional
+        The sizes of the two layers, or those to choose from; by default all from 1 to 5 each.
+    training : Training, optional
+        How the networks are trained and chosen.
+
+    See Also
+    --------
+    NetworkFit : What `fit` returns.
+
+    Examples
+    --------
+    >>> training = gx.Training(restarts=1, scalings=["standard"], workers=1)
+    >>> model = gx.DNN(gx.TSR(gx.Months()), lags=[1, 12], hidden=(2, 1), training=training)
+    >>> model.fit(gx.load_tourists()).specification[["block", "inputs", "parameters"]]
+                            block      inputs  parameters
+    0  Arrivals at Soekarno-Hatta  lags 1, 12          35
+    1      Arrivals at Ngurah Rai  lags 1, 12          35
+    2          Arrivals at Juanda  lags 1, 12          35
+    3       Arrivals at Kualanamu  lags 1, 12          35
     """
 
     regression: TSR
@@ -49,25 +80,24 @@ class DNN(NetworkModel):
         require_training(self.training)
         object.__setattr__(self, "hidden", _as_sizes(self.hidden))
 
-    def _pose(self, train: pd.DataFrame) -> tuple[RegressionFit, list[Problem]]:
+    def _problems(self, train: pd.DataFrame) -> tuple[RegressionFit, list[Problem]]:
         train = as_panel(train)
         scale, working, design, used = self.regression._prepare(train)
-        for term in np.flatnonzero(
-            used.any(axis=1) & is_constant(self.regression.design(train.index).to_numpy())
-        ):
+        constant = is_constant(self.regression.design(train.index).to_numpy())
+        for term in np.flatnonzero(used.any(axis=1) & constant):
             if design.names[term] != "intercept":
                 raise InputError(
                     f'Input "{design.names[term]}" is constant in the training months, so a '
                     "network can learn nothing from it. Drop that regressor."
                 )
             used[term] = False  # The biases do its work.
-        head, problems = len(working) - self.training._tail(len(working)), []
+        head, problems = len(working) - self.training._validation_months(len(working)), []
         for column, lags in enumerate(per_series(self.lags, train.columns, "A list of lags")):
             values = working[:, [column]]
             chosen = (
                 _significant_lags(values[: max(head, 0), 0]) if lags is None else as_time_lags(lags)
             )
-            features = LagFeatures(chosen, Calendar(design, column, used[:, column]))
+            features = LagFeatures(chosen, CalendarInputs(design, column, used[:, column]))
             problems.append(
                 _problem(train.columns[column], column, values, [features], self.hidden)
             )
@@ -78,11 +108,37 @@ class DNN(NetworkModel):
 
 @dataclass(frozen=True)
 class ARIMAX_DNN(NetworkModel):
-    """ARIMAX, plus a network that predicts its residual a(t) from earlier residuals.
+    """`ARIMAX`, plus a network that predicts its residual from earlier residuals.
 
-    lags: one setting or a mapping by series; by default, a choice between the ARIMA model's AR
-        lags and lags 1, 12 and 35, as far as the sample supports them.
-    hidden: as in `DNN`.
+    As in Putri (2020), with the two logistic layers f of `DNN`, one network for each series::
+
+        a(t) = f(a(t−k) for k in lags) + ε(t)
+
+    The output is added to ARIMAX's prediction. In a forecast, the predicted residuals pass through
+    the ARIMA model.
+
+    Parameters
+    ----------
+    arimax : ARIMAX
+        The first stage, not yet fitted.
+    lags : int, list of int or mapping, optional
+        As in `DNN`. By default, a choice between the ARIMA model's AR lags and lags 1, 12 and 35,
+        as far as the sample supports them.
+    hidden : pair of int, or list of pairs, optional
+        The sizes of the two layers, or those to choose from; by default all from 1 to 5 each.
+    training : Training, optional
+        How the networks are trained and chosen.
+
+    See Also
+    --------
+    NetworkFit : What `fit` returns.
+
+    Examples
+    --------
+    >>> arimax = gx.ARIMAX(gx.TSR(gx.Trend(), gx.Months()), order=gx.ARIMAOrder(ar=1))
+    >>> training = gx.Training(restarts=1, scalings=["standard"], workers=1)
+    >>> gx.ARIMAX_DNN(arimax, lags=2, hidden=(2, 1), training=training).fit(gx.load_tourists())
+    <ARIMAX-DNN fitted to 4 series, 2012-01 to 2018-12>
     """
 
     arimax: ARIMAX
@@ -103,7 +159,7 @@ class ARIMAX_DNN(NetworkModel):
     def name(self) -> str:
         return "ARIMAX-DNN"
 
-    def _pose(self, train: pd.DataFrame) -> tuple[RegressionFit, list[Problem]]:
+    def _problems(self, train: pd.DataFrame) -> tuple[RegressionFit, list[Problem]]:
         first_stage = self.arimax.fit(train)
         residuals, problems = first_stage.innovations, []
         longest = max(len(residuals) // 4, 1)
@@ -127,11 +183,19 @@ class ARIMAX_DNN(NetworkModel):
 def _problem(
     key: SeriesKey, column: int, values: np.ndarray, candidates: list[LagFeatures], hidden: Any
 ) -> Problem:
-    inputs = {f"lags {', '.join(map(str, f.lags))}": f.regardless for f in candidates}
+    inputs = {
+        f"lags {', '.join(map(str, features.lags))}": functools.partial(_fixed, features)
+        for features in candidates
+    }
     longest = max(features.start for features in candidates)
     return Problem(
         "{} at {}".format(*key), "dense", [column], [key], values, inputs, longest, hidden
     )
+
+
+def _fixed(features: LagFeatures, values: np.ndarray) -> LagFeatures:
+    """Lags learn nothing from the data, so they are the same for any months."""
+    return features
 
 
 def _significant_lags(values: np.ndarray) -> tuple[int, ...]:

@@ -58,7 +58,7 @@ class SpaceTimeFeatures(Features):
 
 
 @dataclass(frozen=True)
-class Calendar:
+class CalendarInputs:
     """The `used` terms of one series, for any number of months from the start of training."""
 
     design: Design
@@ -72,7 +72,7 @@ class Calendar:
 class LagFeatures(Features):
     """One series' own lags, and perhaps calendar regressors."""
 
-    def __init__(self, lags: tuple[int, ...], calendar: Calendar | None = None) -> None:
+    def __init__(self, lags: tuple[int, ...], calendar: CalendarInputs | None = None) -> None:
         self.lags, self._calendar = lags, calendar
         self._known = np.zeros((0, 0))
         self.start, self.lagged = lags[-1], len(lags)
@@ -80,10 +80,6 @@ class LagFeatures(Features):
             list(np.array(calendar.design.names, dtype=object)[calendar.used]) if calendar else []
         )
         self.names = [[f"lag{lag}" for lag in lags] + terms]
-
-    def regardless(self, values: np.ndarray) -> "LagFeatures":
-        """These inputs learn nothing from the data, so they are the same for any months."""
-        return self
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
         columns = [values[self.start - lag : -lag] for lag in self.lags]
@@ -106,7 +102,7 @@ class Scaler:
 
     @staticmethod
     def of(values: np.ndarray, scaling: str) -> "Scaler":
-        """ "standard" gives mean 0 and variance 1; "range" gives the interval from −1 to 1."""
+        """To mean 0 and variance 1 if "standard"; to the interval from −1 to 1 if "range"."""
         low, high = values.min(axis=0), values.max(axis=0)
         if scaling == "range":
             centre, spread = (high + low) / 2, (high - low) / 2

@@ -43,7 +43,7 @@ class _Recurrent(NetworkModel):
     def name(self) -> str:
         return f"{self.linear.name}-{type(self).__name__}"
 
-    def _pose(self, train: pd.DataFrame) -> tuple[RegressionFit, list[Problem]]:
+    def _problems(self, train: pd.DataFrame) -> tuple[RegressionFit, list[Problem]]:
         first_stage = self.linear.regression.fit(train)
         errors, keys = first_stage._random_errors(), list(first_stage.train.columns)
         blocks = blocks_of(keys, self.linear._multivariate)
@@ -102,15 +102,37 @@ def _named(schemes: list[Weights]) -> dict[str, Weights]:
 
 @dataclass(frozen=True)
 class ERNN(_Recurrent):
-    """`linear`, with an Elman network in place of its linear equations for the errors z:
+    """A space-time model with an Elman network in place of its linear equations.
 
-        h(t) = tanh(b + Wᵢ x(t) + U h(t−1)),    zᵢ(t) = c + v'h(t) + aᵢ(t).
+    As in Laily (2020), the inputs uᵢ(t) are the terms of series i's equation in `linear`, and the
+    targets eᵢ(t) are the regression's errors::
 
-    x(t) holds the terms of series i's equation in `linear`, which also gives the regression, the
-    lags and the candidate weight schemes. A network serves one variable, or all if `linear` is
-    multivariate. Each series has its own input weights Wᵢ and its own context h.
+        hᵢ(t) = tanh(b + Wᵢ uᵢ(t) + U hᵢ(t−1)),    eᵢ(t) = b₀ + v'hᵢ(t) + aᵢ(t)
 
-    hidden: the number of units, or a list of numbers to choose from.
+    A network serves one variable, or all if `linear` is multivariate. Each series has its own
+    input weights Wᵢ and its own context hᵢ, which starts at zero and runs on through the test or
+    forecast months.
+
+    Parameters
+    ----------
+    linear : GSTARX, MGSTARX, GSTAR or MGSTAR
+        Not yet fitted. It gives the regression, the lags and the weight schemes to choose from.
+    hidden : int or list of int, default (1, 2, 3, 4, 5, 10, 15)
+        The number of units, or those to choose from.
+    training : Training, optional
+        How the networks are trained and chosen.
+
+    See Also
+    --------
+    NetworkFit : What `fit` returns.
+
+    Examples
+    --------
+    >>> linear = gx.GSTARX(gx.TSR(gx.Trend(), gx.Months()), lags=1)
+    >>> training = gx.Training(restarts=1, scalings=["standard"], workers=1)
+    >>> fit = gx.ERNN(linear, hidden=2, training=training).fit(gx.load_tourists())
+    >>> fit.model.name, fit.specification["parameters"].item()
+    ('GSTARX-ERNN', 25)
     """
 
     _kind = "elman"
@@ -118,6 +140,32 @@ class ERNN(_Recurrent):
 
 @dataclass(frozen=True)
 class JRNN(_Recurrent):
-    """As `ERNN`, but a Jordan network: its context is its own output of the month before."""
+    """A space-time model with a Jordan network in place of its linear equations.
+
+    It is `ERNN`, but with the output of the month before as the context::
+
+        hᵢ(t) = tanh(b + Wᵢ uᵢ(t) + U êᵢ(t−1)),    êᵢ(t) = b₀ + v'hᵢ(t)
+
+    Parameters
+    ----------
+    linear : GSTARX, MGSTARX, GSTAR or MGSTAR
+        Not yet fitted. It gives the regression, the lags and the weight schemes to choose from.
+    hidden : int or list of int, default (1, 2, 3, 4, 5, 10, 15)
+        The number of units, or those to choose from.
+    training : Training, optional
+        How the networks are trained and chosen.
+
+    See Also
+    --------
+    NetworkFit : What `fit` returns.
+
+    Examples
+    --------
+    >>> linear = gx.GSTARX(gx.TSR(gx.Trend(), gx.Months()), lags=1)
+    >>> training = gx.Training(restarts=1, scalings=["standard"], workers=1)
+    >>> fit = gx.JRNN(linear, hidden=2, training=training).fit(gx.load_tourists())
+    >>> fit.model.name, fit.specification["parameters"].item()
+    ('GSTARX-JRNN', 23)
+    """
 
     _kind = "jordan"

@@ -15,8 +15,9 @@ def roll(final: Trial, observed: np.ndarray, shocks: np.ndarray) -> np.ndarray:
     lagged, start = features.lagged, features.start
     # Beyond the data, only the calendar inputs among these are right.
     known = scaler.forward(features(np.vstack([observed, np.zeros((horizon, size))])))[..., None]
-    for inputs in known[:-horizon] if network.is_recurrent else ():
-        network.step(inputs[:, :lagged], inputs[:, lagged:])
+    if network.is_recurrent:
+        for inputs in known[:-horizon]:
+            network.step(inputs[:, :lagged], inputs[:, lagged:])
     centre, spread = scaler.centre[:, :lagged, None], scaler.spread[:, :lagged, None]
     path, predicted = np.empty((start + horizon, size, count)), np.empty_like(shocks)
     path[:start] = observed[-start:, :, None]

@@ -51,7 +51,7 @@ class Prepared:
             self.target_scaler = Scaler.of(values[start:head], "standard")
             self.targets = self.target_scaler.forward(values[start:])
         if not np.isfinite(self.target_scaler.spread).all():
-            raise diverged(problem)
+            raise _diverged(problem)
         self.sample = Sample(problem.kind, self.input_scaler.forward(raw), self.targets, tail)
 
     def predict(
@@ -65,13 +65,16 @@ class Prepared:
         # A calendar dummy may first occur in the validation months; the scaler then ignores it.
         constant, flat = is_constant(inputs[..., : self.features.lagged]), is_constant(targets)
         for series, names in enumerate(self.features.names):
-            culprits = [
-                f'Input "{n}"' for n, still in zip(names, constant[series], strict=False) if still
+            culprits = ["The target"] if flat[series] else []
+            culprits += [
+                f'Input "{name}"'
+                for name, is_flat in zip(names, constant[series], strict=False)
+                if is_flat
             ]
-            for culprit in (["The target"] if flat[series] else culprits)[:1]:
+            if culprits:
                 raise InputError(
-                    f"{culprit} of series {series_name(self.problem.keys[series])} is constant in "
-                    f"the {len(targets)} months that the network would learn from. Drop the "
+                    f"{culprits[0]} of series {series_name(self.problem.keys[series])} is constant "
+                    f"in the {len(targets)} months that the network would learn from. Drop the "
                     "series, start later, or hold out fewer months for validation."
                 )
 
@@ -130,7 +133,7 @@ def retrain(choices: Sequence[Choice], training: Training) -> list[Choice]:
     return [Choice([winner], winner, final) for winner, final in zip(winners, finals, strict=True)]
 
 
-def narrowed(problem: Problem, winner: Trial) -> Problem:
+def restricted_to(problem: Problem, winner: Trial) -> Problem:
     """Keep the size, scaling and weight scheme of an earlier winner, but not its lags."""
     held, inputs = winner.prepared, problem.inputs
     if problem.kind != "dense":
@@ -140,7 +143,7 @@ def narrowed(problem: Problem, winner: Trial) -> Problem:
 
 
 def _candidates(problem: Problem, training: Training) -> Iterator[tuple[Prepared, Architecture]]:
-    months, tail = len(problem.values), training._tail(len(problem.values))
+    months, tail = len(problem.values), training._validation_months(len(problem.values))
     if months - tail - problem.longest_lag < _LEAST_MONTHS:
         raise InputError(
             f"Too few months: the network for {series_name(problem.keys[0])} has {months}, of "
@@ -191,7 +194,7 @@ def _trial(
         for restart, count in enumerate(iterations or [training.max_iterations] * training.restarts)
     ]
     if not all(np.isfinite(run.curve).all() and np.isfinite(run.weights).all() for run in runs):
-        raise diverged(prepared.problem)
+        raise _diverged(prepared.problem)
     squares = (_mean_output(sample, architecture.hidden, runs) - prepared.targets) ** 2
     head, tail = np.split(squares, [len(squares) - prepared.tail])
     validation = (tail * sample.validation_weights).sum() ** 0.5 if len(tail) else None
@@ -202,7 +205,7 @@ def _mean_output(sample: Sample, hidden: tuple[int, ...], runs: Sequence[Run]) -
     return np.mean([sample.predict(hidden, run.weights) for run in runs], axis=0)
 
 
-def diverged(problem: Problem) -> ConvergenceError:
+def _diverged(problem: Problem) -> ConvergenceError:
     return ConvergenceError(
         f"Training diverged for the network of {series_name(problem.keys[0])}: its loss is not "
         "finite. Look for extreme values in the series, or transform them with a logarithm."

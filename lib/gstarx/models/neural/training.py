@@ -10,19 +10,47 @@ from gstarx.models.neural.features import SCALINGS
 
 @dataclass(frozen=True, kw_only=True)
 class Training:
-    """How networks are trained and chosen: by L-BFGS, on Σ error² + weight_decay·Σ weight².
+    """How networks are trained and chosen.
 
-    validation: the months at the end of training on which candidates are compared and training
-        stops early; by default a sixth of them. The winner is then trained on all months, for as
-        many iterations. With 0 nothing is held out, and the closest fit wins, as in the theses.
-    restarts: how many random starts; the prediction is their mean.
-    weight_decay: by default 3 for the recurrent networks and 0.1 for the deep ones, whose
-        logistic units need larger weights.
-    patience: stop after this many iterations without a better validation error.
-    scalings: candidates for the inputs, "standard" or "range". Targets are always standardised.
-    workers: threads, or None for all cores. Unless it is 1, a Dask cluster in $GSTARX_SCHEDULER
+    L-BFGS minimises, on all months at once and with standardised targets::
+
+        Σ error² + weight_decay · Σ weight²
+
+    The biases are not penalised. The first fit compiles for about 15 seconds; the result is cached
+    on disk.
+
+    Parameters
+    ----------
+    validation : int, optional
+        The months at the end of training on which candidates are compared and training stops
+        early; by default a sixth of them, and at least 6. The winner is then trained on all
+        months, for as many iterations. With 0 nothing is held out, the closest fit wins, and the
+        intervals are too narrow.
+    restarts : int, default 5
+        How many random starts. The prediction is their mean.
+    weight_decay : float, optional
+        By default 3 for the recurrent networks and 0.1 for the deep ones, whose logistic units
+        need larger weights.
+    max_iterations : int, default 200
+        The limit for each start. A fit warns if all of a chosen network's were still improving.
+    patience : int, default 20
+        Stop after this many iterations without a better validation error.
+    scalings : str or list of str, default ("standard", "range")
+        Candidates for the inputs: to mean 0 and variance 1, or to the range from −1 to 1.
+    seed : int, default 0
+        Of the random starts.
+    workers : int, optional
+        Threads; by default all cores. Unless it is 1, a Dask cluster in ``$GSTARX_SCHEDULER``
         does the work. Results depend on neither.
-    progress: show a progress bar.
+    progress : bool, default False
+        Show a progress bar.
+
+    Examples
+    --------
+    >>> training = gx.Training(validation=12, restarts=2, workers=1)
+    >>> fit = gx.ERNN(gx.GSTAR(), hidden=1, training=training).fit(gx.load_tourists())
+    >>> fit.selection["scaling"].tolist()
+    ['standard', 'range']
     """
 
     validation: int | None = None
@@ -36,12 +64,12 @@ class Training:
     progress: bool = False
 
     def __post_init__(self) -> None:
-        least = {"restarts": 1, "max_iterations": 1, "patience": 1, "seed": 0}
-        least |= {
-            k: v for k, v in (("validation", 0), ("workers", 1)) if getattr(self, k) is not None
-        }
-        for name, minimum in least.items():
-            require_count(name, getattr(self, name), minimum)
+        for name, least in (("restarts", 1), ("max_iterations", 1), ("patience", 1), ("seed", 0)):
+            require_count(name, getattr(self, name), least)
+        if self.validation is not None:
+            require_count("validation", self.validation, least=0)
+        if self.workers is not None:
+            require_count("workers", self.workers)
         decay = 0 if self.weight_decay is None else self.weight_decay
         if not isinstance(decay, Real) or not 0 <= float(decay) < float("inf"):
             raise InputError(f"weight_decay must be a number, 0 or more, but is {decay!r}.")
@@ -54,7 +82,7 @@ class Training:
         default = 0.1 if kind == "dense" else 3.0
         return default if self.weight_decay is None else self.weight_decay
 
-    def _tail(self, months: int) -> int:
+    def _validation_months(self, months: int) -> int:
         return max(months // 6, 6) if self.validation is None else self.validation
 
 
