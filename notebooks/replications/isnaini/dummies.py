@@ -64,13 +64,17 @@ def selection(page: Replication, chosen: gx.Selection) -> None:
     page.table("stepwise", table.drop(columns="variable"), "The steps of the selection")
     tied, same = final[final["tied_with"].map(bool)], int((rows["status"] == MATCH).sum())
     both_ways = tied.join(names, on=["location", "term"]).groupby("term")["printed"].nunique() > 1
-    page.say(
+    text = (
         f"Our search keeps {len(final)} dummies, and the thesis {len(rows)}. {same} have the same "
         f"name. A tie decides {share(len(tied), len(final))} entries, and in {len(rows) - same} of "
         "those the thesis names the twin."
-        + f" No fixed order could give all its names: for {joined(both_ways.index[both_ways])} it "
-        "takes one twin at one gate, and the other at another." * bool(both_ways.any())
     )
+    if both_ways.any():
+        text += (
+            f" No fixed order could give all its names: for {joined(both_ways.index[both_ways])} "
+            "it takes one twin at one gate, and the other at another."
+        )
+    page.say(text)
 
 
 def coefficients(page: Replication, fit: gx.Fit, chosen: gx.Selection) -> None:

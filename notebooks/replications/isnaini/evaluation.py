@@ -7,7 +7,6 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx.analysis.refitting import KEYS
-from gstarx.models.base import join_tables
 from gstarx_tools.page.findings.comparison import WORDS
 from gstarx_tools.page.tables import crossed
 from gstarx_tools.page.words import joined, p_value, share
@@ -41,7 +40,9 @@ def holdout_scores(study: Study, stored: Backtests, fits: Mapping[str, gx.Fit]) 
     fits = {**fits, SEASONAL: study.models["GSTARX"].fit(study.train)}
     others = stored.test_predictions[stored.test_predictions["model"].isin(_OTHERS)]
     return gx.accuracy(
-        join_tables([gx.predict_test(fits, study.test), others]), study.test, study.train
+        pd.concat([gx.predict_test(fits, study.test), others], ignore_index=True),
+        study.test,
+        study.train,
     )
 
 
@@ -53,12 +54,14 @@ def backtests(study: Study, stored: Backtests, models: Mapping[str, gx.Model]) -
         models, study.train, origins=study.origins, horizon=horizon, level=None, workers=1
     )
     others = stored.results.predictions.replace({"model": {"GSTARX": SEASONAL}})
-    rows = join_tables([ours.predictions, others[others["model"].isin(_OTHERS)]])
+    rows = pd.concat([ours.predictions, others[others["model"].isin(_OTHERS)]], ignore_index=True)
     return gx.Backtest(rows[[*KEYS, "forecast"]], study.train)
 
 
 def backtest_scores(results: gx.Backtest) -> pd.DataFrame:
-    return join_tables(results.scores("location", protocol=protocol) for protocol in WORDS)
+    return pd.concat(
+        [results.scores("location", protocol=protocol) for protocol in WORDS], ignore_index=True
+    )
 
 
 def table(scores: pd.DataFrame) -> pd.DataFrame:

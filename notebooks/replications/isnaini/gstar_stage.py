@@ -7,7 +7,6 @@ import pandas as pd
 from statsmodels.tsa.api import VAR
 
 import gstarx as gx
-from gstarx.models.base import join_tables
 from gstarx_tools.page.words import between, joined, number, share
 from isnaini import small_tables
 from replication_page import Replication
@@ -95,7 +94,9 @@ def weights(
 
 
 def coefficients(page: Replication, fits: Mapping[str, gx.SpaceTimeFit]) -> pd.DataFrame:
-    ours = join_tables(fit.lag_coefficients.assign(variant=name) for name, fit in fits.items())
+    ours = pd.concat(
+        [fit.lag_coefficients.assign(variant=name) for name, fit in fits.items()], ignore_index=True
+    )
     ours["term"] = ours["term"].str.removesuffix("_lag1")
     keys = ["variant", "location", "term"]
     theirs = page.published("tourists_gstar_coefficients")

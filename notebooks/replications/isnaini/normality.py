@@ -79,12 +79,17 @@ def dependence(whiteness: pd.DataFrame, need: pd.DataFrame) -> list[str]:
     """Both tables have a row of p-values for each variant."""
     failed = (whiteness < 0.05).any(axis=1)
     helps = need["p_value"] < 0.05
-    return [
-        f"At the 5% level the portmanteau test rejects white noise, at one lag or more, for "
+    over_time = (
+        "At the 5% level the portmanteau test rejects white noise, at one lag or more, for "
         f"{share(failed.sum(), len(failed))} variants."
-        + " So the residuals still hold something to predict with."
-        * bool(failed.any()),
+    )
+    if failed.any():
+        over_time += " So the residuals still hold something to predict with."
+    across_gates = (
         f"Breusch–Pagan finds correlated errors in {share(helps.sum(), len(helps))} OLS fits, with "
         f"statistics of {between(need['statistic'], '.1f')} on {need['dof'].iloc[0]} degrees of "
-        "freedom." + " That supports the thesis's use of SUR." * bool(helps.all()),
-    ]
+        "freedom."
+    )
+    if helps.all():
+        across_gates += " That supports the thesis's use of SUR."
+    return [over_time, across_gates]

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import pandas as pd
 
 import gstarx as gx
-from gstarx.models.base import extended, join_tables
 from gstarx_tools.page.words import share
 from isnaini import small_tables
 from replication_page import Replication
@@ -17,7 +16,7 @@ _Panels = Mapping[str, pd.DataFrame]
 
 def _compare(page: Replication, table: str, theirs: pd.DataFrame, ours: _Panels) -> pd.DataFrame:
     """`theirs` has location, month and a column for each variant."""
-    long = join_tables(gx.to_long(ours[name], "reproduced").assign(variant=name) for name in ours)
+    long = pd.concat(gx.to_long(ours[name], "reproduced").assign(variant=name) for name in ours)
     values = theirs.melt(_KEYS[:2], list(ours), "variant", "published").merge(long, "left", _KEYS)
     values = values.assign(item=items(values, *_KEYS), decimals=0)
     return page.card.compare(table, "prediction", values)
@@ -57,7 +56,7 @@ def one_step(page: Replication, fits: Mapping[str, gx.Fit], test: pd.DataFrame) 
 def continued(fit: gx.Fit, test: pd.DataFrame, horizon: int, *, whole: bool) -> pd.DataFrame:
     """The months after `test`, each fed back as if observed; if `whole`, without its fraction."""
     known = test.copy()
-    for month in extended(test.index, horizon)[len(test) :]:
+    for month in pd.period_range(test.index[-1] + 1, periods=horizon):
         # `one_step` wants a value for the month that it predicts, and does not use it.
         known.loc[month] = known.iloc[-1]
         prediction = fit.one_step(known).iloc[-1:]
@@ -87,9 +86,8 @@ def season(panel: pd.DataFrame, ahead: _Panels) -> str:
     peak = totals.groupby(panel.index.month).mean().idxmax()
 
     def height(total: pd.Series) -> str:
-        return f"{total[total.index.month == peak].mean() / total.mean() - 1:+.0%}".replace(
-            "-", "−"
-        )
+        excess = total[total.index.month == peak].mean() / total.mean() - 1
+        return f"{excess:+.0%}".replace("-", "−")
 
     parts = [f"{height(part.iloc[:12].sum(axis=1))} for {name}" for name, part in ahead.items()]
     return (

@@ -65,14 +65,18 @@ def powers(page: Replication, lambdas: pd.DataFrame) -> None:
     )
     first = rows[rows["quantity"] != "rounded"]
     gate, theirs = first["location"].iloc[0], first["published"].astype(float)
-    idle = table.index[(table["lower"] <= 1) & (table["upper"] >= 1) & (table["rounded"] != 1)]
-    page.say(
+    unneeded = table.query("lower <= 1 <= upper and rounded != 1").index
+    text = (
         agreement(rows[rows["quantity"] == "rounded"], "rounded powers")
         + " For {} the thesis also states the estimate, {:.2f}, and an interval from {:.2f} to "
         "{:.2f}.".format(gate, *theirs).replace(" -", " −")
-        + f" At {joined(idle)} our interval includes 1, so the data do not demand the transform."
-        * bool(len(idle))
     )
+    if len(unneeded):
+        text += (
+            f" At {joined(unneeded)} our interval includes 1, so the data do not demand the "
+            "transform."
+        )
+    page.say(text)
 
 
 def unit_roots(page: Replication, powered: pd.DataFrame) -> None:
@@ -89,13 +93,12 @@ def unit_roots(page: Replication, powered: pd.DataFrame) -> None:
     )
     constant = gx.adf(powered, trend="c")
     rejected = constant["location"][constant["p_value"] < 0.05]
+    which = f" ({joined(rejected)})" if 0 < len(rejected) < len(constant) else ""
     spread = tables["Tabel 4.6"].std()
     page.say(
         agreement(pd.concat(rows), "estimates, standard errors and statistics")
         + f" With a constant, the test rejects a unit root at 5% at "
-        f"{share(len(rejected), len(constant))} gates"
-        + f" ({joined(rejected)})" * (0 < len(rejected) < len(constant))
-        + ".",
+        f"{share(len(rejected), len(constant))} gates{which}.",
         f"The differenced series have standard deviations from {number(spread.min())} to "
         f"{number(spread.max())}. That matters below, where one gate's value enters another's "
         "equation.",

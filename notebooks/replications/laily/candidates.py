@@ -33,7 +33,8 @@ def score_all(
         }
         scores = pd.DataFrame({name: gx.smape(study.panel, p) for name, p in predicted.items()})
         table = scores.groupby("variable", sort=False).mean().reset_index()
-        block = "all variables" if variant.model.startswith("M") else table["variable"]
+        multivariate = "two_variables" in gx.MODELS[variant.model].needs
+        block = "all variables" if multivariate else table["variable"]
         table = table.assign(**variant._asdict(), block=block, hidden=size)
         tables.append(table.assign(criterion=table["block"].map(criterion)))
     columns = [*_BLOCK, *_CANDIDATE, "variable", "criterion", "train", ONE_STEP, MULTI_STEP]
@@ -61,12 +62,8 @@ def _fitted(
             yield variant, 0, fit, pd.Series(0.0, studies[variant.flow].variables)
             continue
         trials = replace(fit.model, weights=studies[variant.flow].weights).fit(fit.train).selection
-        yield (
-            variant,
-            0,
-            fit,
-            trials[trials["weights"] == variant.weights].set_index("block")["aic"],
-        )
+        aic = trials[trials["weights"] == variant.weights].set_index("block")["aic"]
+        yield variant, 0, fit, aic
         for network in (gx.ERNN, gx.JRNN):
             for size in hidden:
                 hybrid = network(fit.model, hidden=size, training=training).fit(fit.train)

@@ -92,8 +92,8 @@ def _record(
     if t_decimals:
         parts.append(beside(printed, ours, on, "t_value").assign(decimals=t_decimals))
     precision = page.card.compare(table, "precision", pd.concat(parts).assign(note=_TRIED))
+    measures = "standard errors and t values" if t_decimals else "standard errors"
     page.say(
         f"In {table}, {matching(estimates)} coefficients match; the largest gap is {gap:.1g} "
-        f"standard errors. Of their standard errors{' and t values' * bool(t_decimals)}, "
-        f"{matching(precision)} match."
+        f"standard errors. Of their {measures}, {matching(precision)} match."
     )

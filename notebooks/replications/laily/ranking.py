@@ -3,6 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+import gstarx as gx
 from gstarx.plot import style
 from gstarx.plot.scores import ROW, dumbbells
 from gstarx_tools.page.tables import crossed
@@ -48,9 +49,9 @@ def horizons(rules: pd.DataFrame) -> list[str]:
 
 def choices(rules: pd.DataFrame) -> str:
     test, training = (_cells(rules, months, ONE_STEP).mean() for months in (TEST, TRAINING))
-    networks = test.index[test.index.str.endswith("RNN")]
+    networks = [name for name in test.index if gx.MODELS[name].has_network]
     gain = training - test
-    linear = [name.partition("-")[0] for name in networks]
+    linear = [gx.MODELS[name].base for name in networks]
     leads = [(means[linear].mean() - means[networks].mean()) for means in (test, training)]
     return (
         "One step ahead, choosing on the test months lowers a network's mean sMAPE by "
@@ -61,7 +62,7 @@ def choices(rules: pd.DataFrame) -> str:
     )
 
 
-def ladder(rules: pd.DataFrame, chapters: pd.DataFrame) -> pd.DataFrame:
+def winners_by_choice(rules: pd.DataFrame, chapters: pd.DataFrame) -> pd.DataFrame:
     """The winners' mean sMAPE, as one choice after another moves off the test months."""
     past = with_mixed(chapters[chapters["months"] == "backtest"])
     columns = {}

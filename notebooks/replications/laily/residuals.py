@@ -131,7 +131,9 @@ def _with_listed_lags(fits: Fits, flow: str, study: Study) -> pd.DataFrame:
 def _beside(page: Replication, table: str, test: str, ours: pd.DataFrame) -> pd.DataFrame:
     printed = page.published("laily_tests", dtype={"lag": "Int64"})
     printed = printed[(printed["table"] == table) & (printed["test"] == test)]
-    on = ["test", *SERIES, *(["lag"] if "lag" in ours else [])]
+    on = ["test", *SERIES]
+    if "lag" in ours:
+        on.append("lag")
     return pd.concat(
         beside(printed, ours.assign(test=test), on, kind).assign(kind=kind)
         for kind in ("statistic", "p_value")

@@ -159,8 +159,9 @@ def _winners(printed: pd.DataFrame, mended: pd.DataFrame) -> str:
 def _cause(cell: pd.Series, linear: pd.DataFrame, printed_cells: pd.DataFrame) -> str:
     keys = ["model", *CELL]
     others = linear[(linear[keys] == cell[keys]).all(axis=1)]
-    for weights in others["weights"][np.isclose(others["smape"], cell["published"], rtol=1e-4)]:
-        return _OTHER_WEIGHTS.format(weights, cell["weights"])
+    matches = others["weights"][np.isclose(others["smape"], cell["published"], rtol=1e-4)]
+    if len(matches):
+        return _OTHER_WEIGHTS.format(matches.iloc[0], cell["weights"])
     keys.append("weights")
     parts = printed_cells["value"][(printed_cells[keys] == cell[keys]).all(axis=1)]
     return _INHERITED if np.isclose(parts.mean(), cell["published"], rtol=1e-4) else _TRIED

@@ -116,18 +116,15 @@ def chosen(fit: Any) -> str:
     )
 
 
-def league(results: gx.Backtest, panel: pd.DataFrame) -> pd.DataFrame:
+def ranking(results: gx.Backtest, panel: pd.DataFrame) -> pd.DataFrame:
     """Many steps ahead, best first."""
     rows = results.predictions[results.predictions["protocol"] == "multi_step"]
     mape = rows.groupby(["model", "origin"]).apply(
         lambda part: gx.mape(panel, gx.from_long(part, "forecast")).mean()
     )
     table = results.scores().set_index("model")[["rmse", "coverage_80", "coverage_95"]]
-    return (
-        table.join(mape.groupby("model").mean().rename("mape"))
-        .iloc[:, [3, 0, 1, 2]]
-        .sort_values("mape")
-    )
+    table.insert(0, "mape", mape.groupby("model").mean())
+    return table.sort_values("mape")
 
 
 def drifts(prices: pd.DataFrame, linked: pd.DataFrame, origin: str) -> str:
@@ -140,7 +137,9 @@ def drifts(prices: pd.DataFrame, linked: pd.DataFrame, origin: str) -> str:
     )
 
 
-def ranking(table: pd.DataFrame, results: gx.Backtest, pairs: list[tuple[str, str]]) -> list[str]:
+def about_ranking(
+    table: pd.DataFrame, results: gx.Backtest, pairs: list[tuple[str, str]]
+) -> list[str]:
     first, last = table.index[[0, -1]]
     return [
         f"The lowest MAPE is that of {first} ({table['mape'].iloc[0]:.2f}%), and the highest that "

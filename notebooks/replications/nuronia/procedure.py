@@ -7,7 +7,6 @@ import pandas as pd
 from scipy import linalg
 
 import gstarx as gx
-from gstarx.data.panel import locations_of
 
 
 def by_item(table: pd.DataFrame) -> pd.Series:
@@ -58,7 +57,7 @@ def yule_walker_aic(panel: pd.DataFrame, longest: int = 10) -> pd.Series:
 
 def regression_on_cities(prices: pd.DataFrame, lag: int) -> pd.DataFrame:
     """Each city (a row) on a constant and on all cities `lag` months before."""
-    values, cities = prices.to_numpy(), locations_of(prices)
+    values, cities = prices.to_numpy(), list(prices.columns.get_level_values("location"))
     design = np.column_stack([np.ones(len(values) - lag), values[: len(values) - lag]])
     estimates = linalg.lstsq(design, values[lag:])[0].T
     return pd.DataFrame(estimates, pd.Index(cities, name="equation"), ["constant", *cities])

@@ -104,7 +104,8 @@ def compare_linearity(card: Scorecard, printed: pd.DataFrame, series: Mapping[Ke
         dof.append(test["dof"])
         rest = gx.terasvirta(series[key].regression.fit(train).residuals, lags).iloc[0]
         scaled = rest["chi_squared"] * (len(train) - max(lags)) / len(train)
-        after_regression += stats.chi2.sf(scaled, rest["dof"]) < LEVEL
+        if stats.chi2.sf(scaled, rest["dof"]) < LEVEL:
+            after_regression += 1
     ours = pd.DataFrame({"chi_squared": statistics, "p_value": stats.chi2.sf(statistics, dof)})
     tenfold = np.isclose(printed["chi_squared"].astype(float), 10 * ours["chi_squared"], 1e-3)
     note = np.where(

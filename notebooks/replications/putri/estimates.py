@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from gstarx.models.base import join_tables
 from gstarx_tools.page.words import between, share
 from putri.fitting import NO_OPTIMUM, Outcomes
 from putri.specifications import KEYS, keys_of, name
@@ -26,7 +25,10 @@ def smallest_root(coefficients: pd.DataFrame) -> float:
 
 def with_sas_signs(fits: Outcomes) -> pd.DataFrame:
     """SAS writes the MA polynomial as 1 − θB, and gstarx as 1 + θB."""
-    table = join_tables(outcome.coefficients.assign(flow=key[0]) for key, outcome in fits.items())
+    table = pd.concat(
+        [outcome.coefficients.assign(flow=key[0]) for key, outcome in fits.items()],
+        ignore_index=True,
+    )
     table.loc[table["term"].str.startswith("ma"), ["estimate", "t_value"]] *= -1
     return table[[*KEYS, "term", *_KINDS, "p_value"]]
 

@@ -68,7 +68,7 @@ def compare_dummies(
 ) -> pd.DataFrame:
     """Tabel 4.10: test scores in the peak months, in the others and in all."""
     peak = test.index.month.isin(_PEAK_MONTHS)
-    groups = {"peak": peak, "other": ~peak, "all": peak | ~peak}
+    groups = {"peak": peak, "other": ~peak, "all": np.ones_like(peak)}
     ours = {
         (f"{name}, {group} months", score.__name__): score(
             test.apply(lambda values, keep=months: values.where(keep)), fit.forecast(len(test))

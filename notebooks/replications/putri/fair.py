@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 import gstarx as gx
-from gstarx.models.base import as_lags, join_tables
+from gstarx.models.base import as_lags
 from gstarx_tools.page.tables import crossed
 from gstarx_tools.page.words import share
 from putri import fitting
@@ -32,10 +32,8 @@ class Choice(NamedTuple):
 def choose(series: Series, training: gx.Training) -> Choice:
     """Choose sizes and inputs before the last training year, and the winner by its RMSE in it."""
     train, earlier = series.train, series.train.iloc[:-_HELD_OUT]
-    trials, fits = (
-        {ARIMAX: fitting.arimax(series, earlier)},
-        {ARIMAX: fitting.arimax(series, train)},
-    )
+    trials = {ARIMAX: fitting.arimax(series, earlier)}
+    fits = {ARIMAX: fitting.arimax(series, train)}
     inputs = {DNN: [series.lags[DNN]], HYBRID: [as_lags("ar", series.order.ar), _CALENDAR_LAGS]}
     for model, candidates in inputs.items():
         searches = {
@@ -54,13 +52,13 @@ def choose(series: Series, training: gx.Training) -> Choice:
     return Choice(trials, fits, min(errors, key=errors.__getitem__))
 
 
-def doubts(choices: Mapping[Key, Choice], beyond: fitting.Outcomes) -> list[str]:
+def remarks(choices: Mapping[Key, Choice], beyond: fitting.Outcomes) -> list[str]:
     groups = (
         {key: getattr(choice, stage)[model] for key, choice in choices.items()}
         for stage in ("trials", "fits")
         for model in fitting.MODELS
     )
-    return fitting.doubts(*groups, beyond=beyond)
+    return fitting.remarks(*groups, beyond=beyond)
 
 
 def evaluate(
@@ -81,10 +79,12 @@ def evaluate(
             trusted = gx.score(test, forecast, train, exclude=pasted_cells(flow, test))
             scores = gx.score(test, forecast, train).assign(smape_without_pasted=trusted["smape"])
             tables.append(scores.assign(model=model, flow=flow))
-    return join_tables(tables)[["model", *KEYS, "rmse", "smape", "mase", "smape_without_pasted"]]
+    return pd.concat(tables, ignore_index=True)[
+        ["model", *KEYS, "rmse", "smape", "mase", "smape_without_pasted"]
+    ]
 
 
-def league(scores: pd.DataFrame) -> pd.DataFrame:
+def ranking(scores: pd.DataFrame) -> pd.DataFrame:
     table = scores.groupby("model").agg(
         smape=("smape", "mean"),
         median_smape=("smape", "median"),
@@ -101,7 +101,7 @@ def verdict(
     smape = crossed(scores, KEYS, "model", "smape")
     means, auto = smape.mean(), smape["Auto"]
     rivals = means.drop("Auto")
-    intervals = join_tables(backtest.scores() for backtest in backtests.values())
+    intervals = pd.concat([backtest.scores() for backtest in backtests.values()], ignore_index=True)
     coverage = intervals[intervals["model"] == "Auto"][["coverage_80", "coverage_95"]].mean()
     return [
         f"Chosen on training data, the best of the thesis's three models has a mean sMAPE of "

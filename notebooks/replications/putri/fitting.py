@@ -8,16 +8,17 @@ from typing import Any
 import pandas as pd
 
 import gstarx as gx
+from gstarx.errors import ARUnitRootWarning, IterationLimitWarning, MAUnitRootWarning
 from gstarx.models.base import join_tables
 from gstarx_tools.page.words import joined
 from putri.specifications import Key, Series, name
 
 MODELS = ARIMAX, DNN, HYBRID = ("ARIMAX", "DNN", "ARIMAX-DNN")
 NO_OPTIMUM = "the joint fit has no optimum, so the two-stage estimator stands in"
-_WARNINGS = {
-    "The AR part": "the AR part is at or beyond a unit root",
-    "The MA part": "the MA part is on a unit root",
-    "still improving": "the network was still improving at the iteration limit",
+_REMARKS: dict[type[Warning], str] = {
+    ARUnitRootWarning: "the AR part is at or beyond a unit root",
+    MAUnitRootWarning: "the MA part is on a unit root",
+    IterationLimitWarning: "the network was still improving at the iteration limit",
 }
 
 
@@ -62,7 +63,7 @@ def network(
 ) -> Outcome:
     options: dict[str, Any] = {"lags": lags, "hidden": hidden, "training": training}
     if model == DNN:
-        return _noting(gx.DNN(series.regression, **options), train)
+        return _fit_with_remarks(gx.DNN(series.regression, **options), train)
     return _around_arimax(series, train, lambda linear: gx.ARIMAX_DNN(linear, **options))
 
 
@@ -72,7 +73,7 @@ def as_printed(model: str, series: Series, train: pd.DataFrame, training: gx.Tra
     return network(model, series, train, training, series.lags[model], series.hidden[model])
 
 
-def doubts(*groups: Outcomes, beyond: Outcomes | None = None) -> list[str]:
+def remarks(*groups: Outcomes, beyond: Outcomes | None = None) -> list[str]:
     """A sentence for each kind of remark, except those that the fits `beyond` made already."""
     concerned: dict[str, dict[str, None]] = {}
     for key, outcome in (pair for group in groups for pair in group.items()):
@@ -91,22 +92,24 @@ def _around_arimax(
         first = regression.fit(train)
         regression, train = gx.TSR(), first.residuals
     try:
-        found = _noting(build(gx.ARIMAX(regression, order=series.order, method="joint")), train)
+        found = _fit_with_remarks(
+            build(gx.ARIMAX(regression, order=series.order, method="joint")), train
+        )
     except gx.ConvergenceError:
-        found = _noting(build(gx.ARIMAX(regression, order=series.order)), train)
+        found = _fit_with_remarks(build(gx.ARIMAX(regression, order=series.order)), train)
         return Outcome(found.fit, first, (NO_OPTIMUM, *found.remarks))
     return Outcome(found.fit, first, found.remarks)
 
 
-def _noting(model: gx.Model, train: pd.DataFrame) -> Outcome:
-    """Hundreds of fits would repeat the same warnings, so `doubts` states each kind once."""
+def _fit_with_remarks(model: gx.Model, train: pd.DataFrame) -> Outcome:
+    """Hundreds of fits would repeat the same warnings, so `remarks` states each kind once."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", gx.GstarxWarning)
         fit = model.fit(train)
-    remarks = []
+    noted = []
     for warning in caught:
-        if known := [words for sign, words in _WARNINGS.items() if sign in str(warning.message)]:
-            remarks += known
+        if warning.category in _REMARKS:
+            noted.append(_REMARKS[warning.category])
         else:
             warnings.warn(warning.message, stacklevel=2)
-    return Outcome(fit, remarks=tuple(remarks))
+    return Outcome(fit, remarks=tuple(noted))

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import pandas as pd
 
 import gstarx as gx
-from gstarx.models.base import join_tables
 from gstarx.parallel import map_values
 from gstarx_tools.page.words import share
 from putri.fitting import Outcome, Outcomes, as_printed
@@ -36,7 +35,7 @@ def forecasts(winners: Outcomes, auto: gx.Auto, panels: Panels, horizon: int) ->
         gx.to_long(fit.forecast(horizon).clip(0), "forecast").assign(model=WINNER, flow=key[0])
         for key, fit in winners.items()
     ]
-    return join_tables(tables).set_index(["model", "flow"]).reset_index()
+    return pd.concat(tables, ignore_index=True).set_index(["model", "flow"]).reset_index()
 
 
 def peaks(table: pd.DataFrame, claimed: Mapping[str, str]) -> list[str]:

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import gstarx as gx
-from gstarx.models.base import join_tables
 from gstarx.plot import looks, style
 from gstarx_tools.page.words import between, joined
 
@@ -56,16 +55,16 @@ def estimates(truth: Truth, fits: Mapping[str, gx.Fit]) -> pd.DataFrame:
         if "dispersion" in (orders := getattr(fit, "orders", pd.DataFrame())):
             columns = {"dispersion": "estimate", "dispersion_std_error": "std_error"}
             tables.append(orders.rename(columns=columns).assign(estimator=name, term="dispersion"))
-    table = join_tables(
-        t[["estimator", "location", "term", "estimate", "std_error"]] for t in tables
+    table = pd.concat(
+        [t[["estimator", "location", "term", "estimate", "std_error"]] for t in tables],
+        ignore_index=True,
     )
     return table.assign(truth=table["term"].map(vars(truth)))
 
 
 def recovery(table: pd.DataFrame) -> pd.DataFrame:
-    covered = (table["estimate"] - table["truth"]).abs() < stats.norm.ppf(0.975) * table[
-        "std_error"
-    ]
+    margin = stats.norm.ppf(0.975) * table["std_error"]
+    covered = (table["estimate"] - table["truth"]).abs() < margin
     summary = (
         table.assign(covered=covered)
         .groupby(["term", "estimator"], sort=False)

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import gstarx as gx
-from gstarx.models.base import join_tables
+from gstarx.errors import MAUnitRootWarning
 from gstarx.plot.series import against_actual
 from gstarx_tools.page.tables import crossed
 from gstarx_tools.page.words import between, counted, joined, share
@@ -24,7 +24,9 @@ def overdispersed(test: pd.DataFrame) -> str:
 
 
 def estimates(fits: Mapping[str, gx.Fit]) -> pd.DataFrame:
-    return join_tables(fit.coefficients.assign(model=name) for name, fit in fits.items())
+    return pd.concat(
+        [fit.coefficients.assign(model=name) for name, fit in fits.items()], ignore_index=True
+    )
 
 
 def side_by_side(table: pd.DataFrame) -> pd.DataFrame:
@@ -65,7 +67,7 @@ def aics(order: gx.ARIMAOrder, logs: gx.ARIMAXFit, counts: gx.GSARIMAFit) -> pd.
     train, sarima = counts.train, gx.ARIMAX(gx.TSR(), order=order)
     with warnings.catch_warnings():
         # MA unit roots spoil the standard errors, which are not used here.
-        warnings.filterwarnings("ignore", "The MA part", gx.GstarxWarning)
+        warnings.simplefilter("ignore", MAUnitRootWarning)
         fits: dict[str, Any] = {
             "SARIMA on visitors": sarima.fit(train),
             "SARIMA on thousands of visitors": sarima.fit(train / 1000),
@@ -96,15 +98,21 @@ def backtest(
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", gx.GstarxWarning)
         results = gx.backtest(models, panel, origins=origins, horizon=12)
-    on_root = [str(entry.message) for entry in caught if "The MA part" in str(entry.message)]
+    named = set()
     for entry in caught:
-        if str(entry.message) not in on_root:
+        if entry.category is MAUnitRootWarning:
+            named |= _models_in(str(entry.message))
+        else:
             warnings.warn(entry.message, stacklevel=1)
-    sources = [part for text in on_root for part in text.split(": ")[0].split("; ")]
-    named = {name for source in sources for name in source.split(" at origin")[0].split(", ")}
     names = [name for name in models if name in named]
     note = f"Some fits of {joined(names)} have an MA unit root: a difference too many."
     return results, note if names else ""
+
+
+def _models_in(warning: str) -> set[str]:
+    """A back-test's warning starts as in "A, B at origin 2015-12; C at origins …: "."""
+    sources = warning.split(": ")[0].split("; ")
+    return {name for source in sources for name in source.split(" at origin")[0].split(", ")}
 
 
 def ranking(results: gx.Backtest) -> pd.DataFrame:
