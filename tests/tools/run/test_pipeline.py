@@ -11,7 +11,7 @@ import time
 import pytest
 from ruamel.yaml import YAML
 
-from gstarx_tools.run.schedule import Lane, run_lanes
+from gstarx_tools.run.schedule import run_jobs
 from samples import ROOT
 
 COMMITTED = "a committed report"
@@ -86,6 +86,14 @@ def test_a_parameter_that_no_chapter_here_uses_reruns_none(project, offline):
     assert re.findall("Running stage '(.*)'", build(project).stdout) == ["prepare@tourists"]
 
 
+def test_an_edited_table_is_written_again(project, offline):
+    table = project / "reports/tourists/tables/summary.csv"
+    written = table.read_bytes()
+    table.write_bytes(written + b"edited")
+    assert re.findall("Running stage '(.*)'", build(project).stdout) == ["describe@tourists"]
+    assert table.read_bytes() == written
+
+
 def test_a_wrong_checksum_is_an_error(project, offline):
     before = reports(project)
     (project / "damaged").mkdir()
@@ -110,15 +118,36 @@ def test_a_failing_chapter_keeps_its_report(project, offline):
     assert reports(project) == before
 
 
-def test_a_lane_waits_for_those_it_needs_and_none_starts_after_a_failure():
+def test_a_job_waits_for_those_it_needs_and_none_starts_after_a_failure():
     done = []
 
-    def run(stages):
-        time.sleep(0.05 * (stages == ["slow"]))
-        done.extend(stages)
-        return stages == ["bad"]
+    def run(job):
+        if job == "slow":
+            time.sleep(0.05)
+        done.append(job)
+        return int(job == "bad")
 
-    needs = {"slow": set(), "quick": set(), "bad": {"slow"}, "last": {"bad"}}
-    assert run_lanes([Lane(name, [name], after) for name, after in needs.items()], run) == ["bad"]
-    assert done.index("slow") < done.index("bad")
-    assert set(done) == {"slow", "quick", "bad"}
+    assert run_jobs({"slow": [], "quick": [], "bad": ["slow"], "last": ["bad"]}, run) == ["bad"]
+    assert done == ["quick", "slow", "bad"]
+
+
+def test_the_export_finds_a_function_that_a_stored_figure_takes_from_beside_a_notebook(tmp_path):
+    beside = tmp_path / "notebooks" / "replications"
+    beside.mkdir(parents=True)
+    (beside / "own_ticks.py").write_text("def label(value, position):\n    return 'own tick'\n")
+    shutil.copy(ROOT / "params.yaml", tmp_path)
+    script = """
+from pathlib import Path
+from matplotlib.figure import Figure
+from gstarx_tools.page.exhibits import Store
+import own_ticks
+
+figure = Figure()
+figure.subplots().xaxis.set_major_formatter(own_ticks.label)
+about = {"kind": "figure", "name": "ticks", "caption": "Ticks"}
+Store(Path("../../data/processed/replications/thesis")).add(about, figure, b"", [])
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=beside, check=True)
+    export = [sys.executable, "-m", "gstarx_tools.run", "export", "replications"]
+    subprocess.run(export, cwd=tmp_path, check=True)
+    assert "own tick" in (tmp_path / "export/replications/figures/ticks.svg").read_text("utf-8")

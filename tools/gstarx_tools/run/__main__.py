@@ -27,6 +27,8 @@ def _run(project: Path, stage: str, study: str) -> None:
         from gstarx_tools.publish.export.gather import export_study
         from gstarx_tools.study.params import read_params
 
+        # A stored figure may refer to a function of a module beside its notebook.
+        sys.path += [str(project / "notebooks"), str(project / "notebooks" / "replications")]
         export_study(project, study, project / "export" / study, read_params(project).language)
     elif stage == "site":
         from gstarx_tools.publish.site.sites import build_site

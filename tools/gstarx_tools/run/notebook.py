@@ -13,6 +13,7 @@ import papermill
 
 import gstarx as gx
 from gstarx_tools.run import kernel
+from gstarx_tools.run.checksums import write_checksums
 
 _PACKAGE = Path(__file__).parents[1]
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
@@ -39,14 +40,9 @@ def run_chapter(project: Path, source: str, study: str) -> str:
         for folder in ("report", "processed"):
             (scratch / folder).mkdir()
         notebook, reason = _execute(_find(project, source), project, study, scratch, partial)
-        text = nbformat.writes(_without_traces(notebook)) + "\n"
+        text = nbformat.writes(_reproducible(notebook)) + "\n"
         (scratch / "report" / f"{chapter}.ipynb").write_bytes(text.encode())
-        written = sorted(
-            p.relative_to(scratch / "report") for p in (scratch / "report").rglob("*.*")
-        )
-        # Git ignores this list, and its absence makes DVC run the stage in a fresh clone.
-        listing = "".join(f"{path.as_posix()}\n" for path in written)
-        (scratch / "processed" / "written.txt").write_bytes(listing.encode())
+        write_checksums(scratch / "report", scratch / "processed")
         report = project / "reports" / study
         shutil.rmtree(report / "figures" / chapter, ignore_errors=True)
         shutil.copytree(scratch / "report", report, dirs_exist_ok=True)
@@ -104,7 +100,8 @@ def _explained(error: papermill.PapermillExecutionError, partial: Path) -> Chapt
         f"{detail}\nThat was in {cell}. The output up to there is in {partial.as_posix()}, and "
         "the report is left as it was."
     )
-    explained.cell, explained.foreseen = cell, foreseen
+    explained.cell = cell
+    explained.foreseen = foreseen
     explained.cause = error.evalue if foreseen else f"{error.ename}: {error.evalue}"
     return explained
 
@@ -121,23 +118,21 @@ def _up_to_the_error(notebook: Any) -> Any:
     return notebook
 
 
-def _without_traces(notebook: Any) -> Any:
+def _reproducible(notebook: Any) -> Any:
     """Remove times, paths and versions. Other libraries' warnings go to the console instead."""
     notebook.metadata = nbformat.from_dict(
         {"kernelspec": notebook.metadata["kernelspec"], "language_info": {"name": "python"}}
     )
     for number, cell in enumerate(notebook.cells):
         tags = cell.metadata.get("tags")
-        cell.id, cell.metadata = (
-            f"cell-{number}",
-            nbformat.from_dict({"tags": tags} if tags else {}),
-        )
+        cell.id = f"cell-{number}"
+        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
         if cell.get("outputs"):
-            cell.outputs = _steady(cell.outputs)
+            cell.outputs = _joined_streams(cell.outputs)
     return notebook
 
 
-def _steady(outputs: list[Any]) -> list[Any]:
+def _joined_streams(outputs: list[Any]) -> list[Any]:
     """Where the kernel cuts printed text into pieces is a matter of timing, so they are joined."""
     kept: list[Any] = []
     for output in outputs:

@@ -3,88 +3,101 @@
 import os
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import NamedTuple
 
-from ruamel.yaml import YAML
-
 import gstarx as gx
 from gstarx_tools.messages import listing
-from gstarx_tools.run.schedule import Lane, run_lanes
+from gstarx_tools.run.checksums import forget_altered_reports
+from gstarx_tools.run.schedule import run_jobs
 from gstarx_tools.study.params import RESERVED, read_params
 
-# A stage that reads the bank file itself says so by depending on its reader.
-_BANK = "lib/gstarx/data/bank.py"
+_INSTALL = "Install it: pip install -r requirements.txt"
+
+
+class Stage(NamedTuple):
+    """`after` names the stages whose outputs it reads, and `studies` the studies that it needs."""
+
+    after: list[str]
+    studies: set[str]
+    needs_bank_file: bool
+    report: str
 
 
 def rebuild(project: Path, *, force: bool = False) -> int:
     """Return an exit status. What lacks the bank file or a study is skipped, and named."""
     studies = read_params(project).studies
-    shared = _shared_stages(project)
-    with_bank = {name for name, study in studies.items() if study.data.bank} | {_BANK}
-    lacking = {need for stage in shared for need in stage.needs} - {*studies, *RESERVED, _BANK}
-    reasons = [f"params.yaml has no study {name}." for name in sorted(lacking)]
-    if with_bank != {_BANK} or any(_BANK in s.needs and not s.needs & lacking for s in shared):
+    _allow_missing_git(project)
+    stages = read_stages(project)
+    absent = {study for stage in stages.values() for study in stage.studies} - set(studies)
+    reasons = [f"params.yaml has no study {study}." for study in sorted(absent)]
+    skipped = {name for name, stage in stages.items() if stage.studies & absent}
+    bank_studies = {name for name, study in studies.items() if study.data.bank}
+    bank_stages = {
+        name
+        for name, stage in stages.items()
+        if stage.needs_bank_file or stage.studies & bank_studies
+    }
+    if bank_stages - skipped:
         try:
             gx.fetch_bank_file()
         except gx.DownloadError as error:
-            lacking |= with_bank
+            skipped |= bank_stages
             reasons.append(str(error))
-    _allow_missing_git(project)
-    listed = _dvc(project, "stage", "list", "--name-only", capture=True)
-    if listed.returncode:
-        return listed.returncode
-    skipped = {stage.name: stage.report for stage in shared if stage.needs & lacking}
-    stages = [
-        name
-        for name in listed.stdout.split()
-        if name not in skipped and name.partition("@")[2] not in lacking
-    ]
-    # Only these stages: the scorecard takes a skipped report as it stands.
-    command = ["--wait-for-lock", "repro", "--single-item", *["--force"] * force]
-    lanes = _lanes(stages, list(studies), shared)
-    if failed := run_lanes(lanes, lambda names: _dvc(project, *command, *names).returncode):
-        raise gx.GstarxError(f"The build stopped in {listing(failed)}; the cause is printed above.")
-    if lacking:
-        left = [*(f"reports/{name}/" for name in studies if name in lacking), *skipped.values()]
+    forget_altered_reports(project)
+    _reproduce(project, {name: stages[name] for name in stages if name not in skipped}, force)
+    if skipped:
+        left = dict.fromkeys(stage.report for name, stage in stages.items() if name in skipped)
         print(f"\nLeft as they were: {', '.join(left)}", *reasons, sep="\n", file=sys.stderr)
     return 0
 
 
-def _lanes(stages: list[str], studies: list[str], shared: list["_SharedStage"]) -> list[Lane]:
-    """Each study; each shared stage, those that wait for no study first; and then the rest."""
-    lanes = [Lane(name, [s for s in stages if s.endswith(f"@{name}")], set()) for name in studies]
-    for stage in sorted(shared, key=lambda stage: bool(stage.needs - {_BANK})):
-        if stage.name in stages and not stage.gathers:
-            lanes.append(Lane(stage.name, [stage.name], stage.needs))
-    placed = {name for lane in lanes for name in lane.stages}
-    rest = [name for name in stages if name not in placed]
-    return [*lanes, Lane("the last stages", rest, {lane.name for lane in lanes})]
+def read_stages(project: Path) -> dict[str, Stage]:
+    """DVC's own graph, in the order of dvc.yaml."""
+    try:
+        from dvc.exceptions import DvcException
+        from dvc.repo import Repo
+    except ImportError:
+        raise gx.GstarxError(f"Building needs DVC. {_INSTALL}") from None
+    try:
+        with Repo(str(project)) as repo:
+            graph = repo.index.graph
+            declared = repo.stage.load_file(str(project / "dvc.yaml"))
+    except DvcException as error:
+        raise gx.GstarxError(f"DVC cannot read the pipeline: {error}") from None
+    stages = {}
+    for stage in declared:
+        if study := stage.name.partition("@")[2]:
+            studies, report = {study}, f"reports/{study}/"
+        else:
+            paths = [dependency.def_path for dependency in stage.deps]
+            folders = {path.split("/")[2] for path in paths if path.startswith("data/processed/")}
+            studies = folders - set(RESERVED)
+            report = stage.outs[0].def_path if stage.outs else stage.name
+        after = [earlier.name for earlier in graph.successors(stage) if earlier in declared]
+        needs_bank_file = isinstance(stage.meta, dict) and "needs_bank_file" in stage.meta
+        stages[stage.name] = Stage(after, studies, needs_bank_file, report)
+    return stages
 
 
-class _SharedStage(NamedTuple):
-    """A stage that belongs to no one study. It `needs` some studies, and perhaps the bank file.
+def _reproduce(project: Path, stages: dict[str, Stage], force: bool) -> None:
+    """A study's stages share one run of DVC, because each run takes over a second to start."""
+    job_of = {name: f"study {name.partition('@')[2]}" if "@" in name else name for name in stages}
+    needs: dict[str, set[str]] = {job: set() for job in job_of.values()}
+    for name, job in job_of.items():
+        needs[job] |= {job_of[other] for other in stages[name].after if other in stages} - {job}
+    order = list(TopologicalSorter({name: stages[name].after for name in stages}).static_order())
+    # Only the named stages: the scorecard takes a skipped report as it stands.
+    command = ["--wait-for-lock", "repro", "--single-item"]
+    if force:
+        command.append("--force")
 
-    One that `gathers` reads the finished reports.
-    """
+    def run(job: str) -> int:
+        return _dvc(project, *command, *(name for name in order if job_of.get(name) == job))
 
-    name: str
-    report: str
-    needs: set[str]
-    gathers: bool
-
-
-def _shared_stages(project: Path) -> list[_SharedStage]:
-    stages = YAML(typ="safe", pure=True).load(project / "dvc.yaml")["stages"]
-    found = []
-    for name, stage in stages.items():
-        if "foreach" not in stage and stage.get("outs"):
-            deps, first = stage.get("deps", []), stage["outs"][0]
-            needs = {path.split("/")[2] for path in deps if path.startswith("data/processed/")}
-            report = first if isinstance(first, str) else next(iter(first))
-            gathers = any(path.startswith(("reports", "export")) for path in deps)
-            found.append(_SharedStage(name, report, needs | ({_BANK} & set(deps)), gathers))
-    return found
+    if failed := run_jobs(needs, run):
+        raise gx.GstarxError(f"The build stopped in {listing(failed)}; the cause is printed above.")
 
 
 def _allow_missing_git(project: Path) -> None:
@@ -93,21 +106,12 @@ def _allow_missing_git(project: Path) -> None:
     local = project / ".dvc" / "config.local"
     if wanted != (local.exists() and "no_scm" in local.read_text()):
         change = ["core.no_scm", "true"] if wanted else ["--unset", "core.no_scm"]
-        if _dvc(project, "config", "--local", *change).returncode:
-            raise gx.GstarxError(
-                "DVC could not be set up. Install it: pip install -r requirements.txt"
-            )
+        if _dvc(project, "config", "--local", *change):
+            raise gx.GstarxError(f"DVC could not be set up. {_INSTALL}")
 
 
-def _dvc(
-    project: Path, *arguments: str, capture: bool = False
-) -> "subprocess.CompletedProcess[str]":
+def _dvc(project: Path, *arguments: str) -> int:
     # The stages call `python`, which must be this one even if its environment is not activated.
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    return subprocess.run(
-        [sys.executable, "-m", "dvc", *arguments],
-        cwd=project,
-        env={**os.environ, "PATH": path},
-        stdout=subprocess.PIPE if capture else None,
-        text=True,
-    )
+    command = [sys.executable, "-m", "dvc", *arguments]
+    return subprocess.call(command, cwd=project, env=os.environ | {"PATH": path})

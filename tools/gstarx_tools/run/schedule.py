@@ -1,41 +1,35 @@
-"""Two runs of DVC side by side. One alone leaves a core idle for most of the time."""
+"""Two runs of DVC side by side. One alone leaves a core idle for most of the time.
 
-import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import NamedTuple
+`dvc repro` (3.67) runs one stage at a time and has no option for more. graphlib gives the order.
+"""
 
-# The long stages take all cores by themselves, so more lanes would gain little.
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from graphlib import TopologicalSorter
+
+# The long stages take all cores by themselves, so more would gain little.
 _AT_ONCE = 2
 
 
-class Lane(NamedTuple):
-    """Stages to run in order, once the earlier lanes named in `after` are done."""
+def run_jobs(needs: Mapping[str, Iterable[str]], run: Callable[[str], int]) -> list[str]:
+    """Run each job after those that it `needs`, and return those whose exit status was not 0.
 
-    name: str
-    stages: list[str]
-    after: set[str]
-
-
-def run_lanes(lanes: Sequence[Lane], run: Callable[[list[str]], int]) -> list[str]:
-    """Return the lanes that failed. After a failure, no further one starts."""
-    stop, failed = threading.Event(), []
-    started: dict[str, Future[None]] = {}
-
-    def attempt(lane: Lane, earlier: list[Future[None]]) -> None:
-        for future in earlier:
-            future.result()
-        if lane.stages and not stop.is_set() and run(lane.stages):
-            stop.set()
-            failed.append(lane.name)
-
+    After a failure, no further job starts.
+    """
+    sorter = TopologicalSorter(needs)
+    sorter.prepare()
+    ready: list[str] = []
+    running: dict[Future[int], str] = {}
+    failed: list[str] = []
     with ThreadPoolExecutor(_AT_ONCE) as pool:
-        try:
-            for lane in lanes:
-                earlier = [started[name] for name in lane.after if name in started]
-                started[lane.name] = pool.submit(attempt, lane, earlier)
-            for future in started.values():
-                future.result()
-        finally:
-            stop.set()
-    return failed
+        while sorter.is_active() and not failed:
+            ready += sorter.get_ready()
+            while ready and len(running) < _AT_ONCE:
+                job = ready.pop(0)
+                running[pool.submit(run, job)] = job
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                job = running.pop(future)
+                sorter.done(job)
+                if future.result():
+                    failed.append(job)
+    return failed + [job for future, job in running.items() if future.result()]
