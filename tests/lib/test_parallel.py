@@ -1,5 +1,6 @@
 """One parallel mechanism: on this machine's cores, and on a Dask cluster on the loopback."""
 
+import importlib.util
 import json
 import os
 import signal
@@ -121,7 +122,7 @@ def test_a_missing_extra_leaves_no_model_out_in_silence(monkeypatch):
 
 def test_an_absent_scheduler_is_named(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(parallel, "_PATIENCE", 0.3)
+    monkeypatch.setattr(parallel, "_TIMEOUT", 0.3)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         for address in (f"tcp://127.0.0.1:{silent.getsockname()[1]}", "tcp://127.0.0.1:port"):
@@ -144,6 +145,50 @@ def dask_command(tmp_path):
             return process
 
         yield start
+
+
+OWN_MODULES = {
+    "own_scale.py": "def scaled(number):\n    return 10 * number\n",
+    "own_thesis/__init__.py": "",
+    "own_thesis/fitting.py": """
+from dataclasses import dataclass
+
+import own_scale
+
+
+@dataclass(frozen=True)
+class Outcome:
+    value: int
+
+
+def fit(number):
+    return Outcome(own_scale.scaled(number))
+""",
+}
+
+
+def test_tasks_may_live_in_modules_that_the_workers_cannot_import(dask_command, tmp_path):
+    beside = tmp_path / "notebooks"
+    (beside / "own_thesis").mkdir(parents=True)
+    for name, code in OWN_MODULES.items():
+        (beside / name).write_text(code)
+    file = tmp_path / "scheduler.json"
+    dask_command("scheduler", "--port", "0", "--scheduler-file", file)
+    dask_command("worker", "--scheduler-file", file, "--no-nanny", "--local-directory", tmp_path)
+    wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+    address = json.loads(file.read_text())["address"]
+    with importlib.import_module("distributed").Client(address, set_as_default=False) as client:
+        client.wait_for_workers(1, timeout=120)
+        assert set(client.run(importlib.util.find_spec, "own_thesis").values()) == {None}
+    script = (
+        "import cloudpickle; from gstarx.parallel import run_each; from own_thesis import fitting\n"
+        "found = run_each(fitting.fit, [(1,), (2,)], workers=2)\n"
+        "assert found == [fitting.Outcome(10), fitting.Outcome(20)], found\n"
+        "assert not cloudpickle.list_registry_pickle_by_value()"
+    )
+    for scheduler in (address, ""):
+        environment = os.environ | {SCHEDULER: scheduler}
+        subprocess.run([sys.executable, "-c", script], cwd=beside, env=environment, check=True)
 
 
 def three_kinds_of_work(model):
@@ -182,7 +227,7 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(
 
     def refused(message, *task):
         with monkeypatch.context() as patch, pytest.raises(ClusterError, match=message):
-            patch.setattr(parallel, "_PATIENCE", 2)
+            patch.setattr(parallel, "_TIMEOUT", 2)
             run_each(*task or (abs, [(-1,)]))
 
     refused("no worker for 2 seconds. Start one with `dask worker tcp://127.0.0.1")
