@@ -20,15 +20,74 @@ _INTERVAL_PATHS = 2000
 
 
 class Model(ABC):
-    """A frozen specification. `fit` leaves it unchanged and returns the results."""
+    """The base of every model: a frozen specification, whose `fit` returns the results.
+
+    Fitting leaves a model unchanged, so one model serves any number of panels, and every origin
+    of a back-test.
+
+    Notes
+    -----
+    A new model is a frozen dataclass that extends this class. Its fields are its options, which
+    ``__post_init__`` checks. It writes:
+
+    ``fit(train)``
+        Check the data with `as_panel`, estimate, and return a `Fit`. Raise `InputError` for data
+        that cannot be used, and `ConvergenceError` where an optimum is not reached.
+    ``name``, optionally
+        Its name in tables, if that is not the name of the class.
+    ``_known_at(origin)``, optionally
+        The model as it could have been written in that month of a back-test. By default, each
+        field that is itself a model is asked in turn.
+
+    Methods with an underscore are for models inside this project, and may change between releases.
+
+    Examples
+    --------
+    >>> model = gx.TSR(gx.Trend(), gx.Months())
+    >>> isinstance(model, gx.Model)
+    True
+    >>> model.fit(gx.load_tourists())
+    <TSR fitted to 4 series, 2012-01 to 2018-12>
+    """
 
     @property
     def name(self) -> str:
+        """The model's name in tables and messages.
+
+        Examples
+        --------
+        >>> gx.GSTAR().name, gx.SeasonalNaive().name
+        ('GSTAR', 'Seasonal naive')
+        """
         return type(self).__name__
 
     @abstractmethod
     def fit(self, train: pd.DataFrame) -> "Fit":
-        """Estimate the model on a panel."""
+        """Estimate the model.
+
+        Parameters
+        ----------
+        train : DataFrame
+            A panel of the training months. Only `Auto` accepts empty cells.
+
+        Returns
+        -------
+        Fit
+            The results. Most models return a subclass, with further tables.
+
+        Raises
+        ------
+        InputError
+            If the data cannot be used, as with too few months or a constant series.
+        ConvergenceError
+            If the estimator does not reach its optimum.
+
+        Examples
+        --------
+        >>> train, test = gx.split(gx.load_tourists(), "2017-12")
+        >>> gx.GSTAR(lags=2).fit(train)
+        <GSTAR fitted to 4 series, 2012-01 to 2017-12>
+        """
 
     def _known_at(self, origin: pd.Period) -> Self:
         """The specification as it could have been written in the month `origin`."""
@@ -37,7 +96,46 @@ class Model(ABC):
 
 
 class Fit(ABC):
-    """A model estimated on `train`. Predictions are panels on the scale of the data."""
+    """The results of a model, as `Model.fit` returns them. Every fit answers to these verbs.
+
+    Predictions are panels on the scale of the data. In Jupyter a fit shows its `summary`.
+
+    Attributes
+    ----------
+    model : Model
+        The specification.
+    train : DataFrame
+        The panel on which it was estimated.
+
+    Notes
+    -----
+    The fit of a new model extends this class and writes four members. Fitted values, forecasts,
+    intervals, scores and back-tests follow from them.
+
+    ``coefficients``
+        The table of estimates, which ``coefficient_table`` of this module builds.
+    ``_warm_up``
+        How many months at the start serve only as lags.
+    ``_predict(history, start, horizon)``
+        An array of months by series: each row of the panel ``history`` from row ``start`` on,
+        predicted from the rows before it, and then ``horizon`` months beyond its end.
+    ``_simulate(horizon, count, seed)``
+        An array of joint futures: paths by months by series.
+
+    It may also write ``_bounds``, if its intervals have a formula; ``_facts`` and ``_tables``, to
+    add to the summary; and ``_refit``, to keep a slow choice through a back-test. For "a
+    regression, then a model of its errors", extend `RegressionFit` instead. Methods with an
+    underscore are for models inside this project, and may change between releases.
+
+    Examples
+    --------
+    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
+    >>> fit = gx.TSR(gx.Trend(), gx.Months()).fit(train)
+    >>> fit.model.name, fit.train.shape
+    ('TSR', (72, 4))
+    >>> gx.rmse(test, fit.forecast(len(test))).round().tolist()
+    [3211.0, 2421.0, 84.0, 54.0]
+    """
 
     def __init__(self, model: Model, train: pd.DataFrame) -> None:
         self.model = model
@@ -46,7 +144,22 @@ class Fit(ABC):
     @property
     @abstractmethod
     def coefficients(self) -> pd.DataFrame:
-        """Columns: variable, location, term, estimate, std_error, t_value, p_value."""
+        """The estimates, with one row for each series and term.
+
+        The columns are variable, location, term, estimate, std_error, t_value and p_value. The
+        t value is estimate/std_error, and the p-value is two-sided.
+
+        The regressors' p-values are those of OLS in the linear models and their hybrids, except the
+        joint `ARIMAX`. They are too small where the regression's errors autocorrelate.
+
+        Examples
+        --------
+        >>> fit = gx.TSR(gx.Intercept(), gx.Trend()).fit(gx.load_tourists())
+        >>> fit.coefficients.query("location == 'Juanda'").round(2)
+           variable location       term  estimate  std_error  t_value  p_value
+        4  Arrivals   Juanda  intercept    637.32      22.99    27.73      0.0
+        5  Arrivals   Juanda          t     -2.36       0.47    -5.02      0.0
+        """
 
     @property
     @abstractmethod
@@ -71,12 +184,36 @@ class Fit(ABC):
 
     @cached_property
     def fitted(self) -> pd.DataFrame:
-        """One-step predictions of the training months, from the first that has all its lags."""
+        """The one-step predictions ŷ(t) of the training months, as a panel.
+
+        It starts with the first month that has all its lags.
+
+        Examples
+        --------
+        >>> fit = gx.GSTAR(lags=2).fit(gx.load_tourists())
+        >>> fit.fitted["Arrivals"].head(2).round()
+        location  Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+        month
+        2012-03          17735.0     19497.0   587.0      134.0
+        2012-04          17249.0     16814.0   576.0      125.0
+        """
         return self._predictions(self.train, self._warm_up, 0)
 
     @cached_property
     def residuals(self) -> pd.DataFrame:
-        """Observed less fitted."""
+        """Observed less fitted values, y(t) − ŷ(t), as a panel on the scale of the data.
+
+        For a model with a transform, test `RegressionFit.innovations` instead.
+
+        Examples
+        --------
+        >>> fit = gx.GSTAR(lags=2).fit(gx.load_tourists())
+        >>> fit.residuals["Arrivals"].head(2).round()
+        location  Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+        month
+        2012-03           -824.0     -5437.0     2.0       -7.0
+        2012-04          -1925.0     -3989.0    16.0       19.0
+        """
         return self.train.iloc[self._warm_up :] - self.fitted
 
     @overload
@@ -86,11 +223,38 @@ class Fit(ABC):
     def forecast(self, horizon: int, level: Levels | None) -> pd.DataFrame: ...
 
     def forecast(self, horizon: int, level: Levels | None = None) -> pd.DataFrame:
-        """Forecast the `horizon` months after the training data, using nothing observed in them.
+        """Forecast the months after the training data, using nothing observed in them.
 
-        Without `level` the result is a panel. With one or more, in percent, it is a table: month,
-        variable, location, forecast, and lower_80, upper_80, … for each. In that table a series
-        that was never negative is cut off at zero.
+        Parameters
+        ----------
+        horizon : int
+            The number of months.
+        level : float or sequence of float, optional
+            The coverage of each interval, in percent: above 1 and below 100.
+
+        Returns
+        -------
+        DataFrame
+            Without `level`, a panel. With it, a table of month, variable, location, forecast,
+            and lower_80, upper_80, … for each level. In that table a series that was never
+            negative is cut off at zero; in the panel it is not.
+
+        Notes
+        -----
+        Bounds cannot be added up. For the interval of a total, use `simulate`.
+
+        Examples
+        --------
+        >>> fit = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists())
+        >>> fit.forecast(2)["Arrivals"].round()
+        location  Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+        month
+        2019-01          15235.0     19300.0   321.0      105.0
+        2019-02          18033.0     22460.0   365.0      114.0
+        >>> fit.forecast(2, level=95).head(2).round()
+             month  variable        location  forecast  lower_95  upper_95
+        0  2019-01  Arrivals  Soekarno-Hatta   15235.0   10388.0   20082.0
+        1  2019-02  Arrivals  Soekarno-Hatta   18033.0   13187.0   22880.0
         """
         panel = self._predictions(self.train, len(self.train), require_count("horizon", horizon))
         if level is None:
@@ -107,7 +271,28 @@ class Fit(ABC):
     def simulate(self, horizon: int, *, paths: int = 1000, seed: int = 0) -> Paths:
         """Draw futures of all series together, for the interval of a total or any other question.
 
-        A series that was never negative is cut off at zero.
+        The shocks have the correlation of the model's own errors. A series that was never negative
+        is cut off at zero.
+
+        Parameters
+        ----------
+        horizon : int
+            The number of months.
+        paths : int, default 1000
+            The number of futures.
+        seed : int, default 0
+            The same seed gives the same paths.
+
+        Returns
+        -------
+        Paths
+            Equally likely futures, on the scale of the data.
+
+        Examples
+        --------
+        >>> fit = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists())
+        >>> fit.simulate(12, paths=200)
+        <Paths: 200 paths, 12 months, 4 series>
         """
         horizon, count = require_count("horizon", horizon), require_count("paths", paths)
         with np.errstate(over="ignore", invalid="ignore"):
@@ -116,7 +301,27 @@ class Fit(ABC):
         return Paths(self._floored(values, "simulation"), months, self.train.columns)
 
     def one_step(self, test: pd.DataFrame) -> pd.DataFrame:
-        """Predict each test month from the observations before it. Parameters stay fixed."""
+        """Predict each test month from the observations before it, with fixed parameters.
+
+        Parameters
+        ----------
+        test : DataFrame
+            A panel of the same series, which starts in the month after the training data.
+
+        Returns
+        -------
+        DataFrame
+            A panel of the test months. Its first row is also that of `forecast`.
+
+        Examples
+        --------
+        >>> train, test = gx.split(gx.load_tourists(), "2017-12")
+        >>> gx.GSTAR().fit(train).one_step(test)["Arrivals"].head(2).round()
+        location  Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+        month
+        2018-01          17880.0     17240.0   490.0      151.0
+        2018-02          16930.0     15439.0   501.0      157.0
+        """
         test, last = as_panel(test), self.train.index[-1]
         if test.index[0] != last + 1:
             raise InputError(
@@ -132,7 +337,25 @@ class Fit(ABC):
         return self._predictions(history, len(self.train), 0)
 
     def summary(self) -> Summary:
-        """The specification, the fit of each series and the coefficients. Renders in Jupyter."""
+        """The specification, the training RMSE of each series, and the coefficients.
+
+        Returns
+        -------
+        Summary
+            Text in a terminal, and HTML in Jupyter. It holds a ``title``, and ``facts`` and
+            ``tables`` by name.
+
+        Examples
+        --------
+        >>> summary = gx.GSTAR().fit(gx.load_tourists()).summary()
+        >>> summary
+        GSTAR
+        Training months: 2012-01 to 2018-12 (84)
+        Series: 4
+        ...
+        >>> list(summary.tables)
+        ['Fit', 'Specification', 'Coefficients']
+        """
         facts = {
             "Training months": f"{span_name(self.train.index)} ({len(self.train)})",
             "Series": str(self.train.shape[1]),

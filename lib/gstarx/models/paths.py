@@ -17,10 +17,34 @@ Levels = float | Iterable[float]
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Paths:
-    """Equally likely futures. `values` has the shape (paths, months, series).
+    """Equally likely futures of several series, as `Fit.simulate` draws them.
 
-    `columns` labels the series as in a panel. `months` is a `PeriodIndex`, or, after a total over
-    months, text such as "2020-01 to 2020-12".
+    Parameters
+    ----------
+    values : ndarray
+        Of the shape (paths, months, series).
+    months : Index
+        A ``PeriodIndex``, or, after a total over months, text such as "2020-01 to 2020-12".
+    columns : MultiIndex
+        The series, labelled (variable, location) as in a panel.
+
+    Attributes
+    ----------
+    values, months, columns
+        As given.
+
+    Examples
+    --------
+    >>> fit = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists())
+    >>> paths = fit.simulate(12)
+    >>> paths.values.shape
+    (1000, 12, 4)
+
+    The chance that more than 500,000 visitors arrive in the year:
+
+    >>> year = paths.total(locations=True, months=True)
+    >>> round(float((year.values > 500_000).mean()), 1)
+    0.5
     """
 
     values: np.ndarray
@@ -28,7 +52,28 @@ class Paths:
     columns: pd.MultiIndex
 
     def intervals(self, level: Levels = (80, 95)) -> pd.DataFrame:
-        """Columns: month, variable, location, median, and lower_80, upper_80, … for each level."""
+        """The median and the central intervals of the paths.
+
+        The bounds of a level L are the quantiles ½ − L/200 and ½ + L/200.
+
+        Parameters
+        ----------
+        level : float or sequence of float, default (80, 95)
+            The coverage of each interval, in percent: above 1 and below 100.
+
+        Returns
+        -------
+        DataFrame
+            month, variable, location, median, and lower_80, upper_80, … for each level.
+
+        Examples
+        --------
+        >>> paths = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists()).simulate(2)
+        >>> paths.total(locations=True).intervals(95).round(-3)
+             month  variable location   median  lower_95  upper_95
+        0  2019-01  Arrivals    total  35000.0   27000.0   44000.0
+        1  2019-02  Arrivals    total  41000.0   33000.0   49000.0
+        """
         levels = as_levels(level)
         median, *bounds = np.quantile(self.values, [0.5, *tail_probabilities(levels)], axis=0)
         arrays = {"median": median, **dict(zip(bound_names(levels), bounds, strict=True))}
@@ -41,10 +86,30 @@ class Paths:
         variables: bool | Hashable | Sequence[Hashable] = False,
         months: bool | str | Sequence[tuple[Any, Any]] = False,
     ) -> "Paths":
-        """Add up within each path, so that the sums' intervals allow for correlation.
+        """Add up within each path, so that the intervals of the sums allow for correlation.
 
-        locations, variables: True for all, or the names to add. The sum is labelled "total".
-        months: True for all, "year" for each calendar year, or spans (first month, last month).
+        Give at least one of the arguments.
+
+        Parameters
+        ----------
+        locations, variables : bool, name or list of names, default False
+            True for all, or the names to add. The sum is labelled "total".
+        months : bool, "year" or list of (first month, last month), default False
+            True for all, "year" for each calendar year, or the spans to add.
+
+        Returns
+        -------
+        Paths
+            The sums.
+
+        Examples
+        --------
+        >>> paths = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists()).simulate(24)
+        >>> totals = paths.total(locations=["Juanda", "Kualanamu"], months="year")
+        >>> totals
+        <Paths: 1000 paths, 2 spans of months, 1 series>
+        >>> list(totals.months), list(totals.columns)
+        (['2019-01 to 2019-12', '2020-01 to 2020-12'], [('Arrivals', 'total')])
         """
         if locations is False and variables is False and months is False:
             raise InputError("Say what to add up: locations=True, variables=True or months=True.")
@@ -56,7 +121,20 @@ class Paths:
         return paths if months is False else paths._over_months(months)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each path (from 1) and month, with the columns of a panel."""
+        """The paths as one table.
+
+        Returns
+        -------
+        DataFrame
+            A row for each path (from 1) and month, with the columns of a panel.
+
+        Examples
+        --------
+        >>> paths = gx.GSTAR().fit(gx.load_tourists()).simulate(12, paths=100)
+        >>> table = paths.to_frame()
+        >>> table.shape, list(table.index.names)
+        ((1200, 4), ['path', 'month'])
+        """
         rows = pd.MultiIndex.from_product(
             [range(1, len(self.values) + 1), self.months], names=["path", "month"]
         )

@@ -37,11 +37,48 @@ _METHODS = {
 
 @dataclass(frozen=True)
 class ARIMAX(Model):
-    """w(t) = x(t)'β + e(t) for each series, where e(t) follows an `ARIMAOrder`.
+    """A regression whose errors follow an ARIMA model, for each series on its own.
 
-    `order` is one order, or a mapping by variable, location or (variable, location). A series
-    without one gets an order chosen from its training months. `method` is "two_stage" (Laily
-    2020) or "joint" (Putri 2020).
+    With B the step back of one month, and a white noise::
+
+        y(t) = x(t)'β + e(t)
+        φ(B) (1 − B)^d e(t) = θ(B) a(t)
+
+    The order may add seasonal factors. The fit is an `ARIMAXFit`.
+
+    Parameters
+    ----------
+    regression : TSR
+        The regressors, with any transform and differences.
+    order : ARIMAOrder or mapping, optional
+        One order, or a mapping by variable, location or (variable, location). A series without
+        one gets an order chosen from its training months.
+    method : {"two_stage", "joint"}, default "two_stage"
+        "two_stage" fits a zero-mean ARIMA to the OLS residuals by exact likelihood (Laily 2020).
+        "joint" fits both parts by least squares, with zeros before the sample (Putri 2020). Only
+        then do the regressors' p-values allow for the ARIMA errors.
+
+    Notes
+    -----
+    A chosen order has d = 1 if the KPSS test rejects at 5%. Lags are then added while BIC falls,
+    from AR 1–6, 11–13, 23–25, 35 and 36, and MA 1, 2 and 12, up to a quarter of the sample. If the
+    MA part then has a unit root, the search is repeated with d = 0. Seasonal factors are never
+    chosen, nor are lags 12, 24 and 36 with month dummies and under ten years of data.
+
+    An AR or MA root on the unit circle makes the standard errors unreliable, and gives a warning.
+    So does a regressor that the joint method differences away, unless it is a level or a season.
+
+    Examples
+    --------
+    >>> regression = gx.TSR(gx.Trend(), gx.Months())
+    >>> fit = gx.ARIMAX(regression, order=gx.ARIMAOrder(ar=1)).fit(gx.load_tourists())
+    >>> table = fit.coefficients.query("term == 'ar1'")
+    >>> table[["location", "estimate", "std_error"]].round(2)
+              location  estimate  std_error
+    52  Soekarno-Hatta      0.01       0.11
+    53      Ngurah Rai      0.26       0.10
+    54          Juanda      0.13       0.11
+    55       Kualanamu      0.36       0.10
     """
 
     regression: TSR
@@ -129,7 +166,19 @@ def _warn_of_lost_terms(
 
 
 class ARIMAXFit(RegressionFit):
-    """Adds `orders`, the order and the likelihood of each series."""
+    """The results of `ARIMAX`: a `RegressionFit` with the `orders` of its series.
+
+    Its `coefficients` list the regressors first, and then terms such as ``ar1`` and ``ma12``.
+
+    Examples
+    --------
+    >>> model = gx.ARIMAX(gx.TSR(gx.Months()), order=gx.ARIMAOrder(d=1, ma=1))
+    >>> fit = model.fit(gx.load_tourists()[[("Arrivals", "Juanda")]])
+    >>> fit.coefficients[["term", "estimate"]].tail(2).round(1)
+       term  estimate
+    11  S12     465.4
+    12  ma1      -0.8
+    """
 
     model: ARIMAX
 
@@ -141,7 +190,26 @@ class ARIMAXFit(RegressionFit):
 
     @cached_property
     def orders(self) -> pd.DataFrame:
-        """Columns: variable, location, order, arma_terms, variance, log_likelihood, aic, bic."""
+        """The order and the likelihood of each series.
+
+        The columns are variable, location, order (an `ARIMAOrder`), arma_terms (their number),
+        variance (of the shocks a), log_likelihood, aic and bic. With n months after differencing::
+
+            AIC = −2 log L + 2k
+            BIC = −2 log L + k log n
+
+        k counts the ARMA terms and the variance, and for the joint method the regressors too.
+
+        Examples
+        --------
+        >>> model = gx.ARIMAX(gx.TSR(gx.Trend(), gx.Months()), order=gx.ARIMAOrder(ar=1))
+        >>> model.fit(gx.load_tourists()).orders[["location", "order", "aic"]].round()
+                 location         order     aic
+        0  Soekarno-Hatta  ARIMA(1,0,0)  1523.0
+        1      Ngurah Rai  ARIMA(1,0,0)  1557.0
+        2          Juanda  ARIMA(1,0,0)   974.0
+        3       Kualanamu  ARIMA(1,0,0)   889.0
+        """
         rows = [
             {
                 "order": estimate.order,

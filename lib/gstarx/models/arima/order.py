@@ -15,10 +15,38 @@ _FACTORS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 
 @dataclass(frozen=True, kw_only=True)
 class ARIMAOrder:
-    """φ(B) Φ(B¹²) (1 − B)^d (1 − B¹²)^D e(t) = θ(B) Θ(B¹²) a(t).
+    """The order of a seasonal ARIMA model, of which any lags may be left out.
 
-    `ar=2` means lags 1 and 2, and `ar=[6, 12, 35]` those lags only. Seasonal lags count years.
-    Signs are those of R and statsmodels: φ(B) = 1 − φ₁B − …, and θ(B) = 1 + θ₁B + ….
+    With B the step back of one month, and a white noise::
+
+        φ(B) Φ(B¹²) (1 − B)^d (1 − B¹²)^D e(t) = θ(B) Θ(B¹²) a(t)
+
+        φ(B) = 1 − φ₁B − φ₂B² − …
+        θ(B) = 1 + θ₁B + θ₂B² + …
+
+    The signs are those of R and statsmodels. SAS gives MA coefficients the opposite sign.
+
+    Parameters
+    ----------
+    ar : int or sequence of int, default 0
+        The lags of φ. 2 means lags 1 and 2, and [6, 12, 35] those lags only.
+    d : int, default 0
+        The number of differences.
+    ma : int or sequence of int, default 0
+        The lags of θ, written like `ar`.
+    seasonal_ar : int or sequence of int, default 0
+        The lags of Φ, in years.
+    seasonal_d : int, default 0
+        The number of seasonal differences, D.
+    seasonal_ma : int or sequence of int, default 0
+        The lags of Θ, in years.
+
+    Examples
+    --------
+    >>> print(gx.ARIMAOrder(d=1, ma=1, seasonal_d=1, seasonal_ma=1))
+    ARIMA(0,1,1)(0,1,1)₁₂
+    >>> print(gx.ARIMAOrder(ar=[1, 12]))
+    ARIMA([1,12],0,0)
     """
 
     ar: int | Sequence[int] = 0
@@ -40,7 +68,13 @@ class ARIMAOrder:
 
     @property
     def terms(self) -> list[str]:
-        """The coefficients' names, such as ar12 and seasonal_ma1."""
+        """The names of the coefficients, as in `Fit.coefficients`.
+
+        Examples
+        --------
+        >>> gx.ARIMAOrder(ar=[1, 12], seasonal_ma=1).terms
+        ['ar1', 'ar12', 'seasonal_ma1']
+        """
         return [f"{factor}{lag}" for factor, lags in self._lags.items() for lag in lags]
 
     @cached_property

@@ -19,9 +19,33 @@ REGRESSION_TESTS = "p-values of the regressors"
 
 
 class RegressionFit(Fit):
-    """A regression on the working scale, plus a prediction of its errors.
+    """The results of a regression, plus a prediction ê of its errors.
 
-    Here that prediction is zero. Every other model of the theses overrides `_predict_errors`.
+    On the working scale, which is that of the transformed and differenced series::
+
+        ŷ(t) = x(t)'β + ê(t)
+
+    For `TSR` ê is zero. The fits of `ARIMAX`, `GSTARX`, `VAR` and the networks extend this class.
+    It adds `innovations` to the verbs of `Fit`.
+
+    Notes
+    -----
+    The linear models' intervals are t intervals from the impulse responses, with the uncertainty
+    of the regression, and are transformed back. They leave out the choice of the model.
+
+    A new model of the errors extends this class, which brings the regressors, the transforms and
+    the differences. It writes ``_predict_errors``, ``_error_warm_up`` and ``_error_coefficients``,
+    and for its intervals ``_error_processes`` and ``_error_terms``. `VARFit` is a short example.
+
+    Examples
+    --------
+    >>> fit = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists())
+    >>> isinstance(fit, gx.RegressionFit)
+    True
+    >>> fit.forecast(1)["Arrivals"].round()
+    location  Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+    month
+    2019-01          15235.0     19300.0   321.0      105.0
     """
 
     def __init__(self, model: Model, train: pd.DataFrame, mean: Mean) -> None:
@@ -145,10 +169,34 @@ class RegressionFit(Fit):
         return Shocks(self.innovations)
 
     @cached_property
-    def innovations(self) -> pd.DataFrame:
-        """One-step errors on the working scale, where they should be white noise.
+    def transformed(self) -> pd.DataFrame:
+        """The training panel on the working scale: after the transform, and then the differences.
 
-        They equal `residuals` unless the model has a transform.
+        Examples
+        --------
+        >>> regression = gx.TSR(gx.Months(), transform=gx.BoxCox(0), difference=1)
+        >>> growth = regression.fit(gx.load_tourists()).transformed
+        >>> growth.shape, str(growth.index[0])
+        ((83, 4), '2012-02')
+        """
+        months = self.train.index[self._mean.scale.lost :]
+        return pd.DataFrame(self._working, index=months, columns=self.train.columns)
+
+    @cached_property
+    def innovations(self) -> pd.DataFrame:
+        """The one-step errors a(t) = e(t) − ê(t) on the working scale, as a panel.
+
+        They should be white noise, so these are what the diagnostics take. They equal `residuals`
+        unless the model has a transform.
+
+        Examples
+        --------
+        >>> regression = gx.TSR(gx.Trend(), gx.Months(), transform=gx.BoxCox(0))
+        >>> regression.fit(gx.load_tourists()).innovations["Arrivals"].head(2).round(2)
+        location  Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+        month
+        2012-01            -0.09       -0.05   -0.05       0.21
+        2012-02            -0.05       -0.01    0.10      -1.04
         """
         rest = self._errors - self._predict_errors(self._errors, self._errors[:0])
         months = self.train.index[self._warm_up :]

@@ -40,7 +40,41 @@ class Term(NamedTuple):
 
 
 class Regressor(ABC):
-    """A group of terms."""
+    """The base of every regressor: a group of terms of a `TSR`.
+
+    A regressor is a function of the calendar, or is matched by month, so a forecast needs no
+    future dummies from you. For columns of your own, use `Exogenous`.
+
+    Notes
+    -----
+    A new regressor is a frozen dataclass that extends this class. It writes:
+
+    ``_terms(months)``
+        A list of ``Term(name, label, values)``, with a value for each month. ``months`` is a
+        ``PeriodIndex`` that starts with the first training month, and may run on into the
+        forecast. The name stands in tables and the label in messages. A term is differenced with
+        the series, unless it has ``explains_changes=True``.
+    ``_known_at(origin)``, optionally
+        The regressor as it could have been written in that month of a back-test. By default it
+        is unchanged.
+
+    Methods with an underscore are for regressors inside this project, and may change between
+    releases.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> from gstarx.models.regression.regressors import Term
+    >>> @dataclass(frozen=True)
+    ... class MonthLength(gx.Regressor):
+    ...     def _terms(self, months):
+    ...         return [Term("days", "days in the month", months.days_in_month.to_numpy())]
+    >>> gx.TSR(MonthLength()).design(["2020-01", "2020-02"])
+             days
+    month
+    2020-01  31.0
+    2020-02  29.0
+    """
 
     @abstractmethod
     def _terms(self, months: pd.PeriodIndex) -> list[Term]:
@@ -57,7 +91,21 @@ def _time(months: pd.PeriodIndex) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Intercept(Regressor):
-    """A constant. Not needed beside `Months()`, whose twelve dummies sum to one."""
+    """A constant: the term ``intercept``, which is 1 in every month.
+
+    It is not needed beside ``Months()``, whose twelve dummies sum to one. For a differenced series
+    it is a drift.
+
+    Examples
+    --------
+    >>> fit = gx.TSR(gx.Intercept()).fit(gx.load_tourists())
+    >>> fit.coefficients[["location", "term", "estimate"]].round()
+             location       term  estimate
+    0  Soekarno-Hatta  intercept   18087.0
+    1      Ngurah Rai  intercept   18953.0
+    2          Juanda  intercept     537.0
+    3       Kualanamu  intercept     161.0
+    """
 
     def _terms(self, months: pd.PeriodIndex) -> list[Term]:
         return [Term("intercept", "intercept", np.ones(len(months)), explains_changes=True)]
@@ -65,7 +113,19 @@ class Intercept(Regressor):
 
 @dataclass(frozen=True)
 class Trend(Regressor):
-    """The term t, which is 1 in the first training month."""
+    """A linear trend δt: the term ``t``, which is 1 in the first training month.
+
+    For a differenced series it is a trend in the differences.
+
+    Examples
+    --------
+    >>> gx.TSR(gx.Trend()).design(["2019-11", "2019-12", "2020-01"])
+               t
+    month
+    2019-11  1.0
+    2019-12  2.0
+    2020-01  3.0
+    """
 
     def _terms(self, months: pd.PeriodIndex) -> list[Term]:
         return [Term("t", "trend", _time(months), explains_changes=True)]
@@ -73,7 +133,24 @@ class Trend(Regressor):
 
 @dataclass(frozen=True)
 class Months(Regressor):
-    """Dummies S1 (January) to S12. `drop_first` leaves out S1, for use with an intercept."""
+    """A dummy for each calendar month, Σₘ βₘ Sₘ(t): the terms ``S1`` (January) to ``S12``.
+
+    For a differenced series they describe the differences.
+
+    Parameters
+    ----------
+    drop_first : bool, default False
+        Leave out ``S1``, for use with an `Intercept`.
+
+    Examples
+    --------
+    >>> design = gx.TSR(gx.Months()).design(["2019-01", "2019-02"])
+    >>> design.astype(int)
+             S1  S2  S3  S4  S5  S6  S7  S8  S9  S10  S11  S12
+    month
+    2019-01   1   0   0   0   0   0   0   0   0    0    0    0
+    2019-02   0   1   0   0   0   0   0   0   0    0    0    0
+    """
 
     _: KW_ONLY
     drop_first: bool = False
@@ -89,9 +166,36 @@ class Months(Regressor):
 
 @dataclass(frozen=True)
 class Regimes(Regressor):
-    """Spans (first month, last month) with their own level D1, D2, … and slope tD1, tD2, ….
+    """Spans of months with a level and a slope of their own.
 
-    A span whose last month is None goes on for ever, through the forecasts too.
+    With Dᵣ(t) = 1 within span r and 0 outside it, the terms ``D1``, ``D2``, … and ``tD1``,
+    ``tD2``, … give::
+
+        Σᵣ (αᵣ + δᵣ t) Dᵣ(t)
+
+    Parameters
+    ----------
+    spans : list of (first month, last month)
+        Both months belong to the span. One whose last month is None goes on for ever, through
+        the forecasts too.
+    slopes : bool, default True
+        False gives the levels only.
+
+    Notes
+    -----
+    In a back-test, a regime that starts after an origin is unknown there. The one in force
+    continues through the forecast, with a slope of its own once it has lasted 24 months.
+
+    Examples
+    --------
+    >>> regimes = gx.Regimes([("2019-02", "2019-02"), ("2019-03", None)])
+    >>> gx.TSR(regimes).design(["2019-01", "2019-02", "2019-03", "2019-04"])
+              D1   D2  tD1  tD2
+    month
+    2019-01  0.0  0.0  0.0  0.0
+    2019-02  1.0  0.0  2.0  0.0
+    2019-03  0.0  1.0  0.0  3.0
+    2019-04  0.0  1.0  0.0  4.0
     """
 
     spans: Sequence[tuple[Any, Any]]
@@ -152,11 +256,37 @@ class _RegimesSoFar(Regimes):
 
 @dataclass(frozen=True)
 class HolidayWeeks(Regressor):
-    """A dummy for each week of the month in which a holiday can fall, and for each shift.
+    """A dummy for each week of the month in which a moving holiday can fall, and for each shift.
 
-    `holiday` is a name ("eid_al_fitr"), a `Holiday`, or a list of dates or spans. Shift 0 marks
-    the holiday's month, 1 the month after and -1 the month before. A span sets the dummy of every
-    week that it touches. Terms are named like eid_week2_during and eid_week4_after.
+    With V(w, t) = 1 if any day of the holiday falls in week w of month t::
+
+        Σ γ(w, s) V(w, t − s)    over the weeks w and the shifts s
+
+    The terms are named like ``eid_week2_during``, ``eid_week4_after`` and ``eid_week1_before2``.
+    A week that never occurs in the training months is left out, with a warning.
+
+    Parameters
+    ----------
+    holiday : str, Holiday or list of dates or spans
+        The names are "eid_al_fitr", "eid_al_adha", "chinese_new_year", "nyepi" and "easter", or
+        Indonesian ones such as "Lebaran". Their terms begin with eid, adha, imlek, nyepi and
+        easter, and those of a plain list with holiday. A span sets every week that it touches.
+    shifts : sequence of int, default (0,)
+        0 marks the holiday's month, 1 the month after, and −1 the month before.
+    weeks : sequence of int, default (1, 2, 3, 4)
+        The weeks are the days 1–7, 8–15, 16–23, and 24 to the end.
+
+    Examples
+    --------
+    Eid al-Fitr fell on 25 June in 2017:
+
+    >>> eid = gx.HolidayWeeks("eid_al_fitr", shifts=(0, 1), weeks=[4])
+    >>> gx.TSR(eid).design(["2017-05", "2017-06", "2017-07"])
+             eid_week4_during  eid_week4_after
+    month
+    2017-05               0.0              0.0
+    2017-06               1.0              0.0
+    2017-07               0.0              1.0
     """
 
     holiday: str | Holiday | Iterable[Any]
@@ -178,6 +308,13 @@ class HolidayWeeks(Regressor):
 
     @property
     def calendar(self) -> Holiday:
+        """The `Holiday` with the dates, in whatever form they were given.
+
+        Examples
+        --------
+        >>> gx.HolidayWeeks("Lebaran").calendar.name
+        'Eid al-Fitr'
+        """
         return as_holiday(self.holiday)
 
     @cached_property
@@ -227,9 +364,26 @@ def shift_names(shift: int) -> tuple[str, str]:
 
 
 class Exogenous(Regressor):
-    """A user's own regressors: a frame with months down and one named column for each term.
+    """Regressors of your own, which are matched by month and act on every series.
 
-    It must reach over every month to be forecast.
+    Parameters
+    ----------
+    frame : DataFrame or Series
+        Months or dates down, and a named column of numbers for each term. It needs a value for
+        every month to be fitted or forecast.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> months = pd.period_range("2012-01", "2019-12", freq="M")
+    >>> own = pd.DataFrame({"visa_free": months >= "2015-06"}, index=months)
+    >>> fit = gx.TSR(gx.Months(), gx.Exogenous(own)).fit(gx.load_tourists())
+    >>> fit.coefficients.query("term == 'visa_free'")[["location", "estimate"]].round()
+              location  estimate
+    12  Soekarno-Hatta     100.0
+    25      Ngurah Rai    3009.0
+    38          Juanda    -131.0
+    51       Kualanamu     -40.0
     """
 
     def __init__(self, frame: pd.DataFrame | pd.Series) -> None:

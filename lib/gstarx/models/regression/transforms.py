@@ -19,7 +19,28 @@ _ROUND_TRIP = 1e-6
 
 @dataclass(frozen=True)
 class Power:
-    """The plain power y^λ, as in Isnaini (2020). Exponent 0 is the logarithm."""
+    """The plain power y^λ, as in Isnaini (2020), for the `transform` of a `TSR`.
+
+    Parameters
+    ----------
+    exponent : float
+        λ, where 0 stands for the logarithm. With λ ≤ 0 the series must be positive. With any
+        other λ but 1, it must not be negative.
+
+    Notes
+    -----
+    Predictions are transformed back without a bias correction, so they estimate the median. One
+    beyond the range of a positive power is set to zero, with a warning. A negative power, such as
+    1/y, can make a prediction or a bound infinite; that is an `InputError` that names the month.
+
+    Examples
+    --------
+    >>> regression = gx.TSR(gx.Trend(), gx.Months(), transform=gx.Power(0.5))
+    >>> regression.fit(gx.load_tourists()).forecast(1)["Arrivals"].round()
+    location  Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+    month
+    2019-01          15112.0     18934.0   330.0      108.0
+    """
 
     exponent: float
 
@@ -40,7 +61,24 @@ class Power:
 
 @dataclass(frozen=True)
 class BoxCox(Power):
-    """The Box-Cox transform (y^λ − 1)/λ. Exponent 0 is the logarithm."""
+    """The Box-Cox transform (y^λ − 1)/λ, for the `transform` of a `TSR`.
+
+    It has the limits of `Power`, but keeps the order of the values when λ is negative.
+    `box_cox_lambda` estimates λ.
+
+    Parameters
+    ----------
+    exponent : float
+        λ, where 0 gives the logarithm.
+
+    Examples
+    --------
+    >>> regression = gx.TSR(gx.Trend(), gx.Months(), transform=gx.BoxCox(0))
+    >>> regression.fit(gx.load_tourists()).forecast(1)["Arrivals"].round()
+    location  Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+    month
+    2019-01          15002.0     18595.0   336.0      110.0
+    """
 
     def _forward(self, values: np.ndarray) -> np.ndarray:
         return values - 1 if self.exponent == 1 else special.boxcox(values, self.exponent)

@@ -19,15 +19,57 @@ from gstarx.models.regression.transforms import Power, Scale, difference_polynom
 
 @dataclass(frozen=True, init=False)
 class TSR(Model):
-    """Time series regression: w(t) = x(t)'β + e(t) for each series, by ordinary least squares.
+    """Time series regression, by ordinary least squares for each series.
 
-    w is the series after `transform` and then differencing. No intercept is added. `terms`
-    restricts a series to the named terms. These options take one value for all series, or a
-    mapping by variable, by location or by (variable, location).
+    With y the series after its transform and then its differences, and x the regressors::
 
-    Holidays, regimes and own regressors are differenced with the series, so that a holiday stays a
-    passing peak; `difference_regressors=False` leaves them as they are, as Isnaini (2020) does.
-    The intercept, the trend and the months always describe the differences.
+        y(t) = x(t)'β + e(t)
+
+    No intercept is added. Most other models take a TSR as their first stage, and model its errors
+    e. The fit is a `RegressionFit`.
+
+    Parameters
+    ----------
+    *regressors : Regressor
+        Such as ``Trend()``, ``Months()`` and ``HolidayWeeks("eid_al_fitr")``.
+    transform : BoxCox, Power or mapping, optional
+        Predictions are transformed back without a bias correction, so they estimate the median.
+    difference : int or mapping, default 0
+        The power d of (1 − B), where B steps back one month.
+    seasonal_difference : int or mapping, default 0
+        The power D of (1 − B¹²).
+    terms : list of str or mapping, optional
+        Restricts a series to the named terms, such as ``["t", "S12"]``. By default it has all.
+    difference_regressors : bool, default True
+        Holidays, regimes and own regressors are differenced with the series, so that a holiday
+        stays a passing peak. False leaves them as they are, as Isnaini (2020) does. The intercept,
+        the trend and the months always describe the differences.
+
+    Notes
+    -----
+    A mapping gives each series its own value. It is read by (variable, location), then by
+    location, then by variable; a series that it does not name has the default. All series lose
+    as many first months as the longest differencing takes.
+
+    A holiday term that never occurs in the training months is left out, with a warning, and with
+    another when a forecast needs it. Terms that cannot be told apart are an `InputError`.
+
+    Examples
+    --------
+    >>> arrivals = gx.load_tourists()
+    >>> regression = gx.TSR(gx.Trend(), gx.Months(), transform=gx.BoxCox(0))
+    >>> table = regression.fit(arrivals).coefficients
+    >>> table.query("term == 't'")[["location", "estimate", "std_error"]].round(4)
+              location  estimate  std_error
+    0   Soekarno-Hatta    0.0003     0.0006
+    13      Ngurah Rai    0.0039     0.0006
+    26          Juanda   -0.0052     0.0008
+    39       Kualanamu   -0.0014     0.0020
+
+    Difference one series only:
+
+    >>> gx.TSR(gx.Months(), difference={"Juanda": 1}).fit(arrivals).fitted.shape
+    (83, 4)
     """
 
     regressors: tuple[Regressor, ...]
@@ -66,7 +108,26 @@ class TSR(Model):
         )
 
     def design(self, months: Iterable[Any]) -> pd.DataFrame:
-        """The regressors for consecutive months or dates, of which the first has t = 1."""
+        """The regressors x(t), before any differencing.
+
+        Parameters
+        ----------
+        months : iterable
+            Consecutive months, dates or text such as "2019-07". The first has t = 1.
+
+        Returns
+        -------
+        DataFrame
+            A row for each month and a column for each term, whatever `terms` says.
+
+        Examples
+        --------
+        >>> gx.TSR(gx.Intercept(), gx.Trend()).design(["2019-01", "2019-02"])
+                 intercept    t
+        month
+        2019-01        1.0  1.0
+        2019-02        1.0  2.0
+        """
         index = as_panel(pd.DataFrame(0.0, pd.Index(months), ["any series"])).index
         terms = build_terms(self.regressors, index)
         names = [term.name for term in terms]
@@ -91,7 +152,30 @@ class TSR(Model):
         return RegressionFit(self, train, Mean(scale, design, used, estimates, std_errors, dof))
 
     def with_options(self, **options: Any) -> Self:
-        """A copy with other options. `dataclasses.replace` cannot pass the regressors."""
+        """A copy of the regression with some options changed.
+
+        Parameters
+        ----------
+        **options
+            Any arguments of `TSR` by name. ``regressors`` takes a list.
+
+        Returns
+        -------
+        TSR
+            The new regression.
+
+        Raises
+        ------
+        InputError
+            If `TSR` has no such option.
+
+        Examples
+        --------
+        >>> regression = gx.TSR(gx.Months(), difference=1)
+        >>> logged = regression.with_options(transform=gx.BoxCox(0))
+        >>> logged.transform, logged.difference, regression.transform
+        (BoxCox(exponent=0), 1, None)
+        """
         for name in options:
             require_choice("option of TSR", name, vars(self))
         # `dataclasses.replace` cannot pass the regressors, which are positional.

@@ -21,11 +21,30 @@ _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 @dataclass(frozen=True)
 class WorkingDays(Regressor):
-    """A calendar of working days. As a regressor, their number in each month.
+    """A calendar of working days. As a regressor, their number in each month: ``working_days``.
 
-    country: a code such as "ID", whose public holidays and weekend the `holidays` package knows.
-    weekend: the days off in each week, if not the country's; without a country, Sat and Sun.
-    closed: further dates or spans, such as collective leave.
+    `HolidayWindows` and `Auto` also take it, to count those days only.
+
+    Parameters
+    ----------
+    country : str, optional
+        A code such as "ID". Its weekend and its public holidays, from the ``holidays`` package,
+        are days off.
+    weekend : sequence of str, optional
+        The days off in each week, from "Mon" to "Sun", if not the country's. Without a country
+        they are "Sat" and "Sun".
+    closed : list of dates or spans, default ()
+        Further days off. Collective leave goes here: it is announced at short notice, so a
+        back-test could not know it, and a country's calendar leaves it out.
+
+    Examples
+    --------
+    >>> calendar = gx.WorkingDays(closed=[("2019-06-03", "2019-06-07")])
+    >>> gx.TSR(calendar).design(["2019-05", "2019-06"])
+             working_days
+    month
+    2019-05          23.0
+    2019-06          15.0
     """
 
     country: str | None = None
@@ -120,12 +139,33 @@ class _Days:
 class HolidayWindows(Regressor):
     """For each window around a holiday, the share of the month's days that lie in it.
 
-    Unlike a week dummy, this moves smoothly with the date, and splits an effect between two months.
-    A coefficient is the effect on a month that lay wholly within the window.
+    The term of a window is::
 
-    edges: in days from the holiday's first day. (-14, 0, 7) gives the 14 days before it and the 7
-        from it on, named eid_days_14_to_1_before and eid_days_0_to_6_after.
-    working_days: a country code or a `WorkingDays`, to count those days only.
+        x(t) = (days of month t in the window) / (days of month t)
+
+    Unlike a dummy of `HolidayWeeks`, it moves smoothly with the date, and splits an effect between
+    two months. A coefficient is the effect on a month that lay wholly within the window.
+
+    Parameters
+    ----------
+    holiday : str, Holiday or list of dates or spans
+        As for `HolidayWeeks`.
+    edges : sequence of int, default (-42, -14, 0, 14, 42, 91)
+        Two or more, rising, in days from the holiday's first day. (-14, 0, 7) gives the 14 days
+        before it and the 7 from it on: ``eid_days_14_to_1_before`` and ``eid_days_0_to_6_after``.
+    working_days : str or WorkingDays, optional
+        A country code or a calendar, to count its working days only.
+
+    Examples
+    --------
+    Eid al-Fitr fell on 5 June in 2019:
+
+    >>> windows = gx.HolidayWindows("eid_al_fitr", edges=(-14, 0, 7))
+    >>> gx.TSR(windows).design(["2019-05", "2019-06"]).round(2)
+             eid_days_14_to_1_before  eid_days_0_to_6_after
+    month
+    2019-05                     0.32                   0.00
+    2019-06                     0.13                   0.23
     """
 
     holiday: str | Holiday | Iterable[Any]

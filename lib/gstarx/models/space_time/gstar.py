@@ -36,18 +36,68 @@ _MONTHS_PER_SERIES = 5
 
 @dataclass(frozen=True)
 class GSTARX(Model):
-    """A regression, then a space-time autoregression of its errors z, one variable at a time:
+    """A regression, then a generalised space-time autoregression of its errors.
 
-        zᵢ(t) = Σₖ [φᵢₖ₀ zᵢ(t−k) + Σₗ φᵢₖₗ Σⱼ wᵢⱼ⁽ˡ⁾ zⱼ(t−k)] + aᵢ(t)
+    The error e at location i is explained by its own past and by its neighbours', with fixed
+    weights w. For each variable on its own, over the lags k and the spatial orders l::
 
-    lags: p for lags 1 to p, a list such as [1, 2, 12], or "auto" to choose among
-        `candidate_lags` by `criterion` ("aic" or "bic").
-    weights: one scheme, or a list to choose from by the same criterion.
-    spatial_order: the highest order l, as one number or one for each lag.
-    method: "ols", "sur" or "ml".
-    covariance: of the errors a, for SUR, ML, the criteria and the intervals: "sample", or "shrunk"
-        where there are few months for each series, or more series than months.
-    prune_at: drop terms, weakest first, until every p-value is at most this.
+        yᵢ(t) = x(t)'βᵢ + eᵢ(t)
+        eᵢ(t) = Σₖ [φᵢₖ₀ eᵢ(t−k) + Σₗ φᵢₖₗ Σⱼ wᵢⱼ⁽ˡ⁾ eⱼ(t−k)] + aᵢ(t)
+
+    The fit is a `SpaceTimeFit`.
+
+    Parameters
+    ----------
+    regression : TSR
+        The regressors, with any transform and differences. It is fitted first, by OLS.
+    lags : int, sequence of int or "auto", default 1
+        p for lags 1 to p; a list such as [1, 2, 12] for those lags only; or "auto", to choose
+        among `candidate_lags` for each variable.
+    weights : Weights or list of Weights, default Uniform()
+        One scheme, or several to choose from.
+    spatial_order : int or sequence of int, default 1
+        The highest order l, as one number or one for each lag. 0 leaves the neighbours out.
+    method : {"sur", "ols", "ml"}, default "sur"
+        Two-step seemingly unrelated regression, ordinary least squares, or maximum likelihood
+        given the first months, which iterates SUR.
+    covariance : {"sample", "shrunk"}, default "sample"
+        That of the shocks a, for SUR, ML, the criteria and the intervals. Use "shrunk" with under
+        five months for each series once the regressors are counted off, or with more series than
+        months. It draws the smaller eigenvalues of their correlation matrix toward their mean.
+    prune_at : float, optional
+        Drop each equation's weakest term and refit, until every p-value is at most this.
+    criterion : {"aic", "bic"}, default "aic"
+        What chooses the lags and the weights. All candidates are compared on the same months.
+    candidate_lags : list, optional
+        For ``lags="auto"``: sets of lags, each written like `lags`. The default is 1, 2, 3,
+        [1, 12] and [1, 2, 12], without the sets that are too long for the sample, and without
+        lag 12 if there are month dummies and under ten years of data.
+
+    Warns
+    -----
+    GstarxWarning
+        If the fit is not stationary, or a location has no neighbour. With under five months for
+        each series, also if SUR or ML has the sample covariance, whose standard errors are then
+        much too small, or the shrunk one with correlation weights, whose noise it would fit.
+
+    Notes
+    -----
+    The standard errors treat the regression and the weights as known.
+
+    Examples
+    --------
+    >>> regression = gx.TSR(gx.Trend(), gx.Months(), transform=gx.BoxCox(0))
+    >>> fit = gx.GSTARX(regression, lags=1).fit(gx.load_tourists())
+    >>> fit.lag_coefficients[["location", "term", "estimate"]].round(2)
+             location             term  estimate
+    0  Soekarno-Hatta         own_lag1      0.02
+    1  Soekarno-Hatta  neighbours_lag1      0.05
+    2      Ngurah Rai         own_lag1      0.25
+    3      Ngurah Rai  neighbours_lag1      0.06
+    4          Juanda         own_lag1      0.21
+    5          Juanda  neighbours_lag1      0.01
+    6       Kualanamu         own_lag1      0.11
+    7       Kualanamu  neighbours_lag1      0.15
     """
 
     regression: TSR
@@ -227,28 +277,127 @@ class GSTARX(Model):
 
 @dataclass(frozen=True)
 class MGSTARX(GSTARX):
-    """GSTARX for all variables at once: each equation has the terms of every variable."""
+    """Multivariate `GSTARX`: each equation has the own and neighbours' terms of every variable.
+
+    For variable m at location i, with a sum over the variables v::
+
+        eₘᵢ(t) = Σᵥ Σₖ [φₘᵢᵥₖ₀ eᵥᵢ(t−k) + Σₗ φₘᵢᵥₖₗ Σⱼ wᵢⱼ⁽ˡ⁾ eᵥⱼ(t−k)] + aₘᵢ(t)
+
+    All series form one system, whose lags and weights are chosen once. A location that lacks a
+    variable gets none of that variable's terms.
+
+    Parameters
+    ----------
+    regression : TSR
+        The regressors, with any transform and differences.
+    lags, weights, spatial_order, method, covariance, prune_at, criterion, candidate_lags
+        As for `GSTARX`.
+
+    Examples
+    --------
+    Two variables at the same locations, where the second is made up:
+
+    >>> import pandas as pd
+    >>> arrivals = gx.load_tourists()["Arrivals"]
+    >>> panel = pd.concat({"in": arrivals, "out": arrivals.rolling(3).median()}, axis=1).dropna()
+    >>> fit = gx.MGSTARX(gx.TSR(gx.Trend(), gx.Months())).fit(panel)
+    >>> fit.lag_coefficients[["variable", "location", "term"]].head(4)
+      variable        location                  term
+    0       in  Soekarno-Hatta          own_lag1[in]
+    1       in  Soekarno-Hatta   neighbours_lag1[in]
+    2       in  Soekarno-Hatta         own_lag1[out]
+    3       in  Soekarno-Hatta  neighbours_lag1[out]
+    """
 
     _multivariate = True
 
 
 @dataclass(frozen=True)
 class GSTAR(GSTARX):
-    """GSTARX without regressors: only each series' mean is removed."""
+    """Generalised space-time autoregression: `GSTARX` without regressors.
+
+    Only the mean μᵢ of each series is removed::
+
+        yᵢ(t) = μᵢ + eᵢ(t)
+        eᵢ(t) = Σₖ [φᵢₖ₀ eᵢ(t−k) + Σₗ φᵢₖₗ Σⱼ wᵢⱼ⁽ˡ⁾ eⱼ(t−k)] + aᵢ(t)
+
+    Parameters
+    ----------
+    regression : TSR, default TSR(Intercept())
+        Give another for a transform or differences.
+    lags, weights, spatial_order, method, covariance, prune_at, criterion, candidate_lags
+        As for `GSTARX`.
+
+    Examples
+    --------
+    >>> fit = gx.GSTAR(lags=[1, 12], method="ols").fit(gx.load_tourists())
+    >>> fit.lag_coefficients[["location", "term", "estimate"]].head(4).round(2)
+             location              term  estimate
+    0  Soekarno-Hatta          own_lag1     -0.03
+    1  Soekarno-Hatta   neighbours_lag1      0.12
+    2  Soekarno-Hatta         own_lag12      0.58
+    3  Soekarno-Hatta  neighbours_lag12      0.43
+    """
 
     regression: TSR = field(default_factory=lambda: TSR(Intercept()))
 
 
 @dataclass(frozen=True)
 class MGSTAR(GSTAR):
-    """MGSTARX without regressors."""
+    """Multivariate `GSTAR`: `MGSTARX` without regressors.
+
+    The errors of its formula are e(t) = y(t) − μ, where μ is the mean of each series.
+
+    Parameters
+    ----------
+    regression : TSR, default TSR(Intercept())
+        Give another for a transform or differences.
+    lags, weights, spatial_order, method, covariance, prune_at, criterion, candidate_lags
+        As for `GSTARX`.
+
+    Examples
+    --------
+    Two variables at the same locations, where the second is made up:
+
+    >>> import pandas as pd
+    >>> arrivals = gx.load_tourists()["Arrivals"]
+    >>> panel = pd.concat({"in": arrivals, "out": arrivals.rolling(3).median()}, axis=1).dropna()
+    >>> gx.MGSTAR().fit(panel).specification[["block", "lags", "parameters"]]
+               block  lags  parameters
+    0  all variables  (1,)          32
+    """
 
     _multivariate = True
 
 
 @dataclass(frozen=True)
 class STAR(GSTAR):
-    """GSTAR with the same coefficients at every location."""
+    """Space-time autoregression: `GSTAR` with the same coefficients at every location.
+
+    For each variable, with μᵢ the mean of a series::
+
+        yᵢ(t) = μᵢ + eᵢ(t)
+        eᵢ(t) = Σₖ [φₖ₀ eᵢ(t−k) + Σₗ φₖₗ Σⱼ wᵢⱼ⁽ˡ⁾ eⱼ(t−k)] + aᵢ(t)
+
+    The standard errors of OLS allow for shocks that differ in size and correlate.
+
+    Parameters
+    ----------
+    regression : TSR, default TSR(Intercept())
+        Give another for regressors, a transform or differences.
+    lags, weights, spatial_order, method, covariance, prune_at, criterion, candidate_lags
+        As for `GSTARX`.
+
+    Examples
+    --------
+    >>> fit = gx.STAR(gx.TSR(gx.Intercept(), transform=gx.BoxCox(0))).fit(gx.load_tourists())
+    >>> fit.lag_coefficients[["location", "term", "estimate"]].head(4).round(2)
+             location             term  estimate
+    0  Soekarno-Hatta         own_lag1      0.32
+    1  Soekarno-Hatta  neighbours_lag1      0.08
+    2      Ngurah Rai         own_lag1      0.32
+    3      Ngurah Rai  neighbours_lag1      0.08
+    """
 
     _shared = True
 

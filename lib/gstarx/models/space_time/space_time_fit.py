@@ -52,7 +52,19 @@ def block_label(keys: list[SeriesKey]) -> str:
 
 
 class SpaceTimeFit(RegressionFit):
-    """Adds the lag coefficients, their VAR form, the stationarity check and the choices made."""
+    """The results of `STAR`, `GSTAR`, `GSTARX`, `MGSTAR` and `MGSTARX`.
+
+    To a `RegressionFit` it adds the lag coefficients, their VAR form, the check of stationarity
+    and the choices made. A block is a group of series that were estimated together: those of one
+    variable, or in the multivariate models, all.
+
+    Examples
+    --------
+    >>> fit = gx.GSTARX(gx.TSR(gx.Trend(), gx.Months()), lags="auto").fit(gx.load_tourists())
+    >>> fit.specification.round(2)
+          block    lags  weights  parameters  spectral_radius
+    0  Arrivals  (1, 2)  uniform          16             0.65
+    """
 
     model: Any
 
@@ -62,7 +74,20 @@ class SpaceTimeFit(RegressionFit):
 
     @cached_property
     def lag_coefficients(self) -> pd.DataFrame:
-        """The space-time rows of `coefficients`, with lag, spatial_order and source_variable."""
+        """The rows of `coefficients` that hold the space-time terms φ.
+
+        Three columns are added: lag, spatial_order (0 for the own value) and source_variable. The
+        terms are named like ``own_lag1``, ``neighbours_lag1`` and, for spatial order 2,
+        ``neighbours2_lag1``. The multivariate models append the source variable in brackets.
+
+        Examples
+        --------
+        >>> table = gx.GSTAR().fit(gx.load_tourists()).lag_coefficients
+        >>> table[["location", "term", "lag", "spatial_order", "estimate"]].head(2).round(2)
+                 location             term  lag  spatial_order  estimate
+        0  Soekarno-Hatta         own_lag1    1              0      0.13
+        1  Soekarno-Hatta  neighbours_lag1    1              1      0.45
+        """
         terms = [term for block in self._blocks for term in block.estimate.terms.terms]
         return join_tables(self._error_coefficients()).assign(
             lag=[term.lag for term in terms],
@@ -72,28 +97,88 @@ class SpaceTimeFit(RegressionFit):
 
     @cached_property
     def var_matrices(self) -> dict[int, pd.DataFrame]:
-        """The model as z(t) = Σₖ Aₖ z(t−k) + a(t): the matrix Aₖ by lag k."""
+        """The model as a vector autoregression: a dict of the matrix Aₖ by lag k.
+
+        With Φₖₗ the diagonal matrix of a variable's coefficients, and W⁽ˡ⁾ the weights::
+
+            e(t) = Σₖ Aₖ e(t−k) + a(t)
+            Aₖ = Φₖ₀ + Σₗ Φₖₗ W⁽ˡ⁾
+
+        Each is a frame with the series on both sides, and a row for each equation.
+
+        Examples
+        --------
+        >>> regression = gx.TSR(gx.Intercept(), transform=gx.BoxCox(0))
+        >>> matrix = gx.GSTAR(regression).fit(gx.load_tourists()).var_matrices[1]
+        >>> matrix.loc["Arrivals", "Arrivals"].round(2)
+        location        Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+        location
+        Soekarno-Hatta            0.10        0.06    0.06       0.06
+        Ngurah Rai               -0.02        0.50   -0.02      -0.02
+        Juanda                   -0.02       -0.02    0.57      -0.02
+        Kualanamu                 0.21        0.21    0.21       0.06
+        """
         keys = self.train.columns
         return {lag: pd.DataFrame(a, index=keys, columns=keys) for lag, a in self._matrices.items()}
 
     @cached_property
     def spectral_radius(self) -> float:
-        """The largest eigenvalue modulus of the companion matrix."""
+        """The largest modulus among the eigenvalues of the companion matrix of `var_matrices`.
+
+        In the long run, the effect of a shock is multiplied by this each month.
+
+        Examples
+        --------
+        >>> round(gx.GSTAR().fit(gx.load_tourists()).spectral_radius, 2)
+        0.52
+        """
         return max(block.spectral_radius for block in self._blocks)
 
     @property
     def is_stationary(self) -> bool:
+        """Whether `spectral_radius` is below 1. If not, the forecasts grow without bound.
+
+        Examples
+        --------
+        >>> gx.GSTAR().fit(gx.load_tourists()).is_stationary
+        True
+        """
         return self.spectral_radius < 1
 
     @cached_property
     def selection(self) -> pd.DataFrame:
-        """Every candidate tried: block, lags, weights, aic, bic, chosen. Empty if none was."""
+        """Every candidate that was tried, or an empty table if there was no choice.
+
+        The columns are block, lags, weights, aic, bic and chosen. With k lag coefficients, and
+        the n months after the longest lag of any candidate::
+
+            AIC = −2 log L + 2k
+            BIC = −2 log L + k log n
+
+        Examples
+        --------
+        >>> model = gx.GSTAR(weights=[gx.Uniform(), gx.CrossCorrelation()])
+        >>> model.fit(gx.load_tourists()).selection.round(1)
+              block  lags      weights     aic     bic  chosen
+        0  Arrivals  (1,)      uniform  4993.5  5012.8   False
+        1  Arrivals  (1,)  correlation  4993.3  5012.7    True
+        """
         rows = [{"block": b.label, **trial} for b in self._blocks for trial in b.selection]
         return pd.DataFrame(rows, columns=["block", "lags", "weights", "aic", "bic", "chosen"])
 
     @cached_property
     def specification(self) -> pd.DataFrame:
-        """One row for each block of series: block, lags, weights, parameters, spectral_radius."""
+        """What was fitted, with one row for each block of series.
+
+        The columns are block, lags, weights, parameters (the number of distinct lag coefficients,
+        after any pruning) and spectral_radius.
+
+        Examples
+        --------
+        >>> gx.GSTAR(lags=2).fit(gx.load_tourists()).specification.round(2)
+              block    lags  weights  parameters  spectral_radius
+        0  Arrivals  (1, 2)  uniform          16             0.68
+        """
         return pd.DataFrame(
             {
                 "block": block.label,
@@ -107,7 +192,20 @@ class SpaceTimeFit(RegressionFit):
 
     @cached_property
     def log_likelihood(self) -> float:
-        """Gaussian, given the first months, with a full error covariance within each block."""
+        """The Gaussian log-likelihood on the working scale, given the first months.
+
+        It is a sum over the blocks. For N series whose shocks have the covariance Σ in n months::
+
+            log L = −(n/2) (log det Σ + N log 2π + N)
+
+        With ``covariance="shrunk"`` it is the likelihood under the shrunk Σ. Separate fits may
+        differ in their months and their shrinkage, so compare candidates by `selection`.
+
+        Examples
+        --------
+        >>> round(gx.GSTAR().fit(gx.load_tourists()).log_likelihood)
+        -2489
+        """
         return sum(block.estimate.log_likelihood for block in self._blocks)
 
     @cached_property

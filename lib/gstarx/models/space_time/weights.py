@@ -19,15 +19,88 @@ _CANCELLING = 0.05
 
 
 class Weights(ABC):
-    """A weight scheme. Locations are always matched by name."""
+    """The base of every weight scheme: how much location j counts among the neighbours of i.
+
+    The neighbours' term of a space-time model is Σⱼ wᵢⱼ eⱼ(t−k), with wᵢᵢ = 0. Locations are
+    always matched by name, never by position. For numbers of your own, use `WeightMatrix`.
+
+    Notes
+    -----
+    A new scheme extends this class. It writes:
+
+    ``name``
+        Its name in tables.
+    ``_matrix(locations, values, lag, order)``
+        The square array of weights for the list ``locations``, at this time lag and spatial order.
+        ``values`` holds their training series, months by locations. The diagonal is zero, and the
+        rows usually sum to 1. A row of zeros means no neighbours of this order. Call
+        ``self._require_order(order, highest)`` to refuse an order that the scheme lacks.
+    ``_check_names(locations)``, optionally
+        Warn of names that the scheme was given, and that the panel lacks.
+
+    Methods with an underscore are for schemes inside this project, and may change between
+    releases.
+
+    Examples
+    --------
+    A scheme in which a location's only neighbour is the one that varies most:
+
+    >>> import numpy as np
+    >>> class Leader(gx.Weights):
+    ...     name = "leader"
+    ...
+    ...     def _matrix(self, locations, values, lag, order):
+    ...         self._require_order(order, 1)
+    ...         others = 1 - np.eye(len(locations))
+    ...         return np.eye(len(locations))[(others * values.std(axis=0)).argmax(axis=1)]
+    >>> Leader().matrix(gx.load_tourists())
+                    Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+    Soekarno-Hatta             0.0         1.0     0.0        0.0
+    Ngurah Rai                 1.0         0.0     0.0        0.0
+    Juanda                     0.0         1.0     0.0        0.0
+    Kualanamu                  0.0         1.0     0.0        0.0
+    >>> gx.GSTAR(weights=Leader()).fit(gx.load_tourists()).specification["weights"].item()
+    'leader'
+    """
 
     @property
     @abstractmethod
     def name(self) -> str:
-        """The scheme's name in tables."""
+        """The scheme's name in tables.
+
+        Examples
+        --------
+        >>> gx.Uniform().name, gx.CrossCorrelation(signed=True).name
+        ('uniform', 'signed_correlation')
+        """
 
     def matrix(self, panel: pd.DataFrame, *, lag: int = 1, order: int = 1) -> pd.DataFrame:
-        """The weights for a panel of one variable. Row i holds the neighbours of location i."""
+        """The weight matrix W for a panel.
+
+        Parameters
+        ----------
+        panel : DataFrame
+            One variable at two or more locations, such as ``panel[variable]``. A model computes
+            correlation weights from its regression's residuals, so pass those to see the same.
+        lag : int, default 1
+            The time lag, which matters to `CrossCorrelation` only.
+        order : int, default 1
+            The spatial order.
+
+        Returns
+        -------
+        DataFrame
+            Locations by locations. Row i holds the weights of the neighbours of location i.
+
+        Examples
+        --------
+        >>> gx.Uniform().matrix(gx.load_tourists()["Arrivals"]).round(2)
+                        Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+        Soekarno-Hatta            0.00        0.33    0.33       0.33
+        Ngurah Rai                0.33        0.00    0.33       0.33
+        Juanda                    0.33        0.33    0.00       0.33
+        Kualanamu                 0.33        0.33    0.33       0.00
+        """
         panel = as_panel(panel)
         if len(variables_of(panel)) > 1:
             raise InputError("Weights are for one variable at a time. Pass panel[variable].")
@@ -62,7 +135,19 @@ def _row_normalised(weights: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Uniform(Weights):
-    """Every other location weighs 1/(N − 1)."""
+    """Equal weights: wᵢⱼ = 1/(N − 1) for each of the other locations, of N in all.
+
+    There is no spatial order above 1.
+
+    Examples
+    --------
+    >>> gx.Uniform().matrix(gx.load_tourists()).round(2)
+                    Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+    Soekarno-Hatta            0.00        0.33    0.33       0.33
+    Ngurah Rai                0.33        0.00    0.33       0.33
+    Juanda                    0.33        0.33    0.00       0.33
+    Kualanamu                 0.33        0.33    0.33       0.00
+    """
 
     name = "uniform"
 
@@ -72,9 +157,28 @@ class Uniform(Weights):
 
 
 class Neighbours(Weights):
-    """Binary weights, with rows scaled to 1, from {location: its neighbours} or a 0/1 table.
+    """Binary weights: wᵢⱼ = 1/nᵢ if j is one of the nᵢ neighbours of i, and otherwise 0.
 
-    A link counts both ways. Neighbours of order k are those k links away.
+    The neighbours of spatial order l are those l links away. A model warns of a name that is not
+    in its data.
+
+    Parameters
+    ----------
+    links : mapping or DataFrame
+        ``{location: its neighbours}``, or a table of 0 and 1 with the locations on both sides.
+        A link counts both ways. Every location of the data must appear.
+
+    Examples
+    --------
+    >>> chain = gx.Neighbours(
+    ...     {"Soekarno-Hatta": ["Kualanamu", "Juanda"], "Juanda": ["Ngurah Rai"]}
+    ... )
+    >>> chain.matrix(gx.load_tourists())
+                    Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+    Soekarno-Hatta             0.0         0.0     0.5        0.5
+    Ngurah Rai                 0.0         0.0     1.0        0.0
+    Juanda                     0.5         0.5     0.0        0.0
+    Kualanamu                  1.0         0.0     0.0        0.0
     """
 
     name = "neighbours"
@@ -121,11 +225,34 @@ def _as_links(links: Any) -> dict[Hashable, tuple[Hashable, ...]]:
 
 
 class InverseDistance(Weights):
-    """Weights 1/d, with rows scaled to 1.
+    """Weights that fall with the distance d between two locations.
 
-    `distances` is a square frame, {a: {b: km}} or {(a, b): km}; one triangle is enough. `bands`
-    gives the largest distance of each spatial order: (200, 500) makes the locations within 200
-    first-order neighbours, and those from 200 to 500 second-order ones.
+    Over the other locations j within the band of a spatial order::
+
+        wᵢⱼ = (1/dᵢⱼ) / Σⱼ (1/dᵢⱼ)
+
+    Parameters
+    ----------
+    distances : DataFrame or mapping
+        A square frame with the locations on both sides, ``{a: {b: km}}`` or ``{(a, b): km}``.
+        One triangle is enough, and each distance must be above zero. Two directions that differ
+        by over 1% are used as given, with a warning.
+    bands : sequence of float, default (inf,)
+        The largest distance of each spatial order. (200, 500) makes the locations within 200
+        first-order neighbours, and those from 200 to 500 second-order ones.
+
+    Examples
+    --------
+    >>> km = {
+    ...     "Juanda": {"Soekarno-Hatta": 690, "Ngurah Rai": 300},
+    ...     "Ngurah Rai": {"Soekarno-Hatta": 980},
+    ... }
+    >>> panel = gx.load_tourists()["Arrivals"].drop(columns="Kualanamu")
+    >>> gx.InverseDistance(km).matrix(panel).round(2)
+                    Soekarno-Hatta  Ngurah Rai  Juanda
+    Soekarno-Hatta            0.00        0.41    0.59
+    Ngurah Rai                0.23        0.00    0.77
+    Juanda                    0.30        0.70    0.00
     """
 
     name = "distance"
@@ -151,7 +278,35 @@ class InverseDistance(Weights):
     def from_coordinates(
         cls, coordinates: Mapping[Any, Sequence[float]], *, bands: Sequence[float] = (np.inf,)
     ) -> "InverseDistance":
-        """Great-circle distances in km from {location: (latitude, longitude)} in degrees."""
+        """Inverse-distance weights from great-circle distances in km.
+
+        Parameters
+        ----------
+        coordinates : mapping
+            ``{location: (latitude, longitude)}``, in degrees.
+        bands : sequence of float, default (inf,)
+            The largest distance of each spatial order, in km.
+
+        Returns
+        -------
+        InverseDistance
+            The scheme.
+
+        Examples
+        --------
+        >>> airports = {
+        ...     "Soekarno-Hatta": (-6.13, 106.66),
+        ...     "Ngurah Rai": (-8.75, 115.17),
+        ...     "Juanda": (-7.38, 112.79),
+        ...     "Kualanamu": (3.64, 98.89),
+        ... }
+        >>> gx.InverseDistance.from_coordinates(airports).matrix(gx.load_tourists()).round(2)
+                        Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+        Soekarno-Hatta            0.00        0.32    0.45       0.23
+        Ngurah Rai                0.21        0.00    0.69       0.09
+        Juanda                    0.28        0.63    0.00       0.10
+        Kualanamu                 0.43        0.26    0.30       0.00
+        """
         if not isinstance(coordinates, Mapping):
             raise InputError(
                 "Write the coordinates as {location: (latitude, longitude)}. For a DataFrame, "
@@ -195,9 +350,35 @@ class InverseDistance(Weights):
 
 @dataclass(frozen=True)
 class CrossCorrelation(Weights):
-    """Weights from rᵢⱼ = corr(zᵢ(t), zⱼ(t − lag)) in the training months, one matrix a lag.
+    """Weights from the correlations between locations in the training months.
 
-    They are |rᵢⱼ|/Σⱼ|rᵢⱼ| (Laily 2020), or rᵢⱼ/Σⱼrᵢⱼ if `signed` (Isnaini 2020).
+    There is one matrix for each time lag k and source variable, and no spatial order above 1.
+    With the means and variances of the whole training sample, and sums over j ≠ i::
+
+        rᵢⱼ = corr(eᵢ(t), eⱼ(t−k))
+        wᵢⱼ = |rᵢⱼ| / Σⱼ |rᵢⱼ|    (Laily 2020)
+        wᵢⱼ = rᵢⱼ / Σⱼ rᵢⱼ        (signed; Isnaini 2020)
+
+    Parameters
+    ----------
+    signed : bool, default False
+        Keep the signs. It is an `InputError` if a row then sums to 5% of its absolute sum or
+        less, for its weights would explode.
+
+    Notes
+    -----
+    Do not use these weights with under five months for each series: SUR fits their noise, and may
+    turn explosive.
+
+    Examples
+    --------
+    >>> errors = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists()).innovations
+    >>> gx.CrossCorrelation().matrix(errors, lag=1).round(2)
+                    Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+    Soekarno-Hatta            0.00        0.42    0.38       0.20
+    Ngurah Rai                0.50        0.00    0.42       0.08
+    Juanda                    0.27        0.14    0.00       0.59
+    Kualanamu                 0.12        0.17    0.71       0.00
     """
 
     _: KW_ONLY
@@ -239,7 +420,23 @@ def cross_correlation(values: np.ndarray, lag: int) -> np.ndarray:
 
 
 class WeightMatrix(Weights):
-    """A user's weights, used as they are: one labelled square frame for each spatial order."""
+    """Weights wᵢⱼ of your own, used as they are: the rows are not scaled.
+
+    Parameters
+    ----------
+    *matrices : DataFrame or mapping
+        One for each spatial order: a square frame with the locations on both sides,
+        ``{i: {j: weight}}`` or ``{(i, j): weight}``. Row i holds the neighbours of location i.
+        The diagonal is zero or empty, and every other cell needs a number.
+
+    Examples
+    --------
+    >>> own = gx.WeightMatrix({("Juanda", "Ngurah Rai"): 1.0, ("Ngurah Rai", "Juanda"): 0.5})
+    >>> own.matrix(gx.load_tourists()["Arrivals"][["Juanda", "Ngurah Rai"]])
+                Juanda  Ngurah Rai
+    Juanda         0.0         1.0
+    Ngurah Rai     0.5         0.0
+    """
 
     name = "matrix"
 
