@@ -74,7 +74,7 @@ class Design:
     def occurs(self) -> np.ndarray:
         """Terms by series. A holiday in the months lost to differencing still shows in the rest."""
         in_any_month = self._raw[self._scale.lost :].any(axis=0)
-        occurs = in_any_month[:, None].repeat(len(self.order), axis=1)
+        occurs = np.column_stack([in_any_month] * len(self.order))
         if self._scale.lost:
             for column in self.order:
                 occurs[:, column] |= self.matrix(column).any(axis=0)
