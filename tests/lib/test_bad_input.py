@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import gstarx as gx
-from gstarx.analysis.correlation import sign_schematic
 from samples import panel_of, seasonal_panel
 
 PANEL = seasonal_panel()
@@ -170,7 +169,7 @@ CASES = {
         lambda: gx.replace_suspect(PANEL, PANEL < 0, gx.ARIMAX(TSR)),
         "Pass the model's regression",
     ),
-    "a schematic of the data": (lambda: sign_schematic(PANEL), "Pass mccf"),
+    "a schematic of the data": (lambda: gx.sign_schematic(PANEL), "Pass mccf"),
     "no scalings": (lambda: gx.Training(scalings=None), "Use one of: standard"),
     "a list of matrices": (lambda: gx.VARProcess([np.eye(2) / 4] * 2), "not as a list"),
     "a coefficient missing by name": (
@@ -181,6 +180,40 @@ CASES = {
         lambda: gx.VARProcess(np.eye(2) / 4, nonlinearity=lambda z: z[:1]).simulate(5, seed=0),
         "must return 2 values",
     ),
+    "a long table of a series": (lambda: gx.to_long(PANEL.iloc[:, 0]), "not a Series"),
+    "a long table without months": (
+        lambda: gx.to_long(PANEL.reset_index(drop=True)),
+        'label "0" is not a month',
+    ),
+    "values named as a label": (lambda: gx.to_long(PANEL, "month"), "another name"),
+    "values under another name": (
+        lambda: gx.from_long(gx.to_long(PANEL, "sales")),
+        "lacks value.*`value` names",
+    ),
+    "a long row without a location": (
+        lambda: gx.from_long(gx.to_long(PANEL).replace("B", None)),
+        "no variable or no location",
+    ),
+    "a long row twice": (
+        lambda: gx.from_long(gx.to_long(PANEL).iloc[[0, 1, 0]]),
+        '"notes" at "A" has 2000-01 twice',
+    ),
+    "a misspelt option of the reader": (
+        lambda: gx.read_files("sales.csv", sheets="2019"),
+        'Unknown option "sheets". Did you mean "sheet"',
+    ),
+    "a frame for a file": (lambda: gx.read_distances(PANEL, ["A"]), "Pass a path"),
+    "no locations to look for": (lambda: gx.read_coordinates("points.csv", []), "No location"),
+    "the level of a panel with a gap": (lambda: gx.relative_to_level(with_cell(np.nan)), "2003-04"),
+    "a profile of an unknown holiday": (lambda: gx.holiday_profile(PANEL, "ester"), '"easter"'),
+    "half a month's shift": (lambda: gx.holiday_profile(PANEL, MAY_DAY, 0.5), "whole months"),
+    "predictions of an unfitted model": (
+        lambda: gx.predict_test({"TSR": TSR}, PANEL),
+        "fitted models",
+    ),
+    "predictions of an unnamed fit": (lambda: gx.predict_test(TSR.fit(PANEL), PANEL), "maps names"),
+    "the accuracy of a panel": (lambda: gx.accuracy(PANEL, PANEL, PANEL), "result of predict_test"),
+    "gaps filled by a fit": (lambda: gx.fill_gaps(PANEL, TSR.fit(PANEL)), "unfitted regression"),
     "zero horizon": (
         lambda: TSR.fit(PANEL).forecast(0),
         "horizon must be a whole number, 1 or more",

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from statsmodels.stats.multitest import multipletests
 
 from gstarx.analysis.losses import cell_losses, near_holidays, positions, warn_of_missing_scales
 from gstarx.analysis.refitting import KEYS, predict_from_origins
 from gstarx.analysis.scoring import PROTOCOLS
-from gstarx.analysis.significance import diebold_mariano, holm
+from gstarx.analysis.significance import diebold_mariano
 from gstarx.data.holiday import Holiday
 from gstarx.data.panel import LEVELS, as_month, as_panel, span_name
 from gstarx.errors import InputError, as_list, listing, require_choice, require_count
@@ -30,20 +31,47 @@ def backtest(
     workers: int | None = None,
     skip_failures: bool = False,
 ) -> "Backtest":
-    """Fit each model on the months up to each origin, and predict the `horizon` months after it.
+    """Fit each model on the months up to each origin, and predict the months after it.
 
     Nothing uses hindsight. A regime that starts after an origin is unknown there, and the one in
     force goes on through the forecast. Whatever a model chooses is chosen anew, except that
     networks choose their size at the first origin and are retrained at the others. A series that
     was never negative is never predicted below zero.
 
-    models: one model, a list, or a mapping from the names to report them by.
-    origins: the last training month of each fit.
-    level: of the intervals, in percent; None for none.
-    workers: processes, or None for all cores. Unless it is 1, a Dask cluster in $GSTARX_SCHEDULER
-        does the work. Results depend on neither.
-    skip_failures: leave out, with a warning, a model that cannot be fitted at some origin, as
-        long as one model remains.
+    Parameters
+    ----------
+    models : Model, list of Model, or mapping
+        Unfitted models. A mapping gives the names to report them by.
+    panel : DataFrame
+        The months to train and to score on. Only `Auto` takes empty cells: an empty month then
+        takes its own prediction, and is not scored.
+    origins : month or list of months
+        The last training month of each fit. `backtest_origins` suggests some.
+    horizon : int
+        The months to predict from each origin. They must lie within the panel.
+    level : float, list of float or None, default (80, 95)
+        Of the intervals, in percent; None for none.
+    workers : int, optional
+        The number of processes; by default all cores. Unless it is 1, a Dask cluster in
+        ``GSTARX_SCHEDULER`` does the work. Results depend on neither.
+    skip_failures : bool, default False
+        Leave out, with a `LeftOutWarning`, a model that cannot be fitted at some origin, as long
+        as one model remains.
+
+    Returns
+    -------
+    Backtest
+        The predictions, to be scored and compared.
+
+    Examples
+    --------
+    >>> models = [gx.TSR(gx.Trend(), gx.Months()), gx.SeasonalNaive()]
+    >>> panel, origins = gx.load_tourists(), ["2016-12", "2017-12"]
+    >>> results = gx.backtest(models, panel, origins=origins, horizon=12, level=80, workers=1)
+    >>> results.scores()[["model", "smape", "mase"]].round(2)
+                model  smape  mase
+    0             TSR  18.65  0.96
+    1  Seasonal naive  19.36  0.98
     """
     named, panel = _by_name(models), as_panel(panel, gaps=True)
     horizon = require_count("horizon", horizon)
@@ -55,14 +83,33 @@ def backtest(
 
 
 class Backtest:
-    """What `backtest` predicted. `Backtest(predictions, panel)` rebuilds it from a stored table.
+    """What `backtest` predicted. Build one yourself to restore a stored table.
 
-    `predictions` has model, protocol, origin, month, horizon (months since the origin), variable,
-    location, forecast and the bounds, such as lower_80. It holds no observations. The protocols:
+    Every month is predicted under two protocols. In "multi_step" all months are forecast from the
+    origin, with intervals. In "one_step" each month is predicted from the months before it, with
+    the origin's parameters, and its bounds are empty.
 
-    multi_step: all months are forecast from the origin, with intervals.
-    one_step: each month is predicted from the months before it, with the origin's parameters. Its
-        bounds are empty.
+    Parameters
+    ----------
+    predictions : DataFrame
+        The `predictions` of a back-test.
+    panel : DataFrame
+        The observations that it was run on.
+
+    Attributes
+    ----------
+    predictions : DataFrame
+        Columns: model, protocol, origin, month, horizon (months since the origin), variable,
+        location, forecast and the bounds, such as lower_80. It has no column of observations, but
+        seasonal naive predictions are past observations: mind that before you publish it for data
+        that you may not share.
+
+    Examples
+    --------
+    >>> panel = gx.load_tourists()
+    >>> results = gx.backtest(gx.SeasonalNaive(), panel, origins="2017-12", horizon=12, workers=1)
+    >>> gx.Backtest(results.predictions, panel)
+    <Backtest of Seasonal naive from 2017-12, horizon 12>
     """
 
     def __init__(self, predictions: pd.DataFrame, panel: pd.DataFrame) -> None:
@@ -87,16 +134,42 @@ class Backtest:
         exclude: pd.DataFrame | None = None,
         holidays: str | Holiday | Sequence[str | Holiday] | None = None,
     ) -> pd.DataFrame:
-        """A row for each model and group. Each series is scored, and the series are averaged.
+        """Score each series, and average the series' scores for each model and group.
 
-        Columns: model, protocol, those of `by`, rmse, smape and mase, which is scaled on each
-        origin's own training months. multi_step adds, for each level such as 80, coverage_80 in
-        percent; interval_score_80, the width plus 2/α times any miss; and
-        scaled_interval_score_80, on MASE's scale.
+        The interval score of a 100(1 − α)% interval from l to u is its width plus a penalty::
 
-        by: any of variable, location, origin, horizon, month and holiday. The last is True in the
-            months of `holidays` and in the month on either side.
-        exclude: True in the cells that do not count. Nor do empty cells.
+            (u − l) + 2/α · max(l − y, y − u, 0)
+
+        Parameters
+        ----------
+        by : str or list of str, optional
+            Any of "variable", "location", "origin", "horizon", "month" and "holiday". The last is
+            True in the months of `holidays` and in the month on either side.
+        protocol : {"multi_step", "one_step"}, default "multi_step"
+            The predictions to score.
+        exclude : DataFrame of bool, optional
+            True in the cells that do not count. Nor do empty cells.
+        holidays : str, Holiday or list of those, optional
+            For ``by="holiday"``.
+
+        Returns
+        -------
+        DataFrame
+            Columns: model, protocol, those of `by`, rmse, smape and mase, which is scaled on each
+            origin's own training months. "multi_step" adds, for each level such as 80,
+            coverage_80 in percent, interval_score_80, and scaled_interval_score_80 on MASE's scale.
+
+        Examples
+        --------
+        >>> models = [gx.TSR(gx.Trend(), gx.Months()), gx.SeasonalNaive()]
+        >>> panel, origins = gx.load_tourists(), ["2016-12", "2017-12"]
+        >>> results = gx.backtest(models, panel, origins=origins, horizon=12, level=80, workers=1)
+        >>> results.scores(by="origin")[["model", "origin", "smape"]].round(1)
+                    model   origin  smape
+        0             TSR  2016-12   18.4
+        1             TSR  2017-12   18.9
+        2  Seasonal naive  2016-12   20.9
+        3  Seasonal naive  2017-12   17.8
         """
         groups = list(dict.fromkeys(as_list(by)))
         for group in groups:
@@ -119,10 +192,36 @@ class Backtest:
         loss: str = "smape",
         exclude: pd.DataFrame | None = None,
     ) -> pd.DataFrame:
-        """`diebold_mariano` for each (model, rival), on the loss "smape" or "mase".
+        """Test pairs of models by `diebold_mariano`, with Holm's adjustment for their number.
 
-        Columns: model, rival, protocol, months, difference (negative if the model is better),
-        statistic, p_value, and holm_p_value, which allows for the number of pairs.
+        The test needs 24 different months, and twice the horizon.
+
+        Parameters
+        ----------
+        pairs : list of (str, str)
+            The names of a model and of its rival.
+        protocol : {"multi_step", "one_step"}, default "multi_step"
+            The predictions to compare.
+        loss : {"smape", "mase"}, default "smape"
+            The loss of each prediction.
+        exclude : DataFrame of bool, optional
+            True in the cells that do not count.
+
+        Returns
+        -------
+        DataFrame
+            Columns: model, rival, protocol, months, difference (negative if the model is better),
+            statistic, p_value and holm_p_value.
+
+        Examples
+        --------
+        >>> models = [gx.TSR(gx.Trend(), gx.Months()), gx.SeasonalNaive()]
+        >>> panel, origins = gx.load_tourists(), ["2016-12", "2017-12"]
+        >>> results = gx.backtest(models, panel, origins=origins, horizon=12, level=80, workers=1)
+        >>> table = results.compare([("TSR", "Seasonal naive")])
+        >>> table[["model", "rival", "months", "difference", "p_value"]].round(2)
+          model           rival  months  difference  p_value
+        0   TSR  Seasonal naive      24       -0.71     0.81
         """
         require_choice("loss", loss, ("smape", "mase"))
         listed = [tuple(as_list(pair)) for pair in as_list(pairs)]
@@ -142,7 +241,9 @@ class Backtest:
             test = diebold_mariano(wide[model] - wide[rival], horizon=horizon)
             rows.append({"model": model, "rival": rival, "protocol": protocol, **test._asdict()})
         table = pd.DataFrame(rows)
-        return table.assign(holm_p_value=holm(table["p_value"].to_numpy()))
+        return table.assign(
+            holm_p_value=multipletests(table["p_value"].to_numpy(), method="holm")[1]
+        )
 
     def _losses(
         self, protocol: str, exclude: pd.DataFrame | None

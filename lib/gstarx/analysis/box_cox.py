@@ -6,41 +6,64 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, optimize, special, stats
 
-from gstarx.analysis.correlation import varying_panel
-from gstarx.analysis.stepwise_selection import as_regression
+from gstarx.analysis.preconditions import as_regression, varying_panel
 from gstarx.data.panel import LEVELS, series_name
 from gstarx.errors import InputError, listing, warn
 from gstarx.models.regression.transforms import Scale
 from gstarx.models.regression.tsr import TSR
 
-LIMIT = 5
-_GRID = np.linspace(-LIMIT, LIMIT, 101)
-_ROUND_VALUES = np.sort(np.r_[-LIMIT : LIMIT + 1, -0.5, 0.5])
+_LIMIT = 5
+_GRID = np.linspace(-_LIMIT, _LIMIT, 101)
+_ROUND_VALUES = np.sort(np.r_[-_LIMIT : _LIMIT + 1, -0.5, 0.5])
 # Residuals under this share of the series' size are rounding noise.
 _EXACT = 1e-11
-_SPARE_MONTHS = 3
+_FEWEST_RESIDUAL_DOF = 3
 
 
 def box_cox_lambda(
     panel: pd.DataFrame, regression: TSR | None = None, *, level: float = 95
 ) -> pd.DataFrame:
-    """The λ of `BoxCox(λ)` with the highest likelihood, for each series.
+    """Find the λ of `BoxCox` with the highest likelihood, for each series.
 
-    The profile log-likelihood is −n/2 · ln SSR(λ) + (λ − 1) Σ ln y, where SSR is the residual sum
-    of squares of the transformed series around its mean, or around `regression`. The regression's
-    differences apply and its own transform does not. An undifferenced series always gets a
-    constant, so that λ does not depend on the unit. Errors are taken as independent: where they
-    autocorrelate, the interval is too narrow.
+    The profile log-likelihood is::
 
-    Columns: variable, location, estimate; lower and upper, the ends of the likelihood-ratio
-    interval at `level` percent; and rounded, the nearest of ±½ and the whole numbers. The search
-    runs from −5 to 5, so an end of ±5 means that the interval is open there.
+        −n/2 · ln SSR(λ) + (λ − 1) Σ ln y
+
+    where SSR is the residual sum of squares of the transformed series around its mean, or around
+    `regression`. An undifferenced series always gets a constant, so that λ does not depend on the
+    unit. Errors are taken as independent: where they autocorrelate, the interval is too narrow.
+    The search runs from −5 to 5, and warns if the likelihood still rises there.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        Positive series. Give the training months only.
+    regression : TSR, optional
+        Unfitted. Its regressors and differences apply, and its own transform does not.
+    level : float, default 95
+        Of the likelihood-ratio interval, in percent.
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, location, estimate; lower and upper, the ends of the interval, which is
+        open where an end is ±5; and rounded, the nearest of ±½ and the whole numbers.
+
+    Examples
+    --------
+    >>> gx.box_cox_lambda(gx.load_tourists(), gx.TSR(gx.Trend(), gx.Months())).round(2)
+       variable        location  estimate  lower  upper  rounded
+    0  Arrivals  Soekarno-Hatta      0.62  -0.43   1.68      0.5
+    1  Arrivals      Ngurah Rai     -0.60  -1.30   0.07     -0.5
+    2  Arrivals          Juanda      0.80   0.19   1.44      1.0
+    3  Arrivals       Kualanamu      0.78   0.48   1.12      1.0
     """
     if not isinstance(level, Real) or not 1 < level < 100:
         raise InputError(f"level is a percentage such as 95, but is {level!r}.")
     plain = as_regression(TSR() if regression is None else regression).with_options(transform=None)
-    panel = varying_panel(panel, _SPARE_MONTHS + 1, "the Box-Cox likelihood")
-    for key in panel.columns[(panel <= 0).any()][:1]:
+    panel = varying_panel(panel, _FEWEST_RESIDUAL_DOF + 1, "the Box-Cox likelihood")
+    if len(not_positive := panel.columns[(panel <= 0).any()]):
+        key = not_positive[0]
         raise InputError(
             f"Series {series_name(key)} is zero or negative in "
             f"{listing(panel.index[panel[key] <= 0])}, where the Box-Cox likelihood is undefined. "
@@ -52,7 +75,7 @@ def box_cox_lambda(
         terms = design.matrix(column)[:, used[:, column]]
         profile = _Profile(panel[key].to_numpy(), terms, scale, column, series_name(key))
         estimate, lower, upper = profile.interval(stats.chi2.ppf(level / 100, 1) / 2)
-        if abs(estimate) == LIMIT:
+        if abs(estimate) == _LIMIT:
             warn(
                 f"The Box-Cox likelihood of {series_name(key)} still rises at λ = {estimate:g}, "
                 "where the search ends. No usual power suits that series."
@@ -74,42 +97,47 @@ class _Profile:
         terms = terms[:, terms.any(axis=0)]
         self._basis = linalg.orth(terms / np.linalg.norm(terms, axis=0), 1e-9)
         months, rank = self._basis.shape
-        if months < rank + _SPARE_MONTHS:
+        if months < rank + _FEWEST_RESIDUAL_DOF:
             raise InputError(
                 f"Too few months: the Box-Cox likelihood of {name} has {months} for {rank} "
-                f"regressors. Supply at least {rank + _SPARE_MONTHS}, or use fewer regressors."
+                f"regressors. Supply at least {rank + _FEWEST_RESIDUAL_DOF}, or use fewer "
+                "regressors."
             )
-        if all(self._sizes(power)[0] <= self._sizes(power)[1] for power in (0, 1)):
+        if all(residuals <= noise for residuals, noise in map(self._norms, (0, 1))):
             raise InputError(
                 f"The regression fits {name} exactly under any power, so there is no λ to "
                 "estimate. Drop the series."
             )
 
-    def _sizes(self, power: float) -> tuple[float, float]:
+    def _norms(self, power: float) -> tuple[float, float]:
         """The length of the residuals, and that of rounding noise."""
         powered = special.boxcox(self._values, power)
         working = self._scale.difference(powered, self._column)
         residuals = working - self._basis @ (self._basis.T @ working)
         return linalg.norm(residuals), _EXACT * linalg.norm(powered)
 
-    def cost(self, power: float) -> float:
-        """Minus the log-likelihood, but for a constant."""
-        return len(self._basis) * np.log(max(self._sizes(power)))
+    def negative_log_likelihood(self, power: float) -> float:
+        """Up to a constant."""
+        return len(self._basis) * np.log(max(self._norms(power)))
 
     def interval(self, drop: float) -> tuple[float, float, float]:
         """The best λ, and the outermost ones whose log-likelihood is within `drop` of it."""
-        costs = np.array([self.cost(power) for power in _GRID])
-        start = int(costs.argmin())
+        grid_values = np.array([self.negative_log_likelihood(power) for power in _GRID])
+        start = int(grid_values.argmin())
         around = _GRID[max(start - 1, 0)], _GRID[min(start + 1, len(_GRID) - 1)]
-        found = optimize.minimize_scalar(self.cost, bounds=around, options={"xatol": 1e-8})
-        best = found.x if found.fun < costs[start] else _GRID[start]
-        highest = self.cost(best) + drop
-        inside = np.r_[_GRID[costs < highest], best]
+        found = optimize.minimize_scalar(
+            self.negative_log_likelihood, bounds=around, options={"xatol": 1e-8}
+        )
+        best = found.x if found.fun < grid_values[start] else _GRID[start]
+        highest = self.negative_log_likelihood(best) + drop
+        inside = np.r_[_GRID[grid_values < highest], best]
 
         def end(last: float, beyond: np.ndarray) -> float:
             if not len(beyond):
                 return last
-            return optimize.brentq(lambda power: self.cost(power) - highest, last, beyond[0])
+            return optimize.brentq(
+                lambda power: self.negative_log_likelihood(power) - highest, last, beyond[0]
+            )
 
         low, high = inside.min(), inside.max()
         return best, end(low, _GRID[low > _GRID][::-1]), end(high, _GRID[high < _GRID])

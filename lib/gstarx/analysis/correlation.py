@@ -4,42 +4,103 @@ import numpy as np
 import pandas as pd
 from statsmodels.tsa import stattools
 
-from gstarx.data.panel import as_panel, series_name
-from gstarx.errors import InputError, require_count
-from gstarx.models.regression.design import independent_columns
+from gstarx.analysis.preconditions import require_independent, varying_panel
+from gstarx.data.panel import LEVELS, as_panel, require_table
+from gstarx.errors import require_count
 from gstarx.models.space_time.weights import cross_correlation
 
 
-def varying_panel(panel: pd.DataFrame, months_needed: int, purpose: str) -> pd.DataFrame:
-    panel = as_panel(panel)
-    if len(panel) < months_needed:
-        raise InputError(
-            f"Too few months: {purpose} needs {months_needed}, and has {len(panel)}. Supply more "
-            "months, or ask for fewer lags."
-        )
-    for key in panel.columns[np.ptp(panel.to_numpy(), axis=0) == 0][:1]:
-        raise InputError(
-            f"Series {series_name(key)} is constant, so {purpose} is undefined. Drop it."
-        )
-    return panel
-
-
 def acf(panel: pd.DataFrame, lags: int = 24) -> pd.DataFrame:
-    """Autocorrelations. Columns: variable, location, lag, correlation, limit (2/√n), sign."""
+    """Autocorrelations of each series.
+
+    With z the series less its mean::
+
+        r(k) = Σ z(t) z(t − k) / Σ z(t)²
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, or a frame that `as_panel` accepts.
+    lags : int, default 24
+        The longest lag. It must be below the number of months, n.
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, location, lag (from 1), correlation, limit (2/√n), and sign: "+" or "-"
+        beyond the limit, and "." within it.
+
+    Examples
+    --------
+    >>> gx.acf(gx.load_tourists(), lags=3).head(3).round(2)
+       variable        location  lag  correlation  limit sign
+    0  Arrivals  Soekarno-Hatta    1         0.19   0.22    .
+    1  Arrivals  Soekarno-Hatta    2        -0.04   0.22    .
+    2  Arrivals  Soekarno-Hatta    3         0.04   0.22    .
+    """
     panel = varying_panel(panel, require_count("lags", lags) + 1, "the ACF")
     return _by_series(panel, [stattools.acf(z, nlags=lags)[1:] for z in panel.to_numpy().T])
 
 
 def pacf(panel: pd.DataFrame, lags: int = 24) -> pd.DataFrame:
-    """Partial autocorrelations by Durbin–Levinson, as in R. Columns as in `acf`."""
+    """Partial autocorrelations of each series, by the Durbin–Levinson recursion as in R.
+
+    That of lag k is the last coefficient of the AR(k) that solves the Yule–Walker equations. For
+    an AR(p) they vanish beyond lag p.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, or a frame that `as_panel` accepts.
+    lags : int, default 24
+        The longest lag, at most half the number of months.
+
+    Returns
+    -------
+    DataFrame
+        Columns as in `acf`: variable, location, lag, correlation, limit, sign.
+
+    Examples
+    --------
+    >>> gx.pacf(gx.load_tourists(), lags=3).head(3).round(2)
+       variable        location  lag  correlation  limit sign
+    0  Arrivals  Soekarno-Hatta    1         0.19   0.22    .
+    1  Arrivals  Soekarno-Hatta    2        -0.08   0.22    .
+    2  Arrivals  Soekarno-Hatta    3         0.06   0.22    .
+    """
     panel = varying_panel(panel, 2 * require_count("lags", lags), "the PACF")
     return _by_series(panel, [stattools.pacf(z, lags, "ldb")[1:] for z in panel.to_numpy().T])
 
 
 def mccf(panel: pd.DataFrame, lags: int = 12) -> pd.DataFrame:
-    """Matrix cross-correlations: each series now with each source series `lag` months ago.
+    """Matrix cross-correlations: each series now with each source series some months ago.
 
-    Columns: lag, variable, location, source_variable, source_location, correlation, limit, sign.
+    With z the series less their means::
+
+        rᵢⱼ(k) = Σ zᵢ(t) zⱼ(t − k) / √(Σ zᵢ(t)² · Σ zⱼ(t)²)
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, or a frame that `as_panel` accepts.
+    lags : int, default 12
+        The longest lag. It must be below the number of months, n.
+
+    Returns
+    -------
+    DataFrame
+        Columns: lag (from 1), variable, location, source_variable, source_location, correlation,
+        limit (2/√n), and sign: "+" or "-" beyond the limit, and "." within it. `sign_schematic`
+        shows the signs at a glance.
+
+    Examples
+    --------
+    >>> table = gx.mccf(gx.load_tourists(), lags=1)
+    >>> table[["lag", "location", "source_location", "correlation", "sign"]].head(3).round(2)
+       lag        location source_location  correlation sign
+    0    1  Soekarno-Hatta  Soekarno-Hatta         0.19    .
+    1    1  Soekarno-Hatta      Ngurah Rai         0.35    +
+    2    1  Soekarno-Hatta          Juanda         0.09    .
     """
     panel = varying_panel(panel, require_count("lags", lags) + 1, "the MCCF")
     values = panel.to_numpy()
@@ -47,15 +108,37 @@ def mccf(panel: pd.DataFrame, lags: int = 12) -> pd.DataFrame:
 
 
 def mpccf(panel: pd.DataFrame, lags: int = 12) -> pd.DataFrame:
-    """As `mccf`, with the months in between partialled out (Heyse and Wei 1985).
+    """Matrix partial cross-correlations (Heyse and Wei 1985).
 
-    For a VAR(p) these vanish beyond lag p.
+    As `mccf`, with all series' months in between partialled out. For a VAR(p) they vanish beyond
+    lag p, so they suggest the lags of a space-time model.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, in which no series is a linear combination of others.
+    lags : int, default 12
+        The longest lag. With m series it needs more than m(`lags` + 1) months.
+
+    Returns
+    -------
+    DataFrame
+        Columns as in `mccf`: lag, variable, location, source_variable, source_location,
+        correlation, limit, sign.
+
+    Examples
+    --------
+    >>> table = gx.mpccf(gx.load_tourists(), lags=2).query("lag == 2")
+    >>> table[["lag", "location", "source_location", "correlation", "sign"]].head(3).round(2)
+        lag        location source_location  correlation sign
+    16    2  Soekarno-Hatta  Soekarno-Hatta        -0.16    .
+    17    2  Soekarno-Hatta      Ngurah Rai         0.09    .
+    18    2  Soekarno-Hatta          Juanda        -0.12    .
     """
     size = as_panel(panel).shape[1]
     panel = varying_panel(panel, size * (require_count("lags", lags) + 1) + 1, "the MPCCF")
     values = panel.to_numpy()
-    for key in panel.columns[~independent_columns(values - values.mean(axis=0))][:1]:
-        raise InputError(f"Series {series_name(key)} is a linear combination of others. Drop it.")
+    require_independent(values - values.mean(axis=0), panel.columns)
     gamma = [cross_correlation(values, lag) for lag in range(lags + 1)]
     steps = range(lags + 1)
     joint = np.block([[gamma[b - a] if b >= a else gamma[a - b].T for b in steps] for a in steps])
@@ -72,13 +155,31 @@ def mpccf(panel: pd.DataFrame, lags: int = 12) -> pd.DataFrame:
 
 
 def sign_schematic(correlations: pd.DataFrame) -> pd.DataFrame:
-    """The table of `mccf` or `mpccf` as SAS prints it: a row for each series, a column a lag.
+    """Show the signs of a table of correlations as SAS prints them.
 
-    A cell has one sign for each source series, in the order of the rows.
+    Parameters
+    ----------
+    correlations : DataFrame
+        The result of `mccf` or `mpccf`. That of `acf` or `pacf` gives one sign in each cell.
+
+    Returns
+    -------
+    DataFrame
+        A row for each series and a column for each lag. A cell has one sign for each source
+        series, in the order of the rows.
+
+    Examples
+    --------
+    >>> gx.sign_schematic(gx.mpccf(gx.load_tourists(), lags=3))
+    lag                         1     2     3
+    variable location
+    Arrivals Soekarno-Hatta  .+..  ....  ....
+             Ngurah Rai      ++..  -.-.  ....
+             Juanda          ..++  ....  .-..
+             Kualanamu       ..++  ...+  ....
     """
-    if not {"variable", "location", "lag", "sign"} <= set(getattr(correlations, "columns", ())):
-        raise InputError("sign_schematic takes a table of signs. Pass mccf(panel) or mpccf(panel).")
-    cells = correlations.groupby(["variable", "location", "lag"], sort=False)["sign"].agg("".join)
+    require_table(correlations, [*LEVELS, "lag", "sign"], "Pass mccf(panel) or mpccf(panel).")
+    cells = correlations.groupby([*LEVELS, "lag"], sort=False)["sign"].agg("".join)
     return cells.unstack("lag").reindex(cells.index.droplevel("lag").unique())
 
 
@@ -88,9 +189,7 @@ def _by_series(panel: pd.DataFrame, functions: list[np.ndarray]) -> pd.DataFrame
         for key, function in zip(panel.columns, functions, strict=True)
         for lag, value in enumerate(function, start=1)
     ]
-    return _signed(
-        pd.DataFrame(rows, columns=["variable", "location", "lag", "correlation"]), panel
-    )
+    return _signed(pd.DataFrame(rows, columns=[*LEVELS, "lag", "correlation"]), panel)
 
 
 def _by_pair(panel: pd.DataFrame, matrices: list[np.ndarray]) -> pd.DataFrame:

@@ -1,18 +1,46 @@
 """Descriptive tables. They summarise and never quote an observation, so they can be published."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gstarx.data.holiday import Holiday
+from gstarx.data.holiday import Holiday, as_holiday
 from gstarx.data.panel import LEVELS, as_panel
+from gstarx.errors import InputError, as_list
 from gstarx.models.base import join_tables
 from gstarx.models.regression.transforms import SEASON
 
 
 def describe(panel: pd.DataFrame) -> pd.DataFrame:
-    """Mean, standard deviation, skewness, and when and how far out the extremes lie."""
+    """Summarise each series: its level, spread and skewness, and its extremes.
+
+    An extreme is given by its month and a rounded z = (y − mean) / standard deviation. No
+    observation is quoted, so the table can be published for data that cannot.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, or a frame that `as_panel` accepts.
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, location, mean, std_dev (with divisor n − 1), skewness (adjusted for
+        the sample's size), lowest_month, lowest_z, highest_month, highest_z.
+
+    Examples
+    --------
+    >>> table = gx.describe(gx.load_tourists())
+    >>> table[["location", "mean", "std_dev", "highest_month", "highest_z"]].round(2)
+             location      mean  std_dev highest_month  highest_z
+    0  Soekarno-Hatta  18087.11  2819.11       2018-08       3.05
+    1      Ngurah Rai  18952.85  4585.02       2017-08       3.88
+    2          Juanda    537.18   118.62       2013-09       2.86
+    3       Kualanamu    161.32    58.85       2013-08       2.93
+    """
     panel = as_panel(panel)
     mean, spread = panel.mean(), panel.std()
     columns = {
@@ -28,7 +56,25 @@ def describe(panel: pd.DataFrame) -> pd.DataFrame:
 
 
 def yearly_totals(panel: pd.DataFrame) -> pd.DataFrame:
-    """Columns: year, variable, location, total. Incomplete years are left out."""
+    """Sum each series by calendar year. Incomplete years are left out.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, or a frame that `as_panel` accepts.
+
+    Returns
+    -------
+    DataFrame
+        Columns: year, variable, location, total.
+
+    Examples
+    --------
+    >>> gx.yearly_totals(gx.load_tourists()).head(2)
+       year  variable        location     total
+    0  2012  Arrivals  Soekarno-Hatta  196849.0
+    1  2013  Arrivals  Soekarno-Hatta  221486.0
+    """
     panel = as_panel(panel)
     years = panel.groupby(panel.index.year.rename("year"))
     totals = years.sum()[years.size() == SEASON]
@@ -36,7 +82,40 @@ def yearly_totals(panel: pd.DataFrame) -> pd.DataFrame:
 
 
 def relative_to_level(panel: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """Each month's distance from the mean of the year around it, and the unit of that."""
+    """Measure each month against the level around it, which leaves season and holidays in view.
+
+    The level is the mean of the 13 months centred on the month, or near the panel's ends of as
+    many of them as there are. The distance from it is::
+
+        100 · (y / level − 1)     if no value is negative and every level is above zero
+        (y − level) / s           otherwise, with s the series' standard deviation
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, or a frame that `as_panel` accepts.
+
+    Returns
+    -------
+    relative : DataFrame
+        A panel of the distances.
+    unit : {"percent", "standard deviations"}
+        Which formula was used. It is the same for all series.
+
+    Examples
+    --------
+    >>> relative, unit = gx.relative_to_level(gx.load_tourists())
+    >>> unit
+    'percent'
+    >>> relative.loc["2017-06":"2017-08"].round(1)
+    variable       Arrivals
+    location Soekarno-Hatta Ngurah Rai Juanda Kualanamu
+    month
+    2017-06           -28.4        0.4  -25.4     -25.7
+    2017-07            17.3       19.1   45.1       5.2
+    2017-08            29.5       76.4   57.0      44.4
+    """
+    panel = as_panel(panel)
     level = panel.rolling(SEASON + 1, center=True, min_periods=1).mean()
     if (level > 0).all(axis=None) and (panel >= 0).all(axis=None):
         return 100 * (panel / level - 1), "percent"
@@ -44,13 +123,44 @@ def relative_to_level(panel: pd.DataFrame) -> tuple[pd.DataFrame, str]:
 
 
 def holiday_profile(
-    panel: pd.DataFrame, holiday: Holiday, shifts: Sequence[int] = (-1, 0, 1)
+    panel: pd.DataFrame,
+    holiday: Holiday | str | Iterable[Any],
+    shifts: int | Sequence[int] = (-1, 0, 1),
 ) -> pd.DataFrame:
-    """The mean of `relative_to_level` around a holiday, by the week in which it starts.
+    """Average `relative_to_level` around a holiday, by the week of the month in which it starts.
 
-    Columns: variable, location, effect, unit, shift, week, occurrences.
+    Weeks 1 to 4 are the days 1–7, 8–15, 16–23 and 24 to the end. The season is not taken out, so
+    with few years an effect may be that of the calendar month.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, or a frame that `as_panel` accepts.
+    holiday : str, Holiday or list of dates
+        A name for `Holiday.named`, a holiday, or its dates or spans.
+    shifts : int or list of int, default (-1, 0, 1)
+        The months to look at: 0 is the holiday's own, −1 the one before and 1 the one after.
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, location, effect, unit, shift, week, and occurrences, the number of
+        months behind the mean. A week and shift that never occur in the panel get no row.
+
+    Examples
+    --------
+    >>> profile = gx.holiday_profile(gx.load_tourists(), "eid_al_fitr", shifts=0)
+    >>> profile.query("location == 'Juanda'").round(1)
+        variable location  effect     unit  shift  week  occurrences
+    2   Arrivals   Juanda    -1.1  percent      0     1            1
+    6   Arrivals   Juanda   -13.2  percent      0     2            2
+    10  Arrivals   Juanda   -20.2  percent      0     3            2
+    14  Arrivals   Juanda   -23.2  percent      0     4            2
     """
-    relative, unit = relative_to_level(as_panel(panel))
+    holiday, shifts = as_holiday(holiday), as_list(shifts)
+    if not shifts or not all(isinstance(shift, Integral) for shift in shifts):
+        raise InputError(f"shifts are whole months, such as (-1, 0, 1), but are {shifts!r}.")
+    relative, unit = relative_to_level(panel)
     parts = []
     for shift in shifts:
         for week, dates in holiday.table().groupby("week"):
@@ -62,7 +172,29 @@ def holiday_profile(
 
 
 def location_correlations(panel: pd.DataFrame) -> pd.DataFrame:
-    """Same-month correlations within each variable: variable, location, other, correlation."""
+    """Pearson's correlation of each two locations in the same month, within each variable.
+
+    A shared trend or season makes these high. Pass a regression's residuals to see what is left.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, or a frame that `as_panel` accepts.
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, location, other, correlation. Each pair appears in both orders. The
+        correlation of a constant series is empty.
+
+    Examples
+    --------
+    >>> gx.location_correlations(gx.load_tourists()).head(3).round(2)
+       variable        location       other  correlation
+    0  Arrivals  Soekarno-Hatta  Ngurah Rai         0.50
+    1  Arrivals  Soekarno-Hatta      Juanda         0.52
+    2  Arrivals  Soekarno-Hatta   Kualanamu         0.33
+    """
     matrix = as_panel(panel).corr()
     keys = list(matrix.columns)
     rows = [

@@ -10,17 +10,41 @@ from scipy import stats
 from statsmodels.stats import diagnostic
 from statsmodels.tsa import stattools
 
-from gstarx.analysis.correlation import varying_panel
+from gstarx.analysis.preconditions import varying_panel
 from gstarx.data.panel import LEVELS, per_series, series_name
 from gstarx.errors import InputError, as_list, require_choice, require_count
 from gstarx.models.base import as_lags
 
 
 def adf(panel: pd.DataFrame, *, trend: str = "c", lags: int | None = None) -> pd.DataFrame:
-    """Augmented Dickey–Fuller test; a small p-value speaks against a unit root.
+    """Augmented Dickey–Fuller test of each series. A small p-value speaks against a unit root.
 
-    `trend` is "n" (none), "c" (constant) or "ct" (and a trend). AIC chooses `lags` unless given,
-    up to 12·(n/100)^¼ and to a sixth of the n months.
+    The statistic is the t value of γ, with MacKinnon's p-value, in::
+
+        Δy(t) = α + β t + γ y(t − 1) + δ₁ Δy(t − 1) + … + δₚ Δy(t − p) + e(t)
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, of at least 12 months and two more for each given lag.
+    trend : {"c", "ct", "n"}, default "c"
+        A constant α, a constant and a trend β t, or neither.
+    lags : int, optional
+        The number p. By default AIC chooses it, up to 12·(n/100)^¼ and to a sixth of the n months.
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, location, lags, statistic, p_value.
+
+    Examples
+    --------
+    >>> gx.adf(gx.load_tourists(), lags=1).round(3)
+       variable        location  lags  statistic  p_value
+    0  Arrivals  Soekarno-Hatta     1     -6.192    0.000
+    1  Arrivals      Ngurah Rai     1     -5.245    0.000
+    2  Arrivals          Juanda     1     -3.890    0.002
+    3  Arrivals       Kualanamu     1     -3.720    0.004
     """
     require_choice("trend", trend, ("n", "c", "ct"))
     given = 0 if lags is None else require_count("lags", lags, least=0)
@@ -44,10 +68,38 @@ def ljung_box(
     *,
     fitted_terms: int | Mapping[Any, int] = 0,
 ) -> pd.DataFrame:
-    """Ljung–Box test; a small p-value means autocorrelation up to that lag.
+    """Ljung–Box test of each series. A small p-value means autocorrelation up to that lag.
 
-    `fitted_terms` (ARMA coefficients) are taken off the degrees of freedom, and a lag that leaves
-    none gets no row.
+    With r(k) the autocorrelations of n months, Q is χ² with h − `fitted_terms` degrees of
+    freedom::
+
+        Q = n (n + 2) Σ r(k)² / (n − k)     over k = 1, …, h
+
+    Parameters
+    ----------
+    residuals : DataFrame
+        A panel of residuals, such as a fit's `innovations`.
+    lags : int or list of int, default (6, 12, 18, 24)
+        Each h to test. One that leaves no degree of freedom gets no row.
+    fitted_terms : int or mapping, default 0
+        The number of ARMA coefficients behind the residuals: one for all series, or a mapping by
+        variable, by location or by (variable, location).
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, location, lag, dof, statistic, p_value.
+
+    Examples
+    --------
+    >>> regression = gx.TSR(gx.Trend(), gx.Months())
+    >>> errors = regression.fit(gx.load_tourists()).innovations
+    >>> gx.ljung_box(errors, lags=12).round(2)
+       variable        location  lag  dof  statistic  p_value
+    0  Arrivals  Soekarno-Hatta   12   12      14.33     0.28
+    1  Arrivals      Ngurah Rai   12   12      28.82     0.00
+    2  Arrivals          Juanda   12   12      14.68     0.26
+    3  Arrivals       Kualanamu   12   12      76.03     0.00
     """
     return _portmanteau(residuals, lags, fitted_terms, "the Ljung–Box test", "lb")
 
@@ -84,10 +136,33 @@ def _portmanteau(
 
 
 def kolmogorov_smirnov(residuals: pd.DataFrame) -> pd.DataFrame:
-    """Test against the normal with the sample's mean and variance; small p-values reject it.
+    """Kolmogorov–Smirnov test of each series' normality. A small p-value rejects it.
 
-    The textbook `p_value` ignores that both were estimated and so rejects too seldom.
-    `lilliefors_p_value` corrects for that; it comes from a table that ends at 0.001.
+    The statistic is the largest distance between the sample's distribution function and that of
+    the normal with the sample's mean and variance. The textbook p-value ignores that both were
+    estimated, and so rejects too seldom. Lilliefors' corrects for that; it comes from a table that
+    ends at 0.001.
+
+    Parameters
+    ----------
+    residuals : DataFrame
+        A panel of residuals, such as a fit's `innovations`, of at least five months.
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, location, statistic, p_value, lilliefors_p_value.
+
+    Examples
+    --------
+    >>> regression = gx.TSR(gx.Trend(), gx.Months())
+    >>> errors = regression.fit(gx.load_tourists()).innovations
+    >>> gx.kolmogorov_smirnov(errors).round(2)
+       variable        location  statistic  p_value  lilliefors_p_value
+    0  Arrivals  Soekarno-Hatta       0.07     0.82                0.51
+    1  Arrivals      Ngurah Rai       0.10     0.32                0.04
+    2  Arrivals          Juanda       0.07     0.80                0.48
+    3  Arrivals       Kualanamu       0.08     0.61                0.23
     """
     rows = []
     for key, series in varying_panel(residuals, 5, "the Kolmogorov–Smirnov test").items():

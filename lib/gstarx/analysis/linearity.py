@@ -8,21 +8,44 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from gstarx.analysis.correlation import varying_panel
+from gstarx.analysis.preconditions import varying_panel
 from gstarx.data.panel import LEVELS, series_name
 from gstarx.errors import InputError
 from gstarx.models.space_time.gstar import as_time_lags
 
 
 def terasvirta(panel: pd.DataFrame, lags: int | Sequence[int] = 1) -> pd.DataFrame:
-    """Do the squares, cubes and products of the lags improve on a linear autoregression?
+    """Teräsvirta's neural network test of each series. A small p-value speaks against linearity.
 
-    As in R's tseries, with p lags, m such terms and n the length of the series:
-    F = ((SSR₀ − SSR₁)/m) / (SSR₁/(n − p − m)), and χ² = n·ln(SSR₀/SSR₁). Small p-values speak
-    against linearity, but a variance that changes over time produces them too.
+    It asks whether the squares, cubes and products of the lags improve on a linear autoregression.
+    As in R's tseries, with p lags, m such terms and n months::
 
-    Columns: variable, location, statistic (F), dof, residual_dof, p_value, chi_squared,
-    chi_squared_p_value.
+        F = ((SSR₀ − SSR₁) / m) / (SSR₁ / (n − p − m))
+        χ² = n · ln(SSR₀ / SSR₁)
+
+    A variance that changes over time produces small p-values too.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, or a frame that `as_panel` accepts.
+    lags : int or list of int, default 1
+        A number p for the lags 1 to p, or the lags themselves.
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, location, statistic (F), dof, residual_dof, p_value, chi_squared,
+        chi_squared_p_value.
+
+    Examples
+    --------
+    >>> gx.terasvirta(gx.load_tourists())[["location", "statistic", "dof", "p_value"]].round(2)
+             location  statistic  dof  p_value
+    0  Soekarno-Hatta       5.77    2     0.00
+    1      Ngurah Rai       0.55    2     0.58
+    2          Juanda       0.03    2     0.97
+    3       Kualanamu       2.92    2     0.06
     """
     listed = as_time_lags(lags)
     count, longest = len(listed), listed[-1]
@@ -35,29 +58,26 @@ def terasvirta(panel: pd.DataFrame, lags: int | Sequence[int] = 1) -> pd.DataFra
         products = (itertools.combinations_with_replacement(past, degree) for degree in (2, 3))
         linear = [np.ones(months - longest), *past]
         larger = [*linear, *(np.prod(factors, axis=0) for factors in itertools.chain(*products))]
-        before, after = (_unexplained(values[longest:], terms) for terms in (linear, larger))
+        before, after = (
+            _residual_sum_of_squares(values[longest:], terms) for terms in (linear, larger)
+        )
         if after < 1e-20 * months:
             raise InputError(
                 f"Series {series_name(key)} follows its lags without error, so there is nothing "
                 "to test. Drop it."
             )
-        free = months - count - added
-        f, chi_squared = (before - after) / added / (after / free), months * np.log(before / after)
-        rows.append(
-            (
-                *key,
-                f,
-                added,
-                free,
-                stats.f.sf(f, added, free),
-                chi_squared,
-                stats.chi2.sf(chi_squared, added),
-            )
+        residual_dof = months - count - added
+        f = (before - after) / added / (after / residual_dof)
+        chi_squared = months * np.log(before / after)
+        p_value, chi_squared_p = (
+            stats.f.sf(f, added, residual_dof),
+            stats.chi2.sf(chi_squared, added),
         )
+        rows.append((*key, f, added, residual_dof, p_value, chi_squared, chi_squared_p))
     names = ["statistic", "dof", "residual_dof", "p_value", "chi_squared", "chi_squared_p_value"]
     return pd.DataFrame(rows, columns=[*LEVELS, *names])
 
 
-def _unexplained(target: np.ndarray, terms: list[np.ndarray]) -> float:
+def _residual_sum_of_squares(target: np.ndarray, terms: list[np.ndarray]) -> float:
     matrix = np.column_stack(terms)
     return float(np.sum((target - matrix @ np.linalg.lstsq(matrix, target)[0]) ** 2))

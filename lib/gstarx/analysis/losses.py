@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from gstarx.analysis.scoring import mase_scale, symmetric_errors
+from gstarx.analysis.scoring import mase_scale, require_observed, symmetric_errors
 from gstarx.data.holiday import Holiday
 from gstarx.data.panel import LEVELS, as_mask, as_month, as_months, series_name, span_name
 from gstarx.errors import InputError, as_list, listing, warn
@@ -35,7 +35,7 @@ def cell_losses(
         lower, upper = predictions[f"lower_{level}"], predictions[f"upper_{level}"]
         miss = (lower - actual).clip(lower=0) + (actual - upper).clip(lower=0)
         score = upper - lower + miss * 200 / (100 - float(level))
-        losses[f"coverage_{level}"] = 100.0 * (miss == 0)
+        losses[f"coverage_{level}"] = np.where(miss == 0, 100.0, 0.0)
         losses[f"interval_score_{level}"] = score
         losses[f"scaled_interval_score_{level}"] = score / scale
     return pd.DataFrame(losses)[actual.notna()]
@@ -64,8 +64,7 @@ def positions(predictions: pd.DataFrame, panel: pd.DataFrame) -> tuple[np.ndarra
         )
     series = pd.MultiIndex.from_frame(predictions[LEVELS])
     columns = panel.columns.get_indexer(series)
-    for key in series[columns < 0][:1]:
-        raise InputError(f"Series {series_name(key)} has no observations. Add them, or drop it.")
+    require_observed(series[columns < 0], panel)
     return rows[codes], columns
 
 
@@ -89,10 +88,6 @@ def near_holidays(months: pd.Series, holidays: object) -> pd.Series:
 
 def _levels(predictions: pd.DataFrame) -> list[str]:
     """The levels whose bounds are there for every prediction."""
-    found = (re.fullmatch(r"lower_([\d.]+)", str(name)) for name in predictions)
-    return [
-        match[1]
-        for match in found
-        if match
-        and predictions.reindex(columns=[match[0], f"upper_{match[1]}"]).notna().all(axis=None)
-    ]
+    complete = [str(name) for name in predictions.columns[predictions.notna().all()]]
+    found = (re.fullmatch(r"lower_([\d.]+)", name) for name in complete)
+    return [match[1] for match in found if match and f"upper_{match[1]}" in complete]

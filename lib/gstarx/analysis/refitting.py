@@ -40,33 +40,36 @@ def predict_from_origins(
 ) -> pd.DataFrame:
     """The predictions of the models that could be fitted at every origin."""
 
-    def finished(runs: list[_Run], keep_fits: bool) -> list[_Run]:
+    def run_all(runs: list[_Run], *, keep_fits: bool) -> list[_Run]:
         tasks = [(run, panel, horizon, level, keep_fits) for run in runs]
-        done = run_each(_attempt, tasks, workers=workers)
+        done = run_each(_fit_and_predict, tasks, workers=workers)
         for run in done:
             if run.error and not skip_failures:
                 raise _error_of(run)
         return done
 
-    runs = finished([_Run(*named, origins[0]) for named in models.items()], len(origins) > 1)
+    first = [_Run(name, model, origins[0]) for name, model in models.items()]
+    runs = run_all(first, keep_fits=len(origins) > 1)
     later = [
         _Run(run.name, run.model, origin, run.fit)
         for run in runs
         if not run.error
         for origin in origins[1:]
     ]
-    runs += finished(later, False)
+    runs += run_all(later, keep_fits=False)
     failures = [run for run in runs if run.error]
     failed = {run.name for run in failures}
     if len(failed) == len(models):
         raise _error_of(failures[0])
     _warn_of_failures(failures)
     kept = [run for name in models if name not in failed for run in runs if run.name == name]
-    _pass_on_warnings(kept)
+    _reissue_warnings(kept)
     return join_tables(run.table for run in kept)
 
 
-def _attempt(task: _Run, panel: pd.DataFrame, horizon: int, level: Any, keep_fit: bool) -> _Run:
+def _fit_and_predict(
+    task: _Run, panel: pd.DataFrame, horizon: int, level: Any, keep_fit: bool
+) -> _Run:
     run = _Run(task.name, task.model, task.origin)
     train, test = panel.loc[: run.origin], panel.loc[run.origin + 1 : run.origin + horizon]
     with warnings.catch_warnings(record=True) as caught:
@@ -85,12 +88,12 @@ def _attempt(task: _Run, panel: pd.DataFrame, horizon: int, level: Any, keep_fit
 
 def _both_protocols(fit: Fit, test: pd.DataFrame, level: Any) -> pd.DataFrame:
     # Cut off at zero like a forecast with intervals, so that no score depends on `level`.
-    stepwise = to_long(np.maximum(fit.one_step(test), fit._floor), "forecast")
+    one_step = to_long(np.maximum(fit.one_step(test), fit._floor), "forecast")
     if level is None:
         ahead = to_long(np.maximum(fit.forecast(len(test)), fit._floor), "forecast")
     else:
         ahead = fit.forecast(len(test), level=level)
-    table = join_tables([ahead.assign(protocol="multi_step"), stepwise.assign(protocol="one_step")])
+    table = join_tables([ahead.assign(protocol="multi_step"), one_step.assign(protocol="one_step")])
     steps = {str(month): step for step, month in enumerate(test.index, start=1)}
     return table.assign(origin=str(test.index[0] - 1), horizon=table["month"].map(steps))
 
@@ -112,7 +115,7 @@ def _warn_of_failures(failures: Sequence[_Run]) -> None:
         )
 
 
-def _pass_on_warnings(runs: Sequence[_Run]) -> None:
+def _reissue_warnings(runs: Sequence[_Run]) -> None:
     """Each message once: models that share a regression also share its warnings."""
     sources: dict[tuple[type[Warning], str], dict[str, list[str]]] = {}
     for run in runs:
@@ -121,7 +124,7 @@ def _pass_on_warnings(runs: Sequence[_Run]) -> None:
     for (category, message), origins_of in sources.items():
         names_at: dict[str, list[str]] = {}
         for name, origins in origins_of.items():
-            where = f"origin{'s' * (len(origins) > 1)} {', '.join(origins)}"
+            where = f"origins {', '.join(origins)}" if len(origins) > 1 else f"origin {origins[0]}"
             names_at.setdefault(where, []).append(name)
         source = "; ".join(f"{', '.join(names)} at {where}" for where, names in names_at.items())
         warn(f"{source}: {message}", category)

@@ -8,28 +8,128 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import as_mask, as_panel, from_long, series_name, span_name, to_long
+from gstarx.data.panel import (
+    as_mask,
+    as_panel,
+    from_long,
+    require_table,
+    series_name,
+    span_name,
+    to_long,
+)
 from gstarx.errors import InputError, listing
 from gstarx.models.base import Fit, join_tables
 from gstarx.models.regression.transforms import SEASON
 
 PROTOCOLS = ("one_step", "multi_step")
+_PREDICTION_COLUMNS = ["model", "protocol", "month", "variable", "location", "prediction"]
 
 
 def rmse(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
-    """Root mean squared error of each series, over the months of `predicted`."""
+    """Root mean squared error of each series, in the data's unit.
+
+    ::
+
+        RMSE = √(mean of (y − ŷ)²)
+
+    Parameters
+    ----------
+    actual : DataFrame
+        The observations, matched by month and series. They must cover `predicted`. Empty cells
+        are not scored.
+    predicted : DataFrame
+        A panel of predictions. Its months and series are the ones scored.
+
+    Returns
+    -------
+    Series
+        One value for each (variable, location).
+
+    Examples
+    --------
+    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
+    >>> forecast = gx.SeasonalNaive().fit(train).forecast(12)
+    >>> gx.rmse(test, forecast).round(1)
+    variable  location
+    Arrivals  Soekarno-Hatta    1856.0
+              Ngurah Rai        3786.1
+              Juanda             137.0
+              Kualanamu           43.2
+    Name: rmse, dtype: float64
+    """
     return _rmse(*_aligned(actual, predicted))
 
 
 def smape(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
-    """The mean of 200·|y − ŷ|/(|y| + |ŷ|), in percent. A zero predicted as zero counts 0."""
+    """Symmetric mean absolute percentage error of each series, from 0 to 200.
+
+    A zero that is predicted as zero counts 0 in::
+
+        sMAPE = mean of 200 · |y − ŷ| / (|y| + |ŷ|)
+
+    Parameters
+    ----------
+    actual : DataFrame
+        The observations, matched by month and series. They must cover `predicted`. Empty cells
+        are not scored.
+    predicted : DataFrame
+        A panel of predictions. Its months and series are the ones scored.
+
+    Returns
+    -------
+    Series
+        One value for each (variable, location), in percent.
+
+    Examples
+    --------
+    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
+    >>> forecast = gx.SeasonalNaive().fit(train).forecast(12)
+    >>> gx.smape(test, forecast).round(1)
+    variable  location
+    Arrivals  Soekarno-Hatta     8.6
+              Ngurah Rai        15.9
+              Juanda            22.1
+              Kualanamu         24.8
+    Name: smape, dtype: float64
+    """
     return _smape(*_aligned(actual, predicted))
 
 
 def mape(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
-    """The mean of 100·|y − ŷ|/|y|, in percent."""
+    """Mean absolute percentage error of each series.
+
+    An observation of zero is refused, since it makes this infinite::
+
+        MAPE = mean of 100 · |y − ŷ| / |y|
+
+    Parameters
+    ----------
+    actual : DataFrame
+        The observations, matched by month and series. They must cover `predicted`. Empty cells
+        are not scored.
+    predicted : DataFrame
+        A panel of predictions. Its months and series are the ones scored.
+
+    Returns
+    -------
+    Series
+        One value for each (variable, location), in percent.
+
+    Examples
+    --------
+    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
+    >>> forecast = gx.SeasonalNaive().fit(train).forecast(12)
+    >>> gx.mape(test, forecast).round(1)
+    variable  location
+    Arrivals  Soekarno-Hatta     8.9
+              Ngurah Rai        15.1
+              Juanda            24.0
+              Kualanamu         20.6
+    Name: mape, dtype: float64
+    """
     actual, predicted = _aligned(actual, predicted)
-    for row, column in np.argwhere(actual == 0)[:1]:
+    if len(zeros := np.argwhere(actual == 0)):
+        row, column = zeros[0]
         raise InputError(
             f"Series {series_name(actual.columns[column])} is zero in {actual.index[row]}, so its "
             "MAPE is infinite. Use smape or mase."
@@ -38,7 +138,39 @@ def mape(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
 
 
 def mase(actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame) -> pd.Series:
-    """Mean absolute error, over the mean absolute change in twelve months within `train`."""
+    """Mean absolute scaled error of each series.
+
+    Below 1, the errors are smaller than those of the seasonal naive forecast were in training::
+
+        MASE = mean of |y − ŷ| / mean in training of |y(t) − y(t − 12)|
+
+    Parameters
+    ----------
+    actual : DataFrame
+        The observations, matched by month and series. They must cover `predicted`. Empty cells
+        are not scored.
+    predicted : DataFrame
+        A panel of predictions. Its months and series are the ones scored.
+    train : DataFrame
+        The training months, at least 13. No series may repeat exactly every year.
+
+    Returns
+    -------
+    Series
+        One value for each (variable, location).
+
+    Examples
+    --------
+    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
+    >>> forecast = gx.SeasonalNaive().fit(train).forecast(12)
+    >>> gx.mase(test, forecast, train).round(2)
+    variable  location
+    Arrivals  Soekarno-Hatta    0.76
+              Ngurah Rai        1.10
+              Juanda            1.19
+              Kualanamu         0.59
+    Name: mase, dtype: float64
+    """
     return _mase(*_aligned(actual, predicted), train)
 
 
@@ -49,9 +181,35 @@ def score(
     *,
     exclude: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """Columns: variable, location, rmse, smape, mase.
+    """Give `rmse`, `smape` and `mase` as one table.
 
-    Cells marked True in `exclude` do not count, and a series with no other cell gets no row.
+    Parameters
+    ----------
+    actual : DataFrame
+        The observations, matched by month and series. They must cover `predicted`. Empty cells
+        are not scored.
+    predicted : DataFrame
+        A panel of predictions. Its months and series are the ones scored.
+    train : DataFrame
+        The training months, which give MASE its scale.
+    exclude : DataFrame of bool, optional
+        True in the cells that do not count. A series with no other cell gets no row.
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, location, rmse, smape, mase.
+
+    Examples
+    --------
+    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
+    >>> forecast = gx.SeasonalNaive().fit(train).forecast(12)
+    >>> gx.score(test, forecast, train).round(2)
+       variable        location     rmse  smape  mase
+    0  Arrivals  Soekarno-Hatta  1855.98   8.56  0.76
+    1  Arrivals      Ngurah Rai  3786.06  15.87  1.10
+    2  Arrivals          Juanda   137.02  22.14  1.19
+    3  Arrivals       Kualanamu    43.24  24.76  0.59
     """
     actual, predicted = _aligned(actual, predicted)
     if exclude is not None:
@@ -62,14 +220,42 @@ def score(
 
 
 def predict_test(fits: Mapping[str, Fit], test: pd.DataFrame) -> pd.DataFrame:
-    """Both protocols' predictions: model, protocol, month, variable, location, prediction."""
-    return join_tables(
-        to_long(panel, "prediction").assign(model=name, protocol=protocol)
-        for name, fit in fits.items()
-        for protocol, panel in zip(
-            PROTOCOLS, (fit.one_step(test), fit.forecast(len(test))), strict=True
-        )
-    )[["model", "protocol", "month", "variable", "location", "prediction"]]
+    """Predict the test months with several fits, one step ahead and many steps ahead.
+
+    Under the protocol "one_step" each month is predicted from the observations before it, with
+    fixed parameters. Under "multi_step" all are forecast from the end of training. Unlike in
+    `backtest`, predictions are not cut off at zero.
+
+    Parameters
+    ----------
+    fits : mapping of str to Fit
+        Fitted models, by the names to report them by.
+    test : DataFrame
+        A panel of the months that follow the training months.
+
+    Returns
+    -------
+    DataFrame
+        Columns: model, protocol, month, variable, location, prediction. `accuracy` scores it.
+
+    Examples
+    --------
+    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
+    >>> fits = {"naive": gx.SeasonalNaive().fit(train)}
+    >>> gx.predict_test(fits, test).head(2)
+       model  protocol    month  variable        location  prediction
+    0  naive  one_step  2018-01  Arrivals  Soekarno-Hatta     14747.0
+    1  naive  one_step  2018-02  Arrivals  Soekarno-Hatta     17081.0
+    """
+    named = fits if isinstance(fits, Mapping) else {}
+    if not named or not all(isinstance(fit, Fit) for fit in named.values()):
+        raise InputError('fits maps names to fitted models, as in {"TSR": model.fit(train)}.')
+    tables = []
+    for name, fit in fits.items():
+        predicted = {"one_step": fit.one_step(test), "multi_step": fit.forecast(len(test))}
+        for protocol, panel in predicted.items():
+            tables.append(to_long(panel, "prediction").assign(model=name, protocol=protocol))
+    return join_tables(tables)[_PREDICTION_COLUMNS]
 
 
 def accuracy(
@@ -79,7 +265,38 @@ def accuracy(
     *,
     exclude: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """Score the output of `predict_test`: one row for each model, protocol and series."""
+    """Score a table of predictions, for each model, protocol and series.
+
+    Parameters
+    ----------
+    predictions : DataFrame
+        As from `predict_test`: model, protocol, month, variable, location, prediction.
+    test : DataFrame
+        The observations of the predicted months. Empty cells are not scored.
+    train : DataFrame
+        The training months, which give MASE its scale.
+    exclude : DataFrame of bool, optional
+        True in the cells that do not count. A series with no other cell gets no row.
+
+    Returns
+    -------
+    DataFrame
+        Columns: model, protocol, variable, location, rmse, smape, mase.
+
+    Examples
+    --------
+    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
+    >>> fits = {"TSR": gx.TSR(gx.Months()).fit(train), "GSTAR": gx.GSTAR(lags=1).fit(train)}
+    >>> table = gx.accuracy(gx.predict_test(fits, test), test, train)
+    >>> table.pivot_table("smape", "model", "protocol").round(1)
+    protocol  multi_step  one_step
+    model
+    GSTAR           19.2      17.9
+    TSR             16.2      16.2
+    """
+    require_table(predictions, _PREDICTION_COLUMNS, "Pass the result of predict_test.")
+    if predictions.empty:
+        raise InputError("The table of predictions has no rows. Pass some to be scored.")
     return join_tables(
         score(test, from_long(rows, "prediction"), train, exclude=exclude).assign(
             model=model, protocol=protocol
@@ -96,17 +313,23 @@ def _aligned(actual: pd.DataFrame, predicted: pd.DataFrame) -> tuple[pd.DataFram
             f"{span_name(actual.index)}."
         )
     actual = _same_series(actual, predicted).loc[predicted.index]
-    for key in actual.columns[actual.isna().all()][:1]:
+    if len(empty := actual.columns[actual.isna().all()]):
         raise InputError(
-            f"Series {series_name(key)} is empty from {span_name(actual.index)}. Drop it from "
+            f"Series {series_name(empty[0])} is empty from {span_name(actual.index)}. Drop it from "
             "the predictions."
         )
     return actual, predicted
 
 
+def require_observed(series: pd.Index, panel: pd.DataFrame) -> None:
+    if missing := [key for key in series if key not in panel.columns]:
+        raise InputError(
+            f"Series {series_name(missing[0])} has no observations. Add them, or drop it."
+        )
+
+
 def _same_series(panel: pd.DataFrame, predicted: pd.DataFrame) -> pd.DataFrame:
-    for key in [key for key in predicted.columns if key not in panel.columns][:1]:
-        raise InputError(f"Series {series_name(key)} has no observations. Add them, or drop it.")
+    require_observed(predicted.columns, panel)
     return panel[predicted.columns]
 
 
@@ -134,9 +357,9 @@ def _mase(actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame) ->
     if len(train) <= SEASON:
         raise InputError(f"Too few months: MASE needs 13 training months, and has {len(train)}.")
     scale = mase_scale(train)
-    for key in scale.index[scale.isna()][:1]:
+    if len(unscaled := scale.index[scale.isna()]):
         raise InputError(
-            f"Series {series_name(key)} repeats exactly every year of training, or is never "
-            "observed twice a year apart, so MASE has no scale. Use rmse or smape for it."
+            f"Series {series_name(unscaled[0])} repeats exactly every year of training, or is "
+            "never observed twice a year apart, so MASE has no scale. Use rmse or smape for it."
         )
     return ((actual - predicted).abs().mean() / scale).rename("mase")

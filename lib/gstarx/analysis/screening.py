@@ -22,19 +22,43 @@ _Finding = tuple[str, int, list[int], str]
 
 
 def screen(panel: pd.DataFrame) -> pd.DataFrame:
-    """List repeated months, series pasted over others, and sudden zeros.
+    """List the cells that look like slips of a spreadsheet rather than observations.
 
-    Columns: check, variable, location, first_month, last_month, note. Equal values count only
-    where chance cannot explain them, so small counts and rounded figures raise no alarm. Empty
-    cells are passed over.
+    There are three checks:
+
+    - "pasted series": a stretch of one series equals the same months of another.
+    - "repeated month": a month equals an earlier one, as when a row or a block was copied.
+    - "sudden zero": zeros where the six months on either side are all above zero.
+
+    Equal values count only where a clean panel of this size would show them less than once in a
+    hundred times, so small counts and rounded figures raise no alarm. `replace_suspect` puts
+    estimates in cells that cannot be corrected.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel. Empty cells are passed over.
+
+    Returns
+    -------
+    DataFrame
+        A row for each finding: check, variable, location, first_month, last_month, note.
+
+    Examples
+    --------
+    >>> panel = gx.load_tourists()
+    >>> panel.loc["2015-03", ("Arrivals", "Juanda")] = 0
+    >>> gx.screen(panel).drop(columns="note")
+             check  variable location first_month last_month
+    0  sudden zero  Arrivals   Juanda     2015-03    2015-03
     """
     panel = as_panel(panel, gaps=True)
     chance = np.array([_chance_of_a_tie(series) for series in panel.to_numpy().T])
     findings = [*_pasted(panel, chance), *_repeated(panel, chance), *_sudden_zeros(panel, chance)]
     keys, months = list(panel.columns), list(panel.index.astype(str))
     rows = [
-        (check, *keys[column], months[rows[0]], months[rows[-1]], note)
-        for check, column, rows, note in findings
+        (check, *keys[column], months[run[0]], months[run[-1]], note)
+        for check, column, run, note in findings
     ]
     return pd.DataFrame(rows, columns=["check", *LEVELS, "first_month", "last_month", "note"])
 
@@ -54,7 +78,7 @@ def _chance_of_a_tie(series: np.ndarray) -> float:
     return min(1.0, 10.0**-digits / np.quantile(changes[changes > 0], 0.25))
 
 
-def _telling_lengths(chance: np.ndarray, tries: int) -> np.ndarray:
+def _significant_lengths(chance: np.ndarray, tries: int) -> np.ndarray:
     """For each series, the shortest run of ties that chance cannot explain."""
     with np.errstate(divide="ignore"):
         return np.floor(math.log(max(tries, 1) / _FALSE_ALARM) / np.abs(np.log(chance))) + 1
@@ -66,7 +90,7 @@ def _runs(rows: np.ndarray) -> list[list[int]]:
 
 def _pasted(panel: pd.DataFrame, chance: np.ndarray) -> Iterator[_Finding]:
     values = panel.to_numpy()
-    needed = _telling_lengths(chance, len(values) * math.comb(values.shape[1], 2))
+    needed = _significant_lengths(chance, len(values) * math.comb(values.shape[1], 2))
     # The inverse hyperbolic sine is a logarithm that allows zeros and negative values.
     logs = np.arcsinh(100 * panel / panel.abs().mean().clip(lower=1e-300).to_numpy()).to_numpy()
 
@@ -75,7 +99,7 @@ def _pasted(panel: pd.DataFrame, chance: np.ndarray) -> Iterator[_Finding]:
         nearby = np.vstack([logs[max(first - 12, 0) : first], logs[last + 1 : last + 13]])
         return logs[first : last + 1] - _median(nearby)
 
-    def surprise(column: int, run: list[int]) -> float:
+    def excess_move(column: int, run: list[int]) -> float:
         """How far a series moved in these months, beyond what the other series did."""
         if len(run) == len(values):
             return 0.0
@@ -88,7 +112,7 @@ def _pasted(panel: pd.DataFrame, chance: np.ndarray) -> Iterator[_Finding]:
         first, second = values[:, pair].T
         for run in _runs(np.flatnonzero((first == second) & (first != 0))):
             if len(run) >= needed[list(pair)].max():
-                source, copy = sorted(pair, key=lambda column: surprise(column, run))
+                source, copy = sorted(pair, key=lambda column: excess_move(column, run))
                 yield "pasted series", copy, run, f"equals {series_name(panel.columns[source])}"
 
 
@@ -101,7 +125,7 @@ def _median(values: np.ndarray) -> np.ndarray:
 
 
 def _matching_pairs(values: np.ndarray, needed: np.ndarray) -> set[tuple[int, int]]:
-    """The series that share a telling stretch, found by sorting hashes, not by trying all pairs."""
+    """The series that share a long enough run, found by sorting hashes, not by trying all pairs."""
     pairs: set[tuple[int, int]] = set()
     bits, usable = values.view(np.uint64), np.abs(values) > 0
     # Round numbers differ only in their high bits, which a product would soon push out.
@@ -111,18 +135,20 @@ def _matching_pairs(values: np.ndarray, needed: np.ndarray) -> set[tuple[int, in
         if length > 1:
             hashes = hashes[:-1] * np.uint64(0x9E3779B97F4A7C15) + bits[length - 1 :]
             whole = whole[:-1] & usable[length - 1 :]
+        if length not in needed:
+            continue
         groups = set()
-        for row in range(len(hashes)) if length in needed else ():
+        for row in range(len(hashes)):
             columns = np.flatnonzero(whole[row] & (needed <= length))
             columns = columns[np.argsort(hashes[row, columns], kind="stable")]
             ordered = hashes[row, columns]
             for run in _runs(np.flatnonzero(ordered[1:] == ordered[:-1])):
                 groups.add(tuple(columns[run[0] : run[-1] + 2].tolist()))
         for group in groups:
-            few = len(group) <= _MOST_COPIES
-            pairs.update(
-                itertools.combinations(group, 2) if few else ((group[0], c) for c in group[1:])
-            )
+            if len(group) <= _MOST_COPIES:
+                pairs.update(itertools.combinations(group, 2))
+            else:
+                pairs.update((group[0], other) for other in group[1:])
     return pairs
 
 
@@ -137,7 +163,7 @@ def _repeated(panel: pd.DataFrame, chance: np.ndarray) -> Iterator[_Finding]:
         evidence[ties] += math.log(chance[column])
     groups = -math.log(size + 1) - special.betaln(tied + 1, size - tied + 1)
     copied_rows = math.log(pairs) + groups + evidence < math.log(_FALSE_ALARM)
-    needed = _telling_lengths(chance, pairs * size)
+    needed = _significant_lengths(chance, pairs * size)
     for column in columns:
         earlier, later = _ties(values[:, column])
         # So may a block of months, which gives a run of ties at one distance.

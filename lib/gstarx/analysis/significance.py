@@ -21,21 +21,41 @@ class DieboldMariano(NamedTuple):
 
 
 def diebold_mariano(differences: pd.Series | pd.DataFrame, *, horizon: int = 1) -> DieboldMariano:
-    """Test whether two forecasts have the same expected loss: months, difference, statistic, p.
+    """Test whether two forecasts have the same expected loss.
 
-    `differences` holds one forecast's loss less the other's, labelled by the month forecast. It
-    may have a column for each series, and a month may repeat, once for each origin. These share
-    their surprises, so they are averaged into one value d(t) for each of the n months; empty
-    cells are skipped. With the autocovariances γ of d,
+    Series and origins share their surprises, so the differences are averaged into one value d(t)
+    for each of the n months. With the autocovariances γ of d::
 
-        statistic = mean(d) / √(V/n) · √((n + 1 − 2h + h(h − 1)/n) / n),
-        V = γ(0) + 2 Σ (1 − k/h) γ(k)   over 0 < k < h.
+        statistic = mean(d) / √(V/n) · √((n + 1 − 2h + h(h − 1)/n) / n)
+        V = γ(0) + 2 Σ (1 − k/h) γ(k)     over 0 < k < h
 
     Bartlett's weights keep V from being negative. The last factor is the correction of Harvey,
     Leybourne and Newbold (1997), and the p-value is two-sided, from Student's t with n − 1 degrees
-    of freedom. h is the longest `horizon` of the forecasts, but at least 1 + ∛n, since an
-    imperfect model's losses persist even one step ahead. The test needs 24 months, and twice the
-    horizon.
+    of freedom. The test needs 24 different months, and twice the horizon; more series do not make
+    up for fewer months.
+
+    Parameters
+    ----------
+    differences : Series or DataFrame
+        One forecast's loss less the other's, labelled by the month forecast. It may have a column
+        for each series, and a month may repeat, once for each origin. Empty cells are skipped.
+    horizon : int, default 1
+        The longest horizon of the forecasts. h is that, but at least 1 + ∛n, since an imperfect
+        model's losses persist even one step ahead.
+
+    Returns
+    -------
+    named tuple
+        Fields: months (n), difference (the mean of d, negative if the first forecast is better),
+        statistic, p_value.
+
+    Examples
+    --------
+    >>> panel = gx.load_tourists()
+    >>> last_month, last_year = panel.diff(1).abs(), panel.diff(12).abs()
+    >>> test = gx.diebold_mariano(last_month - last_year)
+    >>> test.months, round(test.difference), round(test.p_value, 3)
+    (72, 422, 0.002)
     """
     horizon, monthly = require_count("horizon", horizon), _monthly(differences)
     count = len(monthly)
@@ -60,13 +80,6 @@ def diebold_mariano(differences: pd.Series | pd.DataFrame, *, horizon: int = 1) 
 
 def months_needed(horizon: int) -> int:
     return max(2 * horizon, _FEWEST_MONTHS)
-
-
-def holm(p_values: np.ndarray) -> np.ndarray:
-    """Adjust so that the chance of even one false finding among them stays at the test's level."""
-    order = np.argsort(p_values)
-    stepped = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
-    return np.minimum(stepped, 1.0)[np.argsort(order)]
 
 
 def _monthly(differences: pd.Series | pd.DataFrame) -> pd.Series:

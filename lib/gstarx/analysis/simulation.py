@@ -8,20 +8,43 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import as_month, as_panel, series_name
-from gstarx.errors import InputError, listing, require_count
+from gstarx.errors import InputError, as_list, listing, require_count
 from gstarx.models.space_time import var_form
 
 _LONGEST_BURN_IN = 100_000
 
 
 class VARProcess:
-    """z(t) = Σₖ Aₖ z(t−k) + g(z(t−1)) + a(t), where a(t) is normal with mean 0 and `covariance`.
+    """A vector autoregression to simulate from.
 
-    matrices: A₁, or {lag: Aₖ}, such as a fit's `var_matrices`. Row i is the equation of series i.
-    covariance: by default the identity.
-    series: locations or (variable, location) pairs. By default the labels of the matrices, or else
+    With a(t) normal with mean 0 and `covariance`::
+
+        z(t) = Σₖ Aₖ z(t − k) + g(z(t − 1)) + a(t)
+
+    A process whose linear part is not stationary is refused.
+
+    Parameters
+    ----------
+    matrices : matrix or mapping
+        A₁, or ``{lag: Aₖ}``, such as a fit's `var_matrices`. Row i is the equation of series i.
+    covariance : matrix, optional
+        Symmetric and positive definite; by default the identity.
+    series : list, optional
+        Locations or (variable, location) pairs. By default the labels of the matrices, or else
         "1", "2", …. DataFrames are matched to them by name.
-    nonlinearity: g, a bounded function of last month's values; by default none.
+    nonlinearity : callable, optional
+        g, a bounded function from the array of last month's values to one value for each series.
+
+    Attributes
+    ----------
+    spectral_radius : float
+        The largest modulus among the eigenvalues of the companion matrix, which is below 1.
+
+    Examples
+    --------
+    >>> process = gx.VARProcess([[0.5, 0.2], [0.2, 0.5]], series=["east", "west"])
+    >>> round(float(process.spectral_radius), 2)
+    0.7
     """
 
     def __init__(
@@ -63,10 +86,34 @@ class VARProcess:
     def gstar(
         cls, own: Any, neighbours: Any, weights: Any, covariance: Any = None, **options: Any
     ) -> "VARProcess":
-        """The GSTAR process with Aₖ = diag(own) + diag(neighbours)·weights.
+        """Build a GSTAR process.
 
-        `own` and `neighbours` are a number, one for each location (listed or by name), or
-        {lag: either}.
+        With W the matrix of `weights`::
+
+            Aₖ = diag(own) + diag(neighbours) · W
+
+        Parameters
+        ----------
+        own, neighbours : float, list or mapping
+            The coefficients of a location's own past and of its neighbours': a number, one for
+            each location (listed or by name), or ``{lag: either}``.
+        weights : matrix
+            Square, with a row for each location. For a scheme, pass its ``matrix(panel)``.
+        covariance : matrix, optional
+            Of the errors; by default the identity.
+        **options
+            `series` and `nonlinearity`, as in `VARProcess`.
+
+        Returns
+        -------
+        VARProcess
+            With those matrices.
+
+        Examples
+        --------
+        >>> process = gx.VARProcess.gstar(own=0.5, neighbours=0.3, weights=[[0, 1], [1, 0]])
+        >>> round(float(process.spectral_radius), 2)
+        0.8
         """
         if np.ndim(weights) != 2:
             raise InputError(
@@ -75,24 +122,25 @@ class VARProcess:
         labels = options.pop("series", None)
         # A process without dynamics checks the weights' shape and settles the labels.
         zeros = weights * 0 if isinstance(weights, pd.DataFrame) else np.zeros(np.shape(weights))
-        blank = cls(zeros, series=labels)
-        size, matrices = len(blank._labels), dict[int, Any]()
+        static = cls(zeros, series=labels)
+        size = len(static._labels)
+        matrices: dict[int, Any] = {}
         for name, setting, base in (
             ("own", own, np.eye(size)),
-            ("neighbours", neighbours, blank._square(weights, "weights")),
+            ("neighbours", neighbours, static._square(weights, "weights")),
         ):
             by_lag = isinstance(setting, Mapping) and all(isinstance(k, Integral) for k in setting)
             for lag, values in setting.items() if by_lag else [(1, setting)]:
                 if isinstance(values, Mapping | pd.Series):
-                    if missing := [label for label in blank._labels if label not in values]:
+                    if missing := [label for label in static._labels if label not in values]:
                         raise InputError(f"{name} has no value for {listing(missing)}. Add it.")
-                    values = [values[label] for label in blank._labels]
+                    values = [values[label] for label in static._labels]
                 if np.shape(values) not in ((), (size,)):
                     raise InputError(
                         f"{name} must be one number, or one for each of {size} locations."
                     )
                 matrices[lag] = matrices.get(lag, 0) + np.reshape(values, (-1, 1)) * base
-        return cls(matrices, covariance, series=list(blank._labels), **options)
+        return cls(matrices, covariance, series=list(static._labels), **options)
 
     def simulate(
         self,
@@ -102,11 +150,36 @@ class VARProcess:
         burn_in: int | None = None,
         start: str = "2000-01",
     ) -> pd.DataFrame:
-        """A panel. The path starts at zero, and its first `burn_in` months are thrown away.
+        """Draw one path. It starts at zero, and its first `burn_in` months are thrown away.
 
-        By default that is 200, or as many as it takes for the start to fade to a thousandth.
+        Parameters
+        ----------
+        months : int
+            The length of the panel.
+        seed : int or list of int
+            The same seed gives the same path.
+        burn_in : int, optional
+            By default 200, or as many months as the start takes to fade to a thousandth, up to
+            100,000.
+        start : month, default "2000-01"
+            The label of the first month.
+
+        Returns
+        -------
+        DataFrame
+            A panel.
+
+        Examples
+        --------
+        >>> process = gx.VARProcess([[0.5, 0.2], [0.2, 0.5]], series=["east", "west"])
+        >>> process.simulate(2, seed=1).round(2)
+        variable value
+        location  east  west
+        month
+        2000-01  -1.73 -0.47
+        2000-02  -1.44  1.41
         """
-        for part in seed if isinstance(seed, Sequence) else [seed]:
+        for part in as_list(seed):
             require_count("seed", part, least=0)
         if burn_in is None:
             fading = np.log(1e-3) / np.log(max(self.spectral_radius, 0.5))
@@ -124,7 +197,25 @@ class VARProcess:
         return pd.DataFrame(path[-months:], index, self._columns)
 
     def one_step(self, panel: pd.DataFrame) -> pd.DataFrame:
-        """The true mean of each month given those before it, which no model can beat on average."""
+        """The true mean of each month given those before it, which no model beats on average.
+
+        Parameters
+        ----------
+        panel : DataFrame
+            A panel with the process's series, as from `simulate`.
+
+        Returns
+        -------
+        DataFrame
+            A panel, from the first month that has all its lags.
+
+        Examples
+        --------
+        >>> process = gx.VARProcess.gstar(own=0.5, neighbours=0.3, weights=[[0, 1], [1, 0]])
+        >>> simulated = process.simulate(600, seed=1)
+        >>> gx.rmse(simulated, process.one_step(simulated)).round(1).tolist()
+        [1.0, 1.1]
+        """
         panel, longest = as_panel(panel), max(self._matrices)
         if missing := [series_name(key) for key in self._columns if key not in panel.columns]:
             raise InputError(f"The panel lacks series {listing(missing)}. Pass a simulated panel.")

@@ -11,7 +11,7 @@ from gstarx.errors import InputError, listing, require_count, warn
 from gstarx.models.space_time.weights import Weights
 
 # Fewer values have too few distinct arrangements on a map for a test to find anything.
-FEWEST_LOCATIONS = 6
+_FEWEST_LOCATIONS = 6
 _TIE = 1e-10
 _COLUMNS = ["variable", "month", "locations", "statistic", "expected", "p_value"]
 
@@ -19,17 +19,42 @@ _COLUMNS = ["variable", "month", "locations", "statistic", "expected", "p_value"
 def morans_i(
     panel: pd.DataFrame, weights: Weights, *, permutations: int = 999, seed: int = 0
 ) -> pd.DataFrame:
-    """Moran's I of each variable in each month, with z the deviations from that month's mean:
+    """Moran's I: whether near locations are alike, for each variable and month.
+
+    With z the N locations' deviations from that month's mean::
 
         I = N / Σᵢⱼ wᵢⱼ · Σᵢⱼ wᵢⱼ zᵢ zⱼ / Σᵢ zᵢ²
 
-    Columns: variable, month, locations (N), statistic, expected, p_value. Without a spatial
-    pattern I is `expected` to be −1/(N − 1), and with uniform weights it always is. Give weights
-    that come from the map, not from the data. Standardise series that differ in size.
+    Without a spatial pattern I is expected to be −1/(N − 1), and with uniform weights it always
+    is. The two-sided p-value comes from shuffling the values among the locations. With fewer than
+    six locations it is left empty, with a warning. So is the statistic of a month in which all
+    locations are equal.
 
-    The two-sided p-value comes from shuffling the values among the locations: in every way, or in
-    `permutations` random ones if there are more. With fewer than six locations it is left empty,
-    with a warning. So is the statistic of a month in which all locations are equal.
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel with at least three locations for each variable. Standardise series that differ in
+        size.
+    weights : Weights
+        One scheme that comes from the map and not from the data, such as `Neighbours`.
+    permutations : int, default 999
+        The number of random shuffles. If there are no more arrangements than that, all are tried.
+    seed : int, default 0
+        Of the shuffles.
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, month, locations (N), statistic, expected, p_value.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> road = gx.Neighbours({"A": ["B"], "B": ["C"], "C": ["D"], "D": ["E"], "E": ["F"]})
+    >>> prices = pd.DataFrame([[1, 2, 3, 4, 5, 6]], ["2019-07"], list("ABCDEF"))
+    >>> gx.morans_i(prices, road).round(3)
+      variable    month  locations  statistic  expected  p_value
+    0    value  2019-07          6      0.714      -0.2    0.022
     """
     if not isinstance(weights, Weights):
         raise InputError(
@@ -49,10 +74,10 @@ def morans_i(
         series = series.iloc[:, order_by_name(list(series.columns))]
         tables.append(_by_month(series, weights, count, seed).assign(variable=variable))
     table = pd.concat(tables, ignore_index=True)[_COLUMNS]
-    if len(few := table["locations"][table["locations"] < FEWEST_LOCATIONS]):
+    if len(few := table["locations"][table["locations"] < _FEWEST_LOCATIONS]):
         warn(
             f"Moran's I gets no p-value with {listing(few.unique())} locations: a test needs at "
-            f"least {FEWEST_LOCATIONS}."
+            f"least {_FEWEST_LOCATIONS}."
         )
     if len(equal := table["month"][table["statistic"].isna()]):
         warn(f"All locations are equal in {listing(equal.unique())}, so Moran's I is left empty.")
@@ -68,9 +93,12 @@ def _by_month(series: pd.DataFrame, weights: Weights, count: int, seed: int) -> 
     z = values - values.mean(axis=1, keepdims=True)
     z /= np.where(varies, np.linalg.norm(z, axis=1), np.nan)[:, None]
     observed, p_value = (z @ matrix * z).sum(axis=1), np.full(len(z), np.nan)
-    if size >= FEWEST_LOCATIONS:
+    if size >= _FEWEST_LOCATIONS:
         shuffled = np.array(
-            [(z[:, way] @ matrix * z[:, way]).sum(axis=1) for way in _ways(size, count, seed)]
+            [
+                (z[:, order] @ matrix * z[:, order]).sum(axis=1)
+                for order in _permutations(size, count, seed)
+            ]
         )
         tails = (shuffled >= observed - _TIE).mean(axis=0), (shuffled <= observed + _TIE).mean(0)
         p_value[varies] = np.minimum(2 * np.minimum(*tails), 1.0)[varies]
@@ -79,10 +107,10 @@ def _by_month(series: pd.DataFrame, weights: Weights, count: int, seed: int) -> 
     )
 
 
-def _ways(size: int, count: int, seed: int) -> np.ndarray:
+def _permutations(size: int, count: int, seed: int) -> np.ndarray:
     """The observed arrangement is always among them."""
     if math.factorial(size) <= count + 1:
         return np.array(list(itertools.permutations(range(size))))
-    ways = np.tile(np.arange(size), (count + 1, 1))
-    ways[1:] = np.random.default_rng(seed).permuted(ways[1:], axis=1)
-    return ways
+    orders = np.tile(np.arange(size), (count + 1, 1))
+    orders[1:] = np.random.default_rng(seed).permuted(orders[1:], axis=1)
+    return orders

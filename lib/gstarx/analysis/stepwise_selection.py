@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from gstarx.analysis.preconditions import as_regression
 from gstarx.data.panel import LEVELS, as_panel, series_name
 from gstarx.errors import InputError, as_list, require_choice
 from gstarx.models.regression.design import build_terms
@@ -18,15 +19,33 @@ from gstarx.models.regression.tsr import TSR
 # Of a length: below these shares a candidate is collinear, and residuals are rounding noise.
 _COLLINEAR, _EXACT = 1e-7, 1e-11
 _TIE = 1e-9
-_Step = tuple[str, int, float, np.ndarray]
+
+
+class _Step(NamedTuple):
+    action: str
+    term: int
+    p_value: float
+    ties: np.ndarray
 
 
 @dataclass(frozen=True)
 class Selection:
-    """What `stepwise` chose. `regression` is a TSR with those terms, ready to be fitted.
+    """What `stepwise` chose.
 
-    `steps` has variable, location, step, action ("enter" or "leave"), term, p_value, and
-    tied_with: the other terms that would have done exactly as well.
+    Parameters
+    ----------
+    regression : TSR
+        The regression with each series' chosen terms, ready to be fitted.
+    steps : DataFrame
+        Columns: variable, location, step, action ("enter" or "leave"), term, p_value, and
+        tied_with: the other terms that would have done exactly as well.
+
+    Examples
+    --------
+    >>> panel = gx.load_tourists()["Arrivals"][["Kualanamu"]]
+    >>> selection = gx.stepwise(panel, gx.TSR(gx.Intercept(), gx.Trend(), gx.Months()))
+    >>> selection.regression.fit(panel).coefficients["term"].tolist()
+    ['intercept', 'S8', 'S10']
     """
 
     regression: TSR
@@ -44,15 +63,40 @@ def stepwise(
     leave: float = 0.10,
     keep: Sequence[str | Regressor] = (),
 ) -> Selection:
-    """Choose among the terms of `regression` for each series, by their t tests.
+    """Choose among the terms of a regression for each series, by their t tests (Efroymson 1960).
 
-    The search starts from the intercept, if there is one, and from `keep`: names of terms, or
-    whole regressors such as `Months()`. At each step the weakest other term leaves if its p-value
-    is above `leave`. If none does, the strongest candidate enters if its p-value is below `enter`.
+    The search starts from the intercept, if there is one, and from `keep`. At each step the
+    weakest other term leaves if its p-value is above `leave`. If none does, the strongest
+    candidate enters if its p-value is below `enter`.
 
-    A candidate that is a linear combination of the terms already in cannot enter. Of terms that
-    tie, the one listed first enters and the one listed last leaves; `steps` names the others.
-    The p-values of the final fit ignore the search, and so are too small.
+    Candidates may be collinear: one that is a linear combination of the terms already in cannot
+    enter. Of terms that tie, the one listed first enters and the one listed last leaves. The
+    p-values of the final fit ignore the search, and so are too small.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells. Give the training months only.
+    regression : TSR
+        Unfitted, with all the candidates.
+    enter, leave : float, default 0.05 and 0.10
+        The p-values at which a term enters and leaves. `leave` must be at least `enter`.
+    keep : list of str or Regressor, optional
+        Names of terms, or whole regressors such as ``Months()``, that must stay.
+
+    Returns
+    -------
+    Selection
+        `regression`, with each series' chosen terms, and `steps`, a table of what entered and left.
+
+    Examples
+    --------
+    >>> panel = gx.load_tourists()["Arrivals"][["Kualanamu"]]
+    >>> selection = gx.stepwise(panel, gx.TSR(gx.Intercept(), gx.Trend(), gx.Months()))
+    >>> selection.steps[["step", "action", "term", "p_value"]].round(3)
+       step action term  p_value
+    0     1  enter   S8    0.023
+    1     2  enter  S10    0.016
     """
     for name, value in (("enter", enter), ("leave", leave)):
         if not isinstance(value, Real) or not 0 < value < 1:
@@ -87,8 +131,10 @@ def stepwise(
 def _kept_names(keep: Any, known: list[str], months: pd.PeriodIndex) -> list[str]:
     names = []
     for entry in as_list(keep):
-        is_regressor = isinstance(entry, Regressor)
-        names += [term.name for term in build_terms([entry], months)] if is_regressor else [entry]
+        if isinstance(entry, Regressor):
+            names += [term.name for term in build_terms([entry], months)]
+        else:
+            names.append(entry)
     for name in names:
         require_choice("term to keep", name, known)
     return ["intercept", *names]
@@ -101,51 +147,45 @@ class _Search:
         lengths = np.linalg.norm(matrix, axis=0)
         self._matrix = matrix / np.where(lengths > 0, lengths, 1.0)
         self._target = target / (np.linalg.norm(target) or 1.0)
-        self._free, self.inside = offered & ~kept, kept.copy()
+        self._optional, self.inside = offered & ~kept, kept.copy()
 
     def run(self, enter: float, leave: float) -> Iterator[_Step]:
         """It ends: with enter ≤ leave, every step lowers one penalised sum of squares."""
         while step := self._weakest(leave) or self._strongest(enter):
-            self.inside[step[1]] = step[0] == "enter"
+            self.inside[step.term] = step.action == "enter"
             yield step
 
     def _strongest(self, enter: float) -> _Step | None:
-        candidates = np.flatnonzero(self._free & ~self.inside)
+        candidates = np.flatnonzero(self._optional & ~self.inside)
         if not len(candidates) or len(self._target) < self.inside.sum() + 2:
             return None
         gains, p_values = self._tests(self.inside, candidates)
         tied = np.flatnonzero(gains >= gains.max() * (1 - _TIE))
-        step = "enter", candidates[tied[0]], p_values[tied[0]], candidates[tied[1:]]
-        return step if step[2] < enter else None
+        step = _Step("enter", candidates[tied[0]], p_values[tied[0]], candidates[tied[1:]])
+        return step if step.p_value < enter else None
 
     def _weakest(self, leave: float) -> _Step | None:
-        members, positions = np.flatnonzero(self._free & self.inside), np.arange(len(self.inside))
+        members, positions = (
+            np.flatnonzero(self._optional & self.inside),
+            np.arange(len(self.inside)),
+        )
         if not len(members):
             return None
         tests = [self._tests(self.inside & (positions != term), [term]) for term in members]
         gains, p_values = np.hstack(tests)
         tied = np.flatnonzero(gains <= gains.min() * (1 + _TIE))
-        step = "leave", members[tied[-1]], p_values[tied[-1]], members[tied[:-1]]
-        return step if step[2] > leave else None
+        step = _Step("leave", members[tied[-1]], p_values[tied[-1]], members[tied[:-1]])
+        return step if step.p_value > leave else None
 
     def _tests(self, given: np.ndarray, candidates: Any) -> np.ndarray:
         """Two rows: what each candidate takes off the sum of squares, and its p-value."""
         basis = np.linalg.qr(self._matrix[:, given])[0]
         both = np.column_stack([self._target, self._matrix[:, candidates]])
         both -= basis @ (basis.T @ both)
-        residuals, news = both[:, :1], both[:, 1:]
-        lengths = np.linalg.norm(news, axis=0)
-        directions = news / np.where(lengths > _COLLINEAR, lengths, np.inf)
+        residuals, orthogonal = both[:, :1], both[:, 1:]
+        lengths = np.linalg.norm(orthogonal, axis=0)
+        directions = orthogonal / np.where(lengths > _COLLINEAR, lengths, np.inf)
         slopes = (directions * residuals).sum(axis=0)
         left = np.maximum(np.linalg.norm(residuals - directions * slopes, axis=0), _EXACT)
         dof = len(residuals) - given.sum() - 1
         return np.array([slopes**2, 2 * special.stdtr(dof, -np.abs(slopes) * np.sqrt(dof) / left)])
-
-
-def as_regression(regression: Any) -> TSR:
-    if not isinstance(regression, TSR):
-        raise InputError(
-            "After the panel comes an unfitted regression, such as TSR(Trend(), Months()), not a "
-            f"{type(regression).__name__}."
-        )
-    return regression

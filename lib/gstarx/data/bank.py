@@ -21,13 +21,35 @@ def load_bank_flows(
     start: str = "2000-01",
     end: str = "2019-06",
 ) -> pd.DataFrame:
-    """The panel of "inflow" or "outflow" in Rp billion; by default, that of Laily (2020).
+    """Bank Indonesia's monthly banknote flows in Rp billion; by default those of Laily (2020).
 
-    `notes` are "Rp100k", "Rp50k", "Rp20k", "Rp10k", "Rp5k", "Rp2k", "Rp1k" and "total". As in
-    Putri (2020), the total is the sum of these seven notes, without coins.
+    The file is downloaded on first use, by `fetch_bank_file`. Its known errors are left in, and
+    the total inherits them; `screen` finds such cells, and data/raw/README.md lists them.
 
-    The file is downloaded on first use. Its known errors are left in (see data/raw/README.md), and
-    the total inherits them.
+    Parameters
+    ----------
+    flow : {"inflow", "outflow"}
+        Into the central bank, or out of it.
+    notes : str or list of str, default ("Rp100k", "Rp50k", "Rp20k")
+        The variables: any of "Rp100k", "Rp50k", "Rp20k", "Rp10k", "Rp5k", "Rp2k", "Rp1k" and
+        "total". As in Putri (2020), the total is the sum of these seven notes, without coins.
+    offices : str or list of str, optional
+        The locations: by default Surabaya, Semarang, Yogyakarta, Bandung and Jakarta.
+        `read_bank_file` shows all twelve.
+    start, end : month, default "2000-01" and "2019-06"
+        The first and the last month. Every series must have a value in all of them.
+
+    Returns
+    -------
+    DataFrame
+        A panel, with columns labelled (note, office).
+
+    Examples
+    --------
+    >>> gx.load_bank_flows("inflow").shape
+    (234, 15)
+    >>> list(gx.load_bank_flows("outflow", notes="total", offices=["Bandung", "Jakarta"]))
+    [('total', 'Bandung'), ('total', 'Jakarta')]
     """
     frame, notes, offices = read_bank_file(flow), as_list(notes), as_list(offices)
     for note in notes:
@@ -42,7 +64,29 @@ def load_bank_flows(
 
 
 def read_bank_file(flow: str) -> pd.DataFrame:
-    """Every note and office of one flow, with NaN before a note was issued."""
+    """Every note, office and month of one flow in Bank Indonesia's file, in Rp billion.
+
+    `load_bank_flows` gives a part of it without empty cells, which every model takes.
+
+    Parameters
+    ----------
+    flow : {"inflow", "outflow"}
+        Into the central bank, or out of it.
+
+    Returns
+    -------
+    DataFrame
+        A panel with columns labelled (note, office), and NaN where the file has no value, as
+        before a note was issued.
+
+    Examples
+    --------
+    >>> flows = gx.read_bank_file("inflow")
+    >>> list(flows.columns.unique("variable"))
+    ['Rp100k', 'Rp50k', 'Rp20k', 'Rp10k', 'Rp5k', 'Rp2k', 'Rp1k']
+    >>> len(flows.columns.unique("location"))
+    12
+    """
     require_choice("flow", flow, ("inflow", "outflow"))
     rows = pd.read_csv(fetch_bank_file())
     rows = rows[rows["Flow"].str.lower() == flow].rename(

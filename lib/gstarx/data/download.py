@@ -24,7 +24,20 @@ TIMEOUT_SECONDS = 20.0
 
 
 class DownloadError(GstarxError):
-    """The bank file is not on this computer and could not be downloaded."""
+    """The bank file is not on this computer and could not be downloaded.
+
+    Get ``Data_Refit.csv`` another way and set ``GSTARX_DATA_DIR`` to its folder, or set
+    ``GSTARX_DATA_URL`` to a mirror.
+
+    Examples
+    --------
+    >>> try:
+    ...     panel = gx.load_bank_flows("inflow")
+    ... except gx.DownloadError:
+    ...     panel = gx.load_tourists()
+    >>> panel.columns.names
+    FrozenList(['variable', 'location'])
+    """
 
 
 class ChecksumError(GstarxError):
@@ -46,7 +59,35 @@ def find_bank_file() -> Path | None:
 
 
 def fetch_bank_file(*, download: bool = True) -> Path:
-    """Return the path of the checked bank file, downloading it if need be."""
+    """Find Bank Indonesia's file of banknote flows, and download it if need be.
+
+    The file may not be redistributed, so it does not come with the package. It is looked for in
+    the folder ``GSTARX_DATA_DIR``, and then in the cache: ``GSTARX_CACHE_DIR``, or else the
+    user's cache folder. ``GSTARX_DATA_URL`` names a mirror to download from. Every copy is
+    checked against its SHA-256, and a failed download leaves no file behind.
+
+    Parameters
+    ----------
+    download : bool, default True
+        If False, only look on this computer.
+
+    Returns
+    -------
+    Path
+        Of the checked ``Data_Refit.csv``.
+
+    Raises
+    ------
+    DownloadError
+        If the file is absent and cannot, or may not, be downloaded.
+    GstarxError
+        If a file of that name holds other bytes.
+
+    Examples
+    --------
+    >>> gx.fetch_bank_file().name
+    'Data_Refit.csv'
+    """
     if path := find_bank_file():
         return path
     if not download:

@@ -28,7 +28,7 @@ WEEKS = (1, 2, 3, 4)
 
 
 def week_of_month(day: dt.date) -> int:
-    """The theses' weeks: days 1–7, 8–15, 16–23 and 24 to the end."""
+    """Weeks 1 to 4 are the days 1–7, 8–15, 16–23 and 24 to the end."""
     return min(day.day // 8 + 1, 4)
 
 
@@ -49,8 +49,40 @@ class Holiday:
 
     Outside the covered months nothing is known, and a regressor refuses to guess. By default the
     list is taken as a yearly holiday, complete for the calendar years that it names; a span across
-    New Year needs the year before as well. For an event that skips years, state
-    `covers=(first month, last month)`.
+    New Year needs the year before as well. `Holiday.named` gives the holidays that ship with the
+    package, and `read_holidays` those in a file.
+
+    Parameters
+    ----------
+    name : str
+        For messages, and the start of its terms' names.
+    dates : list of dates or of (first day, last day)
+        Date objects, or text as year-month-day. List every year, from the one before the data to
+        the one after the forecasts.
+    covers : (month, month), optional
+        The first and the last month for which the list is complete. An event that skips years
+        needs it.
+
+    Attributes
+    ----------
+    name : str
+        As given.
+    spans : tuple of (date, date)
+        The first and the last day of each occurrence, in order of time.
+    covers : (Period, Period)
+        The first and the last month that are known.
+    estimated : frozenset of date
+        The first days that are estimates. Only a named holiday has any.
+    term_prefix : str
+        The start of its terms' names.
+
+    Examples
+    --------
+    >>> fair = gx.Holiday("fair", ["2017-05-30", ("2018-06-09", "2018-06-17")])
+    >>> [str(month) for month in fair.covers]
+    ['2016-07', '2019-04']
+    >>> fair.spans[1]
+    (datetime.date(2018, 6, 9), datetime.date(2018, 6, 17))
     """
 
     def __init__(
@@ -71,8 +103,34 @@ class Holiday:
     def named(name: str) -> "Holiday":
         """A holiday whose table ships with the package.
 
-        "eid_al_fitr", "eid_al_adha", "chinese_new_year", "nyepi" or "easter", in any case and
-        spacing, or an Indonesian name such as "Lebaran" or "Imlek".
+        ==================  =====================  =========  ================
+        Name                Also                   Years      Terms begin with
+        ==================  =====================  =========  ================
+        eid_al_fitr         Idul Fitri, Lebaran    1970–2060  eid
+        eid_al_adha         Idul Adha              1970–2060  adha
+        chinese_new_year    Imlek, Lunar New Year  1970–2060  imlek
+        nyepi               Tahun Baru Saka        1983–2050  nyepi
+        easter              Paskah                 1970–2060  easter
+        ==================  =====================  =========  ================
+
+        Easter is the Western one. The other holidays' dates are estimates from 2028 on, and one
+        that is a day off can fall in another week. The two Eids have Indonesia's dates, which can
+        differ by a day or two from those of other countries. Either can fall twice in a year.
+
+        Parameters
+        ----------
+        name : str
+            Letter case, spaces and a leading "Hari Raya" do not matter.
+
+        Returns
+        -------
+        Holiday
+            With every date of its table.
+
+        Examples
+        --------
+        >>> gx.Holiday.named("Lebaran").name
+        'Eid al-Fitr'
         """
         name = named_key(name) or name
         if name not in _NAMED:
@@ -86,7 +144,22 @@ class Holiday:
         return holiday
 
     def table(self) -> pd.DataFrame:
-        """One row an occurrence: start, end, the first day's month and week, and `estimated`."""
+        """List the occurrences.
+
+        Returns
+        -------
+        DataFrame
+            One row for each: start, end, month and week (both of the first day), and estimated.
+            Weeks 1 to 4 are the days 1–7, 8–15, 16–23 and 24 to the end.
+
+        Examples
+        --------
+        >>> dates = gx.Holiday.named("eid_al_fitr").table()
+        >>> dates[dates["month"].dt.year.isin([2017, 2018])].reset_index(drop=True)
+                start         end    month  week  estimated
+        0  2017-06-25  2017-06-25  2017-06     4      False
+        1  2018-06-15  2018-06-15  2018-06     2      False
+        """
         return pd.DataFrame(
             [
                 (start, end, pd.Period(start, "M"), week_of_month(start), start in self.estimated)
@@ -110,7 +183,7 @@ class Holiday:
                 raise InputError(
                     f'Holiday "{self.name}" has no date between {start} and {following}. Add the '
                     "missing dates; or, if it really skips years, state the months that the list "
-                    "covers with `covers` (in Python or params.yaml)."
+                    "covers with `covers`."
                 )
         (first_start, first_end), (last_start, last_end) = self.spans[0], self.spans[-1]
         # The months in which the unlisted occurrence before or after cannot fall are known too.
@@ -118,14 +191,12 @@ class Holiday:
         # A span across New Year may reach into the first January from the year before.
         if all(start.year == end.year for start, end in self.spans):
             first = min(first, as_month(first_start.replace(month=1)))
-        return (
-            first,
-            max(
-                as_month(last_start.replace(month=12)),
-                as_month(last_end),
-                as_month(last_start + _SHORTEST_YEAR) - 1,
-            ),
+        last = max(
+            as_month(last_start.replace(month=12)),
+            as_month(last_end),
+            as_month(last_start + _SHORTEST_YEAR) - 1,
         )
+        return first, last
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Holiday) and vars(self) == vars(other)

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from gstarx.data.holiday import Holiday
 from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted
-from gstarx.data.reading.grid import read_grid
-from gstarx.data.reading.spellings import readings
+from gstarx.data.reading.grid import FileName, read_grid
+from gstarx.data.reading.spellings import possible_dates
 from gstarx.data.reading.vocabulary import CALENDAR, REMARK
 from gstarx.errors import InputError
 
@@ -18,13 +18,34 @@ _YEAR = re.compile(r" \(?\d{4} ?(H|Hijri\w+|Kongzili|Saka|M)?\)?$", re.IGNORECAS
 _ISO = "Write dates as year-month-day, such as 2019-06-05."
 
 
-def read_holidays(path: str | Path, *, covers: tuple[str, str] | None = None) -> list[Holiday]:
-    """Read CSV or xlsx with a column of dates, or two with the first and last days of spans.
+def read_holidays(path: FileName, *, covers: tuple[str, str] | None = None) -> list[Holiday]:
+    r"""Read holidays from a file with a column of dates, or two with the first and last days.
 
     Headings are optional. A column of text names each row's holiday; without one, the file holds
-    one holiday, named after the file. `covers` is as in `Holiday`.
+    one holiday, named after the file. Dates may be written as 2018-06-15, 15/06/2018 or
+    15 Juni 2018, but a file whose dates fit both day-month and month-day order is refused.
+
+    Parameters
+    ----------
+    path : str or Path
+        A CSV, TSV or xlsx file.
+    covers : (month, month), optional
+        As in `Holiday`, for every holiday in the file.
+
+    Returns
+    -------
+    list of Holiday
+        In order of appearance.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> rows = ["holiday,start,end", "break,2018-06-09,2018-07-15", "break,2019-06-22,2019-07-14"]
+    >>> _ = Path("school.csv").write_text("\n".join(rows))
+    >>> [(holiday.name, len(holiday.spans)) for holiday in gx.read_holidays("school.csv")]
+    [('break', 2)]
     """
-    grid = read_grid(Path(path))
+    grid = read_grid(path)
     dated = [any(map(_is_like_date, cells)) for _, cells in grid.rows]
     if not any(dated):
         raise InputError(f"{grid.name} holds no dates of holidays. {_ISO}")
@@ -45,7 +66,8 @@ def read_holidays(path: str | Path, *, covers: tuple[str, str] | None = None) ->
     spellings: dict[str, str] = {}
     for (_, cells), span in zip(rows, _spans(grid.name, rows, columns), strict=True):
         # A name may be written only beside its first date.
-        name = name if names is None else _YEAR.sub("", as_text(cells[names])) or name
+        if names is not None:
+            name = _YEAR.sub("", as_text(cells[names])) or name
         spans[spellings.setdefault(folded(name), name)].append(span)
     try:
         return [Holiday(name, dates, covers=covers) for name, dates in spans.items()]
@@ -57,11 +79,11 @@ def _is_like_date(cell: Cell) -> bool:
     # A short number may be a spreadsheet's count of days, but is more likely an amount.
     if re.fullmatch(r"\d{1,7}([.,]\d*)?", as_text(cell)):
         return False
-    return any(day for _, _, day in readings(cell).values())
+    return any(day for _, _, day in possible_dates(cell).values())
 
 
 def _name_column(headings: list[Cell], rows: list[Row], dates: list[int]) -> int | None:
-    """The column with a telling heading, or else the first of text in which something repeats."""
+    """The column with a known heading, or else the first of text in which something repeats."""
     for position, heading in enumerate(headings):
         if folded(heading) in _NAME_HEADINGS and position not in dates:
             return position
@@ -94,5 +116,5 @@ def _spans(file: str, rows: list[Row], columns: list[int]) -> list[tuple[dt.date
 
 def _date(cell: Cell, order: str) -> dt.date | None:
     """Only with a day, and a year in full."""
-    year, month, day = readings(cell).get(order, (0, 0, 0))
+    year, month, day = possible_dates(cell).get(order, (0, 0, 0))
     return dt.date(year, month, day) if year > 99 and day else None

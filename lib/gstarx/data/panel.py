@@ -38,11 +38,33 @@ def order_by_name(keys: Sequence[SeriesKey]) -> list[int]:
     Rounding in a matrix product depends on a column's place, and training a network magnifies
     it. Working in this order keeps results the same however the panel is arranged.
     """
-    return sorted(range(len(keys)), key=[(str(v), str(place)) for v, place in keys].__getitem__)
+    names = [(str(variable), str(location)) for variable, location in keys]
+    return sorted(range(len(keys)), key=lambda column: names[column])
 
 
 def as_month(value: Any) -> pd.Period:
-    """Read a date, a month or year-month text. pandas would guess at 2012, 2012Q4 or 01/12/2012."""
+    """Read a date, a month or year-month text as a month.
+
+    Unlike pandas, it does not guess at 2012, 2012Q4 or 01/12/2012.
+
+    Parameters
+    ----------
+    value : str, date, Timestamp or Period
+        Text must be year-month or year-month-day.
+
+    Returns
+    -------
+    Period
+        The month in which it lies.
+
+    Examples
+    --------
+    >>> gx.as_month("2017-12-25")
+    Period('2017-12', 'M')
+    >>> gx.as_month("01/12/2012")
+    Traceback (most recent call last):
+    gstarx.errors.InputError: "01/12/2012" is not a month. Write it as year-month, such as 2017-12.
+    """
     try:
         month = pd.Period(value, freq="M") if _YEAR_MONTH.fullmatch(str(value).strip()) else pd.NaT
     except (ValueError, TypeError):
@@ -77,16 +99,36 @@ def as_months(index: pd.Index) -> pd.PeriodIndex:
 
 
 def as_panel(frame: pd.DataFrame, *, gaps: bool = False) -> pd.DataFrame:
-    """Check a frame and return it as a panel of floats, sorted by month.
+    """Check a frame and return it as a panel. Every function that takes a panel calls this itself.
 
-    Plain column labels are taken as the locations of one variable, named "value". With `gaps`,
-    empty cells stay as NaN; of the models, only `Auto` takes those.
+    A panel is a DataFrame of floats with a monthly PeriodIndex, in which no month is skipped, and
+    columns labelled (variable, location). Not every location needs every variable.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        Numbers, with a row for each month in any order. Dates or text such as "2019-07" will do as
+        the index. Plain column labels are taken as the locations of one variable, "value". Text in
+        a cell is refused, since "1.234" can be read in two ways; `read_panel` reads files.
+    gaps : bool, default False
+        Let empty cells stay, as NaN. Of the models, only `Auto` takes those; see `fill_gaps`.
+
+    Returns
+    -------
+    DataFrame
+        A new panel, sorted by month.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> gx.as_panel(pd.DataFrame({"Solo": [3, 4], "Kediri": [5, 6]}, ["2019-07", "2019-08"]))
+    variable value
+    location  Solo Kediri
+    month
+    2019-07    3.0    5.0
+    2019-08    4.0    6.0
     """
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(
-            f"A panel is a pandas DataFrame, not a {type(frame).__name__}. Put the months in its "
-            "rows and one series in each column."
-        )
+    _require_frame(frame)
     if frame.empty:
         raise InputError("The panel is empty. It needs at least one month and one series.")
     months, columns = as_months(frame.index), _as_columns(frame.columns)
@@ -101,6 +143,14 @@ def as_panel(frame: pd.DataFrame, *, gaps: bool = False) -> pd.DataFrame:
             "or use only the months before or after the gap."
         )
     return panel
+
+
+def _require_frame(frame: object) -> None:
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(
+            f"A panel is a pandas DataFrame, not a {type(frame).__name__}. Put the months in its "
+            "rows and one series in each column."
+        )
 
 
 def _as_columns(columns: pd.Index) -> pd.MultiIndex:
@@ -149,7 +199,26 @@ def _as_numbers(
 
 
 def split(panel: pd.DataFrame, train_end: str | pd.Period) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Cut a panel into training months, up to and including `train_end`, and test months."""
+    """Cut a panel into training months and test months.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, or a frame that `as_panel` accepts.
+    train_end : month
+        The last training month, such as "2017-12". At least one month must follow it.
+
+    Returns
+    -------
+    train, test : DataFrame
+        The months up to and including `train_end`, and those after it.
+
+    Examples
+    --------
+    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
+    >>> len(train), len(test)
+    (72, 12)
+    """
     panel, last = as_panel(panel), as_month(train_end)
     if not panel.index[0] <= last < panel.index[-1]:
         raise InputError(
@@ -183,15 +252,76 @@ def per_series(setting: Any, columns: Iterable[SeriesKey], what: str) -> list[An
 
 
 def to_long(panel: pd.DataFrame, value: str = "value") -> pd.DataFrame:
-    """One row for each month and series: month, variable, location, `value`."""
-    long = panel.columns.repeat(len(panel)).to_frame(index=False)
-    long.insert(0, "month", np.tile(panel.index.astype(str), panel.shape[1]))
+    """Turn a panel into a table with one row for each month and series.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        Labelled as for `as_panel`. Its cells are kept as they are: they may be empty, or True and
+        False.
+    value : str, default "value"
+        The name of the column of values.
+
+    Returns
+    -------
+    DataFrame
+        Columns: month (as text), variable, location and `value`, one series after another.
+
+    Examples
+    --------
+    >>> gx.to_long(gx.load_tourists(), "visitors").head(2)
+         month  variable        location  visitors
+    0  2012-01  Arrivals  Soekarno-Hatta   13435.0
+    1  2012-02  Arrivals  Soekarno-Hatta   16532.0
+    """
+    _require_frame(panel)
+    if value in ("month", *LEVELS):
+        raise InputError(f'The table has a column "{value}" already. Give `value` another name.')
+    long = _as_columns(panel.columns).repeat(len(panel)).to_frame(index=False)
+    long.insert(0, "month", np.tile(as_months(panel.index).astype(str), panel.shape[1]))
     long[value] = panel.to_numpy().ravel(order="F")
     return long
 
 
 def from_long(long: pd.DataFrame, value: str = "value") -> pd.DataFrame:
-    """Undo `to_long`, with the series in order of appearance. Absent cells become NaN."""
+    """Turn a table with one row for each month and series into a panel. It undoes `to_long`.
+
+    Parameters
+    ----------
+    long : DataFrame
+        With the columns month, variable, location and `value`; others are ignored. Without a
+        column variable, all series belong to the variable "value".
+    value : str, default "value"
+        The column of values, such as "lower_95" in a table of forecasts.
+
+    Returns
+    -------
+    DataFrame
+        The months that occur, in order of time, by the series in order of appearance. A cell
+        without a row is NaN. `as_panel` checks that the cells are numbers and no month is skipped.
+
+    Examples
+    --------
+    >>> panel = gx.load_tourists()
+    >>> gx.from_long(gx.to_long(panel)).equals(panel)
+    True
+    >>> table = gx.SeasonalNaive().fit(panel).forecast(2, level=95)
+    >>> gx.from_long(table, "forecast")
+    variable       Arrivals
+    location Soekarno-Hatta Ngurah Rai Juanda Kualanamu
+    month
+    2019-01         14381.0    13215.0  391.0     138.0
+    2019-02         15944.0    21640.0  427.0     134.0
+    """
+    require_table(
+        long,
+        ["month", "location", value],
+        "Pass a DataFrame with month, location and a column of values, which `value` names.",
+    )
+    if "variable" not in long:
+        long = long.assign(variable=DEFAULT_VARIABLE)
+    if long[LEVELS].isna().any(axis=None):
+        raise InputError("A row has no variable or no location. Name it, or remove it.")
     repeated = long[long.duplicated(["month", *LEVELS])]
     if len(repeated):
         row = repeated.iloc[0]
@@ -204,13 +334,19 @@ def from_long(long: pd.DataFrame, value: str = "value") -> pd.DataFrame:
     return wide.set_axis(as_months(wide.index)).sort_index()
 
 
+def require_table(table: object, columns: Iterable[str], remedy: str) -> None:
+    present = table.columns if isinstance(table, pd.DataFrame) else ()
+    if missing := [name for name in columns if name not in present]:
+        raise InputError(f"The table lacks {listing(missing, 8)}. {remedy}")
+
+
 def as_mask(cells: pd.DataFrame, panel: pd.DataFrame) -> pd.DataFrame:
     """Align a frame of True and False with a panel. Cells that it lacks are False."""
     if not isinstance(cells, pd.DataFrame) or any(dtype.kind != "b" for dtype in cells.dtypes):
         raise InputError("Mark cells with a DataFrame of True and False, labelled like the panel.")
     cells = cells.set_axis(as_months(cells.index)).set_axis(_as_columns(cells.columns), axis=1)
-    for key in [key for key in cells.columns[cells.any()] if key not in panel.columns][:1]:
+    if unknown := [key for key in cells.columns[cells.any()] if key not in panel.columns]:
         raise InputError(
-            f"Cells of {series_name(key)} are marked, but the panel lacks it. Unmark it."
+            f"Cells of {series_name(unknown[0])} are marked, but the panel lacks it. Unmark it."
         )
     return cells.reindex(index=panel.index, columns=panel.columns, fill_value=False)

@@ -4,27 +4,57 @@ import math
 import re
 from collections.abc import Container, Sequence
 from itertools import combinations
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from gstarx.data.panel import as_panel, locations_of
+from gstarx.data.reading.cell_range import cell_address
 from gstarx.data.reading.cells import Cell, as_text, folded, quoted
-from gstarx.data.reading.grid import read_grid
+from gstarx.data.reading.grid import FileName, read_grid
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, read_numbers
-from gstarx.data.reading.strip import place
 from gstarx.data.reading.vocabulary import Words
-from gstarx.errors import InputError, listing
+from gstarx.errors import InputError, as_list, listing
 
 _AXES = (Words("lat|latitude|lintang|y"), Words("lon|long|lng|longitude|bujur|x"))
+_MOST_DEGREES = (90, 180)
 _PART = r"(\d+(?:[.,]\d+)?) ?"
 # Decimal degrees, or 6°7'32"; a hemisphere in English or Indonesian (LS, BT) may follow.
 _ANGLE = re.compile(rf"([-+]?){_PART}(?:[°o] ?(?:{_PART}['’′] ?(?:{_PART}[\"”′'’]* ?)?)?)?([a-z]*)")
 _SIGNS = ({"": 1, "n": 1, "lu": 1, "s": -1, "ls": -1}, {"": 1, "e": 1, "bt": 1, "w": -1, "bb": -1})
 
 
-def read_coordinates(path: Path, locations: Sequence[str]) -> dict[str, list[float]]:
-    """From rows of a location, its latitude and its longitude, with or without headings."""
+def read_coordinates(
+    path: FileName, locations: Sequence[str] | pd.DataFrame
+) -> dict[str, list[float]]:
+    r"""Read the locations' coordinates from a file.
+
+    A row holds a location, its latitude and its longitude, in that order unless headings such as
+    lon, Lintang or X say otherwise. Degrees may be ``-6.13``, ``6.13 S`` or ``6°7'48" LS``, or
+    both in one cell, as ``-6.13, 106.66``.
+
+    Parameters
+    ----------
+    path : str or Path
+        A CSV, TSV or xlsx file.
+    locations : list of str, or DataFrame
+        The names to look for, or a panel that has them. Letter case does not matter. Each must be
+        in the file, and other rows are ignored.
+
+    Returns
+    -------
+    dict
+        ``{location: [latitude, longitude]}`` in degrees, for `InverseDistance.from_coordinates`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("points.csv").write_text("city,lon,lat\nSolo,110.82,7.57 S\nKediri,112.01,-7.82")
+    >>> gx.read_coordinates("points.csv", ["Solo", "Kediri"])
+    {'Solo': [-7.57, 110.82], 'Kediri': [-7.82, 112.01]}
+    """
+    locations = _as_locations(locations)
     grid, known = read_grid(path), {folded(name): name for name in locations}
     points: dict[str, list[float]] = {}
     columns: list[int] = []
@@ -44,13 +74,21 @@ def read_coordinates(path: Path, locations: Sequence[str]) -> dict[str, list[flo
     return points
 
 
+def _as_locations(given: Any) -> list[Any]:
+    if isinstance(given, pd.DataFrame):
+        return locations_of(as_panel(given, gaps=True))
+    if given is None or not (names := as_list(given)):
+        raise InputError("No location was named. Pass a list of their names, or the panel.")
+    return names
+
+
 def _degrees(cell: Cell, axis: int, where: str) -> float:
     found, value = _ANGLE.fullmatch(folded(cell).replace("−", "-")), math.inf
     if found and found[5] in _SIGNS[axis]:
         parts = [float(part.replace(",", ".")) for part in found.groups("0")[1:4]]
         sign = -1 if found[1] == "-" else _SIGNS[axis][found[5]]
         value = sign * (parts[0] + parts[1] / 60 + parts[2] / 3600)
-    if abs(value) > 90 * (axis + 1):
+    if abs(value) > _MOST_DEGREES[axis]:
         raise InputError(
             f"{where}: {quoted(cell)} is not a {('latitude', 'longitude')[axis]}. Write degrees, "
             'such as -6.13, under the headings "latitude" and "longitude".'
@@ -58,8 +96,35 @@ def _degrees(cell: Cell, axis: int, where: str) -> float:
     return value
 
 
-def read_distances(path: Path, locations: Sequence[str]) -> dict[str, dict[str, float]]:
-    """From a square table, of which one triangle is enough, or from rows of from, to, distance."""
+def read_distances(
+    path: FileName, locations: Sequence[str] | pd.DataFrame
+) -> dict[str, dict[str, float]]:
+    r"""Read the distances between locations from a file.
+
+    It holds a square table, of which one triangle is enough, or rows of from, to and distance.
+    Every pair needs a distance above zero.
+
+    Parameters
+    ----------
+    path : str or Path
+        A CSV, TSV or xlsx file.
+    locations : list of str, or DataFrame
+        The names to look for, or a panel that has them. Letter case does not matter. Each must be
+        in the file, and other rows are ignored.
+
+    Returns
+    -------
+    dict
+        ``{from: {to: distance}}`` in the directions that the file gives, for `InverseDistance`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("km.csv").write_text("from,to,km\nA,B,170\nA,C,260\nB,C,100")
+    >>> gx.read_distances("km.csv", ["A", "B", "C"])
+    {'A': {'B': 170.0, 'C': 260.0}, 'B': {'C': 100.0}}
+    """
+    locations = _as_locations(locations)
     grid, known = read_grid(path), {folded(name): name for name in locations}
     across: list[str] = []
     found: list[tuple[str, str, Cell, str]] = []
@@ -76,7 +141,7 @@ def read_distances(path: Path, locations: Sequence[str]) -> dict[str, dict[str, 
         else:
             ends = [(j + 1, names[j]) for j in named[1:2] if j + 1 < len(cells)]
         found += [
-            (names[named[0]], other, cells[j], place(grid.name, line, j))
+            (names[named[0]], other, cells[j], cell_address(grid.name, line, j))
             for j, other in ends
             if other not in ("", names[named[0]]) and not is_missing(cells[j])
         ]

@@ -7,8 +7,6 @@ from scipy import stats
 from statsmodels.tsa.stattools import ccf
 
 import gstarx as gx
-from gstarx.analysis import description
-from gstarx.analysis.correlation import sign_schematic
 from gstarx.analysis.diagnostics import box_pierce
 from samples import arma, panel_of, seasonal_panel, tourists, var_path
 
@@ -49,7 +47,7 @@ def test_matrix_correlations_show_who_leads_and_where_a_var_ends():
     panel = panel_of(var_path({1: np.array([[0.6, -0.5], [0, 0.6]])}, 2000, seed=1, correlation=0))
     row = gx.mccf(panel, 2).query("lag == 2 and location == 'A' and source_location == 'B'")
     assert row["correlation"].item() == pytest.approx(ccf(*panel.to_numpy().T, adjusted=False)[2])
-    assert sign_schematic(gx.mccf(panel, 2)).loc[("value", "A")].to_list() == ["+-", "+-"]
+    assert gx.sign_schematic(gx.mccf(panel, 2)).loc[("value", "A")].to_list() == ["+-", "+-"]
     assert gx.mpccf(panel, 4).query("lag > 1")["correlation"].abs().max() < 0.06
 
 
@@ -84,7 +82,7 @@ def test_adf_and_normality_tests_tell_their_cases_apart():
 
 
 def test_yearly_totals_skip_incomplete_years():
-    totals = description.yearly_totals(panel_of(np.ones(30), start="2000-10"))
+    totals = gx.yearly_totals(panel_of(np.ones(30), start="2000-10"))
     assert totals[["year", "total"]].to_numpy().tolist() == [[2001, 12], [2002, 12]]
 
 
@@ -92,7 +90,7 @@ def test_the_holiday_profile_finds_the_month_after():
     eid = gx.Holiday.named("eid_al_fitr")
     months = pd.period_range("2001-01", periods=204, freq="M")
     panel = panel_of(1 + months.isin(eid.table()["month"] + 1), start="2001-01")
-    effects = description.holiday_profile(panel, eid).groupby("shift")["effect"].mean()
+    effects = gx.holiday_profile(panel, eid).groupby("shift")["effect"].mean()
     assert effects[1] > 60
     assert (effects[[-1, 0]] < 0).all()
 

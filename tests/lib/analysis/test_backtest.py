@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import signal
-from statsmodels.stats.multitest import multipletests
 from statsmodels.tsa.stattools import diebold_mariano_test
 
 import gstarx as gx
-from gstarx.analysis.significance import holm
 from gstarx.errors import warn
 from gstarx_tools.study.storage import read_predictions, write_predictions
 from samples import panel_of, seasonal_panel
@@ -253,8 +251,3 @@ def test_compare_has_the_sign_of_the_scores(results):
     smape = results.scores()["smape"]
     assert list(table["difference"]) == pytest.approx([smape[0] - smape[1], 0])
     assert list(table["holm_p_value"]) == [min(2 * table["p_value"][0], 1), 1]
-
-
-def test_holm_agrees_with_statsmodels():
-    p_values = np.array([0.04, 0.001, 0.6, 0.03, 0.04, 0.9])
-    np.testing.assert_allclose(holm(p_values), multipletests(p_values, method="holm")[1])

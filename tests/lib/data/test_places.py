@@ -1,16 +1,17 @@
 """Coordinates and distances in the forms that people keep them."""
 
+import pandas as pd
 import pytest
 
 import gstarx as gx
-from gstarx.data.places import read_coordinates, read_distances
+from gstarx import read_coordinates, read_distances
 
 
 @pytest.fixture
 def read(tmp_path):
     def read(reader, text, locations="AB"):
         (tmp_path / "places.csv").write_text(text.replace(" / ", "\n"), "utf-8")
-        return reader(tmp_path / "places.csv", locations)
+        return reader(str(tmp_path / "places.csv"), list(locations))
 
     return read
 
@@ -62,3 +63,11 @@ def test_distances(read, text):
 def test_a_doubtful_table_is_refused(read, reader, text, message):
     with pytest.raises(gx.InputError, match=message):
         read(reader, text, "ABC")
+
+
+def test_locations_may_be_one_name_or_a_panel(tmp_path):
+    path = tmp_path / "points.csv"
+    path.write_text("Solo,-7.5,110.75\nKediri,-8,112\nMalang,-8,112.5")
+    assert read_coordinates(path, "Solo") == {"Solo": [-7.5, 110.75]}
+    frame = pd.DataFrame({"Kediri": [1.0], "Malang": [None]}, ["2019-07"])
+    assert read_coordinates(path, frame) == {"Kediri": [-8, 112], "Malang": [-8, 112.5]}

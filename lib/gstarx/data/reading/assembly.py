@@ -6,31 +6,32 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import LEVELS, series_name
+from gstarx.data.reading.cell_range import cell_address
 from gstarx.data.reading.cells import folded
 from gstarx.data.reading.dating import month_name
 from gstarx.data.reading.limits import LONGEST_GAP, MOST_MONTHS, require_series
 from gstarx.data.reading.orientation import TO_MONTHS
 from gstarx.data.reading.records import Records
-from gstarx.data.reading.strip import place
 from gstarx.errors import InputError, listing
 
 _STEPS = {3: "quarterly", 6: "half-yearly", 12: "annual"}
 
 
-class _Pool:
+class _AllRecords:
     """All records, with one number for the series that differ only in letter case."""
 
     def __init__(self, files: list[Records]) -> None:
         self.names = [file.name for file in files]
-        spelt: tuple[dict[str, str], dict[str, str]] = ({}, {})
+        variables: dict[str, str] = {}
+        locations: dict[str, str] = {}
         numbers: dict[tuple[str, str], int] = {}
         tables = []
         for position, file in enumerate(files):
             own = []
             for variable, location in file.keys:
                 key = (
-                    spelt[0].setdefault(folded(variable), variable),
-                    spelt[1].setdefault(folded(location), location),
+                    variables.setdefault(folded(variable), variable),
+                    locations.setdefault(folded(location), location),
                 )
                 own.append(numbers.setdefault(key, len(numbers)))
             require_series(len(numbers), "these files")
@@ -45,23 +46,23 @@ class _Pool:
         file, row, column, series, month = map(
             int, record[["file", "row", "column", "series", "month"]]
         )
-        where = place(self.names[file], row, column)
+        where = cell_address(self.names[file], row, column)
         return where, series_name(self.keys[series]), month_name(month), record["value"]
 
 
 def assemble(files: list[Records], notes: list[str]) -> pd.DataFrame:
-    pool = _Pool(files)
-    series, months = pool.table["series"].to_numpy(), pool.table["month"].to_numpy()
-    _check_span(pool, months)
+    records = _AllRecords(files)
+    series, months = records.table["series"].to_numpy(), records.table["month"].to_numpy()
+    _check_span(records, months)
     start, length = months.min(), months.max() - months.min() + 1
-    _check_duplicates(pool, series * length + months - start, notes)
-    values = np.full((length, len(pool.keys)), np.nan)
-    values[months - start, series] = pool.table["value"].to_numpy()
-    respelt = _join_respelt(values, pool.keys, notes)
+    _check_duplicates(records, series * length + months - start, notes)
+    values = np.full((length, len(records.keys)), np.nan)
+    values[months - start, series] = records.table["value"].to_numpy()
+    respelt = _join_respelt(values, records.keys, notes)
     seen = ~np.isnan(values)
-    _check_frequency(pool, seen, series, months - start)
+    _check_frequency(records, seen, series, months - start)
     index = pd.period_range(month_name(start), periods=length, freq="M", name="month")
-    panel = pd.DataFrame(values, index, pd.MultiIndex.from_tuples(pool.keys, names=LEVELS))
+    panel = pd.DataFrame(values, index, pd.MultiIndex.from_tuples(records.keys, names=LEVELS))
     if (empty := ~seen.any(axis=0) & ~respelt).any():
         notes.append(f"Left out as empty: {listing(map(series_name, panel.columns[empty]))}.")
     panel = panel.loc[:, seen.any(axis=0)]
@@ -85,37 +86,36 @@ def _join_respelt(values: np.ndarray, keys: list[tuple[str, str]], notes: list[s
     return emptied
 
 
-def _check_span(pool: _Pool, months: np.ndarray) -> None:
+def _check_span(records: _AllRecords, months: np.ndarray) -> None:
     distinct = np.unique(months)
     gaps = np.diff(distinct, prepend=distinct[0])
     if gaps.max() > LONGEST_GAP:
         after = int(gaps.argmax())
         stray = distinct[after if 2 * after >= len(distinct) else after - 1]
-        where, _, month, _ = pool.first(months == stray)
+        where, _, month, _ = records.first(months == stray)
         raise InputError(
             f"{where} is dated {month}, over {LONGEST_GAP // 12} years from the other months. "
             "Correct its year, or remove it."
         )
     if distinct[-1] - distinct[0] >= MOST_MONTHS:
         raise InputError(
-            f"The months in {listing(pool.names)} run from {month_name(distinct[0])} to "
+            f"The months in {listing(records.names)} run from {month_name(distinct[0])} to "
             f"{month_name(distinct[-1])}, and the limit is {MOST_MONTHS:,} months. Keep the latest."
         )
 
 
-def _check_duplicates(pool: _Pool, slots: np.ndarray, notes: list[str]) -> None:
+def _check_duplicates(records: _AllRecords, slots: np.ndarray, notes: list[str]) -> None:
     codes = pd.factorize(slots)[0]
     if codes.max() + 1 == len(slots):
         return
     earliest = np.unique(codes, return_index=True)[1][codes]
-    day, value, file = (pool.table[name].to_numpy() for name in ("day", "value", "file"))
-    daily = (day != day[earliest]) & (day * day[earliest] > 0) & (file == file[earliest])
-    for wrong in (daily, value != value[earliest]):
-        if not wrong.any():
-            continue
-        where, name, month, later = pool.first(wrong)
-        other, _, _, earlier = pool.first(codes == codes[wrong.argmax()])
-        if wrong is daily:
+    day, value, file = (records.table[name].to_numpy() for name in ("day", "value", "file"))
+    daily = (day != day[earliest]) & (day > 0) & (day[earliest] > 0) & (file == file[earliest])
+    wrong = daily if daily.any() else value != value[earliest]
+    if wrong.any():
+        where, name, month, later = records.first(wrong)
+        other, _, _, earlier = records.first(codes == codes[wrong.argmax()])
+        if daily.any():
             raise InputError(
                 f"{where}: {name} has a second date in {month} (see {other}), so the data look "
                 f"daily or weekly. {TO_MONTHS} Sum or average them by month."
@@ -127,11 +127,13 @@ def _check_duplicates(pool: _Pool, slots: np.ndarray, notes: list[str]) -> None:
         )
     again = earliest != np.arange(len(slots))
     notes.append(
-        f"Left out exact duplicates ({again.sum():,}), the first in {pool.first(again)[0]}."
+        f"Left out exact duplicates ({again.sum():,}), the first in {records.first(again)[0]}."
     )
 
 
-def _check_frequency(pool: _Pool, seen: np.ndarray, series: np.ndarray, rows: np.ndarray) -> None:
+def _check_frequency(
+    records: _AllRecords, seen: np.ndarray, series: np.ndarray, rows: np.ndarray
+) -> None:
     # A few scattered values may be evenly spaced by chance, unless the whole table is.
     least = 3 if np.gcd.reduce(rows) > 1 else 8
     for position in np.flatnonzero(
@@ -139,7 +141,7 @@ def _check_frequency(pool: _Pool, seen: np.ndarray, series: np.ndarray, rows: np
     ):
         observed = np.flatnonzero(seen[:, position])
         if (step := int(np.gcd.reduce(np.diff(observed)))) > 1:
-            where, name, _, _ = pool.first(
+            where, name, _, _ = records.first(
                 (series == position) & (rows > rows[series == position].min())
             )
             kind = f", so the data look {_STEPS[step]}" if step in _STEPS else ""

@@ -5,16 +5,16 @@ import re
 import numpy as np
 
 from gstarx.data.reading import vocabulary
+from gstarx.data.reading.cell_range import CellRange
 from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.orientation import Layout
 from gstarx.data.reading.spellings import is_month, is_surely_month
-from gstarx.data.reading.strip import Strip
 from gstarx.errors import InputError, listing
 
 
-def body_columns(grid: Grid, layout: Layout, notes: list[str]) -> list[Strip]:
+def body_columns(grid: Grid, layout: Layout, notes: list[str]) -> list[CellRange]:
     rows = _data_rows(grid.name, layout, notes)
     if not rows:
         raise InputError(f"{grid.name} has no data below its headings in row {layout.header[0]}.")
@@ -23,7 +23,9 @@ def body_columns(grid: Grid, layout: Layout, notes: list[str]) -> list[Strip]:
     if grid.short:
         _note_short_rows(grid, layout, rows, notes)
     return [
-        Strip(grid.name, heading, cells[:, j], numbers, np.broadcast_to(j, len(rows)), down=True)
+        CellRange(
+            grid.name, heading, cells[:, j], numbers, np.broadcast_to(j, len(rows)), down=True
+        )
         for j, heading in enumerate(_headings(layout))
     ]
 
@@ -31,7 +33,8 @@ def body_columns(grid: Grid, layout: Layout, notes: list[str]) -> list[Strip]:
 def _headings(layout: Layout) -> list[str]:
     """The lowest name over each column. Beside months across, it may stand some rows up."""
     rows = [layout.header, *(row for row in layout.below if not is_unit_row(row))][::-1]
-    rows += layout.above[::-1] if layout.across else []
+    if layout.across:
+        rows += layout.above[::-1]
     return [
         as_text(next((cells[j] for _, cells in rows if cells[j] != ""), ""))
         for j in range(len(layout.header[1]))

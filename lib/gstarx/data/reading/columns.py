@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from gstarx.data.reading import vocabulary
+from gstarx.data.reading.cell_range import CellRange, cell_address, combined_codes
 from gstarx.data.reading.cells import Cell, folded, quoted
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.options import ReadOptions
@@ -13,15 +14,14 @@ from gstarx.data.reading.spellings import (
     is_surely_month,
     is_year,
     other_frequency,
-    readings,
+    possible_dates,
 )
-from gstarx.data.reading.strip import Strip, combined, place
 from gstarx.errors import InputError, suggestion
 
 _SAMPLE = 200
 
 
-def column_named(columns: list[Strip], heading: str | None, flag: str) -> Strip | None:
+def column_named(columns: list[CellRange], heading: str | None, flag: str) -> CellRange | None:
     if heading is None:
         return None
     found = [column for column in columns if folded(column.heading) == folded(heading)]
@@ -36,17 +36,17 @@ def column_named(columns: list[Strip], heading: str | None, flag: str) -> Strip 
     return found[0]
 
 
-def mostly(column: Strip, test: Callable[[Cell], bool]) -> bool:
+def mostly(column: CellRange, test: Callable[[Cell], bool]) -> bool:
     """Judged by distinct cells, so that one stray word does not turn numbers into labels."""
     cells = [cell for cell in column.distinct[:_SAMPLE] if not is_missing(cell)]
     return 2 * sum(map(test, cells)) >= len(cells)
 
 
-def is_blank(column: Strip) -> bool:
+def is_blank(column: CellRange) -> bool:
     return column.distinct == [""]
 
 
-def is_calendar(column: Strip) -> bool:
+def is_calendar(column: CellRange) -> bool:
     heading = column.heading
     return (
         vocabulary.names_time(heading)
@@ -55,7 +55,7 @@ def is_calendar(column: Strip) -> bool:
     )
 
 
-def year_column(columns: list[Strip], layout: Layout, options: ReadOptions) -> int | None:
+def year_column(columns: list[CellRange], layout: Layout, options: ReadOptions) -> int | None:
     if named := column_named(columns, options.year_column, "--year-column"):
         return columns.index(named)
     first = layout.first_month
@@ -78,7 +78,7 @@ def year_column(columns: list[Strip], layout: Layout, options: ReadOptions) -> i
 
 
 def value_columns(
-    columns: list[Strip], layout: Layout, year: int | None, options: ReadOptions
+    columns: list[CellRange], layout: Layout, year: int | None, options: ReadOptions
 ) -> list[int]:
     """The positions of all columns of values, before --value-column chooses among them."""
     labels = [options.location_column, options.variable_column, *options.where]
@@ -92,7 +92,7 @@ def value_columns(
         return _under_months(columns, free, layout)
     month, asked = columns[layout.month_column], set(map(folded, options.value_columns))
     times = [month.codes, *([] if year is None else [columns[year].filled().codes])]
-    repeats = combined(times, len(month.cells)).max() + 1 <= 0.9 * len(month.cells)
+    repeats = combined_codes(times, len(month.cells)).max() + 1 <= 0.9 * len(month.cells)
     values = []
     for j in free:
         if not columns[j].heading:
@@ -108,14 +108,14 @@ def value_columns(
     if not values:
         last = columns[free[-1]] if free else month
         raise InputError(
-            f"{place(last.name, last.rows[0], last.columns[0])}: {quoted(last.cells[0])} is not a "
-            "number, and no column holds numbers. Add the values, or name their column with "
-            "--value-column."
+            f"{cell_address(last.name, last.rows[0], last.columns[0])}: {quoted(last.cells[0])} "
+            "is not a number, and no column holds numbers. Add the values, or name their column "
+            "with --value-column."
         )
     return values
 
 
-def _holds_values(column: Strip, months_repeat: bool) -> bool:
+def _holds_values(column: CellRange, months_repeat: bool) -> bool:
     heading = column.heading
     if heading in vocabulary.VALUE:
         return True
@@ -135,7 +135,7 @@ def _holds_values(column: Strip, months_repeat: bool) -> bool:
     return mostly(column, lambda cell: is_meant_as_number(cell) and not is_surely_month(cell))
 
 
-def _counts_rows(column: Strip) -> bool:
+def _counts_rows(column: CellRange) -> bool:
     """Whether its numbers are a few steps apart, as are row numbers in any order."""
     texts = [folded(cell).rstrip(".") for cell in column.distinct if is_number(cell)]
     if not all(text.isdecimal() for text in texts):
@@ -144,7 +144,7 @@ def _counts_rows(column: Strip) -> bool:
     return max(counts) - min(counts) <= 2 * len(column.cells) or column.columns[0] == 0
 
 
-def _refuse_unnamed(column: Strip, layout: Layout) -> None:
+def _refuse_unnamed(column: CellRange, layout: Layout) -> None:
     column.refuse(
         column.map(is_number),
         f"has no heading in row {layout.header[0]}. Name the column. If a comma in a number or a "
@@ -152,16 +152,20 @@ def _refuse_unnamed(column: Strip, layout: Layout) -> None:
     )
 
 
-def _under_months(columns: list[Strip], free: list[int], layout: Layout) -> list[int]:
+def _under_months(columns: list[CellRange], free: list[int], layout: Layout) -> list[int]:
     number, header = layout.header[0], list(layout.header[1])
     for j in range(1, len(header)):
         # A month may be merged over several named columns.
         if header[j] == "" and any(cells[j] != "" for _, cells in layout.below):
             header[j] = header[j - 1]
-    month = {j: next(iter(readings(header[j]).values()))[1] for j in free if is_month(header[j])}
+    month = {
+        j: next(iter(possible_dates(header[j]).values()))[1] for j in free if is_month(header[j])
+    }
     if not month:
         raise InputError(f"The options leave no column of months in {columns[0].name}.")
-    for j in [j for j in free if j not in month]:
+    for j in free:
+        if j in month:
+            continue
         column, heading = columns[j], columns[j].heading
         label = j < min(month) and (
             not heading or heading in vocabulary.CODE or heading in vocabulary.LOCATION
@@ -178,7 +182,7 @@ def _under_months(columns: list[Strip], free: list[int], layout: Layout) -> list
         between_years = (month.get(j - 1, 12), month.get(j + 1, 1)) == (12, 1)
         if not between_years and column.map(is_number).any() and mostly(column, is_number):
             raise InputError(
-                f"{place(column.name, number, j)}: {quoted(heading)} stands among the months, but "
-                "is not one. Correct it, or remove the column."
+                f"{cell_address(column.name, number, j)}: {quoted(heading)} stands among the "
+                "months, but is not one. Correct it, or remove the column."
             )
     return list(month)

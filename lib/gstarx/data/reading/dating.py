@@ -5,9 +5,9 @@ from datetime import date
 
 import numpy as np
 
+from gstarx.data.reading.cell_range import CellRange, forward_filled
 from gstarx.data.reading.cells import Cell, as_text, quoted
-from gstarx.data.reading.spellings import NO_YEAR, ORDERS, readings, year_of, years_in
-from gstarx.data.reading.strip import Strip, carried
+from gstarx.data.reading.spellings import NO_YEAR, ORDERS, possible_dates, year_of, years_in
 from gstarx.errors import InputError, listing
 
 _ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
@@ -20,19 +20,19 @@ def month_name(ordinal: int) -> str:
     return f"{ordinal // 12}-{ordinal % 12 + 1:02d}"
 
 
-def neighbours(months: np.ndarray) -> int:
+def count_consecutive(months: np.ndarray) -> int:
     """How many of the distinct months follow directly on another."""
     return int((np.diff(np.unique(months)) == 1).sum())
 
 
-def read_dates(strip: Strip, order: str | None, notes: list[str]) -> np.ndarray:
+def read_dates(dated: CellRange, order: str | None, notes: list[str]) -> np.ndarray:
     """Year, month and day of each cell, in the order that gives the most consecutive months."""
-    options = [readings(cell) for cell in strip.distinct]
+    options = [possible_dates(cell) for cell in dated.distinct]
     orders = [order] if order else ORDERS
     fits = {name: np.array([name in option for option in options]) for name in orders}
     likeliest = max(fits, key=lambda name: fits[name].sum())
-    strip.refuse(
-        ~fits[likeliest][strip.codes],
+    dated.refuse(
+        ~fits[likeliest][dated.codes],
         f"is not a date in the order {_ORDER_NAMES[likeliest]}. Write all dates alike, such as "
         "2019-07, or check --date-order.",
     )
@@ -42,13 +42,13 @@ def read_dates(strip: Strip, order: str | None, notes: list[str]) -> np.ndarray:
         if not any((days[:, :2] == other[:, :2]).all() for other in tables.values()):
             tables[name] = days
     scores = {
-        name: neighbours(_with_century(days[:, 0]) * 12 + days[:, 1])
+        name: count_consecutive(_with_century(days[:, 0]) * 12 + days[:, 1])
         for name, days in tables.items()
     }
     best, *tied = [name for name in tables if scores[name] == max(scores.values())]
     if tied:
-        strip.refuse(
-            (tables[best][:, :2] != tables[tied[0]][:, :2]).any(axis=1)[strip.codes],
+        dated.refuse(
+            (tables[best][:, :2] != tables[tied[0]][:, :2]).any(axis=1)[dated.codes],
             f"could be {_ORDER_NAMES[best]} or {_ORDER_NAMES[tied[0]]}, and the other dates do "
             f"not settle it. Give --date-order {best} or --date-order {tied[0]}.",
         )
@@ -57,12 +57,12 @@ def read_dates(strip: Strip, order: str | None, notes: list[str]) -> np.ndarray:
             f"Dates were read as {_ORDER_NAMES[best]}, which gives consecutive months "
             "(--date-order changes that)."
         )
-    if tables[best][:, 2].min() >= 28 and _EVENING_IN_UTC.search(as_text(strip.cells[0])):
+    if tables[best][:, 2].min() >= 28 and _EVENING_IN_UTC.search(as_text(dated.cells[0])):
         notes.append(
-            f"{quoted(strip.cells[0])} was read as a day of that month. If it is midnight of the "
+            f"{quoted(dated.cells[0])} was read as a day of that month. If it is midnight of the "
             "next month in your time zone, every month is one too early: save local dates."
         )
-    return tables[best][strip.codes]
+    return tables[best][dated.codes]
 
 
 def _with_century(years: np.ndarray) -> np.ndarray:
@@ -90,7 +90,11 @@ def needs_years(dates: np.ndarray) -> bool:
 
 
 def month_ordinals(
-    strip: Strip, dates: np.ndarray, years: Strip | None, titles: list[str], notes: list[str]
+    dated: CellRange,
+    dates: np.ndarray,
+    years: CellRange | None,
+    titles: list[str],
+    notes: list[str],
 ) -> np.ndarray:
     """The months, shaped to broadcast over the body, with years from wherever they are written."""
     own, months = dates[:, 0], dates[:, 1]
@@ -98,22 +102,22 @@ def month_ordinals(
         own = years.map(_year, int)
         years.refuse(own == NO_YEAR, "is not a year. Write it in full, such as 2019.")
         own = _full_years(own, notes)
-        if years.merged and years.down == strip.down:
-            _refuse_new_year(strip, own, months)
-        return years.spread(own) * 12 + strip.spread(months) - 1
+        if years.merged and years.down == dated.down:
+            _refuse_new_year(dated, own, months)
+        return years.broadcast(own) * 12 + dated.broadcast(months) - 1
     numbered = (own == months) | (own == NO_YEAR)
     if (own == NO_YEAR).all() or (numbered.all() and len(set(months)) > 1):
-        own = np.full_like(own, _titled_year(strip, titles, notes))
-        _refuse_new_year(strip, own, months)
+        own = np.full_like(own, _titled_year(dated, titles, notes))
+        _refuse_new_year(dated, own, months)
     else:
         # "2019 Jan", "Feb", "Mar": the year stands only where it changes.
         borrowed = own == NO_YEAR
-        own = _full_years(carried(own, ~borrowed), notes)
+        own = _full_years(forward_filled(own, ~borrowed), notes)
         stray = borrowed & (np.diff(own * 12 + months, prepend=0) != 1)
-        strip.refuse(
+        dated.refuse(
             (own == NO_YEAR) | stray, "has no year. Write it as year-month, such as 2019-07."
         )
-    return strip.spread(own * 12 + months - 1)
+    return dated.broadcast(own * 12 + months - 1)
 
 
 def _year(cell: Cell) -> int:
@@ -121,24 +125,24 @@ def _year(cell: Cell) -> int:
     return int(short[1]) if short else year_of(cell)
 
 
-def _refuse_new_year(strip: Strip, years: np.ndarray, months: np.ndarray) -> None:
+def _refuse_new_year(dated: CellRange, years: np.ndarray, months: np.ndarray) -> None:
     """July to June under one heading would put the last six months first."""
     for year in np.unique(years):
         run = months[years == year]
         if len(run) > 3 and (np.diff(run) % 12 <= 1).all() and run[-1] < run[0]:
-            strip.refuse(
+            dated.refuse(
                 (years == year) & (months == 1),
                 f"follows December, yet its year is still {year}. Write the year with each month.",
             )
 
 
-def _titled_year(strip: Strip, titles: list[str], notes: list[str]) -> int:
-    in_title, in_name = years_in(" | ".join(titles)), years_in(strip.name)
+def _titled_year(dated: CellRange, titles: list[str], notes: list[str]) -> int:
+    in_title, in_name = years_in(" | ".join(titles)), years_in(dated.name)
     years = in_title & in_name if in_title and in_name else in_title | in_name
     if len(years) != 1:
         found = listing(sorted(in_title | in_name))
         raise InputError(
-            f"{strip.name}, row {strip.rows[0]}: {quoted(strip.cells[0])} has no year"
+            f"{dated.name}, row {dated.rows[0]}: {quoted(dated.cells[0])} has no year"
             + (f", and the title and the file's name mention {found}" if found else "")
             + '. Add a column "year", or name yours with --year-column.'
         )

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gstarx.data.reading import vocabulary
+from gstarx.data.reading.cell_range import CellRange, forward_filled
 from gstarx.data.reading.cells import Cell, as_text, folded, quoted
 from gstarx.data.reading.columns import column_named
 from gstarx.data.reading.head import Head
@@ -13,7 +14,6 @@ from gstarx.data.reading.numbers import is_missing
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.orientation import TO_MONTHS
 from gstarx.data.reading.spellings import is_month, is_year, other_frequency
-from gstarx.data.reading.strip import Strip, carried
 from gstarx.errors import InputError, listing, suggestion
 
 
@@ -29,7 +29,7 @@ class Filter:
         self._where = where
         self._seen: dict[str, dict[str, str]] = {heading: {} for heading in where}
 
-    def rows(self, stubs: list[Strip], name: str, length: int) -> np.ndarray:
+    def rows(self, stubs: list[CellRange], name: str, length: int) -> np.ndarray:
         keep = np.ones(length, dtype=bool)
         for heading, values in self._where.items():
             column = column_named(stubs, heading, "--where") if stubs else None
@@ -41,10 +41,10 @@ class Filter:
 
     def require_matches(self) -> None:
         for heading, values in self._where.items():
-            for value in [value for value in values if folded(value) not in self._seen[heading]]:
+            if unseen := [value for value in values if folded(value) not in self._seen[heading]]:
                 raise InputError(
-                    f"No row has {quoted(value)} in column {quoted(heading)} (--where). "
-                    + suggestion(value, self._seen[heading].values())
+                    f"No row has {quoted(unseen[0])} in column {quoted(heading)} (--where). "
+                    + suggestion(unseen[0], self._seen[heading].values())
                 )
 
 
@@ -63,8 +63,8 @@ def chosen_columns(name: str, head: Head, count: int, options: ReadOptions) -> n
 
 
 def month_rows(
-    stubs: dict[int, Strip], column: int, values: np.ndarray, keep: np.ndarray, notes: list[str]
-) -> tuple[np.ndarray, Strip | None]:
+    stubs: dict[int, CellRange], column: int, values: np.ndarray, keep: np.ndarray, notes: list[str]
+) -> tuple[np.ndarray, CellRange | None]:
     """Keep the rows that have a month. Also gives the years, if they head sections of months."""
     months = stubs[column]
     monthly, yearly = months.map(is_month), months.map(is_year)
@@ -87,7 +87,7 @@ def month_rows(
             f"Left out row {listing(months.rows[odd])}, with totals or no numbers"
             + (f": {texts}." if texts else ".")
         )
-    sections = replace(months, cells=carried(months.cells, yearly)) if yearly[0] else None
+    sections = replace(months, cells=forward_filled(months.cells, yearly)) if yearly[0] else None
     return keep & monthly, sections
 
 

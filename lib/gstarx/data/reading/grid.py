@@ -1,6 +1,7 @@
 """A file as a rectangle of trimmed cells, before anything is known of what they mean."""
 
 import gc
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -11,6 +12,8 @@ from gstarx.data.reading.delimited import SAVE_AS, delimited_rows
 from gstarx.data.reading.limits import MOST_BYTES, require_cells, require_columns, require_size
 from gstarx.data.reading.workbook import workbook_rows
 from gstarx.errors import InputError
+
+FileName = str | os.PathLike[str]
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": f"is an old .xls workbook, or has a password. {SAVE_AS}",
@@ -33,8 +36,11 @@ class Grid:
     short: dict[int, int] = field(default_factory=dict)
 
 
-def read_grid(path: Path, *, sheet: str | None = None, encoding: str | None = None) -> Grid:
+def read_grid(path: FileName, *, sheet: str | None = None, encoding: str | None = None) -> Grid:
     """Read CSV, TSV or xlsx. The content tells which, since extensions are often wrong."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A {type(path).__name__} is not the name of a file. Pass a path.")
+    path = Path(path)
     name, data = path.name or str(path), _read_bytes(path)
     for signature, complaint in _OTHER_FORMATS.items():
         if data.startswith(signature):

@@ -7,22 +7,22 @@ import numpy as np
 
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.body import is_unit_row
+from gstarx.data.reading.cell_range import CellRange
 from gstarx.data.reading.cells import Row, as_text, folded
 from gstarx.data.reading.numbers import is_number
 from gstarx.data.reading.orientation import Layout
 from gstarx.data.reading.spellings import is_year, years_in
-from gstarx.data.reading.strip import Strip
 
 _UNIT = re.compile(r"(.*?) ?\(([^()=]+)\)((?:,? \d{4})?)")
 
 
 @dataclass
 class Head:
-    """Each strip has a cell for every column of values. The names run from the top row down."""
+    """Each range has a cell for every column of values. The names run from the top row down."""
 
-    names: list[Strip] = field(default_factory=list)
-    months: Strip | None = None
-    years: Strip | None = None
+    names: list[CellRange] = field(default_factory=list)
+    months: CellRange | None = None
+    years: CellRange | None = None
     titles: list[str] = field(default_factory=list)
     title: str = ""
     unit: str = ""
@@ -48,22 +48,20 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
             vocabulary.names_a_role(cell) or vocabulary.LOCATION.begin(cell) for cell in stub
         )
         covers, years = level.cells[0] != "", _holds_years(level)
+        names_columns = covers and (
+            (len(texts) > 1 and (repeats or not stub))
+            or (len(stub) == 1 and stub[0] in vocabulary.VARIABLE)
+            # BPS puts a title over the numbers, and then the variable, even if only one.
+            or (over_numbers and not (stub or is_unit_row(row) or years_in(texts[0])))
+        )
         if covers and years and yearless and (apart or len(texts) > 1):
             head.years = level
-        elif (
-            covers
-            and not years
-            and (
-                (len(texts) > 1 and (repeats or not stub))
-                or (len(stub) == 1 and stub[0] in vocabulary.VARIABLE)
-                # BPS puts a title over the numbers, and then the variable, even if only one.
-                or (over_numbers and not (stub or is_unit_row(row) or years_in(texts[0])))
-            )
-        ):
+        elif names_columns and not years:
             head.names.append(level)
         else:
             head.titles += stub + texts
-            over_numbers += texts if apart and not years else []
+            if apart and not years:
+                over_numbers += texts
     for level in own:
         if yearless and head.years is None and _holds_years(level):
             head.years = level
@@ -81,14 +79,16 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
     return head
 
 
-def _level(name: str, row: Row, values: list[int], *, merged: bool) -> Strip:
+def _level(name: str, row: Row, values: list[int], *, merged: bool) -> CellRange:
     number, cells = row[0], np.array(row[1], dtype=object)
-    whole = Strip(name, "", cells, np.full(len(cells), number), np.arange(len(cells)), down=False)
+    whole = CellRange(
+        name, "", cells, np.full(len(cells), number), np.arange(len(cells)), down=False
+    )
     right = whole.take(whole.columns >= values[0])
     return (right.filled() if merged else right).take(np.isin(right.columns, values))
 
 
-def _holds_years(level: Strip) -> bool:
+def _holds_years(level: CellRange) -> bool:
     """Mostly years, so that a mistyped one is refused and not taken for a name."""
     years = sum(map(is_year, level.distinct))
     others = [

@@ -7,31 +7,35 @@ import pandas as pd
 
 from gstarx.data.panel import DEFAULT_VARIABLE
 from gstarx.data.reading import vocabulary
+from gstarx.data.reading.cell_range import CellRange, combined_codes
 from gstarx.data.reading.cells import Cell, folded
 from gstarx.data.reading.columns import is_blank, is_calendar, mostly
 from gstarx.data.reading.numbers import is_number
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.spellings import is_surely_month
-from gstarx.data.reading.strip import Strip, combined
 from gstarx.errors import InputError, listing
 
 
 @dataclass
 class Labels:
-    """A name is the cells of its strips, joined by spaces."""
+    """A name is the cells of its ranges, joined by spaces."""
 
-    variable: list[Strip] = field(default_factory=list)
-    location: list[Strip] = field(default_factory=list)
+    variable: list[CellRange] = field(default_factory=list)
+    location: list[CellRange] = field(default_factory=list)
+
+    @property
+    def ranges(self) -> list[CellRange]:
+        return self.variable + self.location
 
 
-def label_codes(strip: Strip) -> np.ndarray:
-    return pd.factorize(np.array([folded(cell) for cell in strip.distinct]))[0][strip.codes]
+def label_codes(label: CellRange) -> np.ndarray:
+    return pd.factorize(np.array([folded(cell) for cell in label.distinct]))[0][label.codes]
 
 
 def row_labels(
-    columns: list[Strip],
-    times: list[Strip],
-    names: list[Strip],
+    columns: list[CellRange],
+    times: list[CellRange],
+    names: list[CellRange],
     options: ReadOptions,
     *,
     across: bool,
@@ -44,10 +48,10 @@ def row_labels(
     usable = [c for c in columns if c not in location + variable and _may_label(c, across)]
     # Names before codes, and towns before their provinces.
     usable.sort(key=lambda c: (_is_code(c), not _names_place(c), -len(c.distinct)))
-    variable = (
-        variable or [column for column in usable if column.heading in vocabulary.VARIABLE][:1]
-    )
-    location = location or [column for column in usable if _names_place(column)][:1]
+    if not variable:
+        variable = [column for column in usable if column.heading in vocabulary.VARIABLE][:1]
+    if not location:
+        location = [column for column in usable if _names_place(column)][:1]
     usable = [column for column in usable if column not in location + variable]
     others = _needed(usable, times + location + variable)
     if options.location_column is None:
@@ -65,7 +69,7 @@ def row_labels(
     return Labels(_in_file_order(variable + others), _in_file_order(location))
 
 
-def _may_label(column: Strip, across: bool) -> bool:
+def _may_label(column: CellRange, across: bool) -> bool:
     if is_blank(column) or column.heading in vocabulary.REMARK:
         return False
     if across:
@@ -73,11 +77,11 @@ def _may_label(column: Strip, across: bool) -> bool:
     return _names_place(column) or not (is_calendar(column) or mostly(column, is_surely_month))
 
 
-def _is_code(column: Strip) -> bool:
+def _is_code(column: CellRange) -> bool:
     return column.heading not in vocabulary.LOCATION and mostly(column, is_number)
 
 
-def _names_place(column: Strip) -> bool:
+def _names_place(column: CellRange) -> bool:
     heading = column.heading
     return (
         vocabulary.LOCATION.occur_in(heading)
@@ -86,25 +90,30 @@ def _names_place(column: Strip) -> bool:
     )
 
 
-def _needed(candidates: list[Strip], known: list[Strip]) -> list[Strip]:
-    needed: list[Strip] = []
-    length = len(candidates[0].cells) if candidates else 0
-    key = combined([label_codes(strip) for strip in known if candidates], length)
+def _needed(candidates: list[CellRange], known: list[CellRange]) -> list[CellRange]:
+    """The candidates that tell apart rows which the known labels do not."""
+    if not candidates:
+        return []
+    needed: list[CellRange] = []
+    length = len(candidates[0].cells)
+    key = combined_codes([label_codes(label) for label in known], length)
     for column in candidates:
         # A count of the rows would make a series of every conflicting duplicate.
         if _is_code(column) and len(column.distinct) == length and (known or needed):
             continue
-        if (finer := combined([key, label_codes(column)], length)).max() > key.max():
+        if (finer := combined_codes([key, label_codes(column)], length)).max() > key.max():
             key = finer
             needed.append(column)
     return needed
 
 
-def _in_file_order(columns: list[Strip]) -> list[Strip]:
+def _in_file_order(columns: list[CellRange]) -> list[CellRange]:
     return sorted(columns, key=lambda column: column.columns[0])
 
 
-def add_headings(labels: Labels, names: list[Strip], options: ReadOptions, *, across: bool) -> None:
+def add_headings(
+    labels: Labels, names: list[CellRange], options: ReadOptions, *, across: bool
+) -> None:
     """The headings of the values name the locations, unless a column does."""
     if names and len(names[-1].distinct) == 1 and not across:
         renamed = labels.location and (labels.variable or options.variable != DEFAULT_VARIABLE)
@@ -116,7 +125,7 @@ def add_headings(labels: Labels, names: list[Strip], options: ReadOptions, *, ac
     labels.variable.extend(names)
 
 
-def totals(location: Strip, asked: set[str]) -> np.ndarray:
+def totals(location: CellRange, asked: set[str]) -> np.ndarray:
     """Which cells name a total. One that stands alone, or was asked for by name, is a series."""
     abroad = any(cell in vocabulary.COUNTRY for cell in [location.heading, *location.distinct])
 

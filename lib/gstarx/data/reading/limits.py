@@ -13,7 +13,7 @@ MOST_CELLS = 20_000_000
 MOST_COLUMNS = 16_384
 MOST_SERIES = 5_000
 MOST_MONTHS = 2_400
-# In months. A longer silence in every series is a mistyped year.
+# In months. A longer gap in every series is a mistyped year.
 LONGEST_GAP = 240
 # A smaller file is read in about a second anyway.
 _SLOW_BYTES = 4_000_000
@@ -57,10 +57,12 @@ def count_series_early(path: Path) -> None:
         if not _SLOW_BYTES < path.stat().st_size <= MOST_BYTES:
             return
         with path.open(encoding="utf-8-sig", errors="replace") as file:
-            mark = max(",;\t", key=(line := file.readline(1000)).count)
-            headings = list(enumerate(line.split(mark)))
-            kinds = (vocabulary.VARIABLE, vocabulary.LOCATION)
-            columns = [j for kind in kinds for j in [j for j, h in headings if h in kind][:1]]
+            line = file.readline(1000)
+            mark = max(",;\t", key=line.count)
+            columns = []
+            for kind in (vocabulary.VARIABLE, vocabulary.LOCATION):
+                if found := [j for j, heading in enumerate(line.split(mark)) if heading in kind]:
+                    columns.append(found[0])
             if not columns:
                 return
             labels = pd.read_csv(file, sep=mark, header=None, usecols=columns, dtype="category")

@@ -34,7 +34,7 @@ def is_missing(cell: Cell) -> bool:
 
 
 def is_number(cell: Cell) -> bool:
-    return any(map(math.isfinite, _readings(cell)))
+    return any(map(math.isfinite, _possible_values(cell)))
 
 
 def is_meant_as_number(cell: Cell) -> bool:
@@ -42,7 +42,7 @@ def is_meant_as_number(cell: Cell) -> bool:
     return is_number(cell) or bool(re.match(r"[-+<>~(]? ?\d|[#=]", as_text(cell)))
 
 
-def _readings(cell: Cell) -> tuple[float, float]:
+def _possible_values(cell: Cell) -> tuple[float, float]:
     """The value with a decimal point, and with a decimal comma."""
     if not isinstance(cell, str):
         return (cell, cell) if isinstance(cell, float) else (_UNREADABLE, _UNREADABLE)
@@ -76,7 +76,7 @@ def read_numbers(
 ) -> np.ndarray:
     """Floats, with NaN for missing cells. `others`, not asked for, may settle the mark."""
     codes, distinct = pd.factorize(cells.ravel())
-    both = np.array([_readings(cell) for cell in distinct]).T
+    both = np.array([_possible_values(cell) for cell in distinct]).T
     unreadable = np.isinf(both)
 
     def first(among: np.ndarray) -> str:
@@ -118,7 +118,7 @@ def read_numbers(
 
 
 def _shown_by(cells: Iterable[Cell]) -> str | None:
-    kinds = {tuple(map(math.isfinite, _readings(cell))) for cell in set(cells)}
+    kinds = {tuple(map(math.isfinite, _possible_values(cell))) for cell in set(cells)}
     marks = [_MARKS[kind.index(True)] for kind in kinds if sum(kind) == 1]
     return marks[0] if len(marks) == 1 else None
 

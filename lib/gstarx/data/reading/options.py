@@ -1,4 +1,4 @@
-"""What a user may tell the reader. Each option is a flag, a key of params.yaml and a keyword."""
+"""What a user may tell the reader. `read_panel` documents each option."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,9 +17,7 @@ class ReadOptions:
     variable_column: str | None = None
     location_column: str | None = None
     value_columns: Sequence[str] = ()
-    # Keep the rows whose cell in that column is one of these.
     where: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    # The name of the variable where the file gives none.
     variable: str = DEFAULT_VARIABLE
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None

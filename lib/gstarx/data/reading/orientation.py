@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from gstarx.data.reading import vocabulary
+from gstarx.data.reading.cell_range import cell_address
 from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted
-from gstarx.data.reading.dating import neighbours
+from gstarx.data.reading.dating import count_consecutive
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.spellings import (
@@ -16,9 +17,8 @@ from gstarx.data.reading.spellings import (
     is_surely_month,
     is_year,
     other_frequency,
-    readings,
+    possible_dates,
 )
-from gstarx.data.reading.strip import place
 from gstarx.errors import InputError, suggestion
 
 # The head of a table is looked for among this many rows, and a month column among these columns.
@@ -54,7 +54,7 @@ def find_layout(grid: Grid, month_heading: str | None) -> Layout:
         for index, cells in enumerate(top):
             if folded(month_heading) in (names := [folded(cell) for cell in cells]):
                 return _down(grid, names.index(folded(month_heading)), index)
-        known = [as_text(cell) for cell in max(top, key=_written) if cell != ""]
+        known = [as_text(cell) for cell in max(top, key=_count_filled) if cell != ""]
         raise InputError(
             f"{grid.name} has no column {quoted(month_heading)} (--month-column). "
             + suggestion(month_heading, known)
@@ -71,7 +71,7 @@ def find_layout(grid: Grid, month_heading: str | None) -> Layout:
     raise _no_months(grid)
 
 
-def _written(cells: list[Cell]) -> int:
+def _count_filled(cells: list[Cell]) -> int:
     return sum(cell != "" for cell in cells)
 
 
@@ -79,7 +79,7 @@ def _month_row(top: list[list[Cell]], least: int) -> int | None:
     """The first row with several months that are not the start of columns of months."""
     for index, cells in enumerate(top[:-1]):
         months = [j for j, cell in enumerate(cells[: 10 * _SIDE]) if is_surely_month(cell)]
-        if len(months) >= least and _written(cells) > 1:
+        if len(months) >= least and _count_filled(cells) > 1:
             timed = [j for j, cell in enumerate(cells[:_SIDE]) if vocabulary.names_time(cell)]
             down = any(is_surely_month(top[index + 1][j]) for j in months + timed)
             return None if down else index
@@ -88,16 +88,16 @@ def _month_row(top: list[list[Cell]], least: int) -> int | None:
 
 def _counts_months(cells: list[Cell]) -> bool:
     """Whether numbers such as 201901 or Excel's day counts, or else 1 to 12, are months."""
-    days = {next(iter(readings(cell).values())) for cell in cells if is_month(cell)}
+    days = {next(iter(possible_dates(cell).values())) for cell in cells if is_month(cell)}
     months = np.array([year * 12 + month for year, month, _ in days])
     least = 2 if any(year > 0 for year, _, _ in days) else 11
-    return neighbours(months) >= max(least, len(days) / 2)
+    return count_consecutive(months) >= max(least, len(days) / 2)
 
 
 def _month_column(top: list[list[Cell]]) -> int | None:
     width, ranks = len(top[0]), {}
     for position in sorted({*range(min(width, _SIDE)), width - 1}):
-        cells = [row[position] for row in top if _written(row[: 2 * _SIDE]) > 1]
+        cells = [row[position] for row in top if _count_filled(row[: 2 * _SIDE]) > 1]
         months = [cell for cell in cells if is_month(cell)]
         named = any(cell in vocabulary.MONTH for cell in cells)
         headed = named or any(cell in vocabulary.DATE for cell in cells)
@@ -109,22 +109,27 @@ def _month_column(top: list[list[Cell]]) -> int | None:
 
 
 def _header_over(grid: Grid, top: list[list[Cell]], column: int) -> int:
-    months = [i for i, cells in enumerate(top) if is_month(cells[column]) and _written(cells) > 1]
+    months = [
+        i for i, cells in enumerate(top) if is_month(cells[column]) and _count_filled(cells) > 1
+    ]
     headed = [i for i, cells in enumerate(top) if vocabulary.names_time(cells[column])]
     # "Period: 2019" is a line of the title.
     headed = [i for i in headed if not as_text(top[i][column]).endswith(":")]
     if headed and (start := next((i for i in months if i > headed[0]), None)):
         before = [i for i in months if i < headed[0] and any(map(is_number, top[i][column + 1 :]))]
         if not before:
-            return max((i for i in headed if i < start), key=lambda i: (_written(top[i]), i))
+            return max((i for i in headed if i < start), key=lambda i: (_count_filled(top[i]), i))
     index = months[0] - 1
     # A first row with a misspelt month is still data, if a row as full stands over it.
     while index > 0 and (
-        _written(top[index]) == 1 == _written([top[index][column]])
-        or (any(map(is_number, top[index])) and _written(top[index - 1]) >= _written(top[index]))
+        _count_filled(top[index]) == 1 == _count_filled([top[index][column]])
+        or (
+            any(map(is_number, top[index]))
+            and _count_filled(top[index - 1]) >= _count_filled(top[index])
+        )
     ):
         index -= 1
-    if index < 0 or _written(top[index]) == _written([top[index][column]]):
+    if index < 0 or _count_filled(top[index]) == _count_filled([top[index][column]]):
         raise InputError(
             f"{grid.name} has no headings over row {grid.rows[months[0]][0]}. Add a row that names "
             'the columns, such as "month" and then each location.'
@@ -136,7 +141,7 @@ def _down(grid: Grid, column: int, index: int) -> Layout:
     above, (number, cells), rest = grid.rows[:index], grid.rows[index], grid.rows[index + 1 :]
     dated = any(has_year(row[column]) for _, row in rest[:_TOP])
     below = _subheadings(rest, column + 1, dated)
-    if _written(cells) == 1 and above and not below:
+    if _count_filled(cells) == 1 and above and not below:
         # pandas writes the name of the index on a row of its own.
         number, names = above.pop()
         cells = [cell or name for cell, name in zip(cells, names, strict=True)]
@@ -170,11 +175,11 @@ def _no_months(grid: Grid) -> InputError:
     cells = [(number, j, cell) for number, row in top for j, cell in enumerate(row[:_SIDE])]
     for number, position, cell in cells:
         if kind := other_frequency(cell):
-            where = place(grid.name, number, position)
+            where = cell_address(grid.name, number, position)
             return InputError(f"{where}: {quoted(cell)} marks {kind} data. {TO_MONTHS}")
     for (_, row), (number, below) in pairwise(top):
         for position, (heading, cell) in enumerate(zip(row[:_SIDE], below, strict=False)):
-            start = f"{place(grid.name, number, position)}: {quoted(cell)}"
+            start = f"{cell_address(grid.name, number, position)}: {quoted(cell)}"
             if vocabulary.names_time(heading) and not is_year(cell):
                 return InputError(
                     f"{start} is not a month. Write it as year-month, such as 2019-07."

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,7 +14,7 @@ from gstarx.data.panel import DEFAULT_VARIABLE, locations_of, series_name, span_
 from gstarx.data.reading.assembly import assemble
 from gstarx.data.reading.cells import quoted
 from gstarx.data.reading.filters import Filter, asked_for
-from gstarx.data.reading.grid import read_grid
+from gstarx.data.reading.grid import FileName, read_grid
 from gstarx.data.reading.limits import count_series_early, require_size
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.records import Records, read_records
@@ -24,12 +24,32 @@ from gstarx.data.reading.subtotals import without_subtotals
 from gstarx.data.reading.wildcards import matching_files
 from gstarx.errors import InputError, as_list, listing, require_choice
 
-FileName = str | os.PathLike[str]
-
 
 @dataclass(frozen=True)
 class Reading:
-    """The panel has NaN in empty cells. The notes are sentences on what was read and dropped."""
+    r"""What `read_files` read, and its account of it.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        The data, with NaN in empty cells.
+    notes : list of str
+        Sentences on what was understood and what was left out.
+    title, unit : str
+        The text over the table, and the unit in brackets there. Each is empty if there is none, or
+        if the files differ in more than their years.
+    files : list of Path
+        The files that were read, with patterns expanded.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> rows = ["Rice harvest (tonnes)", "month,Solo,Kediri", "2019-07,3,5", "2019-08,4,6"]
+    >>> _ = Path("rice.csv").write_text("\n".join(rows))
+    >>> reading = gx.read_files("rice.csv")
+    >>> reading.title, reading.unit, reading.panel.shape
+    ('Rice harvest', 'tonnes', (2, 2))
+    """
 
     panel: pd.DataFrame
     notes: list[str]
@@ -53,15 +73,103 @@ def read_panel(
     encoding: str | None = None,
     quiet: bool = False,
 ) -> pd.DataFrame:
-    """Read CSV, TSV or xlsx files, as people and statistical offices save them, into one panel.
+    r"""Read CSV, TSV or xlsx files, as people and statistical offices save them, into one panel.
 
-    Files are paths, lists of paths or patterns such as "data/*.csv". The layout, the dates and
-    the decimal mark are worked out; what stays ambiguous is an `InputError` that names the option
-    to give. `where` keeps the rows that have a value, or one of several, in a column:
-    `where={"Flow": "Inflow"}`.
+    The layout, the dates and the decimal mark are worked out. What stays ambiguous is an
+    `InputError` that names the file, the cell and the option to give. Messages spell options as
+    the commands' flags: ``--date-order`` is `date_order` here. Files are never changed, and no
+    value is estimated.
 
-    The months run without a break from the first observed to the last, and empty cells are NaN.
-    What was understood and left out is printed on standard error, unless `quiet`.
+    Parameters
+    ----------
+    *files : str, Path or list of those
+        Names of files, or patterns such as ``"data/*.csv"``. Several files are joined by month and
+        series, in any order.
+    sheet : str, optional
+        The sheet of a workbook. By default the only visible one that holds a table.
+    month_column, year_column : str, optional
+        The headings of the column of months or dates, and of the column of years.
+    variable_column, location_column : str, optional
+        The headings of the columns of labels.
+    value_columns : str or list of str, optional
+        Read only these columns of values, or in a BPS table these variables.
+    where : mapping, optional
+        Keep only the rows that have a value, or one of several, in a column:
+        ``{"Flow": "Inflow", "Kota": ["Solo", "Kediri"]}``. It must hold for every column named.
+    variable : str, default "value"
+        The name of the variable where the file gives none.
+    decimal : {"point", "comma"}, optional
+        The decimal mark. It is needed if there are only numbers like 1.234.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order in dates such as 01/02/03. By default the one that gives the most consecutive
+        months; a tie needs it.
+    encoding : str, optional
+        Of text without a byte-order mark, such as "cp1251". UTF-8, UTF-16 and Windows-1252 need
+        none.
+    quiet : bool, default False
+        Do not print on standard error what was understood and left out. `read_files` returns
+        these notes instead.
+
+    Returns
+    -------
+    DataFrame
+        A panel from the first month with a number to the last, with NaN in empty cells. Series may
+        start late, end early or have gaps, and the notes list those that do.
+
+    Notes
+    -----
+    **Layouts.** Long (``month,variable,location,value``, the labels optional) or wide; year and
+    month in columns of their own; several columns of labels and of values; months across; years
+    by months; and the tables of Statistics Indonesia (BPS), one file a year. Where months have no
+    year, it comes from the title or from the name of the file or sheet. The headings must lie
+    within the first 200 rows that are not empty.
+
+    **Labels.** Headings are known in English and Indonesian, such as Kota or region for locations,
+    and Variabel or indicator for variables. Any other column of text is used if it is needed to
+    tell the rows apart. When a column holds the locations, the headings of the values are
+    variables. A table without locations has the location "all". Names stay text, be they NA or
+    007, and those that differ only in letter case or spaces are one name. Series that differ only
+    in punctuation are joined if they share no month. A label that is written once for a group of
+    rows holds for all of them.
+
+    **Left out**, each with a note: footnotes, repeated headings, columns of row numbers, codes or
+    remarks, annual columns and rows, series without a number, exact duplicates, and totals. Totals
+    are Total, Jumlah, Rata-rata, and Indonesia unless it stands beside other countries; one is
+    kept if it is the only location, or if `value_columns` or `where` names it. A name such as
+    "Total Jawa" is left out only if its numbers are the sum, to within 1% in most months, of the
+    locations next to it or of all the others.
+
+    **Files** are told apart by content. Cells may be separated by commas, semicolons, tabs or
+    ``|``, or by what a first line ``sep=;`` declares. Formulas give their saved results, and
+    hidden rows and columns are read like any other. Save .xls, .ods and web pages as xlsx first.
+
+    **Months** may be 2019-07, 2019M07, 201907, 07/2019, Jul-19, Agustus 2019, any day of the
+    month, or Excel's dates and day counts. Two-digit years stay consecutive, and end at most ten
+    years from today. A time of day and its zone are ignored.
+
+    **Numbers.** The decimal mark is decided once for each file, from the numbers that allow only
+    one reading. Thousands may be set off by points, commas, spaces or apostrophes. Rp 1.500,00 is
+    1500, (12) is −12 and 5% is 5. Empty cells, ``-``, NA, n/a, NaN, null and ``...`` are missing,
+    never zero.
+
+    **Refused:** text, a spreadsheet's error or a formula with no saved result in a number cell;
+    two different values for one series and month; daily, weekly, quarterly or annual data; a month
+    over 20 years from all the others; and tables under one another with months across each.
+
+    **Limits:** 100 MB for all files together and for each workbook unpacked; 20,000,000 cells and
+    16,384 columns in a file; 5,000 series; and 2,400 months. Empty cells and series count.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> rows = ["Kota;Jul 2019;Agt 2019", "Solo;1.200,5;1.310", "Kediri;980;-"]
+    >>> _ = Path("rice.csv").write_text("\n".join(rows))
+    >>> gx.read_panel("rice.csv", variable="Rice", quiet=True)
+    variable    Rice
+    location    Solo Kediri
+    month
+    2019-07   1200.5  980.0
+    2019-08   1310.0    NaN
     """
     reading = read_files(
         *files,
@@ -83,12 +191,39 @@ def read_panel(
 
 
 def read_files(*files: FileName | Iterable[FileName], **options: Any) -> Reading:
-    """`read_panel`, with its notes and the table's title and unit returned instead of printed."""
+    r"""Read files as `read_panel` does, and return the notes, title and unit with the panel.
+
+    Nothing is printed.
+
+    Parameters
+    ----------
+    *files : str, Path or list of those
+        Names of files, or patterns such as ``"data/*.csv"``.
+    **options
+        Those of `read_panel`, apart from `quiet`.
+
+    Returns
+    -------
+    Reading
+        With `panel`, `notes`, `title`, `unit` and `files`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("rice.csv").write_text("month,Solo,Kediri,Total\n2019-07,3,5,8\n2019-08,4,6,10")
+    >>> print(*gx.read_files("rice.csv", variable="Rice").notes, sep="\n")
+    Read 2 series of 2 months, 2019-07 to 2019-08, from rice.csv.
+    Variables: "Rice". Locations: "Solo", "Kediri".
+    Took months from column "month", locations from row 1.
+    Left out as totals: "Total".
+    """
     names = [name for item in files for name in as_list(item)]
     if isinstance(next(iter(files), None), pd.DataFrame) or not all(
         isinstance(name, str | os.PathLike) for name in names
     ):
-        raise InputError("read_panel takes the names of files. For a DataFrame, use as_panel.")
+        raise InputError("The reader takes the names of files. For a DataFrame, use as_panel.")
+    for option in options:
+        require_choice("option", option, [field.name for field in fields(ReadOptions)])
     where = options.pop("where", None)
     if not isinstance(where, Mapping | None):
         raise InputError('where maps columns to values, such as where={"Flow": "Inflow"}.')
@@ -109,20 +244,22 @@ def _read(paths: list[Path], options: ReadOptions) -> Reading:
     if len(paths) > 1:
         size = sum(path.stat().st_size for path in paths if os.path.isfile(path))  # noqa: PTH113
         require_size(size, f"The set of {len(paths)} files")
-    files, said, rows = [], dict[str, list[str]](), Filter(options.where)
+    files, row_filter = [], Filter(options.where)
+    files_by_note: dict[str, list[str]] = {}
     for path in paths:
         if not (options.where or options.location_column or options.variable_column):
             count_series_early(path)
         grid = read_grid(path, sheet=options.sheet, encoding=options.encoding)
         own = list(grid.notes)
-        table = read_table(grid, options, rows, own)
-        if records := table and read_records(table, options, own):
+        table = read_table(grid, options, row_filter, own)
+        records = read_records(table, options, own) if table else None
+        if records:
             files.append(records)
         if not records or records.frame.empty:
             own.append(f"No number was read from {grid.name}.")
         for note in dict.fromkeys(own):
-            said.setdefault(note, []).append(grid.name)
-    rows.require_matches()
+            files_by_note.setdefault(note, []).append(grid.name)
+    row_filter.require_matches()
     if all(file.frame.empty for file in files):
         raise InputError(
             f"There are no monthly numbers in {listing(path.name for path in paths)}"
@@ -131,7 +268,7 @@ def _read(paths: list[Path], options: ReadOptions) -> Reading:
     # What holds for every file is said once.
     notes = [
         note if len(names) == len(paths) or names[0] in note else f"{listing(names, 3)}: {note}"
-        for note, names in said.items()
+        for note, names in files_by_note.items()
     ]
     panel = without_subtotals(assemble(files, notes), asked_for(options), notes)
     title, unit = _title_and_unit(files, notes)
@@ -155,7 +292,7 @@ def _title_and_unit(files: list[Records], notes: list[str]) -> tuple[str, str]:
 
 def _summary(panel: pd.DataFrame, files: list[Records]) -> list[str]:
     source = files[0].name if len(files) == 1 else f"{len(files)} files"
-    months = f"{len(panel):,} month{'s' * (len(panel) > 1)}"
+    months = f"{len(panel):,} months" if len(panel) > 1 else "1 month"
     variables, locations = (
         listing(quoted(str(name)) for name in names)
         for names in (variables_of(panel), locations_of(panel))

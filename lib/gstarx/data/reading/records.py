@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.reading import vocabulary
+from gstarx.data.reading.cell_range import CellRange, cell_address, combined_codes
 from gstarx.data.reading.cells import as_text, quoted
 from gstarx.data.reading.dating import month_ordinals, needs_years, read_dates
 from gstarx.data.reading.filters import asked_for
@@ -15,7 +16,6 @@ from gstarx.data.reading.numbers import is_missing, read_numbers
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.source_table import Table
 from gstarx.data.reading.spellings import is_year
-from gstarx.data.reading.strip import Strip, combined, place
 from gstarx.errors import listing
 
 # The location of a table that names none.
@@ -39,22 +39,22 @@ def read_records(whole: Table, options: ReadOptions, notes: list[str]) -> Record
     if not table.cells.size:
         return None
     series, keys = _series(table, options.variable)
-    for strip in table.labels.variable + table.labels.location:
-        if len(strip.distinct) > label_codes(strip).max() + 1:
-            notes.append(f"Names in {strip.title} that differ only in letter case are one name.")
+    for label in table.labels.ranges:
+        if len(label.distinct) > label_codes(label).max() + 1:
+            notes.append(f"Names in {label.title} that differ only in letter case are one name.")
     dates = read_dates(table.months, options.date_order, notes)
     years = table.years if needs_years(dates) else None
     months = month_ordinals(table.months, dates, years, table.head.titles, notes)
 
     def where(index: int) -> str:
         row, column = divmod(index, len(table.columns))
-        return place(name, table.rows[row], table.columns[column])
+        return cell_address(name, table.rows[row], table.columns[column])
 
     values = read_numbers(table.cells, options.decimal, table.unfiltered.flat, where, notes)
     parts = {
         "series": series,
         "month": months,
-        "day": table.months.spread(dates[:, 2]),
+        "day": table.months.broadcast(dates[:, 2]),
         "value": values,
         "row": table.rows[:, None],
         "column": table.columns[None, :],
@@ -67,22 +67,23 @@ def read_records(whole: Table, options: ReadOptions, notes: list[str]) -> Record
 def _without_nameless(table: Table) -> Table:
     """A row that has neither a number nor all its labels says nothing."""
     lacking = np.zeros(len(table.rows), dtype=bool)
-    for strip in table.labels.variable + table.labels.location:
-        lacking |= strip.cells == "" if strip.down else False
+    for label in table.labels.ranges:
+        if label.down:
+            lacking |= label.cells == ""
     for row in np.flatnonzero(lacking):
         lacking[row] = all(map(is_missing, table.cells[row]))
     return table.take(~lacking, down=True) if lacking.any() else table
 
 
 def _without_totals(table: Table, options: ReadOptions, notes: list[str]) -> Table:
-    found = [(strip, totals(strip, asked_for(options))) for strip in table.labels.location]
+    found = [(label, totals(label, asked_for(options))) for label in table.labels.location]
     if table.years is not None:
         annual = table.years.map(lambda cell: vocabulary.ANNUAL.begin(cell) and not is_year(cell))
         found.append((table.years, annual))
-    if names := [cell for strip, among in found for cell in strip.take(among).distinct]:
+    if names := [cell for label, among in found for cell in label.take(among).distinct]:
         notes.append(f"Left out as totals: {listing(map(quoted, names))}.")
     for down in (True, False):
-        if masks := [among for strip, among in found if strip.down == down and among.any()]:
+        if masks := [among for label, among in found if label.down == down and among.any()]:
             table = table.take(~np.any(masks, axis=0), down=down)
     return table
 
@@ -90,11 +91,12 @@ def _without_totals(table: Table, options: ReadOptions, notes: list[str]) -> Tab
 def _series(table: Table, variable: str) -> tuple[np.ndarray, list[tuple[str, str]]]:
     """Number the series of each cell, and name them."""
     labels, (height, width) = table.labels, table.cells.shape
-    strips = labels.variable + labels.location
-    for strip in strips:
-        strip.refuse(strip.cells == "", "should name a location or a variable. Fill it in.")
-    by_row = combined([label_codes(strip) for strip in strips if strip.down], height)
-    by_column = combined([label_codes(strip) for strip in strips if not strip.down], width)
+    for label in labels.ranges:
+        label.refuse(label.cells == "", "should name a location or a variable. Fill it in.")
+    by_row = combined_codes([label_codes(label) for label in labels.ranges if label.down], height)
+    by_column = combined_codes(
+        [label_codes(label) for label in labels.ranges if not label.down], width
+    )
     rows, columns = (np.unique(codes, return_index=True)[1] for codes in (by_row, by_column))
     require_series(len(rows) * len(columns), table.months.name)
     # The locations of one variable stay together.
@@ -105,8 +107,8 @@ def _series(table: Table, variable: str) -> tuple[np.ndarray, list[tuple[str, st
         series = by_row[:, None] * len(columns) + by_column[None, :]
         corners = [(row, column) for row in rows for column in columns]
 
-    def text(parts: list[Strip], row: int, column: int) -> str:
-        return " ".join(as_text(strip.cells[row if strip.down else column]) for strip in parts)
+    def text(parts: list[CellRange], row: int, column: int) -> str:
+        return " ".join(as_text(label.cells[row if label.down else column]) for label in parts)
 
     return series, [
         (text(labels.variable, *corner) or variable, text(labels.location, *corner) or _EVERYWHERE)

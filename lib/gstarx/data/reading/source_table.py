@@ -1,4 +1,4 @@
-"""A grid understood: the cells of values, and the strips that date and name them."""
+"""A grid understood: the cells of values, and the ranges that date and name them."""
 
 from dataclasses import dataclass, replace
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.body import body_columns
+from gstarx.data.reading.cell_range import CellRange
 from gstarx.data.reading.cells import folded
 from gstarx.data.reading.columns import column_named, is_blank, value_columns, year_column
 from gstarx.data.reading.filters import Filter, chosen_columns, month_rows
@@ -15,7 +16,6 @@ from gstarx.data.reading.labels import Labels, add_headings, row_labels
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.orientation import find_layout
 from gstarx.data.reading.spellings import has_year
-from gstarx.data.reading.strip import Strip
 from gstarx.errors import listing
 
 
@@ -26,8 +26,8 @@ class Table:
     cells: np.ndarray
     rows: np.ndarray
     columns: np.ndarray
-    months: Strip
-    years: Strip | None
+    months: CellRange
+    years: CellRange | None
     labels: Labels
     head: Head
     unfiltered: np.ndarray
@@ -35,8 +35,8 @@ class Table:
     def take(self, keep: np.ndarray, *, down: bool) -> "Table":
         """Some of the rows, or some of the columns."""
 
-        def cut(strip: Strip) -> Strip:
-            return strip.take(keep) if strip.down == down else strip
+        def cut(cells: CellRange) -> CellRange:
+            return cells.take(keep) if cells.down == down else cells
 
         return replace(
             self,
@@ -44,7 +44,7 @@ class Table:
             rows=self.rows[keep] if down else self.rows,
             columns=self.columns if down else self.columns[keep],
             months=cut(self.months),
-            years=self.years and cut(self.years),
+            years=cut(self.years) if self.years else None,
             labels=Labels([*map(cut, self.labels.variable)], [*map(cut, self.labels.location)]),
         )
 
@@ -76,40 +76,44 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
     names = [level.take(wanted) for level in head.names]
     labels = row_labels(list(stubs.values()), times, names, options, across=layout.across)
     add_headings(labels, names, options, across=layout.across)
+    if at_year is not None:
+        years: CellRange | None = times[-1]
+    else:
+        years = head.years.take(wanted) if head.years else None
     table = Table(
         cells=cells[keep][:, wanted],
         rows=columns[0].rows[keep],
         columns=np.array(values)[wanted],
         months=times[0] if head.months is None else head.months.take(wanted),
-        years=times[-1] if at_year is not None else head.years and head.years.take(wanted),
+        years=years,
         labels=labels,
         head=head,
         unfiltered=cells,
     )
-    notes += _account(table, list(stubs.values()), options)
+    notes += _notes_on_roles(table, list(stubs.values()), options)
     return table
 
 
-def _ungrouped(stub: Strip) -> Strip:
+def _ungrouped(stub: CellRange) -> CellRange:
     return stub.filled() if stub.heading not in vocabulary.REMARK and stub.is_grouped() else stub
 
 
-def _account(table: Table, stubs: list[Strip], options: ReadOptions) -> list[str]:
+def _notes_on_roles(table: Table, stubs: list[CellRange], options: ReadOptions) -> list[str]:
     roles = {
         "months": [table.months],
         "years": [table.years] if table.years else [],
         "locations": table.labels.location,
         "variables": table.labels.variable,
     }
-    used = [strip for strips in roles.values() for strip in strips]
+    used = [cells for ranges in roles.values() for cells in ranges]
     used += [stub for stub in stubs if folded(stub.heading) in map(folded, options.where)]
     sources = [
-        f"{role} from {' and '.join(strip.title for strip in strips)}"
-        for role, strips in roles.items()
-        if strips
+        f"{role} from {' and '.join(cells.title for cells in ranges)}"
+        for role, ranges in roles.items()
+        if ranges
     ]
     notes = [f"Took {', '.join(sources)}."]
-    if filled := {strip.title: None for strip in used if strip.down and strip.merged}:
+    if filled := {cells.title: None for cells in used if cells.down and cells.merged}:
         notes.append(f"Empty cells in {listing(filled)} repeat the cell above them.")
     if unused := {stub.title: None for stub in stubs if stub not in used and not is_blank(stub)}:
         notes.append(f"Left out {listing(unused)}.")

@@ -52,7 +52,7 @@ _NOT_MONTHLY = {
 
 
 @lru_cache(maxsize=2**16)
-def readings(cell: Cell) -> dict[str, Day]:
+def possible_dates(cell: Cell) -> dict[str, Day]:
     """The date under each order of day, month and year that gives one. Empty if none does."""
     if isinstance(cell, date):
         return dict.fromkeys(ORDERS, (cell.year, cell.month, cell.day))
@@ -63,7 +63,7 @@ def readings(cell: Cell) -> dict[str, Day]:
         text = f"{cell:.2f}"  # October 2019, typed as 2019.10, is stored as 2019.1.
     text = _TIME.sub("", _MARK.sub("", text))
     if serial := re.fullmatch(r"([1-6][0-9]{4})([.,][0-9]+)?", text):
-        return readings(date(1899, 12, 30) + timedelta(int(serial[1])))
+        return possible_dates(date(1899, 12, 30) + timedelta(int(serial[1])))
     if not re.fullmatch(r"[a-z0-9][a-z0-9 ./,'’_:\-‐‑–−]*", text):
         return {}
     text = re.sub(r"^(\d+)[.,]0+$", r"\1", text)
@@ -103,7 +103,7 @@ def _arrange(numbers: list[str], month: int, order: str) -> Day | None:
 
 
 def is_month(cell: Cell) -> bool:
-    return bool(readings(cell))
+    return bool(possible_dates(cell))
 
 
 def is_surely_month(cell: Cell) -> bool:
@@ -114,7 +114,8 @@ def is_surely_month(cell: Cell) -> bool:
 def has_year(cell: Cell) -> bool:
     """In "01 Januari" the number may only count the month."""
     return any(
-        year != NO_YEAR and (day or year != month) for year, month, day in readings(cell).values()
+        year != NO_YEAR and (day or year != month)
+        for year, month, day in possible_dates(cell).values()
     )
 
 

@@ -21,7 +21,8 @@ def without_subtotals(panel: pd.DataFrame, asked: set[str], notes: list[str]) ->
     values, summed = panel.to_numpy(), np.zeros_like(like)
     for own in np.flatnonzero(like):
         others = np.flatnonzero((variables == variables[own]) & ~like)
-        total = values[:, [own]][seen := ~np.isnan(values[:, own])]
+        seen = ~np.isnan(values[:, own])
+        total = values[:, [own]][seen]
         for run in (others[others < own][::-1], others[others > own], others):
             sums = np.nancumsum(values[:, run][seen], axis=1)[:, 1:]
             agrees = np.isclose(sums, total, rtol=_TOLERANCE, atol=0).mean(axis=0)

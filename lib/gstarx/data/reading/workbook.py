@@ -34,7 +34,7 @@ def workbook_rows(
 
 def _read(data: bytes, name: str, sheet: str | None, notes: list[str]) -> tuple[str, list[Row]]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        # zipfile never hands on more than a member declares, so this sum bounds the parsing.
+        # zipfile never unpacks more than a member declares, so this sum bounds the parsing.
         require_size(sum(member.file_size for member in archive.infolist()), f"{name}, unpacked,")
         parts = archive.namelist()
         if not any(re.fullmatch(r"xl/workbook\d*\.xml", part) for part in parts):

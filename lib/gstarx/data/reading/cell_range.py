@@ -12,12 +12,12 @@ from gstarx.data.reading.cells import Cell, column_letters, quoted
 from gstarx.errors import InputError
 
 
-def place(name: str, row: int, column: int) -> str:
+def cell_address(name: str, row: int, column: int) -> str:
     return f"{name}, row {row}, column {column_letters(column)}"
 
 
 @dataclass(frozen=True, eq=False)
-class Strip:
+class CellRange:
     """Work is done once for each distinct cell, which keeps long files quick."""
 
     name: str
@@ -51,21 +51,21 @@ class Strip:
     def map(self, function: Callable[[Cell], Any], dtype: type = bool) -> np.ndarray:
         return np.array([function(cell) for cell in self.distinct], dtype=dtype)[self.codes]
 
-    def take(self, keep: np.ndarray) -> "Strip":
+    def take(self, keep: np.ndarray) -> "CellRange":
         if keep.all():
             return self
         return replace(
             self, cells=self.cells[keep], rows=self.rows[keep], columns=self.columns[keep]
         )
 
-    def spread(self, values: np.ndarray) -> np.ndarray:
+    def broadcast(self, values: np.ndarray) -> np.ndarray:
         """Shape one value a cell so that it broadcasts over the body."""
         return values[:, None] if self.down else values[None, :]
 
-    def filled(self) -> "Strip":
+    def filled(self) -> "CellRange":
         """Each empty cell repeats the one before it, as under a merged cell."""
         written = self.cells != ""
-        return replace(self, cells=carried(self.cells, written), merged=not written.all())
+        return replace(self, cells=forward_filled(self.cells, written), merged=not written.all())
 
     def is_grouped(self) -> bool:
         """Whether each label is written once, at the head of its group of rows."""
@@ -78,16 +78,16 @@ class Strip:
         if wrong.any():
             first = int(wrong.argmax())
             cell = quoted(self.cells[first]) if self.cells[first] != "" else "the empty cell"
-            where = place(self.name, self.rows[first], self.columns[first])
+            where = cell_address(self.name, self.rows[first], self.columns[first])
             raise InputError(f"{where}: {cell} {complaint}")
 
 
-def carried(values: np.ndarray, known: np.ndarray) -> np.ndarray:
+def forward_filled(values: np.ndarray, known: np.ndarray) -> np.ndarray:
     """Each value that is not known becomes the last known one, or else the first of all."""
     return values[np.maximum.accumulate(np.where(known, np.arange(len(values)), 0))]
 
 
-def combined(codes: list[np.ndarray], length: int) -> np.ndarray:
+def combined_codes(codes: list[np.ndarray], length: int) -> np.ndarray:
     """Number the distinct combinations of several codes, in order of appearance."""
     result = np.zeros(length, dtype=int)
     for part in codes:

@@ -1,0 +1,88 @@
+"""Descriptive tables, tables of test predictions, and the defaults for origins and gaps."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import gstarx as gx
+from samples import panel_of, seasonal_panel
+
+
+def test_describe_agrees_with_scipy():
+    values = [4.0, 1.0, 3.0, 12.0, 5.0]
+    row = gx.describe(pd.DataFrame({"A": values}, [f"2019-0{m}" for m in range(1, 6)])).iloc[0]
+    z = stats.zscore(values, ddof=1).round(2)
+    assert list(row[["mean", "std_dev", "skewness", "lowest_z", "highest_z"]]) == pytest.approx(
+        [5, stats.tstd(values), stats.skew(values, bias=False), z[1], z[3]]
+    )
+    assert (row["lowest_month"], row["highest_month"]) == ("2019-02", "2019-04")
+
+
+def test_locations_are_correlated_within_their_variable_only():
+    panel = seasonal_panel(40)
+    table = gx.location_correlations(panel)
+    assert len(table) == 2 * 3 * 2
+    for variable, location, other, correlation in table.to_numpy():
+        expected = stats.pearsonr(panel[variable, location], panel[variable, other]).statistic
+        assert correlation == pytest.approx(expected)
+
+
+def test_the_level_is_the_mean_of_the_13_months_around():
+    values = np.random.default_rng(0).uniform(1, 9, 30)
+    level = np.array([values[max(t - 6, 0) : t + 7].mean() for t in range(30)])
+    frame = pd.DataFrame({"A": values}, pd.date_range("2000-01", periods=30, freq="MS"))
+    relative, unit = gx.relative_to_level(frame)
+    assert unit == "percent"
+    np.testing.assert_allclose(relative["value", "A"], 100 * (values / level - 1))
+    relative, unit = gx.relative_to_level(frame - 5)
+    assert unit == "standard deviations"
+    np.testing.assert_allclose(relative["value", "A"], (values - level) / values.std(ddof=1))
+
+
+def test_a_holiday_profile_by_hand_from_dates_or_a_name():
+    panel = panel_of(np.full(48, 100), start="2015-01")
+    easter = ["2015-04-05", "2016-03-27", "2017-04-16", "2018-04-01"]
+    panel.loc["2017-05"] = 230
+    by_name = gx.holiday_profile(panel, "Paskah", shifts=1)
+    pd.testing.assert_frame_equal(by_name, gx.holiday_profile(panel, easter, shifts=[1]))
+    assert by_name[["week", "occurrences"]].to_numpy().tolist() == [[1, 2], [3, 1], [4, 1]]
+    assert list(by_name["effect"]) == pytest.approx([0, 100 * (230 / 110 - 1), 0])
+
+
+def test_seasonal_naive_on_a_line_misses_by_one_year_or_by_two():
+    frame = pd.DataFrame({"A": np.arange(60.0)}, pd.period_range("2000-01", periods=60, freq="M"))
+    train, test = frame[:36], frame[36:]
+    predictions = gx.predict_test({"naive": gx.SeasonalNaive().fit(train)}, test)
+    by_protocol = predictions.groupby("protocol")["prediction"].agg(list)
+    assert by_protocol["one_step"] == pytest.approx(list(range(24, 48)))
+    assert by_protocol["multi_step"] == pytest.approx([*range(24, 36), *range(24, 36)])
+    scores = gx.accuracy(predictions, test, train).set_index("protocol")
+    assert scores["mase"].to_dict() == pytest.approx({"one_step": 1, "multi_step": 1.5})
+    assert scores["rmse"]["multi_step"] == pytest.approx(np.sqrt((12**2 + 24**2) / 2))
+    first_year = gx.accuracy(predictions, test, train, exclude=test >= 48)
+    assert list(first_year["rmse"]) == pytest.approx([12, 12])
+
+
+@pytest.mark.parametrize(
+    ("months", "expected"),
+    [
+        (41, []),
+        (42, ["2002-12"]),
+        (59, ["2003-05", "2004-05"]),
+        (120, ["2007-06", "2008-06", "2009-06"]),
+    ],
+)
+def test_default_origins_lie_a_year_apart_after_three_years(months, expected):
+    origins = gx.backtest_origins(panel_of(np.ones(months)), horizon=6)
+    assert list(map(str, origins)) == expected
+
+
+def test_gaps_are_filled_from_trend_and_months_by_default():
+    time = np.arange(60)
+    whole = panel_of((10 + 0.1 * time + (time % 12 == 6)) ** 3)
+    panel = whole.copy()
+    panel.iloc[[0, 30, 59]] = np.nan
+    filled = gx.fill_gaps(panel)
+    assert filled.iloc[0].isna().all()
+    np.testing.assert_allclose(filled[1:], whole[1:])
