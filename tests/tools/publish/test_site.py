@@ -1,9 +1,11 @@
 """The built pages, read without a browser: links, escaping, downloads and leftovers."""
 
 import base64
+import inspect
 import io
 import shutil
 import tempfile
+from functools import cached_property
 from urllib.parse import unquote, urlsplit
 
 import pytest
@@ -193,7 +195,10 @@ def test_bad_folders_are_refused_and_kept(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["01_data.ipynb"]
 
 
-def test_the_compendium(tmp_path):
+@pytest.fixture(scope="module")
+def compendium(tmp_path_factory):
+    """The site of a tiny project, and the warnings of its build."""
+    tmp_path = tmp_path_factory.mktemp("compendium")
     project, site = tmp_path / "a project", tmp_path / "site"
     write_chapters(project / "reports" / "town")
     write_exports(tmp_path / "exports" / "town")
@@ -205,17 +210,30 @@ def test_the_compendium(tmp_path):
         "[e](../reports/town/) [gone](gone.md) ![fit](<../reports/town/figures/fit.png>)"
     )
     files = {"params.yaml": PARAMS, "README.md": readme, "docs/a.md": manual, "LICENSE": "MIT"}
+    files["docs/b.md"] = (
+        "# B\n\n[all](../lib/gstarx/__init__.pyi) `gx.TSR` `gx.split(a, b)` `gx.Fit.forecast` "
+        "`gx.absent` `split`"
+    )
     write_files(project, files | {"reports/town/figures/fit.png": "content"})
     write_files(site, {"_static/gstarx.css": "", "api.html": "", "stale.html": ""})
-    with pytest.warns(gx.GstarxWarning, match="docs/a links to docs/gone.md, which is missing"):
+    with pytest.warns(gx.GstarxWarning) as caught:
         build_site(project, site, exports=tmp_path / "exports")
+    return site, [str(warning.message) for warning in caught]
 
+
+def test_a_missing_file_is_reported_and_no_docstring_has_bad_markup(compendium):
+    _, warnings = compendium
+    assert warnings == ["In the site: WARNING: docs/a links to docs/gone.md, which is missing"]
+
+
+def test_the_compendium(compendium):
+    site, _ = compendium
     assert not broken_links(site)
     assert not (site / "stale.html").exists()
-    assert {path.name for path in tmp_path.iterdir()} == {"a project", "exports", "site"}
+    assert {path.name for path in site.parent.iterdir()} == {"a project", "exports", "site"}
     front = read(site / "index.html")
     assert texts(front, "h2") == ["What it shows¶", "The studies¶", "Getting started¶"]
-    assert texts(front, ".sidebar-tree .toctree-l1 > a") == [AWKWARD, "A", "API reference"]
+    assert texts(front, ".sidebar-tree .toctree-l1 > a") == [AWKWARD, "A", "B", "API reference"]
     assert front.select("figure img")
     assert [a["href"] for a in read(site / "docs/a.html").select("article p a")] == [
         "../reports/town/01_data.html",
@@ -225,5 +243,39 @@ def test_the_compendium(tmp_path):
     chapter = read(site / "reports/town/03_model.html")
     assert texts(chapter, "head title") == [f"3. The model · {AWKWARD} - gstarx"]
     assert "Word" in texts(chapter, ".gx-downloads a")
-    documented = {term["id"] for term in read(site / "api.html").select("dt[id]")}
-    assert documented >= {f"gstarx.{name}" for name in gx.__all__}
+
+
+def test_the_manual_links_to_the_reference(compendium):
+    links = read(compendium[0] / "docs/b.html").select("article p a")
+    assert [(link.get_text(), link["href"]) for link in links] == [
+        ("all", "../api.html"),
+        ("gx.TSR", "../api/models.regression.html#gstarx.TSR"),
+        ("gx.split(a, b)", "../api/data.html#gstarx.split"),
+        ("gx.Fit.forecast", "../api/models.html#gstarx.Fit.forecast"),
+    ]
+
+
+def test_the_reference_has_every_name_and_verb(compendium):
+    site, _ = compendium
+    entries = {
+        term["id"].removeprefix("gstarx."): term.find_next_sibling("dd")
+        for path in site.glob("api/*.html")
+        for term in read(path).select("dt.py[id]")
+    }
+    names = {*gx.__all__, *(f"plot.{name}" for name in gx.plot.__all__)} - {"plot", "MODELS"}
+    assert set(texts(read(site / "api.html"), ".autosummary td:first-child")) == names
+    assert all(entries[name].get_text().strip() for name in names)
+    classes = [thing for thing in map(gx.__getattr__, gx.__all__) if isinstance(thing, type)]
+    for fit in (kind for kind in classes if issubclass(kind, gx.Fit)):
+        for verb in (name for name in dir(fit) if not name.startswith("_")):
+            member = inspect.getattr_static(fit, verb)
+            if callable(member) or isinstance(member, property | cached_property):
+                assert any(f"{kind.__name__}.{verb}" in entries for kind in fit.__mro__), verb
+    assert "horizon" in texts(entries["Fit.forecast"], ".field-list dt strong")
+
+
+def test_the_reference_has_the_table_of_models(compendium):
+    rows = read(compendium[0] / "api.html").select("#the-table-of-models tbody tr")
+    table = {cells[0]: cells[1:] for cells in (texts(row, "td") for row in rows)}
+    assert list(table) == list(gx.MODELS)
+    assert table["VAR"] == ["TSR", "common_months, two_series", "holidays", "500", ""]

@@ -10,7 +10,7 @@ from bs4 import BeautifulSoup, Tag
 from PIL import Image
 
 from gstarx_tools.publish.site.draft import fenced, part
-from gstarx_tools.publish.site.executed import Folder, about
+from gstarx_tools.publish.site.executed import Folder, recorded
 
 _NUMBER = re.compile(r"[-−+<>≤≥±\d\s.,%()e]*")
 _LONG_TEXT = 40
@@ -18,7 +18,7 @@ _LONG_TEXT = 40
 
 def render(output: Any, folder: Folder, page: str) -> str:
     data = output.get("data", {})
-    links = folder.downloads(about(output), page)
+    links = folder.downloads(recorded(output), page)
     if "image/png" in data:
         return part("figure", links=links, **_image(output, folder, page))
     if "text/latex" in data:
@@ -35,7 +35,7 @@ def render(output: Any, folder: Folder, page: str) -> str:
 
 def _image(output: Any, folder: Folder, page: str) -> dict[str, Any]:
     image = base64.b64decode(output.data["image/png"])
-    if stored := [name for name in folder.own_files(about(output)) if name.endswith(".png")]:
+    if stored := [name for name in folder.own_files(recorded(output)) if name.endswith(".png")]:
         source = folder.offer(stored[0], page)
     else:
         name = hashlib.sha256(image).hexdigest()[:16]
@@ -44,7 +44,7 @@ def _image(output: Any, folder: Folder, page: str) -> dict[str, Any]:
     shown = output.metadata.get("image/png", {}).get("width", width)
     return {
         "source": source,
-        "caption": about(output).get("caption") or output.data.get("text/plain") or "Figure",
+        "caption": recorded(output).get("caption") or output.data.get("text/plain") or "Figure",
         "width": shown,
         "height": round(height * shown / width),
     }

@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 from gstarx_tools.publish.site import pages
-from gstarx_tools.publish.site.api import reference
-from gstarx_tools.publish.site.draft import Draft, address, navigation, part
+from gstarx_tools.publish.site.draft import REFERENCE, Draft, address, navigation, part
 from gstarx_tools.publish.site.executed import Folder
 from gstarx_tools.publish.site.links import page_of
+from gstarx_tools.publish.site.reference import add_reference
 from gstarx_tools.study.params import read_params
 
 _FINDINGS = re.compile(r"^## What it shows\n.*?(?=^## |\Z)", re.DOTALL | re.MULTILINE)
@@ -32,20 +32,21 @@ def draft_compendium(project: Path, exports: Path | None) -> Draft:
             cards.append((title, summary, address(f"{studies[-1]}.html", "index")))
             figures += pages.headlines(folder, "index", "figure")
     replications = folders.pop("replications", None)
-    further = _add_further_chapters(list(folders.values()))
+    evidence = _add_further_chapters(list(folders.values()))
+    if replications:
+        evidence.append(_add_replications(replications))
+    readme = _read(project / "README.md")
+    add_reference(draft)
     menus = [
         navigation(studies, "Studies"),
-        navigation(
-            further + ([_add_replications(replications)] if replications else []), "Evidence"
-        ),
+        navigation(evidence, "Evidence"),
+        navigation([*_add_manual(draft, readme), REFERENCE], "Manual"),
     ]
-    readme = _read(project / "README.md")
-    draft.add_page("api", reference())
-    menus.append(navigation([*_add_manual(draft, readme), "api"], "Manual"))
     draft.add_page("index", *_front_page(readme, figures[:1], part("cards", cards=cards)), *menus)
     for pattern in _OTHER_TEXTS:
         for path in sorted(project.glob(pattern)):
-            if (page := page_of(path.relative_to(project).as_posix())) not in draft.pages:
+            page = page_of(path.relative_to(project).as_posix())
+            if page not in draft.pages:
                 draft.add_page(page, "---\norphan: true\n---", _read(path))
     return draft
 

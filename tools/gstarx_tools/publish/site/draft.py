@@ -13,6 +13,7 @@ from urllib.parse import quote
 
 import jinja2
 
+REFERENCE = "api"
 THEME = Path(__file__).parent / "theme"
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(THEME),
@@ -67,5 +68,5 @@ def part(name: str, **values: Any) -> str:
 
 def navigation(pages: Iterable[str], caption: str = "") -> str:
     entries = "\n".join(f"/{page}" for page in pages)
-    options = ":hidden:\n" + (f":caption: {caption}\n" if caption else "")
+    options = f":hidden:\n:caption: {caption}\n" if caption else ":hidden:\n"
     return fenced("{toctree}", f"{options}\n{entries}") if entries else ""

@@ -63,6 +63,11 @@ class Folder:
             for path in _files(self.path, "*.ipynb")
         ]
 
+    @property
+    def outputs(self) -> list[Any]:
+        cells = (cell for notebook in self.notebooks for cell in notebook.cells)
+        return [output for cell in cells for output in cell.get("outputs", ())]
+
     def offer(self, name: str, page: str) -> str:
         return self.draft.offer(self.place_of(name), self.path / name, page)
 
@@ -99,9 +104,7 @@ class Folder:
 
     def not_displayed(self, page: str) -> list[tuple[str, list[Link]]]:
         """The name and the files of each export that stands beside no output."""
-        cells = (cell for notebook in self.notebooks for cell in notebook.cells)
-        outputs = [about(output) for cell in cells for output in cell.get("outputs", ())]
-        shown = {(output.get("kind"), output.get("name")) for output in outputs}
+        shown = {(about.get("kind"), about.get("name")) for about in map(recorded, self.outputs)}
         return [
             (key[1], self._exports_of(*key, page)) for key in self._exported if key not in shown
         ]
@@ -129,7 +132,7 @@ class Folder:
         return self.draft.offer(self.place_of(f"export/{name}"), path, page)
 
 
-def about(output: Any) -> dict[str, Any]:
+def recorded(output: Any) -> dict[str, Any]:
     """What the chapter recorded about an output: kind, name, caption, files and headline."""
     return output.get("metadata", {}).get("gstarx", {})
 

@@ -7,13 +7,20 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from docutils import nodes
+from sphinx.addnodes import pending_xref
 from sphinx.util.logging import getLogger
 
-from gstarx_tools.publish.site.draft import Draft, address
+from gstarx_tools.publish.site.draft import REFERENCE, Draft, address
+
+# On GitHub, a link to this file leads to the public names and their sources.
+_PUBLIC_NAMES = "lib/gstarx/__init__.pyi"
+_NAME_OR_CALL = re.compile(r"gx\.([\w.]+)(\(.*\))?")
 
 
 def page_of(place: str) -> str:
     """The page that shows a Markdown file or a notebook."""
+    if place == _PUBLIC_NAMES:
+        return REFERENCE
     return re.sub(r"(^|/)README$", r"\1index", re.sub(r"\.(md|ipynb)$", "", place))
 
 
@@ -37,6 +44,16 @@ def mend_links(draft: Draft, page: str, tree: nodes.document, sources: Path) -> 
         if _is_file(draft, place := _place(image["uri"], page)):
             (sources / place).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(draft.root / place, sources / place)
+
+
+def link_public_names(tree: nodes.document) -> None:
+    """Code such as `gx.TSR` or `gx.split(panel, end)` leads to its entry, if it has one."""
+    for code in list(tree.findall(nodes.literal)):
+        found = _NAME_OR_CALL.fullmatch(code.astext())
+        if found and not isinstance(code.parent, nodes.reference | nodes.title | pending_xref):
+            link = pending_xref(refdomain="py", reftype="obj", reftarget=f"gstarx.{found[1]}")
+            code.parent.replace(code, link)
+            link += code
 
 
 def _place(path: str, page: str) -> str:

@@ -1,10 +1,15 @@
-"""The page of a chapter, and the page that introduces a study."""
+"""The page of a chapter, and the page that introduces a study.
+
+myst-nb 1.4 would save us no code, since downloads, boxed tables and headlines need ours anyway.
+It took 2.6 s for a study's pages where this takes 1.9 s, installs 30 MB (SQLAlchemy), and gives a
+figure its hash for alt text, where this gives its caption.
+"""
 
 from collections.abc import Iterator, Sequence
 
 from gstarx_tools.publish.site import cell_outputs
 from gstarx_tools.publish.site.draft import address, fenced, heading, navigation, part, raw
-from gstarx_tools.publish.site.executed import Folder, Notebook
+from gstarx_tools.publish.site.executed import Folder, Notebook, recorded
 
 # What papermill passes in says nothing to a reader, and may hold a path of the machine.
 _HIDDEN_TAGS = {"parameters", "injected-parameters"}
@@ -39,13 +44,16 @@ def add_study(folder: Folder, title: str, *, about: str = "", notes: Sequence[st
     page = folder.place_of("index")
     for notebook in folder.notebooks:
         add_chapter(folder, notebook)
-    findings = headlines(folder, page)
+    opening = [heading(title)]
+    if about:
+        opening.append(part("lead", text=about))
+    if findings := headlines(folder, page):
+        opening += ["## Findings", *findings]
+    if notes:
+        opening += ["## Notes", part("notes", notes=notes)]
     folder.draft.add_page(
         page,
-        heading(title),
-        part("lead", text=about) if about else "",
-        *(["## Findings", *findings] if findings else []),
-        *(["## Notes", part("notes", notes=notes)] if notes else []),
+        *opening,
         "## Chapters",
         chapter_cards(folder.notebooks, page),
         downloads(folder, page),
@@ -58,13 +66,10 @@ def headlines(folder: Folder, page: str, kind: str | None = None) -> list[str]:
     """The outputs that the chapters marked for the front page, paragraphs first."""
     marked = [
         output
-        for notebook in folder.notebooks
-        for cell in notebook.cells
-        for output in cell.get("outputs", ())
-        if cell_outputs.about(output).get("headline")
-        and kind in (None, cell_outputs.about(output)["kind"])
+        for output in folder.outputs
+        if recorded(output).get("headline") and kind in (None, recorded(output)["kind"])
     ]
-    marked.sort(key=lambda output: cell_outputs.about(output)["kind"] != "text")
+    marked.sort(key=lambda output: recorded(output)["kind"] != "text")
     return [cell_outputs.render(output, folder, page) for output in marked]
 
 

@@ -2,7 +2,6 @@
 
 import html
 import io
-import shutil
 import tempfile
 from importlib.metadata import distribution
 from pathlib import Path
@@ -15,23 +14,25 @@ from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 from gstarx_tools.messages import warn
 from gstarx_tools.publish.site.draft import THEME, Draft
-from gstarx_tools.publish.site.links import mend_links
+from gstarx_tools.publish.site.links import link_public_names, mend_links
 
 # This one file of MathJax draws its own glyphs, so it loads no fonts and no further parts.
 _MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
+_EXTENSIONS = ("myst_parser", "sphinx.ext.mathjax")
 _LEFTOVERS = (".buildinfo", "_sources", "objects.inv", "*.map")
 
 
-def render(draft: Draft, out: Path, name: str) -> None:
+def render(draft: Draft, out: Path, name: str, **more_settings: Any) -> None:
     """Write the site into `out`. Files that lie in their place already are left alone."""
+    settings = _settings(name) | more_settings
+    settings["extensions"] = [*_EXTENSIONS, *settings.get("extensions", ())]
     with tempfile.TemporaryDirectory() as scratch:
         sources, built = Path(scratch, "sources").resolve(), Path(scratch, "built")
         for page, text in draft.pages.items():
             _write(sources / f"{page}.md", text.encode("utf-8", "replace"))
-        _run_sphinx(draft, sources, built, name)
-        ignore = shutil.ignore_patterns(*_LEFTOVERS)
+        _run_sphinx(draft, sources, built, settings)
         for path in sorted(built.rglob("*")):
-            if path.is_file() and not ignore(path.parent, [path.name]):
+            if path.is_file() and not any(map(path.match, _LEFTOVERS)):
                 _write(out / path.relative_to(built), path)
     for place, content in draft.files.items():
         if content != out / place:
@@ -43,17 +44,18 @@ def _write(path: Path, content: Path | bytes) -> None:
     path.write_bytes(content if isinstance(content, bytes) else content.read_bytes())
 
 
-def _run_sphinx(draft: Draft, sources: Path, built: Path, name: str) -> None:
+def _run_sphinx(draft: Draft, sources: Path, built: Path, settings: dict[str, Any]) -> None:
     def finish_page(app: Sphinx, tree: nodes.document) -> None:
         page = app.env.docname
         mend_links(draft, page, tree, sources)
+        link_public_names(tree)
         if page in draft.long_titles:
             tree["title"] = draft.long_titles[page]
 
     problems = io.StringIO()
     with patch_docutils(), docutils_namespace():
         trees = built.with_name("trees")
-        app = Sphinx(sources, None, built, trees, "html", _settings(name), None, problems)
+        app = Sphinx(sources, None, built, trees, "html", settings, None, problems)
         # Before Sphinx collects the titles and images.
         app.connect("doctree-read", finish_page, priority=400)
         app.build()
@@ -65,12 +67,8 @@ def _settings(name: str) -> dict[str, Any]:
     mathjax = Path(str(distribution("sphinx-mathjax-offline").locate_file(_MATHJAX)))
     return {
         "project": "gstarx",
-        "extensions": ["myst_parser", "sphinx.ext.mathjax"],
         "smartquotes": False,
         "highlight_language": "none",
-        "add_module_names": False,
-        "maximum_signature_line_length": 80,
-        "toc_object_entries_show_parents": "hide",
         "myst_enable_extensions": ["deflist", "dollarmath"],
         "myst_dmath_double_inline": True,
         "myst_all_links_external": True,

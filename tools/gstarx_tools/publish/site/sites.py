@@ -1,17 +1,18 @@
 """The two sites: a report on a user's data, and the whole compendium."""
 
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 import gstarx as gx
+from gstarx_tools.publish.replacing import holds_other_files, replacing
 from gstarx_tools.publish.site.compendium import draft_compendium
-from gstarx_tools.publish.site.draft import Draft
+from gstarx_tools.publish.site.draft import REFERENCE, Draft
 from gstarx_tools.publish.site.executed import Folder
 from gstarx_tools.publish.site.pages import add_study
+from gstarx_tools.publish.site.reference import SPHINX_SETTINGS
 from gstarx_tools.publish.site.render import render
 
-_SIGN_OF_A_SITE = "_static/gstarx.css"
+_SIGNS_OF_A_SITE = ("_static/gstarx.css", f"{REFERENCE}.html")
 
 
 def build_report_site(folder: Path, *, title: str, notes: Sequence[str]) -> None:
@@ -30,13 +31,8 @@ def build_site(project: Path, out: Path, *, exports: Path | None = None) -> None
     exports: a folder laid out as <study>/{figures,tables,equations}/<name>.<ending>.
     """
     out = out.resolve()
-    is_ours = (out / _SIGN_OF_A_SITE).is_file() and (out / "api.html").is_file()
-    if out.exists() and not is_ours and (out.is_file() or any(out.iterdir())):
+    if holds_other_files(out, _SIGNS_OF_A_SITE):
         raise gx.InputError(f"{out} exists and is not an earlier site. Name a new or empty folder.")
     draft = draft_compendium(project, exports)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=out.parent, prefix=".site-") as scratch:
-        render(draft, Path(scratch, "new"), "gstarx")
-        if out.exists():
-            out.rename(Path(scratch, "old"))
-        Path(scratch, "new").rename(out)
+    with replacing(out) as new:
+        render(draft, new, "gstarx", **SPHINX_SETTINGS)
