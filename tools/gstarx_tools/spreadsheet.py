@@ -49,14 +49,15 @@ class Workbook(xlsxwriter.Workbook):
         super().__init__(self._buffer, {"in_memory": True, "nan_inf_to_errors": True})
         self.set_properties({"created": dt.datetime(1980, 1, 1)})
 
-    def style(self, **looks: Any) -> Any:
-        if (key := tuple(looks.items())) not in self._styles:
-            self._styles[key] = self.add_format(looks)
+    def style(self, **properties: Any) -> Any:
+        key = tuple(properties.items())
+        if key not in self._styles:
+            self._styles[key] = self.add_format(properties)
         return self._styles[key]
 
-    def write_text(self, sheet: Any, row: int, column: int, text: str, **looks: Any) -> None:
+    def write_text(self, sheet: Any, row: int, column: int, text: str, **properties: Any) -> None:
         # The prefix keeps it text even when somebody edits the cell.
-        style = self.style(**looks, quote_prefix=text.startswith(_FORMULA_STARTS))
+        style = self.style(**properties, quote_prefix=text.startswith(_FORMULA_STARTS))
         text = legal_in_xml(text)
         if text.startswith("<r>") and text.endswith("</r>"):
             # XlsxWriter would take this for its own markup, and not escape it.

@@ -49,7 +49,7 @@ def test_numbers_get_decimal_commas(english, indonesian):
     ["2019-07", "2019", "ARIMA(1,0,0)", "ARIMA([1,120],0,1)(0,1,1)₁₂", "1, 12, 120", "Tabel 4.35"],
 )
 def test_what_only_looks_like_a_decimal_stays(text):
-    translator = Translator("id")
+    translator = Translator("id", project=ROOT)
     assert translator.number(text) == translator.text(text) == text
     assert not translator.missing
 
@@ -155,6 +155,11 @@ def test_an_unknown_text_stays_whole_and_is_reported(text):
     assert translator.missing == {text}
 
 
+def test_translations_beside_the_notebooks_count_for_that_project_only():
+    assert Translator("id", project=ROOT).text("Cause unknown") == "Penyebab tidak diketahui"
+    assert Translator("id").text("Cause unknown") == "Cause unknown"
+
+
 def test_an_unknown_language_is_refused():
     with pytest.raises(InputError, match='language "fr"'):
         Translator("fr")
@@ -185,20 +190,23 @@ def test_a_figure_stays_translated_when_it_is_drawn():
 
 @pytest.mark.parametrize("language", ["en", "id"])
 def test_each_entry_stands_once_and_keeps_its_slots(language):
-    entries = [entry for part in sections(language).values() for entry in part.items()]
+    entries = [entry for part in sections(language, ROOT).values() for entry in part.items()]
     assert [key for key, count in Counter(key for key, _ in entries).items() if count > 1] == []
     for key, wording in entries:
         assert sorted(re.findall(r"\{.*?\}", key)) == sorted(re.findall(r"\{.*?\}", wording))
 
 
-def test_every_caption_in_the_notebooks_is_translated():
+@pytest.mark.parametrize(
+    ("notebooks", "project"), [("notebooks/*.ipynb", None), ("notebooks/*/*.ipynb", ROOT)]
+)
+def test_every_caption_in_the_notebooks_is_translated(notebooks, project):
     """Also those of branches that the compendium's studies do not take."""
-    paths = [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("notebooks/replications/*.ipynb")]
+    paths = ROOT.glob(notebooks)
     cells = (cell for path in paths for cell in nbformat.read(path, 4).cells)
     code = [cell.source for cell in cells if cell.cell_type == "code"]
     captions = [caption for source in code for caption in _captions(source)]
-    assert len(captions) > 100
-    translator = Translator("id")
+    assert len(captions) > 30
+    translator = Translator("id", project=project)
     for caption in captions:
         translator.text(caption)
     assert translator.missing == set()
@@ -225,7 +233,7 @@ def test_a_built_project_has_no_untranslated_text():
 
 
 def _untranslated(exhibit):
-    translator, content = Translator("id", exhibit.names), exhibit.load()
+    translator, content = Translator("id", exhibit.names, Path(PROJECT)), exhibit.load()
     translator.text(exhibit.caption)
     if exhibit.kind == "figure":
         translator.figure(content)

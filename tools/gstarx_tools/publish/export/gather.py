@@ -1,48 +1,46 @@
 """Everything that a study's chapters stored, rendered into one folder."""
 
-import tempfile
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from joblib import Parallel, cpu_count, delayed
 
 import gstarx as gx
-from gstarx_tools.messages import listing, warn
+from gstarx_tools.messages import listing, require_choice, warn
 from gstarx_tools.page.exhibits import Exhibit, stored_exhibits
 from gstarx_tools.publish.export import latex, sheets, word
 from gstarx_tools.publish.export.table import Cell, prepared
 from gstarx_tools.publish.export.table_layout import lay_out
 from gstarx_tools.publish.language.translator import Translator
+from gstarx_tools.publish.replacing import holds_other_files, replacing
 from gstarx_tools.study.storage import processed_folder
 
 Language = Literal["en", "id"]
+# It takes the user's names in an exhibit, which differ from one to the next.
+_Translators = Callable[[Iterable[str]], Translator]
 _CAPTIONS = "captions.csv"
 
 
 def export_study(project: Path, study: str, out: Path, language: Language) -> None:
     """Replace `out` once the new export is whole. It holds the chapters that have been run."""
-    translator = Translator(language)
-    if out.exists() and not (out / _CAPTIONS).is_file() and (out.is_file() or any(out.iterdir())):
+    require_choice("language", language, get_args(Language))
+    translators = partial(Translator, language, project=project)
+    if holds_other_files(out, [_CAPTIONS]):
         raise gx.InputError(f"{out} exists and is not an earlier export. Move it away.")
     exhibits = stored_exhibits(processed_folder(project, study))
-    out.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=out.parent, prefix=".export-") as scratch:
-        draft = Path(scratch, "new")
-        draft.mkdir()
+    with replacing(out) as draft:
         tables = [exhibit for exhibit in exhibits if exhibit.kind == "table"]
         figures = [exhibit for exhibit in exhibits if exhibit.kind == "figure"]
         # The largest first, so that no core waits at the end.
         figures.sort(key=lambda exhibit: -exhibit.path.stat().st_size)
-        tasks = [delayed(_write_tables)(tables, draft, language)]
-        tasks += [delayed(_write_figure)(exhibit, draft, language) for exhibit in figures]
+        tasks = [delayed(_write_tables)(tables, draft, translators)]
+        tasks += [delayed(_write_figure)(exhibit, draft, translators) for exhibit in figures]
         # Not on a cluster: the tasks read and write this machine's files.
         missing = Parallel(min(len(tasks), cpu_count()), batch_size=1)(tasks)
-        missing.append(_write_rest(exhibits, draft, translator))
-        if out.exists():
-            out.rename(Path(scratch, "old"))
-        draft.rename(out)
+        missing.append(_write_rest(exhibits, draft, translators))
     if untranslated := sorted(set().union(*missing)):
         quoted = (f'"{textwrap.shorten(text, 60, placeholder=" …")}"' for text in untranslated)
         warn(f"In the export, these texts stay in English: {listing(quoted)}.")
@@ -54,20 +52,21 @@ def _write(exhibit: Exhibit, folder: Path, **by_ending: bytes) -> None:
         (folder / f"{exhibit.kind}s" / f"{exhibit.name}.{ending}").write_bytes(content)
 
 
-def _write_figure(exhibit: Exhibit, folder: Path, language: Language) -> set[str]:
+def _write_figure(exhibit: Exhibit, folder: Path, translators: _Translators) -> set[str]:
     """Like the other tasks, it returns the texts that had no translation."""
     from gstarx_tools.publish.export.figure_files import figure_files
 
-    translator = Translator(language, exhibit.names)
+    translator = translators(exhibit.names)
     _write(exhibit, folder, **figure_files(exhibit, translator))
     return translator.missing
 
 
-def _write_tables(exhibits: Iterable[Exhibit], folder: Path, language: Language) -> set[str]:
-    tables, missing, plain = [], set(), Translator(language)
+def _write_tables(exhibits: Iterable[Exhibit], folder: Path, translators: _Translators) -> set[str]:
+    tables, missing, plain = [], set(), translators(())
     for exhibit in exhibits:
-        translator = Translator(language, exhibit.names)
-        tables.append(table := prepared(exhibit, translator))
+        translator = translators(exhibit.names)
+        table = prepared(exhibit, translator)
+        tables.append(table)
         parts = lay_out(table)
         _write(
             exhibit,
@@ -82,16 +81,16 @@ def _write_tables(exhibits: Iterable[Exhibit], folder: Path, language: Language)
     return missing | plain.missing
 
 
-def _write_rest(exhibits: Iterable[Exhibit], folder: Path, plain: Translator) -> set[str]:
+def _write_rest(exhibits: Iterable[Exhibit], folder: Path, translators: _Translators) -> set[str]:
     """The equations, the list of captions, and the document that holds everything."""
-    entries, missing = [], set()
+    entries, missing, plain = [], set(), translators(())
     for exhibit in exhibits:
-        translator = Translator(plain.language, exhibit.names)
+        translator = translators(exhibit.names)
         caption = translator.text(exhibit.caption)
         entries.append(latex.Entry(exhibit.kind, exhibit.name, caption))
         if exhibit.kind == "equation":
             by_series = [
-                (label and translator.text(label), translator.equation(equation))
+                (translator.text(label) if label else "", translator.equation(equation))
                 for label, equation in exhibit.load().items()
             ]
             _write(exhibit, folder, tex=latex.equations(exhibit.name, caption, by_series).encode())

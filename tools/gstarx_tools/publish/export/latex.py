@@ -50,19 +50,19 @@ def table(name: str, parts: Sequence[Part]) -> str:
 
 
 def _floating(part: Part, caption: str) -> list[str]:
-    opening = [r"\begin{table}", r"\centering", caption, _type(part)]
+    opening = [r"\begin{table}", r"\centering", caption, _font(part)]
     tabular = [rf"\begin{{tabular}}{_columns(part)}", *_head(part), *_body(part), r"\bottomrule"]
     return [*opening, *tabular, r"\end{tabular}", r"\end{table}"]
 
 
 def _long(part: Part, caption: str) -> list[str]:
-    opening = [r"\begingroup", _type(part), rf"\begin{{longtable}}{_columns(part)}"]
+    opening = [r"\begingroup", _font(part), rf"\begin{{longtable}}{_columns(part)}"]
     heads = [rf"{caption} \\", *_head(part), r"\endfirsthead", *_head(part), r"\endhead"]
     foot = [r"\bottomrule", r"\endfoot"]
     return [*opening, *heads, *foot, *_body(part), r"\end{longtable}", r"\endgroup"]
 
 
-def _type(part: Part) -> str:
+def _font(part: Part) -> str:
     """In points, since \\small and its like depend on the document."""
     size = rf"\fontsize{{{part.size}}}{{{part.size + 2}}}\selectfont"
     return rf"{size}\setlength{{\tabcolsep}}{{{GAP * part.size / 2:g}pt}}"
@@ -85,8 +85,9 @@ def _head(part: Part) -> Iterator[str]:
         for text, first, length in row:
             room = sum(part.widths[first : first + length]) + GAP * (length - 1)
             stack = _stacked(text, room / part.stretch, "c")
-            edge = "@{}" * (first + length == len(part.columns))
-            cells.append(rf"\multicolumn{{{length}}}{{{'@{}' * (not first)}c{edge}}}{{{stack}}}")
+            left = "@{}" if first == 0 else ""
+            right = "@{}" if first + length == len(part.columns) else ""
+            cells.append(rf"\multicolumn{{{length}}}{{{left}c{right}}}{{{stack}}}")
         yield " & ".join(cells) + r" \\"
         yield "".join(rf"\cmidrule(l){{{s.first + 1}-{s.first + s.length}}}" for s in row if s.text)
     yield (
@@ -115,7 +116,8 @@ def equations(name: str, caption: str, by_series: Sequence[tuple[str, str]]) -> 
     lines = [f"% {escaped(caption)}", "% Needs the package amsmath."]
     for number, (label, latex) in enumerate(by_series, start=1):
         suffix = f":{number}" if label else ""
-        lines += ["", rf"\noindent {escaped(label)}:"] if label else []
+        if label:
+            lines += ["", rf"\noindent {escaped(label)}:"]
         lines += [rf"\begin{{equation}}\label{{eq:{name}{suffix}}}"]
         lines += [latex.replace(r" \\ ", " \\\\\n"), r"\end{equation}"]
     return "\n".join(lines) + "\n"
@@ -130,7 +132,8 @@ def document(entries: Sequence[Entry], figure_word: str, table_word: str) -> str
     for kind, name, caption in entries:
         if kind == "figure":
             blocks.append(_FIGURE.format(name=name, caption=escaped(caption)))
+        elif kind == "table":
+            blocks.append(rf"\input{{tables/{name}}}")
         else:
-            opening = f"\\noindent\\textbf{{{escaped(caption)}}}\n" * (kind == "equation")
-            blocks.append(rf"{opening}\input{{{kind}s/{name}}}")
+            blocks.append(f"\\noindent\\textbf{{{escaped(caption)}}}\n\\input{{equations/{name}}}")
     return "\n\n".join([*blocks, r"\end{document}"]) + "\n"

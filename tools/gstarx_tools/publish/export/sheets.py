@@ -26,7 +26,8 @@ def csv_of(rows: Iterable[Sequence[Cell]], translator: Translator) -> bytes:
         return digits.replace(".", ",") if translator.decimal_comma else digits
 
     delimiter = ";" if translator.decimal_comma else ","
-    writer = csv.writer(text := io.StringIO(), delimiter=delimiter, lineterminator="\n")
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
     writer.writerows(map(plain, row) for row in rows)
     return text.getvalue().encode("utf-8-sig")
 
@@ -82,6 +83,6 @@ def _pattern(zeros: str) -> str:
     if zeros.startswith("<"):
         # Shows a smaller p-value as <0.001, with the reader's own decimal mark.
         return f'"<"{zeros[1:-1]}"1"'
-    mantissa, is_scientific, _ = zeros.partition("e")
-    whole, point, decimals = mantissa.partition(".")
-    return ("#,##0" if "," in whole else "0") + point + decimals + "E+00" * bool(is_scientific)
+    whole, point, decimals = zeros.partition("e")[0].partition(".")
+    exponent = "E+00" if "e" in zeros else ""
+    return ("#,##0" if "," in whole else "0") + point + decimals + exponent

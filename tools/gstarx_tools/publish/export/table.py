@@ -64,9 +64,9 @@ def prepared(exhibit: Exhibit, translator: Translator) -> Table:
         return Cell(text(shown) if shown else "")
 
     def title(word: str) -> str:
-        if word.startswith(exhibit.names) or not word:
-            return word and text(word)
-        return capitalised(text(word))
+        if not word:
+            return ""
+        return text(word) if word.startswith(exhibit.names) else capitalised(text(word))
 
     levels = frame.index.names if any(frame.index.names) else []
     labels = [

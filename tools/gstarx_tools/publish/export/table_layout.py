@@ -144,11 +144,11 @@ def _part(caption: str, needs: list[_Need], size: int, page: int) -> Part:
     )
 
 
-def _grown(widths: list[float], wanted: list[float], spare: float) -> list[float]:
-    """Each column gets an equal share of the spare room, and passes on what it does not need."""
+def _grown(widths: list[float], wanted: list[float], room: float) -> list[float]:
+    """Each column gets an equal share of the room left, and passes on what it does not need."""
     grown = list(widths)
     order = sorted(range(len(widths)), key=lambda n: wanted[n] - widths[n])
     for served, n in enumerate(order):
-        grown[n] = min(wanted[n], widths[n] + max(spare, 0) / (len(order) - served))
-        spare -= grown[n] - widths[n]
+        grown[n] = min(wanted[n], widths[n] + max(room, 0) / (len(order) - served))
+        room -= grown[n] - widths[n]
     return grown

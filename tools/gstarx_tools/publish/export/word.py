@@ -63,7 +63,8 @@ def document(parts: Sequence[Part], table_word: str) -> bytes:
         "word/styles.xml": _STYLES,
         "word/settings.xml": _SETTINGS,
     }
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
         for name, xml in files.items():
             # A ZipInfo is dated 1980, so that the bytes repeat.
             content = f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n{xml}'
@@ -80,13 +81,15 @@ def _relations(**targets: str) -> str:
     return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{entries}</Relationships>'
 
 
-def _run(text: str, looks: str = "") -> str:
-    return f'<w:r>{looks}<w:t xml:space="preserve">{escape(legal_in_xml(text))}</w:t></w:r>'
+def _run(text: str, properties: str = "") -> str:
+    return f'<w:r>{properties}<w:t xml:space="preserve">{escape(legal_in_xml(text))}</w:t></w:r>'
 
 
 def _caption(caption: str, table_word: str, *, repeated: bool) -> str:
     """Word counts its number among the other tables of the document that it is pasted into."""
-    counter = f"SEQ {table_word} \\* ARABIC" + " \\c" * repeated
+    counter = f"SEQ {table_word} \\* ARABIC"
+    if repeated:
+        counter += " \\c"
     number = f'<w:fldSimple w:instr=" {counter} ">{_run("1")}</w:fldSimple>'
     text = _run(f"{table_word} ") + number + _run(f". {caption}")
     return f'<w:p><w:pPr><w:pStyle w:val="Caption"/></w:pPr>{text}</w:p>'

@@ -48,18 +48,25 @@ def capitalised(text: str) -> str:
 
 
 @cache
-def sections(language: str) -> dict[str, dict[str, str]]:
-    """The sections of the language's files. A list stands for texts that need no change."""
+def sections(language: str, project: Path | None = None) -> dict[str, dict[str, str]]:
+    """The sections of the language's files. A list stands for texts that need no change.
+
+    A project may keep further ones in notebooks/<folder>/<folder>.<language>.toml.
+    """
+    paths = sorted((_FOLDER / language).glob("*.toml"))
+    if project is not None:
+        paths += sorted(project.glob(f"notebooks/*/*.{language}.toml"))
     return {
         f"{path.stem}.{name}": {text: text for text in part} if isinstance(part, list) else part
-        for path in sorted((_FOLDER / language).glob("*.toml"))
+        for path in paths
         for name, part in tomllib.loads(path.read_text(encoding="utf-8")).items()
     }
 
 
 @cache
-def catalogue(language: str) -> Catalogue:
+def catalogue(language: str, project: Path | None = None) -> Catalogue:
     """A translation written in lower case serves with a capital as well. A code does not."""
-    entries = {key: value for part in sections(language).values() for key, value in part.items()}
+    parts = sections(language, project).values()
+    entries = {key: value for part in parts for key, value in part.items()}
     capitals = {capitalised(key): capitalised(value) for key, value in entries.items()}
     return Catalogue(entries if language == "en" else capitals | entries)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Literal
 
 from matplotlib.figure import Figure
@@ -20,11 +21,15 @@ class Translator:
     """`names` are the user's own words, which stay as they are wherever they stand.
 
     A text that the catalogue cannot translate whole stays English, and is added to `missing`.
+    With a `project`, the translations that lie beside its notebooks count too.
     """
 
-    def __init__(self, language: Literal["en", "id"], names: Iterable[str] = ()) -> None:
+    def __init__(
+        self, language: Literal["en", "id"], names: Iterable[str] = (), project: Path | None = None
+    ) -> None:
         require_choice("language", language, ("en", "id"))
         self.language, self.decimal_comma = language, language == "id"
+        self._catalogue = catalogue(language, project)
         self.missing: set[str] = set()
         self._names = {str(name) for name in names} - {DEFAULT_VARIABLE}
         # The compendium's own studies are known by their titles, and their words are not a user's.
@@ -83,8 +88,8 @@ class Translator:
     def _look_up(self, text: str) -> str | None:
         if text in self._names:
             return text
-        if text in (phrases := catalogue(self.language).phrases):
-            return phrases[text]
+        if text in self._catalogue.phrases:
+            return self._catalogue.phrases[text]
         for wording, slots in self._names_whole_first(text):
             done = {}
             for slot, value in slots.items():
@@ -102,7 +107,7 @@ class Translator:
         def cut(slots: dict[str, str]) -> int:
             return sum(all(name not in value for value in slots.values()) for name in names)
 
-        return sorted(catalogue(self.language).readings(text), key=lambda reading: cut(reading[1]))
+        return sorted(self._catalogue.readings(text), key=lambda reading: cut(reading[1]))
 
     def _slot(self, slot: str, value: str) -> str | None:
         if slot in _NUMBER_SLOTS:
