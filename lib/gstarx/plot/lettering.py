@@ -1,7 +1,7 @@
 """How much room a text takes, and how it is broken into lines. Lengths are in points."""
 
 import functools
-import re
+import textwrap
 
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
@@ -29,28 +29,30 @@ def height(text: str, size: float = SMALL) -> float:
 def wrap(
     text: str, room: float, lines: int, size: float = SMALL, weight: str | int = "normal"
 ) -> str:
-    """What does not fit loses its middle, since long names tend to differ at an end."""
+    """Break a text into at most `lines` lines. What does not fit loses its middle.
+
+    textwrap's own shortening drops the end, which is where long names tend to differ.
+    """
     shown, kept = text, len(text)
-    while len(broken := _lines(shown, room, size, weight)) > max(lines, 1) and kept > 2:
+    broken = _lines(shown, room, size, weight)
+    while len(broken) > max(lines, 1) and kept > 2:
         kept = int(0.9 * kept)
         shown = " ".join(f"{text[: kept // 2]}…{text[-((kept + 1) // 2) :]}".split())
+        broken = _lines(shown, room, size, weight)
     return "\n".join(broken)
 
 
-def words(text: str) -> list[str]:
-    """The pieces after which a line may end, each with its space or hyphen."""
-    return re.split(r"(?<= )|(?<=[^\W\d]-)", text)
+def longest_word(text: str, size: float = SMALL, weight: str | int = "normal") -> float:
+    """The width of the widest piece between spaces and hyphens."""
+    return width(textwrap.fill(text, 1, break_long_words=False), size, weight)
 
 
 def _lines(text: str, room: float, size: float, weight: str | int) -> list[str]:
-    if width(text, size, weight) <= room:
-        return text.split("\n")
-    lines = []
-    for paragraph in text.split("\n"):
-        lines.append("")
-        for word in words(paragraph):
-            for piece in [word] if width(word.rstrip(), size, weight) <= room else word:
-                if lines[-1] and width((lines[-1] + piece).rstrip(), size, weight) > room:
-                    lines.append("")
-                lines[-1] += piece
-    return [line.strip() for line in lines]
+    # textwrap counts letters, and by their mean width a name in capitals came out 16% too wide.
+    # So the lines are measured, and made shorter until they fit.
+    lines, letters = text.split("\n"), len(text)
+    while width("\n".join(lines), size, weight) > room and letters > 1:
+        letters = max(min(letters, max(map(len, lines))) - 1, 1)
+        split_words = longest_word(text, size, weight) > room
+        lines = textwrap.wrap(text, letters, break_long_words=split_words)
+    return lines
