@@ -159,7 +159,7 @@ def _estimate(
 ) -> float:
     def residuals(covariates: list[int]) -> tuple[np.ndarray, np.ndarray]:
         """Of every month, and which months the regression used."""
-        used = ~mask[:, [column, *covariates]].any(axis=1)
+        used: np.ndarray = np.logical_not(mask[:, [column, *covariates]].any(axis=1))
         matrix = np.column_stack([calendar, working[:, covariates]])
         matrix /= np.linalg.norm(matrix, axis=0).clip(min=1e-300)
         slopes = np.linalg.lstsq(matrix[used], working[used, column])[0]
