@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+import gstarx as gx
 from benchmarks.task import invented
-from gstarx.data.panel import to_long
 
 _ROUNDS, _HORIZON = 5, 18
 _MONTHS = (
@@ -21,7 +21,7 @@ _MONTHS = (
     *("Agustus", "September", "Oktober", "November", "Desember"),
 )
 _IMPORTS = "import pandas, statsmodels.api"
-_GSTARX = [sys.executable, "-c", "import sys, gstarx_tools.cli; sys.exit(gstarx_tools.cli.main())"]
+_GSTARX = [sys.executable, "-m", "gstarx"]
 # A process inherits its parent's peak of memory, so a small one stands between.
 _STOPWATCH = """
 import resource, subprocess, sys, time
@@ -67,7 +67,7 @@ def _against(ours: Sequence[str | Path], theirs: Sequence[str | Path]) -> tuple[
 
 def _forecast(folder: Path, series: int) -> list[str | Path]:
     file = folder / f"{series}.csv"
-    to_long(invented(3, series // 3, 234)).to_csv(file, index=False)
+    gx.to_long(invented(3, series // 3, 234)).to_csv(file, index=False)
     return [*_GSTARX, "forecast", file, "--horizon", str(_HORIZON), "--holiday", "eid_al_fitr"]
 
 

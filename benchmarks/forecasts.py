@@ -7,7 +7,6 @@ import pandas as pd
 
 import gstarx as gx
 from benchmarks.task import Job, Task, java
-from gstarx.data.panel import to_long
 
 _LEVELS = [80, 95]
 _COLUMNS = {"": "forecast"} | {
@@ -42,7 +41,7 @@ def their_model(flow: str, name: str) -> Job:
         table = peer.forecast(horizon, past, X_df=future, level=_LEVELS)
         back = np.exp if logged else partial(np.maximum, 0)
         columns = {ours: back(table[name + end].to_numpy()) for end, ours in _COLUMNS.items()}
-        return to_long(study.test).drop(columns="value").assign(**columns)
+        return gx.to_long(study.test).drop(columns="value").assign(**columns)
 
     return job
 

@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 import gstarx as gx
-from gstarx.data.download import DownloadError
 from gstarx_tools.study.params import read_params
 from gstarx_tools.study.storage import load_study
 from gstarx_tools.study.study import Study
@@ -69,7 +68,7 @@ def java(flow: str = "inflow") -> Study:
     """The study; without the bank file, simulated data of the same shape under another name."""
     try:
         return load_study(PROJECT, f"java_{flow}")
-    except DownloadError:
+    except gx.DownloadError:
         settings = read_params(PROJECT).studies[f"java_{flow}"]
         panel = noise_panel(settings.data.variables or [], settings.data.locations or [], 234)
         return Study("simulated", settings, panel + 10)

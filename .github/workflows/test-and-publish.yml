@@ -19,6 +19,8 @@ jobs:
     timeout-minutes: 75
     steps:
       - uses: actions/checkout@v4
+      # The checkout belongs to another user than the container's, and pip clones it.
+      - run: git config --global --add safe.directory "$PWD/.git"
       - run: bash .ci/check
       - uses: actions/upload-pages-artifact@v3
         with:
