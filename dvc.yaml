@@ -179,6 +179,7 @@ stages:
       - data/processed/replications
       - data/processed/tutorial
       - reports/auto  # Without the bank file, chapter 9 has no folder in data/processed.
+      - notebooks/replications/replications.id.toml
     outs:
       - export/simulation: *report
       - export/auto: *report
