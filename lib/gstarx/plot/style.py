@@ -46,7 +46,7 @@ def use_style() -> None:
     matplotlib.style.use(STYLE)
 
 
-def _blank(title: str, height: float) -> PrintFigure:
+def blank(title: str, height: float) -> PrintFigure:
     figure = PrintFigure(figsize=(WIDTH / 72, MOST_HEIGHT / 72))
     figure.set_layout_engine("none")
     figure.panel_height = height * CM
@@ -59,7 +59,7 @@ def panels(
 ) -> tuple[PrintFigure, list[Axes]]:
     """A titled figure with one titled axes for each of `titles`. Four make a square."""
     columns = 2 if (len(titles), columns) == (4, 3) else min(columns, len(titles))
-    figure = _blank(title, height)
+    figure = blank(title, height)
     rows = math.ceil(len(titles) / columns)
     cells = figure.subplots(rows, columns, squeeze=False, **grid).ravel()
     for axes, text in zip(cells, titles, strict=False):
@@ -74,7 +74,7 @@ def facets(
     rows: Sequence[Any], columns: Sequence[Any], title: str, *, height: float, **grid: Any
 ) -> tuple[PrintFigure, dict[Any, Axes]]:
     """An axes for each (row, column). Their names stand once, at the right and on top."""
-    figure = _blank(title, height)
+    figure = blank(title, height)
     cells = figure.subplots(len(rows), len(columns), squeeze=False, **grid)
     for axes, column in zip(cells[0], columns, strict=True):
         axes.set_title(heading(column))
