@@ -309,7 +309,7 @@ class NetworkFit(RegressionFit):
 def _describe(trial: Trial) -> dict[str, Any]:
     prepared, architecture = trial.prepared, trial.architecture
     padding = architecture.series * architecture.inputs - sum(map(len, prepared.features.names))
-    row = {
+    row: dict[str, Any] = {
         "block": prepared.problem.label,
         "inputs": prepared.inputs,
         "scaling": prepared.scaling,
