@@ -109,7 +109,7 @@ def holiday_weeks(profile: pd.DataFrame, name: str) -> str:
     means = profile.groupby(["week", "shift"])["effect"].mean()
     unit, counts = profile["unit"].iloc[0], profile.groupby("week")["occurrences"].max()
     tops = [
-        f"the {shift_name(effects.idxmax())[1]} for week {week} ({number(effects.max())})"
+        f"the {shift_name(effects.idxmax()[1])} for week {week} ({number(effects.max())})"
         for week, effects in means.groupby("week")
     ]
     low, high = counts.min(), counts.max()
