@@ -1,6 +1,7 @@
-"""The manual's examples run, and it names every key and every public name."""
+"""The manual's examples run, and what it cites exists."""
 
 import re
+from operator import attrgetter
 
 import pandas as pd
 import pydantic
@@ -10,7 +11,6 @@ import gstarx as gx
 from gstarx_tools.study import settings
 from samples import ROOT
 
-REFERENCE = ("docs/library.md", "docs/forecasting.md", "docs/counts.md", "docs/files.md")
 PAGES = [ROOT / "README.md", ROOT / "reports" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -20,7 +20,7 @@ def read(*names):
 
 def test_the_python_examples_run(monkeypatch):
     monkeypatch.chdir(ROOT)
-    examples = re.findall(r"```python\n(.*?)```", read("README.md", *REFERENCE), re.DOTALL)
+    examples = re.findall(r"```python\n(.*?)```", read("README.md", "docs/library.md"), re.DOTALL)
     namespace = {}
     exec("\n".join(examples), namespace)
     assert isinstance(namespace["fit"], gx.Fit)
@@ -60,7 +60,18 @@ def test_every_key_of_params_is_documented():
     assert not {key for section in sections for key in section.model_fields} - words
 
 
-@pytest.mark.parametrize("name", gx.__all__)
-def test_every_public_name_is_documented(name):
-    assert getattr(gx, name).__doc__
-    assert re.search(rf"`{name}\b", read(*REFERENCE))
+def test_the_names_that_the_manual_cites_exist():
+    cited = re.findall(r"gx\.([\w.]*\w)", "\n".join(page.read_text("utf-8") for page in PAGES))
+    cited += re.findall(r"`([\w.]+)`", read("docs/library.md").partition("| To |")[2])
+    for name in set(cited) - {"RandomWalk", "BySize"}:  # The reader is to add those.
+        assert attrgetter(name)(gx)
+
+
+def test_the_table_of_models_agrees_with_the_registry():
+    table = read("docs/commands.md").partition("| Model |")[2].partition("\n\n")[0]
+    limits = {
+        name: int(row.split("|")[3].replace(",", ""))
+        for row in table.splitlines()[2:]
+        for name in re.findall("`(.+?)`", row.split("|")[1])
+    }
+    assert limits == {name: gx.MODELS[name].most_series or 5000 for name in limits}

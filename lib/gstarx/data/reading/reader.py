@@ -118,46 +118,8 @@ def read_panel(
 
     Notes
     -----
-    **Layouts.** Long (``month,variable,location,value``, the labels optional) or wide; year and
-    month in columns of their own; several columns of labels and of values; months across; years
-    by months; and the tables of Statistics Indonesia (BPS), one file a year. Where months have no
-    year, it comes from the title or from the name of the file or sheet. The headings must lie
-    within the first 200 rows that are not empty.
-
-    **Labels.** Headings are known in English and Indonesian, such as Kota or region for locations,
-    and Variabel or indicator for variables. Any other column of text is used if it is needed to
-    tell the rows apart. When a column holds the locations, the headings of the values are
-    variables. A table without locations has the location "all". Names stay text, be they NA or
-    007, and those that differ only in letter case or spaces are one name. Series that differ only
-    in punctuation are joined if they share no month. A label that is written once for a group of
-    rows holds for all of them.
-
-    **Left out**, each with a note: footnotes, repeated headings, columns of row numbers, codes or
-    remarks, annual columns and rows, series without a number, exact duplicates, and totals. Totals
-    are Total, Jumlah, Rata-rata, and Indonesia unless it stands beside other countries; one is
-    kept if it is the only location, or if `value_columns` or `where` names it. A name such as
-    "Total Jawa" is left out only if its numbers are the sum, to within 1% in most months, of the
-    locations next to it or of all the others.
-
-    **Files** are told apart by content. Cells may be separated by commas, semicolons, tabs or
-    ``|``, or by what a first line ``sep=;`` declares. Formulas give their saved results, and
-    hidden rows and columns are read like any other. Save .xls, .ods and web pages as xlsx first.
-
-    **Months** may be 2019-07, 2019M07, 201907, 07/2019, Jul-19, Agustus 2019, any day of the
-    month, or Excel's dates and day counts. Two-digit years stay consecutive, and end at most ten
-    years from today. A time of day and its zone are ignored.
-
-    **Numbers.** The decimal mark is decided once for each file, from the numbers that allow only
-    one reading. Thousands may be set off by points, commas, spaces or apostrophes. Rp 1.500,00 is
-    1500, (12) is −12 and 5% is 5. Empty cells, ``-``, NA, n/a, NaN, null and ``...`` are missing,
-    never zero.
-
-    **Refused:** text, a spreadsheet's error or a formula with no saved result in a number cell;
-    two different values for one series and month; daily, weekly, quarterly or annual data; a month
-    over 20 years from all the others; and tables under one another with months across each.
-
-    **Limits:** 100 MB for all files together and for each workbook unpacked; 20,000,000 cells and
-    16,384 columns in a file; 5,000 series; and 2,400 months. Empty cells and series count.
+    The manual's page "Your files" (docs/files.md) lists the layouts, dates and numbers that are
+    known, what is left out or refused, and the limits of size.
 
     Examples
     --------
