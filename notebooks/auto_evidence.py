@@ -9,7 +9,7 @@ import pandas as pd
 import gstarx as gx
 from auto_ablation import ADDED, WHOLE, variants
 from gstarx_tools.messages import LEVELS
-from gstarx_tools.page.tables import crossed, stack
+from gstarx_tools.page.tables import pivot, stack
 from gstarx_tools.page.words import between, joined, share
 from gstarx_tools.study.backtest_runs import Backtests
 from gstarx_tools.study.study import CONTROLS, Study
@@ -31,7 +31,7 @@ def by_origin(results: _Results) -> pd.DataFrame:
 
 
 def origin_table(scores: pd.DataFrame) -> pd.DataFrame:
-    table = crossed(scores, "model", "origin", "smape").rename_axis(columns=None)
+    table = pivot(scores, "model", "origin", "smape").rename_axis(columns=None)
     coverage = scores.groupby("model")[["coverage_80", "coverage_95"]].mean()
     return table.assign(mean=table.mean(axis=1)).join(coverage).sort_values("mean")
 
@@ -67,7 +67,7 @@ def gains(ablated: pd.DataFrame) -> pd.DataFrame:
     """Each variant's change from the whole model, in percent of the whole model's score."""
     parts = {}
     for score, words in (("smape", "sMAPE"), ("scaled_interval_score_80", "80% interval score")):
-        table = crossed(ablated, "variant", "study", score)
+        table = pivot(ablated, "variant", "study", score)
         parts[words] = 100 * (table.drop(WHOLE) / table.loc[WHOLE] - 1)
     return pd.concat(parts, axis=1)
 
@@ -97,7 +97,7 @@ def beside_the_thesis(results: _Results, printed: pd.DataFrame) -> pd.DataFrame:
         )
         for study, backtests in results.items()
     )
-    auto = crossed(scores[scores["model"] == "Auto"], ["flow", "variable"], "protocol", "smape")
+    auto = pivot(scores[scores["model"] == "Auto"], ["flow", "variable"], "protocol", "smape")
     printed = printed.set_index(["flow", "variable"])
     table = pd.DataFrame({"thesis_winner": printed.idxmin(axis=1), "printed": printed.min(axis=1)})
     return table.join(auto.add_prefix("auto_")[["auto_multi_step", "auto_one_step"]])
@@ -147,7 +147,7 @@ def east_java(studies: list[Study]) -> gx.Backtest:
 def elsewhere(results: gx.Backtest) -> str:
     others = [name for name in results.predictions["model"].unique() if name != "Auto"]
     tests = results.compare([("Auto", name) for name in others])
-    wins = crossed(results.scores(LEVELS), LEVELS, "model", "smape").idxmin(axis=1) == "Auto"
+    wins = pivot(results.scores(LEVELS), LEVELS, "model", "smape").idxmin(axis=1) == "Auto"
     significant = tests["rival"][(tests["holm_p_value"] < 0.05) & (tests["difference"] < 0)]
     return (
         f"It is the best model in {share(int(np.sum(wins)), len(wins))} series. By the "

@@ -5,6 +5,7 @@ Add a line for each new name, argument, flag or key. Never remove one.
 
 import inspect
 import re
+from operator import attrgetter
 
 import pydantic
 
@@ -15,15 +16,18 @@ from samples import ROOT
 
 
 def offered():
-    for name in gx.__all__:
-        thing = getattr(gx, name)
+    yield from (f"MODELS: {name}" for name in gx.MODELS)
+    names = [name for name in gx.__all__ if name not in ("MODELS", "plot")]
+    for name in [*names, *(f"plot.{name}" for name in gx.plot.__all__)]:
+        thing = attrgetter(name)(gx)
+        if isinstance(thing, type) and issubclass(thing, gx.Fit):
+            yield from (f"{name}.{verb}" for verb in vars(thing) if not verb.startswith("_"))
         if isinstance(thing, type) and issubclass(thing, Exception | gx.Fit):
             yield name
             continue
         parameters = inspect.signature(thing).parameters.values()
         yield f"{name}({', '.join(p.name for p in parameters if p.kind != p.KEYWORD_ONLY)})"
         yield from (f"{name}: {p.name}" for p in parameters if p.kind == p.KEYWORD_ONLY)
-    yield from (f"Fit.{verb}" for verb in dir(gx.Fit) if not verb.startswith("_"))
     for command, parser in cli._parser()._subparsers._group_actions[0].choices.items():
         flags = re.findall(r"^  (--[a-z-]+)", parser.format_help(), re.MULTILINE)
         yield from (f"gstarx {command} {flag}".strip() for flag in ["", *flags])

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gstarx_tools.page.tables import crossed
+from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import between, joined
 from monte_carlo.experiments import AS_PRINTED, GUARDED, LINEAR, NONLINEAR, TRUTH
 
@@ -160,8 +160,8 @@ def estimator_table(table: pd.DataFrame) -> pd.DataFrame:
 
 def estimators(table: pd.DataFrame) -> list[str]:
     short, long = table["months"].min(), table["months"].max()
-    bias = crossed(table[table["terms"] == "own"], "months", "method", "bias")
-    error, coverage = (crossed(table, "months", "method", name) for name in ("rmse", "coverage"))
+    bias = pivot(table[table["terms"] == "own"], "months", "method", "bias")
+    error, coverage = (pivot(table, "months", "method", name) for name in ("rmse", "coverage"))
     saved = 1 - error["sur"] / error["ols"]
 
     def bias_at(months: int) -> str:

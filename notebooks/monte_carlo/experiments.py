@@ -80,8 +80,8 @@ def network_experiment(
     ]
     table = stack(run_each(_replication, tasks, progress="Replications" if progress else None))
     fit_keys = ["scenario", "replication", "model", "training"]
-    closeness = table.groupby([*fit_keys, "hidden"])["in_sample"].transform("mean")
-    table["chosen"] = closeness == closeness.groupby([table[key] for key in fit_keys]).transform(
+    in_sample = table.groupby([*fit_keys, "hidden"])["in_sample"].transform("mean")
+    table["chosen"] = in_sample == in_sample.groupby([table[key] for key in fit_keys]).transform(
         "min"
     )
     table["hidden"] = table["hidden"].astype("Int64").mask(table["hidden"] == 0)

@@ -7,8 +7,8 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx.analysis.refitting import KEYS
-from gstarx_tools.page.findings.comparison import WORDS
-from gstarx_tools.page.tables import crossed
+from gstarx_tools.page.findings.comparison import PROTOCOL_NAMES
+from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import joined, p_value, share
 from gstarx_tools.study.backtest_runs import Backtests
 from gstarx_tools.study.study import Study
@@ -60,17 +60,18 @@ def backtests(study: Study, stored: Backtests, models: Mapping[str, gx.Model]) -
 
 def backtest_scores(results: gx.Backtest) -> pd.DataFrame:
     return pd.concat(
-        [results.scores("location", protocol=protocol) for protocol in WORDS], ignore_index=True
+        [results.scores("location", protocol=protocol) for protocol in PROTOCOL_NAMES],
+        ignore_index=True,
     )
 
 
 def table(scores: pd.DataFrame) -> pd.DataFrame:
     """Means over the gates, with the two protocols apart."""
     names = {"rmse": "RMSE", "smape": "sMAPE"}
-    means = {name: crossed(scores, "model", "protocol", score) for score, name in names.items()}
+    means = {name: pivot(scores, "model", "protocol", score) for score, name in names.items()}
     columns = {
         (words, name): by_protocol[protocol]
-        for protocol, words in WORDS.items()
+        for protocol, words in PROTOCOL_NAMES.items()
         for name, by_protocol in means.items()
     }
     return pd.DataFrame(columns)
@@ -78,7 +79,7 @@ def table(scores: pd.DataFrame) -> pd.DataFrame:
 
 def standing(means: pd.DataFrame) -> list[str]:
     paragraphs = []
-    for words in WORDS.values():
+    for words in PROTOCOL_NAMES.values():
         rmse, smape = means[words, "RMSE"], means[words, "sMAPE"]
         leaders = (
             f"{rmse.idxmin()} is best by both scores."

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 import gstarx as gx
 from gstarx.plot import style
 from gstarx.plot.scores import ROW, dumbbells
-from gstarx_tools.page.tables import crossed
+from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import between, share
 from laily.candidates import CELL, MIXED, MULTI_STEP, ONE_STEP, PROTOCOLS, choose, with_mixed
 from laily.winners import tally
@@ -68,7 +68,7 @@ def winners_by_choice(rules: pd.DataFrame, chapters: pd.DataFrame) -> pd.DataFra
     columns = {}
     for protocol, words in _WORDS.items():
         test, training = (_cells(rules, months, protocol) for months in (TEST, TRAINING))
-        picked = crossed(past, CELL, "model", protocol)[test.columns].idxmin(axis=1)
+        picked = pivot(past, CELL, "model", protocol)[test.columns].idxmin(axis=1)
         columns[words] = {
             "Weights, size and model": test.min(axis=1).mean(),
             "The model only": training.min(axis=1).mean(),

@@ -5,7 +5,7 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx_tools.messages import LEVELS
-from gstarx_tools.page.tables import crossed
+from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import between, joined, share
 from gstarx_tools.study.study import CONTROLS
 from laily.candidates import CELL, MIXED, MULTI_STEP, ONE_STEP
@@ -42,7 +42,7 @@ def chapter_scores(page: Replication, studies: Studies) -> pd.DataFrame:
         tables += [scores.assign(flow=flow, months=name) for name, scores in sets.items()]
     scores = pd.concat(tables)
     scores = scores[~scores["model"].isin(CONTROLS)]
-    table = crossed(scores, ["months", "model", *CELL], "protocol", "smape")
+    table = pivot(scores, ["months", "model", *CELL], "protocol", "smape")
     return table.rename_axis(columns=None).reset_index()
 
 
@@ -122,7 +122,7 @@ def fair_table(chapters: pd.DataFrame) -> pd.DataFrame:
 def fair_verdict(chapters: pd.DataFrame, printed: pd.DataFrame) -> list[str]:
     test, sentences = chapters[chapters["months"] == "test"], []
     for protocol, words in ((MULTI_STEP, "Many steps"), (ONE_STEP, "One step")):
-        cells = crossed(test, CELL, "model", protocol)
+        cells = pivot(test, CELL, "model", protocol)
         theirs = cells[printed.columns]
         ahead = (cells["Auto"] < theirs.min(axis=1)).sum()
         sentences.append(
@@ -143,7 +143,7 @@ def fair_verdict(chapters: pd.DataFrame, printed: pd.DataFrame) -> list[str]:
 
 
 def _winners(printed: pd.DataFrame, mended: pd.DataFrame) -> str:
-    before, after = (crossed(table, CELL, "model", "smape") for table in (printed, mended))
+    before, after = (pivot(table, CELL, "model", "smape") for table in (printed, mended))
     changes = [
         f"{model} in place of {before.loc[cell].idxmin()} for the {' of '.join(cell)}"
         for cell, model in after.idxmin(axis=1).items()

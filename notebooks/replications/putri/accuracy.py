@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import gstarx as gx
-from gstarx_tools.page.tables import crossed
+from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import share
 from putri.fitting import ARIMAX, DNN, HYBRID, Outcome, Outcomes
 from putri.specifications import KEYS, PASTED_TOTAL, Key, Series, keys_of, table_of
@@ -109,7 +109,7 @@ def about_arimax(cells: pd.DataFrame) -> list[str]:
 
 def mean_smape(cells: pd.DataFrame) -> pd.DataFrame:
     rows = cells[cells["metric"] == "smape"].rename(columns={"published": "printed"})
-    table = crossed(rows, "model", "sample", ["printed", "reproduced"])  # type: ignore[arg-type]
+    table = pivot(rows, "model", "sample", ["printed", "reproduced"])  # type: ignore[arg-type]
     return table.swaplevel(axis=1)[["train", "test"]].rename_axis(columns=[None, None])
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gstarx_tools.page.tables import crossed
+from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import joined, share
 from putri.accuracy import RANDOM
 from putri.fair import BEST
@@ -16,7 +16,7 @@ CLAIMED, ON_TEST, ON_TRAINING = "Claimed in the thesis", "Our test RMSE", "Chose
 def lowest(cells: pd.DataFrame, column: str, metric: str) -> pd.DataFrame:
     """For each series, the model with the lowest test score, and that score."""
     rows = cells[(cells["sample"] == "test") & (cells["metric"] == metric)]
-    table = crossed(rows, KEYS, "model", column)
+    table = pivot(rows, KEYS, "model", column)
     return pd.DataFrame({"model": table.idxmin(axis=1), "score": table.min(axis=1)})
 
 

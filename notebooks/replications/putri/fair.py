@@ -8,7 +8,7 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx.models.base import as_lags
-from gstarx_tools.page.tables import crossed
+from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import share
 from putri import fitting
 from putri.fitting import ARIMAX, DNN, HYBRID, Outcome
@@ -98,7 +98,7 @@ def verdict(
     scores: pd.DataFrame, printed_best: pd.Series, backtests: Mapping[str, gx.Backtest]
 ) -> list[str]:
     """`printed_best` is each series' lowest printed test sMAPE."""
-    smape = crossed(scores, KEYS, "model", "smape")
+    smape = pivot(scores, KEYS, "model", "smape")
     means, auto = smape.mean(), smape["Auto"]
     rivals = means.drop("Auto")
     intervals = pd.concat([backtest.scores() for backtest in backtests.values()], ignore_index=True)

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 import gstarx as gx
 from gstarx.plot import heatmaps, looks, style
-from gstarx_tools.page.tables import crossed
+from gstarx_tools.page.tables import pivot
 from putri.fitting import MODELS
 from putri.specifications import UNIT, Panels, pasted_cells
 
@@ -38,7 +38,7 @@ def by_note(scores: pd.DataFrame) -> Figure:
     names, scale = [flow.capitalize() for flow in flows], heatmaps.Scale("sMAPE", 10, 130)
     figure, grid = style.panels(names, title, height=0.55 * len(order), sharey=True)
     for flow, axes in zip(flows, grid, strict=True):
-        table = crossed(scores[scores["flow"] == flow], "model", "variable", "smape")
+        table = pivot(scores[scores["flow"] == flow], "model", "variable", "smape")
         table = table.loc[order.index].rename(columns={"total": "Total"})
         heatmaps.draw(axes, table, scale, heatmaps.written(table, ".0f"))
     figure.supxlabel("Banknote")

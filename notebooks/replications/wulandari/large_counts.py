@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 import gstarx as gx
 from gstarx.errors import MAUnitRootWarning
 from gstarx.plot.series import against_actual
-from gstarx_tools.page.tables import crossed
+from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import between, counted, joined, share
 
 _LOW_WEIGHT = 0.75
@@ -30,7 +30,7 @@ def estimates(fits: Mapping[str, gx.Fit]) -> pd.DataFrame:
 
 
 def side_by_side(table: pd.DataFrame) -> pd.DataFrame:
-    return crossed(table, ["location", "model"], "term", "estimate").sort_index(
+    return pivot(table, ["location", "model"], "term", "estimate").sort_index(
         level="location", sort_remaining=False
     )
 
@@ -116,7 +116,7 @@ def _models_in(warning: str) -> set[str]:
 
 
 def ranking(results: gx.Backtest) -> pd.DataFrame:
-    by_origin = crossed(results.scores("origin"), "model", "origin", "smape")
+    by_origin = pivot(results.scores("origin"), "model", "origin", "smape")
     overall = results.scores().set_index("model")[["smape", "coverage_80", "coverage_95"]]
     table = by_origin.rename_axis(columns=None).join(overall.rename(columns={"smape": "mean"}))
     return table.sort_values("mean")
@@ -152,7 +152,7 @@ def last_forecasts(results: gx.Backtest, panel: pd.DataFrame, *names: str) -> Fi
 
 def largest_gap(results: gx.Backtest, model: str, rival: str) -> str:
     scores = results.scores(["origin", "location"]).query("origin == origin.max()")
-    errors = crossed(scores, "location", "model", "rmse")
+    errors = pivot(scores, "location", "model", "rmse")
     gate = (errors[model] - errors[rival]).abs().idxmax()
     return (
         f"{model} and {rival} differ most at {gate}, with RMSEs of {errors[model][gate]:,.0f} "

@@ -70,11 +70,11 @@ class Page:
         return run_backtests(study) if self.by_hand else read_backtests(self.project, study)
 
     def predictions_for(self, study: Study, *chapters: str) -> pd.DataFrame:
-        """What those chapters handed on. By hand every model is refitted, so nothing is stale."""
+        """What those chapters stored. By hand every model is refitted, so nothing is stale."""
         if self.by_hand:
             return gx.predict_test(fit_each(study.chapter_models, study.train), study.test)
         folder = processed_folder(self.project, study.name)
-        # A chapter that does not apply hands nothing on.
+        # A chapter that does not apply stores nothing.
         paths = [folder / name / "predictions.csv" for name in chapters]
         return stack([read_predictions(p) for p in paths if p.exists()] or [pd.DataFrame()])
 
@@ -193,7 +193,7 @@ class Chapter(Page):
         title = self.study.title
         _display(f"<p><em>Study: {html.escape(title)}</em></p>", f"Study: {title}")
 
-    def hand_on(self, fits: Mapping[str, gx.Fit]) -> pd.DataFrame:
+    def store_predictions(self, fits: Mapping[str, gx.Fit]) -> pd.DataFrame:
         """Predict the test months, and keep the predictions for the comparison."""
         predictions = gx.predict_test(fits, self.study.test)
         if self._stage:

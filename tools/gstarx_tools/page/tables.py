@@ -58,7 +58,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     path.write_bytes(as_csv(table))
 
 
-def crossed(table: pd.DataFrame, rows: Any, columns: Any, values: str) -> pd.DataFrame:
+def pivot(table: pd.DataFrame, rows: Any, columns: Any, values: str) -> pd.DataFrame:
     """A pivot table of means that keeps the order of appearance."""
     return table.pivot_table(values, rows, columns, sort=False)
 

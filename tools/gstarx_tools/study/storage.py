@@ -1,4 +1,4 @@
-"""What the stages hand on in data/processed/<study>/."""
+"""What the stages store in data/processed/<study>/."""
 
 import json
 from collections.abc import Callable

@@ -6,8 +6,8 @@ import pandas as pd
 import gstarx as gx
 from gstarx_tools.messages import LEVELS
 from gstarx_tools.page.findings.backtests import ACCEPTED, calibration
-from gstarx_tools.page.findings.comparison import RIVALS, WORDS, league
-from gstarx_tools.page.tables import crossed, stack
+from gstarx_tools.page.findings.comparison import PROTOCOL_NAMES, RIVALS, ranked_means
+from gstarx_tools.page.tables import pivot, stack
 from gstarx_tools.page.words import between, joined, number, p_value, share
 from gstarx_tools.study.study import NO_NEIGHBOURS, NO_POOLING, Study
 
@@ -27,9 +27,9 @@ def contrasts(study: Study, results: gx.Backtest | None, accuracy: pd.DataFrame)
     tables = [pd.DataFrame(columns=[*_PAIR, "smape_change", "series_improved", *_TEST])]
     if not results:
         return tables[0]
-    for protocol in WORDS:
-        scores = crossed(accuracy[accuracy["protocol"] == protocol], LEVELS, "model", "smape")
-        best, *others = league(accuracy, protocol).index
+    for protocol in PROTOCOL_NAMES:
+        scores = pivot(accuracy[accuracy["protocol"] == protocol], LEVELS, "model", "smape")
+        best, *others = ranked_means(accuracy, protocol).index
         questions = {question: list(steps.items()) for question, steps in _STEPS.items()}
         questions["leader"] = [(best, other) for other in others]
         for question, wanted in questions.items():
@@ -61,14 +61,14 @@ def steps_table(table: pd.DataFrame) -> pd.DataFrame:
     ).set_index([steps["question"], (steps["model"] + " against " + steps["rival"]).rename("pair")])
     parts = {
         words: shown[(steps["protocol"] == protocol).to_numpy()].dropna(axis=1)
-        for protocol, words in WORDS.items()
+        for protocol, words in PROTOCOL_NAMES.items()
     }
     return pd.concat(parts, axis=1)
 
 
 def significance(study: Study, table: pd.DataFrame) -> str:
     sentences = []
-    for protocol, words in WORDS.items():
+    for protocol, words in PROTOCOL_NAMES.items():
         steps = table[(table["protocol"] == protocol) & (table["question"] != "leader")]
         if steps.empty:
             return "No pair of these models could be fitted at every origin."
@@ -100,7 +100,7 @@ def neighbours(study: Study, table: pd.DataFrame) -> list[str]:
     return [
         f"{subjects[model]} {_short_answer(pair)} The mean sMAPE changes by "
         + joined(
-            f"{between([row.smape_change], '+z.2f')} points {WORDS[row.protocol].lower()} "
+            f"{between([row.smape_change], '+z.2f')} points {PROTOCOL_NAMES[row.protocol].lower()} "
             f"({_evidence(row.holm_p_value)})"
             for row in pair.itertuples()
         )
@@ -117,7 +117,7 @@ def networks(table: pd.DataFrame) -> str:
     for protocol, pairs in rows.groupby("protocol", sort=False):
         changes, verdicts = pairs["smape_change"], _verdicts(pairs)
         text = (
-            f"{WORDS[protocol]}, {share((changes < 0).sum(), len(pairs))} networks "
+            f"{PROTOCOL_NAMES[protocol]}, {share((changes < 0).sum(), len(pairs))} networks "
             f"{'has' if (changes < 0).sum() < 2 else 'have'} a lower mean sMAPE than the linear "
             f"rival; the changes run from {between(changes, '+z.1f')} points."
         )
@@ -135,7 +135,7 @@ def recommendation(table: pd.DataFrame, accuracy: pd.DataFrame) -> list[str]:
     uses = {"multi_step": "To plan months ahead", "one_step": "To update every month"}
     paragraphs = []
     for protocol, use in uses.items():
-        scores = league(accuracy, protocol)["smape"]
+        scores = ranked_means(accuracy, protocol)["smape"]
         rivals = table[(table["question"] == "leader") & (table["protocol"] == protocol)]
         text = f"{use}, use {scores.index[0]}. Its back-test sMAPE is {number(scores.iloc[0])}%"
         if len(rivals):

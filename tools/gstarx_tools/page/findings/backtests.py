@@ -4,8 +4,8 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx_tools.messages import LEVELS
-from gstarx_tools.page.findings.comparison import WORDS, contestants, league
-from gstarx_tools.page.tables import crossed, stack
+from gstarx_tools.page.findings.comparison import PROTOCOL_NAMES, ranked_means, ranked_rows
+from gstarx_tools.page.tables import pivot, stack
 from gstarx_tools.page.words import between, counted, extremes, joined, number, share
 from gstarx_tools.study.backtest_runs import Backtests
 from gstarx_tools.study.study import Study
@@ -67,12 +67,12 @@ def notes(runs: Backtests, most: int = 2) -> list[str]:
     return shown
 
 
-def steadiness(by_origin: pd.DataFrame) -> str:
+def leaders_by_origin(by_origin: pd.DataFrame) -> str:
     if by_origin["origin"].nunique() == 1:
         return "With a single origin, nothing shows whether these leads last from year to year."
     sentences = []
-    for protocol, words in WORDS.items():
-        scores = crossed(contestants(by_origin, protocol), "model", "origin", "smape")
+    for protocol, words in PROTOCOL_NAMES.items():
+        scores = pivot(ranked_rows(by_origin, protocol), "model", "origin", "smape")
         winners = scores.idxmin()
         who = joined(
             f"{model} at {'every origin' if len(at) == len(winners) else joined(at.index)}"
@@ -82,9 +82,9 @@ def steadiness(by_origin: pd.DataFrame) -> str:
     return " ".join(sentences)
 
 
-def landmarks(study: Study, accuracy: pd.DataFrame) -> list[str]:
+def highlighted_models(study: Study, accuracy: pd.DataFrame) -> list[str]:
     """The few models that a figure names: the leader, the theses' best, and two benchmarks."""
-    order = list(league(accuracy, "multi_step").index)
+    order = list(ranked_means(accuracy, "multi_step").index)
     theses = [name for name in order if name in study.chapter_models]
     wanted = [order[0], "Auto", *theses[:1], "GSTARX", "Seasonal naive"]
     return [name for name in order if name in wanted]
@@ -92,8 +92,8 @@ def landmarks(study: Study, accuracy: pd.DataFrame) -> list[str]:
 
 def horizons(by_horizon: pd.DataFrame, best: str) -> str:
     ahead, stepwise = (
-        crossed(contestants(by_horizon, protocol), "horizon", "model", "smape")
-        for protocol in WORDS
+        pivot(ranked_rows(by_horizon, protocol), "horizon", "model", "smape")
+        for protocol in PROTOCOL_NAMES
     )
     if len(ahead) == 1:
         return "These back-tests look only one month ahead, where the two tasks are the same."
@@ -109,7 +109,7 @@ def horizons(by_horizon: pd.DataFrame, best: str) -> str:
 
 
 def hardest_series(accuracy: pd.DataFrame) -> str:
-    lowest = contestants(accuracy, "multi_step").groupby(LEVELS)["smape"].min()
+    lowest = ranked_rows(accuracy, "multi_step").groupby(LEVELS)["smape"].min()
     if len(lowest) == 1:
         return ""
     return f"The lowest sMAPE that any model reaches runs {extremes(lowest)}."
@@ -121,10 +121,10 @@ def holiday_table(by_holiday: pd.DataFrame) -> pd.DataFrame:
         return pd.DataFrame()
     kinds = {True: "holiday months", False: "other months"}
     parts = {
-        words: crossed(contestants(by_holiday, protocol), "model", "holiday", "smape")
+        words: pivot(ranked_rows(by_holiday, protocol), "model", "holiday", "smape")
         .rename(columns=kinds)
         .reindex(columns=pd.Index(kinds.values()))
-        for protocol, words in WORDS.items()
+        for protocol, words in PROTOCOL_NAMES.items()
     }
     table = pd.concat(parts, axis=1)
     return table.sort_values(table.columns[0])
@@ -133,7 +133,7 @@ def holiday_table(by_holiday: pd.DataFrame) -> pd.DataFrame:
 def holidays(table: pd.DataFrame) -> str:
     if table.empty:
         return "The back-tests do not hold both holiday months and others, so none are set apart."
-    near, other = (column for _, column in table[WORDS["multi_step"]].items())
+    near, other = (column for _, column in table[PROTOCOL_NAMES["multi_step"]].items())
     second = "also" if other.idxmin() == near.idxmin() else other.idxmin()
     return (
         f"Many steps ahead, {share((near > other).sum(), len(near))} models err more in the "
@@ -145,7 +145,7 @@ def holidays(table: pd.DataFrame) -> str:
 def calibration(accuracy: pd.DataFrame) -> pd.DataFrame:
     """Means over the series, the best 80% interval score first."""
     columns = [name for name in _SCORES if name.startswith(("coverage", "scaled"))]
-    means = contestants(accuracy, "multi_step").groupby("model")[columns].mean()
+    means = ranked_rows(accuracy, "multi_step").groupby("model")[columns].mean()
     return means.sort_values("scaled_interval_score_80")
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx_tools.messages import LEVELS
-from gstarx_tools.page.tables import crossed
+from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import extremes, number, p_value, share
 from gstarx_tools.study.study import Study
 
@@ -45,7 +45,7 @@ def residual_tests(fit: gx.RegressionFit) -> pd.DataFrame:
 def p_values(tests: pd.DataFrame) -> pd.DataFrame:
     tests = tests.sort_values("lag", kind="stable")
     names = ("LB " + tests["lag"].astype(str)).where(tests["lag"].notna(), tests["test"])
-    table = crossed(tests.assign(test=names).sort_index(), LEVELS, "test", "p_value")
+    table = pivot(tests.assign(test=names).sort_index(), LEVELS, "test", "p_value")
     return table[names.unique()].map(p_value, na_action="ignore")
 
 
@@ -65,7 +65,7 @@ def verdict(tests: pd.DataFrame) -> str:
     return text
 
 
-def closeness(fit: gx.Fit, baseline: gx.Fit | None = None) -> str:
+def training_accuracy(fit: gx.Fit, baseline: gx.Fit | None = None) -> str:
     name, errors = fit.model.name, gx.smape(fit.train, fit.fitted)
     text = f"In the training months {name} has a mean sMAPE of {number(errors.mean())}%"
     text += f", {extremes(errors)}." if len(errors) > 1 else "."
@@ -82,7 +82,7 @@ def closeness(fit: gx.Fit, baseline: gx.Fit | None = None) -> str:
 
 def first_test(predictions: pd.DataFrame, study: Study) -> str:
     scores = gx.accuracy(predictions, study.test, study.train)
-    means = crossed(scores, "model", "protocol", "smape")
+    means = pivot(scores, "model", "protocol", "smape")
     parts = [
         f"{model} has a mean sMAPE of {number(row['one_step'])}% one step ahead and "
         f"{number(row['multi_step'])}% from the end of training"

@@ -7,7 +7,7 @@ from gstarx_tools.messages import LEVELS, span_name
 from gstarx_tools.page.words import counted, joined, number
 from gstarx_tools.study.study import CONTROLS, Study
 
-WORDS = {"multi_step": "Many steps ahead", "one_step": "One step ahead"}
+PROTOCOL_NAMES = {"multi_step": "Many steps ahead", "one_step": "One step ahead"}
 # Each network's linear rival. One that sees the series' past is no fair match for TSR.
 RIVALS = {
     name: "ARIMAX" if info.base in ("TSR", None) else str(info.base)
@@ -20,25 +20,24 @@ def without_controls(scores: pd.DataFrame) -> pd.DataFrame:
     return scores[~scores["model"].isin(CONTROLS)]
 
 
-def contestants(scores: pd.DataFrame, protocol: str) -> pd.DataFrame:
+def ranked_rows(scores: pd.DataFrame, protocol: str) -> pd.DataFrame:
     """The rows of one protocol, without the controls, which are no candidates for use."""
     return without_controls(scores[scores["protocol"] == protocol])
 
 
-def league(accuracy: pd.DataFrame, protocol: str) -> pd.DataFrame:
+def ranked_means(accuracy: pd.DataFrame, protocol: str) -> pd.DataFrame:
     """Mean scores, best first, and in how many series each model has the lowest sMAPE."""
-    rows = contestants(accuracy, protocol)
+    rows = ranked_rows(accuracy, protocol)
     wins = rows["smape"] == rows.groupby(LEVELS)["smape"].transform("min")
     table = rows.groupby("model")[["smape", "mase", "rmse"]].mean()
     return table.assign(series_won=wins.groupby(rows["model"]).sum()).sort_values("smape")
 
 
 def leader(accuracy: pd.DataFrame, protocol: str) -> str:
-    table = league(accuracy, protocol)
+    table = ranked_means(accuracy, protocol)
     best, series = table.index[0], len(accuracy.groupby(LEVELS))
-    text = (
-        f"{WORDS[protocol]}, {best} has the lowest mean sMAPE ({number(table['smape'].iloc[0])}%)"
-    )
+    lowest = number(table["smape"].iloc[0])
+    text = f"{PROTOCOL_NAMES[protocol]}, {best} has the lowest mean sMAPE ({lowest}%)"
     if series > 1:
         text += f" and is best in {table['series_won'].iloc[0]} of the {series} series"
     text += f"; {table.index[-1]} has the highest ({number(table['smape'].iloc[-1])}%)."
@@ -61,8 +60,11 @@ def design(study: Study) -> str:
 def agreement(accuracy: pd.DataFrame, earlier: pd.DataFrame) -> str:
     """Where the leaders of the back-tests, whose scores are `earlier`, stand in the test months."""
     sentences = []
-    for protocol, words in WORDS.items():
-        best, test = league(earlier, protocol).index[0], league(accuracy, protocol)["smape"]
+    for protocol, words in PROTOCOL_NAMES.items():
+        best, test = (
+            ranked_means(earlier, protocol).index[0],
+            ranked_means(accuracy, protocol)["smape"],
+        )
         if best in test:
             sentences.append(
                 f"{words}, the back-tests' leader, {best}, takes place "
@@ -75,8 +77,8 @@ def agreement(accuracy: pd.DataFrame, earlier: pd.DataFrame) -> str:
 def leading_forecasts(predictions: pd.DataFrame, accuracy: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The predictions of each protocol's leader in `accuracy`."""
     lines, predicted = {}, accuracy[accuracy["model"].isin(predictions["model"])]
-    for protocol, words in WORDS.items():
-        best = league(predicted, protocol).index[0]
+    for protocol, words in PROTOCOL_NAMES.items():
+        best = ranked_means(predicted, protocol).index[0]
         rows = predictions[(predictions["model"] == best) & (predictions["protocol"] == protocol)]
         lines[f"{best}, {words.lower()}"] = gx.from_long(rows, "prediction")
     return lines
@@ -91,8 +93,8 @@ def suspect_cells(study: Study, accuracy: pd.DataFrame, trusted: pd.DataFrame) -
         reasons.append("they were empty, and are estimates")
     text = f"The study treats {counted(count, 'test cell')} as suspect"
     text += f": {joined(reasons)}." if reasons else "."
-    for protocol, words in WORDS.items():
-        before, after = (league(scores, protocol)["smape"] for scores in (accuracy, trusted))
+    for protocol, words in PROTOCOL_NAMES.items():
+        before, after = (ranked_means(scores, protocol)["smape"] for scores in (accuracy, trusted))
         verb = "stays" if before.index[0] == after.index[0] else "becomes"
         text += (
             f" {words}, without them the leader {verb} {after.index[0]}, at "

@@ -53,7 +53,7 @@ def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return stack(parts)[["model", "month", *LEVELS, "forecast", *BOUNDS]]
 
 
-def flooring(fits: Mapping[str, gx.Fit], horizon: int) -> str:
+def months_and_zeros(fits: Mapping[str, gx.Fit], horizon: int) -> str:
     panels = {name: fit.forecast(horizon) for name, fit in fits.items()}
     cut = {name: int((panels[name] < _floor(fit)).sum().sum()) for name, fit in fits.items()}
     months, verb = next(iter(panels.values())).index, "forecasts" if len(fits) == 1 else "forecast"

@@ -7,7 +7,7 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx_tools.page.findings.comparison import RIVALS
-from gstarx_tools.page.tables import crossed, stack
+from gstarx_tools.page.tables import pivot, stack
 from gstarx_tools.page.words import between, counted, joined, share
 from gstarx_tools.study.study import Study, fit_each
 
@@ -161,10 +161,10 @@ def gains(fits: Mapping[str, gx.Fit], rivals: Mapping[str, gx.Fit], study: Study
             ratio = (gx.rmse(study.panel, ours) / gx.rmse(study.panel, theirs)).mean()
             rows.append((name, RIVALS[name], sample, 100 * ratio))
     table = pd.DataFrame(rows, columns=["model", "linear model", "sample", "ratio"])
-    return crossed(table, ["model", "linear model"], "sample", "ratio")
+    return pivot(table, ["model", "linear model"], "sample", "ratio")
 
 
-def kept_promise(table: pd.DataFrame) -> str:
+def gains_verdict(table: pd.DataFrame) -> str:
     inside, outside = ((column < 100).sum() for _, column in table.items())
     return (
         f"By RMSE, {share(inside, len(table))} networks beat their linear model in the training "
