@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: all rebuild export verify install test lint lab bench
+.PHONY: all rebuild export verify verify-old-cpu install test lint lab bench
 
 all: install  # Rebuild whatever has changed.
 	$(BIN)/gstarx build
@@ -13,6 +13,13 @@ export: all  # The pipeline gathers the figures, tables and equations.
 	@echo "They are in export/, with a list of captions for each study."
 
 verify: install  # Rebuild a copy, and compare its tables with those here.
+	$(BIN)/gstarx verify $(if $(KEEP),--keep "$(KEEP)")
+
+# OpenBLAS, Numba, NumPy and the C library each choose their instructions. For x86-64 Linux.
+verify-old-cpu: install  # Verify with a processor's instructions of 2008: no AVX, no FMA.
+	OPENBLAS_CORETYPE=Nehalem NUMBA_CPU_NAME=nehalem NUMBA_CPU_FEATURES= \
+	NPY_DISABLE_CPU_FEATURES="X86_V3 X86_V4 AVX512_ICL AVX512_SPR" \
+	GLIBC_TUNABLES=glibc.cpu.hwcaps=-AVX2,-FMA,-AVX512F \
 	$(BIN)/gstarx verify $(if $(KEEP),--keep "$(KEEP)")
 
 install: .venv/installed

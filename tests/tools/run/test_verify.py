@@ -1,55 +1,41 @@
-"""`make verify` must notice a wrong table, and forgive another processor's rounding."""
+"""`make verify` rebuilds a copy of the project, and fails if a table is wrong or not rebuilt."""
 
 import os
 import shutil
 
 import pandas as pd
 import pytest
+import yaml
 
 from gstarx_tools.run import verify
 from gstarx_tools.run.metrics import write_metrics
-from gstarx_tools.run.tolerances import differences
 from samples import ROOT
 
 TABLES = ROOT / "reports" / "tourists" / "tables"
 
 
-@pytest.mark.parametrize(
-    ("model", "factor", "noticed"),
-    [("GSTARX", 1.0001, False), ("GSTARX", 1.01, True), ("DNN", 1.08, False), ("DNN", 1.2, True)],
-)
-def test_a_change_counts_by_the_kind_of_model(tmp_path, model, factor, noticed):
-    table = pd.read_csv(TABLES / "accuracy.csv")
-    table.loc[table["model"] == model, "smape"] *= factor
-    table.to_csv(tmp_path / "accuracy.csv", index=False)
-    found = differences(TABLES / "accuracy.csv", tmp_path / "accuracy.csv")
-    assert [text.startswith("In the column smape") for text in found] == [True] * noticed
+def test_a_wrong_table_is_named_and_fails(tmp_path):
+    for folder, factor in (("project", 1.01), ("copy", 1)):
+        (tmp_path / folder / "reports").mkdir(parents=True)
+        table = pd.read_csv(TABLES / "accuracy.csv")
+        table.loc[0, "smape"] *= factor
+        table.to_csv(tmp_path / folder / "reports" / "accuracy.csv", index=False)
+    said = []
+    assert verify.compare_tables(tmp_path / "project", tmp_path / "copy", said.append) == 1
+    assert said[0].startswith("reports/accuracy.csv: In the column smape, 1 of ")
+    assert said[1:] == ["Tables: 0 identical, 0 within tolerance, 1 different."]
 
 
-@pytest.mark.parametrize(
-    ("model", "count", "noticed"),
-    [("DNN", "8 of 15", False), ("DNN", "7 of 15", True), ("TSR", "8 of 15", True)],
-)
-def test_a_count_out_of_a_total_is_a_number(tmp_path, model, count, noticed):
-    old, new = tmp_path / "old.csv", tmp_path / "new.csv"
-    for path, text in ((old, "9 of 15"), (new, count)):
-        path.write_text("model,series_improved\n" + f"{model},{text}\n" * 2)
-    assert bool(differences(old, new)) == noticed
-
-
-@pytest.mark.parametrize(
-    "change",
-    [
-        lambda table: table.iloc[1:],
-        lambda table: table.drop(columns="mase"),
-        lambda table: table.replace("Juanda", "Other"),
-        lambda table: table.assign(rmse=table["rmse"].mask(table.index == 0)),
-        lambda table: table.assign(rmse=table["rmse"].mask(table["model"] == "DNN")),
-    ],
-)
-def test_lost_rows_columns_names_and_values_are_noticed(tmp_path, change):
-    change(pd.read_csv(TABLES / "accuracy.csv")).to_csv(tmp_path / "accuracy.csv", index=False)
-    assert differences(TABLES / "accuracy.csv", tmp_path / "accuracy.csv")
+def test_the_copy_has_every_source_and_no_trace_of_a_build(tmp_path):
+    verify._copy_sources(ROOT, tmp_path)
+    stages = yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"].values()
+    needed = {path for stage in stages for path in stage.get("do", stage).get("deps", [])}
+    built = ("data/processed/", "export", "site")
+    sources = {path for path in needed if "$" not in path and not path.startswith(built)}
+    sources |= {"lib/gstarx", "tools/gstarx_tools", "notebooks/replications", "params.yaml"}
+    assert [path for path in sources if not (tmp_path / path).exists()] == []
+    assert not (tmp_path / "dvc.lock").exists()
+    assert [path.name for path in (tmp_path / "data" / "processed").iterdir()] == ["README.md"]
 
 
 @pytest.mark.parametrize(

@@ -1,82 +1,148 @@
-"""Whether a rebuilt table says the same as the committed one. docs/pipeline.md has the reasons."""
+"""How far each cell of a table may move when another processor rebuilds it.
 
-import re
-from pathlib import Path
+A cell is strict unless a rule here says otherwise. A looser bound is at least about twice the
+largest change that was seen between processors with AVX-512, with AVX2 and with neither.
+"""
 
-import numpy as np
+from dataclasses import dataclass
+from math import inf
+
 import pandas as pd
 
-# For each number, as a share of its size plus its column's typical size.
-_DETERMINISTIC = 1e-3
-# For a column: the mean change as a share of the mean size, and the share of words that may change.
-_TRAINED, _VOLATILE, _CHOICES = 0.15, 0.4, 0.25
-_TRAINED_ROWS = re.compile(
-    r"RNN|DNN|^ETS$|: nonlinear$|^The thesis's winner$|^Best of |^not_comparable$"
-)
-_TRAINED_TABLES = re.compile(r"hybrid_.*|significance|putri_2020_winners")
-# An interval's scores jump when a single observation crosses a bound.
-_TRAINED_COLUMNS = re.compile(r".*(RNN|DNN)|coverage.*|.*interval_score.*")
-_VOLATILE_COLUMNS = re.compile(
-    r"iterations|hidden|parameters|.*_(se|excess)|statistic|.*p_value|difference|smape_change"
-)
+import gstarx as gx
 
 
-def differences(committed: Path, rebuilt: Path) -> list[str]:
-    """A sentence for each column that is beyond its tolerance."""
-    old, new = (pd.read_csv(p, dtype=str, keep_default_na=False) for p in (committed, rebuilt))
-    if list(old) != list(new):
-        return ["Its columns have changed."]
-    if len(old) != len(new):
-        return [f"It had {len(old)} rows, and has {len(new)}."]
-    trained = np.full(len(old), bool(_TRAINED_TABLES.fullmatch(committed.stem)))
-    for _, cells in old.items():
-        trained |= cells.str.contains(_TRAINED_ROWS).to_numpy()
-    together = pd.Series("", old.index)
-    found = []
-    for name in old:
-        loose = trained | bool(_TRAINED_COLUMNS.fullmatch(name))
-        texts = [_closely(old[name][~loose], new[name][~loose])] if not loose.all() else []
-        volatile = _VOLATILE_COLUMNS.fullmatch(name)
-        # Results go model by model, so that no change hides in the mean of all.
-        share, models = (
-            (_VOLATILE, together) if volatile else (_TRAINED, old.get("model", together))
-        )
-        for model, cells in old[name][loose].groupby(models):
-            if text := _loosely(cells, new[name][cells.index], share):
-                texts.append(f"{text} for {model}" if model else text)
-        found += [f"In the column {name}, {text}." for text in texts if text]
-    return found
+@dataclass(frozen=True)
+class Tolerance:
+    """Bounds on changes, each taken as a share of the smaller of the two values plus `offset`."""
+
+    each: float
+    # Of one model's signed changes in a column. Noise cancels there, and a uniform error does not.
+    mean: float = inf
+    # Of the sizes of those changes.
+    median: float = inf
+    # For values that may lie near zero.
+    offset: float = 0.0
 
 
-def _numbers(cells: pd.Series) -> np.ndarray:
-    """NaN for a word. A count such as "9 of 15" is its share."""
-    counts = cells.str.extract(r"^(\d+) of (\d+)$").astype(float)
-    return pd.to_numeric(cells, errors="coerce").fillna(counts[0] / counts[1]).to_numpy(float)
+@dataclass(frozen=True)
+class Choice:
+    """A choice among near-equal networks, of which this share of a column may turn."""
+
+    share: float
 
 
-def _parts(old: pd.Series, new: pd.Series) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The sizes and the changes where both cells are numbers, and which others changed."""
-    before, after = _numbers(old), _numbers(new)
-    numeric = np.isfinite(before) & np.isfinite(after)
-    before, after = np.where(numeric, [before, after], 0.0)
-    return np.abs(before), np.abs(after - before), ~numeric & (old.to_numpy() != new.to_numpy())
+STRICT = Tolerance(1e-3, offset=1e-9)
+# Follows from other cells, against which consistency.py checks it.
+DERIVED = Tolerance(inf, offset=1.0)
+
+# ETS's likelihood is flat, so that a few series end at another optimum. The others must not move.
+ETS_SERIES = Tolerance(0.75, mean=0.03, median=STRICT.each)
+ETS_AVERAGE = Tolerance(0.1, mean=0.03)
+
+NETWORK_SERIES = Tolerance(1.0, mean=0.05)
+NETWORK_AVERAGE = Tolerance(0.3, mean=0.06)
+NETWORK_FORECAST = Tolerance(1.25, mean=0.05)
+SMAPE_DIFFERENCE = Tolerance(0.2, mean=0.1, offset=2.0)
+TEST_STATISTIC = Tolerance(2.0, mean=1.0, offset=0.5)
+COUNT = Tolerance(0.25, mean=0.15, offset=10.0)
+ITERATIONS = Tolerance(1.0, mean=0.03, offset=50.0)
+ARCHITECTURE = Choice(0.4)
+WINNER = Choice(0.1)
+
+# The nonlinear process is chaotic: rounding gives another series from the same shocks.
+CHAOTIC_SERIES = Tolerance(0.4, mean=0.03)
+OVERFITTED_SERIES = Tolerance(3.0, mean=0.03)
+SIMULATED_AVERAGE = Tolerance(0.15)
+SIMULATED_EXCESS = Tolerance(0.3, offset=0.5)
+MONTE_CARLO_ERROR = Tolerance(6.0)
+
+# What the simulation and a replication call networks, or choices among them, beyond the registry.
+_OTHER_NETWORKS = {"MGSTAR-ERNN", "MGSTAR-JRNN", "The thesis's winner", "Best of the three in 2017"}
+_WINNER_COLUMNS = {"Our test RMSE", "Our test sMAPE", "Chosen on training data"}
+_ARCHITECTURE_COLUMNS = {"inputs", "scaling", "hidden", "parameters"}
+# Numbers in a network's row that owe nothing to its training.
+_SETTINGS = {"seed", "replication", "horizon", "months", "published", "printed", "linear_smape"}
 
 
-def _closely(old: pd.Series, new: pd.Series) -> str:
-    sizes, changes, reworded = _parts(old, new)
-    beyond = reworded | (changes > _DETERMINISTIC * (sizes + np.median(sizes)))
-    if not beyond.any():
-        return ""
-    row = old.index[beyond.argmax()]
-    example = f'row {row + 2} was "{old[row]}" and is "{new[row]}"'
-    return f"{beyond.sum()} of {len(old)} cells differ; {example}"
+def tolerances(name: str, table: pd.DataFrame, column: str) -> list[Tolerance | Choice]:
+    """The tolerance of each cell in a column. `name` is the table's file name, less ".csv"."""
+    networks = _OTHER_NETWORKS | {model for model, info in gx.MODELS.items() if info.has_network}
+    if column in networks:
+        return [NETWORK_AVERAGE] * len(table)
+    if column in _WINNER_COLUMNS:
+        return [WINNER] * len(table)
+    if column in _SETTINGS:
+        return [STRICT] * len(table)
+    rows = (dict(zip(table.columns, cells, strict=True)) for cells in table.to_numpy())
+    if name.endswith("scorecard"):
+        return [_in_scorecard(row, column, networks) for row in rows]
+    if name in ("network_scores", "network_summary"):
+        return [_in_simulation(row, column, networks) for row in rows]
+    return [_in_results(name, row, column, networks) for row in rows]
 
 
-def _loosely(old: pd.Series, new: pd.Series, share: float) -> str:
-    sizes, changes, reworded = _parts(old, new)
-    if changes.sum() > share * sizes.sum():
-        return f"the mean change is {changes.mean():.3g} on a mean of {sizes.mean():.3g}"
-    # A choice between two near-equal networks may always turn.
-    if reworded.sum() > max(_CHOICES * len(old), 1):
-        return f"{reworded.sum()} of {len(old)} entries changed"
-    return ""
+def _in_results(
+    name: str, row: dict[str, str], column: str, networks: set[str]
+) -> Tolerance | Choice:
+    models = {row.get("model", ""), row.get("rival", "")}
+    if column == "holm_p_value":
+        return DERIVED
+    if models & networks:
+        return _of_network(name, row, column)
+    if "ETS" not in models:
+        return STRICT
+    if column == "p_value":
+        return DERIVED
+    return ETS_SERIES if "location" in row else ETS_AVERAGE
+
+
+def _of_network(name: str, row: dict[str, str], column: str) -> Tolerance | Choice:
+    if column in _ARCHITECTURE_COLUMNS:
+        return ARCHITECTURE if name == "hybrid_choices" else STRICT
+    special: dict[str, Tolerance | Choice] = {
+        "chosen": WINNER,
+        "iterations": DERIVED if name == "hybrid_choices" else ITERATIONS,
+        "smape_change": SMAPE_DIFFERENCE,
+        "difference": SMAPE_DIFFERENCE,
+        "series_improved": COUNT,
+        "statistic": TEST_STATISTIC,
+        "p_value": DERIVED,
+    }
+    if column in special:
+        return special[column]
+    if "forecast" in row:
+        return NETWORK_FORECAST
+    if "location" in row and not column.startswith("coverage"):
+        return NETWORK_SERIES
+    return NETWORK_AVERAGE
+
+
+def _in_scorecard(row: dict[str, str], column: str, networks: set[str]) -> Tolerance | Choice:
+    if column != "reproduced" or row["status"] != "not_comparable":
+        return STRICT
+    if row["item"].endswith(", best model"):
+        return WINNER
+    if row["item"].endswith(", wins"):
+        return COUNT
+    return NETWORK_SERIES if row["item"].partition(", ")[0] in networks else STRICT
+
+
+def _in_simulation(row: dict[str, str], column: str, networks: set[str]) -> Tolerance | Choice:
+    network, overfitted = row["model"] in networks, row["training"] == "closest fit"
+    if column == "chosen" and overfitted:
+        return WINNER
+    # The true model's errors are the shocks themselves; its excess is over the linear model.
+    sees_series = row["training"] != "truth" or "excess" in column
+    chaotic = row["scenario"].endswith("nonlinear") and sees_series
+    if "sample" not in column or not (network or chaotic):
+        return STRICT
+    if column.endswith("_se"):
+        return MONTE_CARLO_ERROR
+    if column.endswith("_excess"):
+        return SIMULATED_EXCESS
+    if "location" not in row:
+        return SIMULATED_AVERAGE
+    if overfitted:
+        return OVERFITTED_SERIES
+    return NETWORK_SERIES if network else CHAOTIC_SERIES

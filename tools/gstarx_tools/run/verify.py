@@ -10,7 +10,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import gstarx as gx
-from gstarx_tools.run.tolerances import differences
+from gstarx_tools.run.differences import differences
 
 _FOLDERS = ("data/raw", "docs", "lib", "tools", "notebooks", "reports")
 _FILES = (".dvc/config", ".dvcignore", "data/processed/README.md")
@@ -48,6 +48,7 @@ def _copy_sources(project: Path, copy: Path) -> None:
 
 
 def compare_tables(project: Path, copy: Path, tell: Callable[[str], object]) -> int:
+    """Tell each difference and the counts, and return the exit status."""
     names = {p.relative_to(root).as_posix() for root in (project, copy) for p in _tables(root)}
     identical, close, stale, failed = 0, 0, [], 0
     for name in sorted(names.difference(_NOT_FROM_THE_PIPELINE)):
@@ -63,16 +64,16 @@ def compare_tables(project: Path, copy: Path, tell: Callable[[str], object]) -> 
             found = differences(committed, rebuilt)
         for text in found:
             tell(f"{name}: {text}")
-        same = not found and committed.read_bytes() == rebuilt.read_bytes()
-        identical, close, failed = (
-            identical + same,
-            close + (not found and not same),
-            failed + bool(found),
-        )
+        if found:
+            failed += 1
+        elif committed.read_bytes() == rebuilt.read_bytes():
+            identical += 1
+        else:
+            close += 1
     tell(f"Tables: {identical} identical, {close} within tolerance, {failed} different.")
     if stale:
         tell(f"Not verified, for lack of the bank file: {len(stale)} more.")
-    return int(failed > 0)
+    return 1 if failed else 0
 
 
 def has_bank_file() -> bool:

@@ -1,0 +1,51 @@
+"""Cells that follow from others. They move with a network, but must still follow, and strictly."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
+
+from gstarx_tools.run.tolerances import STRICT
+
+
+def inconsistencies(path: Path) -> list[str]:
+    """A sentence for each cell of the table that the cells it follows from contradict."""
+    if path.stem == "significance":
+        return _wrong_p_values(pd.read_csv(path))
+    if path.stem == "hybrid_choices":
+        return _wrong_choices(path, path.with_stem("hybrid_grid"))
+    return []
+
+
+def _wrong_p_values(table: pd.DataFrame) -> list[str]:
+    numbers = table[["months", "statistic", "p_value", "holm_p_value"]]
+    tests = numbers.apply(pd.to_numeric, errors="coerce").dropna()
+    families = tests["p_value"].groupby([table["question"], table["protocol"]])
+    expected = {
+        "p_value": 2 * stats.t.sf(tests["statistic"].abs(), tests["months"] - 1),
+        "holm_p_value": families.transform(lambda p: multipletests(p, method="holm")[1]),
+    }
+    found = []
+    for column, values in expected.items():
+        for row, stated, value in zip(tests.index, tests[column], values, strict=True):
+            if not np.isclose(stated, value, rtol=STRICT.each, atol=0):
+                found.append(
+                    f"column {column}, row {row + 2} is {stated:.4g}, its test gives {value:.4g}"
+                )
+    return found
+
+
+def _wrong_choices(choices_file: Path, grid_file: Path) -> list[str]:
+    if not grid_file.exists():
+        return [f"there is no {grid_file.name} to check the choices against"]
+    choices, grid = (pd.read_csv(file, dtype=str).fillna("") for file in (choices_file, grid_file))
+    chosen = grid[grid["chosen"] == "True"].reindex(columns=choices.columns)
+    if len(chosen) != len(choices):
+        return [f"it has {len(choices)} choices, but {grid_file.name} marks {len(chosen)}"]
+    return [
+        f'column {choices.columns[column]}, row {row + 2} is "{choices.iat[row, column]}", '
+        f'but {grid_file.name} has "{chosen.iat[row, column]}"'
+        for row, column in np.argwhere(choices.to_numpy() != chosen.to_numpy()).tolist()
+    ]
