@@ -46,7 +46,7 @@ def nth(number: int, **more: Any) -> Look:
 
 
 def of_locations(names: Iterable[Hashable]) -> dict[Any, Look]:
-    """A colour and a marker that follow from the name, whatever the order or the study.
+    """A colour and a marker that follow from the name, whatever the order or the figure.
 
     Each name ranks the looks by a checksum. Where two want the same, the higher checksum gets it
     and the other takes its next choice, so no two of `MOST_LOCATIONS` names are alike.

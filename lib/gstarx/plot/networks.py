@@ -69,14 +69,15 @@ def learning_curves(curves: Mapping[str, pd.DataFrame]) -> Figure:
     return style.finish(figure)
 
 
-def seeds(table: pd.DataFrame) -> Figure:
+def seeds(table: pd.DataFrame, ringed: str) -> Figure:
+    """The first seed of each model gets a ring, which the legend calls `ringed`."""
     first = table.drop_duplicates("model")
     models, rows = list(first["model"]), range(len(first))
     title = "Test error one step ahead, seed by seed"
     figure, (axes,) = style.panels([""], title, height=0.8 * len(models))
     seed: dict[str, Any] = {"color": looks.BLUE, "ms": 4, "alpha": 0.6, "mew": 0}
     axes.plot(table["smape"], table["model"].map(models.index), "o", label="A seed", **seed)
-    axes.plot(first["smape"], rows, label="The study's seed", **_RING)
+    axes.plot(first["smape"], rows, label=ringed, **_RING)
     axes.plot(first["linear_smape"], rows, "|", c=looks.RED, ms=12, mew=1.6, label="Linear model")
     names = [f"{row.model} (linear: {row.linear_model})" for row in first.itertuples()]
     style.name_rows(axes, names)

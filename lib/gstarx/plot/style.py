@@ -146,7 +146,7 @@ def series_panels(
 
 
 def label_axes(figure: Figure, across: str, up: str) -> None:
-    """One pair of labels for all panels. A study need not have a unit."""
+    """One pair of labels for all panels. The unit may be empty."""
     figure.supxlabel(across)
     figure.supylabel(up or "Value")
 
