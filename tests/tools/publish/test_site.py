@@ -203,10 +203,10 @@ def compendium(tmp_path_factory):
     write_chapters(project / "reports" / "town")
     write_exports(tmp_path / "exports" / "town")
     readme = (
-        "# gstarx\n\nLead.\n\n[a](docs/a.md#two-words) [b](LICENSE)\n\n## What it shows\n\nMuch."
+        "# gstarx\n\nLead.\n\n[a](docs/a.md#two_words) [b](LICENSE)\n\n## What it shows\n\nMuch."
     )
     manual = (
-        "# A\n\n## Two words\n\n[c](../reports/town/01_data.ipynb) [d](../README.md) "
+        "# A\n\n## `two_words`\n\n[c](../reports/town/01_data.ipynb) [d](../README.md) "
         "[e](../reports/town/) [gone](gone.md) ![fit](<../reports/town/figures/fit.png>)"
     )
     files = {"params.yaml": PARAMS, "README.md": readme, "docs/a.md": manual, "LICENSE": "MIT"}

@@ -32,7 +32,8 @@ def mend_links(draft: Draft, page: str, tree: nodes.document, sources: Path) -> 
         place = _place(target.path, page)
         shown = {page_of(place), page_of(posixpath.normpath(f"{place}/README"))} & set(draft.pages)
         if shown:
-            anchor = f"#{target.fragment}" if target.fragment else ""
+            # GitHub keeps the underscores of a heading in its anchor, and Sphinx does not.
+            anchor = f"#{nodes.make_id(target.fragment)}" if target.fragment else ""
             link["refuri"] = address(f"{min(shown)}.html", page) + anchor
         elif _is_file(draft, place):
             link["refuri"] = draft.offer(place, draft.root / place, page)
