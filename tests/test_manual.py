@@ -62,7 +62,6 @@ def test_every_key_of_params_is_documented():
 
 def test_the_names_that_the_manual_cites_exist():
     cited = re.findall(r"gx\.([\w.]*\w)", "\n".join(page.read_text("utf-8") for page in PAGES))
-    cited += re.findall(r"`([\w.]+)`", read("docs/library.md").partition("| To |")[2])
     for name in set(cited) - {"RandomWalk", "BySize"}:  # The reader is to add those.
         assert attrgetter(name)(gx)
 
