@@ -1,7 +1,8 @@
-# Every stage depends on the whole of lib and tools: rerunning too much is better than a stale report.
-# Git holds the reports, so DVC caches nothing, and `persist` keeps a report until its stage succeeds.
-# A notebook also writes tables, and lists them in its folder of data/processed/. Git ignores that
-# folder, so a fresh clone executes everything.
+# Every stage depends on all of lib and tools: rerunning too much is better than a stale report.
+# Git holds the reports, so DVC caches nothing; `persist` keeps a report until its stage succeeds.
+# A notebook also writes tables, and lists their checksums in its folder of data/processed/. Git
+# ignores that folder, so a fresh clone executes everything.
+# `&name` names a value where it first occurs, and `*name` repeats it.
 stages:
   prepare:
     foreach: ${studies}
@@ -109,7 +110,7 @@ stages:
   check_auto:
     vars: [name: 09_auto, folder: auto]
     cmd: *run
-    meta: {needs_bank_file: true}
+    meta: {needs_bank_file: true}  # Without that file, `gstarx build` skips the stage.
     deps:
       - lib
       - tools
@@ -136,13 +137,13 @@ stages:
     cmd: python -m gstarx_tools.run replications/${name} ${folder}
     deps: [lib, tools, data/raw, notebooks/replications]
     outs: *outputs
-  replicate_wulandari:
-    <<: *replication
-    vars: [name: wulandari_2017, folder: replications]
   replicate_putri:
     <<: *replication
     vars: [name: putri_2020, folder: replications]
     meta: {needs_bank_file: true}
+  replicate_wulandari:
+    <<: *replication
+    vars: [name: wulandari_2017, folder: replications]
   replicate_isnaini:
     <<: *replication
     vars: [name: isnaini_2020, folder: replications]
@@ -164,7 +165,12 @@ stages:
       - data/processed/java_outflow/06_comparison
   score_replications:
     cmd: python notebooks/replications/overview.py
-    deps: [lib, tools, notebooks/replications, data/processed/replications, reports/replications/tables]
+    deps:
+      - lib
+      - tools
+      - notebooks/replications
+      - data/processed/replications
+      - reports/replications/tables
     outs:
       - reports/replications/scorecard.csv: *report
       - reports/replications/README.md: *report

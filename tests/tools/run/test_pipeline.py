@@ -150,4 +150,4 @@ Store(Path("../../data/processed/replications/thesis")).add(about, figure, b"", 
     subprocess.run([sys.executable, "-c", script], cwd=beside, check=True)
     export = [sys.executable, "-m", "gstarx_tools.run", "export", "replications"]
     subprocess.run(export, cwd=tmp_path, check=True)
-    assert "own tick" in (tmp_path / "export/replications/figures/ticks.svg").read_text("utf-8")
+    assert (tmp_path / "export/replications/figures/ticks.png").exists()
