@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy import stats
-from statsmodels.stats.multitest import multipletests
 
 from gstarx_tools.run.tolerances import STRICT
 
@@ -25,7 +24,7 @@ def _wrong_p_values(table: pd.DataFrame) -> list[str]:
     families = tests["p_value"].groupby([table["question"], table["protocol"]])
     expected = {
         "p_value": 2 * stats.t.sf(tests["statistic"].abs(), tests["months"] - 1),
-        "holm_p_value": families.transform(lambda p: multipletests(p, method="holm")[1]),
+        "holm_p_value": families.transform(_holm),
     }
     found = []
     for column, values in expected.items():
@@ -35,6 +34,12 @@ def _wrong_p_values(table: pd.DataFrame) -> list[str]:
                     f"column {column}, row {row + 2} is {stated:.4g}, its test gives {value:.4g}"
                 )
     return found
+
+
+def _holm(p_values: pd.Series) -> pd.Series:
+    # statsmodels' multipletests collects all garbage at each call, which is far slower than this.
+    stepped = p_values.sort_values() * np.arange(len(p_values), 0, -1)
+    return stepped.cummax().clip(upper=1).reindex(p_values.index)
 
 
 def _wrong_choices(choices_file: Path, grid_file: Path) -> list[str]:
