@@ -16,7 +16,9 @@ from gstarx_tools.page.chapter import Page
 from samples import ROOT
 
 PAGE = (ROOT / "docs" / "adding_a_model.md").read_text("utf-8")
-MODEL, LINE, SCHEME, FIGURE = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+WALK, WALK_LINE, DECAY, DECAY_LINE, SCHEME, FIGURE = re.findall(
+    r"```python\n(.*?)```", PAGE, re.DOTALL
+)
 PARAMS = """
 studies:
   tourists:
@@ -25,7 +27,7 @@ studies:
     arimax: {order: {ar: 1}}
     hybrids: {dnn_hidden: [1], restarts: 1, scalings: [standard]}
     backtest: {origins: [2016-12]}
-    forecast: {models: [RandomWalk]}
+    forecast: {models: [RandomWalk, Decay]}
 """
 STUDY = """
 from pathlib import Path
@@ -36,20 +38,23 @@ study = load_study(Path.cwd(), "tourists")
 runs = run_backtests(study)
 scores = runs.results.scores()
 for names in (study.forecast_models, scores["model"], runs.test_predictions["model"]):
-    print("RandomWalk" in list(names))
+    print({"RandomWalk", "Decay"} <= set(names))
 """
 
 
 @pytest.fixture(scope="module")
 def python(tmp_path_factory):
-    """Runs Python on a library that has one more file and one more line."""
+    """Runs Python on a library that has one more file and one more line for each model."""
     copy = tmp_path_factory.mktemp("extended")
     for folder in ("lib", "data/raw"):
         shutil.copytree(ROOT / folder, copy / folder)
     (copy / "params.yaml").write_text(PARAMS)
-    (copy / re.search(r"`(lib/\S+random_walk.py)`", PAGE)[1]).write_text(MODEL, "utf-8")
+    files = re.findall(r"`(lib/\S+)`:\n\n```python", PAGE)
+    for file, code in zip(files, [WALK, DECAY], strict=True):
+        (copy / file).write_text(code, "utf-8")
     registry = copy / "lib/gstarx/models/registry.py"
-    registry.write_text(registry.read_text("utf-8").removesuffix(")\n") + f"{LINE})\n", "utf-8")
+    table = registry.read_text("utf-8").removesuffix(")\n")
+    registry.write_text(f"{table}{WALK_LINE}{DECAY_LINE})\n", "utf-8")
 
     def run(*arguments):
         environment = os.environ | {"PYTHONPATH": str(copy / "lib")}
@@ -75,8 +80,9 @@ def test_a_study_compares_it_and_forecasts_with_it(python):
 
 def test_the_tests_of_every_model_take_it_up(python):
     files = [ROOT / "tests/lib/models" / f"test_{name}.py" for name in ("every_model", "registry")]
-    report = python("-m", "pytest", "-q", "-p", "no:cacheprovider", "-k", "RandomWalk", *files)
-    assert int(re.search(r"(\d+) passed", report)[1]) >= 10
+    chosen = ["-k", "RandomWalk or Decay or withdrawn", ROOT / "tests/test_public_interface.py"]
+    report = python("-m", "pytest", "-q", "-p", "no:cacheprovider", *chosen, *files)
+    assert int(re.search(r"(\d+) passed", report)[1]) >= 21
 
 
 def test_the_weight_scheme_serves_a_fit():
@@ -92,6 +98,6 @@ def test_the_figure_reaches_the_report(tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT)
     monkeypatch.setenv("GSTARX_STAGE_DIR", str(tmp_path))
     fit = gx.TSR(gx.Months()).fit(gx.load_tourists())
-    study = SimpleNamespace(example=fit.train.columns[0])
+    study = SimpleNamespace(panel=fit.train, variables=["Arrivals"])
     exec(FIGURE, {"chapter": Page("02_tsr"), "fit": fit, "study": study})
-    assert (tmp_path / "report/figures/02_tsr/histogram.png").stat().st_size > 1000
+    assert (tmp_path / "report/figures/02_tsr/distribution.png").stat().st_size > 1000

@@ -16,7 +16,6 @@ from samples import ROOT
 
 
 def offered():
-    yield from (f"MODELS: {name}" for name in gx.MODELS)
     names = [name for name in gx.__all__ if name not in ("MODELS", "plot")]
     for name in [*names, *(f"plot.{name}" for name in gx.plot.__all__)]:
         thing = attrgetter(name)(gx)
@@ -38,4 +37,7 @@ def offered():
 
 def test_nothing_is_withdrawn_and_nothing_is_added_by_accident():
     promised = (ROOT / "tests" / "public_interface.txt").read_text("utf-8").splitlines()
-    assert set(offered()) == set(promised)
+    # A new model is one line of the registry. Only those listed are promised.
+    found = {*offered(), *({f"MODELS: {name}" for name in gx.MODELS} & set(promised))}
+    assert not set(promised) - found, "These were promised, and must stay."
+    assert not found - set(promised), "Add these lines to tests/public_interface.txt."

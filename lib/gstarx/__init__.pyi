@@ -9,7 +9,7 @@ from .analysis.description import (
     relative_to_level,
     yearly_totals,
 )
-from .analysis.diagnostics import adf, kolmogorov_smirnov, ljung_box
+from .analysis.diagnostics import adf, box_pierce, kolmogorov_smirnov, ljung_box
 from .analysis.linearity import terasvirta
 from .analysis.multivariate import breusch_pagan, mahalanobis_normality, portmanteau
 from .analysis.panel_forecast import PanelForecast, forecast_panel
@@ -152,6 +152,7 @@ __all__ = [
     "backtest",
     "backtest_origins",
     "box_cox_lambda",
+    "box_pierce",
     "breusch_pagan",
     "choose_regression",
     "common_span",

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from gstarx.data.panel import to_long
-from gstarx_tools.page import chapter, equations, tables
+from gstarx_tools.page import chapter, equations
+from gstarx_tools.spreadsheet import as_csv
 from samples import ROOT, seasonal_panel
 
 NAMES = {"A": "<b>A</b>", "B": "$\\frac{$ & _B", "C": "=1+1"}
@@ -75,10 +76,9 @@ def test_without_a_back_test_no_model_is_recommended(shown, tmp_path):
     assert page.count("so it cannot say") == 3
 
 
-def test_a_spreadsheet_gets_no_formula(tmp_path):
+def test_a_spreadsheet_gets_no_formula():
     table = pd.DataFrame({"location": ["=1+1", "@A", "Bali"], "estimate": [-1.5, 2, 3]})
-    tables.write_csv(table, tmp_path / "table.csv")
-    assert (tmp_path / "table.csv").read_text() == "location,estimate\n'=1+1,-1.5\n'@A,2\nBali,3\n"
+    assert as_csv(table) == b"location,estimate\n'=1+1,-1.5\n'@A,2\nBali,3\n"
 
 
 def test_an_equation_has_the_right_signs_and_shifts():

@@ -110,7 +110,29 @@ def box_pierce(
     *,
     fitted_terms: int | Mapping[Any, int] = 0,
 ) -> pd.DataFrame:
-    """Box–Pierce test, n Σ r²(k): as `ljung_box`, but it rejects too seldom in short samples."""
+    """Box–Pierce test of each series: as `ljung_box`, but it rejects too seldom in short samples.
+
+    With r(k) the autocorrelations of n months::
+
+        Q = n Σ r(k)²    over k = 1, …, h
+
+    Parameters
+    ----------
+    residuals, lags, fitted_terms
+        As in `ljung_box`.
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, location, lag, dof, statistic, p_value.
+
+    Examples
+    --------
+    >>> errors = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists()).innovations
+    >>> smaller = gx.box_pierce(errors, 6)["statistic"] < gx.ljung_box(errors, 6)["statistic"]
+    >>> smaller.tolist()
+    [True, True, True, True]
+    """
     return _portmanteau(residuals, lags, fitted_terms, "the Box–Pierce test", "bp")
 
 

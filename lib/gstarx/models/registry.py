@@ -185,7 +185,7 @@ def _by_name(*rows: ModelInfo) -> Mapping[str, ModelInfo]:
 
 
 # A linear system's time grows with the cube of its series, and SUR holds several matrices with a
-# row and a column for each coefficient. A network's intervals take 2,000 paths of all its series.
+# row and a column for each coefficient. A network's intervals take 1,000 paths of all its series.
 _GSTAR: dict[str, Any] = {
     "needs": ("common_months", "neighbours"),
     "defaults": {"lags": "auto"},

@@ -89,6 +89,6 @@ def of_models(names: Iterable[str], *, markers: bool = False) -> dict[str, Look]
 
 
 def tint(colour: str, strength: float) -> str:
-    """Mixed with white. Unlike trancandidatesncy, this prints the same everywhere."""
+    """Mixed with white. Unlike transparency, this prints the same everywhere."""
     red, green, blue = (1 - strength * (1 - part) for part in to_rgb(colour))
     return to_hex((red, green, blue))

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gstarx.data.panel import DEFAULT_VARIABLE
+from gstarx.models.registry import MODELS
 from gstarx.plot import looks, style, term_names, ticks
 
 _RELATIVE = "RMSE relative to no network"
@@ -22,7 +23,8 @@ def _titles(names: list[str]) -> list[str]:
 
 def grid(trials: pd.DataFrame) -> Figure:
     """The recurrent models' errors by hidden size, each at its better scaling."""
-    trials = trials[trials["model"].str.endswith("RNN")].astype({"hidden": int})
+    recurrent = [name for name, info in MODELS.items() if info.family == "recurrent"]
+    trials = trials[trials["model"].isin(recurrent)].astype({"hidden": int})
     best = trials.sort_values(
         ["chosen", "validation_error"], ascending=[False, True], kind="stable"
     )

@@ -8,7 +8,6 @@ import pandas as pd
 from scipy import stats
 
 import gstarx as gx
-from gstarx.analysis.diagnostics import box_pierce
 from gstarx.models.arima.arma_process import exact_innovations
 from gstarx_tools.messages import LEVELS
 from gstarx_tools.page.tables import of_series
@@ -55,7 +54,7 @@ def terasvirta_on_lagged_rows(errors: pd.DataFrame, lags: int) -> pd.DataFrame:
 
 def of_regression(page: Replication, fits: Fits, studies: Studies) -> None:
     residuals = {flow: fits[Variant("TSR", flow)].residuals for flow in studies}
-    ours = _by_flow(box_pierce, residuals, _LAGS)
+    ours = _by_flow(gx.box_pierce, residuals, _LAGS)
     rows = _record(page, "Tabel 4.3", "portmanteau", ours)
     ljung_box = _by_flow(gx.ljung_box, residuals, _LAGS)
     page.say(
@@ -70,13 +69,13 @@ def of_arimax(page: Replication, fits: Fits, studies: Studies) -> None:
         flow: standardised_innovations(fits[Variant("TSR", flow)], fits[Variant("ARIMAX", flow)])
         for flow in studies
     }
-    white_noise = _by_flow(box_pierce, residuals, _LAGS)
+    white_noise = _by_flow(gx.box_pierce, residuals, _LAGS)
     normality = _by_flow(gx.kolmogorov_smirnov, residuals)
     # From 100 values on, R takes the p-value from the limiting distribution.
     months = len(residuals["inflow"])
     normality["p_value"] = stats.kstwobign.sf(normality["statistic"] * months**0.5)
     listed = {flow: _with_listed_lags(fits, flow, study) for flow, study in studies.items()}
-    values = _beside(page, "Lampiran 3", "portmanteau", _by_flow(box_pierce, listed, _LAGS))
+    values = _beside(page, "Lampiran 3", "portmanteau", _by_flow(gx.box_pierce, listed, _LAGS))
     explained = np.isclose(values["reproduced"], values["published"], rtol=0.005, atol=1e-6)
     notes = np.where(explained, _LISTED_LAGS, _TRIED)
     first = _record(page, "Lampiran 3", "portmanteau", white_noise, notes)

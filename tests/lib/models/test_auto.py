@@ -41,7 +41,9 @@ def test_a_candidate_is_the_kalman_filter_of_its_model():
         rtol=1e-3,
     )
     from_month_40 = values[40:52, 0] - kalman.predict(40, 51, dynamic=True)
-    np.testing.assert_allclose(ensemble.backtest_errors().errors[39, :, 0], from_month_40, atol=1e-3)
+    np.testing.assert_allclose(
+        ensemble.backtest_errors().errors[39, :, 0], from_month_40, atol=1e-3
+    )
 
 
 def test_level_season_and_holiday_are_recovered():

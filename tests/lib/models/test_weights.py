@@ -90,3 +90,11 @@ def test_a_table_of_neighbours_reads_like_the_lists():
 def test_a_location_outside_every_band_is_named():
     with pytest.warns(gx.GstarxWarning, match='give "C" no neighbour'):
         gx.GSTAR(weights=gx.InverseDistance(KM, bands=150)).fit(PANEL)
+
+
+@pytest.mark.parametrize("matrix", [np.ones((4, 4)), np.full((4, 4), np.nan), 1 - np.eye(3)])
+def test_a_faulty_scheme_of_ones_own_is_named(matrix):
+    faulty = type("Faulty", (gx.Weights,), {"name": "faulty", "_matrix": lambda *_: matrix})()
+    for use in (faulty.matrix, gx.GSTAR(weights=faulty).fit):
+        with pytest.raises(gx.InputError, match=r"faulty weights .* zeros on the diagonal"):
+            use(gx.load_tourists())

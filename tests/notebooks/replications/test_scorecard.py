@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import gstarx as gx
-from gstarx_tools.page.tables import write_csv
+from gstarx_tools.spreadsheet import as_csv
 from overview import summary
 from samples import ROOT, published
 from scorecard import Scorecard, tally
@@ -65,7 +65,7 @@ def test_negative_numbers_stay_numbers_beside_text(tmp_path):
     card = Scorecard("a")
     card.compare("T", "score", one("-1.5", -1.5))
     card.compare("U", "choice", one("+.-", "+.-"))
-    write_csv(card.rows[["published", "reproduced"]], tmp_path / "rows.csv")
+    (tmp_path / "rows.csv").write_bytes(as_csv(card.rows[["published", "reproduced"]]))
     assert (tmp_path / "rows.csv").read_text().split()[1:] == ["-1.5,-1.5", "'+.-,'+.-"]
 
 

@@ -8,6 +8,8 @@ import gstarx as gx
 from gstarx.errors import warn
 from gstarx_tools.run.__main__ import main
 from gstarx_tools.study.params import read_params
+from gstarx_tools.study.schemes import SCHEMES, Scheme
+from gstarx_tools.study.settings import SpaceTime
 from gstarx_tools.study.storage import load_study
 from samples import RAW, ROOT, laily_regression, published
 
@@ -128,3 +130,13 @@ def test_a_mistake_stops_the_first_stage_with_its_cause(project, capsys, text, m
     (project / "params.yaml").write_text(text)
     assert main(["prepare", "mine"]) == 1
     assert message in capsys.readouterr().err
+
+
+def test_a_new_scheme_may_be_the_only_one_to_read_a_key(monkeypatch):
+    section = {"weights": ["near"], "coordinates": {"A": [0, 0], "B": [1, 1]}}
+    monkeypatch.setitem(SCHEMES, "near", Scheme(lambda _: gx.Uniform(), ("coordinates",)))
+    assert SpaceTime.model_validate(section).weights == ["near"]
+    with pytest.raises(ValueError, match='near weights need "coordinates"'):
+        SpaceTime.model_validate({"weights": ["near"]})
+    with pytest.raises(ValueError, match='"coordinates" is given but not used'):
+        SpaceTime.model_validate(section | {"weights": ["uniform"]})

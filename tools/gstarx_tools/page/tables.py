@@ -3,13 +3,12 @@
 import html
 import math
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from gstarx_tools.page.words import decimals_for, number, p_value
-from gstarx_tools.spreadsheet import as_csv, as_text
+from gstarx_tools.spreadsheet import as_text
 
 _MIXED_SIZES = ("estimate", "std_error")
 # A comparison with a printed value needs all the digits that a thesis prints.
@@ -51,11 +50,6 @@ def _rounding(column: pd.Series, decimals: int | None) -> Callable[[float], str]
 def _in_full(cell: Any) -> str:
     is_number = isinstance(cell, float) and pd.notna(cell)
     return f"{cell:z,.8g}".replace("-", "−") if is_number else as_text(cell)
-
-
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(as_csv(table))
 
 
 def pivot(table: pd.DataFrame, rows: Any, columns: Any, values: str) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+import gstarx as gx
 from gstarx_tools.study.backtest_runs import run_backtests
 from gstarx_tools.study.storage import load_study, write_backtests, write_prepared
 
@@ -27,8 +28,10 @@ def prepare(
     )
     _ = study.forecast_models, study.origins
     for weights in study.weights:
+        if isinstance(weights, gx.CrossCorrelation):
+            continue  # These come from residuals, which do not exist yet.
         for variable in study.variables:
-            if study.train[variable].shape[1] > 1 and "correlation" not in weights.name:
+            if study.train[variable].shape[1] > 1:
                 weights.matrix(study.train[variable], order=study.settings.space_time.spatial_order)
     write_prepared(project, study)
 

@@ -2,23 +2,30 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import gstarx as gx
 
 
-def _by_distance(options: Any) -> "gx.Weights":
-    bands = options.distance_bands or [math.inf]
-    if options.distances:
-        return gx.InverseDistance(options.distances, bands=bands)
-    return gx.InverseDistance.from_coordinates(options.coordinates, bands=bands)
+class Scheme(NamedTuple):
+    """`build` takes the section. It needs one of the section's `keys`, if any are listed."""
+
+    build: Callable[[Any], "gx.Weights"]
+    keys: tuple[str, ...] = ()
 
 
-SCHEMES: dict[str, Callable[[Any], "gx.Weights"]] = {
-    "uniform": lambda options: gx.Uniform(),
-    "distance": _by_distance,
-    "correlation": lambda options: gx.CrossCorrelation(),
-    "signed_correlation": lambda options: gx.CrossCorrelation(signed=True),
-    "neighbours": lambda options: gx.Neighbours(options.neighbours),
-    "matrix": lambda options: gx.WeightMatrix(options.matrix),
+def _by_distance(section: Any) -> "gx.Weights":
+    bands = section.distance_bands or [math.inf]
+    if section.distances:
+        return gx.InverseDistance(section.distances, bands=bands)
+    return gx.InverseDistance.from_coordinates(section.coordinates, bands=bands)
+
+
+SCHEMES = {
+    "uniform": Scheme(lambda _: gx.Uniform()),
+    "distance": Scheme(_by_distance, ("distances", "coordinates")),
+    "correlation": Scheme(lambda _: gx.CrossCorrelation()),
+    "signed_correlation": Scheme(lambda _: gx.CrossCorrelation(signed=True)),
+    "neighbours": Scheme(lambda section: gx.Neighbours(section.neighbours), ("neighbours",)),
+    "matrix": Scheme(lambda section: gx.WeightMatrix(section.matrix), ("matrix",)),
 }

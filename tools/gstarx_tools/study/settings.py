@@ -133,15 +133,14 @@ class SpaceTime(Section):
             raise ValueError('Give either "distances" or "coordinates", not both.')
         if len(set(self.weights)) < len(self.weights):
             raise ValueError('"weights" names a scheme twice. Keep one.')
-        for scheme, keys, table in (
-            ("distance", '"distances" or "coordinates"', self.distances or self.coordinates),
-            ("neighbours", '"neighbours"', self.neighbours),
-            ("matrix", '"matrix"', self.matrix),
-        ):
-            if scheme in self.weights and not table:
-                raise ValueError(f"The {scheme} weights need {keys}. Add that key.")
-            if table and scheme not in self.weights:
-                raise ValueError(f'{keys} is given but not used. Add {scheme} to "weights".')
+        used = {key for name in self.weights for key in SCHEMES[name].keys}
+        for name, scheme in SCHEMES.items():
+            given = [key for key in scheme.keys if getattr(self, key)]
+            if name in self.weights and scheme.keys and not given:
+                keys = " or ".join(f'"{key}"' for key in scheme.keys)
+                raise ValueError(f"The {name} weights need {keys}. Add that key.")
+            if given and given[0] not in used:
+                raise ValueError(f'"{given[0]}" is given but not used. Add {name} to "weights".')
         return self
 
 

@@ -80,7 +80,7 @@ class Study:
     @cached_property
     def weights(self) -> list["gx.Weights"]:
         options = self.settings.space_time
-        return [SCHEMES[name](options) for name in options.weights]
+        return [SCHEMES[name].build(options) for name in options.weights]
 
     @cached_property
     def models(self) -> dict[str, "gx.Model"]:

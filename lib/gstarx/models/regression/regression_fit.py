@@ -34,8 +34,9 @@ class RegressionFit(Fit):
     of the regression, and are transformed back. They leave out the choice of the model.
 
     A new model of the errors extends this class, which brings the regressors, the transforms and
-    the differences. It writes ``_predict_errors``, ``_error_warm_up`` and ``_error_coefficients``,
-    and for its intervals ``_error_processes`` and ``_error_terms``. `VARFit` is a short example.
+    the differences. It writes ``_error_warm_up``, ``_predict_errors``, and for its intervals
+    ``_error_processes``. If it estimates coefficients, it also writes ``_error_coefficients`` and
+    ``_error_terms``. docs/adding_a_model.md has an example.
 
     Examples
     --------

@@ -108,7 +108,7 @@ def build_lag_terms(
             for order in range(highest + 1 if len(columns) > 1 else 1):
                 by_location = np.zeros((len(location_of), len(keys)))
                 by_location[cells] = (
-                    weights._matrix(locations, values[:, columns], lag, order)
+                    weights._checked_matrix(locations, values[:, columns], lag, order)
                     if order
                     else np.eye(len(columns))
                 )

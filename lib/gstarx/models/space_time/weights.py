@@ -108,12 +108,23 @@ class Weights(ABC):
         if len(locations) < 2:
             raise InputError("Weights need at least two locations. Add the neighbours' series.")
         lag, order = require_count("lag", lag, least=0), require_count("order", order)
-        values = self._matrix(locations, panel.to_numpy(), lag, order)
+        values = self._checked_matrix(locations, panel.to_numpy(), lag, order)
         return pd.DataFrame(values, index=locations, columns=locations)
 
     @abstractmethod
     def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
         """A row of zeros means that the location has no neighbours of this order."""
+
+    def _checked_matrix(
+        self, locations: list[Any], values: np.ndarray, lag: int, order: int
+    ) -> np.ndarray:
+        matrix, size = np.asarray(self._matrix(locations, values, lag, order)), len(locations)
+        if matrix.shape != (size, size) or not np.isfinite(matrix).all() or matrix.diagonal().any():
+            raise InputError(
+                f"The {self.name} weights of {listing(locations)} must be {size} by {size} finite "
+                "numbers, with zeros on the diagonal. Correct the scheme, or use another."
+            )
+        return matrix
 
     def _check_names(self, locations: list[Any]) -> None:
         """Warn of names that are likely typing errors, given all locations of the panel."""

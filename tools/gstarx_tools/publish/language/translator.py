@@ -7,6 +7,7 @@ from typing import Literal
 
 from matplotlib.figure import Figure
 
+import gstarx as gx
 from gstarx_tools.messages import DEFAULT_VARIABLE, require_choice
 from gstarx_tools.publish.language import drawn
 from gstarx_tools.publish.language.catalogue import capitalised, catalogue, filled, sections
@@ -90,6 +91,8 @@ class Translator:
             return text
         if text in self._catalogue.phrases:
             return self._catalogue.phrases[text]
+        if text in gx.MODELS:
+            return text
         for wording, slots in self._names_whole_first(text):
             done = {}
             for slot, value in slots.items():
