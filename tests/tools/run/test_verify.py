@@ -26,6 +26,21 @@ def test_a_wrong_table_is_named_and_fails(tmp_path):
     assert said[1:] == ["Tables: 0 identical, 0 within tolerance, 1 different."]
 
 
+@pytest.mark.parametrize("model", ["ETS", "DNN"])
+@pytest.mark.parametrize("same_processor", [True, False])
+def test_on_the_same_processor_every_value_is_strict(tmp_path, model, same_processor):
+    project, copy = (shutil.copytree(TABLES, tmp_path / name / "reports") for name in "ab")
+    table = pd.read_csv(copy / "accuracy.csv")
+    table.loc[(table["model"] == model).idxmax(), "smape"] *= 1.01
+    table.to_csv(copy / "accuracy.csv", index=False)
+    if not same_processor:
+        for path in copy.glob("backtest_*.csv"):
+            path.write_bytes(path.read_bytes() + b"\n")
+    said = []
+    assert verify.compare_tables(project.parent, copy.parent, said.append) == same_processor
+    assert (model in said[0]) == same_processor
+
+
 def test_the_copy_has_every_source_and_no_trace_of_a_build(tmp_path):
     verify._copy_sources(ROOT, tmp_path)
     stages = yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"].values()

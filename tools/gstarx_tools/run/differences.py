@@ -14,8 +14,11 @@ _LABELS = [*_PAIR, "item", "term", "month", "variable", "location"]
 _ROWS_SHOWN = 5
 
 
-def differences(committed: Path, rebuilt: Path) -> list[str]:
-    """A sentence, with column and row, for each thing that is beyond its tolerance."""
+def differences(committed: Path, rebuilt: Path, *, strict: bool = False) -> list[str]:
+    """A sentence, with column and row, for each thing that is beyond its tolerance.
+
+    `strict` allows nothing for another processor's rounding.
+    """
     old, new = (pd.read_csv(p, dtype=str, keep_default_na=False) for p in (committed, rebuilt))
     if list(old) != list(new):
         return ["Its columns have changed."]
@@ -27,7 +30,7 @@ def differences(committed: Path, rebuilt: Path) -> list[str]:
         f"In the column {column}, {text}."
         for column in old.columns
         if not old[column].equals(new[column])
-        for text in _column_differences(committed.stem, old, new, column)
+        for text in _column_differences(committed.stem, old, new, column, strict)
     ]
     for which, path in (("committed", committed), ("rebuilt", rebuilt)):
         found += [f"In the {which} table, {text}." for text in inconsistencies(path)]
@@ -40,8 +43,11 @@ def _in_order_of(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     return matched if len(matched) == len(old) else new
 
 
-def _column_differences(name: str, old: pd.DataFrame, new: pd.DataFrame, column: str) -> list[str]:
-    tolerances = pd.Series(bounds.tolerances(name, old, column), dtype=object)
+def _column_differences(
+    name: str, old: pd.DataFrame, new: pd.DataFrame, column: str, strict: bool
+) -> list[str]:
+    allowed = [bounds.STRICT] * len(old) if strict else bounds.tolerances(name, old, column)
+    tolerances = pd.Series(allowed, dtype=object)
     changed = old[column] != new[column]
     beyond = pd.Series(False, old.index)
     found = []

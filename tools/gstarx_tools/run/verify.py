@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
+from statistics import fmean
 
 import gstarx as gx
 from gstarx_tools.run.differences import differences
@@ -15,6 +16,8 @@ from gstarx_tools.run.differences import differences
 _FOLDERS = ("data/raw", "docs", "lib", "tools", "notebooks", "reports")
 _FILES = (".dvc/config", ".dvcignore", "data/processed/README.md")
 _NOT_FROM_THE_PIPELINE = ("reports/benchmarks.csv",)
+# The share of identical tables that shows the same arithmetic. Other processors gave 40% to 61%.
+_ALIKE = 0.9
 
 
 def verify(project: Path, keep: Path | None, tell: Callable[[str], object]) -> int:
@@ -50,6 +53,7 @@ def _copy_sources(project: Path, copy: Path) -> None:
 def compare_tables(project: Path, copy: Path, tell: Callable[[str], object]) -> int:
     """Tell each difference and the counts, and return the exit status."""
     names = {p.relative_to(root).as_posix() for root in (project, copy) for p in _tables(root)}
+    alike = _rounded_alike(project, copy)
     identical, close, stale, failed = 0, 0, [], 0
     for name in sorted(names.difference(_NOT_FROM_THE_PIPELINE)):
         committed, rebuilt = project / name, copy / name
@@ -61,7 +65,7 @@ def compare_tables(project: Path, copy: Path, tell: Callable[[str], object]) -> 
                 continue
             found = ["No stage writes it."]
         else:
-            found = differences(committed, rebuilt)
+            found = differences(committed, rebuilt, strict=committed.parent in alike)
         for text in found:
             tell(f"{name}: {text}")
         if found:
@@ -74,6 +78,18 @@ def compare_tables(project: Path, copy: Path, tell: Callable[[str], object]) -> 
     if stale:
         tell(f"Not verified, for lack of the bank file: {len(stale)} more.")
     return 1 if failed else 0
+
+
+def _rounded_alike(project: Path, copy: Path) -> set[Path]:
+    """The folders in which no difference can be put down to the processor."""
+    same: dict[Path, list[bool]] = {}
+    for committed in _tables(project):
+        rebuilt = copy / committed.relative_to(project)
+        if rebuilt.exists() and rebuilt.stat().st_mtime:
+            equal = committed.read_bytes() == rebuilt.read_bytes()
+            same.setdefault(committed.parent, []).append(equal)
+    overall = [equal for tables in same.values() for equal in tables]
+    return {folder for folder in same if min(fmean(same[folder]), fmean(overall)) >= _ALIKE}
 
 
 def has_bank_file() -> bool:
