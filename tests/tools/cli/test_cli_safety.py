@@ -106,7 +106,7 @@ def test_a_failure_leaves_the_earlier_result_whole(monkeypatch, capsys, error, s
 
 def test_only_the_command_itself_writes_to_standard_error():
     code = """from gstarx_tools.cli.inputs import silent_workers; import subprocess
-from gstarx_tools.run.console import note
+from gstarx_tools.console import note
 with silent_workers():
     subprocess.run([sys.executable, "-c", "raise KeyboardInterrupt"])
     note("During.")
