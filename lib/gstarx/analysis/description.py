@@ -119,7 +119,9 @@ def relative_to_level(panel: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     level = panel.rolling(SEASON + 1, center=True, min_periods=1).mean()
     if (level > 0).all(axis=None) and (panel >= 0).all(axis=None):
         return 100 * (panel / level - 1), "percent"
-    return (panel - level) / panel.std(), "standard deviations"
+    # A series that never changes is always at its level.
+    spread = panel.std().where(panel.nunique() > 1, float("inf"))
+    return (panel - level) / spread, "standard deviations"
 
 
 def holiday_profile(

@@ -10,6 +10,7 @@ import pandas as pd
 
 from gstarx.analysis.repair import beyond_repair, fill_gaps, gaps_of
 from gstarx.analysis.spans import within_holiday_dates
+from gstarx.data.holiday import as_holidays
 from gstarx.data.panel import LEVELS, SeriesKey, order_by_name, series_name
 from gstarx.errors import (
     AbsentTermWarning,
@@ -92,7 +93,7 @@ def forecast_panel(
     model : str
         A name in `MODELS`.
     holidays, working_days
-        As in `Auto`, for a model that takes them.
+        As in `Auto`. A model that does not take them warns.
     level : float or sequence of float
         Of the intervals, in percent.
 
@@ -111,6 +112,10 @@ def forecast_panel(
     """
     require_choice("model", model, MODELS)
     info, horizon, levels = MODELS[model], require_count("horizon", horizon), as_levels(level)
+
+    for argument, given in (("holidays", as_holidays(holidays)), ("working_days", working_days)):
+        if given and argument not in info.takes:
+            warn(f"{model} does not take {argument}, so they have no effect.", LeftOutWarning)
 
     def forecast(part: pd.DataFrame) -> pd.DataFrame:
         """Warnings are passed on only if there is a forecast for them to be about."""
@@ -156,8 +161,8 @@ def _require_applicable(info: ModelInfo, panel: pd.DataFrame) -> None:
     if info.most_coefficients and 2 * variables * series > info.most_coefficients:
         raise InputError(
             f"{info.name} takes up to {info.most_coefficients:,} coefficients, and {variables} "
-            f"variables in {series} series need {2 * variables * series:,}. Use GSTARX, or fewer "
-            "variables."
+            f"variables in {series} series need {2 * variables * series:,}. Use GSTARX, or read "
+            "fewer variables (--where, --value-column)."
         )
     if lacking := info.lacks(panel):
         relatives = [
@@ -165,7 +170,8 @@ def _require_applicable(info: ModelInfo, panel: pd.DataFrame) -> None:
             for other in MODELS.values()
             if (other.family, other.takes) == (info.family, info.takes) and not other.lacks(panel)
         ]
-        raise InputError(f"{info.name} needs {lacking}. Use {' or '.join([*relatives, 'Auto'])}.")
+        instead = ", ".join(relatives) or "ARIMAX"
+        raise InputError(f"{info.name} needs {lacking}. Use {instead} or Auto.")
 
 
 def _without(panel: pd.DataFrame, reasons: dict[SeriesKey, str]) -> pd.DataFrame:
@@ -191,7 +197,7 @@ def _for_a_system(panel: pd.DataFrame, info: ModelInfo) -> pd.DataFrame:
     if info.most_series and panel.shape[1] > info.most_series:
         raise InputError(
             f"{info.name} takes up to {info.most_series} series, and the data have "
-            f"{panel.shape[1]:,}. Use Auto, or fewer series."
+            f"{panel.shape[1]:,}. Use Auto, or read fewer (--where, --value-column)."
         )
     lengths = dict(zip(panel.columns, len(panel) - _starts(panel), strict=True))
     young = {

@@ -58,7 +58,7 @@ def common_span(panel: pd.DataFrame, *, fewest_months: int = 30) -> pd.DataFrame
     if best is None:
         raise InputError(
             f"No series has {fewest_months} nearly unbroken months in {span_name(panel.index)}. "
-            "Add months, or forecast with Auto, which takes such series."
+            "Add months; Auto, as in `gstarx forecast`, can still forecast these data."
         )
     first, end, usable = best
     kept = panel.iloc[first:end, usable]
@@ -71,8 +71,8 @@ def common_span(panel: pd.DataFrame, *, fewest_months: int = 30) -> pd.DataFrame
     if not usable.all():
         warn(
             f"Left out for lacking too many of the months from {span_name(kept.index)}: "
-            f"{listing(map(series_name, panel.columns[~usable]), 12)}. Auto can still forecast "
-            "such a series.",
+            f"{listing(map(series_name, panel.columns[~usable]), 12)}. Auto, as in `gstarx "
+            "forecast`, can still forecast such a series.",
             LeftOutWarning,
         )
     return kept

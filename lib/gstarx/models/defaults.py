@@ -1,5 +1,6 @@
 """The regression and the space-time options for data that come without a specification."""
 
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from gstarx.models.regression.design import independent_columns
 from gstarx.models.regression.regressors import HolidayWeeks, Months, Trend
 from gstarx.models.regression.tsr import TSR
 from gstarx.models.space_time.gstar import months_are_scarce
-from gstarx.models.space_time.weights import CrossCorrelation, Uniform
+from gstarx.models.space_time.weights import CrossCorrelation, Uniform, Weights
 
 _SHIFTS = ((0,), (-1, 0), (0, 1), (-1, 0, 1))
 _MONTHS_PER_TERM = 1.5
@@ -51,6 +52,11 @@ def choose_regression(train: pd.DataFrame, holidays: Any = ()) -> TSR:
     """
     train = as_panel(as_panel(train, gaps=True).interpolate())
     design, chosen = default_regression().design(train.index).to_numpy(), []
+    if len(train) <= design.shape[1]:
+        raise InputError(
+            f"Too few months: a trend and the months take {design.shape[1]} terms, and there are "
+            f"{len(train)} months. Add months, or use Auto."
+        )
     for holiday in as_holidays(holidays):
         candidates = []
         for shifts in _SHIFTS:
@@ -120,12 +126,17 @@ def space_time_options(series: int, dof: int) -> dict[str, Any]:
     >>> options["covariance"], [scheme.name for scheme in options["weights"]]
     ('sample', ['uniform', 'correlation'])
     """
+    if not isinstance(dof, Integral):
+        raise InputError(f"dof must be a whole number, but is {dof!r}.")
     if not months_are_scarce(require_count("series", series), dof):
-        weights = [Uniform(), CrossCorrelation()]
-        return {"covariance": "sample", "weights": weights, "criterion": "aic"}
+        return {"covariance": "sample", "weights": usual_weights("sample"), "criterion": "aic"}
     warn(
         f"With {series} series on the {max(dof, 0)} months that the regression leaves, their "
         "covariance is poorly known, so the space-time models shrink it. They also do without "
         "correlation weights, and choose by BIC."
     )
-    return {"covariance": "shrunk", "weights": [Uniform()], "criterion": "bic"}
+    return {"covariance": "shrunk", "weights": usual_weights("shrunk"), "criterion": "bic"}
+
+
+def usual_weights(covariance: str) -> list[Weights]:
+    return [Uniform()] if covariance == "shrunk" else [Uniform(), CrossCorrelation()]

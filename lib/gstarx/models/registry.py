@@ -5,16 +5,18 @@ A model is imported when it is built, so that reading this table costs no time.
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
+from inspect import signature
 from pkgutil import resolve_name
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal
 
-from gstarx.errors import require_choice
+from gstarx.errors import InputError, require_choice
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from gstarx.models.base import Model
+    from gstarx.models.regression.tsr import TSR
 
 Need = Literal["common_months", "two_series", "neighbours", "two_variables", "counts"]
 Ability = Literal["holidays", "working_days", "gaps"]
@@ -29,7 +31,7 @@ class ModelInfo:
     name : str
         As in tables of results.
     source : str
-        What builds the model, as "module:name" within `gstarx.models`.
+        Its class, as "module:name" within `gstarx.models`.
     family : str
         "regression", "arima", "space_time", "recurrent", "deep", "counts", "baseline" or "auto".
         The models of a family take the same options.
@@ -112,7 +114,7 @@ class ModelInfo:
         *,
         holidays: Any = (),
         working_days: Any = None,
-        regression: "Model | None" = None,
+        regression: "TSR | None" = None,
         options: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> "Model":
         """The unfitted model, with the defaults that suit a panel of this size.
@@ -124,7 +126,9 @@ class ModelInfo:
         holidays, working_days
             As in `Auto`. A model that does not take them ignores them.
         regression : TSR, optional
-            In place of the default: a trend, the months, and the weeks of each holiday.
+            For the models that are built on one, in place of the default: a trend, the months, and
+            the weeks of `holidays`. For a holiday that hardly moves, such as Nyepi, pass the result
+            of `choose_regression`.
         options : mapping, optional
             Keyword arguments by family or by name, for this model and those it is built on.
 
@@ -139,32 +143,53 @@ class ModelInfo:
         >>> model.lags, model.method
         ('auto', 'ols')
         """
-        from gstarx.models.defaults import default_regression, space_time_options
+        from gstarx.data.panel import as_panel
+        from gstarx.models.defaults import default_regression
+        from gstarx.models.regression.tsr import TSR
 
+        panel, options = as_panel(panel, gaps=True), options or {}
+        _require_options(options)
         holidays = holidays if "holidays" in self.takes else ()
-        if self.family == "regression" and regression is not None:
-            return regression
-        options = options or {}
-        families = dict.fromkeys(info.family for info in MODELS.values())
-        for key in options:
-            require_choice("model or family", key, [*MODELS, *families])
+        regression = default_regression(holidays) if regression is None else regression
+        if not isinstance(regression, TSR):
+            raise InputError(f"regression must be an unfitted TSR, but is {regression!r}.")
         arguments = {**self.defaults, **options.get(self.family, {}), **options.get(self.name, {})}
-        if self.family == "space_time" and not {"weights", "covariance"} <= arguments.keys():
-            first_stage: Any = regression or default_regression(holidays)
-            dof = len(panel) - first_stage.design(panel.index).shape[1]
-            sizes = _locations_by_variable(panel)
-            series = sum(sizes) if "two_variables" in self.needs else max(sizes)
-            arguments = space_time_options(series, dof) | arguments
+        if self.family == "regression":
+            return regression.with_options(**arguments) if arguments else regression
+        construct = resolve_name(f"gstarx.models.{self.source}")
+        for name in arguments:
+            require_choice(f"option of {self.name}", name, signature(construct).parameters)
+        if self.family == "space_time":
+            arguments = self._space_time_defaults(panel, regression, arguments) | arguments
         if "working_days" in self.takes:
             arguments.setdefault("working_days", working_days)
-        construct = resolve_name(f"gstarx.models.{self.source}")
-        if self.base is None:
-            calendar = {"holidays": holidays} if "holidays" in self.takes else {}
-            return construct(**calendar | arguments)
-        base = MODELS[self.base].build(
-            panel, holidays=holidays, regression=regression, options=options
-        )
-        return construct(base, **arguments)
+        if self.base is not None:
+            base = MODELS[self.base].build(panel, regression=regression, options=options)
+            return construct(base, **arguments)
+        if "holidays" in self.takes:
+            arguments.setdefault("holidays", holidays)
+        return construct(**arguments)
+
+    def _space_time_defaults(
+        self, panel: "pd.DataFrame", regression: "TSR", given: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        from gstarx.models.defaults import space_time_options, usual_weights
+
+        if "covariance" in given:
+            return {"weights": usual_weights(given["covariance"])}
+        sizes = _locations_by_variable(panel)
+        series = sum(sizes) if "two_variables" in self.needs else max(sizes)
+        return space_time_options(series, len(panel) - regression.design(panel.index).shape[1])
+
+
+def _require_options(options: Any) -> None:
+    if not isinstance(options, Mapping) or not all(
+        isinstance(o, Mapping) for o in options.values()
+    ):
+        raise InputError('Give options by model or family, as in {"GSTARX": {"lags": 2}}.')
+    families = dict.fromkeys(info.family for info in MODELS.values())
+    for key in options:
+        require_choice("model or family", key, [*MODELS, *families])
 
 
 def _locations_by_variable(panel: "pd.DataFrame") -> list[int]:
@@ -198,7 +223,7 @@ _MGSTAR: dict[str, Any] = {
 }
 
 MODELS = _by_name(
-    ModelInfo("TSR", "defaults:default_regression", "regression", takes=("holidays",)),
+    ModelInfo("TSR", "regression.tsr:TSR", "regression", takes=("holidays",)),
     ModelInfo("ARIMAX", "arima.arimax:ARIMAX", "arima", base="TSR"),
     ModelInfo("GSTARX", "space_time.gstar:GSTARX", "space_time", base="TSR", **_GSTAR),
     ModelInfo("MGSTARX", "space_time.gstar:MGSTARX", "space_time", base="TSR", **_MGSTAR),

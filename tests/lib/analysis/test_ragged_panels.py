@@ -42,6 +42,12 @@ def test_nothing_is_estimated_or_left_out_in_silence(model):
     assert np.argwhere(result.gaps).tolist() == [[30, 0]]
 
 
+@pytest.mark.parametrize("calendar", [{"holidays": "Lebaran"}, {"working_days": "ID"}])
+def test_a_calendar_that_the_model_cannot_use_is_not_dropped_in_silence(calendar):
+    with pytest.warns(gx.LeftOutWarning, match="no effect"):
+        gx.forecast_panel(invented(), 2, model="Seasonal naive", **calendar)
+
+
 def test_an_unknown_model_is_named():
     with pytest.raises(gx.InputError, match='Did you mean "GSTARX"'):
         gx.forecast_panel(invented(), 2, model="GSTARXX")

@@ -86,3 +86,9 @@ def test_gaps_are_filled_from_trend_and_months_by_default():
     filled = gx.fill_gaps(panel)
     assert filled.iloc[0].isna().all()
     np.testing.assert_allclose(filled[1:], whole[1:])
+
+
+def test_a_series_of_zeros_is_always_at_its_level():
+    panel = gx.load_tourists()
+    panel.iloc[:, 0] = 0.0
+    assert (gx.relative_to_level(panel)[0].iloc[:, 0] == 0).all()

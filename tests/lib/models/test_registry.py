@@ -83,3 +83,30 @@ def test_the_covariance_is_shrunk_under_five_degrees_of_freedom_for_each_series(
     assert gx.space_time_options(10, 50)["covariance"] == "sample"
     with pytest.warns(gx.GstarxWarning, match="10 series on the 49 months"):
         assert gx.space_time_options(10, 49)["covariance"] == "shrunk"
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "message"),
+    [
+        ("TSR", {"regression": "trend"}, "unfitted TSR"),
+        ("TSR", {"options": {"TSR": {"diference": 1}}}, 'Did you mean "difference"'),
+        ("GSTARX", {"options": {"GSTARX": {"lag": 1}}}, 'Did you mean "lags"'),
+        ("GSTARX", {"options": {"GSTARX": "ols"}}, "by model or family"),
+    ],
+)
+def test_a_mistake_in_building_is_named(name, arguments, message):
+    with pytest.raises(gx.InputError, match=message):
+        gx.MODELS[name].build(invented(), **arguments)
+
+
+def test_options_reach_the_regression_and_overrule_the_shrinking_in_silence():
+    options = {"TSR": {"difference": 1}, "GSTARX": {"covariance": "sample"}}
+    model = gx.MODELS["GSTARX"].build(invented(months=20), options=options)
+    assert (model.regression.difference, model.covariance) == (1, "sample")
+
+
+def test_defaults_are_not_chosen_on_nonsense():
+    with pytest.raises(gx.InputError, match="Too few months"):
+        gx.choose_regression(invented(months=5), "eid_al_fitr")
+    with pytest.raises(gx.InputError, match="whole number"):
+        gx.space_time_options(4, np.nan)

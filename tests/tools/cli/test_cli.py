@@ -79,7 +79,7 @@ def test_an_unusable_series_does_not_stop_the_others(forecast, name, kept):
     [
         (invented("a", "x"), ["--model", "GSTARX"], "two or more locations"),
         (invented("a", "x"), ["--model", "VAR"], "two or more series"),
-        (invented("a"), ["--model", "MGSTARX-ERNN"], "Use GSTARX-ERNN or"),
+        (invented("a"), ["--model", "MGSTARX-ERNN"], "Use GSTARX-ERNN"),
         (invented("a") + 0.5, ["--model", "GSARIMA"], "count"),
         (invented(months=8), ["--model", "ETS"], "Too few months"),
         (invented("a", map(str, range(501)), 6), ["--model", "VAR"], "up to 500 series"),

@@ -9,6 +9,7 @@ import yaml
 
 from gstarx_tools.run import verify
 from gstarx_tools.run.metrics import write_metrics
+from gstarx_tools.run.processor import record_processor
 from samples import ROOT
 
 TABLES = ROOT / "reports" / "tourists" / "tables"
@@ -28,17 +29,18 @@ def test_a_wrong_table_is_named_and_fails(tmp_path):
 
 @pytest.mark.parametrize("model", ["ETS", "DNN"])
 @pytest.mark.parametrize("same_processor", [True, False])
-def test_on_the_same_processor_every_value_is_strict(tmp_path, model, same_processor):
-    project, copy = (shutil.copytree(TABLES, tmp_path / name / "reports") for name in "ab")
-    table = pd.read_csv(copy / "accuracy.csv")
-    table.loc[(table["model"] == model).idxmax(), "smape"] *= 1.01
-    table.to_csv(copy / "accuracy.csv", index=False)
+def test_on_the_same_processor_every_value_is_strict(tmp_path, monkeypatch, model, same_processor):
+    ours, rebuilt = (shutil.copytree(TABLES, tmp_path / name / "reports/own") for name in "ab")
+    record_processor(ours)
     if not same_processor:
-        for path in copy.glob("backtest_*.csv"):
-            path.write_bytes(path.read_bytes() + b"\n")
+        monkeypatch.setenv("OPENBLAS_CORETYPE", "Another")
+    record_processor(rebuilt)
+    table = pd.read_csv(rebuilt / "accuracy.csv")
+    table.loc[(table["model"] == model).idxmax(), "smape"] *= 1.01
+    table.to_csv(rebuilt / "accuracy.csv", index=False)
     said = []
-    assert verify.compare_tables(project.parent, copy.parent, said.append) == same_processor
-    assert (model in said[0]) == same_processor
+    assert verify.compare_tables(tmp_path / "a", tmp_path / "b", said.append) == same_processor
+    assert (model if same_processor else "another processor") in said[0]
 
 
 def test_the_copy_has_every_source_and_no_trace_of_a_build(tmp_path):

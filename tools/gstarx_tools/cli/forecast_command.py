@@ -70,18 +70,21 @@ def run(options: argparse.Namespace) -> int:
     from gstarx_tools.cli import notes
     from gstarx_tools.cli.destination import require_destination, write_forecasts
 
+    if options.out is not None:
+        require_destination(options.out, map(Path, options.holiday))
     holidays, reading = holidays_of(options), read_input(options)
     if options.out is not None:
-        require_destination(options.out, [*reading.files, *map(Path, options.holiday)])
+        # Only the reader knows which files a pattern stands for.
+        require_destination(options.out, reading.files)
     notes.on_reading(reading)
-    name, panel = options.model, reading.panel
-    notes.on_calendar(gx.MODELS[name], holidays, options.country, panel.index[-1], options.horizon)
+    name, panel, model = options.model, reading.panel, gx.MODELS[options.model]
+    notes.on_calendar(model, holidays, options.country, panel.index[-1], options.horizon)
+    notes.on_suspect_cells(panel)
     # The notes on gaps say it in more detail.
     warnings.simplefilter("ignore", gx.EstimatedMonthsWarning)
-    result = gx.forecast_panel(
-        panel, options.horizon, model=name, holidays=holidays, working_days=options.country
-    )
-    notes.on_suspect_cells(result.history.mask(result.gaps))
+    calendar = {"holidays": holidays, "working_days": options.country}
+    taken = {argument: value for argument, value in calendar.items() if argument in model.takes}
+    result = gx.forecast_panel(panel, options.horizon, model=name, **taken)
     notes.on_gaps(result.gaps)
     kept, given = result.history.shape[1], panel.shape[1]
     count = kept if kept == given else f"{kept} of {given}"

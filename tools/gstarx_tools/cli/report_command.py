@@ -51,9 +51,11 @@ def run(options: argparse.Namespace) -> int:
     from gstarx_tools.run.report_folder import replacing, require_replaceable
     from gstarx_tools.study.planning import plan_study
 
-    holidays, reading = holidays_of(options), read_input(options)
     tables = [options.coordinates, options.distances, *map(Path, options.holiday)]
-    require_replaceable(options.out, [*reading.files, *filter(None, tables)])
+    require_replaceable(options.out, [*filter(None, tables)])
+    holidays, reading = holidays_of(options), read_input(options)
+    # Only the reader knows which files a pattern stands for.
+    require_replaceable(options.out, reading.files)
     notes.on_reading(reading)
     plan = plan_study(reading.panel, holidays, options.train_end)
     settings = {

@@ -36,8 +36,10 @@ def _run(project: Path, stage: str, study: str) -> None:
         build_site(project, project / "site", exports=project / "export")
     else:
         from gstarx_tools.run.notebook import run_chapter
+        from gstarx_tools.run.processor import record_processor
 
         run_chapter(project, stage, study)
+        record_processor(project / "reports" / study)
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -33,9 +33,7 @@ def differences(committed: Path, rebuilt: Path, *, strict: bool = False) -> list
         for text in _column_differences(committed.stem, old, new, column, strict)
     ]
     for which, path in (("committed", committed), ("rebuilt", rebuilt)):
-        if texts := list(inconsistencies(path)):
-            shown = "; ".join(texts[:_ROWS_SHOWN])
-            found.append(f"In the {which} table, {len(texts)} cells contradict others: {shown}.")
+        found += [f"In the {which} table, {text}." for text in inconsistencies(path)]
     return found
 
 

@@ -8,16 +8,15 @@ import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
-from statistics import fmean
 
 import gstarx as gx
 from gstarx_tools.run.differences import differences
+from gstarx_tools.run.processor import same_processor
 
 _FOLDERS = ("data/raw", "docs", "lib", "tools", "notebooks", "reports")
 _FILES = (".dvc/config", ".dvcignore", "data/processed/README.md")
 _NOT_FROM_THE_PIPELINE = ("reports/benchmarks.csv",)
-# The share of identical tables that shows the same arithmetic. Other processors gave 40% to 61%.
-_ALIKE = 0.9
+_MOST_LINES = 20
 
 
 def verify(project: Path, keep: Path | None, tell: Callable[[str], object]) -> int:
@@ -53,7 +52,10 @@ def _copy_sources(project: Path, copy: Path) -> None:
 def compare_tables(project: Path, copy: Path, tell: Callable[[str], object]) -> int:
     """Tell each difference and the counts, and return the exit status."""
     names = {p.relative_to(root).as_posix() for root in (project, copy) for p in _tables(root)}
-    alike = _rounded_alike(project, copy)
+    folders = [path.name for path in sorted((project / "reports").iterdir()) if path.is_dir()]
+    strict = [f for f in folders if same_processor(project / "reports" / f, copy / "reports" / f)]
+    if others := [folder for folder in folders if folder not in strict]:
+        tell(f"Built on another processor, so with room for rounding: {', '.join(others)}.")
     identical, close, stale, failed = 0, 0, [], 0
     for name in sorted(names.difference(_NOT_FROM_THE_PIPELINE)):
         committed, rebuilt = project / name, copy / name
@@ -65,9 +67,11 @@ def compare_tables(project: Path, copy: Path, tell: Callable[[str], object]) -> 
                 continue
             found = ["No stage writes it."]
         else:
-            found = differences(committed, rebuilt, strict=committed.parent in alike)
-        for text in found:
+            found = differences(committed, rebuilt, strict=name.split("/")[1] in strict)
+        for text in found[:_MOST_LINES]:
             tell(f"{name}: {text}")
+        if len(found) > _MOST_LINES:
+            tell(f"{name}: and {len(found) - _MOST_LINES} more.")
         if found:
             failed += 1
         elif committed.read_bytes() == rebuilt.read_bytes():
@@ -78,18 +82,6 @@ def compare_tables(project: Path, copy: Path, tell: Callable[[str], object]) -> 
     if stale:
         tell(f"Not verified, for lack of the bank file: {len(stale)} more.")
     return 1 if failed else 0
-
-
-def _rounded_alike(project: Path, copy: Path) -> set[Path]:
-    """The folders in which no difference can be put down to the processor."""
-    same: dict[Path, list[bool]] = {}
-    for committed in _tables(project):
-        rebuilt = copy / committed.relative_to(project)
-        if rebuilt.exists() and rebuilt.stat().st_mtime:
-            equal = committed.read_bytes() == rebuilt.read_bytes()
-            same.setdefault(committed.parent, []).append(equal)
-    overall = [equal for tables in same.values() for equal in tables]
-    return {folder for folder in same if min(fmean(same[folder]), fmean(overall)) >= _ALIKE}
 
 
 def has_bank_file() -> bool:
