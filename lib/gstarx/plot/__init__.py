@@ -1,6 +1,5 @@
 """Plots. Each takes a panel or a result table, and returns a matplotlib figure."""
 
-from gstarx.plot.fan_chart import forecast
-from gstarx.plot.style import use_style
+import lazy_loader
 
-__all__ = ["forecast", "use_style"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
