@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from gstarx.plot import lettering, style, ticks
 from gstarx.plot.looks import INK
-from gstarx.plot.print_figure import NAME_SHARE, PrintFigure
+from gstarx.plot.print_figure import NAME_SHARE
 
 # In points: the least and the usual height of a row, and the height that all rows can share.
 _TIGHT, _ROW, _ROOM = 9.5, 13.0, style.MOST_HEIGHT - 170
@@ -74,7 +73,9 @@ def written(table: pd.DataFrame, form: str | Callable[[float], str]) -> pd.DataF
     return table.map(lambda value: "" if pd.isna(value) else write(value))
 
 
-def matrices(tables: Mapping[Any, pd.DataFrame], title: str, scale: Scale) -> Figure:
+def matrices(
+    tables: Mapping[Any, pd.DataFrame], title: str, scale: Scale, ax: Axes | None = None
+) -> style.Drawn:
     """Square tables side by side, all with the same rows."""
     names = list(dict.fromkeys(name for table in tables.values() for name in table.index))
     shown = dict(list(tables.items())[:6])
@@ -96,13 +97,13 @@ def matrices(tables: Mapping[Any, pd.DataFrame], title: str, scale: Scale) -> Fi
     row = max(min(0.8 * cell, 20), lines * _TIGHT)
     height, numbered = row * len(names) / style.CM, cell >= needed
     figure, grid = style.panels(
-        list(shown), title, height=height, columns=columns, sharex=True, sharey=True
+        list(shown), title, height=height, columns=columns, ax=ax, sharex=True, sharey=True
     )
     for axes, table in zip(grid, shown.values(), strict=True):
         table = table.reindex(index=names, columns=names)
         draw(axes, table, scale, written(table, "z.2f") if numbered else None)
     if numbered:
-        figure.supxlabel(scale.meaning)
+        style.label_axes(figure, scale.meaning)
     return style.finish(figure, None if numbered else scale.keys(), scale.meaning)
 
 
@@ -115,13 +116,14 @@ def by_series(
     texts: pd.DataFrame | None = None,
     limit: tuple[str, float] | None = None,
     key: bool = False,
-) -> Figure:
+    ax: Axes | None = None,
+) -> style.Drawn:
     """A row for each series, in a block for each variable.
 
     Cells beyond ± the named `limit` get a triangle. `key` explains the colours even beside
     numbers, for when they show something else.
     """
-    figure, blocks, room = _blocks(table.index, title)
+    figure, blocks, room = _blocks(table.index, title, ax)
     if texts is not None and texts.map(lettering.width).max(axis=None) + 4 > room / table.shape[1]:
         texts = None
     keys: dict[str, Any] = scale.keys() if key or texts is None else {}
@@ -135,11 +137,13 @@ def by_series(
             ):
                 beyond = np.nonzero(sign * block.to_numpy() > limit[1])
                 (keys[name],) = axes.plot(*beyond[::-1], ls="", mew=0.5, **look)
-    figure.supxlabel(across)
+    style.label_axes(figure, across)
     return style.finish(figure, keys, scale.meaning)
 
 
-def _blocks(keys: pd.Index, title: str) -> tuple[PrintFigure, dict[Axes, Any], float]:
+def _blocks(
+    keys: pd.Index, title: str, ax: Axes | None
+) -> tuple[style.Canvas, dict[Axes, Any], float]:
     """The axes for the rows of each variable, and the width that is left for cells."""
     series = keys.to_frame(index=False, name=["variable", "location"])
     room, lines = _room_beside(series["location"].unique())
@@ -153,6 +157,7 @@ def _blocks(keys: pd.Index, title: str) -> tuple[PrintFigure, dict[Axes, Any], f
         style.first(title, len(shown), len(series)),
         height=max(row * float(np.mean(sizes)), 20) / style.CM,
         columns=1,
+        ax=ax,
         sharex=True,
         height_ratios=sizes,
     )

@@ -1,20 +1,37 @@
 """One style for all figures, at their printed size, and the grids that they share.
 
-A drawing function gets a figure from `panels`, `facets` or `series_panels`, and returns
-`finish(figure)`. Heights are those of one panel, in centimetres.
+A plot gets a figure from `panels`, `facets` or `series_panels`, and returns `finish(figure)`.
+Heights are those of one panel, in centimetres.
+
+    @style.styled
+    def profile(table: pd.DataFrame, *, ax: Axes | None = None) -> style.Drawn:
+        figure, (axes,) = style.panels([""], "The title", ax=ax)
+        axes.plot(table["x"], table["y"], label="A name for the legend")
+        style.label_axes(figure, "Across", "Up")
+        return style.finish(figure)
+
+`styled` gives the figure its style, whatever the user's settings are. With `ax=`, the user's axes
+stands in for the figure: `label_axes` and `finish` put the labels and the legend on it, and a grid
+of several panels is refused. So pass `figure` to those two, and call none of its methods.
+
+Import seaborn inside the function that calls it, and give it `ax=axes` and `legend=False`. Figures
+that do without it then need not wait for it.
 """
 
+import functools
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, ParamSpec, TypeAlias
 
 import matplotlib.style
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator
 
 from gstarx.data.panel import DEFAULT_VARIABLE, SeriesKey, locations_of, variables_of
+from gstarx.errors import InputError
 from gstarx.plot import lettering, term_names, ticks
 from gstarx.plot.looks import MOST_LOCATIONS
 from gstarx.plot.print_figure import STYLE, PrintFigure
@@ -24,6 +41,11 @@ CM = 72 / 2.54
 WIDTH, MOST_HEIGHT = 16 * CM, 22 * CM
 _MOST_VARIABLES = 4
 _UNLABELLED = re.compile(r"(_(child|container)\d+|_nolegend_)?")
+
+# What a plot draws on, and what it returns: a figure, or else the axes given as `ax=`.
+Canvas: TypeAlias = PrintFigure | Axes
+Drawn: TypeAlias = Figure | Any
+_Arguments = ParamSpec("_Arguments")
 
 
 def use_style() -> None:
@@ -46,6 +68,29 @@ def use_style() -> None:
     matplotlib.style.use(STYLE)
 
 
+def styled(plot: Callable[_Arguments, Drawn]) -> Callable[_Arguments, Drawn]:
+    """Run a plot in the style of `use_style`. On the user's own axes it keeps the user's style."""
+
+    @functools.wraps(plot)
+    def in_style(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Drawn:
+        with matplotlib.style.context(["default", STYLE] if options.get("ax") is None else []):
+            return plot(*arguments, **options)
+
+    return in_style
+
+
+def _borrow(ax: Axes, title: str, count: int) -> Axes:
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax must be one matplotlib Axes, but is a {type(ax).__name__}.")
+    if count > 1:
+        raise InputError(
+            f"This plot has {count} panels, and ax= holds one. Pass less, such as one series with "
+            "series=, or leave out ax=."
+        )
+    ax.set_title(title, wrap=True)
+    return ax
+
+
 def blank(title: str, height: float) -> PrintFigure:
     figure = PrintFigure(figsize=(WIDTH / 72, MOST_HEIGHT / 72))
     figure.set_layout_engine("none")
@@ -55,9 +100,18 @@ def blank(title: str, height: float) -> PrintFigure:
 
 
 def panels(
-    titles: Sequence[object], title: str, *, height: float = 4.5, columns: int = 3, **grid: Any
-) -> tuple[PrintFigure, list[Axes]]:
+    titles: Sequence[object],
+    title: str,
+    *,
+    height: float = 4.5,
+    columns: int = 3,
+    ax: Axes | None = None,
+    **grid: Any,
+) -> tuple[Any, list[Axes]]:
     """A titled figure with one titled axes for each of `titles`. Four make a square."""
+    if ax is not None:
+        lines = filter(None, [title, heading(titles[0])])
+        return _borrow(ax, "\n".join(lines), len(titles)), [ax]
     columns = 2 if (len(titles), columns) == (4, 3) else min(columns, len(titles))
     figure = blank(title, height)
     rows = math.ceil(len(titles) / columns)
@@ -71,9 +125,19 @@ def panels(
 
 
 def facets(
-    rows: Sequence[Any], columns: Sequence[Any], title: str, *, height: float, **grid: Any
-) -> tuple[PrintFigure, dict[Any, Axes]]:
+    rows: Sequence[Any],
+    columns: Sequence[Any],
+    title: str,
+    *,
+    height: float,
+    ax: Axes | None = None,
+    **grid: Any,
+) -> tuple[Any, dict[Any, Axes]]:
     """An axes for each (row, column). Their names stand once, at the right and on top."""
+    keys = [(row, column) for row in rows for column in columns]
+    if ax is not None:
+        names = [", ".join(filter(None, map(heading, key))) for key in keys]
+        return panels(names, title, ax=ax)[0], {keys[0]: ax}
     figure = blank(title, height)
     cells = figure.subplots(len(rows), len(columns), squeeze=False, **grid)
     for axes, column in zip(cells[0], columns, strict=True):
@@ -81,7 +145,6 @@ def facets(
     for axes, row in zip(cells[:, -1], rows, strict=True):
         axes.yaxis.set_label_position("right")
         axes.set_ylabel(heading(row), rotation=270, va="bottom")
-    keys = [(row, column) for row in rows for column in columns]
     return figure, dict(zip(keys, cells.ravel(), strict=True))
 
 
@@ -120,19 +183,21 @@ def first_series(
 
 
 def series_panels(
-    panel: pd.DataFrame, title: str, unit: str, months: pd.PeriodIndex
-) -> tuple[PrintFigure, dict[Any, Axes]]:
+    panel: pd.DataFrame, title: str, unit: str, months: pd.PeriodIndex, ax: Axes | None = None
+) -> tuple[Any, dict[Any, Axes]]:
     """An axes over `months` for each series: locations down and variables across, or two across."""
     several = len(variables_of(panel)) > 1
     panel, title = first_series(panel, title, MOST_LOCATIONS if several else 2 * MOST_LOCATIONS)
     if several:
         places, variables = locations_of(panel), variables_of(panel)
-        figure, cells = facets(places, variables, title, height=3.1 if len(places) > 2 else 4)
+        height = 3.1 if len(places) > 2 else 4
+        figure, cells = facets(places, variables, title, height=height, ax=ax)
         grid = {(variable, place): axes for (place, variable), axes in cells.items()}
     else:
         names = [term_names.series(key) for key in panel]
         height = 5.5 if len(names) < 3 else 4.2
-        figure, row = panels(names, title, height=height, columns=3 if len(names) == 3 else 2)
+        columns = 3 if len(names) == 3 else 2
+        figure, row = panels(names, title, height=height, columns=columns, ax=ax)
         grid = dict(zip(panel.columns, row, strict=True))
     for key in set(grid) - set(panel.columns):
         grid[key].set(xticks=[], yticks=[], frame_on=False)
@@ -145,10 +210,12 @@ def series_panels(
     return figure, grid
 
 
-def label_axes(figure: Figure, across: str, up: str) -> None:
-    """One pair of labels for all panels. The unit may be empty."""
-    figure.supxlabel(across)
-    figure.supylabel(up or "Value")
+def label_axes(figure: Canvas, across: str, up: str | None = None) -> None:
+    """One pair of labels for all panels. `up` is a unit, which may be empty, or None for names."""
+    borrowed = isinstance(figure, Axes)
+    (figure.set_xlabel if borrowed else figure.supxlabel)(across)
+    if up is not None:
+        (figure.set_ylabel if borrowed else figure.supylabel)(up or "Value")
 
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:
@@ -162,24 +229,47 @@ def offsets(names: Collection[Any]) -> dict[Any, float]:
     return {name: 0.8 * ((n + 0.5) / len(names) - 0.5) for n, name in enumerate(names)}
 
 
-def finish(figure: PrintFigure, keys: Mapping[str, Any] | None = None, about: str = "") -> Figure:
+def finish(figure: Canvas, keys: Mapping[str, Any] | None = None, about: str = "") -> Drawn:
     """Fix the ticks and the height, and add one legend: what has a label, and further `keys`."""
-    entries: dict[str, Any] = {}
+    if isinstance(figure, Axes):
+        return _finish_borrowed(figure, {**_labelled([figure]), **(keys or {})}, about)
     for axes in figure.axes:
         ticks.fix(axes.xaxis)
         ticks.fix(axes.yaxis)
-        # matplotlib's own search would skip a name that starts with an underscore.
-        artists: list[Any] = [*axes.lines, *axes.containers, *axes.collections, *axes.patches]
-        for artist in artists:
-            if not _UNLABELLED.fullmatch(name := str(artist.get_label() or "")):
-                entries.setdefault(name, artist)
-    entries.update(keys or {})
-    if entries:
+    if entries := {**_labelled(figure.axes), **(keys or {})}:
         _add_legend(figure, entries, about)
     with figure.arranged() as tallest:
         rows = len({axes.get_position().y0 for axes in figure.axes})
     figure.set_figheight((MOST_HEIGHT - rows * max(tallest - figure.panel_height, 0)) / 72)
     return figure
+
+
+def _labelled(grid: Sequence[Axes]) -> dict[str, Any]:
+    """matplotlib's own search would skip a name that starts with an underscore."""
+    entries: dict[str, Any] = {}
+    for axes in grid:
+        artists: list[Any] = [*axes.lines, *axes.containers, *axes.collections, *axes.patches]
+        for artist in artists:
+            if not _UNLABELLED.fullmatch(name := str(artist.get_label() or "")):
+                entries.setdefault(name, artist)
+    return entries
+
+
+def _finish_borrowed(axes: Axes, entries: Mapping[str, Any], about: str) -> Axes:
+    texts = [axes.title, axes.xaxis.label, axes.yaxis.label]
+    if entries:
+        legend = axes.legend(entries.values(), ["key"] * len(entries), title=about)
+        for text, name in zip(legend.get_texts(), entries, strict=True):
+            text.set_text(name)
+        texts += [legend.get_title(), *legend.get_texts()]
+    for axis in (axes.xaxis, axes.yaxis):
+        if isinstance(axis.get_major_locator(), FixedLocator):
+            texts += axis.get_ticklabels()
+    for text in texts:
+        # Only these, so that the user can still put mathematics into a label.
+        if "$" in text.get_text():
+            text.set(parse_math=False, wrap=False)
+    return axes
 
 
 def _add_legend(figure: Figure, entries: Mapping[str, Any], about: str) -> None:
