@@ -1,0 +1,1 @@
+"""Fitted models as equations. They hold symbols only, and a key gives the user's names."""

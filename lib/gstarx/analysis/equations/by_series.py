@@ -1,0 +1,296 @@
+"""The fitted equation of each series."""
+
+from collections.abc import Hashable, Iterator
+from typing import Any, Literal
+
+import numpy as np
+
+from gstarx.analysis.equations.formula import Equation
+from gstarx.analysis.equations.indices import Indices, key_line, month
+from gstarx.analysis.equations.lines import Statement, aligned, enclosed, number, term
+from gstarx.data.panel import SeriesKey, per_series, series_name
+from gstarx.errors import InputError, listing, require_choice, suggestion
+from gstarx.models.arima.arimax import ARIMAXFit
+from gstarx.models.base import Fit
+from gstarx.models.baselines.var import VARFit
+from gstarx.models.regression import regressors
+from gstarx.models.regression.regression_fit import RegressionFit
+from gstarx.models.regression.transforms import SEASON, BoxCox, Power
+from gstarx.models.regression.tsr import TSR
+from gstarx.models.space_time.space_time_fit import SpaceTimeFit
+
+Part = Literal["regression", "errors"]
+# Statements, the series that they mention, and further lines of the key.
+_Written = tuple[list[Statement], list[SeriesKey], list[str]]
+_MOST_NEIGHBOURS = 15
+TOO_MANY_WEIGHTS = "The weights are too many to print"
+
+
+def equation(fit: Fit, series: Any = None, *, part: Part | None = None) -> Equation:
+    """The fitted equation of one series: its regression, and the model of its errors.
+
+    The series y, its regression error e and its innovation a carry the number of their location,
+    and with several variables that of their variable, as a superscript in brackets. The result's
+    ``key`` says which is which. Estimates have three significant digits.
+
+    ======  ==================================================================================
+    y*      The series after its transform and its differences
+    S, D    The dummies of the calendar months, and of the regimes
+    V       The dummy of a holiday in a week of the month
+    x       A regressor of your own
+    B       The step back of one month
+    ē       The weighted mean of the neighbours' errors. A superscript [2] is spatial order 2
+    ======  ==================================================================================
+
+    The weights of ē follow the equation, unless they differ among more than 15 neighbours.
+
+    Parameters
+    ----------
+    fit : Fit
+        Of `TSR`, `ARIMAX`, `VAR`, `STAR`, `GSTAR`, `GSTARX`, `MGSTAR` or `MGSTARX`.
+    series : (variable, location) or str, optional
+        A location or a variable will do if it has one series. Not needed if the fit has one.
+    part : {"regression", "errors"}, optional
+        That part alone.
+
+    Returns
+    -------
+    Equation
+        It shows itself in Jupyter, and can be saved for Word or LaTeX.
+
+    See Also
+    --------
+    equations : Those of all series.
+    matrix_form : A space-time model as one equation of vectors.
+
+    Examples
+    --------
+    >>> fit = gx.GSTAR().fit(gx.load_tourists())
+    >>> print(gx.equation(fit, "Juanda").latex)
+    """
+    fit = _linear(fit, part)
+    return _equation(fit, _column_of(fit, series), part)
+
+
+def equations(fit: Fit, *, part: Part | None = None) -> dict[SeriesKey, Equation]:
+    """The `equation` of every series.
+
+    Parameters
+    ----------
+    fit : Fit
+        Of a model that `equation` takes.
+    part : {"regression", "errors"}, optional
+        That part alone.
+
+    Returns
+    -------
+    dict of Equation
+        By (variable, location), in the order of the panel.
+
+    Examples
+    --------
+    >>> fit = gx.TSR(gx.Intercept(), gx.Trend()).fit(gx.load_tourists())
+    >>> list(gx.equations(fit))[:2]
+    [('Arrivals', 'Soekarno-Hatta'), ('Arrivals', 'Ngurah Rai')]
+    """
+    fit = _linear(fit, part)
+    return {key: _equation(fit, column, part) for column, key in enumerate(fit.train.columns)}
+
+
+def require_fit(fit: object) -> None:
+    if not isinstance(fit, Fit):
+        raise InputError(
+            f"An equation needs a fit, not a {type(fit).__name__}. Pass model.fit(panel)."
+        )
+
+
+def _linear(fit: Fit, part: Part | None) -> RegressionFit:
+    require_fit(fit)
+    if part is not None:
+        require_choice("part", part, ("regression", "errors"))
+    if isinstance(fit, ARIMAXFit | SpaceTimeFit | VARFit):
+        return fit
+    if not (isinstance(fit, RegressionFit) and isinstance(fit.model, TSR)):
+        raise InputError(
+            f"No equation is written for {fit.model.name}, only for TSR, ARIMAX, VAR and the "
+            "space-time models from STAR to MGSTARX. See fit.summary() instead."
+        )
+    if part == "errors":
+        raise InputError("TSR has no model of its errors. Leave part out, or fit ARIMAX or GSTARX.")
+    return fit
+
+
+def _column_of(fit: Fit, series: Any) -> int:
+    keys = list(fit.train.columns)
+    found = [key for key in keys if series in (None, key, key[1])]
+    found = found or [key for key in keys if series == key[0]]
+    if not found:
+        known = keys if isinstance(series, tuple) else fit.train.columns.unique(1)
+        raise InputError(f'The fit has no series "{series}". {suggestion(series, known)}')
+    if len(found) > 1:
+        raise InputError(
+            f"An equation is of one series, but there are {listing(map(series_name, found))}. "
+            f"Name one, such as {found[0]!r}, or use equations(fit) for all."
+        )
+    return keys.index(found[0])
+
+
+def _equation(fit: RegressionFit, column: int, part: Part | None) -> Equation:
+    indices, parts = Indices(fit.train), []
+    if part != "errors":
+        parts.append(_regression(fit, column, indices))
+    if part != "regression":
+        if isinstance(fit, ARIMAXFit):
+            parts.append(_arima(fit, column, indices))
+        elif isinstance(fit, SpaceTimeFit):
+            parts.append(_space_time(fit, column, indices))
+        elif isinstance(fit, VARFit):
+            parts.append(_var(fit, column, indices))
+    statements, mentioned, notes = (
+        [item for items in lists for item in items] for lists in zip(*parts, strict=True)
+    )
+    key = [*indices.key([fit.train.columns[column], *mentioned]), *dict.fromkeys(notes)]
+    return Equation(aligned(statements), "\n".join(key))
+
+
+def _regression(fit: RegressionFit, column: int, indices: Indices) -> _Written:
+    regression: Any = getattr(fit.model, "regression", fit.model)
+    keys, mean = list(fit.train.columns), fit._mean
+    power, ordinary, seasonal = (
+        per_series(getattr(regression, option), keys, option)[column]
+        for option in ("transform", "difference", "seasonal_difference")
+    )
+    differences = "".join(_differences(ordinary or 0, seasonal or 0))
+    plain, differenced, notes = [], [], []
+    for position, (symbol, note) in enumerate(_regressor_symbols(regression, fit.train.index)):
+        if mean.used[position, column]:
+            terms = differenced if differences and mean.design._differenced[position] else plain
+            terms.append(term(mean.estimates[position, column], symbol))
+            notes += [note] if note else []
+    if differenced:
+        plain += enclosed(f"+ {differences}(", differenced, ")")
+    y, e = (indices.symbol(letter, keys[column]) for letter in "ye")
+    if power is None and not differences:
+        return [Statement(y, [*plain, f"+ {e}"])], [], notes
+    working = indices.symbol("y", keys[column]).replace("y^{", "y^{*").replace("y_", "y^{*}_")
+    definition = Statement(working, [differences + _powered(y, power)])
+    return [Statement(working, [*plain, f"+ {e}"]), definition], [], notes
+
+
+def _regressor_symbols(regression: TSR, months: Any) -> Iterator[tuple[str, str]]:
+    """For each term of the design, its symbol and any line of the key."""
+    weeks = [part for part in regression.regressors if isinstance(part, regressors.HolidayWeeks)]
+    holidays, own = list(dict.fromkeys(part.calendar.name for part in weeks)), 0
+    for part in regression.regressors:
+        if isinstance(part, regressors.HolidayWeeks):
+            name = part.calendar.name
+            which = f"({holidays.index(name) + 1})" if len(holidays) > 1 else ""
+            letter = f"V^{{{which}}}" if which else "V"
+            for shift in part.shifts:
+                for week in part.weeks:
+                    yield f"{letter}_{{{week},{month(shift)}}}", key_line(f"Holiday V{which}", name)
+        elif isinstance(part, regressors.Intercept | regressors.Trend):
+            yield "t" if isinstance(part, regressors.Trend) else "", ""
+        elif isinstance(part, regressors.Months | regressors.Regimes):
+            for name, *_ in part._terms(months):
+                letters = name.rstrip("0123456789")
+                yield f"{letters}_{{{name.removeprefix(letters)},t}}", ""
+        else:
+            for name, *_ in part._terms(months):
+                own += 1
+                yield f"x_{{{own},t}}", key_line(f"Regressor x{own}", name)
+
+
+def _powered(y: str, power: Power | None) -> str:
+    if power is None:
+        return y
+    if power.exponent == 0:
+        return rf"\ln {y}"
+    exponent = f"{power.exponent:.4g}"
+    raised = f"({y})^{{{exponent}}}"
+    return rf"\frac{{{raised} - 1}}{{{exponent}}}" if isinstance(power, BoxCox) else raised
+
+
+def _differences(ordinary: int, seasonal: int) -> list[str]:
+    return ["(1 - B)"] * ordinary + [f"(1 - B^{{{SEASON}}})"] * seasonal
+
+
+def _arima(fit: ARIMAXFit, column: int, indices: Indices) -> _Written:
+    estimate, series = fit._estimates[column], fit.train.columns[column]
+    order = estimate.order
+    values = dict(zip(order.terms, estimate.coefficients, strict=True))
+
+    def factor(name: str, step: int, sign: int) -> list[str]:
+        terms = [
+            term(sign * values[f"{name}{lag}"], "B" if step * lag == 1 else f"B^{{{step * lag}}}")
+            for lag in getattr(order, name)
+        ]
+        return enclosed("(", ["1 " + terms[0], *terms[1:]], ")") if terms else []
+
+    def applied(factors: list[str], letter: str) -> list[str]:
+        symbol = indices.symbol(letter, series)
+        return enclosed("", factors, rf"\,{symbol}") if factors else [symbol]
+
+    ar = factor("ar", 1, -1) + factor("seasonal_ar", SEASON, -1)
+    left = applied(ar + _differences(order.d, order.seasonal_d), "e")
+    right = applied(factor("ma", 1, 1) + factor("seasonal_ma", SEASON, 1), "a")
+    if left == applied([], "e"):
+        return [Statement(left[0], right)], [], []
+    return [Statement("", left + enclosed("= ", right, ""))], [], []
+
+
+def _var(fit: VARFit, column: int, indices: Indices) -> _Written:
+    keys = list(fit.train.columns)
+    terms = [
+        term(estimate, indices.symbol("e", key, lag))
+        for lag, matrix in fit._matrices.items()
+        for key, estimate in zip(keys, matrix[column], strict=True)
+    ]
+    e, a = (indices.symbol(letter, keys[column]) for letter in "ea")
+    return [Statement(e, [*terms, f"+ {a}"])], keys, []
+
+
+def _space_time(fit: SpaceTimeFit, column: int, indices: Indices) -> _Written:
+    block = next(block for block in fit._blocks if column in block.columns)
+    terms, series = block.estimate.terms, fit.train.columns[column]
+    pieces, mentioned = [], []
+    weights: dict[tuple[Hashable, int], dict[int, np.ndarray]] = {}
+    for position in np.flatnonzero(terms.equations == block.columns.index(column)):
+        _, lag, order, source = terms.terms[position]
+        symbol = indices.symbol(r"\bar{e}" if order else "e", (source, series[1]), lag, order)
+        pieces.append(term(block.estimate.estimates[position], symbol))
+        mentioned.append((source, series[1]))
+        if order:
+            weights.setdefault((source, order), {})[lag] = terms.loadings[:, position]
+    e, a = (indices.symbol(letter, series) for letter in "ea")
+    statements, notes = [Statement(e, [*pieces, f"+ {a}"])], []
+    for (source, order), by_lag in weights.items():
+        first = next(iter(by_lag.values()))
+        # Correlation weights differ from lag to lag.
+        same = all(np.array_equal(first, row) for row in by_lag.values())
+        for lag, row in ({0: first} if same else by_lag).items():
+            neighbours = {terms.keys[j]: row[j] for j in np.flatnonzero(row)}
+            mean = _weighted_mean(neighbours, series[1], lag, indices)
+            if len(neighbours) <= _MOST_NEIGHBOURS:
+                mentioned += neighbours
+            elif "w_" in mean[0]:
+                notes.append(TOO_MANY_WEIGHTS)
+            left = indices.symbol(r"\bar{e}", (source, series[1]), lag, order)
+            statements.append(Statement(left, mean))
+    return statements, mentioned, notes
+
+
+def _weighted_mean(
+    weights: dict[SeriesKey, float], location: Hashable, lag: int, indices: Indices
+) -> list[str]:
+    sizes = set(map(number, weights.values()))
+    if len(weights) > _MOST_NEIGHBOURS:
+        i, above = indices.locations[location], indices.superscript(next(iter(weights))[0])
+        error = f"e{above}_{{j,{month(lag)}}}"
+        if len(sizes) == 1 and len(weights) == len(indices.locations) - 1:
+            return [rf"{sizes.pop()} \sum_{{j \ne {i}}} {error}"]
+        return [rf"\sum_{{j}} w_{{{i},j}}\,{error}"]
+    symbols = [indices.symbol("e", key, lag) for key in weights]
+    if len(sizes) == 1 and len(weights) > 1:
+        return enclosed(rf"{sizes.pop()}\,(", [f"+ {symbol}" for symbol in symbols], ")")
+    return list(map(term, weights.values(), symbols))
