@@ -1,7 +1,9 @@
 """Hypothesis tests for series and residuals. Each returns one row for each series and lag."""
 
 import math
+import re
 import warnings
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,6 +16,9 @@ from gstarx.analysis.preconditions import varying_panel
 from gstarx.data.panel import LEVELS, per_series, series_name
 from gstarx.errors import InputError, as_list, require_choice, require_count
 from gstarx.models.base import as_lags
+
+_OWN_PAST = re.compile(r"((seasonal_)?(ar|ma)|own_lag)\d+")
+_LJUNG_BOX_LAGS = (6, 12, 18, 24, 30)
 
 
 def adf(panel: pd.DataFrame, *, trend: str = "c", lags: int | None = None) -> pd.DataFrame:
@@ -191,3 +196,47 @@ def kolmogorov_smirnov(residuals: pd.DataFrame) -> pd.DataFrame:
         test = stats.kstest((series - series.mean()) / series.std(), "norm")
         rows.append((*key, test.statistic, test.pvalue, diagnostic.lilliefors(series)[1]))
     return pd.DataFrame(rows, columns=[*LEVELS, "statistic", "p_value", "lilliefors_p_value"])
+
+
+def residual_tests(fit: Any) -> pd.DataFrame:
+    """The table of residual tests that theses print: Ljung–Box at several lags, and normality.
+
+    The lags are 6, 12, 18, 24 and 30, up to half of the months. Each of a series' own AR and MA
+    terms takes a degree of freedom. For one verdict on each series use `Fit.diagnose`: after month
+    dummies, the lags from 12 on reject too often, and so does the smallest of several p-values.
+
+    Parameters
+    ----------
+    fit : Fit
+        Of any model. The residuals are those that `Fit.diagnose` tests.
+
+    Returns
+    -------
+    DataFrame
+        Columns: model, variable, location, test, lag, dof, statistic, p_value. The tests are
+        "Ljung–Box", "Kolmogorov–Smirnov" and "Lilliefors"; the last two have no lag and no dof.
+
+    Examples
+    --------
+    >>> tests = gx.residual_tests(gx.GSTAR().fit(gx.load_tourists()))
+    >>> tests.loc[:1, ["location", "test", "lag", "dof"]]
+             location       test  lag  dof
+    0  Soekarno-Hatta  Ljung–Box    6    5
+    1  Soekarno-Hatta  Ljung–Box   12   11
+    """
+    residuals = fit.innovations
+    # In a multivariate equation, only the series' own past counts as its AR terms.
+    terms = Counter(
+        (variable, location)
+        for variable, location, term in fit.coefficients[[*LEVELS, "term"]].to_numpy()
+        if _OWN_PAST.fullmatch(term.removesuffix(f"[{variable}]"))
+    )
+    lags = [lag for lag in _LJUNG_BOX_LAGS if lag <= len(residuals) // 2]
+    if max(lags, default=0) <= (most := max(terms.values(), default=0)):
+        lags.append(most + 1)
+    whiteness = ljung_box(residuals, lags, fitted_terms=terms)
+    normality = kolmogorov_smirnov(residuals).assign(test="Kolmogorov–Smirnov")
+    corrected = normality.assign(test="Lilliefors", p_value=normality["lilliefors_p_value"])
+    tests = pd.concat([whiteness.assign(test="Ljung–Box"), normality, corrected], ignore_index=True)
+    tests = tests.astype({"lag": "Int64", "dof": "Int64"}).assign(model=fit.model.name)
+    return tests[["model", *LEVELS, "test", "lag", "dof", "statistic", "p_value"]]

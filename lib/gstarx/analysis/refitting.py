@@ -1,4 +1,4 @@
-"""Fitting models at a series of origins, in parallel, and what went wrong on the way."""
+"""Fitting several models, once or at a series of origins, and what went wrong on the way."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -8,12 +8,52 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import to_long
-from gstarx.errors import GstarxError, GstarxWarning, LeftOutWarning, warn
+from gstarx.data.panel import as_panel, to_long
+from gstarx.errors import GstarxError, GstarxWarning, InputError, LeftOutWarning, warn
 from gstarx.models.base import Fit, Model, join_tables
-from gstarx.parallel import run_each
+from gstarx.parallel import ClusterError, run_each
 
 KEYS = ["model", "protocol", "origin", "month", "horizon", "variable", "location"]
+
+
+def fit_each(
+    models: Mapping[str, Model], panel: pd.DataFrame, *, skip_failures: bool = False
+) -> dict[str, Any]:
+    """Fit several models to the same panel.
+
+    Parameters
+    ----------
+    models : mapping
+        Unfitted models, by the names that they are to have in tables.
+    panel : DataFrame
+        The training months.
+    skip_failures : bool, default False
+        Leave out a model that cannot be fitted, with a `LeftOutWarning`. None may be left.
+
+    Returns
+    -------
+    dict
+        The fits by name, in the order of `models`.
+
+    Examples
+    --------
+    >>> gx.fit_each({"naive": gx.SeasonalNaive(), "GSTAR": gx.GSTAR()}, gx.load_tourists())
+    {'naive': <Seasonal naive fitted to 4 series, 2012-01 to 2018-12>,
+     'GSTAR': <GSTAR fitted to 4 series, 2012-01 to 2018-12>}
+    """
+    if not isinstance(models, Mapping) or not all(isinstance(m, Model) for m in models.values()):
+        raise InputError('Give unfitted models by name, as in {"GSTAR": gx.GSTAR()}.')
+    panel, fits = as_panel(panel, gaps=True), {}
+    for name, model in models.items():
+        try:
+            fits[name] = model.fit(panel)
+        except GstarxError as error:
+            # A cluster's failure is no fault of the model's.
+            if not skip_failures or isinstance(error, ClusterError):
+                error.add_note(f'The model is "{name}".')
+                raise
+            warn(f"{name} is left out. {error}", LeftOutWarning)
+    return fits
 
 
 @dataclass

@@ -13,6 +13,7 @@ import pandas as pd
 
 from gstarx.data.panel import as_month
 from gstarx.errors import InputError, as_list, suggestion
+from gstarx.specification import Specification
 
 # The title, the prefix of its terms, and other names.
 _NAMED = {
@@ -44,7 +45,7 @@ def named_key(name: object) -> str | None:
     return None
 
 
-class Holiday:
+class Holiday(Specification):
     """A holiday's dates, or its (first day, last day) spans, and the months that they cover.
 
     Outside the covered months nothing is known, and a regressor refuses to guess. By default the
@@ -204,9 +205,28 @@ class Holiday:
     def __hash__(self) -> int:
         return hash((self.name, self.spans))
 
-    def __repr__(self) -> str:
-        first, last = self.covers
-        return f"Holiday({self.name!r}, {len(self.spans)} dates, covers {first} to {last})"
+    def _constructor(self) -> Any:
+        return Holiday.named if isinstance(name_if_built_in(self), str) else type(self)
+
+    def _arguments(self) -> dict[str, Any]:
+        if isinstance(name := name_if_built_in(self), str):
+            return {"name": name}
+        try:
+            implied = self._yearly_coverage() == self.covers
+        except InputError:
+            implied = False
+        covers = None if implied else tuple(map(str, self.covers))
+        return {"name": self.name, "dates": written_spans(self.spans), "covers": covers}
+
+
+def name_if_built_in(holiday: Any) -> Any:
+    """The name that stands for a holiday which ships with the package. Any other is returned."""
+    key = named_key(holiday.name) if isinstance(holiday, Holiday) else None
+    return key if key and holiday == Holiday.named(key) else holiday
+
+
+def written_spans(spans: Iterable[tuple[dt.date, dt.date]]) -> list[str | tuple[str, str]]:
+    return [str(start) if start == end else (str(start), str(end)) for start, end in spans]
 
 
 def as_holiday(given: Any) -> Holiday:

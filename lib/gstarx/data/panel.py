@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.errors import InputError, listing, suggestion
+from gstarx.errors import InputError, as_list, listing, require_choice, suggestion
 
 SeriesKey = tuple[Hashable, Hashable]
 LEVELS = ["variable", "location"]
@@ -338,6 +338,47 @@ def require_table(table: object, columns: Iterable[str], remedy: str) -> None:
     present = table.columns if isinstance(table, pd.DataFrame) else ()
     if missing := [name for name in columns if name not in present]:
         raise InputError(f"The table lacks {listing(missing, 8)}. {remedy}")
+
+
+def mark_cells(panel: pd.DataFrame, cells: Iterable[Sequence[Any]]) -> pd.DataFrame:
+    """Mark some cells of a panel, such as those whose values are in doubt.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        Only its months and its series count.
+    cells : list of (month, variable, location)
+        Each must be in the panel. The list may be empty.
+
+    Returns
+    -------
+    DataFrame
+        Labelled like the panel: True in those cells, and False in all others.
+
+    Examples
+    --------
+    >>> marked = gx.mark_cells(gx.load_tourists(), [("2012-02", "Arrivals", "Juanda")])
+    >>> marked["Arrivals"].head(2)
+    location  Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+    month
+    2012-01            False       False   False      False
+    2012-02            False       False    True      False
+    """
+    panel = as_panel(panel, gaps=True)
+    marked = np.zeros(panel.shape, dtype=bool)
+    for cell in as_list(cells):
+        if len(parts := as_list(cell)) != 3:
+            raise InputError(
+                f"{cell!r} is not a cell. List each as (month, variable, location), as in "
+                f"{[(str(panel.index[0]), *panel.columns[0])]}."
+            )
+        month, variable, location = as_month(parts[0]), parts[1], parts[2]
+        if month not in panel.index:
+            raise InputError(f"{month} is outside the data ({span_name(panel.index)}). Correct it.")
+        require_choice("variable", variable, variables_of(panel))
+        require_choice("location", location, [at for of, at in panel.columns if of == variable])
+        marked[panel.index.get_loc(month), panel.columns.get_loc((variable, location))] = True
+    return pd.DataFrame(marked, index=panel.index, columns=panel.columns)
 
 
 def as_mask(cells: pd.DataFrame, panel: pd.DataFrame) -> pd.DataFrame:

@@ -2,28 +2,33 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import cached_property
-from typing import Any, Self, overload
+from inspect import Parameter, signature
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, Self, overload
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from gstarx.data.panel import LEVELS, SeriesKey, as_panel, series_name, span_name
-from gstarx.errors import InputError, listing, require_count
+from gstarx.errors import InputError, as_list, listing, require_choice, require_count
 from gstarx.models.paths import Levels, Paths, as_levels, bound_names, tail_probabilities, tidy
 from gstarx.models.summary import Summary
+from gstarx.specification import Specification
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # The paths behind an interval that has no formula.
 _INTERVAL_PATHS = 2000
 
 
-class Model(ABC):
+class Model(Specification, ABC):
     """The base of every model: a frozen specification, whose `fit` returns the results.
 
     Fitting leaves a model unchanged, so one model serves any number of panels, and every origin
-    of a back-test.
+    of a back-test. Its ``repr`` is the code that builds it.
 
     Notes
     -----
@@ -89,10 +94,44 @@ class Model(ABC):
         <GSTAR fitted to 4 series, 2012-01 to 2017-12>
         """
 
+    def with_options(self, **options: Any) -> Self:
+        """A copy of the model with some options changed.
+
+        Parameters
+        ----------
+        **options
+            Any arguments of the model's class, by name. The ``regressors`` of a `TSR` are a list.
+
+        Returns
+        -------
+        Model
+            Of the same class, and unfitted.
+
+        Raises
+        ------
+        InputError
+            If the model has no such option.
+
+        Examples
+        --------
+        >>> regression = gx.TSR(gx.Months(), difference=1)
+        >>> regression.with_options(transform=gx.BoxCox(0))
+        gx.TSR(gx.Months(), transform=gx.BoxCox(0), difference=1)
+        >>> gx.GSTAR(lags=2).with_options(method="ols")
+        gx.GSTAR(lags=2, method="ols")
+        """
+        parameters = signature(type(self)).parameters
+        for name in options:
+            require_choice(f"option of {type(self).__name__}", name, parameters)
+        given = {name: getattr(self, name) for name in parameters} | options
+        starred = [name for name in given if parameters[name].kind is Parameter.VAR_POSITIONAL]
+        positional = as_list(given.pop(starred[0])) if starred else []
+        return type(self)(*positional, **given)
+
     def _known_at(self, origin: pd.Period) -> Self:
         """The specification as it could have been written in the month `origin`."""
         parts = {k: v._known_at(origin) for k, v in vars(self).items() if isinstance(v, Model)}
-        return replace(self, **parts) if parts else self  # type: ignore[type-var]
+        return self.with_options(**parts) if parts else self
 
 
 class Fit(ABC):
@@ -368,6 +407,84 @@ class Fit(ABC):
         tables = {"Fit": errors, **self._tables(), "Coefficients": self.coefficients}
         return Summary(self.model.name, facts, {k: v for k, v in tables.items() if len(v)})
 
+    def plot(self, *, series: Any = None, unit: str = "", last: int | None = None) -> "Figure":
+        """Draw the training data and the fitted values.
+
+        Parameters
+        ----------
+        series : optional
+            A (variable, location) key, a location, a variable, or a list of these. By default all.
+        unit : str, optional
+            The label of the vertical axis.
+        last : int, optional
+            Draw only so many months at the end.
+
+        Returns
+        -------
+        Figure
+            With a panel for each series.
+
+        Examples
+        --------
+        >>> figure = gx.GSTAR().fit(gx.load_tourists()).plot(series="Juanda", unit="visitors")
+        """
+        return _fit_plots().fitted(self, series=series, unit=unit, last=last)
+
+    def plot_forecast(
+        self,
+        horizon: int,
+        *,
+        actual: pd.DataFrame | None = None,
+        level: Levels | None = (80, 95),
+        series: Any = None,
+        unit: str = "",
+    ) -> "Figure":
+        """Draw the last training months, and the forecast with its intervals.
+
+        Parameters
+        ----------
+        horizon : int
+            The number of months.
+        actual : DataFrame, optional
+            A panel of what was observed in those months.
+        level : float or sequence of float, default (80, 95)
+            The coverage of each interval, in percent.
+        series, unit
+            As in `plot`.
+
+        Returns
+        -------
+        Figure
+            With a panel for each series.
+
+        Examples
+        --------
+        >>> train, test = gx.split(gx.load_tourists(), "2017-12")
+        >>> figure = gx.GSTAR().fit(train).plot_forecast(len(test), actual=test, series="Juanda")
+        """
+        return _fit_plots().forecast(
+            self, horizon, actual=actual, level=level, series=series, unit=unit
+        )
+
+    def plot_diagnostics(self, *, series: Any = None) -> "Figure":
+        """Draw the residuals over time, their autocorrelations, their histogram and a Q-Q plot.
+
+        Parameters
+        ----------
+        series : optional
+            A (variable, location) key, a location, a variable, or a list of these.
+
+        Returns
+        -------
+        Figure
+            The picture that goes with the tests of `diagnose`.
+
+        Examples
+        --------
+        >>> figure = gx.GSTAR().fit(gx.load_tourists()).plot_diagnostics(series="Juanda")
+        """
+        return _fit_plots().diagnostics(self, series=series)
+
     def _facts(self) -> dict[str, str]:
         """The model's own lines in `summary`."""
         return {}
@@ -412,6 +529,13 @@ class Fit(ABC):
             f"<{self.model.name} fitted to {self.train.shape[1]} series, "
             f"{span_name(self.train.index)}>"
         )
+
+
+def _fit_plots() -> ModuleType:
+    """Imported on first use, since the plots build on the models and matplotlib is slow to load."""
+    import gstarx.plot.fit_plots as fit_plots
+
+    return fit_plots
 
 
 def extended(months: pd.PeriodIndex, horizon: int) -> pd.PeriodIndex:

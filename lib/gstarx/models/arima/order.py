@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from gstarx.errors import require_count
 from gstarx.models.base import as_lags
 from gstarx.models.regression.transforms import SEASON, difference_polynomial
+from gstarx.specification import Specification
 
 _FACTORS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 
 
 @dataclass(frozen=True, kw_only=True)
-class ARIMAOrder:
+class ARIMAOrder(Specification):
     """The order of a seasonal ARIMA model, of which any lags may be left out.
 
     With B the step back of one month, and a white noise::
@@ -95,12 +97,18 @@ class ARIMAOrder:
                 position += len(lags)
         return product["ar"], product["ma"]
 
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {name: _as_given(lags) for name, lags in self._lags.items()}
+
     def __str__(self) -> str:
         ar, ma, seasonal_ar, seasonal_ma = map(_lag_list, self._lags.values())
         seasonal = f"({seasonal_ar},{self.seasonal_d},{seasonal_ma})"
         return f"ARIMA({ar},{self.d},{ma})" + ("" if seasonal == "(0,0,0)" else seasonal + "₁₂")
 
 
+def _as_given(lags: tuple[int, ...]) -> int | list[int]:
+    return len(lags) if lags == tuple(range(1, len(lags) + 1)) else list(lags)
+
+
 def _lag_list(lags: tuple[int, ...]) -> str:
-    complete = lags == tuple(range(1, len(lags) + 1))
-    return str(len(lags)) if complete else f"[{','.join(map(str, lags))}]"
+    return str(_as_given(lags)).replace(" ", "")

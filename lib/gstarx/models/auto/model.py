@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from gstarx.data.holiday import as_holidays
+from gstarx.data.holiday import as_holidays, name_if_built_in
 from gstarx.data.panel import as_panel
 from gstarx.errors import as_list, require_choice
 from gstarx.models.auto.auto_fit import AutoFit
@@ -99,6 +99,9 @@ class Auto(Model):
             views = Views(sample, cleaned, variables, powers, uses("pooling"))
             ensemble = Ensemble(views.columns(cleaned)[0], calendar, members, uses("averaging"))
         return AutoFit(self, train, sample, events, views, ensemble)
+
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {"holidays": list(map(name_if_built_in, self.holidays)) or ()}
 
     def _uses(self, ingredient: str) -> bool:
         return ingredient not in self.without

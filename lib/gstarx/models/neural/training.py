@@ -6,10 +6,11 @@ from numbers import Real
 
 from gstarx.errors import InputError, as_list, require_choice, require_count
 from gstarx.models.neural.features import SCALINGS
+from gstarx.specification import Specification
 
 
 @dataclass(frozen=True, kw_only=True)
-class Training:
+class Training(Specification):
     """How networks are trained and chosen.
 
     L-BFGS minimises, on all months at once and with standardised targets::

@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gstarx.data.holiday import WEEKS, Holiday, as_holiday, week_of_month
+from gstarx.data.holiday import WEEKS, Holiday, as_holiday, name_if_built_in, week_of_month
 from gstarx.data.panel import as_month, as_months
 from gstarx.errors import InputError, as_list, listing, require_choice
+from gstarx.specification import Specification, as_code
 
 MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June", "July"),
@@ -39,7 +40,7 @@ class Term(NamedTuple):
     provisional: bool = False
 
 
-class Regressor(ABC):
+class Regressor(Specification, ABC):
     """The base of every regressor: a group of terms of a `TSR`.
 
     A regressor is a function of the calendar, or is matched by month, so a forecast needs no
@@ -216,6 +217,10 @@ class Regimes(Regressor):
             spans.append((first, last))
         object.__setattr__(self, "spans", tuple(spans))
 
+    def _arguments(self) -> dict[str, Any]:
+        spans = [(str(first), None if last is None else str(last)) for first, last in self.spans]
+        return super()._arguments() | {"spans": spans}
+
     def _terms(self, months: pd.PeriodIndex) -> list[Term]:
         levels = []
         for number, (first, last) in enumerate(self.spans, start=1):
@@ -317,6 +322,20 @@ class HolidayWeeks(Regressor):
         """
         return as_holiday(self.holiday)
 
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {"holiday": name_if_built_in(self.holiday)}
+
+    def __eq__(self, other: object) -> bool:
+        """A holiday is the same by any of its names."""
+        return isinstance(other, HolidayWeeks) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    @property
+    def _identity(self) -> tuple[Any, ...]:
+        return type(self), self.calendar, self.shifts, self.weeks
+
     @cached_property
     def _months_by_week(self) -> dict[int, list[int]]:
         found: dict[int, list[int]] = {week: [] for week in WEEKS}
@@ -405,4 +424,11 @@ class Exogenous(Regressor):
         return terms
 
     def __repr__(self) -> str:
-        return f"Exogenous({listing(self._frame.columns)})"
+        """The values would fill pages, so `frame` stands for them."""
+        return f"gx.Exogenous(frame[{as_code(self._frame.columns)}])"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Exogenous) and self._frame.equals(other._frame)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._frame.columns))

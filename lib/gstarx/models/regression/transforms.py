@@ -11,6 +11,7 @@ from scipy import special
 
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing, warn
+from gstarx.specification import Specification
 
 SEASON = 12
 # A transform must give the data back to this share of their size.
@@ -18,7 +19,7 @@ _ROUND_TRIP = 1e-6
 
 
 @dataclass(frozen=True)
-class Power:
+class Power(Specification):
     """The plain power y^λ, as in Isnaini (2020), for the `transform` of a `TSR`.
 
     Parameters
@@ -47,6 +48,9 @@ class Power:
     def __post_init__(self) -> None:
         if not isinstance(self.exponent, Real) or not np.isfinite(self.exponent):
             raise InputError(f"The exponent must be a number, but is {self.exponent!r}.")
+
+    def __str__(self) -> str:
+        return f"{type(self).__name__}(exponent={self.exponent})"
 
     def _forward(self, values: np.ndarray) -> np.ndarray:
         return np.log(values) if self.exponent == 0 else values**self.exponent

@@ -13,7 +13,7 @@ from gstarx.models.base import Model
 from gstarx.models.regression.design import Design, as_matrix, build_terms
 from gstarx.models.regression.mean import Mean
 from gstarx.models.regression.regression_fit import RegressionFit
-from gstarx.models.regression.regressors import Regressor
+from gstarx.models.regression.regressors import HolidayWeeks, Regressor
 from gstarx.models.regression.transforms import Power, Scale, difference_polynomial
 
 
@@ -107,6 +107,17 @@ class TSR(Model):
             difference_regressors=difference_regressors,
         )
 
+    @property
+    def holidays(self) -> list[HolidayWeeks]:
+        """Those of the regressors that are `HolidayWeeks`.
+
+        Examples
+        --------
+        >>> gx.TSR(gx.Months(), gx.HolidayWeeks("eid_al_fitr")).holidays
+        [gx.HolidayWeeks("eid_al_fitr")]
+        """
+        return [part for part in self.regressors if isinstance(part, HolidayWeeks)]
+
     def design(self, months: Iterable[Any]) -> pd.DataFrame:
         """The regressors x(t), before any differencing.
 
@@ -150,37 +161,6 @@ class TSR(Model):
             estimates[cells], std_errors[cells] = ols(matrix, working[:, columns])
         dof = len(working) - used.sum(axis=0)
         return RegressionFit(self, train, Mean(scale, design, used, estimates, std_errors, dof))
-
-    def with_options(self, **options: Any) -> Self:
-        """A copy of the regression with some options changed.
-
-        Parameters
-        ----------
-        **options
-            Any arguments of `TSR` by name. ``regressors`` takes a list.
-
-        Returns
-        -------
-        TSR
-            The new regression.
-
-        Raises
-        ------
-        InputError
-            If `TSR` has no such option.
-
-        Examples
-        --------
-        >>> regression = gx.TSR(gx.Months(), difference=1)
-        >>> logged = regression.with_options(transform=gx.BoxCox(0))
-        >>> logged.transform, logged.difference, regression.transform
-        (BoxCox(exponent=0), 1, None)
-        """
-        for name in options:
-            require_choice("option of TSR", name, vars(self))
-        # `dataclasses.replace` cannot pass the regressors, which are positional.
-        given = vars(self) | options
-        return type(self)(*given.pop("regressors"), **given)
 
     def _known_at(self, origin: pd.Period) -> Self:
         return self.with_options(regressors=[part._known_at(origin) for part in self.regressors])

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.holiday import Holiday, as_holiday
+from gstarx.data.holiday import Holiday, as_holiday, name_if_built_in, written_spans
 from gstarx.data.panel import as_month
 from gstarx.errors import InputError, as_list, require_choice
 from gstarx.models.regression.regressors import Regressor, Term
@@ -63,6 +63,9 @@ class WorkingDays(Regressor):
             # Any coverage will do: a day that is not listed is simply open.
             closed = list(Holiday("closed", closed, covers=("1970-01", "1970-01")).spans)
         object.__setattr__(self, "closed", tuple(closed))
+
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {"closed": written_spans(self.closed) or ()}
 
     def _open(self, days: np.ndarray) -> np.ndarray:
         weekend, off = {5, 6}, []
@@ -186,6 +189,9 @@ class HolidayWindows(Regressor):
             edges=tuple(map(int, edges)),
             working_days=as_working_days(self.working_days),
         )
+
+    def _arguments(self) -> dict[str, Any]:
+        return super()._arguments() | {"holiday": name_if_built_in(self.holiday)}
 
     def _terms(self, months: pd.PeriodIndex) -> list[Term]:
         holiday = as_holiday(self.holiday)

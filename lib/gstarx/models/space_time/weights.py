@@ -1,5 +1,6 @@
 """Spatial weights: how much each other location counts among a location's neighbours."""
 
+import copy
 import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
@@ -12,13 +13,14 @@ from scipy.sparse import csgraph
 
 from gstarx.data.panel import as_panel, variables_of
 from gstarx.errors import InputError, as_list, listing, require_count, suggestion, warn
+from gstarx.specification import Specification
 
 _EARTH_RADIUS_KM = 6371.0088
 # A signed sum below this share of the absolute sum would give weights of 20 and more.
 _CANCELLING = 0.05
 
 
-class Weights(ABC):
+class Weights(Specification, ABC):
     """The base of every weight scheme: how much location j counts among the neighbours of i.
 
     The neighbours' term of a space-time model is Σⱼ wᵢⱼ eⱼ(t−k), with wᵢᵢ = 0. Locations are
@@ -167,7 +169,17 @@ class Uniform(Weights):
         return _row_normalised(1 - np.eye(len(locations)))
 
 
-class Neighbours(Weights):
+class _FromTable(Weights):
+    """A scheme that is built from a table, and so cannot be a plain dataclass."""
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and repr(other) == repr(self)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+
+class Neighbours(_FromTable):
     """Binary weights: wᵢⱼ = 1/nᵢ if j is one of the nᵢ neighbours of i, and otherwise 0.
 
     The neighbours of spatial order l are those l links away. A model warns of a name that is not
@@ -214,8 +226,8 @@ class Neighbours(Weights):
                 f"as nobody's neighbour. {suggestion(place, locations)}"
             )
 
-    def __repr__(self) -> str:
-        return f"Neighbours({self._links})"
+    def _arguments(self) -> dict[str, Any]:
+        return {"links": {place: list(others) for place, others in self._links.items()}}
 
 
 def _as_links(links: Any) -> dict[Hashable, tuple[Hashable, ...]]:
@@ -235,7 +247,7 @@ def _as_links(links: Any) -> dict[Hashable, tuple[Hashable, ...]]:
     return {place: tuple(row.index[row == 1]) for place, row in table.iterrows()}
 
 
-class InverseDistance(Weights):
+class InverseDistance(_FromTable):
     """Weights that fall with the distance d between two locations.
 
     Over the other locations j within the band of a spatial order::
@@ -273,6 +285,7 @@ class InverseDistance(Weights):
     ) -> None:
         table = _square(distances, "distances")
         self._distances, self._bands = table.fillna(table.T), (0.0, *as_list(bands))
+        self._given = {"distances": _snapshot(distances)}
         km = self._distances.to_numpy()
         asymmetric = np.argwhere(np.abs(km - km.T) > 0.01 * np.abs(km))
         if len(asymmetric):
@@ -337,7 +350,9 @@ class InverseDistance(Weights):
             + np.outer(np.cos(north), np.cos(north)) * np.sin((east[:, None] - east) / 2) ** 2
         )
         km = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
-        return cls(pd.DataFrame(km, index=places, columns=places), bands=bands)
+        scheme = cls(pd.DataFrame(km, index=places, columns=places), bands=bands)
+        scheme._given = {"coordinates": _snapshot(coordinates)}
+        return scheme
 
     def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
         self._require_order(order, len(self._bands) - 1)
@@ -355,8 +370,12 @@ class InverseDistance(Weights):
         np.fill_diagonal(in_band, False)
         return _row_normalised(np.where(in_band, 1 / km, 0.0))
 
-    def __repr__(self) -> str:
-        return f"InverseDistance({listing(self._distances.index)})"
+    def _constructor(self) -> Any:
+        return self.from_coordinates if "coordinates" in self._given else type(self)
+
+    def _arguments(self) -> dict[str, Any]:
+        given = {name: _as_mapping(table) for name, table in self._given.items()}
+        return given | {"bands": self._bands[1:]}
 
 
 @dataclass(frozen=True)
@@ -430,7 +449,7 @@ def cross_correlation(values: np.ndarray, lag: int) -> np.ndarray:
     return centred[lag:].T @ centred[: len(values) - lag]
 
 
-class WeightMatrix(Weights):
+class WeightMatrix(_FromTable):
     """Weights wᵢⱼ of your own, used as they are: the rows are not scaled.
 
     Parameters
@@ -453,6 +472,7 @@ class WeightMatrix(Weights):
 
     def __init__(self, *matrices: pd.DataFrame | Mapping[Any, Any]) -> None:
         self._matrices = [_square(matrix, "weights") for matrix in matrices]
+        self._given = list(map(_snapshot, matrices))
 
     def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
         self._require_order(order, len(self._matrices))
@@ -470,8 +490,23 @@ class WeightMatrix(Weights):
             )
         return weights
 
-    def __repr__(self) -> str:
-        return f"WeightMatrix({len(self._matrices)} spatial orders)"
+    def _arguments(self) -> dict[str, Any]:
+        return {"matrices": list(map(_as_mapping, self._given))}
+
+
+def _snapshot(table: Any) -> Any:
+    """A copy, so that the repr stays true if the user goes on to change the original."""
+    if isinstance(table, Mapping):
+        return {key: _snapshot(entry) for key, entry in table.items()}
+    return copy.copy(table)
+
+
+def _as_mapping(table: Any) -> Any:
+    """A frame row by row, without its empty cells."""
+    if isinstance(table, pd.DataFrame):
+        return {place: row.dropna().astype(float).to_dict() for place, row in table.iterrows()}
+    # A point may be a row of a frame, which is read by position.
+    return {key: list(row) if isinstance(row, pd.Series) else row for key, row in table.items()}
 
 
 def _square(table: Any, what: str) -> pd.DataFrame:
