@@ -60,6 +60,8 @@ def write_chapters(folder):
             v4.new_markdown_cell("# 1. The data\n\nWhat is there? Let $y_t$ be it:\n\n$$y_t^2$$"),
             v4.new_code_cell("study = '/machine/path'", metadata={"tags": ["injected-parameters"]}),
             v4.new_code_cell("describe(study)", outputs=[output(png), shown(table)]),
+            v4.new_code_cell("chapter.say(x)", metadata={"tags": ["page"]}),
+            v4.new_code_cell("answer(study)", metadata={"tags": ["solution"]}),
         ],
         "03_model": [
             v4.new_markdown_cell("# 3. The model\n\n## Heteroscedasticity\n\nIt varies."),

@@ -108,16 +108,14 @@ def test_search_finds_a_chapter(site, phone):
     expect(phone.locator("h1")).to_contain_text(word)
 
 
-def test_code_is_folded_and_unfolds(site, phone):
+def test_the_analysis_is_open_and_solutions_are_folded(site, phone):
     phone.goto(first_chapter(site).as_uri())
-    code = phone.locator(".gx-code pre")
-    expect(code.first).to_be_hidden()
-    phone.click(".gx-code summary")
-    expect(code.first).to_be_visible()
-    phone.click("text=Show all code")
-    expect(code.last).to_be_visible()
-    phone.click("text=Hide all code")
-    expect(code.first).to_be_hidden()
+    expect(phone.locator("article .highlight pre").first).to_be_visible()
+    expect(phone.locator("article")).not_to_contain_text("chapter.say")
+    solution = phone.locator(".gx-solution pre").first
+    expect(solution).to_be_hidden()
+    phone.click(".gx-solution > summary")
+    expect(solution).to_be_visible()
 
 
 @pytest.mark.skipif(bool(BUILT), reason="only the tiny report has the awkward title")

@@ -1,8 +1,6 @@
 """A chapter's handle on its page. Run by hand it only displays; in the pipeline it also stores."""
 
-import base64
 import html
-import io
 import os
 import warnings
 from collections.abc import Mapping
@@ -10,18 +8,19 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import pandas as pd
-from IPython.display import display
+from IPython import get_ipython
 from matplotlib.figure import Figure
-from PIL import Image
 
 import gstarx as gx
-from gstarx_tools.messages import DEFAULT_VARIABLE
-from gstarx_tools.page import tables
+from gstarx_tools.messages import DEFAULT_VARIABLE, span_name
+from gstarx_tools.page.by_hand import follow_study
 from gstarx_tools.page.exhibits import Store, full_name
+from gstarx_tools.page.outputs import Output, show_html, show_paragraphs
 from gstarx_tools.page.tables import stack
+from gstarx_tools.page.words import label
 from gstarx_tools.spreadsheet import as_csv
 from gstarx_tools.study.backtest_runs import Backtests, run_backtests
-from gstarx_tools.study.project import find_project
+from gstarx_tools.study.project import find_notebook, find_project
 from gstarx_tools.study.storage import (
     load_study,
     processed_folder,
@@ -29,10 +28,9 @@ from gstarx_tools.study.storage import (
     read_predictions,
     write_predictions,
 )
-from gstarx_tools.study.study import Study, fit_each
+from gstarx_tools.study.study import Study
 
-_DPI, _SCREEN_DPI = 160, 120
-_COLOURS = 256
+Months = pd.DataFrame | pd.Index | None
 _show_other_warning = warnings.showwarning
 
 
@@ -45,6 +43,13 @@ class NotApplicable(Exception):
 
 
 class Page:
+    """It takes over how the notebook shows tables, figures and equations, so as to name them.
+
+    Every caption ends with the `subject`, which names the data.
+    """
+
+    subject = ""
+
     def __init__(self, name: str) -> None:
         self.name, self.project = name, find_project()
         stage = os.environ.get("GSTARX_STAGE_DIR")
@@ -55,13 +60,18 @@ class Page:
         warnings.simplefilter("always", gx.GstarxWarning)
         warnings.showwarning = self._show_warning
         gx.plot.use_style()
+        self._unnamed: list[Output] = []
+        if shell := get_ipython():
+            for kind in (pd.DataFrame, pd.Series, Figure, gx.Equation):
+                shell.display_formatter.ipython_display_formatter.for_type(kind, self._show)
+            shell.events.register("pre_run_cell", self._forget)
 
     @property
     def by_hand(self) -> bool:
         return self._stage is None
 
     def study_named(self, name: str) -> Study:
-        study = load_study(self.project, name, prepared=not self.by_hand, progress=self.by_hand)
+        study = load_study(self.project, name, prepared=not self.by_hand)
         self._users_names |= _names_in(study)
         return study
 
@@ -72,7 +82,8 @@ class Page:
     def predictions_for(self, study: Study, *chapters: str) -> pd.DataFrame:
         """What those chapters stored. By hand every model is refitted, so nothing is stale."""
         if self.by_hand:
-            return gx.predict_test(fit_each(study.chapter_models, study.train), study.test)
+            fits = gx.fit_each(study.chapter_models, study.train, skip_failures=True)
+            return gx.predict_test(fits, study.test)
         folder = processed_folder(self.project, study.name)
         # A chapter that does not apply stores nothing.
         paths = [folder / name / "predictions.csv" for name in chapters]
@@ -92,9 +103,7 @@ class Page:
         The front page repeats what is marked as a `headline`.
         """
         if texts := [text for text in paragraphs if text]:
-            markup = "".join(f"<p>{html.escape(text)}</p>" for text in texts)
-            about = {"kind": "text", "headline": True} if headline else None
-            _display(markup, "\n\n".join(texts), about)
+            show_paragraphs(texts, {"kind": "text", "headline": True} if headline else None)
 
     def leave_out(self, reason: str, *tables: str) -> NoReturn:
         """End the chapter with a sentence. Its `tables` are saved empty, for DVC expects them."""
@@ -105,36 +114,49 @@ class Page:
             (self._stage / "report" / "figures" / self.name).mkdir(parents=True, exist_ok=True)
         raise NotApplicable(reason)
 
-    def equation(self, name: str, latex: str, caption: str) -> None:
-        about = self._about("equation", name, caption)
-        self._keep(about, {"": latex}, latex.encode())
-        bundle = {"text/latex": f"$${latex}$$", "text/plain": latex}
-        display(bundle, metadata={"gstarx": about}, raw=True)
-
-    def save_equations(self, name: str, by_series: dict[str, str], caption: str) -> None:
-        """Keep equations for the export, without displaying them."""
-        if by_series:
-            self._keep(self._about("equation", name, caption), by_series, repr(by_series).encode())
-
-    def table(
+    def caption(
         self,
         name: str,
-        table: pd.DataFrame,
-        caption: str,
+        text: str,
         *,
-        decimals: int | None = None,
+        months: Months = None,
         source: str | None = None,
+        decimals: int | None = None,
+        headline: bool = False,
     ) -> None:
-        """Display a table. `source` names the saved table behind it, if not its own name."""
-        about = self._about("table", name, caption, self._table_file(source or name))
-        if table.size:
-            markup = tables.to_html(table, caption, decimals=decimals)
-            self._keep(about, table, markup.encode(), decimals=decimals)
-            _display(markup, f"[Table: {caption}]", about)
+        """Name the first table, figure or equation of the cell above that has no name yet.
 
-    def save(self, name: str, table: pd.DataFrame, caption: str = "") -> None:
+        `source` names the saved table behind a table, if not its own name. A figure is written
+        to figures/<chapter>/<name>.png. The front page repeats a `headline`.
+        """
+        if not self._unnamed:
+            if self.by_hand:  # The reader ran this cell twice, or changed the one above.
+                return
+            raise ValueError(f"The cell above shows nothing that could be called {name}.")
+        output = self._unnamed.pop(0)
+        about = self._about(output.kind, name, text, months)
+        if output.kind == "figure":
+            about["files"] = [f"figures/{self.name}/{name}.png"]
+            self._write(about["files"][0], output.looks)
+        elif output.kind == "table":
+            about["files"] = [self._table_file(source or name)]
+        output.show(about | {"headline": True} if headline else about, decimals)
+        if not output.empty:
+            content = {"": output.content} if output.kind == "equation" else output.content
+            self._keep(about, content, output.looks, decimals=decimals)
+
+    def show(self, name: str, thing: Any, text: str, **options: Any) -> None:
+        """Display and `caption` what no analysis cell shows, such as a replication's scorecard."""
+        self._unnamed.insert(0, Output.of(thing))
+        self.caption(name, text, **options)
+
+    table = figure = equation = show
+
+    def save(
+        self, name: str, table: pd.DataFrame, caption: str = "", *, months: Months = None
+    ) -> None:
         """Write tables/<name>.csv. A table displayed under that name needs no second caption."""
-        about = self._about("table", name, caption)
+        about = self._about("table", name, caption, months)
         if self._store is None:
             return
         self._write(self._table_file(name), text := as_csv(table))
@@ -143,25 +165,30 @@ class Page:
         elif table.size and ("table", about["name"]) not in self._store:
             raise ValueError(f"The table {name} is not displayed, so give it a caption here.")
 
-    def figure(self, name: str, figure: Figure, *, headline: bool = False) -> None:
-        """Display a figure, and write it to figures/<chapter>/<name>.png."""
-        image, file = _png(figure), f"figures/{self.name}/{name}.png"
-        about = self._about("figure", name, figure.get_suptitle(), file)
-        about |= {"headline": True} if headline else {}
-        self._write(file, image)
-        self._keep(about, figure, image)
-        display(
-            {"image/png": base64.b64encode(image).decode(), "text/plain": figure.get_suptitle()},
-            metadata={
-                "image/png": {"width": round(figure.get_figwidth() * _SCREEN_DPI)},
-                "gstarx": about,
-            },
-            raw=True,
-        )
+    def save_equations(
+        self, name: str, by_series: Mapping[Any, Any], caption: str, *, months: Months = None
+    ) -> None:
+        """Keep equations for the export, without displaying them."""
+        if named := {
+            key if isinstance(key, str) else label(key): equation
+            for key, equation in by_series.items()
+        }:
+            self._keep(self._about("equation", name, caption, months), named, repr(named).encode())
 
-    def _about(self, kind: str, name: str, caption: str, *files: str) -> dict[str, Any]:
-        name = full_name(self.name, name)
-        return {"kind": kind, "name": name, "caption": caption, "files": list(files)}
+    def _show(self, thing: Any) -> None:
+        self._unnamed.append(output := Output.of(thing))
+        output.show()
+
+    def _forget(self, cell: Any) -> None:
+        """A caption must not land on what an earlier cell showed."""
+        if ".caption(" not in cell.raw_cell:
+            self._unnamed.clear()
+
+    def _about(self, kind: str, name: str, text: str, months: Months) -> dict[str, Any]:
+        span = "" if months is None else span_name(getattr(months, "index", months))
+        setting = ", ".join(filter(None, [self.subject, span]))
+        caption = f"{text} ({setting})" if setting else text
+        return {"kind": kind, "name": full_name(self.name, name), "caption": caption, "files": []}
 
     def _table_file(self, name: str) -> str:
         return f"tables/{name}.csv"
@@ -185,20 +212,20 @@ class Page:
 
 
 class Chapter(Page):
-    """A page about one study."""
+    """A page about one study. `names` are the notebook's `globals()`, with its `study_name`."""
 
-    def __init__(self, name: str, study_name: str) -> None:
+    def __init__(self, name: str, names: dict[str, Any]) -> None:
         super().__init__(name)
-        self.study = self.study_named(study_name)
-        title = self.study.title
-        _display(f"<p><em>Study: {html.escape(title)}</em></p>", f"Study: {title}")
+        self.study = self.study_named(names["study_name"])
+        self.panel, self.subject = self.study.panel, self.study.title
+        show_html(f"<p><em>Study: {html.escape(self.subject)}</em></p>", f"Study: {self.subject}")
+        if self.by_hand:
+            follow_study(find_notebook(self.project, name), names, self.study)
 
-    def store_predictions(self, fits: Mapping[str, gx.Fit]) -> pd.DataFrame:
-        """Predict the test months, and keep the predictions for the comparison."""
-        predictions = gx.predict_test(fits, self.study.test)
+    def store_predictions(self, predictions: pd.DataFrame) -> None:
+        """Keep a table of `gx.predict_test` for the comparison."""
         if self._stage:
             write_predictions(predictions, self._stage / "processed" / "predictions.csv")
-        return predictions
 
     def predictions_of(self, *chapters: str) -> pd.DataFrame:
         return self.predictions_for(self.study, *chapters)
@@ -208,21 +235,3 @@ def _names_in(study: Study) -> set[str]:
     names = {str(name) for key in study.panel.columns for name in key} - {DEFAULT_VARIABLE}
     names |= {study.title, study.unit} - {""}
     return names | {entry.name for entry in study.settings.regression.holidays if entry.dates}
-
-
-def _display(markup: str, text: str, about: dict[str, Any] | None = None) -> None:
-    markup = f'<div class="tex2jax_ignore mathjax_ignore">{markup}</div>'
-    metadata = {"gstarx": about} if about else {}
-    display({"text/html": markup, "text/plain": text}, metadata=metadata, raw=True)
-
-
-def _png(figure: Figure) -> bytes:
-    """With a palette: a third of the size, which matters because reports are committed."""
-    full, small = io.BytesIO(), io.BytesIO()
-    figure.savefig(full, format="png", dpi=_DPI, pil_kwargs={"compress_level": 0})
-    image = Image.open(full).convert("RGB")
-    paletted = image.quantize(
-        _COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE
-    )
-    paletted.save(small, format="png", optimize=True, dpi=(_DPI, _DPI))
-    return small.getvalue()

@@ -15,12 +15,15 @@ _MIXED_SIZES = ("estimate", "std_error")
 _COMPARED = ("published", "reproduced")
 
 
-def to_html(table: pd.DataFrame, caption: str, *, decimals: int | None = None) -> str:
-    """Round each column alike; a named index is shown, row numbers are not."""
+def to_html(
+    table: pd.DataFrame, caption: str, *, decimals: int | None = None, most_rows: int | None = None
+) -> str:
+    """Round each column alike; the index is shown, unless it only numbers the rows."""
     cells = [rounded(column, decimals) for _, column in table.items()]
     shown = pd.concat(cells, axis=1).set_axis(table.columns, axis=1)
-    body = shown.to_html(index=any(table.index.names), border=0)
-    return f"<p><strong>{html.escape(caption)}</strong></p>\n{body}"
+    labelled = any(table.index.names) or table.index.dtype.kind != "i"
+    body = shown.to_html(index=labelled, border=0, max_rows=most_rows)
+    return f"<p><strong>{html.escape(caption)}</strong></p>\n{body}" if caption else body
 
 
 def rounded(column: pd.Series, decimals: int | None) -> pd.Series:
@@ -38,6 +41,9 @@ def _rounding(column: pd.Series, decimals: int | None) -> Callable[[float], str]
             return p_value
         if column.name == "t_value":
             return _rounding(column, 2)
+        for places in range(4):  # A cell may have rounded the column already.
+            if column.round(places).equals(column):
+                return _rounding(column, places)
         sizes = column.abs().astype(float)
         sizes = sizes[(sizes > 1e-12 * sizes.median()) & (sizes < math.inf)]
         small, typical, large = sizes.quantile([0.1, 0.5, 0.9])

@@ -49,8 +49,6 @@ def main(arguments: list[str] | None = None) -> int:
     )
     parser.add_argument("studies", nargs="+", metavar="study", help="also the folder in reports/")
     options = parser.parse_args(arguments)
-    # jsonschema would spend over a second on this optional grammar for web addresses.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     for study in options.studies:
         try:
             with warnings_as_notes():

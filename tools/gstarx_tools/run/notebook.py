@@ -14,8 +14,11 @@ import papermill
 import gstarx as gx
 from gstarx_tools.run import kernel
 from gstarx_tools.run.checksums import write_checksums
+from gstarx_tools.study.assignments import rewritten, values_for
+from gstarx_tools.study.parameters import PARAMETERS, SPECIFICATIONS
+from gstarx_tools.study.project import find_notebook
+from gstarx_tools.study.storage import load_study
 
-_PACKAGE = Path(__file__).parents[1]
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -26,11 +29,13 @@ class ChapterError(gx.GstarxError):
     foreseen = False
 
 
-def run_chapter(project: Path, source: str, study: str) -> str:
+def run_chapter(project: Path, source: str, study: str, *, exercises: bool = True) -> str:
     """Run notebooks/<source>.ipynb in a scratch folder; only then replace reports/<study>/.
 
-    Returns the reason if the chapter found that it does not apply.
+    Returns the reason if the chapter found that it does not apply. Cells tagged `stored` are
+    shown but not executed: an earlier stage has their results, and the chapter loads them.
     """
+    skip = {"stored"} if exercises else {"stored", "solution"}
     chapter = Path(source).name
     processed = project / "data" / "processed" / study / chapter
     partial = processed.with_name(f"{chapter}.failed.ipynb")
@@ -39,7 +44,8 @@ def run_chapter(project: Path, source: str, study: str) -> str:
         scratch = Path(name)
         for folder in ("report", "processed"):
             (scratch / folder).mkdir()
-        notebook, reason = _execute(_find(project, source), project, study, scratch, partial)
+        path = find_notebook(project, source)
+        notebook, reason = _execute(path, project, study, scratch, partial, skip)
         text = nbformat.writes(_reproducible(notebook)) + "\n"
         (scratch / "report" / f"{chapter}.ipynb").write_bytes(text.encode())
         write_checksums(scratch / "report", scratch / "processed")
@@ -51,28 +57,23 @@ def run_chapter(project: Path, source: str, study: str) -> str:
     return reason
 
 
-def _find(project: Path, source: str) -> Path:
-    """The project's own; else that in the wheel, or in the checkout of an editable install."""
-    for root in (project, _PACKAGE, _PACKAGE.parents[1]):
-        if (path := root / "notebooks" / f"{source}.ipynb").is_file():
-            return path
-    raise gx.GstarxError(f"There is no notebooks/{source}.ipynb. Check its name.")
-
-
 def _execute(
-    source: Path, project: Path, study: str, scratch: Path, partial: Path
+    source: Path, project: Path, study: str, scratch: Path, partial: Path, skip: set[str]
 ) -> tuple[Any, str]:
     notebook, output = nbformat.read(source, as_version=4), scratch / "executed.ipynb"
-    takes_study = any("parameters" in cell.metadata.get("tags", ()) for cell in notebook.cells)
+    parameters = _specify(notebook, project, study)
+    skipped = {cell.id: cell.source for cell in notebook.cells if skip & _tags(cell)}
+    for cell in notebook.cells:
+        cell.source = "" if cell.id in skipped else cell.source
     # As in Jupyter, a notebook imports the modules that lie beside it.
     path = os.pathsep.join(filter(None, [str(source.parent), os.environ.get("PYTHONPATH")]))
     environment = {"GSTARX_STAGE_DIR": str(scratch), "PYTHONPATH": path}
     try:
         with kernel.own_kernel(environment) as manager:
             executed = papermill.execute_notebook(
-                str(source),
+                notebook,
                 str(output),
-                {"study_name": study} if takes_study else {},
+                parameters,
                 kernel_name=kernel.NAME,
                 cwd=str(project),
                 progress_bar=False,
@@ -82,14 +83,40 @@ def _execute(
             )
     except papermill.PapermillExecutionError as error:
         if error.ename == "NotApplicable":
-            return _up_to_the_error(nbformat.read(output, as_version=4)), error.evalue
+            executed = _up_to_the_error(nbformat.read(output, as_version=4))
+            return _as_written(executed, parameters, skipped), error.evalue
         partial.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(output, partial)
         raise _explained(error, partial.relative_to(project)) from None
     # papermill answers Ctrl-C by returning what it has.
     if any(cell.metadata.papermill.status != "completed" for cell in executed.cells):
         raise KeyboardInterrupt
-    return executed, ""
+    return _as_written(executed, parameters, skipped), ""
+
+
+def _tags(cell: Any) -> set[str]:
+    return set(cell.metadata.get("tags", ()))
+
+
+def _specify(notebook: Any, project: Path, name: str) -> dict[str, Any]:
+    """Write the study's models into a chapter, and return the study's parameters for it."""
+    cells = {tag: cell for cell in notebook.cells for tag in _tags(cell)}
+    if "data" not in cells:
+        return {}
+    study = load_study(project, name, prepared=True)
+    if cell := cells.get("specification"):
+        cell.source = rewritten(cell.source, values_for(cell.source, SPECIFICATIONS, study))
+    return values_for(cells["parameters"].source, PARAMETERS, study)
+
+
+def _as_written(notebook: Any, parameters: dict[str, Any], skipped: dict[str, str]) -> Any:
+    """With the skipped code, and papermill's values in the first cell: the one place to edit."""
+    notebook.cells = [cell for cell in notebook.cells if "injected-parameters" not in _tags(cell)]
+    for cell in notebook.cells:
+        cell.source = skipped.get(cell.id, cell.source)
+        if "parameters" in _tags(cell):
+            cell.source = rewritten(cell.source, parameters)
+    return notebook
 
 
 def _explained(error: papermill.PapermillExecutionError, partial: Path) -> ChapterError:
@@ -127,6 +154,8 @@ def _reproducible(notebook: Any) -> Any:
         tags = cell.metadata.get("tags")
         cell.id = f"cell-{number}"
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
+        if _tags(cell) & {"page", "solution"}:
+            cell.metadata["jupyter"] = {"source_hidden": True}
         if cell.get("outputs"):
             cell.outputs = _joined_streams(cell.outputs)
     return notebook

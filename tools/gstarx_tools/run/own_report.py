@@ -89,7 +89,7 @@ def _run_chapters(project: Path, study: str, tell: Callable[[str], object]) -> I
 
 def _attempt(project: Path, chapter: str, study: str) -> tuple[str, str]:
     try:
-        return chapter, run_chapter(project, chapter, study)
+        return chapter, run_chapter(project, chapter, study, exercises=False)
     except ChapterError as error:
         if not error.foreseen:
             raise gx.GstarxError(

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import gstarx as gx
 
+_PACKAGE = Path(__file__).parents[1]
+
 
 def find_project() -> Path:
     """The nearest folder, from the current one upward, that holds params.yaml."""
@@ -11,3 +13,11 @@ def find_project() -> Path:
         if (folder / "params.yaml").is_file():
             return folder
     raise gx.InputError("There is no params.yaml in or above this folder. Work inside the project.")
+
+
+def find_notebook(project: Path, source: str) -> Path:
+    """The project's own; else that in the wheel, or in the checkout of an editable install."""
+    for root in (project, _PACKAGE, _PACKAGE.parents[1]):
+        if (path := root / "notebooks" / f"{source}.ipynb").is_file():
+            return path
+    raise gx.GstarxError(f"There is no notebooks/{source}.ipynb. Check its name.")

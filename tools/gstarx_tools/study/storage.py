@@ -25,7 +25,6 @@ def load_study(
     name: str,
     *,
     prepared: bool = False,
-    progress: bool = False,
     tell: Callable[[str], object] = lambda _: None,
 ) -> Study:
     """From the raw data, whose reader `tell`s what it understood, or from `write_prepared`."""
@@ -38,7 +37,7 @@ def load_study(
         panel, notes = load_panel(studies[name].data, project)
         for note in notes:
             tell(note)
-    return Study(name, studies[name], panel, progress=progress)
+    return Study(name, studies[name], panel)
 
 
 def write_prepared(project: Path, study: Study) -> None:

@@ -20,10 +20,7 @@ _LINEAR_CHAPTERS = ("TSR", "ARIMAX", "GSTARX", "MGSTARX")
 
 
 class Study:
-    def __init__(
-        self, name: str, settings: StudySettings, panel: pd.DataFrame, *, progress: bool = False
-    ) -> None:
-        self._progress = progress
+    def __init__(self, name: str, settings: StudySettings, panel: pd.DataFrame) -> None:
         self.name, self.settings = name, settings
         self.title, self.unit = settings.title or name, settings.data.unit
         self.estimated = panel.isna()
@@ -85,8 +82,21 @@ class Study:
     @cached_property
     def models(self) -> dict[str, "gx.Model"]:
         """By name, every compared model of the registry that applies to these series."""
-        options = self.settings.space_time
-        return self._build(self._orders(), options.gstarx_lags, options.mgstarx_lags)
+        return {name: self.model(name) for name in self._compared}
+
+    def model(self, name: str, options: dict[str, dict[str, Any]] | None = None) -> "gx.Model":
+        return gx.MODELS[name].build(
+            self.train,
+            holidays=list(dict.fromkeys(entry.calendar for entry in self.holidays)),
+            working_days=self.settings.auto.working_days,
+            regression=self.regression,
+            options=options or self.options,
+        )
+
+    @property
+    def _compared(self) -> list[str]:
+        infos = gx.MODELS.values()
+        return [info.name for info in infos if info.compared and not info.lacks(self.train)]
 
     @property
     def hybrids(self) -> dict[str, "gx.Model"]:
@@ -110,7 +120,12 @@ class Study:
 
         Two controls differ from their models only in knowing nothing of the other locations.
         """
-        models: dict[str, Any] = self._build(None, "auto", "auto")
+        options = self.options | {
+            "arima": self.options["arima"] | {"order": None},
+            "GSTARX": {"lags": "auto"},
+            "MGSTARX": {"lags": "auto"},
+        }
+        models: dict[str, Any] = {name: self.model(name, options) for name in self._compared}
         if not self.has_neighbours:
             return models
         return models | {
@@ -131,34 +146,28 @@ class Study:
                 f"backtest.origins: back-tests must lie within the training months. {error}"
             ) from None
 
-    def _build(self, orders: Any, gstarx_lags: Any, mgstarx_lags: Any) -> dict[str, "gx.Model"]:
-        settings, networks = self.settings, self.settings.hybrids
-        space_time = settings.space_time.model_dump(
+    @cached_property
+    def training(self) -> "gx.Training":
+        options = self.settings.hybrids.model_dump(
+            exclude={"hidden", "dnn_hidden", "compared_seeds"}
+        )
+        return gx.Training(**options)
+
+    @cached_property
+    def options(self) -> dict[str, dict[str, Any]]:
+        """The models' arguments by family or name, as the registry takes them."""
+        space_time, networks = self.settings.space_time, self.settings.hybrids
+        shared = space_time.model_dump(
             include={"spatial_order", "method", "covariance", "criterion", "prune_at"}
         )
-        training = gx.Training(
-            **networks.model_dump(exclude={"hidden", "dnn_hidden", "compared_seeds"}),
-            progress=self._progress,
-        )
         layers = list(itertools.product(networks.dnn_hidden, repeat=2))
-        options: dict[str, dict[str, Any]] = {
-            "arima": {"order": orders, "method": settings.arimax.method},
-            "space_time": space_time | {"weights": self.weights},
-            "GSTARX": {"lags": gstarx_lags},
-            "MGSTARX": {"lags": mgstarx_lags},
-            "recurrent": {"hidden": networks.hidden, "training": training},
-            "deep": {"hidden": layers, "training": training},
-        }
         return {
-            name: info.build(
-                self.train,
-                holidays=list(dict.fromkeys(entry.calendar for entry in self.holidays)),
-                working_days=settings.auto.working_days,
-                regression=self.regression,
-                options=options,
-            )
-            for name, info in gx.MODELS.items()
-            if info.compared and not info.lacks(self.train)
+            "arima": {"order": self.orders or None, "method": self.settings.arimax.method},
+            "space_time": shared | {"weights": self.weights},
+            "GSTARX": {"lags": space_time.gstarx_lags},
+            "MGSTARX": {"lags": space_time.mgstarx_lags},
+            "recurrent": {"hidden": networks.hidden, "training": self.training},
+            "deep": {"hidden": layers, "training": self.training},
         }
 
     @property
@@ -168,7 +177,8 @@ class Study:
             raise gx.InputError("None of forecast.models applies to this study. Add TSR.")
         return {name: self.models[name] for name in names}
 
-    def _orders(self) -> dict[Any, "gx.ARIMAOrder"]:
+    @cached_property
+    def orders(self) -> dict[Any, "gx.ARIMAOrder"]:
         options = self.settings.arimax
         given = dict.fromkeys(self.panel.columns, options.order)
         for variable, by_location in options.orders.items():

@@ -11,9 +11,6 @@ from gstarx_tools.publish.site import cell_outputs
 from gstarx_tools.publish.site.draft import address, fenced, heading, navigation, part, raw
 from gstarx_tools.publish.site.executed import Folder, Notebook, recorded
 
-# What papermill passes in says nothing to a reader, and may hold a path of the machine.
-_HIDDEN_TAGS = {"parameters", "injected-parameters"}
-
 
 def add_chapter(folder: Folder, notebook: Notebook, *closing: str) -> None:
     page = notebook.page
@@ -25,18 +22,21 @@ def add_chapter(folder: Folder, notebook: Notebook, *closing: str) -> None:
 
 
 def _cells(folder: Folder, notebook: Notebook) -> Iterator[str]:
+    """The analysis stands open. A `page` cell only names and words its results, so they suffice."""
     for cell in notebook.cells:
-        if _HIDDEN_TAGS & set(cell.metadata.get("tags", ())) or not cell.source.strip():
+        tags = cell.metadata.get("tags", ())
+        # What papermill injects may hold a path of the machine.
+        if "injected-parameters" in tags or not cell.source.strip():
             continue
         if cell.cell_type == "markdown":
             yield cell.source
         elif cell.cell_type == "code":
-            yield raw('<details class="gx-code"><summary>Code</summary>')
-            yield fenced("python", cell.source)
-            yield raw("</details>")
-            yield from (
-                cell_outputs.render(output, folder, notebook.page) for output in cell.outputs
-            )
+            blocks = [] if "page" in tags else [fenced("python", cell.source)]
+            blocks += [cell_outputs.render(shown, folder, notebook.page) for shown in cell.outputs]
+            if "solution" in tags:
+                opening = raw('<details class="gx-solution"><summary>Solution</summary>')
+                blocks = [opening, *blocks, raw("</details>")]
+            yield from blocks
 
 
 def add_study(folder: Folder, title: str, *, about: str = "", notes: Sequence[str] = ()) -> str:

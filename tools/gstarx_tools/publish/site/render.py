@@ -79,9 +79,8 @@ def _settings(name: str) -> dict[str, Any]:
         "html_theme": "furo",
         # The theme takes this for HTML.
         "html_title": html.escape(name),
-        "html_static_path": [str(mathjax), str(THEME / "gstarx.css"), str(THEME / "gstarx.js")],
+        "html_static_path": [str(mathjax), str(THEME / "gstarx.css")],
         "html_css_files": ["gstarx.css"],
-        "html_js_files": ["gstarx.js"],
         "html_favicon": str(THEME / "icon.svg"),
         "html_theme_options": {"top_of_page_buttons": []},
         "html_copy_source": False,
