@@ -2,30 +2,39 @@
 
 from collections.abc import Mapping
 
-import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from gstarx.data.panel import LEVELS, as_mask, as_panel, from_long, series_name
-from gstarx.errors import InputError, listing
+from gstarx.data.panel import LEVELS, as_panel, from_long, span_name
+from gstarx.data.selection import SeriesChoice, select
+from gstarx.errors import InputError
 from gstarx.plot import looks, style
-from gstarx.plot.print_figure import STYLE
-from gstarx.plot.series import ring
 from gstarx.plot.ticks import years
+from gstarx.plot.time_series import line, masks, require_series, ring
 
 # The strength of a band's colour, by its level.
 _TINTS = {0: 0.7, 80: 0.33, 95: 0.15, 100: 0.07}
+_OUTCOME: looks.Look = {
+    "color": looks.INK,
+    "ms": 2.2,
+    "zorder": 2.5,
+    "label": "Actual in the forecast months",
+}
 
 
+@style.styled
 def forecast(
     history: pd.DataFrame,
     forecasts: pd.DataFrame | Mapping[str, pd.DataFrame],
     *,
-    unit: str = "",
+    actual: pd.DataFrame | None = None,
     marks: Mapping[str, pd.DataFrame] | None = None,
-) -> Figure:
+    series: SeriesChoice = None,
+    unit: str = "",
+    title: str = "The last months, and the forecasts",
+    ax: Axes | None = None,
+) -> style.Drawn:
     """Draw a fan chart: each series, its forecasts, and their intervals as bands.
 
     The figure is 16 cm wide and at most 22 cm high, to fit an A4 page. It holds 14 series of one
@@ -41,18 +50,18 @@ def forecast(
     forecasts : DataFrame, or mapping of str to DataFrame
         What ``fit.forecast`` returns, or several such results by the name that the legend gives
         them. The first has a band for each ``level`` that it was made with; the others are lines.
-    unit : str, optional
-        The label of the vertical axis. By default it is "Value".
+    actual : DataFrame, optional
+        A panel of what happened, such as the test months. Its months that are forecast are drawn
+        as dots.
     marks : mapping of str to DataFrame, optional
         Observations to draw as rings, by the name that the legend gives them. Each frame is
         labelled like `history`, and is True in the cells to mark.
+    {series}
+    {unit}
+    {title}
+    {ax}
 
-    Returns
-    -------
-    matplotlib.figure.Figure
-        With one axes for each series. A notebook shows it as a cell's last value, ``savefig``
-        writes it to a file, and ``suptitle`` changes its title. pyplot does not know of it, so
-        it need not be closed, and ``plt.show()`` does not show it.
+    {returns}
 
     Raises
     ------
@@ -68,32 +77,44 @@ def forecast(
     ['Actual', 'Forecast', '80% interval', '95% interval']
     >>> figure.savefig("forecast.svg")
     """
-    history = as_panel(history, gaps=True)
-    tables = _by_name(forecasts)
+    whole = as_panel(history, gaps=True)
+    history, tables = select(whole, series), _by_name(forecasts)
     lines = {name: _point_forecasts(name, table, history) for name, table in tables.items()}
     first = next(iter(tables))
     of_first = f" of {first}" if isinstance(forecasts, Mapping) else ""
     bands = _intervals(tables[first])
-    marked = _masks(marks, history)
-    months = history.index.append([line.index for line in lines.values()])
+    ahead = history.index[:0].append([panel.index for panel in lines.values()])
+    later = None if actual is None else _outcomes(actual, history, ahead)
+    observed = whole if later is None else whole.combine_first(later)
+    marked = masks(marks, observed)
     # A line through a single month would not show.
-    models = looks.of_models(lines, markers=any(len(line) == 1 for line in lines.values()))
+    models = looks.of_models(lines, markers=any(len(panel) == 1 for panel in lines.values()))
 
-    with matplotlib.style.context(["default", STYLE]):
-        title = "The last months, and the forecasts"
-        figure, grid = style.series_panels(history, title, unit, months)
-        for key, axes in grid.items():
-            axes.plot(years(history.index), history[key], color=looks.INK, lw=0.9, label="Actual")
-            for name, line in lines.items():
-                width, depth = (1.3, 2) if name == first else (0.8, 2.1)
-                look = models[name]
-                axes.plot(years(line.index), line[key], lw=width, zorder=depth, label=name, **look)
-            for level, (lower, upper) in bands.items():
-                label = f"{level:g}% interval{of_first}"
-                _band(axes, lower[key], upper[key], level, models[first]["color"], label)
-            for name, cells in marked.items():
-                ring(axes, history[key][cells[key]], name)
-        return style.finish(figure)
+    figure, grid = style.series_panels(history, title, unit, history.index.append(ahead), ax)
+    for key, axes in grid.items():
+        line(axes, history[key], color=looks.INK, lw=0.9, label="Actual")
+        for name, panel in lines.items():
+            width, depth = (1.3, 2) if name == first else (0.8, 2.1)
+            line(axes, panel[key], lw=width, zorder=depth, label=name, **models[name])
+        if later is not None:
+            axes.plot(years(later.index), later[key], "o", **_OUTCOME)
+        for level, (lower, upper) in bands.items():
+            label = f"{level:g}% interval{of_first}"
+            _band(axes, lower[key], upper[key], level, models[first]["color"], label)
+        for name, cells in marked.items():
+            ring(axes, observed[key][cells[key]], name)
+    return style.finish(figure)
+
+
+def _outcomes(actual: pd.DataFrame, history: pd.DataFrame, ahead: pd.Index) -> pd.DataFrame:
+    actual = as_panel(actual, gaps=True)
+    require_series(actual, history, "There are no actual values")
+    if not actual.index.isin(ahead).any():
+        raise InputError(
+            f"The actual values run from {span_name(actual.index)}, but the forecasts from "
+            f"{span_name(ahead.sort_values())}. Pass the months that are forecast."
+        )
+    return actual[actual.index.isin(ahead)]
 
 
 def _by_name(forecasts: object) -> dict[str, pd.DataFrame]:
@@ -124,13 +145,7 @@ def _point_forecasts(name: str, table: pd.DataFrame, history: pd.DataFrame) -> p
             f'The table "{name}" has no column "{missing[0]}". Pass the result of fit.forecast, '
             f"or a table with the columns {', '.join(columns)}."
         )
-    for key in history.columns:
-        if key not in panel.columns:
-            raise InputError(
-                f'The table "{name}" has no forecasts of {series_name(key)}, only of '
-                f"{listing(map(series_name, panel.columns))}. Leave that series out of the "
-                "history, or pass forecasts of the same panel."
-            )
+    require_series(panel, history, f'The table "{name}" has no forecasts')
     return panel
 
 
@@ -146,14 +161,6 @@ def _intervals(table: pd.DataFrame) -> dict[float, tuple[pd.DataFrame, pd.DataFr
             raise InputError(f"The forecasts have {lower} but no {upper}. Keep both or neither.")
         ends[float(level)] = from_long(table, lower), from_long(table, upper)
     return ends
-
-
-def _masks(marks: object, history: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    if marks is None:
-        return {}
-    if not isinstance(marks, Mapping):
-        raise InputError('The marks need a name for the legend. Write marks={"Estimate": cells}.')
-    return {str(name): as_mask(cells, history) for name, cells in marks.items()}
 
 
 def _band(

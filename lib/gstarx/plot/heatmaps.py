@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import Colormap, ListedColormap, Normalize
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
@@ -18,52 +19,74 @@ from gstarx.plot.print_figure import NAME_SHARE
 
 # In points: the least and the usual height of a row, and the height that all rows can share.
 _TIGHT, _ROW, _ROOM = 9.5, 13.0, style.MOST_HEIGHT - 170
+# The narrowest cell that holds a triangle.
+_NARROWEST = 5.5
 _HATCH: dict[str, Any] = {"hatch": "//////", "edgecolor": "white", "lw": 0}
 _UP: dict[str, Any] = {"marker": "^", "ms": 5, "mfc": INK, "mec": "white"}
 _DOWN: dict[str, Any] = {"marker": "v", "ms": 4, "mfc": "white", "mec": INK}
-_CORNERS = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+_CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
+# A name for the legend, and the size.
+Limit = tuple[str, float]
 
 
 class Scale(NamedTuple):
-    """What the colours mean. Negative cells without numbers are hatched, for print in grey."""
+    """What the colours mean. For print in grey, negative cells get a sign or else a hatch."""
 
     meaning: str
     low: float
     high: float
 
-    def colours(self, values: Any) -> Any:
-        shares = np.clip((values - self.low) / (self.high - self.low or 1), 0, 1)
-        if self.low < 0:
-            return mpl.colormaps["RdBu_r"](0.06 + 0.88 * shares)
-        return mpl.colormaps["Oranges"](0.9 * shares)
+    def palette(self) -> Colormap:
+        """Without the darkest colours, on which neither letters nor triangles would show."""
+        name, start, end = ("RdBu_r", 0.06, 0.94) if self.low < 0 else ("Oranges", 0.0, 0.9)
+        return ListedColormap(mpl.colormaps[name](np.linspace(start, end, 255)))
 
-    def keys(self) -> dict[str, Patch]:
+    def keys(self, *, hatched: bool = True) -> dict[str, Patch]:
         locator = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10])
         rounded = locator.tick_values(self.low, self.high)
         steps = [value for value in rounded if self.low <= round(value, 9) <= self.high]
+        colours = self.palette()(Normalize(self.low, self.high)(steps))
         return {
-            name: Patch(facecolor=self.colours(value), **(_HATCH if value < -1e-9 else {"lw": 0}))
-            for name, value in zip(ticks.numbers(steps), steps, strict=True)
+            name: Patch(facecolor=colour, **(_HATCH if hatched and value < -1e-9 else {"lw": 0}))
+            for name, value, colour in zip(ticks.numbers(steps), steps, colours, strict=True)
         }
 
 
-def draw(axes: Axes, table: pd.DataFrame, scale: Scale, texts: pd.DataFrame | None) -> None:
+def draw(
+    axes: Axes,
+    table: pd.DataFrame,
+    scale: Scale,
+    texts: pd.DataFrame | None,
+    limit: Limit | None = None,
+) -> None:
+    """Cell (0, 0) runs from 0 to 1 on both axes. Cells beyond ± the `limit` get a triangle."""
+    import seaborn as sns
+
     values = table.to_numpy(float)
-    rows, columns = np.nonzero(~np.isnan(values))
-    cells, colours = np.column_stack([columns, rows]), scale.colours(values[rows, columns])
-    squares = cells[:, None] + _CORNERS
-    axes.add_collection(PolyCollection(list(squares), fc=colours, ec="white", lw=0.5))
-    if texts is None:
-        negative = list(squares[values[rows, columns] < 0])
-        axes.add_collection(PolyCollection(negative, facecolor="none", **_HATCH))
-    else:
-        dark = colours[:, :3] ** 2.2 @ (0.2126, 0.7152, 0.0722) < 0.2
-        for (x, y), text, white in zip(cells, texts.to_numpy()[rows, columns], dark, strict=True):
-            axes.text(x, y, text, ha="center", va="center", color="white" if white else "black")
-    style.name_rows(axes, [str(name) for name in table.index])
-    named = {place: str(name) for place, name in enumerate(table.columns) if name != ""}
+    sns.heatmap(
+        values,
+        vmin=scale.low,
+        vmax=scale.high,
+        cmap=scale.palette(),
+        annot=False if texts is None else texts.to_numpy(),
+        fmt="",
+        linewidths=0.5,
+        cbar=False,
+        xticklabels=False,
+        yticklabels=False,
+        ax=axes,
+    )
+    if limit:
+        name, size = limit
+        for label, sign, look in ((f"Above {name}", 1, _UP), (f"Below −{name}", -1, _DOWN)):
+            rows, columns = np.nonzero(sign * values > size)
+            axes.plot(columns + 0.5, rows + 0.5, ls="", mew=0.5, label=label, **look)
+    elif texts is None:
+        negative = np.argwhere(values.T < 0)[:, None] + _CORNERS
+        axes.add_collection(PolyCollection(list(negative), facecolor="none", **_HATCH))
+    axes.set_yticks(np.arange(len(table)) + 0.5, map(str, table.index), rotation=0)
+    named = {place + 0.5: str(name) for place, name in enumerate(table.columns) if name != ""}
     axes.set_xticks(list(named), named.values())
-    axes.set(xlim=(-0.5, table.shape[1] - 0.5), frame_on=False)
     axes.tick_params(left=False, bottom=False)
     axes.grid(False)
 
@@ -114,7 +137,7 @@ def by_series(
     across: str,
     *,
     texts: pd.DataFrame | None = None,
-    limit: tuple[str, float] | None = None,
+    limit: Limit | None = None,
     key: bool = False,
     ax: Axes | None = None,
 ) -> style.Drawn:
@@ -126,19 +149,46 @@ def by_series(
     figure, blocks, room = _blocks(table.index, title, ax)
     if texts is not None and texts.map(lettering.width).max(axis=None) + 4 > room / table.shape[1]:
         texts = None
-    keys: dict[str, Any] = scale.keys() if key or texts is None else {}
+    keys = scale.keys(hatched=texts is None and not limit) if key or texts is None else {}
     for axes, rows in blocks.items():
         block = table.iloc[rows].droplevel(0)
-        draw(axes, block, scale, None if texts is None else texts.iloc[rows])
-        if limit:
-            for name, sign, look in (
-                (f"Above {limit[0]}", 1, _UP),
-                (f"Below −{limit[0]}", -1, _DOWN),
-            ):
-                beyond = np.nonzero(sign * block.to_numpy() > limit[1])
-                (keys[name],) = axes.plot(*beyond[::-1], ls="", mew=0.5, **look)
+        draw(axes, block, scale, None if texts is None else texts.iloc[rows], limit)
     style.label_axes(figure, across)
     return style.finish(figure, keys, scale.meaning)
+
+
+def in_bands(
+    tables: Mapping[str, pd.DataFrame],
+    title: str,
+    scale: Scale,
+    across: str,
+    limit: Limit,
+    ax: Axes | None = None,
+) -> style.Drawn:
+    """A square table for each lag, side by side. They go on in a new band when a band is full.
+
+    Each band is one axes, which draws several times faster than an axes for each table.
+    """
+    names = next(iter(tables.values())).index
+    size, (room, lines) = len(names), _room_beside(names)
+    fitting = len(tables) if ax else max(int((room / _NARROWEST + 1) / (size + 1)), 1)
+    most = fitting * max(int(_ROOM / (size * lines * _TIGHT + 20)), 1)
+    title, lags = style.first(title, most, len(tables), "lags"), list(tables)[:most]
+    bands = math.ceil(len(lags) / fitting)
+    length = math.ceil(len(lags) / bands)
+    row = max(min(room / (length * (size + 1)), 16), lines * _TIGHT)
+    height = max(row * size, 20) / style.CM
+    figure, grid = style.panels([""] * bands, title, height=height, columns=1, ax=ax)
+    for number, axes in enumerate(grid):
+        band = lags[number * length : (number + 1) * length]
+        values = np.full((size, length, size + 1), np.nan)
+        for place, lag in enumerate(band):
+            values[:, place, :size] = tables[lag]
+        cells = pd.DataFrame(values.reshape(size, -1)[:, :-1], names)
+        draw(axes, cells.rename(columns=lambda _: ""), scale, None, limit)
+        axes.set_xticks(np.arange(len(band)) * (size + 1) + size / 2, band)
+    style.label_axes(figure, across)
+    return style.finish(figure, scale.keys(hatched=False), scale.meaning)
 
 
 def _blocks(

@@ -21,6 +21,7 @@ that do without it then need not wait for it.
 import functools
 import math
 import re
+import textwrap
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, ParamSpec, TypeAlias
 
@@ -46,6 +47,22 @@ _UNLABELLED = re.compile(r"(_(child|container)\d+|_nolegend_)?")
 Canvas: TypeAlias = PrintFigure | Axes
 Drawn: TypeAlias = Figure | Any
 _Arguments = ParamSpec("_Arguments")
+_SHARED_WORDS = {
+    "series": """series : name, (variable, location), or a list of these, optional
+    The series to draw, as in `select`. By default all.""",
+    "unit": """unit : str, optional
+    The label of the values' axis. By default it is "Value".""",
+    "title": """title : str, optional
+    A title in place of the usual one.""",
+    "ax": """ax : matplotlib.axes.Axes, optional
+    Axes of your own to draw on, in your own style. The plot must then have one panel.""",
+    "returns": """Returns
+-------
+matplotlib.figure.Figure
+    Or `ax`, if that is given. A notebook shows the figure as a cell's last value, and
+    ``savefig`` writes it to a file. pyplot does not know of it, so it need not be closed, and
+    ``plt.show()`` does not show it.""",
+}
 
 
 def use_style() -> None:
@@ -69,7 +86,14 @@ def use_style() -> None:
 
 
 def styled(plot: Callable[_Arguments, Drawn]) -> Callable[_Arguments, Drawn]:
-    """Run a plot in the style of `use_style`. On the user's own axes it keeps the user's style."""
+    """Run a plot in the style of `use_style`. On the user's own axes it keeps the user's style.
+
+    A line such as {series} in the plot's docstring is replaced by the words that all plots share.
+    """
+    for name, words in _SHARED_WORDS.items():
+        plot.__doc__ = plot.__doc__ and re.sub(
+            rf"(?m)^( *)\{{{name}\}}$", textwrap.indent(words, r"\1"), plot.__doc__
+        )
 
     @functools.wraps(plot)
     def in_style(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Drawn:
@@ -182,10 +206,10 @@ def first_series(
     return panel.iloc[:, keys.index], title
 
 
-def series_panels(
-    panel: pd.DataFrame, title: str, unit: str, months: pd.PeriodIndex, ax: Axes | None = None
+def series_grid(
+    panel: pd.DataFrame, title: str, ax: Axes | None = None
 ) -> tuple[Any, dict[Any, Axes]]:
-    """An axes over `months` for each series: locations down and variables across, or two across."""
+    """An axes for each series: locations down and variables across, or two across."""
     several = len(variables_of(panel)) > 1
     panel, title = first_series(panel, title, MOST_LOCATIONS if several else 2 * MOST_LOCATIONS)
     if several:
@@ -201,7 +225,14 @@ def series_panels(
         grid = dict(zip(panel.columns, row, strict=True))
     for key in set(grid) - set(panel.columns):
         grid[key].set(xticks=[], yticks=[], frame_on=False)
-    grid = {key: axes for key, axes in grid.items() if key in panel.columns}
+    return figure, {key: axes for key, axes in grid.items() if key in panel.columns}
+
+
+def series_panels(
+    panel: pd.DataFrame, title: str, unit: str, months: pd.PeriodIndex, ax: Axes | None = None
+) -> tuple[Any, dict[Any, Axes]]:
+    """`series_grid`, with `months` across."""
+    figure, grid = series_grid(panel, title, ax)
     lowest = {axes.get_position().x0: axes for axes in grid.values()}.values()
     for axes in grid.values():
         ticks.month_axis(axes, months)
@@ -258,7 +289,9 @@ def _labelled(grid: Sequence[Axes]) -> dict[str, Any]:
 def _finish_borrowed(axes: Axes, entries: Mapping[str, Any], about: str) -> Axes:
     texts = [axes.title, axes.xaxis.label, axes.yaxis.label]
     if entries:
-        legend = axes.legend(entries.values(), ["key"] * len(entries), title=about)
+        # A colour key would cover cells.
+        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if about else {}
+        legend = axes.legend(entries.values(), ["key"] * len(entries), title=about, **place)
         for text, name in zip(legend.get_texts(), entries, strict=True):
             text.set_text(name)
         texts += [legend.get_title(), *legend.get_texts()]

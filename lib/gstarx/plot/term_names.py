@@ -12,14 +12,20 @@ def series(key: SeriesKey) -> str:
     return str(location) if variable == DEFAULT_VARIABLE else f"{variable} at {location}"
 
 
-def lag_term(term: str) -> str | None:
+def source(term: str) -> str:
+    """The variable in the brackets of a multivariate model's lag, or else nothing."""
+    found = _LAG.fullmatch(term)
+    return (found and found[4]) or ""
+
+
+def lag_term(term: str, *, source: bool = True) -> str | None:
     """`neighbours_lag1[Rp50k]` as "Neighbours, lag 1 (Rp50k)". None if the term is not a lag."""
     if not (found := _LAG.fullmatch(term)):
         return None
     whose, ring, lag, variable = found.groups()
     whose = f"Neighbours of order {ring}" if ring else (whose or "").capitalize()
     name = f"{whose}, lag {lag}" if whose else f"Lag {lag}"
-    return f"{name} ({variable})" if variable else name
+    return f"{name} ({variable})" if variable and source else name
 
 
 def weights(name: str) -> str:

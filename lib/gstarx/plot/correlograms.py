@@ -1,0 +1,294 @@
+"""Correlations by lag: of a series with its own past, and with that of the others."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gstarx.analysis import correlation
+from gstarx.data.panel import LEVELS, as_panel, require_table
+from gstarx.data.selection import SeriesChoice, select
+from gstarx.errors import InputError, require_count
+from gstarx.plot import heatmaps, looks, style, term_names
+
+LAG = "Lag in months"
+_SCALE = heatmaps.Scale("Correlation", -0.6, 0.6)
+_SOURCES = ["source_variable", "source_location"]
+_MOST_ROWS, _MOST_PAIRED = 6, 20
+
+
+@style.styled
+def acf(
+    panel: pd.DataFrame,
+    lags: int | None = None,
+    *,
+    series: SeriesChoice = None,
+    title: str = "Autocorrelation (ACF)",
+    ax: Axes | None = None,
+) -> style.Drawn:
+    """Draw the autocorrelations: as stems for one series, and as a map for several.
+
+    Lags beyond ±2/√n are marked. In white noise, about one in twenty is.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, or the table that `gx.acf` returns.
+    lags : int, optional
+        The longest lag. By default 24, or half the months if that is less; of a table, all.
+    {series}
+    {title}
+    {ax}
+
+    {returns}
+
+    Examples
+    --------
+    >>> figure = gx.plot.acf(gx.load_tourists(), 12, series="Juanda")
+    >>> figure.axes[0].get_title()
+    'Arrivals at Juanda'
+    """
+    return _stems_or_map(_by_lag(correlation.acf, panel, lags, series), title, ax)
+
+
+@style.styled
+def pacf(
+    panel: pd.DataFrame,
+    lags: int | None = None,
+    *,
+    series: SeriesChoice = None,
+    title: str = "Partial autocorrelation (PACF)",
+    ax: Axes | None = None,
+) -> style.Drawn:
+    """Draw the partial autocorrelations: as stems for one series, and as a map for several.
+
+    Lags beyond ±2/√n are marked. For an AR(p), those after lag p are marked only by chance.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, or the table that `gx.pacf` returns.
+    lags : int, optional
+        The longest lag. By default 24, or half the months if that is less; of a table, all.
+    {series}
+    {title}
+    {ax}
+
+    {returns}
+
+    Examples
+    --------
+    >>> figure = gx.plot.pacf(gx.load_tourists())
+    >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
+    ['Soekarno-Hatta', 'Ngurah Rai', 'Juanda', 'Kualanamu']
+    """
+    return _stems_or_map(_by_lag(correlation.pacf, panel, lags, series), title, ax)
+
+
+@style.styled
+def correlogram(
+    panel: pd.DataFrame,
+    lags: int | None = None,
+    *,
+    series: SeriesChoice = None,
+    title: str = "ACF and PACF",
+) -> Figure:
+    """Draw the ACF and the PACF side by side, to choose the orders of an ARMA model.
+
+    An ACF that stops after lag q suggests an MA(q), and a PACF that stops after lag p an AR(p).
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells.
+    lags : int, optional
+        The longest lag. By default 24, or half the months if that is less.
+    {series}
+    {title}
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        With a row for each series. If there are more than six, the title says so.
+
+    Examples
+    --------
+    >>> figure = gx.plot.correlogram(gx.load_tourists(), series="Juanda")
+    >>> [axes.get_title() for axes in figure.axes]
+    ['ACF', 'PACF']
+    """
+    panel = select(as_panel(panel, gaps=True), series)
+    title, panel = style.first(title, _MOST_ROWS, panel.shape[1]), panel.iloc[:, :_MOST_ROWS]
+    functions = {"ACF": correlation.acf, "PACF": correlation.pacf}
+    names = {key: term_names.series(key) for key in panel.columns}
+    height = 4 if len(names) == 1 else 2.8
+    figure, grid = style.facets(
+        list(names.values()), list(functions), title, height=height, sharex=True, sharey=True
+    )
+    for column, function in functions.items():
+        table = _by_lag(function, panel, lags, None)
+        for key, name in names.items():
+            stems(grid[name, column], style.rows_of(table, key))
+    style.label_axes(figure, LAG, "Correlation")
+    return style.finish(figure)
+
+
+@style.styled
+def mccf(
+    panel: pd.DataFrame,
+    lags: int | None = None,
+    *,
+    series: SeriesChoice = None,
+    title: str = "Cross-correlations (MCCF)",
+    ax: Axes | None = None,
+) -> style.Drawn:
+    """Draw the matrix of cross-correlations at each lag.
+
+    A row is a series now. The columns of a lag are the same series, in the same order, that many
+    months ago. Cells beyond ±2/√n get a triangle, as they get a sign in `gx.sign_schematic`.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, or the table that `gx.mccf` returns.
+    lags : int, optional
+        The longest lag. By default 12, or half the months if that is less; of a table, all. The
+        figure holds 20 series, and its title says so if series or lags are left out.
+    {series}
+    {title}
+    {ax}
+
+    {returns}
+
+    Examples
+    --------
+    >>> figure = gx.plot.mccf(gx.load_tourists(), lags=3)
+    >>> [label.get_text() for label in figure.axes[0].get_xticklabels()]
+    ['1', '2', '3']
+    """
+    if not _is_table(panel):
+        panel = select(as_panel(panel, gaps=True), series)
+        panel = correlation.mccf(panel, min(12, len(panel) // 2 or 1) if lags is None else lags)
+    return _matrices_by_lag(panel, lags, series, title, ax)
+
+
+@style.styled
+def mpccf(
+    panel: pd.DataFrame,
+    lags: int | None = None,
+    *,
+    series: SeriesChoice = None,
+    title: str = "Partial cross-correlations (MPCCF)",
+    ax: Axes | None = None,
+) -> style.Drawn:
+    """Draw the matrix of partial cross-correlations at each lag, laid out as in `plot.mccf`.
+
+    Lags with many triangles are candidates for the lags of a space-time model.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, or the table that `gx.mpccf` returns. Of a panel, only the
+        chosen `series` are partialled out.
+    lags : int, optional
+        The longest lag. By default 12, or as many as the months allow; of a table, all.
+    {series}
+    {title}
+    {ax}
+
+    {returns}
+
+    Examples
+    --------
+    >>> errors = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists()).innovations
+    >>> gx.plot.mpccf(errors).get_suptitle()
+    'Partial cross-correlations (MPCCF)'
+    """
+    if not _is_table(panel):
+        panel = select(as_panel(panel, gaps=True), series)
+        possible = max((len(panel) - 1) // panel.shape[1] - 1, 1)
+        panel = correlation.mpccf(panel, min(12, possible) if lags is None else lags)
+    return _matrices_by_lag(panel, lags, series, title, ax)
+
+
+def stems(axes: Axes, rows: pd.DataFrame) -> None:
+    """One series' rows of a table with lag, correlation and limit."""
+    limit = rows["limit"].iloc[0]
+    beyond = rows["correlation"].abs() > limit
+    axes.axhspan(-limit, limit, color=looks.PALE, lw=0, label="±2/√n", zorder=0)
+    axes.axhline(0, color=looks.INK, lw=0.6)
+    colours = list(np.where(beyond, looks.RED, looks.BLUE))
+    axes.vlines(rows["lag"], 0, rows["correlation"], colours, lw=1.3)
+    if beyond.any():
+        ends = rows["lag"][beyond], rows["correlation"][beyond]
+        axes.plot(*ends, "o", color=looks.RED, ms=3, label="Beyond ±2/√n")
+    lags = _round_lags(rows["lag"].max())
+    axes.set_xticks(lags, map(str, lags))
+
+
+def _round_lags(longest: int) -> list[int]:
+    step = 1 if longest <= 6 else 3 if longest <= 12 else 6 * math.ceil(longest / 48)
+    return sorted({1, *range(step, longest + 1, step)})
+
+
+def _is_table(data: object) -> bool:
+    return isinstance(data, pd.DataFrame) and "lag" in list(data.columns)
+
+
+def _up_to(table: pd.DataFrame, lags: int | None) -> pd.DataFrame:
+    rows = table if lags is None else table[table["lag"] <= require_count("lags", lags)]
+    if rows.empty:
+        raise InputError("The table has no rows to draw. Pass more of it, or ask for more lags.")
+    return rows
+
+
+def _by_lag(
+    function: Callable[..., pd.DataFrame],
+    data: pd.DataFrame,
+    lags: int | None,
+    series: SeriesChoice,
+) -> pd.DataFrame:
+    if not _is_table(data):
+        panel = select(as_panel(data, gaps=True), series)
+        return function(panel, min(24, len(panel) // 2 or 1) if lags is None else lags)
+    remedy = f"Pass a panel, or the result of {function.__name__}(panel)."
+    require_table(data, [*LEVELS, "correlation", "limit"], remedy)
+    if data.duplicated([*LEVELS, "lag"]).any():
+        raise InputError(f"The table has several rows for one series and lag. {remedy}")
+    return _up_to(select(data, series), lags)
+
+
+def _stems_or_map(table: pd.DataFrame, title: str, ax: Axes | None) -> style.Drawn:
+    values = table.pivot_table("correlation", LEVELS, "lag", sort=False)
+    if len(values) == 1:
+        figure, (axes,) = style.panels([term_names.series(values.index[0])], title, ax=ax)
+        stems(axes, table)
+        style.label_axes(figure, LAG, "Correlation")
+        return style.finish(figure)
+    named = _round_lags(table["lag"].max())
+    values = values.rename(columns=lambda lag: str(lag) if lag in named else "")
+    limit = "2/√n", table["limit"].max()
+    return heatmaps.by_series(values, title, _SCALE, LAG, limit=limit, ax=ax)
+
+
+def _matrices_by_lag(
+    table: pd.DataFrame, lags: int | None, series: SeriesChoice, title: str, ax: Axes | None
+) -> style.Drawn:
+    remedy = "Pass a panel, or the result of mccf(panel) or mpccf(panel)."
+    require_table(table, [*LEVELS, *_SOURCES, "correlation", "limit"], remedy)
+    table = _up_to(select(table, series), lags)
+    keys = pd.MultiIndex.from_frame(table[LEVELS].drop_duplicates())
+    title, keys = style.first(title, _MOST_PAIRED, len(keys)), keys[:_MOST_PAIRED]
+    several = len(keys.unique("variable")) > 1
+    names = [term_names.series(key) if several else str(key[1]) for key in keys]
+    matrices = {
+        str(lag): rows.pivot_table("correlation", LEVELS, _SOURCES)
+        .reindex(index=keys, columns=keys.set_names(_SOURCES))
+        .set_axis(names)
+        for lag, rows in table.groupby("lag")
+    }
+    across = "Lag in months. Its columns are the series, in the order of the rows"
+    return heatmaps.in_bands(matrices, title, _SCALE, across, ("2/√n", table["limit"].max()), ax)

@@ -1,0 +1,103 @@
+"""What a fit's `plot`, `plot_forecast` and `plot_diagnostics` draw."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gstarx.data.selection import SeriesChoice, select
+from gstarx.errors import require_count
+from gstarx.models.base import Fit
+from gstarx.models.paths import Levels
+from gstarx.plot import distributions, fan_chart, looks, style, term_names, ticks, time_series
+
+_MOST_ROWS = 5
+# Each panel of the diagnostics: its title, and the labels across and up.
+_CHECKS = {
+    "Residuals over time": ("Month", "Residual"),
+    "Autocorrelation": ("Lag in months", "Correlation"),
+    "Histogram": ("Residual", "Number of months"),
+    "Normal Q-Q plot": (distributions.NORMAL_QUANTILE, distributions.STANDARDISED),
+}
+
+
+def fitted(
+    fit: Fit, *, series: SeriesChoice = None, unit: str = "", last: int | None = None
+) -> Figure:
+    actual = fit.train if last is None else fit.train.tail(require_count("last", last))
+    name = fit.model.name
+    title = f"Actual values and those fitted by {name}"
+    return time_series.against_actual(
+        actual, {name: fit.fitted}, series=series, unit=unit, title=title
+    )
+
+
+def forecast(
+    fit: Fit,
+    horizon: int,
+    *,
+    actual: pd.DataFrame | None = None,
+    level: Levels | None = (80, 95),
+    series: SeriesChoice = None,
+    unit: str = "",
+) -> Figure:
+    table, name = fit.forecast(horizon, level), fit.model.name
+    # Enough to show the season twice, and little enough to leave the forecasts their room.
+    months = max(36 if select(fit.train, series).shape[1] <= 2 else 24, 2 * horizon)
+    return fan_chart.forecast(
+        fit.train.tail(months),
+        {name: table},
+        actual=actual,
+        series=series,
+        unit=unit,
+        title=f"Forecasts by {name} from {fit.train.index[-1]}",
+    )
+
+
+@style.styled
+def diagnostics(fit: Fit, *, series: SeriesChoice = None) -> Figure:
+    errors = select(fit.innovations if hasattr(fit, "innovations") else fit.residuals, series)
+    names = [term_names.series(key) for key in errors.columns[:_MOST_ROWS]]
+    title = f"Residuals of {fit.model.name}"
+    if len(names) == 1:
+        figure, grid = style.panels(list(_CHECKS), f"{title}: {names[0]}", height=4)
+        _check(grid, errors.iloc[:, 0])
+        for axes, (across, up) in zip(grid, _CHECKS.values(), strict=True):
+            axes.set(xlabel=across, ylabel=up)
+        return style.finish(figure)
+    titles = [*_CHECKS, *[""] * len(_CHECKS) * (len(names) - 1)]
+    title = style.first(title, len(names), errors.shape[1])
+    figure, grid = style.panels(titles, title, height=2.6, columns=4, width_ratios=[5, 4, 3, 3])
+    for number, name in enumerate(names):
+        row = grid[4 * number : 4 * number + 4]
+        _check(row, errors.iloc[:, number])
+        row[0].set_ylabel(name)
+    for axes, (across, _) in zip(grid[-4:], _CHECKS.values(), strict=True):
+        axes.set_xlabel(across)
+    return style.finish(figure)
+
+
+def _check(grid: Sequence[Axes], errors: pd.Series) -> None:
+    # Only this figure needs statsmodels, which is slow to import.
+    from statsmodels.tsa.stattools import acf
+
+    from gstarx.plot.correlograms import stems
+
+    over_time, by_lag, histogram, normal = grid
+    over_time.axhline(0, color=looks.INK, lw=0.6)
+    time_series.line(over_time, errors, color=looks.BLUE, lw=0.7)
+    ticks.month_axis(over_time, errors.index)
+    if errors.nunique() < 2:
+        for axes in grid[1:]:
+            axes.text(0.5, 0.5, "No variation", ha="center", va="center")
+            axes.set(xticks=[], yticks=[])
+        return
+    # With "conservative", a pair of months counts only if both are known.
+    values = acf(errors, nlags=min(24, errors.count() // 2), missing="conservative")[1:]
+    rows = pd.DataFrame({"lag": np.arange(len(values)) + 1, "correlation": values})
+    stems(by_lag, rows.assign(limit=2 / np.sqrt(errors.count())))
+    distributions.bars(histogram, errors)
+    distributions.quantiles(normal, errors, color=looks.BLUE, marker="o")
+    distributions.diagonal(normal)
