@@ -17,7 +17,7 @@ from gstarx.plot import heatmaps, looks, style, term_names
 LAG = "Lag in months"
 _SCALE = heatmaps.Scale("Correlation", -0.6, 0.6)
 _SOURCES = ["source_variable", "source_location"]
-_MOST_ROWS, _MOST_PAIRED = 6, 20
+_MOST_ROWS, _MOST_PAIRED = 6, 28
 
 
 @style.styled
@@ -148,15 +148,16 @@ def mccf(
     """Draw the matrix of cross-correlations at each lag.
 
     A row is a series now. The columns of a lag are the same series, in the same order, that many
-    months ago. Cells beyond ±2/√n get a triangle, as they get a sign in `gx.sign_schematic`.
+    months ago. Cells beyond ±2/√n get a triangle, as they get a sign in `gx.sign_schematic`. Of a
+    table made with ``by_variable=True``, the columns are the locations of the row's variable.
 
     Parameters
     ----------
     panel : DataFrame
         A panel without empty cells, or the table that `gx.mccf` returns.
     lags : int, optional
-        The longest lag. By default 12, or half the months if that is less; of a table, all. The
-        figure holds 20 series, and its title says so if series or lags are left out.
+        The longest lag. By default as many as the months support, up to 12; of a table, all. The
+        title says so if series or lags are left out.
     {series}
     {title}
     {ax}
@@ -169,10 +170,7 @@ def mccf(
     >>> [label.get_text() for label in figure.axes[0].get_xticklabels()]
     ['1', '2', '3']
     """
-    if not _is_table(panel):
-        panel = select(as_panel(panel, gaps=True), series)
-        panel = correlation.mccf(panel, min(12, len(panel) // 2 or 1) if lags is None else lags)
-    return _matrices_by_lag(panel, lags, series, title, ax)
+    return _matrices_by_lag(correlation.mccf, panel, lags, series, title, ax)
 
 
 @style.styled
@@ -194,7 +192,7 @@ def mpccf(
         A panel without empty cells, or the table that `gx.mpccf` returns. Of a panel, only the
         chosen `series` are partialled out.
     lags : int, optional
-        The longest lag. By default 12, or as many as the months allow; of a table, all.
+        The longest lag. By default as many as the months support, up to 12; of a table, all.
     {series}
     {title}
     {ax}
@@ -207,11 +205,7 @@ def mpccf(
     >>> gx.plot.mpccf(errors).get_suptitle()
     'Partial cross-correlations (MPCCF)'
     """
-    if not _is_table(panel):
-        panel = select(as_panel(panel, gaps=True), series)
-        possible = max((len(panel) - 1) // panel.shape[1] - 1, 1)
-        panel = correlation.mpccf(panel, min(12, possible) if lags is None else lags)
-    return _matrices_by_lag(panel, lags, series, title, ax)
+    return _matrices_by_lag(correlation.mpccf, panel, lags, series, title, ax)
 
 
 def stems(axes: Axes, rows: pd.DataFrame) -> None:
@@ -275,20 +269,30 @@ def _stems_or_map(table: pd.DataFrame, title: str, ax: Axes | None) -> style.Dra
 
 
 def _matrices_by_lag(
-    table: pd.DataFrame, lags: int | None, series: SeriesChoice, title: str, ax: Axes | None
+    function: Callable[..., pd.DataFrame],
+    data: pd.DataFrame,
+    lags: int | None,
+    series: SeriesChoice,
+    title: str,
+    ax: Axes | None,
 ) -> style.Drawn:
-    remedy = "Pass a panel, or the result of mccf(panel) or mpccf(panel)."
-    require_table(table, [*LEVELS, *_SOURCES, "correlation", "limit"], remedy)
-    table = _up_to(select(table, series), lags)
+    if _is_table(data):
+        remedy = f"Pass a panel, or the result of {function.__name__}(panel)."
+        require_table(data, [*LEVELS, *_SOURCES, "correlation", "limit"], remedy)
+        table = _up_to(select(data, series), lags)
+    else:
+        table = function(select(as_panel(data, gaps=True), series), lags)
     keys = pd.MultiIndex.from_frame(table[LEVELS].drop_duplicates())
     title, keys = style.first(title, _MOST_PAIRED, len(keys)), keys[:_MOST_PAIRED]
     several = len(keys.unique("variable")) > 1
     names = [term_names.series(key) if several else str(key[1]) for key in keys]
+    within = bool((table["variable"] == table["source_variable"]).all())
+    sources = keys.unique("location") if within else keys.set_names(_SOURCES)
+    cells = table.pivot_table("correlation", ["lag", *LEVELS], _SOURCES[1:] if within else _SOURCES)
     matrices = {
-        str(lag): rows.pivot_table("correlation", LEVELS, _SOURCES)
-        .reindex(index=keys, columns=keys.set_names(_SOURCES))
-        .set_axis(names)
-        for lag, rows in table.groupby("lag")
+        str(lag): cells.loc[lag].reindex(index=keys, columns=sources).set_axis(names)
+        for lag in cells.index.unique("lag")
     }
-    across = "Lag in months. Its columns are the series, in the order of the rows"
+    things = "locations" if within else "series"
+    across = f"Lag in months. Within a lag, the {things} stand in the order of the rows"
     return heatmaps.in_bands(matrices, title, _SCALE, across, ("2/√n", table["limit"].max()), ax)

@@ -88,7 +88,7 @@ def forecast(
     observed = whole if later is None else whole.combine_first(later)
     marked = masks(marks, observed)
     # A line through a single month would not show.
-    models = looks.of_models(lines, markers=any(len(panel) == 1 for panel in lines.values()))
+    models = looks.of_lines(lines, markers=any(len(panel) == 1 for panel in lines.values()))
 
     figure, grid = style.series_panels(history, title, unit, history.index.append(ahead), ax)
     for key, axes in grid.items():

@@ -19,7 +19,7 @@ _CHECKS = {
     "Residuals over time": ("Month", "Residual"),
     "Autocorrelation": ("Lag in months", "Correlation"),
     "Histogram": ("Residual", "Number of months"),
-    "Normal Q-Q plot": (distributions.NORMAL_QUANTILE, distributions.STANDARDISED),
+    "Q-Q plot": (distributions.NORMAL_QUANTILE, distributions.STANDARDISED),
 }
 
 

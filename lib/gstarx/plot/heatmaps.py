@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from gstarx.plot import lettering, style, ticks
-from gstarx.plot.looks import INK
+from gstarx.plot.looks import GREY, INK
 from gstarx.plot.print_figure import NAME_SHARE
 
 # In points: the least and the usual height of a row, and the height that all rows can share.
@@ -165,28 +165,29 @@ def in_bands(
     limit: Limit,
     ax: Axes | None = None,
 ) -> style.Drawn:
-    """A square table for each lag, side by side. They go on in a new band when a band is full.
+    """A table for each lag, side by side. They go on in a new band when a band is full.
 
     Each band is one axes, which draws several times faster than an axes for each table.
     """
-    names = next(iter(tables.values())).index
-    size, (room, lines) = len(names), _room_beside(names)
-    fitting = len(tables) if ax else max(int((room / _NARROWEST + 1) / (size + 1)), 1)
-    most = fitting * max(int(_ROOM / (size * lines * _TIGHT + 20)), 1)
+    first = next(iter(tables.values()))
+    (high, wide), (room, lines) = first.shape, _room_beside(first.index)
+    fitting = len(tables) if ax else max(int((room / _NARROWEST + 1) / (wide + 1)), 1)
+    most = fitting * max(int(_ROOM / (high * lines * _TIGHT + 20)), 1)
     title, lags = style.first(title, most, len(tables), "lags"), list(tables)[:most]
     bands = math.ceil(len(lags) / fitting)
     length = math.ceil(len(lags) / bands)
-    row = max(min(room / (length * (size + 1)), 16), lines * _TIGHT)
-    height = max(row * size, 20) / style.CM
+    row = max(min(room / (length * (wide + 1)), 16), lines * _TIGHT)
+    height = max(row * high, 20) / style.CM
     figure, grid = style.panels([""] * bands, title, height=height, columns=1, ax=ax)
     for number, axes in enumerate(grid):
         band = lags[number * length : (number + 1) * length]
-        values = np.full((size, length, size + 1), np.nan)
+        values = np.full((high, length, wide + 1), np.nan)
         for place, lag in enumerate(band):
-            values[:, place, :size] = tables[lag]
-        cells = pd.DataFrame(values.reshape(size, -1)[:, :-1], names)
+            values[:, place, :wide] = tables[lag]
+        cells = pd.DataFrame(values.reshape(high, -1)[:, :-1], first.index)
         draw(axes, cells.rename(columns=lambda _: ""), scale, None, limit)
-        axes.set_xticks(np.arange(len(band)) * (size + 1) + size / 2, band)
+        axes.set_xticks(np.arange(len(band)) * (wide + 1) + wide / 2, band)
+        axes.vlines(np.arange(1, len(band)) * (wide + 1) - 0.5, 0, high, GREY, lw=0.5)
     style.label_axes(figure, across)
     return style.finish(figure, scale.keys(hatched=False), scale.meaning)
 

@@ -1,7 +1,7 @@
 """Colours, markers and dashes. Colour never tells two things apart on its own."""
 
 import zlib
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -86,6 +86,12 @@ def of_models(names: Iterable[str], *, markers: bool = False) -> dict[str, Look]
             _, marker, dashes = next(free, chosen[model])
         looks[name] = {"color": colour, "dashes": dashes, "marker": marker if markers else ""}
     return looks
+
+
+def of_lines(names: Collection[str], *, markers: bool = False) -> dict[str, Look]:
+    """`of_models`, but a line that has no other to differ from is solid."""
+    looks = of_models(names, markers=markers)
+    return looks if len(looks) > 1 else {name: looks[name] | {"dashes": _SOLID} for name in looks}
 
 
 def tint(colour: str, strength: float) -> str:

@@ -1,5 +1,6 @@
 """How locations depend on each other: correlations, weights and lag coefficients."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,8 +14,12 @@ from gstarx.errors import InputError, as_list
 from gstarx.models.space_time.weights import Weights
 from gstarx.plot import heatmaps, looks, style, term_names
 
-# In centimetres: the height of one estimate, and of all that a page holds.
-_ESTIMATE, _ROOM = 0.24, 17.5
+# The height of one estimate in centimetres, and how many a page holds.
+_ROW, _MOST_ROWS = 0.34, 48
+_VERDICTS = {
+    True: ("Interval excludes zero", looks.RED),
+    False: ("Interval includes zero", looks.BLUE),
+}
 
 
 @style.styled
@@ -142,15 +147,15 @@ def lag_coefficients(
 ) -> style.Drawn:
     """Draw each location's estimates, with 1.96 standard errors to either side.
 
-    An interval that excludes zero is drawn bold. Each variable's equations have a column. In a
+    An interval that excludes zero is bold and red. Each variable's equations have a column. In a
     multivariate model each source variable has a row, and each panel its own scale, since a
     coefficient between two variables depends on their units.
 
     Parameters
     ----------
     table : DataFrame
-        ``fit.lag_coefficients``, or other rows of ``fit.coefficients``. The figure holds 7
-        locations of 4 variables, and its title says so if series or terms are left out.
+        ``fit.lag_coefficients``, or other rows of ``fit.coefficients``. The title says so if
+        series or terms are left out.
     {series}
     {title}
     {ax}
@@ -159,60 +164,57 @@ def lag_coefficients(
 
     Examples
     --------
-    >>> figure = gx.plot.lag_coefficients(gx.GSTAR().fit(gx.load_tourists()).lag_coefficients)
+    >>> table = gx.GSTAR().fit(gx.load_tourists()).lag_coefficients
+    >>> figure = gx.plot.lag_coefficients(table, series=["Juanda", "Kualanamu"])
     >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
-    ['Own, lag 1', 'Neighbours, lag 1']
+    ['Own, lag 1', 'Juanda', 'Kualanamu', 'Neighbours, lag 1', 'Juanda', 'Kualanamu']
     """
     require_table(table, [*LEVELS, "term", "estimate", "std_error"], "Pass fit.lag_coefficients.")
     if table.duplicated([*LEVELS, "term"]).any():
         raise InputError("The table has a series' term twice. Pass the rows of one model.")
-    table, title = style.first_rows(select(table, series), title)
-    places, terms = looks.of_locations(table["location"]), list(table["term"].unique())
-    row = max(_ESTIMATE * (len(places) + 1), 0.95)
-    most = int(_ROOM / row)
-    title = style.first(title, most, len(terms), "terms")
-    blocks: dict[str, list[str]] = {}
+    table = select(table, series)
+    room = _MOST_ROWS // max(table["term"].nunique(), 1) - 1
+    table, title = style.first_rows(table, title, max(room, looks.MOST_LOCATIONS))
+    places, terms = list(table["location"].unique()), list(table["term"].unique())
+    most = _MOST_ROWS // (len(places) + 1)
+    blocks: dict[str, list[str]] = {} if terms else {"": []}
     for term in terms[:most]:
         blocks.setdefault(term_names.source(term), []).append(term)
-    blocks, variables = blocks or {"": []}, list(table["variable"].unique()) or [""]
-    sizes = [len(block) or 1 for block in blocks.values()]
+    sizes = [len(block) * (len(places) + 1) or 1 for block in blocks.values()]
+    variables = list(table["variable"].unique()) or [""]
     figure, grid = style.facets(
-        [""] * len(blocks) if len(blocks) == 1 else [f"Lags of {name}" for name in blocks],
+        [f"Lags of {name}" if name else "" for name in blocks],
         variables,
-        title,
-        height=max(row * float(np.mean(sizes)), 3 / len(blocks)),
+        style.first(title, most, len(terms), "terms"),
+        height=max(_ROW * float(np.mean(sizes)), 3),
         ax=ax,
         sharey="row",
         height_ratios=sizes,
     )
-    cells = iter(grid.values())
-    for block in blocks.values():
-        names = [term_names.lag_term(term, source=len(blocks) == 1) or term for term in block]
-        for variable in variables:
-            axes = next(cells)
-            own = table[(table["variable"] == variable) & table["term"].isin(block)]
-            _intervals(axes, own.assign(row=own["term"].map(block.index)), places)
-            axes.hlines(
-                np.arange(1, len(block)) - 0.5,
-                0,
-                1,
-                "#cccccc",
-                lw=0.5,
-                transform=axes.get_yaxis_transform(),
-            )
-            style.name_rows(axes, names or [""])
-            axes.grid(False, axis="y")
+    cells = itertools.product(blocks.values(), variables)
+    for axes, (block, variable) in zip(grid.values(), cells, strict=True):
+        _forest(axes, table[table["variable"] == variable], block, places)
     style.label_axes(figure, "Coefficient")
     return style.finish(figure)
 
 
-def _intervals(axes: Axes, table: pd.DataFrame, places: Mapping[Any, looks.Look]) -> None:
-    """Bars as thick as the markers are small, so that the shortest still shows."""
-    offsets = style.offsets(places)
-    for place, rows in table.groupby("location", sort=False):
-        at, estimate = (rows["row"] + offsets[place]).to_numpy(), rows["estimate"].to_numpy()
-        reach, look = 1.96 * rows["std_error"].to_numpy(), places[place]
-        widths = np.where(np.abs(estimate) > reach, 2.2, 0.6)
-        axes.hlines(at, estimate - reach, estimate + reach, look["color"], lw=widths)
-        axes.plot(estimate, at, ls="", ms=3, mfc="white", label=place, **look)
-    axes.axvline(0, color=looks.INK, lw=0.6, zorder=1)
+def _forest(axes: Axes, table: pd.DataFrame, terms: list[str], places: list[Any]) -> None:
+    """A heading for each term, and under it a row for each location."""
+    table, step = table[table["term"].isin(terms)], len(places) + 1
+    rows = step * pd.Index(terms).get_indexer(table["term"]) + 1
+    rows += pd.Index(places).get_indexer(table["location"])
+    estimate, reach = table["estimate"].to_numpy(float), 1.96 * table["std_error"].to_numpy(float)
+    for clear, (name, colour) in _VERDICTS.items():
+        if (chosen := (np.abs(estimate) > reach) == clear).any():
+            x, y, width = estimate[chosen], rows[chosen], 1.8 if clear else 0.8
+            axes.hlines(y, x - reach[chosen], x + reach[chosen], colour, lw=width, label=name)
+            # A stroke, because a dot would hide a short interval.
+            axes.plot(x, y, "|", color=colour, ms=5.5, mew=0.9)
+    axes.axvline(0, color=looks.INK, lw=0.5, zorder=1)
+    headings = [term_names.lag_term(term, source=False) or term for term in terms]
+    style.name_rows(axes, [str(name) for term in headings for name in (term, *places)] or [""])
+    for number, tick in enumerate(axes.yaxis.get_major_ticks()[::step]):
+        tick.label1.set_fontweight("bold")
+        axes.axhspan(step * number - 0.5, step * number + 0.5, color="#f1f1f1", lw=0, zorder=0)
+    axes.tick_params(left=False)
+    axes.grid(False, axis="y")

@@ -262,12 +262,15 @@ def offsets(names: Collection[Any]) -> dict[Any, float]:
 
 def finish(figure: Canvas, keys: Mapping[str, Any] | None = None, about: str = "") -> Drawn:
     """Fix the ticks and the height, and add one legend: what has a label, and further `keys`."""
+    entries = _labelled([figure] if isinstance(figure, Axes) else figure.axes)
+    # A colour key comes first, under the heading that is about it.
+    entries = {**(keys or {}), **entries} if about else {**entries, **(keys or {})}
     if isinstance(figure, Axes):
-        return _finish_borrowed(figure, {**_labelled([figure]), **(keys or {})}, about)
+        return _finish_borrowed(figure, entries, about)
     for axes in figure.axes:
         ticks.fix(axes.xaxis)
         ticks.fix(axes.yaxis)
-    if entries := {**_labelled(figure.axes), **(keys or {})}:
+    if entries:
         _add_legend(figure, entries, about)
     with figure.arranged() as tallest:
         rows = len({axes.get_position().y0 for axes in figure.axes})

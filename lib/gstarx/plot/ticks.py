@@ -106,13 +106,15 @@ class TickLabels:
     def fit_down(self, length: float, room: float) -> tuple[float, float, float]:
         if not self._labels:
             return 0.0, 0.0, 0.0
-        step = self._step * length
+        step, weights = self._step * length, [tick.get_fontweight() for tick in self._ticks]
         if self.named:
-            shown = [wrap(label, room, min(int(step / _LINE), 3)) for label in self._labels]
+            lines, labels = min(int(step / _LINE), 3), zip(self._labels, weights, strict=True)
+            shown = [wrap(label, room, lines, SMALL, weight) for label, weight in labels]
         else:
             shown = self._thinned(_LINE / step)
         halves = np.array([height(label) for label in shown]) / 2
-        return self._show(shown, max(map(width, shown)), length, halves, halves)
+        depth = max(map(width, shown, [SMALL] * len(shown), weights))
+        return self._show(shown, depth, length, halves, halves)
 
     def fit_across(self, length: float) -> tuple[float, float, float]:
         if not self._labels:

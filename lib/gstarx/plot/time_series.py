@@ -130,7 +130,7 @@ def against_actual(
     width = 1.1 if len(months) <= 30 else 0.6 if len(months) > 150 and len(grid) > 2 else 0.9
     for key, axes in grid.items():
         line(axes, actual[key], lw=2 * width, **ACTUAL)
-        for name, look in looks.of_models(lines, markers=len(months) == 1).items():
+        for name, look in looks.of_lines(lines, markers=len(months) == 1).items():
             line(axes, lines[name][key], lw=width, label=name, **look)
         for name, cells in marked.items():
             ring(axes, actual[key][cells[key]], name)
