@@ -20,7 +20,7 @@ from PIL import Image
 
 import gstarx as gx
 from gstarx.data.panel import to_long
-from gstarx_tools.page import chapter, tables
+from gstarx_tools.page import chapter, outputs, tables
 from gstarx_tools.publish.export import gather, word
 from gstarx_tools.publish.export.gather import export_study
 from gstarx_tools.run.stages import prepare
@@ -35,6 +35,7 @@ COEFFICIENTS = pd.DataFrame(
         "year": [2019, 2020, 2021],
     }
 )
+EQUATION = gx.Equation(r"y = (1{,}234.5,\; t)", "Location 1: <r>&;x</r>\nLocation 2: 1.5")
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 
 
@@ -51,7 +52,7 @@ def page(tmp_path, monkeypatch):
     prepare(tmp_path, "own")
     monkeypatch.setenv("GSTARX_STAGE_DIR", str(tmp_path / "stage"))
     shown = []
-    monkeypatch.setattr(chapter, "display", lambda _, metadata, raw: shown.append(metadata))
+    monkeypatch.setattr(outputs, "display", lambda _, metadata, **more: shown.append(metadata))
     with warnings.catch_warnings(), parallel_config("sequential"):
         page = chapter.Page("02_tsr")
         page.study_named("own")
@@ -86,13 +87,13 @@ def fill(page):
     figure = Figure((4, 2), layout="constrained")
     figure.suptitle("Same-month correlations")
     figure.subplots().plot([0.5, 1.5])
-    page.figure("fitted", figure)
+    page.figure("fitted", figure, "Same-month correlations")
     page.table("example", COEFFICIENTS, "Summary of each series", source="tsr_coefficients")
     page.table("summary", COEFFICIENTS, "Summary of each series")
     page.save("summary", COEFFICIENTS)
     page.save("tsr_coefficients", COEFFICIENTS, "TSR coefficients of all series")
     page.save("nothing", COEFFICIENTS[:0], "An empty table")
-    page.equation("equation", r"y = 1{,}234.5\,t", "The fitted TSR equation of 1.5")
+    page.equation("equation", EQUATION, "Summary of each series")
 
 
 def test_everything_is_exported_once_under_its_name_and_the_bytes_repeat(page):
@@ -100,7 +101,8 @@ def test_everything_is_exported_once_under_its_name_and_the_bytes_repeat(page):
     files = contents(out := exported(page))
     names = ["02_tsr_example", "02_tsr_summary", "02_tsr_coefficients"]
     assert set(files) == {
-        *("captions.csv", "main.tex", "tables.xlsx", "equations/02_tsr_equation.tex"),
+        *("captions.csv", "main.tex", "tables.xlsx"),
+        *("equations/02_tsr_equation.tex", "equations/02_tsr_equation.docx"),
         *("figures/02_tsr_fitted.pdf", "figures/02_tsr_fitted.png"),
         *(f"tables/{name}.{ending}" for name in names for ending in ("csv", "tex", "docx")),
     }
@@ -119,7 +121,7 @@ def test_everything_is_exported_once_under_its_name_and_the_bytes_repeat(page):
 @pytest.mark.parametrize(("language", "delimiter", "mark"), [("en", ",", "."), ("id", ";", ",")])
 def test_numbers_follow_the_language_and_names_stay_text(page, language, delimiter, mark):
     page.table("summary", COEFFICIENTS, "Summary of each series")
-    page.equation("equation", r"y = 1{,}234.5\,t", "The fitted TSR equation of 1.5")
+    page.equation("equation", EQUATION, "Summary of each series")
     out = exported(page, language)
     path = out / "tables/02_tsr_summary.csv"
     assert path.read_bytes().startswith(codecs.BOM_UTF8)
@@ -132,7 +134,13 @@ def test_numbers_follow_the_language_and_names_stay_text(page, language, delimit
     assert [row[0] for row in rows] == [{"en": "Location", "id": "Lokasi"}[language], *NAMES]
     assert rows[1][1] == {"en": "−12,346", "id": "−12.346"}[language]
     equation = (out / "equations/02_tsr_equation.tex").read_text()
-    assert {"en": "1{,}234.5", "id": "1.234{,}5"}[language] in equation
+    assert {"en": r"1{,}234.5,\;", "id": r"1.234{,}5;\;"}[language] in equation
+    with zipfile.ZipFile(out / "equations/02_tsr_equation.docx") as archive:
+        text = "".join(ElementTree.fromstring(archive.read("word/document.xml")).itertext())
+    number, location = {"en": ("1,234.5,", "Location"), "id": ("1.234,5;", "Lokasi")}[language]
+    assert number in text
+    assert text.endswith(f"{location} 1: {NAMES[1]}; {location} 2: 1.5")
+    assert f"{location} 2: 1.5" in equation
 
     sheet = openpyxl.load_workbook(out / "tables.xlsx")["02_tsr_summary"]
     assert [(cell.value, cell.data_type) for cell in sheet["A"][3:]] == [(n, "s") for n in NAMES]

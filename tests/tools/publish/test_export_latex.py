@@ -4,17 +4,19 @@ import os
 import re
 import shutil
 import subprocess
+import warnings
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from gstarx import ARIMAOrder
-from gstarx_tools.page import equations
+import gstarx as gx
 from gstarx_tools.page.exhibits import Store
 from gstarx_tools.publish.export.gather import export_study
 from gstarx_tools.publish.export.latex_text import escaped
+from samples import panel_of, var_path
 
 AWKWARD = [
     *("=1+1", "<script>", "a/../b", "50%_$", "{x}", "}{", r"\input{x}", "~^#&", "[1cm] x", "*x"),
@@ -48,6 +50,34 @@ def faults(folder, scratch):
     return found or [f"exit status {run.returncode}"] * bool(run.returncode)
 
 
+@cache
+def awkward_equations():
+    """Numbers of every size, long polynomials, and matrices up to and beyond a page's width."""
+    values = 20 + var_path({1: 0.3 * np.eye(60)}, 400, 0, correlation=0.1)
+    wide, correlation = panel_of(values, start="1985-01"), gx.CrossCorrelation()
+    named = (wide.iloc[:, :20] * 10.0 ** np.arange(-9, 11)).droplevel(0, axis=1)
+    named = named.set_axis(AWKWARD, axis=1)
+    holidays = [gx.HolidayWeeks(name, shifts=[2]) for name in ("eid_al_fitr", "eid_al_adha")]
+    regression = gx.TSR(gx.Trend(), gx.Months(), *holidays)
+    scaled = regression.with_options(
+        transform=gx.BoxCox(-0.25), difference=2, seasonal_difference=1
+    )
+    arimax = gx.ARIMAX(scaled, order=gx.ARIMAOrder(ar=12, ma=1, seasonal_ar=2), method="joint")
+    three = panel_of(values[:, :15] * np.repeat([1e-4, 1, 1e4], 5), AWKWARD[3:6])
+    mgstar = gx.MGSTAR(lags=[1, 2, 12], weights=correlation).fit(three)
+    with warnings.catch_warnings(action="ignore", category=gx.GstarxWarning):
+        found = {
+            "regressions": gx.equations(regression.fit(named)).values(),
+            "arimax": [gx.equation(arimax.fit(wide.iloc[:, :1]))],
+            "mgstar": [gx.matrix_form(mgstar), gx.equation(mgstar, three.columns[0])],
+        }
+    for size in (3, 5, 6, 7, 8, 10, 16, 60):
+        for weights in (gx.Uniform(), correlation):
+            fit = gx.GSTAR(lags=2, weights=weights, method="ols").fit(wide.iloc[:, :size])
+            found[f"{weights.name}_{size}"] = [gx.matrix_form(fit), gx.equation(fit, "A")]
+    return {name: dict(zip(AWKWARD, each, strict=False)) for name, each in found.items()}
+
+
 def awkward_export(project, language):
     store, random = Store(project / "data/processed/own/02_tsr"), np.random.default_rng(0)
 
@@ -68,15 +98,8 @@ def awkward_export(project, language):
         rows, columns = (pd.Index(random.choice(AWKWARD, n), name="location") for n in shape)
         add("table", f"random_{number}", numbers(rows, columns), AWKWARD[number])
 
-    terms = [f"{name}_week{week}_after2" for name in ("a$", "b") for week in (1, 2, 3, 4)] * 3
-    order = ARIMAOrder(ar=12, d=2, ma=12, seasonal_ar=2, seasonal_d=1, seasonal_ma=2)
-    arma = pd.DataFrame({"term": order.terms, "estimate": -0.00123})
-    by_series = {
-        name: equations.regression(pd.DataFrame({"term": terms, "estimate": -1.5 * 10.0**power}))
-        for name, power in zip(AWKWARD, range(-9, 11), strict=True)
-    }
-    add("equation", "regressions", by_series, " ".join(AWKWARD))
-    add("equation", "arima", {"": equations.arima(order, arma)})
+    for name, equations in awkward_equations().items():
+        add("equation", name, equations, " ".join(AWKWARD))
     export_study(project, "own", project / "export", language)
     return project / "export"
 
@@ -85,6 +108,13 @@ def awkward_export(project, language):
 @pytest.mark.parametrize("language", ["en", "id"])
 def test_awkward_names_and_sizes_compile_and_fit(tmp_path, language):
     assert not faults(awkward_export(tmp_path, language), tmp_path)
+
+
+def test_a_saved_equation_compiles_and_fits(tmp_path):
+    gx.save_equations(awkward_equations()["mgstar"], tmp_path / "saved.tex", title=AWKWARD[7])
+    preamble = r"\documentclass[12pt]{article}\usepackage{amsmath}\setlength{\textwidth}{14cm}"
+    (tmp_path / "main.tex").write_text(preamble + r"\begin{document}\input{saved}\end{document}")
+    assert not faults(tmp_path, tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ TOO_MANY_WEIGHTS = "The weights are too many to print"
 
 
 def equation(fit: Fit, series: Any = None, *, part: Part | None = None) -> Equation:
-    """The fitted equation of one series: its regression, and the model of its errors.
+    r"""The fitted equation of one series: its regression, and the model of its errors.
 
     The series y, its regression error e and its innovation a carry the number of their location,
     and with several variables that of their variable, as a superscript in brackets. The result's
@@ -67,6 +67,11 @@ def equation(fit: Fit, series: Any = None, *, part: Part | None = None) -> Equat
     --------
     >>> fit = gx.GSTAR().fit(gx.load_tourists())
     >>> print(gx.equation(fit, "Juanda").latex)
+    \begin{aligned}
+    y_{3,t} = {} & 537 + e_{3,t} \\
+    e_{3,t} = {} & 0.457\,e_{3,t-1} - 0.00258\,\bar{e}_{3,t-1} + a_{3,t} \\
+    \bar{e}_{3,t} = {} & 0.333\,(e_{1,t} + e_{2,t} + e_{4,t})
+    \end{aligned}
     """
     fit = _linear(fit, part)
     return _equation(fit, _column_of(fit, series), part)
@@ -196,9 +201,9 @@ def _regressor_symbols(regression: TSR, months: Any) -> Iterator[tuple[str, str]
                 letters = name.rstrip("0123456789")
                 yield f"{letters}_{{{name.removeprefix(letters)},t}}", ""
         else:
-            for name, *_ in part._terms(months):
+            for _, label, *_ in part._terms(months):
                 own += 1
-                yield f"x_{{{own},t}}", key_line(f"Regressor x{own}", name)
+                yield f"x_{{{own},t}}", key_line(f"Regressor x{own}", label)
 
 
 def _powered(y: str, power: Power | None) -> str:

@@ -1,4 +1,4 @@
-"""A space-time model or a VAR as one equation of vectors, with its matrices."""
+"""A space-time model as one equation of vectors, with its matrices."""
 
 from collections.abc import Hashable, Sequence
 
@@ -21,7 +21,7 @@ _Kind = tuple[Hashable, int, int]
 
 
 def matrix_form(fit: Fit, variable: Hashable | None = None) -> Equation:
-    """A fitted space-time model in matrix form, with its coefficients and its weights.
+    r"""A fitted space-time model in matrix form, with its coefficients and its weights.
 
     With e the vector of the regression's errors at all locations, and Φ diagonal::
 
@@ -57,6 +57,13 @@ def matrix_form(fit: Fit, variable: Hashable | None = None) -> Equation:
     --------
     >>> fit = gx.GSTAR().fit(gx.load_tourists().iloc[:, :2])
     >>> print(gx.matrix_form(fit).latex)
+    \begin{aligned}
+    \mathbf{e}_{t} = {} & (\Phi_{1,0} + \Phi_{1,1} W)\,\mathbf{e}_{t-1} + \mathbf{a}_{t} \\
+    \mathbf{e}_{t} = {} & (e_{1,t},\; e_{2,t})' \\
+    \Phi_{1,0} = {} & \begin{bmatrix} 0.0191 & 0 \\ 0 & 0.501 \end{bmatrix} \\
+    \Phi_{1,1} = {} & \begin{bmatrix} 0.212 & 0 \\ 0 & 0.0692 \end{bmatrix} \\
+    W = {} & \begin{bmatrix} 0 & 1.00 \\ 1.00 & 0 \end{bmatrix}
+    \end{aligned}
     """
     require_fit(fit)
     if not isinstance(fit, SpaceTimeFit):
@@ -175,6 +182,6 @@ def _weights(name: str, matrix: np.ndarray) -> Sequence[Statement]:
     if len(matrix) > _MOST_LOCATIONS:
         return []
     return [
-        Statement(rf"[{name}]_{{{row},\cdot}}", listed("(", list(map(number, weights)), ")"))
+        Statement(rf"({name})_{{{row},\cdot}}", listed("(", list(map(number, weights)), ")"))
         for row, weights in enumerate(matrix, start=1)
     ]

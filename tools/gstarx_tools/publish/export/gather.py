@@ -89,14 +89,22 @@ def _write_rest(exhibits: Iterable[Exhibit], folder: Path, translators: _Transla
         caption = translator.text(exhibit.caption)
         entries.append(latex.Entry(exhibit.kind, exhibit.name, caption))
         if exhibit.kind == "equation":
-            by_series = [
-                (translator.text(label) if label else "", translator.equation(equation))
-                for label, equation in exhibit.load().items()
-            ]
-            _write(exhibit, folder, tex=latex.equations(exhibit.name, caption, by_series).encode())
+            _write_equations(exhibit, caption, folder, translator)
         missing |= translator.missing
     rows = [list(map(Cell, row)) for row in (latex.Entry._fields, *entries)]
     (folder / _CAPTIONS).write_bytes(sheets.csv_of(rows, plain))
     document = latex.document(entries, plain.text("Figure"), plain.text("Table"))
     (folder / "main.tex").write_bytes(document.encode())
     return missing | plain.missing
+
+
+def _write_equations(exhibit: Exhibit, caption: str, folder: Path, translator: Translator) -> None:
+    by_series = {
+        translator.text(label) if label else "": gx.Equation(
+            translator.equation(equation.latex),
+            "\n".join(map(translator.text, equation.key.splitlines())),
+        )
+        for label, equation in exhibit.load().items()
+    }
+    _write(exhibit, folder, tex=latex.equations(exhibit.name, caption, by_series).encode())
+    gx.save_equations(by_series, folder / "equations" / f"{exhibit.name}.docx", title=caption)

@@ -1,8 +1,9 @@
 """Tables and equations as LaTeX to \\input, and a document that inputs them all."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+import gstarx as gx
 from gstarx_tools.publish.export.latex_text import escaped, wrapped
 from gstarx_tools.publish.export.table import head_rows
 from gstarx_tools.publish.export.table_layout import GAP, Part
@@ -111,15 +112,19 @@ def _body(part: Part) -> Iterator[str]:
     return (" & ".join(map(escaped, row)) + r" \\" for row in part.rows())
 
 
-def equations(name: str, caption: str, by_series: Sequence[tuple[str, str]]) -> str:
+def equations(name: str, caption: str, by_series: Mapping[str, gx.Equation]) -> str:
     """Several equations stand each under the label of its series."""
     lines = [f"% {escaped(caption)}", "% Needs the package amsmath."]
-    for number, (label, latex) in enumerate(by_series, start=1):
+    for number, (label, equation) in enumerate(by_series.items(), start=1):
         suffix = f":{number}" if label else ""
         if label:
             lines += ["", rf"\noindent {escaped(label)}:"]
-        lines += [rf"\begin{{equation}}\label{{eq:{name}{suffix}}}"]
-        lines += [latex.replace(r" \\ ", " \\\\\n"), r"\end{equation}"]
+        # Unlike aligned, align may run over the end of a page.
+        rows = equation.latex.removeprefix("\\begin{aligned}\n").removesuffix("\n\\end{aligned}")
+        lines += [r"{\allowdisplaybreaks\begin{align}", rows.replace("\\\\\n", "\\notag \\\\\n")]
+        lines += [rf"\label{{eq:{name}{suffix}}}", r"\end{align}}%"]
+        if equation.key:
+            lines.append(escaped("; ".join(equation.key.splitlines())))
     return "\n".join(lines) + "\n"
 
 

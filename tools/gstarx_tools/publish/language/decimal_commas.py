@@ -18,5 +18,9 @@ def with_commas(text: str) -> str:
 
 
 def latex_with_commas(latex: str) -> str:
-    """The braces keep TeX from adding a space. A bare comma parts subscripts, and stays."""
-    return _LATEX_MARK.sub(lambda mark: "{,}" if mark[0] == "." else ".", latex)
+    """The braces keep TeX from adding a space. A bare comma parts subscripts, and stays.
+
+    One with a space after it parts the items of a list, and becomes a semicolon.
+    """
+    marked = _LATEX_MARK.sub(lambda mark: "{,}" if mark[0] == "." else ".", latex)
+    return marked.replace(r",\;", r";\;")
