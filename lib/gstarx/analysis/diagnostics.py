@@ -1,9 +1,7 @@
 """Hypothesis tests for series and residuals. Each returns one row for each series and lag."""
 
 import math
-import re
 import warnings
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,10 +12,18 @@ from statsmodels.tsa import stattools
 
 from gstarx.analysis.preconditions import varying_panel
 from gstarx.data.panel import LEVELS, per_series, series_name
-from gstarx.errors import InputError, as_list, require_choice, require_count
-from gstarx.models.base import as_lags
+from gstarx.errors import (
+    InputError,
+    LeftOutWarning,
+    as_list,
+    listing,
+    require_choice,
+    require_count,
+    warn,
+)
+from gstarx.models.base import Fit, as_lags, join_tables
+from gstarx.models.diagnosis import UNTESTABLE, is_testable, own_lags
 
-_OWN_PAST = re.compile(r"((seasonal_)?(ar|ma)|own_lag)\d+")
 _LJUNG_BOX_LAGS = (6, 12, 18, 24, 30)
 
 
@@ -198,7 +204,7 @@ def kolmogorov_smirnov(residuals: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*LEVELS, "statistic", "p_value", "lilliefors_p_value"])
 
 
-def residual_tests(fit: Any) -> pd.DataFrame:
+def residual_tests(fit: Fit) -> pd.DataFrame:
     """The table of residual tests that theses print: Ljung–Box at several lags, and normality.
 
     The lags are 6, 12, 18, 24 and 30, up to half of the months. Each of a series' own AR and MA
@@ -208,7 +214,8 @@ def residual_tests(fit: Any) -> pd.DataFrame:
     Parameters
     ----------
     fit : Fit
-        Of any model. The residuals are those that `Fit.diagnose` tests.
+        Of any model. Its `innovations` are tested, without their empty months. A series whose
+        residuals are constant, or fewer than eight, is left out with a `LeftOutWarning`.
 
     Returns
     -------
@@ -224,19 +231,41 @@ def residual_tests(fit: Any) -> pd.DataFrame:
     0  Soekarno-Hatta  Ljung–Box    6    5
     1  Soekarno-Hatta  Ljung–Box   12   11
     """
-    residuals = fit.innovations
-    # In a multivariate equation, only the series' own past counts as its AR terms.
-    terms = Counter(
-        (variable, location)
-        for variable, location, term in fit.coefficients[[*LEVELS, "term"]].to_numpy()
-        if _OWN_PAST.fullmatch(term.removesuffix(f"[{variable}]"))
+    if not isinstance(fit, Fit):
+        raise InputError(
+            f"residual_tests takes a fit, not a {type(fit).__name__}. Pass model.fit(train); for "
+            "a panel of residuals, use ljung_box and kolmogorov_smirnov."
+        )
+    residuals, lags = fit.innovations, own_lags(fit.coefficients)
+    by_length: dict[int, dict[Any, Any]] = {}
+    left_out = []
+    for key, series in residuals.items():
+        known = series.dropna().to_numpy()
+        if is_testable(known):
+            by_length.setdefault(len(known), {})[key] = known
+        else:
+            left_out.append(series_name(key))
+    problem = f"The residuals of {listing(left_out)} {UNTESTABLE}"
+    if not by_length:
+        raise InputError(f"{problem}, so nothing can be tested. Supply more months.")
+    if left_out:
+        warn(f"{problem}, so they are not tested.", LeftOutWarning)
+    tests = join_tables(
+        _tests_of(
+            pd.DataFrame(group, residuals.index[-months:]),
+            {key: len(lags.get(key, ())) for key in group},
+        )
+        for months, group in by_length.items()
     )
+    tests = tests.astype({"lag": "Int64", "dof": "Int64"}).assign(model=fit.model.name)
+    return tests[["model", *LEVELS, "test", "lag", "dof", "statistic", "p_value"]]
+
+
+def _tests_of(residuals: pd.DataFrame, terms: dict[Any, int]) -> pd.DataFrame:
     lags = [lag for lag in _LJUNG_BOX_LAGS if lag <= len(residuals) // 2]
     if max(lags, default=0) <= (most := max(terms.values(), default=0)):
         lags.append(most + 1)
     whiteness = ljung_box(residuals, lags, fitted_terms=terms)
     normality = kolmogorov_smirnov(residuals).assign(test="Kolmogorov–Smirnov")
     corrected = normality.assign(test="Lilliefors", p_value=normality["lilliefors_p_value"])
-    tests = pd.concat([whiteness.assign(test="Ljung–Box"), normality, corrected], ignore_index=True)
-    tests = tests.astype({"lag": "Int64", "dof": "Int64"}).assign(model=fit.model.name)
-    return tests[["model", *LEVELS, "test", "lag", "dof", "statistic", "p_value"]]
+    return pd.concat([whiteness.assign(test="Ljung–Box"), normality, corrected], ignore_index=True)

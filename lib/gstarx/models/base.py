@@ -12,9 +12,10 @@ import pandas as pd
 from scipy import special
 
 from gstarx.data.panel import LEVELS, SeriesKey, as_panel, series_name, span_name
-from gstarx.errors import InputError, as_list, listing, require_choice, require_count
+from gstarx.errors import InputError, as_list, listing, require_choice, require_count, warn
+from gstarx.models.diagnosis import TESTS, UNTESTABLE, Residuals, diagnose
 from gstarx.models.paths import Levels, Paths, as_levels, bound_names, tail_probabilities, tidy
-from gstarx.models.summary import Summary
+from gstarx.models.summary import Summary, closeness, r_squared_in_words, verdicts
 from gstarx.specification import Specification
 
 if TYPE_CHECKING:
@@ -162,9 +163,10 @@ class Fit(ABC):
         An array of joint futures: paths by months by series.
 
     It may also write ``_bounds``, if its intervals have a formula; ``_facts`` and ``_tables``, to
-    add to the summary; and ``_refit``, to keep a slow choice through a back-test. For "a
-    regression, then a model of its errors", extend `RegressionFit` instead. Methods with an
-    underscore are for models inside this project, and may change between releases.
+    add to the summary; ``innovations``, if the tests need another scale; and ``_refit``, to keep a
+    slow choice through a back-test. For "a regression, then a model of its errors", extend
+    `RegressionFit` instead. Methods with an underscore are for models inside this project, and may
+    change between releases.
 
     Examples
     --------
@@ -242,7 +244,7 @@ class Fit(ABC):
     def residuals(self) -> pd.DataFrame:
         """Observed less fitted values, y(t) − ŷ(t), as a panel on the scale of the data.
 
-        For a model with a transform, test `RegressionFit.innovations` instead.
+        For a model with a transform, test `innovations` instead.
 
         Examples
         --------
@@ -254,6 +256,20 @@ class Fit(ABC):
         2012-04          -1925.0     -3989.0    16.0       19.0
         """
         return self.train.iloc[self._warm_up :] - self.fitted
+
+    @cached_property
+    def innovations(self) -> pd.DataFrame:
+        """The one-step errors that should be white noise, as a panel.
+
+        They are the `residuals`, unless the model works on another scale, such as the logarithm.
+
+        Examples
+        --------
+        >>> fit = gx.GSTAR(lags=2).fit(gx.load_tourists())
+        >>> fit.innovations.round(6).equals(fit.residuals.round(6))
+        True
+        """
+        return self.residuals
 
     @overload
     def forecast(self, horizon: int) -> pd.DataFrame: ...
@@ -375,14 +391,73 @@ class Fit(ABC):
         history = pd.concat([self.train, test[self.train.columns]])
         return self._predictions(history, len(self.train), 0)
 
+    def diagnose(self) -> pd.DataFrame:
+        """Test the `innovations` of each series. A small p-value speaks against the property.
+
+        ``white_noise``
+            Ljung–Box over lags 1 to 12, and at most a third of the months. Each AR or MA term on
+            the series' own past within those lags takes a degree of freedom.
+        ``normality``
+            Lilliefors' form of Kolmogorov–Smirnov, whose p-values end at 0.001. For a model of
+            counts it tests the assumed distribution, by randomised quantile residuals.
+        ``constant_variance``
+            Breusch–Pagan in Koenker's form: whether the squares rise or fall with time.
+
+        Returns
+        -------
+        DataFrame
+            Columns: variable, location, test, statistic, p_value. One row for each series and test.
+
+        Warns
+        -----
+        GstarxWarning
+            If a series' residuals are constant, or fewer than eight. Its rows then hold NaN.
+
+        Notes
+        -----
+        After a regression the plain `ljung_box` rejects too often: with a trend and month dummies
+        on 72 months, 22% of the time at lag 12 in place of 5%. So here the statistic is multiplied
+        by (n − p + 1)/n, for n months and p regressors, and month dummies end the lags at 11. For
+        the seasonal lags after such dummies, see `residual_tests` and `plot_diagnostics`.
+
+        `Auto` learns the season as it goes. So its first year is left out, and an error after y
+        years is divided by √(1 + 1/y).
+
+        Examples
+        --------
+        >>> fit = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists())
+        >>> fit.diagnose().query("location == 'Ngurah Rai'").round(3)
+           variable    location               test  statistic  p_value
+        3  Arrivals  Ngurah Rai        white_noise     22.529    0.021
+        4  Arrivals  Ngurah Rai          normality      0.102    0.045
+        5  Arrivals  Ngurah Rai  constant_variance      1.672    0.196
+        """
+        table = diagnose(self._tested(), self.coefficients)
+        if len(untested := table.loc[table["p_value"].isna(), LEVELS].drop_duplicates()):
+            warn(
+                f"The residuals of {listing(map(series_name, untested.to_numpy()))} {UNTESTABLE}, "
+                "so they are not tested. Supply more months, or drop the series."
+            )
+        return table
+
+    def _tested(self) -> Residuals:
+        return Residuals(self.innovations)
+
     def summary(self) -> Summary:
-        """The specification, the training RMSE of each series, and the coefficients.
+        """What the model found, how closely it fits, and the verdicts of `diagnose`.
 
         Returns
         -------
         Summary
             Text in a terminal, and HTML in Jupyter. It holds a ``title``, and ``facts`` and
-            ``tables`` by name.
+            ``tables`` by name. The model's own tables come first. "Fit" has each series' RMSE, R²
+            and p-values, and "Coefficients" is `coefficients`.
+
+        Notes
+        -----
+        RMSE and R² are those of `fitted`, on the scale of the data. The log-likelihood, AIC and BIC
+        are on the working scale. In a model of two stages they are those of the second, given the
+        regression, so compare them only between fits with the same regression and months.
 
         Examples
         --------
@@ -393,19 +468,28 @@ class Fit(ABC):
         Series: 4
         ...
         >>> list(summary.tables)
-        ['Fit', 'Specification', 'Coefficients']
+        ['Specification', 'Lag coefficients', 'Fit', 'Coefficients']
         """
         facts = {
             "Training months": f"{span_name(self.train.index)} ({len(self.train)})",
             "Series": str(self.train.shape[1]),
-            **self._facts(),
         }
         try:
-            errors = np.sqrt((self.residuals**2).mean()).rename("training_rmse").reset_index()
+            measures = closeness(self.train, self.residuals)
+            facts["R²"] = r_squared_in_words(measures["r_squared"])
         except InputError as error:  # The estimates stand even if a fitted value is infinite.
-            errors, facts["No fitted values"] = pd.DataFrame(), str(error)
-        tables = {"Fit": errors, **self._tables(), "Coefficients": self.coefficients}
-        return Summary(self.model.name, facts, {k: v for k, v in tables.items() if len(v)})
+            measures, facts["No fitted values"] = pd.DataFrame(), str(error)
+        else:
+            tests = diagnose(self._tested(), self.coefficients)["p_value"].to_numpy()
+            p_values = pd.DataFrame(tests.reshape(-1, len(TESTS)), self.train.columns, TESTS)
+            facts |= verdicts(p_values)
+            measures = measures.assign(**self._criteria(), **p_values.add_suffix("_p_value"))
+        own = {name: table for name, table in self._tables().items() if len(table)}
+        further = {"Fit": measures.reset_index(), **self._further_tables()}
+        tables = own | further | {"Coefficients": self.coefficients}
+        tables = {name: table for name, table in tables.items() if len(table)}
+        leading = tuple(own) or tuple({"Coefficients"} & set(tables))
+        return Summary(self.model.name, facts | self._facts(), tables, leading)
 
     def plot(self, *, series: Any = None, unit: str = "", last: int | None = None) -> "Figure":
         """Draw the training data and the fitted values.
@@ -472,7 +556,8 @@ class Fit(ABC):
         Parameters
         ----------
         series : optional
-            A (variable, location) key, a location, a variable, or a list of these.
+            A (variable, location) key, a location, a variable, or a list of these. At most the
+            first five are drawn.
 
         Returns
         -------
@@ -490,7 +575,15 @@ class Fit(ABC):
         return {}
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        """The model's own tables in `summary`."""
+        """The tables with which `summary` leads. Without any, it leads with the coefficients."""
+        return {}
+
+    def _further_tables(self) -> dict[str, pd.DataFrame]:
+        """The model's own tables that `summary` folds away."""
+        return {}
+
+    def _criteria(self) -> dict[str, np.ndarray]:
+        """Each series' likelihood and criteria for `summary`, if no table of the model has them."""
         return {}
 
     def _predictions(self, history: pd.DataFrame, start: int, horizon: int) -> pd.DataFrame:
@@ -564,6 +657,14 @@ def coefficient_table(
         t_value=t_value,
         p_value=2 * special.stdtr(np.asarray(dof, float), -np.abs(t_value)),
     )
+
+
+def criteria(log_likelihood: Any, parameters: Any, months: int) -> dict[str, Any]:
+    return {
+        "log_likelihood": log_likelihood,
+        "aic": -2 * log_likelihood + 2 * parameters,
+        "bic": -2 * log_likelihood + np.log(months) * parameters,
+    }
 
 
 def join_tables(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:

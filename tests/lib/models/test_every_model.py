@@ -163,6 +163,17 @@ def test_the_summary_renders(name):
     assert "2000-01 to 2009-12" in summary._repr_html_()
 
 
+@every_model
+def test_every_series_is_diagnosed(name):
+    tests = fitted(name).diagnose()
+    assert list(tests) == ["variable", "location", "test", "statistic", "p_value"]
+    assert tests[["variable", "location", "test"]].to_numpy().tolist() == [
+        [*key, test] for key in TRAIN for test in ("white_noise", "normality", "constant_variance")
+    ]
+    assert tests["p_value"].between(0, 1).all()
+    assert gx.residual_tests(fitted(name))["p_value"].between(0, 1).all()
+
+
 def test_names_stay_text_in_a_summary():
     html = TSR.fit(TRAIN.rename(columns={"A": "<b>A</b>"})).summary()._repr_html_()
     assert "&lt;b&gt;A" in html

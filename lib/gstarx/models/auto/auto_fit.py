@@ -16,6 +16,7 @@ from gstarx.models.auto.forecast_distribution import ForecastDistribution
 from gstarx.models.auto.sample import Sample
 from gstarx.models.auto.views import Views
 from gstarx.models.base import Fit, Model, coefficient_table, extended
+from gstarx.models.diagnosis import Residuals
 from gstarx.models.paths import tidy
 from gstarx.models.regression.transforms import SEASON
 
@@ -319,6 +320,11 @@ class AutoFit(Fit):
             self._forecasts[horizon] = working
         return working
 
+    def _tested(self) -> Residuals:
+        # A season that is known from y years adds 1/y to the variance; in the first it is unknown.
+        years = (np.arange(1, len(self._sample.values))[:, None] - self._sample.starts) // SEASON
+        return Residuals(self.innovations / np.sqrt(1 + 1 / np.where(years > 0, years, np.nan)))
+
     def _facts(self) -> dict[str, str]:
         days = self.model.working_days
         facts = {
@@ -330,4 +336,7 @@ class AutoFit(Fit):
         return facts
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"Specification": self.specification, "Events": self.events}
+        return {"Specification": self.specification}
+
+    def _further_tables(self) -> dict[str, pd.DataFrame]:
+        return {"Events": self.events}

@@ -14,6 +14,7 @@ from gstarx.data.panel import as_panel, series_name, span_name
 from gstarx.errors import ConvergenceError, InputError, listing, warn
 from gstarx.models.base import Fit, Model, coefficient_table, join_tables
 from gstarx.models.baselines.smoothing import PARAMETERS, Smoother
+from gstarx.models.diagnosis import Residuals
 from gstarx.models.regression.transforms import SEASON
 from gstarx.models.shocks import Shocks, root_mean_square
 
@@ -275,13 +276,18 @@ class ETSFit(Fit):
                 bounds[..., column] = forecast + special.ndtri(probabilities)[:, None] * spread
         return bounds
 
+    def _tested(self) -> Residuals:
+        # The estimated starting states of a season act as month dummies do.
+        seasonal = np.array([estimate.form.seasonal for estimate in self._estimates])
+        return Residuals(self.innovations, None, SEASON * seasonal, seasonal)
+
     def _facts(self) -> dict[str, str]:
         return {
             "Standard errors": "given the starting states; not valid for a parameter at a limit"
         }
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"Specification": self.specification}
+        return {"Specification": self.specification, "Coefficients": self.coefficients}
 
 
 def _std_errors(smoother: Smoother, values: np.ndarray, dof: int) -> np.ndarray:

@@ -9,11 +9,12 @@ import pandas as pd
 
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing, require_choice, warn
-from gstarx.models.base import Model, coefficient_table
+from gstarx.models.base import Model, coefficient_table, criteria
 from gstarx.models.regression.design import independent_columns
 from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.regression.tsr import TSR, ols, require_regression
+from gstarx.models.shocks import root_mean_square
 from gstarx.models.space_time import var_form
 from gstarx.models.space_time.gstar import as_time_lags
 
@@ -206,3 +207,17 @@ class VARFit(RegressionFit):
     def _facts(self) -> dict[str, str]:
         lags = {"Lags": listing(self.lags, 12), "Largest eigenvalue": f"{self.spectral_radius:.3f}"}
         return super()._facts() | lags
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        months, size = self.innovations.shape
+        deviations = root_mean_square(self.innovations)
+        shocks = self.innovations.to_numpy() / deviations
+        log_det = np.linalg.slogdet(shocks.T @ shocks / months)[1] + 2 * np.log(deviations).sum()
+        # With fewer degrees of freedom than series, the covariance is singular.
+        defined = months - len(self._estimates) >= size
+        value = -months / 2 * (log_det + size * np.log(2 * np.pi * np.e)) if defined else np.nan
+        row = {"lags": self.lags, "parameters": self._estimates.size}
+        return {
+            "Specification": pd.DataFrame([row | criteria(value, self._estimates.size, months)]),
+            "Lag coefficients": self._error_coefficients()[0],
+        }

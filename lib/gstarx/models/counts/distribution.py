@@ -61,6 +61,16 @@ def normal_scores(counts: np.ndarray, mean: np.ndarray, dispersion: float) -> np
     return np.clip(special.ndtri(middle), -4, 4)
 
 
+def quantile_residuals(counts: np.ndarray, mean: np.ndarray, dispersion: float) -> np.ndarray:
+    """Normal values from a random point within each count's probability (Dunn and Smyth 1996).
+
+    Under the model they are exactly normal, however small the counts. The seed is fixed.
+    """
+    below, upto = cdf(counts - 1, mean, dispersion), cdf(counts, mean, dispersion)
+    points = below + (upto - below) * np.random.default_rng(0).random(len(counts))
+    return np.clip(special.ndtri(points), -8, 8)
+
+
 def quantile(scores: np.ndarray, mean: np.ndarray, dispersion: np.ndarray) -> np.ndarray:
     """The counts at the quantiles of standard normal `scores`. All three have one shape.
 

@@ -15,6 +15,7 @@ from gstarx.models.base import _INTERVAL_PATHS, Fit, Model, coefficient_table, e
 from gstarx.models.counts import distribution
 from gstarx.models.counts.count_estimation import CountEstimate, attempt, estimate
 from gstarx.models.counts.estimating_equations import Likelihood
+from gstarx.models.diagnosis import Residuals
 from gstarx.models.regression.design import Design
 from gstarx.models.shocks import Shocks
 
@@ -269,6 +270,13 @@ class GSARIMAFit(Fit):
             futures[..., column] = _paths(result, matrix, shocks[..., column], generator).T
         return futures
 
+    def _tested(self) -> Residuals:
+        scores = self._panel(
+            lambda e: distribution.quantile_residuals(e.equations.counts, e.mean, e.dispersion)
+        )
+        dummies = self._design.has_month_dummies(self._used)
+        return Residuals(self.innovations, scores, self._used.sum(axis=0), dummies)
+
     def _facts(self) -> dict[str, str]:
         model: Any = self.model
         names = np.array(self._design.names)[self._used.any(axis=1)]
@@ -281,7 +289,9 @@ class GSARIMAFit(Fit):
         }
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"Orders": self.orders}
+        table = self.coefficients
+        arma = table[~table["term"].isin(self._design.names)].reset_index(drop=True)
+        return {"Orders": self.orders, "ARMA coefficients": arma}
 
 
 def _root(result: CountEstimate) -> np.ndarray:

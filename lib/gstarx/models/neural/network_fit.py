@@ -303,7 +303,10 @@ class NetworkFit(RegressionFit):
         }
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {**self._first_stage._tables(), "Networks": self.specification}
+        return {"Networks": self.specification}
+
+    def _further_tables(self) -> dict[str, pd.DataFrame]:
+        return self._first_stage._tables()
 
 
 def _describe(trial: Trial) -> dict[str, Any]:

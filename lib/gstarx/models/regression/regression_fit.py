@@ -8,7 +8,8 @@ import pandas as pd
 
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing
-from gstarx.models.base import Fit, Model, coefficient_table, extended, join_tables
+from gstarx.models.base import Fit, Model, coefficient_table, criteria, extended, join_tables
+from gstarx.models.diagnosis import Residuals
 from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.regression.forecast_errors import ForecastErrors, Noise
 from gstarx.models.regression.mean import Mean
@@ -26,7 +27,7 @@ class RegressionFit(Fit):
         ŷ(t) = x(t)'β + ê(t)
 
     For `TSR` ê is zero. The fits of `ARIMAX`, `GSTARX`, `VAR` and the networks extend this class.
-    It adds `innovations` to the verbs of `Fit`.
+    It adds `transformed` to the verbs of `Fit`.
 
     Notes
     -----
@@ -107,14 +108,16 @@ class RegressionFit(Fit):
 
     def _random_errors(self) -> np.ndarray:
         """The errors, for a second stage, which needs more than rounding noise to work on."""
-        size = np.abs(self._working).max(axis=0)
-        constant = self.train.columns[np.ptp(self._errors, axis=0) <= 1e-11 * size]
+        constant = self.train.columns[self._is_rounding_noise(self._errors)]
         if len(constant):
             raise InputError(
                 f"Series {series_name(constant[0])} is constant once differenced "
                 "and regressed, so no error is left to model. Drop it, or use TSR alone."
             )
         return self._errors
+
+    def _is_rounding_noise(self, errors: np.ndarray) -> np.ndarray:
+        return np.ptp(errors, axis=0) <= 1e-11 * np.abs(self._working).max(axis=0)
 
     @property
     def _warm_up(self) -> int:
@@ -215,6 +218,20 @@ class RegressionFit(Fit):
             mean.dof[columns],
         )
         return join_tables([regression, *self._error_coefficients()])
+
+    def _tested(self) -> Residuals:
+        varying = self.innovations * ~self._is_rounding_noise(self.innovations.to_numpy())
+        used = self._mean.used
+        return Residuals(varying, None, used.sum(axis=0), self._mean.design.has_month_dummies(used))
+
+    def _criteria(self) -> dict[str, np.ndarray]:
+        if type(self) is not RegressionFit:  # Each model of the errors has its own likelihood.
+            return {}
+        months = len(self._errors)
+        with np.errstate(divide="ignore"):
+            log_deviation = np.log(root_mean_square(self.innovations))
+        log_likelihood = -months * (log_deviation + np.log(2 * np.pi * np.e) / 2)
+        return criteria(log_likelihood, self._mean.used.sum(axis=0), months)
 
     def _facts(self) -> dict[str, str]:
         regression: Any = getattr(self.model, "regression", self.model)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import SeriesKey
-from gstarx.models.base import Model, coefficient_table, join_tables
+from gstarx.models.base import Model, coefficient_table, criteria, join_tables
 from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.regression.mean import Mean
 from gstarx.models.regression.regression_fit import RegressionFit
@@ -16,7 +16,7 @@ from gstarx.models.shocks import Shocks
 from gstarx.models.space_time import var_form
 from gstarx.models.space_time.lag_terms import LagTerms
 from gstarx.models.space_time.shrinkage import Shrinkage
-from gstarx.models.space_time.system import METHODS, SystemEstimate
+from gstarx.models.space_time.system import METHODS, SingularCovariance, SystemEstimate
 from gstarx.models.space_time.weights import Weights
 
 
@@ -268,4 +268,17 @@ class SpaceTimeFit(RegressionFit):
         }
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"Specification": self.specification, "Candidates": self.selection}
+        likelihoods = []
+        for estimate in (block.estimate for block in self._blocks):
+            try:
+                value = estimate.log_likelihood
+            except SingularCovariance:  # OLS stands with more series than months.
+                value = np.nan
+            likelihoods.append(criteria(value, estimate.parameters, len(estimate.residuals)))
+        return {
+            "Specification": self.specification.join(pd.DataFrame(likelihoods)),
+            "Lag coefficients": join_tables(self._error_coefficients()),
+        }
+
+    def _further_tables(self) -> dict[str, pd.DataFrame]:
+        return {"Candidates": self.selection}
