@@ -1,21 +1,26 @@
 """Correlation functions, for choosing lags. Each table marks significance as +, - or a dot."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from statsmodels.tsa import stattools
 
 from gstarx.analysis.preconditions import require_independent, varying_panel
-from gstarx.data.panel import LEVELS, as_panel, require_table
-from gstarx.errors import require_count
+from gstarx.data.panel import LEVELS, as_panel, require_table, variables_of
+from gstarx.errors import InputError, LeftOutWarning, require_count, warn
+from gstarx.models.base import join_tables
 from gstarx.models.space_time.weights import cross_correlation
+
+_PAIR = ["lag", "variable", "location", "source_variable", "source_location", "correlation"]
 
 
 def acf(panel: pd.DataFrame, lags: int = 24) -> pd.DataFrame:
     """Autocorrelations of each series.
 
-    With z the series less its mean::
+    With e the series less its mean::
 
-        r(k) = Σ z(t) z(t − k) / Σ z(t)²
+        r(k) = Σ e(t) e(t − k) / Σ e(t)²
 
     Parameters
     ----------
@@ -72,19 +77,23 @@ def pacf(panel: pd.DataFrame, lags: int = 24) -> pd.DataFrame:
     return _by_series(panel, [stattools.pacf(z, lags, "ldb")[1:] for z in panel.to_numpy().T])
 
 
-def mccf(panel: pd.DataFrame, lags: int = 12) -> pd.DataFrame:
+def mccf(panel: pd.DataFrame, lags: int | None = 12, *, by_variable: bool = False) -> pd.DataFrame:
     """Matrix cross-correlations: each series now with each source series some months ago.
 
-    With z the series less their means::
+    With e the series less their means::
 
-        rᵢⱼ(k) = Σ zᵢ(t) zⱼ(t − k) / √(Σ zᵢ(t)² · Σ zⱼ(t)²)
+        rᵢⱼ(k) = Σ eᵢ(t) eⱼ(t − k) / √(Σ eᵢ(t)² · Σ eⱼ(t)²)
 
     Parameters
     ----------
     panel : DataFrame
         A panel without empty cells, or a frame that `as_panel` accepts.
-    lags : int, default 12
-        The longest lag. It must be below the number of months, n.
+    lags : int or None, default 12
+        The longest lag. It must be below the number of months, n. None takes as many as the
+        months support: n/2 divided by the number of series taken together, from 1 to 12.
+    by_variable : bool, default False
+        Take each variable's locations on their own, as `GSTARX` does. A variable for which that
+        fails is left out, with a warning.
 
     Returns
     -------
@@ -102,12 +111,10 @@ def mccf(panel: pd.DataFrame, lags: int = 12) -> pd.DataFrame:
     1    1  Soekarno-Hatta      Ngurah Rai         0.35    +
     2    1  Soekarno-Hatta          Juanda         0.09    .
     """
-    panel = varying_panel(panel, require_count("lags", lags) + 1, "the MCCF")
-    values = panel.to_numpy()
-    return _by_pair(panel, [cross_correlation(values, lag) for lag in range(1, lags + 1)])
+    return _matrix_function(_mccf, "MCCF", panel, lags, by_variable)
 
 
-def mpccf(panel: pd.DataFrame, lags: int = 12) -> pd.DataFrame:
+def mpccf(panel: pd.DataFrame, lags: int | None = 12, *, by_variable: bool = False) -> pd.DataFrame:
     """Matrix partial cross-correlations (Heyse and Wei 1985).
 
     As `mccf`, with all series' months in between partialled out. For a VAR(p) they vanish beyond
@@ -117,8 +124,11 @@ def mpccf(panel: pd.DataFrame, lags: int = 12) -> pd.DataFrame:
     ----------
     panel : DataFrame
         A panel without empty cells, in which no series is a linear combination of others.
-    lags : int, default 12
-        The longest lag. With m series it needs more than m(`lags` + 1) months.
+    lags : int or None, default 12
+        The longest lag. With m series it needs more than m(`lags` + 1) months. None is as in
+        `mccf`.
+    by_variable : bool, default False
+        As in `mccf`.
 
     Returns
     -------
@@ -135,8 +145,41 @@ def mpccf(panel: pd.DataFrame, lags: int = 12) -> pd.DataFrame:
     17    2  Soekarno-Hatta      Ngurah Rai         0.09    .
     18    2  Soekarno-Hatta          Juanda        -0.12    .
     """
-    size = as_panel(panel).shape[1]
-    panel = varying_panel(panel, size * (require_count("lags", lags) + 1) + 1, "the MPCCF")
+    return _matrix_function(_mpccf, "MPCCF", panel, lags, by_variable)
+
+
+def _matrix_function(
+    function: Callable[[pd.DataFrame, int], pd.DataFrame],
+    name: str,
+    panel: pd.DataFrame,
+    lags: int | None,
+    by_variable: bool,
+) -> pd.DataFrame:
+    panel = as_panel(panel)
+    blocks = [panel[[variable]] for variable in variables_of(panel)] if by_variable else [panel]
+    if lags is None:
+        widest = max(block.shape[1] for block in blocks)
+        lags = max(min(12, len(panel) // (2 * widest)), 1)
+    lags = require_count("lags", lags)
+    if not by_variable:
+        return function(panel, lags)
+    tables = [pd.DataFrame(columns=[*_PAIR, "limit", "sign"])]
+    for block in blocks:
+        try:
+            tables.append(function(block, lags))
+        except InputError as error:
+            warn(f'The {name} of "{block.columns[0][0]}" is left out. {error}', LeftOutWarning)
+    return join_tables(tables)
+
+
+def _mccf(panel: pd.DataFrame, lags: int) -> pd.DataFrame:
+    values = varying_panel(panel, lags + 1, "the MCCF").to_numpy()
+    return _by_pair(panel, [cross_correlation(values, lag) for lag in range(1, lags + 1)])
+
+
+def _mpccf(panel: pd.DataFrame, lags: int) -> pd.DataFrame:
+    size = panel.shape[1]
+    panel = varying_panel(panel, size * (lags + 1) + 1, "the MPCCF")
     values = panel.to_numpy()
     require_independent(values - values.mean(axis=0), panel.columns)
     gamma = [cross_correlation(values, lag) for lag in range(lags + 1)]
@@ -154,13 +197,16 @@ def mpccf(panel: pd.DataFrame, lags: int = 12) -> pd.DataFrame:
     return _by_pair(panel, partials)
 
 
-def sign_schematic(correlations: pd.DataFrame) -> pd.DataFrame:
+def sign_schematic(correlations: pd.DataFrame, symbols: str = "+-.") -> pd.DataFrame:
     """Show the signs of a table of correlations as SAS prints them.
 
     Parameters
     ----------
     correlations : DataFrame
         The result of `mccf` or `mpccf`. That of `acf` or `pacf` gives one sign in each cell.
+    symbols : str, default "+-."
+        The three signs for above the limit, below it, and within. "⊕⊖○" have equal widths, and so
+        line up in any font.
 
     Returns
     -------
@@ -179,7 +225,11 @@ def sign_schematic(correlations: pd.DataFrame) -> pd.DataFrame:
              Kualanamu       ..++  ...+  ....
     """
     require_table(correlations, [*LEVELS, "lag", "sign"], "Pass mccf(panel) or mpccf(panel).")
-    cells = correlations.groupby([*LEVELS, "lag"], sort=False)["sign"].agg("".join)
+    if not isinstance(symbols, str) or len(symbols) != 3:
+        raise InputError(f'symbols are three characters, such as "+-.", but are {symbols!r}.')
+    signs = correlations["sign"].map(dict(zip("+-.", symbols, strict=True)))
+    by_cell = correlations.assign(sign=signs).groupby([*LEVELS, "lag"], sort=False)
+    cells = by_cell["sign"].agg("".join)
     return cells.unstack("lag").reindex(cells.index.droplevel("lag").unique())
 
 
@@ -199,8 +249,7 @@ def _by_pair(panel: pd.DataFrame, matrices: list[np.ndarray]) -> pd.DataFrame:
         for lag, matrix in enumerate(matrices, start=1)
         for (row, column), value in np.ndenumerate(matrix)
     ]
-    names = ["lag", "variable", "location", "source_variable", "source_location", "correlation"]
-    return _signed(pd.DataFrame(rows, columns=names), panel)
+    return _signed(pd.DataFrame(rows, columns=_PAIR), panel)
 
 
 def _signed(table: pd.DataFrame, panel: pd.DataFrame) -> pd.DataFrame:

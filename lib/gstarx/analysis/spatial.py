@@ -21,9 +21,9 @@ def morans_i(
 ) -> pd.DataFrame:
     """Moran's I: whether near locations are alike, for each variable and month.
 
-    With z the N locations' deviations from that month's mean::
+    With d the N locations' deviations from that month's mean::
 
-        I = N / Σᵢⱼ wᵢⱼ · Σᵢⱼ wᵢⱼ zᵢ zⱼ / Σᵢ zᵢ²
+        I = N / Σᵢⱼ wᵢⱼ · Σᵢⱼ wᵢⱼ dᵢ dⱼ / Σᵢ dᵢ²
 
     Without a spatial pattern I is expected to be −1/(N − 1), and with uniform weights it always
     is. The two-sided p-value comes from shuffling the values among the locations. With fewer than

@@ -44,11 +44,9 @@ def system_tests(
     >>> gx.system_tests(fit)["test"].tolist()
     ['Portmanteau', 'Portmanteau', 'Portmanteau', 'Mardia']
     """
-    if not isinstance(fit, SpaceTimeFit):
-        raise InputError(
-            f"system_tests takes the fit of a space-time model, not a {type(fit).__name__}. For "
-            "other residuals, use portmanteau or mahalanobis_normality."
-        )
+    require_space_time(
+        fit, "system_tests", "For other residuals, use portmanteau or mahalanobis_normality."
+    )
     model: Any = fit.model
     tables = [pd.DataFrame()]
     for name in as_list(tests):
@@ -66,6 +64,15 @@ def system_tests(
             else:
                 tables.append(table.assign(model=model.name, variable=block.label))
     return join_tables(tables).reindex(columns=_COLUMNS).astype({"lag": "Int64", "dof": "Int64"})
+
+
+def require_space_time(
+    fit: object, name: str, remedy: str = "Pass GSTARX(regression).fit(train)."
+) -> None:
+    if not isinstance(fit, SpaceTimeFit):
+        raise InputError(
+            f"{name} takes the fit of a space-time model, not a {type(fit).__name__}. {remedy}"
+        )
 
 
 def _correlation(residuals: pd.DataFrame, design: pd.DataFrame, block: Block) -> pd.DataFrame:

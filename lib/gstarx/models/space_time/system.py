@@ -85,6 +85,15 @@ def estimate_system(
         terms = terms.only(~dropped)
 
 
+def sur_with_covariance(
+    terms: LagTerms, values: np.ndarray, start: int, shrinkage: Shrinkage | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The two-step SUR estimates, and their whole covariance matrix, for tests across equations."""
+    system = _System(terms, values, start, False, shrinkage)
+    estimates, normal = system.generalised(system.ordinary()[2])
+    return estimates, normal.inverse()
+
+
 class _System:
     def __init__(
         self,
@@ -113,13 +122,17 @@ class _System:
             kinds = list(dict.fromkeys(term[1:] for term in terms.terms))
             self.sharing = np.eye(len(kinds))[[kinds.index(term[1:]) for term in terms.terms]]
 
-    def estimate(self, method: str) -> SystemEstimate:
+    def ordinary(self) -> tuple[np.ndarray, Cholesky, np.ndarray]:
+        """The OLS estimates, their normal matrix, and the covariance of their residuals."""
         estimates, normal = self._solve(np.eye(len(self.counts)))
         residuals = self._residuals(estimates)
         root_dof = np.sqrt(self.months - self.counts)
-        covariance = residuals.T @ residuals / np.outer(root_dof, root_dof)
+        return estimates, normal, residuals.T @ residuals / np.outer(root_dof, root_dof)
+
+    def estimate(self, method: str) -> SystemEstimate:
+        estimates, normal, covariance = self.ordinary()
         if method != "ols":
-            estimates, normal = self._generalised(covariance)
+            estimates, normal = self.generalised(covariance)
         if method == "ml":
             estimates, normal = self._iterate(estimates)
         if method == "ols" and self.sharing is not None:
@@ -142,7 +155,7 @@ class _System:
         for _ in range(_ML_ITERATIONS):
             residuals, previous = self._residuals(estimates), estimates
             covariance = residuals.T @ residuals / self.months
-            estimates, normal = self._generalised(covariance)
+            estimates, normal = self.generalised(covariance)
             std_errors = np.sqrt(self._by_term(normal.inverse_diagonal()))
             if (np.abs(estimates - previous) <= _ML_TOLERANCE * std_errors).all():
                 return estimates, normal
@@ -151,7 +164,7 @@ class _System:
             f'that holds {series_name(self.terms.keys[0])}. Use method="sur", or fewer lags.'
         )
 
-    def _generalised(self, covariance: np.ndarray) -> tuple[np.ndarray, Cholesky]:
+    def generalised(self, covariance: np.ndarray) -> tuple[np.ndarray, Cholesky]:
         return self._solve(_precision(covariance, self.terms, self.months, self.shrinkage))
 
     def _weighted(self, matrix: np.ndarray) -> np.ndarray:

@@ -1,85 +1,120 @@
-"""What the tests across locations show: Moran's I, Breusch–Pagan, portmanteau and normality."""
+"""What the tests across locations show: Moran's I, Gini, STAR, SUR, white noise and normality."""
 
 import pandas as pd
 
-import gstarx as gx
-from gstarx_tools.page.words import between, counted, joined, number, share
+from gstarx_tools.page.words import between, joined
 
 _LEVEL = 0.05
-_NORMALITY = "Mardia"
 
 
-def moran(errors: pd.DataFrame, schemes: list[gx.Weights]) -> list[str]:
-    """For each scheme that comes from the map, on errors scaled to the same size."""
-    maps = [
-        scheme for scheme in schemes if not isinstance(scheme, gx.Uniform | gx.CrossCorrelation)
-    ]
-    variables = [
-        variable for variable in errors.columns.unique("variable") if errors[variable].shape[1] > 2
-    ]
-    if not variables:
-        return ["Moran's I needs three locations, and no variable of this study has as many."]
-    if not maps:
-        return ["This study gives no distances or neighbours, so there is no map to measure on."]
-    scaled = (errors / errors.std())[variables]
-    return [_moran(gx.morans_i(scaled, scheme), scheme.name) for scheme in maps]
-
-
-def _moran(table: pd.DataFrame, scheme: str) -> str:
-    sentences = []
-    for variable, rows in table.dropna(subset="statistic").groupby("variable", sort=False):
-        above, tested = rows["statistic"] > rows["expected"], rows["p_value"].dropna()
-        sentences.append(
-            f"For {variable}, I averages {number(rows['statistic'].mean())} against "
-            f"{number(rows['expected'].iloc[0])} for no pattern, and is above that in "
-            f"{above.mean():.0%} of the months."
+def moran(table: pd.DataFrame) -> list[str]:
+    """From `gx.morans_i`, with a column that names the weights."""
+    paragraphs = []
+    for scheme, months in table.dropna(subset="statistic").groupby("weights", sort=False):
+        alike = (months["statistic"] > months["expected"]).mean()
+        text = (
+            f"With {scheme} weights, near locations are more alike than far ones in {alike:.0%} of "
+            "the months. Without a pattern on the map that would be about half."
         )
-        if len(tested):
-            sentences.append(f"It is significant at 5% in {(tested < _LEVEL).mean():.0%} of them.")
-    return " ".join([f"Moran's I with {scheme} weights.", *sentences])
+        if len(tested := months["p_value"].dropna()):
+            significant = (tested < _LEVEL).mean()
+            text += f" I is significant in {significant:.0%} of the months, against 5% by chance."
+        paragraphs.append(text)
+    return paragraphs
 
 
-def sur_verdict(tests: pd.DataFrame) -> str:
+def inequality(gini: pd.DataFrame) -> str:
+    table = gini[gini["locations"] > 1].dropna()
+    if table.empty:
+        return ""
+    # The Gini index is half of the mean difference, as a share of the mean.
+    gaps = 200 * table["gini"] / table["upper_bound"]
+    return (
+        f"An index of {between(table['gini'], '.2f')} means that two locations differ in size by "
+        f"{between(gaps, '.0f', '%')} of the mean location, on average."
+    )
+
+
+def homogeneity(tests: pd.DataFrame) -> str:
+    """From `gx.homogeneity_test`."""
     if tests.empty:
         return ""
-    rejects = tests["p_value"] < _LEVEL
-    found, other = tests["variable"][rejects], tests["variable"][~rejects]
+    p_values = tests.pivot_table("p_value", "variable", "terms", sort=False)
+    differ, own = p_values["all"] < _LEVEL, p_values["own"] < _LEVEL
     sentences = []
-    if len(found):
+    if differ.any():
         sentences.append(
-            f"At the 5% level the errors correlate for {joined(found)}, so SUR has something to "
-            "use."
+            f"The test rejects STAR{_for(differ)}: the locations need coefficients of their own."
         )
-    if len(other):
+    if (by_size := differ & ~own).any():
         sentences.append(
-            f"For {joined(other)} the test finds no correlation at the 5% level, so OLS would do."
+            f"The own terms alone do not differ clearly{_for(by_size)}, so the cause may be no "
+            "more than the locations' unequal sizes."
+        )
+    if not differ.all():
+        sentences.append(
+            f"The test does not reject STAR{_for(~differ)}: these months give no clear sign that "
+            "the locations need coefficients of their own."
         )
     return " ".join(sentences)
 
 
-def shown(tests: pd.DataFrame) -> pd.DataFrame:
-    return tests.set_index(["model", "variable", "test"]).dropna(axis=1, how="all")
+def sur_verdict(tests: pd.DataFrame) -> str:
+    rejects = _rejects(tests, "Breusch–Pagan")
+    sentences = []
+    if rejects.any():
+        sentences.append(
+            f"At the 5% level the errors correlate{_for(rejects)}, so SUR has something to use."
+        )
+    if not rejects.all():
+        sentences.append(
+            f"At the 5% level the test finds no correlation{_for(~rejects)}, so OLS would do."
+        )
+    return " ".join(sentences)
 
 
-def verdict(tests: pd.DataFrame) -> list[str]:
-    paragraphs = []
-    for model, rows in tests.groupby("model", sort=False):
-        normal = rows[rows["test"] == _NORMALITY]
-        sentences: list[str] = []
-        for part, what in ((rows.drop(normal.index), "white noise"), (normal, "jointly normal")):
-            passed = part.groupby("variable")["p_value"].min() >= _LEVEL
-            subject = "They" if sentences else f"The {model} residuals"
-            if len(passed) > 1:
-                where = share(passed.sum(), len(passed))
-                sentences.append(f"{subject} pass as {what} in {where} systems.")
-            elif len(passed):
-                verb = "pass" if passed.item() else "do not pass"
-                sentences.append(f"{subject} {verb} as {what}.")
-        if len(normal):
-            below = 100 * normal["share_below"]
-            sentences.append(f"Their share below the median is {between(below, '.0f', '%')}.")
-            if wrongly := ((below > 50) & (normal["p_value"] < _LEVEL)).sum():
-                systems = counted(wrongly, "system")
-                sentences.append(f"That check accepts {systems} that Mardia's tests reject.")
-        paragraphs.append(" ".join(sentences))
-    return paragraphs
+def whiteness(tests: pd.DataFrame) -> str:
+    """From one model's `gx.system_tests`."""
+    rejects = _rejects(tests, "Portmanteau")
+    if rejects.empty:
+        return ""
+    if not rejects.any():
+        return "The portmanteau test finds nothing left that any location's past could predict."
+    return (
+        f"The portmanteau test rejects white noise{_for(rejects)}: the past of some location still "
+        "predicts the residuals, so the model's lags or weights miss something."
+    )
+
+
+def normality(tests: pd.DataFrame) -> str:
+    """From one model's `gx.system_tests`."""
+    rejects = _rejects(tests, "Mardia")
+    if rejects.empty:
+        return ""
+    below = tests[tests["test"] == "Mardia"].set_index("variable")["share_below"]
+    if not rejects.any():
+        return "Mardia's tests find no departure from joint normality."
+    text = (
+        f"Mardia's tests reject joint normality{_for(rejects)}, so take the p-values and the "
+        "intervals as approximate."
+    )
+    if (missed := rejects & (below > 0.5)).any():
+        first = missed.idxmax()
+        where = f" for {first}" if len(rejects) > 1 else ""
+        text += (
+            f" The theses' rule would call the residuals normal{where}, because "
+            f"{below[first]:.0%} of the distances lie below the median. It counts the "
+            "ordinary months, and cannot see how far out the others lie."
+        )
+    return text
+
+
+def _rejects(tests: pd.DataFrame, name: str) -> pd.Series:
+    """By system, whether any row of this test is significant."""
+    rows = tests[tests["test"] == name]
+    return (rows["p_value"] < _LEVEL).groupby(rows["variable"], sort=False).any()
+
+
+def _for(found: pd.Series) -> str:
+    """Names the systems in which something is found, unless there is only one system."""
+    return f" for {joined(found.index[found])}" if len(found) > 1 else ""

@@ -1,202 +1,194 @@
 """What the space-time models show."""
 
-from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import gstarx as gx
-from gstarx_tools.messages import LEVELS, warn
 from gstarx_tools.page.tables import stack
-from gstarx_tools.page.words import counted, joined, label, lag_set, share
-from gstarx_tools.study.study import Study, fit_each
+from gstarx_tools.page.words import counted, joined, lag_set, number, share
 
 ONE_VARIABLE = "This study has one variable, so MGSTARX would equal GSTARX and is left out."
 NO_NEIGHBOURS = (
     "Space-time models need a variable at two or more locations, and these data have none."
 )
-_METHODS = {
-    "ols": "ordinary least squares",
-    "sur": "two-step seemingly unrelated regression",
-    "ml": "maximum likelihood, given the first months",
-}
+TABLES = tuple(
+    f"space_time_{name}"
+    for name in (
+        "coefficients",
+        "selection",
+        "residual_tests",
+        "joint_tests",
+        "weights",
+        "chosen_coefficients",
+        "restricted_coefficients",
+        "accuracy",
+        "homogeneity_tests",
+    )
+)
+_LEVEL = 0.05
 _SHRUNK = (
     " The covariance of the errors is shrunk: the movements that the series clearly share are "
     "kept, and what chance could explain is evened out."
 )
-TABLES = tuple(
-    f"space_time_{name}" for name in ("coefficients", "selection", "residual_tests", "joint_tests")
-)
 
 
-def multivariate(study: Study) -> dict[str, Any]:
-    """MGSTARX, unless the study has one variable or too few months for so large a system."""
-    wanted = {name: model for name, model in study.models.items() if name == "MGSTARX"}
-    return fit_each(wanted, study.train, required=False)
-
-
-def matrix_correlations(errors: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The MCCF and the MPCCF within each variable, to as many lags as the months support."""
-    blocks = [errors[[variable]] for variable in errors.columns.unique("variable")]
-    lags = max(min(12, len(errors) // (2 * max(block.shape[1] for block in blocks))), 1)
-    tables = {}
-    for name, function in {"MCCF": gx.mccf, "MPCCF": gx.mpccf}.items():
-        try:
-            tables[name] = stack(function(block, lags) for block in blocks)
-        except gx.GstarxError as error:
-            warn(f"The {name} is left out. {error}")
-    return tables
-
-
-def schematic(correlations: pd.DataFrame) -> pd.DataFrame:
-    """With signs of equal width, so that the columns line up."""
-    signs = correlations["sign"].map({"+": "⊕", "-": "⊖", ".": "○"})
-    return gx.sign_schematic(correlations.assign(sign=signs))
-
-
-def partial_lags(partial: pd.DataFrame | None) -> str:
-    if partial is None:
+def partial_lags(mpccf: pd.DataFrame) -> str:
+    if mpccf.empty:
         return ""
-    marked = (partial["sign"] != ".").groupby(partial["lag"]).mean().nlargest(3)
-    return (
-        "Chance alone would mark about 5% of the cells; in the MPCCF of a short sample, up to "
-        "twice that. Its largest shares are at "
-        f"{joined(f'lag {lag} ({value:.0%})' for lag, value in marked.items())}."
+    marked = _marked_by_lag(mpccf).nlargest(3)
+    if not marked.any():
+        return "The MPCCF marks nothing, so expect little from any lag."
+    (lag, most), *others = marked[marked > 0].items()
+    text = f"The MPCCF points first to lag {lag}, where {most:.0%} of the signs are marked"
+    if others:
+        text += f", and then to {joined(f'lag {lag} ({part:.0%})' for lag, part in others)}"
+    return f"{text}."
+
+
+def remaining_lags(mccf: pd.DataFrame, before: pd.DataFrame) -> str:
+    """From the MCCF of the model's residuals, and that of the regression's."""
+    if mccf.empty:
+        return ""
+    marked = _marked_by_lag(mccf)
+    text = (
+        f"The regression left {_marked_by_lag(before).mean():.0%} of the signs marked, and the "
+        f"model leaves {marked.mean():.0%}"
     )
+    if marked.mean() < 1.5 * _LEVEL and marked.max() <= 5 * _LEVEL:
+        return f"{text}, which chance alone could explain."
+    return f"{text}. For what it may have missed, look first at lag {marked.idxmax()}."
 
 
-def lag_criteria(study: Study) -> pd.DataFrame:
-    """GSTARX's criterion for each candidate set of lags, less the best, with the best weights."""
-    model: Any = study.models["GSTARX"]
-    trials = replace(model, lags="auto", prune_at=None).fit(study.train).selection
-    table = trials.pivot_table(model.criterion, "block", "lags", "min", sort=False)
-    table.columns = pd.Index([", ".join(map(str, lags)) for lags in table], name="lags")
-    return table.sub(table.min(axis=1), axis=0).rename_axis("variable")
+def _marked_by_lag(correlations: pd.DataFrame) -> pd.Series:
+    return (correlations["sign"] != ".").groupby(correlations["lag"]).mean()
 
 
-def lag_choice(criteria: pd.DataFrame, study: Study) -> str:
-    options = study.settings.space_time
-    if criteria.empty:
+def lag_choice(differences: pd.DataFrame, lags: Any) -> str:
+    """From `gx.criterion_differences`, and the model's option `lags`."""
+    if differences.shape[1] < 2:
         return "There are too few months to compare sets of lags."
-    winners = criteria.idxmin(axis=1)
-    best = [f"{{{lags}}} for {joined(rows.index)}" for lags, rows in winners.groupby(winners)]
-    text = f"{options.criterion.upper()} prefers the lags {joined(best)}."
-    if not any(lags.endswith("12") for lags in criteria):
+    criterion, table = _unpacked(differences)
+    winners = table.idxmin(axis=1)
+    best = [
+        lag_set(name.split(", ")) + (f" for {joined(rows.index)}" if winners.nunique() > 1 else "")
+        for name, rows in winners.groupby(winners)
+    ]
+    text = f"{criterion} prefers {'; '.join(best)}."
+    if not any(name.endswith("12") for name in table):
         text += " Lag 12 is no candidate, for it cannot be judged on so few years."
-    if options.gstarx_lags == "auto":
-        return f"{text} The study follows the criterion."
-    given = options.gstarx_lags
-    lags = range(1, given + 1) if isinstance(given, int) else sorted(set(given))
+    if lags == "auto":
+        return f"{text} The model follows the criterion."
+    given = range(1, lags + 1) if isinstance(lags, int) else sorted(set(lags))
     return (
-        f"{text} Whatever it prefers, params.yaml fixes GSTARX at "
-        f"{lag_set(lags)}. Write gstarx_lags: auto there to let "
-        "the criterion decide."
+        f"{text} Whatever it prefers, this study fixes the model at {lag_set(given)}. With "
+        'lags = "auto" (gstarx_lags in params.yaml) the criterion decides.'
     )
 
 
-def weights_choice(fit: gx.SpaceTimeFit) -> str:
-    chosen = [f"{row.weights} weights for {row.block}" for row in fit.specification.itertuples()]
-    if fit.selection["weights"].nunique() < 2:
-        return f"{fit.model.name} uses {joined(chosen)}."
-    name = fit.model.criterion
-    best = fit.selection.groupby(["block", "weights"])[name].min().groupby("block")
-    gap = (best.max() - best.min()).max()
-    return (
-        f"On the training months, {name.upper()} picks {joined(chosen)}. The best and the worst "
-        f"scheme differ by at most {gap:.1f} points; below about 2 the choice hardly matters."
-    )
+def weights_choice(differences: pd.DataFrame) -> str:
+    if differences.shape[1] < 2:
+        return "There is one weight scheme, and so nothing to choose."
+    criterion, table = _unpacked(differences)
+    # Rounded as in the model's own choice, which gives a tie to the first scheme.
+    winners = table.round(6).idxmin(axis=1)
+    chosen = [
+        f"{name} weights" + (f" for {joined(rows.index)}" if winners.nunique() > 1 else "")
+        for name, rows in winners.groupby(winners, sort=False)
+    ]
+    gap = table.max(axis=None)
+    if gap < 2:
+        meaning = f"No scheme is more than {gap:.1f} behind, so the choice hardly matters."
+    else:
+        meaning = f"The worst scheme is up to {gap:.1f} behind, so the schemes do not fit alike."
+    return f"On the training months, {criterion} picks {'; '.join(chosen)}. {meaning}"
 
 
-def weights_criteria(fit: gx.SpaceTimeFit) -> pd.DataFrame:
-    table = fit.selection.pivot_table(fit.model.criterion, "block", "weights", "min", sort=False)
-    return table.sub(table.min(axis=1), axis=0).rename_axis("variable")
-
-
-def coefficients(fit: gx.SpaceTimeFit) -> str:
-    table = fit.lag_coefficients
-    kind = np.select(
-        [table["source_variable"] != table["variable"], table["spatial_order"] > 0],
-        ["terms of other variables", "neighbours' terms"],
-        "own terms",
-    )
-    groups = (table["p_value"] < 0.05).groupby(kind, sort=False)
-    counts = [f"{share(rows.sum(), len(rows))} {name}" for name, rows in groups]
-    pruned = ", among the terms that pruning kept for their p-values" if fit.model.prune_at else ""
-    verdict = (
-        "stationary: its forecasts settle on the regression"
-        if fit.is_stationary
-        else "not stationary"
-    )
-    return (
-        f"Significant at 5%{pruned}: {joined(counts)}. The largest eigenvalue is "
-        f"{fit.spectral_radius:.3f}, so the fitted {fit.model.name} is {verdict}."
-    )
-
-
-def equation_key(key: Any, variables: list[Any]) -> str:
-    numbered = joined(f"({n}) {variable}" for n, variable in enumerate(variables, start=1))
-    return (
-        f"The fitted equation of {label(key)}, with a bar for the neighbours' weighted mean"
-        + (f" and superscripts for {numbered}" if len(variables) > 1 else "")
-        + ":"
-    )
-
-
-def all_variants(fits: Mapping[str, Any], study: Study) -> pd.DataFrame:
-    """The lag coefficients of each model under every weight scheme and estimator."""
-    parts = []
-    for name, fit in fits.items():
-        for weights in study.weights:
-            for method in _METHODS:
-                try:
-                    variant = replace(fit.model, weights=weights, method=method).fit(study.train)
-                except gx.GstarxError as error:
-                    warn(f"{name} ({weights.name} weights, {method}) is left out. {error}")
-                    continue
-                parts.append(
-                    variant.lag_coefficients.assign(model=name, weights=weights.name, method=method)
-                )
-    table = stack(parts)
-    first = ["model", "weights", "method"]
-    return table[[*first, *table.columns.drop(first)]]
-
-
-def estimators(variants: pd.DataFrame) -> pd.DataFrame:
-    """For each model and estimator: standard errors relative to those of OLS, and significance."""
-    ols = variants[variants["method"] == "ols"]
-    both = variants.merge(ols, on=["model", "weights", *LEVELS, "term"], suffixes=("", "_ols"))
-    measures = {
-        "standard error, % of OLS": 100 * both["std_error"] / both["std_error_ols"],
-        "distance from OLS, in its standard errors": (both["estimate"] - both["estimate_ols"]).abs()
-        / both["std_error_ols"],
-        "significant at 5%, % of terms": 100 * (both["p_value"] < 0.05),
-    }
-    return pd.DataFrame(measures).groupby([both["model"], both["method"]], sort=False).mean()
-
-
-def efficiency(table: pd.DataFrame) -> str:
-    if ("GSTARX", "sur") not in table.index:
-        return ""
-    relative, distance, _ = table.loc["GSTARX", "sur"]
-    return (
-        f"For GSTARX, SUR's standard errors are on average {relative:.0f}% of those of OLS, and "
-        f"its estimates lie {distance:.1f} standard errors from them. The gain grows with the "
-        "same-month correlation of the locations' errors."
-    )
+def _unpacked(differences: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+    heading = differences.columns[0][0]
+    return heading.removeprefix("Δ"), differences[heading]
 
 
 def specification(fit: gx.SpaceTimeFit) -> str:
     lags = joined(dict.fromkeys(map(lag_set, fit.specification["lags"])))
     return (
         f"Here {fit.model.name} uses {lags}, and has "
-        f"{counted(len(fit.lag_coefficients), 'lag coefficient')}. Its equations, intervals and "
-        f"scores come from {fit.model.method.upper()} ({_METHODS[fit.model.method]})."
-        + (_SHRUNK if fit.model.covariance == "shrunk" else "")
+        f"{counted(len(fit.lag_coefficients), 'lag coefficient')}, estimated by "
+        f"{fit.model.method.upper()}." + (_SHRUNK if fit.model.covariance == "shrunk" else "")
     )
 
 
-def selection(fits: Mapping[str, Any]) -> pd.DataFrame:
-    table = stack(fit.selection.assign(model=name) for name, fit in fits.items())
+def coefficients(table: pd.DataFrame) -> str:
+    """From `lag_coefficients`: whose past matters, and in how many equations."""
+    if table.empty:
+        return "No lag term is left, so the model forecasts as the regression does."
+    kinds = np.select(
+        [table["source_variable"] != table["variable"], table["spatial_order"] > 0],
+        ["the past of other variables", "the neighbours' past"],
+        "a location's own past",
+    )
+    series = [table["variable"], table["location"]]
+    helped = (table["p_value"] < _LEVEL).groupby([kinds, *series], sort=False).any()
+    counts = helped.groupby(level=0, sort=False).sum()
+    total = len(table.groupby(series))
+    (kind, count), *others = ((kind, share(count, total)) for kind, count in counts.items())
+    parts = [f"{kind} helps to predict {count} series", *map(" ".join, others)]
+    return f"At the 5% level, {joined(parts)}."
+
+
+def stationarity(model: str, spectral_radius: float) -> str:
+    verdict = (
+        "stationary: a surprise fades, and the forecasts settle on the regression"
+        if spectral_radius < 1
+        else "not stationary: a surprise does not fade, so do not trust its long forecasts"
+    )
+    return f"The largest eigenvalue is {spectral_radius:.3f}, so the fitted {model} is {verdict}."
+
+
+def restriction(full: pd.DataFrame, restricted: pd.DataFrame) -> str:
+    """From the `lag_coefficients` of both models."""
+    if len(restricted) == len(full):
+        return "Every term is significant already, so the restricted model is the model above."
+    if restricted.empty:
+        return "No term survives, so the restricted model is the regression alone."
+    text = f"The restricted model keeps {share(len(restricted), len(full))} terms."
+    if not restricted["spatial_order"].any():
+        text += (
+            " None is a neighbours' term, so each location is predicted from its own past alone."
+        )
+    return text
+
+
+def efficiency(estimators: pd.DataFrame) -> str:
+    """From one model's `Variants.estimators`."""
+    by_method = estimators.droplevel("model")
+    if "sur" not in by_method.index:
+        return ""
+    sur = by_method.loc["sur"]
+    return (
+        f"SUR's standard errors are on average {sur['relative_std_error']:.0f}% of those of OLS, "
+        f"and its estimates lie {sur['distance_from_ols']:.1f} standard errors from them. The gain "
+        "grows with the same-month correlation of the locations' errors."
+    )
+
+
+def weights_accuracy(scores: pd.DataFrame) -> str:
+    """From `Variants.accuracy`, for one estimator."""
+    smape = scores[scores["protocol"] == "one_step"].groupby("weights")["smape"].mean().round(6)
+    if len(smape) < 2:
+        return ""
+    low, high = number(smape.min()), number(smape.max())
+    if low == high:
+        return f"One step ahead every scheme misses by {low}% on average, so none is better."
+    return (
+        f"One step ahead the mean sMAPE runs from {low}% with {smape.idxmin()} weights to {high}% "
+        f"with {smape.idxmax()} weights. That is all that the choice of weights could have gained "
+        "or lost in these months, with one scheme for all series."
+    )
+
+
+def by_model(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """One below the other, after a column with the model's name."""
+    table = stack(table.assign(model=name) for name, table in tables.items())
     return table[["model", *table.columns.drop("model")]]

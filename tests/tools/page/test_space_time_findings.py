@@ -1,0 +1,159 @@
+"""The sentences of chapter 4, from small tables."""
+
+import pandas as pd
+
+from gstarx_tools.page.findings import joint_checks, space_time
+
+
+def signs(*by_lag):
+    rows = [(lag, sign) for lag, cells in enumerate(by_lag, start=1) for sign in cells]
+    return pd.DataFrame(rows, columns=["lag", "sign"])
+
+
+def differences(heading, candidates, **rows):
+    table = pd.DataFrame(rows.values(), list(rows), candidates)
+    return pd.concat({heading: table}, axis=1)
+
+
+def terms(*rows):
+    names = ["variable", "location", "source_variable", "spatial_order", "p_value"]
+    return pd.DataFrame(list(rows), columns=names)
+
+
+def joint(*rows):
+    return pd.DataFrame(list(rows), columns=["variable", "test", "p_value", "share_below"])
+
+
+def test_the_lag_with_most_marks_comes_first():
+    assert space_time.partial_lags(signs("+...", "....", "+-+.")) == (
+        "The MPCCF points first to lag 3, where 75% of the signs are marked, and then to lag 1 "
+        "(25%)."
+    )
+    assert "marks nothing" in space_time.partial_lags(signs("...."))
+    assert not space_time.partial_lags(signs())
+
+
+def test_one_crowded_lag_is_not_put_down_to_chance():
+    before, blank = signs("++..", "...."), ["...."] * 11
+    assert space_time.remaining_lags(signs(*blank, "+..."), before) == (
+        "The regression left 25% of the signs marked, and the model leaves 2%, which chance alone "
+        "could explain."
+    )
+    assert space_time.remaining_lags(signs(*blank, "+++."), before).endswith("lag 12.")
+
+
+def test_fixed_lags_are_told_apart_from_the_criterions():
+    table = differences("ΔBIC", ["1", "1, 12"], a=[0, 3], b=[5, 0])
+    assert space_time.lag_choice(table, 2).startswith(
+        "BIC prefers lag 1 only for a; lags 1 and 12 for b. Whatever it prefers, this study fixes "
+        "the model at lags 1 and 2."
+    )
+    short = space_time.lag_choice(differences("ΔAIC", ["1", "1, 2"], a=[0, 3]), "auto")
+    assert "Lag 12 is no candidate" in short
+    assert "too few months" in space_time.lag_choice(differences("ΔAIC", ["1"], a=[0]), "auto")
+
+
+def test_a_small_gap_between_schemes_hardly_matters():
+    schemes = ["uniform", "distance"]
+    assert space_time.weights_choice(differences("ΔAIC", schemes, a=[1e-9, 0])) == (
+        "On the training months, AIC picks uniform weights. No scheme is more than 0.0 behind, so "
+        "the choice hardly matters."
+    )
+    wide = space_time.weights_choice(differences("ΔAIC", schemes, a=[0, 1], b=[7, 0]))
+    assert "uniform weights for a; distance weights for b. The worst scheme is up to 7.0" in wide
+    assert "nothing to choose" in space_time.weights_choice(pd.DataFrame())
+
+
+def test_significant_terms_are_counted_by_series():
+    table = terms(
+        ("a", "x", "a", 0, 0.01),
+        ("a", "x", "a", 0, 0.02),
+        ("a", "x", "a", 1, 0.5),
+        ("a", "y", "a", 0, 0.3),
+        ("a", "y", "b", 1, 0.01),
+    )
+    assert space_time.coefficients(table) == (
+        "At the 5% level, a location's own past helps to predict 1 of the 2 series, the "
+        "neighbours' past none of the 2 and the past of other variables 1 of the 2."
+    )
+    assert "No lag term" in space_time.coefficients(terms())
+
+
+def test_the_restricted_model_says_when_the_neighbours_are_gone():
+    full = terms(("a", "x", "a", 0, 0.01), ("a", "x", "a", 1, 0.5))
+    assert "own past alone" in space_time.restriction(full, full[:1])
+    assert "own past alone" not in space_time.restriction(full, full[1:])
+    assert "regression alone" in space_time.restriction(full, full[:0])
+    assert "significant already" in space_time.restriction(full, full)
+
+
+def test_an_eigenvalue_of_one_is_not_stationary():
+    assert "is not stationary" in space_time.stationarity("GSTARX", 1.0)
+    assert "is stationary" in space_time.stationarity("GSTARX", 0.99)
+
+
+def test_efficiency_needs_a_fit_by_sur():
+    index = pd.MultiIndex.from_product([["GSTARX"], ["ols", "sur"]], names=["model", "method"])
+    table = pd.DataFrame({"relative_std_error": [100, 62.2], "distance_from_ols": [0, 0.5]}, index)
+    assert "62% of those of OLS, and its estimates lie 0.5" in space_time.efficiency(table)
+    assert not space_time.efficiency(table[:1])
+
+
+def test_schemes_are_compared_one_step_ahead_only():
+    rows = [
+        ("one_step", "uniform", 10),
+        ("one_step", "distance", 12),
+        ("multi_step", "distance", 1),
+    ]
+    scores = pd.DataFrame(rows, columns=["protocol", "weights", "smape"])
+    text = space_time.weights_accuracy(scores)
+    assert "from 10.0% with uniform weights to 12.0% with distance weights" in text
+    assert not space_time.weights_accuracy(scores[:1])
+
+
+def test_morans_i_gives_a_share_of_months():
+    table = pd.DataFrame({"statistic": [0.5, 0.1, 0, -0.9], "p_value": [0.01, 0.3, 0.4, 0.2]})
+    (text,) = joint_checks.moran(table.assign(weights="distance", expected=-0.2))
+    assert "more alike than far ones in 75% of the months" in text
+    assert "significant in 25% of the months" in text
+
+
+def test_the_gini_index_is_put_as_a_difference_in_size():
+    # Sizes 1 and 3 differ by 2, which is all of their mean.
+    table = pd.DataFrame({"locations": [2, 1], "gini": [0.25, 0], "upper_bound": [0.5, 0]})
+    assert "differ in size by 100% of" in joint_checks.inequality(table)
+
+
+def test_a_rejection_of_star_by_the_neighbours_terms_alone_is_qualified():
+    p_values = {"a": (0.01, 0.01), "b": (0.01, 0.4), "c": (0.3, 0.3)}
+    rows = [
+        (name, *row) for name, p in p_values.items() for row in zip(("all", "own"), p, strict=True)
+    ]
+    text = joint_checks.homogeneity(pd.DataFrame(rows, columns=["variable", "terms", "p_value"]))
+    assert "rejects STAR for a and b:" in text
+    assert "do not differ clearly for b," in text
+    assert "does not reject STAR for c:" in text
+
+
+def test_sur_is_judged_for_each_variable():
+    tests = joint(("a", "Breusch–Pagan", 0.01, None), ("b", "Breusch–Pagan", 0.5, None))
+    assert joint_checks.sur_verdict(tests) == (
+        "At the 5% level the errors correlate for a, so SUR has something to use. At the 5% level "
+        "the test finds no correlation for b, so OLS would do."
+    )
+    assert not joint_checks.sur_verdict(joint())
+
+
+def test_one_significant_lag_rejects_white_noise():
+    tests = joint(("a", "Portmanteau", 0.5, None), ("a", "Portmanteau", 0.01, None))
+    assert joint_checks.whiteness(tests).startswith("The portmanteau test rejects white noise:")
+    assert "nothing left" in joint_checks.whiteness(tests[:1])
+
+
+def test_the_theses_rule_is_named_only_where_it_disagrees_with_mardia():
+    tests = joint(("a", "Mardia", 0.01, 0.4), ("b", "Mardia", 0.01, 0.7), ("c", "Mardia", 0.5, 0.6))
+    text = joint_checks.normality(tests)
+    assert "reject joint normality for a and b," in text
+    assert "normal for b, because 70% of the distances" in text
+    assert "rule" not in joint_checks.normality(tests[:1])
+    assert "no departure" in joint_checks.normality(tests[2:])
