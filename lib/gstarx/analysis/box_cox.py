@@ -7,8 +7,8 @@ import pandas as pd
 from scipy import linalg, optimize, special, stats
 
 from gstarx.analysis.preconditions import as_regression, varying_panel
-from gstarx.data.panel import LEVELS, series_name
-from gstarx.errors import InputError, listing, warn
+from gstarx.data.panel import LEVELS, SeriesKey, series_name
+from gstarx.errors import InputError, LeftOutWarning, listing, warn
 from gstarx.models.regression.transforms import Scale
 from gstarx.models.regression.tsr import TSR
 
@@ -21,7 +21,11 @@ _FEWEST_RESIDUAL_DOF = 3
 
 
 def box_cox_lambda(
-    panel: pd.DataFrame, regression: TSR | None = None, *, level: float = 95
+    panel: pd.DataFrame,
+    regression: TSR | None = None,
+    *,
+    level: float = 95,
+    skip_failures: bool = False,
 ) -> pd.DataFrame:
     """Find the λ of `BoxCox` with the highest likelihood, for each series.
 
@@ -42,6 +46,9 @@ def box_cox_lambda(
         Unfitted. Its regressors and differences apply, and its own transform does not.
     level : float, default 95
         Of the likelihood-ratio interval, in percent.
+    skip_failures : bool, default False
+        A series without a λ, such as one with a zero, is left out with a `LeftOutWarning`. By
+        default it is an `InputError`.
 
     Returns
     -------
@@ -60,20 +67,8 @@ def box_cox_lambda(
     """
     if not isinstance(level, Real) or not 1 < level < 100:
         raise InputError(f"level is a percentage such as 95, but is {level!r}.")
-    plain = as_regression(TSR() if regression is None else regression).with_options(transform=None)
-    panel = varying_panel(panel, _FEWEST_RESIDUAL_DOF + 1, "the Box-Cox likelihood")
-    if len(not_positive := panel.columns[(panel <= 0).any()]):
-        key = not_positive[0]
-        raise InputError(
-            f"Series {series_name(key)} is zero or negative in "
-            f"{listing(panel.index[panel[key] <= 0])}, where the Box-Cox likelihood is undefined. "
-            "Drop the series, or add a constant to it."
-        )
-    scale, _, design, used = plain._prepare(panel)
     rows = []
-    for column, key in enumerate(panel.columns):
-        terms = design.matrix(column)[:, used[:, column]]
-        profile = _Profile(panel[key].to_numpy(), terms, scale, column, series_name(key))
+    for key, profile in _profiles(panel, regression, skip_failures).items():
         estimate, lower, upper = profile.interval(stats.chi2.ppf(level / 100, 1) / 2)
         if abs(estimate) == _LIMIT:
             warn(
@@ -85,12 +80,90 @@ def box_cox_lambda(
     return pd.DataFrame(rows, columns=[*LEVELS, "estimate", "lower", "upper", "rounded"])
 
 
+def box_cox_profile(
+    panel: pd.DataFrame, regression: TSR | None = None, *, skip_failures: bool = False
+) -> pd.DataFrame:
+    """The log-likelihood of each λ of `BoxCox` from −5 to 5, in steps of 0.1.
+
+    This is the curve whose peak `box_cox_lambda` finds, and `plot.box_cox` draws it. With SSR the
+    residual sum of squares of the n transformed months, it is as in `scipy.stats.boxcox_llf`::
+
+        −n/2 · ln(SSR(λ) / n) + (λ − 1) Σ ln y
+
+    Parameters
+    ----------
+    panel : DataFrame
+        Positive series. Give the training months only.
+    regression : TSR, optional
+        Unfitted. Its regressors and differences apply, and its own transform does not. Without
+        it, the residuals are those around the mean.
+    skip_failures : bool, default False
+        A series without a λ, such as one with a zero, is left out with a `LeftOutWarning`. By
+        default it is an `InputError`.
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, location, exponent (which is λ), log_likelihood.
+
+    Examples
+    --------
+    >>> profile = gx.box_cox_profile(gx.load_tourists(), gx.TSR(gx.Trend(), gx.Months()))
+    >>> profile.query("location == 'Kualanamu' and exponent in [0, 0.5, 1]").round(1)
+         variable   location  exponent  log_likelihood
+    353  Arrivals  Kualanamu       0.0          -342.5
+    358  Arrivals  Kualanamu       0.5          -330.1
+    363  Arrivals  Kualanamu       1.0          -329.3
+    """
+    rows = [
+        (*key, round(power, 1), profile.log_likelihood(power))
+        for key, profile in _profiles(panel, regression, skip_failures).items()
+        for power in _GRID
+    ]
+    return pd.DataFrame(rows, columns=[*LEVELS, "exponent", "log_likelihood"])
+
+
+def _profiles(
+    panel: pd.DataFrame, regression: TSR | None, skip_failures: bool
+) -> dict[SeriesKey, "_Profile"]:
+    plain = as_regression(TSR() if regression is None else regression).with_options(transform=None)
+    panel = varying_panel(panel, _FEWEST_RESIDUAL_DOF + 1, "the Box-Cox likelihood")
+    not_positive = panel.columns[(panel <= 0).any()]
+    if len(not_positive) and not skip_failures:
+        key = not_positive[0]
+        raise InputError(
+            f"Series {series_name(key)} is zero or negative in "
+            f"{listing(panel.index[panel[key] <= 0])}, where the Box-Cox likelihood is undefined. "
+            "Drop the series, add a constant to it, or pass skip_failures=True."
+        )
+    if len(not_positive):
+        names = listing(map(series_name, not_positive))
+        warn(f"Box-Cox needs values above zero, so there is no λ for {names}.", LeftOutWarning)
+    scale, _, design, used = plain._prepare(panel)
+    profiles, failures = {}, []
+    for column, key in enumerate(panel.columns):
+        if key in not_positive:
+            continue
+        terms = design.matrix(column)[:, used[:, column]]
+        try:
+            profiles[key] = _Profile(panel[key].to_numpy(), terms, scale, column, series_name(key))
+        except InputError as error:
+            if not skip_failures:
+                raise
+            failures.append((series_name(key), error))
+    if failures:
+        names = listing(name for name, _ in failures)
+        warn(f"There is no λ for {names}. {failures[0][1]}", LeftOutWarning)
+    return profiles
+
+
 class _Profile:
     def __init__(
         self, values: np.ndarray, terms: np.ndarray, scale: Scale, column: int, name: str
     ) -> None:
         # Dividing by the geometric mean removes the unit, and the Jacobian with it.
-        self._values = values / stats.gmean(values[scale.lost :])
+        self._unit = stats.gmean(values[scale.lost :])
+        self._values = values / self._unit
         self._scale, self._column = scale, column
         # The constant is zero for a series that is differenced.
         terms = np.column_stack([terms, scale.difference(np.ones(len(values)), column)])
@@ -119,6 +192,10 @@ class _Profile:
     def negative_log_likelihood(self, power: float) -> float:
         """Up to a constant."""
         return len(self._basis) * np.log(max(self._norms(power)))
+
+    def log_likelihood(self, power: float) -> float:
+        months = len(self._basis)
+        return months * np.log(np.sqrt(months) / self._unit) - self.negative_log_likelihood(power)
 
     def interval(self, drop: float) -> tuple[float, float, float]:
         """The best λ, and the outermost ones whose log-likelihood is within `drop` of it."""

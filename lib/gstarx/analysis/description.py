@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from gstarx.data.holiday import Holiday, as_holiday
 from gstarx.data.panel import LEVELS, as_panel
 from gstarx.errors import InputError, as_list
-from gstarx.models.base import join_tables
+from gstarx.models.base import Fit, join_tables
+from gstarx.models.regression.regressors import HolidayWeeks, shift_names
 from gstarx.models.regression.transforms import SEASON
+from gstarx.models.regression.tsr import TSR
 
 
 def describe(panel: pd.DataFrame) -> pd.DataFrame:
@@ -173,7 +176,61 @@ def holiday_profile(
     return join_tables(parts)
 
 
-def location_correlations(panel: pd.DataFrame) -> pd.DataFrame:
+def holiday_effects(fit: Fit, holiday: HolidayWeeks) -> pd.DataFrame:
+    """A holiday's coefficients in a fitted model, by week and shift.
+
+    Unlike in `holiday_profile`, trend and season are taken out. `plot.holiday_effects` draws both.
+
+    Parameters
+    ----------
+    fit : Fit
+        Of a `TSR`, or of a model that builds on one.
+    holiday : HolidayWeeks
+        One of the regression's `holidays`.
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, location, week, shift, effect (on the regression's working scale),
+        std_error, p_value, and occurrences, the number of training months that it rests on. A
+        term that the fit left out gets no row.
+
+    Examples
+    --------
+    >>> eid = gx.HolidayWeeks("eid_al_fitr")
+    >>> fit = gx.TSR(gx.Trend(), gx.Months(), eid).fit(gx.load_tourists())
+    >>> effects = gx.holiday_effects(fit, eid).query("location == 'Juanda'")
+    >>> effects[["week", "effect", "std_error", "occurrences"]].round()
+        week  effect  std_error  occurrences
+    8      1   -87.0       81.0            1
+    9      2  -133.0       56.0            2
+    10     3  -269.0       57.0            2
+    11     4  -145.0       57.0            2
+    """
+    if not isinstance(fit, Fit) or not isinstance(holiday, HolidayWeeks):
+        raise InputError(
+            "Pass a fitted model and a HolidayWeeks, as in "
+            "holiday_effects(regression.fit(train), regression.holidays[0])."
+        )
+    calendar, regression = holiday.calendar, getattr(fit.model, "regression", fit.model)
+    if not isinstance(regression, TSR) or calendar.name not in [
+        known.calendar.name for known in regression.holidays
+    ]:
+        raise InputError(
+            f"This {fit.model.name} has no HolidayWeeks of {calendar.name}. Add them to its "
+            "regression, and fit it again."
+        )
+    terms = pd.DataFrame(
+        (f"{calendar.term_prefix}_week{week}_{shift_names(shift)[0]}", week, shift)
+        for shift in holiday.shifts
+        for week in holiday.weeks
+    ).set_axis(["term", "week", "shift"], axis=1)
+    terms["occurrences"] = terms["term"].map(TSR(holiday).design(fit.train.index).sum().astype(int))
+    effects = fit.coefficients.merge(terms, on="term").rename(columns={"estimate": "effect"})
+    return effects[[*LEVELS, "week", "shift", "effect", "std_error", "p_value", "occurrences"]]
+
+
+def location_correlations(panel: pd.DataFrame, *, p_values: bool = False) -> pd.DataFrame:
     """Pearson's correlation of each two locations in the same month, within each variable.
 
     A shared trend or season makes these high. Pass a regression's residuals to see what is left.
@@ -182,12 +239,15 @@ def location_correlations(panel: pd.DataFrame) -> pd.DataFrame:
     ----------
     panel : DataFrame
         A panel without empty cells, or a frame that `as_panel` accepts.
+    p_values : bool, default False
+        Add the two-sided p-value of the t test of no correlation. It takes the months as
+        independent, and is too small for series with a trend, a season or autocorrelation.
 
     Returns
     -------
     DataFrame
-        Columns: variable, location, other, correlation. Each pair appears in both orders. The
-        correlation of a constant series is empty.
+        Columns: variable, location, other, correlation, and p_value if asked for. Each pair
+        appears in both orders. The correlation of a constant series is empty.
 
     Examples
     --------
@@ -204,4 +264,12 @@ def location_correlations(panel: pd.DataFrame) -> pd.DataFrame:
         for (row, column), value in np.ndenumerate(matrix.to_numpy())
         if row != column and keys[row][0] == keys[column][0]
     ]
-    return pd.DataFrame(rows, columns=[*LEVELS, "other", "correlation"])
+    table = pd.DataFrame(rows, columns=[*LEVELS, "other", "correlation"])
+    table = table.astype({"correlation": float})
+    if p_values:
+        if len(panel) < 3:
+            raise InputError(f"Too few months: the p-values need 3, and have {len(panel)}.")
+        # The t test with n − 2 degrees of freedom, in a form that allows a correlation of ±1.
+        unexplained = (1 - table["correlation"] ** 2).clip(lower=0)
+        table["p_value"] = special.betainc((len(panel) - 2) / 2, 0.5, unexplained)
+    return table

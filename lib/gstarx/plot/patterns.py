@@ -1,25 +1,70 @@
-"""Patterns by year, by month of the year and by holiday week."""
+"""Patterns by year, by month of the year and by holiday week, and the Box-Cox profile."""
+
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from gstarx.analysis.description import relative_to_level
-from gstarx.models.regression.regressors import MONTH_NAMES, HolidayWeeks, shift_names
+from gstarx.data.panel import LEVELS, as_panel, require_table, series_name
+from gstarx.data.selection import SeriesChoice, select
+from gstarx.errors import InputError
+from gstarx.models.regression.regressors import MONTH_NAMES, shift_names
 from gstarx.plot import heatmaps, looks, style
 
+# Half of the 95% quantile of χ² with one degree of freedom.
+_INTERVAL_DROP = 1.9207
+_DEEPEST_DROP = 8
 
-def yearly_totals(totals: pd.DataFrame, unit: str) -> Figure:
-    totals, title = style.first_rows(totals, "Yearly totals")
+
+@style.styled
+def yearly_totals(
+    totals: pd.DataFrame,
+    *,
+    series: SeriesChoice = None,
+    unit: str = "",
+    title: str = "Yearly totals",
+    ax: Axes | None = None,
+) -> style.Drawn:
+    """Draw the totals by year: a panel for each variable, and a line for each location.
+
+    The scale is logarithmic if one location is over 20 times the size of another.
+
+    Parameters
+    ----------
+    totals : DataFrame
+        As from `gstarx.yearly_totals`: year, variable, location, total.
+    series : key, name or list, optional
+        The series to draw, as for `select`. By default all that fit on a page.
+    unit : str, optional
+        The label of the vertical axis.
+    title : str, optional
+        The figure's title.
+    ax : Axes, optional
+        Where to draw, if there is one variable.
+
+    Returns
+    -------
+    Figure, or the Axes given as `ax`
+
+    Examples
+    --------
+    >>> figure = gx.plot.yearly_totals(gx.yearly_totals(gx.load_tourists()), unit="visitors")
+    >>> figure.get_supylabel()
+    'visitors (logarithmic scale)'
+    """
+    totals, title = _rows(totals, ["year", "total"], "yearly_totals", series, title)
     variables, places = totals["variable"].unique(), looks.of_locations(totals["location"])
     # Otherwise the small locations would lie flat on the axis.
-    sizes = totals.groupby(["variable", "location"])["total"].mean().groupby("variable")
+    sizes = totals.groupby(LEVELS)["total"].mean().groupby("variable")
     spread_out = bool((totals["total"] > 0).all() and (sizes.max() > 20 * sizes.min()).any())
-    figure, grid = style.panels(list(variables), title, height=5, sharex=True)
+    figure, grid = style.panels(list(variables), title, height=5, ax=ax, sharex=True)
     for axes, variable in zip(grid, variables, strict=True):
-        for place, rows in totals[totals["variable"] == variable].groupby("location", sort=False):
-            axes.plot(rows["year"], rows["total"], lw=0.8, ms=3.2, label=place, **places[place])
+        _lines(axes, totals[totals["variable"] == variable], "year", "total", places)
         axes.set_yscale("log" if spread_out else "linear")
     first, last = totals["year"].min(), totals["year"].max()
     rounded = MaxNLocator(7, steps=[1, 2, 5, 10], integer=True).tick_values(first, last + 1)
@@ -30,34 +75,106 @@ def yearly_totals(totals: pd.DataFrame, unit: str) -> Figure:
     return style.finish(figure)
 
 
-def by_calendar_month(panel: pd.DataFrame) -> Figure:
-    relative, unit = relative_to_level(panel)
-    means = relative.groupby(panel.index.month).mean().T
+@style.styled
+def season(
+    panel: pd.DataFrame,
+    *,
+    series: SeriesChoice = None,
+    title: str | None = None,
+    ax: Axes | None = None,
+) -> style.Drawn:
+    """Draw how far each calendar month lies above or below the year around it, on average.
+
+    The cells are the means of `relative_to_level`, with a row for each series.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells.
+    series : key, name or list, optional
+        The series to draw, as for `select`. By default all that fit on a page.
+    title : str, optional
+        The figure's title.
+    ax : Axes, optional
+        Where to draw, if there is one variable.
+
+    Returns
+    -------
+    Figure, or the Axes given as `ax`
+
+    Examples
+    --------
+    >>> gx.plot.season(gx.load_tourists()).get_suptitle()
+    'Each month against the year around it, in percent'
+    """
+    relative, unit = relative_to_level(select(as_panel(panel), series))
+    means = relative.groupby(relative.index.month).mean().T
     means = means.rename(columns=lambda month: MONTH_NAMES[month - 1][:3])
     reach = means.abs().max(axis=None) or 1.0
     return heatmaps.by_series(
         means,
-        f"Each month against the year around it, in {unit}",
+        f"Each month against the year around it, in {unit}" if title is None else title,
         heatmaps.Scale(f"Against the surrounding year, {unit}", -reach, reach),
         "Month",
         texts=heatmaps.written(means, "z.0f" if unit == "percent" else "z.1f"),
+        ax=ax,
     )
 
 
-def holiday_effects(effects: pd.DataFrame, title: str, unit: str) -> Figure:
-    """`effect` by week and location, for each variable and shift.
+@style.styled
+def holiday_effects(
+    effects: pd.DataFrame,
+    *,
+    std_dev: pd.Series | None = None,
+    series: SeriesChoice = None,
+    unit: str = "",
+    title: str = "The holiday's effect, by the week in which it falls",
+    ax: Axes | None = None,
+) -> style.Drawn:
+    """Draw a holiday's effects by week and location, with a panel for each variable and shift.
 
-    A `std_error` column gives 95% intervals. Without it, stems rise from zero.
+    Parameters
+    ----------
+    effects : DataFrame
+        From `holiday_profile`, whose effects are drawn as stems, or from `gstarx.holiday_effects`,
+        whose effects get 95% intervals of ±1.96 standard errors.
+    std_dev : Series, optional
+        The standard deviation of each series, such as ``fit.transformed.std()``. The effects are
+        divided by it, so that small locations show beside large ones.
+    series : key, name or list, optional
+        The series to draw, as for `select`. By default all that fit on a page.
+    unit : str, optional
+        The label of the vertical axis. With a profile or with `std_dev` it is known.
+    title : str, optional
+        The figure's title.
+    ax : Axes, optional
+        Where to draw, if there is one variable and one shift.
+
+    Returns
+    -------
+    Figure, or the Axes given as `ax`
+
+    Examples
+    --------
+    >>> profile = gx.holiday_profile(gx.load_tourists(), "eid_al_fitr")
+    >>> [axes.get_title() for axes in gx.plot.holiday_effects(profile).axes]
+    ['Month before', 'Same month', 'Month after']
     """
-    effects, title = style.first_rows(effects, title)
+    columns = ["week", "shift", "effect"]
+    effects, title = _rows(effects, columns, "holiday_profile or holiday_effects", series, title)
+    if std_dev is not None:
+        effects, unit = _standardised(effects, std_dev), unit or "Standard deviations of the series"
+    elif "unit" in effects:
+        unit = unit or f"Against the surrounding year, {effects['unit'].iloc[0]}"
     variables, places = list(effects["variable"].unique()), looks.of_locations(effects["location"])
     shifts = {shift: shift_names(shift)[1].capitalize() for shift in sorted(set(effects["shift"]))}
     height = 3.4 if len(variables) > 1 else 5
     figure, grid = style.facets(
-        variables, list(shifts.values()), title, height=height, sharex=True, sharey="row"
+        variables, list(shifts.values()), title, height=height, ax=ax, sharex=True, sharey="row"
     )
     weeks, offsets = sorted(effects["week"].unique()), style.offsets(places)
     size = np.clip(48 / len(places) / len(shifts), 2.8, 4.5)
+    # seaborn computes its error bars from raw data, and cannot take standard errors.
     for (variable, shift, place), rows in effects.groupby(
         ["variable", "shift", "location"], sort=False
     ):
@@ -78,25 +195,94 @@ def holiday_effects(effects: pd.DataFrame, title: str, unit: str) -> Figure:
     return style.finish(figure)
 
 
-def estimated_effects(coefficients: pd.DataFrame, holiday: HolidayWeeks) -> pd.DataFrame:
-    """The coefficients of one holiday, in the form that `holiday_effects` draws."""
-    terms = pd.DataFrame(
-        {
-            "term": f"{holiday.calendar.term_prefix}_week{week}_{shift_names(shift)[0]}",
-            "week": week,
-            "shift": shift,
-        }
-        for shift in holiday.shifts
-        for week in holiday.weeks
-    )
-    return coefficients.merge(terms, on="term").rename(columns={"estimate": "effect"})
+@style.styled
+def box_cox(
+    profile: pd.DataFrame,
+    *,
+    series: SeriesChoice = None,
+    title: str = "The likelihood of each Box-Cox λ",
+    ax: Axes | None = None,
+) -> style.Drawn:
+    """Draw the log-likelihood by λ: a panel for each variable, and a curve for each location.
+
+    Each curve is measured from its own peak, which is marked. Where it lies above the dashed line,
+    λ is in the 95% interval.
+
+    Parameters
+    ----------
+    profile : DataFrame
+        As from `box_cox_profile`: variable, location, exponent, log_likelihood.
+    series : key, name or list, optional
+        The series to draw, as for `select`. By default all that fit on a page.
+    title : str, optional
+        The figure's title.
+    ax : Axes, optional
+        Where to draw, if there is one variable.
+
+    Returns
+    -------
+    Figure, or the Axes given as `ax`
+
+    Examples
+    --------
+    >>> profile = gx.box_cox_profile(gx.load_tourists(), gx.TSR(gx.Trend(), gx.Months()))
+    >>> gx.plot.box_cox(profile, series="Juanda").get_supxlabel()
+    'λ'
+    """
+    columns = ["exponent", "log_likelihood"]
+    profile, title = _rows(profile, columns, "box_cox_profile", series, title)
+    peaks = profile.groupby(LEVELS)["log_likelihood"].transform("max")
+    profile = profile.assign(drop=profile["log_likelihood"] - peaks)
+    variables, places = profile["variable"].unique(), looks.of_locations(profile["location"])
+    figure, grid = style.panels(list(variables), title, height=5, ax=ax, sharex=True, sharey=True)
+    # The usual choices, from the logarithm to no transform, stay in view.
+    visible = [0, 1, *profile.loc[profile["drop"] > -_DEEPEST_DROP, "exponent"]]
+    for axes, variable in zip(grid, variables, strict=True):
+        rows = profile[profile["variable"] == variable]
+        for line in _lines(axes, rows, "exponent", "drop", places):
+            line.set_markevery([int(np.argmax(line.get_ydata()))])
+        limit = axes.axhline(-_INTERVAL_DROP, color=looks.INK, lw=0.6, ls="--")
+        axes.set(xlim=(min(visible) - 0.1, max(visible) + 0.1), ylim=(-_DEEPEST_DROP, 0.5))
+    style.label_axes(figure, "λ", "Log-likelihood, less its maximum")
+    return style.finish(figure, {"Limit of the 95% interval": limit})
 
 
-def scaled_effects(effects: pd.DataFrame, working: pd.DataFrame, name: str) -> Figure:
-    """In standard deviations of each series, so that small locations show beside large ones."""
-    spread = effects.join(working.std().rename("spread"), on=["variable", "location"])["spread"]
-    scaled = effects.assign(
-        effect=effects["effect"] / spread, std_error=effects["std_error"] / spread
+def _rows(
+    table: pd.DataFrame, columns: list[str], source: str, series: SeriesChoice, title: str
+) -> tuple[pd.DataFrame, str]:
+    """The chosen rows that one figure can hold, and a title to match."""
+    require_table(table, [*LEVELS, *columns], f"Pass the result of {source}.")
+    if table.empty:
+        raise InputError(f"The table has no rows, so there is nothing to draw. See {source}.")
+    return style.first_rows(select(table, series), title)
+
+
+def _standardised(effects: pd.DataFrame, std_dev: pd.Series) -> pd.DataFrame:
+    keys = list(zip(effects["variable"], effects["location"], strict=True))
+    known = std_dev.to_dict() if isinstance(std_dev, pd.Series) else {}
+    if lacking := [key for key in keys if not known.get(key, 0) > 0]:
+        raise InputError(
+            f"std_dev has no positive value for {series_name(lacking[0])}. Pass one for each "
+            "series, as in std_dev=fit.transformed.std()."
+        )
+    sizes = [known[key] for key in keys]
+    scaled = effects.columns.intersection(["effect", "std_error"])
+    return effects.assign(**{name: effects[name] / sizes for name in scaled})
+
+
+def _lines(
+    axes: Axes, rows: pd.DataFrame, across: str, up: str, places: Mapping[Any, looks.Look]
+) -> list[Line2D]:
+    """Draw a line for each location, in its own look."""
+    import seaborn as sns
+
+    names, before = list(rows["location"].unique()), len(axes.lines)
+    rows = rows.reset_index(drop=True)
+    sns.lineplot(
+        rows, x=across, y=up, hue="location", hue_order=names, estimator=None, legend=False, ax=axes
     )
-    title = f"Estimated effects of {name}, with 95% intervals"
-    return holiday_effects(scaled, title, "Standard deviations of the series")
+    axes.set(xlabel="", ylabel="")
+    lines = list(axes.lines)[before:]
+    for line, name in zip(lines, names, strict=True):
+        line.set(label=name, lw=0.8, ms=3.2, mec=places[name]["color"], **places[name])
+    return lines

@@ -51,6 +51,45 @@ def test_box_cox_around_a_regression_maximises_the_likelihood(difference):
         assert -best.fun - likelihood(end) == pytest.approx(3.8415 / 2, abs=1e-3)
 
 
+def test_the_box_cox_profile_equals_scipy():
+    profile = gx.box_cox_profile(tourists())
+    for key, series in tourists().items():
+        rows = gx.select(profile, key)
+        assert rows["exponent"].tolist() == [step / 10 for step in range(-50, 51)]
+        expected = [stats.boxcox_llf(power, series) for power in rows["exponent"]]
+        np.testing.assert_allclose(rows["log_likelihood"], expected, 1e-8)
+
+
+@pytest.mark.parametrize("difference", [0, 1])
+def test_the_box_cox_profile_around_a_regression_equals_statsmodels(difference):
+    panel = tourists().iloc[:, [2]]
+    y, design = panel.to_numpy().ravel(), SEASONAL.design(panel.index)[difference:].to_numpy()
+    profile = gx.box_cox_profile(panel, SEASONAL.with_options(difference=difference))
+    for power, value in profile.set_index("exponent")["log_likelihood"][[-1, 0, 0.5, 2]].items():
+        fit = sm.OLS(np.diff(stats.boxcox(y, power), difference), design).fit()
+        # statsmodels adds the constant of the normal density, which SciPy leaves out.
+        constant = fit.nobs / 2 * (np.log(2 * np.pi) + 1)
+        jacobian = (power - 1) * np.log(y[difference:]).sum()
+        assert value == pytest.approx(fit.llf + constant + jacobian)
+
+
+@pytest.mark.parametrize("call", [gx.box_cox_lambda, gx.box_cox_profile])
+def test_box_cox_can_pass_over_series_without_a_power(call):
+    panel = panel_of(np.c_[np.exp(noise(48, 1)), noise(48, 1), np.arange(48) % 12 + 1])
+    # The setting names a series that is left out.
+    regression = SEASONAL.with_options(difference={"B": 0})
+    with pytest.warns(gx.LeftOutWarning) as caught:
+        table = call(panel, regression, skip_failures=True)
+    pd.testing.assert_frame_equal(table, call(panel.iloc[:, :1], SEASONAL))
+    not_positive, exact = (str(warning.message) for warning in caught)
+    assert 'no λ for "B"' in not_positive
+    assert 'fits "C" exactly' in exact
+    with pytest.warns(gx.LeftOutWarning):
+        nothing = call(panel.iloc[:, [1]], skip_failures=True)
+    assert nothing.empty
+    assert list(nothing) == list(table)
+
+
 def test_box_cox_covers_the_true_power_in_any_unit():
     roots = 8 + 0.2 * np.arange(80)[:, None] + noise(80, 60)
     panel, trend = panel_of(roots**2), gx.TSR(gx.Trend())

@@ -28,6 +28,47 @@ def test_locations_are_correlated_within_their_variable_only():
         assert correlation == pytest.approx(expected)
 
 
+def test_the_p_values_of_correlations_equal_scipy():
+    panel = panel_of(np.random.default_rng(0).normal(size=(30, 3)))
+    for row in gx.location_correlations(panel, p_values=True).itertuples():
+        expected = stats.pearsonr(panel["value", row.location], panel["value", row.other])
+        assert row.p_value == pytest.approx(expected.pvalue)
+    twins = panel_of(panel.to_numpy()[:, [0, 0]])
+    assert gx.location_correlations(twins, p_values=True)["p_value"].max() < 1e-100
+    with pytest.raises(gx.InputError, match="need 3"):
+        gx.location_correlations(panel[:2], p_values=True)
+
+
+def test_independent_locations_are_called_correlated_one_time_in_twenty():
+    panel = panel_of(np.random.default_rng(0).normal(size=(40, 24 * 10)), tuple("abcdefghij"))
+    rejected = gx.location_correlations(panel, p_values=True)["p_value"] < 0.05
+    assert rejected.mean() == pytest.approx(0.05, abs=0.012)
+
+
+def test_a_holidays_effects_are_those_that_were_planted():
+    fair = gx.Holiday(
+        "Fair", ["2000-03-02", "2001-03-05", "2002-03-28"], covers=("1999-12", "2002-12")
+    )
+    holiday = gx.HolidayWeeks(fair, shifts=(0, 1), weeks=(1, 4))
+    panel = panel_of(50 + np.random.default_rng(0).normal(0, 0.01, 36))
+    panel.loc[["2000-03", "2001-03"]] += 7
+    panel.loc["2002-04"] -= 3
+    regression = gx.TSR(gx.Intercept(), holiday)
+    for model in (regression, gx.ARIMAX(regression, order=gx.ARIMAOrder(ar=1))):
+        table = gx.holiday_effects(model.fit(panel), holiday).set_index(["week", "shift"])
+        assert table["effect"].round(1).to_dict() == {(1, 0): 7, (4, 0): 0, (1, 1): 0, (4, 1): -3}
+        assert table["occurrences"].tolist() == [2, 1, 2, 1]
+
+
+def test_holiday_effects_need_a_fit_with_that_holiday():
+    panel, eid = seasonal_panel(), gx.HolidayWeeks("eid_al_fitr")
+    for model in (gx.TSR(gx.Months()), gx.SeasonalNaive()):
+        with pytest.raises(gx.InputError, match="no HolidayWeeks of Eid al-Fitr"):
+            gx.holiday_effects(model.fit(panel), eid)
+    with pytest.raises(gx.InputError, match="Pass a fitted model"):
+        gx.holiday_effects(gx.TSR(eid), eid)
+
+
 def test_the_level_is_the_mean_of_the_13_months_around():
     values = np.random.default_rng(0).uniform(1, 9, 30)
     level = np.array([values[max(t - 6, 0) : t + 7].mean() for t in range(30)])
