@@ -118,20 +118,18 @@ def correlogram(
     --------
     >>> figure = gx.plot.correlogram(gx.load_tourists(), series="Juanda")
     >>> [axes.get_title() for axes in figure.axes]
-    ['ACF', 'PACF']
+    ['ACF of Arrivals at Juanda', 'PACF of Arrivals at Juanda']
     """
     panel = select(as_panel(panel, gaps=True), series)
     title, panel = style.first(title, _MOST_ROWS, panel.shape[1]), panel.iloc[:, :_MOST_ROWS]
     functions = {"ACF": correlation.acf, "PACF": correlation.pacf}
-    names = {key: term_names.series(key) for key in panel.columns}
-    height = 4 if len(names) == 1 else 2.8
-    figure, grid = style.facets(
-        list(names.values()), list(functions), title, height=height, sharex=True, sharey=True
-    )
-    for column, function in functions.items():
-        table = _by_lag(function, panel, lags, None)
-        for key, name in names.items():
-            stems(grid[name, column], style.rows_of(table, key))
+    tables = {name: _by_lag(function, panel, lags, None) for name, function in functions.items()}
+    cells = [(key, name) for key in panel.columns for name in tables]
+    titles = [f"{name} of {term_names.series(key)}" for key, name in cells]
+    height = 4 if len(cells) == 2 else 2.8
+    figure, grid = style.panels(titles, title, height=height, columns=2, sharex=True, sharey=True)
+    for axes, (key, name) in zip(grid, cells, strict=True):
+        stems(axes, style.rows_of(tables[name], key))
     style.label_axes(figure, LAG, "Correlation")
     return style.finish(figure)
 

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gstarx.data.selection import SeriesChoice, select
-from gstarx.errors import require_count
+from gstarx.errors import InputError, LeftOutWarning, require_count, warn
 from gstarx.models.base import Fit
-from gstarx.models.paths import Levels
+from gstarx.models.paths import Levels, as_levels
 from gstarx.plot import distributions, fan_chart, looks, style, term_names, ticks, time_series
 
 _MOST_ROWS = 5
@@ -43,7 +43,7 @@ def forecast(
     series: SeriesChoice = None,
     unit: str = "",
 ) -> Figure:
-    table, name = fit.forecast(horizon, level), fit.model.name
+    table, name = _with_intervals(fit, horizon, level), fit.model.name
     # Enough to show the season twice, and little enough to leave the forecasts their room.
     months = max(36 if select(fit.train, series).shape[1] <= 2 else 24, 2 * horizon)
     return fan_chart.forecast(
@@ -56,9 +56,22 @@ def forecast(
     )
 
 
+def _with_intervals(fit: Fit, horizon: int, level: Levels | None) -> pd.DataFrame:
+    """Or without, if a bound is infinite, as it can be under a negative Box-Cox λ."""
+    if level is None:
+        return fit.forecast(horizon)
+    levels = as_levels(level)
+    try:
+        return fit.forecast(horizon, levels)
+    except InputError as error:
+        points = fit.forecast(horizon)
+        warn(f"The intervals are left out of the figure. {error}", LeftOutWarning)
+        return points
+
+
 @style.styled
 def diagnostics(fit: Fit, *, series: SeriesChoice = None) -> Figure:
-    errors = select(fit.innovations if hasattr(fit, "innovations") else fit.residuals, series)
+    errors = select(fit.innovations, series)
     names = [term_names.series(key) for key in errors.columns[:_MOST_ROWS]]
     title = f"Residuals of {fit.model.name}"
     if len(names) == 1:
@@ -73,14 +86,14 @@ def diagnostics(fit: Fit, *, series: SeriesChoice = None) -> Figure:
     for number, name in enumerate(names):
         row = grid[4 * number : 4 * number + 4]
         _check(row, errors.iloc[:, number])
-        row[0].set_ylabel(name)
+        row[0].set(title=name, ylabel="Residual")
     for axes, (across, _) in zip(grid[-4:], _CHECKS.values(), strict=True):
         axes.set_xlabel(across)
     return style.finish(figure)
 
 
 def _check(grid: Sequence[Axes], errors: pd.Series) -> None:
-    # Only this figure needs statsmodels, which is slow to import.
+    # The other two plots need not wait for statsmodels.
     from statsmodels.tsa.stattools import acf
 
     from gstarx.plot.correlograms import stems

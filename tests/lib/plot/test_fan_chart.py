@@ -43,6 +43,20 @@ def test_lines_and_bands_are_the_values_of_the_table():
             assert set(band.get_paths()[0].vertices[:, 1]) == ends
 
 
+def test_actual_values_are_dots_in_the_forecast_months_and_can_be_marked():
+    train, _ = gx.split(PANEL, "2017-12")
+    table, key = gx.SeasonalNaive().fit(train).forecast(6), PANEL.columns[1]
+    marks = {"Odd": gx.mark_cells(PANEL, [["2018-02", *key]])}
+    (axes,) = gx.plot.forecast(train, table, actual=PANEL, marks=marks, series=key).axes
+    _, _, dots, rings = axes.lines
+    assert list(dots.get_ydata()) == list(PANEL.loc["2018-01":"2018-06", key])
+    assert list(rings.get_xydata()[0]) == list(dots.get_xydata()[1])
+    with pytest.raises(gx.InputError, match="but the forecasts from 2018-01 to 2018-06"):
+        gx.plot.forecast(train, table, actual=train)
+    with pytest.raises(gx.InputError, match=f"no actual values of .*{key[1]}"):
+        gx.plot.forecast(train, table, actual=PANEL.iloc[:, :1])
+
+
 def test_named_forecasts_of_any_length_with_marks_and_plain_columns():
     fit = gx.SeasonalNaive().fit(PANEL.droplevel("variable", axis=1))
     tables = {"Short": fit.forecast(6, level=(50, 95)), "Long": fit.forecast(24)}
@@ -95,11 +109,18 @@ def test_the_figure_is_the_same_in_any_style_and_changes_none():
             assert mpl.rcParams.copy() == before
 
 
-def test_importing_changes_no_style():
-    code = (
-        "import matplotlib as mpl; before = mpl.rcParams.copy(); import gstarx.plot;"
-        "assert mpl.rcParams.copy() == before"
-    )
+def test_importing_changes_no_style_and_a_fan_chart_needs_no_seaborn():
+    code = """
+import sys, matplotlib as mpl
+before = mpl.rcParams.copy()
+import gstarx as gx
+panel = gx.load_tourists()
+gx.plot.forecast(panel[:-6], panel[-6:])
+assert not {"seaborn", "matplotlib.pyplot"} & set(sys.modules)
+gx.plot.correlations(panel), gx.plot.histogram(panel, series="Juanda")
+assert "seaborn" in sys.modules and not sys.modules["matplotlib.pyplot"].get_fignums()
+assert dict.items(mpl.rcParams) == dict.items(before)
+"""
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
