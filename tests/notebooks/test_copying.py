@@ -1,6 +1,7 @@
 """A student copies the analysis cells into an empty notebook, with her own panel, and they run."""
 
 import ast
+import json
 import re
 import warnings
 
@@ -10,6 +11,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import gstarx as gx
+from gstarx_tools.study.parameters import PARAMETERS, SPECIFICATIONS
 from notebook_cells import cells_of
 from samples import ROOT, seasonal_panel
 
@@ -71,6 +73,16 @@ def test_the_first_cell_holds_plain_values(path):
     assert "parameters" in tags
     for statement in ast.parse(cell).body:
         ast.literal_eval(statement.value)
+
+
+@each_chapter
+def test_the_metadata_remember_the_values_as_written(path):
+    names = {}
+    for tags, cell in cells_of(path):
+        if tags & {"parameters", "specification"}:
+            exec(cell, names)
+    written = {name: repr(names[name]) for name in PARAMETERS | SPECIFICATIONS if name in names}
+    assert json.loads(path.read_bytes())["metadata"]["gstarx"] == {"written": written}
 
 
 @each_notebook

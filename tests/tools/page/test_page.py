@@ -45,13 +45,16 @@ def project(tmp_path, monkeypatch):
         for tag, code in (OPENING | ANALYSIS).items()
     ]
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+    written = {"study_name": "'first'", "train_end": "'2002-12'", "unit": "''"}
+    written["regression"] = "gx.TSR(gx.Trend(), gx.Months())"
+    metadata = {"kernelspec": kernel, "gstarx": {"written": written}}
+    notebook = nbformat.v4.new_notebook(cells=cells, metadata=metadata)
     nbformat.write(notebook, tmp_path / "notebooks/01_a.ipynb")
     monkeypatch.chdir(tmp_path)
     return tmp_path
 
 
-def test_the_pipeline_writes_the_study_into_the_cells_and_names_the_output(project):
+def test_the_pipeline_writes_the_study_into_the_cells_and_names_the_output(project, monkeypatch):
     prepare(project, "second")
     run_chapter(project, "01_a", "second")
     cells = nbformat.read(project / "reports/second/01_a.ipynb", 4).cells
@@ -65,12 +68,19 @@ def test_the_pipeline_writes_the_study_into_the_cells_and_names_the_output(proje
     assert (cells[5].source, cells[5].outputs) == ("1 / 0", [])
     assert cells[6].outputs[0].text == '42 a "b" é gx.TSR(gx.Months())\n'
 
+    # As in the folder of `gstarx report`: change a setting, and run the executed notebook again.
+    (project / "params.yaml").write_text(PARAMS.replace("2003-06", "2003-09"), "utf-8")
+    monkeypatch.chdir(project / "reports" / "second")
+    with empty_notebook() as notebook:
+        notebook.run(*(cell.source for cell in cells[:4]))
+        assert len(notebook.names["train"]) == 45
+
 
 @pytest.mark.parametrize(
     ("edit", "train_end", "said"),
     [
         ("", "2002-12", None),
-        ('study_name = "second"', "2003-06", "takes the study's own"),
+        ('study_name = "second"', "2003-06", "takes these from params.yaml"),
         ('train_end = "2003-01"', "2003-01", 'train_end = "2002-12"'),
         ('study_name, train_end = "second", "2003-01"', "2003-01", "gx.TSR(gx.Months())"),
     ],

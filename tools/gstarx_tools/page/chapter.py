@@ -220,7 +220,9 @@ class Chapter(Page):
         self.panel, self.subject = self.study.panel, self.study.title
         show_html(f"<p><em>Study: {html.escape(self.subject)}</em></p>", f"Study: {self.subject}")
         if self.by_hand:
-            follow_study(find_notebook(self.project, name), names, self.study)
+            here = Path(f"{name}.ipynb")  # Jupyter works in the notebook's folder.
+            notebook = here if here.is_file() else find_notebook(self.project, name)
+            follow_study(notebook, names, self.study)
 
     def store_predictions(self, predictions: pd.DataFrame) -> None:
         """Keep a table of `gx.predict_test` for the comparison."""

@@ -19,6 +19,7 @@ from gstarx_tools.study.parameters import PARAMETERS, SPECIFICATIONS
 from gstarx_tools.study.project import find_notebook
 from gstarx_tools.study.storage import load_study
 
+_KEPT = ("kernelspec", "gstarx")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -104,9 +105,13 @@ def _specify(notebook: Any, project: Path, name: str) -> dict[str, Any]:
     if "data" not in cells:
         return {}
     study = load_study(project, name, prepared=True)
+    values = parameters = values_for(cells["parameters"].source, PARAMETERS, study)
     if cell := cells.get("specification"):
-        cell.source = rewritten(cell.source, values_for(cell.source, SPECIFICATIONS, study))
-    return values_for(cells["parameters"].source, PARAMETERS, study)
+        models = values_for(cell.source, SPECIFICATIONS, study)
+        cell.source, values = rewritten(cell.source, models), parameters | models
+    written = {key: repr(value) for key, value in values.items()}
+    notebook.metadata["gstarx"] = {"executed": True, "written": written}
+    return parameters
 
 
 def _as_written(notebook: Any, parameters: dict[str, Any], skipped: dict[str, str]) -> Any:
@@ -147,9 +152,8 @@ def _up_to_the_error(notebook: Any) -> Any:
 
 def _reproducible(notebook: Any) -> Any:
     """Remove times, paths and versions. Other libraries' warnings go to the console instead."""
-    notebook.metadata = nbformat.from_dict(
-        {"kernelspec": notebook.metadata["kernelspec"], "language_info": {"name": "python"}}
-    )
+    kept = {key: value for key, value in notebook.metadata.items() if key in _KEPT}
+    notebook.metadata = nbformat.from_dict(kept | {"language_info": {"name": "python"}})
     for number, cell in enumerate(notebook.cells):
         tags = cell.metadata.get("tags")
         cell.id = f"cell-{number}"
