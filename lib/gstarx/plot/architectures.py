@@ -1,17 +1,16 @@
 """Drawings of the fitted networks. Their texts are tick labels, so the layout makes room."""
 
-from collections.abc import Mapping
 from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
-from gstarx.models.neural.network_fit import NetworkFit
+from gstarx.data.selection import SeriesChoice
 from gstarx.models.neural.search import Trial
 from gstarx.plot import looks, style, term_names
+from gstarx.plot.networks import Networks, by_name, one_series
 
 _MOST_INPUTS, _MOST_UNITS = 6, 5
 _TARGETS = {"DNN": "Series", "ARIMAX-DNN": "ARIMAX residual"}
@@ -24,10 +23,43 @@ _UNITS = {
 Point = tuple[float, float]
 
 
-def networks(fits: Mapping[str, NetworkFit], key: Any) -> Figure:
-    """The network that serves one series in each model, as it was chosen."""
-    title = f"The networks that predict {term_names.series(key)}"
-    figure, grid = style.panels(list(fits), title, height=5.7, columns=2)
+@style.styled
+def architecture(
+    fits: Networks, *, series: SeriesChoice = None, title: str = "", ax: Axes | None = None
+) -> style.Drawn:
+    """Draw the network that was chosen for one series: its inputs, layers and context.
+
+    Three dots stand for the units of a large layer that are not drawn; the labels give all sizes.
+
+    Parameters
+    ----------
+    fits : NetworkFit, or mapping of str to NetworkFit
+        Each gets a panel.
+    series : name or (variable, location), optional
+        The series whose network is drawn; by default the first.
+    title : str, optional
+        In place of the usual title.
+    ax : matplotlib.axes.Axes, optional
+        Draw here. It holds one fit.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Or `ax`, if it is given.
+
+    Examples
+    --------
+    >>> training = gx.Training(restarts=1, scalings=["standard"], workers=1)
+    >>> fit = gx.ERNN(gx.GSTAR(), hidden=3, training=training).fit(gx.load_tourists())
+    >>> figure = gx.plot.architecture(fit, series="Juanda")
+    >>> [label.get_text() for label in figure.axes[0].get_xticklabels()]
+    ['2 inputs', '3 tanh', '1 linear']
+    """
+    fits = by_name(fits)
+    key = one_series(fits, series)
+    subject = "The networks that predict" if len(fits) > 1 else "The network that predicts"
+    title = title or f"{subject} {term_names.series(key)}"
+    figure, grid = style.panels(list(fits), title, height=5.7, columns=2, ax=ax)
     for axes, fit in zip(grid, fits.values(), strict=True):
         _draw(axes, fit._choice_for(key).final, key)
         axes.yaxis.set_label_position("right")

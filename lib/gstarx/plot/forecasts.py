@@ -1,39 +1,100 @@
 """The parts that forecasts are made of."""
 
 import pandas as pd
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 
-from gstarx.data.panel import SeriesKey, from_long
+from gstarx.data.panel import LEVELS, as_month, from_long, require_table
+from gstarx.data.selection import SeriesChoice, select
+from gstarx.errors import InputError
 from gstarx.plot import looks, style, term_names
-from gstarx.plot.series import shade
 from gstarx.plot.ticks import month_axis, years
+from gstarx.plot.time_series import shade
 
 _PARTS = {"level": "Level", "season": "Season", "holiday": "Holiday effect"}
 _COLOURS = {"level": looks.INK, "season": looks.BLUE, "holiday": looks.RED}
 
 
-def parts_of(components: pd.DataFrame, key: SeriesKey, last: pd.Period, unit: str) -> Figure:
-    """One series' level, season and holiday effect, each on its own scale."""
-    rows = style.rows_of(components, key)
-    months = pd.PeriodIndex(rows["month"], freq="M")
-    parts = [part for part in _PARTS if part != "holiday" or rows[part].any()]
-    titles = [_PARTS[part] for part in parts]
-    figure, grid = style.panels(
-        titles, f"The parts of {term_names.series(key)}", height=2.5, columns=1, sharex=True
-    )
-    for part, axes in zip(parts, grid, strict=True):
-        axes.plot(years(months), rows[part], color=_COLOURS[part], lw=0.9)
-        month_axis(axes, months)
-        shade(axes, years(months[months > last])[0], "Forecast months")
-    style.label_axes(figure, "Month", unit)
+@style.styled
+def components(
+    table: pd.DataFrame,
+    *,
+    series: SeriesChoice = None,
+    train_end: str | pd.Period | None = None,
+    stacked: bool = False,
+    unit: str = "",
+    title: str = "",
+    ax: Axes | None = None,
+) -> style.Drawn:
+    """Draw the level, the season and the holiday effect that `Auto` found.
+
+    Parameters
+    ----------
+    table : DataFrame
+        As from ``fit.components(horizon)``, or some of its rows.
+    series : name, (variable, location), or a list of these, optional
+        Which to draw; by default all.
+    train_end : str or Period, optional
+        The last observed month. The months after it are shaded.
+    stacked : bool, default False
+        One series gets a panel for each part. With True it gets a single panel, with the season on
+        top of the level and the holiday on top of both. Several series are always drawn that way.
+    unit : str, optional
+        The label of the vertical axis.
+    title : str, optional
+        In place of the usual title.
+    ax : matplotlib.axes.Axes, optional
+        Draw here. It holds one series, stacked.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Or `ax`, if it is given.
+
+    Examples
+    --------
+    >>> parts = gx.Auto(holidays="eid_al_fitr").fit(gx.load_tourists()).components(12)
+    >>> figure = gx.plot.components(parts, series="Juanda", train_end="2018-12")
+    >>> [axes.get_title() for axes in figure.axes]
+    ['Level', 'Season', 'Holiday effect']
+    """
+    require_table(table, ["month", *LEVELS, *_PARTS], "Pass fit.components(horizon) of Auto.")
+    if table.empty:
+        raise InputError("The table has no rows. Pass fit.components(horizon) of Auto.")
+    table = select(table, series)
+    parts = {part: from_long(table, part) for part in _PARTS}
+    months = parts["level"].index
+    ahead = months[:0] if train_end is None else months[months > as_month(train_end)]
+    if stacked or ax is not None or parts["level"].shape[1] > 1:
+        figure, grid = _stacked(parts, title, unit, ax)
+    else:
+        figure, grid = _apart(parts, title, unit)
+    if len(ahead):
+        for axes in grid:
+            shade(axes, years(ahead)[0], "Forecast months")
     return style.finish(figure)
 
 
-def stacked_parts(components: pd.DataFrame, last: pd.Period, since: pd.Period, unit: str) -> Figure:
-    """Every series from `since` on: the season on top of the level, and the holiday on both."""
-    level, season, holiday = (from_long(components, part).loc[since:] for part in _PARTS)
-    title = "Level, season and holiday effect, added up in turn"
-    figure, grid = style.series_panels(level, title, unit, level.index)
+def _apart(
+    parts: dict[str, pd.DataFrame], title: str, unit: str
+) -> tuple[style.Canvas, list[Axes]]:
+    (key,), months = parts["level"].columns, parts["level"].index
+    shown = [part for part in _PARTS if part != "holiday" or parts[part][key].any()]
+    title = title or f"The parts of {term_names.series(key)}"
+    names = [_PARTS[part] for part in shown]
+    figure, grid = style.panels(names, title, height=2.5, columns=1, sharex=True)
+    for part, axes in zip(shown, grid, strict=True):
+        axes.plot(years(months), parts[part][key], color=_COLOURS[part], lw=0.9)
+        month_axis(axes, months)
+    style.label_axes(figure, "Month", unit)
+    return figure, grid
+
+
+def _stacked(
+    parts: dict[str, pd.DataFrame], title: str, unit: str, ax: Axes | None
+) -> tuple[style.Canvas, list[Axes]]:
+    level, season, holiday = parts.values()
+    title = title or "Level, season and holiday effect, added up in turn"
+    figure, grid = style.series_panels(level, title, unit, level.index, ax)
     time, fill = years(level.index), looks.tint(_COLOURS["holiday"], 0.7)
     for key, axes in grid.items():
         usual = level[key] + season[key]
@@ -42,5 +103,4 @@ def stacked_parts(components: pd.DataFrame, last: pd.Period, since: pd.Period, u
         if holiday[key].any():
             top = usual + holiday[key]
             axes.fill_between(time, usual, top, color=fill, lw=0, label="Holiday effect")
-        shade(axes, time[level.index > last][0], "Forecast months")
-    return style.finish(figure)
+    return figure, list(grid.values())

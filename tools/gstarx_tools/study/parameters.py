@@ -8,6 +8,16 @@ import pandas as pd
 import gstarx as gx
 from gstarx_tools.study.study import Study
 
+# Those that chapter 5 builds in its cells.
+_TAUGHT_NETWORKS = [
+    "GSTARX-ERNN",
+    "GSTARX-JRNN",
+    "MGSTARX-ERNN",
+    "MGSTARX-JRNN",
+    "DNN",
+    "ARIMAX-DNN",
+]
+
 
 def _cells(marked: pd.DataFrame) -> list[list[str]]:
     rows = gx.to_long(marked.astype(float)).query("value == 1")
@@ -50,6 +60,9 @@ SPECIFICATIONS: dict[str, Callable[[Study], Any]] = {
     "gstarx": lambda study: study.model("GSTARX"),
     "mgstarx": lambda study: study.model("MGSTARX"),
     "auto": lambda study: study.model("Auto"),
+    "added_networks": lambda study: {
+        name: model for name, model in study.hybrids.items() if name not in _TAUGHT_NETWORKS
+    },
     "models": lambda study: {
         name: model for name, model in study.forecast_models.items() if name != "Auto"
     },

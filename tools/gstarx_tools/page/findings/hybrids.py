@@ -1,124 +1,138 @@
 """What the networks show."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import pandas as pd
 
-import gstarx as gx
-from gstarx_tools.page.findings.comparison import RIVALS
-from gstarx_tools.page.tables import pivot, stack
-from gstarx_tools.page.words import between, counted, joined, share
-from gstarx_tools.study.study import Study, fit_each
+from gstarx_tools.page.words import between, counted, joined, number, share
 
-_RECURRENT = [name for name, info in gx.MODELS.items() if info.family == "recurrent"]
+_BENCHMARKS = {"DNN": "predicting the series' mean", "ARIMAX-DNN": "ARIMAX alone"}
 
 
 def linearity(tests: pd.DataFrame) -> str:
-    rejected = share((tests["p_value"] < 0.05).sum(), len(tests))
+    if not (rejected := (tests["p_value"] < 0.05).sum()):
+        return "At 5% the test finds nothing nonlinear, so expect little from a network."
     return (
-        f"At 5% the test rejects linearity for {rejected} series, where chance alone would reject "
-        f"it for {0.05 * len(tests):.1f}."
+        f"At 5% the test rejects linearity for {share(rejected, len(tests))} series, where chance "
+        f"alone would reject it for {0.05 * len(tests):.2g}. There a network may have something "
+        "to learn."
     )
 
 
-def stacked(fits: Mapping[str, Any], table: str) -> pd.DataFrame:
-    """Each fit's `selection` or `specification`, under a column `model`."""
-    joint = stack(getattr(fit, table).assign(model=name) for name, fit in fits.items())
-    return joint[["model", *joint.columns.drop("model")]]
-
-
-def effort(fits: Mapping[str, Any], study: Study) -> str:
-    candidates = sum(len(fit.selection) for fit in fits.values())
-    fit = next(iter(fits.values()))
-    starts = counted(fit.model.training.restarts, "random start")
-    tail = fit.validation_months
-    text = (
-        f"{candidates:,} candidates were trained, each from {starts}. The validation months are "
-        f"the last {tail} of training, from {study.train.index[-tail]} on."
+def effort(trials: pd.DataFrame, restarts: int, validation: pd.PeriodIndex) -> str:
+    """From the stacked `selection` tables, and the validation months."""
+    return (
+        f"{len(trials):,} candidates were trained, each from {counted(restarts, 'random start')}. "
+        f"The validation months are the last {len(validation)} of training, from {validation[0]} "
+        "on."
     )
-    if not study.has_neighbours:
-        text += " The recurrent hybrids need neighbouring locations, so they are left out."
-    elif len(study.variables) == 1:
-        text += " This study has one variable, so the MGSTARX hybrids are left out."
-    return text
 
 
-def choices(table: pd.DataFrame, *, recurrent: bool) -> pd.DataFrame:
-    return table[table["model"].isin(_RECURRENT) == recurrent].set_index(["model", "block"])
+def left_out(needs: dict[str, str]) -> str:
+    """From what each network needs and the data lack, which is empty if it applies."""
+    lacking = pd.Series(needs)[lambda need: need != ""]
+    return " ".join(
+        f"{joined(names.index)} would need {need}, which these data do not have."
+        for need, names in lacking.groupby(lacking, sort=False)
+    )
 
 
-def grid(trials: pd.DataFrame) -> str:
-    trials = trials[trials["model"].isin(_RECURRENT)].astype({"hidden": int})
+def one_network(name: str, choice: pd.Series) -> str:
+    """From a row of `specification`."""
+    error = choice["validation_error"]
+    benchmark = _BENCHMARKS.get(name, "the regression alone")
+    if abs(error - 1) < 0.005:
+        outcome = f"it does no better than {benchmark}"
+    else:
+        side = "below" if error < 1 else "above"
+        outcome = f"its RMSE is {abs(1 - error):.0%} {side} that of {benchmark}"
+    return (
+        f"The chosen {name} network has {counted(choice['parameters'], 'weight')}. In the "
+        f"validation months {outcome}."
+    )
+
+
+def sizes(trials: pd.DataFrame) -> str:
+    """From the recurrent networks' rows of `selection`."""
     if trials.empty:
         return "This study has no recurrent hybrid, and so no such grid."
     best = trials.groupby(["model", "block", "hidden"])["validation_error"].min()
     by_size, chosen = best.groupby("hidden").mean(), trials[trials["chosen"]]
-    gains, sizes = 100 * (1 - chosen["validation_error"]), by_size.index
-    return (
-        f"The chosen networks lower the validation error by {between(gains, '.0f', '%')} against "
-        "the regression alone; as the best of many, they flatter themselves. Averaged "
-        f"over the plots, the best validation error is {by_size.iloc[0]:.3f} with "
-        f"{counted(sizes[0], 'hidden unit')} and {by_size.iloc[-1]:.3f} with {sizes[-1]}."
+    text = (
+        "Against the regression alone, the chosen networks lower the validation error by "
+        f"{between(100 * (1 - chosen['validation_error']), 'z.0f', '%')}; as the best of many, "
+        "they flatter themselves."
     )
+    if len(by_size) > 1:
+        verdict = "matters little" if by_size.max() - by_size.min() < 0.02 else "matters"
+        text += (
+            f" Size {verdict}: on average the best error is {by_size.iloc[0]:.3f} with "
+            f"{counted(by_size.index[0], 'hidden unit')} and {by_size.iloc[-1]:.3f} with "
+            f"{by_size.index[-1]}."
+        )
+    return text
 
 
-def deep_choices(table: pd.DataFrame) -> str:
-    errors = table[~table["model"].isin(_RECURRENT)].groupby("model")["validation_error"]
-    benchmarks = {"DNN": "predicting the mean", "ARIMAX-DNN": "ARIMAX alone"}
+def deep_choices(chosen: pd.DataFrame) -> str:
+    errors = chosen.groupby("model")["validation_error"].median()
     parts = [
-        f"{errors.median()[name]:.2f} for {name}, relative to {benchmark}"
-        for name, benchmark in benchmarks.items()
-        if name in errors.groups
+        f"{name} leaves {errors[name]:.0%} of the validation error of {benchmark}"
+        for name, benchmark in _BENCHMARKS.items()
+        if name in errors
     ]
-    if not parts:
-        return ""
+    return f"For the median series, {', and '.join(parts)}." if parts else ""
+
+
+def stopping(kept: pd.Series, limit: int) -> str:
+    """From the iteration that each restart of each chosen network kept."""
+    text = (
+        f"Over all chosen networks, a typical run learnt for {kept.median():.0f} of the {limit} "
+        "iterations allowed."
+    )
+    if idle := (kept == 0).sum():
+        text += f" In {share(idle, len(kept))} runs no step improved on the random start."
+    if unfinished := (kept == limit).sum():
+        text += (
+            f" At the limit the error was still falling in {share(unfinished, len(kept))} runs; "
+            "a higher max_iterations would let them go on."
+        )
+    return text
+
+
+def best_hybrid(name: str, validation: pd.Series) -> str:
+    """From the recurrent hybrids' validation errors, of which there may be none."""
+    if validation.empty:
+        return f"Without a recurrent hybrid to choose, the chapter goes on with {name}."
     return (
-        f"The median validation error is {', and '.join(parts)}. A value near 1 means that the "
-        "network found little to add."
+        f"{name} has the lowest validation error, {validation[name]:.3f} of the regression's, and "
+        f"is the chapter's choice. The highest is {validation.max():.3f}."
     )
 
 
-def example_curves(fits: Mapping[str, Any], key: Any) -> dict[str, pd.DataFrame]:
-    curves = {}
-    for name, fit in fits.items():
-        block = fit.blocks[key]
-        curves[f"{name}, {block}"] = fit.learning_curves[fit.learning_curves["block"] == block]
-    return curves
-
-
-def stopping(fits: Mapping[str, Any]) -> str:
-    kept = stack(fit.learning_curves.query("kept") for fit in fits.values())["iteration"]
-    limit = next(iter(fits.values())).model.training.max_iterations
+def accuracy(name: str, scores: pd.DataFrame) -> str:
+    """From `gx.accuracy`, with further rows whose protocol is "in_sample"."""
+    smape = scores[scores["model"] == name].groupby("protocol")["smape"].mean().map(number)
     return (
-        f"Over all chosen networks, the median iteration kept is {kept.median():.0f}. Of the "
-        f"{len(kept)} runs, {(kept == limit).sum() or 'none'} reached the limit of {limit}, and "
-        f"{(kept == 0).sum() or 'none'} stopped before the first step. A dip in the validation "
-        "error can be luck, so only the test months can show a gain."
+        f"{name} misses by {smape['in_sample']}% on average (sMAPE) in the months that it learnt "
+        f"from. In the test months it misses by {smape['one_step']}% one step ahead, and by "
+        f"{smape['multi_step']}% from the end of training."
     )
 
 
-def linear_rivals(fits: Mapping[str, Any], study: Study) -> dict[str, gx.Fit]:
-    return fit_each({RIVALS[name]: study.models[RIVALS[name]] for name in fits}, study.train)
-
-
-def over_seeds(fits: Mapping[str, Any], rivals: Mapping[str, gx.Fit], study: Study) -> pd.DataFrame:
-    """Mean test sMAPE one step ahead: model, seed, smape, linear_model, linear_smape."""
-
-    def error(fit: gx.Fit) -> float:
-        return float(gx.smape(study.test, fit.one_step(study.test)).mean())
-
-    options, linear = study.settings.hybrids, {name: error(fit) for name, fit in rivals.items()}
-    rows = [
-        (name, seed, error(fit.with_seed(seed)), RIVALS[name], linear[RIVALS[name]])
-        for name, fit in fits.items()
-        if RIVALS[name] in rivals
-        for seed in range(options.seed, options.seed + options.compared_seeds)
-    ]
-    return pd.DataFrame(rows, columns=["model", "seed", "smape", "linear_model", "linear_smape"])
+def gains(table: pd.DataFrame) -> str:
+    """From the RMSE in percent of the rival's: by model, in training and then in the test."""
+    if table.empty:
+        return "No linear model could be fitted to compare the networks with."
+    inside, outside = (column.droplevel("linear model") < 100 for _, column in table.items())
+    verdicts = {
+        "By RMSE, better than the linear model in the test months": outside,
+        "Better only in the training months, so the closer fit did not carry over": inside
+        & ~outside,
+        "No better than the linear model, in training or in the test": ~inside & ~outside,
+    }
+    return _sorted_into(verdicts)
 
 
 def seed_spread(table: pd.DataFrame) -> str:
+    """From `gx.compare_seeds`."""
     gaps = (table["smape"] - table["linear_smape"]).groupby(table["model"], sort=False)
     low, high = gaps.min(), gaps.max()
     verdicts = {
@@ -126,48 +140,15 @@ def seed_spread(table: pd.DataFrame) -> str:
         "Worse with every seed": low > 0,
         "Better or worse, depending on the seed": (low <= 0) & (high >= 0),
     }
-    found = [
-        f"{words}: {joined(low.index[which])}." for words, which in verdicts.items() if which.any()
-    ]
     return (
-        f"The seed alone moves a model's score by up to {(high - low).max():.2g} points. "
-        + " ".join(found)
+        f"The seed alone moves a network's sMAPE by up to {(high - low).max():.2g} percentage "
+        f"points. {_sorted_into(verdicts)}"
     )
 
 
-def recent_fitted(
-    fits: Mapping[str, gx.Fit], months: pd.PeriodIndex, *, recurrent: bool
-) -> dict[str, pd.DataFrame]:
-    return {
-        name: fit.fitted.loc[months[0] :]
-        for name, fit in fits.items()
-        if (name in _RECURRENT) == recurrent
-    }
-
-
-def gains(fits: Mapping[str, gx.Fit], rivals: Mapping[str, gx.Fit], study: Study) -> pd.DataFrame:
-    """Each hybrid's RMSE as a percentage of its linear rival's, averaged over the series."""
-    rows = []
-    for name, fit in fits.items():
-        if RIVALS[name] not in rivals:
-            continue
-        pair = (fit, rivals[RIVALS[name]])
-        first = max(model.fitted.index[0] for model in pair)
-        samples = {
-            "training months": [model.fitted.loc[first:] for model in pair],
-            "test months, one step ahead": [model.one_step(study.test) for model in pair],
-        }
-        for sample, (ours, theirs) in samples.items():
-            ratio = (gx.rmse(study.panel, ours) / gx.rmse(study.panel, theirs)).mean()
-            rows.append((name, RIVALS[name], sample, 100 * ratio))
-    table = pd.DataFrame(rows, columns=["model", "linear model", "sample", "ratio"])
-    return pivot(table, ["model", "linear model"], "sample", "ratio")
-
-
-def gains_verdict(table: pd.DataFrame) -> str:
-    inside, outside = ((column < 100).sum() for _, column in table.items())
-    return (
-        f"By RMSE, {share(inside, len(table))} networks beat their linear model in the training "
-        f"months, and {share(outside, len(table))} in the test months. Chapter 6 compares all "
-        "models, and chapter 8 of the compendium asks when a network can be expected to help."
+def _sorted_into(verdicts: dict[str, pd.Series]) -> str:
+    return " ".join(
+        f"{words}: {joined(holds.index[holds])}."
+        for words, holds in verdicts.items()
+        if holds.any()
     )

@@ -5,7 +5,6 @@ import pandas as pd
 import gstarx as gx
 from gstarx_tools.page.words import amount, between, counted, joined, label
 
-_SHOWN = 5
 _KINDS = {"missing": "missing month"}
 
 
@@ -33,13 +32,6 @@ def swings(components: pd.DataFrame, last: pd.Period) -> str:
 
 def _percentages(values: pd.Series) -> str:
     return between(values, ",.0f" if values.max() >= 10 else ".1f", "%")
-
-
-def notable(events: pd.DataFrame) -> pd.DataFrame:
-    """The clearest few events and the latest few, in order of time."""
-    events = events.reset_index(drop=True).sort_values("month", kind="stable")
-    clearest = events["t_value"].abs().nlargest(_SHOWN).index
-    return events[events.index.isin([*clearest, *events.index[-_SHOWN:]])]
 
 
 def disturbances(events: pd.DataFrame, last: pd.Period, unit: str) -> str:

@@ -1,0 +1,156 @@
+"""What several fits forecast, and what simulated paths say of the next holiday."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.holiday import as_holidays
+from gstarx.data.panel import LEVELS, as_panel, span_name, to_long
+from gstarx.errors import InputError, require_count, warn
+from gstarx.models.base import Fit
+from gstarx.models.paths import Levels, Paths, as_levels, bound_names
+
+# A holiday that moves a series by less than this share has no peak to speak of.
+_SLIGHT = 0.01
+
+
+def forecast_each(
+    fits: Mapping[str, Fit], horizon: int, level: Levels = (80, 95)
+) -> dict[str, pd.DataFrame]:
+    """Forecast with several fits, each with its intervals.
+
+    Where a bound is infinite, as it can be under a negative power, ``fit.forecast`` refuses. Here
+    that model keeps its point forecasts and gets no intervals, with a warning.
+
+    Parameters
+    ----------
+    fits : mapping of str to Fit
+        Fitted models by name, as from `fit_each`.
+    horizon : int
+        The number of months.
+    level : float or sequence of float, default (80, 95)
+        The coverage of each interval, in percent.
+
+    Returns
+    -------
+    dict of str to DataFrame
+        By name, the table of ``fit.forecast(horizon, level=level)``: month, variable, location,
+        forecast, lower_80, upper_80, … `plot.forecast` draws it.
+
+    Examples
+    --------
+    >>> panel = gx.load_tourists()
+    >>> fits = {"TSR": gx.TSR(gx.Months()).fit(panel), "Naive": gx.SeasonalNaive().fit(panel)}
+    >>> tables = gx.forecast_each(fits, 12, level=95)
+    >>> list(tables), list(tables["TSR"].columns[3:])
+    (['TSR', 'Naive'], ['forecast', 'lower_95', 'upper_95'])
+    """
+    if not isinstance(fits, Mapping) or not all(isinstance(fit, Fit) for fit in fits.values()):
+        raise InputError('fits maps names to fitted models, as in {"TSR": model.fit(train)}.')
+    horizon, levels, tables = require_count("horizon", horizon), as_levels(level), {}
+    for name, fit in fits.items():
+        try:
+            tables[name] = fit.forecast(horizon, level=levels)
+        except InputError as error:
+            tables[name] = to_long(fit.forecast(horizon).clip(lower=fit._floor, axis=1), "forecast")
+            warn(f"The intervals of {name} are left empty. {error}")
+    return tables
+
+
+def holiday_peaks(
+    paths: Paths, effects: pd.DataFrame, holidays: Any, level: Levels = (80, 95)
+) -> pd.DataFrame:
+    """The month to watch around the next occurrence of each holiday.
+
+    The candidates are the holiday's own months and one on each side, as far as they are simulated.
+    If the holiday's largest effect among them is positive, the month to watch is the highest in
+    most paths, and otherwise the lowest. Months that tie in a path share it.
+
+    Parameters
+    ----------
+    paths : Paths
+        As from ``fit.simulate``, month by month.
+    effects : DataFrame
+        A panel of the holidays' effects, which covers the months and series of `paths`. For `Auto`
+        it is ``from_long(fit.components(horizon), "holiday")``.
+    holidays : str, Holiday or list of those
+        One that does not begin in the simulated months gets no rows.
+    level : float or sequence of float, default (80, 95)
+        The coverage of each interval, in percent.
+
+    Returns
+    -------
+    DataFrame
+        For each holiday, a row for each variable's total over two or more locations (its location
+        is "total"), and then one for each series. Columns:
+
+        - holiday, date, variable, location.
+        - kind: "peak", "dip", or "no clear effect" if that is at most 1% of the series.
+        - month, and probability: the share of paths in which it is the highest, or the lowest.
+        - median, lower_80, upper_80, … and holiday_effect: in that month.
+        - first_month, last_month: of the candidates.
+        - strongest_month, strongest_effect: where the holiday itself does most.
+
+    Examples
+    --------
+    >>> fit = gx.Auto(holidays="eid_al_fitr").fit(gx.load_tourists())
+    >>> effects = gx.from_long(fit.components(12), "holiday")
+    >>> peaks = gx.holiday_peaks(fit.simulate(12), effects, "eid_al_fitr")
+    >>> peaks[["date", "location", "kind", "month"]].head(2)
+             date        location kind    month
+    0  2019-06-05           total  dip  2019-05
+    1  2019-06-05  Soekarno-Hatta  dip  2019-05
+    """
+    if not isinstance(paths, Paths) or not isinstance(paths.months, pd.PeriodIndex):
+        raise InputError("paths must be those of fit.simulate(horizon), not added up over months.")
+    months, levels = paths.months, as_levels(level)
+    effects = as_panel(effects, gaps=True).reindex(index=months, columns=paths.columns)
+    if effects.isna().any(axis=None):
+        raise InputError(
+            f"The effects must cover every series of the paths, from {span_name(months)}. Pass "
+            'from_long(fit.components(horizon), "holiday"), with the horizon of the paths.'
+        )
+    expected = replace(paths, values=effects.to_numpy()[None])
+    totals = paths.total(locations=True), expected.total(locations=True)
+    locations = paths.columns.get_level_values("variable").value_counts()
+    rows = []
+    for holiday in as_holidays(holidays):
+        dates = holiday.table()
+        if date := next(dates[dates["month"].isin(months)].itertuples(), None):
+            near = (months >= date.month - 1) & (months <= pd.Period(date.end, "M") + 1)
+            summed = [r for r in _extremes(*totals, near, levels) if locations[r["variable"]] > 1]
+            for row in [*summed, *_extremes(paths, expected, near, levels)]:
+                rows.append({"holiday": holiday.name, "date": date.start, **row})
+    columns = ["holiday", "date", *LEVELS, "kind", "month", "probability", "median"]
+    columns += [*bound_names(levels), "holiday_effect", "first_month", "last_month"]
+    return pd.DataFrame(rows, columns=[*columns, "strongest_month", "strongest_effect"])
+
+
+def _extremes(
+    paths: Paths, effects: Paths, near: np.ndarray, levels: list[float]
+) -> Iterator[dict[str, Any]]:
+    """For each series, the likeliest extreme among the months that are `near`."""
+    paths = replace(paths, values=paths.values[:, near], months=paths.months[near])
+    intervals, count = paths.intervals(levels), len(paths.months)
+    for column in range(len(paths.columns)):
+        values, effect = paths.values[..., column], effects.values[0, near, column]
+        ranges = intervals.iloc[column * count : (column + 1) * count]
+        strongest, months = int(np.abs(effect).argmax()), ranges["month"].tolist()
+        slight = abs(effect[strongest]) <= _SLIGHT * ranges["median"].abs().max()
+        sign = 1 if slight or effect[strongest] > 0 else -1
+        extreme = sign * values == (sign * values).max(axis=1, keepdims=True)
+        chances = (extreme / extreme.sum(axis=1, keepdims=True)).mean(axis=0)
+        month = int(chances.argmax())
+        yield {
+            **ranges.iloc[month].to_dict(),
+            "kind": "no clear effect" if slight else "peak" if sign > 0 else "dip",
+            "probability": chances[month],
+            "holiday_effect": effect[month],
+            "first_month": months[0],
+            "last_month": months[-1],
+            "strongest_month": months[strongest],
+            "strongest_effect": effect[strongest],
+        }

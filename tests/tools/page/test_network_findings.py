@@ -1,0 +1,89 @@
+"""The sentences of chapter 5, from small tables."""
+
+import pandas as pd
+
+from gstarx_tools.page.findings import hybrids
+
+
+def test_linearity_is_set_against_chance():
+    assert "expect little" in hybrids.linearity(pd.DataFrame({"p_value": [0.2, 0.06]}))
+    text = hybrids.linearity(pd.DataFrame({"p_value": [0.01, 0.5, 0.6, 0.7]}))
+    assert "for 1 of the 4 series, where chance alone would reject it for 0.2." in text
+
+
+def test_the_validation_months_are_named():
+    text = hybrids.effort(
+        pd.DataFrame(index=range(1200)), 1, pd.period_range("2017-07", "2017-12", freq="M")
+    )
+    assert text.startswith("1,200 candidates were trained, each from 1 random start.")
+    assert text.endswith("the last 6 of training, from 2017-07 on.")
+
+
+def test_networks_that_lack_the_same_share_a_sentence():
+    assert hybrids.left_out({"A": ""}) == ""
+    assert hybrids.left_out({"A": "two variables", "B": "", "C": "two variables"}) == (
+        "A and C would need two variables, which these data do not have."
+    )
+
+
+def test_a_network_is_set_against_its_own_benchmark():
+    def said(name, error):
+        return hybrids.one_network(
+            name, pd.Series({"parameters": 12, "validation_error": error}, dtype=object)
+        )
+
+    assert said("GSTARX-ERNN", 0.9).endswith("10% below that of the regression alone.")
+    assert said("ARIMAX-DNN", 1.03).endswith("3% above that of ARIMAX alone.")
+    assert said("DNN", 0.999).endswith("no better than predicting the series' mean.")
+
+
+def test_size_matters_only_if_the_errors_differ():
+    trials = pd.DataFrame({"model": "A", "block": "v", "hidden": [1, 5], "chosen": [False, True]})
+    assert "Size matters little" in hybrids.sizes(trials.assign(validation_error=[0.91, 0.9]))
+    text = hybrids.sizes(trials.assign(validation_error=[0.95, 0.8]))
+    assert "by 20%;" in text
+    assert "Size matters: on average the best error is 0.950 with 1 hidden unit and 0.800" in text
+    assert "no recurrent hybrid" in hybrids.sizes(trials.iloc[:0])
+
+
+def test_deep_choices_give_the_median():
+    chosen = pd.DataFrame({"model": "DNN", "validation_error": [0.2, 0.4, 0.9]})
+    assert "DNN leaves 40% of" in hybrids.deep_choices(chosen)
+    assert hybrids.deep_choices(chosen.assign(model="GSTARX-ERNN")) == ""
+
+
+def test_stopping_mentions_only_what_happened():
+    assert hybrids.stopping(pd.Series([4, 6]), 200).endswith("5 of the 200 iterations allowed.")
+    text = hybrids.stopping(pd.Series([0, 0, 7, 200]), 200)
+    assert "In 2 of the 4 runs no step" in text
+    assert "still falling in 1 of the 4 runs" in text
+
+
+def test_the_choice_and_its_accuracy():
+    assert "B has the lowest validation error, 0.900" in hybrids.best_hybrid(
+        "B", pd.Series({"A": 0.95, "B": 0.9})
+    )
+    assert "goes on with DNN" in hybrids.best_hybrid("DNN", pd.Series(dtype=float))
+    scores = pd.DataFrame(
+        {"model": list("AAAB"), "protocol": ["multi_step", "one_step", "in_sample", "in_sample"]}
+    )
+    text = hybrids.accuracy("A", scores.assign(smape=[30.0, 20, 10, 99]))
+    assert text.startswith("A misses by 10.0%")
+    assert text.endswith("20.0% one step ahead, and by 30.0% from the end of training.")
+
+
+def test_a_gain_counts_only_in_the_test_months():
+    names = pd.MultiIndex.from_product([list("ABC"), ["L"]], names=["model", "linear model"])
+    table = pd.DataFrame({"training": [101, 80, 100], "test": [99, 105, 100]}, names)
+    test, training, neither = hybrids.gains(table).split(". ")
+    assert test.endswith("in the test months: A")
+    assert training.endswith("did not carry over: B")
+    assert neither.endswith("in training or in the test: C.")
+
+
+def test_seeds_are_judged_all_together():
+    table = pd.DataFrame({"model": list("AABBCC"), "smape": [8, 9, 11, 12, 9, 11.5]})
+    assert hybrids.seed_spread(table.assign(linear_smape=10)).endswith(
+        "up to 2.5 percentage points. Better than the linear model with every seed: A. Worse with "
+        "every seed: B. Better or worse, depending on the seed: C."
+    )
