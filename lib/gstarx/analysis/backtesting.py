@@ -1,24 +1,36 @@
 """Rolling-origin back-tests: forecasting the past with only what was known at the time."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.stats.multitest import multipletests
 
 from gstarx.analysis.losses import cell_losses, near_holidays, positions, warn_of_missing_scales
 from gstarx.analysis.refitting import KEYS, predict_from_origins
 from gstarx.analysis.scoring import PROTOCOLS
-from gstarx.analysis.significance import diebold_mariano
+from gstarx.analysis.significance import contrast_table, paired_tests
 from gstarx.data.holiday import Holiday
 from gstarx.data.panel import LEVELS, as_month, as_panel, span_name
-from gstarx.errors import InputError, as_list, listing, require_choice, require_count
-from gstarx.models.base import Model
-from gstarx.models.paths import Levels, as_levels
+from gstarx.errors import (
+    InputError,
+    LeftOutWarning,
+    as_list,
+    listing,
+    require_choice,
+    require_count,
+    warn,
+)
+from gstarx.models.base import Model, join_tables
+from gstarx.models.paths import Levels, as_levels, bound_names
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _GROUPS = ("variable", "location", "origin", "horizon", "month", "holiday")
 _YEARLY_ORIGINS, _FEWEST_TRAINING_MONTHS = 3, 36
+_PAIRS = 'List pairs of model names, as in [("GSTARX", "TSR")].'
 
 
 def backtest(
@@ -56,7 +68,8 @@ def backtest(
         ``GSTARX_SCHEDULER`` does the work. Results depend on neither.
     skip_failures : bool, default False
         Leave out, with a `LeftOutWarning`, a model that cannot be fitted at some origin, as long
-        as one model remains.
+        as one model remains. An empty list of origins, as `backtest_origins` gives for a short
+        panel, then brings that warning too, and a back-test whose tables have no rows.
 
     Returns
     -------
@@ -77,7 +90,12 @@ def backtest(
     horizon = require_count("horizon", horizon)
     workers = None if workers is None else require_count("workers", workers)
     level = None if level is None else as_levels(level)
-    months = backtest_origins(panel, horizon, as_list(origins))
+    origins = as_list(origins)
+    if skip_failures and not origins:
+        warn("There is no origin, so no model is back-tested.", LeftOutWarning)
+        bounds = [] if level is None else bound_names(as_levels(level))
+        return Backtest(pd.DataFrame(columns=[*KEYS, "forecast", *bounds], dtype=float), panel)
+    months = backtest_origins(panel, horizon, origins)
     predictions = predict_from_origins(named, panel, months, horizon, level, workers, skip_failures)
     return Backtest(predictions, panel)
 
@@ -118,8 +136,8 @@ class Backtest:
             raise InputError(
                 f"The predictions lack {listing(missing, 8)}. Pass a back-test's `predictions`."
             )
-        if predictions.empty or predictions[[*KEYS, "forecast"]].isna().any(axis=None):
-            raise InputError("The predictions are empty or have empty cells. Pass complete rows.")
+        if predictions[[*KEYS, "forecast"]].isna().any(axis=None):
+            raise InputError("The predictions have empty cells. Pass complete rows.")
         if predictions.duplicated(KEYS).any():
             raise InputError("A prediction appears twice. Give each model a name of its own.")
         self.predictions = predictions.astype({"origin": str, "month": str}).reset_index(drop=True)
@@ -130,7 +148,7 @@ class Backtest:
         self,
         by: str | Sequence[str] = (),
         *,
-        protocol: str = "multi_step",
+        protocol: str | Sequence[str] = "multi_step",
         exclude: pd.DataFrame | None = None,
         holidays: str | Holiday | Sequence[str | Holiday] | None = None,
     ) -> pd.DataFrame:
@@ -145,8 +163,9 @@ class Backtest:
         by : str or list of str, optional
             Any of "variable", "location", "origin", "horizon", "month" and "holiday". The last is
             True in the months of `holidays` and in the month on either side.
-        protocol : {"multi_step", "one_step"}, default "multi_step"
-            The predictions to score.
+        protocol : {"multi_step", "one_step"} or a list of both, default "multi_step"
+            The predictions to score. In a table of both, the interval scores of "one_step" are
+            empty.
         exclude : DataFrame of bool, optional
             True in the cells that do not count. Nor do empty cells.
         holidays : str, Holiday or list of those, optional
@@ -174,15 +193,18 @@ class Backtest:
         groups = list(dict.fromkeys(as_list(by)))
         for group in groups:
             require_choice("grouping", group, _GROUPS)
-        cells, losses = self._losses(protocol, exclude)
-        warn_of_missing_scales(cells[losses["mase"].isna()])
-        if "holiday" in groups:
-            cells = cells.assign(holiday=near_holidays(cells["month"], holidays))
-        keys = ["model", "protocol", *groups]
-        by_series = [cells[key] for key in dict.fromkeys([*keys, *LEVELS])]
-        means = losses.groupby(by_series, sort=False).mean()
-        means["rmse"] = np.sqrt(means["rmse"])
-        return means.groupby(keys, sort=False).mean().reset_index()
+        if not (protocols := list(dict.fromkeys(as_list(protocol)))):
+            raise InputError('There is no protocol. Pass "multi_step", "one_step" or both.')
+        keys, tables = ["model", "protocol", *groups], []
+        for name in protocols:
+            cells, losses = self._losses(name, exclude, "mase")
+            if "holiday" in groups:
+                cells = cells.assign(holiday=near_holidays(cells["month"], holidays))
+            by_series = [cells[key] for key in dict.fromkeys([*keys, *LEVELS])]
+            means = losses.groupby(by_series, sort=False).mean()
+            means["rmse"] = np.sqrt(means["rmse"])
+            tables.append(means.groupby(keys, sort=False).mean().reset_index())
+        return join_tables(tables)
 
     def compare(
         self,
@@ -224,38 +246,150 @@ class Backtest:
         0   TSR  Seasonal naive      24       -0.71     0.81
         """
         require_choice("loss", loss, ("smape", "mase"))
-        listed = [tuple(as_list(pair)) for pair in as_list(pairs)]
-        if not listed or any(len(pair) != 2 for pair in listed):
-            raise InputError('List pairs of model names, as in [("GSTARX", "TSR")].')
-        cells, losses = self._losses(protocol, exclude)
+        if not (listed := _as_pairs(pairs)):
+            raise InputError(_PAIRS)
+        losses, horizon = self._losses_by_model(protocol, exclude, loss)
+        table = paired_tests(losses, listed, horizon)
+        table.insert(2, "protocol", protocol)
+        return table
+
+    def contrasts(
+        self,
+        questions: Mapping[str, Iterable[tuple[str, str]]],
+        *,
+        protocol: str = "multi_step",
+        exclude: pd.DataFrame | None = None,
+        skip_missing: bool = False,
+    ) -> pd.DataFrame:
+        """How much each model's sMAPE differs from a rival's, and whether that could be chance.
+
+        The tests are those of `compare`, and Holm's adjustment is for the pairs of one question.
+        Where the months are too few for a test, the changes are still given.
+
+        Parameters
+        ----------
+        questions : mapping of str to list of (str, str)
+            For each question, the names of the models and rivals that answer it.
+        protocol : {"multi_step", "one_step"}, default "multi_step"
+            The predictions to compare.
+        exclude : DataFrame of bool, optional
+            True in the cells that do not count.
+        skip_missing : bool, default False
+            Leave out a pair with a model that the back-test lacks, such as one that failed.
+
+        Returns
+        -------
+        DataFrame
+            Columns: question, protocol, model, rival, smape_change (in points, negative if the
+            model is better), series_improved (as in "3 of 4"), the test columns of `compare`, and
+            verdict. That is "better" or "worse" if holm_p_value is below 0.05 and the test points
+            the same way as smape_change, and otherwise "could be chance" or "too few months".
+
+        Examples
+        --------
+        >>> models = [gx.TSR(gx.Trend(), gx.Months()), gx.SeasonalNaive()]
+        >>> panel, origins = gx.load_tourists(), ["2016-12", "2017-12"]
+        >>> results = gx.backtest(models, panel, origins=origins, horizon=12, level=80, workers=1)
+        >>> table = results.contrasts({"regression": [("TSR", "Seasonal naive")]})
+        >>> table[["model", "smape_change", "series_improved", "verdict"]].round(2)
+          model  smape_change series_improved          verdict
+        0   TSR         -0.71          2 of 4  could be chance
+        """
+        if not isinstance(questions, Mapping):
+            raise InputError('Give the pairs by question, as in {"lags": [("GSTARX", "TSR")]}.')
+        losses, horizon = self._losses_by_model(protocol, exclude, "smape")
+        asked = {question: _as_pairs(pairs) for question, pairs in questions.items()}
+        if skip_missing:
+            asked = {
+                question: [pair for pair in pairs if set(pair) <= set(losses)]
+                for question, pairs in asked.items()
+            }
+        table = contrast_table(losses, asked, horizon)
+        table.insert(1, "protocol", protocol)
+        return table
+
+    def plot(
+        self,
+        by: str | None = None,
+        *,
+        models: str | Sequence[str] | None = None,
+        protocol: str | Sequence[str] = "multi_step",
+        score: str = "smape",
+        exclude: pd.DataFrame | None = None,
+        title: str | None = None,
+        ax: "Axes | None" = None,
+    ) -> "Figure | Axes":
+        """Draw the scores: each model's mean, or its scores by horizon, origin or series.
+
+        Parameters
+        ----------
+        by : {"horizon", "origin", "series"}, optional
+            As in `plot.accuracy`. Without it, the figure is that of `plot.ranking`.
+        models : str or list of str, optional
+            The models to draw; by default all. More than four lines are hard to read.
+        protocol : {"multi_step", "one_step"} or a list of both, default "multi_step"
+            The predictions to score.
+        score : {"smape", "mase", "rmse"}, default "smape"
+            The score to draw.
+        exclude : DataFrame of bool, optional
+            True in the cells that do not count.
+        title : str, optional
+            In place of the default.
+        ax : Axes, optional
+            To draw on, if the figure has one panel.
+
+        Returns
+        -------
+        Figure
+            Or `ax`, if that is given.
+
+        Examples
+        --------
+        >>> models = [gx.TSR(gx.Trend(), gx.Months()), gx.SeasonalNaive()]
+        >>> panel, origins = gx.load_tourists(), ["2016-12", "2017-12"]
+        >>> results = gx.backtest(models, panel, origins=origins, horizon=12, level=80, workers=1)
+        >>> results.plot("horizon").savefig("by_horizon.png")
+        """
+        from gstarx.plot.scores import accuracy, ranking
+
+        if by is not None:
+            require_choice("grouping", by, ("horizon", "origin", "series"))
+        groups = LEVELS if by in (None, "series") else [str(by)]
+        table = self.scores(groups, protocol=protocol, exclude=exclude)
+        if models is not None:
+            for name in (names := as_list(models)):
+                require_choice("model", name, table["model"].unique())
+            table = table[table["model"].isin(names)]
+        if by is None:
+            return ranking(table, score=score, title=title, ax=ax)
+        return accuracy(table, by, score=score, title=title, ax=ax)
+
+    def _losses(
+        self, protocol: str, exclude: pd.DataFrame | None, loss: str
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The predictions that count, and their losses. Warns where `loss` has no scale."""
+        present = [name for name in PROTOCOLS if (self.predictions["protocol"] == name).any()]
+        require_choice("protocol", protocol, present or PROTOCOLS)
+        cells = self.predictions[self.predictions["protocol"] == protocol]
+        losses = cell_losses(cells, self._panel, exclude)
+        cells = cells.loc[losses.index]
         warn_of_missing_scales(cells[losses[loss].isna()])
+        return cells, losses
+
+    def _losses_by_model(
+        self, protocol: str, exclude: pd.DataFrame | None, loss: str
+    ) -> tuple[pd.DataFrame, int]:
+        """A column for each model, and the horizon over which their errors may be correlated."""
+        cells, losses = self._losses(protocol, exclude, loss)
         wide = cells.assign(loss=losses[loss]).pivot(
             index=["month", "origin", *LEVELS], columns="model", values="loss"
         )
-        wide = wide.droplevel(["origin", *LEVELS])
-        horizon = int(cells["horizon"].max()) if protocol == "multi_step" else 1
-        rows = []
-        for model, rival in dict.fromkeys(listed):
-            for name in (model, rival):
-                require_choice("model", name, wide.columns)
-            test = diebold_mariano(wide[model] - wide[rival], horizon=horizon)
-            rows.append({"model": model, "rival": rival, "protocol": protocol, **test._asdict()})
-        table = pd.DataFrame(rows)
-        return table.assign(
-            holm_p_value=multipletests(table["p_value"].to_numpy(), method="holm")[1]
-        )
-
-    def _losses(
-        self, protocol: str, exclude: pd.DataFrame | None
-    ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        present = [name for name in PROTOCOLS if (self.predictions["protocol"] == name).any()]
-        require_choice("protocol", protocol, present)
-        cells = self.predictions[self.predictions["protocol"] == protocol]
-        losses = cell_losses(cells, self._panel, exclude)
-        return cells.loc[losses.index], losses
+        return wide, int(max(cells["horizon"], default=1)) if protocol == "multi_step" else 1
 
     def __repr__(self) -> str:
         table = self.predictions
+        if table.empty:
+            return "<Backtest without origins>"
         return (
             f"<Backtest of {listing(table['model'].unique())} from "
             f"{listing(table['origin'].unique())}, horizon {table['horizon'].max()}>"
@@ -305,6 +439,13 @@ def backtest_origins(panel: pd.DataFrame, horizon: int, origins: Any = None) -> 
                 "last month that can be scored. Choose an earlier origin or a shorter horizon."
             )
     return found
+
+
+def _as_pairs(pairs: Any) -> list[tuple[str, str]]:
+    listed = [tuple(as_list(pair)) for pair in as_list(pairs)]
+    if any(len(pair) != 2 for pair in listed):
+        raise InputError(_PAIRS)
+    return list(dict.fromkeys(listed))
 
 
 def _by_name(models: Any) -> dict[str, Model]:

@@ -21,11 +21,12 @@ def cell_losses(
     rows, columns = positions(predictions, panel)
     trusted = panel if exclude is None else panel.mask(as_mask(exclude, panel))
     actual = pd.Series(trusted.to_numpy()[rows, columns], predictions.index)
-    if actual.isna().all():
+    if len(actual) and actual.isna().all():
         raise InputError("Every predicted cell is empty or excluded. Leave some to be scored.")
     codes, origins = predictions["origin"].factorize()
     scales = np.array([mase_scale(panel.loc[: as_month(origin)]) for origin in origins])
-    scale, error = scales[codes, columns], actual - predictions["forecast"]
+    scale = scales.reshape(-1, panel.shape[1])[codes, columns]
+    error = actual - predictions["forecast"]
     losses = {
         "rmse": error**2,
         "smape": symmetric_errors(actual, predictions["forecast"]),
@@ -76,7 +77,7 @@ def near_holidays(months: pd.Series, holidays: object) -> pd.Series:
     for entry in as_list(holidays):
         holiday = entry if isinstance(entry, Holiday) else Holiday.named(str(entry))
         first, last = holiday.covers
-        if as_month(months.min()) < first or as_month(months.max()) > last:
+        if len(months) and (as_month(months.min()) < first or as_month(months.max()) > last):
             raise InputError(
                 f'The dates of "{holiday.name}" cover {first} to {last}, but the months scored '
                 f"run from {months.min()} to {months.max()}. Supply dates that reach that far."

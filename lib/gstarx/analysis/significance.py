@@ -1,16 +1,22 @@
 """Whether one forecast's lead over another could be chance."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from gstarx.data.panel import as_months
-from gstarx.errors import InputError, require_count
+from gstarx.data.panel import LEVELS, as_months
+from gstarx.errors import InputError, require_choice, require_count
 
 _FEWEST_MONTHS = 24
+_LEVEL = 0.05
+_CONTRAST_COLUMNS = [
+    *("question", "model", "rival", "smape_change", "series_improved"),
+    *("months", "difference", "statistic", "p_value", "holm_p_value", "verdict"),
+]
 
 
 class DieboldMariano(NamedTuple):
@@ -80,6 +86,56 @@ def diebold_mariano(differences: pd.Series | pd.DataFrame, *, horizon: int = 1) 
 
 def months_needed(horizon: int) -> int:
     return max(2 * horizon, _FEWEST_MONTHS)
+
+
+def paired_tests(
+    losses: pd.DataFrame, pairs: Sequence[tuple[str, str]], horizon: int
+) -> pd.DataFrame:
+    """`losses` has a column for each model, and a row for each month, origin and series."""
+    rows = []
+    for model, rival in pairs:
+        differences = _differences(losses, model, rival).droplevel(["origin", *LEVELS])
+        test = diebold_mariano(differences, horizon=horizon)
+        rows.append({"model": model, "rival": rival, **test._asdict()})
+    table = pd.DataFrame(rows)
+    # Not statsmodels' multipletests, which spends 0.2 seconds of each call on collecting garbage.
+    stepped = table["p_value"].sort_values() * np.arange(len(table), 0, -1)
+    return table.assign(holm_p_value=stepped.cummax().clip(upper=1))
+
+
+def contrast_table(
+    losses: pd.DataFrame, questions: Mapping[str, Sequence[tuple[str, str]]], horizon: int
+) -> pd.DataFrame:
+    """`paired_tests` for each question, with the size of each change and a verdict."""
+    months, tables = len(losses.index.unique("month")), []
+    for question, pairs in questions.items():
+        if not pairs:
+            continue
+        changes = [_differences(losses, *pair).groupby(level=LEVELS).mean() for pair in pairs]
+        if months < months_needed(horizon):
+            table = pd.DataFrame(pairs, columns=["model", "rival"]).assign(months=months)
+        else:
+            table = paired_tests(losses, pairs, horizon)
+        table["smape_change"] = [change.mean() for change in changes]
+        table["series_improved"] = [f"{(change < 0).sum()} of {len(change)}" for change in changes]
+        tables.append(table.assign(question=question, verdict=table.apply(_verdict, axis=1)))
+    table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+    return table.reindex(columns=_CONTRAST_COLUMNS)
+
+
+def _differences(losses: pd.DataFrame, model: str, rival: str) -> pd.Series:
+    for name in (model, rival):
+        require_choice("model", name, losses.columns)
+    return losses[model] - losses[rival]
+
+
+def _verdict(row: pd.Series) -> str:
+    if "holm_p_value" not in row:
+        return "too few months"
+    # The test weighs the months alike and the ranking the forecasts; both must point one way.
+    if row["holm_p_value"] < _LEVEL and row["difference"] * row["smape_change"] > 0:
+        return "better" if row["smape_change"] < 0 else "worse"
+    return "could be chance"
 
 
 def _monthly(differences: pd.Series | pd.DataFrame) -> pd.Series:

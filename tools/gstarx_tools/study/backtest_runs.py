@@ -11,28 +11,29 @@ from gstarx_tools.study.study import Study
 
 @dataclass(frozen=True)
 class Backtests:
-    """`results` is None if the study has no origin.
+    """`results` has no rows if the study has no origin.
 
     The `notes` are the warnings of the fits. `left_out` has those that say a model is missing.
     """
 
-    results: gx.Backtest | None
+    results: gx.Backtest
     test_predictions: pd.DataFrame
     notes: list[str]
     left_out: list[str]
 
 
 def run_backtests(study: Study) -> Backtests:
-    results, tables = None, []
     with collecting_warnings() as warned:
-        if study.origins:
-            results = gx.backtest(
-                study.backtest_models,
-                study.train,
-                origins=study.origins,
-                horizon=study.settings.backtest.horizon,
-                skip_failures=True,
-            )
+        results = gx.backtest(
+            study.backtest_models,
+            study.train,
+            origins=study.origins,
+            horizon=study.settings.backtest.horizon,
+            skip_failures=True,
+        )
+    if not study.origins:
+        warned.clear()  # The chapter says why there is no back-test.
+    tables = []
     notes = [str(warning) for warning in warned]
     left_out = [str(warning) for warning in warned if isinstance(warning, gx.LeftOutWarning)]
     for name, model in study.added_models.items():

@@ -64,12 +64,9 @@ def write_prepared(project: Path, study: Study) -> None:
 
 
 def write_backtests(project: Path, study: Study, backtests: Backtests) -> None:
-    """Without origins there is no predictions.csv."""
     folder = processed_folder(project, study.name) / "backtest"
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "predictions.csv").unlink(missing_ok=True)
-    if backtests.results:
-        write_predictions(backtests.results.predictions, folder / "predictions.csv")
+    write_predictions(backtests.results.predictions, folder / "predictions.csv")
     write_predictions(backtests.test_predictions, folder / "test_predictions.csv")
     notes = {"notes": backtests.notes, "left_out": backtests.left_out}
     (folder / "notes.json").write_bytes(json.dumps(notes, indent=1).encode())
@@ -78,9 +75,7 @@ def write_backtests(project: Path, study: Study, backtests: Backtests) -> None:
 def read_backtests(project: Path, study: Study) -> Backtests:
     folder = processed_folder(project, study.name) / "backtest"
     return Backtests(
-        gx.Backtest(read_predictions(folder / "predictions.csv"), study.train)
-        if study.origins
-        else None,
+        gx.Backtest(read_predictions(folder / "predictions.csv"), study.train),
         read_predictions(folder / "test_predictions.csv"),
         **json.loads((folder / "notes.json").read_bytes()),
     )
