@@ -166,7 +166,9 @@ def _regression(fit: RegressionFit, column: int, indices: Indices) -> _Written:
         for option in ("transform", "difference", "seasonal_difference")
     )
     differences = "".join(_differences(ordinary or 0, seasonal or 0))
-    plain, differenced, notes = [], [], []
+    plain: list[str] = []
+    differenced: list[str] = []
+    notes = []
     for position, (symbol, note) in enumerate(_regressor_symbols(regression, fit.train.index)):
         if mean.used[position, column]:
             terms = differenced if differences and mean.design._differenced[position] else plain

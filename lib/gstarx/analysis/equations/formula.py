@@ -143,7 +143,7 @@ def _for_latex(title: str, named: list[tuple[str, Equation]]) -> Iterator[str]:
     yield "% Needs the package amsmath."
     yield paragraph(title)
     for name, equation in named:
-        yield from ("", paragraph(name))
+        yield from ("", paragraph(f"{name}:" if name else ""))
         # Unlike aligned, align may run over the end of a page.
         rows = equation.latex.removeprefix("\\begin{aligned}\n").removesuffix("\n\\end{aligned}")
         rows = rows.replace("\\\\\n", "\\notag \\\\\n")

@@ -41,7 +41,7 @@ _A4 = (
 
 
 def mathematics(latex: str) -> str:
-    """A paragraph for each statement of an aligned block, since Word ends no page within one."""
+    """A paragraph for each row of an aligned block, since Word ends no page within an equation."""
     tokens = deque(_TOKEN.findall(latex))
     whole = bool(tokens) and (tokens[0], tokens[-1]) == (r"\begin{aligned}", r"\end{aligned}")
     if whole:
@@ -54,16 +54,11 @@ def mathematics(latex: str) -> str:
         raise _unreadable("an open bracket") from None
     if tokens:
         raise _unreadable(tokens[0])
-    statements: list[list[list[str]]] = []
-    for row in rows:
-        if row[0] or not statements:
-            statements.append([])
-        statements[-1].append(row)
-    formulas = (_matrix(s, ["right", "left"]) if s[1:] else "".join(s[0]) for s in statements)
     return "".join(
-        '<w:p><w:pPr><w:spacing w:after="120"/></w:pPr><m:oMathPara><m:oMathParaPr>'
-        f'<m:jc m:val="left"/></m:oMathParaPr><m:oMath>{formula}</m:oMath></m:oMathPara></w:p>'
-        for formula in formulas
+        f'<w:p><w:pPr><w:spacing w:after="80"/><w:ind w:left="{0 if row[0] else 567}"/></w:pPr>'
+        '<m:oMathPara><m:oMathParaPr><m:jc m:val="left"/></m:oMathParaPr>'
+        f"<m:oMath>{''.join(row)}</m:oMath></m:oMathPara></w:p>"
+        for row in rows
     )
 
 
@@ -117,8 +112,8 @@ def _atom(tokens: deque[str]) -> str:
             raise _unreadable(f"{closing} within braces")
         return group
     if token == r"\begin{bmatrix}":
-        rows = _rows(tokens, r"\end{bmatrix}")
-        matrix = _matrix(rows, ["center"] * len(rows[0]))
+        cells = ("</m:e><m:e>".join(row) for row in _rows(tokens, r"\end{bmatrix}"))
+        matrix = "<m:m>" + "".join(_element("mr", e=row) for row in cells) + "</m:m>"
         return _element("d", dPr='<m:begChr m:val="["/><m:endChr m:val="]"/>', e=matrix)
     if token == r"\frac":
         return _element("f", num=_argument(tokens), den=_argument(tokens))
@@ -148,15 +143,10 @@ def _element(tag: str, **children: str) -> str:
 
 def _run(text: str, style: str = "") -> str:
     look = f'<m:rPr><m:sty m:val="{style}"/></m:rPr>' if style else ""
+    if text in ("(", ")", "[", "]", "*", "⋅"):
+        # Literally, or LibreOffice looks for a partner that is on another line, or nowhere.
+        look = "<m:rPr><m:lit/></m:rPr>"
     return f'<m:r>{look}{_MATH_FONT}<m:t xml:space="preserve">{_as_xml(text)}</m:t></m:r>'
-
-
-def _matrix(rows: list[list[str]], sides: list[str]) -> str:
-    columns = "".join(
-        _element("mc", mcPr=f'<m:count m:val="1"/><m:mcJc m:val="{side}"/>') for side in sides
-    )
-    body = "".join(f"<m:mr><m:e>{'</m:e><m:e>'.join(row)}</m:e></m:mr>" for row in rows)
-    return f'<m:m><m:mPr><m:plcHide m:val="1"/><m:mcs>{columns}</m:mcs></m:mPr>{body}</m:m>'
 
 
 def _as_xml(text: str) -> str:
