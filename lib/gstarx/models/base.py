@@ -12,10 +12,11 @@ import pandas as pd
 from scipy import special
 
 from gstarx.data.panel import LEVELS, SeriesKey, as_panel, series_name, span_name
+from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError, as_list, listing, require_choice, require_count, warn
 from gstarx.models.diagnosis import TESTS, UNTESTABLE, Residuals, diagnose
 from gstarx.models.paths import Levels, Paths, as_levels, bound_names, tail_probabilities, tidy
-from gstarx.models.summary import Summary, closeness, r_squared_in_words, verdicts
+from gstarx.models.summary import Summary, closeness, r_squared_in_words, rows_of, verdicts
 from gstarx.specification import Specification
 
 if TYPE_CHECKING:
@@ -421,7 +422,8 @@ class Fit(ABC):
         the seasonal lags after such dummies, see `residual_tests` and `plot_diagnostics`.
 
         `Auto` learns the season as it goes. So its first year is left out, and an error after y
-        years is divided by √(1 + 1/y).
+        years is divided by √(1 + 1/y). Its errors are true forecast errors, and fail as white noise
+        in about one series of six even where the data are a fixed season plus noise.
 
         Examples
         --------
@@ -443,8 +445,14 @@ class Fit(ABC):
     def _tested(self) -> Residuals:
         return Residuals(self.innovations)
 
-    def summary(self) -> Summary:
+    def summary(self, *, series: SeriesChoice = None) -> Summary:
         """What the model found, how closely it fits, and the verdicts of `diagnose`.
+
+        Parameters
+        ----------
+        series : optional
+            A (variable, location) key, a location, a variable, or a list of these. By default all.
+            What describes a whole system, such as its lags, is shown for all its series.
 
         Returns
         -------
@@ -470,28 +478,31 @@ class Fit(ABC):
         >>> list(summary.tables)
         ['Specification', 'Lag coefficients', 'Fit', 'Coefficients']
         """
+        keys, count = select(self.train, series).columns, self.train.shape[1]
         facts = {
             "Training months": f"{span_name(self.train.index)} ({len(self.train)})",
-            "Series": str(self.train.shape[1]),
+            "Series": str(count) if len(keys) == count else f"{len(keys)} of {count}",
         }
         try:
             measures = closeness(self.train, self.residuals)
-            facts["R²"] = r_squared_in_words(measures["r_squared"])
+            facts["R²"] = r_squared_in_words(measures["r_squared"].loc[keys])
         except InputError as error:  # The estimates stand even if a fitted value is infinite.
             measures, facts["No fitted values"] = pd.DataFrame(), str(error)
         else:
             tests = diagnose(self._tested(), self.coefficients)["p_value"].to_numpy()
             p_values = pd.DataFrame(tests.reshape(-1, len(TESTS)), self.train.columns, TESTS)
-            facts |= verdicts(p_values)
+            facts |= verdicts(p_values.loc[keys])
             measures = measures.assign(**self._criteria(), **p_values.add_suffix("_p_value"))
-        own = {name: table for name, table in self._tables().items() if len(table)}
+        own = self._tables()
         further = {"Fit": measures.reset_index(), **self._further_tables()}
         tables = own | further | {"Coefficients": self.coefficients}
-        tables = {name: table for name, table in tables.items() if len(table)}
-        leading = tuple(own) or tuple({"Coefficients"} & set(tables))
+        tables = {name: rows for name in tables if len(rows := rows_of(tables[name], keys))}
+        leading = tuple(name for name in own or ["Coefficients"] if name in tables)
         return Summary(self.model.name, facts | self._facts(), tables, leading)
 
-    def plot(self, *, series: Any = None, unit: str = "", last: int | None = None) -> "Figure":
+    def plot(
+        self, *, series: SeriesChoice = None, unit: str = "", last: int | None = None
+    ) -> "Figure":
         """Draw the training data and the fitted values.
 
         Parameters
@@ -520,7 +531,7 @@ class Fit(ABC):
         *,
         actual: pd.DataFrame | None = None,
         level: Levels | None = (80, 95),
-        series: Any = None,
+        series: SeriesChoice = None,
         unit: str = "",
     ) -> "Figure":
         """Draw the last training months, and the forecast with its intervals.
@@ -550,7 +561,7 @@ class Fit(ABC):
             self, horizon, actual=actual, level=level, series=series, unit=unit
         )
 
-    def plot_diagnostics(self, *, series: Any = None) -> "Figure":
+    def plot_diagnostics(self, *, series: SeriesChoice = None) -> "Figure":
         """Draw the residuals over time, their autocorrelations, their histogram and a Q-Q plot.
 
         Parameters

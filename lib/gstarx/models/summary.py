@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import LEVELS
+from gstarx.data.panel import DEFAULT_VARIABLE, LEVELS
 from gstarx.errors import listing
 from gstarx.models.diagnosis import UNTESTABLE
 
-_MOST_ROWS, _MOST_COLUMNS, _MOST_COLUMNS_OF_TEXT = 30, 16, 6
-# More coefficients than this are shown as a grid of series and terms.
+_MOST_ROWS, _MOST_COLUMNS, _MOST_COLUMNS_OF_TEXT = 40, 16, 6
+# More coefficients than this, of several series, are shown as a grid of series and terms.
 _MOST_LISTED = 16
 _LEVEL = 0.05
 _STARS = "* p < 0.05, ** p < 0.01, *** p < 0.001."
@@ -47,7 +47,8 @@ class Summary:
             if isinstance(section, dict):
                 parts.append("\n".join(f"{name}: {fact}" for name, fact in section.items()))
             else:
-                table, note = _shown(section, self.tables[section], _MOST_COLUMNS_OF_TEXT)
+                across = _MOST_COLUMNS if section in self.leading else _MOST_COLUMNS_OF_TEXT
+                table, note = _shown(section, self.tables[section], across)
                 text = table.to_string(index=table.index.name is not None, line_width=120)
                 parts.append(f"{section}\n{text}\n{note}".rstrip())
         return self.title + "\n" + "\n\n".join(filter(None, parts))
@@ -67,6 +68,13 @@ class Summary:
                     f"<small>{html.escape(note)}</small></details>"
                 )
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def rows_of(table: pd.DataFrame, keys: pd.MultiIndex) -> pd.DataFrame:
+    """Those of these series, or all of a table that is not by series."""
+    if not set(LEVELS) <= set(table):
+        return table
+    return table[pd.MultiIndex.from_frame(table[LEVELS]).isin(keys)].reset_index(drop=True)
 
 
 def closeness(actual: pd.DataFrame, residuals: pd.DataFrame) -> pd.DataFrame:
@@ -115,10 +123,11 @@ def _labels(keys: pd.MultiIndex) -> list[str]:
 def _shown(name: str, table: pd.DataFrame, across: int) -> tuple[pd.DataFrame, str]:
     """A table as rounded text of a size that can be read, and a note on what it leaves out."""
     notes, most_columns = [], None
-    if {*LEVELS, "term", "estimate", "p_value"} <= set(table) and len(table) > _MOST_LISTED:
+    is_coefficients = {*LEVELS, "term", "estimate", "p_value"} <= set(table)
+    if is_coefficients and len(table) > _MOST_LISTED and len(table[LEVELS].drop_duplicates()) > 1:
         table, most_columns = _grid(table), across
         notes.append(f"Estimates; {_STARS}")
-    elif "variable" in table and table["variable"].nunique() == 1:
+    elif "variable" in table and (table["variable"] == DEFAULT_VARIABLE).all():
         table = table.drop(columns="variable")
     shown = table.iloc[:_MOST_ROWS, :most_columns]
     for kind, kept, size in zip(("rows", "columns"), shown.shape, table.shape, strict=True):

@@ -56,13 +56,26 @@ def test_the_model_comes_before_its_regressors(model, first):
         assert text.index(first) < text.index("R²") < text.index("White noise") < text.index("S12")
 
 
+def test_a_summary_of_one_series_has_its_rows_and_its_verdicts():
+    orders = {"Juanda": gx.ARIMAOrder(ar=1), "Arrivals": gx.ARIMAOrder()}
+    fit = gx.ARIMAX(SEASONAL, order=orders).fit(TOURISTS)
+    picked = fit.summary(series="Juanda")
+    alone = gx.ARIMAX(SEASONAL, order=orders).fit(JUANDA).summary()
+    assert picked.facts == alone.facts | {"Series": "1 of 4"}
+    for name, table in alone.tables.items():
+        pd.testing.assert_frame_equal(picked.tables[name], table, rtol=1e-4)
+    assert "ARMA coefficients" not in repr(fit.summary(series="Kualanamu"))
+    with pytest.raises(gx.InputError, match='Did you mean "Juanda"'):
+        fit.summary(series="Juana")
+
+
 def test_a_large_panel_is_shown_short_and_kept_whole():
     fit = gx.GSTARX(SEASONAL, lags=2, method="ols").fit(noise(120, 60))
     summary = fit.summary()
     assert summary.tables["Coefficients"].equals(fit.coefficients)
-    assert len(repr(summary).splitlines()) < 130
+    assert len(repr(summary).splitlines()) < 160
     assert summary._repr_html_().count("<details open>") == 2
-    assert 'first 30 of 60 rows. The whole table is summary().tables["Fit"]' in repr(summary)
+    assert 'first 40 of 60 rows. The whole table is summary().tables["Fit"]' in repr(summary)
 
 
 @pytest.mark.filterwarnings("ignore::gstarx.GstarxWarning")

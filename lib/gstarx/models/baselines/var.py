@@ -215,7 +215,7 @@ class VARFit(RegressionFit):
         log_det = np.linalg.slogdet(shocks.T @ shocks / months)[1] + 2 * np.log(deviations).sum()
         # With fewer degrees of freedom than series, the covariance is singular.
         defined = months - len(self._estimates) >= size
-        value = -months / 2 * (log_det + size * np.log(2 * np.pi * np.e)) if defined else np.nan
+        value = -months / 2 * (log_det + size * (np.log(2 * np.pi) + 1)) if defined else np.nan
         row = {"lags": self.lags, "parameters": self._estimates.size}
         return {
             "Specification": pd.DataFrame([row | criteria(value, self._estimates.size, months)]),

@@ -230,7 +230,7 @@ class RegressionFit(Fit):
         months = len(self._errors)
         with np.errstate(divide="ignore"):
             log_deviation = np.log(root_mean_square(self.innovations))
-        log_likelihood = -months * (log_deviation + np.log(2 * np.pi * np.e) / 2)
+        log_likelihood = -months * (log_deviation + (np.log(2 * np.pi) + 1) / 2)
         return criteria(log_likelihood, self._mean.used.sum(axis=0), months)
 
     def _facts(self) -> dict[str, str]:
