@@ -5,7 +5,6 @@ import re
 import shutil
 import subprocess
 import sys
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,10 +12,11 @@ import pytest
 import gstarx as gx
 from gstarx.models.space_time import weights
 from gstarx_tools.page.chapter import Page
+from notebook_cells import empty_notebook
 from samples import ROOT
 
 PAGE = (ROOT / "docs" / "adding_a_model.md").read_text("utf-8")
-WALK, WALK_LINE, DECAY, DECAY_LINE, SCHEME, FIGURE = re.findall(
+WALK, WALK_LINE, DECAY, DECAY_LINE, SCHEME, FIGURE, CAPTION = re.findall(
     r"```python\n(.*?)```", PAGE, re.DOTALL
 )
 PARAMS = """
@@ -31,13 +31,14 @@ studies:
 """
 STUDY = """
 from pathlib import Path
+import gstarx as gx
 from gstarx_tools.study.backtest_runs import run_backtests
 from gstarx_tools.study.storage import load_study
 
 study = load_study(Path.cwd(), "tourists")
 runs = run_backtests(study)
 scores = runs.results.scores()
-for names in (study.forecast_models, scores["model"], runs.test_predictions["model"]):
+for names in (eval(repr(study.forecast_models)), scores["model"], runs.test_predictions["model"]):
     print({"RandomWalk", "Decay"} <= set(names))
 """
 
@@ -98,6 +99,7 @@ def test_the_figure_reaches_the_report(tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT)
     monkeypatch.setenv("GSTARX_STAGE_DIR", str(tmp_path))
     fit = gx.TSR(gx.Months()).fit(gx.load_tourists())
-    study = SimpleNamespace(panel=fit.train, variables=["Arrivals"])
-    exec(FIGURE, {"chapter": Page("02_tsr"), "fit": fit, "study": study})
+    with empty_notebook() as notebook:
+        notebook.names.update(chapter=Page("02_tsr"), gx=gx, fit=fit, train=fit.train)
+        notebook.run(FIGURE, CAPTION)
     assert (tmp_path / "report/figures/02_tsr/distribution.png").stat().st_size > 1000

@@ -62,7 +62,7 @@ class Output:
         again, self._place = bool(self._place), self._place or uuid4().hex
         display(bundle, metadata=metadata, raw=True, display_id=self._place, update=again)
         if self.kind == "equation" and self.content.key and not again:
-            show_paragraphs([self.content.key])
+            show_paragraphs(["; ".join(self.content.key.splitlines())])
 
 
 def show_paragraphs(texts: list[str], about: dict[str, Any] | None = None) -> None:
@@ -84,8 +84,6 @@ def _png(figure: Figure) -> bytes:
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=_DPI, pil_kwargs={"compress_level": 0})
     image = Image.open(full).convert("RGB")
-    paletted = image.quantize(
-        _COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE
-    )
-    paletted.save(small, format="png", optimize=True, dpi=(_DPI, _DPI))
+    paletted = image.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    paletted.save(small, format="png", dpi=(_DPI, _DPI))
     return small.getvalue()

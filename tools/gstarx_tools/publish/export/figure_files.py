@@ -24,5 +24,5 @@ def figure_files(exhibit: Exhibit, translator: Translator) -> dict[str, bytes]:
         translator.figure(figure)
         pdf, png = io.BytesIO(), io.BytesIO()
         figure.savefig(pdf, format="pdf", dpi=_DPI, metadata={"CreationDate": None})
-        figure.savefig(png, format="png", dpi=_DPI)
+        figure.savefig(png, format="png", dpi=_DPI, pil_kwargs={"compress_level": 3})
     return {"pdf": pdf.getvalue(), "png": png.getvalue()}
