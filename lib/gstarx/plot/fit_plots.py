@@ -82,7 +82,7 @@ def diagnostics(fit: Fit, *, series: SeriesChoice = None) -> Figure:
         return style.finish(figure)
     titles = [*_CHECKS, *[""] * len(_CHECKS) * (len(names) - 1)]
     title = style.first(title, len(names), errors.shape[1])
-    figure, grid = style.panels(titles, title, height=2.6, columns=4, width_ratios=[5, 4, 3, 3])
+    figure, grid = style.panels(titles, title, height=2.6, columns=4, width_ratios=[7, 4, 3, 3])
     for number, name in enumerate(names):
         row = grid[4 * number : 4 * number + 4]
         _check(row, errors.iloc[:, number])

@@ -45,7 +45,7 @@ class Scale(NamedTuple):
         locator = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10])
         rounded = locator.tick_values(self.low, self.high)
         steps = [value for value in rounded if self.low <= round(value, 9) <= self.high]
-        colours = self.palette()(Normalize(self.low, self.high)(steps))
+        colours: Any = self.palette()(Normalize(self.low, self.high)(steps))
         return {
             name: Patch(facecolor=colour, **(_HATCH if hatched and value < -1e-9 else {"lw": 0}))
             for name, value, colour in zip(ticks.numbers(steps), steps, colours, strict=True)
@@ -125,6 +125,9 @@ def matrices(
     for axes, table in zip(grid, shown.values(), strict=True):
         table = table.reindex(index=names, columns=names)
         draw(axes, table, scale, written(table, "z.2f") if numbered else None)
+    if ax is not None:
+        # No layout of ours will fit the names to the user's axes.
+        ax.set_xticks(ax.get_xticks(), map(str, names), rotation=40, ha="right")
     if numbered:
         style.label_axes(figure, scale.meaning)
     return style.finish(figure, None if numbered else scale.keys(), scale.meaning)

@@ -3,8 +3,8 @@
 The line breaks last only for the drawing, so texts can be read, translated or removed at any time.
 Lengths are in points.
 
-Constrained layout (matplotlib 3.11) neither wraps nor thins out labels. Of the 18 figures in
-`test_fit_for_print`, it left 8 with texts cut off or overlapping. With textwrap added it left one,
+Constrained layout (matplotlib 3.11) neither wraps nor thins out labels. Of 18 figures with long or
+many names, it left 8 with texts cut off or overlapping. With textwrap added it left one,
 and saving took 1.9 times as long as here; with our wrapping and thinning none, and 2.3 times.
 """
 

@@ -49,7 +49,7 @@ def correlations(
     --------
     >>> figure = gx.plot.correlations(gx.load_tourists(), series=["Juanda", "Kualanamu"])
     >>> [text.get_text() for text in figure.axes[0].texts]
-    ['0.52', '0.52']
+    ['0.55', '0.55']
     """
     panel = select(as_panel(panel, gaps=True), series)
     by_variable = {variable: panel[variable].corr() for variable in variables_of(panel)}

@@ -243,10 +243,9 @@ def series_panels(
 
 def label_axes(figure: Canvas, across: str, up: str | None = None) -> None:
     """One pair of labels for all panels. `up` is a unit, which may be empty, or None for names."""
-    borrowed = isinstance(figure, Axes)
-    (figure.set_xlabel if borrowed else figure.supxlabel)(across)
+    (figure.set_xlabel if isinstance(figure, Axes) else figure.supxlabel)(across)
     if up is not None:
-        (figure.set_ylabel if borrowed else figure.supylabel)(up or "Value")
+        (figure.set_ylabel if isinstance(figure, Axes) else figure.supylabel)(up or "Value")
 
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:

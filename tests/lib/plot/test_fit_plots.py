@@ -1,0 +1,68 @@
+"""Every fit draws its fitted values, its forecasts and its residuals."""
+
+import numpy as np
+import pytest
+from print_checks import faults
+
+import gstarx as gx
+from samples import arma, panel_of, seasonal_panel
+
+# Whole numbers, for the models of counts.
+TRAIN, TEST = gx.split((100 * seasonal_panel()).round(), "2009-12")
+QUICK = gx.Training(restarts=1, max_iterations=10)
+OPTIONS = {
+    "recurrent": {"hidden": 2, "training": QUICK},
+    "deep": {"hidden": (2, 2), "training": QUICK},
+    "arima": {"order": gx.ARIMAOrder(ar=1)},
+    "counts": {"order": gx.ARIMAOrder(ar=1)},
+}
+
+
+@pytest.mark.parametrize("name", gx.MODELS)
+def test_every_model_draws_its_own_numbers(name):
+    fit, key = gx.MODELS[name].build(TRAIN, options=OPTIONS).fit(TRAIN), TRAIN.columns[1]
+    actual, fitted = fit.plot(series=key, last=12).axes[0].lines
+    assert list(actual.get_ydata()) == list(TRAIN[key].tail(12))
+    assert list(fitted.get_ydata()) == list(fit.fitted[key].tail(12))
+
+    (axes,) = fit.plot_forecast(3, actual=TEST, series=key).axes
+    _, forecast, dots = axes.lines
+    assert list(forecast.get_ydata()) == list(fit.forecast(3)[key].clip(lower=0))
+    assert list(dots.get_ydata()) == list(TEST[key].head(3))
+    assert len(axes.collections) == 2
+
+    over_time, by_lag, *_ = fit.plot_diagnostics(series=key).axes
+    assert list(over_time.lines[-1].get_ydata()) == list(fit.innovations[key])
+    expected = gx.select(gx.acf(fit.innovations), key)["correlation"]
+    assert [top[1] for _, top in by_lag.collections[0].get_segments()] == pytest.approx(expected)
+
+
+def test_late_starts_gaps_and_a_constant_series_can_be_drawn():
+    train = gx.load_tourists()["Arrivals"].iloc[:, :3].copy()
+    train.iloc[:70, 0] = train.iloc[40, 1] = np.nan
+    train.iloc[:, 2] = 5.0
+    with pytest.warns(gx.GstarxWarning):
+        fit = gx.Auto().fit(train)
+    diagnostics = fit.plot_diagnostics()
+    for figure in (fit.plot(), fit.plot_forecast(6), diagnostics):
+        assert faults(figure) == []
+    stems = diagnostics.axes[1].collections[0].get_segments()
+    assert len(stems) == fit.innovations.iloc[:, 0].count() // 2
+    assert np.isfinite(stems).all()
+    assert [text.get_text() for text in diagnostics.axes[-1].texts] == ["No variation"]
+
+
+def test_the_diagnostics_say_how_many_series_they_leave_out():
+    figure = gx.SeasonalNaive().fit(TRAIN).plot_diagnostics()
+    assert figure.get_suptitle().endswith("(the first 5 of 6 series)")
+
+
+def test_a_forecast_with_an_infinite_bound_is_drawn_without_bands():
+    values = 1 / np.abs(0.5 + arma([1], [1], 60, seed=8))
+    fit = gx.TSR(gx.Intercept(), transform=gx.Power(-1)).fit(panel_of(values))
+    with pytest.warns(gx.LeftOutWarning, match="intervals are left out.*infinite"):
+        (axes,) = fit.plot_forecast(3, level=99).axes
+    assert not axes.collections
+    assert list(axes.lines[1].get_ydata()) == list(fit.forecast(3).iloc[:, 0])
+    with pytest.raises(gx.InputError, match="A level is a percentage"):
+        fit.plot_forecast(3, level=0.95)
