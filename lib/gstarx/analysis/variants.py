@@ -57,7 +57,7 @@ def criterion_differences(fit: SpaceTimeFit, by: str) -> pd.DataFrame:
 class Variants:
     """The result of `fit_variants`: one model under every weight scheme and estimator.
 
-    Attributes
+    Parameters
     ----------
     fits : dict
         Each `SpaceTimeFit`, by the name of its weights and its method.

@@ -183,8 +183,7 @@ def weights_accuracy(scores: pd.DataFrame) -> str:
         return f"One step ahead every scheme misses by {low}% on average, so none is better."
     return (
         f"One step ahead the mean sMAPE runs from {low}% with {smape.idxmin()} weights to {high}% "
-        f"with {smape.idxmax()} weights. That is all that the choice of weights could have gained "
-        "or lost in these months, with one scheme for all series."
+        f"with {smape.idxmax()} weights. The gap shows how much the weights matter for forecasts."
     )
 
 
