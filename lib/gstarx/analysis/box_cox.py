@@ -14,6 +14,8 @@ from gstarx.models.regression.tsr import TSR
 
 _LIMIT = 5
 _GRID = np.linspace(-_LIMIT, _LIMIT, 101)
+# A long series' interval can be narrower than two steps of the search's grid.
+_FINE_GRID = np.arange(-50 * _LIMIT, 50 * _LIMIT + 1) / 50
 _ROUND_VALUES = np.sort(np.r_[-_LIMIT : _LIMIT + 1, -0.5, 0.5])
 # Residuals under this share of the series' size are rounding noise.
 _EXACT = 1e-11
@@ -83,7 +85,7 @@ def box_cox_lambda(
 def box_cox_profile(
     panel: pd.DataFrame, regression: TSR | None = None, *, skip_failures: bool = False
 ) -> pd.DataFrame:
-    """The log-likelihood of each λ of `BoxCox` from −5 to 5, in steps of 0.1.
+    """The log-likelihood of each λ of `BoxCox` from −5 to 5, in steps of 0.02.
 
     This is the curve whose peak `box_cox_lambda` finds, and `plot.box_cox` draws it. With SSR the
     residual sum of squares of the n transformed months, it is as in `scipy.stats.boxcox_llf`::
@@ -110,15 +112,15 @@ def box_cox_profile(
     --------
     >>> profile = gx.box_cox_profile(gx.load_tourists(), gx.TSR(gx.Trend(), gx.Months()))
     >>> profile.query("location == 'Kualanamu' and exponent in [0, 0.5, 1]").round(1)
-         variable   location  exponent  log_likelihood
-    353  Arrivals  Kualanamu       0.0          -342.5
-    358  Arrivals  Kualanamu       0.5          -330.1
-    363  Arrivals  Kualanamu       1.0          -329.3
+          variable   location  exponent  log_likelihood
+    1753  Arrivals  Kualanamu       0.0          -342.5
+    1778  Arrivals  Kualanamu       0.5          -330.1
+    1803  Arrivals  Kualanamu       1.0          -329.3
     """
     rows = [
-        (*key, round(power, 1), profile.log_likelihood(power))
+        (*key, power, profile.log_likelihood(power))
         for key, profile in _profiles(panel, regression, skip_failures).items()
-        for power in _GRID
+        for power in _FINE_GRID
     ]
     return pd.DataFrame(rows, columns=[*LEVELS, "exponent", "log_likelihood"])
 

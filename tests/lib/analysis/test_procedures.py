@@ -55,9 +55,9 @@ def test_the_box_cox_profile_equals_scipy():
     profile = gx.box_cox_profile(tourists())
     for key, series in tourists().items():
         rows = gx.select(profile, key)
-        assert rows["exponent"].tolist() == [step / 10 for step in range(-50, 51)]
-        expected = [stats.boxcox_llf(power, series) for power in rows["exponent"]]
-        np.testing.assert_allclose(rows["log_likelihood"], expected, 1e-8)
+        assert rows["exponent"].tolist() == [step / 50 for step in range(-250, 251)]
+        expected = [stats.boxcox_llf(power, series) for power in rows["exponent"][::25]]
+        np.testing.assert_allclose(rows["log_likelihood"][::25], expected, 1e-8)
 
 
 @pytest.mark.parametrize("difference", [0, 1])

@@ -1,95 +1,71 @@
 """What the residual checks and a first look at the test months show, for any model."""
 
-import re
-from collections import Counter
-from collections.abc import Mapping
-
 import pandas as pd
 
-import gstarx as gx
 from gstarx_tools.messages import LEVELS
 from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import extremes, number, p_value, share
-from gstarx_tools.study.study import Study
 
 _LEVEL = 0.05
-_OWN_PAST = re.compile(r"((seasonal_)?(ar|ma)|own_lag)\d+")
-_LJUNG_BOX_LAGS = (6, 12, 18, 24, 30)
-
-
-def longest_lag(panel: pd.DataFrame) -> int:
-    """Correlations beyond a third of the sample rest on too few pairs."""
-    return max(min(36, len(panel) // 3), 1)
-
-
-def residual_tests(fit: gx.RegressionFit) -> pd.DataFrame:
-    """Ljung–Box at several lags, less a degree of freedom for each lag term, and normality."""
-    residuals = fit.innovations
-    # In a multivariate equation, only the series' own past counts as its AR terms.
-    terms = Counter(
-        (variable, location)
-        for variable, location, term in fit.coefficients[[*LEVELS, "term"]].to_numpy()
-        if _OWN_PAST.fullmatch(term.removesuffix(f"[{variable}]"))
-    )
-    lags = [lag for lag in _LJUNG_BOX_LAGS if lag <= len(residuals) // 2]
-    if max(lags, default=0) <= (most := max(terms.values(), default=0)):
-        lags.append(most + 1)
-    whiteness = gx.ljung_box(residuals, lags, fitted_terms=terms)
-    normality = gx.kolmogorov_smirnov(residuals).assign(test="Kolmogorov–Smirnov")
-    corrected = normality.assign(test="Lilliefors", p_value=normality["lilliefors_p_value"])
-    tests = pd.concat([whiteness.assign(test="Ljung–Box"), normality, corrected], ignore_index=True)
-    tests = tests.astype({"lag": "Int64", "dof": "Int64"}).assign(model=fit.model.name)
-    return tests[["model", *LEVELS, "test", "lag", "dof", "statistic", "p_value"]]
 
 
 def p_values(tests: pd.DataFrame) -> pd.DataFrame:
-    tests = tests.sort_values("lag", kind="stable")
+    """One model's `gx.residual_tests`, with a row for each series and a column for each test."""
+    tests = tests.reset_index(drop=True).sort_values("lag", kind="stable")
     names = ("LB " + tests["lag"].astype(str)).where(tests["lag"].notna(), tests["test"])
     table = pivot(tests.assign(test=names).sort_index(), LEVELS, "test", "p_value")
     return table[names.unique()].map(p_value, na_action="ignore")
 
 
 def verdict(tests: pd.DataFrame) -> str:
-    passed = tests.groupby(["test", *LEVELS])["p_value"].min().ge(_LEVEL).groupby("test")
-    count, total = passed.sum(), passed.size().max()
-    text = (
-        f"At the 5% level, the {tests['model'].iloc[0]} residuals pass as white noise at every lag "
-        f"tested in {share(count['Ljung–Box'], total)} series. They pass as normal in "
-        f"{share(count['Kolmogorov–Smirnov'], total)} by Kolmogorov–Smirnov, and in "
-        f"{share(count['Lilliefors'], total)} with Lilliefors' correction."
-    )
-    if count["Ljung–Box"] < total:
-        text += " Where autocorrelation is left, the past may still hold something to predict with."
-    if count["Lilliefors"] < total:
-        text += " Where normality fails, read the coefficients' p-values as rough guides."
-    return text
-
-
-def training_accuracy(fit: gx.Fit, baseline: gx.Fit | None = None) -> str:
-    name, errors = fit.model.name, gx.smape(fit.train, fit.fitted)
-    text = f"In the training months {name} has a mean sMAPE of {number(errors.mean())}%"
-    text += f", {extremes(errors)}." if len(errors) > 1 else "."
-    if baseline is not None:
-        months = fit.fitted.index.intersection(baseline.fitted.index)
-        ours, theirs = (gx.rmse(fit.train, f.fitted.loc[months]) for f in (fit, baseline))
-        change = (ours / theirs).mean() - 1
-        text += (
-            f" Its RMSE is on average {abs(change):.1%} {'below' if change < 0 else 'above'} "
-            f"that of {baseline.model.name}."
+    """On one model's `gx.residual_tests`."""
+    smallest = tests.groupby(["test", *LEVELS])["p_value"].min()
+    whiteness, normality = smallest["Ljung–Box"], smallest["Lilliefors"]
+    model = tests["model"].iloc[0]
+    if correlated := (whiteness < _LEVEL).sum():
+        text = (
+            f"In {share(correlated, len(whiteness))} series the {model} residuals are still "
+            "correlated with their own past, so there may be more to predict than the model has "
+            "found."
         )
+    else:
+        text = (
+            f"The {model} residuals pass as white noise: Ljung–Box finds nothing left that a "
+            "series' own past could predict."
+        )
+    if not_normal := (normality < _LEVEL).sum():
+        return (
+            f"{text} Lilliefors' test rejects normality in {share(not_normal, len(normality))} "
+            "series; there, read the coefficients' p-values as rough guides."
+        )
+    return f"{text} Lilliefors' test finds no departure from normality."
+
+
+def training_accuracy(model: str, scores: pd.DataFrame, tsr: pd.DataFrame | None = None) -> str:
+    """From `gx.score` of the fitted values, and that of TSR's in the same months."""
+    smape = scores.set_index(LEVELS)["smape"]
+    text = f"In the training months {model} misses by {number(smape.mean())}% on average (sMAPE)"
+    text += f", {extremes(smape)}." if len(smape) > 1 else "."
+    if tsr is not None:
+        ours, theirs = (table.set_index(LEVELS)["rmse"] for table in (scores, tsr))
+        change = (ours / theirs).mean() - 1
+        if abs(change) >= 0.0005:
+            side = "below" if change < 0 else "above"
+            text += f" Its RMSE is on average {abs(change):.1%} {side} that of TSR."
+        else:
+            text += " Its RMSE is that of TSR."
     return text
 
 
-def first_test(predictions: pd.DataFrame, study: Study) -> str:
-    scores = gx.accuracy(predictions, study.test, study.train)
-    means = pivot(scores, "model", "protocol", "smape")
-    parts = [
-        f"{model} has a mean sMAPE of {number(row['one_step'])}% one step ahead and "
-        f"{number(row['multi_step'])}% from the end of training"
-        for model, row in means.iterrows()
-    ]
-    return f"On the test months, {'; '.join(parts)}. Chapter 6 compares all models."
-
-
-def fitted_values(fits: Mapping[str, gx.Fit]) -> dict[str, pd.DataFrame]:
-    return {name: fit.fitted for name, fit in fits.items()}
+def first_test(scores: pd.DataFrame) -> str:
+    """From `gx.accuracy`. Rows with the protocol "in_sample", if any, give the comparison."""
+    sentences = []
+    for model, smape in pivot(scores, "model", "protocol", "smape").iterrows():
+        one_step, multi_step = number(smape["one_step"]), number(smape["multi_step"])
+        text = f"In the test months {model} misses by {one_step}% on average (sMAPE)"
+        if one_step != multi_step:
+            text += f" one step ahead, and by {multi_step}% from the end of training"
+        if pd.notna(smape.get("in_sample")):
+            text += f", against {number(smape['in_sample'])}% in the months it was fitted to"
+        sentences.append(f"{text}.")
+    return " ".join([*sentences, "Chapter 6 compares all models."])

@@ -6,32 +6,31 @@ from collections.abc import Sequence
 import pandas as pd
 
 import gstarx as gx
-from gstarx_tools.messages import DEFAULT_VARIABLE, LEVELS, listing, shift_name, span_name, warn
+from gstarx_tools.messages import DEFAULT_VARIABLE, listing, span_name
 from gstarx_tools.page.words import amount, between, counted, joined, label, number, share
-from gstarx_tools.study.study import Study
 
 NO_HOLIDAY = "This study names no holiday, so there is nothing to show here."
+_DAYS_OF_WEEK = {1: "days 1–7", 2: "days 8–15", 3: "days 16–23", 4: "day 24 or later"}
 
 
-def data(study: Study) -> str:
-    source, places = study.settings.data.source, study.panel.columns.unique("location")
-    ragged = study.panel.shape[1] < len(places) * len(study.variables)
+def data(train: pd.DataFrame, test: pd.DataFrame, unit: str, source: str) -> str:
+    variables, places = (list(train.columns.unique(level)) for level in ("variable", "location"))
+    ragged = train.shape[1] < len(places) * len(variables)
     gaps = ", though not every variable is observed everywhere" if ragged else ""
-    what = "" if study.variables == [DEFAULT_VARIABLE] else f"{joined(study.variables)} at "
+    what = "" if variables == [DEFAULT_VARIABLE] else f"{joined(variables)} at "
     return (
-        f"The panel has {study.panel.shape[1]} series: {what}{joined(places)}{gaps}. "
-        f"Models are fitted to the {len(study.train)} months from "
-        f"{span_name(study.train.index)}, and tested on the {counted(len(study.test), 'month')} "
-        f"from {span_name(study.test.index)}."
-        + (f" Unit: {study.unit}." if study.unit else "")
+        f"The panel has {train.shape[1]} series: {what}{joined(places)}{gaps}. "
+        f"Models are fitted to the {len(train)} months from {span_name(train.index)}, and tested "
+        f"on the {counted(len(test), 'month')} from {span_name(test.index)}."
+        + (f" Unit: {unit}." if unit else "")
         + (f" Source: {source}." if source else "")
     )
 
 
-def estimates(study: Study) -> str:
+def estimates(estimated: pd.DataFrame) -> str:
     cells = [
-        f"{label(key)} in {listing(study.panel.index[empty], 12)}"
-        for key, empty in study.estimated.items()
+        f"{label(key)} in {listing(estimated.index[empty], 12)}"
+        for key, empty in estimated.items()
         if empty.any()
     ]
     if not cells:
@@ -48,13 +47,17 @@ def sizes(summary: pd.DataFrame, unit: str) -> str:
     )
     if len(summary) == 1:
         return f"The monthly mean is {amount(largest['mean'], unit)}."
-    skewed = (summary["skewness"] > 1).sum()
-    return (
+    text = (
         f"The largest series is {label(largest)}, with a monthly mean of "
         f"{amount(largest['mean'], unit)}; the smallest is {label(smallest)}, with "
-        f"{number(smallest['mean'])}. A skewness above 1, the mark of a few very high months, is "
-        f"found in {share(skewed, len(summary))} series."
+        f"{number(smallest['mean'])}."
     )
+    if skewed := (summary["skewness"] > 1).sum():
+        text += (
+            f" In {share(skewed, len(summary))} series a few very high months pull the mean up "
+            "(skewness above 1)."
+        )
+    return text
 
 
 def peaks(panel: pd.DataFrame, holidays: Sequence[gx.HolidayWeeks]) -> str:
@@ -70,131 +73,124 @@ def peaks(panel: pd.DataFrame, holidays: Sequence[gx.HolidayWeeks]) -> str:
         near = {month + shift for month in months for shift in holiday.shifts}
         high, low = (sum(month in near for month in found) / len(found) for found in (tops, lows))
         sentences.append(
-            f"The months that this study ties to {holiday.calendar.name} make up "
-            f"{panel.index.isin(near).mean():.0%} of the calendar. They hold {high:.0%} of the "
-            f"series' yearly highs and {low:.0%} of their yearly lows."
+            f"A series' highest month of the year is one of those that the regression ties to "
+            f"{holiday.calendar.name} in {high:.0%} of the cases, and its lowest in {low:.0%}. "
+            f"Chance alone would give {panel.index.isin(near).mean():.0%}."
         )
     return " ".join(sentences)
 
 
-def growth(totals: pd.DataFrame, unit: str) -> str:
-    overall = totals.groupby(["variable", "year"], sort=False)["total"].sum()
+def growth(grand_totals: pd.DataFrame, unit: str) -> str:
+    """From a table with a row for each year and a column for each variable."""
+    if len(grand_totals) < 2:
+        return ""
     sentences = []
-    for variable, by_year in overall.groupby("variable", sort=False):
-        by_year = by_year.droplevel("variable")
-        if len(by_year) > 1:
-            sentence = (
-                f"{'The total' if variable == DEFAULT_VARIABLE else variable} went from "
-                f"{amount(by_year.iloc[0], unit)} in "
-                f"{by_year.index[0]} to {number(by_year.iloc[-1])} in {by_year.index[-1]}"
-            )
-            falls = by_year.diff()
-            if falls.min() < 0:
-                sentence += f"; its largest fall came in {falls.idxmin()}"
-            sentences.append(sentence + ".")
+    for variable, by_year in grand_totals.items():
+        sentence = (
+            f"{'The total' if variable == DEFAULT_VARIABLE else variable} went from "
+            f"{amount(by_year.iloc[0], unit)} in {by_year.index[0]} to "
+            f"{number(by_year.iloc[-1])} in {by_year.index[-1]}"
+        )
+        changes = by_year.diff()
+        if changes.min() < 0:
+            sentence += f"; its largest fall came in {changes.idxmin()}"
+        sentences.append(sentence + ".")
     return " ".join(sentences)
 
 
-def season(panel: pd.DataFrame) -> str:
-    relative, unit = gx.relative_to_level(panel)
-    means = relative.groupby(panel.index.month).mean().mean(axis=1)
+def season(by_month: pd.Series, unit: str) -> str:
+    """From the mean of `gx.relative_to_level` in each calendar month."""
     return (
-        f"Averaged over the series, {month_name[means.idxmax()]} is the highest month "
-        f"({amount(means.max(), unit)} above the surrounding year) and "
-        f"{month_name[means.idxmin()]} the lowest ({number(-means.min())} below)."
+        f"Averaged over the series, {month_name[int(by_month.idxmax())]} is the highest month "
+        f"({amount(by_month.max(), unit)} above the surrounding year) and "
+        f"{month_name[int(by_month.idxmin())]} the lowest ({number(-by_month.min())} {unit} below)."
     )
 
 
 def holiday_weeks(profile: pd.DataFrame, name: str) -> str:
+    """Contrasts the earliest and the latest week of a `gx.holiday_profile`."""
     means = profile.groupby(["week", "shift"])["effect"].mean()
     unit, counts = profile["unit"].iloc[0], profile.groupby("week")["occurrences"].max()
-    tops = [
-        f"the {shift_name(effects.idxmax()[1])} for week {week} ({number(effects.max())})"
-        for week, effects in means.groupby("week")
-    ]
-    low, high = counts.min(), counts.max()
-    return (
-        f"Averaged over the series, in {unit}, the highest month around {name} is {joined(tops)}. "
-        f"Each point rests on {f'{low} to ' if low < high else ''}{counted(high, 'occurrence')}, "
-        "and still contains the ordinary season of those months; the regression separates the two."
+
+    def furthest(week: int) -> str:
+        shift = means[week].abs().idxmax()
+        effect = means[week][shift]
+        side = "above" if effect > 0 else "below"
+        return f"{month_of(shift)}, {amount(abs(effect), unit)} {side}"
+
+    first, last = counts.index[0], counts.index[-1]
+    text = (
+        f"When {name} falls on {_DAYS_OF_WEEK[first]}, the month that stands out most is "
+        f"{furthest(first)} the surrounding year on average."
     )
+    if last != first:
+        text += f" When it falls on {_DAYS_OF_WEEK[last]}, it is {furthest(last)}."
+    years = "year" if counts.max() == 1 else "years"
+    return f"{text} Each point rests on {between(counts, '.0f')} {years}, season included."
 
 
-def box_cox(study: Study) -> pd.DataFrame:
-    """λ around the study's regression, for the series that are positive in every training month."""
-    train = study.train
-    positive = (train > 0).all()
-    try:
-        if positive.any():
-            regression = _narrowed(study.regression, train.columns[positive])
-            return gx.box_cox_lambda(train.loc[:, positive], regression)
-    except gx.InputError as error:
-        warn(f"Box-Cox's λ is left out. {error}")
-    return pd.DataFrame(columns=[*LEVELS, "estimate", "lower", "upper", "rounded"])
+def month_of(shift: int) -> str:
+    if shift == 0:
+        return "the holiday's own month"
+    side = "after" if shift > 0 else "before"
+    return f"the month {side}" if abs(shift) == 1 else f"the month that comes {abs(shift)} {side}"
 
 
-def _narrowed(regression: gx.TSR, series: pd.Index) -> gx.TSR:
-    """Its settings may name series that are left out, which a fit would take for typing errors."""
-    known, options = {name for key in series for name in key}, {}
-    for option in ("difference", "seasonal_difference"):
-        if isinstance(orders := getattr(regression, option), dict):
-            options[option] = {name: order for name, order in orders.items() if name in known}
-    return regression.with_options(**options)
-
-
-def powers(table: pd.DataFrame, study: Study) -> str:
-    size, positive = study.train.shape[1], int((study.train > 0).all().sum())
+def powers(table: pd.DataFrame, transformed: bool) -> str:
+    """From `gx.box_cox_lambda`. `transformed` says whether the study's regression has a λ."""
+    allows_none, allows_logarithm = (
+        (table["lower"] <= power) & (power <= table["upper"]) for power in (1, 0)
+    )
+    needed, suited = (~allows_none).sum(), (~allows_none & allows_logarithm).sum()
     text = ""
-    if len(table) == 1:
-        row = table.iloc[0]
-        text = f"For {label(row)}, λ is {between(row[['lower', 'upper']], 'z.2f')}. "
-    elif len(table):
-        none, logarithm = (
-            share(((table["lower"] <= power) & (power <= table["upper"])).sum(), len(table))
-            for power in (1, 0)
-        )
+    if needed:
         text = (
-            f"The estimates of λ are {between(table['estimate'], 'z.2f')}. The interval allows "
-            f"λ = 1, no transform, in {none} series, and λ = 0, the logarithm, in {logarithm}. "
+            f"For {share(needed, len(table))} series in the table the interval excludes 1, so a "
+            "transform would suit the regression better than the data as they are. The logarithm "
+            f"lies inside the interval for {suited or 'none'} of these. "
         )
-    if positive < size:
-        text += (
-            f"There is no λ for {counted(size - positive, 'series', 'series')} with a zero or a "
-            "negative value. "
-        )
-    if study.regression.transform is None:
-        return text + "This study fits the data as they are; box_cox in params.yaml would set a λ."
-    return text + "This study keeps the transform that params.yaml sets."
+    elif len(table):
+        text = "No interval excludes λ = 1, so nothing here calls for a transform. "
+    if transformed:
+        return text + "The later chapters use the transform that the regression above names."
+    return text + "The later chapters fit the data as they are; box_cox in params.yaml sets a λ."
 
 
 def correlations(pairs: pd.DataFrame) -> str:
     if pairs.empty:
         return "No variable is observed at two locations, so there is nothing to correlate."
     top = pairs.loc[pairs["correlation"].round(10).idxmax()]
+    variable = "" if top["variable"] == DEFAULT_VARIABLE else f" for {top['variable']}"
+    text = (
+        f"{top['location']} and {top['other']} have a correlation of "
+        f"{between([top['correlation']], 'z.2f')}{variable}"
+    )
+    if len(pairs) <= 2:
+        return f"{text}."
+    median, lowest = (between([x], "z.2f") for x in pairs["correlation"].agg(["median", "min"]))
     return (
-        f"The correlations run from {pairs['correlation'].min():.2f} to {top['correlation']:.2f}, "
-        f"with a median of {pairs['correlation'].median():.2f}. The closest pair is "
-        f"{top['location']} and {top['other']}"
-        + ("." if top["variable"] == DEFAULT_VARIABLE else f", for {top['variable']}.")
+        f"{text}, the highest of all pairs. A typical pair has {median}, and the lowest {lowest}."
     )
 
 
-def screening(found: pd.DataFrame, suspect: pd.DataFrame) -> str:
-    listed = f"params.yaml lists {counted(int(suspect.sum().sum()), 'cell')} as suspect"
-    listed = listed.replace(" 0 cells", " no cell")
+def screening(found: pd.DataFrame, listed: pd.DataFrame) -> str:
+    """From `gx.screen`, and the cells that the study lists as suspect."""
     if found.empty:
-        return f"The screen finds nothing, and {listed}."
-    kinds = [f"{check} ({n})" for check, n in found["check"].value_counts(sort=False).items()]
+        text = "The screen finds nothing."
+        if count := int(listed.sum().sum()):
+            text += f" The study still lists {counted(count, 'cell')} as suspect."
+        return text
+    kinds = [f"{n} × {check}" for check, n in found["check"].value_counts(sort=False).items()]
     covered = sum(
-        suspect.loc[row.first_month : row.last_month, (row.variable, row.location)].all()
+        listed.loc[row.first_month : row.last_month, (row.variable, row.location)].all()
         for row in found.itertuples()
     )
-    text = f"The screen has {counted(len(found), 'finding')}: {joined(kinds)}. {listed}"
+    text = f"The screen has {counted(len(found), 'finding')}: {joined(kinds)}."
     if covered:
         text += (
-            f", which cover {covered} of the findings: the comparison scores with and without "
-            "those cells, and the final forecast replaces them by estimates"
+            f" The study lists the cells of {covered} of them as suspect: chapter 6 scores with "
+            "and without those cells, and chapter 7 replaces them by estimates."
         )
     if covered < len(found):
-        text += ". Findings that are not listed there stay in the data as they are"
-    return f"{text}."
+        text += " What the study does not list as suspect stays in the data as it is."
+    return text

@@ -5,135 +5,154 @@ from collections import Counter
 import pandas as pd
 
 import gstarx as gx
-from gstarx_tools.messages import shift_name
-from gstarx_tools.page.words import amount, between, counted, joined, label, number, share
-from gstarx_tools.study.study import Study
+from gstarx_tools.page.findings.observations import month_of
+from gstarx_tools.page.words import amount, between, joined, label, number, p_value, share
+
+_LEVEL = 0.05
+# How often white noise leaves ±2/√n.
+_CHANCE = 0.046
+_WORKING_SCALE = "on the working scale"
 
 
-def working_unit(study: Study) -> str:
-    model = study.regression
-    changed = model.transform or model.difference or model.seasonal_difference
-    return "on the working scale" if changed else study.unit
+def working_unit(regression: gx.TSR, unit: str) -> str:
+    changed = regression.transform or regression.difference or regression.seasonal_difference
+    return _WORKING_SCALE if changed else unit
 
 
-def specification(study: Study) -> str:
-    options = study.settings.regression
-    parts = ["a trend"] if options.trend else []
-    parts.append("twelve month dummies" if options.months else "an intercept")
-    for count, (first, last) in enumerate(options.regimes, start=1):
-        parts.append(f"regime D{count} ({first} {f'to {last}' if last else 'onward'})")
-    for holiday in study.holidays:
-        when = joined(f"the {shift_name(shift)}" for shift in holiday.shifts)
-        parts.append(f"week dummies of {holiday.calendar.name} for {when}")
-    text = f"This study uses {joined(parts)}."
-    if working_unit(study) != study.unit:
-        text += (
-            " The series are transformed or differenced first, so y in the equations is on that "
-            "working scale; fitted values and forecasts are transformed back."
-        )
-    if options.difference_regressors and (options.difference or options.seasonal_difference):
+def working_scale(regression: gx.TSR) -> str:
+    if not working_unit(regression, ""):
+        return ""
+    text = (
+        "This study transforms or differences the series first, so the coefficients are on that "
+        "working scale; fitted values and forecasts are transformed back."
+    )
+    differenced = regression.difference or regression.seasonal_difference
+    if differenced and regression.difference_regressors:
         text += " Any holiday and regime terms are differenced in the same way."
     return text
 
 
-def around_holiday(study: Study) -> pd.DataFrame:
-    """The trend and the holiday dummies in the months around the last holiday of training."""
-    design, shown = study.regression.design(study.train.index), study.train.index[-5:]
-    if study.holidays:
-        months = study.holidays[0].calendar.table()["month"]
-        if len(months := months[months.isin(design.index)]):
-            shown = design.loc[months.iloc[-1] - 2 : months.iloc[-1] + 2].index
-    rows = design.loc[shown]
-    return rows.loc[:, rows.any()].astype(int)
-
-
-def significance(coefficients: pd.DataFrame) -> str:
-    significant = coefficients["p_value"] < 0.05
-    text = (
-        f"Of all {len(coefficients)} coefficients, {significant.sum()} differ from zero at the 5% "
-        "level. The others stay in, so that all series keep the same regressors."
+def trend(coefficients: pd.DataFrame, unit: str) -> str:
+    """From the coefficients of one series."""
+    rows = coefficients[coefficients["term"] == "t"]
+    if rows.empty:
+        return ""
+    row = rows.iloc[0]
+    where = " outside the regimes" if coefficients["term"].str.fullmatch(r"tD\d+").any() else ""
+    clear = "more" if row["p_value"] < _LEVEL else "no more"
+    return (
+        f"The coefficient of t says that {label(row)} {'rises' if row['estimate'] > 0 else 'falls'}"
+        f" by {amount(abs(row['estimate']), unit)} from month to month{where}, which is {clear} "
+        f"than chance would explain (p-value {p_value(row['p_value'])})."
     )
-    if len(trend := coefficients[coefficients["term"] == "t"]):
-        clear = trend[trend["p_value"] < 0.05]["estimate"]
-        text += (
-            f" The trend rises significantly in {share((clear > 0).sum(), len(trend))} series, "
-            f"and falls in {(clear < 0).sum() or 'none'}."
-        )
-    return text
+
+
+def trends(coefficients: pd.DataFrame) -> str:
+    rows = coefficients[coefficients["term"] == "t"]
+    if len(rows) < 2:
+        return ""
+    clear = rows.loc[rows["p_value"] < _LEVEL, "estimate"]
+    if clear.empty:
+        return "No series has a clear trend."
+    return (
+        f"The trend clearly rises in {share((clear > 0).sum(), len(rows))} series, and clearly "
+        f"falls in {(clear < 0).sum() or 'none'}."
+    )
 
 
 def holiday_effects(effects: pd.DataFrame, name: str, unit: str) -> str:
+    """From `gx.holiday_effects`."""
     top = effects.loc[effects["effect"].abs().idxmax()]
-    return (
-        f"{(effects['p_value'] < 0.05).sum()} of the {len(effects)} coefficients of {name} are "
-        f"significant at 5%. The largest: when it falls in week {top['week']}, "
-        f"{label(top)} is {amount(abs(top['effect']), unit)} "
-        f"{'higher' if top['effect'] > 0 else 'lower'} in the {shift_name(top['shift'])} "
-        f"(standard error {number(top['std_error'])})."
+    text = (
+        f"The largest effect of {name}: when it falls in week {top['week']}, {label(top)} is "
+        f"{amount(abs(top['effect']), unit)} {'higher' if top['effect'] > 0 else 'lower'} in "
+        f"{month_of(top['shift'])} than trend and season would make it (standard error "
+        f"{number(top['std_error'])})."
     )
+    if not (effects["p_value"] < _LEVEL).any():
+        text += " None of its effects can be told from zero at the 5% level."
+    return text
 
 
-def occurrences(effects: pd.DataFrame, study: Study) -> str:
+def occurrences(effects: pd.DataFrame) -> str:
     """How many training months each of a holiday's coefficients rests on."""
-    counts = study.regression.design(study.train.index)[effects["term"].unique()].sum()
+    counts = effects["occurrences"]
     months = "month" if counts.max() == 1 else "months"
     text = f"Each coefficient rests on {between(counts, '.0f')} training {months}."
-    if len(single := effects[effects["term"].map(counts) == 1]):
-        weeks = joined(f"week {week}" for week in sorted(set(single["week"])))
+    if weeks := sorted(set(effects.loc[counts == 1, "week"])):
         text += (
-            f" For {weeks} there is only one. Such a coefficient takes in whatever else happened "
-            "in that month, and repeats it in the forecasts."
+            f" For {joined(f'week {week}' for week in weeks)} there is only one. Such a "
+            "coefficient takes in whatever else happened in that month, and repeats it in the "
+            "forecasts."
         )
     return text
+
+
+def differencing(before: pd.DataFrame, after: pd.DataFrame) -> str:
+    """From `gx.adf` of the series and of their changes."""
+    wanders = ~(before["p_value"] < _LEVEL)
+    if not wanders.any():
+        return "The test rejects a unit root in the data as they are: it asks for no difference."
+    text = f"For {share(wanders.sum(), len(before))} series a unit root cannot be ruled out. "
+    if left := (wanders & ~(after["p_value"] < _LEVEL)).sum():
+        return text + f"For {left} of them that still holds after one difference."
+    return text + "After one difference the test rejects it, so one is enough."
 
 
 def stationarity(tests: pd.DataFrame) -> str:
-    rejected = (tests["p_value"] < 0.05).sum()
-    text = f"The test rejects a unit root at 5% for {share(rejected, len(tests))} series."
-    if rejected < len(tests):
-        text += (
-            " For the rest it cannot decide: the errors may wander, or the test may lack power "
-            "against strong autocorrelation."
-        )
-    return text
+    undecided = (~(tests["p_value"] < _LEVEL)).sum()
+    if not undecided:
+        return "The test rejects a unit root throughout: the errors keep returning to zero."
+    return (
+        f"For {share(undecided, len(tests))} series the test cannot rule out a unit root: those "
+        "errors may wander, or the test may lack power against strong autocorrelation."
+    )
 
 
 def significant_lags(table: pd.DataFrame) -> str:
     marked = table[table["sign"] != "."]
     if marked.empty:
-        return "No lag lies outside the limits."
-    common = marked["lag"].value_counts().head(3)
+        return "No lag lies outside the limits, so a series' own past has little to offer."
+    expected = round(_CHANCE * len(table))
+    if len(marked) <= expected:
+        return "No more lags lie outside the limits than chance alone would put there."
+    common = marked["lag"].value_counts().head(3).index
     return (
-        f"{len(marked)} of the {len(table)} correlations lie outside the limits, where chance "
-        f"alone would put about {round(0.046 * len(table))}. The most frequent are "
-        f"{joined(f'lag {lag} ({count} series)' for lag, count in common.items())}."
+        f"More lags lie outside the limits ({len(marked)}) than chance alone would put there "
+        f"(about {expected}). The first to try as AR terms are those that stand out in the most "
+        f"series: {joined(f'lag {lag}' for lag in common)}."
     )
 
 
-def origin_of_orders(study: Study) -> str:
-    options, total = study.settings.arimax, study.panel.shape[1]
-    given = total if options.order else sum(map(len, options.orders.values()))
-    method = {"two_stage": "in two stages", "joint": "jointly"}[options.method]
-    text = f"This study estimates {method}. "
-    if given:
-        text += (
-            f"params.yaml gives the orders of {given} series. Whoever chose them may have seen "
-            "the test months, which would flatter the test scores. "
+def estimation(model: gx.ARIMAX) -> str:
+    method = {"two_stage": "in two stages", "joint": "jointly"}[model.method]
+    if not model.order:
+        return f"This study estimates {method}, and chooses the orders from the training months."
+    return (
+        f"This study estimates {method}, and takes the orders listed at the top as given. Whoever "
+        "chose them may have seen the test months, which would flatter the test scores."
+    )
+
+
+def orders(table: pd.DataFrame) -> str:
+    """From `ARIMAXFit.orders`."""
+    differenced = table["order"].map(lambda order: bool(order.d or order.seasonal_d))
+    sentences = []
+    if plain := ((table["arma_terms"] == 0) & ~differenced).sum():
+        sentences.append(
+            f"For {share(plain, len(table))} series the errors get no model, so ARIMAX predicts "
+            "what TSR does."
         )
-    if given < total:
-        text += f"The orders of {total - given} series are chosen here, from the training months."
-    return text.strip()
-
-
-def orders(fit: gx.ARIMAXFit) -> str:
-    chosen = fit.orders["order"]
-    lags = Counter(lag for order in chosen for lag in order.ar)
-    differenced = sum(bool(order.d or order.seasonal_d) for order in chosen)
-    text = (
-        f"The models have {counted(fit.orders['arma_terms'].sum(), 'ARMA coefficient')} in all, "
-        f"and difference {share(differenced, len(chosen))} series."
-    )
+    if differenced.any():
+        sentences.append(
+            f"The errors of {share(differenced.sum(), len(table))} series are differenced, so "
+            "those forecasts start from the recent level and do not return to the regression."
+        )
+    lags = Counter(lag for order in table["order"] for lag in order.ar)
     if max(lags.values(), default=0) > 1:
         lag, count = lags.most_common(1)[0]
-        text += f" The most common AR lag is {lag}, in {count} series."
-    return text
+        sentences.append(
+            f"The most common AR lag is {lag}: in {count} series, the error of "
+            f"{'the month' if lag == 1 else f'{lag} months'} before helps to predict this month's."
+        )
+    return " ".join(sentences)
