@@ -12,7 +12,7 @@ from gstarx.errors import InputError, require_choice
 from gstarx.plot import heatmaps, looks, style
 
 # In centimetres.
-ROW = 0.45
+_ROW = 0.45
 _SCORES = {"smape": "sMAPE in percent", "mase": "MASE", "rmse": "RMSE"}
 _PROTOCOLS = {"multi_step": "Many steps ahead", "one_step": "One step ahead"}
 _ACROSS = {"horizon": "Months since the origin", "origin": "Origin"}
@@ -63,7 +63,7 @@ def ranking(
     figure, grid = style.panels(
         list(protocols.values()),
         "Error by model" if title is None else title,
-        height=ROW * max(rows["model"].nunique(), 4),
+        height=_ROW * max(rows["model"].nunique(), 4),
         ax=ax,
         sharex=True,
     )
@@ -72,7 +72,7 @@ def ranking(
             name: _means(table[table["protocol"] == protocol], score)
             for name, table in tables.items()
         }
-        dumbbells(axes, pd.concat(means, axis=1))
+        _dumbbells(axes, pd.concat(means, axis=1))
     style.label_axes(figure, f"Mean {_SCORES[score]}")
     return style.finish(figure)
 
@@ -169,7 +169,7 @@ def coverage(
     figure, grid = style.panels(
         [f"Coverage of the {level}% interval" for level in levels],
         "Intervals in the back-tests" if title is None else title,
-        height=ROW * max(len(means), 4),
+        height=_ROW * max(len(means), 4),
         ax=ax,
         sharey=True,
     )
@@ -183,7 +183,7 @@ def coverage(
     return style.finish(figure)
 
 
-def dumbbells(axes: Axes, table: pd.DataFrame) -> None:
+def _dumbbells(axes: Axes, table: pd.DataFrame) -> None:
     """A row for each row of the table: its first column as a dot, the others as open markers."""
     rows = range(len(table))
     axes.hlines(rows, table.min(axis=1), table.max(axis=1), looks.GREY, lw=0.8)
