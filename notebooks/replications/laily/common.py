@@ -1,25 +1,21 @@
-"""What the parts share: the fits by name, and printed tables matched to ours."""
+"""What the parts share: the names of a series and a model, and printed tables matched to ours."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
 
 import pandas as pd
 
+import gstarx as gx
 from gstarx_tools.messages import LEVELS
-from gstarx_tools.study.study import Study
 from scorecard import items
 
 SERIES = ["flow", *LEVELS]
+NOTE = ["flow", "variable"]
+VARIANT = ["model", "flow", "weights"]
+MIXED, ONE_STEP, MULTI_STEP = TASKS = ("mixed", "one_step", "multi_step")
 
-
-class Variant(NamedTuple):
-    model: str
-    flow: str
-    weights: str = ""
-
-
-Fits = Mapping[Variant, Any]
-Studies = Mapping[str, Study]
+Tables = Mapping[str, pd.DataFrame]
+# By flow, and then by the names of the model and its weights.
+SpaceTimeFits = Mapping[str, Mapping[tuple[str, str], gx.SpaceTimeFit]]
 
 
 def beside(printed: pd.DataFrame, ours: pd.DataFrame, on: list[str], column: str) -> pd.DataFrame:
@@ -28,9 +24,3 @@ def beside(printed: pd.DataFrame, ours: pd.DataFrame, on: list[str], column: str
     both = printed.merge(ours, on=on, how="left", validate="1:1")
     names = items(both.astype(dict.fromkeys(on, object)).replace("", None), *on)
     return both.assign(item=names + f": {column}", published=both[column])
-
-
-def regression_errors(fits: Fits, studies: Studies, flow: str) -> pd.DataFrame:
-    """Of all months, from the regression that was fitted to the training months."""
-    fit, test = fits[Variant("TSR", flow)], studies[flow].test
-    return pd.concat([fit.residuals, test - fit.forecast(len(test))])

@@ -1,18 +1,15 @@
-"""The RMSE and sMAPE of the linear models, scored as the thesis scores them."""
+"""The RMSE and sMAPE of the linear models, beside the printed ones."""
 
 import numpy as np
 import pandas as pd
 
-import gstarx as gx
 from gstarx_tools.messages import LEVELS
 from gstarx_tools.page.words import share
-from laily.common import Fits, Studies, Variant, beside
-from laily.residuals import standardised_innovations
-from laily.slips import slips
+from laily.common import VARIANT, beside
 from replication_page import Replication
 from scorecard import MATCH, matching
 
-_CELL = [*Variant._fields, *LEVELS, "sample", "metric"]
+_CELL = [*VARIANT, *LEVELS, "sample", "metric"]
 _TABLES = {
     "TSR": {"rmse": "Tabel 4.2", "smape": "Tabel 4.2"},
     "ARIMAX": {"rmse": "Tabel 4.5", "smape": "Tabel 4.5"},
@@ -26,34 +23,6 @@ _TRIED = (
 )
 # A slip must give the printed value to its last digits; the scorecard's 0.5% would admit chance.
 _EXACT = 1e-4
-
-
-def predictions(fits: Fits, studies: Studies) -> dict[Variant, pd.DataFrame]:
-    """Of the training and the test months. Only the space-time models see past test months."""
-    panels = {}
-    for variant, fit in fits.items():
-        test, fitted = studies[variant.flow].test, fit.fitted
-        if variant.model == "ARIMAX":
-            fitted = fit.train - standardised_innovations(fits[Variant("TSR", variant.flow)], fit)
-        ahead = fit.one_step(test) if variant.weights else fit.forecast(len(test))
-        panels[variant] = pd.concat([fitted, ahead])
-    return panels
-
-
-def recompute(fits: Fits, studies: Studies) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The scores of every cell; and the scores under each slip, with its cause and detail."""
-    predicted = predictions(fits, studies)
-    ours = pd.concat(
-        _score(variant, studies[variant.flow].panel, panel, studies)
-        for variant, panel in predicted.items()
-    )
-    slipped = pd.concat(
-        _score(slip.variant, slip.actual, slip.predicted, studies).assign(
-            cause=slip.cause, detail=slip.detail
-        )
-        for slip in slips(fits, studies, predicted)
-    )
-    return ours, slipped
 
 
 def explained(printed: pd.DataFrame, ours: pd.DataFrame, slipped: pd.DataFrame) -> pd.DataFrame:
@@ -94,24 +63,10 @@ def causes(cells: pd.DataFrame) -> pd.DataFrame:
 def verdict(cells: pd.DataFrame) -> str:
     differing = cells[cells["status"] != MATCH]
     unknown = differing[differing["cause"] == UNKNOWN]
-    series = unknown.drop_duplicates([*Variant._fields, *LEVELS])
+    series = unknown.drop_duplicates([*VARIANT, *LEVELS])
     return (
         f"In all, {matching(cells)} scores match. A slip gives the printed value to within "
         f"{_EXACT:.2%} for {share(len(differing) - len(unknown), len(differing))} others. The "
-        f"remaining {len(unknown)} belong to {len(series)} equations, and "
-        f"{share((unknown['sample'] == 'test').sum(), len(unknown))} are test scores."
+        f"remaining {len(unknown)} have no known cause. They belong to {len(series)} equations, "
+        f"and {share((unknown['sample'] == 'test').sum(), len(unknown))} are test scores."
     )
-
-
-def _score(
-    variant: Variant, actual: pd.DataFrame, predicted: pd.DataFrame, studies: Studies
-) -> pd.DataFrame:
-    tested = predicted.index.isin(studies[variant.flow].test.index)
-    scores = {
-        (sample, metric.__name__): metric(actual, predicted[months])
-        for sample, months in (("train", ~tested), ("test", tested))
-        if months.any()
-        for metric in (gx.rmse, gx.smape)
-    }
-    table = pd.concat(scores, names=["sample", "metric"]).rename("value").reset_index()
-    return table.assign(**variant._asdict())

@@ -2,19 +2,19 @@
 
 import pandas as pd
 
-from laily.common import SERIES, Studies, beside
+from laily.common import SERIES, beside
 from replication_page import Replication
 from scorecard import matching
 
 
-def summaries(page: Replication, studies: Studies) -> None:
-    panel = pd.concat({flow: s.panel for flow, s in studies.items()}, axis=1, names=["flow"])
-    ours, printed = panel.agg(["mean", "std"]).T.reset_index(), page.published("laily_summary")
+def record(page: Replication, moments: pd.DataFrame, matrix: pd.DataFrame) -> None:
+    """`moments` has a row for each series, and `matrix` has the correlations of all series."""
+    ours, printed = moments.reset_index(), page.published("laily_summary")
     values = pd.concat(beside(printed, ours, SERIES, name) for name in ("mean", "std"))
-    moments = page.card.compare("Tabel 4.1", "statistic", values.assign(decimals=3))
+    matched = page.card.compare("Tabel 4.1", "statistic", values.assign(decimals=3))
 
     others = ["other_variable", "other_location"]
-    printed, matrix = page.published("laily_correlations"), panel.corr()
+    printed = page.published("laily_correlations")
     ours = printed.assign(
         correlation=[
             matrix.loc[(flow, variable, location), (flow, *other)]
@@ -28,9 +28,9 @@ def summaries(page: Replication, studies: Studies) -> None:
         page.card.compare(table, "statistic", rows) for table, rows in values.groupby("table")
     )
     page.say(
-        f"Over all {len(panel)} months, {matching(moments)} means and standard deviations of "
-        f"Tabel 4.1 match. So do {matching(correlations)} correlations between offices and "
-        "between notes (Tabel 4.6 and 4.27)."
+        f"In Tabel 4.1, {matching(matched)} means and standard deviations match. So do "
+        f"{matching(correlations)} correlations between offices and between notes (Tabel 4.6 and "
+        "4.27)."
     )
 
 

@@ -9,8 +9,7 @@ import pandas as pd
 import gstarx as gx
 from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import share
-from putri.fitting import ARIMAX, DNN, HYBRID, Outcome, Outcomes
-from putri.specifications import KEYS, PASTED_TOTAL, Key, Series, keys_of, table_of
+from putri.common import ARIMAX, DNN, HYBRID, KEYS, PASTED_TOTAL, Key, keys_of, table_of
 from scorecard import MATCH, TOLERANCES, Scorecard, items
 
 _CELL = ["model", *KEYS, "sample", "metric"]
@@ -20,31 +19,16 @@ RANDOM = "Depends on the random training of a network."
 _CLOSE = TOLERANCES["score"].size
 
 
-def scores(series: Mapping[Key, Series], fits: Mapping[str, Outcomes]) -> pd.DataFrame:
-    """A row for each printed cell: `reproduced` with negative predictions set to zero, or not."""
-    rows = []
-    for model, outcomes in fits.items():
-        for key, outcome in outcomes.items():
-            one = series[key]
-            for sample, predicted in _predictions(one, outcome).items():
-                for score in (gx.rmse, gx.smape):
-                    both = [score(one.panel, p).item() for p in (predicted.clip(0), predicted)]
-                    rows.append((model, *key, sample, score.__name__, *both))
-    return pd.DataFrame(rows, columns=[*_CELL, "reproduced", "unclipped"])
-
-
-def _predictions(series: Series, outcome: Outcome) -> dict[str, pd.DataFrame]:
-    return {"train": outcome.fitted, "test": outcome.forecast(len(series.test))}
-
-
 def compare(
     card: Scorecard,
     printed: pd.DataFrame,
-    series: Mapping[Key, Series],
-    fits: Mapping[str, Outcomes],
+    scores: pd.DataFrame,
+    series: Mapping[Key, Any],
+    predictions: Mapping[tuple[str, ...], pd.DataFrame],
     edge: pd.DataFrame,
 ) -> pd.DataFrame:
-    cells = printed.rename(columns={"value": "published"}).merge(scores(series, fits), on=_CELL)
+    """`predictions` are by model, series and sample."""
+    cells = printed.rename(columns={"value": "published"}).merge(scores, on=_CELL)
     cells = cells.assign(
         item=items(cells, *_CELL),
         table=[table_of(key, first=25, step=2) for key in keys_of(cells)],
@@ -54,8 +38,13 @@ def compare(
     notes: dict[int, str] = {}
     for (*parts, sample), pair in linear.groupby([*KEYS, "sample"]):
         key = tuple(parts)
-        predicted = _predictions(series[key], fits[ARIMAX][key])[sample]
-        cause = edge["note"].get(key) or _cause(pair, series[key], predicted)
+        actual, predicted = getattr(series[key], sample), predictions[ARIMAX, *key, sample]
+        if key in edge.index:
+            cause = edge.at[key, "note"]
+        elif sample == "test" and key[:2] == ("inflow", "total"):
+            cause = PASTED_TOTAL
+        else:
+            cause = _cause(pair, actual, predicted)
         notes |= dict.fromkeys(pair.index, cause)
     linear = linear.assign(note=pd.Series(notes))
     recorded = [card.compare(table, "score", rows) for table, rows in linear.groupby("table")]
@@ -66,11 +55,8 @@ def compare(
     return cells.join(pd.concat(recorded).set_index("item")[["status", "note"]], on="item")
 
 
-def _cause(pair: pd.DataFrame, series: Series, predicted: pd.DataFrame) -> str:
+def _cause(pair: pd.DataFrame, actual: pd.DataFrame, predicted: pd.DataFrame) -> str:
     """Why the RMSE and sMAPE of one series and sample differ."""
-    in_test = predicted.index[0] in series.test.index
-    if in_test and series.key[:2] == ("inflow", "total"):
-        return PASTED_TOTAL
     if _agree(pair, pair["reproduced"]).all():
         return ""
     if _agree(pair, pair["unclipped"]).all():
@@ -78,7 +64,7 @@ def _cause(pair: pd.DataFrame, series: Series, predicted: pd.DataFrame) -> str:
     for month, value in predicted.iloc[:, 0].items():
         trial = predicted.clip(0)
         trial.loc[month] = min(value, 0.0)
-        ours = [getattr(gx, metric)(series.panel, trial).item() for metric in pair["metric"]]
+        ours = [getattr(gx, metric)(actual, trial).item() for metric in pair["metric"]]
         # Among so many trials, only one that gives every digit counts.
         if _agree(pair, ours, share_allowed=0).all():
             change = "stays negative" if value < 0 else "is 0"

@@ -3,11 +3,9 @@
 import pandas as pd
 
 from gstarx_tools.page.tables import pivot
-from gstarx_tools.page.words import joined, share
+from gstarx_tools.page.words import share
 from putri.accuracy import RANDOM
-from putri.fair import BEST
-from putri.fitting import ARIMAX, DNN, HYBRID, MODELS
-from putri.specifications import KEYS, table_of
+from putri.common import ARIMAX, BEST, DNN, HYBRID, KEYS, MODELS, table_of
 from scorecard import MATCH, Scorecard, items
 
 CLAIMED, ON_TEST, ON_TRAINING = "Claimed in the thesis", "Our test RMSE", "Chosen on training data"
@@ -53,14 +51,13 @@ def counts(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def about_winners(table: pd.DataFrame) -> str:
-    wins, same = counts(table), table.eq(table[CLAIMED], axis=0).sum()
-    claimed, test, training = (joined(wins.loc[rule]) for rule in (CLAIMED, ON_TEST, ON_TRAINING))
+    same = table.eq(table[CLAIMED], axis=0).sum()
     return (
-        f"The thesis counts {claimed} wins for {joined(wins.columns)}. Its winner has the lowest "
-        f"printed test RMSE in {share(same['Printed test RMSE'], len(table))} series. By our test "
-        f"RMSE the counts are {test}, with the thesis's winner in {same[ON_TEST]} series. "
-        f"Chosen on training data they are {training}, with the thesis's winner in "
-        f"{same[ON_TRAINING]}."
+        f"The thesis's winner has the lowest printed test RMSE in "
+        f"{share(same['Printed test RMSE'], len(table))} series, so that is evidently its rule. "
+        f"With the networks trained again, the same rule names the thesis's winner in "
+        f"{same[ON_TEST]} series. A choice on training data names it in {same[ON_TRAINING]}. "
+        f"Drawing lots would name it in about {len(table) / len(MODELS):.0f}."
     )
 
 

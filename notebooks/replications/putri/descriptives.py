@@ -1,18 +1,12 @@
 """The descriptive tables, and the tests of residuals and of linearity."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-import gstarx as gx
 from gstarx_tools.page.words import between, share
-from putri.fitting import Outcomes
-from putri.specifications import KEYS, PASTED_TOTAL, Key, Panels, Series, keys_of, numbers, table_of
+from putri.common import KEYS, PASTED_TOTAL, Panels, keys_of, table_of
 from scorecard import MATCH, Scorecard, decimals, items
 
-LJUNG_BOX_LAGS = (6, 12, 18, 24, 30, 36)
 LEVEL = 0.05
 
 
@@ -56,23 +50,21 @@ def about_summaries(compared: pd.DataFrame, means: pd.DataFrame) -> list[str]:
         "The printed inflow totals exceed the sum of the printed notes by "
         f"{between(inflow['printed'] - inflow['sum_of_printed_notes'], '.0f')} billion a month. "
         f"Our means are off by {between(before, '+.1f', '%')}. With estimates in the pasted "
-        f"cells they are off by {between(after, '+z.1f', '%')}. That is the mark of a total that "
-        "was added up before the fault came in.",
+        f"cells they are off by {between(after, '+z.1f', '%')}. So the thesis's totals seem to "
+        "have been added up before the fault came in.",
     ]
 
 
-def compare_residual_checks(card: Scorecard, printed: pd.DataFrame, fits: Outcomes) -> str:
-    """The verdicts of Tabel 4.11 to 4.14: Ljung–Box at every lag, and Lilliefors' test."""
+def compare_residual_checks(
+    card: Scorecard, printed: pd.DataFrame, p_values: pd.DataFrame, edge: pd.DataFrame
+) -> str:
+    """The verdicts of Tabel 4.11 to 4.14. `p_values` has a row for each series."""
     rows = []
     for key, verdicts in zip(keys_of(printed), printed.itertuples(), strict=True):
-        fit = fits[key].fit
-        terms = fit.orders["arma_terms"].item()
-        white = gx.ljung_box(fit.innovations, LJUNG_BOX_LAGS, fitted_terms=terms)["p_value"].min()
-        normal = gx.kolmogorov_smirnov(fit.innovations)["lilliefors_p_value"].item()
-        for check, p_value in (("white_noise", white), ("normal", normal)):
+        for check, p_value in p_values.loc[key].items():
             cause = (
                 "Our fit is not the printed one: see its rows of Lampiran 1."
-                if fits[key].remarks
+                if key in edge.index
                 else "Cause unknown; tried the 5% level, as for all series."
             )
             rows.append(
@@ -94,19 +86,12 @@ def compare_residual_checks(card: Scorecard, printed: pd.DataFrame, fits: Outcom
     )
 
 
-def compare_linearity(card: Scorecard, printed: pd.DataFrame, series: Mapping[Key, Series]) -> str:
-    """Lampiran 4. Its χ² counts only the months that have all their lags."""
-    statistics, dof, after_regression = [], [], 0
-    for key, lags in zip(keys_of(printed), printed["linearity_lags"].map(numbers), strict=True):
-        train = series[key].train
-        test = gx.terasvirta(train, lags).iloc[0]
-        statistics.append(test["chi_squared"] * (len(train) - max(lags)) / len(train))
-        dof.append(test["dof"])
-        rest = gx.terasvirta(series[key].regression.fit(train).residuals, lags).iloc[0]
-        scaled = rest["chi_squared"] * (len(train) - max(lags)) / len(train)
-        if stats.chi2.sf(scaled, rest["dof"]) < LEVEL:
-            after_regression += 1
-    ours = pd.DataFrame({"chi_squared": statistics, "p_value": stats.chi2.sf(statistics, dof)})
+def compare_linearity(
+    card: Scorecard, printed: pd.DataFrame, of_series: pd.DataFrame, of_errors: pd.DataFrame
+) -> str:
+    """Lampiran 4. The tests of the series and of their regression's errors have a row for each."""
+    ours = of_series.loc[keys_of(printed)].reset_index(drop=True)
+    after_regression = (of_errors["p_value"] < LEVEL).sum()
     tenfold = np.isclose(printed["chi_squared"].astype(float), 10 * ours["chi_squared"], 1e-3)
     note = np.where(
         tenfold,

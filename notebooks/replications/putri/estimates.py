@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx_tools.page.words import between, share
-from putri.fitting import NO_OPTIMUM, Outcomes
-from putri.specifications import KEYS, keys_of, name
+from putri.common import KEYS, Stages, keys_of
 from scorecard import MATCH, Scorecard, decimals, items
 
 _KINDS = {"estimate": "coefficient", "std_error": "precision", "t_value": "precision"}
@@ -23,17 +22,17 @@ def smallest_root(coefficients: pd.DataFrame) -> float:
     return float(np.abs(np.roots(polynomial[::-1])).min())
 
 
-def with_sas_signs(fits: Outcomes) -> pd.DataFrame:
+def with_sas_signs(fits: Stages) -> pd.DataFrame:
     """SAS writes the MA polynomial as 1 − θB, and gstarx as 1 + θB."""
     table = pd.concat(
-        [outcome.coefficients.assign(flow=key[0]) for key, outcome in fits.items()],
+        [fit.coefficients.assign(flow=key[0]) for key, stages in fits.items() for fit in stages],
         ignore_index=True,
     )
     table.loc[table["term"].str.startswith("ma"), ["estimate", "t_value"]] *= -1
     return table[[*KEYS, "term", *_KINDS, "p_value"]]
 
 
-def on_the_edge(printed: pd.DataFrame, fits: Outcomes) -> pd.DataFrame:
+def on_the_edge(printed: pd.DataFrame, fits: Stages) -> pd.DataFrame:
     """The series whose printed polynomial has a root on the unit circle, with a note for each."""
     theirs, ours = (
         table.groupby(KEYS, sort=False).apply(smallest_root)
@@ -42,11 +41,11 @@ def on_the_edge(printed: pd.DataFrame, fits: Outcomes) -> pd.DataFrame:
     table = pd.DataFrame({"printed_root": theirs, "our_root": ours})
     table = table[(table["printed_root"] - 1).abs() < _EDGE]
     return table.assign(
-        order=[str(fits[key].fit.orders["order"].item()) for key in table.index],
+        order=[str(fits[key][-1].orders["order"].item()) for key in table.index],
         note=[
             "The printed fit stops where its MA root reaches the unit circle. The sum of squares "
             "has no optimum among invertible models, so ours is the two-stage estimate."
-            if NO_OPTIMUM in fits[key].remarks
+            if fits[key][-1].model.method == "two_stage"
             else "The printed fit stops where its AR root reaches the unit circle. Ours goes on "
             f"to the least-squares optimum, whose smallest root is {root:.3f}."
             for key, root in table["our_root"].items()
@@ -54,18 +53,13 @@ def on_the_edge(printed: pd.DataFrame, fits: Outcomes) -> pd.DataFrame:
     )
 
 
-def about_the_edge(edge: pd.DataFrame, fits: Outcomes) -> str:
+def about_the_edge(edge: pd.DataFrame) -> str:
     explosive = edge["our_root"][edge["our_root"] < 1]
-    failed = [name(key) for key in edge.index if NO_OPTIMUM in fits[key].remarks]
     return (
-        f"A root lies on the unit circle in {len(edge)} printed fits. In {len(explosive)} of them "
-        f"our optimum lies beyond it, with a smallest root of {between(explosive, '.3f')}. "
-        + "".join(
-            f"For {series} the joint estimator raises a ConvergenceError, and all our results "
-            "for it come from the two-stage estimator. "
-            for series in failed
-        )
-    ).strip()
+        f"A root lies on the unit circle in {len(edge)} printed fits, so their estimates differ "
+        f"from ours. In {len(explosive)} of them our optimum lies beyond it, with a smallest root "
+        f"of {between(explosive, '.3f')}."
+    )
 
 
 def compare(

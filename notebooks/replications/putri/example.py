@@ -1,36 +1,15 @@
 """The thesis's worked example: its residual tests, and all against significant dummies."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import gstarx as gx
 from gstarx_tools.page.words import joined, share
-from putri.descriptives import LEVEL, LJUNG_BOX_LAGS
 from scorecard import MATCH, Scorecard, decimals, items
 
-# January, and June for the Eids of 2018 and 2019.
-_PEAK_MONTHS = (1, 6)
 _KINDS = {"statistic": "statistic", "p_value": "p_value", "rmse": "score", "smape": "score"}
-
-
-def keep_significant(model: gx.ARIMAX, train: pd.DataFrame) -> gx.Fit:
-    """Drop the regressor with the largest p-value and refit, until all are below 5%."""
-    fit = model.fit(train)
-    while True:
-        p_values = _regressors(fit)["p_value"]
-        if p_values.max() < LEVEL or len(p_values) == 1:
-            return fit
-        terms = list(p_values.index.drop(p_values.idxmax()))
-        regression = gx.TSR(*model.regression.regressors, terms=terms)
-        fit = replace(model, regression=regression).fit(train)
-
-
-def _regressors(fit: Any) -> pd.DataFrame:
-    return fit.coefficients.set_index("term").drop(fit.orders["order"].item().terms)
 
 
 def side_by_side(printed: pd.DataFrame, fit: gx.Fit) -> pd.DataFrame:
@@ -43,9 +22,8 @@ def side_by_side(printed: pd.DataFrame, fit: gx.Fit) -> pd.DataFrame:
 
 
 def compare_ljung_box(
-    card: Scorecard, printed: pd.DataFrame, table: str, residuals: pd.DataFrame, terms: int
+    card: Scorecard, printed: pd.DataFrame, table: str, tests: pd.DataFrame
 ) -> pd.DataFrame:
-    tests = gx.ljung_box(residuals, LJUNG_BOX_LAGS, fitted_terms=terms)
     ours = tests.set_index("lag").rename(index="lag {}".format)[["statistic", "p_value"]].stack()
     note = "Cause unknown; tried the Ljung–Box test of the residuals."
     return _compare(card, printed[printed["table"] == table].assign(note=note), ours)
@@ -58,25 +36,15 @@ def about_ljung_box(tests: Mapping[str, pd.DataFrame]) -> str:
     )
     matches = pd.concat(tests)["status"] == MATCH
     return (
-        f"The smallest Ljung–Box p-value up to lag {LJUNG_BOX_LAGS[-1]} is {joined(smallest)}. "
+        f"The smallest of these p-values is {joined(smallest)}. "
         f"In Tabel 4.7 and 4.9, {share(matches.sum(), len(matches))} values match."
     )
 
 
 def compare_dummies(
-    card: Scorecard, printed: pd.DataFrame, fits: Mapping[str, gx.Fit], test: pd.DataFrame
+    card: Scorecard, printed: pd.DataFrame, scores: pd.DataFrame, peak: np.ndarray
 ) -> pd.DataFrame:
     """Tabel 4.10: test scores in the peak months, in the others and in all."""
-    peak = test.index.month.isin(_PEAK_MONTHS)
-    groups = {"peak": peak, "other": ~peak, "all": np.ones_like(peak)}
-    ours = {
-        (f"{name}, {group} months", score.__name__): score(
-            test.apply(lambda values, keep=months: values.where(keep)), fit.forecast(len(test))
-        ).item()
-        for name, fit in fits.items()
-        for group, months in groups.items()
-        for score in (gx.rmse, gx.smape)
-    }
     rows = printed[printed["table"] == "Tabel 4.10"].copy()
     models = rows["item"].str.partition(",")[0]
     for (_, measure), triple in rows.groupby([models, "measure"]):
@@ -89,19 +57,18 @@ def compare_dummies(
             else f"The printed scores of the {peak.sum()} peak months and the {(~peak).sum()} "
             "others do not combine to the printed score of all months."
         )
-    return _compare(card, rows, pd.Series(ours))
+    return _compare(card, rows, scores.stack())
 
 
-def about_dummies(compared: pd.DataFrame, reduced: gx.Fit, full: gx.Fit) -> str:
-    kept, every = len(_regressors(reduced)), len(_regressors(full))
+def about_dummies(compared: pd.DataFrame, kept: int, every: int) -> str:
     rmse = compared.xs("rmse", level="measure")["reproduced"]
     inconsistent = compared["note"].str.contains("do not combine").sum()
     return (
         f"Backward elimination keeps {share(kept, every)} regressors. The test RMSE is "
         f"{rmse['significant dummies, all months']:.1f} with them, and "
         f"{rmse['all dummies, all months']:.1f} with all. Of the {len(compared)} printed scores, "
-        f"{(compared['status'] == MATCH).sum()} match, and {inconsistent} do not combine to the "
-        "thesis's own score of all months."
+        f"{(compared['status'] == MATCH).sum()} match. Another {inconsistent} contradict the "
+        "thesis's own score of all months, which must follow from those of its two parts."
     )
 
 

@@ -1,7 +1,8 @@
 """The replication of Putri (2020), against its print and against independent computations."""
 
-from dataclasses import replace
+import warnings
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,13 @@ from scipy import optimize, signal
 
 import gstarx as gx
 from gstarx.data.download import fetch_bank_file
-from putri import accuracy, estimates, example, fair, fitting
-from putri.specifications import KEYS, OFFICES, pasted_cells, repaired, specify
+from notebook_cells import run_cells
+from putri import accuracy, estimates
+from putri.common import KEYS
+from putri.every_series import for_each
 from scorecard import Scorecard
 
 PUBLISHED = Path(__file__).parents[3] / "data" / "raw" / "published"
-NOTES = ["Rp100k", "Rp50k", "Rp20k", "Rp10k", "Rp5k", "Rp2k", "Rp1k"]
 
 
 def printed(name, **options):
@@ -23,26 +25,12 @@ def printed(name, **options):
 
 
 @pytest.fixture(scope="module")
-def panels(bank_file):
-    return {
-        flow: gx.load_bank_flows(flow, notes=["total", *NOTES], offices=OFFICES, start="2010-01")
-        for flow in ("inflow", "outflow")
-    }
-
-
-@pytest.fixture(scope="module")
-def regressions():
-    dates = gx.Holiday.named("eid_al_fitr").table()["start"].astype(str)
-    eid = gx.Holiday("eid", dates.replace("2018-06-15", "2018-06-16"))
-    return {
-        flow: gx.TSR(gx.Trend(), gx.Months(), gx.HolidayWeeks(eid, shifts=shifts))
-        for flow, shifts in (("inflow", (0, 1)), ("outflow", (-1, 0)))
-    }
-
-
-@pytest.fixture(scope="module")
-def series(panels, regressions):
-    return specify(panels, regressions, printed("east_java_orders", dtype=str))
+def east(bank_file):
+    return run_cells(
+        "putri_2020",
+        """load regressions repair example-ols example-arimax elimination series fit-arimax
+        fit-network add-stages choose""",
+    )
 
 
 def test_the_total_adds_the_notes_that_were_issued_and_no_coins(bank_file):
@@ -58,17 +46,18 @@ def test_a_misspelt_total_is_named(bank_file):
         gx.load_bank_flows("inflow", notes=["Total"])
 
 
-def test_estimates_in_the_pasted_cells_restore_the_printed_totals(panels, regressions):
-    inflow = repaired({"inflow": panels["inflow"]}, regressions)["inflow"]
+def test_estimates_in_the_pasted_cells_restore_the_printed_totals(east):
+    panels, inflow = east.panels, east.repaired["inflow"]
     changed = ~np.isclose(inflow, panels["inflow"])
-    np.testing.assert_array_equal(changed, pasted_cells("inflow", inflow))
+    np.testing.assert_array_equal(changed, east.pasted["inflow"])
     means = printed("putri_descriptives").query("flow == 'inflow' and statistic == 'mean'")
     means = means.query("variable == 'total'")["value"]
     np.testing.assert_allclose(inflow["total"].mean(), means, rtol=0.005)
     assert not np.isclose(panels["inflow"]["total"].mean(), means, rtol=0.005).any()
 
 
-def test_scores_match_or_name_their_cause(series):
+@pytest.mark.filterwarnings("ignore::gstarx.errors.ARUnitRootWarning")
+def test_scores_match_or_name_their_cause(east):
     expected = {
         ("inflow", "Rp50k", "Malang"): set(),  # differenced
         ("inflow", "Rp1k", "Kediri"): set(),  # negative forecasts
@@ -77,11 +66,17 @@ def test_scores_match_or_name_their_cause(series):
         ("outflow", "Rp1k", "Malang"): {"prediction of 2018-05 is 0"},
         ("inflow", "Rp5k", "Kediri"): {"AR root reaches the unit circle"},
     }
-    fits = {key: fitting.arimax(series[key], series[key].train) for key in expected}
+    fits = {key: east.fit_arimax(east.series[key], east.series[key].train) for key in expected}
+    scored = run_cells("putri_2020", "add-stages scores", series=east.series, fits={"ARIMAX": fits})
     appendix = printed("putri_coefficients", dtype=str).query("table == 'Lampiran 1'")
     edge = estimates.on_the_edge(appendix.merge(pd.DataFrame(list(fits), columns=KEYS)), fits)
     cells = accuracy.compare(
-        Scorecard("putri"), printed("east_java_accuracy"), series, {"ARIMAX": fits}, edge
+        Scorecard("putri"),
+        printed("east_java_accuracy"),
+        scored.scores,
+        east.series,
+        scored.predictions,
+        edge,
     )
     assert len(cells) == 4 * len(expected)
     for key, rows in cells.groupby(KEYS):
@@ -90,8 +85,8 @@ def test_scores_match_or_name_their_cause(series):
         assert all(words in note for words in expected[key] for note in notes)
 
 
-def test_the_moving_average_of_jember_has_no_invertible_optimum(series):
-    one = series["inflow", "Rp1k", "Jember"]
+def test_the_moving_average_of_jember_has_no_invertible_optimum(east):
+    one = east.series["inflow", "Rp1k", "Jember"]
     data = np.column_stack([one.train, one.regression.design(one.train.index)])
 
     def polynomial(theta):
@@ -113,24 +108,45 @@ def test_the_moving_average_of_jember_has_no_invertible_optimum(series):
         assert root(theta) == pytest.approx(limit, abs=1e-4)
     # Lampiran 1 stops next to this point.
     np.testing.assert_allclose(theta, [0.969, 0.349, 0.253, 0.581], atol=0.01)
-    assert fitting.arimax(one, one.train).remarks == (fitting.NO_OPTIMUM,)
+    with pytest.warns(gx.GstarxWarning, match="no optimum"):
+        (fit,) = east.fit_arimax(one, one.train)
+    assert fit.model.method == "two_stage"
 
 
-def test_backward_elimination_gives_the_printed_score(series):
-    one = series["inflow", "Rp50k", "Jember"]
-    model = gx.ARIMAX(one.regression, order=one.order, method="joint")
-    forecast = example.keep_significant(model, one.train).forecast(18)
-    assert gx.rmse(one.test, forecast).item() == pytest.approx(107.8155, abs=0.001)
+def test_backward_elimination_gives_the_printed_score(east):
+    forecast = east.reduced.forecast(18)
+    assert gx.rmse(east.test, forecast).item() == pytest.approx(107.8155, abs=0.001)
 
 
-def test_the_fair_choice_ignores_the_test_months(series):
-    one = series["inflow", "Rp50k", "Jember"]
-    spoilt = replace(one, panel=pd.concat([one.train, 100 * one.test]))
-    first, second = (fair.choose(s, gx.Training(restarts=1, workers=1)) for s in (one, spoilt))
-    assert first.winner == second.winner
-    for model in fitting.MODELS:
-        assert first.trials[model].fit.train.index[-1] == pd.Period("2016-12")
-        assert first.fits[model].forecast(18).equals(second.fits[model].forecast(18))
+def test_the_fair_choice_ignores_the_test_months(east, monkeypatch):
+    def noting_the_last_month(name, one, train, **network):
+        searched = isinstance(network["hidden"], list)
+        ends.add((searched, str(train.index[-1])))
+        return east.fit_network(name, one, train, **network)
+
+    ends = set()
+    monkeypatch.setitem(east.choose.__globals__, "fit_network", noting_the_last_month)
+    one = east.series["inflow", "Rp50k", "Jember"]
+    spoilt = SimpleNamespace(**vars(one) | {"test": 100 * one.test})
+    (winner, first), (other_winner, second) = east.choose(one), east.choose(spoilt)
+    assert winner == other_winner
+    assert ends == {(True, "2016-12"), (False, "2017-12")}
+    for name in ("DNN", "ARIMAX-DNN"):
+        assert east.forecast(first[name], 18).equals(east.forecast(second[name], 18))
+
+
+def test_each_kind_of_warning_is_given_once_with_its_series():
+    def double(value):
+        for _ in range(value):
+            warnings.warn("Doubtful.", gx.GstarxWarning, stacklevel=2)
+        return 2 * value
+
+    series = {("inflow", "Rp1k", office): count for count, office in enumerate("ABC")}
+    with pytest.warns(gx.GstarxWarning) as caught:
+        assert for_each(double, series) == dict(zip(series, [0, 2, 4], strict=True))
+    assert [str(warning.message) for warning in caught] == [
+        "Doubtful for inflow Rp1k at B and inflow Rp1k at C."
+    ]
 
 
 def test_smallest_root_of_known_polynomials():
