@@ -51,12 +51,12 @@ def test_agreement_names_the_model_that_differs():
     assert "matters less" in final_forecasts.agreement(pd.Series({"A": 0.9, "B": 0.85}))
     text = final_forecasts.agreement(pd.Series({"A": 0.9, "B": 0.4}))
     assert "40% to 90%" in text
-    assert "most for B;" in text
+    assert "most from B;" in text
 
 
 def test_the_outlook():
     row = {"median": 500.0, "lower_80": 400.0, "upper_80": 650.0}
-    table = pd.DataFrame([row | {"a_year_earlier": 450.0, "chance_of_a_rise": 0.7}], ["value"])
+    table = pd.DataFrame([row | {"year_before": 450.0, "chance_of_a_rise": 0.7}], ["value"])
     assert final_forecasts.outlook(table, AHEAD, PANEL, "t") == [
         "All locations: 500 t (80% interval 400 to 650) in the 12 months from 2019-01 to 2019-12, "
         "against 450 a year earlier. The chance of a rise is 70%."

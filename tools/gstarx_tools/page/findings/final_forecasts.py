@@ -44,7 +44,7 @@ def agreement(inside: pd.Series) -> str:
     if inside.min() >= 0.8:
         return f"{text} So the choice of model mostly matters less than the future's uncertainty."
     furthest = joined(inside.index[inside == inside.min()])
-    return f"{text} They part most for {furthest}; chapter 6 shows which has the better record."
+    return f"{text} Auto differs most from {furthest}; chapter 6 compares their records."
 
 
 def outlook(
@@ -53,7 +53,7 @@ def outlook(
     """From each variable's total over `months`, beside that of a year earlier."""
     return [
         f"{subject(variable, panel)}: {with_interval(row, 'median', unit)} in {period(months)}, "
-        f"against {number(row['a_year_earlier'])} a year earlier. The chance of a rise is "
+        f"against {number(row['year_before'])} a year earlier. The chance of a rise is "
         f"{chance(row['chance_of_a_rise'])}."
         for variable, row in table.iterrows()
     ]

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-import gstarx as gx
+from gstarx_tools.messages import LEVELS
 from gstarx_tools.page.words import amount, between, counted, joined, label
 
 _KINDS = {"missing": "missing month"}
@@ -10,8 +10,9 @@ _KINDS = {"missing": "missing month"}
 
 def swings(components: pd.DataFrame, last: pd.Period) -> str:
     """How far season and holiday moved each series in the last year, against its level."""
+    year = components[components["month"].between(str(last - 11), str(last))]
     level, season, holiday = (
-        gx.from_long(components, part).loc[last - 11 : last]
+        year.pivot(index="month", columns=LEVELS, values=part)
         for part in ("level", "season", "holiday")
     )
     if not (level > 0).all(axis=None):
