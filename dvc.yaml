@@ -185,7 +185,7 @@ stages:
       - data/processed/replications
       - data/processed/tutorial
       - reports/auto  # Without the bank file, chapter 9 has no folder in data/processed.
-      - notebooks/replications/replications.id.toml
+      - notebooks/replications
     outs:
       - export/simulation: *report
       - export/auto: *report

@@ -216,8 +216,8 @@ def _captions(source):
     """With 1 for whatever an f-string fills in."""
     for node in ast.walk(ast.parse(TransformerManager().transform_cell(source))):
         method = getattr(node.func, "attr", "") if isinstance(node, ast.Call) else ""
-        if method in ("table", "save", "equation", "save_equations"):
-            for caption in node.args[2:3]:
+        if method in ("caption", "table", "figure", "save", "equation", "save_equations"):
+            for caption in node.args[1:2] if method == "caption" else node.args[2:3]:
                 if isinstance(caption, ast.Constant | ast.JoinedStr):
                     parts = getattr(caption, "values", [caption])
                     yield "".join(p.value if isinstance(p, ast.Constant) else "1" for p in parts)
@@ -232,14 +232,27 @@ def test_a_built_project_has_no_untranslated_text():
     assert not missing, "\n".join(f"{name}: {text!r}" for text, name in missing.items())
 
 
+@pytest.mark.skipif(not PROJECT, reason="set GSTARX_TEST_PROJECT to a project that has been built")
+def test_every_caption_stands_alone():
+    params = read_params(Path(PROJECT))
+    folders = sorted(Path(PROJECT, "data", "processed").iterdir())
+    captions = {f.name: [exhibit.caption for exhibit in stored_exhibits(f)] for f in folders}
+    counts = Counter(caption for listed in captions.values() for caption in listed)
+    assert not [caption for caption, count in counts.items() if count > 1]
+    for name, study in params.studies.items():
+        ending = re.compile(rf"\({re.escape(study.title)}, \d{{4}}-\d\d to \d{{4}}-\d\d\)$")
+        assert not [caption for caption in captions[name] if not ending.search(caption)]
+
+
 def _untranslated(exhibit):
     translator, content = Translator("id", exhibit.names, Path(PROJECT)), exhibit.load()
     translator.text(exhibit.caption)
     if exhibit.kind == "figure":
         translator.figure(content)
     elif exhibit.kind == "equation":
-        for label in content:
-            translator.text(label)
+        for label, equation in content.items():
+            for text in (label, *equation.key.splitlines()):
+                translator.text(text)
     else:
         prepared(exhibit, translator)
         # Free-text notes stay English. Those of the screen are a few fixed phrases.

@@ -1,7 +1,6 @@
 """A study: a panel, its split, and the models that params.yaml specifies for it."""
 
 import itertools
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 import gstarx as gx
-from gstarx_tools.messages import require_choice, series_name, warn
+from gstarx_tools.messages import require_choice, series_name
 from gstarx_tools.study.schemes import SCHEMES
 from gstarx_tools.study.settings import HolidayEntry, StudySettings
 from gstarx_tools.study.sources import suspect_cells
@@ -187,25 +186,6 @@ class Study:
                 require_choice("location in arimax.orders", location, self.panel[variable].columns)
                 given[variable, location] = order
         return {key: gx.ARIMAOrder(**order.model_dump()) for key, order in given.items() if order}
-
-
-def fit_each(
-    models: Mapping[str, "gx.Model"], panel: pd.DataFrame, *, required: bool = True
-) -> dict[str, Any]:
-    """The fits by name, of which one is `required`. Any that fails is left out with a warning."""
-    fits, errors = {}, {}
-    for name, model in models.items():
-        try:
-            fits[name] = model.fit(panel)
-        except gx.ClusterError:
-            raise
-        except gx.GstarxError as error:
-            errors[name] = error
-    if required and errors and not fits:
-        raise next(iter(errors.values()))
-    for name, failure in errors.items():
-        warn(f"{name} is left out. {failure}")
-    return fits
 
 
 def _holiday(entry: HolidayEntry) -> "gx.Holiday":
