@@ -23,7 +23,6 @@ import gstarx as gx
 from gstarx import parallel
 from gstarx.errors import warn
 from gstarx.parallel import SCHEDULER, ClusterError, run_each
-from gstarx_tools.study.study import fit_each
 from monte_carlo.experiments import estimator_experiment
 from samples import seasonal_panel
 
@@ -116,7 +115,7 @@ def test_a_missing_extra_leaves_no_model_out_in_silence(monkeypatch):
     monkeypatch.setenv(SCHEDULER, "tcp://127.0.0.1:9")
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ClusterError, match=r"pip install .*\[dask\]"):
-        fit_each({"TSR": TSR, "network": NETWORK}, PANEL)
+        gx.fit_each({"TSR": TSR, "network": NETWORK}, PANEL, skip_failures=True)
     assert run_each(abs, [(-1,)], workers=1) == [1]
 
 
