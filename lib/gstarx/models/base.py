@@ -418,8 +418,8 @@ class Fit(ABC):
         -----
         After a regression the plain `ljung_box` rejects too often: with a trend and month dummies
         on 72 months, 22% of the time at lag 12 in place of 5%. So here the statistic is multiplied
-        by (n − p + 1)/n, for n months and p regressors, and month dummies end the lags at 11. For
-        the seasonal lags after such dummies, see `residual_tests` and `plot_diagnostics`.
+        by (n − p + 1)/n, for n months and p regressors, and the correlation of −12/n that month
+        dummies fake at lag 12 is taken off. For longer lags, see `residual_tests`.
 
         `Auto` learns the season as it goes. So its first year is left out, and an error after y
         years is divided by √(1 + 1/y). Its errors are true forecast errors, and fail as white noise
@@ -430,7 +430,7 @@ class Fit(ABC):
         >>> fit = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists())
         >>> fit.diagnose().query("location == 'Ngurah Rai'").round(3)
            variable    location               test  statistic  p_value
-        3  Arrivals  Ngurah Rai        white_noise     22.529    0.021
+        3  Arrivals  Ngurah Rai        white_noise     30.359    0.002
         4  Arrivals  Ngurah Rai          normality      0.102    0.045
         5  Arrivals  Ngurah Rai  constant_variance      1.672    0.196
         """

@@ -80,15 +80,18 @@ def _white_noise(
     """Ljung–Box, over the pairs of months that are both known."""
     known, values = ~np.isnan(centred), np.nan_to_num(centred)
     months = known.sum()
-    # Month dummies make each calendar month's residuals sum to zero, which fakes a correlation
-    # at lag 12.
-    longest = min(_YEAR - 1 if month_dummies else _YEAR, months // 3)
+    longest = min(_YEAR, months // 3)
     while (dof := longest - sum(lag <= longest for lag in fitted_lags)) < 1:
         longest += 1
     total = 0.0
     for lag in range(1, longest + 1):
         if pairs := np.sum(known[lag:] & known[:-lag]):
-            total += (values[lag:] @ values[:-lag] / (values @ values)) ** 2 / pairs
+            correlation = values[lag:] @ values[:-lag] / (values @ values)
+            # Month dummies make each calendar month's residuals sum to zero, which over Y years
+            # fakes a correlation of −1/Y. A term at that lag has taken it up already.
+            if month_dummies and lag == _YEAR and lag not in fitted_lags:
+                correlation += _YEAR / months
+            total += correlation**2 / pairs
     # After p regressors a correlation has the variance 1/(n − p). Ljung–Box allows for the mean.
     statistic = max(months - max(regressors - 1, 0), 1) * (months + 2) * total
     return statistic, special.chdtrc(dof, statistic)

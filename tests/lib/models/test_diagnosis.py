@@ -61,6 +61,11 @@ def test_each_test_finds_its_fault(test, spoil):
     assert rejected(SEASONAL.fit(as_panel(spoil(noise(72, 100)))))[test] > 0.8
 
 
+def test_a_dependence_on_the_year_before_is_found_after_month_dummies():
+    errors = signal.lfilter([1], [1, *[0] * 11, -0.5], noise(216, 100), axis=0)
+    assert rejected(SEASONAL.fit(as_panel(errors)))["white_noise"] > 0.9
+
+
 def test_a_season_that_the_model_lacks_is_found():
     errors = noise(96, 50) + 6 * (np.arange(96) % 12 == 0)[:, None]
     assert rejected(gx.TSR(gx.Intercept()).fit(as_panel(errors)))["white_noise"] > 0.9

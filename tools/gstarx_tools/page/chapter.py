@@ -2,6 +2,7 @@
 
 import html
 import os
+import re
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -31,6 +32,7 @@ from gstarx_tools.study.storage import (
 from gstarx_tools.study.study import Study
 
 Months = pd.DataFrame | pd.Index | None
+_PART = re.compile(r" \(the first [\d,]+ of [\d,]+ \w+\)")
 _show_other_warning = warnings.showwarning
 
 
@@ -134,6 +136,8 @@ class Page:
                 return
             raise ValueError(f"The cell above shows nothing that could be called {name}.")
         output = self._unnamed.pop(0)
+        if output.kind == "figure" and (part := _PART.search(output.content.get_suptitle())):
+            text += part[0]  # The export drops the title, which says that series are left out.
         about = self._about(output.kind, name, text, months)
         if output.kind == "figure":
             about["files"] = [f"figures/{self.name}/{name}.png"]
