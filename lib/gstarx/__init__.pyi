@@ -1,18 +1,27 @@
 from . import plot
 from .analysis.backtesting import Backtest, backtest, backtest_origins
-from .analysis.box_cox import box_cox_lambda
+from .analysis.box_cox import box_cox_lambda, box_cox_profile
 from .analysis.correlation import acf, mccf, mpccf, pacf, sign_schematic
 from .analysis.description import (
     describe,
+    holiday_effects,
     holiday_profile,
     location_correlations,
     relative_to_level,
     yearly_totals,
 )
-from .analysis.diagnostics import adf, box_pierce, kolmogorov_smirnov, ljung_box
+from .analysis.diagnostics import adf, box_pierce, kolmogorov_smirnov, ljung_box, residual_tests
+from .analysis.equations.by_series import equation, equations
+from .analysis.equations.formula import Equation, save_equations
+from .analysis.equations.matrices import matrix_form
+from .analysis.heterogeneity import gini, homogeneity_test
 from .analysis.linearity import terasvirta
 from .analysis.multivariate import breusch_pagan, mahalanobis_normality, portmanteau
+from .analysis.network_comparison import compare_seeds, linear_rivals
+from .analysis.outlook import forecast_each, holiday_peaks
 from .analysis.panel_forecast import PanelForecast, forecast_panel
+from .analysis.ranking import rank_models
+from .analysis.refitting import fit_each
 from .analysis.repair import fill_gaps, replace_suspect
 from .analysis.scoring import accuracy, mape, mase, predict_test, rmse, score, smape
 from .analysis.screening import screen
@@ -22,13 +31,15 @@ from .analysis.spans import common_span, within_holiday_dates
 from .analysis.spatial import morans_i
 from .analysis.stepwise_selection import Selection, stepwise
 from .analysis.system_checks import system_tests
+from .analysis.variants import Variants, criterion_differences, fit_variants
 from .data.bank import load_bank_flows, read_bank_file
 from .data.download import DownloadError, fetch_bank_file
 from .data.holiday import Holiday
 from .data.holiday_file import read_holidays
-from .data.panel import as_month, as_panel, from_long, split, to_long
+from .data.panel import as_month, as_panel, from_long, mark_cells, split, to_long
 from .data.places import read_coordinates, read_distances
 from .data.reading.reader import Reading, read_files, read_panel
+from .data.selection import select
 from .data.tourists import load_tourists
 from .errors import (
     ConvergenceError,
@@ -108,6 +119,7 @@ __all__ = [
     "CrossCorrelation",
     "DownloadError",
     "ETSFit",
+    "Equation",
     "EstimatedMonthsWarning",
     "Exogenous",
     "Fit",
@@ -141,6 +153,7 @@ __all__ = [
     "Uniform",
     "VARFit",
     "VARProcess",
+    "Variants",
     "WeightMatrix",
     "Weights",
     "WorkingDays",
@@ -152,25 +165,40 @@ __all__ = [
     "backtest",
     "backtest_origins",
     "box_cox_lambda",
+    "box_cox_profile",
     "box_pierce",
     "breusch_pagan",
     "choose_regression",
     "common_span",
+    "compare_seeds",
+    "criterion_differences",
     "describe",
     "diebold_mariano",
+    "equation",
+    "equations",
     "fetch_bank_file",
     "fill_gaps",
+    "fit_each",
+    "fit_variants",
+    "forecast_each",
     "forecast_panel",
     "from_long",
+    "gini",
+    "holiday_effects",
+    "holiday_peaks",
     "holiday_profile",
+    "homogeneity_test",
     "kolmogorov_smirnov",
+    "linear_rivals",
     "ljung_box",
     "load_bank_flows",
     "load_tourists",
     "location_correlations",
     "mahalanobis_normality",
     "mape",
+    "mark_cells",
     "mase",
+    "matrix_form",
     "mccf",
     "morans_i",
     "mpccf",
@@ -178,6 +206,7 @@ __all__ = [
     "plot",
     "portmanteau",
     "predict_test",
+    "rank_models",
     "read_bank_file",
     "read_coordinates",
     "read_distances",
@@ -186,9 +215,12 @@ __all__ = [
     "read_panel",
     "relative_to_level",
     "replace_suspect",
+    "residual_tests",
     "rmse",
+    "save_equations",
     "score",
     "screen",
+    "select",
     "sign_schematic",
     "smape",
     "space_time_options",

@@ -1,4 +1,40 @@
+from .architectures import architecture
+from .correlograms import acf, correlogram, mccf, mpccf, pacf
+from .distributions import histogram, qq
 from .fan_chart import forecast
+from .forecasts import components
+from .networks import learning_curves, network_sizes, seeds
+from .patterns import box_cox, holiday_effects, season, yearly_totals
+from .scores import accuracy, coverage, ranking
+from .space_time import correlations, lag_coefficients, weights
 from .style import use_style
+from .time_series import against_actual, series
 
-__all__ = ["forecast", "use_style"]
+__all__ = [
+    "accuracy",
+    "acf",
+    "against_actual",
+    "architecture",
+    "box_cox",
+    "components",
+    "correlations",
+    "correlogram",
+    "coverage",
+    "forecast",
+    "histogram",
+    "holiday_effects",
+    "lag_coefficients",
+    "learning_curves",
+    "mccf",
+    "mpccf",
+    "network_sizes",
+    "pacf",
+    "qq",
+    "ranking",
+    "season",
+    "seeds",
+    "series",
+    "use_style",
+    "weights",
+    "yearly_totals",
+]
