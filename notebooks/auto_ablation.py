@@ -1,48 +1,34 @@
-"""Auto with one ingredient taken out, or with one more put in."""
+"""Auto with one more ingredient, for chapter 9: a space-time model of its errors."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 import gstarx as gx
-from gstarx.models.regression.transforms import SEASON
 
-WHOLE, ADDED = "Auto", "with GSTAR on its errors"
-_WITHOUT = {
-    "moving_level": "a straight trend for the moving level",
-    "multiplicative": "additive effects",
-    "averaging": "one candidate, on one scale",
-    "pooling": "no pooling across locations",
-    "events": "no outliers or level shifts",
-    "calibration": "intervals not calibrated",
-}
-
-
-def variants(auto: gx.Auto) -> dict[str, gx.Model]:
-    return {
-        WHOLE: auto,
-        "no holiday windows": replace(auto, holidays=()),
-        "calendar days for working days": replace(auto, working_days=None),
-        **{words: replace(auto, without=name) for name, words in _WITHOUT.items()},
-        ADDED: _WithSpaceTime(auto),
-    }
+# In the first year the season is unknown, so its errors say nothing.
+_FIRST_YEAR = 12
 
 
 @dataclass(frozen=True)
-class _WithSpaceTime(gx.Model):
-    auto: gx.Auto
+class WithErrorModel(gx.Model):
+    """Adds what last month's errors, at the location and at the others, say about the next."""
 
-    def fit(self, train: pd.DataFrame) -> "_CorrectedFit":
-        return _CorrectedFit(self.auto.fit(train))
+    auto: gx.Auto
+    error_model: gx.GSTAR
+
+    def fit(self, train: pd.DataFrame) -> gx.AutoFit:
+        fit = self.auto.fit(train)
+        return _CorrectedFit(fit, self.error_model.fit(fit.innovations[_FIRST_YEAR:]))
 
 
 class _CorrectedFit(gx.AutoFit):
-    """Adds what last month's errors, at the location and at the others, say about the next."""
+    """The correction is made on Auto's working scale, so that the intervals move with it."""
 
-    def __init__(self, fit: gx.AutoFit) -> None:
+    def __init__(self, fit: gx.AutoFit, space_time: gx.SpaceTimeFit) -> None:
         super().__init__(fit.model, fit.train, fit._sample, fit._events, fit._views, fit._ensemble)
-        self._space_time = gx.GSTAR(method="ols").fit(fit.innovations[SEASON:])
+        self._space_time = space_time
 
     def _working(self, history: pd.DataFrame, horizon: int) -> np.ndarray:
         working, cleaned = super()._working(history, horizon), self._cleaned(history)

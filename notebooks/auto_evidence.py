@@ -1,156 +1,119 @@
-"""The evidence on Auto, across the banknote and the tourist studies."""
+"""Chapter 9's bookkeeping, and the results of its cells as sentences."""
 
-from collections.abc import Mapping
-from typing import cast
+from collections.abc import Mapping, Sequence
 
-import numpy as np
 import pandas as pd
 
 import gstarx as gx
-from auto_ablation import ADDED, WHOLE, variants
-from gstarx_tools.messages import LEVELS
-from gstarx_tools.page.tables import pivot, stack
-from gstarx_tools.page.words import between, joined, share
-from gstarx_tools.study.backtest_runs import Backtests
+from gstarx_tools.page.words import between, joined
 from gstarx_tools.study.study import CONTROLS, Study
 
-EAST_JAVA = ("Jember", "Kediri", "Malang")
-_SCORES = ["smape", "mase", "coverage_80", "coverage_95", "scaled_interval_score_80"]
-_Results = Mapping[Study, Backtests]
+# The chapter's panels, and the studies whose stored results it shows.
+STUDIES = {"inflow": "java_inflow", "outflow": "java_outflow", "tourists": "tourists"}
+_ADDED = "with GSTAR on its errors"
+# Coverage this many points from the promised level still counts as keeping the promise.
+_NEAR = 3
 
 
-def by_origin(results: _Results) -> pd.DataFrame:
-    """Many steps ahead, over the series of all the studies given: model, origin and the scores."""
-    scores = stack(
-        backtests.results.scores(["origin", *LEVELS])
-        for backtests in results.values()
-        if backtests.results
+def without_controls(results: gx.Backtest, study: Study) -> gx.Backtest:
+    """Chapter 6 stores two more models, which take no part in a ranking."""
+    predictions = results.predictions
+    return gx.Backtest(predictions[~predictions["model"].isin(CONTROLS)], study.train)
+
+
+def months_of(results: gx.Backtest) -> pd.PeriodIndex:
+    months = results.predictions["month"]
+    return pd.period_range(months.min(), months.max(), freq="M")
+
+
+def one_series(smape: Mapping[str, float], name: str) -> str:
+    return (
+        f"For {name}, Auto's forecasts are off by {smape['Auto']:.1f}% on average (the sMAPE), "
+        f"and repeating the last year is off by {smape['Seasonal naive']:.1f}%."
     )
-    scores = scores[~scores["model"].isin(CONTROLS)]
-    return scores.groupby(["model", "origin"], sort=False)[_SCORES].mean().reset_index()
 
 
-def origin_table(scores: pd.DataFrame) -> pd.DataFrame:
-    table = pivot(scores, "model", "origin", "smape").rename_axis(columns=None)
-    coverage = scores.groupby("model")[["coverage_80", "coverage_95"]].mean()
-    return table.assign(mean=table.mean(axis=1)).join(coverage).sort_values("mean")
-
-
-def lead(table: pd.DataFrame) -> str:
+def lead(table: pd.DataFrame) -> list[str]:
+    """`table` has the models' sMAPE at each origin, then its mean, then the coverage."""
     auto, others = table.loc["Auto"], table.drop("Auto")
     origins = table.columns[: table.columns.get_loc("mean")]
-    return (
-        f"Auto's mean sMAPE is {auto['mean']:.1f}%, against {others['mean'].min():.1f}% for "
-        f"{others['mean'].idxmin()}, the best of the others. It leads at "
-        f"{share((auto[origins] < others[origins].min()).sum(), len(origins))} origins. Its 80% "
-        f"intervals hold {auto['coverage_80']:.1f}% of the observations, and its 95% intervals "
-        f"{auto['coverage_95']:.1f}%."
-    )
-
-
-def ablation(studies: list[Study]) -> pd.DataFrame:
-    """Columns: study, variant and the scores, many steps ahead, on each study's back-tests."""
-    return stack(
-        gx.backtest(
-            variants(cast(gx.Auto, study.models["Auto"])),
-            study.train,
-            origins=study.origins,
-            horizon=study.settings.backtest.horizon,
-        )
-        .scores()
-        .assign(study=study.name)
-        for study in studies
-    ).rename(columns={"model": "variant"})[["study", "variant", *_SCORES]]
-
-
-def gains(ablated: pd.DataFrame) -> pd.DataFrame:
-    """Each variant's change from the whole model, in percent of the whole model's score."""
-    parts = {}
-    for score, words in (("smape", "sMAPE"), ("scaled_interval_score_80", "80% interval score")):
-        table = pivot(ablated, "variant", "study", score)
-        parts[words] = 100 * (table.drop(WHOLE) / table.loc[WHOLE] - 1)
-    return pd.concat(parts, axis=1)
-
-
-def what_counts(changes: pd.DataFrame) -> list[str]:
-    point, interval = (changes[words].mean(axis=1) for words in changes.columns.unique(0))
-    worst = point.drop(ADDED).nlargest(3)
-    idle = [name for name in point.drop(ADDED).index if max(point[name], interval[name]) < 1]
+    behind = [origin for origin in origins if auto[origin] >= others[origin].min()]
+    years = "It leads from every origin, so that is not the luck of one year."
+    if behind:
+        years = f"Another model does as well or better from {joined(behind)}."
+    gaps = [auto[f"coverage_{level}"] - level for level in (80, 95)]
+    width = "about as wide as they should be"
+    if min(gaps) < -_NEAR:
+        width = "too narrow"
+    elif max(gaps) > _NEAR:
+        width = "wider than they need be"
     return [
-        "Averaged over the studies, sMAPE rises most with "
-        f"{joined(f'{name} ({change:+.0f}%)' for name, change in worst.items())}. "
-        + (
-            f"With {joined(idle)}, neither score rises by as much as 1% on that average."
-            if idle
-            else "Taking out any ingredient raises one of the two averages by 1% or more."
-        ),
-        "A space-time model of Auto's errors changes sMAPE by "
-        f"{between(changes['sMAPE'].loc[ADDED], '+z.1f', '%')}.",
+        f"Auto's forecasts are off by {auto['mean']:.1f}% on average, against "
+        f"{others['mean'].min():.1f}% for {others['mean'].idxmin()}, the best of the others. "
+        + years,
+        f"Its 80% intervals hold {auto['coverage_80']:.1f}% of the observations and its 95% "
+        f"intervals {auto['coverage_95']:.1f}%, so they are {width}.",
     ]
 
 
-def beside_the_thesis(results: _Results, printed: pd.DataFrame) -> pd.DataFrame:
-    """The cells of Laily's Tabel 4.35: its winner, and Auto under both protocols."""
-    scores = stack(
-        gx.accuracy(backtests.test_predictions, study.test, study.train).assign(
-            flow=study.settings.data.bank
-        )
-        for study, backtests in results.items()
+def what_counts(changes: pd.DataFrame) -> list[str]:
+    """`changes` has a row for each variant, and a column for each score and study."""
+    point, interval = (
+        changes[score].drop(_ADDED).mean(axis=1) for score in changes.columns.unique(0)
     )
-    auto = pivot(scores[scores["model"] == "Auto"], ["flow", "variable"], "protocol", "smape")
-    printed = printed.set_index(["flow", "variable"])
-    table = pd.DataFrame({"thesis_winner": printed.idxmin(axis=1), "printed": printed.min(axis=1)})
-    return table.join(auto.add_prefix("auto_")[["auto_multi_step", "auto_one_step"]])
+    worst = joined(f"{change:.0f}% with “{name}”" for name, change in point.nlargest(3).items())
+    text = f"On average over the studies, the forecast errors grow most, by {worst}."
+    if idle := [f"“{name}”" for name in point.index if max(point[name], interval[name]) < 1]:
+        text += f" Neither the forecasts nor the intervals lose as much as 1% with {joined(idle)}."
+    added = changes["sMAPE"].loc[_ADDED]
+    if added.abs().max() < 1:
+        return [
+            text,
+            f"A GSTAR model of Auto's errors moves the sMAPE by at most {added.abs().max():.1f}% "
+            "of its value. So it finds next to nothing in last month's errors that Auto has "
+            "not used.",
+        ]
+    return [
+        text,
+        f"A GSTAR model of Auto's errors changes the sMAPE by {between(added, '+z.1f', '%')} of "
+        "its value, where a minus is a gain.",
+    ]
 
 
-def cells(table: pd.DataFrame) -> str:
-    means, sentences = table.mean(numeric_only=True), []
-    for column, words in (("auto_multi_step", "Many steps"), ("auto_one_step", "One step")):
-        behind = table.index[table[column] >= table["printed"]]
+def beside_the_thesis(table: pd.DataFrame) -> str:
+    means = table.mean(numeric_only=True)
+    behind = table.index[table["auto_multi_step"] >= table["printed"]]
+    exceptions = f" except {joined(map(' '.join, behind))}" if len(behind) else ""
+    verdict = (
+        f"Even at the harder task it has the smaller error for every flow and note{exceptions}."
+    )
+    if len(behind) == len(table):
+        verdict = "At the harder task it beats none of those winners."
+    return (
+        f"The thesis's winners are off by {means['printed']:.1f}% on average. Auto is off by "
+        f"{means['auto_one_step']:.1f}% one step ahead, and by {means['auto_multi_step']:.1f}% "
+        f"many steps ahead. {verdict}"
+    )
+
+
+def tourists(rmse: pd.DataFrame, printed: Sequence[float]) -> str:
+    return (
+        f"One step ahead, Auto misses by about {rmse.loc['Auto', 'one_step']:,.0f} visitors a "
+        f"month (the mean RMSE). The predictions that Isnaini prints miss by "
+        f"{between(printed, ',.0f')}."
+    )
+
+
+def beyond_luck(tests: pd.DataFrame) -> str:
+    clear = (tests["holm_p_value"] < 0.05) & (tests["difference"] < 0)
+    sentences = []
+    if clear.any():
         sentences.append(
-            f"{words} ahead, Auto's mean is {means[column]:.1f}%, and it is below the printed "
-            f"winner in {share(len(table) - len(behind), len(table))} cells"
-            + (f" (not in {joined(map(' '.join, behind))})." if len(behind) else ".")
+            f"At the 5% level, Auto's lead over {joined(tests['rival'][clear])} is too large to "
+            "be luck."
         )
-    return f"The printed winners average {means['printed']:.1f}%. {' '.join(sentences)}"
-
-
-def tourists(study: Study, backtests: Backtests, printed: pd.DataFrame) -> str:
-    scores = gx.accuracy(backtests.test_predictions, study.test, study.train)
-    means = scores.groupby(["model", "protocol"])["rmse"].mean()
-    long = printed.assign(variable=study.variables[0])
-    variants_ = printed.columns.drop(["location", "month", "actual"])
-    thesis = [gx.rmse(study.test, gx.from_long(long, name)).mean() for name in variants_]
-    return (
-        f"For the tourists, Auto's mean RMSE over the {len(study.test)} test months is "
-        f"{means['Auto', 'multi_step']:,.0f} visitors, against "
-        f"{means['Seasonal naive', 'multi_step']:,.0f} for seasonal naive and "
-        f"{means['ETS', 'multi_step']:,.0f} for ETS. One step ahead it is "
-        f"{means['Auto', 'one_step']:,.0f}; the predictions that Isnaini (2020) prints for that "
-        f"task give {between(thesis, ',.0f')}."
-    )
-
-
-def east_java(studies: list[Study]) -> gx.Backtest:
-    """The studies' Auto and baselines on the other offices, from the last training month too."""
-    tables, panels = [], []
-    for study in studies:
-        flow = str(study.settings.data.bank)
-        panel = gx.load_bank_flows(flow, notes=list(map(str, study.variables)), offices=EAST_JAVA)
-        panels.append(panel.rename(columns=lambda note, f=flow: f"{f} {note}", level="variable"))
-        origins = [*study.origins, study.train.index[-1]]
-        test = gx.backtest(study.added_models, panels[-1], origins=origins, horizon=len(study.test))
-        tables.append(test.predictions)
-    return gx.Backtest(stack(tables), pd.concat(panels, axis=1))
-
-
-def elsewhere(results: gx.Backtest) -> str:
-    others = [name for name in results.predictions["model"].unique() if name != "Auto"]
-    tests = results.compare([("Auto", name) for name in others])
-    wins = pivot(results.scores(LEVELS), LEVELS, "model", "smape").idxmin(axis=1) == "Auto"
-    significant = tests["rival"][(tests["holm_p_value"] < 0.05) & (tests["difference"] < 0)]
-    return (
-        f"It is the best model in {share(int(np.sum(wins)), len(wins))} series. By the "
-        "Diebold–Mariano test of chapter 6, at 5% after Holm's adjustment, its lead is significant "
-        f"over {joined(significant) if len(significant) else 'no rival'}."
-    )
+    if not clear.all():
+        sentences.append(
+            f"The test does not show that Auto beats {joined(tests['rival'][~clear])}."
+        )
+    return " ".join(sentences)

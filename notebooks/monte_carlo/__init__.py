@@ -1,1 +1,1 @@
-"""The Monte Carlo experiments of chapter 8, with their figures and sentences."""
+"""Chapter 8's sentences and tables, and the loop that shares its replications among the cores."""

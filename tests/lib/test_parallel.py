@@ -23,8 +23,9 @@ import gstarx as gx
 from gstarx import parallel
 from gstarx.errors import warn
 from gstarx.parallel import SCHEDULER, ClusterError, run_each
-from monte_carlo.experiments import estimator_experiment
+from monte_carlo import runner
 from samples import seasonal_panel
+from simulation_cells import simulation
 
 PANEL = seasonal_panel(84)
 TSR = gx.TSR(gx.Trend(), gx.Months())
@@ -197,7 +198,7 @@ def three_kinds_of_work(model):
         gx.backtest({"GSTARX": model, "ERNN": NETWORK}, PANEL, **options).predictions,
         network.selection,
         network.forecast(6),
-        estimator_experiment([30], 12, seed=1),
+        runner.in_parallel()(simulation(seed=1).estimate, [(30, r) for r in range(12)]),
     ]
 
 

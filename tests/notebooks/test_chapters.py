@@ -12,8 +12,6 @@ from samples import ROOT, seasonal_panel
 
 NAMES = {"A": "<b>A</b>", "B": "$\\frac{$ & _B", "C": "=1+1"}
 PARAMS = """
-simulation:
-  {months: 60, test_months: 12, replications: 2, hidden: [2], estimator_replications: 3}
 studies:
   odd:
     title: <b>Odd</b>
@@ -26,6 +24,7 @@ studies:
     forecast: {models: [TSR, MGSTARX-JRNN, DNN]}
     suspect: [{months: [2001-05, 2004-02], locations: ["=1+1"]}]
 """
+QUICK = "months, test_months, replications, hidden, estimator_replications = 60, 12, 2, [2], 3"
 # The later notebooks are about the committed data.
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("0[1-8]_*.ipynb"))
 
@@ -46,6 +45,8 @@ def notebook(tmp_path, monkeypatch):
 
 def run(path, notebook):
     first, *others = (cell for _, cell in cells_of(path))
+    if path.stem == "08_simulation":
+        first += f"\n{QUICK}"
     return notebook.run(first.replace('"tourists"', '"odd"'), *others).html
 
 

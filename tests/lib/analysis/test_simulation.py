@@ -5,9 +5,10 @@ from scipy import linalg
 from statsmodels.tsa.api import VAR
 
 import gstarx as gx
-from monte_carlo import experiments
+from simulation_cells import simulation
 
-A, SIGMA = experiments.THESIS_MATRIX, experiments.COVARIANCES["1: locations"]
+CHAPTER = simulation()
+A, SIGMA = np.array(CHAPTER.A), CHAPTER.covariances["1: locations"]
 
 
 def test_the_thesis_process_has_the_printed_eigenvalue():
@@ -34,7 +35,7 @@ def test_a_seed_repeats_and_another_differs():
 
 
 def test_the_true_model_leaves_only_the_errors():
-    process = experiments.scenarios()[experiments.NONLINEAR]
+    process = CHAPTER.processes["4: nonlinear"]
     panel = process.simulate(10_000, seed=0)
     np.testing.assert_allclose((panel - process.one_step(panel)).cov(), SIGMA, atol=0.05)
 
@@ -53,16 +54,18 @@ def test_gstar_data_give_back_their_coefficients_by_name():
 
 def test_the_estimator_experiment_agrees_with_theory():
     """OLS against its asymptotic variance, which follows from the process's covariance."""
-    table = experiments.estimator_experiment([400], 120, seed=0).set_index(["method", "terms"])
+    draws = CHAPTER.run_all(CHAPTER.estimate, [(400, r) for r in range(120)])
+    groups = draws.groupby(["method", "terms"])[["mse", "coverage"]]
+    means, errors = groups.mean(), groups.sem()
     weights = (1 - np.eye(3)) / 2
     matrix = np.diag([0.5, 0.3, 0.4]) + np.diag([0.3, 0.4, -0.2]) @ weights
     gamma = linalg.solve_discrete_lyapunov(matrix, SIGMA[:3, :3])
     loadings = np.stack([np.eye(3), weights], axis=1)
-    expected = np.sqrt(np.mean([np.linalg.inv(x @ gamma @ x.T)[0, 0] for x in loadings]) / 400)
-    own = table.loc["ols", "own"]
-    assert abs(own["rmse"] - expected) < 3 * own["rmse_se"] < 0.2 * expected
-    assert (abs(table["coverage"] - 95) < 3.5 * table["coverage_se"]).all()
-    assert table.loc[("sur", "own"), "rmse"] < own["rmse"]
+    expected = np.mean([np.linalg.inv(x @ gamma @ x.T)[0, 0] for x in loadings]) / 400
+    mse, error = means.loc[("ols", "own"), "mse"], errors.loc[("ols", "own"), "mse"]
+    assert abs(mse - expected) < 3 * error < 0.4 * expected
+    assert (abs(means["coverage"] - 95) < 3.5 * errors["coverage"]).all()
+    assert means.loc[("sur", "own"), "mse"] < mse
 
 
 @pytest.mark.parametrize(

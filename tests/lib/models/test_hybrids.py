@@ -5,8 +5,8 @@ from scipy import special
 
 import gstarx as gx
 from gstarx.models.neural.network import Sample
-from monte_carlo import experiment_findings, experiments
 from samples import panel_of, seasonal_panel, tourists
+from simulation_cells import simulation
 
 PANEL = seasonal_panel()
 TSR = gx.TSR(gx.Trend(), gx.Months())
@@ -22,7 +22,7 @@ def models(**options):
 
 
 def curved_series(months):
-    process = gx.VARProcess([[-0.5]], nonlinearity=experiments.bump)
+    process = gx.VARProcess([[-0.5]], nonlinearity=simulation().bump)
     return process, process.simulate(months, seed=1)
 
 
@@ -111,18 +111,20 @@ def test_weight_decay_shrinks_the_weights():
 
 
 def test_hybrids_beat_mgstar_on_the_nonlinear_process_and_only_overfit_a_linear_one():
-    processes = {
-        name: experiments.scenarios()[name] for name in ("1: locations", experiments.NONLINEAR)
-    }
-    scores = experiments.network_experiment(
-        processes, months=216, test_months=100, replications=4, hidden=[6], seed=7
-    )
-    table = experiment_findings.summary(scores).set_index(["scenario", "training"]).sort_index()
-    helped = table.loc[experiments.NONLINEAR, experiments.GUARDED]
-    assert (helped["out_of_sample_excess"] < -2 * helped["out_of_sample_excess_se"]).all()
-    overfitted = table.loc["1: locations", experiments.AS_PRINTED]
-    assert (overfitted["in_sample_excess"] < 0).all()
-    assert (overfitted["out_of_sample_excess"] > 0).all()
+    chapter = simulation(months=216, test_months=100, hidden=[6], seed=7)
+
+    def excess(scenario, training):
+        """Over MGSTAR, by network and replication."""
+        scores = chapter.run_all(chapter.replicate, [(scenario, r) for r in range(4)])
+        keys = ["training", "model", "replication"]
+        means = scores.groupby(keys)[["in_sample", "out_of_sample"]].mean()
+        return (means.loc[training] - means.loc["linear", "MGSTAR"]).groupby("model")
+
+    helped = excess("4: nonlinear", "validated")["out_of_sample"]
+    assert (helped.mean() < -2 * helped.sem()).tolist() == [True, True]
+    overfitted = excess("1: locations", "closest fit").mean()
+    assert (overfitted["in_sample"] < 0).all()
+    assert (overfitted["out_of_sample"] > 0).all()
 
 
 @pytest.mark.parametrize(

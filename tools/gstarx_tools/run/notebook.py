@@ -16,6 +16,7 @@ from gstarx_tools.run import kernel
 from gstarx_tools.run.checksums import write_checksums
 from gstarx_tools.study.assignments import rewritten, values_for
 from gstarx_tools.study.parameters import PARAMETERS, SPECIFICATIONS
+from gstarx_tools.study.params import read_params
 from gstarx_tools.study.project import find_notebook
 from gstarx_tools.study.storage import load_study
 
@@ -102,6 +103,8 @@ def _tags(cell: Any) -> set[str]:
 def _specify(notebook: Any, project: Path, name: str) -> dict[str, Any]:
     """Write the study's models into a chapter, and return the study's parameters for it."""
     cells = {tag: cell for cell in notebook.cells for tag in _tags(cell)}
+    if name == "simulation":
+        return read_params(project).simulation.model_dump(mode="json")
     if "data" not in cells:
         return {}
     study = load_study(project, name, prepared=True)
