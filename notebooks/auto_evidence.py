@@ -62,7 +62,7 @@ def what_counts(changes: pd.DataFrame) -> list[str]:
         changes[score].drop(_ADDED).mean(axis=1) for score in changes.columns.unique(0)
     )
     worst = joined(f"{change:.0f}% with “{name}”" for name, change in point.nlargest(3).items())
-    text = f"On average over the studies, the forecast errors grow most, by {worst}."
+    text = f"Averaged over the studies, the costliest changes raise the errors by {worst}."
     if idle := [f"“{name}”" for name in point.index if max(point[name], interval[name]) < 1]:
         text += f" Neither the forecasts nor the intervals lose as much as 1% with {joined(idle)}."
     added = changes["sMAPE"].loc[_ADDED]
