@@ -1,11 +1,12 @@
 """The holiday dummies: which ones stepwise selection keeps, and their coefficients."""
 
+import calendar
+
 import numpy as np
 import pandas as pd
 
 import gstarx as gx
-from gstarx.models.regression.regressors import MONTH_NAMES
-from gstarx_tools.page.words import joined, number, share
+from gstarx_tools.page.words import joined, number
 from isnaini import small_tables
 from replication_page import Replication
 from scorecard import MATCH, agreement
@@ -15,35 +16,25 @@ _TIE = "A tie: the two dummies are equal in every training month, so the fit is 
 _CUT = {"Ngurah Rai, golden_week_week1_before, estimate": "A last digit is cut off, not rounded."}
 
 
-def calendars(page: Replication) -> dict[str, gx.Holiday]:
-    """Lampiran E. Its dummies are zero for the winter break of 2011, which it does not list."""
-    spans = page.raw("tourist_holidays").groupby("holiday")[["start", "end"]]
-    covers = ("2011-12", "2021-01")
-    return {
-        str(name): gx.Holiday(str(name), rows.to_numpy(), covers=covers) for name, rows in spans
-    }
-
-
-def printed_terms(page: Replication) -> dict[str, list[str]]:
-    """The thesis's specification: each gate's terms."""
+def _printed_terms(page: Replication) -> dict[str, list[str]]:
     rows = pd.concat(small_tables.statistics(page, table) for table in _TABLES)
-    by_gate = rows.groupby("location", sort=False)["of"]
-    return {str(gate): ["intercept", *terms.unique()] for gate, terms in by_gate}
+    return {str(gate): list(of.unique()) for gate, of in rows.groupby("location", sort=False)["of"]}
 
 
 def overlap(candidates: gx.TSR, months: pd.PeriodIndex) -> str:
     design = candidates.design(months).iloc[1:].drop(columns="intercept")
-    seasons = gx.TSR(gx.Months()).design(months).iloc[1:].set_axis(MONTH_NAMES, axis=1)
+    seasons = gx.TSR(gx.Months()).design(months).iloc[1:].set_axis(calendar.month_name[1:], axis=1)
     twins = [month for month in seasons for term in design if design[term].equals(seasons[month])]
     return (
-        f"The {design.shape[1]} candidates have rank {np.linalg.matrix_rank(design)}. "
-        f"{len(twins)} of them equal a plain month dummy, for {joined(dict.fromkeys(twins))}. "
+        f"Of these {design.shape[1]} dummies, only {np.linalg.matrix_rank(design)} tell something "
+        "that the others do not. "
+        f"And {len(twins)} equal a plain month dummy, for {joined(dict.fromkeys(twins))}. "
         "Their coefficients measure that month's season, whether or not the holiday is its cause."
     )
 
 
-def selection(page: Replication, chosen: gx.Selection) -> None:
-    steps, theirs = chosen.steps, printed_terms(page)
+def selection(page: Replication, steps: pd.DataFrame, train: pd.DataFrame) -> None:
+    theirs = _printed_terms(page)
     final = steps.drop_duplicates(["location", "term"], keep="last").query("action == 'enter'")
     ours = {
         (step.location, name): step.term
@@ -51,7 +42,7 @@ def selection(page: Replication, chosen: gx.Selection) -> None:
         for name in (step.term, *step.tied_with)
     }
     scored = []
-    for table, (gate, (_, *terms)) in zip(_TABLES, theirs.items(), strict=True):
+    for table, (gate, terms) in zip(_TABLES, theirs.items(), strict=True):
         found = [ours.get((gate, term), "none") for term in terms]
         values = pd.DataFrame({"published": terms, "reproduced": found})
         values["item"] = gate + ", " + values["published"] + ", selected"
@@ -61,23 +52,27 @@ def selection(page: Replication, chosen: gx.Selection) -> None:
     names = rows.set_index(["location", "reproduced"])["published"].rename("printed")
     table = steps.join(names, on=["location", "term"]).set_index(["location", "step"])
     table["printed"] = table["printed"].mask(table["printed"] == table["term"], "the same")
-    page.table("stepwise", table.drop(columns="variable"), "The steps of the selection")
+    page.table(
+        "stepwise",
+        table.drop(columns="variable"),
+        "The stepwise selection of the holiday dummies",
+        months=train,
+    )
     tied, same = final[final["tied_with"].map(bool)], int((rows["status"] == MATCH).sum())
     both_ways = tied.join(names, on=["location", "term"]).groupby("term")["printed"].nunique() > 1
     text = (
-        f"Our search keeps {len(final)} dummies, and the thesis {len(rows)}. {same} have the same "
-        f"name. A tie decides {share(len(tied), len(final))} entries, and in {len(rows) - same} of "
-        "those the thesis names the twin."
+        f"Our search keeps {len(final)} dummies, and the thesis {len(rows)}. Of ours, {len(tied)} "
+        f"have a twin, and for {len(rows) - same} the thesis names that twin in their place."
     )
     if both_ways.any():
         text += (
-            f" No fixed order could give all its names: for {joined(both_ways.index[both_ways])} "
-            "it takes one twin at one gate, and the other at another."
+            f" It follows no fixed rule: it keeps {joined(both_ways.index[both_ways])} at one "
+            "gate, and its twin at another."
         )
     page.say(text)
 
 
-def coefficients(page: Replication, fit: gx.Fit, chosen: gx.Selection) -> None:
+def coefficients(page: Replication, fit: gx.Fit, *, same: bool) -> None:
     ours = fit.coefficients.rename(columns={"term": "of"})
     rows = pd.concat(small_tables.compare(page, table, ours, _CUT) for table in _TABLES)
     constants = ours[ours["of"] == "intercept"].set_index("location")["estimate"]
@@ -87,11 +82,11 @@ def coefficients(page: Replication, fit: gx.Fit, chosen: gx.Selection) -> None:
     page.table(
         "dummy_coefficients",
         small_tables.beside(rows, "estimate").map(number),
-        "The coefficients of the dummies",
+        "The coefficients of the holiday dummies",
+        months=fit.train,
     )
     rows = pd.concat([rows, intercepts])
     what = "estimates, standard errors, t values and intercepts"
-    same = np.allclose(chosen.regression.fit(fit.train).fitted, fit.fitted)
     page.say(
         agreement(rows, what) + small_tables.misses(rows),
         f"Our own selection gives {'the same' if same else 'other'} fitted values.",

@@ -1,68 +1,46 @@
-"""The thesis's model beside others, under the same rules."""
+"""The stored results of the rivals, and the tables and sentences of the comparison."""
 
+import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import pandas as pd
 
 import gstarx as gx
-from gstarx.analysis.refitting import KEYS
 from gstarx_tools.page.findings.comparison import PROTOCOL_NAMES
 from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import joined, p_value, share
-from gstarx_tools.study.backtest_runs import Backtests
-from gstarx_tools.study.study import Study
+from replication_page import Replication
+from scorecard import MATCH
 
 THESIS, ALONE, SEASONAL = "Thesis", "Thesis without neighbours", "GSTARX with month dummies"
 NAIVE = "Seasonal naive"
-_OTHERS = ["Auto", "ETS", NAIVE, SEASONAL]
 
 
-@dataclass(frozen=True)
-class Procedure(gx.Model):
-    """The thesis's steps as one model, which chooses powers and dummies anew at each origin."""
-
-    candidates: gx.TSR
-    weights: gx.Weights
-    spatial_order: int = 1
-
-    def fit(self, train: pd.DataFrame) -> gx.Fit:
-        rounded = gx.box_cox_lambda(train)["rounded"]
-        powers = dict(zip(train.columns, map(gx.Power, rounded), strict=True))
-        candidates = self.candidates.with_options(transform=powers)
-        regression = gx.stepwise(train, candidates, enter=0.05, leave=0.05).regression
-        model = gx.GSTARX(regression, weights=self.weights, spatial_order=self.spatial_order)
-        return model.fit(train)
-
-
-def holdout_scores(study: Study, stored: Backtests, fits: Mapping[str, gx.Fit]) -> pd.DataFrame:
-    """The scores of `fits`, of chapter 4's GSTARX, and of Auto and the baselines."""
-    fits = {**fits, SEASONAL: study.models["GSTARX"].fit(study.train)}
-    others = stored.test_predictions[stored.test_predictions["model"].isin(_OTHERS)]
-    return gx.accuracy(
-        pd.concat([gx.predict_test(fits, study.test), others], ignore_index=True),
-        study.test,
-        study.train,
+def stored(
+    page: Replication,
+    rivals: Mapping[str, gx.Model],
+    train: pd.DataFrame,
+    origins: list[str],
+    horizon: int,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The baselines' test predictions and all rivals' back-tests, from the tourists study."""
+    study = page.study_named("tourists")
+    names = {model.name: name for name, model in rivals.items()}
+    shown = [*map(repr, rivals.values()), origins, horizon]
+    models = [repr(study.backtest_models.get(name)) for name in names]
+    used = [*models, list(map(str, study.origins)), study.settings.backtest.horizon]
+    if shown != used or not train.equals(study.train):
+        remark = (
+            "The rivals' results follow the study tourists in params.yaml, which differs from the "
+            "cells above. Make the two agree."
+        )
+        warnings.warn(remark, gx.GstarxWarning, stacklevel=2)
+    results = page.backtests_of(study)
+    test, past = (
+        table[table["model"].isin(names)].replace({"model": names})
+        for table in (results.test_predictions, results.results.predictions)
     )
-
-
-def backtests(study: Study, stored: Backtests, models: Mapping[str, gx.Model]) -> gx.Backtest:
-    if stored.results is None:
-        raise gx.InputError("The tourists study has no back-test. List origins in params.yaml.")
-    horizon = study.settings.backtest.horizon
-    ours = gx.backtest(
-        models, study.train, origins=study.origins, horizon=horizon, level=None, workers=1
-    )
-    others = stored.results.predictions.replace({"model": {"GSTARX": SEASONAL}})
-    rows = pd.concat([ours.predictions, others[others["model"].isin(_OTHERS)]], ignore_index=True)
-    return gx.Backtest(rows[[*KEYS, "forecast"]], study.train)
-
-
-def backtest_scores(results: gx.Backtest) -> pd.DataFrame:
-    return pd.concat(
-        [results.scores("location", protocol=protocol) for protocol in PROTOCOL_NAMES],
-        ignore_index=True,
-    )
+    return test, past
 
 
 def table(scores: pd.DataFrame) -> pd.DataFrame:
@@ -94,17 +72,21 @@ def standing(means: pd.DataFrame) -> list[str]:
     return paragraphs
 
 
-def significance(results: gx.Backtest) -> str:
-    tests = results.compare([(THESIS, rival) for rival in ("Auto", NAIVE, ALONE)])
+def significance(tests: pd.DataFrame) -> str:
+    """`tests` is a table of `Backtest.compare`."""
     parts = [f"{p_value(row.holm_p_value)} against {row.rival}" for row in tests.itertuples()]
     return (
-        "Many steps ahead, the Diebold–Mariano test of the thesis's sMAPE has adjusted p-values of "
+        "Could the gaps in sMAPE, many steps ahead, be chance? A p-value below 0.05 says no. The "
+        f"Diebold–Mariano test, adjusted for making {len(tests)} comparisons, gives "
         f"{joined(parts)}. It rests on {tests['months'].iloc[0]} months only."
     )
 
 
-def takeaways(test: pd.DataFrame, past: pd.DataFrame, coefficients: pd.DataFrame) -> list[str]:
+def takeaways(
+    card: pd.DataFrame, test: pd.DataFrame, past: pd.DataFrame, coefficients: pd.DataFrame
+) -> list[str]:
     rmse = pd.concat([means.xs("RMSE", axis=1, level=1) for means in (test, past)], axis=1)
+    central = card[card["kind"].isin(["coefficient", "prediction", "score"])]
     ratio = rmse / rmse.loc[THESIS]
     smallest = coefficients.loc[coefficients["term"] == "neighbours", "p_value"].min()
 
@@ -112,9 +94,12 @@ def takeaways(test: pd.DataFrame, past: pd.DataFrame, coefficients: pd.DataFrame
         return share((ratio.loc[name] < 1).sum(), ratio.shape[1])
 
     return [
+        f"Of the thesis's {len(central):,} coefficients, predictions and scores, "
+        f"{(central['status'] == MATCH).sum():,} come out of its data.",
         f"The neighbours' terms have p-values of {smallest:.2f} or more, and leaving them out "
         f"changes the RMSE by at most {(ratio.loc[ALONE] - 1).abs().max():.1%}.",
         f"Repeating the year before beats the RMSE of the thesis's model in {wins(NAIVE)} "
-        f"comparisons above. GSTARX with month dummies does so in {wins(SEASONAL)}, and Auto in "
+        "comparisons (2018 and the back-tests, one step and many steps ahead). "
+        f"GSTARX with month dummies does so in {wins(SEASONAL)}, and Auto in "
         f"{wins('Auto')}.",
     ]

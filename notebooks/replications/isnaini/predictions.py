@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 import gstarx as gx
@@ -22,21 +23,21 @@ def _compare(page: Replication, table: str, theirs: pd.DataFrame, ours: _Panels)
     return page.card.compare(table, "prediction", values)
 
 
-def one_step(page: Replication, fits: Mapping[str, gx.Fit], test: pd.DataFrame) -> None:
-    fitted = {name: small_tables.cut_off(fit.fitted) for name, fit in fits.items()}
-    ahead = {name: small_tables.cut_off(fit.one_step(test)) for name, fit in fits.items()}
+def one_step(
+    page: Replication, fitted: _Panels, ahead: _Panels, rmse: pd.DataFrame, test: pd.DataFrame
+) -> None:
     inside = _compare(page, "Lampiran F", page.published("isnaini_fitted"), fitted)
     outside = _compare(page, "Lampiran G", page.published("tourists_holdout_predictions"), ahead)
-    errors = pd.DataFrame({name: gx.rmse(test, panel) for name, panel in ahead.items()})
-    errors = errors.droplevel("variable")
+    errors = rmse.droplevel("variable")
     errors.loc["mean"] = errors.mean()
     scores = small_tables.compare(page, "Tabel 4.21", small_tables.by_pair(errors, "rmse"))
     table = small_tables.beside(scores, "rmse")
-    columns = {name: table.xs(name, level="term") for name in fits}
+    columns = {name: table.xs(name, level="term") for name in rmse}
     page.table(
         "holdout_rmse",
         pd.concat(columns, axis=1),
-        "RMSE in the hold-out year, one step ahead",
+        "RMSE of the four GSTAR variants, one step ahead",
+        months=test,
         decimals=1,
     )
     theirs, best = table.loc["mean"].idxmin()
@@ -47,21 +48,11 @@ def one_step(page: Replication, fits: Mapping[str, gx.Fit], test: pd.DataFrame) 
         f"{agreement(inside, 'fitted values')} "
         f"{agreement(outside, 'hold-out predictions')} "
         f"{agreement(scores, 'scores')}",
-        f"The lowest mean is that of {theirs} in the thesis, and of {best} here. The best and the "
+        f"The winner is {theirs} in the thesis, and {'also' if best == theirs else best} here. "
+        "But the best and the "
         f"worst variant are {means.max() / means.min() - 1:.1%} apart, and the choice between them "
         "was made on these same months.",
     )
-
-
-def continued(fit: gx.Fit, test: pd.DataFrame, horizon: int, *, whole: bool) -> pd.DataFrame:
-    """The months after `test`, each fed back as if observed; if `whole`, without its fraction."""
-    known = test.copy()
-    for month in pd.period_range(test.index[-1] + 1, periods=horizon):
-        # `one_step` wants a value for the month that it predicts, and does not use it.
-        known.loc[month] = known.iloc[-1]
-        prediction = fit.one_step(known).iloc[-1:]
-        known.iloc[-1:] = small_tables.cut_off(prediction) if whole else prediction
-    return known.iloc[len(test) :]
 
 
 def forecasts(page: Replication, cut: pd.DataFrame, exact: pd.DataFrame) -> str:
@@ -92,6 +83,17 @@ def season(panel: pd.DataFrame, ahead: _Panels) -> str:
     parts = [f"{height(part.iloc[:12].sum(axis=1))} for {name}" for name, part in ahead.items()]
     return (
         f"Over all gates, {pd.Timestamp(2000, peak, 1):%B} is the busiest month, at "
-        f"{height(totals)} against the average month. In the first year of forecasts it stands at "
-        f"{' and at '.join(parts)}."
+        f"{height(totals)} against the average month. A forecast that knows the season repeats "
+        f"that peak. In the first year it is {' and '.join(parts)}."
     )
+
+
+def continued(fit: gx.Fit, test: pd.DataFrame, horizon: int, *, whole: bool) -> pd.DataFrame:
+    """The months after `test`, each fed back as if observed; if `whole`, without its fraction."""
+    known = test.copy()
+    for month in pd.period_range(test.index[-1] + 1, periods=horizon):
+        # `one_step` wants a value for the month that it predicts, and does not use it.
+        known.loc[month] = known.iloc[-1]
+        prediction = fit.one_step(known).iloc[-1:]
+        known.iloc[-1:] = np.trunc(prediction.round(9)) if whole else prediction
+    return known.iloc[len(test) :]

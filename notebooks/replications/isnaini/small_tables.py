@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from replication_page import Replication
@@ -51,11 +50,6 @@ def by_pair(matrix: pd.DataFrame, quantity: str) -> pd.DataFrame:
     return matrix.rename_axis(index="location", columns="of").stack().rename(quantity).reset_index()
 
 
-def cut_off(values: pd.DataFrame, places: int = 0) -> pd.DataFrame:
-    """Without the further digits. Several of the thesis's tables do this in place of rounding."""
-    return np.trunc((values * 10**places).round(9)) / 10**places
-
-
 def beside(rows: pd.DataFrame, quantity: str) -> pd.DataFrame:
     """One quantity as printed and as recomputed."""
     rows = rows[rows["quantity"] == quantity]
@@ -63,15 +57,6 @@ def beside(rows: pd.DataFrame, quantity: str) -> pd.DataFrame:
     table = table[["published", "reproduced"]].astype(float)
     return table.set_axis(["printed", "recomputed"], axis=1).rename_axis(
         index={"location": "gate", "of": "term"}
-    )
-
-
-def overall(page: Replication) -> str:
-    rows = page.card.rows
-    central = rows[rows["kind"].isin(["coefficient", "prediction", "score"])]
-    return (
-        f"Of the thesis's {len(central):,} coefficients, predictions and scores, "
-        f"{(central['status'] == MATCH).sum():,} come out of its data."
     )
 
 
