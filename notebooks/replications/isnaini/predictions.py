@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 import gstarx as gx
@@ -86,14 +85,3 @@ def season(panel: pd.DataFrame, ahead: _Panels) -> str:
         f"{height(totals)} against the average month. A forecast that knows the season repeats "
         f"that peak. In the first year it is {' and '.join(parts)}."
     )
-
-
-def continued(fit: gx.Fit, test: pd.DataFrame, horizon: int, *, whole: bool) -> pd.DataFrame:
-    """The months after `test`, each fed back as if observed; if `whole`, without its fraction."""
-    known = test.copy()
-    for month in pd.period_range(test.index[-1] + 1, periods=horizon):
-        # `one_step` wants a value for the month that it predicts, and does not use it.
-        known.loc[month] = known.iloc[-1]
-        prediction = fit.one_step(known).iloc[-1:]
-        known.iloc[-1:] = np.trunc(prediction.round(9)) if whole else prediction
-    return known.iloc[len(test) :]

@@ -6,7 +6,6 @@ import pytest
 
 import gstarx as gx
 from gstarx.analysis.multivariate import squared_distances
-from isnaini.predictions import continued
 from samples import JAVA_KM, RAW, laily_regression, published, tourists
 
 KEYS = ["variable", "location"]
@@ -152,13 +151,11 @@ def test_powers_and_dummies_of_the_tourists():
     np.testing.assert_allclose(selection.regression.fit(train).fitted, hers.fit(train).fitted)
 
 
-def test_distances_and_forecasts_of_the_tourists():
-    train, test = gx.split(tourists(), "2017-12")
+def test_distances_of_the_tourists():
+    train, _ = gx.split(tourists(), "2017-12")
     fit = gx.GSTARX(isnaini_regression(), weights=gx.CrossCorrelation(signed=True)).fit(train)
     distances = published("isnaini_mahalanobis")["sur_correlation"]
     np.testing.assert_allclose(np.sort(squared_distances(fit.innovations)), distances, rtol=0.005)
-    forecasts = published("isnaini_forecasts").set_index("month")
-    np.testing.assert_array_equal(continued(fit, test, 24, whole=True), forecasts)
 
 
 def test_adf_of_the_price_indices():

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from scipy import linalg, stats
 from statsmodels.tsa.arima_process import arma_acovf
+from thesis_cells import run_cells
 
 import gstarx as gx
 from gstarx_tools.study.storage import load_study
 from laily import linear_scores, mgstarx_forecasts, slips
-from notebook_cells import run_cells
 from samples import ROOT, arma, panel_of, published
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize, signal
+from thesis_cells import run_cells
 
 import gstarx as gx
 from gstarx.data.download import fetch_bank_file
-from notebook_cells import run_cells
 from putri import accuracy, estimates
 from putri.common import KEYS
 from putri.every_series import for_each

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.tsa.statespace.sarimax import SARIMAX
+from thesis_cells import run_cells
 
 import gstarx as gx
 from isnaini.gstar_stage import unstable_weights
-from notebook_cells import run_cells
 from nuronia import findings
 from samples import RAW, published
 
