@@ -121,7 +121,7 @@ def test_a_migrated_report_has_the_same_results_and_runs_by_hand(original, old, 
     assert "Tamu Jepang" in front and READING in front and "is left out" not in front
     assert (old / "export" / "tables.xlsx").is_file()
 
-    with kernel.own_kernel({}) as manager:
+    with kernel.own_kernel({}, old) as manager:
         options = {"kernel_name": kernel.NAME, "km": manager, "progress_bar": False}
         executed = papermill.execute_notebook("02_tsr.ipynb", None, **options)
     assert "Study: Tamu Jepang" in json.dumps(executed)

@@ -152,8 +152,8 @@ def test_a_report_explains_what_it_leaves_out_and_can_be_read_back(tmp_path, mon
         pd.concat({"Site": panel}, axis=1).swaplevel(axis=1).rename_axis(columns=[None, None])
     )
     to_long(panel).to_csv(tmp_path / "data.csv", index=False)
-    monkeypatch.setattr(own_report, "_INDEPENDENT", ("04_gstarx",))
-    monkeypatch.setattr(own_report, "_COMPARISON", "02_tsr")
+    monkeypatch.setattr(own_report.side_by_side, "CHAPTERS", ("04_gstarx", "02_tsr"))
+    monkeypatch.setattr(own_report.side_by_side, "cpu_count", lambda: 1)
     monkeypatch.setattr(own_report.stages, "backtest", lambda *_: None)
     out, language = tmp_path / "my report", ["--language", "id"]
     with parallel_config("sequential"):

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from gstarx_tools.page.words import decimals_for, number, p_value
@@ -41,12 +42,14 @@ def _rounding(column: pd.Series, decimals: int | None) -> Callable[[float], str]
             return p_value
         if column.name == "t_value":
             return _rounding(column, 2)
+        sizes = np.abs(column.dropna().to_numpy(float))
         for places in range(4):  # A cell may have rounded the column already.
-            if column.round(places).equals(column):
+            if (sizes.round(places) == sizes).all():
                 return _rounding(column, places)
-        sizes = column.abs().astype(float)
-        sizes = sizes[(sizes > 1e-12 * sizes.median()) & (sizes < math.inf)]
-        small, typical, large = sizes.quantile([0.1, 0.5, 0.9])
+        sizes = sizes[sizes < math.inf]
+        small, typical, large = np.quantile(
+            sizes[sizes > 1e-12 * np.median(sizes)], [0.1, 0.5, 0.9]
+        )
         decimals = max(decimals_for(typical), decimals_for(small, digits=2))
         if column.name in _MIXED_SIZES or decimals > 6 or large > 300 * small:
             return number

@@ -21,7 +21,8 @@ logging.getLogger("traitlets").setLevel(logging.ERROR)
 
 
 @contextmanager
-def own_kernel(environment: Mapping[str, str]) -> Iterator[AsyncKernelManager]:
+def own_kernel(environment: Mapping[str, str], folder: Path) -> Iterator[AsyncKernelManager]:
+    """A running kernel that works in `folder`."""
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         spec = {
@@ -42,6 +43,8 @@ def own_kernel(environment: Mapping[str, str]) -> Iterator[AsyncKernelManager]:
             **({"transport": "ipc", "ip": socket} if by_socket else {}),
         )
         try:
+            history = ["--HistoryManager.hist_file=:memory:"]
+            run_sync(kernel.start_kernel)(cwd=str(folder), extra_arguments=history)
             yield kernel
         finally:
             if kernel.has_kernel:

@@ -7,22 +7,17 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from joblib import Parallel, delayed
 from ruamel.yaml import YAML
 
 import gstarx as gx
 from gstarx_tools.publish.export.gather import Language, export_study
 from gstarx_tools.publish.site.sites import build_report_site
-from gstarx_tools.run import stages
-from gstarx_tools.run.notebook import ChapterError, run_chapter
+from gstarx_tools.run import side_by_side, stages
 from gstarx_tools.spreadsheet import as_csv
 from gstarx_tools.study.params import read_params
 
 STUDY = "own"
 _DATA = "data/raw/panel.csv"
-_COMPARISON = "06_comparison"
-# The slowest first, so that no core waits at the end.
-_INDEPENDENT = ("05_hybrids", "07_forecast", "04_gstarx", "03_arimax", "02_tsr", "01_description")
 
 
 def write_report(
@@ -70,30 +65,13 @@ def _write_project(
 
 def _run_chapters(project: Path, study: str, tell: Callable[[str], object]) -> Iterator[str]:
     """Yield a sentence for each chapter that does not apply."""
-    total = len(_INDEPENDENT) + 2
+    total = len(side_by_side.CHAPTERS) + 1
     tell(f"Running the back-tests and {total - 1} chapters. That takes a few minutes.")
     stages.backtest(project, study)
     tell(f"[1/{total}] Back-tests done.")
-
-    def outcomes() -> Iterator[tuple[str, str]]:
-        parallel = Parallel(-1, return_as="generator_unordered", batch_size=1)
-        yield from parallel(delayed(_attempt)(project, chapter, study) for chapter in _INDEPENDENT)
-        yield _attempt(project, _COMPARISON, study)
-
-    for step, (chapter, reason) in enumerate(outcomes(), start=2):
-        text = f"Chapter {int(chapter[:2])} " + (f"is left out. {reason}" if reason else "done.")
-        tell(f"[{step}/{total}] {text}")
-        if reason:
-            yield text
-
-
-def _attempt(project: Path, chapter: str, study: str) -> tuple[str, str]:
-    try:
-        return chapter, run_chapter(project, chapter, study, exercises=False)
-    except ChapterError as error:
-        if not error.foreseen:
-            raise gx.GstarxError(
-                f"Chapter {int(chapter[:2])} failed unexpectedly in {error.cell} ({error.cause}). "
-                "Please report this. `gstarx forecast` may still work on these data."
-            ) from error
-        return chapter, error.cause
+    with side_by_side.running_chapters(project, study) as outcomes:
+        for step, (chapter, reason) in enumerate(outcomes, start=2):
+            outcome = f"is left out. {reason}" if reason else "done."
+            tell(f"[{step}/{total}] Chapter {int(chapter[:2])} {outcome}")
+            if reason:
+                yield f"Chapter {int(chapter[:2])} {outcome}"

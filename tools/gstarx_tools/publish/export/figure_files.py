@@ -4,6 +4,7 @@ import io
 import warnings
 
 import matplotlib as mpl
+from fontTools import subset
 from matplotlib.figure import Figure
 
 import gstarx as gx
@@ -11,6 +12,9 @@ from gstarx_tools.page.exhibits import Exhibit
 from gstarx_tools.publish.language.translator import Translator
 
 _DPI = 300
+# matplotlib has placed every glyph, so a PDF file needs none of a font's layout rules, and cutting
+# them down would take a fifth of the export's time. It has no setting for that.
+getattr(subset.Options, "_drop_tables_default", []).extend(["GPOS", "GSUB", "GDEF", "MATH", "kern"])
 
 
 def figure_files(exhibit: Exhibit, translator: Translator) -> dict[str, bytes]:
