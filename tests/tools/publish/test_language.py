@@ -244,6 +244,15 @@ def test_every_caption_stands_alone():
         assert not [caption for caption in captions[name] if not ending.search(caption)]
 
 
+@pytest.mark.skipif(not PROJECT, reason="set GSTARX_TEST_PROJECT to a project that has been built")
+def test_the_files_that_the_thesis_page_names_are_exported():
+    exported = {path.stem for path in Path(PROJECT).glob("export/*/*/*")}
+    sections = (ROOT / "docs" / "thesis.md").read_text("utf-8").split("Prefix `")[1:]
+    names = [re.findall(r"`(\w+)`", f"`{section}") for section in sections]
+    assert len(names) == 7
+    assert not {f"{prefix}_{name}" for prefix, *rest in names for name in rest} - exported
+
+
 def _untranslated(exhibit):
     translator, content = Translator("id", exhibit.names, Path(PROJECT)), exhibit.load()
     translator.text(exhibit.caption)
