@@ -37,8 +37,8 @@ CASES = {
         lambda: TSR.fit(pd.concat([PANEL, PANEL[3:4]])),
         "Repeated month: 2000-04. Keep one",
     ),
-    "NaN": (lambda: TSR.fit(with_cell(np.nan)), '"coins" at "B".*NaN.*2003-04. Fill in'),
-    "infinity": (lambda: TSR.fit(with_cell(np.inf)), '"coins" at "B".*2003-04. Fill in'),
+    "NaN": (lambda: TSR.fit(with_cell(np.nan)), '"coins" at "B".*NaN.*2003-04. Estimate'),
+    "infinity": (lambda: TSR.fit(with_cell(np.inf)), '"coins" at "B".*2003-04. Correct'),
     "text": (lambda: TSR.fit(with_cell("1.234")), '"coins" at "B" holds .* in 2003-04.*Convert'),
     "no months": (lambda: TSR.fit(PANEL.reset_index(drop=True)), "is not a month. Label the rows"),
     "few months, TSR": (lambda: TSR.fit(PANEL[:13]), "Too few months: 13 .* Supply at least 14"),
@@ -57,6 +57,25 @@ CASES = {
     "equal regressors": (
         lambda: gx.TSR(gx.Months(), gx.HolidayWeeks(MAY_DAY, weeks=[1])).fit(PANEL),
         r'"May Day_week1_during" .* equals "S5" \(May\).*Drop one',
+    ),
+    "too short for the holiday": (
+        lambda: gx.TSR(gx.Trend(), gx.Months(), gx.HolidayWeeks("Lebaran", weeks=[3, 4])).fit(
+            gx.load_tourists().loc["2014-01":"2015-08"]
+        ),
+        "Training is too short: in 20 months.*Train on more months",
+    ),
+    "no holiday": (lambda: gx.HolidayWeeks(None), r"leave its regressor out: .*gx\.Months\(\)\)"),
+    "an empty cell": (
+        lambda: gx.split(with_cell(np.nan), "2008-12"),
+        r"gx\.fill_gaps\(panel, train_end=train_end\)",
+    ),
+    "a late start": (
+        lambda: gx.split(with_cell(np.nan, slice(None, "2000-03")), "2008-12"),
+        r'panel\.loc\["2000-04":\]',
+    ),
+    "gaps filled with no test months": (
+        lambda: gx.fill_gaps(PANEL, train_end=PANEL.index[-1]),
+        "Training cannot end in",
     ),
     "dummy trap": (
         lambda: gx.TSR(gx.Months(), gx.Intercept()).fit(PANEL),

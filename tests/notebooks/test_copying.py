@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import sys
 import warnings
 
 import joblib
@@ -12,6 +13,7 @@ from matplotlib.figure import Figure
 
 import gstarx as gx
 from gstarx_tools.study.parameters import PARAMETERS, SPECIFICATIONS
+from gstarx_tools.study.project import find_project
 from notebook_cells import cells_of
 from samples import ROOT, seasonal_panel
 
@@ -50,6 +52,30 @@ def test_the_analysis_runs_on_her_own_panel(path, tmp_path, monkeypatch):
     assert sum(isinstance(thing, Figure) for thing in shown) >= 3
     assert sum(isinstance(thing, pd.DataFrame) for thing in shown) >= 3
     assert not list(tmp_path.iterdir())
+
+
+@each_chapter
+def test_the_data_cells_advice_takes_a_file_with_an_empty_cell(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sheet = gx.load_tourists()["Arrivals"].to_timestamp()
+    sheet.iloc[20, 0] = None
+    sheet.to_excel("my_file.xlsx")
+    names = {}
+    for tags, cell in cells_of(path):
+        if tags & {"parameters", "specification"}:
+            exec(cell, names)
+        elif "data" in tags:
+            exec("\n".join(re.findall(r"^#   (.*)", cell, re.MULTILINE)), names)
+        else:
+            assert ("chapter" in re.findall(r"(\w+)\.\w", cell)) == ("page" in tags), cell
+    assert gx.as_panel(names["panel"]).shape == sheet.shape
+
+
+def test_outside_the_project_a_notebook_is_told_what_to_replace(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "ipykernel", sys)
+    with pytest.raises(gx.InputError, match=r"replace this whole cell with panel = gx\.read_panel"):
+        find_project()
 
 
 @each_notebook

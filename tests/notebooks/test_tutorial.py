@@ -1,5 +1,6 @@
 """A reader copies the tutorial's visible cells, and changes only the values in the first."""
 
+import re
 import zipfile
 
 import nbformat
@@ -21,6 +22,8 @@ def test_the_visible_cells_take_a_readers_spreadsheet_to_files_for_word(tmp_path
         tags = cell.metadata.get("tags", [])
         if cell.cell_type == "code" and "page" not in tags:
             exec(cell.source, names)
+        for snippet in re.findall(r"```python\n(.*?)```", cell.source, re.DOTALL):
+            exec(snippet, names)
         if "parameters" in tags:
             names |= {"file": "rice.xlsx", "location": "Solo", "train_end": "2009-12"}
 
@@ -29,7 +32,10 @@ def test_the_visible_cells_take_a_readers_spreadsheet_to_files_for_word(tmp_path
         text = archive.read("word/document.xml").decode()
     assert "<m:m>" in text and "Location 3: Malang" in text
     saved = pd.read_excel(out / "coefficients.xlsx")
-    np.testing.assert_allclose(saved["estimate"], names["fit"].coefficients["estimate"], atol=1e-4)
+    np.testing.assert_allclose(
+        saved["estimate"], names["final"].coefficients["estimate"], atol=1e-4
+    )
+    assert names["final"].specification["weights"].tolist() == ["distance"]
     assert pd.read_excel(out / "forecasts.xlsx")["month"].iloc[0] == "2011-01"
     with Image.open(out / "forecasts.png") as image:
         assert image.width > 1500

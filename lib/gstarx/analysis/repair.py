@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.analysis.preconditions import as_regression
-from gstarx.data.panel import SeriesKey, as_mask, as_panel, series_name
+from gstarx.data.panel import SeriesKey, as_mask, as_panel, series_name, split
 from gstarx.errors import InputError
 from gstarx.models.regression.regressors import Months, Trend
 from gstarx.models.regression.tsr import TSR
@@ -90,12 +90,14 @@ def beyond_repair(panel: pd.DataFrame) -> dict[SeriesKey, str]:
     return reasons
 
 
-def fill_gaps(panel: pd.DataFrame, regression: TSR | None = None) -> pd.DataFrame:
+def fill_gaps(
+    panel: pd.DataFrame, regression: TSR | None = None, *, train_end: str | pd.Period | None = None
+) -> pd.DataFrame:
     """Estimate the empty months inside and at the end of each series, as `replace_suspect` does.
 
     The other series are chosen among the ten whose monthly changes are most alike. A series with
     under eight more values than there are regressors is estimated from its own level alone. Later
-    months are used too, so fill the training months by themselves before a test.
+    months are used too, so give `train_end` if a test is to follow.
 
     Parameters
     ----------
@@ -104,6 +106,9 @@ def fill_gaps(panel: pd.DataFrame, regression: TSR | None = None) -> pd.DataFram
         quarter of the months since its start, at most 12 of them at the end.
     regression : TSR, optional
         Unfitted. Only its regressors are used: by default a trend and the months.
+    train_end : month, optional
+        The last training month, as for `split`. The estimates up to it then owe nothing to the
+        months after it.
 
     Returns
     -------
@@ -116,9 +121,13 @@ def fill_gaps(panel: pd.DataFrame, regression: TSR | None = None) -> pd.DataFram
     >>> panel.loc[cell] = float("nan")
     >>> round(gx.fill_gaps(panel).loc[cell]), round(gx.load_tourists().loc[cell])
     (498, 457)
+    >>> train, test = gx.split(gx.fill_gaps(panel, train_end="2017-12"), "2017-12")
     """
     regression = TSR(Trend(), Months()) if regression is None else as_regression(regression)
     panel = as_panel(panel, gaps=True)
+    if train_end is not None:
+        train, _ = split(panel.fillna(0), train_end)
+        panel = panel.fillna(fill_gaps(panel.loc[train.index], regression))
     gaps = gaps_of(panel)
     for key, reason in beyond_repair(panel).items():
         if gaps[key].any():

@@ -233,6 +233,11 @@ def as_holiday(given: Any) -> Holiday:
     """From a `Holiday`, the name of one, or a list of dates or spans."""
     if isinstance(given, Holiday):
         return given
+    if given is None:
+        raise InputError(
+            "The holiday is None. If no holiday moves your series, leave its regressor out: "
+            "regression = gx.TSR(gx.Trend(), gx.Months())."
+        )
     return Holiday.named(given) if isinstance(given, str) else Holiday("holiday", given)
 
 

@@ -192,10 +192,22 @@ def _as_numbers(
         position = int(np.argmax(unusable.any(axis=0)))
         raise InputError(
             f"Series {series_name(columns[position])} has no finite value (empty, NaN or "
-            f"infinite) in {listing(months[unusable[:, position]])}. Fill in those months, start "
-            "the panel later, or drop the series."
+            f"infinite) in {listing(months[unusable[:, position]])}. "
+            + _remedy(values[:, position], months)
         )
     return values
+
+
+def _remedy(values: np.ndarray, months: pd.PeriodIndex) -> str:
+    known = months[~np.isnan(values)]
+    if np.isinf(values).any() or known.empty:
+        return "Correct those cells, or drop the series."
+    if known.min() > months.min():
+        return f'Start the panel with it, by panel.loc["{known.min()}":], or drop the series.'
+    return (
+        "Estimate the empty cells with panel = gx.fill_gaps(panel, train_end=train_end), which "
+        "keeps the test months out of training; without test months, leave train_end out."
+    )
 
 
 def split(panel: pd.DataFrame, train_end: str | pd.Period) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy import special
 
-from gstarx.data.panel import as_panel, locations_of, series_name, variables_of
+from gstarx.data.panel import as_panel, series_name
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError
 from gstarx.plot import looks, style
@@ -24,15 +24,15 @@ def qq(
     title: str = "Residuals against the normal distribution",
     ax: Axes | None = None,
 ) -> style.Drawn:
-    """Draw a normal Q-Q plot of each standardised series, with one panel for each variable.
+    """Draw a normal Q-Q plot of each standardised series, in a panel of its own.
 
     Normal values lie along the line. Ends that bend away from it mean heavy tails or outliers.
 
     Parameters
     ----------
     panel : DataFrame
-        Residuals, such as ``fit.innovations``. Empty cells are skipped. The figure holds 7
-        locations of 4 variables; if there are more, the title says so.
+        Residuals, such as ``fit.innovations``. Empty cells are skipped. The figure holds 14 series
+        of one variable, or 7 locations of 4 variables; if there are more, the title says so.
     {series}
     {title}
     {ax}
@@ -45,13 +45,10 @@ def qq(
     >>> gx.plot.qq(fit.innovations).get_supxlabel()
     'Normal quantile'
     """
-    panel, title = style.first_series(_observed(panel, series), title)
-    variables, places = variables_of(panel), looks.of_locations(locations_of(panel))
-    height = 6.5 if len(variables) == 1 else 5.2
-    figure, grid = style.panels(variables, title, height=height, ax=ax, sharex=True, sharey=True)
-    for axes, variable in zip(grid, variables, strict=True):
-        for place, values in panel[variable].items():
-            quantiles(axes, values, label=place, **places[place])
+    panel = _observed(panel, series)
+    figure, grid = style.series_grid(panel, title, ax)
+    for key, axes in grid.items():
+        quantiles(axes, panel[key], color=looks.BLUE, marker="o")
         diagonal(axes)
     style.label_axes(figure, NORMAL_QUANTILE, STANDARDISED)
     return style.finish(figure)

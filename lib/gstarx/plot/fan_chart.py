@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from gstarx.data.panel import LEVELS, as_panel, from_long, span_name
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError
-from gstarx.plot import looks, style
-from gstarx.plot.ticks import years
+from gstarx.plot import looks, style, term_names
+from gstarx.plot.ticks import month_axis, years
 from gstarx.plot.time_series import line, masks, require_series, ring
 
 # The strength of a band's colour, by its level.
@@ -30,6 +30,7 @@ def forecast(
     *,
     actual: pd.DataFrame | None = None,
     marks: Mapping[str, pd.DataFrame] | None = None,
+    apart: bool = False,
     series: SeriesChoice = None,
     unit: str = "",
     title: str = "The last months, and the forecasts",
@@ -56,6 +57,8 @@ def forecast(
     marks : mapping of str to DataFrame, optional
         Observations to draw as rings, by the name that the legend gives them. Each frame is
         labelled like `history`, and is True in the cells to mark.
+    apart : bool, default False
+        For one series: give each further forecast a panel of its own, beside the first.
     {series}
     {unit}
     {title}
@@ -90,12 +93,19 @@ def forecast(
     # A line through a single month would not show.
     models = looks.of_lines(lines, markers=any(len(panel) == 1 for panel in lines.values()))
 
-    figure, grid = style.series_panels(history, title, unit, history.index.append(ahead), ax)
-    for key, axes in grid.items():
+    months, further = history.index.append(ahead), list(lines)[1:]
+    if apart and further:
+        figure, row = _panels_by_model(history, further, title, unit, months, ax)
+        key = history.columns[0]
+        views = [(key, axes, [first, name]) for axes, name in zip(row, further, strict=True)]
+    else:
+        figure, grid = style.series_panels(history, title, unit, months, ax)
+        views = [(key, axes, list(lines)) for key, axes in grid.items()]
+    for key, axes, names in views:
         line(axes, history[key], color=looks.INK, lw=0.9, label="Actual")
-        for name, panel in lines.items():
+        for name in names:
             width, depth = (1.3, 2) if name == first else (0.8, 2.1)
-            line(axes, panel[key], lw=width, zorder=depth, label=name, **models[name])
+            line(axes, lines[name][key], lw=width, zorder=depth, label=name, **models[name])
         if later is not None:
             axes.plot(years(later.index), later[key], "o", **_OUTCOME)
         for level, (lower, upper) in bands.items():
@@ -104,6 +114,24 @@ def forecast(
         for name, cells in marked.items():
             ring(axes, observed[key][cells[key]], name)
     return style.finish(figure)
+
+
+def _panels_by_model(
+    history: pd.DataFrame,
+    names: list[str],
+    title: str,
+    unit: str,
+    months: pd.PeriodIndex,
+    ax: Axes | None,
+) -> tuple[style.Canvas, list[Axes]]:
+    if history.shape[1] > 1:
+        raise InputError("apart=True draws one series. Choose it with series=.")
+    title = f"{title}: {term_names.series(history.columns[0])}"
+    figure, row = style.panels(names, title, height=4, columns=2, ax=ax, sharex=True, sharey=True)
+    for axes in row:
+        month_axis(axes, months)
+    style.label_axes(figure, "Month", unit)
+    return figure, row
 
 
 def _outcomes(actual: pd.DataFrame, history: pd.DataFrame, ahead: pd.Index) -> pd.DataFrame:

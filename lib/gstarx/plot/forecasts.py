@@ -37,7 +37,7 @@ def components(
         The last observed month. The months after it are shaded.
     stacked : bool, default False
         One series gets a panel for each part. With True it gets a single panel, with the season on
-        top of the level and the holiday on top of both. Several series are always drawn that way.
+        top of the level and the holiday as a bar on both. Several series are always drawn so.
     unit : str, optional
         The label of the vertical axis.
     title : str, optional
@@ -102,5 +102,7 @@ def _stacked(
         axes.plot(time, usual, color=_COLOURS["season"], lw=0.8, label="With the season")
         if holiday[key].any():
             top = usual + holiday[key]
-            axes.fill_between(time, usual, top, color=fill, lw=0, label="Holiday effect")
+            axes.fill_between(
+                time, usual, top, step="mid", color=fill, lw=0, label="Holiday effect"
+            )
     return figure, list(grid.values())

@@ -15,6 +15,7 @@ from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError
 from gstarx.models.regression.regressors import MONTH_NAMES, shift_names
 from gstarx.plot import heatmaps, looks, style
+from gstarx.plot.intervals import half_widths
 
 # Half of the 95% quantile of χ² with one degree of freedom.
 _INTERVAL_DROP = 1.9207
@@ -32,7 +33,7 @@ def yearly_totals(
 ) -> style.Drawn:
     """Draw the totals by year: a panel for each variable, and a line for each location.
 
-    The scale is logarithmic if one location is over 20 times the size of another.
+    If one location is over 20 times the size of another, each is drawn in percent of its own mean.
 
     Parameters
     ----------
@@ -55,23 +56,25 @@ def yearly_totals(
     --------
     >>> figure = gx.plot.yearly_totals(gx.yearly_totals(gx.load_tourists()), unit="visitors")
     >>> figure.get_supylabel()
-    'visitors (logarithmic scale)'
+    "Percent of the location's own mean"
     """
     totals, title = _rows(totals, ["year", "total"], "yearly_totals", series, title)
     variables, places = totals["variable"].unique(), looks.of_locations(totals["location"])
     # Otherwise the small locations would lie flat on the axis.
     sizes = totals.groupby(LEVELS)["total"].mean().groupby("variable")
     spread_out = bool((totals["total"] > 0).all() and (sizes.max() > 20 * sizes.min()).any())
+    if spread_out:
+        means = totals.groupby(LEVELS)["total"].transform("mean")
+        totals = totals.assign(total=100 * totals["total"] / means)
+        unit = "Percent of the location's own mean"
     figure, grid = style.panels(list(variables), title, height=5, ax=ax, sharex=True)
     for axes, variable in zip(grid, variables, strict=True):
         _lines(axes, totals[totals["variable"] == variable], "year", "total", places)
-        axes.set_yscale("log" if spread_out else "linear")
     first, last = totals["year"].min(), totals["year"].max()
     rounded = MaxNLocator(7, steps=[1, 2, 5, 10], integer=True).tick_values(first, last + 1)
     marked = [int(year) for year in rounded if first <= year <= last]
     grid[0].set_xticks(marked, map(str, marked))
-    unit = unit or "Value"
-    style.label_axes(figure, "Year", f"{unit} (logarithmic scale)" if spread_out else unit)
+    style.label_axes(figure, "Year", unit)
     return style.finish(figure)
 
 
@@ -137,7 +140,7 @@ def holiday_effects(
     ----------
     effects : DataFrame
         From `holiday_profile`, whose effects are drawn as stems, or from `gstarx.holiday_effects`,
-        whose effects get 95% intervals of ±1.96 standard errors.
+        whose effects get 95% intervals from the t distribution of their p-values.
     std_dev : Series, optional
         The standard deviation of each series, such as ``fit.transformed.std()``. The effects are
         divided by it, so that small locations show beside large ones.
@@ -180,7 +183,7 @@ def holiday_effects(
     ):
         axes, look = grid[variable, shifts[shift]], places[place]
         at, effect = rows["week"] + offsets[place], rows["effect"]
-        reach = 1.96 * rows["std_error"] if "std_error" in rows else None
+        reach = half_widths(rows, "effect") if "std_error" in rows else None
         low, high = (0, effect) if reach is None else (effect - reach, effect + reach)
         axes.vlines(at, low, high, look["color"], lw=0.9)
         axes.plot(at, effect, ls="", ms=size, label=place, **look)

@@ -13,6 +13,7 @@ from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError, as_list
 from gstarx.models.space_time.weights import Weights
 from gstarx.plot import heatmaps, looks, style, term_names
+from gstarx.plot.intervals import half_widths
 
 # The height of one estimate in centimetres, and how many a page holds.
 _ROW, _MOST_ROWS = 0.34, 48
@@ -145,17 +146,17 @@ def lag_coefficients(
     title: str = "Lag coefficients, with 95% intervals",
     ax: Axes | None = None,
 ) -> style.Drawn:
-    """Draw each location's estimates, with 1.96 standard errors to either side.
+    """Draw each location's estimates, with 95% intervals from the t distribution.
 
-    An interval that excludes zero is bold and red. Each variable's equations have a column. In a
-    multivariate model each source variable has a row, and each panel its own scale, since a
-    coefficient between two variables depends on their units.
+    An interval that excludes zero is bold and red: its p-value is below 0.05. Each variable's
+    equations have a column. In a multivariate model each source variable has a row, and each panel
+    its own scale, since a coefficient between two variables depends on their units.
 
     Parameters
     ----------
     table : DataFrame
         ``fit.lag_coefficients``, or other rows of ``fit.coefficients``. The title says so if
-        series or terms are left out.
+        series or terms are left out. Without unrounded p-values, the intervals are normal ones.
     {series}
     {title}
     {ax}
@@ -203,7 +204,7 @@ def _forest(axes: Axes, table: pd.DataFrame, terms: list[str], places: list[Any]
     table, step = table[table["term"].isin(terms)], len(places) + 1
     rows = step * pd.Index(terms).get_indexer(table["term"]) + 1
     rows += pd.Index(places).get_indexer(table["location"])
-    estimate, reach = table["estimate"].to_numpy(float), 1.96 * table["std_error"].to_numpy(float)
+    estimate, reach = table["estimate"].to_numpy(float), half_widths(table, "estimate")
     for clear, (name, colour) in _VERDICTS.items():
         if (chosen := (np.abs(estimate) > reach) == clear).any():
             x, y, width = estimate[chosen], rows[chosen], 1.8 if clear else 0.8

@@ -124,3 +124,13 @@ def test_the_screen_finds_a_paste_among_many_ragged_series():
     (found,) = gx.screen(panel).to_dict("records")
     assert (found["first_month"], found["last_month"]) == ("2017-07", "2017-12")
     assert {found["location"], found["note"].split('"')[-2]} == {"7", "250"}
+
+
+def test_with_train_end_the_test_months_move_no_estimate_in_training():
+    panel = gx.load_tourists()
+    panel.iloc[70, 0] = panel.iloc[-2, 1] = np.nan
+    other = panel.copy()
+    other.loc["2018-01":] *= 3
+    one, two = (gx.fill_gaps(each, train_end="2017-12") for each in (panel, other))
+    assert one.notna().all(axis=None) and one.mask(panel.isna()).equals(panel)
+    assert one.iloc[70, 0] == two.iloc[70, 0] != gx.fill_gaps(other).iloc[70, 0]

@@ -103,3 +103,9 @@ def test_names_stay_text_wherever_they_stand():
     panel = TOURISTS.rename(columns=lambda name: f"<b>{name}</b>")
     page = gx.VAR(SEASONAL, lags=2).fit(panel).summary()._repr_html_()
     assert "&lt;b&gt;Kualanamu" in page and "<b>" not in page
+
+
+def test_two_criteria_of_one_model_are_explained():
+    panel = gx.load_tourists()
+    assert "refitted" in gx.GSTAR(lags="auto").fit(panel).summary().facts["AIC and BIC"]
+    assert "AIC and BIC" not in gx.GSTAR().fit(panel).summary().facts

@@ -94,30 +94,13 @@ def test_saving_leaves_the_texts_whole_and_embeds_truetype():
 
 def test_what_is_left_out_is_said():
     assert fan(PANELS["many"]).get_suptitle().endswith("(the first 14 of 38 series)")
-    assert gx.plot.qq(PANELS["many"]).get_suptitle().endswith("(the first 7 of 38 series)")
+    assert gx.plot.qq(PANELS["many"]).get_suptitle().endswith("(the first 14 of 38 series)")
 
 
 def test_a_forecast_of_one_month_shows():
     (axes,) = fan(PANELS["one"], months=1).axes
     assert all(line.get_marker() for line in axes.lines if line.get_label() in MODELS)
     assert [band.get_paths()[0].get_extents().width > 0 for band in axes.collections] == [True] * 2
-
-
-def legend_of(figure):
-    legend = figure.legends[0]
-    keys = zip(legend.get_texts(), legend.legend_handles, strict=True)
-    return {text.get_text(): key for text, key in keys}
-
-
-def test_a_location_keeps_its_look_in_every_figure_and_order():
-    panel = PANELS["odd"]
-    figures = [gx.plot.qq(panel), gx.plot.qq(panel.iloc[:, ::-1])]
-    first, other = (
-        {name: (key.get_color(), key.get_marker()) for name, key in legend_of(figure).items()}
-        for figure in figures
-    )
-    assert set(first) == {"50%_$", "{x}", "_$\\frac{$", "Normal distribution"}
-    assert other == first
 
 
 @given(st.lists(st.text(max_size=8), min_size=1, max_size=looks.MOST_LOCATIONS, unique=True))

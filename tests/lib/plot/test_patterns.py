@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from print_checks import PANELS, as_exported, faults
+from scipy import stats
 
 import gstarx as gx
 from samples import tourists
@@ -49,11 +50,13 @@ def test_one_variable_goes_on_the_users_axes(drawing):
     assert axes.has_data()
 
 
-def test_each_line_has_the_totals_of_its_own_location():
-    panel = tourists()
+@pytest.mark.parametrize("unequal", [False, True])
+def test_each_line_has_the_totals_of_its_own_location(unequal):
+    panel = tourists() if unequal else tourists().iloc[:, :2]
     (axes,) = gx.plot.yearly_totals(gx.yearly_totals(panel)).axes
     for (_, location), series in panel.items():
         expected = series.to_numpy().reshape(-1, 12).sum(axis=1)
+        expected *= 100 / expected.mean() if unequal else 1
         np.testing.assert_allclose(lines_of(axes)[location].get_ydata(), expected)
 
 
@@ -91,7 +94,8 @@ def test_effects_and_their_intervals_are_divided_by_the_series_own_deviation():
     rows, size = gx.select(effects, "Juanda"), np.std(tourists()["value", "Juanda"], ddof=1)
     np.testing.assert_allclose(lines_of(axes)["Juanda"].get_ydata(), rows["effect"] / size)
     lengths = [np.ptp(segment[:, 1]) for segment in axes.collections[0].get_segments()]
-    np.testing.assert_allclose(lengths, 2 * 1.96 * rows["std_error"] / size)
+    quantile = stats.t.ppf(0.975, len(fit.train) - 16)
+    np.testing.assert_allclose(lengths, 2 * quantile * rows["std_error"] / size)
     with pytest.raises(gx.InputError, match="no positive value for"):
         gx.plot.holiday_effects(effects, std_dev=std_dev[:1])
 

@@ -95,8 +95,38 @@ def test_each_interval_stands_in_the_row_of_its_term_and_location():
     assert len(drawn) == len(COEFFICIENTS)
     for row in COEFFICIENTS.itertuples():
         term = "Neighbours, lag 1" if row.spatial_order else "Own, lag 1"
-        low, high = stats.norm.interval(0.95, row.estimate, row.std_error)
+        low, high = stats.t.interval(0.95, len(PANEL) - 3, row.estimate, row.std_error)
         assert drawn[term, row.location] == pytest.approx((low, high, low * high > 0), abs=1e-4)
+
+
+@pytest.mark.parametrize("dof", [2, 9, 51, 1000, np.inf])
+def test_an_interval_excludes_zero_just_when_the_p_value_says_so(dof):
+    quantile = stats.t.ppf(0.975, dof)
+    t_values = np.array([0.999 * quantile, -1.001 * quantile, 0.001, 9])
+    table = COEFFICIENTS.query("term == 'own_lag1'").assign(
+        estimate=3 * t_values, std_error=3.0, p_value=2 * stats.t.sf(abs(t_values), dof)
+    )
+    excluding, including = gx.plot.lag_coefficients(table).axes[0].collections
+    assert [ends[0, 1] for ends in excluding.get_segments()] == [2, 4]
+    for ends in excluding.get_segments() + including.get_segments():
+        assert np.ptp(ends[:, 0]) == pytest.approx(6 * quantile, rel=1e-4)
+
+
+def test_without_exact_p_values_the_intervals_are_normal():
+    for table in (COEFFICIENTS.round(3), COEFFICIENTS.drop(columns="p_value")):
+        (bars,) = gx.plot.lag_coefficients(table[:1]).axes[0].collections
+        width = np.ptp(bars.get_segments()[0][:, 0])
+        assert width == pytest.approx(2 * 1.96 * table["std_error"][0], rel=1e-4)
+
+
+def test_apart_each_model_has_a_panel_beside_the_first():
+    tables = {"First": PANEL[-6:], "Double": 2 * PANEL[-6:], "Triple": 3 * PANEL[-6:]}
+    figure = gx.plot.forecast(PANEL[:-6], tables, apart=True, series="Juanda")
+    for axes, name, times in zip(figure.axes, ["Double", "Triple"], [2, 3], strict=True):
+        assert [line.get_label() for line in axes.lines] == ["Actual", "First", name]
+        assert list(labelled(axes, name).get_ydata()) == list(times * JUANDA[-6:])
+    with pytest.raises(gx.InputError, match="Choose it with series="):
+        gx.plot.forecast(PANEL[:-6], tables, apart=True)
 
 
 def test_a_model_without_lags_gives_an_empty_figure():
@@ -130,7 +160,7 @@ ON_AXES = {
     "mccf": gx.plot.mccf,
     "correlations": gx.plot.correlations,
     "weights": lambda p, **more: gx.plot.weights(gx.Uniform(), p, **more),
-    "qq": gx.plot.qq,
+    "qq": lambda p, **more: gx.plot.qq(p, series=ODD, **more),
     "lags": lambda p, **more: gx.plot.lag_coefficients(gx.GSTAR().fit(p).lag_coefficients, **more),
 }
 

@@ -23,19 +23,25 @@ def residual_tests(whiteness, normality):
     return pd.concat(part.astype({"lag": "Int64"}) for part in parts).assign(model="TSR")
 
 
+def diagnosis(p_value):
+    return pd.concat([table(test="white_noise", p_value=p_value), table(test="other", p_value=0)])
+
+
 def test_p_values_go_by_lag_and_then_normality():
-    shown = checks.p_values(residual_tests([0.0001, 0.2], 0.3))
-    assert list(shown) == ["LB 6", "LB 12", "Kolmogorov–Smirnov", "Lilliefors"]
+    shown = checks.p_values(residual_tests([0.0001, 0.2], 0.3), diagnosis([0.4, 0.6]))
+    assert list(shown) == ["LB adjusted", "LB 6", "LB 12", "Kolmogorov–Smirnov", "Lilliefors"]
     assert shown["LB 12"].tolist() == ["<0.001", "0.200"]
+    assert shown["LB adjusted"].tolist() == ["0.400", "0.600"]
 
 
-def test_a_series_fails_if_any_lag_does():
-    text = checks.verdict(residual_tests([0.01, 0.2], 0.3))
-    assert text.startswith("In 1 of the 2 series the TSR residuals are still correlated")
-    assert "no departure from normality" in text
-    text = checks.verdict(residual_tests(0.2, 0.01))
-    assert "pass as white noise" in text
+def test_the_adjusted_test_decides_and_a_disagreement_is_explained():
+    text = checks.verdict(residual_tests([0.01, 0.2], 0.3), diagnosis([0.01, 0.2]))
+    assert "residuals of 1 of the 2 series are still correlated" in text
+    assert "no departure from normality" in text and "plain" not in text
+    text = checks.verdict(residual_tests([0.01, 0.2], 0.01), diagnosis(0.2))
+    assert "pass as white noise. A plain LB column rejects for 1 series" in text
     assert "rejects normality in both series" in text
+    assert "miss 2 such series" in checks.verdict(residual_tests(0.2, 0.3), diagnosis(0.01))
 
 
 @pytest.mark.parametrize(
@@ -81,7 +87,8 @@ def test_peaks_are_set_against_chance():
     panel.loc["2000-03"] = 99
     fair = gx.HolidayWeeks(gx.Holiday("Fair", ["2000-03-02", "2001-03-05"]))
     text = observations.peaks(panel, [fair])
-    assert text.endswith("in 50% of the cases, and its lowest in 0%. Chance alone would give 8%.")
+    assert "a month of Fair 50% of the time, and its lowest 0%" in text
+    assert text.endswith("about 8%.")
     assert observations.peaks(panel[:11], [fair]) == ""
 
 
@@ -181,13 +188,23 @@ def test_unit_roots():
 
 def test_lags_are_suggested_only_beyond_chance():
     rows = pd.DataFrame({"lag": np.tile(range(1, 13), 4), "sign": "."})
-    assert regression.significant_lags(rows).startswith("No lag")
+    assert regression.significant_lags(rows, False).startswith("No lag")
     rows.loc[0, "sign"] = "+"
-    assert regression.significant_lags(rows).startswith("No more lags")
+    assert regression.significant_lags(rows, False).startswith("No more lags")
     rows.loc[rows["lag"] == 12, "sign"] = "-"
-    text = regression.significant_lags(rows)
+    text = regression.significant_lags(rows, False)
     assert "(5) than chance alone would put there (about 2)" in text
     assert text.endswith("series: lag 12 and lag 1.")
+    text = regression.significant_lags(rows, True)
+    assert "at lag 12 are set aside" in text and "first to try" not in text
+    assert regression.significant_lags(rows.replace("-", "+"), True).endswith("12 and lag 1.")
+
+
+def test_a_difference_against_adf_is_put_down_to_kpss():
+    orders = table("ABC", order=[gx.ARIMAOrder(d=1), gx.ARIMAOrder(d=1), gx.ARIMAOrder()])
+    text = regression.why_differenced(orders, table("ABC", p_value=[0.3, 0.001, 0.001]))
+    assert text.startswith("KPSS decided on the difference for B, although")
+    assert not regression.why_differenced(orders, table("ABC", p_value=0.3))
 
 
 def test_orders():

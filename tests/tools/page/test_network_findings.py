@@ -83,7 +83,9 @@ def test_a_gain_counts_only_in_the_test_months():
 
 def test_seeds_are_judged_all_together():
     table = pd.DataFrame({"model": list("AABBCC"), "smape": [8, 9, 11, 12, 9, 11.5]})
-    assert hybrids.seed_spread(table.assign(linear_smape=10)).endswith(
-        "up to 2.5 percentage points. Better than the linear model with every seed: A. Worse with "
-        "every seed: B. Better or worse, depending on the seed: C."
+    by_rmse = pd.DataFrame({"test": [99, 99, 101]}, pd.Index(list("ABC"), name="model"))
+    assert hybrids.seed_spread(table.assign(linear_smape=10), by_rmse).endswith(
+        "up to 2.5 percentage points. By sMAPE, better than the linear model with every seed: A. "
+        "By sMAPE, worse with every seed: B. Better or worse, depending on the seed: C. B was "
+        "ahead by RMSE, but by sMAPE it is behind in 2 of 2 runs, so that lead is no clear gain."
     )

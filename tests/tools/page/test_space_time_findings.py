@@ -144,10 +144,32 @@ def test_sur_is_judged_for_each_variable():
     assert not joint_checks.sur_verdict(joint())
 
 
+def alone(**p_values):
+    table = pd.DataFrame(p_values.items(), columns=["variable", "p_value"])
+    return table.assign(location="x", test="white_noise")
+
+
+def test_negative_marks_at_a_year_are_doubted_after_month_dummies():
+    negative, positive = (signs(*["...."] * 11, last) for last in ("--+.", "++-."))
+    assert "lag 12 are negative" in space_time.partial_lags(negative, True)
+    assert "lag 12 are negative" in space_time.remaining_lags(negative, negative, True)
+    assert "negative" not in space_time.partial_lags(negative, False)
+    assert "negative" not in space_time.remaining_lags(positive, positive, True)
+
+
+def test_the_portmanteau_says_why_it_differs_from_the_single_tests():
+    tests = joint(("a", "Portmanteau", 0.5, None), ("b", "Portmanteau", 0.01, None))
+    text = joint_checks.whiteness(tests, alone(a=0.01, b=0.5))
+    assert "passes for a does not clear" in text and "No series failed alone for b" in text
+    assert "alone" not in joint_checks.whiteness(tests, alone(a=0.5, b=0.01))
+    whole = joint(("all", "Portmanteau", 0.5, None))
+    assert "does not clear" in joint_checks.whiteness(whole, alone(a=0.5, b=0.01))
+
+
 def test_one_significant_lag_rejects_white_noise():
     tests = joint(("a", "Portmanteau", 0.5, None), ("a", "Portmanteau", 0.01, None))
-    assert joint_checks.whiteness(tests).startswith("The portmanteau test rejects white noise:")
-    assert "nothing left" in joint_checks.whiteness(tests[:1])
+    assert "rejects white noise:" in joint_checks.whiteness(tests, alone(a=0.01))
+    assert "nothing left" in joint_checks.whiteness(tests[:1], alone(a=0.5))
 
 
 def test_the_theses_rule_is_named_only_where_it_disagrees_with_mardia():

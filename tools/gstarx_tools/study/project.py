@@ -1,5 +1,6 @@
 """Finding the project. It imports no library, so that a stage starts quickly."""
 
+import sys
 from pathlib import Path
 
 import gstarx as gx
@@ -12,7 +13,14 @@ def find_project() -> Path:
     for folder in (Path.cwd(), *Path.cwd().parents):
         if (folder / "params.yaml").is_file():
             return folder
-    raise gx.InputError("There is no params.yaml in or above this folder. Work inside the project.")
+    remedy = "Work inside the project."
+    if "ipykernel" in sys.modules:
+        remedy = (
+            "Your own data need none: replace this whole cell with "
+            'panel = gx.read_panel("my_file.xlsx"), and skip every cell that uses `chapter` or '
+            "`page`. To run the notebook as it is, work inside the project."
+        )
+    raise gx.InputError(f"There is no params.yaml in or above this folder. {remedy}")
 
 
 def find_notebook(project: Path, source: str) -> Path:

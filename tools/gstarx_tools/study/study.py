@@ -43,9 +43,7 @@ class Study:
                 f"{panel[key].first_valid_index() or 'a later month'}, or leave the series out "
                 "with data.variables or data.locations."
             )
-        train, _ = gx.split(panel.fillna(0), self.settings.train_end)
-        known = gx.fill_gaps(panel.loc[train.index], self.regression)
-        return gx.fill_gaps(panel.fillna(known), self.regression)
+        return gx.fill_gaps(panel, self.regression, train_end=self.settings.train_end)
 
     @cached_property
     def holidays(self) -> list["gx.HolidayWeeks"]:
@@ -119,7 +117,7 @@ class Study:
 
         Two controls differ from their models only in knowing nothing of the other locations.
         """
-        options = self.options | {
+        options: dict[str, dict[str, Any]] = self.options | {
             "arima": self.options["arima"] | {"order": None},
             "GSTARX": {"lags": "auto"},
             "MGSTARX": {"lags": "auto"},

@@ -13,6 +13,8 @@ from gstarx.models.regression.regressors import MONTH_NAMES, Regressor, Term
 from gstarx.models.regression.transforms import Scale
 
 _COLLINEAR = 1e-8
+# A lunar holiday can stay in one calendar month for three years.
+_MONTHS_TO_MOVE = 48
 
 
 def build_terms(regressors: Sequence[Regressor], months: pd.PeriodIndex) -> list[Term]:
@@ -167,6 +169,13 @@ class Design:
         earlier = matrix[:, :dependent]
         share = np.linalg.lstsq(earlier, column)[0] * np.linalg.norm(earlier, axis=0)
         partners = np.flatnonzero(np.abs(share) > 1e-6 * np.linalg.norm(column))
+        holidays = [self.terms[p].may_be_absent for p in positions[[*partners, dependent]]]
+        if len(matrix) < _MONTHS_TO_MOVE and any(holidays) and not all(holidays):
+            raise InputError(
+                f"Training is too short: in {len(matrix)} months ({span}) the effect of {name} "
+                "cannot be told apart from the season and the trend. Train on more months, best "
+                f"{_MONTHS_TO_MOVE} or more, or leave the holiday out."
+            )
         same = len(partners) == 1 and np.allclose(earlier[:, partners[0]], column)
         raise InputError(
             f"Regressor {name} {'equals' if same else 'is a linear combination of'} "

@@ -308,7 +308,7 @@ class HolidayWeeks(Regressor):
         for week in self.weeks:
             require_choice("week", week, WEEKS)
         if not isinstance(self.holiday, str | Holiday):
-            object.__setattr__(self, "holiday", Holiday("holiday", self.holiday))
+            object.__setattr__(self, "holiday", as_holiday(self.holiday))
         as_holiday(self.holiday)  # Refuses an unknown name now, and not at the first fit.
 
     @property

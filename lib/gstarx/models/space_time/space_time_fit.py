@@ -261,11 +261,18 @@ class SpaceTimeFit(RegressionFit):
         estimation = METHODS[self.model.method]
         if self.model.covariance == "shrunk":
             estimation += ", with a shrunk covariance"
-        return {
+        facts = {
             **super()._facts(),
             "Estimation": estimation,
             "Stationary": f"{verdict} (largest eigenvalue {self.spectral_radius:.3f})",
         }
+        if self.selection["lags"].nunique() > 1:
+            facts["AIC and BIC"] = (
+                "the Candidates are compared on the same months, those after the longest lag "
+                "tried. The winner is then refitted to all the months that its own lags allow, so "
+                "its values under Specification can differ. Compare within one table only"
+            )
+        return facts
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         likelihoods = []

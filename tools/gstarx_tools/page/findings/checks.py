@@ -2,36 +2,61 @@
 
 import pandas as pd
 
+import gstarx as gx
 from gstarx_tools.messages import LEVELS
 from gstarx_tools.page.tables import pivot
-from gstarx_tools.page.words import extremes, number, p_value, share
+from gstarx_tools.page.words import counted, extremes, number, p_value, share
 
 _LEVEL = 0.05
 
 
-def p_values(tests: pd.DataFrame) -> pd.DataFrame:
-    """One model's `gx.residual_tests`, with a row for each series and a column for each test."""
+def has_month_dummies(regression: gx.TSR) -> bool:
+    return any(isinstance(part, gx.Months) for part in regression.regressors)
+
+
+def like_month_dummies(correlations: pd.DataFrame) -> pd.Series:
+    """The marks that month dummies can leave by themselves: negative, at whole years."""
+    return (correlations["sign"] == "-") & (correlations["lag"] % 12 == 0)
+
+
+def white_noise(diagnosis: pd.DataFrame) -> pd.Series:
+    """The p-value of each series that `fit.diagnose` could test."""
+    return diagnosis[diagnosis["test"] == "white_noise"].set_index(LEVELS)["p_value"].dropna()
+
+
+def p_values(tests: pd.DataFrame, diagnosis: pd.DataFrame) -> pd.DataFrame:
+    """One model's `gx.residual_tests` and `diagnose`: a row for each series, a column a test."""
     tests = tests.reset_index(drop=True).sort_values("lag", kind="stable")
     names = ("LB " + tests["lag"].astype(str)).where(tests["lag"].notna(), tests["test"])
     table = pivot(tests.assign(test=names).sort_index(), LEVELS, "test", "p_value")
-    return table[names.unique()].map(p_value, na_action="ignore")
+    table["LB adjusted"] = white_noise(diagnosis)
+    return table[["LB adjusted", *names.unique()]].map(p_value, na_action="ignore")
 
 
-def verdict(tests: pd.DataFrame) -> str:
-    """On one model's `gx.residual_tests`."""
+def verdict(tests: pd.DataFrame, diagnosis: pd.DataFrame) -> str:
+    """On one model's `gx.residual_tests` and `diagnose`, which decides on white noise."""
     smallest = tests.groupby(["test", *LEVELS])["p_value"].min()
-    whiteness, normality = smallest["Ljung–Box"], smallest["Lilliefors"]
+    correlated, normality = white_noise(diagnosis) < _LEVEL, smallest["Lilliefors"]
+    plain = smallest["Ljung–Box"].reindex(correlated.index) < _LEVEL
     model = tests["model"].iloc[0]
-    if correlated := (whiteness < _LEVEL).sum():
+    if correlated.any():
         text = (
-            f"In {share(correlated, len(whiteness))} series the {model} residuals are still "
-            "correlated with their own past, so there may be more to predict than the model has "
-            "found."
+            f"By the adjusted test, the {model} residuals of "
+            f"{share(correlated.sum(), len(correlated))} series are still correlated with their "
+            "own past, so there may be more to predict than the model has found."
         )
     else:
-        text = (
-            f"The {model} residuals pass as white noise: Ljung–Box finds nothing left that a "
-            "series' own past could predict."
+        text = f"By the adjusted test, the {model} residuals pass as white noise."
+    if doubted := (plain & ~correlated).sum():
+        text += (
+            f" A plain LB column rejects for {counted(doubted, 'series', 'series')} that the "
+            "adjusted test passes. That is weak evidence: one of several p-values is often small "
+            "by chance, and more so after month dummies."
+        )
+    if missed := (correlated & ~plain).sum():
+        text += (
+            f" The plain columns miss {counted(missed, 'such series', 'such series')}, for they "
+            "do not allow for the regression."
         )
     if not_normal := (normality < _LEVEL).sum():
         return (

@@ -123,7 +123,7 @@ def gains(table: pd.DataFrame) -> str:
         return "No linear model could be fitted to compare the networks with."
     inside, outside = (column.droplevel("linear model") < 100 for _, column in table.items())
     verdicts = {
-        "By RMSE, better than the linear model in the test months": outside,
+        "By RMSE and with this one seed, ahead of the linear model in the test months": outside,
         "Better only in the training months, so the closer fit did not carry over": inside
         & ~outside,
         "No better than the linear model, in training or in the test": ~inside & ~outside,
@@ -131,19 +131,27 @@ def gains(table: pd.DataFrame) -> str:
     return _sorted_into(verdicts)
 
 
-def seed_spread(table: pd.DataFrame) -> str:
-    """From `gx.compare_seeds`."""
+def seed_spread(table: pd.DataFrame, by_rmse: pd.DataFrame) -> str:
+    """From `gx.compare_seeds`, and the table that `gains` takes."""
     gaps = (table["smape"] - table["linear_smape"]).groupby(table["model"], sort=False)
     low, high = gaps.min(), gaps.max()
     verdicts = {
-        "Better than the linear model with every seed": high < 0,
-        "Worse with every seed": low > 0,
+        "By sMAPE, better than the linear model with every seed": high < 0,
+        "By sMAPE, worse with every seed": low > 0,
         "Better or worse, depending on the seed": (low <= 0) & (high >= 0),
     }
-    return (
+    text = (
         f"The seed alone moves a network's sMAPE by up to {(high - low).max():.2g} percentage "
         f"points. {_sorted_into(verdicts)}"
     )
+    ahead = by_rmse.index[by_rmse.iloc[:, -1] < 100].unique("model")
+    for name, gap in gaps:
+        if name in ahead and (gap > 0).mean() >= 0.5:
+            text += (
+                f" {name} was ahead by RMSE, but by sMAPE it is behind in "
+                f"{(gap > 0).sum()} of {counted(len(gap), 'run')}, so that lead is no clear gain."
+            )
+    return text
 
 
 def _sorted_into(verdicts: dict[str, pd.Series]) -> str:

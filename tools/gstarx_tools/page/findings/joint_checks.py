@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from gstarx_tools.page.findings.checks import white_noise
 from gstarx_tools.page.words import between, joined
 
 _LEVEL = 0.05
@@ -73,17 +74,32 @@ def sur_verdict(tests: pd.DataFrame) -> str:
     return " ".join(sentences)
 
 
-def whiteness(tests: pd.DataFrame) -> str:
-    """From one model's `gx.system_tests`."""
+def whiteness(tests: pd.DataFrame, diagnosis: pd.DataFrame) -> str:
+    """From one model's `gx.system_tests`, set against its `diagnose` of each series alone."""
     rejects = _rejects(tests, "Portmanteau")
     if rejects.empty:
         return ""
-    if not rejects.any():
-        return "The portmanteau test finds nothing left that any location's past could predict."
-    return (
-        f"The portmanteau test rejects white noise{_for(rejects)}: the past of some location still "
-        "predicts the residuals, so the model's lags or weights miss something."
-    )
+    failed = (white_noise(diagnosis) < _LEVEL).groupby("variable").any()
+    # A system that is no variable holds all of them.
+    alone = failed.reindex(rejects.index, fill_value=failed.any())
+    if rejects.any():
+        text = (
+            f"The portmanteau test rejects white noise{_for(rejects)}: the past of some location "
+            "still predicts the residuals, so the model's lags or weights miss something."
+        )
+    else:
+        text = "The portmanteau test finds nothing left in the residuals taken together."
+    if (diluted := alone & ~rejects).any():
+        text += (
+            f" That it passes{_for(diluted)} does not clear a series that failed alone: it adds "
+            "up all pairs of series, and a pattern in one can be lost among them."
+        )
+    if (across := rejects & ~alone).any():
+        text += (
+            f" No series failed alone{_for(across)}, but those tests cannot see what one "
+            "location's past says about another."
+        )
+    return text
 
 
 def normality(tests: pd.DataFrame) -> str:

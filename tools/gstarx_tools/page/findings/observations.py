@@ -72,10 +72,12 @@ def peaks(panel: pd.DataFrame, holidays: Sequence[gx.HolidayWeeks]) -> str:
         months = holiday.calendar.table()["month"]
         near = {month + shift for month in months for shift in holiday.shifts}
         high, low = (sum(month in near for month in found) / len(found) for found in (tops, lows))
+        beside = ", or one beside it that has a dummy," if any(holiday.shifts) else ""
         sentences.append(
-            f"A series' highest month of the year is one of those that the regression ties to "
-            f"{holiday.calendar.name} in {high:.0%} of the cases, and its lowest in {low:.0%}. "
-            f"Chance alone would give {panel.index.isin(near).mean():.0%}."
+            f"Take each series in each year. Its highest month is a month of "
+            f"{holiday.calendar.name}{beside} {high:.0%} of the time, and its lowest {low:.0%} of "
+            "the time. If the holiday made no difference, both would be about "
+            f"{panel.index.isin(near).mean():.0%}."
         )
     return " ".join(sentences)
 

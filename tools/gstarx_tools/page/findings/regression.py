@@ -5,6 +5,8 @@ from collections import Counter
 import pandas as pd
 
 import gstarx as gx
+from gstarx_tools.messages import LEVELS, listing
+from gstarx_tools.page.findings.checks import like_month_dummies
 from gstarx_tools.page.findings.observations import month_of
 from gstarx_tools.page.words import amount, between, joined, label, number, p_value, share
 
@@ -102,25 +104,29 @@ def differencing(before: pd.DataFrame, after: pd.DataFrame) -> str:
 def stationarity(tests: pd.DataFrame) -> str:
     undecided = (~(tests["p_value"] < _LEVEL)).sum()
     if not undecided:
-        return "The test rejects a unit root throughout: the errors keep returning to zero."
+        return "The test rejects a unit root throughout: by ADF, the errors keep returning to zero."
     return (
         f"For {share(undecided, len(tests))} series the test cannot rule out a unit root: those "
         "errors may wander, or the test may lack power against strong autocorrelation."
     )
 
 
-def significant_lags(table: pd.DataFrame) -> str:
+def significant_lags(table: pd.DataFrame, month_dummies: bool) -> str:
     marked = table[table["sign"] != "."]
     if marked.empty:
         return "No lag lies outside the limits, so a series' own past has little to offer."
-    expected = round(_CHANCE * len(table))
+    doubtful, aside = like_month_dummies(marked) & month_dummies, ""
+    if doubtful.any():
+        lags = joined(f"lag {lag}" for lag in sorted(set(marked.loc[doubtful, "lag"])))
+        aside = f"The negative spikes at {lags} are set aside: the month dummies may cause them. "
+    marked, expected = marked[~doubtful], round(_CHANCE * len(table))
     if len(marked) <= expected:
-        return "No more lags lie outside the limits than chance alone would put there."
+        return f"{aside}No more lags lie outside the limits than chance alone would put there."
     common = marked["lag"].value_counts().head(3).index
     return (
-        f"More lags lie outside the limits ({len(marked)}) than chance alone would put there "
-        f"(about {expected}). The first to try as AR terms are those that stand out in the most "
-        f"series: {joined(f'lag {lag}' for lag in common)}."
+        f"{aside}More lags lie outside the limits ({len(marked)}) than chance alone would put "
+        f"there (about {expected}). The first to try as AR terms are those that stand out in the "
+        f"most series: {joined(f'lag {lag}' for lag in common)}."
     )
 
 
@@ -131,6 +137,19 @@ def estimation(model: gx.ARIMAX) -> str:
     return (
         f"This study estimates {method}, and takes the orders listed at the top as given. Whoever "
         "chose them may have seen the test months, which would flatter the test scores."
+    )
+
+
+def why_differenced(table: pd.DataFrame, unit_roots: pd.DataFrame) -> str:
+    """From `ARIMAXFit.orders` that were chosen from the data, and `gx.adf` of the errors."""
+    differenced = table.set_index(LEVELS)["order"].map(lambda order: order.d > 0)
+    stationary = unit_roots.set_index(LEVELS)["p_value"].reindex(differenced.index) < _LEVEL
+    disputed = differenced.index[differenced & stationary]
+    if disputed.empty:
+        return ""
+    return (
+        f"KPSS decided on the difference for {listing(map(label, disputed))}, although ADF "
+        "rejected a unit root there. Together they point to noise around a slowly moving level."
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import gstarx as gx
+from gstarx_tools.page.findings.checks import like_month_dummies
 from gstarx_tools.page.tables import stack
 from gstarx_tools.page.words import counted, joined, lag_set, number, share
 
@@ -34,7 +35,7 @@ _SHRUNK = (
 )
 
 
-def partial_lags(mpccf: pd.DataFrame) -> str:
+def partial_lags(mpccf: pd.DataFrame, month_dummies: bool = False) -> str:
     if mpccf.empty:
         return ""
     marked = _marked_by_lag(mpccf).nlargest(3)
@@ -44,10 +45,10 @@ def partial_lags(mpccf: pd.DataFrame) -> str:
     text = f"The MPCCF points first to lag {lag}, where {most:.0%} of the signs are marked"
     if others:
         text += f", and then to {joined(f'lag {lag} ({part:.0%})' for lag, part in others)}"
-    return f"{text}."
+    return f"{text}.{_doubt(mpccf, [*marked.index]) if month_dummies else ''}"
 
 
-def remaining_lags(mccf: pd.DataFrame, before: pd.DataFrame) -> str:
+def remaining_lags(mccf: pd.DataFrame, before: pd.DataFrame, month_dummies: bool = False) -> str:
     """From the MCCF of the model's residuals, and that of the regression's."""
     if mccf.empty:
         return ""
@@ -58,7 +59,17 @@ def remaining_lags(mccf: pd.DataFrame, before: pd.DataFrame) -> str:
     )
     if marked.mean() < 1.5 * _LEVEL and marked.max() <= 5 * _LEVEL:
         return f"{text}, which chance alone could explain."
-    return f"{text}. For what it may have missed, look first at lag {marked.idxmax()}."
+    doubt = _doubt(mccf, [marked.idxmax()]) if month_dummies else ""
+    return f"{text}. For what it may have missed, look first at lag {marked.idxmax()}.{doubt}"
+
+
+def _doubt(correlations: pd.DataFrame, lags: list[Any]) -> str:
+    marks = correlations[(correlations["sign"] != ".") & correlations["lag"].isin(lags)]
+    negative = like_month_dummies(marks).groupby(marks["lag"]).mean()
+    return "".join(
+        f" But most marks at lag {lag} are negative, which the month dummies alone can cause."
+        for lag in negative.index[negative > 0.5]
+    )
 
 
 def _marked_by_lag(correlations: pd.DataFrame) -> pd.Series:
@@ -168,8 +179,8 @@ def efficiency(estimators: pd.DataFrame) -> str:
     sur = by_method.loc["sur"]
     return (
         f"SUR's standard errors are on average {sur['relative_std_error']:.0f}% of those of OLS, "
-        f"and its estimates lie {sur['distance_from_ols']:.1f} standard errors from them. The gain "
-        "grows with the same-month correlation of the locations' errors."
+        f"and its estimates lie {sur['distance_from_ols']:.1f} standard errors from OLS's. The "
+        "gain grows with the same-month correlation of the locations' errors."
     )
 
 

@@ -1,0 +1,19 @@
+"""Intervals that agree with the p-values of a table of coefficients."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+
+def half_widths(table: pd.DataFrame, estimate: str) -> np.ndarray:
+    """Of the 95% intervals, from the t distribution that gave each p-value.
+
+    The tables hold no degrees of freedom, but a t value and its p-value determine them. A p-value
+    that is missing or rounded does not, and gets the normal quantile.
+    """
+    std_error = table["std_error"].to_numpy(float)
+    p_value = table.reindex(columns=["p_value"])["p_value"].to_numpy(float)
+    size = (table[estimate] / table["std_error"]).abs().to_numpy(float)
+    dof = special.stdtridf(p_value / 2, -size)
+    known = (dof > 0.5) & (p_value != p_value.round(6))
+    return special.stdtrit(np.where(known, dof, np.inf), 0.975) * std_error
