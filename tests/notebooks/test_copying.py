@@ -83,7 +83,8 @@ def test_analysis_cells_use_public_names_only(path):
     for tags, cell in cells_of(path):
         if not tags & {"page", "data"}:
             assert not re.search(r"\bgstarx_tools\b|(from|import) gstarx\.|\b(gx|fit)\._", cell)
-            assert not re.search(r"\b(chapter|page|study|findings)\.", cell), cell
+            # A replication reads what its thesis prints through the page.
+            assert not re.search(r"\b(chapter|page|study|findings)\.(?!published)", cell), cell
 
 
 @each_chapter

@@ -197,7 +197,7 @@ def _mpccf(panel: pd.DataFrame, lags: int) -> pd.DataFrame:
     return _by_pair(panel, partials)
 
 
-def sign_schematic(correlations: pd.DataFrame, symbols: str = "+-.") -> pd.DataFrame:
+def sign_schematic(correlations: pd.DataFrame, *, symbols: str = "+-.") -> pd.DataFrame:
     """Show the signs of a table of correlations as SAS prints them.
 
     Parameters

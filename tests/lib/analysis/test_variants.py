@@ -94,6 +94,6 @@ def test_a_variable_without_partial_correlations_is_left_out():
 def test_a_schematic_takes_other_symbols():
     table = gx.mccf(TRAIN, 6)
     plain = gx.sign_schematic(table).map(lambda cell: cell.translate(str.maketrans("+-.", "⊕⊖○")))
-    pd.testing.assert_frame_equal(gx.sign_schematic(table, "⊕⊖○"), plain)
+    pd.testing.assert_frame_equal(gx.sign_schematic(table, symbols="⊕⊖○"), plain)
     with pytest.raises(gx.InputError, match="three characters"):
-        gx.sign_schematic(table, "+-")
+        gx.sign_schematic(table, symbols="+-")

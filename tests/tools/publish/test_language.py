@@ -214,6 +214,7 @@ def test_every_caption_in_the_notebooks_is_translated(notebooks, project):
 
 def _captions(source):
     """With 1 for whatever an f-string fills in."""
+    source = source.replace("{of_variable}", ": 1")
     for node in ast.walk(ast.parse(TransformerManager().transform_cell(source))):
         method = getattr(node.func, "attr", "") if isinstance(node, ast.Call) else ""
         if method in ("caption", "table", "figure", "save", "equation", "save_equations"):

@@ -208,11 +208,13 @@ class Page:
             self._store.add(about, content, looks, self._users_names, **more)
 
     def _show_warning(self, message: Any, category: Any, *where: Any, **more: Any) -> None:
-        if not issubclass(category, gx.GstarxWarning):
-            _show_other_warning(message, category, *where, **more)
-        elif str(message) not in self._notes:
-            self._notes.add(str(message))
+        if str(message) in self._notes:
+            return
+        self._notes.add(str(message))
+        if issubclass(category, gx.GstarxWarning):
             self.say(f"Note: {message}")
+        else:
+            _show_other_warning(message, category, *where, **more)
 
 
 class Chapter(Page):
