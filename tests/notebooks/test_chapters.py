@@ -70,3 +70,13 @@ def test_without_a_back_test_no_model_is_recommended(notebook, tmp_path):
 def test_a_spreadsheet_gets_no_formula():
     table = pd.DataFrame({"location": ["=1+1", "@A", "Bali"], "estimate": [-1.5, 2, 3]})
     assert as_csv(table) == b"location,estimate\n'=1+1,-1.5\n'@A,2\nBali,3\n"
+
+
+@pytest.mark.parametrize("exact", [1, 3])
+def test_chapter_2_runs_on_series_that_the_regression_fits_exactly(exact, notebook, tmp_path):
+    panel = seasonal_panel(54)[["notes"]]
+    for column in range(exact):
+        panel.iloc[:, column] = (panel.index.month * (column + 1) % 13) * 7.3 + list(range(11, 65))
+    to_long(panel).to_csv(tmp_path / "data" / "raw" / "odd.csv", index=False)
+    (tmp_path / "params.yaml").write_text(PARAMS.partition("    regression")[0])
+    assert "are constant" in run(NOTEBOOKS[1], notebook)

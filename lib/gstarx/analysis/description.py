@@ -213,12 +213,16 @@ def holiday_effects(fit: Fit, holiday: HolidayWeeks) -> pd.DataFrame:
             "holiday_effects(regression.fit(train), regression.holidays[0])."
         )
     calendar, regression = holiday.calendar, getattr(fit.model, "regression", fit.model)
-    if not isinstance(regression, TSR) or calendar.name not in [
-        known.calendar.name for known in regression.holidays
-    ]:
+    known = [weeks.calendar for weeks in regression.holidays] if isinstance(regression, TSR) else []
+    if not (namesakes := [other for other in known if other.name == calendar.name]):
         raise InputError(
             f"This {fit.model.name} has no HolidayWeeks of {calendar.name}. Add them to its "
             "regression, and fit it again."
+        )
+    if (calendar.term_prefix, calendar.spans) not in [(o.term_prefix, o.spans) for o in namesakes]:
+        raise InputError(
+            f'The "{calendar.name}" of this {fit.model.name} is another calendar of the same name. '
+            "Pass one of its regression's holidays."
         )
     terms = pd.DataFrame(
         (f"{calendar.term_prefix}_week{week}_{shift_names(shift)[0]}", week, shift)

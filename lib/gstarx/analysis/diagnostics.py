@@ -25,6 +25,7 @@ from gstarx.models.base import Fit, as_lags, join_tables
 from gstarx.models.diagnosis import UNTESTABLE, is_testable, own_lags
 
 _LJUNG_BOX_LAGS = (6, 12, 18, 24, 30)
+_TEST_TYPES = {"lag": "Int64", "dof": "Int64", "statistic": float, "p_value": float}
 
 
 def adf(panel: pd.DataFrame, *, trend: str = "c", lags: int | None = None) -> pd.DataFrame:
@@ -215,7 +216,8 @@ def residual_tests(fit: Fit) -> pd.DataFrame:
     ----------
     fit : Fit
         Of any model. Its `innovations` are tested, without their empty months. A series whose
-        residuals are constant, or fewer than eight, is left out with a `LeftOutWarning`.
+        residuals are constant but for rounding, or fewer than eight, is left out with a
+        `LeftOutWarning`. If all are, the table is empty.
 
     Returns
     -------
@@ -236,7 +238,7 @@ def residual_tests(fit: Fit) -> pd.DataFrame:
             f"residual_tests takes a fit, not a {type(fit).__name__}. Pass model.fit(train); for "
             "a panel of residuals, use ljung_box and kolmogorov_smirnov."
         )
-    residuals, lags = fit.innovations, own_lags(fit.coefficients)
+    residuals, lags = fit._without_rounding_noise(), own_lags(fit.coefficients)
     by_length: dict[int, dict[Any, Any]] = {}
     left_out = []
     for key, series in residuals.items():
@@ -245,11 +247,12 @@ def residual_tests(fit: Fit) -> pd.DataFrame:
             by_length.setdefault(len(known), {})[key] = known
         else:
             left_out.append(series_name(key))
-    problem = f"The residuals of {listing(left_out)} {UNTESTABLE}"
-    if not by_length:
-        raise InputError(f"{problem}, so nothing can be tested. Supply more months.")
     if left_out:
+        problem = f"The residuals of {listing(left_out)} {UNTESTABLE}"
         warn(f"{problem}, so they are not tested.", LeftOutWarning)
+    columns = ["model", *LEVELS, "test", "lag", "dof", "statistic", "p_value"]
+    if not by_length:
+        return pd.DataFrame(columns=columns).astype(_TEST_TYPES)
     tests = join_tables(
         _tests_of(
             pd.DataFrame(group, residuals.index[-months:]),
@@ -257,8 +260,7 @@ def residual_tests(fit: Fit) -> pd.DataFrame:
         )
         for months, group in by_length.items()
     )
-    tests = tests.astype({"lag": "Int64", "dof": "Int64"}).assign(model=fit.model.name)
-    return tests[["model", *LEVELS, "test", "lag", "dof", "statistic", "p_value"]]
+    return tests.astype(_TEST_TYPES).assign(model=fit.model.name)[columns]
 
 
 def _tests_of(residuals: pd.DataFrame, terms: dict[Any, int]) -> pd.DataFrame:

@@ -53,7 +53,8 @@ def system_tests(
         require_choice("test", name, _TESTS)
         tested = replace(model, method="ols").fit(fit.train) if name == "breusch_pagan" else fit
         for block in tested._blocks:
-            residuals, first = tested.innovations.iloc[:, block.columns], block.columns[0]
+            residuals = tested._without_rounding_noise().iloc[:, block.columns]
+            first = block.columns[0]
             design = tested._mean.design.matrix(first)[:, tested._mean.used[:, first]]
             design = pd.DataFrame(design[-len(residuals) :], residuals.index)
             try:

@@ -1,5 +1,6 @@
 """A space-time model under other lags, weights and estimators than those that it chose."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from gstarx.models.base import join_tables
 from gstarx.models.space_time.gstar import as_schemes
 from gstarx.models.space_time.space_time_fit import SpaceTimeFit
 from gstarx.models.space_time.system import METHODS
+from gstarx.models.space_time.weights import Weights
 
 _VARIANT = ["model", "weights", "method"]
 
@@ -47,6 +49,8 @@ def criterion_differences(fit: SpaceTimeFit, by: str) -> pd.DataFrame:
     """
     require_space_time(fit, "criterion_differences")
     require_choice("value of by", by, ("lags", "weights"))
+    if by == "weights":
+        _require_distinct_names(as_schemes(fit.model.weights))
     trials, criterion = fit.selection, fit.model.criterion
     trials = trials.assign(lags=[", ".join(map(str, lags)) for lags in trials["lags"]])
     table = trials.pivot_table(criterion, "block", by, "min", sort=False).rename_axis("variable")
@@ -186,11 +190,7 @@ def fit_variants(fit: SpaceTimeFit) -> Variants:
     require_space_time(fit, "fit_variants")
     model, fits = fit.model, {}
     schemes = as_schemes(model.weights)
-    if len({scheme.name for scheme in schemes}) < len(schemes):
-        raise InputError(
-            "Two weight schemes have the same name, so their variants cannot be told apart. Fit "
-            "a model with each."
-        )
+    _require_distinct_names(schemes)
     for scheme in schemes:
         for method in METHODS:
             if len(schemes) == 1 and method == model.method:
@@ -203,6 +203,14 @@ def fit_variants(fit: SpaceTimeFit) -> Variants:
                 name = f"{model.name} ({scheme.name} weights, {method})"
                 warn(f"{name} is left out. {error}", LeftOutWarning)
     return Variants(fits)
+
+
+def _require_distinct_names(schemes: Sequence[Weights]) -> None:
+    if len({scheme.name for scheme in schemes}) < len(schemes):
+        raise InputError(
+            "Two weight schemes have the same name, so their results cannot be told apart. Fit "
+            "a model with each."
+        )
 
 
 def _scores(fit: SpaceTimeFit, test: pd.DataFrame, first: pd.Period) -> pd.DataFrame:

@@ -19,7 +19,7 @@ def select(data: pd.DataFrame, series: SeriesChoice) -> pd.DataFrame:
     Parameters
     ----------
     data : DataFrame
-        A panel, or a table with variable and location in its columns or its index.
+        A panel, or a table with variable, location or both in its columns or its index.
     series : name, (variable, location), or a list of these
         A location stands for all its variables, and a variable for all its locations. A name that
         is both is read as the location. None keeps everything.
@@ -52,9 +52,12 @@ def select(data: pd.DataFrame, series: SeriesChoice) -> pd.DataFrame:
         )
     if series is None:
         return data
-    if data.columns.nlevels == 1 and set(LEVELS) <= {*data.columns, *data.index.names}:
-        keys = pd.MultiIndex.from_frame(data.reset_index(drop=LEVELS[0] in data)[LEVELS])
-        return data[_chosen(keys, series)]
+    levels = [level for level in LEVELS if level in {*data.columns, *data.index.names}]
+    if data.columns.nlevels == 1 and levels:
+        labels = [
+            data[name] if name in data else data.index.get_level_values(name) for name in levels
+        ]
+        return data[_chosen(pd.MultiIndex.from_arrays(labels, names=levels), series)]
     columns = _as_columns(data.columns)
     return data.set_axis(columns, axis=1).loc[:, _chosen(columns, series)]
 
@@ -68,15 +71,21 @@ def _chosen(keys: pd.MultiIndex, series: SeriesChoice) -> np.ndarray:
 
 
 def _matches(keys: pd.MultiIndex, name: object) -> np.ndarray:
-    variables, locations = (keys.get_level_values(level) for level in LEVELS)
-    for labels in (keys, locations, variables):
-        found = np.array([label == name for label in labels], bool)
+    """`keys` has both levels, or one. A table with one is matched by that half of a pair."""
+    levels = [level for level in reversed(LEVELS) if level in keys.names]
+    if isinstance(name, tuple | list):
+        if isinstance(name, tuple) and len(name) == len(LEVELS):
+            wanted = tuple(name[LEVELS.index(level)] for level in keys.names)
+            if (found := np.array([key == wanted for key in keys], bool)).any():
+                return found
+        names = (series_name(key) if len(key) > 1 else f'"{key[0]}"' for key in keys.unique())
+        raise InputError(
+            f"There is no series {name!r}, only {listing(names)}. Write one series as "
+            "(variable, location), and several names as a list."
+        )
+    for level in levels:
+        found = np.array([label == name for label in keys.get_level_values(level)], bool)
         if found.any():
             return found
-    if isinstance(name, tuple | list):
-        raise InputError(
-            f"There is no series {name!r}, only {listing(map(series_name, keys.unique()))}. Write "
-            "one series as (variable, location), and several names as a list."
-        )
-    known = [*locations.unique(), *variables.unique()]
-    raise InputError(f'There is no location or variable "{name}". {suggestion(name, known)}')
+    known = [label for level in levels for label in keys.unique(level)]
+    raise InputError(f'There is no {" or ".join(levels)} "{name}". {suggestion(name, known)}')

@@ -442,6 +442,10 @@ class Fit(ABC):
             )
         return table
 
+    def _without_rounding_noise(self) -> pd.DataFrame:
+        """The innovations, with zeros for a series that the model fits exactly."""
+        return self.innovations
+
     def _tested(self) -> Residuals:
         return Residuals(self.innovations)
 
@@ -517,7 +521,9 @@ class Fit(ABC):
         Returns
         -------
         Figure
-            With a panel for each series.
+            With a panel for each series. A notebook shows it as a cell's last value; its
+            ``show`` and ``savefig`` work everywhere. In a script with
+            ``import matplotlib.pyplot as plt`` it is also pyplot's current figure.
 
         Examples
         --------
@@ -550,7 +556,9 @@ class Fit(ABC):
         Returns
         -------
         Figure
-            With a panel for each series.
+            With a panel for each series. A notebook shows it as a cell's last value; its
+            ``show`` and ``savefig`` work everywhere. In a script with
+            ``import matplotlib.pyplot as plt`` it is also pyplot's current figure.
 
         Examples
         --------
@@ -573,7 +581,9 @@ class Fit(ABC):
         Returns
         -------
         Figure
-            The picture that goes with the tests of `diagnose`.
+            The picture for the tests of `diagnose`. A notebook shows it as a cell's last value; its
+            ``show`` and ``savefig`` work everywhere. In a script with
+            ``import matplotlib.pyplot as plt`` it is also pyplot's current figure.
 
         Examples
         --------

@@ -187,8 +187,8 @@ def mpccf(
     Parameters
     ----------
     panel : DataFrame
-        A panel without empty cells, or the table that `gx.mpccf` returns. Of a panel, only the
-        chosen `series` are partialled out.
+        A panel without empty cells, or the table that `gx.mpccf` returns. All its series are
+        partialled out, whichever `series` are drawn.
     lags : int, optional
         The longest lag. By default as many as the months support, up to 12; of a table, all.
     {series}
@@ -203,6 +203,8 @@ def mpccf(
     >>> gx.plot.mpccf(errors).get_suptitle()
     'Partial cross-correlations (MPCCF)'
     """
+    if series is not None and not _is_table(panel):
+        panel, lags = correlation.mpccf(panel, lags), None
     return _matrices_by_lag(correlation.mpccf, panel, lags, series, title, ax)
 
 

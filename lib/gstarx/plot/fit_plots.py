@@ -71,7 +71,7 @@ def _with_intervals(fit: Fit, horizon: int, level: Levels | None) -> pd.DataFram
 
 @style.styled
 def diagnostics(fit: Fit, *, series: SeriesChoice = None) -> Figure:
-    errors = select(fit.innovations, series)
+    errors = select(fit._without_rounding_noise(), series)
     names = [term_names.series(key) for key in errors.columns[:_MOST_ROWS]]
     title = f"Residuals of {fit.model.name}"
     if len(names) == 1:

@@ -9,8 +9,9 @@ and saving took 1.9 times as long as here; with our wrapping and thinning none, 
 """
 
 import io
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,11 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.text import Text
 
-from gstarx.plot import lettering
-from gstarx.plot.ticks import TickLabels
+from gstarx.plot import lettering, showing
+from gstarx.plot.ticks import TickLabels, fixed_for_drawing
 
 STYLE = Path(__file__).with_name("print.mplstyle")
 # The share of a figure's width that the names of its rows may take.
@@ -49,6 +51,18 @@ class PrintFigure(Figure):
         with matplotlib.style.context(STYLE):
             super().savefig(*arguments, **options)
 
+    def show(self, warn: bool = True) -> None:
+        """Show it below a notebook's cell, or else in a window, as ``plt.show()`` does."""
+        if showing.in_notebook():
+            sys.modules["IPython"].display.display(self)
+        else:
+            showing.register(self).show()
+
+    def __getstate__(self) -> Any:
+        """A copy is not pyplot's, even if the original is."""
+        state: Any = super().__getstate__()
+        return state | {"_restore_to_pylab": False}
+
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         """Jupyter shows a figure by itself only once pyplot has drawn one."""
         image = io.BytesIO()
@@ -59,7 +73,12 @@ class PrintFigure(Figure):
     def arranged(self, renderer: Any = None) -> Iterator[float]:
         """Put everything in its place. Yields the mean height that a row of panels gets."""
         # matplotlib reads some settings only while it draws.
-        with matplotlib.style.context(STYLE):
+        with matplotlib.style.context(STYLE), ExitStack() as stack:
+            for outer in self.axes:
+                for axes in (outer, *outer.child_axes):
+                    if axes.name == "rectilinear":
+                        stack.enter_context(fixed_for_drawing(axes.xaxis))
+                        stack.enter_context(fixed_for_drawing(axes.yaxis))
             layout = _Layout(self)
             try:
                 yield layout.arrange(renderer)
@@ -76,10 +95,9 @@ class _Layout:
         self.texts: dict[Text, str] = {}
         # By column, so that the labels of its axes line up.
         self.deepest: dict[int, float] = {}
-        self.ticks = {
-            axes: (TickLabels(axes.xaxis), TickLabels(axes.yaxis)) for axes in figure.axes
-        }
-        self.cells: dict[Axes, Any] = {axes: axes.get_subplotspec() for axes in figure.axes}
+        self.cells, self.shared = _cells(figure)
+        self.legend_height = 0.0
+        self.ticks = {axes: (TickLabels(axes.xaxis), TickLabels(axes.yaxis)) for axes in self.cells}
         named = {self.cells[axes].colspan.start for axes, (_, y) in self.ticks.items() if y.named}
         self.name_room = self.size[0] * min(NAME_SHARE, 0.45 / max(len(named), 1))
 
@@ -92,6 +110,8 @@ class _Layout:
 
     def arrange(self, renderer: Any) -> float:
         left, bottom, top = self._frame(renderer)
+        if not self.cells:
+            return 0.0
         grid = next(iter(self.cells.values())).get_gridspec()
         # The margins before and after each column and row. They only grow, so this settles.
         across, down = np.zeros((grid.ncols, 2)), np.full((grid.nrows, 2), 2.0)
@@ -110,6 +130,11 @@ class _Layout:
                     margins[side] = np.maximum(margins[side], need)
             if across.sum() + down.sum() < before + 0.2:
                 break
+        if self.shared:
+            # Slower, but it measures whatever the user has added. It starts from the plain grid.
+            self.figure.subplots_adjust()
+            rect = (0, self.legend_height / self.size[1], 1, 1)
+            TightLayoutEngine(pad=0.8, rect=rect).execute(self.figure)
         if label := self._outer("_supxlabel"):
             label.set_x((xs[0, 0] + xs[-1, 1]) / 2 / self.size[0])
         if label := self._outer("_supylabel"):
@@ -141,6 +166,7 @@ class _Layout:
                 if box[0] <= wide - 2 * _PAD:
                     break
             bottom += box[1] + _PAD
+            self.legend_height = bottom
         if label := self._outer("_supxlabel"):
             label.set(y=bottom / high, va="bottom")
             bottom += self._wrap(label, 0.65 * wide) + _PAD
@@ -174,6 +200,21 @@ class _Layout:
         wrapped = lettering.wrap(content, room, _MOST_LINES, font.get_size(), font.get_weight())
         text.set_text(wrapped)
         return lettering.height(wrapped, font.get_size()) + pad if wrapped else 0.0
+
+
+def _cells(figure: Figure) -> tuple[dict[Axes, Any], bool]:
+    """The cell of each panel, and whether a twin or a colour bar shares one.
+
+    Axes that the user has put elsewhere stay where they are.
+    """
+    specs = {axes: axes.get_subplotspec() for axes in figure.axes}
+    cells = {axes: spec.get_topmost_subplotspec() for axes, spec in specs.items() if spec}
+    grids = [cell.get_gridspec() for cell in cells.values()]
+    on_grid = [axes for axes, grid in zip(cells, grids, strict=True) if grid is grids[0]]
+    panels: dict[Any, Axes] = {}
+    for axes in on_grid:
+        panels.setdefault(cells[axes], axes)
+    return {axes: cell for cell, axes in panels.items()}, len(panels) < len(on_grid)
 
 
 def _spans(start: float, end: float, margins: np.ndarray, ratios: Any) -> np.ndarray:

@@ -57,6 +57,7 @@ def ranking(
     named = scores if isinstance(scores, Mapping) else {"": scores}
     for table in named.values():
         require_table(table, ["model", "protocol", score], "Pass a result of accuracy or scores.")
+        _require_one_fit_each(table)
     tables = {name: table for name, table in named.items() if len(table)}
     rows = pd.concat(tables.values()) if tables else pd.DataFrame(columns=["protocol"])
     protocols = _protocols(rows)
@@ -120,6 +121,7 @@ def accuracy(
     groups = LEVELS if by == "series" else [by]
     remedy = f"Pass a table of scores by {by}, such as Backtest.scores({groups})."
     require_table(scores, ["model", "protocol", *groups, score], remedy)
+    _require_one_fit_each(scores)
     if title is None:
         tasks = list(_protocols(scores).values())
         title = f"{_SCORES[score]} by {by}" + (f", {tasks[0].lower()}" if len(tasks) == 1 else "")
@@ -181,6 +183,18 @@ def coverage(
     style.name_rows(grid[0], list(means.index))
     style.label_axes(figure, "Observations inside, in percent")
     return style.finish(figure)
+
+
+def _require_one_fit_each(scores: pd.DataFrame) -> None:
+    """Refuse to average several fits that have one name, such as those of `Variants.accuracy`."""
+    variant = scores.columns.intersection(["weights", "method"])
+    labels = scores.drop(columns=[*variant, *_SCORES], errors="ignore")
+    identified = len(variant) or set(LEVELS) <= set(scores)
+    if identified and labels.select_dtypes(exclude="floating").duplicated().any():
+        raise InputError(
+            "A model has two rows for one series, so several fits would be averaged. Keep one "
+            "weight scheme and estimator, or give each fit its own name in the column model."
+        )
 
 
 def _dumbbells(axes: Axes, table: pd.DataFrame) -> None:

@@ -73,6 +73,8 @@ def weights(
 ) -> style.Drawn:
     """Draw the weight matrix W of each scheme. Row i holds the weights of location i's neighbours.
 
+    W is computed from all locations, and `series` then picks its rows and columns.
+
     Parameters
     ----------
     schemes : Weights or DataFrame, a list of Weights, or a mapping of str to either
@@ -95,10 +97,12 @@ def weights(
     >>> [axes.get_title() for axes in figure.axes]
     ['Uniform weights', 'Correlation weights']
     """
-    what = "Weights"
+    what, chosen = "Weights", series
     if panel is not None:
-        panel = select(as_panel(panel, gaps=True), series)
-        variable = variables_of(panel)[0]
+        panel = as_panel(panel, gaps=True)
+        selected = select(panel, series)
+        variable = variables_of(selected)[0]
+        chosen = None if series is None else list(selected[variable].columns)
         panel = panel[variable]
         what = f"Weights for {variable} at" if style.heading(variable) else "Weights at"
         what = f"{what} lag {lag}"
@@ -115,8 +119,17 @@ def weights(
             )
     if not matrices:
         raise InputError("There are no weights to draw. Pass at least one scheme.")
+    if chosen is not None:
+        matrices = {name: _among(matrix, chosen) for name, matrix in matrices.items()}
     title = title or f"{what}: each row lists a location's neighbours"
     return _off_diagonal(matrices, title, "Weight of the neighbour", ax)
+
+
+def _among(matrix: pd.DataFrame, series: SeriesChoice) -> pd.DataFrame:
+    places = select(pd.DataFrame({"location": matrix.index}), series)["location"].tolist()
+    if len(places) < 2:
+        raise InputError("A weight joins two locations. Choose at least two with series=.")
+    return matrix.loc[places, places]
 
 
 def _named(schemes: Any) -> Mapping[str, Any]:

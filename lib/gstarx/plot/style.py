@@ -33,7 +33,7 @@ from matplotlib.ticker import FixedLocator
 
 from gstarx.data.panel import DEFAULT_VARIABLE, SeriesKey, locations_of, variables_of
 from gstarx.errors import InputError
-from gstarx.plot import lettering, term_names, ticks
+from gstarx.plot import lettering, showing, term_names, ticks
 from gstarx.plot.looks import MOST_LOCATIONS
 from gstarx.plot.print_figure import STYLE, PrintFigure
 
@@ -59,9 +59,9 @@ _SHARED_WORDS = {
     "returns": """Returns
 -------
 matplotlib.figure.Figure
-    Or `ax`, if that is given. A notebook shows the figure as a cell's last value, and
-    ``savefig`` writes it to a file. pyplot does not know of it, so it need not be closed, and
-    ``plt.show()`` does not show it.""",
+    Or `ax`, if that is given. A notebook shows the figure as a cell's last value; its ``show``
+    and ``savefig`` work everywhere. In a script with ``import matplotlib.pyplot as plt`` it is
+    also pyplot's current figure, until ``plt.close()``.""",
 }
 
 
@@ -98,7 +98,11 @@ def styled(plot: Callable[_Arguments, Drawn]) -> Callable[_Arguments, Drawn]:
     @functools.wraps(plot)
     def in_style(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Drawn:
         with matplotlib.style.context(["default", STYLE] if options.get("ax") is None else []):
-            return plot(*arguments, **options)
+            drawn = plot(*arguments, **options)
+        # Jupyter would show a figure of pyplot's a second time.
+        if isinstance(drawn, Figure) and not showing.in_notebook() and showing.caller_uses_pyplot():
+            showing.register(drawn)
+        return drawn
 
     return in_style
 

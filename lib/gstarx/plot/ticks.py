@@ -1,13 +1,24 @@
 """Tick labels: written once as fixed text, and fitted to their axis at each drawing."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import AutoLocator, FixedLocator, FuncFormatter, LogLocator, MaxNLocator
+from matplotlib.ticker import (
+    AutoLocator,
+    FixedLocator,
+    FuncFormatter,
+    LogFormatter,
+    LogitFormatter,
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+    ScalarFormatter,
+)
 
 from gstarx.plot.lettering import LEADING, SMALL, height, longest_word, width, wrap
 
@@ -59,6 +70,30 @@ def fix(axis: Axis, *, integer: bool = False) -> None:
         locator = MaxNLocator(most, steps=[1, 2, 5, 10], integer=integer, min_n_ticks=fewest)
     places = [place for place in locator.tick_values(low, high) if low <= place <= high]
     axis.set_ticks(places, numbers(places))
+
+
+@contextmanager
+def fixed_for_drawing(axis: Axis) -> Iterator[None]:
+    """Fix the ticks that a user's edit, such as another scale, has made automatic again.
+
+    matplotlib's own labels can be mathtext, so `numbers` writes them. A user's formatter stays.
+    """
+    tickers = [(ticker, ticker.locator, ticker.formatter) for ticker in (axis.major, axis.minor)]
+    locator, formatter = axis.get_major_locator(), axis.get_major_formatter()
+    automatic = isinstance(formatter, ScalarFormatter | LogFormatter | LogitFormatter)
+    low, high = sorted(axis.get_view_interval())
+    if automatic and isinstance(locator, LogLocator) and high < 100 * low:
+        fix(axis)  # Powers of ten alone would be too few.
+    elif automatic or not isinstance(locator, FixedLocator):
+        places = [place for place in locator() if low <= place <= high]
+        axis.set_ticks(places, numbers(places) if automatic else None)
+    if isinstance(axis.get_minor_formatter(), LogFormatter | LogitFormatter):
+        axis.set_minor_formatter(NullFormatter())
+    try:
+        yield
+    finally:
+        for ticker, old_locator, old_formatter in tickers:
+            ticker.locator, ticker.formatter = old_locator, old_formatter
 
 
 def numbers(values: Sequence[float]) -> list[str]:
@@ -146,5 +181,6 @@ class TickLabels:
         self, shown: list[str], depth: float, length: float, before: np.ndarray, after: np.ndarray
     ) -> tuple[float, float, float]:
         self._axis.set_major_formatter(FuncFormatter(lambda _, position: shown[position]))
-        places = self._shares * length
+        # Ticks beyond narrowed limits are not drawn, and need no room.
+        places = self._shares.clip(0, 1) * length
         return depth + _OFFSET, max(before - places), max(places + after) - length

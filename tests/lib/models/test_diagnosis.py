@@ -97,8 +97,13 @@ def test_a_series_that_cannot_be_tested_is_named():
     with pytest.warns(gx.LeftOutWarning, match='"flat" are constant'):
         tests = gx.residual_tests(gx.SeasonalNaive().fit(panel[["noisy"]].assign(flat=1)))
     assert set(tests["location"]) == {"noisy"}
-    with pytest.raises(gx.InputError, match="nothing can be tested"):
-        gx.residual_tests(gx.SeasonalNaive().fit(panel[:15]))
+    with pytest.warns(gx.LeftOutWarning, match='"exact" are constant'):
+        assert set(gx.residual_tests(SEASONAL.fit(panel))["location"]) == {"noisy"}
+    drawn = SEASONAL.fit(panel).plot_diagnostics(series="exact")
+    assert drawn.axes[1].texts[0].get_text() == "No variation"
+    with pytest.warns(gx.LeftOutWarning, match="fewer than 8"):
+        nothing = gx.residual_tests(gx.SeasonalNaive().fit(panel[:15]))
+    assert nothing.empty and list(nothing) == list(tests)
     with pytest.raises(gx.InputError, match="takes a fit, not a DataFrame"):
         gx.residual_tests(panel)
 

@@ -127,8 +127,12 @@ def _linear(fit: Fit, part: Part | None) -> RegressionFit:
 
 def _column_of(fit: Fit, series: Any) -> int:
     keys = list(fit.train.columns)
-    found = [key for key in keys if series in (None, key, key[1])]
-    found = found or [key for key in keys if series == key[0]]
+    # A numpy integer would be compared with each part of a key.
+    if series is None or isinstance(series, tuple | list):
+        found = [key for key in keys if series in (None, key)]
+    else:
+        found = [key for key in keys if series == key[1]]
+        found = found or [key for key in keys if series == key[0]]
     if not found:
         known = keys if isinstance(series, tuple) else fit.train.columns.unique(1)
         raise InputError(f'The fit has no series "{series}". {suggestion(series, known)}')

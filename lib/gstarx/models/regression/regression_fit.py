@@ -219,9 +219,11 @@ class RegressionFit(Fit):
         )
         return join_tables([regression, *self._error_coefficients()])
 
+    def _without_rounding_noise(self) -> pd.DataFrame:
+        return self.innovations * ~self._is_rounding_noise(self.innovations.to_numpy())
+
     def _tested(self) -> Residuals:
-        varying = self.innovations * ~self._is_rounding_noise(self.innovations.to_numpy())
-        used = self._mean.used
+        varying, used = self._without_rounding_noise(), self._mean.used
         return Residuals(varying, None, used.sum(axis=0), self._mean.design.has_month_dummies(used))
 
     def _criteria(self) -> dict[str, np.ndarray]:

@@ -26,6 +26,8 @@ def white_noise(diagnosis: pd.DataFrame) -> pd.Series:
 
 def p_values(tests: pd.DataFrame, diagnosis: pd.DataFrame) -> pd.DataFrame:
     """One model's `gx.residual_tests` and `diagnose`: a row for each series, a column a test."""
+    if tests.empty:
+        return pd.DataFrame()
     tests = tests.reset_index(drop=True).sort_values("lag", kind="stable")
     names = ("LB " + tests["lag"].astype(str)).where(tests["lag"].notna(), tests["test"])
     table = pivot(tests.assign(test=names).sort_index(), LEVELS, "test", "p_value")
@@ -35,6 +37,8 @@ def p_values(tests: pd.DataFrame, diagnosis: pd.DataFrame) -> pd.DataFrame:
 
 def verdict(tests: pd.DataFrame, diagnosis: pd.DataFrame) -> str:
     """On one model's `gx.residual_tests` and `diagnose`, which decides on white noise."""
+    if tests.empty:
+        return "The residuals are constant or too few, so there is nothing to test."
     smallest = tests.groupby(["test", *LEVELS])["p_value"].min()
     correlated, normality = white_noise(diagnosis) < _LEVEL, smallest["Lilliefors"]
     plain = smallest["Ljung–Box"].reindex(correlated.index) < _LEVEL
