@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -78,7 +79,9 @@ def fixed_for_drawing(axis: Axis) -> Iterator[None]:
 
     matplotlib's own labels can be mathtext, so `numbers` writes them. A user's formatter stays.
     """
-    tickers = [(ticker, ticker.locator, ticker.formatter) for ticker in (axis.major, axis.minor)]
+    tickers: list[Any] = [
+        (ticker, ticker.locator, ticker.formatter) for ticker in (axis.major, axis.minor)
+    ]
     locator, formatter = axis.get_major_locator(), axis.get_major_formatter()
     automatic = isinstance(formatter, ScalarFormatter | LogFormatter | LogitFormatter)
     low, high = sorted(axis.get_view_interval())
