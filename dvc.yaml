@@ -151,6 +151,7 @@ stages:
   replicate_laily:
     <<: *replication
     vars: [name: laily_2020, folder: replications]
+    meta: {needs_bank_file: true}
     deps:
       - lib
       - tools

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import gstarx as gx
-from gstarx_tools.run.notebook import _specify
+from gstarx_tools.run.cells import specify
 from gstarx_tools.study.params import read_params
 from monte_carlo import findings, runner
 from notebook_cells import cells_of
@@ -25,7 +25,7 @@ def test_the_first_cell_has_the_settings_of_params_yaml():
 def test_the_pipeline_overrides_them(tmp_path):
     params = (ROOT / "params.yaml").read_text("utf-8").replace("  months: 216", "  months: 99")
     (tmp_path / "params.yaml").write_text(params, "utf-8")
-    assert _specify(nbformat.read(NOTEBOOK, 4), tmp_path, "simulation")["months"] == 99
+    assert specify(nbformat.read(NOTEBOOK, 4), tmp_path, "simulation")["months"] == 99
 
 
 def test_two_processes_give_the_digits_of_the_plain_loop(monkeypatch):

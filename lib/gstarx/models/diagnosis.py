@@ -30,7 +30,7 @@ class Residuals(NamedTuple):
 def own_lags(coefficients: pd.DataFrame) -> dict[SeriesKey, list[int]]:
     """The lag of each AR and MA term on a series' own past. Other series' terms do not count."""
     lags = defaultdict(list)
-    for variable, location, term in coefficients[[*LEVELS, "term"]].to_numpy():
+    for variable, location, term in coefficients.reindex(columns=[*LEVELS, "term"]).to_numpy():
         if found := _LAG_TERM.fullmatch(str(term)):
             kind, lag, source = found.groups()
             own = [f"[{variable} at {location}]"] if kind == "lag" else [None, f"[{variable}]"]

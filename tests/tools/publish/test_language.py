@@ -258,6 +258,7 @@ def _untranslated(exhibit):
     translator, content = Translator("id", exhibit.names, Path(PROJECT)), exhibit.load()
     translator.text(exhibit.caption)
     if exhibit.kind == "figure":
+        content.suptitle("")  # The export has the caption in its place.
         translator.figure(content)
     elif exhibit.kind == "equation":
         for label, equation in content.items():

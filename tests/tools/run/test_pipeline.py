@@ -112,7 +112,7 @@ def test_a_failing_chapter_keeps_its_report(project, offline):
     result = build(project)
     assert result.returncode != 0
     assert "Error in 01_description of tourists: Mend this." in result.stderr
-    assert "cell [3], `from gstarx import InputError`" in result.stderr
+    assert "cell [4], `from gstarx import InputError`" in result.stderr
     partial = project / "data" / "processed" / "tourists" / "01_description.failed.ipynb"
     assert "Mend this." in partial.read_text("utf-8")
     assert reports(project) == before

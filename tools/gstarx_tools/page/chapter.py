@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 import pandas as pd
 from IPython import get_ipython
@@ -31,7 +31,7 @@ from gstarx_tools.study.storage import (
 )
 from gstarx_tools.study.study import Study
 
-Months = pd.DataFrame | pd.Index | None
+Months: TypeAlias = pd.DataFrame | pd.Index | None
 _PART = re.compile(r" \(the first [\d,]+ of [\d,]+ \w+\)")
 _show_other_warning = warnings.showwarning
 
