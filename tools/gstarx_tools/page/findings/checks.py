@@ -54,8 +54,8 @@ def verdict(tests: pd.DataFrame, diagnosis: pd.DataFrame) -> str:
     if doubted := (plain & ~correlated).sum():
         text += (
             f" A plain LB column rejects for {counted(doubted, 'series', 'series')} that the "
-            "adjusted test passes. That is weak evidence: one of several p-values is often small "
-            "by chance, and more so after month dummies."
+            "adjusted test passes. The plain test rejects too often after month dummies, but it "
+            "also looks further back than a year, where a real dependence may lie."
         )
     if missed := (correlated & ~plain).sum():
         text += (
