@@ -16,11 +16,11 @@ from .analysis.equations.formula import Equation, save_equations
 from .analysis.equations.matrices import matrix_form
 from .analysis.heterogeneity import gini, homogeneity_test
 from .analysis.linearity import terasvirta
+from .analysis.model_ranking import rank_models
 from .analysis.multivariate import breusch_pagan, mahalanobis_normality, portmanteau
 from .analysis.network_comparison import compare_seeds, linear_rivals
-from .analysis.outlook import forecast_each, holiday_peaks
 from .analysis.panel_forecast import PanelForecast, forecast_panel
-from .analysis.ranking import rank_models
+from .analysis.planning_forecasts import forecast_each, holiday_peaks
 from .analysis.refitting import fit_each
 from .analysis.repair import fill_gaps, replace_suspect
 from .analysis.scoring import accuracy, mape, mase, predict_test, rmse, score, smape

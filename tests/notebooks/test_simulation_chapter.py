@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import gstarx as gx
-from gstarx_tools.run.cells import specify
+from gstarx_tools.run.cell_edits import specify
 from gstarx_tools.study.params import read_params
 from monte_carlo import findings, runner
 from notebook_cells import cells_of

@@ -3,10 +3,10 @@ from .correlograms import acf, correlogram, mccf, mpccf, pacf
 from .distributions import histogram, qq
 from .fan_chart import forecast
 from .forecasts import components
+from .neighbours import correlations, lag_coefficients, weights
 from .networks import learning_curves, network_sizes, seeds
 from .patterns import box_cox, holiday_effects, season, yearly_totals
 from .scores import accuracy, coverage, ranking
-from .space_time import correlations, lag_coefficients, weights
 from .style import use_style
 from .time_series import against_actual, series
 

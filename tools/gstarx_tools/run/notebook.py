@@ -12,7 +12,7 @@ import nbformat
 import papermill
 
 import gstarx as gx
-from gstarx_tools.run import cells, kernel
+from gstarx_tools.run import cell_edits, kernel
 from gstarx_tools.run.checksums import write_checksums
 from gstarx_tools.study.project import find_notebook
 
@@ -55,7 +55,7 @@ def run_chapter(
             (scratch / folder).mkdir()
         path = find_notebook(project, source)
         notebook, reason = _execute(path, project, study, scratch, partial, skip, running)
-        text = nbformat.writes(cells.reproducible(notebook)) + "\n"
+        text = nbformat.writes(cell_edits.reproducible(notebook)) + "\n"
         (scratch / "report" / f"{chapter}.ipynb").write_bytes(text.encode())
         write_checksums(scratch / "report", scratch / "processed")
         report = project / "reports" / study
@@ -76,11 +76,11 @@ def _execute(
     manager: Any,
 ) -> tuple[Any, str]:
     notebook, output = nbformat.read(source, as_version=4), scratch / "executed.ipynb"
-    parameters = cells.specify(notebook, project, study)
-    skipped = {cell.id: cell.source for cell in notebook.cells if skip & cells.tags_of(cell)}
+    parameters = cell_edits.specify(notebook, project, study)
+    skipped = {cell.id: cell.source for cell in notebook.cells if skip & cell_edits.tags_of(cell)}
     for cell in notebook.cells:
         cell.source = "" if cell.id in skipped else cell.source
-    notebook.cells.insert(0, cells.setup(scratch))
+    notebook.cells.insert(0, cell_edits.setup(scratch))
     try:
         executed = papermill.execute_notebook(
             notebook,
@@ -94,15 +94,15 @@ def _execute(
         )
     except papermill.PapermillExecutionError as error:
         if error.ename == "NotApplicable":
-            executed = cells.up_to_the_error(nbformat.read(output, as_version=4))
-            return cells.as_written(executed, parameters, skipped), error.evalue
+            executed = cell_edits.up_to_the_error(nbformat.read(output, as_version=4))
+            return cell_edits.as_written(executed, parameters, skipped), error.evalue
         partial.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(output, partial)
         raise _explained(error, partial.relative_to(project)) from None
     # papermill answers Ctrl-C by returning what it has.
     if any(cell.metadata.papermill.status != "completed" for cell in executed.cells):
         raise KeyboardInterrupt
-    return cells.as_written(executed, parameters, skipped), ""
+    return cell_edits.as_written(executed, parameters, skipped), ""
 
 
 def _explained(error: papermill.PapermillExecutionError, partial: Path) -> ChapterError:
