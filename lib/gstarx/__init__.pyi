@@ -36,7 +36,9 @@ from .data.bank import load_bank_flows, read_bank_file
 from .data.download import DownloadError, fetch_bank_file
 from .data.holiday import Holiday
 from .data.holiday_file import read_holidays
-from .data.panel import as_month, as_panel, from_long, mark_cells, split, to_long
+from .data.long_form import from_long, to_long
+from .data.masks import mark_cells
+from .data.panel import as_month, as_panel, split
 from .data.places import read_coordinates, read_distances
 from .data.reading.reader import Reading, read_files, read_panel
 from .data.selection import select
@@ -79,16 +81,10 @@ from .models.regression.regressors import (
 from .models.regression.transforms import BoxCox, Power
 from .models.regression.tsr import TSR
 from .models.regression.windows import HolidayWindows, WorkingDays
+from .models.space_time.given_weights import InverseDistance, Neighbours, WeightMatrix
 from .models.space_time.gstar import GSTAR, GSTARX, MGSTAR, MGSTARX, STAR
 from .models.space_time.space_time_fit import SpaceTimeFit
-from .models.space_time.weights import (
-    CrossCorrelation,
-    InverseDistance,
-    Neighbours,
-    Uniform,
-    WeightMatrix,
-    Weights,
-)
+from .models.space_time.weights import CrossCorrelation, Uniform, Weights
 from .parallel import ClusterError
 
 __all__ = [

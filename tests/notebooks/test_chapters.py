@@ -4,7 +4,7 @@ import joblib
 import pandas as pd
 import pytest
 
-from gstarx.data.panel import to_long
+from gstarx.data.long_form import to_long
 from gstarx_tools.page import outputs
 from gstarx_tools.spreadsheet import as_csv
 from notebook_cells import cells_of, empty_notebook

@@ -21,7 +21,8 @@ from gstarx.errors import (
     require_count,
     warn,
 )
-from gstarx.models.base import Model, join_tables
+from gstarx.models.base import Model
+from gstarx.models.estimate_tables import join_tables
 from gstarx.models.paths import Levels, as_levels, bound_names
 
 if TYPE_CHECKING:

@@ -7,9 +7,10 @@ import pandas as pd
 from statsmodels.tsa import stattools
 
 from gstarx.analysis.preconditions import require_independent, varying_panel
-from gstarx.data.panel import LEVELS, as_panel, require_table, variables_of
+from gstarx.data.long_form import require_table
+from gstarx.data.panel import LEVELS, as_panel, variables_of
 from gstarx.errors import InputError, LeftOutWarning, require_count, warn
-from gstarx.models.base import join_tables
+from gstarx.models.estimate_tables import join_tables
 from gstarx.models.space_time.weights import cross_correlation
 
 _PAIR = ["lag", "variable", "location", "source_variable", "source_location", "correlation"]

@@ -11,7 +11,8 @@ from scipy import special
 from gstarx.data.holiday import Holiday, as_holiday
 from gstarx.data.panel import LEVELS, as_panel
 from gstarx.errors import InputError, as_list
-from gstarx.models.base import Fit, join_tables
+from gstarx.models.base import Fit
+from gstarx.models.estimate_tables import join_tables
 from gstarx.models.regression.regressors import HolidayWeeks, shift_names
 from gstarx.models.regression.transforms import SEASON
 from gstarx.models.regression.tsr import TSR

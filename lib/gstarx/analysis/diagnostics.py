@@ -21,8 +21,9 @@ from gstarx.errors import (
     require_count,
     warn,
 )
-from gstarx.models.base import Fit, as_lags, join_tables
+from gstarx.models.base import Fit, as_lags
 from gstarx.models.diagnosis import UNTESTABLE, is_testable, own_lags
+from gstarx.models.estimate_tables import join_tables
 
 _LJUNG_BOX_LAGS = (6, 12, 18, 24, 30)
 _TEST_TYPES = {"lag": "Int64", "dof": "Int64", "statistic": float, "p_value": float}

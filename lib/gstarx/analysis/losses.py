@@ -7,7 +7,8 @@ import pandas as pd
 
 from gstarx.analysis.scoring import mase_scale, require_observed, symmetric_errors
 from gstarx.data.holiday import Holiday
-from gstarx.data.panel import LEVELS, as_mask, as_month, as_months, series_name, span_name
+from gstarx.data.masks import as_mask
+from gstarx.data.panel import LEVELS, as_month, as_months, series_name, span_name
 from gstarx.errors import InputError, as_list, listing, warn
 
 

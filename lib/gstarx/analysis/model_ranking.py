@@ -3,7 +3,8 @@
 import pandas as pd
 
 from gstarx.analysis.scoring import PROTOCOLS
-from gstarx.data.panel import LEVELS, require_table
+from gstarx.data.long_form import require_table
+from gstarx.data.panel import LEVELS
 from gstarx.errors import InputError, require_choice
 
 SCORES = ["smape", "mase", "rmse"]

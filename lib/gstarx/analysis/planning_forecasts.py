@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.holiday import as_holidays
-from gstarx.data.panel import LEVELS, as_panel, span_name, to_long
+from gstarx.data.long_form import to_long
+from gstarx.data.panel import LEVELS, as_panel, span_name
 from gstarx.errors import InputError, require_count, warn
 from gstarx.models.base import Fit
 from gstarx.models.paths import Levels, Paths, as_levels, bound_names

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import as_panel, to_long
+from gstarx.data.long_form import to_long
+from gstarx.data.panel import as_panel
 from gstarx.errors import GstarxError, GstarxWarning, InputError, LeftOutWarning, warn
-from gstarx.models.base import Fit, Model, join_tables
+from gstarx.models.base import Fit, Model
+from gstarx.models.estimate_tables import join_tables
 from gstarx.parallel import ClusterError, run_each
 
 KEYS = ["model", "protocol", "origin", "month", "horizon", "variable", "location"]

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from gstarx.analysis.preconditions import as_regression
-from gstarx.data.panel import SeriesKey, as_mask, as_panel, series_name, split
+from gstarx.data.masks import as_mask
+from gstarx.data.panel import SeriesKey, as_panel, series_name, split
 from gstarx.errors import InputError
 from gstarx.models.regression.regressors import Months, Trend
 from gstarx.models.regression.tsr import TSR

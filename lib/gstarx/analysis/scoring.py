@@ -8,17 +8,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import (
-    as_mask,
-    as_panel,
-    from_long,
-    require_table,
-    series_name,
-    span_name,
-    to_long,
-)
+from gstarx.data.long_form import from_long, require_table, to_long
+from gstarx.data.masks import as_mask
+from gstarx.data.panel import as_panel, series_name, span_name
 from gstarx.errors import InputError, listing
-from gstarx.models.base import Fit, join_tables
+from gstarx.models.base import Fit
+from gstarx.models.estimate_tables import join_tables
 from gstarx.models.regression.transforms import SEASON
 
 PROTOCOLS = ("one_step", "multi_step")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gstarx.analysis.multivariate import breusch_pagan, mahalanobis_normality, portmanteau
 from gstarx.errors import GstarxError, InputError, LeftOutWarning, as_list, require_choice, warn
-from gstarx.models.base import join_tables
+from gstarx.models.estimate_tables import join_tables
 from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
 
 _LAGS = (3, 6, 12)

@@ -10,7 +10,7 @@ from gstarx.analysis.scoring import rmse, smape
 from gstarx.analysis.system_checks import require_space_time
 from gstarx.data.panel import LEVELS
 from gstarx.errors import GstarxError, InputError, LeftOutWarning, require_choice, warn
-from gstarx.models.base import join_tables
+from gstarx.models.estimate_tables import join_tables
 from gstarx.models.space_time.gstar import as_schemes
 from gstarx.models.space_time.space_time_fit import SpaceTimeFit
 from gstarx.models.space_time.system import METHODS

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.errors import InputError, as_list, listing, require_choice, suggestion
+from gstarx.errors import InputError, listing, suggestion
 
 SeriesKey = tuple[Hashable, Hashable]
 LEVELS = ["variable", "location"]
@@ -128,10 +128,10 @@ def as_panel(frame: pd.DataFrame, *, gaps: bool = False) -> pd.DataFrame:
     2019-07    3.0    5.0
     2019-08    4.0    6.0
     """
-    _require_frame(frame)
+    require_frame(frame)
     if frame.empty:
         raise InputError("The panel is empty. It needs at least one month and one series.")
-    months, columns = as_months(frame.index), _as_columns(frame.columns)
+    months, columns = as_months(frame.index), as_columns(frame.columns)
     panel = pd.DataFrame(_as_numbers(frame, months, columns, gaps), months, columns, copy=False)
     if not months.is_monotonic_increasing:
         panel = panel.sort_index()
@@ -145,7 +145,7 @@ def as_panel(frame: pd.DataFrame, *, gaps: bool = False) -> pd.DataFrame:
     return panel
 
 
-def _require_frame(frame: object) -> None:
+def require_frame(frame: object) -> None:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
             f"A panel is a pandas DataFrame, not a {type(frame).__name__}. Put the months in its "
@@ -153,7 +153,7 @@ def _require_frame(frame: object) -> None:
         )
 
 
-def _as_columns(columns: pd.Index) -> pd.MultiIndex:
+def as_columns(columns: pd.Index) -> pd.MultiIndex:
     if columns.nlevels == 1:
         columns = pd.MultiIndex.from_product([[DEFAULT_VARIABLE], columns])
     elif columns.nlevels != 2:
@@ -261,145 +261,3 @@ def per_series(setting: Any, columns: Iterable[SeriesKey], what: str) -> list[An
         next((setting[name] for name in (key, key[1], key[0]) if name in setting), None)
         for key in keys
     ]
-
-
-def to_long(panel: pd.DataFrame, value: str = "value") -> pd.DataFrame:
-    """Turn a panel into a table with one row for each month and series.
-
-    Parameters
-    ----------
-    panel : DataFrame
-        Labelled as for `as_panel`. Its cells are kept as they are: they may be empty, or True and
-        False.
-    value : str, default "value"
-        The name of the column of values.
-
-    Returns
-    -------
-    DataFrame
-        Columns: month (as text), variable, location and `value`, one series after another.
-
-    Examples
-    --------
-    >>> gx.to_long(gx.load_tourists(), "visitors").head(2)
-         month  variable        location  visitors
-    0  2012-01  Arrivals  Soekarno-Hatta   13435.0
-    1  2012-02  Arrivals  Soekarno-Hatta   16532.0
-    """
-    _require_frame(panel)
-    if value in ("month", *LEVELS):
-        raise InputError(f'The table has a column "{value}" already. Give `value` another name.')
-    long = _as_columns(panel.columns).repeat(len(panel)).to_frame(index=False)
-    long.insert(0, "month", np.tile(as_months(panel.index).astype(str), panel.shape[1]))
-    long[value] = panel.to_numpy().ravel(order="F")
-    return long
-
-
-def from_long(long: pd.DataFrame, value: str = "value") -> pd.DataFrame:
-    """Turn a table with one row for each month and series into a panel. It undoes `to_long`.
-
-    Parameters
-    ----------
-    long : DataFrame
-        With the columns month, variable, location and `value`; others are ignored. Without a
-        column variable, all series belong to the variable "value".
-    value : str, default "value"
-        The column of values, such as "lower_95" in a table of forecasts.
-
-    Returns
-    -------
-    DataFrame
-        The months that occur, in order of time, by the series in order of appearance. A cell
-        without a row is NaN. `as_panel` checks that the cells are numbers and no month is skipped.
-
-    Examples
-    --------
-    >>> panel = gx.load_tourists()
-    >>> gx.from_long(gx.to_long(panel)).equals(panel)
-    True
-    >>> table = gx.SeasonalNaive().fit(panel).forecast(2, level=95)
-    >>> gx.from_long(table, "forecast")
-    variable       Arrivals
-    location Soekarno-Hatta Ngurah Rai Juanda Kualanamu
-    month
-    2019-01         14381.0    13215.0  391.0     138.0
-    2019-02         15944.0    21640.0  427.0     134.0
-    """
-    require_table(
-        long,
-        ["month", "location", value],
-        "Pass a DataFrame with month, location and a column of values, which `value` names.",
-    )
-    if "variable" not in long:
-        long = long.assign(variable=DEFAULT_VARIABLE)
-    if long[LEVELS].isna().any(axis=None):
-        raise InputError("A row has no variable or no location. Name it, or remove it.")
-    repeated = long[long.duplicated(["month", *LEVELS])]
-    if len(repeated):
-        row = repeated.iloc[0]
-        raise InputError(
-            f"Repeated month: series {series_name((row['variable'], row['location']))} has "
-            f"{row['month']} twice. Keep one row for each month."
-        )
-    order = pd.MultiIndex.from_frame(long[LEVELS].drop_duplicates())
-    wide = long.pivot(index="month", columns=LEVELS, values=value).reindex(columns=order)
-    return wide.set_axis(as_months(wide.index)).sort_index()
-
-
-def require_table(table: object, columns: Iterable[str], remedy: str) -> None:
-    present = table.columns if isinstance(table, pd.DataFrame) else ()
-    if missing := [name for name in columns if name not in present]:
-        raise InputError(f"The table lacks {listing(missing, 8)}. {remedy}")
-
-
-def mark_cells(panel: pd.DataFrame, cells: Iterable[Sequence[Any]]) -> pd.DataFrame:
-    """Mark some cells of a panel, such as those whose values are in doubt.
-
-    Parameters
-    ----------
-    panel : DataFrame
-        Only its months and its series count.
-    cells : list of (month, variable, location)
-        Each must be in the panel. The list may be empty.
-
-    Returns
-    -------
-    DataFrame
-        Labelled like the panel: True in those cells, and False in all others.
-
-    Examples
-    --------
-    >>> marked = gx.mark_cells(gx.load_tourists(), [("2012-02", "Arrivals", "Juanda")])
-    >>> marked["Arrivals"].head(2)
-    location  Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
-    month
-    2012-01            False       False   False      False
-    2012-02            False       False    True      False
-    """
-    panel = as_panel(panel, gaps=True)
-    marked = np.zeros(panel.shape, dtype=bool)
-    for cell in as_list(cells):
-        if len(parts := as_list(cell)) != 3:
-            raise InputError(
-                f"{cell!r} is not a cell. List each as (month, variable, location), as in "
-                f"{[(str(panel.index[0]), *panel.columns[0])]}."
-            )
-        month, variable, location = as_month(parts[0]), parts[1], parts[2]
-        if month not in panel.index:
-            raise InputError(f"{month} is outside the data ({span_name(panel.index)}). Correct it.")
-        require_choice("variable", variable, variables_of(panel))
-        require_choice("location", location, [at for of, at in panel.columns if of == variable])
-        marked[panel.index.get_loc(month), panel.columns.get_loc((variable, location))] = True
-    return pd.DataFrame(marked, index=panel.index, columns=panel.columns)
-
-
-def as_mask(cells: pd.DataFrame, panel: pd.DataFrame) -> pd.DataFrame:
-    """Align a frame of True and False with a panel. Cells that it lacks are False."""
-    if not isinstance(cells, pd.DataFrame) or any(dtype.kind != "b" for dtype in cells.dtypes):
-        raise InputError("Mark cells with a DataFrame of True and False, labelled like the panel.")
-    cells = cells.set_axis(as_months(cells.index)).set_axis(_as_columns(cells.columns), axis=1)
-    if unknown := [key for key in cells.columns[cells.any()] if key not in panel.columns]:
-        raise InputError(
-            f"Cells of {series_name(unknown[0])} are marked, but the panel lacks it. Unmark it."
-        )
-    return cells.reindex(index=panel.index, columns=panel.columns, fill_value=False)

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import LEVELS, _as_columns, series_name
+from gstarx.data.panel import LEVELS, as_columns, series_name
 from gstarx.errors import InputError, listing, suggestion
 
 SeriesChoice = Hashable | Iterable[Hashable] | None
@@ -58,7 +58,7 @@ def select(data: pd.DataFrame, series: SeriesChoice) -> pd.DataFrame:
             data[name] if name in data else data.index.get_level_values(name) for name in levels
         ]
         return data[_chosen(pd.MultiIndex.from_arrays(labels, names=levels), series)]
-    columns = _as_columns(data.columns)
+    columns = as_columns(data.columns)
     return data.set_axis(columns, axis=1).loc[:, _chosen(columns, series)]
 
 

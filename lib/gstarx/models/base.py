@@ -1,7 +1,7 @@
 """The verbs that every model answers to."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 from inspect import Parameter, signature
 from types import ModuleType
@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Any, Self, overload
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from gstarx.data.panel import LEVELS, SeriesKey, as_panel, series_name, span_name
+from gstarx.data.panel import LEVELS, as_panel, series_name, span_name
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError, as_list, listing, require_choice, require_count, warn
 from gstarx.models.diagnosis import TESTS, UNTESTABLE, Residuals, diagnose
@@ -154,7 +153,7 @@ class Fit(ABC):
     intervals, scores and back-tests follow from them.
 
     ``coefficients``
-        The table of estimates, which ``coefficient_table`` of this module builds.
+        The table of estimates, which ``estimate_tables.coefficient_table`` builds.
     ``_warm_up``
         How many months at the start serve only as lags.
     ``_predict(history, start, horizon)``
@@ -662,33 +661,3 @@ def as_lags(name: str, lags: int | Iterable[int]) -> tuple[int, ...]:
     if isinstance(lags, Iterable) and not isinstance(lags, str):
         return tuple(sorted({require_count(f"Each of {name}", lag) for lag in lags}))
     return tuple(range(1, require_count(name, lags, least=0) + 1))
-
-
-def coefficient_table(
-    series: Sequence[SeriesKey], terms: Sequence[str], estimate: Any, std_error: Any, dof: Any
-) -> pd.DataFrame:
-    """The tidy table, with two-sided t tests on `dof` degrees of freedom."""
-    estimate, std_error = np.asarray(estimate, float), np.asarray(std_error, float)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        t_value = np.where((estimate == 0) & (std_error == 0), 0.0, estimate / std_error)
-    return pd.DataFrame(list(series), columns=LEVELS).assign(
-        term=list(terms),
-        estimate=estimate,
-        std_error=std_error,
-        t_value=t_value,
-        p_value=2 * special.stdtr(np.asarray(dof, float), -np.abs(t_value)),
-    )
-
-
-def criteria(log_likelihood: Any, parameters: Any, months: int) -> dict[str, Any]:
-    return {
-        "log_likelihood": log_likelihood,
-        "aic": -2 * log_likelihood + 2 * parameters,
-        "bic": -2 * log_likelihood + np.log(months) * parameters,
-    }
-
-
-def join_tables(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """Stack tables. Empty ones are skipped, or they would turn the columns into objects."""
-    tables = list(tables)
-    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)

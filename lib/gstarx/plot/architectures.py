@@ -37,15 +37,11 @@ def architecture(
         Each gets a panel.
     series : name or (variable, location), optional
         The series whose network is drawn; by default the first.
-    title : str, optional
-        In place of the usual title.
+    {title}
     ax : matplotlib.axes.Axes, optional
         Draw here. It holds one fit.
 
-    Returns
-    -------
-    matplotlib.figure.Figure
-        Or `ax`, if it is given.
+    {returns}
 
     Examples
     --------

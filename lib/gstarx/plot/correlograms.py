@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gstarx.analysis import correlation
-from gstarx.data.panel import LEVELS, as_panel, require_table
+from gstarx.data.long_form import require_table
+from gstarx.data.panel import LEVELS, as_panel
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError, require_count
 from gstarx.plot import heatmaps, looks, style, term_names

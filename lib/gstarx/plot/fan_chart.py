@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from gstarx.data.panel import LEVELS, as_panel, from_long, span_name
+from gstarx.data.long_form import from_long
+from gstarx.data.panel import LEVELS, as_panel, span_name
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError
 from gstarx.plot import looks, style, term_names

@@ -3,7 +3,8 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from gstarx.data.panel import LEVELS, as_month, from_long, require_table
+from gstarx.data.long_form import from_long, require_table
+from gstarx.data.panel import LEVELS, as_month
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError
 from gstarx.plot import looks, style, term_names
@@ -40,15 +41,11 @@ def components(
         top of the level and the holiday as a bar on both. Several series are always drawn so.
     unit : str, optional
         The label of the vertical axis.
-    title : str, optional
-        In place of the usual title.
+    {title}
     ax : matplotlib.axes.Axes, optional
         Draw here. It holds one series, stacked.
 
-    Returns
-    -------
-    matplotlib.figure.Figure
-        Or `ax`, if it is given.
+    {returns}
 
     Examples
     --------

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from gstarx.data.panel import LEVELS, as_panel, require_table, variables_of
+from gstarx.data.long_form import require_table
+from gstarx.data.panel import LEVELS, as_panel, variables_of
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError, as_list
 from gstarx.models.space_time.weights import Weights

@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from gstarx.analysis.network_comparison import SEED_COLUMNS, require_networks
-from gstarx.data.panel import DEFAULT_VARIABLE, SeriesKey, require_table, series_name
+from gstarx.data.long_form import require_table
+from gstarx.data.panel import DEFAULT_VARIABLE, SeriesKey, series_name
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError, listing
 from gstarx.models.base import Fit
@@ -64,15 +65,11 @@ def network_sizes(
         Of `ERNN` or `JRNN`.
     series : name, (variable, location), or a list of these, optional
         Only the networks that predict these series. A figure holds ten networks.
-    title : str, optional
-        In place of the usual title.
+    {title}
     ax : matplotlib.axes.Axes, optional
         Draw here. It holds one network.
 
-    Returns
-    -------
-    matplotlib.figure.Figure
-        Or `ax`, if it is given.
+    {returns}
 
     Examples
     --------
@@ -142,15 +139,11 @@ def learning_curves(
         Each gets a panel.
     series : name or (variable, location), optional
         The series whose network is drawn; by default the first.
-    title : str, optional
-        In place of the usual title.
+    {title}
     ax : matplotlib.axes.Axes, optional
         Draw here. It holds one fit.
 
-    Returns
-    -------
-    matplotlib.figure.Figure
-        Or `ax`, if it is given.
+    {returns}
 
     Examples
     --------
@@ -194,15 +187,11 @@ def seeds(table: pd.DataFrame, *, title: str = "", ax: Axes | None = None) -> st
     ----------
     table : DataFrame
         As from `compare_seeds`. The first seed of each network, which is its own, gets a ring.
-    title : str, optional
-        In place of the usual title.
+    {title}
     ax : matplotlib.axes.Axes, optional
         Draw here.
 
-    Returns
-    -------
-    matplotlib.figure.Figure
-        Or `ax`, if it is given.
+    {returns}
 
     Examples
     --------

@@ -10,7 +10,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from gstarx.analysis.description import relative_to_level
-from gstarx.data.panel import LEVELS, as_panel, require_table, series_name
+from gstarx.data.long_form import require_table
+from gstarx.data.panel import LEVELS, as_panel, series_name
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError
 from gstarx.models.regression.regressors import MONTH_NAMES, shift_names
@@ -43,8 +44,7 @@ def yearly_totals(
         The series to draw, as for `select`. By default all that fit on a page.
     unit : str, optional
         The label of the vertical axis.
-    title : str, optional
-        The figure's title.
+    {title}
     ax : Axes, optional
         Where to draw, if there is one variable.
 
@@ -96,8 +96,7 @@ def season(
         A panel without empty cells.
     series : key, name or list, optional
         The series to draw, as for `select`. By default all that fit on a page.
-    title : str, optional
-        The figure's title.
+    {title}
     ax : Axes, optional
         Where to draw, if there is one variable.
 
@@ -148,8 +147,7 @@ def holiday_effects(
         The series to draw, as for `select`. By default all that fit on a page.
     unit : str, optional
         The label of the vertical axis. With a profile or with `std_dev` it is known.
-    title : str, optional
-        The figure's title.
+    {title}
     ax : Axes, optional
         Where to draw, if there is one variable and one shift.
 
@@ -217,8 +215,7 @@ def box_cox(
         As from `box_cox_profile`: variable, location, exponent, log_likelihood.
     series : key, name or list, optional
         The series to draw, as for `select`. By default all that fit on a page.
-    title : str, optional
-        The figure's title.
+    {title}
     ax : Axes, optional
         Where to draw, if there is one variable.
 

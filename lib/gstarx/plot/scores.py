@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from gstarx.data.panel import LEVELS, require_table
+from gstarx.data.long_form import require_table
+from gstarx.data.panel import LEVELS
 from gstarx.errors import InputError, require_choice
 from gstarx.plot import heatmaps, looks, style
 
@@ -35,15 +36,11 @@ def ranking(
         months, get a marker each. The models stand in the order of the first that has rows.
     score : {"smape", "mase", "rmse"}, default "smape"
         The score to draw.
-    title : str, optional
-        In place of the default.
+    {title}
     ax : Axes, optional
         To draw on, if the scores are of one protocol.
 
-    Returns
-    -------
-    Figure
-        Or `ax`, if that is given.
+    {returns}
 
     Examples
     --------
@@ -98,15 +95,11 @@ def accuracy(
         best. The others draw a line for each model and protocol.
     score : {"smape", "mase", "rmse"}, default "smape"
         The score to draw.
-    title : str, optional
-        In place of the default.
+    {title}
     ax : Axes, optional
         To draw on. By series, the scores must then be of one variable.
 
-    Returns
-    -------
-    Figure
-        Or `ax`, if that is given.
+    {returns}
 
     Examples
     --------
@@ -142,15 +135,11 @@ def coverage(
     ----------
     scores : DataFrame
         From `Backtest.scores`, with columns such as coverage_80. Each model's rows are averaged.
-    title : str, optional
-        In place of the default.
+    {title}
     ax : Axes, optional
         To draw on, if the scores have one level.
 
-    Returns
-    -------
-    Figure
-        Or `ax`, if that is given.
+    {returns}
 
     Examples
     --------

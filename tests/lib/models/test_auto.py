@@ -6,7 +6,7 @@ import pytest
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import gstarx as gx
-from gstarx.data.panel import to_long
+from gstarx.data.long_form import to_long
 from gstarx.models.auto.candidate_processes import Calendar, Candidate
 from gstarx.models.auto.ensemble import Ensemble
 from samples import panel_of

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gstarx as gx
-from gstarx.data.panel import to_long
+from gstarx.data.long_form import to_long
 from samples import seasonal_panel
 
 # Whole numbers, for the models of counts; large ones, so that rounding hardly shows.

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from print_checks import PANELS, as_exported, faults, texts_of
 
 import gstarx as gx
-from gstarx.data.panel import to_long
+from gstarx.data.long_form import to_long
 from gstarx.plot import lettering, looks, style, ticks
 from gstarx.plot import term_names as terms
 

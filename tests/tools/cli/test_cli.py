@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import gstarx as gx
-from gstarx.data.panel import to_long
+from gstarx.data.long_form import to_long
 from gstarx_tools.cli import main
 from samples import invented
 

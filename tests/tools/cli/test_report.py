@@ -8,7 +8,7 @@ import pytest
 from joblib import parallel_config
 
 import gstarx as gx
-from gstarx.data.panel import to_long
+from gstarx.data.long_form import to_long
 from gstarx_tools.cli import main
 from gstarx_tools.run import own_report
 from gstarx_tools.study.params import read_params

@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import gstarx as gx
-from gstarx.data.panel import to_long
+from gstarx.data.long_form import to_long
 from gstarx_tools.page import chapter, outputs, tables
 from gstarx_tools.publish.export import gather, word
 from gstarx_tools.publish.export.gather import export_study

@@ -20,7 +20,7 @@ from gstarx_tools.page.outputs import Output, show_html, show_paragraphs
 from gstarx_tools.page.tables import stack
 from gstarx_tools.page.words import label
 from gstarx_tools.spreadsheet import as_csv
-from gstarx_tools.study.backtest_runs import Backtests, run_backtests
+from gstarx_tools.study.backtest_runs import Backtests
 from gstarx_tools.study.project import find_notebook, find_project
 from gstarx_tools.study.storage import (
     load_study,
@@ -78,14 +78,11 @@ class Page:
         return study
 
     def backtests_of(self, study: Study) -> Backtests:
-        """What the backtest stage stored. By hand they are run here, so nothing is stale."""
-        return run_backtests(study) if self.by_hand else read_backtests(self.project, study)
+        """What the backtest stage stored, in place of a cell tagged `stored`."""
+        return read_backtests(self.project, study)
 
     def predictions_for(self, study: Study, *chapters: str) -> pd.DataFrame:
-        """What those chapters stored. By hand every model is refitted, so nothing is stale."""
-        if self.by_hand:
-            fits = gx.fit_each(study.chapter_models, study.train, skip_failures=True)
-            return gx.predict_test(fits, study.test)
+        """What those chapters stored, in place of a cell tagged `stored`."""
         folder = processed_folder(self.project, study.name)
         # A chapter that does not apply stores nothing.
         paths = [folder / name / "predictions.csv" for name in chapters]

@@ -21,7 +21,8 @@ from gstarx.models.arima import arma_process, likelihood
 from gstarx.models.arima.likelihood import ArmaEstimate, differenced
 from gstarx.models.arima.order import ARIMAOrder
 from gstarx.models.arima.order_selection import choose_order
-from gstarx.models.base import Model, coefficient_table, join_tables
+from gstarx.models.base import Model
+from gstarx.models.estimate_tables import coefficient_table, join_tables
 from gstarx.models.regression.design import Design
 from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.regression.forecast_errors import Noise

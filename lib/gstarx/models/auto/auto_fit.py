@@ -15,8 +15,9 @@ from gstarx.models.auto.events import Event, effects
 from gstarx.models.auto.forecast_distribution import ForecastDistribution
 from gstarx.models.auto.sample import Sample
 from gstarx.models.auto.views import Views
-from gstarx.models.base import Fit, Model, coefficient_table, extended
+from gstarx.models.base import Fit, Model, extended
 from gstarx.models.diagnosis import Residuals
+from gstarx.models.estimate_tables import coefficient_table
 from gstarx.models.paths import tidy
 from gstarx.models.regression.transforms import SEASON
 

@@ -12,9 +12,10 @@ from scipy import special
 
 from gstarx.data.panel import as_panel, series_name, span_name
 from gstarx.errors import ConvergenceError, InputError, listing, warn
-from gstarx.models.base import Fit, Model, coefficient_table, join_tables
+from gstarx.models.base import Fit, Model
 from gstarx.models.baselines.smoothing import PARAMETERS, Smoother
 from gstarx.models.diagnosis import Residuals
+from gstarx.models.estimate_tables import coefficient_table, join_tables
 from gstarx.models.regression.transforms import SEASON
 from gstarx.models.shocks import Shocks, root_mean_square
 

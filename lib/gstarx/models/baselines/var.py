@@ -9,7 +9,8 @@ import pandas as pd
 
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing, require_choice, warn
-from gstarx.models.base import Model, coefficient_table, criteria
+from gstarx.models.base import Model
+from gstarx.models.estimate_tables import coefficient_table, criteria
 from gstarx.models.regression.design import independent_columns
 from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.regression.regression_fit import RegressionFit

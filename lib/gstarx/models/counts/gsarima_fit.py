@@ -11,11 +11,12 @@ from scipy import special
 
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing, warn
-from gstarx.models.base import _INTERVAL_PATHS, Fit, Model, coefficient_table, extended, join_tables
+from gstarx.models.base import _INTERVAL_PATHS, Fit, Model, extended
 from gstarx.models.counts import distribution
 from gstarx.models.counts.count_estimation import CountEstimate, attempt, estimate
 from gstarx.models.counts.estimating_equations import Likelihood
 from gstarx.models.diagnosis import Residuals
+from gstarx.models.estimate_tables import coefficient_table, join_tables
 from gstarx.models.regression.design import Design
 from gstarx.models.shocks import Shocks
 

@@ -8,8 +8,9 @@ import pandas as pd
 
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing
-from gstarx.models.base import Fit, Model, coefficient_table, criteria, extended, join_tables
+from gstarx.models.base import Fit, Model, extended
 from gstarx.models.diagnosis import Residuals
+from gstarx.models.estimate_tables import coefficient_table, criteria, join_tables
 from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.regression.forecast_errors import ForecastErrors, Noise
 from gstarx.models.regression.mean import Mean

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import SeriesKey
-from gstarx.models.base import Model, coefficient_table, criteria, join_tables
+from gstarx.models.base import Model
+from gstarx.models.estimate_tables import coefficient_table, criteria, join_tables
 from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.regression.mean import Mean
 from gstarx.models.regression.regression_fit import RegressionFit

@@ -1,0 +1,105 @@
+"""A panel as a table with a row for each month and series, and back."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.panel import (
+    DEFAULT_VARIABLE,
+    LEVELS,
+    as_columns,
+    as_months,
+    require_frame,
+    series_name,
+)
+from gstarx.errors import InputError, listing
+
+
+def to_long(panel: pd.DataFrame, value: str = "value") -> pd.DataFrame:
+    """Turn a panel into a table with one row for each month and series.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        Labelled as for `as_panel`. Its cells are kept as they are: they may be empty, or True and
+        False.
+    value : str, default "value"
+        The name of the column of values.
+
+    Returns
+    -------
+    DataFrame
+        Columns: month (as text), variable, location and `value`, one series after another.
+
+    Examples
+    --------
+    >>> gx.to_long(gx.load_tourists(), "visitors").head(2)
+         month  variable        location  visitors
+    0  2012-01  Arrivals  Soekarno-Hatta   13435.0
+    1  2012-02  Arrivals  Soekarno-Hatta   16532.0
+    """
+    require_frame(panel)
+    if value in ("month", *LEVELS):
+        raise InputError(f'The table has a column "{value}" already. Give `value` another name.')
+    long = as_columns(panel.columns).repeat(len(panel)).to_frame(index=False)
+    long.insert(0, "month", np.tile(as_months(panel.index).astype(str), panel.shape[1]))
+    long[value] = panel.to_numpy().ravel(order="F")
+    return long
+
+
+def from_long(long: pd.DataFrame, value: str = "value") -> pd.DataFrame:
+    """Turn a table with one row for each month and series into a panel. It undoes `to_long`.
+
+    Parameters
+    ----------
+    long : DataFrame
+        With the columns month, variable, location and `value`; others are ignored. Without a
+        column variable, all series belong to the variable "value".
+    value : str, default "value"
+        The column of values, such as "lower_95" in a table of forecasts.
+
+    Returns
+    -------
+    DataFrame
+        The months that occur, in order of time, by the series in order of appearance. A cell
+        without a row is NaN. `as_panel` checks that the cells are numbers and no month is skipped.
+
+    Examples
+    --------
+    >>> panel = gx.load_tourists()
+    >>> gx.from_long(gx.to_long(panel)).equals(panel)
+    True
+    >>> table = gx.SeasonalNaive().fit(panel).forecast(2, level=95)
+    >>> gx.from_long(table, "forecast")
+    variable       Arrivals
+    location Soekarno-Hatta Ngurah Rai Juanda Kualanamu
+    month
+    2019-01         14381.0    13215.0  391.0     138.0
+    2019-02         15944.0    21640.0  427.0     134.0
+    """
+    require_table(
+        long,
+        ["month", "location", value],
+        "Pass a DataFrame with month, location and a column of values, which `value` names.",
+    )
+    if "variable" not in long:
+        long = long.assign(variable=DEFAULT_VARIABLE)
+    if long[LEVELS].isna().any(axis=None):
+        raise InputError("A row has no variable or no location. Name it, or remove it.")
+    repeated = long[long.duplicated(["month", *LEVELS])]
+    if len(repeated):
+        row = repeated.iloc[0]
+        raise InputError(
+            f"Repeated month: series {series_name((row['variable'], row['location']))} has "
+            f"{row['month']} twice. Keep one row for each month."
+        )
+    order = pd.MultiIndex.from_frame(long[LEVELS].drop_duplicates())
+    wide = long.pivot(index="month", columns=LEVELS, values=value).reindex(columns=order)
+    return wide.set_axis(as_months(wide.index)).sort_index()
+
+
+def require_table(table: object, columns: Iterable[str], remedy: str) -> None:
+    present = table.columns if isinstance(table, pd.DataFrame) else ()
+    if missing := [name for name in columns if name not in present]:
+        raise InputError(f"The table lacks {listing(missing, 8)}. {remedy}")

@@ -1,0 +1,323 @@
+"""Weights from a table that the user gives: of neighbours, of distances, or of the weights."""
+
+import copy
+import itertools
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csgraph
+
+from gstarx.errors import InputError, as_list, listing, suggestion, warn
+from gstarx.models.space_time.weights import Weights, row_normalised
+
+_EARTH_RADIUS_KM = 6371.0088
+
+
+class _FromTable(Weights):
+    """A scheme that is built from a table, and so cannot be a plain dataclass."""
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and repr(other) == repr(self)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+
+class Neighbours(_FromTable):
+    """Binary weights: wᵢⱼ = 1/nᵢ if j is one of the nᵢ neighbours of i, and otherwise 0.
+
+    The neighbours of spatial order l are those l links away. A model warns of a name that is not
+    in its data.
+
+    Parameters
+    ----------
+    links : mapping or DataFrame
+        ``{location: its neighbours}``, or a table of 0 and 1 with the locations on both sides.
+        A link counts both ways. Every location of the data must appear.
+
+    Examples
+    --------
+    >>> chain = gx.Neighbours(
+    ...     {"Soekarno-Hatta": ["Kualanamu", "Juanda"], "Juanda": ["Ngurah Rai"]}
+    ... )
+    >>> chain.matrix(gx.load_tourists())
+                    Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+    Soekarno-Hatta             0.0         0.0     0.5        0.5
+    Ngurah Rai                 0.0         0.0     1.0        0.0
+    Juanda                     0.5         0.5     0.0        0.0
+    Kualanamu                  1.0         0.0     0.0        0.0
+    """
+
+    name = "neighbours"
+
+    def __init__(self, links: Mapping[Any, Any] | pd.DataFrame) -> None:
+        self._links = _as_links(links)
+        places = list(dict.fromkeys(itertools.chain(self._links, *self._links.values())))
+        linked = np.zeros((len(places), len(places)))
+        for place, others in self._links.items():
+            linked[places.index(place), [places.index(other) for other in others]] = 1
+        steps = csgraph.shortest_path(linked, directed=False, unweighted=True)
+        self._steps = pd.DataFrame(steps, index=places, columns=places)
+
+    def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
+        steps = _submatrix(self._steps, locations, "list of neighbours")
+        return row_normalised((steps == order).astype(float))
+
+    def _check_names(self, locations: list[Any]) -> None:
+        for place in self._steps.index.difference(locations, sort=False):
+            warn(
+                f'The list of neighbours names "{place}", which is not in the data, so it counts '
+                f"as nobody's neighbour. {suggestion(place, locations)}"
+            )
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"links": {place: list(others) for place, others in self._links.items()}}
+
+
+def _as_links(links: Any) -> dict[Hashable, tuple[Hashable, ...]]:
+    if not isinstance(links, Mapping | pd.DataFrame):
+        raise InputError("Write the neighbours as {a: [b, c]}, or as a DataFrame of 0 and 1.")
+    if isinstance(links, Mapping) and not any(
+        isinstance(place, tuple) or isinstance(others, Mapping | pd.Series)
+        for place, others in links.items()
+    ):
+        return {place: tuple(as_list(others)) for place, others in links.items()}
+    table = _square(links, "neighbours").fillna(0)
+    if not table.isin([0, 1]).all(axis=None):
+        raise InputError(
+            "A table of neighbours holds only 0 and 1. For other numbers use WeightMatrix or "
+            "InverseDistance."
+        )
+    return {place: tuple(row.index[row == 1]) for place, row in table.iterrows()}
+
+
+class InverseDistance(_FromTable):
+    """Weights that fall with the distance d between two locations.
+
+    Over the other locations j within the band of a spatial order::
+
+        wᵢⱼ = (1/dᵢⱼ) / Σⱼ (1/dᵢⱼ)
+
+    Parameters
+    ----------
+    distances : DataFrame or mapping
+        A square frame with the locations on both sides, ``{a: {b: km}}`` or ``{(a, b): km}``.
+        One triangle is enough, and each distance must be above zero. Two directions that differ
+        by over 1% are used as given, with a warning.
+    bands : sequence of float, default (inf,)
+        The largest distance of each spatial order. (200, 500) makes the locations within 200
+        first-order neighbours, and those from 200 to 500 second-order ones.
+
+    Examples
+    --------
+    >>> km = {
+    ...     "Juanda": {"Soekarno-Hatta": 690, "Ngurah Rai": 300},
+    ...     "Ngurah Rai": {"Soekarno-Hatta": 980},
+    ... }
+    >>> panel = gx.load_tourists()["Arrivals"].drop(columns="Kualanamu")
+    >>> gx.InverseDistance(km).matrix(panel).round(2)
+                    Soekarno-Hatta  Ngurah Rai  Juanda
+    Soekarno-Hatta            0.00        0.41    0.59
+    Ngurah Rai                0.23        0.00    0.77
+    Juanda                    0.30        0.70    0.00
+    """
+
+    name = "distance"
+
+    def __init__(
+        self, distances: pd.DataFrame | Mapping[Any, Any], *, bands: Sequence[float] = (np.inf,)
+    ) -> None:
+        table = _square(distances, "distances")
+        self._distances, self._bands = table.fillna(table.T), (0.0, *as_list(bands))
+        self._given = {"distances": _snapshot(distances)}
+        km = self._distances.to_numpy()
+        asymmetric = np.argwhere(np.abs(km - km.T) > 0.01 * np.abs(km))
+        if len(asymmetric):
+            row, column = asymmetric[0]
+            warn(
+                f'The distance from "{table.index[row]}" to "{table.index[column]}" is '
+                f"{km[row, column]:g}, but {km[column, row]:g} the other way. Each is used as "
+                "given; remove one if it is a slip."
+            )
+        if len(self._bands) < 2 or not (np.diff(self._bands) > 0).all():
+            raise InputError(f"bands must be positive and rising, but is {bands!r}.")
+
+    @classmethod
+    def from_coordinates(
+        cls, coordinates: Mapping[Any, Sequence[float]], *, bands: Sequence[float] = (np.inf,)
+    ) -> "InverseDistance":
+        """Inverse-distance weights from great-circle distances in km.
+
+        Parameters
+        ----------
+        coordinates : mapping
+            ``{location: (latitude, longitude)}``, in degrees.
+        bands : sequence of float, default (inf,)
+            The largest distance of each spatial order, in km.
+
+        Returns
+        -------
+        InverseDistance
+            The scheme.
+
+        Examples
+        --------
+        >>> airports = {
+        ...     "Soekarno-Hatta": (-6.13, 106.66),
+        ...     "Ngurah Rai": (-8.75, 115.17),
+        ...     "Juanda": (-7.38, 112.79),
+        ...     "Kualanamu": (3.64, 98.89),
+        ... }
+        >>> gx.InverseDistance.from_coordinates(airports).matrix(gx.load_tourists()).round(2)
+                        Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+        Soekarno-Hatta            0.00        0.32    0.45       0.23
+        Ngurah Rai                0.21        0.00    0.69       0.09
+        Juanda                    0.28        0.63    0.00       0.10
+        Kualanamu                 0.43        0.26    0.30       0.00
+        """
+        if not isinstance(coordinates, Mapping):
+            raise InputError(
+                "Write the coordinates as {location: (latitude, longitude)}. For a DataFrame, "
+                "pass dict(zip(frame.index, frame[[latitude, longitude]].values))."
+            )
+        for place, point in coordinates.items():
+            numeric = np.shape(point) == (2,) and np.asarray(point).dtype.kind in "fiu"
+            if not numeric or not (abs(point[0]) <= 90 and abs(point[1]) <= 180):
+                raise InputError(
+                    f'"{place}" has the coordinates {point}. Give (latitude, longitude) in '
+                    "degrees, latitude first."
+                )
+        places = list(coordinates)
+        north, east = np.radians([coordinates[place] for place in places]).T
+        haversine = (
+            np.sin((north[:, None] - north) / 2) ** 2
+            + np.outer(np.cos(north), np.cos(north)) * np.sin((east[:, None] - east) / 2) ** 2
+        )
+        km = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+        scheme = cls(pd.DataFrame(km, index=places, columns=places), bands=bands)
+        scheme._given = {"coordinates": _snapshot(coordinates)}
+        return scheme
+
+    def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
+        self._require_order(order, len(self._bands) - 1)
+        km = _submatrix(self._distances, locations, "distance")
+        np.fill_diagonal(km, 1.0)
+        invalid = np.argwhere(~((km > 0) & np.isfinite(km)))
+        if len(invalid):
+            row, column = invalid[0]
+            found = "missing" if np.isnan(km[row, column]) else f"{km[row, column]:g}"
+            raise InputError(
+                f'The distance between "{locations[row]}" and "{locations[column]}" is {found}. '
+                "Give a distance above zero, or merge two locations that coincide."
+            )
+        in_band = (km > self._bands[order - 1]) & (km <= self._bands[order])
+        np.fill_diagonal(in_band, False)
+        return row_normalised(np.where(in_band, 1 / km, 0.0))
+
+    def _constructor(self) -> Any:
+        return self.from_coordinates if "coordinates" in self._given else type(self)
+
+    def _arguments(self) -> dict[str, Any]:
+        given = {name: _as_mapping(table) for name, table in self._given.items()}
+        return given | {"bands": self._bands[1:]}
+
+
+class WeightMatrix(_FromTable):
+    """Weights wᵢⱼ of your own, used as they are: the rows are not scaled.
+
+    Parameters
+    ----------
+    *matrices : DataFrame or mapping
+        One for each spatial order: a square frame with the locations on both sides,
+        ``{i: {j: weight}}`` or ``{(i, j): weight}``. Row i holds the neighbours of location i.
+        The diagonal is zero or empty, and every other cell needs a number.
+
+    Examples
+    --------
+    >>> own = gx.WeightMatrix({("Juanda", "Ngurah Rai"): 1.0, ("Ngurah Rai", "Juanda"): 0.5})
+    >>> own.matrix(gx.load_tourists()["Arrivals"][["Juanda", "Ngurah Rai"]])
+                Juanda  Ngurah Rai
+    Juanda         0.0         1.0
+    Ngurah Rai     0.5         0.0
+    """
+
+    name = "matrix"
+
+    def __init__(self, *matrices: pd.DataFrame | Mapping[Any, Any]) -> None:
+        self._matrices = [_square(matrix, "weights") for matrix in matrices]
+        self._given = list(map(_snapshot, matrices))
+
+    def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
+        self._require_order(order, len(self._matrices))
+        weights = _submatrix(self._matrices[order - 1], locations, "row of weights")
+        on_diagonal = np.flatnonzero(np.nan_to_num(np.diag(weights)))
+        if len(on_diagonal):
+            location = locations[on_diagonal[0]]
+            raise InputError(f'"{location}" is its own neighbour. Set the diagonal to zero.')
+        np.fill_diagonal(weights, 0.0)
+        if not np.isfinite(weights).all():
+            row, column = np.argwhere(~np.isfinite(weights))[0]
+            raise InputError(
+                f'The weight of "{locations[column]}" for "{locations[row]}" is missing. Write 0 '
+                "where two locations are not neighbours."
+            )
+        return weights
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"matrices": list(map(_as_mapping, self._given))}
+
+
+def _snapshot(table: Any) -> Any:
+    """A copy, so that the repr stays true if the user goes on to change the original."""
+    if isinstance(table, Mapping):
+        return {key: _snapshot(entry) for key, entry in table.items()}
+    return copy.copy(table)
+
+
+def _as_mapping(table: Any) -> Any:
+    """A frame row by row, without its empty cells."""
+    if isinstance(table, pd.DataFrame):
+        return {place: row.dropna().astype(float).to_dict() for place, row in table.iterrows()}
+    # A point may be a row of a frame, which is read by position.
+    return {key: list(row) if isinstance(row, pd.Series) else row for key, row in table.items()}
+
+
+def _square(table: Any, what: str) -> pd.DataFrame:
+    """A frame with the same labels on both sides, and NaN where nothing was given."""
+    if isinstance(table, Mapping):
+        rows: dict[Any, dict[Any, Any]] = {}
+        for key, entry in table.items():
+            if isinstance(entry, Mapping):
+                rows.setdefault(key, {}).update(entry)
+            elif isinstance(key, tuple) and len(key) == 2:
+                rows.setdefault(key[0], {})[key[1]] = entry
+            else:
+                raise InputError(f"Write the {what} as {{a: {{b: value}}}} or {{(a, b): value}}.")
+        table = pd.DataFrame(rows).T
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(
+            f"The {what} need location names, for they are never matched by position. Pass a "
+            "DataFrame with the locations as its index and its columns."
+        )
+    for labels in (table.index, table.columns):
+        if labels.has_duplicates:
+            place = labels[labels.duplicated()][0]
+            raise InputError(f'"{place}" appears twice in the {what}. Keep one.')
+    places = table.index.union(table.columns, sort=False)
+    try:
+        return table.reindex(index=places, columns=places).astype(float)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"The {what} must be numbers ({error}). Correct that cell.") from None
+
+
+def _submatrix(table: pd.DataFrame, locations: list[Any], what: str) -> np.ndarray:
+    positions = table.index.get_indexer(locations)
+    if (positions < 0).any():
+        missing = np.flatnonzero(positions < 0)[0]
+        raise InputError(
+            f'Location "{locations[missing]}" has no {what}; those known are '
+            f"{listing(table.index, 12)}. Add it, spelled as in the data, or drop its series."
+        )
+    return table.to_numpy()[np.ix_(positions, positions)]
