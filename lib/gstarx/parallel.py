@@ -168,9 +168,7 @@ def _on_cores(
         yield from pool(run(function, batch, share) for batch in _batches(tasks, count))
 
 
-def _on_cluster(
-    address: str, function: Callable[..., Any], tasks: list[Any]
-) -> Generator[_Outcome, None, None]:
+def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
@@ -178,15 +176,30 @@ def _on_cluster(
             f'{SCHEDULER} is set, but Dask is not installed. Run `pip install ".[dask]"` in the '
             "project's folder, or unset the variable."
         ) from None
+
+    class ClosingClient(Client):
+        def start(self, **options: Any) -> None:
+            try:
+                super().start(**options)
+            except BaseException:
+                # Left to the collector, it could wait for a lock that the next client holds.
+                self.close()
+                raise
+
     try:
-        client = Client(address, timeout=_TIMEOUT, set_as_default=False)
+        return ClosingClient(address, timeout=_TIMEOUT, set_as_default=False)
     except (OSError, ValueError):
         raise ClusterError(
             f'No Dask scheduler answers at "{address}". Start one, correct {SCHEDULER} (as in '
             "tcp://127.0.0.1:8786), or unset it."
         ) from None
+
+
+def _on_cluster(
+    address: str, function: Callable[..., Any], tasks: list[Any]
+) -> Generator[_Outcome, None, None]:
     # Closing the client cancels whatever is left.
-    with client:
+    with _connect(address) as client:
         cores = _ask(address, _cores, client)
         for found in _ask(address, client.run, _release, on_error="return").values():
             if not isinstance(found, OSError):  # A worker that has just gone does no harm.

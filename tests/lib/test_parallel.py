@@ -1,5 +1,6 @@
 """One parallel mechanism: on this machine's cores, and on a Dask cluster on the loopback."""
 
+import gc
 import importlib.util
 import json
 import os
@@ -129,6 +130,17 @@ def test_an_absent_scheduler_is_named(monkeypatch):
             monkeypatch.setenv(SCHEDULER, address)
             with pytest.raises(ClusterError, match=f'No Dask scheduler answers at "{address}"'):
                 run_each(abs, [(-1,)])
+
+
+def test_a_refused_address_does_not_block_the_next_connection(monkeypatch):
+    utils = pytest.importorskip("distributed.utils")
+    monkeypatch.setenv(SCHEDULER, "tcp://127.0.0.1:port")
+    # The collector runs at the worst moment: in the thread that the next client waits for.
+    usual = utils.get_loop_factory
+    monkeypatch.setattr(utils, "get_loop_factory", lambda: (gc.collect(), usual())[1])
+    for _ in range(2):
+        with pytest.raises(ClusterError, match="No Dask scheduler answers"):
+            run_each(abs, [(-1,)])
 
 
 @pytest.fixture
