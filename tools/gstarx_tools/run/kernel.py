@@ -1,14 +1,15 @@
 """A Jupyter kernel of this very Python, whichever kernels the user has installed."""
 
 import json
-import logging
 import os
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
+from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
@@ -16,8 +17,21 @@ from jupyter_core.utils import run_sync
 NAME = "python3"
 # The address of a Unix socket takes about a hundred bytes.
 _LONGEST_SOCKET = 90
-# After an error in a cell, jupyter_client complains of a socket that it leaves to the collector.
-logging.getLogger("traitlets").setLevel(logging.ERROR)
+
+
+class _Manager(AsyncKernelManager):
+    """One client at a time: papermill opens one for each notebook, and leaves it to us to close."""
+
+    _last_client: AsyncKernelClient | None = None
+
+    def client(self, **options: Any) -> AsyncKernelClient:  # type: ignore[override]
+        self.close_client()
+        self._last_client = super().client(**options)
+        return self._last_client
+
+    def close_client(self) -> None:
+        if self._last_client and self._last_client.channels_running:
+            self._last_client.stop_channels()
 
 
 @contextmanager
@@ -36,7 +50,7 @@ def own_kernel(environment: Mapping[str, str], folder: Path) -> Iterator[AsyncKe
         (scratch / NAME / "kernel.json").write_text(json.dumps(spec))
         socket = str(scratch / "socket")
         by_socket = os.name == "posix" and len(os.fsencode(socket)) < _LONGEST_SOCKET
-        kernel = AsyncKernelManager(
+        kernel = _Manager(
             kernel_name=NAME,
             kernel_spec_manager=KernelSpecManager(kernel_dirs=[name]),
             connection_file=str(scratch / "connection.json"),
@@ -47,5 +61,6 @@ def own_kernel(environment: Mapping[str, str], folder: Path) -> Iterator[AsyncKe
             run_sync(kernel.start_kernel)(cwd=str(folder), extra_arguments=history)
             yield kernel
         finally:
+            kernel.close_client()
             if kernel.has_kernel:
                 run_sync(kernel.shutdown_kernel)(now=True)
