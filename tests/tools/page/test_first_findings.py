@@ -187,17 +187,28 @@ def test_unit_roots():
 
 
 def test_lags_are_suggested_only_beyond_chance():
-    rows = pd.DataFrame({"lag": np.tile(range(1, 13), 4), "sign": "."})
+    rows = pd.DataFrame({"lag": np.tile(range(1, 13), 4), "sign": ".", "correlation": 0.3})
     assert regression.significant_lags(rows, False).startswith("No lag")
     rows.loc[0, "sign"] = "+"
     assert regression.significant_lags(rows, False).startswith("No more lags")
     rows.loc[rows["lag"] == 12, "sign"] = "-"
     text = regression.significant_lags(rows, False)
     assert "(5) than chance alone would put there (about 2)" in text
-    assert text.endswith("series: lag 12 and lag 1.")
+    assert text.endswith("strongest: lag 12 and lag 1.")
     text = regression.significant_lags(rows, True)
     assert "at lag 12 are set aside" in text and "first to try" not in text
     assert regression.significant_lags(rows.replace("-", "+"), True).endswith("12 and lag 1.")
+
+
+def test_the_order_of_the_series_breaks_no_tie_between_lags():
+    spikes = pd.DataFrame(
+        {"lag": [16, 1, 3, 1, 11], "correlation": [0.25, 0.24, 0.3, 0.24, -0.4], "sign": "+"}
+    )
+    assert regression.significant_lags(spikes, False).endswith("lag 1, lag 11 and lag 3.")
+    orders = [gx.ARIMAOrder(ar=lags) for lags in ([12], [1, 12], [1])]
+    orders = table("ABC", order=orders, arma_terms=[1, 2, 1])
+    assert "is 12: in 2 series" in regression.orders(orders[:2])
+    assert "is 1 (level with 12): in 2 series" in regression.orders(orders)
 
 
 def test_a_difference_against_adf_is_put_down_to_kpss():

@@ -122,11 +122,12 @@ def significant_lags(table: pd.DataFrame, month_dummies: bool) -> str:
     marked, expected = marked[~doubtful], round(_CHANCE * len(table))
     if len(marked) <= expected:
         return f"{aside}No more lags lie outside the limits than chance alone would put there."
-    common = marked["lag"].value_counts().head(3).index
+    spikes = marked["correlation"].abs().groupby(marked["lag"]).agg(["count", "max"])
+    common = spikes.nlargest(3, ["count", "max"]).index
     return (
         f"{aside}More lags lie outside the limits ({len(marked)}) than chance alone would put "
         f"there (about {expected}). The first to try as AR terms are those that stand out in the "
-        f"most series: {joined(f'lag {lag}' for lag in common)}."
+        f"most series, and among equals the strongest: {joined(f'lag {lag}' for lag in common)}."
     )
 
 
@@ -169,9 +170,11 @@ def orders(table: pd.DataFrame) -> str:
         )
     lags = Counter(lag for order in table["order"] for lag in order.ar)
     if max(lags.values(), default=0) > 1:
-        lag, count = lags.most_common(1)[0]
+        count = max(lags.values())
+        lag, *tied = sorted(lag for lag in lags if lags[lag] == count)
+        level = f" (level with {joined(map(str, tied))})" if tied else ""
         sentences.append(
-            f"The most common AR lag is {lag}: in {count} series, the error of "
+            f"The most common AR lag is {lag}{level}: in {count} series, the error of "
             f"{'the month' if lag == 1 else f'{lag} months'} before helps to predict this month's."
         )
     return " ".join(sentences)
