@@ -81,6 +81,7 @@ from .models.regression.regressors import (
 from .models.regression.transforms import BoxCox, Power
 from .models.regression.tsr import TSR
 from .models.regression.windows import HolidayWindows, WorkingDays
+from .models.repaired.repaired_model import Repair, Repaired
 from .models.space_time.given_weights import InverseDistance, Neighbours, WeightMatrix
 from .models.space_time.gstar import GSTAR, GSTARX, MGSTAR, MGSTARX, STAR
 from .models.space_time.space_time_fit import SpaceTimeFit
@@ -141,6 +142,8 @@ __all__ = [
     "Regimes",
     "RegressionFit",
     "Regressor",
+    "Repair",
+    "Repaired",
     "SeasonalNaive",
     "Selection",
     "SpaceTimeFit",

@@ -33,8 +33,8 @@ class ModelInfo:
     source : str
         Its class, as "module:name" within `gstarx.models`.
     family : str
-        "regression", "arima", "space_time", "recurrent", "deep", "counts", "baseline" or "auto".
-        The models of a family take the same options.
+        "regression", "arima", "space_time", "recurrent", "deep", "repaired", "counts", "baseline"
+        or "auto". The models of a family take the same options.
     base : str, optional
         The model that it takes as its first argument, and whose `needs` and `takes` it inherits.
     defaults : mapping
@@ -221,6 +221,7 @@ _MGSTAR: dict[str, Any] = {
     "most_series": 500,
     "most_coefficients": 6000,
 }
+_REPAIRED = "repaired.repaired_model:Repaired"
 
 MODELS = _by_name(
     ModelInfo("TSR", "regression.tsr:TSR", "regression", takes=("holidays",)),
@@ -237,6 +238,8 @@ MODELS = _by_name(
     ),
     ModelInfo("DNN", "neural.deep:DNN", "deep", base="TSR"),
     ModelInfo("ARIMAX-DNN", "neural.deep:ARIMAX_DNN", "deep", base="ARIMAX"),
+    ModelInfo("Repaired ARIMAX", _REPAIRED, "repaired", base="ARIMAX"),
+    ModelInfo("Repaired GSTARX", _REPAIRED, "repaired", base="GSTARX", most_series=500),
     ModelInfo(
         "VAR",
         "baselines.var:VAR",

@@ -1,0 +1,1 @@
+"""Choosing a linear model anew: its transform, differences, regressors and lags."""

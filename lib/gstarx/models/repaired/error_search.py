@@ -1,0 +1,167 @@
+"""Choosing the lags of a space-time model, or the orders of ARIMAX, once the regression is set."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.panel import series_name
+from gstarx.errors import GstarxError, InputError
+from gstarx.models.arima.arimax import ARIMAX
+from gstarx.models.arima.likelihood import ArmaEstimate
+from gstarx.models.arima.order import ARIMAOrder
+from gstarx.models.arima.order_selection import _add_lags
+from gstarx.models.regression.regression_fit import RegressionFit
+from gstarx.models.regression.transforms import SEASON
+from gstarx.models.repaired.own_lags import OwnLags, corrected_aic
+from gstarx.models.repaired.trials import ALL_SERIES, RUNS_AWAY, Trial, runs_away
+from gstarx.models.space_time.gstar import GSTARX
+
+# The last year, and the months around the second anniversary, to which a lunar holiday drifts.
+_LAGS = (*range(1, 15), 23, 24, 25)
+_MOST_LAGS = 8
+_MONTHS_PER_LAG = 3
+_MONTHS_PER_TERM = 8
+_SHORT_ORDERS = ({"ar": 1}, {"ma": 1}, {"ar": 1, "ma": 1})
+
+
+def choose_lags(model: GSTARX, train: pd.DataFrame) -> tuple[GSTARX, list[Trial]]:
+    """The model's own criterion picks among ever longer sets, and a stable fit must confirm it."""
+    first_stage = model.regression.fit(train)
+    variables = len(train.columns.unique("variable")) if model._multivariate else 1
+    lag_sets = _growing_lag_sets(first_stage, variables * (int(np.max(model.spatial_order)) + 1))
+    criteria, notes = _criteria(model, train, lag_sets), {}
+    for lags in sorted(criteria, key=lambda lags: round(criteria[lags], 6)):
+        candidate = model.with_options(lags=list(lags))
+        try:
+            fit = candidate.fit(train)
+        except GstarxError:
+            notes[lags] = "cannot be estimated"
+            continue
+        if fit.is_stationary and not runs_away(fit, model.regression).any():
+            return candidate, [
+                Trial(
+                    "lags",
+                    ALL_SERIES,
+                    ", ".join(map(str, tried)),
+                    model.criterion.upper(),
+                    criteria.get(tried, np.nan),
+                    tried == lags,
+                    notes.get(tried, "" if tried in criteria else "cannot be estimated"),
+                )
+                for tried in lag_sets
+            ]
+        notes[lags] = RUNS_AWAY
+    raise InputError(RUNS_AWAY)
+
+
+def _growing_lag_sets(first_stage: RegressionFit, terms_per_lag: int) -> list[tuple[int, ...]]:
+    """From lag 1 on, add the lag that explains most of the errors, until one adds nothing."""
+    errors, months = first_stage._random_errors(), len(first_stage._errors)
+    dof = int(first_stage._mean.dof.min())
+    possible = [k for k in _LAGS if _MONTHS_PER_LAG * k <= months and first_stage._may_choose(k)]
+    own = OwnLags(errors / np.abs(errors).max(axis=0), possible or [1], months)
+
+    def criterion(lags: Sequence[int]) -> float:
+        return round(float(corrected_aic(own.variance(lags), months, len(lags)).sum()), 6)
+
+    sets = [(1,)]
+    most = min(_MOST_LAGS, len(possible), dof // (_MONTHS_PER_TERM * terms_per_lag))
+    while len(sets) < most:
+        longer = [tuple(sorted({*sets[-1], lag})) for lag in possible if lag not in sets[-1]]
+        sets.append(min(longer, key=criterion))
+        if criterion(sets[-1]) > criterion(sets[-2]):
+            break
+    return sets
+
+
+def _criteria(
+    model: GSTARX, train: pd.DataFrame, lag_sets: list[tuple[int, ...]]
+) -> dict[tuple[int, ...], float]:
+    """Summed over the variables, each with its best weights. Sets that fail are left out."""
+    for count in range(len(lag_sets), 1, -1):
+        with suppress(GstarxError):
+            choosing = model.with_options(
+                lags="auto", candidate_lags=lag_sets[:count], prune_at=None
+            )
+            table = choosing.fit(train).selection
+            best = table.groupby(["lags", "block"])[model.criterion].min()
+            return best.groupby("lags").sum().to_dict()
+    return {lag_sets[0]: 0.0}
+
+
+def choose_orders(model: ARIMAX, train: pd.DataFrame) -> tuple[ARIMAX, list[Trial]]:
+    """For each series the usual short orders, and then further lags while BIC falls."""
+    first_stage = model.regression.fit(train)
+    errors, mean = first_stage._random_errors(), first_stage._mean
+    orders, trials = {}, []
+    for column, key in enumerate(train.columns):
+        regressors, name = mean.design.matrix(column) * mean.used[:, column], series_name(key)
+        series = errors[:, column]
+        search = _OrderSearch(
+            partial(model._estimate, first_stage._working[:, column], series, regressors, name)
+        )
+        yearly = first_stage._may_choose(SEASON) and len(series) >= 2 * SEASON
+        start = search.best_short_order(yearly, bool(model.regression.seasonal_difference))
+        orders[key] = start.order
+        with suppress(GstarxError):
+            orders[key] = _add_lags(start, series, search.estimate, first_stage._may_choose).order
+        trials += search.trials(name.replace('"', ""), orders[key])
+    distinct = set(orders.values())
+    return model.with_options(order=distinct.pop() if len(distinct) == 1 else orders), trials
+
+
+class _OrderSearch:
+    """The estimates of one series, each made once."""
+
+    def __init__(self, estimator: partial[ArmaEstimate]) -> None:
+        self._estimator = estimator
+        self._estimates: dict[ARIMAOrder, ArmaEstimate | None] = {}
+
+    def estimate(self, order: ARIMAOrder) -> ArmaEstimate:
+        if (estimate := self._estimates.setdefault(order, None)) is None:
+            estimate = self._estimates[order] = self._estimator(order)
+        return estimate
+
+    def best_short_order(self, yearly: bool, differenced: bool) -> ArmaEstimate:
+        """A seasonal difference usually calls for a seasonal MA term, so the search starts there."""
+        white = self.estimate(ARIMAOrder())
+        start = ARIMAOrder(seasonal_ma=1 if yearly and differenced else 0)
+        best = self._best(white, [start, *(replace(start, **short) for short in _SHORT_ORDERS)])
+        if not yearly:
+            return best
+        if not best.order.terms:  # The seasonal MA term may have spoilt every short order.
+            best = self._best(best, [ARIMAOrder(**short) for short in _SHORT_ORDERS])
+        plain = replace(best.order, seasonal_ma=0)
+        return self._best(best, [plain, replace(plain, seasonal_ar=1)])
+
+    def _best(self, incumbent: ArmaEstimate, orders: list[ARIMAOrder]) -> ArmaEstimate:
+        estimates = [incumbent]
+        for order in orders:
+            with suppress(GstarxError):
+                if not _flaw(estimate := self.estimate(order)):
+                    estimates.append(estimate)
+        return min(estimates, key=lambda estimate: estimate.criterion("bic"))
+
+    def trials(self, series: str, chosen: ARIMAOrder) -> list[Trial]:
+        return [
+            Trial(
+                "order",
+                series,
+                str(order),
+                "BIC",
+                np.nan if estimate is None else estimate.criterion("bic"),
+                order == chosen,
+                _flaw(estimate),
+            )
+            for order, estimate in self._estimates.items()
+        ]
+
+
+def _flaw(estimate: ArmaEstimate | None) -> str:
+    if estimate is None:
+        return "cannot be estimated"
+    return "a unit root" if estimate.ar_unit_root or estimate.ma_unit_root else ""
