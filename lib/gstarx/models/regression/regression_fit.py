@@ -220,6 +220,79 @@ class RegressionFit(Fit):
         )
         return join_tables([regression, *self._error_coefficients()])
 
+    def bootstrap(self, replications: int = 499, seed: int = 0, level: float = 95) -> pd.DataFrame:
+        """Corrected estimates, intervals and p-values that allow for both stages of the fit.
+
+        The textbook tests in `coefficients` take the regression's residuals for its errors. In a
+        short sample the lag coefficients then come out too small, and the regressors' intervals
+        too narrow. This is for `TSR`, `ARIMAX`, `VAR` and the space-time models.
+
+        Parameters
+        ----------
+        replications : int, default 499
+            The number of resampled panels. 199 keep the coverage; more steady the last digits.
+        seed : int, default 0
+            The same seed gives the same table, in any unit and order of the series.
+        level : float, default 95
+            The coverage of the intervals, in percent.
+
+        Returns
+        -------
+        DataFrame
+            `coefficients`, whose std_error, t_value and p_value stay the textbook's, and:
+
+            corrected
+                The estimate without its bias. A regressor's has none, and stays as it is.
+            lower, upper
+                The interval.
+            bootstrap_p_value
+                Two-sided, for a coefficient of zero. It is below 0.05 exactly when the 95%
+                interval excludes zero. Report one below 1/replications as "less than" that.
+            unconverged
+                How many replications had not settled. They count with their last values.
+            lag, spatial_order, source_variable
+                For the space-time models, as in `lag_coefficients`. Empty for regressors.
+
+        Raises
+        ------
+        InputError
+            If the model is not one of the linear ones, or has too few months.
+
+        Warns
+        -----
+        GstarxWarning
+            If over a quarter of the replications do not settle, as when AR and MA terms cancel.
+
+        Notes
+        -----
+        Each replication resamples whole months of the shocks, which keeps their correlation. It
+        then looks for the coefficients, and the size of the shocks, under which those months give
+        the observed estimates once the regression, any correlation weights and the errors' model
+        are estimated anew. The intervals are percentiles of these solutions (an implicit
+        bootstrap), so the trend's allows for the doubt about the errors' persistence. No
+        replication is simulated from an explosive process.
+
+        `TSR` has no model of its errors, so an autoregression of each series stands in (a sieve).
+
+        The specification stays as it was chosen: the transform, differences, orders, lags, scheme
+        of weights, and the terms that pruning left. The intervals leave out that choice. They
+        also assume that the model is right, and that its shocks keep one size through time.
+
+        Examples
+        --------
+        >>> fit = gx.GSTARX(gx.TSR(gx.Trend(), gx.Months())).fit(gx.load_tourists())
+        >>> table = fit.bootstrap(replications=199, seed=1)
+        >>> own = table.query("spatial_order == 0")
+        >>> own[["location", "estimate", "corrected", "lower", "upper"]].shape
+        (4, 5)
+        >>> bool((table["bootstrap_p_value"] < 0.05).equals(table["lower"] * table["upper"] > 0))
+        True
+        """
+        # Imported on first use, since it builds on the fits that extend this class.
+        import gstarx.models.bootstrap.bootstrap_table as bootstrap_table
+
+        return bootstrap_table.bootstrap(self, replications, seed, level)
+
     def _without_rounding_noise(self) -> pd.DataFrame:
         return self.innovations * ~self._is_rounding_noise(self.innovations.to_numpy())
 

@@ -1,0 +1,1 @@
+"""The bootstrap of the linear models, through both of their stages."""
