@@ -28,16 +28,17 @@ class Shrinkage:
         return cls(factors, float(by_chance / rest.var()) if by_chance < rest.var() else 1.0)
 
     def __call__(self, covariance: np.ndarray) -> np.ndarray:
-        """The variances stay as they are."""
-        correlation, deviations = _correlation(covariance)
+        """The variances stay as they are. Takes one matrix, or a stack of them."""
+        correlation, scale = _correlation(covariance)
         eigenvalues, eigenvectors = np.linalg.eigh(correlation)
-        rest = eigenvalues[: len(eigenvalues) - self.factors]
-        rest += self.intensity * (rest.mean() - rest)
-        shrunk, _ = _correlation((eigenvectors * eigenvalues) @ eigenvectors.T)
-        return shrunk * np.outer(deviations, deviations)
+        rest = eigenvalues[..., : eigenvalues.shape[-1] - self.factors]
+        rest += self.intensity * (rest.mean(axis=-1, keepdims=True) - rest)
+        shrunk, _ = _correlation((eigenvectors * eigenvalues[..., None, :]) @ eigenvectors.mT)
+        return shrunk * (scale * scale.mT)
 
 
 def _correlation(covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    deviations = np.sqrt(covariance.diagonal())
+    """And the standard deviations, as a row."""
+    deviations = np.sqrt(covariance.diagonal(axis1=-2, axis2=-1))[..., None, :]
     divisors = np.where(deviations > 0, deviations, 1.0)
-    return covariance / divisors / divisors[:, None], deviations
+    return covariance / divisors / divisors.mT, deviations

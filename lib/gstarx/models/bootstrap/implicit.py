@@ -1,0 +1,144 @@
+"""The implicit bootstrap: the coefficients under which resampled months give what was observed.
+
+An ordinary bootstrap simulates from one estimate. Here that is not enough: the bias of a lag
+coefficient, and the variance of a trend, both depend strongly on the persistence, which is itself
+in doubt. So each replication keeps its months and moves its own coefficients until its estimates
+equal the observed ones. With one coefficient, the percentiles of these solutions invert a
+bootstrap test exactly. The size of the shocks is solved for in the same way, which restores what
+the regressors took from the residuals, and gives the intervals the tails of a t distribution.
+"""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from gstarx.models.regression.coefficient_errors import batches
+
+_ROUNDS = 25
+# Settled: a further round would move no coefficient by this many standard errors.
+_TOLERANCE = 0.05
+_LONGEST_STEP = 6
+
+
+class ErrorModel(Protocol):
+    """The second stage of some series. Paths have the shape (months, series, replications).
+
+    Coefficients have the shape (terms, series, replications). `start` and `std_errors` have one
+    replication. `shocks` are the months to resample, by series.
+    """
+
+    start: np.ndarray
+    std_errors: np.ndarray
+    shocks: np.ndarray
+    longest_lag: int
+    # Whether the estimates depend on the shocks' correlation, which must then be solved for too.
+    weighs_by_covariance: bool
+    # The size of the largest working array for each replication.
+    cells: int
+
+    def errors_from(self, shocks: np.ndarray, coefficients: np.ndarray, months: int) -> np.ndarray:
+        """The last `months` errors that these shocks cause."""
+
+    def estimate(self, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The coefficients, and the shocks that they leave as (replications, series, months)."""
+
+    def admissible(self, coefficients: np.ndarray) -> np.ndarray:
+        """The same coefficients, or similar ones where those are explosive."""
+
+
+class Regression(NamedTuple):
+    """Each series' design (series, months, terms), and what turns its values into estimates."""
+
+    designs: np.ndarray
+    projectors: np.ndarray
+
+
+class Solutions(NamedTuple):
+    """For each replication: the errors' coefficients, the regression's errors, and convergence."""
+
+    coefficients: np.ndarray
+    regression_errors: np.ndarray
+    settled: np.ndarray
+
+
+def solve(
+    model: ErrorModel, regression: Regression, errors: np.ndarray, replications: int, seed: int
+) -> Solutions:
+    """`errors` are the observed residuals of the regression, as months by series."""
+    observed, rest = model.estimate(errors[..., None])
+    spread = _spread(rest, model)
+    # Earlier months let the process forget its start.
+    months = len(errors) + 18 + 4 * model.longest_lag
+    drawn = np.random.default_rng(seed).integers(len(model.shocks), size=(replications, months))
+    pool = model.shocks - model.shocks.mean(axis=0)
+    parts = [
+        _solve_batch(model, regression, observed, spread, pool[drawn[cases]].swapaxes(1, 2))
+        for cases in batches(replications, 2 * max(model.cells, months * errors.shape[1]))
+    ]
+    return Solutions(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
+
+
+def _solve_batch(
+    model: ErrorModel,
+    regression: Regression,
+    observed: np.ndarray,
+    spread: np.ndarray,
+    shocks: np.ndarray,
+) -> Solutions:
+    count, (size, months, terms) = len(shocks), regression.designs.shape
+    result = Solutions(
+        np.empty((*observed.shape[:2], count)),
+        np.empty((size, terms, count)),
+        np.zeros(count, dtype=bool),
+    )
+    cases, pace, units = np.arange(count), np.ones(count), model.std_errors
+    current = model.admissible(model.start).repeat(count, axis=2)
+    last_step = np.zeros_like(current)
+    for _ in range(_ROUNDS):
+        errors = model.errors_from(shocks.transpose(2, 1, 0), current, months)
+        errors = np.ascontiguousarray(errors.swapaxes(0, 1))
+        shift = regression.projectors @ errors
+        estimates, rest = model.estimate((errors - regression.designs @ shift).swapaxes(0, 1))
+        gap = (observed - estimates) / units
+        gap /= np.maximum(_largest(gap) / _LONGEST_STEP, 1)
+        # A step that undoes most of the last one has overshot.
+        overshot = (gap * last_step).sum(axis=(0, 1)) < -0.5 * (last_step**2).sum(axis=(0, 1))
+        pace = np.where(overshot, pace / 2, pace)
+        proposed = current + pace * gap * units
+        following = model.admissible(proposed)
+        shocks, growth = _resized(shocks, spread, _spread(rest, model))
+        # The proposal is kept even if explosive, or the intervals would shrink at a unit root.
+        result.coefficients[..., cases] = proposed
+        result.regression_errors[..., cases] = shift * growth.T[:, None]
+        last_step = (following - current) / units / pace
+        moving = (_largest(last_step) > _TOLERANCE) | (np.abs(growth - 1).max(axis=1) > _TOLERANCE)
+        result.settled[cases] = ~moving
+        if not moving.any():
+            break
+        cases, pace, shocks = cases[moving], pace[moving], shocks[moving]
+        current, last_step = following[..., moving], last_step[..., moving]
+    return result
+
+
+def _largest(steps: np.ndarray) -> np.ndarray:
+    return np.abs(steps).max(axis=(0, 1), initial=0)
+
+
+def _spread(shocks: np.ndarray, model: ErrorModel) -> np.ndarray:
+    """The root of each series' sum of squares, or of the matrix of sums of products."""
+    if model.weighs_by_covariance:
+        return np.linalg.cholesky(shocks @ shocks.swapaxes(1, 2))
+    return np.sqrt(np.einsum("rsm,rsm->rs", shocks, shocks))
+
+
+def _resized(
+    shocks: np.ndarray, wanted: np.ndarray, found: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The shocks that would leave the wanted spread, and by how much each series grew."""
+    if found.ndim == 2:
+        # A very short sample may draw one month throughout, which no factor can resize.
+        growth = wanted / np.where(found > 1e-6 * wanted, found, wanted)
+        return shocks * growth[..., None], growth
+    sizes = np.linalg.norm(wanted, axis=2, keepdims=True)
+    mixing = wanted @ np.linalg.inv(found / sizes) / sizes.swapaxes(1, 2)
+    return mixing @ shocks, sizes[..., 0] / np.linalg.norm(found, axis=2)

@@ -1,0 +1,170 @@
+"""A fit's two stages as plain arrays, for each group of series that is resampled together.
+
+The series of a group are in order of name and in units of their shocks, so that neither the
+order nor the units of a panel can change what is drawn.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gstarx.errors import InputError
+from gstarx.models.arima.arimax import ARIMAXFit
+from gstarx.models.arima.likelihood import differenced
+from gstarx.models.baselines.var import VARFit
+from gstarx.models.bootstrap.arma_errors import ArmaErrors
+from gstarx.models.bootstrap.implicit import ErrorModel, Regression
+from gstarx.models.bootstrap.lag_filters import autoregression, moving_sum
+from gstarx.models.bootstrap.system_errors import Correlations, SystemErrors
+from gstarx.models.regression.regression_fit import RegressionFit
+from gstarx.models.regression.transforms import SEASON
+from gstarx.models.shocks import root_mean_square
+from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
+from gstarx.models.space_time.weights import CrossCorrelation
+
+# With fewer months for each series, resampled months may have a singular covariance.
+_MONTHS_PER_SERIES = 2.5
+
+
+class Group(NamedTuple):
+    """`rows` (terms, series) are the model's places among the errors' coefficients, or −1.
+
+    `rescaled` is the factor from the table's coefficients to the model's.
+    """
+
+    columns: np.ndarray
+    units: np.ndarray
+    model: ErrorModel
+    regression: Regression
+    rows: np.ndarray
+    rescaled: np.ndarray | float = 1.0
+
+
+def groups_of(fit: RegressionFit) -> Iterator[Group]:
+    if isinstance(fit, SpaceTimeFit):
+        return _space_time_groups(fit)
+    if isinstance(fit, ARIMAXFit):
+        return _arimax_groups(fit)
+    if isinstance(fit, VARFit):
+        return iter([_var_group(fit)])
+    if type(fit) is RegressionFit:
+        return _sieve_groups(fit)
+    raise InputError(
+        f"{fit.model.name} has no bootstrap, which is for the coefficients of TSR, ARIMAX, VAR "
+        "and the space-time models. Fit one of those, or use forecast(horizon, level=95) for the "
+        "intervals of forecasts."
+    )
+
+
+def _regression(fit: RegressionFit, columns: np.ndarray) -> Regression:
+    """By OLS. A series with fewer terms than the others has zeros for the rest."""
+    used, months = fit._mean.used[:, columns], len(fit._errors)
+    designs = np.zeros((len(columns), months, used.sum(axis=0).max()))
+    projectors = np.zeros(designs.swapaxes(1, 2).shape)
+    for place, column in enumerate(columns):
+        matrix = fit._mean.design.matrix(column)[:, used[:, place]]
+        designs[place, :, : matrix.shape[1]] = matrix
+        if place and np.array_equal(designs[place], designs[place - 1]):
+            projectors[place] = projectors[place - 1]
+        else:
+            projectors[place, : matrix.shape[1]] = _projector(matrix)
+    return Regression(designs, projectors)
+
+
+def _projector(matrix: np.ndarray) -> np.ndarray:
+    lengths = np.linalg.norm(matrix, axis=0)
+    return np.linalg.pinv(matrix / lengths) / lengths[:, None]
+
+
+def _sieve_groups(fit: RegressionFit) -> Iterator[Group]:
+    exact = fit._is_rounding_noise(fit._errors)
+    for column in np.flatnonzero(fit._mean.used.any(axis=0) & ~exact):
+        columns = np.array([column])
+        units = root_mean_square(fit._errors[:, columns])
+        errors, dof = fit._errors[:, columns] / units, int(fit._mean.dof[column])
+        model = ArmaErrors.sieve(errors, dof, fit._may_choose(SEASON))
+        rows = np.full((len(model.start), 1), -1)
+        yield Group(columns, units, model, _regression(fit, columns), rows)
+
+
+def _arimax_groups(fit: ARIMAXFit) -> Iterator[Group]:
+    first, innovations = 0, fit.innovations.to_numpy()
+    for column, estimate in enumerate(fit._estimates):
+        columns, order = np.array([column]), estimate.order
+        units = root_mean_square(innovations[:, columns])
+        errors, shocks = fit._errors[:, columns] / units, innovations[:, columns] / units
+        model = ArmaErrors(order, estimate.coefficients, errors, shocks)
+        regression = _regression(fit, columns)
+        if fit.model.method == "joint":
+            # Every replication ends at the observed ARMA coefficients, and so at this filter.
+            (ar, ma), whitening = estimate.polynomials, differenced(np.eye(len(errors)), order)
+            whitening = moving_sum(whitening, np.flatnonzero(ar)[1:], ar[ar != 0][1:])
+            whitening = autoregression(whitening, np.flatnonzero(ma)[1:], -ma[ma != 0][1:, None])
+            regression.projectors[0] = _projector(whitening @ regression.designs[0]) @ whitening
+        rows = first + np.arange(len(estimate.coefficients))[:, None]
+        first += len(rows)
+        yield Group(columns, units, model, regression, rows)
+
+
+def _var_group(fit: VARFit) -> Group:
+    columns, lags = np.array(fit._mean.design.order), np.array(fit.lags)
+    shocks, size = fit.innovations.to_numpy()[:, columns], len(columns)
+    kinds = (size * np.arange(len(lags))[:, None] + columns).ravel()
+    # One set of loadings serves all equations only if the coefficients take up the units.
+    units = root_mean_square(shocks)
+    rescaled = np.tile(units, len(lags))[:, None] / units
+    start, std_errors = (
+        (table[np.ix_(kinds, columns)] * rescaled)[..., None]
+        for table in (fit._estimates, fit._std_errors)
+    )
+    loadings = np.tile(np.eye(size), (len(lags), 1))[:, None]
+    model = SystemErrors(lags.repeat(size), loadings, start, std_errors, shocks / units, lags[-1])
+    rows = kinds[:, None] + len(kinds) * columns
+    return Group(columns, units, model, _regression(fit, columns), rows, rescaled)
+
+
+def _space_time_groups(fit: SpaceTimeFit) -> Iterator[Group]:
+    first = 0
+    for block in fit._blocks:
+        yield _block_group(fit, block, first)
+        first += len(block.estimate.estimates)
+
+
+def _block_group(fit: SpaceTimeFit, block: Block, first: int) -> Group:
+    estimate, terms = block.estimate, block.estimate.terms
+    order = np.argsort(np.argsort(fit._mean.design.order)[block.columns])
+    columns, shocks = np.array(block.columns)[order], estimate.residuals[:, order]
+    units, keys = root_mean_square(shocks), [terms.keys[place] for place in order]
+    kinds = list(dict.fromkeys(term[1:] for term in terms.terms))
+    numbers = np.array([kinds.index(term[1:]) for term in terms.terms], dtype=int)
+    cells, shape = (numbers, np.argsort(order)[terms.equations]), (len(kinds), len(columns))
+    rows, start, std_errors = np.full(shape, -1), np.zeros(shape), np.ones(shape)
+    rows[cells] = first + np.arange(len(numbers))
+    start[cells], std_errors[cells] = estimate.estimates, estimate.std_errors
+    loadings, conversion = np.zeros((*shape, len(columns))), units / units[:, None]
+    loadings[cells] = terms.loadings.T[:, order]
+    correlations = None
+    if isinstance(block.weights, CrossCorrelation):
+        places = {key: place for place, key in enumerate(keys)}
+        centres = {
+            kind: np.array([places.get((source, location), 0) for _, location in keys])
+            for kind, (_, spatial_order, source) in enumerate(kinds)
+            if spatial_order
+        }
+        correlations = Correlations(centres, (loadings != 0) * conversion, block.weights.signed)
+    method, dof = fit.model.method, fit._mean.dof[columns].min() - block.lags[-1] - len(kinds)
+    model = SystemErrors(
+        np.array([lag for lag, _, _ in kinds], dtype=int),
+        loadings * conversion,
+        start[..., None],
+        std_errors[..., None],
+        shocks / units,
+        block.lags[-1],
+        method=method,
+        weighs_by_covariance=method != "ols" and dof >= _MONTHS_PER_SERIES * len(columns),
+        pooling=(units / units.max()) ** 2 if fit.model._shared else None,
+        shrinkage=estimate.shrinkage,
+        correlations=correlations,
+    )
+    return Group(columns, units, model, _regression(fit, columns), rows)
