@@ -5,12 +5,15 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from scipy import stats
 from statsmodels.stats import diagnostic
 from statsmodels.tsa import stattools
 
-from gstarx.analysis.preconditions import varying_panel
+from gstarx.analysis import unit_root
+from gstarx.analysis.preconditions import unit_free, varying_panel
+from gstarx.analysis.regressed import Regressors, regress_each
 from gstarx.data.panel import LEVELS, per_series, series_name
 from gstarx.errors import (
     InputError,
@@ -29,12 +32,22 @@ _LJUNG_BOX_LAGS = (6, 12, 18, 24, 30)
 _TEST_TYPES = {"lag": "Int64", "dof": "Int64", "statistic": float, "p_value": float}
 
 
-def adf(panel: pd.DataFrame, *, trend: str = "c", lags: int | None = None) -> pd.DataFrame:
+def adf(
+    panel: pd.DataFrame,
+    *,
+    trend: str = "c",
+    lags: int | None = None,
+    design: Regressors | None = None,
+) -> pd.DataFrame:
     """Augmented Dickey–Fuller test of each series. A small p-value speaks against a unit root.
 
-    The statistic is the t value of γ, with MacKinnon's p-value, in::
+    The statistic is the t value of γ in::
 
         Δy(t) = α + β t + γ y(t − 1) + δ₁ Δy(t − 1) + … + δₚ Δy(t − p) + e(t)
+
+    Without `design` this is the textbook test, with MacKinnon's p-value, which is made for raw
+    series. For a regression's residuals give `design`: a trend and regimes take up so much of a
+    random walk that the textbook test calls most of them stationary.
 
     Parameters
     ----------
@@ -44,11 +57,26 @@ def adf(panel: pd.DataFrame, *, trend: str = "c", lags: int | None = None) -> pd
         A constant α, a constant and a trend β t, or neither.
     lags : int, optional
         The number p. By default AIC chooses it, up to 12·(n/100)^¼ and to a sixth of the n months.
+        With `design` it chooses up to 4·(n/100)^¼, from 1, or from n/100 if that is more.
+    design : RegressionFit or DataFrame, optional
+        The regression behind the residuals. Its fit, ``regression.fit(train)``, gives each series
+        its own regressors, differenced as they were fitted. Without differences or `terms`,
+        ``regression.design(train.index)`` does as well; its rows are matched by month. Each series
+        is regressed on the design and a constant, and with ``trend="ct"`` on a trend, so a series
+        and its residuals get the same result.
 
     Returns
     -------
     DataFrame
         Columns: variable, location, lags, statistic, p_value.
+
+    Notes
+    -----
+    With `design`, the p-value is the share of 3,000 random walks whose statistic is as low, after
+    the same regression and the same choice of lags. Their steps are AR(1), as autocorrelated as
+    those of the series. The seed is fixed, and the p-values end at 0.0003. Like every
+    Dickey–Fuller test it rejects too often where a walk is hidden in much noise, so that its steps
+    have a strongly negative MA term.
 
     Examples
     --------
@@ -58,11 +86,22 @@ def adf(panel: pd.DataFrame, *, trend: str = "c", lags: int | None = None) -> pd
     1  Arrivals      Ngurah Rai     1     -5.245    0.000
     2  Arrivals          Juanda     1     -3.890    0.002
     3  Arrivals       Kualanamu     1     -3.720    0.004
+
+    Are the errors of a regression stationary?
+
+    >>> tsr = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists())
+    >>> (gx.adf(tsr.innovations, design=tsr)["p_value"] < 0.05).tolist()
+    [True, True, True, False]
     """
     require_choice("trend", trend, ("n", "c", "ct"))
     given = 0 if lags is None else require_count("lags", lags, least=0)
+    panel = varying_panel(panel, 2 * given + 12, "the ADF test")
+    if design is not None:
+        tried = unit_root.candidate_lags(len(panel)) if lags is None else range(given, given + 1)
+        return _adf_after(design, panel, tried, trend == "ct")
     rows = []
-    for key, series in varying_panel(panel, 2 * given + 12, "the ADF test").items():
+    # Without a constant the level is part of the hypothesis, and only the unit may go.
+    for key, series in (panel / panel.abs().max() if trend == "n" else unit_free(panel)).items():
         with warnings.catch_warnings():
             # statsmodels announces a change of return type; its first three fields stay.
             warnings.simplefilter("ignore", FutureWarning)
@@ -75,18 +114,41 @@ def adf(panel: pd.DataFrame, *, trend: str = "c", lags: int | None = None) -> pd
     return pd.DataFrame(rows, columns=[*LEVELS, "lags", "statistic", "p_value"])
 
 
+def _adf_after(design: Regressors, panel: pd.DataFrame, lags: range, trend: bool) -> pd.DataFrame:
+    chosen, (statistics, p_values) = np.zeros(panel.shape[1], int), np.zeros((2, panel.shape[1]))
+    for group in regress_each(panel, design, lags[-1] + 6, "the ADF test", trend=trend):
+        for column, series in zip(group.columns, group.residuals.T, strict=True):
+            try:
+                (chosen[column],), (statistics[column],) = unit_root.dickey_fuller(
+                    series[:, None], lags
+                )
+            except np.linalg.LinAlgError:
+                raise InputError(
+                    f"Series {series_name(panel.columns[column])} follows its lags without error, "
+                    "so there is nothing to test. Drop it."
+                ) from None
+        p_values[group.columns] = unit_root.simulated_p_values(
+            group, statistics[group.columns], lags
+        )
+    columns = {"lags": chosen, "statistic": statistics, "p_value": p_values}
+    return pd.DataFrame(columns, panel.columns).reset_index()
+
+
 def ljung_box(
     residuals: pd.DataFrame,
     lags: int | Sequence[int] = (6, 12, 18, 24),
     *,
     fitted_terms: int | Mapping[Any, int] = 0,
 ) -> pd.DataFrame:
-    """Ljung–Box test of each series. A small p-value means autocorrelation up to that lag.
+    """The textbook Ljung–Box test of each series. A small p-value means autocorrelation.
 
     With r(k) the autocorrelations of n months, Q is χ² with h − `fitted_terms` degrees of
     freedom::
 
         Q = n (n + 2) Σ r(k)² / (n − k)     over k = 1, …, h
+
+    After a regression it rejects white noise too often, above all from lag 12 on after month
+    dummies. `Fit.diagnose` has the test that allows for the regression.
 
     Parameters
     ----------
@@ -123,9 +185,9 @@ def box_pierce(
     *,
     fitted_terms: int | Mapping[Any, int] = 0,
 ) -> pd.DataFrame:
-    """Box–Pierce test of each series: as `ljung_box`, but it rejects too seldom in short samples.
+    """The textbook Box–Pierce test: as `ljung_box`, but it rejects less often in short samples.
 
-    With r(k) the autocorrelations of n months::
+    It does not allow for a regression either; `Fit.diagnose` does. With r(k) the autocorrelations of n months::
 
         Q = n Σ r(k)²    over k = 1, …, h
 
@@ -153,7 +215,7 @@ def _portmanteau(
     residuals: pd.DataFrame, lags: Any, fitted_terms: Any, name: str, prefix: str
 ) -> pd.DataFrame:
     listed = as_lags("lags", as_list(lags))
-    panel = varying_panel(residuals, max(listed, default=0) + 2, name)
+    panel = unit_free(varying_panel(residuals, max(listed, default=0) + 2, name))
     rows = []
     for key, terms in zip(panel, per_series(fitted_terms, panel, "fitted_terms"), strict=True):
         terms = require_count("fitted_terms", terms or 0, least=0)
@@ -171,12 +233,12 @@ def _portmanteau(
 
 
 def kolmogorov_smirnov(residuals: pd.DataFrame) -> pd.DataFrame:
-    """Kolmogorov–Smirnov test of each series' normality. A small p-value rejects it.
+    """The textbook Kolmogorov–Smirnov test of each series' normality. A small p-value rejects it.
 
     The statistic is the largest distance between the sample's distribution function and that of
     the normal with the sample's mean and variance. The textbook p-value ignores that both were
     estimated, and so rejects too seldom. Lilliefors' corrects for that; it comes from a table that
-    ends at 0.001.
+    ends at 0.001. Neither allows for a regression, which `Fit.diagnose` does.
 
     Parameters
     ----------
@@ -199,15 +261,15 @@ def kolmogorov_smirnov(residuals: pd.DataFrame) -> pd.DataFrame:
     2  Arrivals          Juanda       0.07     0.80                0.48
     3  Arrivals       Kualanamu       0.08     0.61                0.23
     """
-    rows = []
-    for key, series in varying_panel(residuals, 5, "the Kolmogorov–Smirnov test").items():
+    panel, rows = varying_panel(residuals, 5, "the Kolmogorov–Smirnov test"), []
+    for key, series in unit_free(panel).items():
         test = stats.kstest((series - series.mean()) / series.std(), "norm")
         rows.append((*key, test.statistic, test.pvalue, diagnostic.lilliefors(series)[1]))
     return pd.DataFrame(rows, columns=[*LEVELS, "statistic", "p_value", "lilliefors_p_value"])
 
 
 def residual_tests(fit: Fit) -> pd.DataFrame:
-    """The table of residual tests that theses print: Ljung–Box at several lags, and normality.
+    """The textbook residual tests that theses print: Ljung–Box at several lags, and normality.
 
     The lags are 6, 12, 18, 24 and 30, up to half of the months. Each of a series' own AR and MA
     terms takes a degree of freedom. For one verdict on each series use `Fit.diagnose`: after month

@@ -9,6 +9,7 @@ from gstarx.data.panel import as_panel, series_name
 from gstarx.errors import InputError
 from gstarx.models.regression.design import independent_columns
 from gstarx.models.regression.tsr import TSR
+from gstarx.models.residual_space import standardised
 
 
 def varying_panel(panel: pd.DataFrame, months_needed: int, purpose: str) -> pd.DataFrame:
@@ -23,6 +24,11 @@ def varying_panel(panel: pd.DataFrame, months_needed: int, purpose: str) -> pd.D
             f"Series {series_name(constant[0])} is constant, so {purpose} is undefined. Drop it."
         )
     return panel
+
+
+def unit_free(panel: pd.DataFrame) -> pd.DataFrame:
+    """Centred and near 1 in size. Next to a constant, least squares loses values such as 8e14."""
+    return pd.DataFrame(standardised(panel.to_numpy()), panel.index, panel.columns)
 
 
 def require_independent(centred: np.ndarray, columns: pd.Index) -> None:

@@ -1,0 +1,122 @@
+"""The `design=` of the tests of single series: a panel, and white noise, after that regression."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.panel import as_months, series_name, span_name
+from gstarx.errors import InputError, listing
+from gstarx.models.regression.regression_fit import RegressionFit
+from gstarx.models.residual_space import basis_of, residuals_on, standardised
+
+Regressors = pd.DataFrame | RegressionFit
+
+_REMEDY = "Pass the regression's fit, regression.fit(train), or regression.design(train.index)."
+_EXACT = 1e-10
+_CELLS_AT_ONCE = 250_000
+
+
+class Regressed(NamedTuple):
+    """Series that share their regressors: a basis of those, and what it leaves of each series."""
+
+    columns: list[int]
+    basis: np.ndarray
+    residuals: np.ndarray
+
+    @property
+    def dof(self) -> int:
+        return len(self.basis) - self.basis.shape[1]
+
+
+def regress_each(
+    panel: pd.DataFrame, design: Regressors, dof_needed: int, purpose: str, *, trend: bool = False
+) -> list[Regressed]:
+    """Regress each series on a constant and its own regressors. Residuals stay as they are."""
+    matrices, groups = _matrices(design, panel), dict[bytes, list[int]]()
+    for column, matrix in enumerate(matrices):
+        groups.setdefault(matrix.tobytes(), []).append(column)
+    time = [np.arange(len(panel))] if trend else []
+    return [
+        _regress(panel, group, np.column_stack([matrices[group[0]], *time]), dof_needed, purpose)
+        for group in groups.values()
+    ]
+
+
+def regress_together(
+    panel: pd.DataFrame, design: Regressors, dof_needed: int, purpose: str
+) -> Regressed:
+    """For statistics of pairs: regress every series on the regressors of all."""
+    distinct = {matrix.tobytes(): matrix for matrix in _matrices(design, panel)}
+    matrix = np.hstack(list(distinct.values()))
+    return _regress(panel, list(range(panel.shape[1])), matrix, dof_needed, purpose)
+
+
+def white_noise(months: int, count: int, multiple: int = 1) -> Iterator[np.ndarray]:
+    """The same `count` × `multiple` series at every call, as columns, in parts that fit a cache."""
+    generator, step = np.random.default_rng(0), max(_CELLS_AT_ONCE // (months * multiple), 1)
+    for done in range(0, count, step):
+        yield generator.standard_normal((min(step, count - done) * multiple, months)).T
+
+
+def share_at_least(simulated: np.ndarray, observed: np.ndarray) -> np.ndarray:
+    """The Monte Carlo p-value, in which the observed statistic counts as one of the draws."""
+    below = np.searchsorted(np.sort(simulated), observed)
+    return (len(simulated) - below + 1) / (len(simulated) + 1)
+
+
+def _regress(
+    panel: pd.DataFrame, columns: list[int], matrix: np.ndarray, dof_needed: int, purpose: str
+) -> Regressed:
+    basis, values = basis_of(matrix), standardised(panel.to_numpy()[:, columns])
+    group = Regressed(columns, basis, residuals_on(basis, values))
+    if group.dof < dof_needed:
+        raise InputError(
+            f"Too few months: {purpose} needs {dof_needed} beyond the {basis.shape[1]} that the "
+            f"regressors take, and has {group.dof}. Supply more months, or use fewer regressors "
+            "or lags."
+        )
+    if (exact := np.abs(group.residuals).max(axis=0) < _EXACT).any():
+        raise InputError(
+            f"The design fits series {series_name(panel.columns[columns[exact.argmax()]])} "
+            f"exactly, so {purpose} is undefined. Drop the series."
+        )
+    return group
+
+
+def _matrices(design: Regressors, panel: pd.DataFrame) -> list[np.ndarray]:
+    """The regressors of each series, in the panel's months."""
+    if isinstance(design, RegressionFit):
+        return _of_fit(design, panel)
+    if not isinstance(design, pd.DataFrame):
+        raise InputError(f"design cannot be a {type(design).__name__}. {_REMEDY}")
+    if any(dtype.kind not in "fiub" for dtype in design.dtypes):
+        raise InputError(f"design is a DataFrame of numbers. {_REMEDY}")
+    months = as_months(design.index)
+    if months.has_duplicates:
+        repeated = listing(months[months.duplicated()].unique())
+        raise InputError(f"The design has several rows for {repeated}. {_REMEDY}")
+    values = design.set_axis(months).reindex(panel.index).to_numpy(float, na_value=np.nan)
+    if (missing := ~np.isfinite(values).all(axis=1)).any():
+        raise InputError(
+            f"The design has no value for {listing(panel.index[missing])}. Extend it over every "
+            "month of the residuals."
+        )
+    return [values] * panel.shape[1]
+
+
+def _of_fit(fit: RegressionFit, panel: pd.DataFrame) -> list[np.ndarray]:
+    months, columns = fit.transformed.index, fit.train.columns.get_indexer(panel.columns)
+    if (columns < 0).any():
+        raise InputError(
+            f"The fit given as design has no series {series_name(panel.columns[columns.argmin()])}."
+            " Pass the fit from which the residuals come."
+        )
+    if ((rows := months.get_indexer(panel.index)) < 0).any():
+        raise InputError(
+            f"The fit given as design has no residual for {listing(panel.index[rows < 0])}; it "
+            f"covers {span_name(months)}. Test its innovations, or its transformed panel."
+        )
+    mean = fit._mean
+    return [mean.design.matrix(column)[np.ix_(rows, mean.used[:, column])] for column in columns]

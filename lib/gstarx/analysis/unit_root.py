@@ -1,0 +1,83 @@
+"""The Dickey–Fuller test of a regression's residuals, against random walks regressed alike."""
+
+import functools
+
+import numpy as np
+from scipy import signal
+
+from gstarx.analysis.regressed import Regressed, share_at_least, white_noise
+from gstarx.models.residual_space import autocorrelations, basis_of, residuals_on
+
+_WALKS, _WALKS_TO_MATCH = 3000, 300
+# The AR(1) coefficients of the simulated steps. A series' p-value lies between two of them.
+_STEP_CORRELATIONS = np.linspace(-0.8, 0.8, 9)
+
+
+def candidate_lags(months: int) -> range:
+    """Few, since AIC takes what month dummies fake at long lags for real, and the power goes.
+
+    Never none: after a regression AIC overlooks a correlation of the steps, and the size goes.
+    """
+    longest = int(4 * (months / 100) ** 0.25)
+    return range(min(max(months // 100, 1), longest), longest + 1)
+
+
+def dickey_fuller(series: np.ndarray, lags: range) -> tuple[np.ndarray, np.ndarray]:
+    """For each column, the one of `lags` with the lowest AIC, and the t value with that one."""
+    rows = np.ascontiguousarray(series.T)
+    chosen, statistics = np.full(len(rows), lags[0]), np.empty(len(rows))
+    if len(lags) > 1:
+        # The last row of the Cholesky factor holds what each further term explains.
+        explained = np.linalg.cholesky(_cross_products(rows, lags[-1]))[:, -1] ** 2
+        left = np.cumsum(explained[:, ::-1], axis=1)[:, ::-1][:, 1 + lags[0] :]
+        months = len(series) - 1 - lags[-1]
+        chosen += (months * np.log(left) + 2 * np.array(lags)).argmin(axis=1)
+    for count in np.unique(chosen):
+        order = [*range(1, count + 1), 0, count + 1]
+        products = _cross_products(rows[chosen == count], count)[:, order][:, :, order]
+        last = np.linalg.cholesky(products)[:, -1]
+        statistics[chosen == count] = (
+            last[:, -2] / last[:, -1] * np.sqrt(len(series) - 2 * count - 3)
+        )
+    return chosen, statistics
+
+
+def _cross_products(rows: np.ndarray, lags: int) -> np.ndarray:
+    """Of the last level, the lagged changes and the change, each less its mean."""
+    changes = np.diff(rows, axis=1)
+    lagged = [changes[:, lags - lag : -lag] for lag in range(1, lags + 1)]
+    terms = np.stack([rows[:, lags:-1], *lagged, changes[:, lags:]], axis=1)
+    terms -= terms.mean(axis=2, keepdims=True)
+    return terms @ terms.swapaxes(1, 2)
+
+
+def simulated_p_values(group: Regressed, statistics: np.ndarray, lags: range) -> np.ndarray:
+    """Each series is set against walks whose steps autocorrelate as its own do."""
+    key = group.basis.tobytes(), len(group.basis)
+    step_basis = basis_of(np.diff(group.basis, axis=0))
+
+    def step_correlation(walks: np.ndarray) -> np.ndarray:
+        return autocorrelations(residuals_on(step_basis, np.diff(walks, axis=0)), 1)[0]
+
+    # The regression biases that correlation, so it is matched with that of simulated walks.
+    noise = np.hstack(list(white_noise(len(group.basis), _WALKS_TO_MATCH)))
+    typical = [np.median(step_correlation(_walks(noise, phi))) for phi in _STEP_CORRELATIONS]
+    places = np.interp(
+        step_correlation(group.residuals), np.maximum.accumulate(typical), np.arange(len(typical))
+    )
+    p_values = np.zeros(len(statistics))
+    for place, phi in enumerate(_STEP_CORRELATIONS):
+        if (weights := np.maximum(1 - np.abs(places - place), 0)).any():
+            p_values += weights * share_at_least(-_null(*key, lags, phi), -statistics)
+    return np.minimum(p_values, 1)
+
+
+def _walks(noise: np.ndarray, step_correlation: float) -> np.ndarray:
+    return signal.lfilter([1], np.convolve([1, -1], [1, -step_correlation]), noise, axis=0)
+
+
+@functools.lru_cache(maxsize=64)
+def _null(basis: bytes, months: int, lags: range, step_correlation: float) -> np.ndarray:
+    matrix = np.frombuffer(basis).reshape(months, -1)
+    walks = (_walks(noise, step_correlation) for noise in white_noise(months, _WALKS))
+    return np.concatenate([dickey_fuller(residuals_on(matrix, part), lags)[1] for part in walks])

@@ -1,0 +1,59 @@
+"""What a regression does to white noise: the space of its residuals, and their autocorrelations."""
+
+import numpy as np
+
+_COLLINEAR = 1e-9
+
+
+def standardised(values: np.ndarray) -> np.ndarray:
+    """Each column less its mean, and at most 1 in size, so that no unit or level costs digits."""
+    centred = values - values[0]
+    centred = centred - centred.mean(axis=0)
+    size = np.abs(centred).max(axis=0)
+    return centred / np.where(size > 0, size, 1)
+
+
+def basis_of(regressors: np.ndarray) -> np.ndarray:
+    """An orthonormal basis of a constant and the columns, which may be zero or collinear."""
+    size = np.abs(regressors).max(axis=0)
+    # A column that is constant but for rounding must not be blown up into a regressor.
+    varying = regressors[:, np.ptp(regressors, axis=0) > 1e-13 * size]
+    columns = np.column_stack([np.ones(len(regressors)), standardised(varying)])
+    vectors, lengths, _ = np.linalg.svd(columns, full_matrices=False)
+    return vectors[:, lengths > _COLLINEAR * lengths[0]]
+
+
+def residuals_on(basis: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """What least squares leaves of each column."""
+    return values - basis @ (basis.T @ values)
+
+
+def autocorrelations(residuals: np.ndarray, lags: int) -> np.ndarray:
+    """Lags 1 to `lags` (rows) of each column, whose mean is zero."""
+    sums = [np.einsum("t...,t...->...", residuals[k:], residuals[:-k]) for k in range(1, lags + 1)]
+    return np.array(sums) / (residuals**2).sum(axis=0)
+
+
+def autocorrelation_moments(
+    basis: np.ndarray, known: np.ndarray, lags: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The exact mean and covariance of `autocorrelations`, for regressed normal white noise.
+
+    With M the projection on the ν dimensions of the residuals, and Aₖ the symmetric shift by k::
+
+        E rₖ = tr(M Aₖ) / ν
+        E rₖ rₗ = (tr(M Aₖ) tr(M Aₗ) + 2 tr(M Aₖ M Aₗ)) / (ν (ν + 2))
+
+    Months that are not `known` have zeros in the basis. No matrix of months by months is formed.
+    """
+    shifted, pairs = np.zeros((lags, *basis.shape)), np.zeros(lags)
+    for row, lag in enumerate(range(1, lags + 1)):
+        shifted[row, lag:] = basis[:-lag] / 2
+        shifted[row, :-lag] += basis[lag:] / 2
+        pairs[row] = np.sum(known[lag:] & known[:-lag])
+    shifted[:, ~known] = 0
+    inside = basis.T @ shifted
+    traces, dof = -np.trace(inside, axis1=1, axis2=2), known.sum() - basis.shape[1]
+    shifted, inside = shifted.reshape(lags, -1), inside.reshape(lags, -1)
+    products = np.diag(pairs / 2) - 2 * shifted @ shifted.T + inside @ inside.T
+    return traces / dof, 2 * (products - np.outer(traces, traces) / dof) / (dof * (dof + 2))
