@@ -14,6 +14,7 @@ from gstarx_tools.run.stages import backtest, prepare
 from gstarx_tools.study.assignments import values_for
 from gstarx_tools.study.parameters import PARAMETERS, SPECIFICATIONS
 from gstarx_tools.study.storage import load_study, read_backtests
+from gstarx_tools.study.study import CONTROLS
 from notebook_cells import cells_of, empty_notebook
 from samples import ROOT, seasonal_panel
 
@@ -53,7 +54,7 @@ def by_hand(study, *starts, edits=""):
         return dict(notebook.names)
 
 
-BUILDING = ("train, test =", "options =", "holidays =", "anew =")
+BUILDING = ("train, test =", "options =", "holidays =", "anew =", "controls =")
 
 
 def test_the_cells_predict_what_the_stages_store(project):
@@ -62,7 +63,7 @@ def test_the_cells_predict_what_the_stages_store(project):
     backtest(project, "small")
     study = load_study(project, "small", prepared=True)
     stored = read_backtests(project, study)
-    assert stored.results.predictions["model"].nunique() == 13
+    assert stored.results.predictions["model"].nunique() == len(study.backtest_models) == 19
     pd.testing.assert_frame_equal(names["results"].predictions, stored.results.predictions)
     chapters = gx.predict_test(gx.fit_each(study.chapter_models, study.train), study.test)
     expected = pd.concat([chapters, stored.test_predictions], ignore_index=True)
@@ -74,6 +75,39 @@ def test_the_cells_build_the_models_of_a_study_with_several_variables(bank_file,
     names, study = by_hand("java_inflow", *BUILDING), load_study(ROOT, "java_inflow")
     assert list(names["models"].items()) == list(study.models.items())
     assert list(names["backtest_models"].items()) == list(study.backtest_models.items())
+    assert study.backtest_models.keys() - study.models.keys() <= set(CONTROLS)
+    assert not study.models.keys() & set(CONTROLS)
+
+
+def test_each_step_faces_its_strongest_rival_in_each_task(project):
+    """Each model is off by a known share, and another control wins each task."""
+    names = by_hand("small", *BUILDING)
+    train, models = names["train"], names["backtest_models"]
+    naive = gx.backtest(gx.SeasonalNaive(), train, origins=["2002-12", "2003-12"], horizon=12)
+    rows = naive.predictions.merge(gx.to_long(train).astype({"month": str}))
+    shares = {
+        "multi_step": {"GSTARX": 0.1, "Own lags 1, 2, 12 by OLS": 0.11, "Repaired ARIMAX": 0.05},
+        "one_step": {"GSTARX": 0.1, "ARIMAX": 0.09, "Repaired own lags by OLS": 0.05},
+    }
+    tables = [
+        part.assign(model=model, forecast=part["value"] * (1 + shares[task].get(model, 0.3)))
+        for model in models
+        for task, part in rows.groupby("protocol")
+    ]
+    names["results"] = gx.Backtest(pd.concat(tables).drop(columns="value"), train)
+    for start in ("tasks =", "def contrasts", "def strongest"):
+        exec(next(cell for _, cell in CELLS if cell.startswith(start)), names)
+    rivals = {
+        task: table.set_index(["question", "model"])["rival"].to_dict()
+        for task, table in names["steps"].items()
+    }
+    ahead, updated = rivals["multi_step"], rivals["one_step"]
+    assert ahead["neighbours", "GSTARX"] == "Own lags 1, 2, 12 by OLS"
+    assert updated["neighbours", "GSTARX"] == "ARIMAX"
+    assert ahead["neighbours", "Repaired GSTARX"] == ahead["networks", "DNN"] == "Repaired ARIMAX"
+    assert updated["networks", "GSTARX-ERNN"] == "Repaired own lags by OLS"
+    assert "GSTARX without neighbours" in set(names["control_tests"]["rival"])
+    assert not set(names["rankings"]["one_step"].index) & set(CONTROLS)
 
 
 def test_an_edited_parameter_takes_effect(project):

@@ -55,4 +55,6 @@ def rank_models(
         )
     wins = rows[score] == rows.groupby(LEVELS)[score].transform("min")
     table = rows.groupby("model")[SCORES].mean()
-    return table.assign(series_won=wins.groupby(rows["model"]).sum()).sort_values(score)
+    table["series_won"] = wins.groupby(rows["model"]).sum()
+    # A stable sort keeps equal models in the order of their names, on any processor.
+    return table.sort_values(score, kind="stable")

@@ -48,8 +48,9 @@ def test_forecasts_at_zero_name_their_model():
 
 
 def test_agreement_names_the_model_that_differs():
-    assert "matters less" in final_forecasts.agreement(pd.Series({"A": 0.9, "B": 0.85}))
-    text = final_forecasts.agreement(pd.Series({"A": 0.9, "B": 0.4}))
+    assert "matters less" in final_forecasts.agreement(pd.Series({"A": 0.9, "B": 0.85}), AHEAD)
+    text = final_forecasts.agreement(pd.Series({"Repaired GSTARX": 0.9, "B": 0.4}), AHEAD)
+    assert "2019-01 to 2019-12, many steps ahead" in text and "90% for Repaired GSTARX" in text
     assert "40% to 90%" in text
     assert "most from B;" in text
 

@@ -4,6 +4,8 @@ import pandas as pd
 
 from gstarx_tools.page.findings import hybrids
 
+TEST = "the test months (2018-01 to 2018-12)"
+
 
 def test_linearity_is_set_against_chance():
     assert "expect little" in hybrids.linearity(pd.DataFrame({"p_value": [0.2, 0.06]}))
@@ -60,23 +62,26 @@ def test_stopping_mentions_only_what_happened():
 
 
 def test_the_choice_and_its_accuracy():
-    assert "B has the lowest validation error, 0.900" in hybrids.best_hybrid(
-        "B", pd.Series({"A": 0.95, "B": 0.9})
+    assert "one step ahead, B has the lowest error, 0.900" in hybrids.best_hybrid(
+        "B", pd.Series({"A": 0.95, "B": 0.9}), "the validation months"
     )
-    assert "goes on with DNN" in hybrids.best_hybrid("DNN", pd.Series(dtype=float))
+    assert "goes on with DNN" in hybrids.best_hybrid("DNN", pd.Series(dtype=float), "")
     scores = pd.DataFrame(
         {"model": list("AAAB"), "protocol": ["multi_step", "one_step", "in_sample", "in_sample"]}
     )
-    text = hybrids.accuracy("A", scores.assign(smape=[30.0, 20, 10, 99]))
+    text = hybrids.accuracy("A", scores.assign(smape=[30.0, 20, 10, 99]), TEST)
     assert text.startswith("A misses by 10.0%")
-    assert text.endswith("20.0% one step ahead, and by 30.0% from the end of training.")
+    assert text.endswith(
+        f"{TEST} it misses by 20.0% one step ahead, and by 30.0% many steps ahead."
+    )
 
 
 def test_a_gain_counts_only_in_the_test_months():
     names = pd.MultiIndex.from_product([list("ABC"), ["L"]], names=["model", "linear model"])
     table = pd.DataFrame({"training": [101, 80, 100], "test": [99, 105, 100]}, names)
-    test, training, neither = hybrids.gains(table).split(". ")
-    assert test.endswith("in the test months: A")
+    scope, test, training, neither = hybrids.gains(table, TEST).split(". ")
+    assert f"{TEST}, one step ahead" in scope
+    assert test == "Ahead of the linear model: A"
     assert training.endswith("did not carry over: B")
     assert neither.endswith("in training or in the test: C.")
 
@@ -84,8 +89,9 @@ def test_a_gain_counts_only_in_the_test_months():
 def test_seeds_are_judged_all_together():
     table = pd.DataFrame({"model": list("AABBCC"), "smape": [8, 9, 11, 12, 9, 11.5]})
     by_rmse = pd.DataFrame({"test": [99, 99, 101]}, pd.Index(list("ABC"), name="model"))
-    assert hybrids.seed_spread(table.assign(linear_smape=10), by_rmse).endswith(
-        "up to 2.5 percentage points. By sMAPE, better than the linear model with every seed: A. "
-        "By sMAPE, worse with every seed: B. Better or worse, depending on the seed: C. B was "
+    assert hybrids.seed_spread(table.assign(linear_smape=10), by_rmse, TEST) == (
+        f"In {TEST}, one step ahead, the seed alone moves a network's sMAPE by up to 2.5 "
+        "percentage points. In those months, better than the linear model with every seed: A. In "
+        "those months, worse with every seed: B. Better or worse, depending on the seed: C. B was "
         "ahead by RMSE, but by sMAPE it is behind in 2 of 2 runs, so that lead is no clear gain."
     )

@@ -5,7 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
-_MODELS = {"Auto": "auto", "GSTARX": "gstarx", "Seasonal naive": "naive"}
+_MODELS = {
+    "Auto": "auto",
+    "GSTARX": "gstarx",
+    "Repaired GSTARX": "repaired_gstarx",
+    "Seasonal naive": "naive",
+}
 _TABLES = {"backtest": "backtest_accuracy", "test": "accuracy"}
 
 

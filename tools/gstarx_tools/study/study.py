@@ -1,7 +1,6 @@
 """A study: a panel, its split, and the models that params.yaml specifies for it."""
 
 import itertools
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +13,18 @@ from gstarx_tools.study.settings import HolidayEntry, StudySettings
 from gstarx_tools.study.sources import suspect_cells
 
 NO_NEIGHBOURS, NO_POOLING = "GSTARX without neighbours", "Auto without pooling"
-CONTROLS = (NO_NEIGHBOURS, NO_POOLING)
+_OWN_LAGS, _FIXED_LAGS = "Own lags by OLS", "Own lags 1, 2, 12 by {}"
+_REPAIRED_ALONE, _REPAIRED_OWN_LAGS = f"Repaired {NO_NEIGHBOURS}", "Repaired own lags by OLS"
+# Back-tested beside a study's models, but never ranked.
+CONTROLS = (
+    NO_NEIGHBOURS,
+    _OWN_LAGS,
+    *(_FIXED_LAGS.format(method) for method in ("SUR", "ML", "OLS")),
+    _REPAIRED_ALONE,
+    _REPAIRED_OWN_LAGS,
+    NO_POOLING,
+)
+_MONTHS_FOR_LAG_12 = 48
 _LINEAR_CHAPTERS = ("TSR", "ARIMAX", "GSTARX", "MGSTARX")
 
 
@@ -115,7 +125,7 @@ class Study:
     def backtest_models(self) -> dict[str, "gx.Model"]:
         """Given orders and lags may owe something to later months, so these choose their own.
 
-        Two controls differ from their models only in knowing nothing of the other locations.
+        The controls follow them, as in chapter 6.
         """
         options: dict[str, dict[str, Any]] = self.options | {
             "arima": self.options["arima"] | {"order": None},
@@ -123,11 +133,21 @@ class Study:
             "MGSTARX": {"lags": "auto"},
         }
         models: dict[str, Any] = {name: self.model(name, options) for name in self._compared}
-        if not self.has_neighbours:
-            return models
-        return models | {
-            NO_NEIGHBOURS: replace(models["GSTARX"], spatial_order=0, weights=gx.Uniform()),
-            NO_POOLING: replace(models["Auto"], without="pooling"),
+        return models | self._controls(models) if self.has_neighbours else models
+
+    def _controls(self, models: dict[str, Any]) -> dict[str, "gx.Model"]:
+        """They lack the other locations' terms. One alone might be too easy to beat."""
+        alone = models["GSTARX"].with_options(spatial_order=0, weights=gx.Uniform())
+        by_ols = alone.with_options(method="ols")
+        controls = {NO_NEIGHBOURS: alone, _OWN_LAGS: by_ols}
+        if self.origins and len(self.train.loc[: self.origins[0]]) >= _MONTHS_FOR_LAG_12:
+            for model in (alone, by_ols):
+                name = _FIXED_LAGS.format(model.method.upper())
+                controls[name] = model.with_options(lags=[1, 2, 12])
+        return controls | {
+            _REPAIRED_ALONE: gx.Repaired(alone),
+            _REPAIRED_OWN_LAGS: gx.Repaired(by_ols),
+            NO_POOLING: models["Auto"].with_options(without="pooling"),
         }
 
     @cached_property

@@ -1,108 +1,182 @@
 """The answers that follow from the tables of `Backtest.contrasts`."""
 
+from collections.abc import Collection
+
 import pandas as pd
 
-from gstarx_tools.page.findings.backtests import coverage
-from gstarx_tools.page.findings.comparison import PROTOCOL_NAMES, Rankings
-from gstarx_tools.page.words import between, joined, number, p_value
+from gstarx_tools.page.findings.comparison import PROTOCOL_NAMES, Rankings, for_each_task, opening
+from gstarx_tools.page.findings.hybrids import sorted_into
+from gstarx_tools.page.words import between, counted, joined, p_value
 
-_NO_EVIDENCE = "This study has no back-test of the models in question, so it cannot say."
-_UNTESTED = "too few months"
+NO_EVIDENCE = "This study has no back-test of the models in question, so it cannot say."
+_CLAIM = ["protocol", "model"]
 
 
-def significance(steps: pd.DataFrame) -> str:
+def controls(table: pd.DataFrame, where: str) -> str:
+    """From each model's contrasts with all its controls: does the choice of control matter?"""
+    clauses = {}
+    for protocol, rows in table.groupby("protocol", sort=False):
+        parts = []
+        for model, pairs in rows.groupby("model", sort=False):
+            if len(pairs) > 1:
+                strongest = pairs.loc[pairs["smape_change"].idxmax()]
+                parts.append(f"the strongest control of {model} is {strongest['rival']}")
+        if parts:
+            clauses[protocol] = ", and ".join(parts)
+    strongest = table.sort_values("smape_change").drop_duplicates(_CLAIM, keep="last")
+    some_beaten = table[_beaten(table)].drop_duplicates(_CLAIM)[_CLAIM]
+    flattered = some_beaten.merge(strongest[~_beaten(strongest)])
+    text = for_each_task(clauses, where)
+    if flattered.empty:
+        return text
+    return f"{text} Only a weaker control makes the gain {cases(flattered)} look significant."
+
+
+def significance(steps: pd.DataFrame, where: str) -> str:
     """For the contrasts of one protocol."""
     if steps.empty:
         return ""
-    words, months = PROTOCOL_NAMES[steps["protocol"].iloc[0]], steps["months"].iloc[0]
-    if _untested(steps):
-        return f"{words}, the back-tests cover {months} months, which is too few for a test."
+    start, months = opening(where, steps["protocol"].iloc[0]), steps["months"].iloc[0]
+    if untested(steps):
+        return f"{start}, there are {months} months to score, which is too few for a test."
     clear = [
-        f"{row.model} is {row.verdict} than {row.rival}"
-        for row in steps.itertuples()
-        if row.verdict in ("better", "worse")
+        f"{_are(pairs['model'].unique())} {verdict} than {rival}"
+        for verdict in ("better", "worse")
+        for rival, pairs in steps[steps["verdict"] == verdict].groupby("rival", sort=False)
     ]
     if not clear:
-        return f"{words}, any of these differences could be chance, on {months} months' evidence."
-    rest = " The other differences could be chance." if len(clear) < len(steps) else ""
-    return (
-        f"{words}, the {months} months are enough to show that {', and that '.join(clear)}.{rest}"
+        return f"{start}, any of these differences could be chance, on {months} months' evidence."
+    rest = "" if steps["verdict"].isin(["better", "worse"]).all() else " The rest could be chance."
+    return f"{start}, the {months} months show that {'; that '.join(clear)}.{rest}"
+
+
+def repair(contrasts: pd.DataFrame, where: str) -> list[str]:
+    rows = contrasts[contrasts["question"] == "repair"]
+    return [
+        f"Is {model} better than {pairs['rival'].iloc[0]}? {_short_answer(pairs)} "
+        f"{_gaps(pairs, where)}"
+        for model, pairs in rows.groupby("model", sort=False)
+    ] or ["Without a back-test of the repaired models, their gain is unknown."]
+
+
+def neighbours(contrasts: pd.DataFrame, where: str, *, has_neighbours: bool) -> list[str]:
+    if not has_neighbours:
+        return ["No variable is observed at two locations, so no series has a neighbour."]
+    paragraphs = []
+    for model, pairs in against_every_control(contrasts).groupby("model", sort=False):
+        step = "pooling across locations" if model == "Auto" else "its neighbours"
+        text = f"Does {model} gain from {step}? {_short_answer(pairs)} {_gaps(pairs, where)}"
+        for row in pairs[pairs["unbeaten"] != ""].itertuples():
+            text += (
+                f" But {PROTOCOL_NAMES[row.protocol].lower()}, its gain over {row.unbeaten} could "
+                "be chance."
+            )
+        paragraphs.append(text)
+    return paragraphs or [NO_EVIDENCE]
+
+
+def against_every_control(contrasts: pd.DataFrame) -> pd.DataFrame:
+    """The rows on neighbours. A gain stands only if no weaker control is left `unbeaten`.
+
+    That happens where a control scores a little worse than the strongest, but less steadily.
+    """
+    rows = contrasts[contrasts["question"] == "neighbours"].assign(unbeaten="")
+    each = contrasts[contrasts["question"] == "controls"]
+    for (protocol, model), pairs in each[~_beaten(each)].groupby(_CLAIM):
+        claim = (rows["protocol"] == protocol) & (rows["model"] == model)
+        claim &= rows["verdict"] == "better"
+        rows.loc[claim, ["verdict", "unbeaten"]] = "could be chance", joined(pairs["rival"])
+    return rows
+
+
+def networks(contrasts: pd.DataFrame, test: Rankings, where: str) -> str:
+    """From each network's contrast with the strongest linear model."""
+    rows = contrasts[contrasts["question"] == "networks"]
+    if rows.empty:
+        return NO_EVIDENCE
+    clauses = {}
+    for protocol, pairs in rows.groupby("protocol", sort=False):
+        best = pairs.loc[pairs["smape_change"].idxmin()]
+        clauses[protocol] = (
+            f"the best network is {best['model']}, whose sMAPE is {_gap(best['smape_change'])} "
+            f"that of the strongest linear model, {best['rival']} "
+            f"({_evidence(best['holm_p_value'])})"
+        )
+        if len(better := pairs["model"][pairs["verdict"] == "better"]):
+            clauses[protocol] += f"; {_are(better)} significantly better than that model"
+    lost = reversed_gains(rows, test)
+    answer = _short_answer(rows.assign(verdict=rows["verdict"].mask(lost, "could be chance")))
+    doubt = f" But the test months reverse the gain {cases(rows[lost])}." if lost.any() else ""
+    return f"{answer} {for_each_task(clauses, where)}{doubt}"
+
+
+def reversed_gains(rows: pd.DataFrame, test: Rankings) -> pd.Series:
+    """True where a model is significantly better, but behind its rival in the test months."""
+    behind = [
+        test[row.protocol]["smape"].reindex([row.model, row.rival]).diff().iloc[-1] < 0
+        for row in rows.itertuples()
+    ]
+    return (rows["verdict"] == "better") & pd.Series(behind, rows.index, dtype=bool)
+
+
+def cases(rows: pd.DataFrame) -> str:
+    return ", and ".join(
+        f"of {joined(models)} {PROTOCOL_NAMES[protocol].lower()}"
+        for protocol, models in rows.groupby("protocol", sort=False)["model"]
     )
 
 
-def neighbours(contrasts: pd.DataFrame, *, has_neighbours: bool) -> list[str]:
-    rows = contrasts[contrasts["question"] == "neighbours"]
-    if not has_neighbours:
-        return ["No variable is observed at two locations, so no series has a neighbour."]
-    if rows.empty:
-        return [_NO_EVIDENCE]
-    subjects = {
-        "GSTARX": "Do the neighbours' recent values help GSTARX?",
-        "Auto": "Does pooling across locations help Auto?",
-    }
-    return [
-        f"{subjects[model]} {_short_answer(pair)} The mean sMAPE "
-        + joined(
-            f"{_change(row.smape_change)} {PROTOCOL_NAMES[row.protocol].lower()} "
-            f"({_evidence(row.holm_p_value)})"
-            for row in pair.itertuples()
-        )
-        + "."
-        for model, pair in rows.groupby("model", sort=False)
-    ]
-
-
-def networks(contrasts: pd.DataFrame) -> str:
-    rows = contrasts[contrasts["question"] == "networks"]
-    if rows.empty:
-        return _NO_EVIDENCE
-    sentences = [_short_answer(rows)]
-    for protocol, pairs in rows.groupby("protocol", sort=False):
-        words, best = PROTOCOL_NAMES[protocol], pairs.sort_values("smape_change").iloc[0]
-        if best["smape_change"] < 0:
-            sentences.append(
-                f"{words}, the largest gain is that of {best['model']} over {best['rival']}: the "
-                f"mean sMAPE {_change(best['smape_change'])} ({_evidence(best['holm_p_value'])})."
-            )
-        else:
-            sentences.append(f"{words}, no network beats its linear rival.")
-        for verdict in ("better", "worse"):
-            if len(names := pairs["model"][pairs["verdict"] == verdict]):
-                verb = "is" if len(names) == 1 else "are"
-                sentences.append(f"In that task, {joined(names)} {verb} significantly {verdict}.")
-    return " ".join(sentences)
-
-
-def recommendation(rankings: Rankings, leads: pd.DataFrame, calibration: pd.DataFrame) -> list[str]:
-    if rankings["multi_step"].empty:
-        return [f"{_NO_EVIDENCE} The winner of the test months alone would promise too much."]
-    uses = {"multi_step": "To plan months ahead", "one_step": "To update every month"}
+def reconciliation(table: pd.DataFrame, backtests: str, test: str) -> list[str]:
+    """From each network's contrast with its own linear model, and `test_change` beside it."""
+    table = table.dropna(subset="test_change").set_index("model")
     paragraphs = []
-    for protocol, use in uses.items():
-        scores, rivals = rankings[protocol]["smape"], leads[leads["protocol"] == protocol]
-        text = f"{use}, use {scores.index[0]}. Its back-test sMAPE is {number(scores.iloc[0])}%"
-        if len(rivals):
-            text += f", against {number(scores.iloc[1])}% for the next, {scores.index[1]}"
-            text += f". {_lead(rivals)}"
-        else:
-            text += ", and no other model could be fitted."
-        if protocol == "multi_step":
-            text += f" {coverage(calibration.loc[scores.index[0]])}"
-        paragraphs.append(text)
+    for protocol, rows in table.groupby("protocol", sort=False):
+        turned = rows["smape_change"] * rows["test_change"] < 0
+        better, worse = rows["verdict"] == "better", rows["verdict"] == "worse"
+        ahead = rows["test_change"] < 0
+        outcomes = {
+            "Significantly better in the back-tests, and ahead in the test months too": better
+            & ahead,
+            "Significantly better in the back-tests but not ahead in the test months, so the gain "
+            "did not last and is not to be claimed": better & ~ahead,
+            "Significantly worse in the back-tests but ahead in the test months, which alone "
+            "prove no gain": worse & ahead,
+            "Ahead in one period and behind in the other, with no significant gap to go by": turned
+            & ~better
+            & ~worse,
+        }
+        text = (
+            f"{PROTOCOL_NAMES[protocol]}, {backtests} and {test} disagree on which side is ahead "
+            f"in {turned.sum()} of {counted(len(rows), 'pair')}."
+            if turned.any()
+            else f"{PROTOCOL_NAMES[protocol]}, {backtests} and {test} do not disagree on any pair."
+        )
+        paragraphs.append(f"{text} {sorted_into(outcomes)}".strip())
     return paragraphs
 
 
-def caveat(leads: pd.DataFrame) -> str:
-    if "Auto" not in set(leads["model"]):
-        return ""
-    return (
-        "Where the data are the banknotes or the tourists, remember that Auto was developed on "
-        "them: chapter 9 of the compendium shows how it does on other offices."
-    )
+def lead(rivals: pd.DataFrame) -> str:
+    """From the leader's contrasts with the other models, the best rival first."""
+    if untested(rivals):
+        return "The back-tests are too short to test that lead, so take it as a hint."
+    is_beaten = rivals["verdict"] == "better"
+    if is_beaten.all():
+        return "Its lead over every other model is significant."
+    if not is_beaten.any():
+        return "No lead over another model is significant, so this is the best guess and no proof."
+    beaten, close = rivals["rival"][is_beaten], rivals["rival"][~is_beaten]
+    if len(close) > len(beaten):
+        return f"Its lead is significant only over {joined(beaten)}; the rest could be chance."
+    return f"Its lead over {joined(close)} could be chance; over the others it is significant."
 
 
-def _untested(rows: pd.DataFrame) -> bool:
-    return bool((rows["verdict"] == _UNTESTED).all())
+def untested(rows: pd.DataFrame) -> bool:
+    return bool((rows["verdict"] == "too few months").all())
+
+
+def _beaten(pairs: pd.DataFrame) -> pd.Series:
+    """Each by its own test, with no allowance for their number."""
+    return (pairs["p_value"] < 0.05) & (pairs["smape_change"] < 0)
 
 
 def _short_answer(rows: pd.DataFrame) -> str:
@@ -111,16 +185,26 @@ def _short_answer(rows: pd.DataFrame) -> str:
         return "Yes." if better.all() else "In part."
     if not gains.any():
         return "No."
-    if _untested(rows):
+    if untested(rows):
         return "Perhaps, but the back-tests are too short to tell."
     return "Perhaps, but the gain could be chance." if gains.all() else "Not demonstrably."
 
 
-def _change(points: float) -> str:
+def _gaps(pairs: pd.DataFrame, where: str) -> str:
+    """One model's contrast under each protocol."""
+    clauses = {
+        row.protocol: f"its sMAPE is {_gap(row.smape_change)} that of {row.rival} "
+        f"({_evidence(row.holm_p_value)})"
+        for row in pairs.itertuples()
+    }
+    return for_each_task(clauses, where)
+
+
+def _gap(points: float) -> str:
     size = between([abs(points)], ".2f")
     if size == "0.00":
-        return "stays the same"
-    return f"{'falls' if points < 0 else 'rises'} by {size} points"
+        return "level with"
+    return f"{size} points {'below' if points < 0 else 'above'}"
 
 
 def _evidence(p: float) -> str:
@@ -129,15 +213,5 @@ def _evidence(p: float) -> str:
     return f"p = {p_value(p)}".replace("= <", "< ")
 
 
-def _lead(rivals: pd.DataFrame) -> str:
-    if _untested(rivals):
-        return "The back-tests are too short to test that lead, so take it as a hint."
-    is_beaten = rivals["verdict"] == "better"
-    beaten, close = rivals["rival"][is_beaten], rivals["rival"][~is_beaten]
-    if beaten.empty:
-        return "No lead over another model is significant, so this is the best guess and no proof."
-    if close.empty:
-        return "Its lead over every other model is significant."
-    if len(close) > len(beaten):
-        return f"Its lead is significant only over {joined(beaten)}; the rest could be chance."
-    return f"Its lead over {joined(close)} could be chance; over the others it is significant."
+def _are(names: Collection[str]) -> str:
+    return f"{joined(names)} {'is' if len(names) == 1 else 'are'}"

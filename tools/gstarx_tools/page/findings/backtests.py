@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from gstarx_tools.messages import LEVELS
-from gstarx_tools.page.findings.comparison import PROTOCOL_NAMES, best_model, for_each_task
+from gstarx_tools.page.findings.comparison import PROTOCOL_NAMES, best_model, for_each_task, opening
 from gstarx_tools.page.words import between, counted, extremes, joined, number
 
 # For each level, the coverage in percent that counts as close to it.
@@ -41,8 +41,11 @@ def design(train: pd.DataFrame, origins: Sequence[str], horizon: int, *, listed:
     )
 
 
-def one_series(scores: pd.DataFrame, name: str) -> str:
-    return f"For {name}, {best_model(scores.set_index('model')['smape'])}" if len(scores) else ""
+def one_series(scores: pd.DataFrame, name: str, where: str) -> str:
+    if scores.empty:
+        return ""
+    smape = scores.set_index("model")["smape"]
+    return f"{opening(where, 'multi_step')}, for {name}, {best_model(smape)}"
 
 
 def notes(warned: Sequence[str], left_out: Sequence[str], most: int = 2) -> list[str]:
@@ -54,7 +57,7 @@ def notes(warned: Sequence[str], left_out: Sequence[str], most: int = 2) -> list
     return shown
 
 
-def winners_by_origin(winners: pd.DataFrame) -> str:
+def winners_by_origin(winners: pd.DataFrame, where: str) -> str:
     if winners["origin"].nunique() == 1:
         return "With a single origin, nothing shows whether these leads last from year to year."
     clauses = {}
@@ -64,7 +67,7 @@ def winners_by_origin(winners: pd.DataFrame) -> str:
             if models.nunique() == 1
             else "the winner changes with the origin, so one year alone could have misled us"
         )
-    return for_each_task(clauses)
+    return for_each_task(clauses, where)
 
 
 def horizons(by_horizon: pd.DataFrame, model: str) -> str:
@@ -72,9 +75,9 @@ def horizons(by_horizon: pd.DataFrame, model: str) -> str:
     if len(smape) == 1:
         return ""
     return (
-        f"{model} is closest in month {smape.idxmin()} after the origin, where it is off by "
-        f"{number(smape.min())}%, and furthest in month {smape.idxmax()}, by "
-        f"{number(smape.max())}%."
+        f"In the back-tests, many steps ahead, {model} is closest in month {smape.idxmin()} after "
+        f"the origin, where it is off by {number(smape.min())}%, and furthest in month "
+        f"{smape.idxmax()}, by {number(smape.max())}%."
     )
 
 
@@ -89,8 +92,8 @@ def updating(by_horizon: pd.DataFrame, model: str) -> str:
     else:
         meaning = "So the latest observations do not help it, and committing early costs nothing."
     return (
-        f"From month {later.index[0]} on, {model} is off by {ahead}% when it forecasts from the "
-        f"origin, and by {updated}% when it is updated every month. {meaning}"
+        f"From month {later.index[0]} of the back-tests on, {model} is off by {ahead}% when it "
+        f"forecasts from the origin, and by {updated}% when it is updated every month. {meaning}"
     )
 
 
@@ -102,18 +105,22 @@ def hardest_series(scores: pd.DataFrame) -> str:
     lowest = scores.groupby(LEVELS)["smape"].min()
     if len(lowest) < 2:
         return ""
-    return f"Even with the best model for each series, the error runs {extremes(lowest)}."
+    return (
+        "Even with the best model for each series, the back-tests' error many steps ahead runs "
+        f"{extremes(lowest)}."
+    )
 
 
-def holidays(table: pd.DataFrame) -> str:
+def holidays(table: pd.DataFrame, where: str) -> str:
     """`table` has the sMAPE of each model, best first, by protocol and kind of month."""
     if table.empty or table["multi_step"].shape[1] < 2:
         return "The back-tests do not hold both holiday months and others, so none are set apart."
     near, other = (table["multi_step", kind] for kind in ("holiday months", "other months"))
     best, kind = table.index[0], "harder" if near.iloc[0] > other.iloc[0] else "no harder"
     text = (
-        f"For {best}, the holiday months are {kind} than the others: many steps ahead it is off by "
-        f"{number(near[best])}% in them, and by {number(other[best])}% in the rest."
+        f"{opening(where, 'multi_step')}, the holiday months are {kind} for {best} than the "
+        f"others: it is off by {number(near[best])}% in them, and by {number(other[best])}% in the "
+        "rest."
     )
     if near.idxmin() == best:
         return f"{text} No model does better around the holiday."
@@ -122,35 +129,46 @@ def holidays(table: pd.DataFrame) -> str:
 
 def coverage(row: pd.Series) -> str:
     """One model's intervals, in a sentence about that model."""
-    held = joined(f"{row[f'coverage_{level}']:.0f}%" for level in _ACCEPTED)
+    held = joined(_held(row, level) for level in _ACCEPTED)
     return (
         f"Its {joined(f'{level}%' for level in _ACCEPTED)} intervals held {held} of the "
         f"observations: they {_MEANINGS[_width(row)]}."
     )
 
 
-def intervals(calibration: pd.DataFrame) -> str:
+def intervals(calibration: pd.DataFrame, where: str) -> str:
     widths = {model: _width(row) for model, row in calibration.iterrows()}
-    sentences = []
+    sentences: list[str] = []
     for width, meaning in _MEANINGS.items():
         if models := [model for model in widths if widths[model] == width]:
-            sentences.append(f"The intervals of {joined(models)} {meaning}.")
+            subject = "Those" if sentences else f"{opening(where, 'multi_step')}, the intervals"
+            sentences.append(f"{subject} of {joined(models)} {meaning}.")
     return " ".join(sentences)
 
 
+def _side(held: float, level: int) -> str:
+    low, high = _ACCEPTED[level]
+    # A mean of shares that is exactly on a limit may miss it in the last bits.
+    return "narrow" if held < low - 1e-9 else "wide" if held > high + 1e-9 else "kept"
+
+
 def _width(row: pd.Series) -> str:
-    row = row.round(1)  # As the table shows it.
-    if any(row[f"coverage_{level}"] < low for level, (low, _) in _ACCEPTED.items()):
-        return "narrow"
-    if any(row[f"coverage_{level}"] > high for level, (_, high) in _ACCEPTED.items()):
-        return "wide"
-    return "kept"
+    sides = {_side(row[f"coverage_{level}"], level) for level in _ACCEPTED}
+    return next(side for side in ("narrow", "wide", "kept") if side in sides)
 
 
-def interval_scores(calibration: pd.DataFrame) -> str:
+def _held(row: pd.Series, level: int) -> str:
+    """With the decimals that it takes to stay on its side of the limits."""
+    held, places = row[f"coverage_{level}"], 0
+    while _side(round(held, places), level) != _side(held, level):
+        places += 1
+    return f"{held:.{places}f}%"
+
+
+def interval_scores(calibration: pd.DataFrame, where: str) -> str:
     scores = calibration[[f"scaled_interval_score_{level}" for level in _ACCEPTED]].dropna()
     if scores.empty:
         return ""
     first, second = scores.idxmin()
     at = "both levels" if first == second else f"80%, and {second} at 95%"
-    return f"Counting both width and misses, {first} has the most useful intervals at {at}."
+    return f"{opening(where, 'multi_step')}, {first} has the lowest interval score at {at}."

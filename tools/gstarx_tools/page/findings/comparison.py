@@ -1,44 +1,68 @@
 """Rankings, and what the test months show. No sentence ranks across protocols.
 
-A ranking is a table of `gx.rank_models`, and `Rankings` has one for each protocol.
+A ranking is a table of `gx.rank_models`, and `Rankings` has one for each protocol. A verdict holds
+for some months under one protocol, and names both: `where` is a result of `stretch`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import pandas as pd
 
 from gstarx_tools.messages import span_name
-from gstarx_tools.page.words import counted, joined, number
+from gstarx_tools.page.words import counted, joined, number, share
 
 Rankings = Mapping[str, pd.DataFrame]
 
 PROTOCOL_NAMES = {"multi_step": "Many steps ahead", "one_step": "One step ahead"}
+REPAIRED = ("Repaired ARIMAX", "Repaired GSTARX")
 _NAIVE = "Seasonal naive"
+_BASELINES = (_NAIVE, "ETS")
 
 
-def for_each_task(clauses: Mapping[str, str]) -> str:
+def stretch(name: str, months: pd.Index | None) -> str:
+    return f"the {name}" if months is None else f"the {name} ({span_name(months)})"
+
+
+def opening(where: str, protocol: str) -> str:
+    return f"In {where}, {PROTOCOL_NAMES[protocol].lower()}"
+
+
+def for_each_task(clauses: Mapping[str, str], where: str = "") -> str:
     """A sentence for each protocol's clause, or one for both if they say the same."""
+    named = {PROTOCOL_NAMES[protocol]: clause for protocol, clause in clauses.items()}
     if len(clauses) == 2 and len(set(clauses.values())) == 1:
-        return f"In both tasks, {clauses['multi_step']}."
-    return " ".join(f"{PROTOCOL_NAMES[name]}, {clause}." for name, clause in clauses.items())
+        named = {"Both many steps and one step ahead": clauses["multi_step"]}
+    text = " ".join(f"{words}, {clause}." for words, clause in named.items())
+    return f"In {where}, {text[0].lower()}{text[1:]}" if where and text else text
+
+
+def against_rivals(smape: pd.Series, also: Sequence[str] = ()) -> str:
+    """What the lowest sMAPE stands against: the next, the repaired models, and `also` these."""
+    others = smape.drop(smape.idxmin())
+    if others.empty:
+        return ""
+    rival = others.idxmin()
+    parts = [f"{number(others[rival])}% for the best rival ({rival})"]
+    parts += [
+        f"{number(others[name])}% for {name}"
+        for name in (*REPAIRED, *also)
+        if name in others and name != rival
+    ]
+    return f", against {joined(parts)}"
 
 
 def best_model(smape: pd.Series) -> str:
-    """The model with the lowest sMAPE, set against the naive forecast."""
     best, lowest = smape.idxmin(), number(smape.min())
     if best == _NAIVE:
         return f"no model beats repeating the last year, which is off by {lowest}% on average."
-    text = f"{best} does best: it is off by {lowest}% on average"
-    if _NAIVE in smape:
-        text += f", against {number(smape[_NAIVE])}% for repeating the last year"
-    return f"{text}."
+    return f"{best} does best: it is off by {lowest}% on average{against_rivals(smape, [_NAIVE])}."
 
 
-def leader(rankings: Rankings, protocol: str, series: int) -> str:
+def leader(rankings: Rankings, protocol: str, series: int, where: str) -> str:
     table = rankings[protocol]
     if table.empty:
         return ""
-    best, text = table.index[0], f"{PROTOCOL_NAMES[protocol]}, {best_model(table['smape'])}"
+    best, text = table.index[0], f"{opening(where, protocol)}, {best_model(table['smape'])}"
     if series > 1:
         text += f" It wins in {table['series_won'].iloc[0]} of the {series} series."
     others = [
@@ -51,6 +75,29 @@ def leader(rankings: Rankings, protocol: str, series: int) -> str:
     return f"{text} It leads by the other scores too."
 
 
+def baselines(ranking: pd.DataFrame, theses: Collection[str]) -> str:
+    """How the theses' models stand against the baselines. It follows the sentence of `leader`."""
+    smape = ranking["smape"]
+    ours, simple = smape[smape.index.isin(theses)], smape[smape.index.isin(_BASELINES)]
+    if ours.empty or simple.empty:
+        return ""
+    names = joined(name for name in _BASELINES if name in simple)
+    rivals = f"both baselines, {names}" if len(simple) > 1 else f"the baseline, {names}"
+    lose, ahead = (ours > simple.max()).sum(), ours.index[ours < simple.min()]
+    start = "In the same months and task"
+    if len(ours) == 1:
+        verb = "loses" if lose else "does not lose"
+        return f"{start}, the theses' {ours.index[0]} {verb} to {rivals}."
+    verb = "lose" if lose > 1 else "loses"
+    text = f"{start}, {share(lose, len(ours))} models of the theses {verb} to {rivals}."
+    if lose == len(ours):
+        return text
+    them = "both" if len(simple) > 1 else "it"
+    if len(ahead) in (0, len(ours)):
+        return f"{text} {'Each' if len(ahead) else 'None'} beats {them}."
+    return f"{text} {joined(ahead)} {'beat' if len(ahead) > 1 else 'beats'} {them}."
+
+
 def design(test: pd.DataFrame) -> str:
     series = test.shape[1]
     shared = f"and the {series} series share their surprises, " if series > 1 else ""
@@ -60,7 +107,7 @@ def design(test: pd.DataFrame) -> str:
     )
 
 
-def agreement(backtests: Rankings, test: Rankings) -> str:
+def agreement(backtests: Rankings, test: Rankings, where: str) -> str:
     """Where the leaders of the back-tests stand in the test months."""
     clauses = {}
     for protocol in PROTOCOL_NAMES:
@@ -68,14 +115,14 @@ def agreement(backtests: Rankings, test: Rankings) -> str:
         if backtests[protocol].empty or (best := backtests[protocol].index[0]) not in smape:
             continue
         if best == smape.index[0]:
-            clauses[protocol] = f"the test months confirm the back-tests' choice, {best}"
+            clauses[protocol] = f"the back-tests' choice, {best}, leads again"
         else:
             clauses[protocol] = (
                 f"the back-tests' choice, {best}, takes place "
-                f"{smape.index.get_loc(best) + 1} of {len(smape)} in the test months: it is off by "
+                f"{smape.index.get_loc(best) + 1} of {len(smape)}: it is off by "
                 f"{number(smape[best])}%, against {number(smape.iloc[0])}% for {smape.index[0]}"
             )
-    return for_each_task(clauses)
+    return for_each_task(clauses, where)
 
 
 def suspect_cells(count: int, reasons: Sequence[str], every: Rankings, trusted: Rankings) -> str:
@@ -87,7 +134,7 @@ def suspect_cells(count: int, reasons: Sequence[str], every: Rankings, trusted: 
         before, after = every[protocol]["smape"], trusted[protocol]["smape"]
         verb = "stays" if before.index[0] == after.index[0] else "becomes"
         text += (
-            f" {words}, without them the leader {verb} {after.index[0]}, at "
+            f" {words}, without them the test months' leader {verb} {after.index[0]}, at "
             f"{number(after.iloc[0])}% in place of {number(before[after.index[0]])}%."
         )
     return text + " One-step predictions still take the suspect values as their inputs."

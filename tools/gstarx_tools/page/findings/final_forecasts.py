@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from gstarx_tools.messages import DEFAULT_VARIABLE, span_name
+from gstarx_tools.page.findings.comparison import REPAIRED
 from gstarx_tools.page.words import between, counted, decimals_for, joined, label, number
 
 
@@ -33,14 +34,17 @@ def zeros(forecasts: pd.DataFrame) -> str:
     )
 
 
-def agreement(inside: pd.Series) -> str:
+def agreement(inside: pd.Series, months: pd.PeriodIndex) -> str:
     """From the share of each other model's forecasts that lie within Auto's 80% interval."""
     if inside.empty:
         return ""
     text = (
-        f"Over all series, {between(100 * inside, '.0f', '%')} of each other model's forecasts lie "
-        "within the 80% interval of Auto."
+        f"In {period(months)}, many steps ahead and over all series, "
+        f"{between(100 * inside, '.0f', '%')} of each other model's forecasts lie within the 80% "
+        "interval of Auto."
     )
+    if repaired := [f"{inside[name]:.0%} for {name}" for name in REPAIRED if name in inside]:
+        text += f" It is {joined(repaired)}."
     if inside.min() >= 0.8:
         return f"{text} So the choice of model mostly matters less than the future's uncertainty."
     furthest = joined(inside.index[inside == inside.min()])

@@ -1,7 +1,8 @@
-"""What the networks show."""
+"""What the networks show. A verdict names its months, `where`, and its protocol."""
 
 import pandas as pd
 
+from gstarx_tools.page.findings.comparison import opening
 from gstarx_tools.page.words import between, counted, joined, number, share
 
 _BENCHMARKS = {"DNN": "predicting the series' mean", "ARIMAX-DNN": "ARIMAX alone"}
@@ -9,11 +10,14 @@ _BENCHMARKS = {"DNN": "predicting the series' mean", "ARIMAX-DNN": "ARIMAX alone
 
 def linearity(tests: pd.DataFrame) -> str:
     if not (rejected := (tests["p_value"] < 0.05).sum()):
-        return "At 5% the test finds nothing nonlinear, so expect little from a network."
+        return (
+            "At 5% the test finds nothing nonlinear in the training months, so expect little from "
+            "a network."
+        )
     return (
-        f"At 5% the test rejects linearity for {share(rejected, len(tests))} series, where chance "
-        f"alone would reject it for {0.05 * len(tests):.2g}. There a network may have something "
-        "to learn."
+        f"In the training months, the test rejects linearity at 5% for "
+        f"{share(rejected, len(tests))} series, where chance alone would reject it for "
+        f"{0.05 * len(tests):.2g}. There a network may have something to learn."
     )
 
 
@@ -46,7 +50,7 @@ def one_network(name: str, choice: pd.Series) -> str:
         outcome = f"its RMSE is {abs(1 - error):.0%} {side} that of {benchmark}"
     return (
         f"The chosen {name} network has {counted(choice['parameters'], 'weight')}. In the "
-        f"validation months {outcome}."
+        f"validation months, one step ahead, {outcome}."
     )
 
 
@@ -57,7 +61,8 @@ def sizes(trials: pd.DataFrame) -> str:
     best = trials.groupby(["model", "block", "hidden"])["validation_error"].min()
     by_size, chosen = best.groupby("hidden").mean(), trials[trials["chosen"]]
     text = (
-        "Against the regression alone, the chosen networks lower the validation error by "
+        "In the validation months, one step ahead, the chosen networks lower the error of the "
+        "regression alone by "
         f"{between(100 * (1 - chosen['validation_error']), 'z.0f', '%')}; as the best of many, "
         "they flatter themselves."
     )
@@ -74,11 +79,15 @@ def sizes(trials: pd.DataFrame) -> str:
 def deep_choices(chosen: pd.DataFrame) -> str:
     errors = chosen.groupby("model")["validation_error"].median()
     parts = [
-        f"{name} leaves {errors[name]:.0%} of the validation error of {benchmark}"
+        f"{name} leaves {errors[name]:.0%} of the error of {benchmark}"
         for name, benchmark in _BENCHMARKS.items()
         if name in errors
     ]
-    return f"For the median series, {', and '.join(parts)}." if parts else ""
+    return (
+        f"In the validation months, one step ahead, for the median series {', and '.join(parts)}."
+        if parts
+        else ""
+    )
 
 
 def stopping(kept: pd.Series, limit: int) -> str:
@@ -97,52 +106,55 @@ def stopping(kept: pd.Series, limit: int) -> str:
     return text
 
 
-def best_hybrid(name: str, validation: pd.Series) -> str:
+def best_hybrid(name: str, validation: pd.Series, where: str) -> str:
     """From the recurrent hybrids' validation errors, of which there may be none."""
     if validation.empty:
         return f"Without a recurrent hybrid to choose, the chapter goes on with {name}."
     return (
-        f"{name} has the lowest validation error, {validation[name]:.3f} of the regression's, and "
-        f"is the chapter's choice. The highest is {validation.max():.3f}."
+        f"{opening(where, 'one_step')}, {name} has the lowest error, {validation[name]:.3f} of the "
+        f"regression's, and is the chapter's choice. The highest is {validation.max():.3f}."
     )
 
 
-def accuracy(name: str, scores: pd.DataFrame) -> str:
+def accuracy(name: str, scores: pd.DataFrame, where: str) -> str:
     """From `gx.accuracy`, with further rows whose protocol is "in_sample"."""
     smape = scores[scores["model"] == name].groupby("protocol")["smape"].mean().map(number)
     return (
         f"{name} misses by {smape['in_sample']}% on average (sMAPE) in the months that it learnt "
-        f"from. In the test months it misses by {smape['one_step']}% one step ahead, and by "
-        f"{smape['multi_step']}% from the end of training."
+        f"from. In {where} it misses by {smape['one_step']}% one step ahead, and by "
+        f"{smape['multi_step']}% many steps ahead."
     )
 
 
-def gains(table: pd.DataFrame) -> str:
+def gains(table: pd.DataFrame, where: str) -> str:
     """From the RMSE in percent of the rival's: by model, in training and then in the test."""
     if table.empty:
         return "No linear model could be fitted to compare the networks with."
     inside, outside = (column.droplevel("linear model") < 100 for _, column in table.items())
     verdicts = {
-        "By RMSE and with this one seed, ahead of the linear model in the test months": outside,
+        "Ahead of the linear model": outside,
         "Better only in the training months, so the closer fit did not carry over": inside
         & ~outside,
         "No better than the linear model, in training or in the test": ~inside & ~outside,
     }
-    return _sorted_into(verdicts)
+    return (
+        f"The verdict is for {where}, one step ahead, by RMSE and with this one seed. "
+        f"{sorted_into(verdicts)}"
+    )
 
 
-def seed_spread(table: pd.DataFrame, by_rmse: pd.DataFrame) -> str:
+def seed_spread(table: pd.DataFrame, by_rmse: pd.DataFrame, where: str) -> str:
     """From `gx.compare_seeds`, and the table that `gains` takes."""
     gaps = (table["smape"] - table["linear_smape"]).groupby(table["model"], sort=False)
     low, high = gaps.min(), gaps.max()
     verdicts = {
-        "By sMAPE, better than the linear model with every seed": high < 0,
-        "By sMAPE, worse with every seed": low > 0,
+        "In those months, better than the linear model with every seed": high < 0,
+        "In those months, worse with every seed": low > 0,
         "Better or worse, depending on the seed": (low <= 0) & (high >= 0),
     }
     text = (
-        f"The seed alone moves a network's sMAPE by up to {(high - low).max():.2g} percentage "
-        f"points. {_sorted_into(verdicts)}"
+        f"{opening(where, 'one_step')}, the seed alone moves a network's sMAPE by up to "
+        f"{(high - low).max():.2g} percentage points. {sorted_into(verdicts)}"
     )
     ahead = by_rmse.index[by_rmse.iloc[:, -1] < 100].unique("model")
     for name, gap in gaps:
@@ -154,7 +166,7 @@ def seed_spread(table: pd.DataFrame, by_rmse: pd.DataFrame) -> str:
     return text
 
 
-def _sorted_into(verdicts: dict[str, pd.Series]) -> str:
+def sorted_into(verdicts: dict[str, pd.Series]) -> str:
     return " ".join(
         f"{words}: {joined(holds.index[holds])}."
         for words, holds in verdicts.items()

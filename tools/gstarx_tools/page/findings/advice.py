@@ -1,0 +1,84 @@
+"""Which model to use for which purpose, by one study's back-tests."""
+
+import pandas as pd
+
+from gstarx_tools.page.findings import answers
+from gstarx_tools.page.findings.backtests import coverage
+from gstarx_tools.page.findings.comparison import Rankings, against_rivals, opening
+from gstarx_tools.page.words import joined, number
+
+_USES = {"multi_step": "To plan months ahead", "one_step": "To forecast the next month"}
+
+
+def to_forecast(rankings: Rankings, leads: pd.DataFrame, where: str) -> list[str]:
+    if rankings["multi_step"].empty:
+        return [f"{answers.NO_EVIDENCE} The test months' winner alone would promise too much."]
+    paragraphs = []
+    for protocol, use in _USES.items():
+        smape, rivals = rankings[protocol]["smape"], leads[leads["protocol"] == protocol]
+        paragraphs.append(
+            f"{use}, use {smape.index[0]}. {opening(where, protocol)}, its sMAPE is "
+            f"{number(smape.iloc[0])}%{against_rivals(smape)}. "
+            + (answers.lead(rivals) if len(rivals) else "No other model could be fitted.")
+        )
+    return paragraphs
+
+
+def to_interpret(linear: pd.DataFrame) -> str:
+    """From the linear models' rows of the ranking many steps ahead."""
+    if linear.empty:
+        return ""
+    return (
+        f"For coefficients to interpret, start from {linear.index[0]}. Of the regression models it "
+        f"does best in those back-tests, with {number(linear['smape'].iloc[0])}% many steps ahead."
+    )
+
+
+def for_intervals(calibration: pd.DataFrame) -> str:
+    """From the models' coverage, in the order of their interval scores at 80%."""
+    scored = calibration.filter(like="scaled_interval_score").dropna()
+    if scored.empty:
+        return ""
+    best, at_95 = scored.index[0], scored["scaled_interval_score_95"].idxmin()
+    text = (
+        f"When intervals matter, use {best}. In those back-tests, many steps ahead, it has the "
+        f"lowest interval score at 80%. {coverage(calibration.loc[best])}"
+    )
+    return text if at_95 == best else f"{text} At 95%, {at_95} has a lower score."
+
+
+def earned(contrasts: pd.DataFrame, test: Rankings) -> str:
+    """Whether the neighbours and the networks beat their strongest rivals."""
+    others = answers.against_every_control(contrasts)
+    steps = {
+        "neighbours": others[others["model"] != "Auto"],
+        "networks": contrasts[contrasts["question"] == "networks"],
+    }
+    by_verdict: dict[str, list[str]] = {}
+    for step, rows in steps.items():
+        if len(rows):
+            by_verdict.setdefault(_place(rows, test), []).append(step)
+    return " ".join(f"{joined(names).capitalize()} {text}." for text, names in by_verdict.items())
+
+
+def _place(rows: pd.DataFrame, test: Rankings) -> str:
+    if answers.untested(rows):
+        return "cannot be judged, for the back-tests are too short"
+    lost = answers.reversed_gains(rows, test)
+    if len(kept := rows[(rows["verdict"] == "better") & ~lost]):
+        return f"earned their place: the back-tests show a significant gain {answers.cases(kept)}"
+    reason = (
+        f"the test months reverse the back-tests' gain {answers.cases(rows[lost])}"
+        if lost.any()
+        else "in neither task do the back-tests show a significant gain over the strongest rival"
+    )
+    return f"did not earn their place: {reason}"
+
+
+def caveat(leads: pd.DataFrame) -> str:
+    if "Auto" not in set(leads["model"]):
+        return ""
+    return (
+        "Auto was developed on the back-tests of the compendium's banknotes and tourists, so on "
+        "those data its lead flatters it. Chapter 9 of the compendium has cleaner evidence."
+    )
