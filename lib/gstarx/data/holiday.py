@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import as_month
-from gstarx.errors import InputError, as_list, suggestion
+from gstarx.data.timestamps import day_doubt
+from gstarx.errors import InputError, as_list, suggestion, warn
 from gstarx.specification import Specification
 
 # The title, the prefix of its terms, and other names.
@@ -90,7 +91,10 @@ class Holiday(Specification):
         self, name: str, dates: Iterable[Any], *, covers: tuple[str, str] | None = None
     ) -> None:
         self.name = self.term_prefix = name
-        self.spans = tuple(sorted({_as_span(name, entry) for entry in as_list(dates)}))
+        entries = as_list(dates)
+        self.spans = tuple(sorted({_as_span(name, entry) for entry in entries}))
+        if doubt := day_doubt(day for entry in entries for day in as_list(entry)):
+            warn(f'Holiday "{name}": {doubt}')
         self.estimated: frozenset[dt.date] = frozenset()
         if not self.spans:
             raise InputError(f'Holiday "{name}" has no dates. List at least one.')
@@ -117,6 +121,8 @@ class Holiday(Specification):
         Easter is the Western one. The other holidays' dates are estimates from 2028 on, and one
         that is a day off can fall in another week. The two Eids have Indonesia's dates, which can
         differ by a day or two from those of other countries. Either can fall twice in a year.
+        Where the government is known to have set another day than the printed calendar's, as for
+        Eid al-Fitr in 2011, the table has the government's.
 
         Parameters
         ----------

@@ -10,7 +10,8 @@ from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted
 from gstarx.data.reading.grid import FileName, read_grid
 from gstarx.data.reading.spellings import possible_dates
 from gstarx.data.reading.vocabulary import CALENDAR, REMARK
-from gstarx.errors import InputError
+from gstarx.data.timestamps import day_doubt
+from gstarx.errors import InputError, warn
 
 _NAME_HEADINGS = ("holiday", "name", "event", "nama", "libur", "hari libur", "hari raya")
 # Official lists say "Idul Fitri 1440 H" and "Imlek 2570 Kongzili".
@@ -41,7 +42,7 @@ def read_holidays(path: FileName, *, covers: tuple[str, str] | None = None) -> l
     --------
     >>> from pathlib import Path
     >>> rows = ["holiday,start,end", "break,2018-06-09,2018-07-15", "break,2019-06-22,2019-07-14"]
-    >>> _ = Path("school.csv").write_text("\n".join(rows))
+    >>> _ = Path("school.csv").write_text("\n".join(rows), "utf-8")
     >>> [(holiday.name, len(holiday.spans)) for holiday in gx.read_holidays("school.csv")]
     [('break', 2)]
     """
@@ -110,6 +111,8 @@ def _spans(file: str, rows: list[Row], columns: list[int]) -> list[tuple[dt.date
             raise InputError(f"{file}, row {number}: cannot read {quoted(cell)} as a date. {_ISO}")
         if one != other and all(map(all, both)):
             raise InputError(f"{file}, row {number}: {quoted(cell)} is {one} or {other}. {_ISO}")
+    if doubt := day_doubt(cell for _, cell in ends):
+        warn(f"{file}: {doubt}")
     known = [day for day in days if day]
     return list(zip(known[::2], known[1::2], strict=True))
 

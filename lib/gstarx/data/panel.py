@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.errors import InputError, listing, suggestion
+from gstarx.data.timestamps import month_doubt
+from gstarx.errors import InputError, listing, suggestion, warn
 
 SeriesKey = tuple[Hashable, Hashable]
 LEVELS = ["variable", "location"]
@@ -55,7 +56,8 @@ def as_month(value: Any) -> pd.Period:
     Returns
     -------
     Period
-        The month in which it lies.
+        The month in which it lies, in its own time zone. A warning is given if it may be the
+        start of the next month further east, as 17:00 UTC on the last day is in Jakarta.
 
     Examples
     --------
@@ -71,11 +73,15 @@ def as_month(value: Any) -> pd.Period:
         month = pd.NaT
     if month is pd.NaT:
         raise InputError(f'"{value}" is not a month. Write it as year-month, such as 2017-12.')
+    if doubt := month_doubt([value]):
+        warn(doubt)
     return month
 
 
 def as_months(index: pd.Index) -> pd.PeriodIndex:
     """Read an index of months, dates or year-month strings, none of them repeated."""
+    if not isinstance(index, pd.PeriodIndex) and (doubt := month_doubt(index)):
+        warn(doubt)
     if isinstance(index, pd.DatetimeIndex):
         index = index.tz_localize(None).to_period("M")
     elif not isinstance(index, pd.PeriodIndex):
@@ -116,7 +122,8 @@ def as_panel(frame: pd.DataFrame, *, gaps: bool = False) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        A new panel, sorted by month.
+        A new panel, sorted by month. Dates count in their own time zone. A warning is given if
+        they may be starts of months further east, as 17:00 UTC on each last day is in Jakarta.
 
     Examples
     --------

@@ -8,11 +8,11 @@ import numpy as np
 from gstarx.data.reading.cell_range import CellRange, forward_filled
 from gstarx.data.reading.cells import Cell, as_text, quoted
 from gstarx.data.reading.spellings import NO_YEAR, ORDERS, possible_dates, year_of, years_in
+from gstarx.data.timestamps import month_doubt
 from gstarx.errors import InputError, listing
 
 _ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 _YEARS_AHEAD = 10
-_EVENING_IN_UTC = re.compile(r"[T ](1\d|2[0-3]):[03]0:00(\.0+)? ?(Z|UTC|\+00(:?00)?)$")
 
 
 def month_name(ordinal: int) -> str:
@@ -57,11 +57,8 @@ def read_dates(dated: CellRange, order: str | None, notes: list[str]) -> np.ndar
             f"Dates were read as {_ORDER_NAMES[best]}, which gives consecutive months "
             "(--date-order changes that)."
         )
-    if tables[best][:, 2].min() >= 28 and _EVENING_IN_UTC.search(as_text(dated.cells[0])):
-        notes.append(
-            f"{quoted(dated.cells[0])} was read as a day of that month. If it is midnight of the "
-            "next month in your time zone, every month is one too early: save local dates."
-        )
+    if doubt := month_doubt(dated.distinct, tables[best]):
+        notes.append(doubt)
     return tables[best][dated.codes]
 
 

@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, time
 from typing import Any
 
 from gstarx.data.reading.cells import Cell, Row, folded, quoted, trimmed, visible
@@ -118,7 +118,7 @@ def _cell(value: Any) -> Cell:
     if value is None:
         return ""
     if isinstance(value, datetime):
-        return value.date()
+        return value.date() if value.time() == time.min else value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     return trimmed(visible(str(value)))
