@@ -1,5 +1,6 @@
 """Day counts, checked against the calendar."""
 
+import holidays
 import numpy as np
 import pandas as pd
 import pytest
@@ -69,3 +70,48 @@ def test_any_model_can_use_the_windows():
 def test_a_doubtful_calendar_is_refused(action, message):
     with pytest.raises(gx.InputError, match=message):
         action()
+
+
+@pytest.mark.parametrize(
+    ("calendar", "month", "days"),
+    [
+        (gx.WorkingDays("AE"), "2012-06", 19),  # Friday and Saturday, until 2021.
+        (gx.WorkingDays("AE"), "2022-10", 21),
+        (gx.WorkingDays("CN"), "2019-09", 21),  # Friday the 13th was off, and Sunday the 29th not.
+        (gx.WorkingDays("CN", weekend=("Sat", "Sun")), "2019-09", 20),
+        (gx.WorkingDays("CN", closed="2019-09-29"), "2019-09", 20),
+        (gx.WorkingDays("ID"), "2011-08", 20),  # The days off were fixed before Eid was set.
+    ],
+)
+def test_a_weekend_is_that_of_its_time(calendar, month, days):
+    assert design(calendar, [month]).iloc[0, 0] == days
+
+
+# Weekends that changed, weekend days that were worked, and neither.
+@pytest.mark.parametrize(
+    "country",
+    ["AE", "SA", "JO", "KW", "QA", "OM", "DZ", "YE", "TW", "CN", "RU", "HU", "VN", "ID", "US"],
+)
+def test_working_days_agree_with_the_holidays_package(country):
+    calendar = holidays.country_holidays(country, years=range(2000, 2027))
+    days = pd.date_range("2001-03-01", "2025-10-31")
+    working = pd.Series(map(calendar.is_working_day, days.date), days.to_period("M"))
+    counts = working.groupby(level=0).sum()
+    np.testing.assert_array_equal(design(gx.WorkingDays(country), counts.index).iloc[:, 0], counts)
+
+    window = gx.HolidayWindows("eid_al_fitr", edges=(-14, 0), working_days=country)
+    eids = gx.Holiday.named("eid_al_fitr").table()["start"]
+    inside = days.isin([day for eid in eids for day in pd.date_range(end=eid, periods=15)[:-1]])
+    shares = (working & inside).groupby(level=0).sum() / counts
+    np.testing.assert_allclose(design(window, counts.index).iloc[:, 0], shares)
+
+
+def test_auto_counts_the_days_that_were_worked():
+    months = pd.period_range("2010-01", periods=84, freq="M")
+    calendar, days = holidays.country_holidays("AE"), pd.date_range("2010-01-01", "2016-12-31")
+    counts = pd.Series(map(calendar.is_working_day, days.date), days.to_period("M"))
+    counts = counts.groupby(level=0).sum().to_numpy()
+    noise = np.random.default_rng(0).normal(1, 0.002, 84)
+    panel = pd.DataFrame({"Dubai": 100 * counts * noise}, months)
+    forecast = gx.Auto(working_days="AE").fit(panel.iloc[:72]).forecast(12)
+    np.testing.assert_allclose(forecast.iloc[:, 0], 100 * counts[72:], rtol=0.01)

@@ -28,11 +28,12 @@ class WorkingDays(Regressor):
     Parameters
     ----------
     country : str, optional
-        A code such as "ID". Its weekend and its public holidays, from the ``holidays`` package,
-        are days off.
+        A code such as "ID". Its public holidays, and its weekend as it was at the time, are days
+        off, but for weekend days that were declared working days. All come from the ``holidays``
+        package.
     weekend : sequence of str, optional
-        The days off in each week, from "Mon" to "Sun", if not the country's. Without a country
-        they are "Sat" and "Sun".
+        The days off in each week, from "Mon" to "Sun", if not the country's. They hold in every
+        week, whatever the country declared. Without a country they are "Sat" and "Sun".
     closed : list of dates or spans, default ()
         Further days off. Collective leave goes here: it is announced at short notice, so a
         back-test could not know it, and a country's calendar leaves it out.
@@ -68,22 +69,12 @@ class WorkingDays(Regressor):
         return super()._arguments() | {"closed": written_spans(self.closed) or ()}
 
     def _open(self, days: np.ndarray) -> np.ndarray:
-        weekend, off = {5, 6}, []
+        weekend = ("Sat", "Sun") if self.weekend is None else self.weekend
+        weekdays = (days.astype(int) + 3) % 7  # Day 0 is a Thursday.
+        is_open = ~np.isin(weekdays, [_WEEKDAYS.index(day) for day in weekend])
         if self.country is not None:
-            calendar = _public_holidays(self.country)
-            first, last = days[0].item().year, days[-1].item().year
-            if first < calendar.start_year or last > calendar.end_year:
-                raise InputError(
-                    f'The public holidays of "{self.country}" are known from {calendar.start_year} '
-                    f"to {calendar.end_year}, not from {first} to {last}. Use fewer months, or "
-                    "WorkingDays(closed=your own dates)."
-                )
-            weekend = calendar.weekend
-            off = [day for year in range(first, last + 1) for day in _days_off(self.country, year)]
-        if self.weekend is not None:
-            weekend = set(map(_WEEKDAYS.index, self.weekend))
-        is_open = ~np.isin((days.astype(int) + 3) % 7, list(weekend))  # Day 0 is a Thursday.
-        is_open &= ~np.isin(days, np.array(off, "datetime64[D]"))
+            working, holiday = _country_days(self.country, days)
+            is_open = working if self.weekend is None else is_open & ~holiday
         for start, end in self.closed:
             is_open &= (days < np.datetime64(start)) | (days > np.datetime64(end))
         return is_open
@@ -104,9 +95,26 @@ def _public_holidays(country: str) -> Any:
         ) from None
 
 
+def _country_days(country: str, days: np.ndarray) -> np.ndarray:
+    """Two rows: whether each day is a working day, and whether it is a public holiday."""
+    known = _public_holidays(country)
+    first, last = days[0].item().year, days[-1].item().year
+    if first < known.start_year or last > known.end_year:
+        raise InputError(
+            f'The public holidays of "{country}" are known from {known.start_year} '
+            f"to {known.end_year}, not from {first} to {last}. Use fewer months, or "
+            "WorkingDays(closed=your own dates)."
+        )
+    years = np.hstack([_country_year(country, year) for year in range(first, last + 1)])
+    return years[:, (days - np.datetime64(dt.date(first, 1, 1))).astype(int)]
+
+
 @functools.cache
-def _days_off(country: str, year: int) -> list[dt.date]:
-    return _public_holidays(country)[dt.date(year, 1, 1) : dt.date(year + 1, 1, 1)]
+def _country_year(country: str, year: int) -> np.ndarray:
+    # A calendar of its own, since one that fills itself on demand cannot be shared by threads.
+    calendar = type(_public_holidays(country))(years=year)
+    days = np.arange(f"{year}", f"{year + 1}", dtype="datetime64[D]").tolist()
+    return np.array([list(map(calendar.is_working_day, days)), [day in calendar for day in days]])
 
 
 def as_working_days(given: Any) -> WorkingDays | None:
