@@ -1,6 +1,7 @@
 """Finding or downloading the Bank Indonesia file, which the project may not redistribute."""
 
 import os
+import tempfile
 import warnings
 from pathlib import Path
 
@@ -47,7 +48,8 @@ class ChecksumError(GstarxError):
 def find_bank_file() -> Path | None:
     """The checked copy in $GSTARX_DATA_DIR or in the cache, if there is one."""
     for folder in (os.environ.get("GSTARX_DATA_DIR"), _cache_folder()):
-        if folder and (path := Path(folder).expanduser() / FILE_NAME).is_file():
+        # Unlike pathlib, os.path takes a home that is missing or closed for one without the file.
+        if folder and os.path.isfile(path := _expanded(folder) / FILE_NAME):  # noqa: PTH113
             if pooch.file_hash(str(path)) != SHA256:
                 raise ChecksumError(
                     f"{path} has the wrong checksum (expected SHA-256 {SHA256}). It is another "
@@ -95,6 +97,7 @@ def fetch_bank_file(*, download: bool = True) -> Path:
     url = os.environ.get("GSTARX_DATA_URL") or URL
     if url.endswith("/"):
         url += FILE_NAME
+    _require_writable(_cache_folder())
     pooch.get_logger().setLevel("WARNING")
     try:
         # pooch writes to a temporary file, and moves it into place only once its hash is right.
@@ -121,7 +124,22 @@ def fetch_bank_file(*, download: bool = True) -> Path:
 
 
 def _cache_folder() -> Path:
-    return Path(os.environ.get("GSTARX_CACHE_DIR") or pooch.os_cache("gstarx")).expanduser()
+    return _expanded(os.environ.get("GSTARX_CACHE_DIR") or pooch.os_cache("gstarx"))
+
+
+def _expanded(folder: str | Path) -> Path:
+    return Path(os.path.expanduser(folder))  # noqa: PTH111
+
+
+def _require_writable(cache: Path) -> None:
+    try:
+        cache.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=cache).close()
+    except OSError as error:
+        raise DownloadError(
+            f"The bank file cannot be stored in {cache} ({error.strerror}). Set GSTARX_CACHE_DIR "
+            f"to a folder that you may write in, or GSTARX_DATA_DIR to one that holds {FILE_NAME}."
+        ) from error
 
 
 def _cause(error: OSError) -> str:

@@ -96,3 +96,18 @@ def test_a_refused_connection_leaves_no_file(server, monkeypatch, tmp_path):
         with pytest.raises(download.DownloadError, match="no connection"):
             download.fetch_bank_file()
     assert not files_in(tmp_path)
+
+
+def test_a_cache_that_cannot_be_written_is_named(server, monkeypatch, tmp_path):
+    (tmp_path / "file").touch()  # Not even root can make a folder within it.
+    monkeypatch.setenv("GSTARX_CACHE_DIR", str(tmp_path / "file" / "cache"))
+    with pytest.raises(download.DownloadError, match="Set GSTARX_CACHE_DIR"):
+        download.fetch_bank_file()
+    assert server.requests == 0
+
+
+def test_an_own_copy_needs_no_home(server, monkeypatch, tmp_path):
+    monkeypatch.setenv("GSTARX_CACHE_DIR", "~no_such_user/cache")
+    (tmp_path / "own").mkdir()
+    (tmp_path / "own" / download.FILE_NAME).write_bytes(CONTENT)
+    assert download.fetch_bank_file().parent == tmp_path / "own"

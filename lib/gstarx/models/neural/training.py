@@ -18,7 +18,7 @@ class Training(Specification):
         Σ error² + weight_decay · Σ weight²
 
     The biases are not penalised. The first fit compiles for about 15 seconds; the result is cached
-    on disk.
+    on disk, if a folder can be written.
 
     Parameters
     ----------
