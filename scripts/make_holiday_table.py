@@ -14,6 +14,9 @@ YEARS = range(1970, 2061)
 # The package lists Nyepi from 1983, when it became a national holiday, and cites sources up to
 # 2050. It marks none as an estimate, so those after its confirmed years count as such.
 NYEPI_YEARS, LAST_CONFIRMED = range(1983, 2051), 2027
+# The package has the printed calendar's day. These are the days that the Minister of Religious
+# Affairs set instead. data/raw/README.md lists the years that were checked.
+EID_AL_FITR_AS_SET = {dt.date(2011, 8, 30): dt.date(2011, 8, 31)}  # Decree 148 of 2011.
 FOLDER = Path(__file__).parents[1] / "lib/gstarx/data"
 SOURCE = f"from holidays {holidays.__version__}"
 
@@ -36,8 +39,11 @@ def write(name: str, about: str, estimated: dict[dt.date, bool]) -> None:
 
 
 def main() -> None:
-    about = f"First day of Eid al-Fitr in Indonesia, {SOURCE}"
-    write("eid_al_fitr", about, dates("ID", "Eid al-Fitr"))
+    printed = dates("ID", "Eid al-Fitr")
+    eid = {EID_AL_FITR_AS_SET.get(day, day): estimated for day, estimated in printed.items()}
+    years = ", ".join(str(day.year) for day in EID_AL_FITR_AS_SET)
+    about = f"First day of Eid al-Fitr in Indonesia, {SOURCE}; {years} as the government set it"
+    write("eid_al_fitr", about, eid)
     write("eid_al_adha", f"Eid al-Adha in Indonesia, {SOURCE}", dates("ID", "Eid al-Adha"))
     nyepi = {day: day.year > LAST_CONFIRMED for day in dates("ID", "Day of Silence", NYEPI_YEARS)}
     write("nyepi", f"Nyepi in Indonesia, {SOURCE}", nyepi)

@@ -1,6 +1,7 @@
 """The named holidays, and files of dates."""
 
 import datetime as dt
+import runpy
 
 import numpy as np
 import pandas as pd
@@ -127,7 +128,31 @@ def test_dates_are_read_rightly_or_refused_as_ambiguous(tmp_path_factory, dates,
 
 def test_an_official_list_has_years_in_its_names_and_a_footnote(tmp_path):
     rows = ["date,name", "2018-06-15,Idul Fitri 1439 H", "2019-06-05,Idul Fitri 1440 Hijriah"]
-    (tmp_path / "libur.csv").write_text("\n".join([*rows, "Sumber: kalender"]))
+    (tmp_path / "libur.csv").write_text("\n".join([*rows, "Sumber: kalender"]), encoding="utf-8")
     (holiday,) = read_holidays(tmp_path / "libur.csv")
     assert holiday.name == "Idul Fitri"
     assert [str(first) for first, _ in holiday.spans] == ["2018-06-15", "2019-06-05"]
+
+
+# From press reports of the ministry's sessions (sidang isbat); see data/raw/README.md.
+AS_SET = {
+    "eid_al_fitr": "1998-01-30 2002-12-06 2006-10-24 2007-10-13 2009-09-20 2010-09-10 2011-08-31 "
+    "2012-08-19 2013-08-08 2014-07-28 2015-07-17 2016-07-06 2017-06-25 2018-06-15 2019-06-05 "
+    "2020-05-24 2021-05-13 2023-04-22 2025-03-31",
+    "eid_al_adha": "2015-09-24 2018-08-22 2020-07-31 2021-07-20 2022-07-10 2023-06-29",
+}
+
+
+@pytest.mark.parametrize("name", AS_SET)
+def test_the_eids_are_the_days_that_the_government_set(name):
+    days = AS_SET[name].split()
+    listed = [str(start) for start, _ in gx.Holiday.named(name).spans]
+    assert [day for day in listed if day[:4] in {known[:4] for known in days}] == days
+
+
+def test_regenerating_the_tables_keeps_the_governments_days(tmp_path):
+    script = runpy.run_path(str(ROOT / "scripts" / "make_holiday_table.py"))
+    script["main"].__globals__["FOLDER"] = tmp_path
+    script["main"]()
+    for name, days in AS_SET.items():
+        assert set(days.split()) <= set(pd.read_csv(tmp_path / f"{name}.csv", comment="#")["date"])
