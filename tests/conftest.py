@@ -1,4 +1,6 @@
 import os
+import runpy
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -8,6 +10,20 @@ from gstarx.data.download import find_bank_file
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
 os.environ.setdefault("MPLBACKEND", "Agg")
+STARTUP = Path(__file__).parent / "startup"
+
+
+def pytest_configure(config):
+    """EncodingWarning is an error in our code, here and in every process that starts from here.
+
+    Python emits it only if PYTHONWARNDEFAULTENCODING was set when it started, as in `make test`.
+    """
+    ours = runpy.run_path(str(STARTUP / "sitecustomize.py"))["OUR_MODULES"]
+    config.addinivalue_line("filterwarnings", "ignore::EncodingWarning")
+    config.addinivalue_line("filterwarnings", f"error::EncodingWarning:{ours}")
+    os.environ["PYTHONWARNDEFAULTENCODING"] = "1"
+    paths = [str(STARTUP), os.environ.get("PYTHONPATH")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -238,8 +238,9 @@ def _not_installed(names: frozenset[str]) -> set[str]:
         "import sys; from importlib.util import find_spec\n"
         "print(*(name for name in sys.argv[1:] if not find_spec(name)))"
     )
-    command = [sys.executable, "-E", "-P", "-c", script, *names - {"__main__", "gstarx"}]
-    return set(subprocess.check_output(command, text=True).split())
+    command = [sys.executable, "-E", "-P", "-X", "utf8", "-c", script]
+    command += names - {"__main__", "gstarx"}
+    return set(subprocess.check_output(command, encoding="utf-8").split())
 
 
 def _ask(address: str, question: Callable[..., Any], *arguments: Any, **options: Any) -> Any:

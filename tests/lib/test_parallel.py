@@ -98,7 +98,7 @@ def test_an_interrupt_leaves_no_process(tmp_path):
     )
     script = f"import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n{script}"
     command = [sys.executable, "-c", script]
-    with psutil.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+    with psutil.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, encoding="locale") as process:
         wait_for(lambda: len(list(tmp_path.iterdir())) == 2)
         children = process.children(recursive=True)
         process.send_signal(signal.SIGINT)
@@ -183,12 +183,12 @@ def test_tasks_may_live_in_modules_that_the_workers_cannot_import(dask_command, 
     beside = tmp_path / "notebooks"
     (beside / "own_thesis").mkdir(parents=True)
     for name, code in OWN_MODULES.items():
-        (beside / name).write_text(code)
+        (beside / name).write_text(code, encoding="utf-8")
     file = tmp_path / "scheduler.json"
     dask_command("scheduler", "--port", "0", "--scheduler-file", file)
     dask_command("worker", "--scheduler-file", file, "--no-nanny", "--local-directory", tmp_path)
-    wait_for(lambda: file.exists() and file.read_text().endswith("}"))
-    address = json.loads(file.read_text())["address"]
+    wait_for(lambda: file.exists() and file.read_text(encoding="utf-8").endswith("}"))
+    address = json.loads(file.read_text(encoding="utf-8"))["address"]
     with importlib.import_module("distributed").Client(address, set_as_default=False) as client:
         client.wait_for_workers(1, timeout=120)
         assert set(client.run(importlib.util.find_spec, "own_thesis").values()) == {None}
@@ -224,18 +224,20 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(
         """Kills the first worker that comes to the second origin, within its task."""
 
         def fit(self, train):
-            with starts.open("a") as log:
+            with starts.open("a", encoding="utf-8") as log:
                 log.write(f"{train.index[-1]} {os.getpid()}\n")
             if str(train.index[-1]) == "2005-06" and not victim.exists():
-                victim.write_text(str(os.getpid()))
+                victim.write_text(str(os.getpid()), encoding="utf-8")
                 psutil.Process().kill()
             return gx.GSTARX(TSR).fit(train)
 
     file = tmp_path / "scheduler.json"
     scheduler = dask_command("scheduler", "--port", "0", "--scheduler-file", file)
     [local] = run_each(three_kinds_of_work, [(gx.GSTARX(TSR),)], workers=1)
-    wait_for(lambda: file.exists() and file.read_text().endswith("}"))
-    monkeypatch.setenv(SCHEDULER, address := json.loads(file.read_text())["address"])
+    wait_for(lambda: file.exists() and file.read_text(encoding="utf-8").endswith("}"))
+    monkeypatch.setenv(
+        SCHEDULER, address := json.loads(file.read_text(encoding="utf-8"))["address"]
+    )
 
     def refused(message, *task):
         with monkeypatch.context() as patch, pytest.raises(ClusterError, match=message):
@@ -253,9 +255,9 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(
     for ours, theirs in zip(local, three_kinds_of_work(Fatal()), strict=True):
         pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
     # It died after the first origin was done, and the other worker took up its task.
-    killed = workers.pop(int(victim.read_text()))
+    killed = workers.pop(int(victim.read_text(encoding="utf-8")))
     assert killed.wait(60) != 0
-    fits = [line.split() for line in starts.read_text().splitlines()]
+    fits = [line.split() for line in starts.read_text(encoding="utf-8").splitlines()]
     assert fits[0][0] == "2004-12"
     assert [int(pid) for origin, pid in fits if origin == "2005-06"] == [killed.pid, *workers]
 

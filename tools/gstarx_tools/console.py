@@ -1,5 +1,7 @@
 """What the commands and the stages tell the user on standard error."""
 
+import io
+import os
 import re
 import sys
 import warnings
@@ -18,6 +20,23 @@ def note(text: str) -> None:
     with suppress(OSError):  # Results matter more than notes that nobody reads.
         line = _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
         print(line, file=sys.stderr, flush=True)
+
+
+def escape_what_cannot_be_shown() -> None:
+    """On standard output too, as Python does on standard error. A Windows pipe has no λ."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+def as_typed(text: str) -> str:
+    """An argument or a file's name, whose bytes the locale may have left undecoded."""
+    if not re.search("[\udc80-\udcff]", text):
+        return text
+    data = os.fsencode(text)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
 
 
 @contextmanager

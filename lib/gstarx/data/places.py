@@ -50,7 +50,8 @@ def read_coordinates(
     Examples
     --------
     >>> from pathlib import Path
-    >>> _ = Path("points.csv").write_text("city,lon,lat\nSolo,110.82,7.57 S\nKediri,112.01,-7.82")
+    >>> text = "city,lon,lat\nSolo,110.82,7.57 S\nKediri,112.01,-7.82"
+    >>> _ = Path("points.csv").write_text(text, "utf-8")
     >>> gx.read_coordinates("points.csv", ["Solo", "Kediri"])
     {'Solo': [-7.57, 110.82], 'Kediri': [-7.82, 112.01]}
     """
@@ -120,7 +121,7 @@ def read_distances(
     Examples
     --------
     >>> from pathlib import Path
-    >>> _ = Path("km.csv").write_text("from,to,km\nA,B,170\nA,C,260\nB,C,100")
+    >>> _ = Path("km.csv").write_text("from,to,km\nA,B,170\nA,C,260\nB,C,100", "utf-8")
     >>> gx.read_distances("km.csv", ["A", "B", "C"])
     {'A': {'B': 170.0, 'C': 260.0}, 'B': {'C': 100.0}}
     """

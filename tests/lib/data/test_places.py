@@ -67,7 +67,7 @@ def test_a_doubtful_table_is_refused(read, reader, text, message):
 
 def test_locations_may_be_one_name_or_a_panel(tmp_path):
     path = tmp_path / "points.csv"
-    path.write_text("Solo,-7.5,110.75\nKediri,-8,112\nMalang,-8,112.5")
+    path.write_text("Solo,-7.5,110.75\nKediri,-8,112\nMalang,-8,112.5", encoding="utf-8")
     assert read_coordinates(path, "Solo") == {"Solo": [-7.5, 110.75]}
     frame = pd.DataFrame({"Kediri": [1.0], "Malang": [None]}, ["2019-07"])
     assert read_coordinates(path, frame) == {"Kediri": [-8, 112], "Malang": [-8, 112.5]}

@@ -77,7 +77,7 @@ def test_plain_numbers_keep_every_digit(tmp_path_factory, numbers):
     path, numbers = tmp_path_factory.mktemp("digits") / "a.csv", [0.5, *numbers]
     months = pd.period_range("2020-01", periods=len(numbers), freq="M")
     lines = [f"{month},{number!r}" for month, number in zip(months, numbers, strict=True)]
-    path.write_text("\n".join(["month,A", *lines]))
+    path.write_text("\n".join(["month,A", *lines]), encoding="utf-8")
     assert gx.read_panel(path, quiet=True)["value", "A"].to_list() == numbers
 
 
@@ -98,11 +98,11 @@ CELLS = st.sampled_from(
 def test_a_spoilt_table_gives_a_panel_or_a_plain_error(tmp_path_factory, layout, edits):
     panel = random_panel(0, ["masuk"], ["Tegal", "Ende"], start="2019-01", length=4)
     (path,) = write_panel(tmp_path_factory.mktemp("spoilt"), panel, Form(layout, container="\t"))
-    rows = [[*line.split("\t"), ""] for line in path.read_text().splitlines()]
+    rows = [[*line.split("\t"), ""] for line in path.read_text(encoding="utf-8").splitlines()]
     for row, column, cell in edits:
         cells = rows[row % len(rows)]
         cells[column % len(cells)] = cell
-    path.write_text("\n".join("\t".join(cells) for cells in rows))
+    path.write_text("\n".join("\t".join(cells) for cells in rows), encoding="utf-8")
     with contextlib.suppress(gx.InputError):
         read = read_files([path]).panel
         assert read.notna().any().all()

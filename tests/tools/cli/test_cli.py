@@ -102,7 +102,7 @@ def test_the_screens_findings_are_reported(forecast):
 
 def test_a_file_of_holidays_equals_the_named_one(forecast, tmp_path):
     (path := tmp_path / "eid.csv").write_text(
-        "\n".join(map(str, gx.Holiday.named("Lebaran").table()["start"]))
+        "\n".join(map(str, gx.Holiday.named("Lebaran").table()["start"])), encoding="utf-8"
     )
     named, _ = forecast(invented("a"), "--model", "TSR", "--holiday", "Lebaran")
     assert_same(forecast(invented("a"), "--model", "TSR", "--holiday", str(path))[0], named)
@@ -111,6 +111,6 @@ def test_a_file_of_holidays_equals_the_named_one(forecast, tmp_path):
 @pytest.mark.parametrize(("name", "first"), [("Auto", "2015-06"), ("TSR", "2015-02")])
 def test_months_before_a_list_of_dates_are_left_out(forecast, tmp_path, name, first):
     spans = [f"{year}-12-28,{year + 1}-01-03" for year in range(2015, 2021)]
-    (path := tmp_path / "break.csv").write_text("\n".join(spans))
+    (path := tmp_path / "break.csv").write_text("\n".join(spans), encoding="utf-8")
     table, notes = forecast(invented("a"), "--model", name, "--holiday", str(path))
     assert len(table) == 12 and f"The months before {first} are not used" in notes

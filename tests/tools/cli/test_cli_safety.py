@@ -96,11 +96,11 @@ def test_a_failure_leaves_the_earlier_result_whole(monkeypatch, capsys, error, s
     def fail(_):
         raise error
 
-    Path("out.csv").write_text("earlier")
+    Path("out.csv").write_text("earlier", encoding="utf-8")
     monkeypatch.setattr(os, "fsync", fail)
     assert main([*QUICK, "--out", "out.csv"]) == status
     assert message in capsys.readouterr().err.splitlines()[-1]
-    assert Path("out.csv").read_text() == "earlier"
+    assert Path("out.csv").read_text(encoding="utf-8") == "earlier"
     assert sorted(path.name for path in Path().iterdir()) == ["data.csv", "out.csv"]
 
 
@@ -111,7 +111,7 @@ with silent_workers():
     subprocess.run([sys.executable, "-c", "raise KeyboardInterrupt"])
     note("During.")
 note("After.")"""
-    assert process(code, text=True).stderr == "During.\nAfter.\n"
+    assert process(code, encoding="locale").stderr == "During.\nAfter.\n"
 
 
 def test_the_traceback_can_be_had(monkeypatch):

@@ -95,8 +95,8 @@ def report(tmp_path, monkeypatch):
 
     def run(page="new", error=None, out="out", file="data.csv"):
         def write(folder, *_):
-            (folder / "index.html").write_text(page)
-            (folder / f"{page}.png").write_text(page)
+            (folder / "index.html").write_text(page, encoding="utf-8")
+            (folder / f"{page}.png").write_text(page, encoding="utf-8")
             if error:
                 raise error
 
@@ -107,13 +107,17 @@ def report(tmp_path, monkeypatch):
 
 
 def contents(folder):
-    return {p.name: p.read_text() for p in folder.rglob("*") if p.is_file() and p.name[0] != "."}
+    return {
+        p.name: p.read_text(encoding="utf-8")
+        for p in folder.rglob("*")
+        if p.is_file() and p.name[0] != "."
+    }
 
 
 def test_a_report_replaces_its_own_files_and_keeps_the_users(report, tmp_path):
     assert report("old") == 0
-    (tmp_path / "out" / "notes.txt").write_text("added")
-    (tmp_path / "out" / "index.html").write_text("changed")
+    (tmp_path / "out" / "notes.txt").write_text("added", encoding="utf-8")
+    (tmp_path / "out" / "index.html").write_text("changed", encoding="utf-8")
     assert report() == report() == 0
     expected = {"index.html": "new", "new.png": "new"}
     expected |= {"notes.txt": "added", "index_yours1.html": "changed"}
@@ -131,7 +135,7 @@ def test_a_failure_leaves_the_earlier_report_whole(report, tmp_path, error, stat
 @pytest.mark.parametrize("out", [".", "theirs", "data.csv"])
 def test_what_the_command_did_not_make_is_left_alone(report, tmp_path, out):
     (tmp_path / "theirs").mkdir()
-    (tmp_path / "theirs" / "index.html").write_text("theirs")
+    (tmp_path / "theirs" / "index.html").write_text("theirs", encoding="utf-8")
     before = contents(tmp_path)
     assert report(out=out) == 1
     assert contents(tmp_path) == before

@@ -46,7 +46,7 @@ def page(tmp_path, monkeypatch):
     (tmp_path / "data/raw").mkdir(parents=True)
     to_long(panel).to_csv(tmp_path / "data/raw/own.csv", index=False)
     (tmp_path / "params.yaml").write_text(
-        "studies: {own: {data: {file: data/raw/own.csv}, train_end: 2002-06}}"
+        "studies: {own: {data: {file: data/raw/own.csv}, train_end: 2002-06}}", encoding="utf-8"
     )
     monkeypatch.chdir(tmp_path)
     prepare(tmp_path, "own")
@@ -133,7 +133,7 @@ def test_numbers_follow_the_language_and_names_stay_text(page, language, delimit
     rows = word_rows(path.with_suffix(".docx").read_bytes())
     assert [row[0] for row in rows] == [{"en": "Location", "id": "Lokasi"}[language], *NAMES]
     assert rows[1][1] == {"en": "−12,346", "id": "−12.346"}[language]
-    equation = (out / "equations/02_tsr_equation.tex").read_text()
+    equation = (out / "equations/02_tsr_equation.tex").read_text(encoding="utf-8")
     assert {"en": r"1{,}234.5,\;", "id": r"1.234{,}5;\;"}[language] in equation
     with zipfile.ZipFile(out / "equations/02_tsr_equation.docx") as archive:
         text = "".join(ElementTree.fromstring(archive.read("word/document.xml")).itertext())

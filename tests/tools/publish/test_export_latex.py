@@ -113,7 +113,9 @@ def test_awkward_names_and_sizes_compile_and_fit(tmp_path, language):
 def test_a_saved_equation_compiles_and_fits(tmp_path):
     gx.save_equations(awkward_equations()["mgstar"], tmp_path / "saved.tex", title=AWKWARD[7])
     preamble = r"\documentclass[12pt]{article}\usepackage{amsmath}\setlength{\textwidth}{14cm}"
-    (tmp_path / "main.tex").write_text(preamble + r"\begin{document}\input{saved}\end{document}")
+    (tmp_path / "main.tex").write_text(
+        preamble + r"\begin{document}\input{saved}\end{document}", encoding="utf-8"
+    )
     assert not faults(tmp_path, tmp_path)
 
 
@@ -122,7 +124,7 @@ def test_a_saved_equation_compiles_and_fits(tmp_path):
 )
 def test_the_check_can_fail(tmp_path, text, fault):
     document = rf"\documentclass{{article}}\begin{{document}}{text}\end{{document}}"
-    (tmp_path / "main.tex").write_text(document)
+    (tmp_path / "main.tex").write_text(document, encoding="utf-8")
     assert fault in faults(tmp_path, tmp_path)[0]
 
 

@@ -63,7 +63,7 @@ def sources(notebook):
 
 
 def test_the_file_stays_short():
-    assert len((ROOT / "dvc.yaml").read_text().splitlines()) < 200
+    assert len((ROOT / "dvc.yaml").read_text(encoding="utf-8").splitlines()) < 200
 
 
 def test_every_stage_depends_on_all_of_both_packages(stages):

@@ -18,7 +18,7 @@ PROCESSORS = Path(__file__).parent / "processors"
 TABLES = {path.stem: path for path in sorted(REPORTS.glob("*/tables/*.csv"), reverse=True)}
 # Told from the text, so that the test does not lean on the rules that it checks.
 NETWORK = "RNN|DNN|thesis's winner|Best of|random training"
-SENSITIVE = f"{NETWORK}|ETS|nonlinear"
+SENSITIVE = f"{NETWORK}|ETS|nonlinear|(?:textbook|adjusted|default),.*rate(?:_se)?$"
 
 
 def read(path):
@@ -151,6 +151,29 @@ def test_a_sensitive_neighbour_excuses_nothing(compare, path, where, column, fac
     assert any(re.search(rf"\brow {row + 2}\b", text) for text in compare(path, table))
 
 
+@pytest.mark.parametrize(
+    ("procedure", "measure", "before", "after", "noticed"),
+    [
+        ("ADF", "size", 5, 5.5, False),
+        ("ADF", "size", 0, 0.5, False),
+        ("ADF", "size", 5, 5.75, True),
+        ("GSTARX", "coverage_95", 95, 94.25, True),
+        ("Repaired GSTARX", "coverage_95", 95, 92, False),
+        ("Repaired GSTARX", "coverage_95", 95, 89, True),
+        ("GSTARX, own lag", "bias", 0.01, -0.01, False),
+        ("GSTARX, own lag", "bias", -17, -17.3, True),
+    ],
+)
+def test_a_simulated_rate_may_move_by_two_cases(
+    tmp_path, procedure, measure, before, after, noticed
+):
+    row = {"procedure": procedure, "measure": measure, "replications": 10, "cases": 400}
+    old, new = tmp_path / "size_and_coverage.csv", tmp_path / "rebuilt.csv"
+    for path, rate in ((old, before), (new, after)):
+        pd.DataFrame([row | {"rate": rate}]).to_csv(path, index=False)
+    assert bool(differences(old, new)) == noticed
+
+
 def test_rivals_may_change_places(compare):
     table = read(JAVA / "significance.csv")
     first, second = table.index[table["question"] == "leader"][:2]
@@ -170,7 +193,7 @@ def test_rivals_may_change_places(compare):
 def test_a_count_out_of_a_total_is_a_number(tmp_path, model, count, noticed):
     old, new = tmp_path / "old.csv", tmp_path / "new.csv"
     for path, text in ((old, "9 of 15"), (new, count)):
-        path.write_text(f"model,series_improved\n{model},{text}\n")
+        path.write_text(f"model,series_improved\n{model},{text}\n", encoding="utf-8")
     assert bool(differences(old, new)) == noticed
 
 

@@ -31,12 +31,15 @@ def project(tmp_path_factory):
     for name in ("params.yaml", "dvc.yaml", "data/raw/japanese_tourists.csv"):
         (project / name).write_bytes((project / name).read_bytes().replace(b"\n", b"\r\n"))
     (project / "reports" / "java_inflow").mkdir(parents=True)
-    (project / "reports" / "java_inflow" / "01_description.ipynb").write_text(COMMITTED)
+    (project / "reports" / "java_inflow" / "01_description.ipynb").write_text(
+        COMMITTED, encoding="utf-8"
+    )
     # A broken kernel of the usual name, as another environment might have left behind.
     kernel = project / "jupyter" / "kernels" / "python3"
     kernel.mkdir(parents=True)
     (kernel / "kernel.json").write_text(
-        json.dumps({"argv": ["absent"], "display_name": "Other", "language": "python"})
+        json.dumps({"argv": ["absent"], "display_name": "Other", "language": "python"}),
+        encoding="utf-8",
     )
     return project
 
@@ -50,7 +53,9 @@ def build(project, data_folder="nowhere"):
     }
     environment = os.environ | {name: str(project / folder) for name, folder in folders.items()}
     command = [sys.executable, "-c", "from gstarx_tools.cli import main; exit(main(['build']))"]
-    return subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True)
+    return subprocess.run(
+        command, cwd=project, env=environment, capture_output=True, encoding="locale"
+    )
 
 
 def reports(project):
@@ -67,7 +72,9 @@ def test_without_the_bank_file_the_rest_is_built(project, offline):
     assert "java_inflow/, reports/java_outflow/, reports/auto/09_auto.ipynb" in offline.stderr
     assert "GSTARX_DATA_DIR" in offline.stderr
     assert "Warning" not in offline.stderr
-    assert (project / "reports/java_inflow/01_description.ipynb").read_text() == COMMITTED
+    assert (project / "reports/java_inflow/01_description.ipynb").read_text(
+        encoding="utf-8"
+    ) == COMMITTED
     notebook = (project / "reports/tourists/01_description.ipynb").read_text("utf-8")
     assert "image/png" in notebook
     assert not [trace for trace in (str(project), "start_time", "stderr") if trace in notebook]
@@ -97,7 +104,7 @@ def test_an_edited_table_is_written_again(project, offline):
 def test_a_wrong_checksum_is_an_error(project, offline):
     before = reports(project)
     (project / "damaged").mkdir()
-    (project / "damaged" / "Data_Refit.csv").write_text("other bytes")
+    (project / "damaged" / "Data_Refit.csv").write_text("other bytes", encoding="utf-8")
     result = build(project, "damaged")
     assert result.returncode == 1
     assert "wrong checksum" in result.stderr
@@ -108,7 +115,7 @@ def test_a_failing_chapter_keeps_its_report(project, offline):
     before, path = reports(project), project / "notebooks" / "01_description.ipynb"
     notebook = json.loads(path.read_text("utf-8"))
     notebook["cells"][2]["source"] = "from gstarx import InputError\nraise InputError('Mend this.')"
-    path.write_text(json.dumps(notebook))
+    path.write_text(json.dumps(notebook), encoding="utf-8")
     result = build(project)
     assert result.returncode != 0
     assert "Error in 01_description of tourists: Mend this." in result.stderr
@@ -134,7 +141,9 @@ def test_a_job_waits_for_those_it_needs_and_none_starts_after_a_failure():
 def test_the_export_finds_a_function_that_a_stored_figure_takes_from_beside_a_notebook(tmp_path):
     beside = tmp_path / "notebooks" / "replications"
     beside.mkdir(parents=True)
-    (beside / "own_ticks.py").write_text("def label(value, position):\n    return 'own tick'\n")
+    (beside / "own_ticks.py").write_text(
+        "def label(value, position):\n    return 'own tick'\n", encoding="utf-8"
+    )
     shutil.copy(ROOT / "params.yaml", tmp_path)
     script = """
 from pathlib import Path

@@ -45,7 +45,7 @@ def test_on_the_same_processor_every_value_is_strict(tmp_path, monkeypatch, mode
 
 def test_the_copy_has_every_source_and_no_trace_of_a_build(tmp_path):
     verify._copy_sources(ROOT, tmp_path)
-    stages = yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"].values()
+    stages = yaml.safe_load((ROOT / "dvc.yaml").read_text(encoding="utf-8"))["stages"].values()
     needed = {path for stage in stages for path in stage.get("do", stage).get("deps", [])}
     built = ("data/processed/", "export", "site")
     sources = {path for path in needed if "$" not in path and not path.startswith(built)}
@@ -75,7 +75,7 @@ def test_the_metrics_are_means_many_steps_ahead(tmp_path):
     (tmp_path / "tables").mkdir()
     header = "model,protocol,smape\n"
     rows = "Auto,multi_step,10\nAuto,multi_step,20\nAuto,one_step,1\n"
-    (tmp_path / "tables" / "accuracy.csv").write_text(header + rows)
-    (tmp_path / "tables" / "backtest_accuracy.csv").write_text(header)
+    (tmp_path / "tables" / "accuracy.csv").write_text(header + rows, encoding="utf-8")
+    (tmp_path / "tables" / "backtest_accuracy.csv").write_text(header, encoding="utf-8")
     write_metrics(tmp_path)
     assert pd.read_json(tmp_path / "metrics.json").to_dict() == {"test_smape": {"auto": 15}}

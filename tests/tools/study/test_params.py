@@ -45,7 +45,7 @@ def test_the_java_studies_have_the_thesis_data_and_regressors(bank_file, flow):
 
 
 def test_a_study_needs_only_a_file_and_a_split(project):
-    (project / "params.yaml").write_text(STUDY)
+    (project / "params.yaml").write_text(STUDY, encoding="utf-8")
     assert main(["prepare", "mine"]) == 0
     stored, raw = (load_study(project, "mine", prepared=flag) for flag in (True, False))
     assert stored.panel.equals(raw.panel)
@@ -53,7 +53,7 @@ def test_a_study_needs_only_a_file_and_a_split(project):
 
 @pytest.mark.filterwarnings("always::gstarx.GstarxWarning")
 def test_a_stage_shows_a_warning_as_a_plain_line(project, capsys, monkeypatch):
-    (project / "params.yaml").write_text(STUDY)
+    (project / "params.yaml").write_text(STUDY, encoding="utf-8")
     monkeypatch.setattr("gstarx_tools.run.stages.prepare", lambda *_: warn("Look at\n  this."))
     assert main(["prepare", "mine"]) == 0
     assert capsys.readouterr().err == "Look at this.\n"
@@ -68,13 +68,13 @@ def test_a_stage_shows_a_warning_as_a_plain_line(project, capsys, monkeypatch):
     ],
 )
 def test_the_default_origins_leave_enough_months_on_both_sides(project, train_end, origins):
-    (project / "params.yaml").write_text(STUDY.replace("2017-12", train_end))
+    (project / "params.yaml").write_text(STUDY.replace("2017-12", train_end), encoding="utf-8")
     assert list(map(str, load_study(project, "mine").origins)) == origins
 
 
 def test_back_tests_choose_their_own_orders_and_lags(project):
     given = "    arimax: {order: {ar: 2}}\n    space_time: {gstarx_lags: 2}"
-    (project / "params.yaml").write_text(STUDY + given)
+    (project / "params.yaml").write_text(STUDY + given, encoding="utf-8")
     models = load_study(project, "mine").backtest_models
     assert models["ARIMAX"].order is models["ARIMAX-DNN"].arimax.order is None
     assert models["GSTARX"].lags == models["GSTARX-ERNN"].linear.lags == "auto"
@@ -127,7 +127,7 @@ def test_back_tests_choose_their_own_orders_and_lags(project):
     ],
 )
 def test_a_mistake_stops_the_first_stage_with_its_cause(project, capsys, text, message):
-    (project / "params.yaml").write_text(text)
+    (project / "params.yaml").write_text(text, encoding="utf-8")
     assert main(["prepare", "mine"]) == 1
     assert message in capsys.readouterr().err
 

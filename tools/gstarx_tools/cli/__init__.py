@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import gstarx as gx
 from gstarx_tools.cli import forecast_command, migrate_command, report_command
-from gstarx_tools.console import note, warnings_as_notes
+from gstarx_tools.console import as_typed, escape_what_cannot_be_shown, note, warnings_as_notes
 
 _DEBUG = "GSTARX_DEBUG"
 _EXAMPLES = """examples:
@@ -30,6 +30,8 @@ class _Parser(argparse.ArgumentParser):
         # An abbreviation would stop working as soon as a later flag began alike.
         options.setdefault("formatter_class", argparse.RawDescriptionHelpFormatter)
         super().__init__(allow_abbrev=False, **options)
+        # The type of every argument that names none. Paths keep their bytes.
+        self.register("type", None, as_typed)
 
     def error(self, message: str) -> NoReturn:
         stop = "" if message.endswith((".", "?")) else "."
@@ -37,6 +39,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(arguments: list[str] | None = None) -> int:
+    escape_what_cannot_be_shown()
     try:
         with warnings_as_notes():
             options = _parser().parse_args(arguments)

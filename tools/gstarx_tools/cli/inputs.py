@@ -9,6 +9,7 @@ from contextlib import contextmanager, redirect_stderr, suppress
 from pathlib import Path
 
 import gstarx as gx
+from gstarx_tools.console import as_typed
 
 LONGEST_HORIZON = 120
 _READ_OPTIONS = (
@@ -58,6 +59,7 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--holiday",
         action="append",
+        type=str,  # It may be a path.
         default=[],
         metavar="NAME",
         help="eid_al_fitr, eid_al_adha, chinese_new_year, nyepi, easter, an Indonesian name such "
@@ -103,7 +105,7 @@ def horizon(text: str) -> int:
 
 
 def _condition(text: str) -> tuple[str, str]:
-    column, equals, value = text.partition("=")
+    column, equals, value = as_typed(text).partition("=")
     if not (column.strip() and equals):
         raise argparse.ArgumentTypeError(f'"{text}" is not COLUMN=VALUE, such as City=Bandung')
     return column.strip(), value.strip()

@@ -12,7 +12,7 @@ from gstarx_tools.cli.inputs import (
     read_input,
     silent_workers,
 )
-from gstarx_tools.console import note
+from gstarx_tools.console import as_typed, note
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,7 +59,7 @@ def run(options: argparse.Namespace) -> int:
     notes.on_reading(reading)
     plan = plan_study(reading.panel, holidays, options.train_end)
     settings = {
-        "title": options.title or reading.title or reading.files[0].stem,
+        "title": options.title or reading.title or as_typed(reading.files[0].stem),
         "data": {"unit": options.unit or reading.unit},
         **plan.settings,
         "auto": {"working_days": options.country},

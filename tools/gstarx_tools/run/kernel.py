@@ -47,7 +47,7 @@ def own_kernel(environment: Mapping[str, str], folder: Path) -> Iterator[AsyncKe
             "env": {"IPYTHONDIR": str(scratch), "OPENBLAS_NUM_THREADS": "1", **environment},
         }
         (scratch / NAME).mkdir()
-        (scratch / NAME / "kernel.json").write_text(json.dumps(spec))
+        (scratch / NAME / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
         socket = str(scratch / "socket")
         by_socket = os.name == "posix" and len(os.fsencode(socket)) < _LONGEST_SOCKET
         kernel = _Manager(

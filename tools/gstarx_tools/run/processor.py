@@ -34,4 +34,6 @@ def record_processor(report: Path) -> None:
 
 def same_processor(report: Path, other: Path) -> bool:
     files = report / _FILE, other / _FILE
-    return all(file.is_file() for file in files) and files[0].read_text() == files[1].read_text()
+    return all(file.is_file() for file in files) and files[0].read_text(encoding="utf-8") == files[
+        1
+    ].read_text(encoding="utf-8")

@@ -104,7 +104,7 @@ def _allow_missing_git(project: Path) -> None:
     """A ZIP download has no .git, and DVC then needs to be told so."""
     wanted = not (project / ".git").exists()
     local = project / ".dvc" / "config.local"
-    if wanted != (local.exists() and "no_scm" in local.read_text()):
+    if wanted != (local.exists() and "no_scm" in local.read_text(encoding="utf-8")):
         change = ["core.no_scm", "true"] if wanted else ["--unset", "core.no_scm"]
         if _dvc(project, "config", "--local", *change):
             raise gx.GstarxError(f"DVC could not be set up. {_INSTALL}")

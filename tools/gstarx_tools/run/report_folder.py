@@ -75,7 +75,7 @@ def replacing(
         # With their first digests, so that a later report can still tell whether they were edited.
         files = {name: written[name] for name in written if name.startswith(keep)} | new
         manifest = {"format": _FORMAT, "files": files, "notes": list(notes)}
-        (draft / MANIFEST).write_text(json.dumps(manifest, indent=1))
+        (draft / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
         renamed = _install(draft, target, outdated)
     # Hidden files, such as Jupyter's checkpoints, stay without a mention.
     others = [

@@ -1,7 +1,10 @@
 """Reading params.yaml, with errors that name the key."""
 
+import codecs
 import datetime as dt
+import locale
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +12,7 @@ import pydantic
 from ruamel.yaml import YAML, YAMLError
 
 import gstarx as gx
+from gstarx_tools.messages import warn
 from gstarx_tools.study.settings import Params
 
 # A study's name becomes a folder and part of a command.
@@ -16,11 +20,28 @@ _STUDY_NAME = re.compile(r"[a-z][a-z0-9_]*")
 RESERVED = ("simulation", "auto", "replications", "tutorial")
 
 
+def params_text(project: Path) -> str:
+    """Notepad may add a byte order mark, and earlier releases wrote in the locale's encoding."""
+    data = (project / "params.yaml").read_bytes()
+    with suppress(UnicodeDecodeError):
+        return data.decode("utf-8-sig")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        guesses = ["utf-16"]
+    else:
+        guesses = [locale.getencoding(), "cp1252"]
+    for encoding in guesses:
+        with suppress(UnicodeDecodeError):
+            text = data.decode(encoding)
+            name = codecs.lookup(encoding).name
+            warn(f"params.yaml is not UTF-8 text, so it was read as {name}. Save it as UTF-8.")
+            return text
+    raise gx.InputError("params.yaml is not UTF-8 text. Save it as UTF-8.")
+
+
 def read_params(project: Path) -> Params:
+    text = params_text(project)
     try:
-        given = YAML(typ="safe", pure=True).load((project / "params.yaml").read_text("utf-8-sig"))
-    except UnicodeDecodeError:
-        raise gx.InputError("params.yaml is not UTF-8 text. Save it as UTF-8.") from None
+        given = YAML(typ="safe", pure=True).load(text)
     except (YAMLError, ValueError) as error:
         mark = getattr(error, "problem_mark", None)
         where = f", line {mark.line + 1}" if mark else ""

@@ -45,7 +45,7 @@ class Reading:
     --------
     >>> from pathlib import Path
     >>> rows = ["Rice harvest (tonnes)", "month,Solo,Kediri", "2019-07,3,5", "2019-08,4,6"]
-    >>> _ = Path("rice.csv").write_text("\n".join(rows))
+    >>> _ = Path("rice.csv").write_text("\n".join(rows), "utf-8")
     >>> reading = gx.read_files("rice.csv")
     >>> reading.title, reading.unit, reading.panel.shape
     ('Rice harvest', 'tonnes', (2, 2))
@@ -125,7 +125,7 @@ def read_panel(
     --------
     >>> from pathlib import Path
     >>> rows = ["Kota;Jul 2019;Agt 2019", "Solo;1.200,5;1.310", "Kediri;980;-"]
-    >>> _ = Path("rice.csv").write_text("\n".join(rows))
+    >>> _ = Path("rice.csv").write_text("\n".join(rows), "utf-8")
     >>> gx.read_panel("rice.csv", variable="Rice", quiet=True)
     variable    Rice
     location    Solo Kediri
@@ -172,7 +172,8 @@ def read_files(*files: FileName | Iterable[FileName], **options: Any) -> Reading
     Examples
     --------
     >>> from pathlib import Path
-    >>> _ = Path("rice.csv").write_text("month,Solo,Kediri,Total\n2019-07,3,5,8\n2019-08,4,6,10")
+    >>> text = "month,Solo,Kediri,Total\n2019-07,3,5,8\n2019-08,4,6,10"
+    >>> _ = Path("rice.csv").write_text(text, "utf-8")
     >>> print(*gx.read_files("rice.csv", variable="Rice").notes, sep="\n")
     Read 2 series of 2 months, 2019-07 to 2019-08, from rice.csv.
     Variables: "Rice". Locations: "Solo", "Kediri".
