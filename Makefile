@@ -25,13 +25,16 @@ verify-old-cpu: install  # Verify with a processor's instructions of 2008: no AV
 install: .venv/installed
 
 test: install
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
+	OPENBLAS_NUM_THREADS=1 PYTHONWARNDEFAULTENCODING=1 \
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	@if command -v actionlint > /dev/null; then actionlint .github/workflows/*.yml; \
+	else echo "actionlint is not installed, so the GitHub workflow is not checked."; fi
 
 lab: install
 	$(BIN)/jupyter lab notebooks/01_description.ipynb --ServerApp.root_dir=. --allow-root

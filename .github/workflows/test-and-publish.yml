@@ -26,6 +26,31 @@ jobs:
         with:
           path: build/verified copy/site
 
+  # The tests alone. Those that need Chromium or TeX skip where these are missing.
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest, macos-15-intel]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    env:
+      OPENBLAS_NUM_THREADS: "1"
+      PYTHONWARNDEFAULTENCODING: "1"
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: python -m pip install --requirement requirements.txt --editable .
+      - run: gstarx fetch
+      # With CI=true, which GitHub sets, those tests would fail instead.
+      - run: CI=false pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
+
   publish:
     if: github.ref == 'refs/heads/main'
     needs: test
