@@ -1,11 +1,13 @@
 """Whether the locations differ: in their size, and in how their past carries forward."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
+from gstarx.analysis.null_systems import NullSystem, unit_free_inverse, unit_free_solve
+from gstarx.analysis.simulated_tails import upper_tail
 from gstarx.analysis.system_checks import require_space_time
 from gstarx.data.panel import as_panel, variables_of
 from gstarx.errors import InputError, LeftOutWarning, warn
@@ -72,9 +74,10 @@ def homogeneity_test(fit: SpaceTimeFit) -> pd.DataFrame:
         Wald = (Rφ)' (R V R')⁻¹ (Rφ)
         F = Wald / q · (d − N + 1) / m
 
-    Here m is the months less the lag terms of an equation, d is m less the regressors, and F has
-    q and Nd degrees of freedom for N series. On six years of months, this rejects a true STAR at
-    the 5% level in 5 to 7% of simulated samples. Wald itself, taken as χ², does in about 15%.
+    Here m is the months less the lag terms of an equation, and d is m less the regressors. In
+    short samples neither is Wald χ² nor F an F. So the p-value comes from up to 600 panels that are
+    simulated from the fitted STAR, with normal shocks and a fixed seed, and tested in the same way:
+    the regression, any correlation weights, and then SUR.
 
     Parameters
     ----------
@@ -95,8 +98,7 @@ def homogeneity_test(fit: SpaceTimeFit) -> pd.DataFrame:
     unequal sizes alone can make these differ. The own coefficients have no unit.
 
     With under five months for each series, the errors' covariance is shrunk and d takes the place
-    of d − N + 1. With correlation weights, which come from the same months, the test rejects up
-    to twice as often as it should on six years of months.
+    of d − N + 1.
 
     Examples
     --------
@@ -135,21 +137,32 @@ def _wald_tests(fit: SpaceTimeFit, block: Block) -> list[tuple[Any, ...]]:
     else:
         # The inverse of a sample covariance is too large by the factor d / (d − N + 1).
         shrinkage, correction = None, (dof - size + 1) / months
-    estimates, covariance = sur_with_covariance(terms, errors, start, shrinkage)
-    differences = estimates[later] - estimates[first]
-    covariance = covariance[later] - covariance[first]
-    covariance = covariance[:, later] - covariance[:, first]
-    # In units of their standard errors, for the series may be orders of magnitude apart.
-    spread = np.sqrt(covariance.diagonal())
-    differences, covariance = differences / spread, covariance / np.outer(spread, spread)
-    own, rows = terms.orders[later] == 0, []
-    for name, kept in {"all": np.ones_like(own), "own": own, "neighbours": ~own}.items():
-        if count := int(kept.sum()):
-            tested = differences[kept]
-            wald = tested @ np.linalg.solve(covariance[np.ix_(kept, kept)], tested)
-            statistic = wald / count * correction
-            rows.append((name, count, wald, statistic, stats.f.sf(statistic, count, size * dof)))
-    return rows
+    own = terms.orders[later] == 0
+    groups = {"all": np.ones_like(own), "own": own, "neighbours": ~own}
+    groups = {name: kept for name, kept in groups.items() if kept.any()}
+    pairs = [(later[kept], first[kept]) for kept in groups.values()]
+    observed = _wald(*sur_with_covariance(terms, errors, start, shrinkage), pairs)
+    star = NullSystem(fit, block, replace(pilot, shrinkage=shrinkage), "sur", False).as_star()
+    simulated = [
+        _wald(each.estimates, unit_free_inverse(each.normal_matrices), pairs)
+        for each in star.refits(shared=False)
+    ]
+    p_values, counts = upper_tail(observed, np.concatenate(simulated)), [len(p[0]) for p in pairs]
+    statistics = observed / counts * correction
+    return list(zip(groups, counts, observed, statistics, p_values, strict=True))
+
+
+def _wald(
+    estimates: np.ndarray, covariance: np.ndarray, pairs: list[tuple[np.ndarray, np.ndarray]]
+) -> np.ndarray:
+    """For each pair of lists of terms, the statistic of their equality. Panels may be stacked."""
+    statistics = []
+    for later, first in pairs:
+        differences = estimates[..., later] - estimates[..., first]
+        rows = covariance[..., later, :] - covariance[..., first, :]
+        solved = unit_free_solve(rows[..., later] - rows[..., first], differences)
+        statistics.append((differences * solved).sum(axis=-1))
+    return np.stack(statistics, axis=-1)
 
 
 def _equal_under_star(terms: LagTerms) -> tuple[np.ndarray, np.ndarray]:

@@ -1,18 +1,25 @@
 """Tests of several series' residuals together. None depends on the units of the series."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from numbers import Real
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, stats
+from scipy import stats
 
+from gstarx.analysis import joint_statistics as joint
+from gstarx.analysis.null_systems import orthonormal
 from gstarx.analysis.preconditions import require_independent, varying_panel
+from gstarx.analysis.simulated_tails import batches, upper_tail
 from gstarx.data.panel import as_months, as_panel
 from gstarx.errors import InputError, as_list, listing, require_count, warn
 from gstarx.models.base import as_lags
 
+_SIMULATIONS, _BUDGET = 2000, 1e9
 _MONTHS_PER_SERIES = 4
+BREUSCH_PAGAN, PORTMANTEAU = "the Breusch–Pagan test", "the portmanteau test"
+NORMALITY = "the test of joint normality"
 
 
 def breusch_pagan(residuals: pd.DataFrame, *, design: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -33,7 +40,9 @@ def breusch_pagan(residuals: pd.DataFrame, *, design: pd.DataFrame | None = None
         A panel of the residuals of OLS, with at least two series.
     design : DataFrame, optional
         The regressors behind the residuals, as from ``regression.design(train.index)``. Their
-        number is taken off n. Without that, month dummies make the test reject too often.
+        number is taken off n, and the p-value comes from a seeded simulation of normal white noise
+        that was regressed on them. Without it the test is the textbook's, which month dummies make
+        reject too often.
 
     Returns
     -------
@@ -48,15 +57,18 @@ def breusch_pagan(residuals: pd.DataFrame, *, design: pd.DataFrame | None = None
        dof  statistic  p_value
     0    6     37.121      0.0
     """
-    name = "the Breusch–Pagan test"
     panel = as_panel(residuals)
     if panel.shape[1] < 2:
         raise InputError("The Breusch–Pagan test needs at least two series. Add the others.")
-    regressors = 0 if design is None else _design_basis(design, panel).shape[1]
-    values = _standardised(panel, name, regressors).to_numpy()
-    months, size = values.shape
-    statistic = (months - regressors) * (np.triu(values.T @ values, 1) ** 2).sum()
-    return _chi_square(pd.DataFrame({"dof": [size * (size - 1) // 2], "statistic": statistic}))
+    basis = None if design is None else design_basis(design, panel)
+    standard = checked_standardised(panel, BREUSCH_PAGAN, basis)
+    size, months = standard.shape
+    squares, dof = joint.squared_correlations(standard), size * (size - 1) // 2
+    if basis is None:
+        return _chi_square(pd.DataFrame({"dof": [dof], "statistic": months * squares}))
+    p_value = upper_tail(squares, _regressed_noise(basis, size, "correlation"))
+    statistic = (months - basis.shape[1]) * squares
+    return pd.DataFrame({"dof": [dof], "statistic": statistic, "p_value": p_value})
 
 
 def portmanteau(
@@ -84,16 +96,19 @@ def portmanteau(
     lags : int or list of int, default (6, 12)
         Each h to test. One that leaves no degree of freedom gets no row.
     fitted_terms : int, default 0
-        The lag coefficients of all equations together.
+        The lag coefficients of all equations together. Their number only approximates what they
+        take from Q; for a space-time fit, `system_tests` simulates that too.
     design : DataFrame, optional
         The regressors behind the residuals, as from ``regression.design(train.index)``. Each lag's
-        term is then scaled to have the mean m² for normal white noise that was regressed on them.
-        Without that, month dummies make the test reject white noise more often than not.
+        term is then scaled to have the mean m² for normal white noise that was regressed on them,
+        and the p-values come from a seeded simulation of such noise. Without it the test is the
+        textbook's, which after month dummies rejects white noise more often than not.
 
     Returns
     -------
     DataFrame
-        Columns: lag (h), dof, statistic, p_value.
+        Columns: lag (h), dof, statistic, p_value. Each row is a test of its own: the smallest of
+        several p-values is no p-value, so choose the lag beforehand.
 
     Examples
     --------
@@ -104,37 +119,36 @@ def portmanteau(
     0    6   96     127.99     0.02
     1   12  192     247.96     0.00
     """
-    name = "the portmanteau test"
     listed = as_lags("lags", as_list(lags))
     fitted_terms = require_count("fitted_terms", fitted_terms, least=0)
-    panel = varying_panel(residuals, max(listed, default=0) + 2, name)
-    basis = None if design is None else _design_basis(design, panel)
-    white = _whitened(_standardised(panel, name, 0 if basis is None else basis.shape[1]))
-    months, size = white.shape
-    usable = np.array([lag for lag in listed if size**2 * lag > fitted_terms])
-    if not len(usable):
+    panel = varying_panel(residuals, max(listed, default=0) + 2, PORTMANTEAU)
+    basis = None if design is None else design_basis(design, panel)
+    white = checked_whitened(panel, PORTMANTEAU, basis)
+    size, months = white.shape
+    usable = [lag for lag in listed if size**2 * lag > fitted_terms]
+    if not usable:
         raise InputError(
-            f"With {fitted_terms} fitted terms for {size} series, {name} needs a lag above "
+            f"With {fitted_terms} fitted terms for {size} series, {PORTMANTEAU} needs a lag above "
             f"{fitted_terms // size**2}. Add one."
         )
-    parts = [
-        ((white[lag:].T @ white[:-lag]) ** 2).sum()
-        * (
-            months**2 / (months - lag)
-            if basis is None
-            else size**2 / _expected_square(basis, lag, size)
-        )
-        for lag in range(1, usable[-1] + 1)
-    ]
-    statistic = np.cumsum(parts)[usable - 1]
-    return _chi_square(
-        pd.DataFrame(
-            {"lag": usable, "dof": size**2 * usable - fitted_terms, "statistic": statistic}
-        )
-    )
+    cells, longest = size**2 * np.array(usable), usable[-1]
+    table = pd.DataFrame({"lag": usable, "dof": cells - fitted_terms})
+    if basis is None:
+        weights = months**2 / (months - np.arange(1, longest + 1))
+        return _chi_square(table.assign(statistic=joint.hosking(white, weights, usable)))
+    weights = joint.lag_weights(basis, longest, size)
+    statistic = joint.hosking(white, weights, usable)
+    simulated = (_regressed_noise(basis, size, longest) * weights).cumsum(axis=1)
+    # As for χ², the fitted terms take their share of the mean and of the variance.
+    left = 1 - fitted_terms / cells
+    simulated = left * cells * (simulated[:, np.array(usable) - 1] / cells) ** (left**-0.5)
+    simulated *= left * cells / simulated.mean(axis=0)
+    return table.assign(statistic=statistic, p_value=upper_tail(statistic, simulated))
 
 
-def mahalanobis_normality(residuals: pd.DataFrame, *, quantile: float = 0.5) -> pd.DataFrame:
+def mahalanobis_normality(
+    residuals: pd.DataFrame, *, quantile: float = 0.5, design: pd.DataFrame | None = None
+) -> pd.DataFrame:
     """Test whether the m series are jointly normal. A small p-value rejects it.
 
     With S the sample covariance matrix, each month has the squared Mahalanobis distance::
@@ -155,6 +169,11 @@ def mahalanobis_normality(residuals: pd.DataFrame, *, quantile: float = 0.5) -> 
         A panel of residuals, such as a fit's `innovations`.
     quantile : float, default 0.5
         The quantile of χ² that the distances are compared with.
+    design : DataFrame, optional
+        The regressors behind the residuals, as from ``regression.design(train.index)``. The
+        p-values then come from a seeded simulation of normal white noise that was regressed on
+        them. Without it the tests are the textbook's, which reject far too often after dummies for
+        rare holiday weeks, since those set some months' residuals to zero.
 
     Returns
     -------
@@ -164,8 +183,7 @@ def mahalanobis_normality(residuals: pd.DataFrame, *, quantile: float = 0.5) -> 
         - share_below: the share of the months whose d² is at most that quantile.
         - skewness, kurtosis: Mardia's (1970) measures, near 0 and m(m + 2) for normal data.
         - skewness_p_value, kurtosis_p_value: his tests, corrected for short samples (1974).
-        - p_value: both tests together, twice the smaller of the two. After dummies for rare
-          holiday weeks it rejects about twice as often as it should.
+        - p_value: both tests together. In the textbook's form that is twice the smaller one.
 
     Examples
     --------
@@ -177,38 +195,74 @@ def mahalanobis_normality(residuals: pd.DataFrame, *, quantile: float = 0.5) -> 
     """
     if not isinstance(quantile, Real) or not 0 < quantile < 1:
         raise InputError(f"quantile lies between 0 and 1, such as 0.5, but is {quantile!r}.")
-    white = _whitened(_standardised(residuals, "the test of joint normality"))
-    n, m = white.shape
-    products = n * white @ white.T
-    skewness, kurtosis = (products**3).mean(), (products.diagonal() ** 2).mean()
-    factor = (m + 1) * (n + 1) * (n + 3) / (6 * ((n + 1) * (m + 1) - 6))
-    skewness_p = stats.chi2.sf(factor * skewness, m * (m + 1) * (m + 2) / 6)
-    mean = m * (m + 2) * (n - 1) / (n + 1)
-    variance = 8 * m * (m + 2) * (n - 3) * (n - m - 1) * (n - m + 1)
-    variance /= (n + 1) ** 2 * (n + 3) * (n + 5)
-    kurtosis_p = 2 * stats.norm.sf(abs(kurtosis - mean) / np.sqrt(variance))
+    panel = as_panel(residuals)
+    basis = None if design is None else design_basis(design, panel)
+    white = checked_whitened(panel, NORMALITY, basis)
+    (size, months), measures = white.shape, joint.mardia(white)
+    if basis is None:
+        p_values = _textbook_mardia(measures, months, size)
+    else:
+        p_values = joint.mardia_p_values(measures, _regressed_noise(basis, size, "mardia"), size)
     row = {
-        "share_below": (_distances(white) <= stats.chi2.ppf(quantile, m)).mean(),
-        "skewness": skewness,
-        "skewness_p_value": skewness_p,
-        "kurtosis": kurtosis,
-        "kurtosis_p_value": kurtosis_p,
-        "p_value": min(2 * skewness_p, 2 * kurtosis_p, 1.0),
+        "share_below": share_below(white, quantile),
+        "skewness": measures[0],
+        "skewness_p_value": p_values[0],
+        "kurtosis": measures[1],
+        "kurtosis_p_value": p_values[1],
+        "p_value": p_values[2],
     }
     return pd.DataFrame([row])
 
 
 def squared_distances(residuals: pd.DataFrame) -> pd.Series:
     """Each month's squared Mahalanobis distance from the mean."""
-    panel = _standardised(residuals, "the Mahalanobis distance")
-    return pd.Series(_distances(_whitened(panel)), panel.index)
+    panel = as_panel(residuals)
+    return pd.Series(_distances(checked_whitened(panel, "the Mahalanobis distance")), panel.index)
+
+
+def share_below(white: np.ndarray, quantile: float = 0.5) -> float:
+    return float((_distances(white) <= stats.chi2.ppf(quantile, len(white))).mean())
 
 
 def _distances(white: np.ndarray) -> np.ndarray:
-    return (len(white) - 1) * (white**2).sum(axis=1)
+    return (white.shape[1] - 1) * (white**2).sum(axis=0)
 
 
-def _design_basis(design: pd.DataFrame, panel: pd.DataFrame) -> np.ndarray:
+def _textbook_mardia(measures: np.ndarray, n: int, m: int) -> list[float]:
+    factor = (m + 1) * (n + 1) * (n + 3) / (6 * ((n + 1) * (m + 1) - 6))
+    skewness = stats.chi2.sf(factor * measures[0], m * (m + 1) * (m + 2) / 6)
+    mean = m * (m + 2) * (n - 1) / (n + 1)
+    variance = 8 * m * (m + 2) * (n - 3) * (n - m - 1) * (n - m + 1)
+    variance /= (n + 1) ** 2 * (n + 3) * (n + 5)
+    kurtosis = 2 * stats.norm.sf(abs(measures[1] - mean) / np.sqrt(variance))
+    return [skewness, kurtosis, min(2 * skewness, 2 * kurtosis, 1.0)]
+
+
+def _regressed_noise(basis: np.ndarray, size: int, measure: str | int) -> np.ndarray:
+    """A measure of simulated residuals: "correlation", "mardia", or the squares up to a lag.
+
+    The last two are the same however the series correlate, so the design is all that they need.
+    """
+    return _simulate(basis.tobytes(), len(basis), size, measure)
+
+
+@lru_cache(maxsize=32)
+def _simulate(basis_bytes: bytes, months: int, size: int, measure: str | int) -> np.ndarray:
+    basis, generator = np.frombuffer(basis_bytes).reshape(months, -1), np.random.default_rng(0)
+    parts = []
+    for count in batches(_SIMULATIONS, _BUDGET, months * size * (size + 30), months * size):
+        noise = generator.standard_normal((count, size, months))
+        standard = joint.standardised(noise - noise @ basis @ basis.T)
+        if isinstance(measure, int):
+            parts.append(joint.lagged_squares(joint.whitened(standard), measure))
+        elif measure == "mardia":
+            parts.append(joint.mardia(joint.whitened(standard)))
+        else:
+            parts.append(joint.squared_correlations(standard))
+    return np.concatenate(parts)
+
+
+def design_basis(design: pd.DataFrame, panel: pd.DataFrame) -> np.ndarray:
     """An orthonormal basis of a constant and the regressors, in the panel's months."""
     if not isinstance(design, pd.DataFrame) or any(t.kind not in "fiub" for t in design.dtypes):
         raise InputError("design is a DataFrame of numbers. Pass regression.design(train.index).")
@@ -218,22 +272,14 @@ def _design_basis(design: pd.DataFrame, panel: pd.DataFrame) -> np.ndarray:
             f"The design has no value for {listing(panel.index[missing])}. Extend it over every "
             "month of the residuals."
         )
-    values = np.column_stack([np.ones(len(panel)), values[:, values.any(axis=0)]])
-    return linalg.orth(values / np.linalg.norm(values, axis=0), 1e-9)
+    return orthonormal(np.column_stack([np.ones(len(panel)), values - values[0]]))
 
 
-def _expected_square(basis: np.ndarray, lag: int, size: int) -> float:
-    """The mean of |W'AW|², for a random orthonormal W outside `basis` and A its shift by `lag`."""
-    outside = np.eye(len(basis)) - basis @ basis.T
-    shift, dof = outside[lag:].T @ outside[:-lag], len(basis) - basis.shape[1]
-    squares, rest = (shift**2).sum(), (shift * shift.T).sum() + np.trace(shift) ** 2
-    own, cross = squares + rest, ((dof + 1) * squares - rest) / (dof - 1)
-    return size * (own + (size - 1) * cross) / (dof * (dof + 2))
-
-
-def _standardised(residuals: pd.DataFrame, name: str, regressors: int = 0) -> pd.DataFrame:
-    """Each series with mean 0 and length 1."""
-    panel = as_panel(residuals)
+def checked_standardised(
+    panel: pd.DataFrame, name: str, basis: np.ndarray | None = None
+) -> np.ndarray:
+    """Series by months, each with mean 0 and length 1."""
+    regressors = 0 if basis is None else basis.shape[1]
     size, dof = panel.shape[1], len(panel) - regressors
     months = f"{len(panel)} months"
     if regressors:
@@ -249,16 +295,14 @@ def _standardised(residuals: pd.DataFrame, name: str, regressors: int = 0) -> pd
             f"With {months} for {size} series, {name} is only a rough guide. It needs about "
             f"{_MONTHS_PER_SERIES} months for each series."
         )
-    centred = panel.to_numpy() - panel.to_numpy().mean(axis=0)
-    centred /= np.abs(centred).max(axis=0)
-    return pd.DataFrame(centred / np.linalg.norm(centred, axis=0), panel.index, panel.columns)
+    return joint.standardised(panel.to_numpy().T)
 
 
-def _whitened(standardised: pd.DataFrame) -> np.ndarray:
-    """Orthonormal combinations of the series, so that no covariance matrix is inverted."""
-    values = standardised.to_numpy()
-    require_independent(values, standardised.columns)
-    return np.linalg.qr(values)[0]
+def checked_whitened(panel: pd.DataFrame, name: str, basis: np.ndarray | None = None) -> np.ndarray:
+    """As `whitened`, but by QR, since real series may be all but dependent."""
+    values = checked_standardised(panel, name, basis).T
+    require_independent(values, panel.columns)
+    return np.linalg.qr(values)[0].T
 
 
 def _chi_square(table: pd.DataFrame) -> pd.DataFrame:

@@ -13,6 +13,9 @@ from gstarx.errors import InputError, require_choice, require_count
 
 _FEWEST_MONTHS = 24
 _LEVEL = 0.05
+_MOST_PERSISTENT = 0.97
+_ANGLES = 200
+_ROUNDING = 1e-9
 _CONTRAST_COLUMNS = [
     *("question", "model", "rival", "smape_change", "series_improved"),
     *("months", "difference", "statistic", "p_value", "holm_p_value", "verdict"),
@@ -26,7 +29,9 @@ class DieboldMariano(NamedTuple):
     p_value: float
 
 
-def diebold_mariano(differences: pd.Series | pd.DataFrame, *, horizon: int = 1) -> DieboldMariano:
+def diebold_mariano(
+    differences: pd.Series | pd.DataFrame, *, horizon: int = 1, textbook: bool = False
+) -> DieboldMariano:
     """Test whether two forecasts have the same expected loss.
 
     Series and origins share their surprises, so the differences are averaged into one value d(t)
@@ -36,9 +41,13 @@ def diebold_mariano(differences: pd.Series | pd.DataFrame, *, horizon: int = 1) 
         V = γ(0) + 2 Σ (1 − k/h) γ(k)     over 0 < k < h
 
     Bartlett's weights keep V from being negative. The last factor is the correction of Harvey,
-    Leybourne and Newbold (1997), and the p-value is two-sided, from Student's t with n − 1 degrees
-    of freedom. The test needs 24 different months, and twice the horizon; more series do not make
-    up for fewer months.
+    Leybourne and Newbold (1997). The test needs 24 different months, and twice the horizon; more
+    series do not make up for fewer months.
+
+    The p-value is two-sided. A few years hold too few independent stretches for V to catch all of
+    the losses' persistence, so Student's t would find leads that are not there. The p-value comes
+    instead from the statistic's exact distribution where d is a normal AR(1), as persistent as the
+    d in hand.
 
     Parameters
     ----------
@@ -48,6 +57,9 @@ def diebold_mariano(differences: pd.Series | pd.DataFrame, *, horizon: int = 1) 
     horizon : int, default 1
         The longest horizon of the forecasts. h is that, but at least 1 + ∛n, since an imperfect
         model's losses persist even one step ahead.
+    textbook : bool, default False
+        Take the p-value from Student's t with n − 1 degrees of freedom, as Harvey, Leybourne and
+        Newbold do. Where errors wander from the origin on, it rejects twice as often as it should.
 
     Returns
     -------
@@ -72,16 +84,44 @@ def diebold_mariano(differences: pd.Series | pd.DataFrame, *, horizon: int = 1) 
         )
     mean, window = float(monthly.mean()), max(horizon, 1 + math.ceil(count ** (1 / 3)))
     # Months between distant origins count as zero, so that a lag is a distance in time.
-    centred = np.bincount(monthly.index - monthly.index[0], monthly.to_numpy() - mean)
+    times = (monthly.index - monthly.index[0]).to_numpy()
+    unit = float(monthly.abs().max()) or 1.0
+    centred = np.bincount(times, (monthly.to_numpy() - mean) / unit)
     # The squares of moving sums add up to Bartlett's weighted autocovariances.
     variance = np.sum(np.convolve(centred, np.ones(window)) ** 2) / (window * count)
     correction = (count + 1 - 2 * window + window * (window - 1) / count) / count
     if variance:
-        statistic = mean * math.sqrt(correction * count / variance)
+        statistic = mean / unit * math.sqrt(correction * count / variance)
     else:
         statistic = math.copysign(math.inf, mean) if mean else 0.0
-    p_value = float(2 * special.stdtr(count - 1, -abs(statistic)))
+    if textbook or not (variance and statistic):
+        p_value = float(2 * special.stdtr(count - 1, -abs(statistic)))
+    else:
+        p_value = _tail(statistic**2 / correction, times, window, _persistence(centred, times))
     return DieboldMariano(count, mean, statistic, p_value)
+
+
+def _persistence(centred: np.ndarray, times: np.ndarray) -> float:
+    """The coefficient of an AR(1) that would show this autocorrelation, less its bias."""
+    count, pairs = len(times), max((np.diff(times) == 1).sum(), 1)
+    first = centred[1:] @ centred[:-1] / (centred @ centred) * (count - 1) / pairs
+    return float(np.clip((count * first + 1) / (count - 4), 0, _MOST_PERSISTENT))
+
+
+def _tail(ratio: float, times: np.ndarray, window: int, persistence: float) -> float:
+    """The chance that n·mean(d)² exceeds `ratio` times V, for a normal AR(1) seen at `times`."""
+    distances = np.abs(times[:, None] - times)
+    root = np.linalg.cholesky(persistence**distances)
+    centred, total = root - root.mean(axis=0), root.sum(axis=0)
+    bartlett = np.maximum(1 - distances / window, 0)
+    # The difference is a quadratic form in independent normal values, with one positive root.
+    roots = np.linalg.eigvalsh(np.outer(total, total) - ratio * centred.T @ bartlett @ centred)
+    if roots[-1] <= 0:
+        return 0.0
+    # Craig's form of the normal tail leaves one smooth integral over a quarter circle.
+    sines = np.sin((np.arange(_ANGLES) + 0.5) * np.pi / (2 * _ANGLES))
+    shares = np.abs(roots[:-1, None]) / roots[-1]
+    return float(np.exp(-np.log1p(shares / sines**2).sum(axis=0) / 2).mean())
 
 
 def months_needed(horizon: int) -> int:
@@ -126,7 +166,9 @@ def contrast_table(
 def _differences(losses: pd.DataFrame, model: str, rival: str) -> pd.Series:
     for name in (model, rival):
         require_choice("model", name, losses.columns)
-    return losses[model] - losses[rival]
+    differences = losses[model] - losses[rival]
+    # Two routes to the same forecast differ by rounding, which is no lead however steady it is.
+    return differences.mask(differences.abs() <= _ROUNDING * losses[model], 0.0)
 
 
 def _verdict(row: pd.Series) -> str:

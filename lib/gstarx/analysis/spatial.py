@@ -13,6 +13,7 @@ from gstarx.models.space_time.weights import Weights
 # Fewer values have too few distinct arrangements on a map for a test to find anything.
 _FEWEST_LOCATIONS = 6
 _TIE = 1e-10
+_ROUNDING = 4 * np.finfo(float).eps
 _COLUMNS = ["variable", "month", "locations", "statistic", "expected", "p_value"]
 
 
@@ -28,7 +29,7 @@ def morans_i(
     Without a spatial pattern I is expected to be −1/(N − 1), and with uniform weights it always
     is. The two-sided p-value comes from shuffling the values among the locations. With fewer than
     six locations it is left empty, with a warning. So is the statistic of a month in which all
-    locations are equal.
+    locations are equal. The months' tests are separate: about 5% of them reject by chance.
 
     Parameters
     ----------
@@ -89,8 +90,10 @@ def _by_month(series: pd.DataFrame, weights: Weights, count: int, seed: int) -> 
     if not matrix.sum() > 0:
         raise InputError("The weights sum to zero or less. Give the locations some neighbours.")
     matrix = matrix * size / matrix.sum()
-    varies = np.ptp(values, axis=1) > _TIE * np.abs(values).max(axis=1)
-    z = values - values.mean(axis=1, keepdims=True)
+    varies = np.ptp(values, axis=1) > _ROUNDING * np.abs(values).max(axis=1)
+    # Less one of the values first, which is exact however far from zero they lie.
+    z = values - values[:, :1]
+    z -= z.mean(axis=1, keepdims=True)
     z /= np.where(varies, np.linalg.norm(z, axis=1), np.nan)[:, None]
     observed, p_value = (z @ matrix * z).sum(axis=1), np.full(len(z), np.nan)
     if size >= _FEWEST_LOCATIONS:

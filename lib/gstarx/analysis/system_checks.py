@@ -2,11 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from gstarx.analysis.multivariate import breusch_pagan, mahalanobis_normality, portmanteau
+from gstarx.analysis import joint_statistics as joint
+from gstarx.analysis import multivariate
+from gstarx.analysis.null_systems import NullSystem
+from gstarx.analysis.preconditions import varying_panel
+from gstarx.analysis.simulated_tails import any_above, normal_scores, upper_tail
 from gstarx.errors import GstarxError, InputError, LeftOutWarning, as_list, require_choice, warn
 from gstarx.models.estimate_tables import join_tables
 from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
@@ -20,9 +26,11 @@ def system_tests(
 ) -> pd.DataFrame:
     """Test the residuals of each system of a space-time fit together.
 
-    A system is one variable's locations, or all series of a multivariate model. The tests allow for
-    the fit's regressors and lag coefficients. One that has too few months is left out, with a
-    warning.
+    A system is one variable's locations, or all series of a multivariate model. The statistics are
+    those of `portmanteau`, `mahalanobis_normality` and `breusch_pagan`. Their p-values are not read
+    from χ², which fails in short samples. They come from up to 600 panels that are simulated from
+    the fitted model, with normal shocks and a fixed seed, and refitted through both stages. A test
+    that has too few months is left out, with a warning.
 
     Parameters
     ----------
@@ -36,29 +44,36 @@ def system_tests(
     Returns
     -------
     DataFrame
-        Columns: model, variable, test, lag, dof, statistic, share_below, p_value.
+        Columns: model, variable, test, lag, dof, statistic, share_below, p_value. The portmanteau
+        has a row for each lag, and then "Portmanteau, all lags", which is the verdict: its
+        statistic is the largest of theirs as a standard normal value, and its p-value allows for
+        that choice. The smallest of the lags' own p-values rejects twice as often as it should.
+
+    Notes
+    -----
+    The simulation keeps the lags, the kind of weights and the pruning that the fit chose.
 
     Examples
     --------
     >>> fit = gx.GSTARX(gx.TSR(gx.Trend(), gx.Months())).fit(gx.load_tourists())
     >>> gx.system_tests(fit)["test"].tolist()
-    ['Portmanteau', 'Portmanteau', 'Portmanteau', 'Mardia']
+    ['Portmanteau', 'Portmanteau', 'Portmanteau', 'Portmanteau, all lags', 'Mardia']
     """
     require_space_time(
         fit, "system_tests", "For other residuals, use portmanteau or mahalanobis_normality."
     )
     model: Any = fit.model
-    tables = [pd.DataFrame()]
+    tables, systems = [pd.DataFrame()], [_System(fit, block) for block in fit._blocks]
     for name in as_list(tests):
         require_choice("test", name, _TESTS)
-        tested = replace(model, method="ols").fit(fit.train) if name == "breusch_pagan" else fit
-        for block in tested._blocks:
-            residuals = tested._without_rounding_noise().iloc[:, block.columns]
-            first = block.columns[0]
-            design = tested._mean.design.matrix(first)[:, tested._mean.used[:, first]]
-            design = pd.DataFrame(design[-len(residuals) :], residuals.index)
+        tested = systems
+        if name == "breusch_pagan":
+            by_ols = replace(model, method="ols").fit(fit.train)
+            tested = [_System(by_ols, block, uncorrelated=True) for block in by_ols._blocks]
+        for system in tested:
+            block = system.block
             try:
-                table = _TESTS[name](residuals, design, block)
+                table = _TESTS[name](system)
             except GstarxError as error:
                 message = f"A test of {model.name} for {block.label} is left out. {error}"
                 warn(message, LeftOutWarning)
@@ -76,30 +91,77 @@ def require_space_time(
         )
 
 
-def _correlation(residuals: pd.DataFrame, design: pd.DataFrame, block: Block) -> pd.DataFrame:
-    if len(block.columns) < 2:
-        return pd.DataFrame()
-    return breusch_pagan(residuals, design=design).assign(test="Breusch–Pagan")
+class _System:
+    """The residuals of one block, and simulated ones for which the tests' hypotheses hold."""
 
-
-def _whiteness(residuals: pd.DataFrame, design: pd.DataFrame, block: Block) -> pd.DataFrame:
-    terms = block.estimate.parameters
-    shortest = terms // len(block.columns) ** 2 + 1
-    lags = [lag for lag in _LAGS if shortest <= lag <= len(residuals) // 3] or [shortest]
-    table = portmanteau(residuals, lags, fitted_terms=terms, design=design)
-    return table.assign(test="Portmanteau")
-
-
-def _normality(residuals: pd.DataFrame, design: pd.DataFrame, _: Block) -> pd.DataFrame:
-    if (dof := len(residuals) - design.shape[1]) < residuals.shape[1]:
-        raise InputError(
-            f"Too few months: the regression leaves {dof} for a test of the joint normality of "
-            f"{residuals.shape[1]} series."
+    def __init__(self, fit: SpaceTimeFit, block: Block, *, uncorrelated: bool = False) -> None:
+        self.block, self.size, first = block, len(block.columns), block.columns[0]
+        self.residuals = fit._without_rounding_noise().iloc[:, block.columns]
+        design = fit._mean.design.matrix(first)[-len(self.residuals) :, fit._mean.used[:, first]]
+        self._design = pd.DataFrame(design, self.residuals.index)
+        model = fit.model
+        self._null = NullSystem(
+            fit, block, block.estimate, model.method, model._shared, uncorrelated
         )
-    return mahalanobis_normality(residuals).assign(test="Mardia")
+
+    @cached_property
+    def basis(self) -> np.ndarray:
+        return multivariate.design_basis(self._design, self.residuals)
+
+    @cached_property
+    def standardised(self) -> list[np.ndarray]:
+        # Another system's longer lags cost this one some months too.
+        months = len(self.residuals)
+        return [joint.standardised(each.residuals[..., -months:]) for each in self._null.refits()]
+
+    @cached_property
+    def whitened(self) -> list[np.ndarray]:
+        return [joint.whitened(batch) for batch in self.standardised]
 
 
-_TESTS: dict[str, Callable[[pd.DataFrame, pd.DataFrame, Block], pd.DataFrame]] = {
+def _correlation(system: _System) -> pd.DataFrame:
+    if (size := system.size) < 2:
+        return pd.DataFrame()
+    standard = multivariate.checked_standardised(
+        system.residuals, multivariate.BREUSCH_PAGAN, system.basis
+    )
+    squares = joint.squared_correlations(standard)
+    simulated = np.concatenate([joint.squared_correlations(each) for each in system.standardised])
+    row = {
+        "test": "Breusch–Pagan",
+        "dof": size * (size - 1) // 2,
+        "statistic": (len(system.residuals) - system.basis.shape[1]) * squares,
+        "p_value": upper_tail(squares, simulated),
+    }
+    return pd.DataFrame([row])
+
+
+def _whiteness(system: _System) -> pd.DataFrame:
+    terms, size = system.block.estimate.parameters, system.size
+    shortest, longest = terms // size**2 + 1, len(system.residuals) // 3
+    lags = [lag for lag in _LAGS if shortest <= lag <= longest] or [shortest]
+    residuals = varying_panel(system.residuals, lags[-1] + 2, multivariate.PORTMANTEAU)
+    white = multivariate.checked_whitened(residuals, multivariate.PORTMANTEAU, system.basis)
+    weights = joint.lag_weights(system.basis, lags[-1], size)
+    observed = joint.hosking(white, weights, lags)
+    simulated = np.concatenate([joint.hosking(each, weights, lags) for each in system.whitened])
+    by_lag = pd.DataFrame({"test": "Portmanteau", "lag": lags, "statistic": observed}).assign(
+        dof=size**2 * np.array(lags) - terms, p_value=upper_tail(observed, simulated)
+    )
+    largest = normal_scores(np.cbrt(observed), np.cbrt(simulated)).max()
+    verdict = {"statistic": largest, "p_value": any_above(largest, np.cbrt(simulated))}
+    return join_tables([by_lag, pd.DataFrame([{"test": "Portmanteau, all lags", **verdict}])])
+
+
+def _normality(system: _System) -> pd.DataFrame:
+    white = multivariate.checked_whitened(system.residuals, multivariate.NORMALITY, system.basis)
+    simulated = np.concatenate([joint.mardia(each) for each in system.whitened])
+    p_value = joint.mardia_p_values(joint.mardia(white), simulated, system.size)[-1]
+    row = {"test": "Mardia", "share_below": multivariate.share_below(white), "p_value": p_value}
+    return pd.DataFrame([row])
+
+
+_TESTS: dict[str, Callable[[_System], pd.DataFrame]] = {
     "portmanteau": _whiteness,
     "normality": _normality,
     "breusch_pagan": _correlation,

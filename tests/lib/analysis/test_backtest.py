@@ -215,7 +215,8 @@ def by_month(values):
 @pytest.mark.parametrize(("horizon", "window"), [(1, 5), (6, 6), (18, 18)])
 def test_diebold_mariano_agrees_with_statsmodels(horizon, window):
     actual, first, second = np.random.default_rng(0).normal(size=(3, 50)).cumsum(axis=1)
-    ours = gx.diebold_mariano(by_month(abs(actual - first) - abs(actual - second)), horizon=horizon)
+    differences = by_month(abs(actual - first) - abs(actual - second))
+    ours = gx.diebold_mariano(differences, horizon=horizon, textbook=True)
     theirs = diebold_mariano_test(
         actual, first, second, lags=window - 1, criterion="mae", harvey_adj=True, horizon=window
     )

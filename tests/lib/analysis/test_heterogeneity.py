@@ -47,6 +47,11 @@ def test_wald_equals_linearmodels():
         assert ours.loc[name, ["dof", "wald"]].tolist() == pytest.approx([len(gaps), wald])
 
 
+@pytest.fixture(autouse=True)
+def few_simulations(monkeypatch):
+    monkeypatch.setattr("gstarx.analysis.null_systems._SIMULATIONS", 100)
+
+
 def rejections(months, own, correlation, replications):
     """The share of simulated panels in which each of the three tests rejects at 5%."""
     size = len(own)
@@ -58,7 +63,7 @@ def rejections(months, own, correlation, replications):
 
 @pytest.mark.parametrize(("months", "size", "correlation"), [(72, 4, 0.2), (216, 5, 0.8)])
 def test_a_true_star_is_rejected_about_as_often_as_the_level_says(months, size, correlation):
-    shares = rejections(months, [0.35] * size, correlation, 300)
+    shares = rejections(months, [0.35] * size, correlation, 200)
     assert ((shares > 0.015) & (shares < 0.1)).all()
 
 

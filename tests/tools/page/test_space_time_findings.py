@@ -4,6 +4,8 @@ import pandas as pd
 
 from gstarx_tools.page.findings import joint_checks, space_time
 
+VERDICT = "Portmanteau, all lags"
+
 
 def signs(*by_lag):
     rows = [(lag, sign) for lag, cells in enumerate(by_lag, start=1) for sign in cells]
@@ -158,18 +160,19 @@ def test_negative_marks_at_a_year_are_doubted_after_month_dummies():
 
 
 def test_the_portmanteau_says_why_it_differs_from_the_single_tests():
-    tests = joint(("a", "Portmanteau", 0.5, None), ("b", "Portmanteau", 0.01, None))
+    tests = joint(("a", VERDICT, 0.5, None), ("b", VERDICT, 0.01, None))
     text = joint_checks.whiteness(tests, alone(a=0.01, b=0.5))
     assert "passes for a does not clear" in text and "No series failed alone for b" in text
     assert "alone" not in joint_checks.whiteness(tests, alone(a=0.5, b=0.01))
-    whole = joint(("all", "Portmanteau", 0.5, None))
+    whole = joint(("all", VERDICT, 0.5, None))
     assert "does not clear" in joint_checks.whiteness(whole, alone(a=0.5, b=0.01))
 
 
-def test_one_significant_lag_rejects_white_noise():
-    tests = joint(("a", "Portmanteau", 0.5, None), ("a", "Portmanteau", 0.01, None))
-    assert "rejects white noise:" in joint_checks.whiteness(tests, alone(a=0.01))
-    assert "nothing left" in joint_checks.whiteness(tests[:1], alone(a=0.5))
+def test_white_noise_is_judged_by_the_row_for_all_lags():
+    passed = joint(("a", "Portmanteau", 0.04, None), ("a", VERDICT, 0.08, None))
+    assert "nothing left" in joint_checks.whiteness(passed, alone(a=0.5))
+    failed = joint(("a", "Portmanteau", 0.01, None), ("a", VERDICT, 0.02, None))
+    assert "rejects white noise:" in joint_checks.whiteness(failed, alone(a=0.01))
 
 
 def test_the_theses_rule_is_named_only_where_it_disagrees_with_mardia():

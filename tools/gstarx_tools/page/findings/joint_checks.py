@@ -76,7 +76,7 @@ def sur_verdict(tests: pd.DataFrame) -> str:
 
 def whiteness(tests: pd.DataFrame, diagnosis: pd.DataFrame) -> str:
     """From one model's `gx.system_tests`, set against its `diagnose` of each series alone."""
-    rejects = _rejects(tests, "Portmanteau")
+    rejects = _rejects(tests, "Portmanteau, all lags")
     if rejects.empty:
         return ""
     failed = (white_noise(diagnosis) < _LEVEL).groupby("variable").any()
@@ -126,9 +126,8 @@ def normality(tests: pd.DataFrame) -> str:
 
 
 def _rejects(tests: pd.DataFrame, name: str) -> pd.Series:
-    """By system, whether any row of this test is significant."""
-    rows = tests[tests["test"] == name]
-    return (rows["p_value"] < _LEVEL).groupby(rows["variable"], sort=False).any()
+    """By system, whether this test's one row is significant."""
+    return tests[tests["test"] == name].set_index("variable")["p_value"] < _LEVEL
 
 
 def _for(found: pd.Series) -> str:

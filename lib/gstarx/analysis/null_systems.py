@@ -1,0 +1,212 @@
+"""Panels simulated from a space-time model, and fitted as the real one was, many at a time.
+
+A test's p-value needs what both stages do to residuals: the regression leaves a pattern of its own,
+and the lag coefficients take up part of it. Arrays are simulations by series (or terms) by months.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from gstarx.analysis.simulated_tails import batches
+from gstarx.data.panel import order_by_name
+from gstarx.models.space_time.gstar import months_are_scarce
+from gstarx.models.space_time.lag_terms import LagTerms
+from gstarx.models.space_time.shrinkage import Shrinkage
+from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
+from gstarx.models.space_time.system import SystemEstimate
+from gstarx.models.space_time.var_form import spectral_radius
+from gstarx.models.space_time.weights import CrossCorrelation
+
+_SIMULATIONS, _BUDGET = 600, 4e8
+_PILOT_SHARE = 0.15
+_BURN_IN = 36
+_LARGEST_ROOT = 0.98
+# Rounds of SUR. More of them move the estimates of maximum likelihood too little to matter.
+_ROUNDS = {"ols": 0, "sur": 1, "ml": 4}
+
+
+class Refits(NamedTuple):
+    estimates: np.ndarray
+    normal_matrices: np.ndarray
+    residuals: np.ndarray
+
+
+@dataclass(frozen=True)
+class NullSystem:
+    """The world in which `truth` holds for one block of a fit, with normal shocks.
+
+    The lags, the kind of weights and any pruning stay as they were chosen. Correlation weights are
+    computed anew from each simulated panel.
+    """
+
+    fit: SpaceTimeFit
+    block: Block
+    truth: SystemEstimate
+    method: str
+    shared: bool
+    uncorrelated: bool = False
+
+    def refits(self, *, shared: bool | None = None) -> Iterator[Refits]:
+        """Simulate and refit, in batches. `shared` refits otherwise than `truth` was fitted."""
+        generator = np.random.default_rng(0)
+        estimator = self if shared is None else replace(self, shared=shared)
+        return map(estimator._refit, self._errors(self._coefficients(generator), 1, generator))
+
+    def as_star(self) -> "NullSystem":
+        """The world in which each variable's locations have the same coefficients."""
+        star = replace(self, shared=True)
+        fitted = star._refit(self.fit._errors[:, self.block.columns].T[None])
+        truth = replace(self.truth, estimates=fitted.estimates[0], residuals=fitted.residuals[0].T)
+        return replace(star, truth=truth)
+
+    def _coefficients(self, generator: np.random.Generator) -> np.ndarray:
+        """The estimates, less the bias and the scatter that a pilot run shows estimates to have.
+
+        The regression drags them toward zero, and chance sets the locations too far apart.
+        """
+        estimates = self.truth.estimates
+        panels = self._errors(estimates, _PILOT_SHARE, generator)
+        pilot = np.concatenate([self._refit(errors).estimates for errors in panels])
+        corrected = 2 * estimates - pilot.mean(axis=0)
+        for kind in self._sharing.T > 0:
+            precision = 1 / pilot[:, kind].var(axis=0)
+            gaps = estimates[kind] - np.average(estimates[kind], weights=precision)
+            scatter, by_chance = precision @ gaps**2, kind.sum() - 1
+            real = np.sqrt(1 - by_chance / scatter) if scatter > by_chance else 0
+            centre = np.average(corrected[kind], weights=precision)
+            corrected[kind] = centre + real * (corrected[kind] - centre)
+        return corrected
+
+    @cached_property
+    def _sharing(self) -> np.ndarray:
+        """Terms by kinds: 1 where a term is of that kind. A STAR has one φ for each kind."""
+        kinds = [(self._terms.keys[term.equation][0], *term[1:]) for term in self._terms.terms]
+        distinct = list(dict.fromkeys(kinds))
+        return np.eye(len(distinct))[[distinct.index(kind) for kind in kinds]]
+
+    @property
+    def _terms(self) -> LagTerms:
+        return self.truth.terms
+
+    def _errors(
+        self, estimates: np.ndarray, share: float, generator: np.random.Generator
+    ) -> Iterator[np.ndarray]:
+        """What the regression leaves of simulated errors."""
+        months, size, terms = len(self.fit._errors), len(self.block.columns), len(estimates)
+        matrices, width = self._stationary_matrices(estimates), max(size, terms)
+        cost = months * width * (width + 30) + terms**3 / 3
+        cells = max(months, width) * width
+        for count in batches(round(share * _SIMULATIONS), share * _BUDGET, cost, cells):
+            shocks = generator.standard_normal(((_BURN_IN + months) * count, size)) @ self._root
+            path = shocks.reshape(-1, count, size)
+            for month in range(1, len(path)):
+                for lag, matrix in matrices.items():
+                    if lag <= month:
+                        path[month] += path[month - lag] @ matrix.T
+            errors = np.ascontiguousarray(path[_BURN_IN:].transpose(1, 2, 0))
+            for columns, basis in self._bases:
+                errors[:, columns] -= errors[:, columns] @ basis @ basis.T
+            yield errors
+
+    def _stationary_matrices(self, estimates: np.ndarray) -> dict[int, np.ndarray]:
+        matrices = replace(self.block, estimate=replace(self.truth, estimates=estimates)).matrices
+        damping = _LARGEST_ROOT / max(spectral_radius(matrices), _LARGEST_ROOT)
+        return {lag: matrix * damping**lag for lag, matrix in matrices.items()}
+
+    @cached_property
+    def _root(self) -> np.ndarray:
+        """Turns independent draws into shocks, in the same way for any order of the columns."""
+        residuals = self.truth.residuals
+        covariance = residuals.T @ residuals / len(residuals)
+        dof = int(self.fit._mean.dof[self.block.columns].min()) - self.block.lags[-1]
+        if self.uncorrelated:
+            covariance = np.diag(covariance.diagonal())
+        elif months_are_scarce(len(covariance), dof):
+            covariance = Shrinkage.for_errors(residuals, dof)(covariance)
+        order = order_by_name(self._terms.keys)
+        return np.linalg.cholesky(covariance[np.ix_(order, order)]).T[:, np.argsort(order)]
+
+    @cached_property
+    def _bases(self) -> list[tuple[list[int], np.ndarray]]:
+        """The series that have the same regressors, with an orthonormal basis of those."""
+        mean = self.fit._mean
+        groups: dict[bytes, tuple[list[int], np.ndarray]] = {}
+        for position, column in enumerate(self.block.columns):
+            design = mean.design.matrix(column)[:, mean.used[:, column]]
+            groups.setdefault(design.tobytes(), ([], design))[0].append(position)
+        return [(columns, orthonormal(design)) for columns, design in groups.values()]
+
+    def _inputs(self, errors: np.ndarray) -> np.ndarray:
+        terms, start = self._terms, self.block.lags[-1]
+        inputs = np.empty((len(errors), len(terms.lags), errors.shape[2] - start))
+        for lag in set(terms.lags.tolist()):
+            inputs[:, terms.lags == lag] = (
+                self._loadings(errors, lag) @ errors[..., start - lag : -lag]
+            )
+        return inputs
+
+    def _loadings(self, errors: np.ndarray, lag: int) -> np.ndarray:
+        terms, weights = self._terms.only(self._terms.lags == lag), self.block.weights
+        if not isinstance(weights, CrossCorrelation):
+            return terms.loadings.T
+        centred = errors - errors.mean(axis=2, keepdims=True)
+        centred /= np.linalg.norm(centred, axis=2, keepdims=True)
+        place = {key: position for position, key in enumerate(terms.keys)}
+        own = [place.get((t.source, terms.keys[t.equation][1]), t.equation) for t in terms.terms]
+        rows = (centred[..., lag:] @ centred[..., :-lag].mT)[:, own] * (terms.loadings.T != 0)
+        rows = rows if weights.signed else np.abs(rows)
+        return rows / rows.sum(axis=2, keepdims=True)
+
+    def _refit(self, errors: np.ndarray) -> Refits:
+        """As `estimate_system` does for one panel."""
+        terms, size = self._terms, errors.shape[1]
+        inputs, targets = self._inputs(errors), errors[..., self.block.lags[-1] :]
+        gram, cross = inputs @ inputs.mT, inputs @ targets.mT
+        member = np.eye(size)[:, terms.equations]
+        root_dof = np.sqrt(targets.shape[2] - member.sum(axis=1))
+        sharing = self._sharing
+
+        def solved(precision: np.ndarray) -> Refits:
+            rows = precision[..., terms.equations, :]
+            normal, right = gram * rows[..., terms.equations], (cross * rows).sum(axis=2)
+            if self.shared:
+                estimates = (
+                    unit_free_solve(sharing.T @ normal @ sharing, right @ sharing) @ sharing.T
+                )
+            else:
+                estimates = unit_free_solve(normal, right)
+            return Refits(estimates, normal, targets - (member * estimates[:, None]) @ inputs)
+
+        refits = solved(np.eye(size))
+        for _ in range(_ROUNDS[self.method]):
+            covariance = refits.residuals @ refits.residuals.mT / np.outer(root_dof, root_dof)
+            if shrinkage := self.truth.shrinkage:
+                covariance = np.array([shrinkage(matrix) for matrix in covariance])
+            refits = solved(unit_free_inverse(covariance))
+        return refits
+
+
+def orthonormal(design: np.ndarray) -> np.ndarray:
+    """A basis of what the columns span, whatever their units."""
+    design = design[:, design.any(axis=0)]
+    if not design.size:
+        return design
+    return linalg.orth(design / np.linalg.norm(design, axis=0), 1e-9)
+
+
+def unit_free_inverse(matrices: np.ndarray) -> np.ndarray:
+    """Of covariance matrices whose rows may be orders of magnitude apart."""
+    scale = np.sqrt(matrices.diagonal(axis1=-2, axis2=-1))
+    scales = scale[..., None] * scale[..., None, :]
+    return np.linalg.inv(matrices / scales) / scales
+
+
+def unit_free_solve(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
+    scale = np.sqrt(matrices.diagonal(axis1=-2, axis2=-1))
+    scaled = matrices / scale[..., None] / scale[..., None, :]
+    return np.linalg.solve(scaled, (right / scale)[..., None])[..., 0] / scale
