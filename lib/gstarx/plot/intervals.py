@@ -17,3 +17,15 @@ def half_widths(table: pd.DataFrame, estimate: str) -> np.ndarray:
     dof = special.stdtridf(p_value / 2, -size)
     known = (dof > 0.5) & (p_value != p_value.round(6))
     return special.stdtrit(np.where(known, dof, np.inf), 0.975) * std_error
+
+
+def bounds(table: pd.DataFrame, estimate: str) -> tuple[np.ndarray, np.ndarray]:
+    """The table's own `lower` and `upper`, as from a bootstrap, or else the 95% t intervals."""
+    if has_bounds(table):
+        return table["lower"].to_numpy(float), table["upper"].to_numpy(float)
+    centre, reach = table[estimate].to_numpy(float), half_widths(table, estimate)
+    return centre - reach, centre + reach
+
+
+def has_bounds(table: pd.DataFrame) -> bool:
+    return "lower" in table and "upper" in table

@@ -14,7 +14,7 @@ from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError, as_list
 from gstarx.models.space_time.weights import Weights
 from gstarx.plot import heatmaps, looks, style, term_names
-from gstarx.plot.intervals import half_widths
+from gstarx.plot.intervals import bounds
 
 # The height of one estimate in centimetres, and how many a page holds.
 _ROW, _MOST_ROWS = 0.34, 48
@@ -160,7 +160,7 @@ def lag_coefficients(
     title: str = "Lag coefficients, with 95% intervals",
     ax: Axes | None = None,
 ) -> style.Drawn:
-    """Draw each location's estimates, with 95% intervals from the t distribution.
+    """Draw each location's estimates, with 95% intervals from the t distribution or a bootstrap.
 
     An interval that excludes zero is bold and red: its p-value is below 0.05. Each variable's
     equations have a column. In a multivariate model each source variable has a row, and each panel
@@ -171,6 +171,8 @@ def lag_coefficients(
     table : DataFrame
         ``fit.lag_coefficients``, or other rows of ``fit.coefficients``. The title says so if
         series or terms are left out. Without unrounded p-values, the intervals are normal ones.
+        Of ``fit.bootstrap()`` the corrected estimates and its own intervals are drawn, without the
+        regressors if it has space-time terms. Change `title` if its level is not 95.
     {series}
     {title}
     {ax}
@@ -187,6 +189,8 @@ def lag_coefficients(
     require_table(table, [*LEVELS, "term", "estimate", "std_error"], "Pass fit.lag_coefficients.")
     if table.duplicated([*LEVELS, "term"]).any():
         raise InputError("The table has a series' term twice. Pass the rows of one model.")
+    if "spatial_order" in table and table["spatial_order"].notna().any():
+        table = table.dropna(subset="spatial_order")
     table = select(table, series)
     room = _MOST_ROWS // max(table["term"].nunique(), 1) - 1
     table, title = style.first_rows(table, title, max(room, looks.MOST_LOCATIONS))
@@ -218,11 +222,12 @@ def _forest(axes: Axes, table: pd.DataFrame, terms: list[str], places: list[Any]
     table, step = table[table["term"].isin(terms)], len(places) + 1
     rows = step * pd.Index(terms).get_indexer(table["term"]) + 1
     rows += pd.Index(places).get_indexer(table["location"])
-    estimate, reach = table["estimate"].to_numpy(float), half_widths(table, "estimate")
+    estimate = table["corrected" if "corrected" in table else "estimate"].to_numpy(float)
+    low, high = bounds(table, "estimate")
     for clear, (name, colour) in _VERDICTS.items():
-        if (chosen := (np.abs(estimate) > reach) == clear).any():
+        if (chosen := ((low > 0) | (high < 0)) == clear).any():
             x, y, width = estimate[chosen], rows[chosen], 1.8 if clear else 0.8
-            axes.hlines(y, x - reach[chosen], x + reach[chosen], colour, lw=width, label=name)
+            axes.hlines(y, low[chosen], high[chosen], colour, lw=width, label=name)
             # A stroke, because a dot would hide a short interval.
             axes.plot(x, y, "|", color=colour, ms=5.5, mew=0.9)
     axes.axvline(0, color=looks.INK, lw=0.5, zorder=1)

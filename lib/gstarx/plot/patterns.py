@@ -16,7 +16,7 @@ from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError
 from gstarx.models.regression.regressors import MONTH_NAMES, shift_names
 from gstarx.plot import heatmaps, looks, style
-from gstarx.plot.intervals import half_widths
+from gstarx.plot.intervals import bounds, has_bounds
 
 # Half of the 95% quantile of χ² with one degree of freedom.
 _INTERVAL_DROP = 1.9207
@@ -139,7 +139,8 @@ def holiday_effects(
     ----------
     effects : DataFrame
         From `holiday_profile`, whose effects are drawn as stems, or from `gstarx.holiday_effects`,
-        whose effects get 95% intervals from the t distribution of their p-values.
+        whose effects get 95% intervals from the t distribution of their p-values. If the table
+        has `lower` and `upper`, as from a bootstrap, those are drawn instead.
     std_dev : Series, optional
         The standard deviation of each series, such as ``fit.transformed.std()``. The effects are
         divided by it, so that small locations show beside large ones.
@@ -181,8 +182,8 @@ def holiday_effects(
     ):
         axes, look = grid[variable, shifts[shift]], places[place]
         at, effect = rows["week"] + offsets[place], rows["effect"]
-        reach = half_widths(rows, "effect") if "std_error" in rows else None
-        low, high = (0, effect) if reach is None else (effect - reach, effect + reach)
+        uncertain = "std_error" in rows or has_bounds(rows)
+        low, high = bounds(rows, "effect") if uncertain else (0, effect)
         axes.vlines(at, low, high, look["color"], lw=0.9)
         axes.plot(at, effect, ls="", ms=size, label=place, **look)
     for axes in grid.values():
@@ -266,7 +267,7 @@ def _standardised(effects: pd.DataFrame, std_dev: pd.Series) -> pd.DataFrame:
             "series, as in std_dev=fit.transformed.std()."
         )
     sizes = [known[key] for key in keys]
-    scaled = effects.columns.intersection(["effect", "std_error"])
+    scaled = effects.columns.intersection(["effect", "std_error", "lower", "upper"])
     return effects.assign(**{name: effects[name] / sizes for name in scaled})
 
 

@@ -8,7 +8,7 @@ from scipy import special
 
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing, require_count, warn
-from gstarx.models.bootstrap.implicit import solve
+from gstarx.models.bootstrap import implicit
 from gstarx.models.bootstrap.stages import groups_of
 from gstarx.models.paths import as_levels
 from gstarx.models.regression.regression_fit import RegressionFit
@@ -33,7 +33,7 @@ def bootstrap(fit: RegressionFit, replications: int, seed: int, level: float) ->
     draws, unsettled = np.zeros((len(table), replications)), []
     for group in groups:
         errors = fit._errors[:, group.columns] / group.units
-        solutions = solve(group.model, group.regression, errors, replications, seed)
+        solutions = implicit.solve(group.model, group.regression, errors, replications, seed)
         failures = int((~solutions.settled).sum())
         for place, column in enumerate(group.columns):
             count = used[:, column].sum()
@@ -42,7 +42,8 @@ def bootstrap(fit: RegressionFit, replications: int, seed: int, level: float) ->
             unconverged[own] = failures
         if (shown := group.rows >= 0).any():
             rows, values = regressors + group.rows[shown], solutions.coefficients
-            centre = group.model.admissible(np.median(values, axis=2, keepdims=True))[..., 0]
+            observed = np.where(shown, estimates[regressors + group.rows], 0) * group.rescaled
+            centre = implicit.corrected(group.model, observed, values)
             corrected[rows] = (centre / group.rescaled)[shown]
             draws[rows] = (values / np.atleast_3d(group.rescaled))[shown]
             unconverged[rows] = failures

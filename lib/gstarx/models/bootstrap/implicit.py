@@ -14,9 +14,12 @@ import numpy as np
 
 from gstarx.models.regression.coefficient_errors import batches
 
-_ROUNDS = 25
+_ROUNDS = 15
 # Settled: a further round would move no coefficient by this many standard errors.
-_TOLERANCE = 0.05
+_TOLERANCE = 0.1
+_SIZE_TOLERANCE = 0.04
+# A replication that asks for an explosive process so often running ends at the unit root.
+_EXPLOSIVE_ROUNDS = 4
 _LONGEST_STEP = 6
 
 
@@ -71,11 +74,49 @@ def solve(
     months = len(errors) + 18 + 4 * model.longest_lag
     drawn = np.random.default_rng(seed).integers(len(model.shocks), size=(replications, months))
     pool = model.shocks - model.shocks.mean(axis=0)
+    cells = 2 * max(model.cells, months * errors.shape[1])
     parts = [
         _solve_batch(model, regression, observed, spread, pool[drawn[cases]].swapaxes(1, 2))
-        for cases in batches(replications, 2 * max(model.cells, months * errors.shape[1]))
+        for cases in batches(replications, cells)
     ]
-    return Solutions(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
+    found = Solutions(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
+    if errors.shape[1] > 1:
+        # Other months than a replication's own, on which its solution depends.
+        inflation = _inflation(model, regression, found.coefficients, pool, np.roll(drawn, 1, 0))
+        found.regression_errors[:] /= inflation**2
+    return found
+
+
+def corrected(model: ErrorModel, estimates: np.ndarray, solutions: np.ndarray) -> np.ndarray:
+    """The median solution, or as much of the way to it as is not explosive (Kilian 1998)."""
+    change = np.median(solutions, axis=2) - estimates
+    candidates = estimates[..., None] + change[..., None] * np.linspace(1, 0, 21)
+    allowed = _largest(model.admissible(candidates) - candidates) == 0
+    return candidates[..., allowed.argmax()] if allowed.any() else estimates
+
+
+def _inflation(
+    model: ErrorModel,
+    regression: Regression,
+    solutions: np.ndarray,
+    pool: np.ndarray,
+    drawn: np.ndarray,
+) -> np.ndarray:
+    """By what factor noise in a system's coefficients enlarges the regression's typical error.
+
+    Noise in many coefficients raises the largest eigenvalue, whatever its signs. It does so twice:
+    from the truth to the estimates, and from those to the solutions, where it can be measured.
+    """
+    centre = model.admissible(np.median(solutions, axis=2, keepdims=True))
+    (size, months, terms), ratios = regression.designs.shape, []
+    for cases in batches(len(drawn), size * max(drawn.shape[1], terms)):
+        shocks = pool[drawn[cases]].transpose(1, 2, 0)
+        noisy, central = (
+            regression.projectors @ model.errors_from(shocks, values, months).swapaxes(0, 1)
+            for values in (model.admissible(solutions[..., cases]), centre)
+        )
+        ratios.append(np.divide(noisy, central, out=np.ones_like(noisy), where=central != 0))
+    return np.median(np.abs(np.concatenate(ratios, axis=2)), axis=2, keepdims=True)
 
 
 def _solve_batch(
@@ -93,29 +134,31 @@ def _solve_batch(
     )
     cases, pace, units = np.arange(count), np.ones(count), model.std_errors
     current = model.admissible(model.start).repeat(count, axis=2)
-    last_step = np.zeros_like(current)
+    last_step, explosive = np.zeros_like(current), np.zeros(count)
     for _ in range(_ROUNDS):
         errors = model.errors_from(shocks.transpose(2, 1, 0), current, months)
         errors = np.ascontiguousarray(errors.swapaxes(0, 1))
         shift = regression.projectors @ errors
         estimates, rest = model.estimate((errors - regression.designs @ shift).swapaxes(0, 1))
+        # This is kept even if explosive, or the intervals would shrink to nothing at a unit root.
+        result.coefficients[..., cases] = current + observed - estimates
         gap = (observed - estimates) / units
         gap /= np.maximum(_largest(gap) / _LONGEST_STEP, 1)
         # A step that undoes most of the last one has overshot.
         overshot = (gap * last_step).sum(axis=(0, 1)) < -0.5 * (last_step**2).sum(axis=(0, 1))
-        pace = np.where(overshot, pace / 2, pace)
+        pace = np.where(overshot, np.maximum(pace / 2, 0.25), pace)
         proposed = current + pace * gap * units
         following = model.admissible(proposed)
         shocks, growth = _resized(shocks, spread, _spread(rest, model))
-        # The proposal is kept even if explosive, or the intervals would shrink at a unit root.
-        result.coefficients[..., cases] = proposed
         result.regression_errors[..., cases] = shift * growth.T[:, None]
         last_step = (following - current) / units / pace
-        moving = (_largest(last_step) > _TOLERANCE) | (np.abs(growth - 1).max(axis=1) > _TOLERANCE)
+        explosive = np.where(_largest(following - proposed) > 0, explosive + 1, 0)
+        moving = (_largest(last_step) > _TOLERANCE) & (explosive < _EXPLOSIVE_ROUNDS)
+        moving |= np.abs(growth - 1).max(axis=1) > _SIZE_TOLERANCE
         result.settled[cases] = ~moving
         if not moving.any():
             break
-        cases, pace, shocks = cases[moving], pace[moving], shocks[moving]
+        cases, pace, shocks, explosive = (a[moving] for a in (cases, pace, shocks, explosive))
         current, last_step = following[..., moving], last_step[..., moving]
     return result
 
@@ -127,7 +170,7 @@ def _largest(steps: np.ndarray) -> np.ndarray:
 def _spread(shocks: np.ndarray, model: ErrorModel) -> np.ndarray:
     """The root of each series' sum of squares, or of the matrix of sums of products."""
     if model.weighs_by_covariance:
-        return np.linalg.cholesky(shocks @ shocks.swapaxes(1, 2))
+        return np.linalg.cholesky(shocks @ shocks.mT * (1 + 1e-9 * np.eye(shocks.shape[1])))
     return np.sqrt(np.einsum("rsm,rsm->rs", shocks, shocks))
 
 

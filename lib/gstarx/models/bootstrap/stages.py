@@ -23,9 +23,6 @@ from gstarx.models.shocks import root_mean_square
 from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
 from gstarx.models.space_time.weights import CrossCorrelation
 
-# With fewer months for each series, resampled months may have a singular covariance.
-_MONTHS_PER_SERIES = 2.5
-
 
 class Group(NamedTuple):
     """`rows` (terms, series) are the model's places among the errors' coefficients, or −1.
@@ -162,9 +159,18 @@ def _block_group(fit: SpaceTimeFit, block: Block, first: int) -> Group:
         shocks / units,
         block.lags[-1],
         method=method,
-        weighs_by_covariance=method != "ols" and dof >= _MONTHS_PER_SERIES * len(columns),
+        weighs_by_covariance=method != "ols" and _has_full_rank(shocks, dof),
         pooling=(units / units.max()) ** 2 if fit.model._shared else None,
         shrinkage=estimate.shrinkage,
         correlations=correlations,
     )
     return Group(columns, units, model, _regression(fit, columns), rows)
+
+
+def _has_full_rank(shocks: np.ndarray, dof: int) -> bool:
+    """Whether the covariance of resampled months is safely invertible.
+
+    A resample of n months holds about 0.63 n different ones, give or take 0.31 √n.
+    """
+    months, size = shocks.shape
+    return size <= min(0.63 * months - 1.5 * months**0.5, dof / 1.5)
