@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import series_name
-from gstarx.errors import GstarxError, InputError
+from gstarx.errors import GstarxError
 from gstarx.models.arima.arimax import ARIMAX
 from gstarx.models.arima.likelihood import ArmaEstimate
 from gstarx.models.arima.order import ARIMAOrder
@@ -17,11 +17,19 @@ from gstarx.models.arima.order_selection import _add_lags
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.regression.transforms import SEASON
 from gstarx.models.repaired.own_lags import OwnLags, corrected_aic
-from gstarx.models.repaired.trials import ALL_SERIES, RUNS_AWAY, Trial, runs_away
+from gstarx.models.repaired.trials import (
+    ALL_SERIES,
+    NOT_ESTIMABLE,
+    RUNS_AWAY,
+    RunawayError,
+    Trial,
+    label_of,
+    require_sane,
+)
 from gstarx.models.space_time.gstar import GSTARX
 
-# The last year, and the months around the second anniversary, to which a lunar holiday drifts.
-_LAGS = (*range(1, 15), 23, 24, 25)
+# Recent months, and the months around each anniversary, to which a lunar holiday drifts.
+_LAGS = (1, 2, 3, 4, 5, 6, 10, 11, 12, 13, 14, 23, 24, 25)
 _MOST_LAGS = 8
 _MONTHS_PER_LAG = 3
 _MONTHS_PER_TERM = 8
@@ -33,29 +41,39 @@ def choose_lags(model: GSTARX, train: pd.DataFrame) -> tuple[GSTARX, list[Trial]
     first_stage = model.regression.fit(train)
     variables = len(train.columns.unique("variable")) if model._multivariate else 1
     lag_sets = _growing_lag_sets(first_stage, variables * (int(np.max(model.spatial_order)) + 1))
-    criteria, notes = _criteria(model, train, lag_sets), {}
-    for lags in sorted(criteria, key=lambda lags: round(criteria[lags], 6)):
-        candidate = model.with_options(lags=list(lags))
+    criteria = _criteria(model, train, lag_sets)
+    notes = {lags: NOT_ESTIMABLE for lags in lag_sets if lags not in criteria}
+    ranked = sorted(criteria, key=lambda lags: round(criteria[lags], 6))
+    for best in ranked:
         try:
-            fit = candidate.fit(train)
-        except GstarxError:
-            notes[lags] = "cannot be estimated"
-            continue
-        if fit.is_stationary and not runs_away(fit, model.regression).any():
-            return candidate, [
-                Trial(
-                    "lags",
-                    ALL_SERIES,
-                    ", ".join(map(str, tried)),
-                    model.criterion.upper(),
-                    criteria.get(tried, np.nan),
-                    tried == lags,
-                    notes.get(tried, "" if tried in criteria else "cannot be estimated"),
-                )
-                for tried in lag_sets
-            ]
-        notes[lags] = RUNS_AWAY
-    raise InputError(RUNS_AWAY)
+            _require_stable(model.with_options(lags=list(best)), train)
+            break
+        except GstarxError as error:
+            if best == ranked[-1]:
+                raise
+            notes[best] = RUNS_AWAY if isinstance(error, RunawayError) else NOT_ESTIMABLE
+    trials = [
+        Trial(
+            "lags",
+            ALL_SERIES,
+            ", ".join(map(str, lags)),
+            model.criterion.upper(),
+            criteria.get(lags, np.nan),
+            lags == best,
+            notes.get(lags, ""),
+        )
+        for lags in lag_sets
+    ]
+    return model.with_options(lags=list(best)), trials
+
+
+def _require_stable(model: GSTARX, train: pd.DataFrame) -> None:
+    fit, explosive = model.fit(train), np.zeros(train.shape[1], dtype=bool)
+    for block in fit._blocks:
+        explosive[block.columns] = block.spectral_radius >= 1
+    if explosive.any():
+        raise RunawayError(explosive)
+    require_sane(fit, model.regression)
 
 
 def _growing_lag_sets(first_stage: RegressionFit, terms_per_lag: int) -> list[tuple[int, ...]]:
@@ -68,13 +86,16 @@ def _growing_lag_sets(first_stage: RegressionFit, terms_per_lag: int) -> list[tu
     def criterion(lags: Sequence[int]) -> float:
         return round(float(corrected_aic(own.variance(lags), months, len(lags)).sum()), 6)
 
-    sets = [(1,)]
+    sets: list[tuple[int, ...]] = [(1,)]
     most = min(_MOST_LAGS, len(possible), dof // (_MONTHS_PER_TERM * terms_per_lag))
     while len(sets) < most:
         longer = [tuple(sorted({*sets[-1], lag})) for lag in possible if lag not in sets[-1]]
         sets.append(min(longer, key=criterion))
         if criterion(sets[-1]) > criterion(sets[-2]):
             break
+    # Lag 2 may matter through the neighbours alone, which the own lags cannot show.
+    if most > 1 and (1, 2) not in sets:
+        sets.insert(1, (1, 2))
     return sets
 
 
@@ -93,28 +114,32 @@ def _criteria(
     return {lag_sets[0]: 0.0}
 
 
-def choose_orders(model: ARIMAX, train: pd.DataFrame) -> tuple[ARIMAX, list[Trial]]:
-    """For each series the usual short orders, and then further lags while BIC falls."""
+def choose_orders(
+    model: ARIMAX, train: pd.DataFrame, searches: dict[bytes, "OrderSearch"]
+) -> tuple[ARIMAX, list[Trial]]:
+    """For each series the usual short orders, and then further lags while BIC falls.
+
+    `searches` keeps the estimates, since a retry changes the power of a few series only.
+    """
     first_stage = model.regression.fit(train)
     errors, mean = first_stage._random_errors(), first_stage._mean
     orders, trials = {}, []
     for column, key in enumerate(train.columns):
         regressors, name = mean.design.matrix(column) * mean.used[:, column], series_name(key)
-        series = errors[:, column]
-        search = _OrderSearch(
-            partial(model._estimate, first_stage._working[:, column], series, regressors, name)
-        )
+        series, working = errors[:, column], first_stage._working[:, column]
+        estimator = partial(model._estimate, working, series, regressors, name)
+        search = searches.setdefault(series.tobytes() + working.tobytes(), OrderSearch(estimator))
         yearly = first_stage._may_choose(SEASON) and len(series) >= 2 * SEASON
         start = search.best_short_order(yearly, bool(model.regression.seasonal_difference))
         orders[key] = start.order
         with suppress(GstarxError):
             orders[key] = _add_lags(start, series, search.estimate, first_stage._may_choose).order
-        trials += search.trials(name.replace('"', ""), orders[key])
+        trials += search.trials(label_of(key), orders[key])
     distinct = set(orders.values())
     return model.with_options(order=distinct.pop() if len(distinct) == 1 else orders), trials
 
 
-class _OrderSearch:
+class OrderSearch:
     """The estimates of one series, each made once."""
 
     def __init__(self, estimator: partial[ArmaEstimate]) -> None:
@@ -127,7 +152,7 @@ class _OrderSearch:
         return estimate
 
     def best_short_order(self, yearly: bool, differenced: bool) -> ArmaEstimate:
-        """A seasonal difference usually calls for a seasonal MA term, so the search starts there."""
+        """After a seasonal difference the search starts from a seasonal MA term."""
         white = self.estimate(ARIMAOrder())
         start = ARIMAOrder(seasonal_ma=1 if yearly and differenced else 0)
         best = self._best(white, [start, *(replace(start, **short) for short in _SHORT_ORDERS)])
@@ -163,5 +188,5 @@ class _OrderSearch:
 
 def _flaw(estimate: ArmaEstimate | None) -> str:
     if estimate is None:
-        return "cannot be estimated"
+        return NOT_ESTIMABLE
     return "a unit root" if estimate.ar_unit_root or estimate.ma_unit_root else ""

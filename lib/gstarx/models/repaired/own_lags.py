@@ -6,6 +6,8 @@ import numpy as np
 
 # Keeps the equations solvable where lags are collinear, as in a stretch of zeros.
 _RIDGE = 1e-10
+# For series of about unit size. Less is rounding noise, which must not decide anything.
+_SMALLEST_VARIANCE = 1e-18
 
 
 class OwnLags:
@@ -25,10 +27,10 @@ class OwnLags:
     def variance(self, lags: Sequence[int]) -> np.ndarray:
         """The mean square that these lags leave in each series."""
         total, used = self._products[:, 0, 0], [self._position[lag] for lag in lags]
-        ridge = (_RIDGE * total + np.finfo(float).tiny)[:, None, None] * np.eye(len(used))
+        ridge = (_RIDGE * total + _SMALLEST_VARIANCE)[:, None, None] * np.eye(len(used))
         among, with_target = self._products[:, used][:, :, used], self._products[:, used, :1]
         explained = (with_target * np.linalg.solve(among + ridge, with_target)).sum(axis=(1, 2))
-        return np.maximum(total - explained, _RIDGE * total + np.finfo(float).tiny)
+        return np.maximum(total - explained, _RIDGE * total + _SMALLEST_VARIANCE)
 
 
 def corrected_aic(variance: np.ndarray, months: int, terms: int) -> np.ndarray:

@@ -8,16 +8,26 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import as_panel, order_by_name
-from gstarx.errors import GstarxError, GstarxWarning, InputError
+from gstarx.errors import GstarxError, GstarxWarning, InputError, LeftOutWarning, listing, warn
 from gstarx.models.arima.arimax import ARIMAX
 from gstarx.models.base import Model
+from gstarx.models.regression.design import build_terms
+from gstarx.models.regression.regressors import HolidayWeeks, Regimes
 from gstarx.models.regression.tsr import TSR
-from gstarx.models.repaired.error_search import choose_lags, choose_orders
-from gstarx.models.repaired.regression_search import Candidate, RegressionSearch
-from gstarx.models.repaired.trials import ALL_SERIES, RUNS_AWAY, Trial, as_table, runs_away
+from gstarx.models.repaired.error_search import OrderSearch, choose_lags, choose_orders
+from gstarx.models.repaired.regression_search import RegressionSearch
+from gstarx.models.repaired.trials import (
+    ALL_SERIES,
+    NOT_ESTIMABLE,
+    RUNS_AWAY,
+    RunawayError,
+    Trial,
+    as_table,
+    require_sane,
+)
 from gstarx.models.space_time.gstar import GSTARX, MGSTARX
 
-_MOST_ATTEMPTS = 30
+_FEWEST_MONTHS = 6
 
 
 @dataclass(frozen=True)
@@ -103,43 +113,70 @@ class Repaired(Model):
 
     def fit(self, train: pd.DataFrame) -> Any:
         chosen = self.choose(train).model
-        return _as(_NAMED[type(chosen)], chosen).fit(train)
+        fit = _as(_NAMED[type(chosen)], chosen).fit(train)
+        _warn_of_lost_regressors(getattr(chosen, "regression", chosen), fit.train.index, self.name)
+        return fit
+
+
+def _warn_of_lost_regressors(regression: Any, months: pd.PeriodIndex, name: str) -> None:
+    """A holiday's week or a regime may give way in silence, but not what the user measured."""
+    own = [p for p in regression.regressors if not isinstance(p, HolidayWeeks | Regimes)]
+    if not isinstance(regression.terms, list):
+        return
+    terms = [term for term in build_terms(own, months) if not term.explains_changes]
+    if lost := [f'"{term.name}"' for term in terms if term.name not in regression.terms]:
+        warn(
+            f"{name} leaves out {listing(lost)}: in the training months, the differences and the "
+            "other regressors account for it, so predictions ignore any change in it.",
+            LeftOutWarning,
+        )
 
 
 def _search(given: Any, train: pd.DataFrame) -> tuple[Model, list[Trial]] | None:
     """The best regression with which the model can be fitted, and gives sane forecasts."""
-    if len(train) < 6 or (train.min() == train.max()).any():
+    if len(train) < _FEWEST_MONTHS or (train.min() == train.max()).any():
         return None
-    groups: dict[Any, list[int]] = {}
-    for column, key in enumerate(train.columns):
-        # A series is averaged with its neighbours, so they need the same scale.
-        groups.setdefault(key[0] if isinstance(given, GSTARX) else key, []).append(column)
-    search = RegressionSearch(getattr(given, "regression", given), train, groups)
-    refusals: list[tuple[Candidate, str]] = []
-    for candidate in search.ranked()[:_MOST_ATTEMPTS]:
+    two_stages = not isinstance(given, TSR)
+    first_stage = given.regression if two_stages else given
+    search = RegressionSearch(first_stage, train, _groups(given, train), two_stages)
+    orders: dict[bytes, OrderSearch] = {}
+    while candidate := search.best():
+        regression, lags = search.regression(candidate), candidate.lags[candidate.powers.max()]
         try:
-            model, trials = _completed(given, search.regression(candidate), candidate, train)
-        except GstarxError as error:
-            refusals.append(
-                (candidate, RUNS_AWAY if str(error) == RUNS_AWAY else "cannot be estimated")
-            )
+            if two_stages:
+                # The quick stand-in spares most runaways the search for their lags.
+                quick = GSTARX(regression, lags=lags or 1, spatial_order=0, method="ols")
+                require_sane(quick.fit(train), regression)
+            model, trials = _completed(given, regression, train, orders)
+        except RunawayError as error:
+            search.refuse(candidate, RUNS_AWAY, error.series)
+        except GstarxError:
+            search.refuse(candidate, NOT_ESTIMABLE)
         else:
-            return model, search.trials(candidate, refusals) + trials
+            return model, search.trials(candidate) + trials
     return None
 
 
+def _groups(given: Model, train: pd.DataFrame) -> dict[Any, list[int]]:
+    """The columns that share a power: neighbours are averaged, so they need the same scale."""
+    groups: dict[Any, list[int]] = {}
+    for column, key in enumerate(train.columns):
+        groups.setdefault(key[0] if isinstance(given, GSTARX) else key, []).append(column)
+    return groups
+
+
 def _completed(
-    given: Any, regression: TSR, candidate: Candidate, train: pd.DataFrame
+    given: Any, regression: TSR, train: pd.DataFrame, orders: dict[bytes, OrderSearch]
 ) -> tuple[Model, list[Trial]]:
     if isinstance(given, GSTARX):
         order = int(np.max(given.spatial_order))
         options = {"lags": 1, "candidate_lags": None, "spatial_order": order}
         return choose_lags(given.with_options(regression=regression, **options), train)
-    model, trials = regression, []
+    model: Any = regression
+    trials: list[Trial] = []
     if isinstance(given, ARIMAX):
-        model, trials = choose_orders(given.with_options(regression=regression), train)
-    if runs_away(model.fit(train), regression).any():
-        raise InputError(RUNS_AWAY)
+        model, trials = choose_orders(given.with_options(regression=regression), train, orders)
+    require_sane(model.fit(train), regression)
     return model, trials
 
 
