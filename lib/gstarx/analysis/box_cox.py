@@ -47,7 +47,9 @@ def box_cox_lambda(
     regression : TSR, optional
         Unfitted. Its regressors and differences apply, and its own transform does not.
     level : float, default 95
-        Of the likelihood-ratio interval, in percent.
+        Of the likelihood-ratio interval, in percent. Without `regression` it is the textbook's,
+        from χ². With one, the log-likelihood may fall by n/2 · ln(1 + F/ν), where ν is the months
+        less the regressors and λ, and F the quantile with 1 and ν degrees of freedom.
     skip_failures : bool, default False
         A series without a λ, such as one with a zero, is left out with a `LeftOutWarning`. By
         default it is an `InputError`.
@@ -71,7 +73,7 @@ def box_cox_lambda(
         raise InputError(f"level is a percentage such as 95, but is {level!r}.")
     rows = []
     for key, profile in _profiles(panel, regression, skip_failures).items():
-        estimate, lower, upper = profile.interval(stats.chi2.ppf(level / 100, 1) / 2)
+        estimate, lower, upper = profile.interval(level / 100, regression is not None)
         if abs(estimate) == _LIMIT:
             warn(
                 f"The Box-Cox likelihood of {series_name(key)} still rises at λ = {estimate:g}, "
@@ -199,8 +201,13 @@ class _Profile:
         months = len(self._basis)
         return months * np.log(np.sqrt(months) / self._unit) - self.negative_log_likelihood(power)
 
-    def interval(self, drop: float) -> tuple[float, float, float]:
-        """The best λ, and the outermost ones whose log-likelihood is within `drop` of it."""
+    def interval(self, level: float, regressed: bool) -> tuple[float, float, float]:
+        """The best λ, and the outermost ones that a likelihood-ratio test accepts."""
+        drop = stats.chi2.ppf(level, 1) / 2
+        if regressed:
+            # λ enters like one more regressor, so its likelihood ratio is a function of an F.
+            months, dof = len(self._basis), len(self._basis) - self._basis.shape[1] - 1
+            drop = months / 2 * np.log1p(stats.f.ppf(level, 1, dof) / dof)
         grid_values = np.array([self.negative_log_likelihood(power) for power in _GRID])
         start = int(grid_values.argmin())
         around = _GRID[max(start - 1, 0)], _GRID[min(start + 1, len(_GRID) - 1)]

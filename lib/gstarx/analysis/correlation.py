@@ -4,19 +4,31 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from statsmodels.tsa import stattools
 
 from gstarx.analysis.preconditions import require_independent, varying_panel
+from gstarx.analysis.regressed import (
+    Regressors,
+    regress_each,
+    regress_together,
+    regressors_of,
+    white_noise,
+)
 from gstarx.data.long_form import require_table
 from gstarx.data.panel import LEVELS, as_panel, variables_of
 from gstarx.errors import InputError, LeftOutWarning, require_count, warn
 from gstarx.models.estimate_tables import join_tables
-from gstarx.models.space_time.weights import cross_correlation
+from gstarx.models.residual_space import autocorrelations, residuals_on, standardised
 
 _PAIR = ["lag", "variable", "location", "source_variable", "source_location", "correlation"]
+# How many series of white noise are simulated for the limits after a regression.
+_SIMULATED = 4000
+_LEAST_DOF = 4
+
+# From centred values (months, …, series) and the longest lag, the correlations by lag.
+_Function = Callable[[np.ndarray, int], np.ndarray]
 
 
-def acf(panel: pd.DataFrame, lags: int = 24) -> pd.DataFrame:
+def acf(panel: pd.DataFrame, lags: int = 24, *, design: Regressors | None = None) -> pd.DataFrame:
     """Autocorrelations of each series.
 
     With e the series less its mean::
@@ -29,12 +41,18 @@ def acf(panel: pd.DataFrame, lags: int = 24) -> pd.DataFrame:
         A panel without empty cells, or a frame that `as_panel` accepts.
     lags : int, default 24
         The longest lag. It must be below the number of months, n.
+    design : RegressionFit or DataFrame, optional
+        The regression behind the residuals, as in `adf`. Without it the limit is the textbook's,
+        which does not suit residuals: month dummies over Y years fake a correlation of −1/Y at
+        lag 12. With it, white noise is simulated and regressed alike, with a fixed seed. Its mean
+        correlation at each lag is taken off, and the limit is what 95% of it stays within.
 
     Returns
     -------
     DataFrame
         Columns: variable, location, lag (from 1), correlation, limit (2/√n), and sign: "+" or "-"
-        beyond the limit, and "." within it.
+        beyond the limit, and "." within it. With `design` the limit depends on the lag, and a last
+        column, bias, holds what was taken off the correlation.
 
     Examples
     --------
@@ -45,10 +63,10 @@ def acf(panel: pd.DataFrame, lags: int = 24) -> pd.DataFrame:
     2  Arrivals  Soekarno-Hatta    3         0.04   0.22    .
     """
     panel = varying_panel(panel, require_count("lags", lags) + 1, "the ACF")
-    return _by_series(panel, [stattools.acf(z, nlags=lags)[1:] for z in panel.to_numpy().T])
+    return _by_series(autocorrelations, "the ACF", panel, lags, design)
 
 
-def pacf(panel: pd.DataFrame, lags: int = 24) -> pd.DataFrame:
+def pacf(panel: pd.DataFrame, lags: int = 24, *, design: Regressors | None = None) -> pd.DataFrame:
     """Partial autocorrelations of each series, by the Durbin–Levinson recursion as in R.
 
     That of lag k is the last coefficient of the AR(k) that solves the Yule–Walker equations. For
@@ -60,6 +78,8 @@ def pacf(panel: pd.DataFrame, lags: int = 24) -> pd.DataFrame:
         A panel without empty cells, or a frame that `as_panel` accepts.
     lags : int, default 24
         The longest lag, at most half the number of months.
+    design : RegressionFit or DataFrame, optional
+        As in `acf`. Give it for a regression's residuals.
 
     Returns
     -------
@@ -75,10 +95,16 @@ def pacf(panel: pd.DataFrame, lags: int = 24) -> pd.DataFrame:
     2  Arrivals  Soekarno-Hatta    3         0.06   0.22    .
     """
     panel = varying_panel(panel, 2 * require_count("lags", lags), "the PACF")
-    return _by_series(panel, [stattools.pacf(z, lags, "ldb")[1:] for z in panel.to_numpy().T])
+    return _by_series(_partial_autocorrelations, "the PACF", panel, lags, design)
 
 
-def mccf(panel: pd.DataFrame, lags: int | None = 12, *, by_variable: bool = False) -> pd.DataFrame:
+def mccf(
+    panel: pd.DataFrame,
+    lags: int | None = 12,
+    *,
+    by_variable: bool = False,
+    design: Regressors | None = None,
+) -> pd.DataFrame:
     """Matrix cross-correlations: each series now with each source series some months ago.
 
     With e the series less their means::
@@ -95,6 +121,9 @@ def mccf(panel: pd.DataFrame, lags: int | None = 12, *, by_variable: bool = Fals
     by_variable : bool, default False
         Take each variable's locations on their own, as `GSTARX` does. A variable for which that
         fails is left out, with a warning.
+    design : RegressionFit or DataFrame, optional
+        As in `acf`: give it for a regression's residuals, to get a bias and limits that allow for
+        the regression. Series that are taken together are regressed on the terms of all of them.
 
     Returns
     -------
@@ -112,10 +141,16 @@ def mccf(panel: pd.DataFrame, lags: int | None = 12, *, by_variable: bool = Fals
     1    1  Soekarno-Hatta      Ngurah Rai         0.35    +
     2    1  Soekarno-Hatta          Juanda         0.09    .
     """
-    return _matrix_function(_mccf, "MCCF", panel, lags, by_variable)
+    return _matrix_function(_mccf, "MCCF", panel, lags, by_variable, design)
 
 
-def mpccf(panel: pd.DataFrame, lags: int | None = 12, *, by_variable: bool = False) -> pd.DataFrame:
+def mpccf(
+    panel: pd.DataFrame,
+    lags: int | None = 12,
+    *,
+    by_variable: bool = False,
+    design: Regressors | None = None,
+) -> pd.DataFrame:
     """Matrix partial cross-correlations (Heyse and Wei 1985).
 
     As `mccf`, with all series' months in between partialled out. For a VAR(p) they vanish beyond
@@ -130,6 +165,8 @@ def mpccf(panel: pd.DataFrame, lags: int | None = 12, *, by_variable: bool = Fal
         `mccf`.
     by_variable : bool, default False
         As in `mccf`.
+    design : RegressionFit or DataFrame, optional
+        As in `mccf`. Its limits also widen with the months that are partialled out.
 
     Returns
     -------
@@ -146,15 +183,16 @@ def mpccf(panel: pd.DataFrame, lags: int | None = 12, *, by_variable: bool = Fal
     17    2  Soekarno-Hatta      Ngurah Rai         0.09    .
     18    2  Soekarno-Hatta          Juanda        -0.12    .
     """
-    return _matrix_function(_mpccf, "MPCCF", panel, lags, by_variable)
+    return _matrix_function(_mpccf, "MPCCF", panel, lags, by_variable, design)
 
 
 def _matrix_function(
-    function: Callable[[pd.DataFrame, int], pd.DataFrame],
+    function: Callable[[pd.DataFrame, int, Regressors | None], pd.DataFrame],
     name: str,
     panel: pd.DataFrame,
     lags: int | None,
     by_variable: bool,
+    design: Regressors | None,
 ) -> pd.DataFrame:
     panel = as_panel(panel)
     blocks = [panel[[variable]] for variable in variables_of(panel)] if by_variable else [panel]
@@ -163,39 +201,70 @@ def _matrix_function(
         lags = max(min(12, len(panel) // (2 * widest)), 1)
     lags = require_count("lags", lags)
     if not by_variable:
-        return function(panel, lags)
-    tables = [pd.DataFrame(columns=[*_PAIR, "limit", "sign"])]
+        return function(panel, lags, design)
+    further = []
+    if design is not None:
+        regressors_of(design, panel)  # A wrong design is an error, not a variable to leave out.
+        further = ["bias"]
+    tables = [pd.DataFrame(columns=[*_PAIR, "limit", "sign", *further])]
     for block in blocks:
         try:
-            tables.append(function(block, lags))
+            tables.append(function(block, lags, design))
         except InputError as error:
             warn(f'The {name} of "{block.columns[0][0]}" is left out. {error}', LeftOutWarning)
     return join_tables(tables)
 
 
-def _mccf(panel: pd.DataFrame, lags: int) -> pd.DataFrame:
-    values = varying_panel(panel, lags + 1, "the MCCF").to_numpy()
-    return _by_pair(panel, [cross_correlation(values, lag) for lag in range(1, lags + 1)])
+def _mccf(panel: pd.DataFrame, lags: int, design: Regressors | None) -> pd.DataFrame:
+    panel = varying_panel(panel, lags + 1, "the MCCF")
+    return _by_pair(_cross_correlations, "the MCCF", panel, lags, design, _LEAST_DOF)
 
 
-def _mpccf(panel: pd.DataFrame, lags: int) -> pd.DataFrame:
+def _mpccf(panel: pd.DataFrame, lags: int, design: Regressors | None) -> pd.DataFrame:
     size = panel.shape[1]
     panel = varying_panel(panel, size * (lags + 1) + 1, "the MPCCF")
-    values = panel.to_numpy()
-    require_independent(values - values.mean(axis=0), panel.columns)
-    gamma = [cross_correlation(values, lag) for lag in range(lags + 1)]
-    steps = range(lags + 1)
-    joint = np.block([[gamma[b - a] if b >= a else gamma[a - b].T for b in steps] for a in steps])
+    return _by_pair(_partial_cross_correlations, "the MPCCF", panel, lags, design, size + 3)
+
+
+def _partial_autocorrelations(centred: np.ndarray, lags: int) -> np.ndarray:
+    """Durbin–Levinson, for all columns at once."""
+    plain = autocorrelations(centred, lags)
+    weights, partial = np.zeros_like(plain), np.empty_like(plain)
+    for k in range(lags):
+        explained = (weights[:k] * plain[:k][::-1]).sum(axis=0)
+        partial[k] = (plain[k] - explained) / (1 - (weights[:k] * plain[:k]).sum(axis=0))
+        weights[:k] -= partial[k] * weights[:k][::-1]
+        weights[k] = partial[k]
+    return partial
+
+
+def _cross_correlations(centred: np.ndarray, lags: int, first: int = 1) -> np.ndarray:
+    """Lags, any further axes, series, source series."""
+    values = np.ascontiguousarray(np.moveaxis(centred / np.linalg.norm(centred, axis=0), 0, -1))
+    months = len(centred)
+    return np.array(
+        [values[..., k:] @ values[..., : months - k].mT for k in range(first, lags + 1)]
+    )
+
+
+def _partial_cross_correlations(centred: np.ndarray, lags: int) -> np.ndarray:
+    """Whittle's recursion, which predicts forward and backward from one more month at each step."""
+    gamma = _cross_correlations(centred, lags, first=0)
+    forward = backward = gamma[:0]
+    ahead = behind = gamma[0]
     partials = []
-    for lag in steps[1:]:
-        ends, between = np.r_[:size, lag * size : (lag + 1) * size], np.arange(size, lag * size)
-        link = joint[np.ix_(between, ends)]
-        rest = joint[np.ix_(ends, ends)] - link.T @ np.linalg.solve(
-            joint[np.ix_(between, between)], link
-        )
-        spread = np.sqrt(np.diag(rest))
-        partials.append((rest / np.outer(spread, spread))[:size, size:])
-    return _by_pair(panel, partials)
+    for lag in range(1, lags + 1):
+        link = gamma[lag] - (forward @ gamma[1:lag][::-1]).sum(axis=0)
+        now, then = (np.sqrt(np.diagonal(part, axis1=-2, axis2=-1)) for part in (ahead, behind))
+        partials.append(link / now[..., :, None] / then[..., None, :])
+        if lag < lags:
+            on, back = np.linalg.solve(behind, link.mT).mT, np.linalg.solve(ahead, link).mT
+            forward, backward = (
+                np.concatenate([forward - on @ backward[::-1], [on]]),
+                np.concatenate([backward - back @ forward[::-1], [back]]),
+            )
+            ahead, behind = ahead - on @ link.mT, behind - back @ link
+    return np.array(partials)
 
 
 def sign_schematic(correlations: pd.DataFrame, *, symbols: str = "+-.") -> pd.DataFrame:
@@ -234,27 +303,68 @@ def sign_schematic(correlations: pd.DataFrame, *, symbols: str = "+-.") -> pd.Da
     return cells.unstack("lag").reindex(cells.index.droplevel("lag").unique())
 
 
-def _by_series(panel: pd.DataFrame, functions: list[np.ndarray]) -> pd.DataFrame:
-    rows = [
-        (*key, lag, value)
-        for key, function in zip(panel.columns, functions, strict=True)
-        for lag, value in enumerate(function, start=1)
-    ]
-    return _signed(pd.DataFrame(rows, columns=[*LEVELS, "lag", "correlation"]), panel)
+def _by_series(
+    function: _Function, name: str, panel: pd.DataFrame, lags: int, design: Regressors | None
+) -> pd.DataFrame:
+    keys = [(*key, lag) for key in panel.columns for lag in range(1, lags + 1)]
+    table = pd.DataFrame(keys, columns=[*LEVELS, "lag"])
+    if design is None:
+        values = function(standardised(panel.to_numpy()), lags)
+        return _signed(table, values.T, 2 / np.sqrt(len(panel)))
+    values, bias, limit = np.empty((3, panel.shape[1], lags))
+    for columns, basis, residuals in regress_each(panel, design, _LEAST_DOF, name):
+        noise = white_noise(len(panel), _SIMULATED)
+        null = np.hstack([function(residuals_on(basis, part), lags) for part in noise])
+        values[columns] = function(residuals, lags).T
+        bias[columns], limit[columns] = _bias_and_limit(null)
+    return _signed(table, values, limit, bias)
 
 
-def _by_pair(panel: pd.DataFrame, matrices: list[np.ndarray]) -> pd.DataFrame:
-    keys = list(panel.columns)
-    rows = [
-        (lag, *keys[row], *keys[column], value)
-        for lag, matrix in enumerate(matrices, start=1)
-        for (row, column), value in np.ndenumerate(matrix)
-    ]
-    return _signed(pd.DataFrame(rows, columns=_PAIR), panel)
+def _by_pair(
+    function: _Function,
+    name: str,
+    panel: pd.DataFrame,
+    lags: int,
+    design: Regressors | None,
+    dof_needed: int,
+) -> pd.DataFrame:
+    (months, size), keys = panel.shape, list(panel.columns)
+    rows = [(lag, *key, *source) for lag in range(1, lags + 1) for key in keys for source in keys]
+    table = pd.DataFrame(rows, columns=_PAIR[:-1])
+    group = None if design is None else regress_together(panel, design, dof_needed, name)
+    centred = standardised(panel.to_numpy()) if group is None else group.residuals
+    if function is _partial_cross_correlations:
+        require_independent(centred, panel.columns)
+    values = function(centred, lags)
+    if group is None:
+        return _signed(table, values, 2 / np.sqrt(months))
+    own, cross, places = [], [], np.arange(size)
+    for noise in white_noise(months, max(_SIMULATED // size, 1), size):
+        null = function(residuals_on(group.basis, noise).reshape(months, -1, size), lags)
+        own.append(null[..., places, places].reshape(lags, -1))
+        cross.append(null[..., places, places - 1].reshape(lags, -1))
+    bias, own_limit = (part[:, None, None] for part in _bias_and_limit(np.hstack(own)))
+    cross_limit = _bias_and_limit(np.hstack(cross))[1][:, None, None]
+    # The simulated series are independent. Two that correlate within a month are partly one.
+    alike = _cross_correlations(centred, 0, first=0)
+    limit = np.sqrt(alike**2 * own_limit**2 + (1 - alike**2) * cross_limit**2)
+    return _signed(table, values, limit, alike * bias)
 
 
-def _signed(table: pd.DataFrame, panel: pd.DataFrame) -> pd.DataFrame:
-    limit, values = 2 / np.sqrt(len(panel)), table["correlation"]
-    return table.assign(
-        limit=limit, sign=np.select([values > limit, values < -limit], ["+", "-"], ".")
-    )
+def _bias_and_limit(null: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From a row of simulated correlations for each lag."""
+    bias = null.mean(axis=1)
+    return bias, np.quantile(np.abs(null - bias[:, None]), 0.95, axis=1)
+
+
+def _signed(
+    table: pd.DataFrame,
+    values: np.ndarray,
+    limit: float | np.ndarray,
+    bias: np.ndarray | None = None,
+) -> pd.DataFrame:
+    limit = np.broadcast_to(limit, values.shape).ravel()
+    values = (values if bias is None else values - bias).ravel()
+    sign = np.select([values > limit, values < -limit], ["+", "-"], ".")
+    table = table.assign(correlation=values, limit=limit, sign=sign)
+    return table if bias is None else table.assign(bias=bias.ravel())

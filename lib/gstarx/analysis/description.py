@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from gstarx.analysis.regressed import Regressors, regress_together
 from gstarx.data.holiday import Holiday, as_holiday
 from gstarx.data.panel import LEVELS, as_panel
 from gstarx.errors import InputError, as_list
@@ -16,6 +17,7 @@ from gstarx.models.estimate_tables import join_tables
 from gstarx.models.regression.regressors import HolidayWeeks, shift_names
 from gstarx.models.regression.transforms import SEASON
 from gstarx.models.regression.tsr import TSR
+from gstarx.models.residual_space import autocorrelation_moments, autocorrelations, standardised
 
 
 def describe(panel: pd.DataFrame) -> pd.DataFrame:
@@ -235,7 +237,9 @@ def holiday_effects(fit: Fit, holiday: HolidayWeeks) -> pd.DataFrame:
     return effects[[*LEVELS, "week", "shift", "effect", "std_error", "p_value", "occurrences"]]
 
 
-def location_correlations(panel: pd.DataFrame, *, p_values: bool = False) -> pd.DataFrame:
+def location_correlations(
+    panel: pd.DataFrame, *, p_values: bool = False, design: Regressors | None = None
+) -> pd.DataFrame:
     """Pearson's correlation of each two locations in the same month, within each variable.
 
     A shared trend or season makes these high. Pass a regression's residuals to see what is left.
@@ -245,8 +249,13 @@ def location_correlations(panel: pd.DataFrame, *, p_values: bool = False) -> pd.
     panel : DataFrame
         A panel without empty cells, or a frame that `as_panel` accepts.
     p_values : bool, default False
-        Add the two-sided p-value of the t test of no correlation. It takes the months as
-        independent, and is too small for series with a trend, a season or autocorrelation.
+        Add the two-sided p-value of the t test of no correlation. Without `design` it is the
+        textbook's, which takes the months as independent, and is far too small for series with a
+        trend, a season or autocorrelation.
+    design : RegressionFit or DataFrame, optional
+        A regression, as in `adf`. The correlations are then those of its residuals. The t test
+        counts off the regressors, and divides the months left by Bartlett's 1 + 2 Σ rᵢ(k) rⱼ(k),
+        with r the two series' autocorrelations. The residuals must be stationary.
 
     Returns
     -------
@@ -262,19 +271,41 @@ def location_correlations(panel: pd.DataFrame, *, p_values: bool = False) -> pd.
     1  Arrivals  Soekarno-Hatta      Juanda         0.52
     2  Arrivals  Soekarno-Hatta   Kualanamu         0.33
     """
-    matrix = as_panel(panel).corr()
+    panel = as_panel(panel)
+    if design is None:
+        values, dof = standardised(panel.to_numpy()), np.full((panel.shape[1],) * 2, len(panel) - 1)
+    else:
+        values, dof = _regressed(panel, design)
+    matrix = pd.DataFrame(values, columns=panel.columns).corr()
     keys = list(matrix.columns)
     rows = [
-        (*keys[row], keys[column][1], value)
+        (*keys[row], keys[column][1], value, dof[row, column])
         for (row, column), value in np.ndenumerate(matrix.to_numpy())
         if row != column and keys[row][0] == keys[column][0]
     ]
-    table = pd.DataFrame(rows, columns=[*LEVELS, "other", "correlation"])
-    table = table.astype({"correlation": float})
+    table = pd.DataFrame(rows, columns=[*LEVELS, "other", "correlation", "dof"])
+    table = table.astype({"correlation": float, "dof": float})
     if p_values:
         if len(panel) < 3:
             raise InputError(f"Too few months: the p-values need 3, and have {len(panel)}.")
-        # The t test with n − 2 degrees of freedom, in a form that allows a correlation of ±1.
+        # The t test with one degree of freedom less, in a form that allows a correlation of ±1.
         unexplained = (1 - table["correlation"] ** 2).clip(lower=0)
-        table["p_value"] = special.betainc((len(panel) - 2) / 2, 0.5, unexplained)
-    return table
+        table["p_value"] = special.betainc((table["dof"] - 1) / 2, 0.5, unexplained)
+    return table.drop(columns="dof")
+
+
+def _regressed(panel: pd.DataFrame, design: Regressors) -> tuple[np.ndarray, np.ndarray]:
+    """The residuals, and for each pair the number of independent months that they are worth."""
+    varying = np.ptp(panel.to_numpy(), axis=0) > 0
+    values, dof = np.zeros(panel.shape), np.full((panel.shape[1],) * 2, np.nan)
+    if varying.any():
+        group = regress_together(panel.loc[:, varying], design, 4, "the correlation of residuals")
+        lags = max(min(SEASON, group.dof // 4), 1)
+        bias = autocorrelation_moments(group.basis, np.ones(len(panel), bool), lags)[0]
+        own = autocorrelations(group.residuals, lags) - bias[:, None]
+        values[:, varying] = group.residuals
+        # Chance products of small autocorrelations must not add months.
+        dof[np.ix_(varying, varying)] = np.maximum(
+            group.dof / np.maximum(1 + 2 * own.T @ own, 1), 2
+        )
+    return values, dof

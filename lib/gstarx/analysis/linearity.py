@@ -9,12 +9,19 @@ import pandas as pd
 from scipy import stats
 
 from gstarx.analysis.preconditions import varying_panel
-from gstarx.data.panel import LEVELS, series_name
+from gstarx.analysis.regressed import Regressors, regress_each, share_at_least, white_noise
+from gstarx.data.panel import series_name
 from gstarx.errors import InputError
+from gstarx.models.residual_space import residuals_on, standardised
 from gstarx.models.space_time.gstar import as_time_lags
 
+_NAME = "Teräsvirta's test"
+_SIMULATED = 2000
 
-def terasvirta(panel: pd.DataFrame, lags: int | Sequence[int] = 1) -> pd.DataFrame:
+
+def terasvirta(
+    panel: pd.DataFrame, lags: int | Sequence[int] = 1, *, design: Regressors | None = None
+) -> pd.DataFrame:
     """Teräsvirta's neural network test of each series. A small p-value speaks against linearity.
 
     It asks whether the squares, cubes and products of the lags improve on a linear autoregression.
@@ -31,6 +38,10 @@ def terasvirta(panel: pd.DataFrame, lags: int | Sequence[int] = 1) -> pd.DataFra
         A panel without empty cells, or a frame that `as_panel` accepts.
     lags : int or list of int, default 1
         A number p for the lags 1 to p, or the lags themselves.
+    design : RegressionFit or DataFrame, optional
+        The regression behind the residuals, as in `adf`. Both p-values are then the share of 2,000
+        series of white noise that have as large a statistic after the same regression, with a
+        fixed seed. Without it they are the textbook's, from the F and χ² distributions.
 
     Returns
     -------
@@ -50,34 +61,53 @@ def terasvirta(panel: pd.DataFrame, lags: int | Sequence[int] = 1) -> pd.DataFra
     listed = as_time_lags(lags)
     count, longest = len(listed), listed[-1]
     added = math.comb(count + 1, 2) + math.comb(count + 2, 3)
-    panel = varying_panel(panel, longest + count + added + 2, "Teräsvirta's test")
-    months, rows = len(panel), []
-    for key, series in panel.items():
-        values = stats.zscore(series.to_numpy())
-        past = [values[longest - lag : -lag] for lag in listed]
-        products = (itertools.combinations_with_replacement(past, degree) for degree in (2, 3))
-        linear = [np.ones(months - longest), *past]
-        larger = [*linear, *(np.prod(factors, axis=0) for factors in itertools.chain(*products))]
-        before, after = (
-            _residual_sum_of_squares(values[longest:], terms) for terms in (linear, larger)
+    panel = varying_panel(panel, longest + count + added + 2, _NAME)
+    months, values = len(panel), standardised(panel.to_numpy())
+    groups = [] if design is None else regress_each(panel, design, count + added + 2, _NAME)
+    for group in groups:
+        values[:, group.columns] = group.residuals
+    before, after = _residual_sums_of_squares(values, listed)
+    if (exact := after < 1e-20 * months).any():
+        raise InputError(
+            f"Series {series_name(panel.columns[exact.argmax()])} follows its lags without error, "
+            "so there is nothing to test. Drop it."
         )
-        if after < 1e-20 * months:
-            raise InputError(
-                f"Series {series_name(key)} follows its lags without error, so there is nothing "
-                "to test. Drop it."
-            )
-        residual_dof = months - count - added
-        f = (before - after) / added / (after / residual_dof)
-        chi_squared = months * np.log(before / after)
-        p_value, chi_squared_p = (
-            stats.f.sf(f, added, residual_dof),
-            stats.chi2.sf(chi_squared, added),
-        )
-        rows.append((*key, f, added, residual_dof, p_value, chi_squared, chi_squared_p))
-    names = ["statistic", "dof", "residual_dof", "p_value", "chi_squared", "chi_squared_p_value"]
-    return pd.DataFrame(rows, columns=[*LEVELS, *names])
+    residual_dof = months - count - added
+    f = (before - after) / added / (after / residual_dof)
+    chi_squared = months * np.log(before / after)
+    p_value, chi_squared_p = stats.f.sf(f, added, residual_dof), stats.chi2.sf(chi_squared, added)
+    for columns, basis, _ in groups:
+        noise = (residuals_on(basis, part) for part in white_noise(months, _SIMULATED))
+        null = np.concatenate([np.divide(*_residual_sums_of_squares(e, listed)) for e in noise])
+        p_value[columns] = chi_squared_p[columns] = share_at_least(null, (before / after)[columns])
+    table = {
+        "statistic": f,
+        "dof": added,
+        "residual_dof": residual_dof,
+        "p_value": p_value,
+        "chi_squared": chi_squared,
+        "chi_squared_p_value": chi_squared_p,
+    }
+    return pd.DataFrame(table, panel.columns).reset_index()
 
 
-def _residual_sum_of_squares(target: np.ndarray, terms: list[np.ndarray]) -> float:
-    matrix = np.column_stack(terms)
-    return float(np.sum((target - matrix @ np.linalg.lstsq(matrix, target)[0]) ** 2))
+def _residual_sums_of_squares(
+    series: np.ndarray, lags: tuple[int, ...]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Of each column on its lags, and then on their products too, by Gram–Schmidt."""
+    rows = np.ascontiguousarray(stats.zscore(series).T)
+    rest, past = rows[:, lags[-1] :], [rows[:, lags[-1] - lag : -lag] for lag in lags]
+    powers = (itertools.combinations_with_replacement(past, degree) for degree in (1, 2, 3))
+    terms = [np.ones_like(rest), *map(math.prod, itertools.chain(*powers))]
+    axes, sums = np.zeros((len(rows), len(terms), rest.shape[1])), []
+    for place, term in enumerate(terms):
+        new, earlier = term[:, None], axes[:, :place]
+        for _ in range(2):
+            new = new - new @ earlier.mT @ earlier
+        length = np.linalg.norm(new[:, 0], axis=1, keepdims=True)
+        # The powers of a series with few distinct values repeat one another.
+        independent = length > 1e-10 * np.linalg.norm(term, axis=1, keepdims=True)
+        axis = axes[:, place] = new[:, 0] / np.where(independent, length, np.inf)
+        rest = rest - axis * (axis * rest).sum(axis=1, keepdims=True)
+        sums.append((rest**2).sum(axis=1))
+    return sums[len(lags)], sums[-1]

@@ -34,7 +34,7 @@ def regress_each(
     panel: pd.DataFrame, design: Regressors, dof_needed: int, purpose: str, *, trend: bool = False
 ) -> list[Regressed]:
     """Regress each series on a constant and its own regressors. Residuals stay as they are."""
-    matrices, groups = _matrices(design, panel), dict[bytes, list[int]]()
+    matrices, groups = regressors_of(design, panel), dict[bytes, list[int]]()
     for column, matrix in enumerate(matrices):
         groups.setdefault(matrix.tobytes(), []).append(column)
     time = [np.arange(len(panel))] if trend else []
@@ -48,7 +48,7 @@ def regress_together(
     panel: pd.DataFrame, design: Regressors, dof_needed: int, purpose: str
 ) -> Regressed:
     """For statistics of pairs: regress every series on the regressors of all."""
-    distinct = {matrix.tobytes(): matrix for matrix in _matrices(design, panel)}
+    distinct = {matrix.tobytes(): matrix for matrix in regressors_of(design, panel)}
     matrix = np.hstack(list(distinct.values()))
     return _regress(panel, list(range(panel.shape[1])), matrix, dof_needed, purpose)
 
@@ -85,7 +85,7 @@ def _regress(
     return group
 
 
-def _matrices(design: Regressors, panel: pd.DataFrame) -> list[np.ndarray]:
+def regressors_of(design: Regressors, panel: pd.DataFrame) -> list[np.ndarray]:
     """The regressors of each series, in the panel's months."""
     if isinstance(design, RegressionFit):
         return _of_fit(design, panel)

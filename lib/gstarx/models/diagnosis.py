@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,57 +10,85 @@ import pandas as pd
 from scipy import special
 
 from gstarx.data.panel import LEVELS, SeriesKey
+from gstarx.models.residual_space import basis_of, residuals_on, standardised, uncorrelated
+from gstarx.models.whiteness import OwnTerm, Scores, scores_of, white_noise_test
 
 TESTS = ("white_noise", "normality", "constant_variance")
 FEWEST_MONTHS = 8
 UNTESTABLE = f"are constant, or fewer than {FEWEST_MONTHS}"
+_FEWEST_DOF = 4
 _YEAR = 12
 _LAG_TERM = re.compile(r"(ar|ma|seasonal_ar|seasonal_ma|own_lag|lag)(\d+)(\[.*\])?", re.DOTALL)
+# A month with a dummy of its own has no residual. Rounding leaves it this share of the variance.
+_ABSORBED = 1e-6
+_EXACT = 1e-10
 
 
 class Residuals(NamedTuple):
-    """What a fit hands to the tests. The last two are for all series, or for each."""
+    """What a fit hands to the tests."""
 
     panel: pd.DataFrame
     # What should be normal, where the residuals themselves need not be.
     normal_scores: pd.DataFrame | None = None
     regressors: Any = 0
     month_dummies: Any = False
+    # Each series' regressors in the panel's months, filtered as its errors were.
+    designs: Sequence[np.ndarray] | None = None
+
+
+def _own_terms(coefficients: pd.DataFrame) -> Iterator[tuple[SeriesKey, OwnTerm]]:
+    rows = coefficients.reindex(columns=[*LEVELS, "term", "estimate"]).to_numpy()
+    for variable, location, term, estimate in rows:
+        if found := _LAG_TERM.fullmatch(str(term)):
+            kind, lag, source = found.groups()
+            own = [f"[{variable} at {location}]"] if kind == "lag" else [None, f"[{variable}]"]
+            if source in own:
+                months = int(lag) * (_YEAR if "seasonal" in kind else 1)
+                yield (variable, location), OwnTerm(months, estimate, kind.endswith("ma"))
 
 
 def own_lags(coefficients: pd.DataFrame) -> dict[SeriesKey, list[int]]:
     """The lag of each AR and MA term on a series' own past. Other series' terms do not count."""
     lags = defaultdict(list)
-    for variable, location, term in coefficients.reindex(columns=[*LEVELS, "term"]).to_numpy():
-        if found := _LAG_TERM.fullmatch(str(term)):
-            kind, lag, source = found.groups()
-            own = [f"[{variable} at {location}]"] if kind == "lag" else [None, f"[{variable}]"]
-            if source in own:
-                lags[variable, location].append(int(lag) * (_YEAR if "seasonal" in kind else 1))
+    for key, term in _own_terms(coefficients):
+        lags[key].append(term.lag)
     return dict(lags)
 
 
 def diagnose(residuals: Residuals, coefficients: pd.DataFrame) -> pd.DataFrame:
     """The table of `Fit.diagnose`, with NaN for a series that cannot be tested."""
-    panel, lags, rows = residuals.panel, own_lags(coefficients), []
-    scores = panel if residuals.normal_scores is None else residuals.normal_scores
-    for key, values, normal, regressors, month_dummies in zip(
-        panel.columns,
-        panel.to_numpy().T,
-        scores.to_numpy().T,
-        np.broadcast_to(residuals.regressors, panel.shape[1]),
-        np.broadcast_to(residuals.month_dummies, panel.shape[1]),
-        strict=True,
+    panel, terms = residuals.panel, defaultdict(list)
+    for key, term in _own_terms(coefficients):
+        terms[key].append(term)
+    results = np.full((panel.shape[1], len(TESTS), 2), np.nan)
+    sharing: dict[Any, dict[int, Scores]] = defaultdict(dict)
+    for column, (key, values, design) in enumerate(
+        zip(panel.columns, panel.to_numpy().T, _designs(residuals), strict=True)
     ):
-        results = [(np.nan, np.nan)] * len(TESTS)
-        if is_testable(values):
-            centred = _centred(values)
-            results = [
-                _white_noise(centred, lags.get(key, []), regressors, month_dummies),
-                _normality(_centred(normal)),
-                _constant_variance(centred),
-            ]
-        rows += [(*key, test, *result) for test, result in zip(TESTS, results, strict=True)]
+        if not is_testable(values):
+            continue
+        known = ~np.isnan(values)
+        basis = basis_of(design[known])
+        # Regressed again, the innovations of a linear model are white noise less a projection,
+        # whether its regression was fitted first or jointly.
+        rest = residuals_on(basis, standardised(values[known]))
+        if len(basis) - basis.shape[1] < _FEWEST_DOF or np.abs(rest).max() < _EXACT:
+            continue
+        if residuals.normal_scores is None:
+            normal = uncorrelated(basis, rest)
+        else:
+            normal = residuals.normal_scores[key].to_numpy()[known]
+        results[column, 1:] = _normality(normal), _constant_variance(rest, basis, known)
+        # Equal estimates are shared ones, as in STAR.
+        sharing[tuple(terms[key]) or column][column] = scores_of(rest, basis, known, terms[key])
+    for peers in sharing.values():
+        for column, scores in peers.items():
+            results[column, 0] = white_noise_test(scores, list(peers.values()))
+    rows = [
+        (*key, test, *result)
+        for key, of_series in zip(panel.columns, results, strict=True)
+        for test, result in zip(TESTS, of_series, strict=True)
+    ]
     return pd.DataFrame(rows, columns=[*LEVELS, "test", "statistic", "p_value"])
 
 
@@ -68,45 +97,39 @@ def is_testable(values: np.ndarray) -> bool:
     return len(known) >= FEWEST_MONTHS and 0 < np.ptp(known) < np.inf
 
 
-def _centred(values: np.ndarray) -> np.ndarray:
-    """And near 1 in size, so that no power overflows."""
-    scaled = values / np.nanmax(np.abs(values))
-    return scaled - np.nanmean(scaled)
+def _designs(residuals: Residuals) -> Sequence[np.ndarray]:
+    if residuals.designs is not None:
+        return residuals.designs
+    months, size = residuals.panel.shape
+    dummies = np.eye(_YEAR)[np.arange(months) % _YEAR]
+    return [dummies * seasonal for seasonal in np.broadcast_to(residuals.month_dummies, size)]
 
 
-def _white_noise(
-    centred: np.ndarray, fitted_lags: list[int], regressors: int, month_dummies: bool
-) -> tuple[float, float]:
-    """Ljung–Box, over the pairs of months that are both known."""
-    known, values = ~np.isnan(centred), np.nan_to_num(centred)
-    months = known.sum()
-    longest = min(_YEAR, months // 3)
-    while (dof := longest - sum(lag <= longest for lag in fitted_lags)) < 1:
-        longest += 1
-    total = 0.0
-    for lag in range(1, longest + 1):
-        if pairs := np.sum(known[lag:] & known[:-lag]):
-            correlation = values[lag:] @ values[:-lag] / (values @ values)
-            # Month dummies make each calendar month's residuals sum to zero, which over Y years
-            # fakes a correlation of −1/Y. A term at that lag has taken it up already.
-            if month_dummies and lag == _YEAR and lag not in fitted_lags:
-                correlation += _YEAR / months
-            total += correlation**2 / pairs
-    # After p regressors a correlation has the variance 1/(n − p). Ljung–Box allows for the mean.
-    statistic = max(months - max(regressors - 1, 0), 1) * (months + 2) * total
-    return statistic, special.chdtrc(dof, statistic)
-
-
-def _normality(centred: np.ndarray) -> tuple[float, float]:
+def _normality(values: np.ndarray) -> tuple[float, float]:
     from statsmodels.stats.diagnostic import lilliefors
 
-    return lilliefors(centred[~np.isnan(centred)])
+    return lilliefors(values)
 
 
-def _constant_variance(centred: np.ndarray) -> tuple[float, float]:
+def _constant_variance(
+    residuals: np.ndarray, basis: np.ndarray, known: np.ndarray
+) -> tuple[float, float]:
     """Breusch–Pagan against time, in Koenker's form, which does not assume normality."""
-    time = np.flatnonzero(~np.isnan(centred))
-    squares = centred[time] ** 2
-    even = np.ptp(squares) <= 1e-11 * squares.max()
-    statistic = 0.0 if even else len(time) * np.corrcoef(time, squares)[0, 1] ** 2
+    # The share of an error's variance that its residual keeps: one less the leverage.
+    shares = 1 - (basis**2).sum(axis=1)
+    free = shares > _ABSORBED
+    time, basis, shares = np.flatnonzero(known)[free], basis[free], shares[free]
+    squares, time = residuals[free] ** 2 / shares, time - time.mean()
+    if np.ptp(squares) <= 1e-11 * squares.max():
+        return 0.0, 1.0
+
+    def variance(weights: np.ndarray) -> float:
+        """Of a weighted sum of the squares, which correlate as the residuals do, squared."""
+        weights = weights / shares
+        return np.sum((basis.T * weights @ basis) ** 2) + weights**2 @ (2 * shares - 1)
+
+    months = len(time)
+    spread = (months - variance(np.ones(months)) / months) / (months - 1)
+    inflation = variance(time) / (time @ time) / spread
+    statistic = months * np.corrcoef(time, squares)[0, 1] ** 2 / inflation
     return statistic, special.chdtrc(1, statistic)

@@ -1,6 +1,7 @@
 """What a regression does to white noise: the space of its residuals, and their autocorrelations."""
 
 import numpy as np
+from scipy import linalg
 
 _COLLINEAR = 1e-9
 
@@ -26,6 +27,19 @@ def basis_of(regressors: np.ndarray) -> np.ndarray:
 def residuals_on(basis: np.ndarray, values: np.ndarray) -> np.ndarray:
     """What least squares leaves of each column."""
     return values - basis @ (basis.T @ values)
+
+
+def uncorrelated(basis: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+    """Theil's BLUS residuals: one for each degree of freedom, independent if the errors are normal.
+
+    The months that the regression fits most closely are given up, and the others changed least.
+    """
+    # The tilt breaks ties between like months by their date, and not by rounding.
+    tilted = basis.T * np.linspace(1 + 1e-6, 1, len(basis))
+    given_up = linalg.qr(tilted, mode="r", pivoting=True)[1][: basis.shape[1]]
+    left, cosines, right = np.linalg.svd(basis[given_up])
+    correction = basis @ (right.T @ (left.T @ residuals[given_up] / (1 + cosines)))
+    return np.delete(residuals - correction, given_up)
 
 
 def autocorrelations(residuals: np.ndarray, lags: int) -> np.ndarray:

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gstarx.analysis import correlation
+from gstarx.analysis.regressed import Regressors
 from gstarx.data.long_form import require_table
 from gstarx.data.panel import LEVELS, as_panel
 from gstarx.data.selection import SeriesChoice, select
@@ -26,6 +27,7 @@ def acf(
     panel: pd.DataFrame,
     lags: int | None = None,
     *,
+    design: Regressors | None = None,
     series: SeriesChoice = None,
     title: str = "Autocorrelation (ACF)",
     ax: Axes | None = None,
@@ -40,6 +42,9 @@ def acf(
         A panel without empty cells, or the table that `gx.acf` returns.
     lags : int, optional
         The longest lag. By default 24, or half the months if that is less; of a table, all.
+    design : RegressionFit or DataFrame, optional
+        The regression behind a panel of residuals, as in `gx.acf`. What it fakes is taken off the
+        correlations, and simulated 95% limits take the place of ±2/√n.
     {series}
     {title}
     {ax}
@@ -52,7 +57,7 @@ def acf(
     >>> figure.axes[0].get_title()
     'Arrivals at Juanda'
     """
-    return _stems_or_map(_by_lag(correlation.acf, panel, lags, series), title, ax)
+    return _stems_or_map(_by_lag(correlation.acf, panel, lags, series, design), title, ax)
 
 
 @style.styled
@@ -60,6 +65,7 @@ def pacf(
     panel: pd.DataFrame,
     lags: int | None = None,
     *,
+    design: Regressors | None = None,
     series: SeriesChoice = None,
     title: str = "Partial autocorrelation (PACF)",
     ax: Axes | None = None,
@@ -74,6 +80,9 @@ def pacf(
         A panel without empty cells, or the table that `gx.pacf` returns.
     lags : int, optional
         The longest lag. By default 24, or half the months if that is less; of a table, all.
+    design : RegressionFit or DataFrame, optional
+        The regression behind a panel of residuals, as in `gx.acf`. What it fakes is taken off the
+        correlations, and simulated 95% limits take the place of ±2/√n.
     {series}
     {title}
     {ax}
@@ -86,7 +95,7 @@ def pacf(
     >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
     ['Soekarno-Hatta', 'Ngurah Rai', 'Juanda', 'Kualanamu']
     """
-    return _stems_or_map(_by_lag(correlation.pacf, panel, lags, series), title, ax)
+    return _stems_or_map(_by_lag(correlation.pacf, panel, lags, series, design), title, ax)
 
 
 @style.styled
@@ -94,6 +103,7 @@ def correlogram(
     panel: pd.DataFrame,
     lags: int | None = None,
     *,
+    design: Regressors | None = None,
     series: SeriesChoice = None,
     title: str = "ACF and PACF",
 ) -> Figure:
@@ -107,6 +117,9 @@ def correlogram(
         A panel without empty cells.
     lags : int, optional
         The longest lag. By default 24, or half the months if that is less.
+    design : RegressionFit or DataFrame, optional
+        The regression behind a panel of residuals, as in `gx.acf`. What it fakes is taken off the
+        correlations, and simulated 95% limits take the place of ±2/√n.
     {series}
     {title}
 
@@ -124,7 +137,9 @@ def correlogram(
     panel = select(as_panel(panel, gaps=True), series)
     title, panel = style.first(title, _MOST_ROWS, panel.shape[1]), panel.iloc[:, :_MOST_ROWS]
     functions = {"ACF": correlation.acf, "PACF": correlation.pacf}
-    tables = {name: _by_lag(function, panel, lags, None) for name, function in functions.items()}
+    tables = {
+        name: _by_lag(function, panel, lags, None, design) for name, function in functions.items()
+    }
     cells = [(key, name) for key in panel.columns for name in tables]
     titles = [f"{name} of {term_names.series(key)}" for key, name in cells]
     height = 4 if len(cells) == 2 else 2.8
@@ -140,6 +155,7 @@ def mccf(
     panel: pd.DataFrame,
     lags: int | None = None,
     *,
+    design: Regressors | None = None,
     series: SeriesChoice = None,
     title: str = "Cross-correlations (MCCF)",
     ax: Axes | None = None,
@@ -157,6 +173,9 @@ def mccf(
     lags : int, optional
         The longest lag. By default as many as the months support, up to 12; of a table, all. The
         title says so if series or lags are left out.
+    design : RegressionFit or DataFrame, optional
+        The regression behind a panel of residuals, as in `gx.acf`. What it fakes is taken off the
+        correlations, and simulated 95% limits take the place of ±2/√n.
     {series}
     {title}
     {ax}
@@ -169,7 +188,7 @@ def mccf(
     >>> [label.get_text() for label in figure.axes[0].get_xticklabels()]
     ['1', '2', '3']
     """
-    return _matrices_by_lag(correlation.mccf, panel, lags, series, title, ax)
+    return _matrices_by_lag(correlation.mccf, panel, lags, series, design, title, ax)
 
 
 @style.styled
@@ -177,6 +196,7 @@ def mpccf(
     panel: pd.DataFrame,
     lags: int | None = None,
     *,
+    design: Regressors | None = None,
     series: SeriesChoice = None,
     title: str = "Partial cross-correlations (MPCCF)",
     ax: Axes | None = None,
@@ -192,6 +212,9 @@ def mpccf(
         partialled out, whichever `series` are drawn.
     lags : int, optional
         The longest lag. By default as many as the months support, up to 12; of a table, all.
+    design : RegressionFit or DataFrame, optional
+        The regression behind a panel of residuals, as in `gx.acf`. What it fakes is taken off the
+        correlations, and simulated 95% limits take the place of ±2/√n.
     {series}
     {title}
     {ax}
@@ -205,23 +228,40 @@ def mpccf(
     'Partial cross-correlations (MPCCF)'
     """
     if series is not None and not _is_table(panel):
-        panel, lags = correlation.mpccf(panel, lags), None
-    return _matrices_by_lag(correlation.mpccf, panel, lags, series, title, ax)
+        panel, lags, design = correlation.mpccf(panel, lags, design=design), None, None
+    return _matrices_by_lag(correlation.mpccf, panel, lags, series, design, title, ax)
 
 
 def stems(axes: Axes, rows: pd.DataFrame) -> None:
     """One series' rows of a table with lag, correlation and limit."""
-    limit = rows["limit"].iloc[0]
+    limit, name = rows["limit"].to_numpy(), _limit_name(rows)
     beyond = rows["correlation"].abs() > limit
-    axes.axhspan(-limit, limit, color=looks.PALE, lw=0, label="±2/√n", zorder=0)
+    band = {"color": looks.PALE, "lw": 0, "label": f"±{name}", "zorder": 0}
+    if "bias" in rows:
+        edges = np.add.outer(rows["lag"].to_numpy(), [-0.5, 0.5]).ravel()
+        axes.fill_between(edges, -limit.repeat(2), limit.repeat(2), **band)
+    else:
+        axes.axhspan(-limit[0], limit[0], **band)
     axes.axhline(0, color=looks.INK, lw=0.6)
     colours = list(np.where(beyond, looks.RED, looks.BLUE))
     axes.vlines(rows["lag"], 0, rows["correlation"], colours, lw=1.3)
     if beyond.any():
         ends = rows["lag"][beyond], rows["correlation"][beyond]
-        axes.plot(*ends, "o", color=looks.RED, ms=3, label="Beyond ±2/√n")
+        axes.plot(*ends, "o", color=looks.RED, ms=3, label=f"Beyond ±{name}")
     lags = _round_lags(rows["lag"].max())
     axes.set_xticks(lags, map(str, lags))
+
+
+def _limit_name(table: pd.DataFrame) -> str:
+    return "95% limit" if "bias" in table else "2/√n"
+
+
+def _with_one_limit(table: pd.DataFrame) -> tuple[pd.DataFrame, heatmaps.Limit]:
+    """A map has one limit. A cell between that and its own is shaded as if just on its side."""
+    limit, sizes = table["limit"].median(), table["correlation"].abs()
+    sizes = sizes.clip(upper=limit).mask(sizes > table["limit"], sizes.clip(lower=limit + 1e-9))
+    shades = np.sign(table["correlation"]) * sizes
+    return table.assign(correlation=shades), (_limit_name(table), limit)
 
 
 def _round_lags(longest: int) -> list[int]:
@@ -229,8 +269,11 @@ def _round_lags(longest: int) -> list[int]:
     return sorted({1, *range(step, longest + 1, step)})
 
 
-def _is_table(data: object) -> bool:
-    return isinstance(data, pd.DataFrame) and "lag" in list(data.columns)
+def _is_table(data: object, design: Regressors | None = None) -> bool:
+    is_table = isinstance(data, pd.DataFrame) and "lag" in list(data.columns)
+    if is_table and design is not None:
+        raise InputError("A table has its limits already. Give design to the call that makes it.")
+    return is_table
 
 
 def _up_to(table: pd.DataFrame, lags: int | None) -> pd.DataFrame:
@@ -245,10 +288,12 @@ def _by_lag(
     data: pd.DataFrame,
     lags: int | None,
     series: SeriesChoice,
+    design: Regressors | None,
 ) -> pd.DataFrame:
-    if not _is_table(data):
+    if not _is_table(data, design):
         panel = select(as_panel(data, gaps=True), series)
-        return function(panel, min(24, len(panel) // 2 or 1) if lags is None else lags)
+        longest = min(24, len(panel) // 2 or 1) if lags is None else lags
+        return function(panel, longest, design=design)
     remedy = f"Pass a panel, or the result of {function.__name__}(panel)."
     require_table(data, [*LEVELS, "correlation", "limit"], remedy)
     if data.duplicated([*LEVELS, "lag"]).any():
@@ -257,7 +302,8 @@ def _by_lag(
 
 
 def _stems_or_map(table: pd.DataFrame, title: str, ax: Axes | None) -> style.Drawn:
-    values = table.pivot_table("correlation", LEVELS, "lag", sort=False)
+    mapped, limit = _with_one_limit(table)
+    values = mapped.pivot_table("correlation", LEVELS, "lag", sort=False)
     if len(values) == 1:
         figure, (axes,) = style.panels([term_names.series(values.index[0])], title, ax=ax)
         stems(axes, table)
@@ -265,7 +311,6 @@ def _stems_or_map(table: pd.DataFrame, title: str, ax: Axes | None) -> style.Dra
         return style.finish(figure)
     named = _round_lags(table["lag"].max())
     values = values.rename(columns=lambda lag: str(lag) if lag in named else "")
-    limit = "2/√n", table["limit"].max()
     return heatmaps.by_series(values, title, _SCALE, LAG, limit=limit, ax=ax)
 
 
@@ -274,21 +319,23 @@ def _matrices_by_lag(
     data: pd.DataFrame,
     lags: int | None,
     series: SeriesChoice,
+    design: Regressors | None,
     title: str,
     ax: Axes | None,
 ) -> style.Drawn:
-    if _is_table(data):
+    if _is_table(data, design):
         remedy = f"Pass a panel, or the result of {function.__name__}(panel)."
         require_table(data, [*LEVELS, *_SOURCES, "correlation", "limit"], remedy)
         table = _up_to(select(data, series), lags)
     else:
-        table = function(select(as_panel(data, gaps=True), series), lags)
+        table = function(select(as_panel(data, gaps=True), series), lags, design=design)
     keys = pd.MultiIndex.from_frame(table[LEVELS].drop_duplicates())
     title, keys = style.first(title, _MOST_PAIRED, len(keys)), keys[:_MOST_PAIRED]
     several = len(keys.unique("variable")) > 1
     names = [term_names.series(key) if several else str(key[1]) for key in keys]
     within = bool((table["variable"] == table["source_variable"]).all())
     sources = keys.unique("location") if within else keys.set_names(_SOURCES)
+    table, limit = _with_one_limit(table)
     cells = table.pivot_table("correlation", ["lag", *LEVELS], _SOURCES[1:] if within else _SOURCES)
     matrices = {
         str(lag): cells.loc[lag].reindex(index=keys, columns=sources).set_axis(names)
@@ -296,4 +343,4 @@ def _matrices_by_lag(
     }
     things = "locations" if within else "series"
     across = f"Lag in months. Within a lag, the {things} stand in the order of the rows"
-    return heatmaps.in_bands(matrices, title, _SCALE, across, ("2/√n", table["limit"].max()), ax)
+    return heatmaps.in_bands(matrices, title, _SCALE, across, limit, ax)

@@ -16,6 +16,7 @@ from gstarx.models.regression.forecast_errors import ForecastErrors, Noise
 from gstarx.models.regression.mean import Mean
 from gstarx.models.regression.transforms import SEASON
 from gstarx.models.shocks import Shocks, root_mean_square
+from gstarx.models.whiteness import own_filter
 
 REGRESSION_TESTS = "p-values of the regressors"
 
@@ -297,8 +298,13 @@ class RegressionFit(Fit):
         return self.innovations * ~self._is_rounding_noise(self.innovations.to_numpy())
 
     def _tested(self) -> Residuals:
-        varying, used = self._without_rounding_noise(), self._mean.used
-        return Residuals(varying, None, used.sum(axis=0), self._mean.design.has_month_dummies(used))
+        mean, designs = self._mean, {}
+        for process in self._error_processes():
+            for place, column in enumerate(process.columns):
+                regressors = mean.design.matrix(column)[:, mean.used[:, column]]
+                designs[column] = own_filter(process, place, regressors)[self._error_warm_up :]
+        in_order = [designs[column] for column in sorted(designs)]
+        return Residuals(self._without_rounding_noise(), designs=in_order)
 
     def _criteria(self) -> dict[str, np.ndarray]:
         if type(self) is not RegressionFit:  # Each model of the errors has its own likelihood.

@@ -1,0 +1,116 @@
+"""A portmanteau test that allows for the regression, and for the AR and MA terms after it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import signal, special
+
+from gstarx.models.regression.error_process import ErrorProcess
+from gstarx.models.residual_space import autocorrelation_moments, autocorrelations, residuals_on
+
+_YEAR = 12
+
+
+class OwnTerm(NamedTuple):
+    """An estimated term on a series' own past."""
+
+    lag: int
+    estimate: float
+    moving_average: bool
+
+
+def own_filter(process: ErrorProcess, place: int, values: np.ndarray) -> np.ndarray:
+    """Filter each column as the process turns one series' own errors into its shocks."""
+    own = {lag: -matrix[place, place] for lag, matrix in process.matrices.items()}
+    if not values.size or not (own or process.moving_average):
+        return values
+    ar, ma = (
+        [1.0, *(weights.get(lag, 0.0) for lag in range(1, max(weights, default=0) + 1))]
+        for weights in (own, process.moving_average)
+    )
+    return signal.lfilter(ar, ma, values, axis=0)
+
+
+class Scores(NamedTuple):
+    """A series' autocorrelations, turned so that for white noise they are independent N(0, 1)."""
+
+    # In the directions in which an error of the estimated terms would show.
+    fitted: np.ndarray
+    # The others, from the shortest lag on.
+    free: np.ndarray
+    dof: int
+    # The autocorrelations, from lag 1 on, that such errors account for.
+    explained: np.ndarray
+
+
+def scores_of(
+    residuals: np.ndarray, basis: np.ndarray, known: np.ndarray, terms: list[OwnTerm]
+) -> Scores:
+    """For the residuals on `basis` in the `known` months."""
+    scores = _scores(residuals, basis, known, terms)
+    if not len(scores.fitted) or not known.all():
+        return scores
+    # A regression biases the estimates after it. Left in, that would spill over to the free lags.
+    both = np.column_stack([residuals, basis])
+    both = signal.lfilter(np.r_[1, -scores.explained], 1, both, axis=0)
+    basis = np.linalg.qr(both[:, 1:])[0]
+    return scores._replace(free=_scores(residuals_on(basis, both[:, 0]), basis, known, terms).free)
+
+
+def _scores(
+    residuals: np.ndarray, basis: np.ndarray, known: np.ndarray, terms: list[OwnTerm]
+) -> Scores:
+    months, dof = len(residuals), len(residuals) - basis.shape[1]
+    longest = max(min(_YEAR, months // 3, dof // 2), 1)
+    while longest <= sum(term.lag <= longest for term in terms):
+        longest += 1
+    spaced = np.zeros((len(known), 1 + basis.shape[1]))
+    spaced[known] = np.column_stack([residuals, basis])
+    mean, covariance = autocorrelation_moments(spaced[:, 1:], known, longest)
+    # A lag without a pair of known months has no variance, and no correlation either.
+    root = np.linalg.cholesky(covariance + 1e-12 * np.eye(longest))
+    scores = np.linalg.solve(root, autocorrelations(spaced[:, 0], longest) - mean)
+    inside = [term for term in terms if term.lag <= longest]
+    others = np.delete(np.eye(longest), [term.lag - 1 for term in inside], axis=0)
+    axes, sizes = np.linalg.qr((np.vstack([_responses(inside, longest), others]) @ root).T)
+    axes *= np.where(np.diag(sizes) < 0, -1, 1)
+    fitted, free = np.split(scores @ axes, [len(inside)])
+    return Scores(fitted, free, dof, root @ axes[:, : len(inside)] @ fitted)
+
+
+def white_noise_test(scores: Scores, peers: list[Scores]) -> tuple[float, float]:
+    """Fisher's combination of two tests: of the first lag that is not fitted, and of the later ones.
+
+    One sum over a year of lags would bury the commonest fault, which is at the first. `peers` are
+    the series that share this one's coefficients. Those cannot fit each of them, so what a series
+    has left at the fitted lags, beyond what all have, is tested along with the first lag.
+    """
+    first, later = scores.free[:1], scores.free[1:]
+    if len(peers) > 1 and all(len(peer.fitted) == len(scores.fitted) for peer in peers):
+        apart = scores.fitted - np.mean([peer.fitted for peer in peers], axis=0)
+        first = np.r_[first, apart / np.sqrt(1 - 1 / len(peers))]
+    p_values = [_tail(part @ part, len(part), scores.dof) for part in (first, later) if len(part)]
+    statistic = -2 * np.log(np.maximum(p_values, np.finfo(float).tiny)).sum()
+    return statistic, special.chdtrc(2 * len(p_values), statistic)
+
+
+def _tail(statistic: float, count: int, dof: int) -> float:
+    """A χ² scaled to the variance that a sum of `count` squared scores has in a short sample.
+
+    Autocorrelations are cosine sums of the periodogram's shares, and for white noise the shares of
+    the dof/2 frequencies are Dirichlet. The second moment follows from that law.
+    """
+    half = dof / 2
+    second = (count**2 * (1 + 6 / half) + 2 * count) * half * (half + 1) / (half + 2) / (half + 3)
+    scale = (second - count**2) / (2 * count)
+    return special.chdtrc(count / scale, statistic / scale)
+
+
+def _responses(terms: list[OwnTerm], longest: int) -> np.ndarray:
+    """How an error in each coefficient would show at lags 1 to `longest` (Box and Pierce 1970)."""
+    impulses = np.eye(longest + 1)
+    polynomials = {False: impulses[0].copy(), True: impulses[0].copy()}
+    for lag, estimate, moving_average in terms:
+        polynomials[moving_average][lag] += estimate if moving_average else -estimate
+    rows = [signal.lfilter([1], polynomials[t.moving_average], impulses[t.lag]) for t in terms]
+    return np.reshape(rows, (len(terms), longest + 1))[:, 1:]
