@@ -15,6 +15,7 @@ _TIME = re.compile(
     r"(?P<zone>z|utc|wib|wita?|[+-]\d\d(?::?\d\d)?)?$"
 )
 _ANY_TIME = re.compile(r"\d:\d\d")
+_LAST_HOUR = re.compile(r"[T ]23:[03]0[:.0]*$")
 _HOURS_AHEAD_OF_UTC = {"": 0, "z": 0, "utc": 0, "wib": 7, "wita": 8, "wit": 9}
 _FURTHEST_AHEAD = 14
 _OFFICE_HOURS = (8, 17)
@@ -64,7 +65,8 @@ def _if_all_midnights(stamps: Iterable[object]) -> list[str]:
     texts, shifted = [], False
     for text in map(str, stamps):
         if _ends_the_day_elsewhere(text):
-            shifted = True
+            # Without a zone, 23:00 is more likely the day's last hour than a midnight at UTC+1.
+            shifted = shifted or not _LAST_HOUR.search(text)
         elif _ANY_TIME.search(text) and (_clock(text) or (None,))[0] != 0:
             return []
         texts.append(text)

@@ -41,6 +41,7 @@ SOUND = {
     "ends": ENDS,
     "ends in UTC": ENDS.tz_localize("UTC"),
     "last seconds": ENDS + pd.Timedelta("23:59:59"),
+    "last hours": ENDS + pd.Timedelta(hours=23),
     "last minutes": ENDS + pd.Timedelta("23:59:00"),
     "local last seconds in UTC": (ENDS + pd.Timedelta("16:59:59")).tz_localize("UTC"),
     "local ends in UTC": ENDS.tz_localize("Asia/Jakarta").tz_convert("UTC"),
