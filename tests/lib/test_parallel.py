@@ -80,7 +80,8 @@ def test_tasks_within_tasks_take_no_more_cores(options):
         return place(), inner
 
     for outer, inner in run_each(task, [()] * 2, **options):
-        assert outer[2] == {1}
+        # threadpoolctl does not see Apple's Accelerate.
+        assert outer[2] == {1} or (sys.platform == "darwin" and not outer[2])
         assert inner == [[outer] * 3] * 2
 
 
@@ -214,6 +215,10 @@ def three_kinds_of_work(model):
     ]
 
 
+@pytest.mark.skipif(
+    os.name == "nt" and sys.prefix != sys.base_prefix,
+    reason="a virtual environment's python.exe starts another process, with another id",
+)
 def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(
     dask_command, tmp_path, monkeypatch
 ):

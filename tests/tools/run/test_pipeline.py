@@ -27,7 +27,8 @@ def project(tmp_path_factory):
         shutil.copy(ROOT / name, project / name)
     stages = YAML().load(ROOT / "dvc.yaml")["stages"]
     kept = {name: stages[name] for name in ("prepare", "describe", "check_auto")}
-    YAML().dump({"stages": kept}, project / "dvc.yaml")
+    with (project / "dvc.yaml").open("wb") as file:
+        YAML().dump({"stages": kept}, file)
     for name in ("params.yaml", "dvc.yaml", "data/raw/japanese_tourists.csv"):
         (project / name).write_bytes((project / name).read_bytes().replace(b"\n", b"\r\n"))
     (project / "reports" / "java_inflow").mkdir(parents=True)
