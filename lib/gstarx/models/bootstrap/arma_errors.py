@@ -104,6 +104,9 @@ class ArmaErrors:
         step = np.linalg.solve(normal, slopes @ shocks.swapaxes(1, 2))
         return self.start + step.transpose(1, 2, 0), shocks - step.swapaxes(1, 2) @ slopes
 
+    def effect_of_weights(self, errors: np.ndarray, estimates: np.ndarray) -> float:
+        return 0.0
+
     def admissible(self, coefficients: np.ndarray) -> np.ndarray:
         result = coefficients.copy()
         for factor in self._factors:

@@ -21,6 +21,9 @@ _SIZE_TOLERANCE = 0.04
 # A replication that asks for an explosive process so often running ends at the unit root.
 _EXPLOSIVE_ROUNDS = 4
 _LONGEST_STEP = 6
+# Weights from weak correlations jump about as the coefficients move, so that no solution need
+# exist. What estimating them does to a replication is measured in the first rounds, and then held.
+_WEIGHT_ROUNDS = 3
 
 
 class ErrorModel(Protocol):
@@ -44,6 +47,9 @@ class ErrorModel(Protocol):
 
     def estimate(self, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The coefficients, and the shocks that they leave as (replications, series, months)."""
+
+    def effect_of_weights(self, errors: np.ndarray, estimates: np.ndarray) -> np.ndarray | float:
+        """How the `estimates` change if the spatial weights are estimated from `errors` too."""
 
     def admissible(self, coefficients: np.ndarray) -> np.ndarray:
         """The same coefficients, or similar ones where those are explosive."""
@@ -135,11 +141,16 @@ def _solve_batch(
     cases, pace, units = np.arange(count), np.ones(count), model.std_errors
     current = model.admissible(model.start).repeat(count, axis=2)
     last_step, explosive = np.zeros_like(current), np.zeros(count)
-    for _ in range(_ROUNDS):
+    of_weights = np.zeros_like(current)
+    for number in range(_ROUNDS):
         errors = model.errors_from(shocks.transpose(2, 1, 0), current, months)
         errors = np.ascontiguousarray(errors.swapaxes(0, 1))
         shift = regression.projectors @ errors
-        estimates, rest = model.estimate((errors - regression.designs @ shift).swapaxes(0, 1))
+        residuals = (errors - regression.designs @ shift).swapaxes(0, 1)
+        estimates, rest = model.estimate(residuals)
+        if number < _WEIGHT_ROUNDS:
+            of_weights[..., cases] = model.effect_of_weights(residuals, estimates)
+        estimates = estimates + of_weights[..., cases]
         # This is kept even if explosive, or the intervals would shrink to nothing at a unit root.
         result.coefficients[..., cases] = current + observed - estimates
         gap = (observed - estimates) / units

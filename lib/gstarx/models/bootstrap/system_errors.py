@@ -76,9 +76,17 @@ class SystemErrors:
     def admissible(self, coefficients: np.ndarray) -> np.ndarray:
         return not_explosive(self.lags, coefficients, self.loadings)
 
-    def estimate(self, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def effect_of_weights(self, errors: np.ndarray, estimates: np.ndarray) -> np.ndarray | float:
+        if self.correlations is None:
+            return 0.0
+        return self.estimate(errors, self.correlations)[0] - estimates
+
+    def estimate(
+        self, errors: np.ndarray, correlations: Correlations | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """With the fit's own weights, unless `correlations` say how to estimate others."""
         values = np.ascontiguousarray(errors.transpose(2, 1, 0))
-        inputs, targets = self._inputs(values), values[..., self.longest_lag :]
+        inputs, targets = self._inputs(values, correlations), values[..., self.longest_lag :]
         if not len(self.lags):
             return np.zeros((0, *errors.shape[1:])), targets
 
@@ -95,13 +103,13 @@ class SystemErrors:
                 estimates = self._generalised(gram, cross, rest @ rest.swapaxes(1, 2))
         return estimates.transpose(2, 1, 0), residuals(estimates)
 
-    def _inputs(self, values: np.ndarray) -> np.ndarray:
+    def _inputs(self, values: np.ndarray, correlations: Correlations | None) -> np.ndarray:
         """Replications by equations by kinds by months."""
         months = values.shape[2] - self.longest_lag
         inputs = np.empty((len(values), *self._present.shape, months))
         for kind, (lag, loadings) in enumerate(zip(self.lags, self.loadings, strict=True)):
-            if self.correlations and kind in self.correlations.centres:
-                loadings = self.correlations.loadings(kind, lag, values)
+            if correlations and kind in correlations.centres:
+                loadings = correlations.loadings(kind, lag, values)
             np.matmul(loadings, values[..., self.longest_lag - lag : -lag], out=inputs[:, :, kind])
         return inputs
 
