@@ -1,6 +1,7 @@
 """Forecast errors. Predictions are matched to observations by month and series.
 
-Empty cells of the observations are not scored.
+Empty cells of the observations are not scored, nor are the months before a series' first
+prediction.
 """
 
 from collections.abc import Mapping
@@ -11,7 +12,7 @@ import pandas as pd
 from gstarx.data.long_form import from_long, require_table, to_long
 from gstarx.data.masks import as_mask
 from gstarx.data.panel import as_panel, series_name, span_name
-from gstarx.errors import InputError, listing
+from gstarx.errors import InputError, listing, warn
 from gstarx.models.base import Fit
 from gstarx.models.estimate_tables import join_tables
 from gstarx.models.regression.transforms import SEASON
@@ -166,7 +167,7 @@ def mase(actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame) -> 
               Kualanamu         0.59
     Name: mase, dtype: float64
     """
-    return _mase(*_aligned(actual, predicted), train)
+    return _mase(*_aligned(actual, predicted), train, every=True)
 
 
 def score(
@@ -194,6 +195,11 @@ def score(
     -------
     DataFrame
         Columns: variable, location, rmse, smape, mase.
+
+    Warns
+    -----
+    GstarxWarning
+        If some series, such as a constant one, give MASE no scale. Theirs is then NaN.
 
     Examples
     --------
@@ -301,13 +307,16 @@ def accuracy(
 
 
 def _aligned(actual: pd.DataFrame, predicted: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    actual, predicted = as_panel(actual, gaps=True), as_panel(predicted)
+    actual, predicted = as_panel(actual, gaps=True), as_panel(predicted, gaps=True)
+    # Fitted values may start late. A later hole would flatter the model, and is refused.
+    waiting = predicted.isna().cummin() & predicted.notna().any()
+    as_panel(predicted.mask(waiting, 0.0))
     if len(unobserved := predicted.index.difference(actual.index)):
         raise InputError(
             f"There is no observation for {listing(unobserved)}. Score only the predictions of "
             f"{span_name(actual.index)}."
         )
-    actual = _same_series(actual, predicted).loc[predicted.index]
+    actual = _same_series(actual, predicted).loc[predicted.index].mask(waiting)
     if len(empty := actual.columns[actual.isna().all()]):
         raise InputError(
             f"Series {series_name(empty[0])} is empty from {span_name(actual.index)}. Drop it from "
@@ -347,14 +356,20 @@ def mase_scale(train: pd.DataFrame) -> pd.Series:
     return scale.where(scale > 0)
 
 
-def _mase(actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame) -> pd.Series:
+def _mase(
+    actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame, every: bool = False
+) -> pd.Series:
     train = _same_series(as_panel(train, gaps=True), predicted)
     if len(train) <= SEASON:
         raise InputError(f"Too few months: MASE needs 13 training months, and has {len(train)}.")
     scale = mase_scale(train)
     if len(unscaled := scale.index[scale.isna()]):
-        raise InputError(
-            f"Series {series_name(unscaled[0])} repeats exactly every year of training, or is "
-            "never observed twice a year apart, so MASE has no scale. Use rmse or smape for it."
+        problem = (
+            f"Series {listing(map(series_name, unscaled))} repeats exactly every year of training, "
+            "or is never observed twice a year apart, so MASE has no scale. Use rmse or smape "
+            "for it."
         )
+        if every or len(unscaled) == len(scale):
+            raise InputError(problem)
+        warn(problem)
     return ((actual - predicted).abs().mean() / scale).rename("mase")

@@ -13,6 +13,7 @@ from gstarx.models.auto.candidate_processes import PARTS
 from gstarx.models.auto.ensemble import TINY, BacktestErrors, Ensemble
 from gstarx.models.auto.events import Event, effects
 from gstarx.models.auto.forecast_distribution import ForecastDistribution
+from gstarx.models.auto.recursive_residuals import recursive_residuals
 from gstarx.models.auto.sample import Sample
 from gstarx.models.auto.views import Views
 from gstarx.models.base import Fit, Model, extended
@@ -33,6 +34,13 @@ class AutoFit(Fit):
     Intervals are those of a t distribution with 5 degrees of freedom on the cube-root scale,
     sized by the errors of the back-tests within the training months. They are wider after a
     recent event.
+
+    `fitted` and `residuals` are NaN in the months that are set aside: the zeros before a series
+    opens, and all that precedes a final standstill of a year or more.
+
+    `diagnose` asks whether any candidate describes a series. It tests the one-step errors of the
+    likeliest, given a fixed season and trend, from the 14th month on. The `innovations` of the
+    average are a little autocorrelated even where one candidate is true.
 
     Examples
     --------
@@ -186,9 +194,10 @@ class AutoFit(Fit):
         weights = views.split(self._ensemble.weights)[0][0]
         carried = self._responses(SEASON // 2 + 1)[..., 0]
         scales = "logarithm" if len(views.powers) == 1 else "logarithm and cube root"
+        special = [sample.constant, sample.additive, sample.exact]
         return self.train.columns.to_frame(index=False).assign(
             first_month=self.train.index[sample.skipped + sample.starts].astype(str),
-            scale=np.select([sample.constant, sample.additive], ["constant", "as given"], scales),
+            scale=np.select(special, ["constant", "as given", "logarithm"], scales),
             candidates=1 / (weights**2).sum(axis=0),
             pooled=np.isin(np.arange(len(carried)), views.pooled),
             persistence=carried[:, -1] / carried[:, 0],
@@ -199,7 +208,7 @@ class AutoFit(Fit):
     def coefficients(self) -> pd.DataFrame:
         """The latest effect of each holiday window on the logarithm.
 
-        For a series with negative values it is in standard deviations of the series.
+        For a series that is taken as given it is in standard deviations of the series.
 
         Returns
         -------
@@ -225,7 +234,8 @@ class AutoFit(Fit):
     def innovations(self) -> pd.DataFrame:
         """The one-step errors on the working scale, with the events neutralised.
 
-        That scale is the logarithm, or the standardised series if it has negative values.
+        That scale is the logarithm, or the standardised series where `specification` says "as
+        given".
 
         Returns
         -------
@@ -254,6 +264,15 @@ class AutoFit(Fit):
                 expected[event.row, event.column] -= event.size
         data = self._sample.inverse(working + expected)[start - self._sample.skipped :]
         return self._sample.with_zeros(data)
+
+    def _predictions(self, history: pd.DataFrame, start: int, horizon: int) -> pd.DataFrame:
+        """NaN in the months that are set aside: those before an opening or a standstill."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = self._predict(history, start, horizon)
+        months = extended(history.index, horizon)[start:]
+        aside = np.arange(start, start + len(months))[:, None] < self._warm_up + self._sample.starts
+        self._require_finite(np.where(aside, 0.0, values), months[0], "prediction")
+        return pd.DataFrame(values, index=months, columns=history.columns)
 
     def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
         order = np.argsort(self._sample.starts, kind="stable")
@@ -321,10 +340,18 @@ class AutoFit(Fit):
             self._forecasts[horizon] = working
         return working
 
+    @cached_property
+    def _recursive_residuals(self) -> pd.DataFrame:
+        sample, ensemble = self._sample, self._ensemble
+        with threadpool_limits(1):
+            errors = recursive_residuals(
+                self._cleaned(self.train), sample.additive, ensemble.calendar, ensemble.candidates
+            )
+        errors[sample.missing] = np.nan
+        return pd.DataFrame(errors[1:], self.train.index[self._warm_up :], self.train.columns)
+
     def _tested(self) -> Residuals:
-        # A season that is known from y years adds 1/y to the variance; in the first it is unknown.
-        years = (np.arange(1, len(self._sample.values))[:, None] - self._sample.starts) // SEASON
-        return Residuals(self.innovations / np.sqrt(1 + 1 / np.where(years > 0, years, np.nan)))
+        return Residuals(self._recursive_residuals)
 
     def _facts(self) -> dict[str, str]:
         days = self.model.working_days

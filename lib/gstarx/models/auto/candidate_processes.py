@@ -6,6 +6,7 @@ factorisation serves every series.
 """
 
 import functools
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -38,6 +39,10 @@ _RANGES = {
     "holiday_change": (-3.1, -1.9),
     "working_days": (-1.0, 3.0),
 }
+# So large that the data alone decide, as they do for month dummies and a trend.
+_FREE_SEASON, _FREE_DRIFT = 1e6, 1e3
+# The variances of level and slope beside a free season, from a straight line to a smooth curve.
+_TRENDS = ((0, 0), (0.01, 0), (0.1, 0), (1, 1e-3), (30, 0.03), (0, 1e-3), (0, 100))
 
 
 class Candidate(NamedTuple):
@@ -59,9 +64,43 @@ class Candidate(NamedTuple):
     def noise(self) -> float:
         return 1 + self.lasting_noise
 
+    @property
+    def free(self) -> bool:
+        """Whether it expects nothing of the season, and so cannot forecast the first 13 months."""
+        return self.season >= _FREE_SEASON
+
 
 @functools.cache
 def candidates(moving_level: bool) -> list[Candidate]:
+    """The usual ones, and after them the `free` ones, which serve only a sharp season."""
+    return _usual(moving_level) + _free(moving_level)
+
+
+def _free(moving_level: bool) -> list[Candidate]:
+    found = []
+    for (level, slope), (lasting_noise, change), calendar in itertools.product(
+        _TRENDS if moving_level else _TRENDS[:1], ((0, 0), (2, 0), (0, 0.03)), (10, 1e4)
+    ):
+        unit = 1 + level + slope
+        found.append(
+            Candidate(
+                level=level,
+                slope=slope,
+                drift=_FREE_DRIFT * unit,
+                lasting_noise=lasting_noise,
+                season=_FREE_SEASON * unit,
+                season_change=change / _FREE_SEASON,
+                holiday=calendar * unit,
+                holiday_change=0.03 / calendar,
+                working_days=10 * calendar * unit,
+                noise_memory=0.6,
+                season_smoothness=0.0,
+            )
+        )
+    return found
+
+
+def _usual(moving_level: bool) -> list[Candidate]:
     """Spread evenly over the ranges, by a Sobol sequence. Any first few are spread evenly too."""
     from scipy.stats import qmc
 
@@ -133,13 +172,17 @@ class Covariances:
 
     def factor(self, candidate: Candidate) -> np.ndarray:
         """The Cholesky factor. Column t says how month t's surprise carries into later months."""
+        total = self.total(candidate)
+        return linalg.cholesky(total.T, lower=True, overwrite_a=True, check_finite=False)
+
+    def total(self, candidate: Candidate) -> np.ndarray:
         by_lag = self._season(candidate)
         by_lag += candidate.lasting_noise * candidate.noise_memory**self._time
         by_lag[0] += 1
         total = np.tensordot(self._sizes(candidate), self._shapes, 1)
         total += _by_lag(by_lag)
         total += self._holiday(candidate)
-        return linalg.cholesky(total.T, lower=True, overwrite_a=True, check_finite=False)
+        return total
 
     def parts(self, candidate: Candidate) -> np.ndarray:
         """The covariance of each of `PARTS`. The working days count as season."""
@@ -156,7 +199,8 @@ class Covariances:
         return self._holidays * _by_lag(self.holiday_by_lag(candidate))
 
     def _sizes(self, candidate: Candidate) -> np.ndarray:
-        level = [_UNKNOWN_START, candidate.level, candidate.slope, candidate.drift]
+        start = 100 * candidate.season if candidate.free else _UNKNOWN_START
+        level = [start, candidate.level, candidate.slope, candidate.drift]
         return np.array([*level, candidate.working_days])
 
     def _season(self, candidate: Candidate) -> np.ndarray:

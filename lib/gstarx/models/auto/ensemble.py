@@ -10,6 +10,7 @@ import numpy as np
 from scipy import linalg
 
 from gstarx.models.auto.candidate_processes import PARTS, Calendar, Candidate, Covariances, whiten
+from gstarx.models.auto.regularity import Regularity
 from gstarx.models.regression.transforms import SEASON
 
 # The back-tests: how many months ahead, and from how many of the latest origins.
@@ -25,30 +26,41 @@ TINY = 1e-12
 
 
 class Cohort(NamedTuple):
-    """The columns that start in the same row, and so share their covariances."""
+    """The columns that start in the same row, and whose seasons are all sharp or all not."""
 
     start: int
     columns: np.ndarray
     covariances: Covariances
+    sharp: bool
 
 
-def cohorts(values: np.ndarray, calendar: Calendar, length: int) -> Iterator[Cohort]:
+def cohorts(
+    values: np.ndarray, sharp: np.ndarray, calendar: Calendar, length: int
+) -> Iterator[Cohort]:
     starts = np.isnan(values).argmin(axis=0)
     for start in np.unique(starts).tolist():
-        yield Cohort(start, np.flatnonzero(starts == start), Covariances(calendar, start, length))
+        covariances = Covariances(calendar, start, length)
+        for kind in (False, True):
+            if len(columns := np.flatnonzero((starts == start) & (sharp == kind))):
+                yield Cohort(start, columns, covariances, kind)
 
 
-def recency(months: int) -> np.ndarray:
+def _first_year(sharp: bool) -> float:
+    """The errors in learning a sharp season would drown all later ones."""
+    return 0.0 if sharp else _FIRST_YEAR
+
+
+def recency(months: int, sharp: bool = False) -> np.ndarray:
     """How much each month's error counts. The first month has no forecast."""
     weights = 0.5 ** (np.arange(months)[::-1] / _HALF_LIFE)
-    weights[: SEASON + 1] *= _FIRST_YEAR
+    weights[: SEASON + 1] *= _first_year(sharp)
     weights[0] = 0.0
     return weights
 
 
-def one_step_evidence(factor: np.ndarray, surprises: np.ndarray) -> np.ndarray:
+def one_step_evidence(factor: np.ndarray, surprises: np.ndarray, sharp: bool) -> np.ndarray:
     """Each column's log-likelihood under a t distribution, with less weight on old months."""
-    weights, squares = recency(len(surprises)), surprises**2 + TINY**2
+    weights, squares = recency(len(surprises), sharp), surprises**2 + TINY**2
     variance = weights @ squares / weights.sum()
     for _ in range(3):
         variance = weights @ (squares * (_TAIL_DOF + 1) / (_TAIL_DOF + squares / variance))
@@ -61,10 +73,10 @@ def one_step_evidence(factor: np.ndarray, surprises: np.ndarray) -> np.ndarray:
 class _Origins:
     """The back-tests within `months` months. Arrays are origins by steps ahead."""
 
-    def __init__(self, months: int) -> None:
+    def __init__(self, months: int, sharp: bool) -> None:
         targets = np.arange(max(months - _ORIGINS, 1), months)[:, None] + np.arange(STEPS)
         self._targets = targets.clip(max=months - 1)
-        known = np.where(targets[:, :1] > SEASON, 1.0, _FIRST_YEAR)
+        known = np.where(targets[:, :1] > SEASON, 1.0, _first_year(sharp))
         self.weights = np.where(targets < months, recency(months)[self._targets] * known, 0.0)
 
     def responses(self, factor: np.ndarray) -> np.ndarray:
@@ -96,15 +108,21 @@ class Ensemble:
     def __init__(
         self, values: np.ndarray, calendar: Calendar, candidates: Sequence[Candidate], average: bool
     ) -> None:
-        self.values, self.calendar, self._candidates = values, calendar, candidates
-        evidence = np.empty((len(candidates), values.shape[1]))
-        for start, columns, covariances in cohorts(values, calendar, len(values)):
-            origins, observed = _Origins(len(values) - start), values[start:, columns]
+        self.values, self.calendar, self.candidates = values, calendar, candidates
+        self._sharp = Regularity(values).sharp
+        evidence = np.full((len(candidates), values.shape[1]), -np.inf)
+        for cohort in cohorts(values, self._sharp, calendar, len(values)):
+            start, columns, covariances, sharp = cohort
+            origins, observed = _Origins(len(values) - start, sharp), values[start:, columns]
             for number, candidate in enumerate(candidates):
+                if candidate.free and not sharp:
+                    continue
                 factor = covariances.factor(candidate)
                 surprises = whiten(factor, observed)
                 errors = origins.errors(origins.responses(factor), surprises)
-                evidence[number, columns] = _ONE_STEP_SHARE * one_step_evidence(factor, surprises)
+                evidence[number, columns] = _ONE_STEP_SHARE * one_step_evidence(
+                    factor, surprises, sharp
+                )
                 evidence[number, columns] += (1 - _ONE_STEP_SHARE) * _multi_step_evidence(
                     errors, origins.weights
                 )
@@ -115,7 +133,7 @@ class Ensemble:
     def predict(self, values: np.ndarray, length: int) -> np.ndarray:
         """Each row of `values` from the rows before it, and then further rows up to `length`."""
         predicted, months = np.zeros((length, values.shape[1])), len(values)
-        for (start, columns, _), _, factor, weights in self._members(length):
+        for (start, columns, *_), _, factor, weights in self._members(length):
             observed = values[start:, columns]
             surprises = whiten(factor, observed) * weights
             own = np.diag(factor)[: len(observed), None] * surprises
@@ -128,8 +146,8 @@ class Ensemble:
         errors, spreads, counted = np.zeros(
             (3, self.values.shape[1], min(_ORIGINS, months - 1), STEPS)
         )
-        for (start, columns, _), _, factor, weights in self._members(months):
-            origins = _Origins(months - start)
+        for (start, columns, _, sharp), _, factor, weights in self._members(months):
+            origins = _Origins(months - start, sharp)
             responses, rows = origins.responses(factor), slice(-len(origins.weights), None)
             surprises = whiten(factor, self.values[start:, columns]) * weights
             spread = np.linalg.norm(responses, axis=2) / _unit(factor, months - start)
@@ -142,7 +160,7 @@ class Ensemble:
         """How future surprises add up to forecast errors: (wanted, months ahead, surprises)."""
         months = len(self.values)
         total = np.zeros((len(self.values[0, wanted]), horizon, horizon))
-        for (start, columns, _), _, factor, weights in self._members(months + horizon, wanted):
+        for (start, columns, *_), _, factor, weights in self._members(months + horizon, wanted):
             ahead = factor[-horizon:, -horizon:] / _unit(factor, months - start)
             total[columns] += weights[:, None, None] * ahead
         return total
@@ -150,7 +168,7 @@ class Ensemble:
     def parts(self, length: int) -> np.ndarray:
         """The expected value of each part, given all months: (parts, length, columns)."""
         total = np.zeros((len(PARTS), length, self.values.shape[1]))
-        for (start, columns, covariances), candidate, factor, weights in self._members(length):
+        for (start, columns, covariances, _), candidate, factor, weights in self._members(length):
             observed = self.values[start:, columns]
             months = len(observed)
             solved = linalg.cho_solve((factor[:months, :months], True), observed * weights)
@@ -161,10 +179,11 @@ class Ensemble:
         """The posterior means and variances of the windows' latest effects: (windows, columns)."""
         prior = self.calendar.prior
         means, squares = np.zeros((2, len(prior), self.values.shape[1]))
-        for (start, columns, covariances), candidate, factor, weights in self._members(
+        for (start, columns, covariances, sharp), candidate, factor, weights in self._members(
             len(self.values)
         ):
-            surprises, counted = whiten(factor, self.values[start:, columns]), recency(len(factor))
+            surprises = whiten(factor, self.values[start:, columns])
+            counted = recency(len(factor), sharp)
             with_last_month = covariances.holiday_by_lag(candidate)[::-1, None]
             gain = whiten(factor, with_last_month * covariances.windows @ prior)
             left = candidate.holiday * np.diag(prior) - (gain**2).sum(axis=0)
@@ -177,8 +196,8 @@ class Ensemble:
         self, length: int, among: np.ndarray | slice = slice(None)
     ) -> Iterator[tuple[Cohort, Candidate, np.ndarray, np.ndarray]]:
         """Each candidate that has weight, with the columns it serves, its factor and weights."""
-        for cohort in cohorts(self.values[:, among], self.calendar, length):
-            for candidate, weights in zip(self._candidates, self.weights[:, among], strict=True):
+        for cohort in cohorts(self.values[:, among], self._sharp[among], self.calendar, length):
+            for candidate, weights in zip(self.candidates, self.weights[:, among], strict=True):
                 if len(served := cohort.columns[weights[cohort.columns] > 0]):
                     factor = cohort.covariances.factor(candidate)
                     yield cohort._replace(columns=served), candidate, factor, weights[served]

@@ -10,6 +10,7 @@ import numpy as np
 
 from gstarx.models.auto.candidate_processes import Calendar, Candidate, whiten
 from gstarx.models.auto.ensemble import TINY, cohorts, one_step_evidence
+from gstarx.models.auto.regularity import Regularity
 from gstarx.models.regression.transforms import SEASON
 
 # The share of an event that is left a month later: an outlier, a shift, two temporary changes.
@@ -20,6 +21,8 @@ _THRESHOLD = 4.0
 _COLLAPSE = 7.0
 # An event that the others nearly explain would get a huge size, and they the opposite one.
 _DISTINCT = 0.2
+# Noise that falls below this share once an event is known was mostly that event.
+_ECHO = 0.75
 _CANDIDATES, _ROUNDS = 48, 2
 
 
@@ -58,8 +61,13 @@ def find_events(
 ) -> list[Event]:
     """The events of the `searched` columns, and the error of each value filled in as `missing`."""
     found: list[Event] = []
-    for start, columns, covariances in cohorts(values, calendar, len(values)):
-        factors = [covariances.factor(candidate) for candidate in candidates[:_CANDIDATES]]
+    regularity = Regularity(np.where(missing, np.nan, values))
+    for start, columns, covariances, sharp in cohorts(
+        values, regularity.sharp, calendar, len(values)
+    ):
+        # A candidate that expects a mild season would take each peak of a sharp one for an event.
+        tried = [candidate for candidate in candidates if candidate.free == sharp][:_CANDIDATES]
+        factors = [covariances.factor(candidate) for candidate in tried]
         months = np.arange(len(values) - start)
         age = (months[:, None] - months).clip(min=0)
         shapes = np.hstack([np.tril(memory**age) for memory in _MEMORIES])
@@ -67,15 +75,18 @@ def find_events(
         # Events distort the choice of a candidate, so it is made again once they are known.
         for _ in range(_ROUNDS):
             cleaned = (values - effects(events, *values.shape))[start:, columns]
-            best = np.argmax([one_step_evidence(f, whiten(f, cleaned)) for f in factors], axis=0)
+            evidence = [one_step_evidence(f, whiten(f, cleaned), sharp) for f in factors]
+            best = np.argmax(evidence, axis=0)
             events = []
             for number in np.unique(best):
-                regressors, candidate = whiten(factors[number], shapes), candidates[number]
+                factor, candidate = factors[number], tried[number]
+                regressors = whiten(factor, shapes)
                 for column in columns[best == number].tolist():
-                    surprises = whiten(factors[number], values[start:, column])
+                    surprises = whiten(factor, values[start:, column])
                     search = _Search(regressors, surprises, missing[start:, column])
                     if searched[column]:
-                        search.run(wanders=candidate.level > candidate.noise)
+                        wanders = candidate.level > candidate.noise and not regularity.exact[column]
+                        search.run(wanders, regularity.resolution[column] / factor[-1, -1], sharp)
                     events += search.events(column, start)
         found += events
     return _without_overshoot(sorted(found), values)
@@ -100,6 +111,11 @@ def _without_overshoot(events: list[Event], values: np.ndarray) -> list[Event]:
     return capped
 
 
+def _deviation(surprises: np.ndarray) -> float:
+    """This quantile of a normal's size is about its standard deviation."""
+    return np.quantile(np.abs(surprises), 0.7) / 1.036
+
+
 class _Search:
     """Forward selection among whitened regressors: one for each memory and each month."""
 
@@ -113,13 +129,13 @@ class _Search:
         for row in np.flatnonzero(missing).tolist():
             self._add(row)
 
-    def run(self, wanders: bool) -> None:
+    def run(self, wanders: bool, least_noise: float, sharp: bool) -> None:
         months = len(self._surprises)
         settled = SEASON + np.flatnonzero(~self._missing[SEASON:])
         if len(settled) < SEASON:
             return
-        # This quantile of a normal's size is about its standard deviation.
-        self._noise = max(np.quantile(np.abs(self._rest[settled]), 0.7) / 1.036, 1e6 * TINY)
+        least_noise = max(least_noise, 1e6 * TINY)
+        self._noise = max(_deviation(self._rest[settled]), least_noise)
         for _ in range(len(settled) // 4):
             usable = self._free > _DISTINCT * self._lengths
             t = self._rest @ self._regressors / np.sqrt(np.where(usable, self._free, np.inf))
@@ -132,6 +148,21 @@ class _Search:
             if abs(t.flat[best]) < _THRESHOLD:
                 break
             self._add(best)
+            # In a series with little noise, a large event's echo hides the smaller ones.
+            if sharp and (noise := _deviation(self._rest[settled])) < _ECHO * self._noise:
+                self._noise = max(noise, least_noise)
+        if sharp:
+            self._drop_needless()
+
+    def _drop_needless(self) -> None:
+        """With little noise, a near miss is chosen too, and the later choices make it needless."""
+        found = [c for c in self._chosen if c >= len(self._missing) or not self._missing[c]]
+        while found:
+            projector = np.linalg.pinv(self._regressors[:, self._chosen])[-len(found) :]
+            t = np.abs(projector @ self._surprises) / np.linalg.norm(projector, axis=1)
+            if t.min() >= _THRESHOLD * self._noise:
+                break
+            self._chosen.remove(found.pop(t.argmin()))
 
     def events(self, column: int, start: int) -> list[Event]:
         kinds, rows = np.divmod(np.array(self._chosen, int), len(self._surprises))

@@ -7,19 +7,23 @@ import pandas as pd
 
 from gstarx.data.panel import series_name
 from gstarx.errors import EstimatedMonthsWarning, GstarxWarning, InputError, listing, warn
+from gstarx.models.auto.regularity import Regularity
 from gstarx.models.regression.transforms import SEASON
 
 # Older months would get next to no weight, at a cost that grows with the cube of their number.
 LONGEST = 15 * SEASON
 _FEWEST = 3
 _ZERO_OFFSET = 0.01
+# The gain in log-likelihood for which a sharp season is taken as given, and not in logarithms.
+_CLEARLY_ADDITIVE = 3.0
 
 
 class Sample:
     """`values` are logarithms, or the data themselves where `additive`, from zero at the start.
 
     They are NaN before a series starts. Later gaps are filled roughly, and marked in `missing`.
-    An `ordinary` series is neither constant nor zero in over a third of its months.
+    An `ordinary` series is neither constant nor zero in over a third of its months. An `exact` one
+    has next to no noise on its scale, so no other scale or series can add to what it shows.
     """
 
     def __init__(self, train: pd.DataFrame, multiplicative: bool) -> None:
@@ -48,6 +52,9 @@ class Sample:
         self._lowest = np.nanmin(data, axis=0)
         self._first = data[self.starts, np.arange(data.shape[1])]
         self._spreads = np.where(self.constant, 1.0, np.nanstd(data, axis=0))
+        self._floors = np.where((train < 0).any().to_numpy() | (not multiplicative), -np.inf, 0.0)
+        self.additive |= self._clearly_additive(data)
+        self.exact = Regularity(self.forward(data)).exact
         filled = pd.DataFrame(self.forward(data)).interpolate(limit_direction="forward")
         self.values = filled.to_numpy()
         self._warn(names, known.sum(axis=0))
@@ -62,12 +69,22 @@ class Sample:
 
     def inverse(self, values: np.ndarray) -> np.ndarray:
         ratios = np.exp(np.where(self.additive, 0.0, values))
-        data = np.maximum(ratios * (self._first + self._offsets) - self._offsets, 0.0)
-        return np.where(self.additive, self._first + values * self._spreads, data)
+        data = ratios * (self._first + self._offsets) - self._offsets
+        data = np.where(self.additive, self._first + values * self._spreads, data)
+        return np.maximum(data, self._floors)
 
     def with_zeros(self, data: np.ndarray) -> np.ndarray:
         """Where zeros occur, zero in place of what is nearer to it than to any value ever seen."""
         return np.where(data < self._nearly_zero, 0.0, data)
+
+    def _clearly_additive(self, data: np.ndarray) -> np.ndarray:
+        """Where the logarithm would bend a sharp season, or blow up the noise of its low months."""
+        logarithms = self.forward(data)
+        given = Regularity((data - self._first) / self._spreads)
+        mean = np.nanmean(np.where(self.additive, 0.0, logarithms), axis=0)
+        units = np.abs(self._first + self._offsets) * np.exp(mean) / self._spreads
+        gain = Regularity(logarithms).misfit(units) - given.misfit(1.0)
+        return given.sharp & (gain > _CLEARLY_ADDITIVE)
 
     def _warn(self, names: np.ndarray, counts: np.ndarray) -> None:
         def say(concerned: np.ndarray, message: str, kind: type[Warning] = GstarxWarning) -> None:

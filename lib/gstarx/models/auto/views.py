@@ -28,11 +28,11 @@ class Views:
         powers: Sequence[float],
         pooling: bool,
     ) -> None:
-        self.powers, self._additive = powers, sample.additive
+        self.powers, self._one_scale = powers, sample.additive | sample.exact
         self._centres = np.nanmean(cleaned[-3 * SEASON :], axis=0)
         groups: dict[tuple[Hashable, bool], list[int]] = {}
         if pooling:
-            for column in np.flatnonzero(sample.ordinary).tolist():
+            for column in np.flatnonzero(sample.ordinary & ~sample.exact).tolist():
                 groups.setdefault((variables[column], sample.additive[column]), []).append(column)
         self._groups = [columns for columns in groups.values() if len(columns) > 1]
         self.pooled = np.array([column for group in self._groups for column in group], int)
@@ -69,18 +69,18 @@ class Views:
         """The mean of all views, on the sample's working scale."""
         scales = np.array(list(map(self.from_scale, self.mix(columns), self.powers)))
         mean = np.logaddexp.reduce(scales) - np.log(len(scales))
-        return np.where(self._additive, scales[0], mean)
+        return np.where(self._one_scale, scales[0], mean)
 
     def to_scale(self, cleaned: np.ndarray, power: float) -> np.ndarray:
         centred = cleaned - self._centres
         if not power:
             return centred
-        return np.where(self._additive, centred, np.expm1(power * centred) / power)
+        return np.where(self._one_scale, centred, np.expm1(power * centred) / power)
 
     def from_scale(self, values: np.ndarray, power: float) -> np.ndarray:
         if power:
             logarithms = np.log1p(np.maximum(power * values, TINY - 1)) / power
-            values = np.where(self._additive, values, logarithms)
+            values = np.where(self._one_scale, values, logarithms)
         return values + self._centres
 
 
