@@ -77,7 +77,7 @@ def homogeneity_test(fit: SpaceTimeFit) -> pd.DataFrame:
     Here m is the months less the lag terms of an equation, and d is m less the regressors. In
     short samples neither is Wald χ² nor F an F. So the p-value comes from up to 600 panels that are
     simulated from the fitted STAR, with normal shocks and a fixed seed, and tested in the same way:
-    the regression, any correlation weights, and then SUR.
+    the regression, any correlation weights, any choice of lags and weights, and then SUR.
 
     Parameters
     ----------
@@ -122,8 +122,7 @@ def homogeneity_test(fit: SpaceTimeFit) -> pd.DataFrame:
 
 def _wald_tests(fit: SpaceTimeFit, block: Block) -> list[tuple[Any, ...]]:
     terms, errors, start = block.unpruned_terms, fit._errors[:, block.columns], block.lags[-1]
-    later, first = _equal_under_star(terms)
-    if not len(later):
+    if not (groups := _equal_under_star(terms)):
         return []
     size, pilot = len(block.columns), estimate_system(terms, errors, start, "ols")
     months = int(pilot.dof.min())
@@ -137,27 +136,21 @@ def _wald_tests(fit: SpaceTimeFit, block: Block) -> list[tuple[Any, ...]]:
     else:
         # The inverse of a sample covariance is too large by the factor d / (d − N + 1).
         shrinkage, correction = None, (dof - size + 1) / months
-    own = terms.orders[later] == 0
-    groups = {"all": np.ones_like(own), "own": own, "neighbours": ~own}
-    groups = {name: kept for name, kept in groups.items() if kept.any()}
-    pairs = [(later[kept], first[kept]) for kept in groups.values()]
-    observed = _wald(*sur_with_covariance(terms, errors, start, shrinkage), pairs)
+    observed = _wald(*sur_with_covariance(terms, errors, start, shrinkage), terms)
     star = NullSystem(fit, block, replace(pilot, shrinkage=shrinkage), "sur", False).as_star()
-    simulated = [
-        _wald(each.estimates, unit_free_inverse(each.normal_matrices), pairs)
-        for each in star.refits(shared=False)
-    ]
-    p_values, counts = upper_tail(observed, np.concatenate(simulated)), [len(p[0]) for p in pairs]
-    statistics = observed / counts * correction
+    simulated = star.simulate_with_choice(
+        lambda each: _wald(each.estimates, unit_free_inverse(each.normal_matrices), each.terms),
+        shared=False,
+    )
+    counts = [len(later) for later, _ in groups.values()]
+    statistics, p_values = observed / counts * correction, upper_tail(observed, simulated)
     return list(zip(groups, counts, observed, statistics, p_values, strict=True))
 
 
-def _wald(
-    estimates: np.ndarray, covariance: np.ndarray, pairs: list[tuple[np.ndarray, np.ndarray]]
-) -> np.ndarray:
-    """For each pair of lists of terms, the statistic of their equality. Panels may be stacked."""
+def _wald(estimates: np.ndarray, covariance: np.ndarray, terms: LagTerms) -> np.ndarray:
+    """The statistic for each group of terms. Panels may be stacked."""
     statistics = []
-    for later, first in pairs:
+    for later, first in _equal_under_star(terms).values():
         differences = estimates[..., later] - estimates[..., first]
         rows = covariance[..., later, :] - covariance[..., first, :]
         solved = unit_free_solve(rows[..., later] - rows[..., first], differences)
@@ -165,8 +158,8 @@ def _wald(
     return np.stack(statistics, axis=-1)
 
 
-def _equal_under_star(terms: LagTerms) -> tuple[np.ndarray, np.ndarray]:
-    """The positions of the terms that an earlier location has too, and of the first such term."""
+def _equal_under_star(terms: LagTerms) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    """By group, the terms that an earlier location has too, and the first such term of each."""
     seen: dict[Any, int] = {}
     first = np.array(
         [
@@ -175,4 +168,6 @@ def _equal_under_star(terms: LagTerms) -> tuple[np.ndarray, np.ndarray]:
         ]
     )
     later = np.flatnonzero(first != np.arange(len(first)))
-    return later, first[later]
+    own = terms.orders[later] == 0
+    groups = {"all": later, "own": later[own], "neighbours": later[~own]}
+    return {name: (kept, first[kept]) for name, kept in groups.items() if len(kept)}

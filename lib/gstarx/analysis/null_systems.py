@@ -4,7 +4,7 @@ A test's p-value needs what both stages do to residuals: the regression leaves a
 and the lag coefficients take up part of it. Arrays are simulations by series (or terms) by months.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,8 +14,8 @@ from scipy import linalg
 
 from gstarx.analysis.simulated_tails import batches
 from gstarx.data.panel import order_by_name
-from gstarx.models.space_time.gstar import months_are_scarce
-from gstarx.models.space_time.lag_terms import LagTerms
+from gstarx.models.space_time.gstar import as_schemes, months_are_scarce
+from gstarx.models.space_time.lag_terms import LagTerms, build_lag_terms, spatial_orders
 from gstarx.models.space_time.shrinkage import Shrinkage
 from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
 from gstarx.models.space_time.system import SystemEstimate
@@ -23,6 +23,9 @@ from gstarx.models.space_time.var_form import spectral_radius
 from gstarx.models.space_time.weights import CrossCorrelation
 
 _SIMULATIONS, _BUDGET = 600, 4e8
+# Repeating the choice may cost this much for each panel. Larger systems seldom choose by luck.
+_CHOICE_BUDGET = 3e7
+_SPARE_MONTHS = 13
 _PILOT_SHARE = 0.15
 _BURN_IN = 36
 _LARGEST_ROOT = 0.98
@@ -31,6 +34,7 @@ _ROUNDS = {"ols": 0, "sur": 1, "ml": 4}
 
 
 class Refits(NamedTuple):
+    terms: LagTerms
     estimates: np.ndarray
     normal_matrices: np.ndarray
     residuals: np.ndarray
@@ -40,8 +44,7 @@ class Refits(NamedTuple):
 class NullSystem:
     """The world in which `truth` holds for one block of a fit, with normal shocks.
 
-    The lags, the kind of weights and any pruning stay as they were chosen. Correlation weights are
-    computed anew from each simulated panel.
+    Correlation weights are computed anew from each simulated panel. Pruning is not repeated.
     """
 
     fit: SpaceTimeFit
@@ -51,11 +54,81 @@ class NullSystem:
     shared: bool
     uncorrelated: bool = False
 
-    def refits(self, *, shared: bool | None = None) -> Iterator[Refits]:
-        """Simulate and refit, in batches. `shared` refits otherwise than `truth` was fitted."""
-        generator = np.random.default_rng(0)
+    def simulate(
+        self, measure: Callable[[Refits], np.ndarray], *, shared: bool | None = None
+    ) -> np.ndarray:
+        """`measure` of each panel's refit. `shared` refits otherwise than `truth` was fitted."""
         estimator = self if shared is None else replace(self, shared=shared)
-        return map(estimator._refit, self._errors(self._coefficients(generator), 1, generator))
+        return np.concatenate([measure(estimator._refit(errors)) for errors in self._panels])
+
+    def simulate_with_choice(
+        self, measure: Callable[[Refits], np.ndarray], *, shared: bool | None = None
+    ) -> np.ndarray:
+        """As `simulate`, but each panel chooses its lags and weights, as the real one did.
+
+        A winner owes part of its fit to luck, so its coefficients differ more and its residuals
+        look whiter than a given model's. `measure` has a column for each statistic like χ².
+        """
+        given, shared = (
+            self.simulate(measure, shared=shared),
+            self.shared if shared is None else shared,
+        )
+        if not self._candidates or shared != self.fit.model._shared:
+            return given
+        months = len(self.fit._errors) - max(each.block.lags[-1] for each in self._candidates)
+        scores, criteria = [], []
+        for candidate in (replace(each, shared=shared) for each in self._candidates):
+            refits = map(candidate._refit, self._panels)
+            found = [(measure(each), candidate._criterion(each, months)) for each in refits]
+            roots, criterion = np.cbrt(np.concatenate([f[0] for f in found])), [f[1] for f in found]
+            # Candidates differ in their degrees of freedom, so each is measured by its own spread.
+            scores.append((roots - roots.mean(axis=0)) / roots.std(axis=0))
+            criteria.append(np.concatenate(criterion))
+        winners = np.array(scores)[np.argmin(criteria, axis=0), np.arange(len(given))]
+        return (np.cbrt(given).mean(axis=0) + np.cbrt(given).std(axis=0) * winners) ** 3
+
+    @cached_property
+    def _panels(self) -> list[np.ndarray]:
+        generator = np.random.default_rng(0)
+        return list(self._errors(self._coefficients(generator), 1, generator))
+
+    @cached_property
+    def _candidates(self) -> list["NullSystem"]:
+        """Those that the fit chose among; none if they cost too much, or leave too few months."""
+        model, errors = self.fit.model, self.fit._errors[:, self.block.columns]
+        longest = max((trial["lags"][-1] for trial in self.block.selection), default=0)
+        if len(errors) - longest < errors.shape[1] + _SPARE_MONTHS:
+            return []
+        candidates, cost = [], 0.0
+        for lags in dict.fromkeys(trial["lags"] for trial in self.block.selection):
+            for weights in as_schemes(model.weights):
+                orders = spatial_orders(model.spatial_order, lags)
+                terms = build_lag_terms(self._terms.keys, errors, orders, weights)
+                block = replace(self.block, lags=lags, weights=weights)
+                candidates.append(
+                    replace(self, block=block, truth=replace(self.truth, terms=terms))
+                )
+                if (cost := cost + candidates[-1]._cost) > _CHOICE_BUDGET:
+                    return []
+        return candidates
+
+    @property
+    def _cost(self) -> float:
+        """Roughly the operations of one refit and its test."""
+        terms, size = len(self._terms.lags), len(self.block.columns)
+        width, shrinking = max(size, terms), 3e5 if self.truth.shrinkage else 0
+        return len(self.fit._errors) * width * (width + 30) + terms**3 / 3 + shrinking
+
+    def _criterion(self, refits: Refits, months: int) -> np.ndarray:
+        """AIC or BIC on the last `months`, but for a constant."""
+        residuals = refits.residuals[..., -months:]
+        covariance, excess = residuals @ residuals.mT, 0
+        if shrinkage := self.block.estimate.shrinkage:
+            sample, covariance = covariance, np.array([shrinkage(each) for each in covariance])
+            excess = (unit_free_inverse(covariance) * sample).sum(axis=(1, 2))
+        log_det = 2 * np.log(np.linalg.cholesky(covariance).diagonal(axis1=1, axis2=2)).sum(axis=1)
+        penalty = 2 if self.fit.model.criterion == "aic" else np.log(months)
+        return months * (log_det + excess) + penalty * self._sharing.shape[1 if self.shared else 0]
 
     def as_star(self) -> "NullSystem":
         """The world in which each variable's locations have the same coefficients."""
@@ -99,7 +172,7 @@ class NullSystem:
         """What the regression leaves of simulated errors."""
         months, size, terms = len(self.fit._errors), len(self.block.columns), len(estimates)
         matrices, width = self._stationary_matrices(estimates), max(size, terms)
-        cost = months * width * (width + 30) + terms**3 / 3
+        cost = self._cost + sum(candidate._cost for candidate in self._candidates)
         cells = max(months, width) * width
         for count in batches(round(share * _SIMULATIONS), share * _BUDGET, cost, cells):
             shocks = generator.standard_normal(((_BURN_IN + months) * count, size)) @ self._root
@@ -180,7 +253,8 @@ class NullSystem:
                 )
             else:
                 estimates = unit_free_solve(normal, right)
-            return Refits(estimates, normal, targets - (member * estimates[:, None]) @ inputs)
+            residuals = targets - (member * estimates[:, None]) @ inputs
+            return Refits(terms, estimates, normal, residuals)
 
         refits = solved(np.eye(size))
         for _ in range(_ROUNDS[self.method]):

@@ -10,7 +10,7 @@ import pandas as pd
 
 from gstarx.analysis import joint_statistics as joint
 from gstarx.analysis import multivariate
-from gstarx.analysis.null_systems import NullSystem
+from gstarx.analysis.null_systems import NullSystem, Refits
 from gstarx.analysis.preconditions import varying_panel
 from gstarx.analysis.simulated_tails import any_above, normal_scores, upper_tail
 from gstarx.errors import GstarxError, InputError, LeftOutWarning, as_list, require_choice, warn
@@ -51,7 +51,8 @@ def system_tests(
 
     Notes
     -----
-    The simulation keeps the lags, the kind of weights and the pruning that the fit chose.
+    For the portmanteau each simulated panel chooses its lags and weights as the fit did, unless
+    the system is large. Pruning is not repeated.
 
     Examples
     --------
@@ -100,7 +101,7 @@ class _System:
         design = fit._mean.design.matrix(first)[-len(self.residuals) :, fit._mean.used[:, first]]
         self._design = pd.DataFrame(design, self.residuals.index)
         model = fit.model
-        self._null = NullSystem(
+        self.null = NullSystem(
             fit, block, block.estimate, model.method, model._shared, uncorrelated
         )
 
@@ -108,15 +109,12 @@ class _System:
     def basis(self) -> np.ndarray:
         return multivariate.design_basis(self._design, self.residuals)
 
-    @cached_property
-    def standardised(self) -> list[np.ndarray]:
+    def standardised(self, refits: Refits) -> np.ndarray:
         # Another system's longer lags cost this one some months too.
-        months = len(self.residuals)
-        return [joint.standardised(each.residuals[..., -months:]) for each in self._null.refits()]
+        return joint.standardised(refits.residuals[..., -len(self.residuals) :])
 
-    @cached_property
-    def whitened(self) -> list[np.ndarray]:
-        return [joint.whitened(batch) for batch in self.standardised]
+    def whitened(self, refits: Refits) -> np.ndarray:
+        return joint.whitened(self.standardised(refits))
 
 
 def _correlation(system: _System) -> pd.DataFrame:
@@ -126,7 +124,9 @@ def _correlation(system: _System) -> pd.DataFrame:
         system.residuals, multivariate.BREUSCH_PAGAN, system.basis
     )
     squares = joint.squared_correlations(standard)
-    simulated = np.concatenate([joint.squared_correlations(each) for each in system.standardised])
+    simulated = system.null.simulate(
+        lambda each: joint.squared_correlations(system.standardised(each))
+    )
     row = {
         "test": "Breusch–Pagan",
         "dof": size * (size - 1) // 2,
@@ -144,7 +144,9 @@ def _whiteness(system: _System) -> pd.DataFrame:
     white = multivariate.checked_whitened(residuals, multivariate.PORTMANTEAU, system.basis)
     weights = joint.lag_weights(system.basis, lags[-1], size)
     observed = joint.hosking(white, weights, lags)
-    simulated = np.concatenate([joint.hosking(each, weights, lags) for each in system.whitened])
+    simulated = system.null.simulate_with_choice(
+        lambda each: joint.hosking(system.whitened(each), weights, lags)
+    )
     by_lag = pd.DataFrame({"test": "Portmanteau", "lag": lags, "statistic": observed}).assign(
         dof=size**2 * np.array(lags) - terms, p_value=upper_tail(observed, simulated)
     )
@@ -155,7 +157,7 @@ def _whiteness(system: _System) -> pd.DataFrame:
 
 def _normality(system: _System) -> pd.DataFrame:
     white = multivariate.checked_whitened(system.residuals, multivariate.NORMALITY, system.basis)
-    simulated = np.concatenate([joint.mardia(each) for each in system.whitened])
+    simulated = system.null.simulate(lambda each: joint.mardia(system.whitened(each)))
     p_value = joint.mardia_p_values(joint.mardia(white), simulated, system.size)[-1]
     row = {"test": "Mardia", "share_below": multivariate.share_below(white), "p_value": p_value}
     return pd.DataFrame([row])

@@ -101,6 +101,19 @@ def test_a_true_model_passes_in_four_years(monkeypatch):
     assert (np.abs((found < 0.3).mean(axis=0) - 0.3) < 0.12).all()
 
 
+def test_a_chosen_model_is_held_to_what_choosing_does():
+    schemes = [gx.Uniform(), gx.CrossCorrelation()]
+    panel = panel_of(var_path(STAR, 72, 0))
+    chosen = gx.GSTARX(REGRESSION, lags="auto", weights=schemes).fit(panel)
+    (block,) = chosen._blocks
+    given = gx.GSTARX(REGRESSION, lags=block.lags, weights=block.weights).fit(panel)
+    first, second = (gx.homogeneity_test(fit).iloc[0] for fit in (chosen, given))
+    assert first["wald"] == pytest.approx(second["wald"])
+    assert first["p_value"] > second["p_value"]
+    first, second = (gx.system_tests(fit, "portmanteau").iloc[0] for fit in (chosen, given))
+    assert first["p_value"] < second["p_value"]
+
+
 def test_a_missed_lag_and_heavy_tails_are_found():
     missed = {**STAR, 3: 0.4 * np.eye(4)}
     assert p_values([panel_of(var_path(missed, 216, 0))])[0, 0] < 1e-4
