@@ -1,5 +1,6 @@
 """Correlation functions, for choosing lags. Each table marks significance as +, - or a dot."""
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -338,17 +339,28 @@ def _by_pair(
     values = function(centred, lags)
     if group is None:
         return _signed(table, values, 2 / np.sqrt(months))
-    own, cross, places = [], [], np.arange(size)
-    for noise in white_noise(months, max(_SIMULATED // size, 1), size):
-        null = function(residuals_on(group.basis, noise).reshape(months, -1, size), lags)
-        own.append(null[..., places, places].reshape(lags, -1))
-        cross.append(null[..., places, places - 1].reshape(lags, -1))
-    bias, own_limit = (part[:, None, None] for part in _bias_and_limit(np.hstack(own)))
-    cross_limit = _bias_and_limit(np.hstack(cross))[1][:, None, None]
+    bias, own_limit, cross_limit = _null_matrices(
+        function, group.basis.tobytes(), months, size, lags
+    )
     # The simulated series are independent. Two that correlate within a month are partly one.
     alike = _cross_correlations(centred, 0, first=0)
     limit = np.sqrt(alike**2 * own_limit**2 + (1 - alike**2) * cross_limit**2)
     return _signed(table, values, limit, alike * bias)
+
+
+@functools.lru_cache(maxsize=16)
+def _null_matrices(
+    function: _Function, basis: bytes, months: int, size: int, lags: int
+) -> np.ndarray:
+    """By lag, the bias of a series' own cell, its limit, and the limit of the other cells."""
+    matrix, places = np.frombuffer(basis).reshape(months, -1), np.arange(size)
+    own, cross = [], []
+    for noise in white_noise(months, max(_SIMULATED // size, 1), size):
+        null = function(residuals_on(matrix, noise).reshape(months, -1, size), lags)
+        own.append(null[..., places, places].reshape(lags, -1))
+        cross.append(null[..., places, places - 1].reshape(lags, -1))
+    parts = [*_bias_and_limit(np.hstack(own)), _bias_and_limit(np.hstack(cross))[1]]
+    return np.array(parts)[..., None, None]
 
 
 def _bias_and_limit(null: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

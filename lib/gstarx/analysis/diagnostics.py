@@ -187,7 +187,8 @@ def box_pierce(
 ) -> pd.DataFrame:
     """The textbook Box–Pierce test: as `ljung_box`, but it rejects less often in short samples.
 
-    It does not allow for a regression either; `Fit.diagnose` does. With r(k) the autocorrelations of n months::
+    It does not allow for a regression either; `Fit.diagnose` does. With r(k) the autocorrelations
+    of n months::
 
         Q = n Σ r(k)²    over k = 1, …, h
 

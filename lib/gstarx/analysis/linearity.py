@@ -41,7 +41,8 @@ def terasvirta(
     design : RegressionFit or DataFrame, optional
         The regression behind the residuals, as in `adf`. Both p-values are then the share of 2,000
         series of white noise that have as large a statistic after the same regression, with a
-        fixed seed. Without it they are the textbook's, from the F and χ² distributions.
+        fixed seed. Without it they are the textbook's, from the F and χ² distributions, which a
+        regression disturbs little.
 
     Returns
     -------

@@ -395,13 +395,16 @@ class Fit(ABC):
         """Test the `innovations` of each series. A small p-value speaks against the property.
 
         ``white_noise``
-            Ljung–Box over lags 1 to 12, and at most a third of the months. Each AR or MA term on
-            the series' own past within those lags takes a degree of freedom.
+            The autocorrelations at lags 1 to 12, and at most a third of the months or half of
+            what the regressors leave. The first lag without a fitted term has one test, the later
+            ones have a portmanteau test, and the statistic is Fisher's −2 Σ ln p of the two.
         ``normality``
-            Lilliefors' form of Kolmogorov–Smirnov, whose p-values end at 0.001. For a model of
-            counts it tests the assumed distribution, by randomised quantile residuals.
+            Lilliefors' form of Kolmogorov–Smirnov, whose p-values end at 0.001, on Theil's
+            uncorrelated (BLUS) residuals. For a model of counts it tests the assumed distribution,
+            by randomised quantile residuals.
         ``constant_variance``
-            Breusch–Pagan in Koenker's form: whether the squares rise or fall with time.
+            Breusch–Pagan in Koenker's form: whether the squares rise or fall with time, each
+            divided by one less its month's leverage.
 
         Returns
         -------
@@ -411,14 +414,18 @@ class Fit(ABC):
         Warns
         -----
         GstarxWarning
-            If a series' residuals are constant, or fewer than eight. Its rows then hold NaN.
+            If a series' residuals are constant, or fewer than eight, or if the regressors leave
+            fewer than four. Its rows then hold NaN.
 
         Notes
         -----
-        After a regression the plain `ljung_box` rejects too often: with a trend and month dummies
-        on 72 months, 22% of the time at lag 12 in place of 5%. So here the statistic is multiplied
-        by (n − p + 1)/n, for n months and p regressors, and the correlation of −12/n that month
-        dummies fake at lag 12 is taken off. For longer lags, see `residual_tests`.
+        After a regression the textbook `ljung_box` rejects too often: with a trend and month
+        dummies on 72 months, 22% of the time at lag 12 in place of 5%. So here the autocorrelations
+        are measured against their exact mean and covariance under that regression, and what an
+        error in the series' own AR and MA coefficients would explain is taken out. Where `ARIMAX`
+        chose the order, one portmanteau test allows for the lags that BIC passed over. Other
+        searches, such as `stepwise`, are not allowed for. For the textbook tests, and longer lags,
+        see `residual_tests`.
 
         `Auto` learns the season as it goes. So its first year is left out, and an error after y
         years is divided by √(1 + 1/y). Its errors are true forecast errors, and fail as white noise

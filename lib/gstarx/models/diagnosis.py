@@ -11,11 +11,17 @@ from scipy import special
 
 from gstarx.data.panel import LEVELS, SeriesKey
 from gstarx.models.residual_space import basis_of, residuals_on, standardised, uncorrelated
-from gstarx.models.whiteness import OwnTerm, Scores, scores_of, white_noise_test
+from gstarx.models.whiteness import (
+    OwnTerm,
+    Scores,
+    scores_of,
+    white_noise_test,
+    white_noise_test_after_search,
+)
 
 TESTS = ("white_noise", "normality", "constant_variance")
 FEWEST_MONTHS = 8
-UNTESTABLE = f"are constant, or fewer than {FEWEST_MONTHS}"
+UNTESTABLE = f"are constant, or fewer than {FEWEST_MONTHS}, or too few for their regressors"
 _FEWEST_DOF = 4
 _YEAR = 12
 _LAG_TERM = re.compile(r"(ar|ma|seasonal_ar|seasonal_ma|own_lag|lag)(\d+)(\[.*\])?", re.DOTALL)
@@ -30,10 +36,13 @@ class Residuals(NamedTuple):
     panel: pd.DataFrame
     # What should be normal, where the residuals themselves need not be.
     normal_scores: pd.DataFrame | None = None
+    # For all series, or for each. Without `designs`, the tests allow for the month dummies alone.
     regressors: Any = 0
     month_dummies: Any = False
     # Each series' regressors in the panel's months, filtered as its errors were.
     designs: Sequence[np.ndarray] | None = None
+    # For each series, the lags among which BIC chose its terms.
+    searched: Sequence[Sequence[int]] | None = None
 
 
 def _own_terms(coefficients: pd.DataFrame) -> Iterator[tuple[SeriesKey, OwnTerm]]:
@@ -83,7 +92,10 @@ def diagnose(residuals: Residuals, coefficients: pd.DataFrame) -> pd.DataFrame:
         sharing[tuple(terms[key]) or column][column] = scores_of(rest, basis, known, terms[key])
     for peers in sharing.values():
         for column, scores in peers.items():
-            results[column, 0] = white_noise_test(scores, list(peers.values()))
+            if residuals.searched and (searched := residuals.searched[column]):
+                results[column, 0] = white_noise_test_after_search(scores, searched)
+            else:
+                results[column, 0] = white_noise_test(scores, list(peers.values()))
     rows = [
         (*key, test, *result)
         for key, of_series in zip(panel.columns, results, strict=True)

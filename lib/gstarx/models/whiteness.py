@@ -1,5 +1,6 @@
 """A portmanteau test that allows for the regression, and for the AR and MA terms after it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,8 @@ class Scores(NamedTuple):
     fitted: np.ndarray
     # The others, from the shortest lag on.
     free: np.ndarray
+    free_lags: np.ndarray
+    months: int
     dof: int
     # The autocorrelations, from lag 1 on, that such errors account for.
     explained: np.ndarray
@@ -71,15 +74,18 @@ def _scores(
     root = np.linalg.cholesky(covariance + 1e-12 * np.eye(longest))
     scores = np.linalg.solve(root, autocorrelations(spaced[:, 0], longest) - mean)
     inside = [term for term in terms if term.lag <= longest]
-    others = np.delete(np.eye(longest), [term.lag - 1 for term in inside], axis=0)
+    free_lags = np.setdiff1d(np.arange(1, longest + 1), [term.lag for term in inside])
+    # An AR and an MA term at one lag take up the next one too.
+    free_lags = free_lags[len(free_lags) + len(inside) - longest :]
+    others = np.eye(longest)[free_lags - 1]
     axes, sizes = np.linalg.qr((np.vstack([_responses(inside, longest), others]) @ root).T)
     axes *= np.where(np.diag(sizes) < 0, -1, 1)
     fitted, free = np.split(scores @ axes, [len(inside)])
-    return Scores(fitted, free, dof, root @ axes[:, : len(inside)] @ fitted)
+    return Scores(fitted, free, free_lags, months, dof, root @ axes[:, : len(inside)] @ fitted)
 
 
 def white_noise_test(scores: Scores, peers: list[Scores]) -> tuple[float, float]:
-    """Fisher's combination of two tests: of the first lag that is not fitted, and of the later ones.
+    """Fisher's combination of a test of the first lag that is not fitted, and one of the rest.
 
     One sum over a year of lags would bury the commonest fault, which is at the first. `peers` are
     the series that share this one's coefficients. Those cannot fit each of them, so what a series
@@ -90,11 +96,25 @@ def white_noise_test(scores: Scores, peers: list[Scores]) -> tuple[float, float]
         apart = scores.fitted - np.mean([peer.fitted for peer in peers], axis=0)
         first = np.r_[first, apart / np.sqrt(1 - 1 / len(peers))]
     p_values = [_tail(part @ part, len(part), scores.dof) for part in (first, later) if len(part)]
+    return _combined(p_values)
+
+
+def white_noise_test_after_search(scores: Scores, searched: Sequence[int]) -> tuple[float, float]:
+    """One sum over the lags. Each that BIC passed over is known to be small: a χ² cut off there."""
+    months, lags = scores.months, scores.free_lags
+    entry = np.log(months) * (scores.dof + 2) / (months - lags)
+    ends = np.where(np.isin(lags, searched), entry, np.inf)
+    means, squares = special.chdtr([[3], [5]], ends) * [[1], [3]] / special.chdtr(1, ends)
+    scale = np.sum(squares - means**2) / (2 * means.sum())
+    return _combined([_tail(scores.free @ scores.free / scale, means.sum() / scale, scores.dof)])
+
+
+def _combined(p_values: list[float]) -> tuple[float, float]:
     statistic = -2 * np.log(np.maximum(p_values, np.finfo(float).tiny)).sum()
     return statistic, special.chdtrc(2 * len(p_values), statistic)
 
 
-def _tail(statistic: float, count: int, dof: int) -> float:
+def _tail(statistic: float, count: float, dof: int) -> float:
     """A χ² scaled to the variance that a sum of `count` squared scores has in a short sample.
 
     Autocorrelations are cosine sums of the periodogram's shares, and for white noise the shares of

@@ -10,6 +10,7 @@ from scipy import signal
 from gstarx.errors import ConvergenceError
 from gstarx.models.arima.likelihood import ArmaEstimate, differenced
 from gstarx.models.arima.order import ARIMAOrder
+from gstarx.models.residual_space import standardised
 
 # Recent months, and the months around each anniversary, to which a lunar holiday drifts.
 _CANDIDATES = {"ar": (1, 2, 3, 4, 5, 6, 11, 12, 13, 23, 24, 25, 35, 36), "ma": (1, 2, 12)}
@@ -29,6 +30,11 @@ def choose_order(
     if best.ma_unit_root:  # It cancels the difference, which was therefore not needed.
         best = _add_lags(estimate(ARIMAOrder()), errors, estimate, allowed)
     return best.order
+
+
+def searched_lags(months: int, allowed: Callable[[int], bool]) -> list[int]:
+    """The lags at which the search would have added a term, had BIC asked for one."""
+    return [lag for lag in _CANDIDATES["ar"] if lag <= months // 4 and allowed(lag)]
 
 
 def _add_lags(
@@ -63,7 +69,7 @@ def _kpss_rejects(errors: np.ndarray, trended: bool) -> bool:
     with warnings.catch_warnings():
         # It warns when the p-value is off its table; only the critical value is used.
         warnings.simplefilter("ignore")
-        statistic, _, _, critical = kpss(errors, regression="ct" if trended else "c")
+        statistic, _, _, critical = kpss(standardised(errors), regression="ct" if trended else "c")
     return bool(statistic > critical["5%"])
 
 

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import series_name
+from gstarx.data.panel import per_series, series_name
 from gstarx.errors import InputError, listing
+from gstarx.models.arima.order_selection import searched_lags
 from gstarx.models.base import Fit, Model, extended
 from gstarx.models.diagnosis import Residuals
 from gstarx.models.estimate_tables import coefficient_table, criteria, join_tables
@@ -304,7 +305,16 @@ class RegressionFit(Fit):
                 regressors = mean.design.matrix(column)[:, mean.used[:, column]]
                 designs[column] = own_filter(process, place, regressors)[self._error_warm_up :]
         in_order = [designs[column] for column in sorted(designs)]
-        return Residuals(self._without_rounding_noise(), designs=in_order)
+        varying = self._without_rounding_noise()
+        return Residuals(varying, designs=in_order, searched=self._searched_lags())
+
+    def _searched_lags(self) -> list[list[int]] | None:
+        """For each series, the lags among which an ARIMA order was chosen for it alone."""
+        if not hasattr(self.model, "order"):
+            return None
+        lags = searched_lags(len(self._errors), self._may_choose)
+        orders = per_series(self.model.order, self.train.columns, "An order")
+        return [lags if order is None else [] for order in orders]
 
     def _criteria(self) -> dict[str, np.ndarray]:
         if type(self) is not RegressionFit:  # Each model of the errors has its own likelihood.
