@@ -1,6 +1,5 @@
 """Choosing the lags of a space-time model, or the orders of ARIMAX, once the regression is set."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -16,7 +15,7 @@ from gstarx.models.arima.order import ARIMAOrder
 from gstarx.models.arima.order_selection import _add_lags
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.regression.transforms import SEASON
-from gstarx.models.repaired.own_lags import OwnLags, corrected_aic
+from gstarx.models.repaired.own_lags import PRICE, add_own_lags
 from gstarx.models.repaired.trials import (
     ALL_SERIES,
     NOT_ESTIMABLE,
@@ -28,10 +27,6 @@ from gstarx.models.repaired.trials import (
 )
 from gstarx.models.space_time.gstar import GSTARX
 
-# Recent months, and the months around each anniversary, to which a lunar holiday drifts.
-_LAGS = (1, 2, 3, 4, 5, 6, 10, 11, 12, 13, 14, 23, 24, 25)
-_MOST_LAGS = 8
-_MONTHS_PER_LAG = 3
 _MONTHS_PER_TERM = 8
 _SHORT_ORDERS = ({"ar": 1}, {"ma": 1}, {"ar": 1, "ma": 1})
 
@@ -77,26 +72,16 @@ def _require_stable(model: GSTARX, train: pd.DataFrame) -> None:
 
 
 def _growing_lag_sets(first_stage: RegressionFit, terms_per_lag: int) -> list[tuple[int, ...]]:
-    """From lag 1 on, add the lag that explains most of the errors, until one adds nothing."""
-    errors, months = first_stage._random_errors(), len(first_stage._errors)
-    dof = int(first_stage._mean.dof.min())
-    possible = [k for k in _LAGS if _MONTHS_PER_LAG * k <= months and first_stage._may_choose(k)]
-    own = OwnLags(errors / np.abs(errors).max(axis=0), possible or [1], months)
-
-    def criterion(lags: Sequence[int]) -> float:
-        return round(float(corrected_aic(own.variance(lags), months, len(lags)).sum()), 6)
-
-    sets: list[tuple[int, ...]] = [(1,)]
-    most = min(_MOST_LAGS, len(possible), dof // (_MONTHS_PER_TERM * terms_per_lag))
-    while len(sets) < most:
-        longer = [tuple(sorted({*sets[-1], lag})) for lag in possible if lag not in sets[-1]]
-        sets.append(min(longer, key=criterion))
-        if criterion(sets[-1]) > criterion(sets[-2]):
-            break
+    """Lag 1, and then one after another the lags that explain most of each series' own errors."""
+    errors, mean = first_stage._random_errors(), first_stage._mean
+    terms, scaled = int(mean.used.sum(axis=0).max()), errors / np.abs(errors).max(axis=0)
+    # At no price, since the system may find a use for a lag that the series alone hardly need.
+    added = add_own_lags(scaled, terms, len(errors), first_stage._may_choose, -np.inf).lags
+    path = list(dict.fromkeys([1, *added]))
     # Lag 2 may matter through the neighbours alone, which the own lags cannot show.
-    if most > 1 and (1, 2) not in sets:
-        sets.insert(1, (1, 2))
-    return sets
+    sets = {(1, 2), *(tuple(sorted(path[: count + 1])) for count in range(len(path)))}
+    most = max(int(mean.dof.min()) // (_MONTHS_PER_TERM * terms_per_lag), 1)
+    return sorted((lags for lags in sets if len(lags) <= most), key=lambda lags: (len(lags), lags))
 
 
 def _criteria(
@@ -110,7 +95,9 @@ def _criteria(
             )
             table = choosing.fit(train).selection
             best = table.groupby(["lags", "block"])[model.criterion].min()
-            return best.groupby("lags").sum().to_dict()
+            totals = best.groupby("lags").sum().to_dict()
+            # Each lag was the best of many, which flatters it.
+            return {lags: totals[lags] + PRICE * len(lags) for lags in lag_sets[:count]}
     return {lag_sets[0]: 0.0}
 
 

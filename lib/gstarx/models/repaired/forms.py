@@ -38,6 +38,7 @@ _DIFFERENCES = {
 }
 _MONTHS_FOR_A_SEASONAL_DIFFERENCE = 2 * SEASON
 _MONTHS_TO_KEEP_A_SEASON = 3 * SEASON
+_MONTHS_FOR_YEARLY_LAGS = 10 * SEASON
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +82,14 @@ class Form:
     @property
     def has_months(self) -> bool:
         return any(isinstance(part, Months) for part in self.regressors)
+
+    def may_have(self, lag: int) -> bool:
+        """Whether the form may be judged with this lag of its errors."""
+        if self.has_months:
+            # In a short sample the dummies fake a correlation at every twelfth lag.
+            return lag % SEASON > 0 or len(self.basis) >= _MONTHS_FOR_YEARLY_LAGS
+        # A season that rests on lags alone fades in the forecasts, so no new form may rely on it.
+        return lag <= SEASON / 2 or self.as_given or self.differences[1] > 0
 
     @property
     def breaks(self) -> int:

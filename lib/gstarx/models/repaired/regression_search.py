@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import per_series
-from gstarx.models.regression.transforms import SEASON, BoxCox, Power
+from gstarx.models.regression.transforms import BoxCox, Power
 from gstarx.models.regression.tsr import TSR
 from gstarx.models.repaired.forms import Form, forms_of
-from gstarx.models.repaired.own_lags import OwnLags, corrected_aic
+from gstarx.models.repaired.own_lags import PRICE, add_own_lags
 from gstarx.models.repaired.trials import ALL_SERIES, Trial, label_of
 
 # Plain roots lose no digits in any unit, as (y^λ − 1)/λ does in a very small one.
@@ -22,23 +22,10 @@ _POWERS = {
     "logarithm": BoxCox(0),
 }
 _EXPONENTS = np.array([1.0 if power is None else power.exponent for power in _POWERS.values()])
-_SHORT_LAGS = [(), (1,), (1, 2), (1, 2, 3), (1, 2, 3, 4, 5)]
-_YEARLY_LAGS = [
-    (12,),
-    (12, 24),
-    (1, 12, 13),
-    (1, 2, 12, 13, 14),
-    (1, 2, 3, 12, 13),
-    (1, 2, 3, 12, 13, 24, 25),
-]
-# About what a likelihood-ratio test at 5% asks for. A change of the given model must gain as much.
-# In each series so must each break, whose date was read from the data, and doing without
-# differences, since a fitted level and trend flatter a series that wanders.
-_PRICE = 4.0
-_MONTHS_PER_LAG = 3
 _ROUNDING = 1e-10
-# With fewer, month dummies fake a correlation at lag 12.
-_MONTHS_FOR_YEARLY_LAGS = 10 * SEASON
+# What a form without differences must gain. A fitted level and trend flatter a series that wanders,
+# and if noise lies over the wandering, a few lags of its differences lose a little in every month.
+_PRICE_PER_MONTH = 0.05
 
 
 @dataclass
@@ -48,7 +35,7 @@ class Candidate:
     form: Form
     criteria: np.ndarray
     # By power, those that stood in for the model of the errors.
-    lags: list[tuple[int, ...]]
+    lags: list[list[int]]
     # Like `criteria`: why a power cannot be used, or "".
     notes: np.ndarray
 
@@ -71,7 +58,7 @@ class Candidate:
         return self._total(self.criteria)
 
     def _total(self, criteria: np.ndarray) -> float:
-        return round(criteria.min(axis=0).sum() + (0 if self.form.as_given else _PRICE), 6)
+        return round(criteria.min(axis=0).sum() + (0 if self.form.as_given else PRICE), 6)
 
 
 class RegressionSearch:
@@ -140,41 +127,30 @@ class RegressionSearch:
         for position, shift in itertools.product(range(len(form.regressors)), (-1, 1)):
             if wider := best.form.with_shift(position, shift):
                 candidate = self._judge(wider)
-                if candidate.criterion + _PRICE < best.criterion:
+                if candidate.criterion + PRICE < best.criterion:
                     best = candidate
         return best
 
     def _judge(self, form: Form) -> Candidate:
         working = form.scale.difference(self._powered, 0)
         errors = working - form.basis @ (form.basis.T @ working)
-        (months, terms), lag_sets = form.basis.shape, _lag_sets(form)
-        own = OwnLags(errors, sorted(set().union(*lag_sets)), self._months)
-        by_lags = np.array(
-            [corrected_aic(own.variance(lags), months, terms + len(lags)) for lags in lag_sets]
-        ).reshape(len(lag_sets), len(_POWERS), -1)
-        best = by_lags.sum(axis=2).round(6).argmin(axis=0)
-        by_series = by_lags[best, range(len(_POWERS))] * self._months / months
-        flattery = form.breaks if any(form.differences) else form.breaks + 1
-        by_series += _PRICE * flattery - 2 * self._jacobian
-        criteria = self._by_group(by_series) + _PRICE * self._changed
+        fits = [
+            add_own_lags(part, form.basis.shape[1], self._months, form.may_have)
+            for part in np.hsplit(errors, len(_POWERS))
+        ]
+        by_series = np.array([fit.criteria for fit in fits]) - 2 * self._jacobian
+        # The date of a break was read from the data, which the count of terms does not show.
+        by_series += PRICE * form.breaks
+        if not any(form.differences):
+            by_series += max(PRICE, _PRICE_PER_MONTH * self._months)
+        criteria = self._by_group(by_series) + PRICE * self._changed
         exact = np.abs(errors).max(axis=0) < _ROUNDING * np.abs(self._powered).max(axis=0)
         unfit = self._by_group(exact.reshape(by_series.shape) & self._needs_errors) > 0
         notes = np.where(unfit, "leaves no error to model", "").astype(object)
-        return Candidate(form, criteria, [lag_sets[i] for i in best], notes)
+        return Candidate(form, criteria, [fit.lags for fit in fits], notes)
 
     def _by_group(self, values: np.ndarray) -> np.ndarray:
         return np.column_stack([values[:, group].sum(axis=1) for group in self._groups.values()])
-
-
-def _lag_sets(form: Form) -> list[tuple[int, ...]]:
-    """A season that rests on lag 12 alone fades in the forecasts, so no new form may rely on it."""
-    months = len(form.basis)
-    if form.has_months:
-        yearly = months >= _MONTHS_FOR_YEARLY_LAGS
-    else:
-        yearly = form.as_given or form.differences[1] > 0
-    lag_sets = _SHORT_LAGS + _YEARLY_LAGS if yearly else _SHORT_LAGS
-    return [lags for lags in lag_sets if _MONTHS_PER_LAG * max(lags, default=0) <= months]
 
 
 def _powered(values: np.ndarray, months: int) -> tuple[np.ndarray, np.ndarray]:

@@ -42,7 +42,8 @@ class Repair:
         A row for each thing that was tried. The columns are step ("regression", "transform", and
         "lags" or "order"), series ("all", a variable or a series), candidate, measure ("AICc",
         "AIC" or "BIC"), criterion, chosen and note. The criterion is counted from the lowest of
-        its step and series, so the best has 0. The note says why a candidate could not win.
+        its step and series, and includes the charges that `Repaired` lists. The note says why a
+        candidate could not win.
 
     Examples
     --------
@@ -59,15 +60,59 @@ class Repair:
 class Repaired(Model):
     """A linear model, with the transform, differences, regressors and lags that the data ask for.
 
+    They are chosen from the months given to `fit` or `choose` alone, and so anew at each origin of
+    a back-test:
+
+    1. The regression is tried with no difference, an ordinary one, a seasonal one and both,
+       without the trend or the months where the differences do their work. Each form is tried
+       with and without its regimes, and with a holiday's month before and month after.
+    2. Each is tried with no transform, a square root, a fourth root and a logarithm.
+    3. The lowest corrected AIC wins, summed over the series. All candidates are judged on the same
+       months, with a few own lags for their errors, and with the Jacobian of the transform, which
+       makes the scales comparable.
+    4. A space-time model then chooses among ever longer sets of lags by its own criterion, and
+       ARIMAX chooses each series' order by BIC, seasonal factors included.
+    5. A winner that is explosive, or whose forecasts run away, gives way to the next.
+
+    The fit is that of the chosen model, under the name "Repaired …".
+
     Parameters
     ----------
     model : TSR, ARIMAX, GSTARX or MGSTARX
-        Unfitted.
+        Unfitted. Its weights, method, covariance, criterion, pruning and highest spatial order are
+        kept, and so are its holidays and your own regressors. Its lags, orders and ``terms`` are
+        ignored. Its transform and differences stay only if they win.
+
+    Warns
+    -----
+    LeftOutWarning
+        If the differences or the other regressors account for a regressor of your own.
+
+    Notes
+    -----
+    All series share the differences and the regressors. In a space-time model the series of a
+    variable also share their transform. A series with zeros can have a square root at most, and
+    one with negative values no transform. With 36 months or more, a season that was given stays,
+    as dummies or as a seasonal difference; with under 24 there is no seasonal difference.
+
+    The criterion includes charges, so that chance does not decide: 4 points for changing the given
+    form or a transform, and for each space-time lag; and in each series, 4 for each break between
+    regimes, and for having no differences 4, or 0.05 a month if that is more.
+
+    Forecasts run away if, within two years, one exceeds four times the largest value of its
+    series, or a 95% bound ten times, or if over a quarter of the series fall to next to nothing.
+    If no candidate is left, the model stays as it was given.
+
+    Forecasts from a transform are medians. P-values and intervals do not allow for the choice.
 
     Examples
     --------
-    >>> gx.Repaired(gx.GSTARX(gx.TSR(gx.Trend(), gx.Months()))).fit(gx.load_tourists())
-    <Repaired GSTARX fitted to 4 series, 2012-01 to 2018-12>
+    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
+    >>> model = gx.Repaired(gx.GSTARX(gx.TSR(gx.Trend(), gx.Months())))
+    >>> model.choose(train).model.regression.transform
+    gx.Power(0.5)
+    >>> model.fit(train)
+    <Repaired GSTARX fitted to 4 series, 2012-01 to 2017-12>
     """
 
     model: TSR | ARIMAX | GSTARX
@@ -95,6 +140,11 @@ class Repaired(Model):
         -------
         Repair
             With the chosen ``model`` and the table of ``candidates``.
+
+        Raises
+        ------
+        InputError
+            If neither a candidate nor the given model can be fitted.
 
         Examples
         --------
