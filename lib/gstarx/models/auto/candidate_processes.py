@@ -43,6 +43,8 @@ _RANGES = {
 _FREE_SEASON, _FREE_DRIFT = 1e6, 1e3
 # The variances of level and slope beside a free season, from a straight line to a smooth curve.
 _TRENDS = ((0, 0), (0.01, 0), (0.1, 0), (1, 1e-3), (30, 0.03), (0, 1e-3), (0, 100))
+# The variances of the lasting noise, and of the season's change in a month.
+_NOISES = ((0, 0), (2, 0), (0, 0.03), (0, 3))
 
 
 class Candidate(NamedTuple):
@@ -79,7 +81,7 @@ def candidates(moving_level: bool) -> list[Candidate]:
 def _free(moving_level: bool) -> list[Candidate]:
     found = []
     for (level, slope), (lasting_noise, change), calendar in itertools.product(
-        _TRENDS if moving_level else _TRENDS[:1], ((0, 0), (2, 0), (0, 0.03)), (10, 1e4)
+        _TRENDS if moving_level else _TRENDS[:1], _NOISES, (10, 1e4)
     ):
         unit = 1 + level + slope
         found.append(

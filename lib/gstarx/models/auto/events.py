@@ -66,7 +66,7 @@ def find_events(
         values, regularity.sharp, calendar, len(values)
     ):
         # A candidate that expects a mild season would take each peak of a sharp one for an event.
-        tried = [candidate for candidate in candidates if candidate.free == sharp][:_CANDIDATES]
+        tried = [c for c in candidates if c.free] if sharp else candidates[:_CANDIDATES]
         factors = [covariances.factor(candidate) for candidate in tried]
         months = np.arange(len(values) - start)
         age = (months[:, None] - months).clip(min=0)
@@ -86,7 +86,9 @@ def find_events(
                     search = _Search(regressors, surprises, missing[start:, column])
                     if searched[column]:
                         wanders = candidate.level > candidate.noise and not regularity.exact[column]
-                        search.run(wanders, regularity.resolution[column] / factor[-1, -1], sharp)
+                        known = whiten(factor, cleaned[:, columns == column])[:, 0]
+                        least_noise = regularity.resolution[column] / factor[-1, -1]
+                        search.run(wanders, least_noise, known if sharp else None)
                     events += search.events(column, start)
         found += events
     return _without_overshoot(sorted(found), values)
@@ -129,7 +131,8 @@ class _Search:
         for row in np.flatnonzero(missing).tolist():
             self._add(row)
 
-    def run(self, wanders: bool, least_noise: float, sharp: bool) -> None:
+    def run(self, wanders: bool, least_noise: float, cleaned: np.ndarray | None) -> None:
+        """`cleaned` has a sharp series' surprises without the events that are known so far."""
         months = len(self._surprises)
         settled = SEASON + np.flatnonzero(~self._missing[SEASON:])
         if len(settled) < SEASON:
@@ -137,6 +140,11 @@ class _Search:
         least_noise = max(least_noise, 1e6 * TINY)
         self._noise = max(_deviation(self._rest[settled]), least_noise)
         for _ in range(len(settled) // 4):
+            if cleaned is not None:
+                # In a series with little noise, a large event's echo would hide it and others.
+                noise = min(_deviation(self._rest[settled]), _deviation(cleaned[settled]))
+                if noise < _ECHO * self._noise:
+                    self._noise = max(noise, least_noise)
             usable = self._free > _DISTINCT * self._lengths
             t = self._rest @ self._regressors / np.sqrt(np.where(usable, self._free, np.inf))
             t = t.reshape(-1, months) / self._noise
@@ -148,10 +156,7 @@ class _Search:
             if abs(t.flat[best]) < _THRESHOLD:
                 break
             self._add(best)
-            # In a series with little noise, a large event's echo hides the smaller ones.
-            if sharp and (noise := _deviation(self._rest[settled])) < _ECHO * self._noise:
-                self._noise = max(noise, least_noise)
-        if sharp:
+        if cleaned is not None:
             self._drop_needless()
 
     def _drop_needless(self) -> None:

@@ -36,7 +36,7 @@ class Auto(Model):
     cube roots (to the data themselves if any are negative), and to each series alone and together
     with the other locations of its variable. Outliers and level shifts are neutralised first.
 
-    A season that dwarfs the noise gets 42 more candidates, which estimate it as freely as month
+    A season that dwarfs the noise gets 56 more candidates, which estimate it as freely as month
     dummies do, and is fitted to the data themselves if it is clearly additive. A series with next
     to no noise is fitted alone, on one scale.
 
