@@ -169,7 +169,8 @@ def _solve_batch(
         result.settled[cases] = ~moving
         if not moving.any():
             break
-        cases, pace, shocks, explosive = (a[moving] for a in (cases, pace, shocks, explosive))
+        cases, shocks = cases[moving], shocks[moving]
+        pace, explosive = pace[moving], explosive[moving]
         current, last_step = following[..., moving], last_step[..., moving]
     return result
 

@@ -68,7 +68,7 @@ class SystemErrors:
     @cached_property
     def _present(self) -> np.ndarray:
         """Equations by kinds."""
-        return self.loadings.any(axis=2).T
+        return np.count_nonzero(self.loadings, axis=2).T > 0
 
     def errors_from(self, shocks: np.ndarray, coefficients: np.ndarray, months: int) -> np.ndarray:
         return autoregression(shocks, self.lags, coefficients, self.loadings)[-months:]
