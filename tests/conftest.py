@@ -19,7 +19,6 @@ def pytest_configure(config):
     Python emits it only if PYTHONWARNDEFAULTENCODING was set when it started, as in `make test`.
     """
     ours = runpy.run_path(str(STARTUP / "sitecustomize.py"))["OUR_MODULES"]
-    config.addinivalue_line("filterwarnings", "ignore::EncodingWarning")
     config.addinivalue_line("filterwarnings", f"error::EncodingWarning:{ours}")
     os.environ["PYTHONWARNDEFAULTENCODING"] = "1"
     paths = [str(STARTUP), os.environ.get("PYTHONPATH")]

@@ -314,3 +314,15 @@ def test_the_compendiums_params_still_open(tmp_path):
     assert {name: study.train_end for name, study in studies.items()} == {
         name: study["train_end"] for name, study in given["studies"].items()
     }
+
+
+def test_params_in_the_encoding_of_windows_are_read_and_kept(old, quick, capsys):
+    params = YAML(typ="safe").load(read(old / "params.yaml"))
+    params["studies"]["own"]["title"] = title = "Penjualan 2015–2017"
+    with (old / "params.yaml").open("w", encoding="cp1252") as file:
+        file.write(json.dumps(params, ensure_ascii=False))
+    before = (old / "params.yaml").read_bytes()
+    assert migrate(old) == 0
+    assert title in read(old / "index.html")
+    assert (old / "params.yaml").read_bytes() == before
+    assert capsys.readouterr().err.count("read as cp1252") == 1
