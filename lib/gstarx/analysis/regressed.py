@@ -93,11 +93,8 @@ def regressors_of(design: Regressors, panel: pd.DataFrame) -> list[np.ndarray]:
         raise InputError(f"design cannot be a {type(design).__name__}. {_REMEDY}")
     if any(dtype.kind not in "fiub" for dtype in design.dtypes):
         raise InputError(f"design is a DataFrame of numbers. {_REMEDY}")
-    months = as_months(design.index)
-    if months.has_duplicates:
-        repeated = listing(months[months.duplicated()].unique())
-        raise InputError(f"The design has several rows for {repeated}. {_REMEDY}")
-    values = design.set_axis(months).reindex(panel.index).to_numpy(float, na_value=np.nan)
+    rows = design.set_axis(as_months(design.index)).reindex(panel.index)
+    values = rows.to_numpy(float, na_value=np.nan)
     if (missing := ~np.isfinite(values).all(axis=1)).any():
         raise InputError(
             f"The design has no value for {listing(panel.index[missing])}. Extend it over every "

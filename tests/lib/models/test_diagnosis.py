@@ -8,8 +8,15 @@ from statsmodels.stats import diagnostic
 
 import gstarx as gx
 from gstarx.models.diagnosis import own_lags
+from gstarx.models.residual_space import (
+    autocorrelation_moments,
+    basis_of,
+    residuals_on,
+    uncorrelated,
+)
 
 SEASONAL = gx.TSR(gx.Trend(), gx.Months())
+REGIMES = gx.Regimes([("2015-07", "2016-05"), ("2016-06", "2017-04")])
 TOURISTS = gx.load_tourists()
 
 
@@ -26,15 +33,47 @@ def rejected(fit):
     return (tests["p_value"] < 0.05).groupby(tests["test"]).mean()
 
 
-def test_without_regressors_the_tests_are_those_of_statsmodels():
+def test_without_regressors_the_test_of_the_variance_is_that_of_statsmodels():
     fit = gx.GSTAR(lags=[1, 12, 13]).fit(TOURISTS)
     tests = fit.diagnose().set_index(["variable", "location", "test"]).sort_index()
     for key, errors in fit.innovations.items():
-        # The neighbours' terms take no degree of freedom, and nor does one beyond lag 12.
-        white = diagnostic.acorr_ljungbox(errors, [12], model_df=2).iloc[0]
         time = np.vander(np.arange(len(errors)), 2)
         even = diagnostic.het_breuschpagan(errors - errors.mean(), time)[:2]
-        np.testing.assert_allclose(tests.loc[key], [even, diagnostic.lilliefors(errors), white])
+        np.testing.assert_allclose(tests.loc[(*key, "constant_variance")], even)
+
+
+def test_the_moments_of_the_autocorrelations_are_those_of_a_simulation():
+    known = np.arange(40) % 9 != 4
+    basis, errors = np.zeros((40, 13)), np.zeros((40, 40_000))
+    basis[known] = basis_of(SEASONAL.design(TOURISTS.index[:40]).to_numpy()[known])
+    errors[known] = residuals_on(basis[known], noise(known.sum(), 40_000))
+    sums = [(errors[lag:] * errors[:-lag]).sum(axis=0) for lag in range(1, 13)]
+    correlations = sums / (errors**2).sum(axis=0)
+    mean, covariance = autocorrelation_moments(basis, known, 12)
+    np.testing.assert_allclose(mean, correlations.mean(axis=1), atol=0.004)
+    np.testing.assert_allclose(covariance, np.cov(correlations), atol=0.001)
+
+
+def test_the_residuals_tested_for_normality_are_uncorrelated():
+    basis = basis_of(SEASONAL.design(TOURISTS.index).to_numpy())
+    weights = np.array([uncorrelated(basis, residuals_on(basis, month)) for month in np.eye(84)])
+    np.testing.assert_allclose(weights.T @ weights, np.eye(84 - 13), atol=1e-12)
+
+
+@pytest.mark.filterwarnings("ignore::gstarx.errors.AbsentTermWarning")
+def test_the_size_holds_when_the_regressors_take_half_of_the_months():
+    panel = as_panel(noise(48, 1000))
+    panel.index += 12 * 14
+    regression = gx.TSR(
+        gx.Trend(), REGIMES, gx.Months(), gx.HolidayWeeks("eid_al_fitr", shifts=[0, 1])
+    )
+    assert rejected(regression.fit(panel)).between(0.03, 0.075).all()
+
+
+def test_a_series_that_a_shared_coefficient_does_not_suit_is_found():
+    errors = noise(216, 6)
+    errors[:, 0] = signal.lfilter([1], [1, -0.5], errors[:, 0])
+    assert gx.STAR(SEASONAL).fit(as_panel(errors)).diagnose()["p_value"][0] < 0.01
 
 
 @pytest.mark.parametrize("months", [72, 216])
@@ -44,7 +83,7 @@ def test_the_size_after_month_dummies_is_five_percent(months):
 
 
 def test_the_size_allows_for_fitted_lags():
-    errors = signal.lfilter([1], [1, -0.6], noise(72, 400), axis=0)
+    errors = signal.lfilter([1], [1, -0.6], noise(72, 1000), axis=0)
     model = gx.GSTARX(SEASONAL, spatial_order=0, method="ols")
     assert 0.02 < rejected(model.fit(as_panel(errors)))["white_noise"] < 0.08
 
