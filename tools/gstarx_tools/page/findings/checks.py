@@ -8,6 +8,11 @@ from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import counted, extremes, number, p_value, share
 
 _LEVEL = 0.05
+CHECKS = {
+    "white_noise": "White noise",
+    "normality": "Normality",
+    "constant_variance": "Even variance",
+}
 
 
 def has_month_dummies(regression: gx.TSR) -> bool:
@@ -19,55 +24,58 @@ def like_month_dummies(correlations: pd.DataFrame) -> pd.Series:
     return (correlations["sign"] == "-") & (correlations["lag"] % 12 == 0)
 
 
-def white_noise(diagnosis: pd.DataFrame) -> pd.Series:
+def results_of(diagnosis: pd.DataFrame, test: str) -> pd.Series:
     """The p-value of each series that `fit.diagnose` could test."""
-    return diagnosis[diagnosis["test"] == "white_noise"].set_index(LEVELS)["p_value"].dropna()
+    return diagnosis[diagnosis["test"] == test].set_index(LEVELS)["p_value"].dropna()
+
+
+def white_noise(diagnosis: pd.DataFrame) -> pd.Series:
+    return results_of(diagnosis, "white_noise")
 
 
 def p_values(tests: pd.DataFrame, diagnosis: pd.DataFrame) -> pd.DataFrame:
-    """One model's `gx.residual_tests` and `diagnose`: a row for each series, a column a test."""
+    """A row for each series: the verdicts of `diagnose`, then the textbook `gx.residual_tests`."""
     if tests.empty:
         return pd.DataFrame()
     tests = tests.reset_index(drop=True).sort_values("lag", kind="stable")
     names = ("LB " + tests["lag"].astype(str)).where(tests["lag"].notna(), tests["test"])
-    table = pivot(tests.assign(test=names).sort_index(), LEVELS, "test", "p_value")
-    table["LB adjusted"] = white_noise(diagnosis)
-    return table[["LB adjusted", *names.unique()]].map(p_value, na_action="ignore")
+    textbook = pivot(tests.assign(test=names).sort_index(), LEVELS, "test", "p_value")
+    verdicts = {name: results_of(diagnosis, test) for test, name in CHECKS.items()}
+    parts = {
+        "Verdict": pd.DataFrame({name: p.reindex(textbook.index) for name, p in verdicts.items()}),
+        "Textbook": textbook.reindex(columns=names.unique()),
+    }
+    return pd.concat(parts, axis="columns").map(p_value, na_action="ignore")
 
 
 def verdict(tests: pd.DataFrame, diagnosis: pd.DataFrame) -> str:
-    """On one model's `gx.residual_tests` and `diagnose`, which decides on white noise."""
-    if tests.empty:
+    """On one model's `diagnose`. Its `gx.residual_tests` decide nothing."""
+    correlated, skewed, uneven = (results_of(diagnosis, test) < _LEVEL for test in CHECKS)
+    if tests.empty or correlated.empty:
         return "The residuals are constant or too few, so there is nothing to test."
-    smallest = tests.groupby(["test", *LEVELS])["p_value"].min()
-    correlated, normality = white_noise(diagnosis) < _LEVEL, smallest["Lilliefors"]
-    plain = smallest["Ljung–Box"].reindex(correlated.index) < _LEVEL
     model = tests["model"].iloc[0]
     if correlated.any():
         text = (
-            f"By the adjusted test, the {model} residuals of "
-            f"{share(correlated.sum(), len(correlated))} series are still correlated with their "
-            "own past, so there may be more to predict than the model has found."
+            f"The {model} residuals of {share(correlated.sum(), len(correlated))} series are "
+            "still correlated with their own past, so there may be more to predict than the model "
+            "has found."
         )
     else:
-        text = f"By the adjusted test, the {model} residuals pass as white noise."
-    if doubted := (plain & ~correlated).sum():
+        text = f"The {model} residuals pass as white noise."
+    for failed, name in ((skewed, "Normality"), (uneven, "An even variance")):
+        if failed.any():
+            text += f" {name} is rejected in {share(failed.sum(), len(failed))} series."
+        elif len(failed):
+            text += f" {name} is not rejected."
+    if uneven.any():
+        text += " Where the errors change in size, even the bootstrap's intervals are approximate."
+    textbook = tests[tests["test"] == "Ljung–Box"].groupby(LEVELS)["p_value"].min() < _LEVEL
+    if doubted := (textbook.reindex(correlated.index, fill_value=False) & ~correlated).sum():
         text += (
-            f" A plain LB column rejects for {counted(doubted, 'series', 'series')} that the "
-            "adjusted test passes. The plain test rejects too often after month dummies, but it "
-            "also looks further back than a year, where a real dependence may lie."
+            f" A textbook LB column is below 0.05 for {counted(doubted, 'series', 'series')} whose "
+            "verdict is white noise; that does not overturn the verdict."
         )
-    if missed := (correlated & ~plain).sum():
-        text += (
-            f" The plain columns miss {counted(missed, 'such series', 'such series')}, for they "
-            "do not allow for the regression."
-        )
-    if not_normal := (normality < _LEVEL).sum():
-        return (
-            f"{text} Lilliefors' test rejects normality in {share(not_normal, len(normality))} "
-            "series; there, read the coefficients' p-values as rough guides."
-        )
-    return f"{text} Lilliefors' test finds no departure from normality."
+    return text
 
 
 def training_accuracy(model: str, scores: pd.DataFrame, tsr: pd.DataFrame | None = None) -> str:

@@ -1,0 +1,117 @@
+"""What is wrong with a model, what `gx.Repaired` chooses instead, and what that changes."""
+
+import pandas as pd
+
+import gstarx as gx
+from gstarx_tools.messages import LEVELS
+from gstarx_tools.page.findings.checks import CHECKS, results_of
+from gstarx_tools.page.tables import pivot
+from gstarx_tools.page.words import joined, number, share
+
+_LEVEL = 0.05
+_NO_TRANSFORM = "none"
+
+
+def faults(
+    diagnosis: pd.DataFrame, powers: pd.DataFrame, unit_roots: pd.DataFrame, regression: gx.TSR
+) -> list[str]:
+    """A line for each check: of `diagnose`, `gx.box_cox_lambda` and `gx.adf` with the design."""
+    lines = {"Scale": _scale(powers, regression), "Unit roots": "not tested"}
+    if len(unit_roots):
+        count = (~(unit_roots["p_value"] < _LEVEL)).sum()
+        lines["Unit roots"] = (
+            f"the regression's errors may wander in {share(count, len(unit_roots))} series"
+        )
+    for test, name in CHECKS.items():
+        results = results_of(diagnosis, test)
+        failed = share((results < _LEVEL).sum(), len(results))
+        lines[name] = f"rejected in {failed} series" if len(results) else "not tested"
+    return [f"• {name}: {line}." for name, line in lines.items()]
+
+
+def _scale(powers: pd.DataFrame, regression: gx.TSR) -> str:
+    if regression.transform:
+        given = regression.transform
+        if isinstance(given, dict):
+            powers = powers[[key not in given for key in powers.set_index(LEVELS).index]]
+        if not isinstance(given, dict) or powers.empty:
+            return "the study has chosen its own transform"
+    if powers.empty:
+        return "not tested, for the Box-Cox λ needs positive values and months to spare"
+    excluded = share((~((powers["lower"] <= 1) & (powers["upper"] >= 1))).sum(), len(powers))
+    return f"λ = 1, no transform, lies outside the interval for {excluded} series tested"
+
+
+def choice(candidates: pd.DataFrame) -> str:
+    """From `Repair.candidates`: the regression, the transforms and any space-time lags."""
+    forms = candidates[candidates["step"] == "regression"]
+    chosen = candidates[candidates["chosen"]]
+    best = forms[forms["chosen"]].iloc[0]
+    if len(candidates) == 1:
+        return f"The model stays as it was given: {best['note'] or 'nothing else was tried'}."
+    text = f"The chosen regression is “{best['candidate']}”."
+    rivals = forms.loc[~forms["chosen"] & (forms["note"] == ""), "criterion"].dropna()
+    if len(rivals) and (lead := rivals.min() - best["criterion"]) >= 0:
+        close = ", which is too close to call" if lead < 2 else ""
+        text += f" It leads the next by {lead:.1f} points of {best['measure']}{close}."
+    if (forms["criterion"] < best["criterion"]).any():
+        text += " A form with a lower criterion was set aside, for the reason in its note."
+    powers = chosen[chosen["step"] == "transform"]
+    kinds = powers.loc[powers["candidate"] != _NO_TRANSFORM].groupby("candidate", sort=False)
+    if len(powers) and not len(kinds):
+        text += " No series is transformed."
+    elif len(kinds) == 1 and len(kinds.obj) == len(powers):
+        text += f" The transform is the {powers['candidate'].iloc[0]} throughout."
+    elif len(kinds):
+        parts = (
+            f"the {kind} for {joined(rows['series']) if len(rows) < 3 else f'{len(rows)} of them'}"
+            for kind, rows in kinds
+        )
+        text += f" The series do not share a transform: it takes {'; '.join(parts)}"
+        text += "; and none for the rest." if len(kinds.obj) < len(powers) else "."
+    for lags in chosen.loc[chosen["step"] == "lags", "candidate"]:
+        text += f" The chosen set of lags is {{{lags}}}."
+    return text
+
+
+def checks_after(before: pd.DataFrame, after: pd.DataFrame) -> str:
+    """From `diagnose` of the given and of the repaired fit."""
+    changes, left, tested = [], 0, 0
+    for test, name in CHECKS.items():
+        old, new = (results_of(table, test) < _LEVEL for table in (before, after))
+        if len(both := old.index.intersection(new.index)):
+            was, now = old[both].sum(), new[both].sum()
+            change = f"stay at {now}" if was == now else f"go from {was} to {now}"
+            changes.append(f"of {name.lower()} {change}")
+            left, tested = left + now, tested + len(both)
+    if not changes:
+        return "The residuals are constant or too few, so the checks cannot be compared."
+    text = f"Counted in series, rejections {joined(changes)}."
+    if not left:
+        return f"{text} The repaired model passes every check."
+    text += (
+        f" So {left} of {tested} checks still {'fails' if left == 1 else 'fail'}, where chance "
+        f"alone would fail about {_LEVEL * tested:.1f}."
+    )
+    # Two standard deviations of a binomial count.
+    if left > _LEVEL * tested + 2 * (_LEVEL * (1 - _LEVEL) * tested) ** 0.5:
+        text += " The repair has not cured everything: say so when you report the model."
+    return text
+
+
+def scores_after(scores: pd.DataFrame) -> str:
+    """From `gx.accuracy` of two models: first the given one, then the repaired."""
+    smape = pivot(scores, "model", "protocol", "smape")
+    given, repaired = smape.index
+    protocols = {"one_step": "one step ahead", "multi_step": "from the end of training"}
+    changes = []
+    for protocol, words in protocols.items():
+        old, new = map(number, smape[protocol])
+        verb = "falls" if smape.at[repaired, protocol] < smape.at[given, protocol] else "rises"
+        change = f"stays at {old}%" if old == new else f"{verb} from {old}% to {new}%"
+        changes.append(f"{change} {words}")
+    return (
+        f"From {given} to {repaired}, the mean sMAPE of the test months {', and '.join(changes)}. "
+        "That is one short period, and it chose nothing. Chapter 6 compares the models over "
+        "several origins."
+    )
