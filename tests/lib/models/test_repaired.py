@@ -129,9 +129,9 @@ def test_a_backtest_chooses_anew_at_each_origin():
     early, late = (model.choose(panel[:origin]).model for origin in origins)
     assert early.regression != late.regression
     table = gx.backtest({"it": model}, panel, origins=origins, horizon=6, workers=1).predictions
-    last = table[(table["protocol"] == "multi_step") & (table["month"] > origins[1])]
+    last = table[(table["protocol"] == "multi_step") & (table["origin"] == str(origins[1]))]
     expected = gx.to_long(late.fit(panel[: origins[1]]).forecast(6), "expected")
-    both = last.merge(expected)
+    both = last.merge(expected.astype({"month": str}))
     assert len(both) == 18
     np.testing.assert_allclose(both["forecast"], both["expected"])
 
@@ -267,3 +267,20 @@ def test_what_no_repair_can_mend_gets_the_plain_models_error():
 def test_only_the_linear_models_can_be_repaired(model):
     with pytest.raises(gx.InputError, match="takes an unfitted TSR, ARIMAX"):
         gx.Repaired(model)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_fitted_value_below_the_range_of_a_root_is_zero_in_silence():
+    panel = simulated("trend", 48, 1) * 0 + np.arange(48.0)[:, None] ** 6
+    fit = gx.TSR(gx.Intercept(), gx.Trend(), transform=gx.Power(0.5)).fit(panel)
+    assert fit.fitted.iloc[0, 0] == 0
+
+
+@pytest.mark.parametrize("name", ["Repaired ARIMAX", "Repaired GSTARX"])
+@quietly
+def test_a_ragged_panel_is_forecast(name):
+    panel = simulated("walk", 72)
+    panel.iloc[:14, 0] = panel.iloc[40, 1] = np.nan
+    table = gx.forecast_panel(panel, 3, model=name, holidays="eid_al_fitr").table
+    assert len(table) == 9
+    assert (table["lower_95"] > 0).all()

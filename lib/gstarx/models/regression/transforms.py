@@ -31,8 +31,9 @@ class Power(Specification):
     Notes
     -----
     Predictions are transformed back without a bias correction, so they estimate the median. One
-    beyond the range of a positive power is set to zero, with a warning. A negative power, such as
-    1/y, can make a prediction or a bound infinite; that is an `InputError` that names the month.
+    beyond the range of a positive power is set to zero, with a warning unless it is the fitted
+    value of a training month. A negative power, such as 1/y, can make a prediction or a bound
+    infinite; that is an `InputError` that names the month.
 
     Examples
     --------
@@ -106,10 +107,14 @@ def difference_polynomial(ordinary: int, seasonal: int) -> np.ndarray:
 class Scale:
     """A power and a difference polynomial for each series.
 
-    All series lose the same first months: as many as the longest polynomial needs.
+    All series lose the same first months: as many as the longest polynomial needs. The first
+    `trained` months are those of the fit.
     """
 
-    def __init__(self, powers: Sequence[Power | None], differences: Sequence[np.ndarray]) -> None:
+    def __init__(
+        self, powers: Sequence[Power | None], differences: Sequence[np.ndarray], trained: int = 0
+    ) -> None:
+        self._trained = trained
         self._powers = {column: power for column, power in enumerate(powers) if power is not None}
         self.lost = max(map(len, differences)) - 1
         self._polynomials = np.zeros((self.lost + 1, len(powers)))
@@ -131,10 +136,10 @@ class Scale:
         self, working: np.ndarray, history: pd.DataFrame, start: int, months: pd.PeriodIndex
     ) -> np.ndarray:
         """Turn working predictions of `months[lost:]` into data values of `months[start:]`."""
-        path = self.undifference(working, history)[start:]
+        path, fitted = self.undifference(working, history)[start:], max(self._trained - start, 0)
         for column, power in self._powers.items():
             name = series_name(history.columns[column])
-            path[:, column] = _undo_power(power, path[:, column], name, months[start:])
+            path[:, column] = _undo_power(power, path[:, column], name, months[start:], fitted)
         return path
 
     def undifference(self, working: np.ndarray, history: pd.DataFrame) -> np.ndarray:
@@ -212,7 +217,10 @@ class Scale:
         return values
 
 
-def _undo_power(power: Power, values: np.ndarray, name: str, months: pd.PeriodIndex) -> np.ndarray:
+def _undo_power(
+    power: Power, values: np.ndarray, name: str, months: pd.PeriodIndex, fitted: int
+) -> np.ndarray:
+    """The first `fitted` values are of training months, where a zero misleads no plan."""
     if power.exponent in (0, 1) or not (outside := power._base(values) <= 0).any():
         return power._inverse(values)
     problem = (
@@ -220,7 +228,8 @@ def _undo_power(power: Power, values: np.ndarray, name: str, months: pd.PeriodIn
     )
     if power.exponent < 0:
         raise InputError(f"{problem} and would be infinite. Use a logarithm or a positive power.")
-    warn(f"{problem} and is set to zero.")
+    if outside[fitted:].any():
+        warn(f"{problem} and is set to zero.")
     result = np.zeros_like(values)
     result[~outside] = power._inverse(values[~outside])
     return result

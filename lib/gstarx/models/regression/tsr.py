@@ -171,7 +171,7 @@ class TSR(Model):
         ordinary = _difference_orders("difference", self.difference, keys)
         seasonal = _difference_orders("seasonal_difference", self.seasonal_difference, keys)
         powers = per_series(self.transform, keys, "A transform")
-        scale = Scale(powers, list(map(difference_polynomial, ordinary, seasonal)))
+        scale = Scale(powers, list(map(difference_polynomial, ordinary, seasonal)), len(train))
         if len(train) < scale.lost + 3:
             raise InputError(
                 f"Too few months: {len(train)} ({span_name(train.index)}), of which differencing "
