@@ -64,10 +64,10 @@ def box_cox_lambda(
     --------
     >>> gx.box_cox_lambda(gx.load_tourists(), gx.TSR(gx.Trend(), gx.Months())).round(2)
        variable        location  estimate  lower  upper  rounded
-    0  Arrivals  Soekarno-Hatta      0.62  -0.43   1.68      0.5
-    1  Arrivals      Ngurah Rai     -0.60  -1.30   0.07     -0.5
-    2  Arrivals          Juanda      0.80   0.19   1.44      1.0
-    3  Arrivals       Kualanamu      0.78   0.48   1.12      1.0
+    0  Arrivals  Soekarno-Hatta      0.62  -0.53   1.78      0.5
+    1  Arrivals      Ngurah Rai     -0.60  -1.38   0.14     -0.5
+    2  Arrivals          Juanda      0.80   0.13   1.50      1.0
+    3  Arrivals       Kualanamu      0.78   0.45   1.15      1.0
     """
     if not isinstance(level, Real) or not 1 < level < 100:
         raise InputError(f"level is a percentage such as 95, but is {level!r}.")

@@ -399,9 +399,8 @@ class Fit(ABC):
             what the regressors leave. The first lag without a fitted term has one test, the later
             ones have a portmanteau test, and the statistic is Fisher's −2 Σ ln p of the two.
         ``normality``
-            Lilliefors' form of Kolmogorov–Smirnov, whose p-values end at 0.001, on Theil's
-            uncorrelated (BLUS) residuals. For a model of counts it tests the assumed distribution,
-            by randomised quantile residuals.
+            Shapiro–Wilk, on Theil's uncorrelated (BLUS) residuals. For a model of counts it tests
+            the assumed distribution, by randomised quantile residuals.
         ``constant_variance``
             Breusch–Pagan in Koenker's form: whether the squares rise or fall with time, each
             divided by one less its month's leverage.
@@ -436,9 +435,9 @@ class Fit(ABC):
         >>> fit = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists())
         >>> fit.diagnose().query("location == 'Ngurah Rai'").round(3)
            variable    location               test  statistic  p_value
-        3  Arrivals  Ngurah Rai        white_noise     30.359    0.002
-        4  Arrivals  Ngurah Rai          normality      0.102    0.045
-        5  Arrivals  Ngurah Rai  constant_variance      1.672    0.196
+        3  Arrivals  Ngurah Rai        white_noise     19.722    0.001
+        4  Arrivals  Ngurah Rai          normality      0.981    0.362
+        5  Arrivals  Ngurah Rai  constant_variance      1.699    0.192
         """
         table = diagnose(self._tested(), self.coefficients)
         if len(untested := table.loc[table["p_value"].isna(), LEVELS].drop_duplicates()):

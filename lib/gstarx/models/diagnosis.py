@@ -118,9 +118,10 @@ def _designs(residuals: Residuals) -> Sequence[np.ndarray]:
 
 
 def _normality(values: np.ndarray) -> tuple[float, float]:
-    from statsmodels.stats.diagnostic import lilliefors
+    from scipy import stats
 
-    return lilliefors(values)
+    # Shapiro and Wilk's p-value is known up to 5,000 values.
+    return stats.shapiro(values) if len(values) <= 5000 else stats.normaltest(values)
 
 
 def _constant_variance(

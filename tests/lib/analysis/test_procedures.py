@@ -47,8 +47,10 @@ def test_box_cox_around_a_regression_maximises_the_likelihood(difference):
     row = gx.box_cox_lambda(panel, regression).iloc[0]
     best = optimize.minimize_scalar(lambda power: -likelihood(power), bounds=(-2, 3))
     assert row["estimate"] == pytest.approx(best.x, abs=1e-4)
+    months, dof = len(design), len(design) - design.shape[1] - 1
     for end in row[["lower", "upper"]]:
-        assert -best.fun - likelihood(end) == pytest.approx(3.8415 / 2, abs=1e-3)
+        f = dof * np.expm1(2 * (-best.fun - likelihood(end)) / months)
+        assert stats.f.sf(f, 1, dof) == pytest.approx(0.05, abs=1e-4)
 
 
 def test_the_box_cox_profile_equals_scipy():
