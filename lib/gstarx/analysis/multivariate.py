@@ -232,7 +232,7 @@ def _textbook_mardia(measures: np.ndarray, n: int, m: int) -> list[float]:
     factor = (m + 1) * (n + 1) * (n + 3) / (6 * ((n + 1) * (m + 1) - 6))
     skewness = stats.chi2.sf(factor * measures[0], m * (m + 1) * (m + 2) / 6)
     mean = m * (m + 2) * (n - 1) / (n + 1)
-    variance = 8 * m * (m + 2) * (n - 3) * (n - m - 1) * (n - m + 1)
+    variance = 8.0 * m * (m + 2) * (n - 3) * (n - m - 1) * (n - m + 1)
     variance /= (n + 1) ** 2 * (n + 3) * (n + 5)
     kurtosis = 2 * stats.norm.sf(abs(measures[1] - mean) / np.sqrt(variance))
     return [skewness, kurtosis, min(2 * skewness, 2 * kurtosis, 1.0)]

@@ -13,7 +13,9 @@ import numpy as np
 from scipy import linalg
 
 from gstarx.analysis.simulated_tails import batches
-from gstarx.data.panel import order_by_name
+from gstarx.data.panel import order_by_name, series_name
+from gstarx.errors import InputError
+from gstarx.models.space_time.cholesky import Cholesky
 from gstarx.models.space_time.gstar import as_schemes, months_are_scarce
 from gstarx.models.space_time.lag_terms import LagTerms, build_lag_terms, spatial_orders
 from gstarx.models.space_time.shrinkage import Shrinkage
@@ -132,8 +134,10 @@ class NullSystem:
 
     def as_star(self) -> "NullSystem":
         """The world in which each variable's locations have the same coefficients."""
-        star = replace(self, shared=True)
-        fitted = star._refit(self.fit._errors[:, self.block.columns].T[None])
+        star, errors = replace(self, shared=True), self.fit._errors[:, self.block.columns]
+        if not self.truth.shrinkage:
+            self._require_invertible(errors.T @ errors)
+        fitted = star._refit(errors.T[None])
         truth = replace(self.truth, estimates=fitted.estimates[0], residuals=fitted.residuals[0].T)
         return replace(star, truth=truth)
 
@@ -199,10 +203,16 @@ class NullSystem:
         dof = int(self.fit._mean.dof[self.block.columns].min()) - self.block.lags[-1]
         if self.uncorrelated:
             covariance = np.diag(covariance.diagonal())
-        elif months_are_scarce(len(covariance), dof):
+        elif self.truth.shrinkage or months_are_scarce(len(covariance), dof):
             covariance = Shrinkage.for_errors(residuals, dof)(covariance)
+        self._require_invertible(covariance)
         order = order_by_name(self._terms.keys)
         return np.linalg.cholesky(covariance[np.ix_(order, order)]).T[:, np.argsort(order)]
+
+    def _require_invertible(self, covariance: np.ndarray) -> None:
+        if (dependent := Cholesky(covariance.copy()).dependent_row) is not None:
+            name = series_name(self._terms.keys[dependent])
+            raise InputError(f"Series {name} is a linear combination of others. Drop it.")
 
     @cached_property
     def _bases(self) -> list[tuple[list[int], np.ndarray]]:

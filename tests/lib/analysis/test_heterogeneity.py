@@ -47,7 +47,7 @@ def test_wald_equals_linearmodels():
         assert ours.loc[name, ["dof", "wald"]].tolist() == pytest.approx([len(gaps), wald])
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def few_simulations(monkeypatch):
     monkeypatch.setattr("gstarx.analysis.null_systems._SIMULATIONS", 100)
 
@@ -68,11 +68,13 @@ def test_a_true_star_is_rejected_about_as_often_as_the_level_says(months, size, 
 
 
 @pytest.mark.filterwarnings("ignore:The fitted GSTARX is not stationary")
+@pytest.mark.usefixtures("few_simulations")
 def test_with_many_series_for_the_months_the_level_still_holds():
     assert (rejections(48, [0.35] * 12, 0.5, 100) < 0.11).all()
 
 
 @pytest.mark.parametrize(("months", "least"), [(72, 0.4), (216, 0.95)])
+@pytest.mark.usefixtures("few_simulations")
 def test_different_own_coefficients_are_found(months, least):
     assert (rejections(months, np.linspace(0.1, 0.6, 4), 0.4, 60)[:2] > least).all()
 
@@ -93,6 +95,13 @@ def test_too_few_months_leave_the_test_out():
     fit = gx.GSTARX(REGRESSION, method="ols").fit(seasonal_panel(20)[["notes"]])
     with pytest.warns(gx.LeftOutWarning, match="needs 1 more"):
         assert gx.homogeneity_test(fit).empty
+
+
+def test_a_total_among_the_locations_leaves_the_test_out():
+    parts = seasonal_panel()["notes"]
+    model = gx.GSTARX(REGRESSION, method="ols", spatial_order=0)
+    with pytest.warns(gx.LeftOutWarning, match="linear combination"):
+        assert gx.homogeneity_test(model.fit(parts.assign(total=parts.sum(axis=1)))).empty
 
 
 def test_other_fits_are_refused():

@@ -6,6 +6,7 @@ from gstarx_tools.page.findings.checks import white_noise
 from gstarx_tools.page.words import between, joined
 
 _LEVEL = 0.05
+_VERDICTS = {"Portmanteau, all lags": "joint white noise", "Mardia": "joint normality"}
 
 
 def moran(table: pd.DataFrame) -> list[str]:
@@ -123,6 +124,29 @@ def normality(tests: pd.DataFrame) -> str:
             "ordinary months, and cannot see how far out the others lie."
         )
     return text
+
+
+def faults(tests: pd.DataFrame) -> list[str]:
+    """Lines for the list of faults, from one model's `gx.system_tests`."""
+    return [f"• {name.capitalize()}: {_outcome(tests, test)}." for test, name in _VERDICTS.items()]
+
+
+def after_repair(before: pd.DataFrame, after: pd.DataFrame) -> str:
+    """From `gx.system_tests` of the given and of the repaired fit."""
+    sentences = []
+    for test, name in _VERDICTS.items():
+        old, new = _outcome(before, test), _outcome(after, test)
+        change = f"is {new}, as before" if old == new else f"was {old}, and is now {new}"
+        sentences.append(f"{name.capitalize()} {change}.")
+    if any(_rejects(after, test).any() for test in _VERDICTS):
+        sentences.append("So the repaired system does not pass as a whole.")
+    return " ".join(sentences)
+
+
+def _outcome(tests: pd.DataFrame, name: str) -> str:
+    if (rejects := _rejects(tests, name)).empty:
+        return "not tested"
+    return f"rejected{_for(rejects)}" if rejects.any() else "not rejected"
 
 
 def _rejects(tests: pd.DataFrame, name: str) -> pd.Series:
