@@ -5,20 +5,30 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 import gstarx as gx
+from gstarx_tools.page.chapter import Page
+from gstarx_tools.page.findings.auto_standing import auto_against_rivals
+from gstarx_tools.page.findings.comparison import PROTOCOL_NAMES, opening
 from gstarx_tools.page.words import between, joined
 from gstarx_tools.study.study import CONTROLS, Study
 
 # The chapter's panels, and the studies whose stored results it shows.
 STUDIES = {"inflow": "java_inflow", "outflow": "java_outflow", "tourists": "tourists"}
+_CHAPTERS = ("02_tsr", "03_arimax", "04_gstarx", "05_hybrids")
 _ADDED = "with GSTAR on its errors"
 # Coverage this many points from the promised level still counts as keeping the promise.
 _NEAR = 3
 
 
-def without_controls(results: gx.Backtest, study: Study) -> gx.Backtest:
-    """Chapter 6 stores two more models, which take no part in a ranking."""
-    predictions = results.predictions
+def stored_backtest(page: Page, study: Study) -> gx.Backtest:
+    """Without chapter 6's controls, which take no part in a ranking."""
+    predictions = page.backtests_of(study).results.predictions
     return gx.Backtest(predictions[~predictions["model"].isin(CONTROLS)], study.train)
+
+
+def stored_predictions(page: Page, study: Study) -> pd.DataFrame:
+    """Every model's predictions of the test months, as chapter 6 scores them."""
+    parts = [page.predictions_for(study, *_CHAPTERS), page.backtests_of(study).test_predictions]
+    return pd.concat(parts, ignore_index=True)
 
 
 def months_of(results: gx.Backtest) -> pd.PeriodIndex:
@@ -33,12 +43,33 @@ def one_series(smape: Mapping[str, float], name: str) -> str:
     )
 
 
-def lead(table: pd.DataFrame) -> list[str]:
+def standing(smape: pd.Series, where: str, protocol: str) -> str:
+    return f"{opening(where, protocol)}, Auto's mean sMAPE is {auto_against_rivals(smape)}."
+
+
+def specification(smape: pd.Series) -> str:
+    """How much of Auto's lead over GSTARX the repair of GSTARX takes away."""
+    gap, gain = (smape["GSTARX"] - smape[name] for name in ("Auto", "Repaired GSTARX"))
+    text = f"GSTARX has {smape['GSTARX']:.1f}%"
+    if gap <= 0:
+        return f"{text}, so Auto has no lead over it."
+    text += f", or {gap:.1f} points more than Auto."
+    if gain <= 0:
+        return f"{text} The repair closes none of that gap."
+    if gain >= gap:
+        return f"{text} The repair closes all of that gap, so it is only specification."
+    return (
+        f"{text} The repair closes {gain:.1f} of them, so {gain / gap:.0%} of that lead is only "
+        "specification."
+    )
+
+
+def lead(table: pd.DataFrame, where: str) -> list[str]:
     """`table` has the models' sMAPE at each origin, then its mean, then the coverage."""
     auto, others = table.loc["Auto"], table.drop("Auto")
     origins = table.columns[: table.columns.get_loc("mean")]
     behind = [origin for origin in origins if auto[origin] >= others[origin].min()]
-    years = "It leads from every origin, so that is not the luck of one year."
+    years = "It leads from every origin."
     if behind:
         years = f"Another model does as well or better from {joined(behind)}."
     gaps = [auto[f"coverage_{level}"] - level for level in (80, 95)]
@@ -48,10 +79,9 @@ def lead(table: pd.DataFrame) -> list[str]:
     elif max(gaps) > _NEAR:
         width = "wider than they need be"
     return [
-        f"Auto's forecasts are off by {auto['mean']:.1f}% on average, against "
-        f"{others['mean'].min():.1f}% for {others['mean'].idxmin()}, the best of the others. "
-        + years,
-        f"Its 80% intervals hold {auto['coverage_80']:.1f}% of the observations and its 95% "
+        f"{standing(table['mean'], where, 'multi_step')} {years}",
+        specification(table["mean"]),
+        f"Auto's 80% intervals hold {auto['coverage_80']:.1f}% of the observations and its 95% "
         f"intervals {auto['coverage_95']:.1f}%, so they are {width}.",
     ]
 
@@ -80,6 +110,14 @@ def what_counts(changes: pd.DataFrame) -> list[str]:
     ]
 
 
+def in_test_months(smape: pd.DataFrame, where: str) -> list[str]:
+    """`smape` has a row for each model, and a column for each protocol."""
+    return [
+        f"{standing(smape[protocol], where, protocol)} {specification(smape[protocol])}"
+        for protocol in PROTOCOL_NAMES
+    ]
+
+
 def beside_the_thesis(table: pd.DataFrame) -> str:
     means = table.mean(numeric_only=True)
     behind = table.index[table["auto_multi_step"] >= table["printed"]]
@@ -90,30 +128,36 @@ def beside_the_thesis(table: pd.DataFrame) -> str:
     if len(behind) == len(table):
         verdict = "At the harder task it beats none of those winners."
     return (
-        f"The thesis's winners are off by {means['printed']:.1f}% on average. Auto is off by "
-        f"{means['auto_one_step']:.1f}% one step ahead, and by {means['auto_multi_step']:.1f}% "
-        f"many steps ahead. {verdict}"
+        f"In the test months, the thesis's winners are off by {means['printed']:.1f}% on average. "
+        f"Auto is off by {means['auto_one_step']:.1f}% one step ahead, and by "
+        f"{means['auto_multi_step']:.1f}% many steps ahead. {verdict}"
     )
 
 
-def tourists(rmse: pd.DataFrame, printed: Sequence[float]) -> str:
-    return (
-        f"One step ahead, Auto misses by about {rmse.loc['Auto', 'one_step']:,.0f} visitors a "
-        f"month (the mean RMSE). The predictions that Isnaini prints miss by "
-        f"{between(printed, ',.0f')}."
-    )
+def tourists(means: pd.DataFrame, printed: Sequence[float], where: str) -> list[str]:
+    """`means` has a row for each model, and a column for each score and protocol."""
+    paragraphs = [
+        f"{opening(where, protocol)}, Auto's mean RMSE is "
+        f"{auto_against_rivals(means['rmse', protocol], '{:,.0f}')}. Its mean sMAPE is "
+        f"{auto_against_rivals(means['smape', protocol])}. "
+        + specification(means["smape", protocol])
+        for protocol in PROTOCOL_NAMES
+    ]
+    return [
+        *paragraphs,
+        "The predictions that Isnaini prints, one step ahead, have a mean RMSE of "
+        f"{between(printed, ',.0f')}. One year is too short to test any of these gaps.",
+    ]
 
 
-def beyond_luck(tests: pd.DataFrame) -> str:
+def beyond_luck(tests: pd.DataFrame, where: str) -> str:
     clear = (tests["holm_p_value"] < 0.05) & (tests["difference"] < 0)
-    sentences = []
-    if clear.any():
-        sentences.append(
-            f"At the 5% level, Auto's lead over {joined(tests['rival'][clear])} is too large to "
-            "be luck."
-        )
-    if not clear.all():
-        sentences.append(
-            f"The test does not show that Auto beats {joined(tests['rival'][~clear])}."
-        )
-    return " ".join(sentences)
+    start = f"{opening(where, 'multi_step')}, the test at 5%"
+    if not clear.any():
+        return f"{start} does not show that Auto beats any rival."
+    if clear.all():
+        return f"{start} finds Auto's lead over every rival too large to be luck."
+    return (
+        f"{start} finds Auto's lead over {joined(tests['rival'][clear])} too large to be luck. It "
+        f"does not show that Auto beats {joined(tests['rival'][~clear])}."
+    )

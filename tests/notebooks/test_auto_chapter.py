@@ -2,6 +2,7 @@
 
 import ast
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,15 @@ import pytest
 import auto_evidence as findings
 import gstarx as gx
 from auto_ablation import WithErrorModel
+from gstarx_tools.page.findings.auto_standing import auto_against_rivals
 from gstarx_tools.study.params import read_params
 from gstarx_tools.study.study import CONTROLS, Study
 from notebook_cells import cells_of
 from samples import ROOT, seasonal_panel
 
-SPECIFYING = ("auto", "regimes", "regressions", "km", "weights", "tourist_auto")
+SPECIFYING = ("auto", "regimes", "regressions", "km", "weights")
+ORDER = re.compile(r'\("\w+", "\w+"\): gx.ARIMAOrder\(.*?\)')
+WHERE = "the test months (2018-01 to 2018-12)"
 
 
 @pytest.fixture(scope="module")
@@ -34,29 +38,43 @@ def names():
 def study_of(name):
     """With invented values, so that nothing is downloaded."""
     settings = read_params(ROOT).studies[name]
-    columns = pd.MultiIndex.from_product([["notes", "coins"], settings.data.locations])
+    variables = settings.data.variables or [settings.data.variable]
+    columns = pd.MultiIndex.from_product([variables, settings.data.locations])
     months = pd.period_range("2000-01", "2019-06", freq="M")
-    panel = gx.as_panel(pd.DataFrame(1.0, months, columns))
-    arimax = settings.arimax.model_copy(update={"orders": {}})
-    return Study(name, settings.model_copy(update={"suspect": [], "arimax": arimax}), panel)
+    return Study(name, settings, gx.as_panel(pd.DataFrame(1.0, months, columns)))
+
+
+def code_of(models):
+    # params.yaml reads the kilometres as floats, and lists the series' orders in another sequence.
+    texts = {model.name: re.sub(r"\.0\b", "", repr(model)) for model in models}
+    return {name: (ORDER.sub("", t), sorted(ORDER.findall(t))) for name, t in texts.items()}
 
 
 @pytest.mark.parametrize("flow", ["inflow", "outflow"])
 def test_the_cells_show_the_back_test_that_the_pipeline_stores(flow, names):
     study, regression = study_of(findings.STUDIES[flow]), names["regressions"][flow]
-    shown = [*names["thesis_models"](regression), *names["baselines"](regression), names["auto"]]
-    stored = {name: m for name, m in study.backtest_models.items() if name not in CONTROLS}
-    # params.yaml reads the kilometres as floats.
-    written = {name: re.sub(r"\.0\b", "", repr(model)) for name, model in stored.items()}
-    assert {model.name: repr(model) for model in shown} == written
+    shown = [*names["rivals"](study.train, regression, names["weights"]), names["auto"]]
+    stored = [model for name, model in study.backtest_models.items() if name not in CONTROLS]
+    assert code_of(shown) == code_of(stored)
     assert names["origins"] == list(map(str, study.origins))
     assert names["horizon"] == study.settings.backtest.horizon
     assert names["train_end"] == str(study.train.index[-1])
 
 
-def test_the_tourists_have_their_studys_auto_and_origins(names):
+def test_the_cells_show_the_models_whose_test_months_the_pipeline_stores(names, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    studies = {name: study_of(study) for name, study in findings.STUDIES.items()}
+    train = {name: study.train for name, study in studies.items()}
+    found = names | {"Path": Path, "pd": pd, "flows": ["inflow", "outflow"], "train": train}
+    for _, cell in cells_of(ROOT / "notebooks" / "09_auto.ipynb"):
+        if re.search("^contests", cell, re.MULTILINE):
+            exec(cell, found)
+    for name, study in studies.items():
+        assert code_of(found["contests"][name]) == code_of(study.models.values())
+
+
+def test_the_tourists_have_their_studys_origins(names):
     study = study_of("tourists")
-    assert repr(names["tourist_auto"]) == repr(study.model("Auto"))
     assert names["tourist_origins"] == list(map(str, study.origins))
     assert names["tourist_horizon"] == study.settings.backtest.horizon
 
@@ -83,10 +101,39 @@ def test_one_series_has_both_errors():
 )
 def test_the_lead_and_the_width_of_the_intervals(second, held, years, width):
     columns = ["2014-12", "2015-12", "mean", "coverage_80", "coverage_95"]
-    rows = [[10, second, 15, held, 95], [30, 30, 30, 80, 95], [50, 50, 50, 80, 95]]
-    errors, intervals = findings.lead(pd.DataFrame(rows, ["Auto", "ETS", "VAR"], columns))
-    assert "30.0% for ETS" in errors and years in errors
+    rows = [[10, second, 15, held, 95], [30, 30, 30, 80, 95], *[[50, 50, 50, 80, 95]] * 2]
+    table = pd.DataFrame(rows, ["Auto", "ETS", "GSTARX", "Repaired GSTARX"], columns)
+    errors, _, intervals = findings.lead(table, WHERE)
+    assert errors.startswith(f"In {WHERE}, many steps ahead") and years in errors
+    assert "30.0% for the best rival (ETS) and 50.0% for Repaired GSTARX" in errors
     assert width in intervals
+
+
+@pytest.mark.parametrize(
+    ("scores", "words"),
+    [
+        ([1, 2, 3], "2.0% for the best rival (ETS) and 3.0% for Repaired ARIMAX"),
+        ([1, 3, 2], "2.0% for the best rival (Repaired ARIMAX)"),
+        ([4, 2, np.nan], "2.0% for a rival that it does not beat (ETS)"),
+    ],
+)
+def test_auto_stands_against_the_best_rival_and_the_repaired_models(scores, words):
+    text = auto_against_rivals(pd.Series(scores, ["Auto", "ETS", "Repaired ARIMAX"]))
+    assert text == f"{scores[0]:.1f}%, against {words}"
+
+
+@pytest.mark.parametrize(
+    ("auto", "repaired", "words"),
+    [
+        (20, 35, "closes 5.0 of them, so 25%"),
+        (20, 41, "closes none"),
+        (20, 19, "closes all"),
+        (40, 35, "no lead"),
+    ],
+)
+def test_the_share_of_the_lead_that_is_only_specification(auto, repaired, words):
+    smape = pd.Series({"Auto": auto, "Repaired GSTARX": repaired, "GSTARX": 40})
+    assert words in findings.specification(smape)
 
 
 @pytest.mark.parametrize(("added", "words"), [(-0.2, "at most 0.2%"), (-4.0, "by −4.0%")])
@@ -110,15 +157,25 @@ def test_the_cases_that_the_thesis_wins_are_named(ours, words):
     assert words in findings.beside_the_thesis(table)
 
 
-def test_the_tourists_are_compared_one_step_ahead():
-    rmse = pd.DataFrame({"multi_step": 9, "one_step": 1108.4}, ["Auto"])
-    text = findings.tourists(rmse, [2230, 2204])
-    assert "1,108 visitors" in text and "2,204 to 2,230" in text
+def test_the_tourists_have_a_best_rival_for_each_score_and_protocol():
+    columns = pd.MultiIndex.from_product([["rmse", "smape"], ["multi_step", "one_step"]])
+    rows = [[1217, 1108, 10, 9], [1237, 1300, 20, 19], [1400, 1100, 15, 14]]
+    means = pd.DataFrame(rows, ["Auto", "GSTARX", "Repaired GSTARX"], columns)
+    many, one, hers = findings.tourists(means, [2230, 2204], WHERE)
+    assert "many steps" in many and "1,217, against 1,237 for the best rival (GSTARX)" in many
+    assert "15.0% for the best rival (Repaired GSTARX)" in many
+    assert "one step" in one and "1,108, against 1,100 for a rival that it does not beat" in one
+    assert "2,204 to 2,230" in hers
 
 
-def test_only_a_significant_lead_is_beyond_luck():
-    tests = pd.DataFrame(
-        {"rival": ["A", "B", "C"], "difference": [-1, -1, 1], "holm_p_value": [0.01, 0.2, 0.01]}
-    )
-    text = findings.beyond_luck(tests)
-    assert "lead over A is" in text and text.endswith("beats B and C.")
+@pytest.mark.parametrize(
+    ("differences", "p_values", "words"),
+    [
+        ([-1, -1, 1], [0.01, 0.2, 0.01], "over A too large to be luck. It does not show that"),
+        ([-1, -1, -1], [0.01] * 3, "over every rival"),
+        ([-1, -1, 1], [0.2, 0.2, 0.01], "does not show that Auto beats any"),
+    ],
+)
+def test_only_a_significant_lead_is_beyond_luck(differences, p_values, words):
+    tests = pd.DataFrame({"rival": [*"ABC"], "difference": differences, "holm_p_value": p_values})
+    assert words in findings.beyond_luck(tests, WHERE)

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 import gstarx as gx
-from gstarx_tools.page.findings.comparison import PROTOCOL_NAMES
+from gstarx_tools.page.findings.auto_standing import auto_against_rivals
+from gstarx_tools.page.findings.comparison import PROTOCOL_NAMES, REPAIRED, opening
 from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import joined, p_value, share
 from replication_page import Replication
@@ -55,9 +56,9 @@ def table(scores: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def standing(means: pd.DataFrame) -> list[str]:
+def standing(means: pd.DataFrame, where: str) -> list[str]:
     paragraphs = []
-    for words in PROTOCOL_NAMES.values():
+    for protocol, words in PROTOCOL_NAMES.items():
         rmse, smape = means[words, "RMSE"], means[words, "sMAPE"]
         leaders = (
             f"{rmse.idxmin()} is best by both scores."
@@ -65,9 +66,10 @@ def standing(means: pd.DataFrame) -> list[str]:
             else f"{rmse.idxmin()} is best by RMSE, and {smape.idxmin()} by sMAPE."
         )
         paragraphs.append(
-            f"{words}, the thesis's model has a mean RMSE of {rmse[THESIS]:,.0f} visitors, and "
-            f"{rmse[ALONE]:,.0f} without its neighbours. Repeating the year before gives "
-            f"{rmse[NAIVE]:,.0f}, and Auto {rmse['Auto']:,.0f}. {leaders}"
+            f"{opening(where, protocol)}, the thesis's model has a mean RMSE of "
+            f"{rmse[THESIS]:,.0f} visitors, and {rmse[ALONE]:,.0f} without its neighbours. "
+            f"Repeating the year before gives {rmse[NAIVE]:,.0f}. Auto has "
+            f"{auto_against_rivals(rmse, '{:,.0f}')}. {leaders}"
         )
     return paragraphs
 
@@ -88,6 +90,7 @@ def takeaways(
     rmse = pd.concat([means.xs("RMSE", axis=1, level=1) for means in (test, past)], axis=1)
     central = card[card["kind"].isin(["coefficient", "prediction", "score"])]
     ratio = rmse / rmse.loc[THESIS]
+    auto_leads = rmse.idxmin() == "Auto"
     smallest = coefficients.loc[coefficients["term"] == "neighbours", "p_value"].min()
 
     def wins(name: str) -> str:
@@ -100,6 +103,7 @@ def takeaways(
         f"changes the RMSE by at most {(ratio.loc[ALONE] - 1).abs().max():.1%}.",
         f"Repeating the year before beats the RMSE of the thesis's model in {wins(NAIVE)} "
         "comparisons (2018 and the back-tests, one step and many steps ahead). "
-        f"GSTARX with month dummies does so in {wins(SEASONAL)}, and Auto in "
-        f"{wins('Auto')}.",
+        f"GSTARX with month dummies does so in {wins(SEASONAL)}, "
+        + joined(f"{name} in {wins(name)}" for name in (*REPAIRED, "Auto"))
+        + f". Auto has the lowest RMSE of all in {share(auto_leads.sum(), len(auto_leads))}.",
     ]

@@ -7,6 +7,7 @@ column for each model.
 import pandas as pd
 
 import gstarx as gx
+from gstarx_tools.page.findings.auto_standing import auto_against_rivals
 from gstarx_tools.page.words import between, share
 from laily.common import MULTI_STEP, ONE_STEP, TASKS, Tables
 from laily.winners import tally
@@ -70,10 +71,11 @@ def both_effects(winners: pd.DataFrame) -> str:
 def lessons(rows: pd.DataFrame, on_training: Tables, fair: pd.DataFrame) -> list[str]:
     estimates = rows[rows["kind"] == "coefficient"]
     many = on_training[MULTI_STEP].mean().sort_values()
-    auto = fair.query("months == 'test' and model == 'Auto'")[MULTI_STEP].mean()
+    tested = fair.query("months == 'test'").groupby("model")[MULTI_STEP].mean()
     return [
         f"The estimates: {matching(estimates)} printed coefficients come out of the data.",
         f"The ranking: from the end of training, and with no choice made on the test months, "
         f"{many.index[0]} leads the eight with an sMAPE of {many.iloc[0]:.1f}%. The others have "
-        f"{between(many.iloc[1:], '.1f', '%')}. Auto has {auto:.1f}% on the same task.",
+        f"{between(many.iloc[1:], '.1f', '%')}. On the same task and months Auto has "
+        f"{auto_against_rivals(tested)}.",
     ]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 import gstarx as gx
+from gstarx_tools.page.findings.auto_standing import auto_against_rivals
 from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import between, joined, share
 from gstarx_tools.study.study import CONTROLS
@@ -116,9 +117,9 @@ def fair_verdict(fair: pd.DataFrame, printed: pd.DataFrame) -> list[str]:
         ahead = (cells["Auto"] < theirs.min(axis=1)).sum()
         sentences.append(
             f"{words} ahead, the best of the thesis's eight models on the test months is "
-            f"{theirs.mean().idxmin()}, with {theirs.mean().min():.1f}%. Auto has "
-            f"{cells['Auto'].mean():.1f}%, and beats all eight for {share(ahead, len(cells))} "
-            f"pairs of flow and note. Seasonal naive has {cells['Seasonal naive'].mean():.1f}%."
+            f"{theirs.mean().idxmin()}, with {theirs.mean().min():.1f}%. Seasonal naive has "
+            f"{cells['Seasonal naive'].mean():.1f}%. Auto has {auto_against_rivals(cells.mean())}. "
+            f"It beats all eight for {share(ahead, len(cells))} pairs of flow and note."
         )
     past = fair_table(fair)["Back-tests", MULTI_STEP]
     behind = (past[printed.columns] > past["Seasonal naive"]).sum()
@@ -127,7 +128,8 @@ def fair_verdict(fair: pd.DataFrame, printed: pd.DataFrame) -> list[str]:
         "In the back-tests, many steps ahead, the eight have "
         f"{between(past[printed.columns], '.1f', '%')}, and "
         f"{share(behind, printed.shape[1])} do worse than repeating the last year "
-        f"({past['Seasonal naive']:.1f}%). Auto has {past['Auto']:.1f}%.",
+        f"({past['Seasonal naive']:.1f}%). Auto, which was developed on these back-tests, has "
+        f"{auto_against_rivals(past)}.",
     ]
 
 

@@ -69,8 +69,14 @@ def drifts(prices: pd.DataFrame, linked: pd.DataFrame, origin: str) -> str:
 def about_ranking(table: pd.DataFrame, tests: pd.DataFrame) -> list[str]:
     """`tests` is a table of `Backtest.compare`."""
     first, last = (_named(model) for model in table.index[[0, -1]])
+    winner = table.index[0].split(", ")[0]
+    others = table["mape"][~table.index.str.startswith(f"{winner}, ")]
+    rivals = [f"{others.min():.2f}% for the best rival, {_named(others.idxmin())}"]
+    repaired = others.drop(others.idxmin()).filter(like="Repaired")
+    rivals += [f"{mape:.2f}% for {_named(name)}" for name, mape in repaired.items()]
     return [
-        f"The forecasts of {first} miss by {table['mape'].iloc[0]:.2f}% on average, the least. "
+        f"In the back-tests, many steps ahead, the forecasts of {first} miss by "
+        f"{table['mape'].iloc[0]:.2f}% on average, the least, against {joined(rivals)}. "
         f"Those of {last} miss by the most, {table['mape'].iloc[-1]:.2f}%.",
         " ".join(
             f"{_named(test.model)} forecasts {'worse' if test.difference > 0 else 'better'} than "

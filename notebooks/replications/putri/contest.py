@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from gstarx_tools.page.findings.auto_standing import auto_against_rivals
 from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import share
 from putri.accuracy import RANDOM
@@ -75,5 +76,6 @@ def lessons(cells: pd.DataFrame, table: pd.DataFrame, scores: pd.DataFrame) -> l
         f"A score that also chose the model is no estimate of its future error. The best of three "
         f"has {printed:.1f}% in print, and {means[BEST]:.1f}% when it is chosen beforehand.",
         f"A baseline belongs in every contest. Repeating the last year gives "
-        f"{means['Seasonal naive']:.1f}%. Auto gives {means['Auto']:.1f}%, without a network.",
+        f"{means['Seasonal naive']:.1f}%. Auto, without a network, gives "
+        f"{auto_against_rivals(means)}.",
     ]

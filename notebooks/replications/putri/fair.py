@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 import gstarx as gx
+from gstarx_tools.page.findings.auto_standing import auto_against_rivals
 from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import share
 from putri.common import ARIMAX, BEST, DNN, HYBRID, KEYS
@@ -16,14 +17,13 @@ def verdict(
     """`printed_best` is each series' lowest printed test sMAPE."""
     smape = pivot(scores, KEYS, "model", "smape")
     means, auto = smape.mean(), smape["Auto"]
-    rivals = means.drop("Auto")
     intervals = pd.concat([backtest.scores() for backtest in backtests.values()], ignore_index=True)
     coverage = intervals[intervals["model"] == "Auto"][["coverage_80", "coverage_95"]].mean()
     return [
         f"Chosen on training data, the best of the thesis's three models has a mean sMAPE of "
         f"{means[BEST]:.1f}%. Seasonal naive has {means['Seasonal naive']:.1f}%.",
-        f"Auto has {means['Auto']:.1f}%, against {rivals.min():.1f}% for the best of the others "
-        f"({rivals.idxmin()}). It has the lowest sMAPE in "
+        f"In the test months, many steps ahead, Auto has {auto_against_rivals(means)}. It has the "
+        "lowest sMAPE in "
         f"{share((smape.idxmin(axis=1) == 'Auto').sum(), len(smape))} series. Its 80% intervals "
         f"hold {coverage['coverage_80']:.0f}% of the observations, and its 95% intervals "
         f"{coverage['coverage_95']:.0f}%.",
@@ -41,6 +41,6 @@ def smallest_note(scores: pd.DataFrame) -> str:
     return (
         f"For Rp1k, ARIMAX has a mean sMAPE of {within[ARIMAX]:.0f}% and Auto "
         f"{within['Auto']:.0f}%. Without that note, ARIMAX has {without[ARIMAX]:.1f}%, the hybrid "
-        f"{without[HYBRID]:.1f}%, DNN {without[DNN]:.1f}%, seasonal naive "
-        f"{without['Seasonal naive']:.1f}% and Auto {without['Auto']:.1f}%."
+        f"{without[HYBRID]:.1f}%, DNN {without[DNN]:.1f}% and seasonal naive "
+        f"{without['Seasonal naive']:.1f}%. Auto then has {auto_against_rivals(without)}."
     )
