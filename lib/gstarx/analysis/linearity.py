@@ -99,7 +99,10 @@ def _residual_sums_of_squares(
     rows = np.ascontiguousarray(stats.zscore(series).T)
     rest, past = rows[:, lags[-1] :], [rows[:, lags[-1] - lag : -lag] for lag in lags]
     powers = (itertools.combinations_with_replacement(past, degree) for degree in (1, 2, 3))
-    terms = [np.ones_like(rest), *map(math.prod, itertools.chain(*powers))]
+    terms = [
+        np.ones_like(rest),
+        *(np.prod(factors, axis=0) for factors in itertools.chain(*powers)),
+    ]
     axes, sums = np.zeros((len(rows), len(terms), rest.shape[1])), []
     for place, term in enumerate(terms):
         new, earlier = term[:, None], axes[:, :place]

@@ -1,7 +1,7 @@
 """The `design=` of the tests of single series: a panel, and white noise, after that regression."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from gstarx.errors import InputError, listing
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.residual_space import basis_of, residuals_on, standardised
 
-Regressors = pd.DataFrame | RegressionFit
+Regressors: TypeAlias = pd.DataFrame | RegressionFit
 
 _REMEDY = "Pass the regression's fit, regression.fit(train), or regression.design(train.index)."
 _EXACT = 1e-10

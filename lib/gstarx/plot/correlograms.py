@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -236,7 +237,7 @@ def stems(axes: Axes, rows: pd.DataFrame) -> None:
     """One series' rows of a table with lag, correlation and limit."""
     limit, name = rows["limit"].to_numpy(), _limit_name(rows)
     beyond = rows["correlation"].abs() > limit
-    band = {"color": looks.PALE, "lw": 0, "label": f"±{name}", "zorder": 0}
+    band: dict[str, Any] = {"color": looks.PALE, "lw": 0, "label": f"±{name}", "zorder": 0}
     if "bias" in rows:
         edges = np.add.outer(rows["lag"].to_numpy(), [-0.5, 0.5]).ravel()
         axes.fill_between(edges, -limit.repeat(2), limit.repeat(2), **band)
