@@ -18,8 +18,9 @@ def differences(heading, candidates, **rows):
 
 
 def terms(*rows):
-    names = ["variable", "location", "source_variable", "spatial_order", "p_value"]
-    return pd.DataFrame(list(rows), columns=names)
+    names = ["variable", "location", "source_variable", "spatial_order", "bootstrap_p_value"]
+    table = pd.DataFrame(list(rows), columns=names)
+    return table.assign(term=table.index, p_value=0.0)
 
 
 def joint(*rows):
@@ -29,7 +30,7 @@ def joint(*rows):
 def test_the_lag_with_most_marks_comes_first():
     assert space_time.partial_lags(signs("+...", "....", "+-+.")) == (
         "The MPCCF points first to lag 3, where 75% of the signs are marked, and then to lag 1 "
-        "(25%)."
+        "(25%). Over all lags 33% are marked, against 5% by chance."
     )
     assert "marks nothing" in space_time.partial_lags(signs("...."))
     assert not space_time.partial_lags(signs())
@@ -66,19 +67,76 @@ def test_a_small_gap_between_schemes_hardly_matters():
     assert "nothing to choose" in space_time.weights_choice(pd.DataFrame())
 
 
-def test_significant_terms_are_counted_by_series():
+def near(*p_values):
+    return terms(*(("a", "x", "a", 1, p) for p in p_values))
+
+
+def test_terms_are_judged_by_the_bootstrap_and_by_kind():
     table = terms(
         ("a", "x", "a", 0, 0.01),
-        ("a", "x", "a", 0, 0.02),
-        ("a", "x", "a", 1, 0.5),
         ("a", "y", "a", 0, 0.3),
+        ("a", "x", "a", 1, 0.5),
         ("a", "y", "b", 1, 0.01),
     )
     assert space_time.coefficients(table) == (
-        "At the 5% level, a location's own past helps to predict 1 of the 2 series, the "
-        "neighbours' past none of the 2 and the past of other variables 1 of the 2."
+        "By the bootstrap, zero lies outside the interval of 1 of the 2 terms for a location's own "
+        "past, no term for the neighbours' past and the only term for the past of other variables. "
+        "Allowing for the number of terms, there is clear evidence for a location's own past and "
+        "the past of other variables, but not for the neighbours' past."
     )
+    assert "proves little" in space_time.coefficients(table, pruned=True)
     assert "No lag term" in space_time.coefficients(terms())
+    assert not space_time.coefficients(table.drop(columns="bootstrap_p_value"))
+
+
+def test_the_smallest_of_several_p_values_is_no_evidence():
+    assert "no kind is shown" in space_time.coefficients(near(0.02, 0.4, 0.6, 0.8))
+    assert "clear evidence" in space_time.coefficients(near(0.02, 0.02, 0.6, 0.8))
+
+
+def test_the_neighbours_are_judged_again_after_the_repair():
+    clear, unclear, own = near(0.001, 0.5), near(0.04, 0.5), terms(("a", "x", "a", 0, 0.01))
+    assert "still matter" in space_time.neighbours_after(clear, clear)
+    assert "no longer clear" in space_time.neighbours_after(clear, unclear)
+    assert "only after" in space_time.neighbours_after(own, clear)
+    assert "neither" in space_time.neighbours_after(unclear, unclear)
+    assert "no neighbours' terms" in space_time.neighbours_after(clear, own)
+    assert not space_time.neighbours_after(clear, clear, pruned=True)
+
+
+def test_few_replications_are_owned_up_to():
+    assert "only 99 replications" in space_time.replications(near(0.5), 99)
+    assert not space_time.replications(near(0.5), 499)
+
+
+def test_each_pair_counts_once():
+    pairs = pd.DataFrame({"p_value": [0.01, 0.01, 0.5, 0.5, None, None]})
+    assert space_time.correlated_pairs(pairs).endswith("for 1 of the 2 pairs.")
+    assert not space_time.correlated_pairs(pd.DataFrame())
+
+
+def test_the_fitted_lags_are_set_against_the_best():
+    table = differences("ΔAIC", ["1", "1, 12"], a=[15, 0], b=[55, 0])
+
+    def fault(*lags):
+        return space_time.lag_fault(table, pd.DataFrame({"block": ["a", "b"], "lags": [lags] * 2}))
+
+    assert "15 to 55 points behind" in fault(1)
+    assert "no clearly better" in fault(1, 12)
+    assert "not among" in fault(3)
+
+
+def test_joint_checks_that_still_fail_are_named():
+    before = joint(("a", VERDICT, 0.01, None), ("b", VERDICT, 0.01, None))
+    after = joint(("a", VERDICT, 0.5, None), ("b", VERDICT, 0.01, None))
+    assert joint_checks.faults(before) == [
+        "• Joint white noise: rejected for a and b.",
+        "• Joint normality: not tested.",
+    ]
+    text = joint_checks.after_repair(before, after)
+    assert "was rejected for a and b, and is now rejected for b." in text
+    assert "does not pass" in text
+    assert "does not pass" not in joint_checks.after_repair(before, after[:1])
 
 
 def test_the_restricted_model_says_when_the_neighbours_are_gone():
@@ -86,7 +144,9 @@ def test_the_restricted_model_says_when_the_neighbours_are_gone():
     assert "own past alone" in space_time.restriction(full, full[:1])
     assert "own past alone" not in space_time.restriction(full, full[1:])
     assert "regression alone" in space_time.restriction(full, full[:0])
-    assert "significant already" in space_time.restriction(full, full)
+    assert "drop no term" in space_time.restriction(full, full)
+    assert "For 1 of those kept" in space_time.restriction(full, full[1:])
+    assert "of those kept" not in space_time.restriction(full, full[:1])
 
 
 def test_an_eigenvalue_of_one_is_not_stationary():
@@ -149,14 +209,6 @@ def test_sur_is_judged_for_each_variable():
 def alone(**p_values):
     table = pd.DataFrame(p_values.items(), columns=["variable", "p_value"])
     return table.assign(location="x", test="white_noise")
-
-
-def test_negative_marks_at_a_year_are_doubted_after_month_dummies():
-    negative, positive = (signs(*["...."] * 11, last) for last in ("--+.", "++-."))
-    assert "lag 12 are negative" in space_time.partial_lags(negative, True)
-    assert "lag 12 are negative" in space_time.remaining_lags(negative, negative, True)
-    assert "negative" not in space_time.partial_lags(negative, False)
-    assert "negative" not in space_time.remaining_lags(positive, positive, True)
 
 
 def test_the_portmanteau_says_why_it_differs_from_the_single_tests():

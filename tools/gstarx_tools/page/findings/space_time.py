@@ -2,13 +2,12 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import gstarx as gx
-from gstarx_tools.page.findings.checks import like_month_dummies
+from gstarx_tools.page.findings import bootstrapped
 from gstarx_tools.page.tables import stack
-from gstarx_tools.page.words import counted, joined, lag_set, number, share
+from gstarx_tools.page.words import between, counted, joined, lag_set, number, share
 
 ONE_VARIABLE = "This study has one variable, so MGSTARX would equal GSTARX and is left out."
 NO_NEIGHBOURS = (
@@ -26,16 +25,32 @@ TABLES = tuple(
         "restricted_coefficients",
         "accuracy",
         "homogeneity_tests",
+        "bootstrap",
+        "diagnosis",
+        "repair_candidates",
+        "repair_joint_tests",
+        "repair_accuracy",
     )
 )
 _LEVEL = 0.05
+_STEADY_REPLICATIONS = 499
+_NEIGHBOURS = "the neighbours' past"
 _SHRUNK = (
     " The covariance of the errors is shrunk: the movements that the series clearly share are "
     "kept, and what chance could explain is evened out."
 )
 
 
-def partial_lags(mpccf: pd.DataFrame, month_dummies: bool = False) -> str:
+def correlated_pairs(pairs: pd.DataFrame) -> str:
+    """From `gx.location_correlations` with a design, which has each pair in both orders."""
+    if "p_value" not in pairs or (tested := pairs["p_value"].dropna()).empty:
+        return ""
+    count, total = (tested < _LEVEL).sum() // 2, len(tested) // 2
+    noun = "pair" if total == 1 else "pairs"
+    return f"At the 5% level, the correlation differs from zero for {share(count, total)} {noun}."
+
+
+def partial_lags(mpccf: pd.DataFrame) -> str:
     if mpccf.empty:
         return ""
     marked = _marked_by_lag(mpccf).nlargest(3)
@@ -45,12 +60,13 @@ def partial_lags(mpccf: pd.DataFrame, month_dummies: bool = False) -> str:
     text = f"The MPCCF points first to lag {lag}, where {most:.0%} of the signs are marked"
     if others:
         text += f", and then to {joined(f'lag {lag} ({part:.0%})' for lag, part in others)}"
-    return f"{text}.{_doubt(mpccf, [*marked.index]) if month_dummies else ''}"
+    overall = _marked_by_lag(mpccf).mean()
+    return f"{text}. Over all lags {overall:.0%} are marked, against 5% by chance."
 
 
-def remaining_lags(mccf: pd.DataFrame, before: pd.DataFrame, month_dummies: bool = False) -> str:
+def remaining_lags(mccf: pd.DataFrame, before: pd.DataFrame) -> str:
     """From the MCCF of the model's residuals, and that of the regression's."""
-    if mccf.empty:
+    if mccf.empty or before.empty:
         return ""
     marked = _marked_by_lag(mccf)
     text = (
@@ -59,17 +75,7 @@ def remaining_lags(mccf: pd.DataFrame, before: pd.DataFrame, month_dummies: bool
     )
     if marked.mean() < 1.5 * _LEVEL and marked.max() <= 5 * _LEVEL:
         return f"{text}, which chance alone could explain."
-    doubt = _doubt(mccf, [marked.idxmax()]) if month_dummies else ""
-    return f"{text}. For what it may have missed, look first at lag {marked.idxmax()}.{doubt}"
-
-
-def _doubt(correlations: pd.DataFrame, lags: list[Any]) -> str:
-    marks = correlations[(correlations["sign"] != ".") & correlations["lag"].isin(lags)]
-    negative = like_month_dummies(marks).groupby(marks["lag"]).mean()
-    return "".join(
-        f" But most marks at lag {lag} are negative, which the month dummies alone can cause."
-        for lag in negative.index[negative > 0.5]
-    )
+    return f"{text}. For what it may have missed, look first at lag {marked.idxmax()}."
 
 
 def _marked_by_lag(correlations: pd.DataFrame) -> pd.Series:
@@ -98,6 +104,20 @@ def lag_choice(differences: pd.DataFrame, lags: Any) -> str:
     )
 
 
+def lag_fault(differences: pd.DataFrame, specification: pd.DataFrame) -> str:
+    """A line for the list of faults: how far the fitted lags lie behind the criterion's."""
+    if differences.shape[1] < 2:
+        return ""
+    criterion, table = _unpacked(differences)
+    used = {row.block: ", ".join(map(str, row.lags)) for row in specification.itertuples()}
+    gaps = pd.Series({block: row.get(used[block]) for block, row in table.iterrows()}, dtype=float)
+    if gaps.isna().any():
+        return f"• Lags: the given ones are not among those that {criterion} compared."
+    if gaps.max() < 2:
+        return f"• Lags: {criterion} finds no clearly better set."
+    return f"• Lags: {criterion} puts them {between(gaps, '.0f')} points behind its best set."
+
+
 def weights_choice(differences: pd.DataFrame) -> str:
     if differences.shape[1] < 2:
         return "There is one weight scheme, and so nothing to choose."
@@ -121,31 +141,81 @@ def _unpacked(differences: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     return heading.removeprefix("Δ"), differences[heading]
 
 
-def specification(fit: gx.SpaceTimeFit) -> str:
+def specification(fit: gx.SpaceTimeFit, name: str = "") -> str:
     lags = joined(dict.fromkeys(map(lag_set, fit.specification["lags"])))
     return (
-        f"Here {fit.model.name} uses {lags}, and has "
+        f"Here {name or fit.model.name} uses {lags}, and has "
         f"{counted(len(fit.lag_coefficients), 'lag coefficient')}, estimated by "
         f"{fit.model.method.upper()}." + (_SHRUNK if fit.model.covariance == "shrunk" else "")
     )
 
 
-def coefficients(table: pd.DataFrame) -> str:
-    """From `lag_coefficients`: whose past matters, and in how many equations."""
+def replications(table: pd.DataFrame, count: int) -> str:
+    if bootstrapped.is_missing(table) or count >= _STEADY_REPLICATIONS:
+        return ""
+    return (
+        f"To save time, the bootstrap has only {count} replications here, so its bounds are "
+        f"rough. For a thesis, take {_STEADY_REPLICATIONS} or more."
+    )
+
+
+def coefficients(table: pd.DataFrame, *, pruned: bool = False) -> str:
+    """From the lag terms of `fit.bootstrap()`: whose past matters."""
     if table.empty:
         return "No lag term is left, so the model forecasts as the regression does."
-    kinds = np.select(
-        [table["source_variable"] != table["variable"], table["spatial_order"] > 0],
-        ["the past of other variables", "the neighbours' past"],
-        "a location's own past",
+    if bootstrapped.is_missing(table):
+        return ""
+    kinds = _by_kind(table)
+    counts = (
+        f"{share(bootstrapped.clear(rows).sum(), len(rows))} "
+        f"{'term' if len(rows) == 1 else 'terms'} for {kind}"
+        for kind, rows in kinds.items()
     )
-    series = [table["variable"], table["location"]]
-    helped = (table["p_value"] < _LEVEL).groupby([kinds, *series], sort=False).any()
-    counts = helped.groupby(level=0, sort=False).sum()
-    total = len(table.groupby(series))
-    (kind, count), *others = ((kind, share(count, total)) for kind, count in counts.items())
-    parts = [f"{kind} helps to predict {count} series", *map(" ".join, others)]
-    return f"At the 5% level, {joined(parts)}."
+    text = f"By the bootstrap, zero lies outside the interval of {joined(counts)}."
+    if pruned:
+        return f"{text} These terms were kept for looking significant, so that proves little."
+    shown = [kind for kind, rows in kinds.items() if _stands_out(rows)]
+    if not shown:
+        return f"{text} Allowing for the number of terms, no kind is shown to matter."
+    text += f" Allowing for the number of terms, there is clear evidence for {joined(shown)}"
+    others = [kind for kind in kinds if kind not in shown]
+    return f"{text}, but not for {' or '.join(others)}." if others else f"{text}."
+
+
+def neighbours_after(before: pd.DataFrame, after: pd.DataFrame, *, pruned: bool = False) -> str:
+    """From `bootstrap()` of the given and of the repaired fit."""
+    if pruned or bootstrapped.is_missing(before) or bootstrapped.is_missing(after):
+        return ""
+    old, new = (_by_kind(table).get(_NEIGHBOURS) for table in (before, after))
+    if new is None:
+        return "The repaired model has no neighbours' terms."
+    verdict = {
+        (True, True): "So the neighbours still matter after the repair, somewhere at least.",
+        (True, False): "So the evidence for the neighbours is no longer clear after the repair.",
+        (False, True): "So the neighbours show only after the repair, which was itself a search.",
+        (
+            False,
+            False,
+        ): "So the neighbours are shown to matter neither before nor after the repair.",
+    }[old is not None and _stands_out(old), _stands_out(new)]
+    return f"{verdict} Whether they improve the forecasts is a question for chapter 6."
+
+
+def _by_kind(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    table = table.dropna(subset="spatial_order")
+    same, near = table["source_variable"] == table["variable"], table["spatial_order"] > 0
+    kinds = {
+        "a location's own past": table[same & ~near],
+        _NEIGHBOURS: table[same & near],
+        "the past of other variables": table[~same],
+    }
+    return {kind: rows for kind, rows in kinds.items() if len(rows)}
+
+
+def _stands_out(rows: pd.DataFrame) -> bool:
+    """Simes's test of the hypothesis that all these terms are zero."""
+    p_values = rows["bootstrap_p_value"]
+    return bool((p_values < _LEVEL * p_values.rank(method="max") / len(rows)).any())
 
 
 def stationarity(model: str, spectral_radius: float) -> str:
@@ -158,9 +228,9 @@ def stationarity(model: str, spectral_radius: float) -> str:
 
 
 def restriction(full: pd.DataFrame, restricted: pd.DataFrame) -> str:
-    """From the `lag_coefficients` of both models."""
+    """From the lag terms of both models, those of the full one with their bootstrap."""
     if len(restricted) == len(full):
-        return "Every term is significant already, so the restricted model is the model above."
+        return "The textbook p-values drop no term, so the restricted model is the model above."
     if restricted.empty:
         return "No term survives, so the restricted model is the regression alone."
     text = f"The restricted model keeps {share(len(restricted), len(full))} terms."
@@ -168,6 +238,10 @@ def restriction(full: pd.DataFrame, restricted: pd.DataFrame) -> str:
         text += (
             " None is a neighbours' term, so each location is predicted from its own past alone."
         )
+    if not bootstrapped.is_missing(full):
+        kept = full.merge(restricted[["variable", "location", "term"]])
+        if doubtful := (~bootstrapped.clear(kept)).sum():
+            text += f" For {doubtful} of those kept, the bootstrap's interval above includes zero."
     return text
 
 
