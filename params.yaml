@@ -155,3 +155,6 @@ simulation:
   hidden: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
   estimator_replications: 500
   estimator_months: [30, 60, 120, 240]
+  # The size of the tests and the coverage of the intervals. Slow trials get a share of these.
+  trial_replications: 100
+  trial_months: [48, 72, 216]

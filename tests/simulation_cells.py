@@ -9,6 +9,9 @@ from samples import ROOT
 NOTEBOOK = ROOT / "notebooks" / "08_simulation.ipynb"
 # Nothing that these cells define is costly, and none of them fits a model.
 _WANTED = {"A", "covariances", "bump", "predict", "replicate", "run_all", "gstar", "estimate"}
+_WANTED |= {"regression_for", "observed", "series_tests", "residual_checks", "joint_tests"}
+_WANTED |= {"equal_accuracy", "coefficient_intervals", "forecast_intervals", "faults"}
+_WANTED |= {"try_out", "against_aims"}
 
 
 def simulation(**settings):

@@ -25,6 +25,7 @@ studies:
     suspect: [{months: [2001-05, 2004-02], locations: ["=1+1"]}]
 """
 QUICK = "months, test_months, replications, hidden, estimator_replications = 60, 12, 2, [2], 3"
+QUICK += "; trial_replications, trial_months = 2, [48]"
 # The later notebooks are about the committed data.
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("0[1-8]_*.ipynb"))
 

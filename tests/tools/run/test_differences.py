@@ -154,9 +154,9 @@ def test_a_sensitive_neighbour_excuses_nothing(compare, path, where, column, fac
 @pytest.mark.parametrize(
     ("procedure", "measure", "before", "after", "noticed"),
     [
-        ("ADF", "size", 5, 5.5, False),
-        ("ADF", "size", 0, 0.5, False),
-        ("ADF", "size", 5, 5.75, True),
+        ("ADF", "test_size", 5, 5.5, False),
+        ("ADF", "test_size", 0, 0.5, False),
+        ("ADF", "test_size", 5, 5.75, True),
         ("GSTARX", "coverage_95", 95, 94.25, True),
         ("Repaired GSTARX", "coverage_95", 95, 92, False),
         ("Repaired GSTARX", "coverage_95", 95, 89, True),

@@ -56,6 +56,11 @@ OVERFITTED_SERIES = Tolerance(3.0, mean=0.03)
 SIMULATED_AVERAGE = Tolerance(0.15)
 SIMULATED_EXCESS = Tolerance(0.3, offset=0.5)
 MONTE_CARLO_ERROR = Tolerance(6.0)
+# In percent of the true value, and near zero once it is corrected.
+SIMULATED_BIAS = Tolerance(STRICT.each, offset=100.0)
+# A rate counts the cases beyond a threshold, and rounding may carry this many across it.
+CROSSINGS = 2
+_POINTS = 1e6
 
 # What the simulation and a replication call networks, or choices among them, beyond the registry.
 _OTHER_NETWORKS = {"MGSTAR-ERNN", "MGSTAR-JRNN", "The thesis's winner", "Best of the three in 2017"}
@@ -79,6 +84,8 @@ def tolerances(name: str, table: pd.DataFrame, column: str) -> list[Tolerance | 
         return [_in_scorecard(row, column, networks) for row in rows]
     if name in ("network_scores", "network_summary"):
         return [_in_simulation(row, column, networks) for row in rows]
+    if name == "size_and_coverage":
+        return [_in_rates(row, column) for row in rows]
     return [_in_results(name, row, column, networks) for row in rows]
 
 
@@ -146,3 +153,16 @@ def _in_simulation(row: dict[str, str], column: str, networks: set[str]) -> Tole
     if overfitted:
         return OVERFITTED_SERIES
     return NETWORK_SERIES if network else CHAOTIC_SERIES
+
+
+def _in_rates(row: dict[str, str], column: str) -> Tolerance:
+    if column not in ("rate", "rate_se"):
+        return STRICT
+    if row["measure"] == "bias":
+        return SIMULATED_BIAS
+    share = CROSSINGS / int(row["cases"])
+    if row["procedure"] == "ETS" or row["procedure"].startswith("Repaired"):
+        # Another optimum or another choice moves all the intervals of a panel.
+        share = max(share, 0.5 / int(row["replications"]))
+    # So large an offset makes the bound one on the change itself, in points of percent.
+    return Tolerance(1.01 * 100 * share / _POINTS, offset=_POINTS)

@@ -209,6 +209,13 @@ class Simulation(Section):
         120,
         240,
     ]
+    trial_replications: Annotated[int, Field(ge=2)] = 100
+    # The panels start in 2000, and the dates of Eid al-Fitr end in 2060.
+    trial_months: Annotated[list[Annotated[int, Field(ge=48, le=600)]], Field(min_length=1)] = [
+        48,
+        72,
+        216,
+    ]
 
 
 class Params(Section):
