@@ -179,7 +179,9 @@ def holiday_profile(
     return join_tables(parts)
 
 
-def holiday_effects(fit: Fit, holiday: HolidayWeeks) -> pd.DataFrame:
+def holiday_effects(
+    fit: Fit, holiday: HolidayWeeks, *, bootstrap: pd.DataFrame | None = None
+) -> pd.DataFrame:
     """A holiday's coefficients in a fitted model, by week and shift.
 
     Unlike in `holiday_profile`, trend and season are taken out. `plot.holiday_effects` draws both.
@@ -190,6 +192,9 @@ def holiday_effects(fit: Fit, holiday: HolidayWeeks) -> pd.DataFrame:
         Of a `TSR`, or of a model that builds on one.
     holiday : HolidayWeeks
         One of the regression's `holidays`.
+    bootstrap : DataFrame, optional
+        The result of ``fit.bootstrap()``. Adds its lower, upper and bootstrap_p_value, which
+        `plot.holiday_effects` then draws.
 
     Returns
     -------
@@ -233,8 +238,13 @@ def holiday_effects(fit: Fit, holiday: HolidayWeeks) -> pd.DataFrame:
         for week in holiday.weeks
     ).set_axis(["term", "week", "shift"], axis=1)
     terms["occurrences"] = terms["term"].map(TSR(holiday).design(fit.train.index).sum().astype(int))
-    effects = fit.coefficients.merge(terms, on="term").rename(columns={"estimate": "effect"})
-    return effects[[*LEVELS, "week", "shift", "effect", "std_error", "p_value", "occurrences"]]
+    added = [] if bootstrap is None else ["lower", "upper", "bootstrap_p_value"]
+    table = fit.coefficients if bootstrap is None else bootstrap
+    if not isinstance(table, pd.DataFrame) or not {*fit.coefficients, *added} <= set(table):
+        raise InputError("bootstrap must be the table that fit.bootstrap() returns.")
+    effects = table.merge(terms, on="term").rename(columns={"estimate": "effect"})
+    shown = ["week", "shift", "effect", "std_error", "p_value", "occurrences"]
+    return effects[[*LEVELS, *shown, *added]]
 
 
 def location_correlations(

@@ -426,9 +426,8 @@ class Fit(ABC):
         searches, such as `stepwise`, are not allowed for. For the textbook tests, and longer lags,
         see `residual_tests`.
 
-        `Auto` learns the season as it goes. So its first year is left out, and an error after y
-        years is divided by √(1 + 1/y). Its errors are true forecast errors, and fail as white noise
-        in about one series of six even where the data are a fixed season plus noise.
+        `Auto` is tested on the one-step errors of its likeliest candidate, given a fixed season and
+        trend, from a series' 14th month on. A series needs 21 months.
 
         Examples
         --------
@@ -446,6 +445,21 @@ class Fit(ABC):
                 "so they are not tested. Supply more months, or drop the series."
             )
         return table
+
+    def bootstrap(self, replications: int = 499, seed: int = 0, level: float = 95) -> pd.DataFrame:
+        """Corrected estimates and intervals, for the linear models only: see `RegressionFit`.
+
+        Raises
+        ------
+        InputError
+            If the model is not `TSR`, `ARIMAX`, `VAR` or one of the space-time models.
+
+        Examples
+        --------
+        >>> gx.TSR(gx.Intercept()).fit(gx.load_tourists()).bootstrap(replications=99).shape
+        (4, 12)
+        """
+        raise no_bootstrap(self.model)
 
     def _without_rounding_noise(self) -> pd.DataFrame:
         """The innovations, with zeros for a series that the model fits exactly."""
@@ -655,6 +669,14 @@ def _fit_plots() -> ModuleType:
     import gstarx.plot.fit_plots as fit_plots
 
     return fit_plots
+
+
+def no_bootstrap(model: Model) -> InputError:
+    return InputError(
+        f"{model.name} has no bootstrap, which is for the coefficients of TSR, ARIMAX, VAR and the "
+        "space-time models. Fit one of those, or use forecast(horizon, level=95) for the "
+        "intervals of forecasts."
+    )
 
 
 def extended(months: pd.PeriodIndex, horizon: int) -> pd.PeriodIndex:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gstarx.errors import InputError
 from gstarx.models.arima.arimax import ARIMAXFit
 from gstarx.models.arima.likelihood import differenced
+from gstarx.models.base import no_bootstrap
 from gstarx.models.baselines.var import VARFit
 from gstarx.models.bootstrap.arma_errors import ArmaErrors
 from gstarx.models.bootstrap.implicit import ErrorModel, Regression
@@ -47,11 +47,7 @@ def groups_of(fit: RegressionFit) -> Iterator[Group]:
         return iter([_var_group(fit)])
     if type(fit) is RegressionFit:
         return _sieve_groups(fit)
-    raise InputError(
-        f"{fit.model.name} has no bootstrap, which is for the coefficients of TSR, ARIMAX, VAR "
-        "and the space-time models. Fit one of those, or use forecast(horizon, level=95) for the "
-        "intervals of forecasts."
-    )
+    raise no_bootstrap(fit.model)
 
 
 def _regression(fit: RegressionFit, columns: np.ndarray) -> Regression:
