@@ -14,7 +14,7 @@ from gstarx_tools.publish.export.gather import Language, export_study
 from gstarx_tools.publish.site.sites import build_report_site
 from gstarx_tools.run import side_by_side, stages
 from gstarx_tools.spreadsheet import as_csv
-from gstarx_tools.study.params import read_params
+from gstarx_tools.study.params import params_text, read_params
 
 STUDY = "own"
 _DATA = "data/raw/panel.csv"
@@ -39,7 +39,7 @@ def write_study(
     """Write the notebooks, export and pages of a study. The project `source` is only read."""
     with tempfile.TemporaryDirectory() as name:
         project = Path(name)
-        shutil.copyfile(source / "params.yaml", project / "params.yaml")
+        (project / "params.yaml").write_bytes(params_text(source).encode())
         params = read_params(project)
         stages.prepare(project, study, source=source)
         left_out = sorted(_run_chapters(project, study, tell))
@@ -60,7 +60,9 @@ def _write_project(
     study = settings | {"data": settings["data"] | {"file": _DATA, "decimal": "point"}}
     yaml = YAML(typ="safe", pure=True)
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
-    yaml.dump({"language": language, "studies": {STUDY: study}}, project / "params.yaml")
+    # Given a path, ruamel would write in the locale's encoding.
+    with (project / "params.yaml").open("w", encoding="utf-8", newline="\n") as file:
+        yaml.dump({"language": language, "studies": {STUDY: study}}, file)
 
 
 def _run_chapters(project: Path, study: str, tell: Callable[[str], object]) -> Iterator[str]:
