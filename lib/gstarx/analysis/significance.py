@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ _ROUNDING = 1e-9
 _CONTRAST_COLUMNS = [
     *("question", "model", "rival", "smape_change", "series_improved"),
     *("months", "difference", "statistic", "p_value", "holm_p_value", "verdict"),
+    "textbook_p_value",
 ]
 
 
@@ -95,10 +96,14 @@ def diebold_mariano(
     else:
         statistic = math.copysign(math.inf, mean) if mean else 0.0
     if textbook or not (variance and statistic):
-        p_value = float(2 * special.stdtr(count - 1, -abs(statistic)))
+        p_value = float(_by_students_t(statistic, count))
     else:
         p_value = _tail(statistic**2 / correction, times, window, _persistence(centred, times))
     return DieboldMariano(count, mean, statistic, p_value)
+
+
+def _by_students_t(statistic: Any, months: Any) -> Any:
+    return 2 * special.stdtr(months - 1, -abs(statistic))
 
 
 def _persistence(centred: np.ndarray, times: np.ndarray) -> float:
@@ -156,6 +161,7 @@ def contrast_table(
             table = pd.DataFrame(pairs, columns=["model", "rival"]).assign(months=months)
         else:
             table = paired_tests(losses, pairs, horizon)
+            table["textbook_p_value"] = _by_students_t(table["statistic"], table["months"])
         table["smape_change"] = [change.mean() for change in changes]
         table["series_improved"] = [f"{(change < 0).sum()} of {len(change)}" for change in changes]
         tables.append(table.assign(question=question, verdict=table.apply(_verdict, axis=1)))

@@ -19,11 +19,13 @@ def inconsistencies(path: Path) -> list[str]:
 
 
 def _wrong_p_values(table: pd.DataFrame) -> list[str]:
-    numbers = table[["months", "statistic", "p_value", "holm_p_value"]]
+    # Earlier releases had the textbook's p-value alone.
+    textbook = "textbook_p_value" if "textbook_p_value" in table else "p_value"
+    numbers = table[list({"months", "statistic", "p_value", "holm_p_value", textbook})]
     tests = numbers.apply(pd.to_numeric, errors="coerce").dropna()
     families = tests["p_value"].groupby([table["question"], table["protocol"]])
     expected = {
-        "p_value": 2 * stats.t.sf(tests["statistic"].abs(), tests["months"] - 1),
+        textbook: 2 * stats.t.sf(tests["statistic"].abs(), tests["months"] - 1),
         "holm_p_value": families.transform(_holm),
     }
     found = []
