@@ -124,6 +124,10 @@ stages:
       - &outflow_backtest data/processed/java_outflow/backtest
       - &tourists data/processed/tourists/prepared
       - &tourists_backtest data/processed/tourists/backtest
+      # Chapter 6 stands for the predictions of chapters 2 to 5, all of which it scores.
+      - &inflow_scored data/processed/java_inflow/06_comparison
+      - &outflow_scored data/processed/java_outflow/06_comparison
+      - data/processed/tourists/06_comparison
     outs: *outputs
   teach:
     vars: [name: 10_your_data, folder: tutorial]
@@ -161,17 +165,11 @@ stages:
       - *outflow
       - *inflow_backtest
       - *outflow_backtest
-      # Chapter 6 stands for the predictions of chapters 2 to 5, all of which it scores.
-      - data/processed/java_inflow/06_comparison
-      - data/processed/java_outflow/06_comparison
+      - *inflow_scored
+      - *outflow_scored
   score_replications:
     cmd: python notebooks/replications/overview.py
-    deps:
-      - lib
-      - tools
-      - notebooks/replications
-      - data/processed/replications
-      - reports/replications/tables
+    deps: [lib, tools, notebooks/replications, data/processed/replications, reports/replications/tables]
     outs:
       - reports/replications/scorecard.csv: *report
       - reports/replications/README.md: *report

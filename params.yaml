@@ -35,7 +35,7 @@ studies:
       horizon: 12
     forecast:
       horizon: 24
-      models: [TSR, ARIMAX, GSTARX, DNN]
+      models: [TSR, ARIMAX, GSTARX, Repaired ARIMAX, Repaired GSTARX, DNN]
 
   # The regimes, lags and ARIMA orders of the two Java studies are those of Laily (2020).
   java_inflow:
@@ -99,7 +99,7 @@ studies:
       horizon: 18
     forecast:
       horizon: 30
-      models: [TSR, ARIMAX, GSTARX, MGSTARX, DNN]
+      models: [TSR, ARIMAX, GSTARX, MGSTARX, Repaired ARIMAX, Repaired GSTARX, DNN]
 
   java_outflow:
     title: Banknotes paid out at five Bank Indonesia offices on Java
@@ -143,7 +143,7 @@ studies:
     backtest: *java_backtest
     forecast:
       horizon: 30
-      models: [TSR, ARIMAX, GSTARX, MGSTARX, DNN]
+      models: [TSR, ARIMAX, GSTARX, MGSTARX, Repaired ARIMAX, Repaired GSTARX, DNN]
 
 # Chapter 8, in reports/simulation/.
 simulation:

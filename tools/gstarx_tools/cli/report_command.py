@@ -17,6 +17,7 @@ from gstarx_tools.console import as_typed, note
 if TYPE_CHECKING:
     import pandas as pd
 
+_FORECAST_MODELS = ["TSR", "ARIMAX", "GSTARX", "MGSTARX", "Repaired ARIMAX", "Repaired GSTARX"]
 _EXAMPLES = """examples:
   gstarx report sales.xlsx --holiday eid_al_fitr --out my_report
   gstarx report 2014.csv 2015.csv 2016.csv 2017.csv --holiday Lebaran --out passengers
@@ -63,7 +64,7 @@ def run(options: argparse.Namespace) -> int:
         "data": {"unit": options.unit or reading.unit},
         **plan.settings,
         "auto": {"working_days": options.country},
-        "forecast": {"horizon": options.horizon},
+        "forecast": {"horizon": options.horizon, "models": _FORECAST_MODELS},
     }
     schemes = settings["space_time"].get("weights", ["uniform", "correlation"])
     settings["space_time"] |= _geography(options, plan.panel, schemes)
