@@ -53,8 +53,8 @@ def bias(rates: pd.DataFrame) -> str:
             between(rows.loc[rows["version"] == version, "rate"], "+z.0f", "%")
             for version in ("textbook", "adjusted")
         )
-        parts.append(f"with {months} months by {usual}, and after the correction by {corrected}")
-    return f"On average, the estimate of the own lag differs from the truth {'; '.join(parts)}."
+        parts.append(f"With {months} months it is {usual}, and {corrected} once corrected.")
+    return f"The bias of the own lag is given as a share of its true value. {' '.join(parts)}"
 
 
 def power(rates: pd.DataFrame) -> str:
@@ -97,7 +97,7 @@ def _verdict(rows: pd.DataFrame, things: str, verb: str) -> str:
         lie = "lies" if doubtful == 1 else "lie"
         text += f" {counted(doubtful, 'rate')} {lie} outside the aim by no more than chance allows."
     if missed.empty:
-        return f"{text} None is shown to miss the aim, with any regression."
+        return f"{text} None is shown to miss the aim, pooled or for one regression."
     named = [
         f"“{name}” has {joined(_cell(cell) for _, cell in cells.iterrows())}."
         for name, cells in missed.groupby("procedure", sort=False)

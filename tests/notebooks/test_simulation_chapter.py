@@ -34,6 +34,7 @@ def test_two_processes_give_the_digits_of_the_plain_loop(monkeypatch):
     for function, tasks in [
         (chapter.replicate, [("4: nonlinear", 0), ("1: locations", 1)]),
         (chapter.estimate, [(30, 0), (30, 1), (60, 0)]),
+        (chapter.try_out, [(chapter.joint_tests, "test_size", k, 48, 0) for k in chapter.kinds]),
     ]:
         shared = runner.in_parallel()(function, tasks)
         pd.testing.assert_frame_equal(shared, chapter.run_all(function, tasks), check_exact=True)
