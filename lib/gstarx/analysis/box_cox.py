@@ -11,6 +11,7 @@ from gstarx.data.panel import LEVELS, SeriesKey, series_name
 from gstarx.errors import InputError, LeftOutWarning, listing, warn
 from gstarx.models.regression.transforms import Scale
 from gstarx.models.regression.tsr import TSR
+from gstarx.models.residual_space import orthonormal
 
 _LIMIT = 5
 _GRID = np.linspace(-_LIMIT, _LIMIT, 101)
@@ -171,8 +172,7 @@ class _Profile:
         self._scale, self._column = scale, column
         # The constant is zero for a series that is differenced.
         terms = np.column_stack([terms, scale.difference(np.ones(len(values)), column)])
-        terms = terms[:, terms.any(axis=0)]
-        self._basis = linalg.orth(terms / np.linalg.norm(terms, axis=0), 1e-9)
+        self._basis = orthonormal(terms)
         months, rank = self._basis.shape
         if months < rank + _FEWEST_RESIDUAL_DOF:
             raise InputError(

@@ -9,12 +9,13 @@ import pandas as pd
 from scipy import stats
 
 from gstarx.analysis import joint_statistics as joint
-from gstarx.analysis.null_systems import orthonormal
 from gstarx.analysis.preconditions import require_independent, varying_panel
-from gstarx.analysis.simulated_tails import batches, upper_tail
-from gstarx.data.panel import as_months, as_panel
-from gstarx.errors import InputError, as_list, listing, require_count, warn
+from gstarx.analysis.regressed import regressors_in, white_noise
+from gstarx.analysis.simulated_tails import affordable, upper_tail
+from gstarx.data.panel import as_panel
+from gstarx.errors import InputError, as_list, require_count, warn
 from gstarx.models.base import as_lags
+from gstarx.models.residual_space import basis_of, residuals_on
 
 _SIMULATIONS, _BUDGET = 2000, 1e9
 _MONTHS_PER_SERIES = 4
@@ -248,11 +249,10 @@ def _regressed_noise(basis: np.ndarray, size: int, measure: str | int) -> np.nda
 
 @lru_cache(maxsize=32)
 def _simulate(basis_bytes: bytes, months: int, size: int, measure: str | int) -> np.ndarray:
-    basis, generator = np.frombuffer(basis_bytes).reshape(months, -1), np.random.default_rng(0)
-    parts = []
-    for count in batches(_SIMULATIONS, _BUDGET, months * size * (size + 30), months * size):
-        noise = generator.standard_normal((count, size, months))
-        standard = joint.standardised(noise - noise @ basis @ basis.T)
+    basis, parts = np.frombuffer(basis_bytes).reshape(months, -1), []
+    count = affordable(_SIMULATIONS, _BUDGET, months * size * (size + 30))
+    for noise in white_noise(months, count, size):
+        standard = joint.standardised(residuals_on(basis, noise).T.reshape(-1, size, months))
         if isinstance(measure, int):
             parts.append(joint.lagged_squares(joint.whitened(standard), measure))
         elif measure == "mardia":
@@ -264,15 +264,7 @@ def _simulate(basis_bytes: bytes, months: int, size: int, measure: str | int) ->
 
 def design_basis(design: pd.DataFrame, panel: pd.DataFrame) -> np.ndarray:
     """An orthonormal basis of a constant and the regressors, in the panel's months."""
-    if not isinstance(design, pd.DataFrame) or any(t.kind not in "fiub" for t in design.dtypes):
-        raise InputError("design is a DataFrame of numbers. Pass regression.design(train.index).")
-    values = design.set_axis(as_months(design.index)).reindex(panel.index).to_numpy(float)
-    if (missing := ~np.isfinite(values).all(axis=1)).any():
-        raise InputError(
-            f"The design has no value for {listing(panel.index[missing])}. Extend it over every "
-            "month of the residuals."
-        )
-    return orthonormal(np.column_stack([np.ones(len(panel)), values - values[0]]))
+    return basis_of(regressors_in(design, panel.index))
 
 
 def checked_standardised(

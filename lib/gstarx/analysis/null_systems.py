@@ -10,11 +10,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
 
 from gstarx.analysis.simulated_tails import batches
 from gstarx.data.panel import order_by_name, series_name
 from gstarx.errors import InputError
+from gstarx.models.residual_space import orthonormal
 from gstarx.models.space_time.cholesky import Cholesky
 from gstarx.models.space_time.gstar import as_schemes, months_are_scarce
 from gstarx.models.space_time.lag_terms import LagTerms, build_lag_terms, spatial_orders
@@ -273,14 +273,6 @@ class NullSystem:
                 covariance = np.array([shrinkage(matrix) for matrix in covariance])
             refits = solved(unit_free_inverse(covariance))
         return refits
-
-
-def orthonormal(design: np.ndarray) -> np.ndarray:
-    """A basis of what the columns span, whatever their units."""
-    design = design[:, design.any(axis=0)]
-    if not design.size:
-        return design
-    return linalg.orth(design / np.linalg.norm(design, axis=0), 1e-9)
 
 
 def unit_free_inverse(matrices: np.ndarray) -> np.ndarray:

@@ -91,16 +91,20 @@ def regressors_of(design: Regressors, panel: pd.DataFrame) -> list[np.ndarray]:
         return _of_fit(design, panel)
     if not isinstance(design, pd.DataFrame):
         raise InputError(f"design cannot be a {type(design).__name__}. {_REMEDY}")
-    if any(dtype.kind not in "fiub" for dtype in design.dtypes):
-        raise InputError(f"design is a DataFrame of numbers. {_REMEDY}")
-    rows = design.set_axis(as_months(design.index)).reindex(panel.index)
+    return [regressors_in(design, panel.index)] * panel.shape[1]
+
+
+def regressors_in(design: pd.DataFrame, months: pd.PeriodIndex) -> np.ndarray:
+    if not isinstance(design, pd.DataFrame) or any(t.kind not in "fiub" for t in design.dtypes):
+        raise InputError("design is a DataFrame of numbers. Pass regression.design(train.index).")
+    rows = design.set_axis(as_months(design.index)).reindex(months)
     values = rows.to_numpy(float, na_value=np.nan)
     if (missing := ~np.isfinite(values).all(axis=1)).any():
         raise InputError(
-            f"The design has no value for {listing(panel.index[missing])}. Extend it over every "
+            f"The design has no value for {listing(months[missing])}. Extend it over every "
             "month of the residuals."
         )
-    return [values] * panel.shape[1]
+    return values
 
 
 def _of_fit(fit: RegressionFit, panel: pd.DataFrame) -> list[np.ndarray]:

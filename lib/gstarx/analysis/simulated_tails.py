@@ -15,12 +15,14 @@ _BATCH = 300_000
 _NO_SKEW = 1e-6
 
 
-def batches(most: int, budget: float, cost: float, cells: int) -> Iterator[int]:
-    """The sizes of batches of simulations, each of `cost` operations and arrays of `cells`.
+def affordable(most: int, budget: float, cost: float) -> int:
+    """How many simulations of `cost` operations to run. No clock decides, so results repeat."""
+    return int(np.clip(budget / cost, _FEWEST, most))
 
-    The total follows from the sizes alone, never from a clock, so that results repeat.
-    """
-    count, size = int(np.clip(budget / cost, _FEWEST, most)), max(_BATCH // cells, 1)
+
+def batches(most: int, budget: float, cost: float, cells: int) -> Iterator[int]:
+    """The sizes of batches of the `affordable` simulations, each with arrays of `cells`."""
+    count, size = affordable(most, budget, cost), max(_BATCH // cells, 1)
     return (min(size, count - done) for done in range(0, count, size))
 
 

@@ -6,11 +6,12 @@ import numpy as np
 from scipy import signal
 
 from gstarx.analysis.regressed import Regressed, share_at_least, white_noise
-from gstarx.models.residual_space import autocorrelations, basis_of, residuals_on
+from gstarx.models.residual_space import autocorrelations, orthonormal, residuals_on
 
 _WALKS, _WALKS_TO_MATCH = 3000, 300
 # The AR(1) coefficients of the simulated steps. A series' p-value lies between two of them.
 _STEP_CORRELATIONS = np.linspace(-0.8, 0.8, 9)
+_NO_STEP = 1e-9
 
 
 def candidate_lags(months: int) -> range:
@@ -54,7 +55,11 @@ def _cross_products(rows: np.ndarray, lags: int) -> np.ndarray:
 def simulated_p_values(group: Regressed, statistics: np.ndarray, lags: range) -> np.ndarray:
     """Each series is set against walks whose steps autocorrelate as its own do."""
     key = group.basis.tobytes(), len(group.basis)
-    step_basis = basis_of(np.diff(group.basis, axis=0))
+    # The constant's steps are rounding noise, which must not become a regressor.
+    vectors, lengths, _ = np.linalg.svd(np.diff(group.basis, axis=0), full_matrices=False)
+    step_basis = orthonormal(
+        np.column_stack([np.ones(len(vectors)), vectors[:, lengths > _NO_STEP]])
+    )
 
     def step_correlation(walks: np.ndarray) -> np.ndarray:
         return autocorrelations(residuals_on(step_basis, np.diff(walks, axis=0)), 1)[0]

@@ -591,6 +591,9 @@ class Fit(ABC):
     def plot_diagnostics(self, *, series: SeriesChoice = None) -> "Figure":
         """Draw the residuals over time, their autocorrelations, their histogram and a Q-Q plot.
 
+        After a regression the autocorrelations are those that `diagnose` tests: less what the
+        estimation accounts for, within 95% limits. Otherwise they are the textbook's, with ±2/√n.
+
         Parameters
         ----------
         series : optional

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from gstarx.models.residual_space import basis_of, residuals_on, standardised, u
 from gstarx.models.whiteness import (
     OwnTerm,
     Scores,
+    correlogram,
     scores_of,
     white_noise_test,
     white_noise_test_after_search,
@@ -36,16 +37,14 @@ class Residuals(NamedTuple):
     panel: pd.DataFrame
     # What should be normal, where the residuals themselves need not be.
     normal_scores: pd.DataFrame | None = None
-    # For all series, or for each. Without `designs`, the tests allow for the month dummies alone.
-    regressors: Any = 0
-    month_dummies: Any = False
     # Each series' regressors in the panel's months, filtered as its errors were.
     designs: Sequence[np.ndarray] | None = None
     # For each series, the lags among which BIC chose its terms.
     searched: Sequence[Sequence[int]] | None = None
 
 
-def _own_terms(coefficients: pd.DataFrame) -> Iterator[tuple[SeriesKey, OwnTerm]]:
+def _own_terms(coefficients: pd.DataFrame) -> dict[SeriesKey, list[OwnTerm]]:
+    terms = defaultdict(list)
     rows = coefficients.reindex(columns=[*LEVELS, "term", "estimate"]).to_numpy()
     for variable, location, term, estimate in rows:
         if found := _LAG_TERM.fullmatch(str(term)):
@@ -53,43 +52,74 @@ def _own_terms(coefficients: pd.DataFrame) -> Iterator[tuple[SeriesKey, OwnTerm]
             own = [f"[{variable} at {location}]"] if kind == "lag" else [None, f"[{variable}]"]
             if source in own:
                 months = int(lag) * (_YEAR if "seasonal" in kind else 1)
-                yield (variable, location), OwnTerm(months, estimate, kind.endswith("ma"))
+                terms[variable, location].append(OwnTerm(months, estimate, kind.endswith("ma")))
+    return terms
 
 
 def own_lags(coefficients: pd.DataFrame) -> dict[SeriesKey, list[int]]:
     """The lag of each AR and MA term on a series' own past. Other series' terms do not count."""
-    lags = defaultdict(list)
-    for key, term in _own_terms(coefficients):
-        lags[key].append(term.lag)
-    return dict(lags)
+    return {key: [term.lag for term in terms] for key, terms in _own_terms(coefficients).items()}
+
+
+class _Series(NamedTuple):
+    """What its regressors leave of a series in its known months, and the terms fitted to it."""
+
+    rest: np.ndarray
+    basis: np.ndarray
+    known: np.ndarray
+    terms: list[OwnTerm]
+
+
+def _testable_series(
+    residuals: Residuals, terms: dict[SeriesKey, list[OwnTerm]], columns: Iterable[int]
+) -> Iterator[tuple[int, _Series]]:
+    panel, designs = residuals.panel.to_numpy(), residuals.designs
+    for column in columns:
+        if not is_testable(values := panel[:, column]):
+            continue
+        known = ~np.isnan(values)
+        basis = basis_of(np.empty((known.sum(), 0)) if designs is None else designs[column][known])
+        # Regressed again, the innovations of a linear model are white noise less a projection,
+        # whether its regression was fitted first or jointly.
+        rest = residuals_on(basis, standardised(values[known]))
+        if len(basis) - basis.shape[1] >= _FEWEST_DOF and np.abs(rest).max() >= _EXACT:
+            yield column, _Series(rest, basis, known, terms[residuals.panel.columns[column]])
+
+
+def correlograms_after_regression(
+    residuals: Residuals, coefficients: pd.DataFrame, keys: Sequence[SeriesKey], longest: int
+) -> dict[SeriesKey, pd.DataFrame]:
+    """The autocorrelations as `diagnose` sees them, for those series that have regressors."""
+    terms, tables, names = _own_terms(coefficients), {}, residuals.panel.columns
+    for column, series in _testable_series(residuals, terms, map(names.get_loc, keys)):
+        rest, basis, known, own = series
+        if basis.shape[1] == 1:
+            continue
+        # A coefficient that other series share does not fit this one's correlations away.
+        own, lags = (
+            own if list(terms.values()).count(own) == 1 else [],
+            min(longest, len(rest) // 2),
+        )
+        values, bias, limit = correlogram(rest, basis, known, own, lags)
+        table = {"correlation": values - bias, "limit": limit, "bias": bias}
+        tables[names[column]] = pd.DataFrame({"lag": np.arange(lags) + 1, **table})
+    return tables
 
 
 def diagnose(residuals: Residuals, coefficients: pd.DataFrame) -> pd.DataFrame:
     """The table of `Fit.diagnose`, with NaN for a series that cannot be tested."""
-    panel, terms = residuals.panel, defaultdict(list)
-    for key, term in _own_terms(coefficients):
-        terms[key].append(term)
+    panel = residuals.panel
     results = np.full((panel.shape[1], len(TESTS), 2), np.nan)
     sharing: dict[Any, dict[int, Scores]] = defaultdict(dict)
-    for column, (key, values, design) in enumerate(
-        zip(panel.columns, panel.to_numpy().T, _designs(residuals), strict=True)
-    ):
-        if not is_testable(values):
-            continue
-        known = ~np.isnan(values)
-        basis = basis_of(design[known])
-        # Regressed again, the innovations of a linear model are white noise less a projection,
-        # whether its regression was fitted first or jointly.
-        rest = residuals_on(basis, standardised(values[known]))
-        if len(basis) - basis.shape[1] < _FEWEST_DOF or np.abs(rest).max() < _EXACT:
-            continue
+    testable = _testable_series(residuals, _own_terms(coefficients), range(panel.shape[1]))
+    for column, (rest, basis, known, terms) in testable:
         if residuals.normal_scores is None:
             normal = uncorrelated(basis, rest)
         else:
-            normal = residuals.normal_scores[key].to_numpy()[known]
+            normal = residuals.normal_scores.to_numpy()[known, column]
         results[column, 1:] = _normality(normal), _constant_variance(rest, basis, known)
         # Equal estimates are shared ones, as in STAR.
-        sharing[tuple(terms[key]) or column][column] = scores_of(rest, basis, known, terms[key])
+        sharing[tuple(terms) or column][column] = scores_of(rest, basis, known, terms)
     for peers in sharing.values():
         for column, scores in peers.items():
             if residuals.searched and (searched := residuals.searched[column]):
@@ -107,14 +137,6 @@ def diagnose(residuals: Residuals, coefficients: pd.DataFrame) -> pd.DataFrame:
 def is_testable(values: np.ndarray) -> bool:
     known = values[~np.isnan(values)]
     return len(known) >= FEWEST_MONTHS and 0 < np.ptp(known) < np.inf
-
-
-def _designs(residuals: Residuals) -> Sequence[np.ndarray]:
-    if residuals.designs is not None:
-        return residuals.designs
-    months, size = residuals.panel.shape
-    dummies = np.eye(_YEAR)[np.arange(months) % _YEAR]
-    return [dummies * seasonal for seasonal in np.broadcast_to(residuals.month_dummies, size)]
 
 
 def _normality(values: np.ndarray) -> tuple[float, float]:

@@ -19,9 +19,18 @@ def basis_of(regressors: np.ndarray) -> np.ndarray:
     size = np.abs(regressors).max(axis=0)
     # A column that is constant but for rounding must not be blown up into a regressor.
     varying = regressors[:, np.ptp(regressors, axis=0) > 1e-13 * size]
-    columns = np.column_stack([np.ones(len(regressors)), standardised(varying)])
-    vectors, lengths, _ = np.linalg.svd(columns, full_matrices=False)
-    return vectors[:, lengths > _COLLINEAR * lengths[0]]
+    return orthonormal(np.column_stack([np.ones(len(regressors)), standardised(varying)]))
+
+
+def orthonormal(design: np.ndarray) -> np.ndarray:
+    """A basis of what the columns span, whatever their units.
+
+    Its signs and rotation differ between processors, so use it only to project.
+    """
+    design = design[:, design.any(axis=0)]
+    if not design.size:
+        return design
+    return linalg.orth(design / np.linalg.norm(design, axis=0), _COLLINEAR)
 
 
 def residuals_on(basis: np.ndarray, values: np.ndarray) -> np.ndarray:

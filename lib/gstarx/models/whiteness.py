@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal, special
 
-from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.residual_space import autocorrelation_moments, autocorrelations, residuals_on
 
 _YEAR = 12
@@ -18,18 +17,6 @@ class OwnTerm(NamedTuple):
     lag: int
     estimate: float
     moving_average: bool
-
-
-def own_filter(process: ErrorProcess, place: int, values: np.ndarray) -> np.ndarray:
-    """Filter each column as the process turns one series' own errors into its shocks."""
-    own = {lag: -matrix[place, place] for lag, matrix in process.matrices.items()}
-    if not values.size or not (own or process.moving_average):
-        return values
-    ar, ma = (
-        [1.0, *(weights.get(lag, 0.0) for lag in range(1, max(weights, default=0) + 1))]
-        for weights in (own, process.moving_average)
-    )
-    return signal.lfilter(ar, ma, values, axis=0)
 
 
 class Scores(NamedTuple):
@@ -67,12 +54,9 @@ def _scores(
     longest = max(min(_YEAR, months // 3, dof // 2), 1)
     while longest <= sum(term.lag <= longest for term in terms):
         longest += 1
-    spaced = np.zeros((len(known), 1 + basis.shape[1]))
-    spaced[known] = np.column_stack([residuals, basis])
-    mean, covariance = autocorrelation_moments(spaced[:, 1:], known, longest)
-    # A lag without a pair of known months has no variance, and no correlation either.
-    root = np.linalg.cholesky(covariance + 1e-12 * np.eye(longest))
-    scores = np.linalg.solve(root, autocorrelations(spaced[:, 0], longest) - mean)
+    values, mean, covariance = _with_moments(residuals, basis, known, longest)
+    root = np.linalg.cholesky(covariance)
+    scores = np.linalg.solve(root, values - mean)
     inside = [term for term in terms if term.lag <= longest]
     free_lags = np.setdiff1d(np.arange(1, longest + 1), [term.lag for term in inside])
     # An AR and an MA term at one lag take up the next one too.
@@ -82,6 +66,29 @@ def _scores(
     axes *= np.where(np.diag(sizes) < 0, -1, 1)
     fitted, free = np.split(scores @ axes, [len(inside)])
     return Scores(fitted, free, free_lags, months, dof, root @ axes[:, : len(inside)] @ fitted)
+
+
+def correlogram(
+    residuals: np.ndarray, basis: np.ndarray, known: np.ndarray, terms: list[OwnTerm], longest: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The autocorrelations, the part that estimation accounts for, and 95% limits for the rest."""
+    values, mean, covariance = _with_moments(residuals, basis, known, longest)
+    responses = _responses([term for term in terms if term.lag <= longest], longest)
+    # Where the terms were fitted, little is left to see and the limits are on the wide side.
+    fitted = np.linalg.pinv(responses @ covariance @ responses.T, 1e-9) @ responses
+    bias = mean + covariance @ responses.T @ fitted @ (values - mean)
+    return values, bias, special.ndtri(0.975) * np.sqrt(covariance.diagonal())
+
+
+def _with_moments(
+    residuals: np.ndarray, basis: np.ndarray, known: np.ndarray, longest: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The autocorrelations, and the mean and covariance that white noise would give them."""
+    spaced = np.zeros((len(known), 1 + basis.shape[1]))
+    spaced[known] = np.column_stack([residuals, basis])
+    mean, covariance = autocorrelation_moments(spaced[:, 1:], known, longest)
+    # A lag without a pair of known months has no variance, and no correlation either.
+    return autocorrelations(spaced[:, 0], longest), mean, covariance + 1e-12 * np.eye(longest)
 
 
 def white_noise_test(scores: Scores, peers: list[Scores]) -> tuple[float, float]:

@@ -10,10 +10,12 @@ from matplotlib.figure import Figure
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError, LeftOutWarning, require_count, warn
 from gstarx.models.base import Fit
+from gstarx.models.diagnosis import correlograms_after_regression
 from gstarx.models.paths import Levels, as_levels
+from gstarx.models.residual_space import autocorrelations
 from gstarx.plot import distributions, fan_chart, looks, style, term_names, ticks, time_series
 
-_MOST_ROWS = 5
+_MOST_ROWS, _LONGEST_LAG = 5, 24
 # Each panel of the diagnostics: its title, and the labels across and up.
 _CHECKS = {
     "Residuals over time": ("Month", "Residual"),
@@ -72,11 +74,13 @@ def _with_intervals(fit: Fit, horizon: int, level: Levels | None) -> pd.DataFram
 @style.styled
 def diagnostics(fit: Fit, *, series: SeriesChoice = None) -> Figure:
     errors = select(fit._without_rounding_noise(), series)
-    names = [term_names.series(key) for key in errors.columns[:_MOST_ROWS]]
+    keys = list(errors.columns[:_MOST_ROWS])
+    names = [term_names.series(key) for key in keys]
+    adjusted = correlograms_after_regression(fit._tested(), fit.coefficients, keys, _LONGEST_LAG)
     title = f"Residuals of {fit.model.name}"
     if len(names) == 1:
         figure, grid = style.panels(list(_CHECKS), f"{title}: {names[0]}", height=4)
-        _check(grid, errors.iloc[:, 0])
+        _check(grid, errors.iloc[:, 0], adjusted.get(keys[0]))
         for axes, (across, up) in zip(grid, _CHECKS.values(), strict=True):
             axes.set(xlabel=across, ylabel=up)
         return style.finish(figure)
@@ -85,17 +89,15 @@ def diagnostics(fit: Fit, *, series: SeriesChoice = None) -> Figure:
     figure, grid = style.panels(titles, title, height=2.6, columns=4, width_ratios=[7, 4, 3, 3])
     for number, name in enumerate(names):
         row = grid[4 * number : 4 * number + 4]
-        _check(row, errors.iloc[:, number])
+        _check(row, errors.iloc[:, number], adjusted.get(keys[number]))
         row[0].set(title=name, ylabel="Residual")
     for axes, (across, _) in zip(grid[-4:], _CHECKS.values(), strict=True):
         axes.set_xlabel(across)
     return style.finish(figure)
 
 
-def _check(grid: Sequence[Axes], errors: pd.Series) -> None:
-    # The other two plots need not wait for statsmodels.
-    from statsmodels.tsa.stattools import acf
-
+def _check(grid: Sequence[Axes], errors: pd.Series, adjusted: pd.DataFrame | None) -> None:
+    # The other two plots need not wait for the tests that the correlograms import.
     from gstarx.plot.correlograms import stems
 
     over_time, by_lag, histogram, normal = grid
@@ -107,10 +109,15 @@ def _check(grid: Sequence[Axes], errors: pd.Series) -> None:
             axes.text(0.5, 0.5, "No variation", ha="center", va="center")
             axes.set(xticks=[], yticks=[])
         return
-    # With "conservative", a pair of months counts only if both are known.
-    values = acf(errors, nlags=min(24, errors.count() // 2), missing="conservative")[1:]
-    rows = pd.DataFrame({"lag": np.arange(len(values)) + 1, "correlation": values})
-    stems(by_lag, rows.assign(limit=2 / np.sqrt(errors.count())))
+    stems(by_lag, _textbook_correlogram(errors) if adjusted is None else adjusted)
     distributions.bars(histogram, errors)
     distributions.quantiles(normal, errors, color=looks.BLUE, marker="o")
     distributions.diagonal(normal)
+
+
+def _textbook_correlogram(errors: pd.Series) -> pd.DataFrame:
+    # A pair of months counts only if both are known.
+    centred = (errors - errors.mean()).fillna(0).to_numpy()
+    values = autocorrelations(centred, min(_LONGEST_LAG, errors.count() // 2))
+    rows = pd.DataFrame({"lag": np.arange(len(values)) + 1, "correlation": values})
+    return rows.assign(limit=2 / np.sqrt(errors.count()))

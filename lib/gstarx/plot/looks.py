@@ -33,7 +33,7 @@ _MODELS = {
     "Seasonal naive": (INK, "x", (2, 2)),
     "VAR": (ORANGE, "d", (5, 2.5)),
     "ETS": (PINK, "*", (5, 1, 2.5, 1)),
-    "Repaired ARIMAX": (SKY, "H", (9, 1, 1.5, 1)),
+    "Repaired ARIMAX": (PINK, "H", (9, 1, 1.5, 1)),
     "Repaired GSTARX": (ORANGE, "8", (3.5, 0.8)),
 }
 # The name of a forecast whose model is not given.

@@ -20,8 +20,9 @@ from gstarx.errors import (
 from gstarx.models.arima import arma_process, likelihood
 from gstarx.models.arima.likelihood import ArmaEstimate, differenced
 from gstarx.models.arima.order import ARIMAOrder
-from gstarx.models.arima.order_selection import choose_order
+from gstarx.models.arima.order_selection import choose_order, searched_lags
 from gstarx.models.base import Model
+from gstarx.models.diagnosis import Residuals
 from gstarx.models.estimate_tables import coefficient_table, join_tables
 from gstarx.models.regression.design import Design
 from gstarx.models.regression.error_process import ErrorProcess
@@ -116,6 +117,10 @@ class ARIMAX(Model):
                 mean.dof[column] = estimate.months - used.sum() - len(estimate.coefficients)
             estimates.append(estimate)
         return ARIMAXFit(self, train, mean, estimates)
+
+    def _searches(self, order: ARIMAOrder | None) -> bool:
+        """Whether a series with this order owes its terms to a search."""
+        return order is None
 
     def _estimate(
         self,
@@ -257,6 +262,12 @@ class ARIMAXFit(RegressionFit):
 
     def _error_terms(self) -> np.ndarray:
         return np.array([len(estimate.coefficients) for estimate in self._estimates])
+
+    def _tested(self) -> Residuals:
+        lags = searched_lags(len(self._errors), self._may_choose)
+        orders = per_series(self.model.order, self.train.columns, "An order")
+        searched = [lags if self.model._searches(order) else [] for order in orders]
+        return super()._tested()._replace(searched=searched)
 
     def _noise(self) -> Noise:
         if self.model.method == "joint":

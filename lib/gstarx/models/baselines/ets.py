@@ -279,8 +279,9 @@ class ETSFit(Fit):
 
     def _tested(self) -> Residuals:
         # The estimated starting states of a season act as month dummies do.
-        seasonal = np.array([estimate.form.seasonal for estimate in self._estimates])
-        return Residuals(self.innovations, None, SEASON * seasonal, seasonal)
+        dummies = np.eye(SEASON)[np.arange(len(self.innovations)) % SEASON]
+        designs = [dummies * estimate.form.seasonal for estimate in self._estimates]
+        return Residuals(self.innovations, designs=designs)
 
     def _facts(self) -> dict[str, str]:
         return {

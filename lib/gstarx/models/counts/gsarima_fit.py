@@ -275,8 +275,8 @@ class GSARIMAFit(Fit):
         scores = self._panel(
             lambda e: distribution.quantile_residuals(e.equations.counts, e.mean, e.dispersion)
         )
-        dummies = self._design.has_month_dummies(self._used)
-        return Residuals(self.innovations, scores, self._used.sum(axis=0), dummies)
+        designs = [_scaled_regressors(result)[-len(scores) :] for result in self._estimates]
+        return Residuals(self.innovations, normal_scores=scores, designs=designs)
 
     def _facts(self) -> dict[str, str]:
         model: Any = self.model
@@ -293,6 +293,14 @@ class GSARIMAFit(Fit):
         table = self.coefficients
         arma = table[~table["term"].isin(self._design.names)].reset_index(drop=True)
         return {"Orders": self.orders, "ARMA coefficients": arma}
+
+
+def _scaled_regressors(result: CountEstimate) -> np.ndarray:
+    """How each effect moves the Pearson residuals: the design of the last step of IRLS."""
+    recursion, mean = result.recursion, result.mean
+    slopes = recursion.slopes(result.point, recursion.log_means(result.point))
+    weights = np.sqrt(mean / (1 + result.dispersion * mean))
+    return slopes[:, : recursion.regressors.shape[1]] * weights[:, None]
 
 
 def _root(result: CountEstimate) -> np.ndarray:

@@ -9,7 +9,7 @@ import pandas as pd
 from gstarx.data.panel import span_name
 from gstarx.errors import AbsentTermWarning, InputError, listing, warn
 from gstarx.models.base import extended
-from gstarx.models.regression.regressors import MONTH_NAMES, Regressor, Term
+from gstarx.models.regression.regressors import Regressor, Term
 from gstarx.models.regression.transforms import Scale
 
 _COLLINEAR = 1e-8
@@ -182,11 +182,6 @@ class Design:
             f"{listing(self.describe(p) for p in positions[partners])} in every training month "
             f"({span}), so their effects cannot be told apart. Drop one of them."
         )
-
-    def has_month_dummies(self, used: np.ndarray) -> np.ndarray:
-        """For each series, whether it uses most of them."""
-        dummies = [term.label in MONTH_NAMES for term in self.terms]
-        return used[dummies].sum(axis=0) > len(MONTH_NAMES) / 2
 
     def describe(self, position: int | np.integer) -> str:
         term = self.terms[position]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy import signal
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,17 @@ class ErrorProcess:
                 if lag <= month:
                     shocks[month] -= weight * shocks[month - lag]
         return shocks
+
+    def own_filter(self, place: int, values: np.ndarray) -> np.ndarray:
+        """Filter each column as the process turns one series' own errors into its shocks."""
+        own = {lag: -matrix[place, place] for lag, matrix in self.matrices.items()}
+        if not values.size or not (own or self.moving_average):
+            return values
+        ar, ma = (
+            [1.0, *(weights.get(lag, 0.0) for lag in range(1, max(weights, default=0) + 1))]
+            for weights in (own, self.moving_average)
+        )
+        return signal.lfilter(ar, ma, values, axis=0)
 
     def transposed(self) -> "ErrorProcess":
         """Run backward in time, it turns weights on the errors into weights on the shocks."""

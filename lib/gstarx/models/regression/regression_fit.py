@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import per_series, series_name
+from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing
-from gstarx.models.arima.order_selection import searched_lags
 from gstarx.models.base import Fit, Model, extended
 from gstarx.models.diagnosis import Residuals
 from gstarx.models.estimate_tables import coefficient_table, criteria, join_tables
@@ -17,7 +16,6 @@ from gstarx.models.regression.forecast_errors import ForecastErrors, Noise
 from gstarx.models.regression.mean import Mean
 from gstarx.models.regression.transforms import SEASON
 from gstarx.models.shocks import Shocks, root_mean_square
-from gstarx.models.whiteness import own_filter
 
 REGRESSION_TESTS = "p-values of the regressors"
 
@@ -303,18 +301,9 @@ class RegressionFit(Fit):
         for process in self._error_processes():
             for place, column in enumerate(process.columns):
                 regressors = mean.design.matrix(column)[:, mean.used[:, column]]
-                designs[column] = own_filter(process, place, regressors)[self._error_warm_up :]
+                designs[column] = process.own_filter(place, regressors)[self._error_warm_up :]
         in_order = [designs[column] for column in sorted(designs)]
-        varying = self._without_rounding_noise()
-        return Residuals(varying, designs=in_order, searched=self._searched_lags())
-
-    def _searched_lags(self) -> list[list[int]] | None:
-        """For each series, the lags among which an ARIMA order was chosen for it alone."""
-        if not hasattr(self.model, "order"):
-            return None
-        lags = searched_lags(len(self._errors), self._may_choose)
-        orders = per_series(self.model.order, self.train.columns, "An order")
-        return [lags if order is None else [] for order in orders]
+        return Residuals(self._without_rounding_noise(), designs=in_order)
 
     def _criteria(self) -> dict[str, np.ndarray]:
         if type(self) is not RegressionFit:  # Each model of the errors has its own likelihood.

@@ -10,6 +10,7 @@ import pandas as pd
 from gstarx.data.panel import as_panel, order_by_name
 from gstarx.errors import GstarxError, GstarxWarning, InputError, LeftOutWarning, listing, warn
 from gstarx.models.arima.arimax import ARIMAX
+from gstarx.models.arima.order import ARIMAOrder
 from gstarx.models.base import Model
 from gstarx.models.regression.design import build_terms
 from gstarx.models.regression.regressors import HolidayWeeks, Regimes
@@ -250,7 +251,9 @@ class _Named:
 class _RepairedTSR(_Named, TSR): ...
 
 
-class _RepairedARIMAX(_Named, ARIMAX): ...
+class _RepairedARIMAX(_Named, ARIMAX):
+    def _searches(self, order: ARIMAOrder | None) -> bool:
+        return True
 
 
 class _RepairedGSTARX(_Named, GSTARX): ...
