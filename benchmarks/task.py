@@ -25,6 +25,7 @@ class Task:
     """`ours` and `theirs` prepare, untimed, and return the job to be timed.
 
     `compare` takes both jobs' results, raises unless they did the same work, and returns a note.
+    In each of the `rounds`, both are timed with one thread and with all.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Task:
     theirs: Callable[[], Job] | None = None
     compare: Callable[[Any, Any], str] | None = None
     flow: str = "inflow"
+    rounds: int = 4
 
 
 def noise_panel(variables: list[str], locations: list[str], months: int) -> pd.DataFrame:

@@ -8,13 +8,13 @@ from threadpoolctl import threadpool_limits
 from benchmarks.commands import CommandTask
 from benchmarks.task import Job, Task, java, peak_mb
 
-_ROUNDS, _SECONDS_A_TURN, _TOO_LONG_TO_REPEAT = 4, 0.3, 20
+_SECONDS_A_TURN, _TOO_LONG_TO_REPEAT = 0.3, 20
 
 
-def best_times(*jobs: Job) -> list[float]:
+def best_times(*jobs: Job, rounds: int = Task.rounds) -> list[float]:
     """Each job's fastest run, with one thread or all. They take turns, to meet the same load."""
     times: list[list[float]] = [[] for _ in jobs]
-    for threads in (1, None) * _ROUNDS:
+    for threads in (1, None) * rounds:
         with threadpool_limits(threads):
             for job, runs in zip(jobs, times, strict=True):
                 deadline = time.perf_counter() + _SECONDS_A_TURN
@@ -38,8 +38,8 @@ def measure(task: Task | CommandTask) -> dict[str, Any]:
     peer_seconds = time.perf_counter() - start
     note = f"{java(task.flow).name} data; {task.compare(result, their_result)}"
     if peer_seconds > _TOO_LONG_TO_REPEAT:
-        (seconds,) = best_times(ours)
+        (seconds,) = best_times(ours, rounds=task.rounds)
     else:
-        seconds, peer_seconds = best_times(ours, theirs)
+        seconds, peer_seconds = best_times(ours, theirs, rounds=task.rounds)
     timing = {"seconds": seconds, "peer_seconds": peer_seconds, "speedup": peer_seconds / seconds}
     return row | timing | {"peer": task.peer, "note": note}
