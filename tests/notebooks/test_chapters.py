@@ -81,3 +81,26 @@ def test_chapter_2_runs_on_series_that_the_regression_fits_exactly(exact, notebo
     to_long(panel).to_csv(tmp_path / "data" / "raw" / "odd.csv", index=False)
     (tmp_path / "params.yaml").write_text(PARAMS.partition("    regression")[0])
     assert "are constant" in run(NOTEBOOKS[1], notebook)
+
+
+HARD_STUDIES = {
+    "one_short_series": (24, 1, 0, "{}"),
+    "no_months_to_spare": (15, 2, 0, "{}"),
+    "zeros_and_negatives": (30, 2, 1, "{months: false, holidays: [{name: eid_al_fitr}]}"),
+}
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS[:3], ids=lambda path: path.stem)
+@pytest.mark.parametrize("study", HARD_STUDIES)
+def test_the_first_chapters_run_on_hard_studies(study, path, notebook, tmp_path):
+    months, size, lowered, regression = HARD_STUDIES[study]
+    panel = seasonal_panel(months + 6).iloc[:, :size]
+    panel.index = pd.period_range("2012-01", periods=len(panel), freq="M")
+    if lowered:
+        panel = panel - [panel.iloc[:months, 0].min(), panel.iloc[:, 1].mean()]
+    to_long(panel).to_csv(tmp_path / "data" / "raw" / "odd.csv", index=False)
+    params = PARAMS.partition("    regression")[0].replace("2003-12", str(panel.index[months - 1]))
+    (tmp_path / "params.yaml").write_text(f"{params}    regression: {regression}\n", "utf-8")
+    page = run(path, notebook)
+    assert not {"nan", "NaN", "inf", "nan%"} & set(page.replace("<", " ").replace(">", " ").split())
+    assert ("Unit roots: " in page) == (path != NOTEBOOKS[0])

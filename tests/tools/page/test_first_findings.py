@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import gstarx as gx
-from gstarx_tools.page.findings import checks, observations, regression
+from gstarx_tools.page.findings import bootstrapped, checks, observations, regression, repair_step
 from samples import panel_of
 
 
@@ -23,25 +23,33 @@ def residual_tests(whiteness, normality):
     return pd.concat(part.astype({"lag": "Int64"}) for part in parts).assign(model="TSR")
 
 
-def diagnosis(p_value):
-    return pd.concat([table(test="white_noise", p_value=p_value), table(test="other", p_value=0)])
+def diagnosis(white_noise, normality=0.5, constant_variance=0.5):
+    p_values = zip(checks.CHECKS, (white_noise, normality, constant_variance), strict=True)
+    return pd.concat(table(test=test, p_value=p_value) for test, p_value in p_values)
 
 
-def test_p_values_go_by_lag_and_then_normality():
+def bootstrap(locations, bootstrap_p_value, **columns):
+    defaults = {"std_error": 1.0, "p_value": 0.01, "lower": -3.92, "upper": 3.92}
+    return table(locations, bootstrap_p_value=bootstrap_p_value, **(defaults | columns))
+
+
+def test_the_verdicts_come_before_the_textbook_tests():
     shown = checks.p_values(residual_tests([0.0001, 0.2], 0.3), diagnosis([0.4, 0.6]))
-    assert list(shown) == ["LB adjusted", "LB 6", "LB 12", "Kolmogorov–Smirnov", "Lilliefors"]
-    assert shown["LB 12"].tolist() == ["<0.001", "0.200"]
-    assert shown["LB adjusted"].tolist() == ["0.400", "0.600"]
+    assert list(shown["Textbook"]) == ["LB 6", "LB 12", "Kolmogorov–Smirnov", "Lilliefors"]
+    assert shown["Textbook", "LB 12"].tolist() == ["<0.001", "0.200"]
+    assert shown.iloc[:, 0].tolist() == shown["Verdict", "White noise"].tolist()
+    assert shown["Verdict", "White noise"].tolist() == ["0.400", "0.600"]
 
 
-def test_the_adjusted_test_decides_and_a_disagreement_is_explained():
-    text = checks.verdict(residual_tests([0.01, 0.2], 0.3), diagnosis([0.01, 0.2]))
+def test_no_textbook_test_decides():
+    text = checks.verdict(residual_tests(0.9, 0.9), diagnosis([0.01, 0.2], 0.01, [0.5, 0.01]))
     assert "residuals of 1 of the 2 series are still correlated" in text
-    assert "no departure from normality" in text and "plain" not in text
+    assert "Normality is rejected in both" in text and "variance is rejected in 1 of" in text
+    assert "textbook" not in text
     text = checks.verdict(residual_tests([0.01, 0.2], 0.01), diagnosis(0.2))
-    assert "pass as white noise. A plain LB column rejects for 1 series" in text
-    assert "rejects normality in both series" in text
-    assert "miss 2 such series" in checks.verdict(residual_tests(0.2, 0.3), diagnosis(0.01))
+    assert "pass as white noise. Normality is not rejected." in text
+    assert "below 0.05 for 1 series whose verdict is white noise" in text
+    assert "nothing to test" in checks.verdict(residual_tests(0.01, 0.01), diagnosis(np.nan))
 
 
 @pytest.mark.parametrize(
@@ -125,7 +133,7 @@ def test_a_transform_is_advised_only_where_the_interval_excludes_one():
     assert text.startswith("For 2 of the 3 series")
     assert "inside the interval for 1 of these" in text
     assert "nothing here calls for" in observations.powers(powers[2:], transformed=False)
-    assert observations.powers(powers[:0], transformed=True).startswith("The later chapters use")
+    assert observations.powers(powers[:0], transformed=True).startswith("Chapters 2 to 4 first")
 
 
 def test_correlations():
@@ -136,6 +144,13 @@ def test_correlations():
     )
     assert observations.correlations(pairs[:1]) == "A and B have a correlation of −0.10."
     assert "nothing to correlate" in observations.correlations(pairs[:0])
+
+
+def test_a_pair_of_residuals_counts_once():
+    pairs = table("ABACBC", correlation=0.2, p_value=[0.01, 0.01, 0.3, 0.3, 0.6, 0.6])
+    assert "a correlation in 1 of the 3 pairs" in observations.residual_correlations(pairs)
+    assert "0.20, no more than chance" in observations.residual_correlations(pairs[2:4])
+    assert not observations.residual_correlations(pairs.assign(p_value=np.nan))
 
 
 def test_a_finding_counts_as_listed_if_all_its_cells_are():
@@ -157,65 +172,84 @@ def test_the_working_scale_is_named_only_if_there_is_one():
     assert "differenced in the same way" in regression.working_scale(differenced)
 
 
-def test_trends():
-    rows = table("AAB", term=["t", "tD1", "t"], estimate=[-2.5, 1, 3], p_value=[0.2, 0.5, 0.01])
+def test_the_bootstrap_decides_on_a_trend():
+    rows = bootstrap("AAB", [0.2, 0.5, 0.01], term=["t", "tD1", "t"], estimate=[-2.5, 1, 3])
     assert regression.trend(rows[:2], "t") == (
         "The coefficient of t says that A falls by 2.50 t from month to month outside the regimes, "
-        "which is no more than chance would explain (p-value 0.200)."
+        "which is no more than chance would explain (95% interval −3.92 to 3.92, bootstrap p-value "
+        "0.200)."
     )
     assert regression.trend(rows[1:2], "t") == ""
-    assert regression.trends(rows).endswith("in 1 of the 2 series, and clearly falls in none.")
+    text = regression.trends(rows)
+    assert "for 1 of the 2 trends. The textbook p-value marks 1 that the bootstrap does not" in text
+    assert "2.0 times as wide" in text and text.endswith("bootstrap: 1; falling: none.")
+    refused = rows.drop(columns="bootstrap_p_value")
+    assert regression.trend(refused, "t") == bootstrapped.NO_BOOTSTRAP
+    assert not regression.trends(refused)
 
 
 def test_the_largest_holiday_effect_may_be_a_dip():
-    effects = table(
-        week=[1, 3], shift=[0, -1], effect=[5, -70], std_error=40, p_value=0.1, occurrences=[1, 2]
-    )
+    effects = bootstrap("AB", 0.1, week=[1, 3], shift=[0, -1], effect=[5, -70], occurrences=[1, 2])
     text = regression.holiday_effects(effects, "Eid", "t")
     assert "in week 3, B is 70.0 t lower in the month before" in text
-    assert "None of its effects" in text
+    assert "excludes zero for none of the 2 effects" in text
     assert "1 to 2 training months. For week 1 there is only one" in regression.occurrences(effects)
 
 
+def test_only_a_series_own_arma_terms_are_counted():
+    estimates = {"estimate": [9, 0.3, 0.5], "corrected": [0, 0.4, 0.45], "p_value": 0.2}
+    rows = bootstrap("AAB", 0.01, term=["t", "ar1", "ma1"], **estimates)
+    orders = table(order=[gx.ARIMAOrder(ar=1), gx.ARIMAOrder(ma=1)])
+    text = regression.arma_terms(rows, orders)
+    assert "both ARMA terms. The textbook p-value misses 2" in text
+    assert "raises 1 of the 2 estimates. It is largest for ar1 of A, from 0.300 to 0.400" in text
+    assert not regression.arma_terms(rows, orders.assign(order=gx.ARIMAOrder()))
+
+
 def test_unit_roots():
-    neither, one = table(p_value=0.01), table(p_value=[0.01, 0.3])
+    neither, one = (table(p_value=p, textbook_p_value=0.01) for p in (0.01, [0.01, 0.3]))
     assert "asks for no difference" in regression.differencing(neither, one)
     assert "one is enough" in regression.differencing(one, neither)
     assert "For 1 of them that still holds" in regression.differencing(one, one)
     assert "keep returning to zero" in regression.stationarity(neither)
     assert regression.stationarity(one).startswith("For 1 of the 2 series")
+    assert regression.stationarity(one).endswith("would have called 1 of them stationary.")
+    assert "For 1 series it rejects" in regression.stationarity(one.assign(textbook_p_value=0.4))
+    untested = one.assign(p_value=np.nan)
+    assert "no verdict" in regression.stationarity(untested)
+    assert "no verdict" in regression.differencing(untested, untested)
+    assert "enough" not in regression.differencing(one, untested)
 
 
 def test_lags_are_suggested_only_beyond_chance():
     rows = pd.DataFrame({"lag": np.tile(range(1, 13), 4), "sign": ".", "correlation": 0.3})
-    assert regression.significant_lags(rows, False).startswith("No lag")
+    assert "textbook limits" in regression.significant_lags(rows)
+    rows["bias"] = 0.0
+    assert regression.significant_lags(rows).startswith("No lag")
     rows.loc[0, "sign"] = "+"
-    assert regression.significant_lags(rows, False).startswith("No more lags")
+    assert regression.significant_lags(rows).startswith("No more lags")
     rows.loc[rows["lag"] == 12, "sign"] = "-"
-    text = regression.significant_lags(rows, False)
-    assert "(5) than chance alone would put there (about 2)" in text
+    text = regression.significant_lags(rows)
+    assert "5 of the 48 values, where chance alone would put about 2" in text
     assert text.endswith("strongest: lag 12 and lag 1.")
-    text = regression.significant_lags(rows, True)
-    assert "at lag 12 are set aside" in text and "first to try" not in text
-    assert regression.significant_lags(rows.replace("-", "+"), True).endswith("12 and lag 1.")
 
 
 def test_the_order_of_the_series_breaks_no_tie_between_lags():
     spikes = pd.DataFrame(
         {"lag": [16, 1, 3, 1, 11], "correlation": [0.25, 0.24, 0.3, 0.24, -0.4], "sign": "+"}
     )
-    assert regression.significant_lags(spikes, False).endswith("lag 1, lag 11 and lag 3.")
+    assert regression.significant_lags(spikes.assign(bias=0)).endswith("lag 1, lag 11 and lag 3.")
     orders = [gx.ARIMAOrder(ar=lags) for lags in ([12], [1, 12], [1])]
     orders = table("ABC", order=orders, arma_terms=[1, 2, 1])
     assert "is 12: in 2 series" in regression.orders(orders[:2])
     assert "is 1 (level with 12): in 2 series" in regression.orders(orders)
 
 
-def test_a_difference_against_adf_is_put_down_to_kpss():
+def test_a_difference_against_adf_is_pointed_out():
     orders = table("ABC", order=[gx.ARIMAOrder(d=1), gx.ARIMAOrder(d=1), gx.ARIMAOrder()])
-    text = regression.why_differenced(orders, table("ABC", p_value=[0.3, 0.001, 0.001]))
-    assert text.startswith("KPSS decided on the difference for B, although")
-    assert not regression.why_differenced(orders, table("ABC", p_value=0.3))
+    text = regression.against_adf(orders, table("ABC", p_value=[0.3, 0.001, 0.001]))
+    assert text.startswith("The errors of B are differenced although")
+    assert not regression.against_adf(orders, table("ABC", p_value=0.3))
 
 
 def test_orders():
@@ -227,3 +261,62 @@ def test_orders():
     model = gx.ARIMAX(gx.TSR(), method="joint")
     assert "jointly, and chooses the orders" in regression.estimation(model)
     assert "may have seen the test" in regression.estimation(model.with_options(order=orders[1]))
+
+
+def test_the_list_of_faults():
+    powers, plain = table(lower=[-0.2, 0.5], upper=[0.4, 1.2]), gx.TSR(gx.Months())
+    orders = table(order=[gx.ARIMAOrder(d=1), gx.ARIMAOrder()])
+    unit_roots = regression.undifferenced(table(p_value=0.3), orders)
+    lines = repair_step.faults(diagnosis(0.01, np.nan, [0.01, 0.5]), powers, unit_roots, plain)
+    assert "outside the interval for 1 of the 2 series" in lines[0]
+    assert lines[1:] == [
+        "• Unit roots: the errors may wander in 1 of the 2 series.",
+        "• White noise: rejected in both series.",
+        "• Normality: not tested.",
+        "• Constant variance: rejected in 1 of the 2 series.",
+    ]
+    lines = repair_step.faults(diagnosis(0.5), powers[:0], pd.DataFrame(), plain)
+    assert "not tested" in lines[0] and "not tested" in lines[1]
+
+
+@pytest.mark.parametrize(
+    ("transform", "words"),
+    [
+        (gx.BoxCox(0), "own λ lies outside the interval for 1 of the 2"),
+        (gx.Power(0.45), "own λ lies outside the interval for both"),
+        ({"A": gx.BoxCox(0)}, "own λ lies outside the interval for none of the 2"),
+    ],
+)
+def test_a_studys_own_transform_is_checked_in_place_of_none(transform, words):
+    powers, given = table(lower=[-0.2, 0.5], upper=[0.4, 1.2]), gx.TSR(transform=transform)
+    assert words in repair_step.faults(diagnosis(0.5), powers, pd.DataFrame(), given)[0]
+
+
+def test_the_choice_is_read_from_the_candidates():
+    rows = [
+        ("regression", "all", "wild", 0.0, False, "its forecasts run away"),
+        ("regression", "all", "tame", 3.0, True, ""),
+        ("regression", "all", "near", 4.5, False, ""),
+        ("transform", "A", "logarithm", 0.0, True, ""),
+        ("transform", "B", "none", 0.0, True, ""),
+    ]
+    columns = ["step", "series", "candidate", "criterion", "chosen", "note"]
+    candidates = pd.DataFrame(rows, columns=columns).assign(measure="AICc")
+    text = repair_step.choice(candidates)
+    assert "“tame”. It leads the next by 1.5 points of AICc, which is too close to call." in text
+    assert "set aside" in text and text.endswith("the logarithm for A; none for the rest.")
+    assert repair_step.choice(candidates[:4]).endswith("the logarithm throughout.")
+    assert repair_step.choice(candidates.drop(3)).endswith("No series is transformed.")
+    assert repair_step.choice(candidates[1:2]).startswith("The model stays as it was given")
+
+
+def test_a_repair_that_fails_is_called_so():
+    text = repair_step.checks_after(diagnosis([0.01, 0.5]), diagnosis(0.01, [0.01, np.nan]))
+    assert "white noise 1 before and 2 after; normality 0 before and 1 after" in text
+    assert "3 of 5 checks still fail" in text and "not cured" in text
+    assert repair_step.checks_after(diagnosis(0.01), diagnosis(0.5)).endswith("passes every check.")
+    scores = pd.DataFrame(
+        {"model": list("XXRR"), "protocol": ["one_step", "multi_step"] * 2, "smape": [5, 8, 6, 7]}
+    )
+    text = repair_step.scores_after(scores)
+    assert "rises from 5.00% to 6.00% one step ahead, and falls from 8.00% to 7.00% from" in text

@@ -11,7 +11,8 @@ import pandas as pd
 from gstarx_tools.page.words import decimals_for, number, p_value
 from gstarx_tools.spreadsheet import as_text
 
-_MIXED_SIZES = ("estimate", "std_error")
+_MIXED_SIZES = ("estimate", "std_error", "corrected")
+_BOUNDS = ("lower", "upper")
 # A comparison with a printed value needs all the digits that a thesis prints.
 _COMPARED = ("published", "reproduced")
 
@@ -20,7 +21,12 @@ def to_html(
     table: pd.DataFrame, caption: str, *, decimals: int | None = None, most_rows: int | None = None
 ) -> str:
     """Round each column alike; the index is shown, unless it only numbers the rows."""
-    cells = [rounded(column, decimals) for _, column in table.items()]
+    # The bounds of an estimate differ in size as much as it does.
+    bounds = _BOUNDS if "estimate" in list(table.columns) else ()
+    cells = [
+        rounded(column.rename("estimate") if name in bounds else column, decimals)
+        for name, column in table.items()
+    ]
     shown = pd.concat(cells, axis=1).set_axis(table.columns, axis=1)
     labelled = any(table.index.names) or table.index.dtype.kind != "i"
     body = shown.to_html(index=labelled, border=0, max_rows=most_rows)

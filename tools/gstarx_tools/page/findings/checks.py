@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-import gstarx as gx
 from gstarx_tools.messages import LEVELS
 from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import counted, extremes, number, p_value, share
@@ -11,17 +10,8 @@ _LEVEL = 0.05
 CHECKS = {
     "white_noise": "White noise",
     "normality": "Normality",
-    "constant_variance": "Even variance",
+    "constant_variance": "Constant variance",
 }
-
-
-def has_month_dummies(regression: gx.TSR) -> bool:
-    return any(isinstance(part, gx.Months) for part in regression.regressors)
-
-
-def like_month_dummies(correlations: pd.DataFrame) -> pd.Series:
-    """The marks that month dummies can leave by themselves: negative, at whole years."""
-    return (correlations["sign"] == "-") & (correlations["lag"] % 12 == 0)
 
 
 def results_of(diagnosis: pd.DataFrame, test: str) -> pd.Series:
@@ -62,7 +52,7 @@ def verdict(tests: pd.DataFrame, diagnosis: pd.DataFrame) -> str:
         )
     else:
         text = f"The {model} residuals pass as white noise."
-    for failed, name in ((skewed, "Normality"), (uneven, "An even variance")):
+    for failed, name in ((skewed, "Normality"), (uneven, "A constant variance")):
         if failed.any():
             text += f" {name} is rejected in {share(failed.sum(), len(failed))} series."
         elif len(failed):

@@ -153,9 +153,11 @@ def powers(table: pd.DataFrame, transformed: bool) -> str:
         )
     elif len(table):
         text = "No interval excludes λ = 1, so nothing here calls for a transform. "
-    if transformed:
-        return text + "The later chapters use the transform that the regression above names."
-    return text + "The later chapters fit the data as they are; box_cox in params.yaml sets a λ."
+    given = "the transform that the regression above names" if transformed else "no transform"
+    return (
+        f"{text}Chapters 2 to 4 first fit their models with {given}. Each then repairs its model, "
+        "and lets the training months choose the transform."
+    )
 
 
 def correlations(pairs: pd.DataFrame) -> str:
@@ -172,6 +174,22 @@ def correlations(pairs: pd.DataFrame) -> str:
     median, lowest = (between([x], "z.2f") for x in pairs["correlation"].agg(["median", "min"]))
     return (
         f"{text}, the highest of all pairs. A typical pair has {median}, and the lowest {lowest}."
+    )
+
+
+def residual_correlations(pairs: pd.DataFrame) -> str:
+    """From `gx.location_correlations` with a design, which has each pair in both orders."""
+    pairs = pairs.dropna(subset="p_value")
+    if pairs.empty:
+        return ""
+    total, clear = len(pairs) // 2, (pairs["p_value"] < 0.05).sum() // 2
+    median = between([pairs["correlation"].median()], "z.2f")
+    if total == 1:
+        verdict = "more" if clear else "no more"
+        return f"After the regression it is {median}, {verdict} than chance would explain."
+    return (
+        f"After the regression a typical pair has {median}. The test finds a correlation in "
+        f"{share(clear, total)} pairs; chance alone would give one in twenty."
     )
 
 

@@ -6,13 +6,12 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx_tools.messages import LEVELS, listing
-from gstarx_tools.page.findings.checks import like_month_dummies
+from gstarx_tools.page.findings import bootstrapped
 from gstarx_tools.page.findings.observations import month_of
-from gstarx_tools.page.words import amount, between, joined, label, number, p_value, share
+from gstarx_tools.page.words import amount, between, joined, label, share
 
 _LEVEL = 0.05
-# How often white noise leaves ±2/√n.
-_CHANCE = 0.046
+_UNTESTED = "The test that allows for the regressors cannot be run here, so there is no verdict."
 _WORKING_SCALE = "on the working scale"
 
 
@@ -35,45 +34,47 @@ def working_scale(regression: gx.TSR) -> str:
 
 
 def trend(coefficients: pd.DataFrame, unit: str) -> str:
-    """From the coefficients of one series."""
+    """From the bootstrap's rows of one series."""
+    if bootstrapped.is_missing(coefficients):
+        return bootstrapped.NO_BOOTSTRAP
     rows = coefficients[coefficients["term"] == "t"]
     if rows.empty:
         return ""
     row = rows.iloc[0]
     where = " outside the regimes" if coefficients["term"].str.fullmatch(r"tD\d+").any() else ""
-    clear = "more" if row["p_value"] < _LEVEL else "no more"
+    clear = "more" if bootstrapped.clear(rows).item() else "no more"
     return (
         f"The coefficient of t says that {label(row)} {'rises' if row['estimate'] > 0 else 'falls'}"
         f" by {amount(abs(row['estimate']), unit)} from month to month{where}, which is {clear} "
-        f"than chance would explain (p-value {p_value(row['p_value'])})."
+        f"than chance would explain ({bootstrapped.interval(row)})."
     )
 
 
 def trends(coefficients: pd.DataFrame) -> str:
+    """From the bootstrap of all series."""
     rows = coefficients[coefficients["term"] == "t"]
-    if len(rows) < 2:
+    if len(rows) < 2 or bootstrapped.is_missing(rows):
         return ""
-    clear = rows.loc[rows["p_value"] < _LEVEL, "estimate"]
-    if clear.empty:
-        return "No series has a clear trend."
-    return (
-        f"The trend clearly rises in {share((clear > 0).sum(), len(rows))} series, and clearly "
-        f"falls in {(clear < 0).sum() or 'none'}."
-    )
+    text = bootstrapped.against_textbook(rows, "trend")
+    if len(clear := rows.loc[bootstrapped.clear(rows), "estimate"]):
+        rising, falling = (clear > 0).sum() or "none", (clear < 0).sum() or "none"
+        text += f" Rising by the bootstrap: {rising}; falling: {falling}."
+    return text
 
 
 def holiday_effects(effects: pd.DataFrame, name: str, unit: str) -> str:
-    """From `gx.holiday_effects`."""
+    """From `gx.holiday_effects`, with the bootstrap's columns."""
     top = effects.loc[effects["effect"].abs().idxmax()]
     text = (
-        f"The largest effect of {name}: when it falls in week {top['week']}, {label(top)} is "
-        f"{amount(abs(top['effect']), unit)} {'higher' if top['effect'] > 0 else 'lower'} in "
-        f"{month_of(top['shift'])} than trend and season would make it (standard error "
-        f"{number(top['std_error'])})."
+        f"The largest estimated effect of {name}: when it falls in week {top['week']}, "
+        f"{label(top)} is {amount(abs(top['effect']), unit)} "
+        f"{'higher' if top['effect'] > 0 else 'lower'} in {month_of(top['shift'])} than trend and "
+        "season would make it"
     )
-    if not (effects["p_value"] < _LEVEL).any():
-        text += " None of its effects can be told from zero at the 5% level."
-    return text
+    if bootstrapped.is_missing(effects):
+        return f"{text}."
+    counts = bootstrapped.against_textbook(effects, "effect")
+    return f"{text} ({bootstrapped.interval(top)}). {counts}"
 
 
 def occurrences(effects: pd.DataFrame) -> str:
@@ -91,43 +92,66 @@ def occurrences(effects: pd.DataFrame) -> str:
 
 
 def differencing(before: pd.DataFrame, after: pd.DataFrame) -> str:
-    """From `gx.adf` of the series and of their changes."""
-    wanders = ~(before["p_value"] < _LEVEL)
+    """From `gx.adf` of the series and of their changes, with the calendar as its design."""
+    if before["p_value"].isna().all():
+        return _UNTESTED
+    wanders = before["p_value"] >= _LEVEL
     if not wanders.any():
-        return "The test rejects a unit root in the data as they are: it asks for no difference."
-    text = f"For {share(wanders.sum(), len(before))} series a unit root cannot be ruled out. "
-    if left := (wanders & ~(after["p_value"] < _LEVEL)).sum():
-        return text + f"For {left} of them that still holds after one difference."
-    return text + "After one difference the test rejects it, so one is enough."
+        return "Around trend and calendar, the test rejects a unit root: it asks for no difference."
+    text = (
+        "Around trend and calendar, a unit root cannot be ruled out for "
+        f"{share(wanders.sum(), len(before))} series."
+    )
+    if after["p_value"].isna().all():
+        return text
+    if left := (wanders & (after["p_value"] >= _LEVEL)).sum():
+        return (
+            f"{text} For {left} of them that still holds after one difference, though with few "
+            "months the test seldom rejects anything."
+        )
+    return f"{text} After one difference the test rejects it, so one is enough."
 
 
 def stationarity(tests: pd.DataFrame) -> str:
-    undecided = (~(tests["p_value"] < _LEVEL)).sum()
-    if not undecided:
-        return "The test rejects a unit root throughout: by ADF, the errors keep returning to zero."
-    return (
-        f"For {share(undecided, len(tests))} series the test cannot rule out a unit root: those "
-        "errors may wander, or the test may lack power against strong autocorrelation."
-    )
+    """From `gx.adf` with the regression as its design, beside the `textbook_p_value`."""
+    if tests["p_value"].isna().all():
+        return _UNTESTED
+    undecided = tests["p_value"] >= _LEVEL
+    textbook_undecided = tests["textbook_p_value"] >= _LEVEL
+    text = "The test rejects a unit root throughout: by it, the errors keep returning to zero."
+    if undecided.any():
+        text = (
+            f"For {share(undecided.sum(), len(tests))} series the test cannot rule out a unit "
+            "root: those errors may wander, or the test may lack power against strong "
+            "autocorrelation."
+        )
+    if misled := (undecided & ~textbook_undecided).sum():
+        text += f" The textbook test would have called {misled} of them stationary."
+    if disputed := (~undecided & textbook_undecided).sum():
+        text += (
+            f" For {disputed} series it rejects a unit root where the textbook test, which tries "
+            "longer lags, does not. A walk hidden in noise can cause that, so the repair below "
+            "tries a difference whatever ADF says."
+        )
+    return text
 
 
-def significant_lags(table: pd.DataFrame, month_dummies: bool) -> str:
-    marked = table[table["sign"] != "."]
+def significant_lags(table: pd.DataFrame) -> str:
+    """From `gx.pacf`, which has a bias only if it was given the design."""
+    if "bias" not in table:
+        return "With so few months these are the textbook limits, and the marks mean little."
+    marked, expected = table[table["sign"] != "."], _LEVEL * len(table)
     if marked.empty:
         return "No lag lies outside the limits, so a series' own past has little to offer."
-    doubtful, aside = like_month_dummies(marked) & month_dummies, ""
-    if doubtful.any():
-        lags = joined(f"lag {lag}" for lag in sorted(set(marked.loc[doubtful, "lag"])))
-        aside = f"The negative spikes at {lags} are set aside: the month dummies may cause them. "
-    marked, expected = marked[~doubtful], round(_CHANCE * len(table))
-    if len(marked) <= expected:
-        return f"{aside}No more lags lie outside the limits than chance alone would put there."
+    if len(marked) <= round(expected):
+        return "No more lags lie outside the limits than chance alone would put there."
     spikes = marked["correlation"].abs().groupby(marked["lag"]).agg(["count", "max"])
     common = spikes.nlargest(3, ["count", "max"]).index
     return (
-        f"{aside}More lags lie outside the limits ({len(marked)}) than chance alone would put "
-        f"there (about {expected}). The first to try as AR terms are those that stand out in the "
-        f"most series, and among equals the strongest: {joined(f'lag {lag}' for lag in common)}."
+        f"Outside the limits lie {len(marked)} of the {len(table):,} values, where chance alone "
+        f"would put about {expected:.0f}. The first to try as AR terms are those that stand out in "
+        "the most series, and among equals the strongest: "
+        f"{joined(f'lag {lag}' for lag in common)}."
     )
 
 
@@ -141,16 +165,33 @@ def estimation(model: gx.ARIMAX) -> str:
     )
 
 
-def why_differenced(table: pd.DataFrame, unit_roots: pd.DataFrame) -> str:
-    """From `ARIMAXFit.orders` that were chosen from the data, and `gx.adf` of the errors."""
+def arma_terms(intervals: pd.DataFrame, table: pd.DataFrame) -> str:
+    """From the bootstrap of all series, and `ARIMAXFit.orders`."""
+    terms = table.set_index(LEVELS)["order"].map(lambda order: order.terms).to_dict()
+    keys = intervals[[*LEVELS, "term"]].itertuples(index=False)
+    rows = intervals[[term in terms[variable, location] for variable, location, term in keys]]
+    sentences = bootstrapped.against_textbook(rows, "ARMA term"), bootstrapped.correction(rows)
+    return " ".join(filter(None, sentences))
+
+
+def undifferenced(unit_roots: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """The tests of the errors, with a p-value of 0 where `ARIMAXFit.orders` differences them."""
+    orders = unit_roots[LEVELS].merge(table, how="left")["order"]
+    cured = orders.map(lambda order: bool(order.d or order.seasonal_d)).to_numpy(bool)
+    p_values = unit_roots["p_value"]
+    return unit_roots.assign(p_value=p_values.mask(p_values.notna() & cured, 0.0))
+
+
+def against_adf(table: pd.DataFrame, unit_roots: pd.DataFrame) -> str:
+    """Where `ARIMAXFit.orders` differences errors that `gx.adf` calls stationary."""
     differenced = table.set_index(LEVELS)["order"].map(lambda order: order.d > 0)
     stationary = unit_roots.set_index(LEVELS)["p_value"].reindex(differenced.index) < _LEVEL
     disputed = differenced.index[differenced & stationary]
     if disputed.empty:
         return ""
     return (
-        f"KPSS decided on the difference for {listing(map(label, disputed))}, although ADF "
-        "rejected a unit root there. Together they point to noise around a slowly moving level."
+        f"The errors of {listing(map(label, disputed))} are differenced although ADF rejected a "
+        "unit root there. Noise around a slowly moving level can look that way."
     )
 
 
@@ -175,6 +216,6 @@ def orders(table: pd.DataFrame) -> str:
         level = f" (level with {joined(map(str, tied))})" if tied else ""
         sentences.append(
             f"The most common AR lag is {lag}{level}: in {count} series, the error of "
-            f"{'the month' if lag == 1 else f'{lag} months'} before helps to predict this month's."
+            f"{'the month' if lag == 1 else f'{lag} months'} before is used to predict this one's."
         )
     return " ".join(sentences)

@@ -1,5 +1,8 @@
 """What is wrong with a model, what `gx.Repaired` chooses instead, and what that changes."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
 import gstarx as gx
@@ -17,11 +20,9 @@ def faults(
 ) -> list[str]:
     """A line for each check: of `diagnose`, `gx.box_cox_lambda` and `gx.adf` with the design."""
     lines = {"Scale": _scale(powers, regression), "Unit roots": "not tested"}
-    if len(unit_roots):
-        count = (~(unit_roots["p_value"] < _LEVEL)).sum()
-        lines["Unit roots"] = (
-            f"the regression's errors may wander in {share(count, len(unit_roots))} series"
-        )
+    if len(unit_roots) and len(tested := unit_roots["p_value"].dropna()):
+        count = share((tested >= _LEVEL).sum(), len(tested))
+        lines["Unit roots"] = f"the errors may wander in {count} series"
     for test, name in CHECKS.items():
         results = results_of(diagnosis, test)
         failed = share((results < _LEVEL).sum(), len(results))
@@ -30,16 +31,19 @@ def faults(
 
 
 def _scale(powers: pd.DataFrame, regression: gx.TSR) -> str:
-    if regression.transform:
-        given = regression.transform
-        if isinstance(given, dict):
-            powers = powers[[key not in given for key in powers.set_index(LEVELS).index]]
-        if not isinstance(given, dict) or powers.empty:
-            return "the study has chosen its own transform"
     if powers.empty:
         return "not tested, for the Box-Cox λ needs positive values and months to spare"
-    excluded = share((~((powers["lower"] <= 1) & (powers["upper"] >= 1))).sum(), len(powers))
-    return f"λ = 1, no transform, lies outside the interval for {excluded} series tested"
+    given = [_exponent(regression.transform, key) for key in powers.set_index(LEVELS).index]
+    outside = (powers["lower"] > given) | (powers["upper"] < given)
+    name = "the study's own λ" if regression.transform else "λ = 1, no transform,"
+    return f"{name} lies outside the interval for {share(outside.sum(), len(powers))} series tested"
+
+
+def _exponent(transform: Any, key: tuple[str, str]) -> float:
+    """A mapping may name a series, its location or its variable."""
+    if isinstance(transform, Mapping):
+        transform = next((transform[name] for name in (key, *key[::-1]) if name in transform), None)
+    return 1.0 if transform is None else float(transform.exponent)
 
 
 def choice(candidates: pd.DataFrame) -> str:
@@ -63,12 +67,14 @@ def choice(candidates: pd.DataFrame) -> str:
     elif len(kinds) == 1 and len(kinds.obj) == len(powers):
         text += f" The transform is the {powers['candidate'].iloc[0]} throughout."
     elif len(kinds):
-        parts = (
-            f"the {kind} for {joined(rows['series']) if len(rows) < 3 else f'{len(rows)} of them'}"
+        parts = [
+            f"the {kind} for "
+            + (joined(rows["series"]) if len(rows) < 3 else f"{len(rows)} series")
             for kind, rows in kinds
-        )
-        text += f" The series do not share a transform: it takes {'; '.join(parts)}"
-        text += "; and none for the rest." if len(kinds.obj) < len(powers) else "."
+        ]
+        if len(kinds.obj) < len(powers):
+            parts.append("none for the rest")
+        text += f" The transforms differ: {'; '.join(parts)}."
     for lags in chosen.loc[chosen["step"] == "lags", "candidate"]:
         text += f" The chosen set of lags is {{{lags}}}."
     return text
@@ -81,12 +87,11 @@ def checks_after(before: pd.DataFrame, after: pd.DataFrame) -> str:
         old, new = (results_of(table, test) < _LEVEL for table in (before, after))
         if len(both := old.index.intersection(new.index)):
             was, now = old[both].sum(), new[both].sum()
-            change = f"stay at {now}" if was == now else f"go from {was} to {now}"
-            changes.append(f"of {name.lower()} {change}")
+            changes.append(f"{name.lower()} {was} before and {now} after")
             left, tested = left + now, tested + len(both)
     if not changes:
         return "The residuals are constant or too few, so the checks cannot be compared."
-    text = f"Counted in series, rejections {joined(changes)}."
+    text = f"Series that fail: {'; '.join(changes)}."
     if not left:
         return f"{text} The repaired model passes every check."
     text += (
