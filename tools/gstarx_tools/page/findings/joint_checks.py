@@ -137,7 +137,7 @@ def after_repair(before: pd.DataFrame, after: pd.DataFrame) -> str:
     for test, name in _VERDICTS.items():
         old, new = _outcome(before, test), _outcome(after, test)
         change = f"is {new}, as before" if old == new else f"was {old}, and is now {new}"
-        sentences.append(f"{name.capitalize()} {change}.")
+        sentences.append(f"{name.capitalize()} {change.replace('now not', 'no longer')}.")
     if any(_rejects(after, test).any() for test in _VERDICTS):
         sentences.append("So the repaired system does not pass as a whole.")
     return " ".join(sentences)
