@@ -1,6 +1,7 @@
 """Auto against statsforecast and the repaired models: time and accuracy on the test months."""
 
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ _COLUMNS = {"": "forecast"} | {
     for theirs, ours in (("lo", "lower"), ("hi", "upper"))
 }
 # statsforecast's class and its options. R's auto.arima too approximates at this length.
-_PEERS = {
+_PEERS: dict[str, tuple[str, dict[str, Any]]] = {
     "AutoETS": ("AutoETS", {}),
     "AutoARIMA": ("AutoARIMA", {"approximation": True}),
     "Airline ARIMA": ("ARIMA", {"order": (0, 1, 1), "seasonal_order": (0, 1, 1)}),
@@ -33,7 +34,8 @@ def our_model(flow: str, name: str) -> Job:
 def calendars(flow: str) -> list[pd.DataFrame]:
     """Auto's own holiday windows, and a few wide ones. Both come with Auto's working days."""
     study = java(flow)
-    auto, months = study.models["Auto"], study.panel.index
+    auto: Any = study.models["Auto"]
+    months = study.panel.index
     calendar = Calendar(auto.holidays, auto.working_days, months[0])
     narrow = pd.DataFrame(calendar.windows(len(months)), months, calendar.names)
     wide = gx.TSR(gx.HolidayWindows(*auto.holidays, working_days=auto.working_days)).design(months)

@@ -26,16 +26,39 @@ def test_the_python_examples_run(monkeypatch):
     assert isinstance(namespace["fit"], gx.Fit)
 
 
+def auto_table(name):
+    return pd.read_csv(ROOT / "reports" / "auto" / "tables" / f"{name}.csv")
+
+
+def headline():
+    return " ".join(read("README.md").split())
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("east_java", "protocol == 'multi_step'"),
+        ("test_months", "protocol == 'multi_step' and study != 'tourists'"),
+        ("test_months", "protocol == 'multi_step' and study == 'tourists'"),
+        ("banknote_backtests", None),
+    ],
+)
+def test_the_readme_ranks_auto_as_the_committed_tables_do(name, rows):
+    table = auto_table(name)
+    smape = (table.query(rows) if rows else table).groupby("model")["smape"].mean()
+    others = smape.drop("Auto")
+    cells = [f"{smape['Auto']:.1f}", f"{others.min():.1f} ({others.idxmin()})"]
+    cells += [f"{smape[model]:.1f}" for model in ("Repaired ARIMAX", "Repaired GSTARX", "GSTARX")]
+    assert f"| {' | '.join(cells)} |" in headline()
+
+
 def test_the_readme_has_the_figures_of_the_committed_tables():
-    tables, text = ROOT / "reports" / "auto" / "tables", " ".join(read("README.md").split())
-    means = pd.read_csv(tables / "banknote_backtests.csv").groupby("model").mean(numeric_only=True)
-    auto, theses = means.loc["Auto"], means.drop(["Auto", "ETS", "VAR", "Seasonal naive"])
-    test = pd.read_csv(tables / "beside_the_thesis.csv").mean(numeric_only=True)
-    assert f"of {auto['smape']:.1f}%, against {theses['smape'].min():.1f}% for the best" in text
-    assert f"hold {auto['coverage_80']:.0f}% and {auto['coverage_95']:.0f}%" in text
-    assert (
-        f"{test['auto_multi_step']:.1f}%. The thesis's winners have {test['printed']:.1f}%" in text
-    )
+    east = auto_table("east_java").groupby("model").mean(numeric_only=True)
+    auto, smape = east.loc["Auto"], east["smape"]
+    closed = (smape["GSTARX"] - smape["Repaired GSTARX"]) / (smape["GSTARX"] - smape["Auto"])
+    assert f"closes {closed:.0%} of its gap" in headline()
+    assert f"hold {auto['coverage_80']:.0f}% and {auto['coverage_95']:.0f}%" in headline()
+    assert f"winners have {auto_table('beside_the_thesis')['printed'].mean():.1f}%" in headline()
 
 
 def test_the_guide_leads_to_every_executed_notebook():

@@ -119,7 +119,7 @@ def fair_verdict(fair: pd.DataFrame, printed: pd.DataFrame) -> list[str]:
             f"{words} ahead, the best of the thesis's eight models on the test months is "
             f"{theirs.mean().idxmin()}, with {theirs.mean().min():.1f}%. Seasonal naive has "
             f"{cells['Seasonal naive'].mean():.1f}%. Auto has {auto_against_rivals(cells.mean())}. "
-            f"It beats all eight for {share(ahead, len(cells))} pairs of flow and note."
+            f"Auto beats all eight for {share(ahead, len(cells))} pairs of flow and note."
         )
     past = fair_table(fair)["Back-tests", MULTI_STEP]
     behind = (past[printed.columns] > past["Seasonal naive"]).sum()

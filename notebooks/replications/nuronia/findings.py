@@ -71,7 +71,7 @@ def about_ranking(table: pd.DataFrame, tests: pd.DataFrame) -> list[str]:
     first, last = (_named(model) for model in table.index[[0, -1]])
     winner = table.index[0].split(", ")[0]
     others = table["mape"][~table.index.str.startswith(f"{winner}, ")]
-    rivals = [f"{others.min():.2f}% for the best rival, {_named(others.idxmin())}"]
+    rivals = [f"{others.min():.2f}% for its best rival {_named(others.idxmin())}"]
     repaired = others.drop(others.idxmin()).filter(like="Repaired")
     rivals += [f"{mape:.2f}% for {_named(name)}" for name, mape in repaired.items()]
     return [

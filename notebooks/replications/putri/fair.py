@@ -39,8 +39,9 @@ def smallest_note(scores: pd.DataFrame) -> str:
         rows.groupby("model")["smape"].mean() for rows in (scores[small], scores[~small])
     )
     return (
-        f"For Rp1k, ARIMAX has a mean sMAPE of {within[ARIMAX]:.0f}% and Auto "
-        f"{within['Auto']:.0f}%. Without that note, ARIMAX has {without[ARIMAX]:.1f}%, the hybrid "
+        f"For Rp1k, ARIMAX has a mean sMAPE of {within[ARIMAX]:.0f}%. Auto has "
+        f"{auto_against_rivals(within, '{:.0f}%')}. "
+        f"Without that note, ARIMAX has {without[ARIMAX]:.1f}%, the hybrid "
         f"{without[HYBRID]:.1f}%, DNN {without[DNN]:.1f}% and seasonal naive "
         f"{without['Seasonal naive']:.1f}%. Auto then has {auto_against_rivals(without)}."
     )
