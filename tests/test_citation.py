@@ -27,10 +27,12 @@ def test_the_literature_and_the_bibliography_list_the_same_works():
 @pytest.mark.skipif(not shutil.which("bibtex"), reason="needs bibtex")
 def test_bibtex_takes_every_entry_without_a_warning(tmp_path):
     shutil.copy(BIBLIOGRAPHY, tmp_path)
-    (tmp_path / "all.aux").write_text("\\citation{*}\n\\bibstyle{plain}\n\\bibdata{references}\n")
-    run = subprocess.run(["bibtex", "all"], cwd=tmp_path, capture_output=True, text=True)
+    (tmp_path / "all.aux").write_text(
+        "\\citation{*}\n\\bibstyle{plain}\n\\bibdata{references}\n", encoding="utf-8"
+    )
+    run = subprocess.run(["bibtex", "all"], cwd=tmp_path, capture_output=True, encoding="locale")
     assert run.returncode == 0 and "Warning" not in run.stdout, run.stdout
-    assert (tmp_path / "all.bbl").read_text().count("\\bibitem") == len(KEYS)
+    assert (tmp_path / "all.bbl").read_text(encoding="utf-8").count("\\bibitem") == len(KEYS)
 
 
 def test_the_citation_names_the_packaged_version():

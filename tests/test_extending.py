@@ -49,7 +49,7 @@ def python(tmp_path_factory):
     copy = tmp_path_factory.mktemp("extended")
     for folder in ("lib", "data/raw"):
         shutil.copytree(ROOT / folder, copy / folder)
-    (copy / "params.yaml").write_text(PARAMS)
+    (copy / "params.yaml").write_text(PARAMS, encoding="utf-8")
     files = re.findall(r"`(lib/\S+)`:\n\n```python", PAGE)
     for file, code in zip(files, [WALK, DECAY], strict=True):
         (copy / file).write_text(code, "utf-8")
@@ -59,7 +59,7 @@ def python(tmp_path_factory):
 
     def run(*arguments):
         environment = os.environ | {"PYTHONPATH": str(copy / "lib")}
-        options = {"cwd": copy, "env": environment, "capture_output": True, "text": True}
+        options = {"cwd": copy, "env": environment, "capture_output": True, "encoding": "locale"}
         done = subprocess.run([sys.executable, *arguments], **options)
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
@@ -71,7 +71,9 @@ def test_the_command_offers_it(python):
     file = "data/raw/japanese_tourists.csv"
     table = python("-m", "gstarx", "forecast", file, "--horizon", "2", "--model", "randomwalk")
     juanda = [row.split(",")[3] for row in table.splitlines() if "Juanda" in row]
-    header, *_, last = (line.split(",") for line in (ROOT / file).read_text().splitlines())
+    header, *_, last = (
+        line.split(",") for line in (ROOT / file).read_text(encoding="utf-8").splitlines()
+    )
     assert juanda == [last[header.index("Juanda")]] * 2
 
 

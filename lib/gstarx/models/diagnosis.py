@@ -96,10 +96,8 @@ def correlograms_after_regression(
         if basis.shape[1] == 1:
             continue
         # A coefficient that other series share does not fit this one's correlations away.
-        own, lags = (
-            own if list(terms.values()).count(own) == 1 else [],
-            min(longest, len(rest) // 2),
-        )
+        own = own if list(terms.values()).count(own) == 1 else []
+        lags = min(longest, len(rest) // 2)
         values, bias, limit = correlogram(rest, basis, known, own, lags)
         table = {"correlation": values - bias, "limit": limit, "bias": bias}
         tables[names[column]] = pd.DataFrame({"lag": np.arange(lags) + 1, **table})
@@ -113,10 +111,10 @@ def diagnose(residuals: Residuals, coefficients: pd.DataFrame) -> pd.DataFrame:
     sharing: dict[Any, dict[int, Scores]] = defaultdict(dict)
     testable = _testable_series(residuals, _own_terms(coefficients), range(panel.shape[1]))
     for column, (rest, basis, known, terms) in testable:
-        if residuals.normal_scores is None:
-            normal = uncorrelated(basis, rest)
-        else:
-            normal = residuals.normal_scores.to_numpy()[known, column]
+        normal = rest
+        if residuals.normal_scores is not None:
+            normal = residuals_on(basis, residuals.normal_scores.to_numpy()[known, column])
+        normal = uncorrelated(basis, normal)
         results[column, 1:] = _normality(normal), _constant_variance(rest, basis, known)
         # Equal estimates are shared ones, as in STAR.
         sharing[tuple(terms) or column][column] = scores_of(rest, basis, known, terms)

@@ -13,6 +13,7 @@ INK, GREY, PALE = "#222222", "#8c8c8c", "#e4e4e4"
 # From the palettes of Okabe and Ito and of Tol, which colour-blind readers can tell apart.
 BLUE, RED, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, WINE, OCHRE, INDIGO = "#E69F00", "#56B4E9", "#882255", "#997700", "#332288"
+PURPLE = "#AA4499"
 _COLOURS, _MARKERS = (BLUE, RED, GREEN, PINK, ORANGE, SKY, INK), "os^dvPx"
 MOST_LOCATIONS = len(_COLOURS)
 
@@ -33,7 +34,7 @@ _MODELS = {
     "Seasonal naive": (INK, "x", (2, 2)),
     "VAR": (ORANGE, "d", (5, 2.5)),
     "ETS": (PINK, "*", (5, 1, 2.5, 1)),
-    "Repaired ARIMAX": (PINK, "H", (9, 1, 1.5, 1)),
+    "Repaired ARIMAX": (PURPLE, "H", (9, 1, 1.5, 1)),
     "Repaired GSTARX": (ORANGE, "8", (3.5, 0.8)),
 }
 # The name of a forecast whose model is not given.

@@ -37,6 +37,7 @@ def every_model(*spans):
         gx.DNN(regression, hidden=[(1, 1), (2, 1)], training=training),
         gx.ARIMAX_DNN(arimax, hidden=[(1, 1), (2, 1)], training=training),
         gx.VAR(regression),
+        gx.Repaired(linear),
         gx.GSARIMA(),
         gx.GSARIMAX(regression, method="huber"),
         gx.SeasonalNaive(),

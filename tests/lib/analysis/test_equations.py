@@ -297,4 +297,4 @@ def test_a_name_stays_text_in_jupyter_and_in_both_files(tmp_path):
         gx.save_equations(equations, tmp_path / f"all.{ending}")
     assert "".join(word_body(tmp_path / "all.docx").itertext()).count(name) == 2
     escaped = r"\textless{}b\textgreater{}*\$x\$\_\textbackslash{}input\{y\}\&"
-    assert (tmp_path / "all.tex").read_text().count(escaped) == 2
+    assert (tmp_path / "all.tex").read_text(encoding="utf-8").count(escaped) == 2

@@ -284,3 +284,10 @@ def test_a_ragged_panel_is_forecast(name):
     table = gx.forecast_panel(panel, 3, model=name, holidays="eid_al_fitr").table
     assert len(table) == 9
     assert (table["lower_95"] > 0).all()
+
+
+def test_the_orders_of_a_repaired_arimax_are_tested_as_searched():
+    panel = gx.load_tourists().iloc[:, 2:]
+    repaired = gx.Repaired(gx.ARIMAX(gx.TSR(gx.Trend(), gx.Months())))
+    assert all(repaired.fit(panel)._tested().searched)
+    assert not any(repaired.choose(panel).model.fit(panel)._tested().searched)

@@ -1,10 +1,13 @@
 """Every fit draws its fitted values, its forecasts and its residuals."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from print_checks import faults
+from scipy import signal
 
 import gstarx as gx
+from gstarx.models.diagnosis import correlograms_after_regression
 from samples import arma, panel_of, seasonal_panel
 
 # Whole numbers, for the models of counts.
@@ -33,8 +36,37 @@ def test_every_model_draws_its_own_numbers(name):
 
     over_time, by_lag, *_ = fit.plot_diagnostics(series=key).axes
     assert list(over_time.lines[-1].get_ydata()) == list(fit.innovations[key])
+    drawn = [top[1] for _, top in by_lag.collections[0].get_segments()]
+    assert len(drawn) == 24
+    assert np.abs(drawn).max() < 1
+
+
+def test_without_regressors_the_autocorrelations_are_the_textbooks():
+    fit, key = gx.SeasonalNaive().fit(TRAIN), TRAIN.columns[1]
+    stems = fit.plot_diagnostics(series=key).axes[1].collections[0].get_segments()
     expected = gx.select(gx.acf(fit.innovations), key)["correlation"]
-    assert [top[1] for _, top in by_lag.collections[0].get_segments()] == pytest.approx(expected)
+    assert [top[1] for _, top in stems] == pytest.approx(expected)
+
+
+def test_after_a_regression_they_are_those_of_the_simulated_correlogram():
+    fit, key = gx.TSR(gx.Trend(), gx.Months()).fit(TRAIN), TRAIN.columns[1]
+    stems = fit.plot_diagnostics(series=key).axes[1].collections[0].get_segments()
+    expected = gx.select(gx.acf(fit.innovations, design=fit), key)["correlation"]
+    assert [top[1] for _, top in stems] == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize("lags", [[], [1], [1, 12]])
+def test_month_dummies_fake_no_spike_at_lag_12(lags):
+    shocks = np.random.default_rng(5).normal(size=(48, 200))
+    values = signal.lfilter([1], [1, -0.4 * bool(lags)], shocks, axis=0)
+    panel = pd.DataFrame(values, pd.period_range("2000-01", periods=48, freq="M"))
+    model = gx.TSR(gx.Trend(), gx.Months())
+    fit = (gx.GSTARX(model, lags=lags, spatial_order=0, method="ols") if lags else model).fit(panel)
+    keys = list(fit.train.columns)
+    table = pd.concat(correlograms_after_regression(fit._tested(), fit.coefficients, keys, 12))
+    beyond = (table["correlation"].abs() > table["limit"]).groupby(table["lag"]).mean()
+    assert beyond[12] < 0.09
+    assert 0.02 < beyond.mean() < 0.07
 
 
 def test_late_starts_gaps_and_a_constant_series_can_be_drawn():
