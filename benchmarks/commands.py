@@ -49,7 +49,7 @@ class CommandTask:
 def _cost(command: Sequence[str | Path]) -> tuple[float, float]:
     """Seconds, and the megabytes of the largest process."""
     done = subprocess.run(
-        [sys.executable, "-c", _STOPWATCH, *command], capture_output=True, text=True
+        [sys.executable, "-c", _STOPWATCH, *command], capture_output=True, encoding="locale"
     )
     if done.returncode:
         raise RuntimeError(done.stderr)

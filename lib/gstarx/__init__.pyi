@@ -26,6 +26,7 @@ from .analysis.repair import fill_gaps, replace_suspect
 from .analysis.scoring import accuracy, mape, mase, predict_test, rmse, score, smape
 from .analysis.screening import screen
 from .analysis.significance import diebold_mariano
+from .analysis.simes import simes_test
 from .analysis.simulation import VARProcess
 from .analysis.spans import common_span, within_holiday_dates
 from .analysis.spatial import morans_i
@@ -221,6 +222,7 @@ __all__ = [
     "screen",
     "select",
     "sign_schematic",
+    "simes_test",
     "smape",
     "space_time_options",
     "split",

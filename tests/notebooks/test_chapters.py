@@ -35,7 +35,7 @@ def notebook(tmp_path, monkeypatch):
     (tmp_path / "data" / "raw").mkdir(parents=True)
     panel = seasonal_panel(54).drop(columns=[("coins", "A"), ("coins", "B")]).rename(columns=NAMES)
     to_long(panel).to_csv(tmp_path / "data" / "raw" / "odd.csv", index=False)
-    (tmp_path / "params.yaml").write_text(PARAMS)
+    (tmp_path / "params.yaml").write_text(PARAMS, encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(outputs, "_DPI", 20)
     # Starting processes would take longer than these small back-tests.
@@ -63,7 +63,7 @@ def test_a_chapter_runs_and_names_stay_text(path, notebook, tmp_path):
 
 def test_without_a_back_test_no_model_is_recommended(notebook, tmp_path):
     quick = PARAMS.replace("{method: joint}", "{order: {ar: 1}}").replace("[1, 6]", "[1]")
-    (tmp_path / "params.yaml").write_text(quick + "    backtest: {origins: []}")
+    (tmp_path / "params.yaml").write_text(quick + "    backtest: {origins: []}", encoding="utf-8")
     page = run(ROOT / "notebooks" / "06_comparison.ipynb", notebook)
     assert page.count("so it cannot say") == 3
 
@@ -79,7 +79,7 @@ def test_chapter_2_runs_on_series_that_the_regression_fits_exactly(exact, notebo
     for column in range(exact):
         panel.iloc[:, column] = (panel.index.month * (column + 1) % 13) * 7.3 + list(range(11, 65))
     to_long(panel).to_csv(tmp_path / "data" / "raw" / "odd.csv", index=False)
-    (tmp_path / "params.yaml").write_text(PARAMS.partition("    regression")[0])
+    (tmp_path / "params.yaml").write_text(PARAMS.partition("    regression")[0], encoding="utf-8")
     assert "are constant" in run(NOTEBOOKS[1], notebook)
 
 

@@ -36,7 +36,7 @@ studies:
 def project(tmp_path, monkeypatch):
     (raw := tmp_path / "data" / "raw").mkdir(parents=True)
     gx.to_long(seasonal_panel(63).iloc[:, :2]).to_csv(raw / "panel.csv", index=False)
-    (tmp_path / "params.yaml").write_text(PARAMS)
+    (tmp_path / "params.yaml").write_text(PARAMS, encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(outputs, "_DPI", 20)
     monkeypatch.setattr(joblib, "cpu_count", lambda: 1)
@@ -122,7 +122,9 @@ def test_the_pipeline_runs_it_on_one_series_without_a_holiday(project, monkeypat
     settings = PARAMS.replace("panel.csv", "panel.csv, locations: [A]").replace(
         "[2004-06]", origins
     )
-    (project / "params.yaml").write_text(re.sub(r" +regression: .*\n", "", settings))
+    (project / "params.yaml").write_text(
+        re.sub(r" +regression: .*\n", "", settings), encoding="utf-8"
+    )
     prepare(project, "small")
     backtest(project, "small")
     (project / "stage" / "processed").mkdir(parents=True)

@@ -134,6 +134,10 @@ class Model(Specification, ABC):
         parts = {k: v._known_at(origin) for k, v in vars(self).items() if isinstance(v, Model)}
         return self.with_options(**parts) if parts else self
 
+    def _usable(self, test: pd.DataFrame, train: pd.DataFrame) -> pd.DataFrame:
+        """The test months as the model may take them, to predict from."""
+        return test
+
 
 class Fit(ABC):
     """The results of a model, as `Model.fit` returns them. Every fit answers to these verbs.
@@ -388,7 +392,7 @@ class Fit(ABC):
                 "The training and test panels differ in series "
                 f"{listing(sorted(map(series_name, unmatched)))}. Give both the same columns."
             )
-        history = pd.concat([self.train, test[self.train.columns]])
+        history = pd.concat([self.train, self.model._usable(test[self.train.columns], self.train)])
         return self._predictions(history, len(self.train), 0)
 
     def diagnose(self) -> pd.DataFrame:

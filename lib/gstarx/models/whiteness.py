@@ -103,7 +103,7 @@ def white_noise_test(scores: Scores, peers: list[Scores]) -> tuple[float, float]
         apart = scores.fitted - np.mean([peer.fitted for peer in peers], axis=0)
         first = np.r_[first, apart / np.sqrt(1 - 1 / len(peers))]
     p_values = [_tail(part @ part, len(part), scores.dof) for part in (first, later) if len(part)]
-    return _combined(p_values)
+    return _combined(p_values, _correlation(len(first), len(later), scores.dof))
 
 
 def white_noise_test_after_search(scores: Scores, searched: Sequence[int]) -> tuple[float, float]:
@@ -116,21 +116,36 @@ def white_noise_test_after_search(scores: Scores, searched: Sequence[int]) -> tu
     return _combined([_tail(scores.free @ scores.free / scale, means.sum() / scale, scores.dof)])
 
 
-def _combined(p_values: list[float]) -> tuple[float, float]:
+def _combined(p_values: list[float], correlation: float = 0.0) -> tuple[float, float]:
+    """Fisher's rule, with Brown's allowance for the `correlation` of two tests."""
     statistic = -2 * np.log(np.maximum(p_values, np.finfo(float).tiny)).sum()
-    return statistic, special.chdtrc(2 * len(p_values), statistic)
+    scale = 1 + correlation
+    return statistic, special.chdtrc(2 * len(p_values) / scale, statistic / scale)
 
 
 def _tail(statistic: float, count: float, dof: int) -> float:
-    """A χ² scaled to the variance that a sum of `count` squared scores has in a short sample.
+    """A χ² scaled to the variance that a sum of `count` squared scores has in a short sample."""
+    scale = _variance(count, dof) / (2 * count)
+    return special.chdtrc(count / scale, statistic / scale)
+
+
+def _variance(count: float, dof: int) -> float:
+    """Of a sum of squared scores.
 
     Autocorrelations are cosine sums of the periodogram's shares, and for white noise the shares of
     the dof/2 frequencies are Dirichlet. The second moment follows from that law.
     """
     half = dof / 2
     second = (count**2 * (1 + 6 / half) + 2 * count) * half * (half + 1) / (half + 2) / (half + 3)
-    scale = (second - count**2) / (2 * count)
-    return special.chdtrc(count / scale, statistic / scale)
+    return second - count**2
+
+
+def _correlation(first: int, later: int, dof: int) -> float:
+    """Of two such sums. In a short sample, one large share makes all the scores large."""
+    if not first or not later:
+        return 0.0
+    one, other = _variance(first, dof), _variance(later, dof)
+    return (_variance(first + later, dof) - one - other) / (2 * np.sqrt(one * other))
 
 
 def _responses(terms: list[OwnTerm], longest: int) -> np.ndarray:

@@ -162,3 +162,13 @@ def test_the_table_of_a_thesis_has_the_plain_tests():
     assert tests["test"].tolist() == ["Ljung–Box"] * 5 + ["Kolmogorov–Smirnov", "Lilliefors"]
     np.testing.assert_allclose(tests[["statistic", "p_value"]][:5], plain)
     assert tests["p_value"].iloc[-1] == pytest.approx(diagnostic.lilliefors(errors)[1])
+
+
+@pytest.mark.filterwarnings("ignore::gstarx.GstarxWarning")
+def test_the_tests_of_counts_allow_for_all_their_regressors():
+    generator = np.random.default_rng(2)
+    counts = generator.poisson(20 * generator.gamma(10, 0.1, (48, 150)))
+    panel = pd.DataFrame(counts, pd.period_range("2000-01", periods=48, freq="M"))
+    regression = gx.TSR(gx.Trend(), gx.Months(), gx.HolidayWeeks("eid_al_fitr", shifts=[0, 1]))
+    table = gx.GSARIMAX(regression, order=gx.ARIMAOrder()).fit(panel).diagnose()
+    assert (table["p_value"] < 0.05).groupby(table["test"]).mean().max() < 0.1

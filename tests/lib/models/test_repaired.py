@@ -52,7 +52,7 @@ def test_a_right_model_is_left_alone():
     right = gx.GSTARX(USUAL, lags=[1])
     chosen = [gx.Repaired(right).choose(simulated("trend", seed=seed)).model for seed in range(8)]
     assert all(model.regression == USUAL for model in chosen)
-    assert sum(model == right for model in chosen) >= 5
+    assert sum(repr(model) == repr(right) for model in chosen) >= 5
 
 
 def test_the_criterion_is_the_corrected_aic_with_the_jacobian():
@@ -154,7 +154,7 @@ def test_the_fit_is_that_of_the_chosen_model_under_the_repaired_name(kind):
     repair, fit = model.choose(panel), model.fit(panel)
     plain = eval(repr(repair.model)).fit(panel)
     assert type(fit) is type(plain)
-    assert type(repair.model) is type(model.model)
+    assert isinstance(repair.model, type(model.model))
     assert repr(fit.model) == repr(repair.model)
     pd.testing.assert_frame_equal(fit.forecast(6, level=95), plain.forecast(6, level=95))
     assert fit.summary().title == model.name == f"Repaired {plain.model.name}"
@@ -290,4 +290,16 @@ def test_the_orders_of_a_repaired_arimax_are_tested_as_searched():
     panel = gx.load_tourists().iloc[:, 2:]
     repaired = gx.Repaired(gx.ARIMAX(gx.TSR(gx.Trend(), gx.Months())))
     assert all(repaired.fit(panel)._tested().searched)
-    assert not any(repaired.choose(panel).model.fit(panel)._tested().searched)
+    assert not any(eval(repr(repaired.choose(panel).model)).fit(panel)._tested().searched)
+
+
+@pytest.mark.parametrize("value", [0, -5])
+def test_a_test_month_outside_the_chosen_transform_costs_no_prediction(value):
+    train, test = gx.split(simulated("walk", 180, 3, 0), "2012-12")
+    fit = gx.Repaired(gx.GSTARX(USUAL)).fit(train)
+    assert fit.model.regression.transform == gx.BoxCox(0)
+    spoilt, floored = test.copy(), test.copy()
+    spoilt.iloc[2, 1], floored.iloc[2, 1] = value, train.iloc[:, 1].min()
+    with pytest.warns(gx.GstarxWarning, match=f"in {test.index[2]}. To predict"):
+        predicted = fit.one_step(spoilt)
+    pd.testing.assert_frame_equal(predicted, fit.one_step(floored))

@@ -66,7 +66,10 @@ def test_negative_numbers_stay_numbers_beside_text(tmp_path):
     card.compare("T", "score", one("-1.5", -1.5))
     card.compare("U", "choice", one("+.-", "+.-"))
     (tmp_path / "rows.csv").write_bytes(as_csv(card.rows[["published", "reproduced"]]))
-    assert (tmp_path / "rows.csv").read_text().split()[1:] == ["-1.5,-1.5", "'+.-,'+.-"]
+    assert (tmp_path / "rows.csv").read_text(encoding="utf-8").split()[1:] == [
+        "-1.5,-1.5",
+        "'+.-,'+.-",
+    ]
 
 
 @pytest.fixture(scope="module")

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+import gstarx as gx
 from gstarx_tools.page.findings import joint_checks, space_time
 
 VERDICT = "Portmanteau, all lags"
@@ -78,24 +79,25 @@ def test_terms_are_judged_by_the_bootstrap_and_by_kind():
         ("a", "x", "a", 1, 0.5),
         ("a", "y", "b", 1, 0.01),
     )
-    assert space_time.coefficients(table) == (
+    assert space_time.coefficients(gx.simes_test(table)) == (
         "By the bootstrap, zero lies outside the interval of 1 of the 2 terms for a location's own "
         "past, no term for the neighbours' past and the only term for the past of other variables. "
         "Allowing for the number of terms, there is clear evidence for a location's own past and "
         "the past of other variables, but not for the neighbours' past."
     )
-    assert "proves little" in space_time.coefficients(table, pruned=True)
-    assert "No lag term" in space_time.coefficients(terms())
-    assert not space_time.coefficients(table.drop(columns="bootstrap_p_value"))
+    assert "proves little" in space_time.coefficients(gx.simes_test(table), pruned=True)
+    assert "No lag term" in space_time.coefficients(gx.simes_test(terms()))
+    assert not space_time.coefficients(None)
 
 
 def test_the_smallest_of_several_p_values_is_no_evidence():
-    assert "no kind is shown" in space_time.coefficients(near(0.02, 0.4, 0.6, 0.8))
-    assert "clear evidence" in space_time.coefficients(near(0.02, 0.02, 0.6, 0.8))
+    assert "no kind is shown" in space_time.coefficients(gx.simes_test(near(0.02, 0.4, 0.6, 0.8)))
+    assert "clear evidence" in space_time.coefficients(gx.simes_test(near(0.02, 0.02, 0.6, 0.8)))
 
 
 def test_the_neighbours_are_judged_again_after_the_repair():
     clear, unclear, own = near(0.001, 0.5), near(0.04, 0.5), terms(("a", "x", "a", 0, 0.01))
+    clear, unclear, own = map(gx.simes_test, (clear, unclear, own))
     assert "still matter" in space_time.neighbours_after(clear, clear)
     assert "no longer clear" in space_time.neighbours_after(clear, unclear)
     assert "only after" in space_time.neighbours_after(own, clear)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import as_panel, order_by_name
+from gstarx.data.panel import as_panel, order_by_name, per_series, series_name
 from gstarx.errors import GstarxError, GstarxWarning, InputError, LeftOutWarning, listing, warn
 from gstarx.models.arima.arimax import ARIMAX
 from gstarx.models.arima.order import ARIMAOrder
@@ -38,7 +38,8 @@ class Repair:
     Parameters
     ----------
     model : Model
-        The plain model that was chosen, unfitted. Its ``repr`` is the code that builds it.
+        The model that was chosen, unfitted, under the name "Repaired …". Its ``repr`` is the code
+        that builds the plain model.
     candidates : DataFrame
         A row for each thing that was tried. The columns are step ("regression", "transform", and
         "lags" or "order"), series ("all", a variable or a series), candidate, measure ("AICc",
@@ -104,6 +105,9 @@ class Repaired(Model):
     series, or a 95% bound ten times, or if over a quarter of the series fall to next to nothing.
     If no candidate is left, the model stays as it was given.
 
+    If a later month lies outside the range of the chosen transform, as a zero does for the
+    logarithm, `Fit.one_step` predicts on from the lowest training value, with a warning.
+
     Forecasts from a transform are medians. P-values and intervals do not allow for the choice.
 
     Examples
@@ -160,11 +164,11 @@ class Repaired(Model):
             # The winner gives its own warnings when it is fitted.
             warnings.simplefilter("ignore", GstarxWarning)
             model, trials = _search(given, train) or _unchanged(given, train)
-        return Repair(model, as_table(trials))
+        return Repair(_as(_NAMED[type(model)], model), as_table(trials))
 
     def fit(self, train: pd.DataFrame) -> Any:
         chosen = self.choose(train).model
-        fit = _as(_NAMED[type(chosen)], chosen).fit(train)
+        fit = chosen.fit(train)
         _warn_of_lost_regressors(getattr(chosen, "regression", chosen), fit.train.index, self.name)
         return fit
 
@@ -238,7 +242,7 @@ def _unchanged(given: Model, train: pd.DataFrame) -> tuple[Model, list[Trial]]:
 
 
 class _Named:
-    """A chosen model is the plain one in all but the name that its tables and figures bear."""
+    """A chosen model is the plain one, but bears another name and knows that it was chosen."""
 
     def _constructor(self) -> Any:
         return type(self).__bases__[1]
@@ -246,6 +250,21 @@ class _Named:
     @property
     def name(self) -> str:
         return f"Repaired {self._constructor().__name__}"
+
+    def _usable(self, test: pd.DataFrame, train: pd.DataFrame) -> pd.DataFrame:
+        """The user did not ask for the transform, so a value outside its range is no error."""
+        regression: Any = getattr(self, "regression", self)
+        powers = per_series(regression.transform, train.columns, "A transform")
+        exponents = np.array([1 if power is None else power.exponent for power in powers])
+        outside = ((test < 0) & (exponents != 1)) | ((test == 0) & (exponents <= 0))
+        if outside.any(axis=None):
+            names = listing(map(series_name, test.columns[outside.any()]))
+            warn(
+                f"The transform that {self.name} chose cannot take the zero or negative values of "
+                f"{names} in {listing(test.index[outside.any(axis=1)])}. To predict the months "
+                "after them, it uses the lowest training value in their place."
+            )
+        return test.mask(outside, train.min(), axis="columns")
 
 
 class _RepairedTSR(_Named, TSR): ...

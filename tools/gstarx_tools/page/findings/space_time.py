@@ -34,7 +34,11 @@ TABLES = tuple(
 )
 _LEVEL = 0.05
 _STEADY_REPLICATIONS = 499
-_NEIGHBOURS = "the neighbours' past"
+_KINDS = {
+    "own": "a location's own past",
+    "neighbours": "the neighbours' past",
+    "other variables": "the past of other variables",
+}
 _SHRUNK = (
     " The covariance of the errors is shrunk: the movements that the series clearly share are "
     "kept, and what chance could explain is evened out."
@@ -159,35 +163,34 @@ def replications(table: pd.DataFrame, count: int) -> str:
     )
 
 
-def coefficients(table: pd.DataFrame, *, pruned: bool = False) -> str:
-    """From the lag terms of `fit.bootstrap()`: whose past matters."""
-    if table.empty:
-        return "No lag term is left, so the model forecasts as the regression does."
-    if bootstrapped.is_missing(table):
+def coefficients(tests: pd.DataFrame | None, *, pruned: bool = False) -> str:
+    """From `gx.simes_test`, or None without a bootstrap: whose past matters."""
+    if tests is None:
         return ""
-    kinds = _by_kind(table)
+    if tests.empty:
+        return "No lag term is left, so the model forecasts as the regression does."
     counts = (
-        f"{share(bootstrapped.clear(rows).sum(), len(rows))} "
-        f"{'term' if len(rows) == 1 else 'terms'} for {kind}"
-        for kind, rows in kinds.items()
+        f"{share(significant, count)} {'term' if count == 1 else 'terms'} for {_KINDS[kind]}"
+        for kind, count, significant in tests[["terms", "count", "significant"]].to_numpy()
     )
     text = f"By the bootstrap, zero lies outside the interval of {joined(counts)}."
     if pruned:
         return f"{text} These terms were kept for looking significant, so that proves little."
-    shown = [kind for kind, rows in kinds.items() if _stands_out(rows)]
+    shown = [_KINDS[kind] for kind in _clear(tests)]
     if not shown:
         return f"{text} Allowing for the number of terms, no kind is shown to matter."
     text += f" Allowing for the number of terms, there is clear evidence for {joined(shown)}"
-    others = [kind for kind in kinds if kind not in shown]
+    others = [_KINDS[kind] for kind in tests["terms"] if kind not in _clear(tests)]
     return f"{text}, but not for {' or '.join(others)}." if others else f"{text}."
 
 
-def neighbours_after(before: pd.DataFrame, after: pd.DataFrame, *, pruned: bool = False) -> str:
-    """From `bootstrap()` of the given and of the repaired fit."""
-    if pruned or bootstrapped.is_missing(before) or bootstrapped.is_missing(after):
+def neighbours_after(
+    before: pd.DataFrame | None, after: pd.DataFrame | None, *, pruned: bool = False
+) -> str:
+    """From `gx.simes_test` of the given and of the repaired fit."""
+    if pruned or before is None or after is None:
         return ""
-    old, new = (_by_kind(table).get(_NEIGHBOURS) for table in (before, after))
-    if new is None:
+    if "neighbours" not in set(after["terms"]):
         return "The repaired model has no neighbours' terms."
     verdict = {
         (True, True): "So the neighbours still matter after the repair, somewhere at least.",
@@ -196,26 +199,13 @@ def neighbours_after(before: pd.DataFrame, after: pd.DataFrame, *, pruned: bool 
         (
             False,
             False,
-        ): "So the neighbours are shown to matter neither before nor after the repair.",
-    }[old is not None and _stands_out(old), _stands_out(new)]
+        ): "So the neighbours are shown to matter neither with nor without the repair.",
+    }["neighbours" in _clear(before), "neighbours" in _clear(after)]
     return f"{verdict} Whether they improve the forecasts is a question for chapter 6."
 
 
-def _by_kind(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    table = table.dropna(subset="spatial_order")
-    same, near = table["source_variable"] == table["variable"], table["spatial_order"] > 0
-    kinds = {
-        "a location's own past": table[same & ~near],
-        _NEIGHBOURS: table[same & near],
-        "the past of other variables": table[~same],
-    }
-    return {kind: rows for kind, rows in kinds.items() if len(rows)}
-
-
-def _stands_out(rows: pd.DataFrame) -> bool:
-    """Simes's test of the hypothesis that all these terms are zero."""
-    p_values = rows["bootstrap_p_value"]
-    return bool((p_values < _LEVEL * p_values.rank(method="max") / len(rows)).any())
+def _clear(tests: pd.DataFrame) -> list[str]:
+    return tests.loc[tests["p_value"] < _LEVEL, "terms"].tolist()
 
 
 def stationarity(model: str, spectral_radius: float) -> str:
