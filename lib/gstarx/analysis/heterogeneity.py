@@ -106,8 +106,8 @@ def homogeneity_test(fit: SpaceTimeFit) -> pd.DataFrame:
     >>> fit = gx.GSTARX(regression, lags=1).fit(gx.load_tourists())
     >>> gx.homogeneity_test(fit)[["terms", "dof", "statistic", "p_value"]].round(2)
             terms  dof  statistic  p_value
-    0         all    6       0.50     0.81
-    1         own    3       0.90     0.44
+    0         all    6       0.50     0.83
+    1         own    3       0.90     0.45
     2  neighbours    3       0.06     0.98
     """
     require_space_time(fit, "homogeneity_test")

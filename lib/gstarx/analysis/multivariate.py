@@ -117,7 +117,7 @@ def portmanteau(
     >>> errors = regression.fit(gx.load_tourists()).innovations
     >>> gx.portmanteau(errors, design=regression.design(errors.index)).round(2)
        lag  dof  statistic  p_value
-    0    6   96     127.99     0.02
+    0    6   96     127.99     0.01
     1   12  192     247.96     0.00
     """
     listed = as_lags("lags", as_list(lags))

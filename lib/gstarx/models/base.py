@@ -453,6 +453,16 @@ class Fit(ABC):
     def bootstrap(self, replications: int = 499, seed: int = 0, level: float = 95) -> pd.DataFrame:
         """Corrected estimates and intervals, for the linear models only: see `RegressionFit`.
 
+        Parameters
+        ----------
+        replications, seed, level
+            As in `RegressionFit.bootstrap`.
+
+        Returns
+        -------
+        DataFrame
+            `coefficients`, with corrected, lower, upper, bootstrap_p_value and unconverged.
+
         Raises
         ------
         InputError

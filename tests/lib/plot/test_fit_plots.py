@@ -21,6 +21,10 @@ OPTIONS = {
 }
 
 
+def stem_heights(axes):
+    return [top[1] for _, top in axes.collections[-1].get_segments()]
+
+
 @pytest.mark.parametrize("name", gx.MODELS)
 def test_every_model_draws_its_own_numbers(name):
     fit, key = gx.MODELS[name].build(TRAIN, options=OPTIONS).fit(TRAIN), TRAIN.columns[1]
@@ -36,25 +40,19 @@ def test_every_model_draws_its_own_numbers(name):
 
     over_time, by_lag, *_ = fit.plot_diagnostics(series=key).axes
     assert list(over_time.lines[-1].get_ydata()) == list(fit.innovations[key])
-    drawn = [top[1] for _, top in by_lag.collections[0].get_segments()]
-    assert len(drawn) == 24
-    assert np.abs(drawn).max() < 1
-
-
-def test_without_regressors_the_autocorrelations_are_the_textbooks():
-    fit, key = gx.SeasonalNaive().fit(TRAIN), TRAIN.columns[1]
-    stems = fit.plot_diagnostics(series=key).axes[1].collections[0].get_segments()
-    expected = gx.select(gx.acf(fit.innovations), key)["correlation"]
-    assert [top[1] for _, top in stems] == pytest.approx(expected)
+    adjusted = correlograms_after_regression(fit._tested(), fit.coefficients, [key], 24)
+    expected = adjusted.get(key, gx.select(gx.acf(fit.innovations), key))["correlation"]
+    assert stem_heights(by_lag) == pytest.approx(expected)
 
 
 def test_after_a_regression_they_are_those_of_the_simulated_correlogram():
     fit, key = gx.TSR(gx.Trend(), gx.Months()).fit(TRAIN), TRAIN.columns[1]
-    stems = fit.plot_diagnostics(series=key).axes[1].collections[0].get_segments()
+    by_lag = fit.plot_diagnostics(series=key).axes[1]
     expected = gx.select(gx.acf(fit.innovations, design=fit), key)["correlation"]
-    assert [top[1] for _, top in stems] == pytest.approx(expected, abs=0.01)
+    assert stem_heights(by_lag) == pytest.approx(expected, abs=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:The fitted GSTARX is not stationary")
 @pytest.mark.parametrize("lags", [[], [1], [1, 12]])
 def test_month_dummies_fake_no_spike_at_lag_12(lags):
     shocks = np.random.default_rng(5).normal(size=(48, 200))
