@@ -214,7 +214,7 @@ def test_unit_roots():
     assert "keep returning to zero" in regression.stationarity(neither)
     assert regression.stationarity(one).startswith("For 1 of the 2 series")
     assert regression.stationarity(one).endswith("would have called 1 of them stationary.")
-    assert "For 1 series it rejects" in regression.stationarity(one.assign(textbook_p_value=0.4))
+    assert "For 1 series the test" in regression.stationarity(one.assign(textbook_p_value=0.4))
     untested = one.assign(p_value=np.nan)
     assert "no verdict" in regression.stationarity(untested)
     assert "no verdict" in regression.differencing(untested, untested)
@@ -320,3 +320,17 @@ def test_a_repair_that_fails_is_called_so():
     )
     text = repair_step.scores_after(scores)
     assert "rises from 5.00% to 6.00% one step ahead, and falls from 8.00% to 7.00% from" in text
+
+
+def test_a_close_choice_of_lags_is_owned_up_to():
+    def choice(runner_up):
+        rows = [
+            ("regression", "months", 0.0, True),
+            ("lags", "1", runner_up, False),
+            ("lags", "1, 6", 0.0, True),
+        ]
+        candidates = pd.DataFrame(rows, columns=["step", "candidate", "criterion", "chosen"])
+        return repair_step.choice(candidates.assign(series="all", measure="AIC", note=""))
+
+    assert choice(0.9).endswith("lags is {1, 6}, too close to call against {1}.")
+    assert choice(9.0).endswith("lags is {1, 6}.")

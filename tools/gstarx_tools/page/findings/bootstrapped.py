@@ -53,13 +53,13 @@ def against_textbook(table: pd.DataFrame, noun: str = "coefficient") -> str:
     return text
 
 
-def correction(table: pd.DataFrame) -> str:
+def correction(table: pd.DataFrame, noun: str = "estimate") -> str:
     """From the rows of lag terms: the largest bias that the bootstrap takes off."""
     if is_missing(table) or table.empty:
         return ""
     moved = table["corrected"] - table["estimate"]
     if not moved.abs().max() >= 0.005:
-        return "The correction for bias moves no estimate by as much as 0.005."
+        return f"The correction for bias moves no {noun} by as much as 0.005."
     row = table.iloc[moved.abs().argmax()]
     text = (
         f"{row['term']} of {label(row)}, from {number(row['estimate'])} to "
@@ -69,5 +69,5 @@ def correction(table: pd.DataFrame) -> str:
         return f"The correction for bias moves {text}"
     return (
         f"The correction for bias raises {(moved > 0).sum() or 'none'} of the "
-        f"{counted(len(table), 'estimate')}. It is largest for {text}"
+        f"{counted(len(table), noun)}. It is largest for {text}"
     )

@@ -63,7 +63,8 @@ def verdict(tests: pd.DataFrame, diagnosis: pd.DataFrame) -> str:
     if doubted := (textbook.reindex(correlated.index, fill_value=False) & ~correlated).sum():
         text += (
             f" A textbook LB column is below 0.05 for {counted(doubted, 'series', 'series')} whose "
-            "verdict is white noise; that does not overturn the verdict."
+            "verdict is white noise. Chance or the regression can cause that, but so can a lag "
+            "beyond the verdict's reach: look at the ACF."
         )
     return text
 

@@ -148,8 +148,8 @@ def powers(table: pd.DataFrame, transformed: bool) -> str:
     if needed:
         text = (
             f"For {share(needed, len(table))} series in the table the interval excludes 1, so a "
-            "transform would suit the regression better than the data as they are. The logarithm "
-            f"lies inside the interval for {suited or 'none'} of these. "
+            "transform would suit the regression better there. The logarithm lies inside the "
+            f"interval for {suited or 'none'} of these. "
         )
     elif len(table):
         text = "No interval excludes λ = 1, so nothing here calls for a transform. "

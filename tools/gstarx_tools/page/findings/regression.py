@@ -129,9 +129,9 @@ def stationarity(tests: pd.DataFrame) -> str:
         text += f" The textbook test would have called {misled} of them stationary."
     if disputed := (~undecided & textbook_undecided).sum():
         text += (
-            f" For {disputed} series it rejects a unit root where the textbook test, which tries "
-            "longer lags, does not. A walk hidden in noise can cause that, so the repair below "
-            "tries a difference whatever ADF says."
+            f" For {disputed} series the test with the design rejects a unit root where the "
+            "textbook test, which tries longer lags, does not. A walk hidden in noise can cause "
+            "that, so the repair below tries a difference whatever ADF says."
         )
     return text
 

@@ -21,8 +21,9 @@ def faults(
     """A line for each check: of `diagnose`, `gx.box_cox_lambda` and `gx.adf` with the design."""
     lines = {"Scale": _scale(powers, regression), "Unit roots": "not tested"}
     if len(unit_roots) and len(tested := unit_roots["p_value"].dropna()):
-        count = share((tested >= _LEVEL).sum(), len(tested))
-        lines["Unit roots"] = f"the errors may wander in {count} series"
+        lines["Unit roots"] = "no sign of one in the errors"
+        if count := (tested >= _LEVEL).sum():
+            lines["Unit roots"] = f"the errors may wander in {share(count, len(tested))} series"
     for test, name in CHECKS.items():
         results = results_of(diagnosis, test)
         failed = share((results < _LEVEL).sum(), len(results))
@@ -75,8 +76,12 @@ def choice(candidates: pd.DataFrame) -> str:
         if len(kinds.obj) < len(powers):
             parts.append("none for the rest")
         text += f" The transforms differ: {'; '.join(parts)}."
-    for lags in chosen.loc[chosen["step"] == "lags", "candidate"]:
-        text += f" The chosen set of lags is {{{lags}}}."
+    sets = candidates[(candidates["step"] == "lags") & ~candidates["chosen"]]
+    for _, lags in chosen[chosen["step"] == "lags"].iterrows():
+        text += f" The chosen set of lags is {{{lags['candidate']}}}"
+        near = sets[(sets["note"] == "") & ((sets["criterion"] - lags["criterion"]).abs() < 2)]
+        others = joined(f"{{{name}}}" for name in near["candidate"]) if len(near) else ""
+        text += f", too close to call against {others}." if others else "."
     return text
 
 

@@ -118,7 +118,7 @@ def lag_fault(differences: pd.DataFrame, specification: pd.DataFrame) -> str:
     if gaps.isna().any():
         return f"• Lags: the given ones are not among those that {criterion} compared."
     if gaps.max() < 2:
-        return f"• Lags: {criterion} finds no clearly better set."
+        return f"• Lags: {criterion} finds no clearly better set among those compared above."
     return f"• Lags: {criterion} puts them {between(gaps, '.0f')} points behind its best set."
 
 
@@ -196,10 +196,7 @@ def neighbours_after(
         (True, True): "So the neighbours still matter after the repair, somewhere at least.",
         (True, False): "So the evidence for the neighbours is no longer clear after the repair.",
         (False, True): "So the neighbours show only after the repair, which was itself a search.",
-        (
-            False,
-            False,
-        ): "So the neighbours are shown to matter neither with nor without the repair.",
+        (False, False): "So neither model gives clear evidence for the neighbours.",
     }["neighbours" in _clear(before), "neighbours" in _clear(after)]
     return f"{verdict} Whether they improve the forecasts is a question for chapter 6."
 
@@ -258,7 +255,7 @@ def weights_accuracy(scores: pd.DataFrame) -> str:
         return f"One step ahead every scheme misses by {low}% on average, so none is better."
     return (
         f"One step ahead the mean sMAPE runs from {low}% with {smape.idxmin()} weights to {high}% "
-        f"with {smape.idxmax()} weights. The gap shows how much the weights matter for forecasts."
+        f"with {smape.idxmax()} weights. That is one short period, so the gap may be chance."
     )
 
 
