@@ -156,8 +156,8 @@ def beyond_luck(tests: pd.DataFrame, where: str) -> str:
     if not clear.any():
         return f"{start} does not show that Auto beats any rival."
     if clear.all():
-        return f"{start} finds Auto's lead over every rival too large to be luck."
+        return f"{start} finds Auto's lead over every rival significant."
     return (
-        f"{start} finds Auto's lead over {joined(tests['rival'][clear])} too large to be luck. It "
+        f"{start} finds Auto's lead over {joined(tests['rival'][clear])} significant. It "
         f"does not show that Auto beats {joined(tests['rival'][~clear])}."
     )

@@ -171,7 +171,7 @@ def test_the_tourists_have_a_best_rival_for_each_score_and_protocol():
 @pytest.mark.parametrize(
     ("differences", "p_values", "words"),
     [
-        ([-1, -1, 1], [0.01, 0.2, 0.01], "over A too large to be luck. It does not show that"),
+        ([-1, -1, 1], [0.01, 0.2, 0.01], "over A significant. It does not show that"),
         ([-1, -1, -1], [0.01] * 3, "over every rival"),
         ([-1, -1, 1], [0.2, 0.2, 0.01], "does not show that Auto beats any"),
     ],

@@ -78,9 +78,9 @@ def significance(tests: pd.DataFrame) -> str:
     """`tests` is a table of `Backtest.compare`."""
     parts = [f"{p_value(row.holm_p_value)} against {row.rival}" for row in tests.itertuples()]
     return (
-        "Could the gaps in sMAPE, many steps ahead, be chance? A p-value below 0.05 says no. The "
-        f"Diebold–Mariano test, adjusted for making {len(tests)} comparisons, gives "
-        f"{joined(parts)}. It rests on {tests['months'].iloc[0]} months only."
+        "Could the thesis's model differ from its rivals by chance, in the back-tests' sMAPE many "
+        f"steps ahead? The Diebold–Mariano test, adjusted for {len(tests)} comparisons, gives "
+        f"p-values of {joined(parts)}. It rests on {tests['months'].iloc[0]} months only."
     )
 
 

@@ -7,6 +7,8 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx.errors import MAUnitRootWarning
+from gstarx_tools.page.findings.auto_standing import auto_against_rivals
+from gstarx_tools.page.findings.comparison import opening, stretch
 from gstarx_tools.page.tables import pivot
 from gstarx_tools.page.words import between, counted, joined, share
 
@@ -75,7 +77,9 @@ def _models_in(warning: str) -> set[str]:
     return {name for source in sources for name in source.split(" at origin")[0].split(", ")}
 
 
-def verdict(ranking: pd.DataFrame, by_origin: pd.DataFrame, tests: pd.DataFrame) -> list[str]:
+def verdict(
+    ranking: pd.DataFrame, by_origin: pd.DataFrame, tests: pd.DataFrame, months: pd.Index
+) -> list[str]:
     """`tests` is a table of `Backtest.compare`, of the thesis's model against each rival."""
     mean, thesis, rivals = ranking["mean"], tests["model"].iloc[0], list(tests["rival"])
     against = joined(f"{mean[rival]:.1f}% for {rival}" for rival in rivals)
@@ -83,10 +87,12 @@ def verdict(ranking: pd.DataFrame, by_origin: pd.DataFrame, tests: pd.DataFrame)
     gaps = f"Its gap to {joined(clear)} is" if len(clear) else "None of these gaps is"
     last = by_origin.query("origin == origin.max()").set_index("model")
     return [
-        f"{thesis} has a mean sMAPE of {mean[thesis]:.1f}%, against {against}. {gaps} too large "
-        f"for chance in {counted(tests['months'].iloc[0], 'month')} (at 5%, adjusted for making "
-        f"{len(tests)} comparisons). The best of all is {mean.idxmin()}.",
-        "From the last origin, the mean RMSE in visitors is "
+        f"{opening(stretch('back-tests', months), 'multi_step')}, {thesis} has a mean sMAPE of "
+        f"{mean[thesis]:.1f}%, against {against}. {gaps} significant "
+        f"in {counted(tests['months'].iloc[0], 'month')} (at 5%, adjusted for making "
+        f"{len(tests)} comparisons). Auto has {auto_against_rivals(mean)}.",
+        f"From the last origin, Auto has {auto_against_rivals(last['smape'])}. There the mean "
+        "RMSE in visitors is "
         + joined(f"{last['rmse'][name]:,.0f} for {name}" for name in [thesis, *rivals])
         + ".",
     ]

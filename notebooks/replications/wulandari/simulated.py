@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from gstarx_tools.page.findings.auto_standing import auto_against_rivals
+from gstarx_tools.page.findings.comparison import opening, stretch
 from gstarx_tools.page.words import between, joined
 
 
@@ -37,7 +39,9 @@ def forecasts(scores: pd.DataFrame, ours: str) -> str:
     )
 
 
-def lessons(ranking: pd.DataFrame, scores: pd.DataFrame, outliers: pd.DataFrame) -> list[str]:
+def lessons(
+    ranking: pd.DataFrame, scores: pd.DataFrame, outliers: pd.DataFrame, months: pd.Index
+) -> list[str]:
     smape, change = ranking["mean"], 100 * (scores.loc["GSARIMA"] / scores.loc["SARIMA"] - 1)
     bias = (outliers["mean"] - outliers["truth"]).abs()
     removed = 1 - bias.xs("Huber", level="estimator") / bias.xs("ML", level="estimator")
@@ -47,9 +51,9 @@ def lessons(ranking: pd.DataFrame, scores: pd.DataFrame, outliers: pd.DataFrame)
         return "within 1% of" if size < 1 else f"{size:.0f}% {side}"
 
     return [
-        "On large counts, the tourists, the thesis's GSARIMA has a mean sMAPE of "
-        f"{smape['GSARIMA Huber']:.1f}%. SARIMA has {smape['SARIMA']:.1f}%, GSARIMAX "
-        f"{smape['GSARIMAX']:.1f}% and Auto {smape['Auto']:.1f}%.",
+        f"{opening(stretch('back-tests on large counts', months), 'multi_step')}, the thesis's "
+        f"GSARIMA has a mean sMAPE of {smape['GSARIMA Huber']:.1f}%, and SARIMA "
+        f"{smape['SARIMA']:.1f}%. Auto has {auto_against_rivals(smape)}.",
         f"On small counts, GSARIMA's RMSE is {differs('rmse')} SARIMA's, and the score of its "
         f"95% intervals is {differs('interval_score_95')} SARIMA's.",
         f"With outliers, Huber's weights remove {removed['intercept']:.0%} of the bias in the "

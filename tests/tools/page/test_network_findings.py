@@ -92,6 +92,6 @@ def test_seeds_are_judged_all_together():
     assert hybrids.seed_spread(table.assign(linear_smape=10), by_rmse, TEST) == (
         f"In {TEST}, one step ahead, the seed alone moves a network's sMAPE by up to 2.5 "
         "percentage points. In those months, better than the linear model with every seed: A. In "
-        "those months, worse with every seed: B. Better or worse, depending on the seed: C. B was "
-        "ahead by RMSE, but by sMAPE it is behind in 2 of 2 runs, so that lead is no clear gain."
+        "those months, worse with every seed: B. Better or worse, depending on the seed: C. Ahead "
+        "by RMSE but behind by sMAPE, so no clear gain: B in 2 of 2 runs."
     )

@@ -30,7 +30,8 @@ def to_interpret(linear: pd.DataFrame) -> str:
         return ""
     return (
         f"For coefficients to interpret, start from {linear.index[0]}. Of the regression models it "
-        f"does best in those back-tests, with {number(linear['smape'].iloc[0])}% many steps ahead."
+        f"does best in those back-tests, with {number(linear['smape'].iloc[0])}% many steps ahead. "
+        "That does not vouch for its p-values: check its residuals first."
     )
 
 
@@ -80,5 +81,6 @@ def caveat(leads: pd.DataFrame) -> str:
         return ""
     return (
         "Auto was developed on the back-tests of the compendium's banknotes and tourists, so on "
-        "those data its lead flatters it. Chapter 9 of the compendium has cleaner evidence."
+        "those data they flatter its lead and its gain from pooling. Chapter 9 of the compendium "
+        "has cleaner evidence."
     )

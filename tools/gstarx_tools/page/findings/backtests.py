@@ -63,7 +63,7 @@ def winners_by_origin(winners: pd.DataFrame, where: str) -> str:
     clauses = {}
     for protocol, models in winners.groupby("protocol")["model"]:
         clauses[protocol] = (
-            f"{models.iloc[0]} wins from every origin, so its lead is not due to one lucky year"
+            f"{models.iloc[0]} wins from every origin"
             if models.nunique() == 1
             else "the winner changes with the origin, so one year alone could have misled us"
         )
@@ -90,7 +90,7 @@ def updating(by_horizon: pd.DataFrame, model: str) -> str:
     if ahead != updated and later["one_step"].mean() < later["multi_step"].mean():
         meaning = "That gap is the price of committing early."
     else:
-        meaning = "So the latest observations do not help it, and committing early costs nothing."
+        meaning = "So in these months committing early costs nothing."
     return (
         f"From month {later.index[0]} of the back-tests on, {model} is off by {ahead}% when it "
         f"forecasts from the origin, and by {updated}% when it is updated every month. {meaning}"

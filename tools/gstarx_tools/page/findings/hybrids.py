@@ -157,12 +157,13 @@ def seed_spread(table: pd.DataFrame, by_rmse: pd.DataFrame, where: str) -> str:
         f"{(high - low).max():.2g} percentage points. {sorted_into(verdicts)}"
     )
     ahead = by_rmse.index[by_rmse.iloc[:, -1] < 100].unique("model")
-    for name, gap in gaps:
-        if name in ahead and (gap > 0).mean() >= 0.5:
-            text += (
-                f" {name} was ahead by RMSE, but by sMAPE it is behind in "
-                f"{(gap > 0).sum()} of {counted(len(gap), 'run')}, so that lead is no clear gain."
-            )
+    behind = [
+        f"{name} in {(gap > 0).sum()} of {counted(len(gap), 'run')}"
+        for name, gap in gaps
+        if name in ahead and (gap > 0).mean() >= 0.5
+    ]
+    if behind:
+        text += f" Ahead by RMSE but behind by sMAPE, so no clear gain: {joined(behind)}."
     return text
 
 
