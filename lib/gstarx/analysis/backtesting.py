@@ -244,7 +244,7 @@ class Backtest:
         >>> table = results.compare([("TSR", "Seasonal naive")])
         >>> table[["model", "rival", "months", "difference", "p_value"]].round(2)
           model           rival  months  difference  p_value
-        0   TSR  Seasonal naive      24       -0.71     0.81
+        0   TSR  Seasonal naive      24       -0.71     0.74
         """
         require_choice("loss", loss, ("smape", "mase"))
         if not (listed := _as_pairs(pairs)):

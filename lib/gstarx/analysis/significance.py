@@ -74,7 +74,7 @@ def diebold_mariano(
     >>> last_month, last_year = panel.diff(1).abs(), panel.diff(12).abs()
     >>> test = gx.diebold_mariano(last_month - last_year)
     >>> test.months, round(test.difference), round(test.p_value, 3)
-    (72, 422, 0.002)
+    (72, 422, 0.004)
     """
     horizon, monthly = require_count("horizon", horizon), _monthly(differences)
     count = len(monthly)

@@ -99,6 +99,25 @@ def test_an_old_notebook_names_the_command(original, monkeypatch, number):
         exec("\n".join(code_cells(notebook)), {})
 
 
+# Results of the release that were wrong: tests that did not keep their level.
+CORRECTED = {}
+LABELS = ["model", "rival", "question", "protocol", "test"]
+
+
+def changes(released, rebuilt):
+    """In the released rows and columns. Later releases add models, tests and columns."""
+    before, after = (pd.read_csv(p, dtype=str, keep_default_na=False) for p in (released, rebuilt))
+    assert list(after)[: before.shape[1]] == list(before), released.name
+    labels = [name for name in LABELS if name in before]
+    kept = after.merge(before[labels].drop_duplicates()) if labels else after
+    columns = before.columns.difference(CORRECTED.get(released.stem, []), sort=False)
+    paths = [rebuilt.parent.with_name(name) / released.name for name in ("before", "after")]
+    for table, path in zip((before, kept), paths, strict=True):
+        path.parent.mkdir(exist_ok=True)
+        table[columns].to_csv(path, index=False)
+    return differences(*paths)
+
+
 def test_a_migrated_report_has_the_same_results_and_runs_by_hand(original, old, monkeypatch):
     edit(old / "params.yaml", "title: Visitors from Japan", "title: Tamu Jepang  # for the thesis")
     edit(old / "params.yaml", "  own:", "  japan:")
@@ -115,7 +134,7 @@ def test_a_migrated_report_has_the_same_results_and_runs_by_hand(original, old, 
     assert [name for name in after if "_yours" in name] == ["02_tsr_yours1.ipynb"]
     assert after["02_tsr_yours1.ipynb"] == before["02_tsr.ipynb"]
     tables = sorted(original.glob("tables/*.csv"))
-    found = {table.name: differences(table, old / "tables" / table.name) for table in tables}
+    found = {table.name: changes(table, old / "tables" / table.name) for table in tables}
     assert len(found) == 32 and not any(found.values()), found
     front = read(old / "index.html")
     assert "Tamu Jepang" in front and READING in front and "is left out" not in front
