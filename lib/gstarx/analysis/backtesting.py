@@ -285,7 +285,8 @@ class Backtest:
             model is better), series_improved (as in "3 of 4"), the test columns of `compare`, and
             verdict. That is "better" or "worse" if holm_p_value is below 0.05 and the test points
             the same way as smape_change, and otherwise "could be chance" or "too few months".
-            Last comes textbook_p_value, from Student's t, which is too small where losses persist.
+            Last come textbook_p_value, from Student's t, which is too small where losses persist,
+            and adjusted_statistic, the value for which Student's t would give p_value.
 
         Examples
         --------

@@ -19,7 +19,7 @@ _ROUNDING = 1e-9
 _CONTRAST_COLUMNS = [
     *("question", "model", "rival", "smape_change", "series_improved"),
     *("months", "difference", "statistic", "p_value", "holm_p_value", "verdict"),
-    "textbook_p_value",
+    *("textbook_p_value", "adjusted_statistic"),
 ]
 
 
@@ -162,6 +162,8 @@ def contrast_table(
         else:
             table = paired_tests(losses, pairs, horizon)
             table["textbook_p_value"] = _by_students_t(table["statistic"], table["months"])
+            size = -special.stdtrit(table["months"] - 1, table["p_value"] / 2)
+            table["adjusted_statistic"] = np.copysign(size, table["statistic"])
         table["smape_change"] = [change.mean() for change in changes]
         table["series_improved"] = [f"{(change < 0).sum()} of {len(change)}" for change in changes]
         tables.append(table.assign(question=question, verdict=table.apply(_verdict, axis=1)))

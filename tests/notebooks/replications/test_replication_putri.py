@@ -144,7 +144,8 @@ def test_each_kind_of_warning_is_given_once_with_its_series():
     series = {("inflow", "Rp1k", office): count for count, office in enumerate("ABC")}
     with pytest.warns(gx.GstarxWarning) as caught:
         assert for_each(double, series) == dict(zip(series, [0, 2, 4], strict=True))
-    assert [str(warning.message) for warning in caught] == [
+    ours = [warning for warning in caught if issubclass(warning.category, gx.GstarxWarning)]
+    assert [str(warning.message) for warning in ours] == [
         "Doubtful for inflow Rp1k at B and inflow Rp1k at C."
     ]
 

@@ -99,20 +99,33 @@ def test_an_old_notebook_names_the_command(original, monkeypatch, number):
         exec("\n".join(code_cells(notebook)), {})
 
 
-# Results of the release that were wrong: tests that did not keep their level.
-CORRECTED = {}
-LABELS = ["model", "rival", "question", "protocol", "test"]
+# Results of the release that were wrong: tests and intervals that did not keep their level.
+CORRECTED = {
+    "box_cox": ["lower", "upper"],
+    "linearity_tests": ["p_value", "chi_squared_p_value"],
+    "significance": ["question", "p_value", "holm_p_value"],
+    "space_time_joint_tests": ["p_value"],
+    "unit_root_tests": ["lags", "statistic", "p_value"],
+}
+LABELS = ["model", "rival", "protocol", "test"]
 
 
 def changes(released, rebuilt):
     """In the released rows and columns. Later releases add models, tests and columns."""
     before, after = (pd.read_csv(p, dtype=str, keep_default_na=False) for p in (released, rebuilt))
     assert list(after)[: before.shape[1]] == list(before), released.name
+    if released.stem == "backtest_notes":  # They name the models.
+        return [] if len(after) >= len(before) else ["A note is lost."]
     labels = [name for name in LABELS if name in before]
-    kept = after.merge(before[labels].drop_duplicates()) if labels else after
+    if released.stem == "significance":  # Its pairs may stand under other questions now.
+        after = before[labels].merge(after.drop_duplicates(labels))
+    elif labels:
+        after = after.merge(before[labels].drop_duplicates())
     columns = before.columns.difference(CORRECTED.get(released.stem, []), sort=False)
-    paths = [rebuilt.parent.with_name(name) / released.name for name in ("before", "after")]
-    for table, path in zip((before, kept), paths, strict=True):
+    # The name selects the tolerances; that of the significance would also ask for its p-values.
+    name = released.name.replace("significance", "pairs")
+    paths = [rebuilt.parent.with_name(when) / name for when in ("before", "after")]
+    for table, path in zip((before, after), paths, strict=True):
         path.parent.mkdir(exist_ok=True)
         table[columns].to_csv(path, index=False)
     return differences(*paths)

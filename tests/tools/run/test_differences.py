@@ -135,6 +135,7 @@ def test_a_small_change_to_all_scores_of_a_model_shows(compare, model, factor, n
         (JAVA / "hybrid_seeds.csv", "model == 'DNN'", "linear_smape", 1.002),
         (JAVA / "hybrid_grid.csv", "model == 'DNN'", "parameters", 1.1),
         (JAVA / "hybrid_choices.csv", "model == 'DNN'", "validation_error", 1.002),
+        (JAVA / "significance.csv", "rival == 'DNN'", "p_value", 1.002),
         (JAVA / "significance.csv", "rival == 'DNN'", "textbook_p_value", 1.002),
         (JAVA / "significance.csv", "rival == 'DNN'", "holm_p_value", 1.002),
         (JAVA / "significance.csv", "rival == 'ETS'", "statistic", 1.002),

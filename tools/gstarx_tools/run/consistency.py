@@ -19,15 +19,17 @@ def inconsistencies(path: Path) -> list[str]:
 
 
 def _wrong_p_values(table: pd.DataFrame) -> list[str]:
-    # Earlier releases had the textbook's p-value alone.
-    textbook = "textbook_p_value" if "textbook_p_value" in table else "p_value"
-    numbers = table[list({"months", "statistic", "p_value", "holm_p_value", textbook})]
+    statistics = {"p_value": "adjusted_statistic", "textbook_p_value": "statistic"}
+    if "adjusted_statistic" not in table:  # Earlier releases had the textbook's test alone.
+        statistics = {"p_value": "statistic"}
+    numbers = table[["months", "holm_p_value", *statistics, *statistics.values()]]
     tests = numbers.apply(pd.to_numeric, errors="coerce").dropna()
-    families = tests["p_value"].groupby([table["question"], table["protocol"]])
     expected = {
-        textbook: 2 * stats.t.sf(tests["statistic"].abs(), tests["months"] - 1),
-        "holm_p_value": families.transform(_holm),
+        column: 2 * stats.t.sf(tests[statistic].abs(), tests["months"] - 1)
+        for column, statistic in statistics.items()
     }
+    families = tests["p_value"].groupby([table["question"], table["protocol"]])
+    expected["holm_p_value"] = families.transform(_holm)
     found = []
     for column, values in expected.items():
         for row, stated, value in zip(tests.index, tests[column], values, strict=True):

@@ -99,7 +99,7 @@ def _in_results(
         return _of_network(name, row, column)
     if "ETS" not in models:
         return STRICT
-    if column == "p_value":
+    if column in ("p_value", "textbook_p_value"):
         return DERIVED
     return ETS_SERIES if "location" in row else ETS_AVERAGE
 
@@ -114,7 +114,9 @@ def _of_network(name: str, row: dict[str, str], column: str) -> Tolerance | Choi
         "difference": SMAPE_DIFFERENCE,
         "series_improved": COUNT,
         "statistic": TEST_STATISTIC,
+        "adjusted_statistic": TEST_STATISTIC,
         "p_value": DERIVED,
+        "textbook_p_value": DERIVED,
     }
     if column in special:
         return special[column]
