@@ -22,3 +22,5 @@ class ReadOptions:
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     encoding: str | None = None
+    missing: Sequence[str] = ()
+    keep_totals: bool = False

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Literal
 
@@ -24,6 +24,8 @@ from gstarx.data.reading.subtotals import without_subtotals
 from gstarx.data.reading.wildcards import matching_files
 from gstarx.errors import InputError, as_list, listing, require_choice
 
+_ROLE_COLUMNS = ["file", "part", "heading", "role", "reason"]
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -40,6 +42,12 @@ class Reading:
         if the files differ in more than their years.
     files : list of Path
         The files that were read, with patterns expanded.
+    coordinates : DataFrame or None
+        The latitude and longitude of the locations, as `read_coordinates` returns them, if the
+        files give them.
+    roles : DataFrame
+        What each column or row was taken for: its `file`, `part` (such as "column B"), `heading`,
+        `role` (time, place, variable, value, coordinate, total or other) and the `reason`.
 
     Examples
     --------
@@ -56,6 +64,8 @@ class Reading:
     title: str
     unit: str
     files: list[Path]
+    coordinates: pd.DataFrame | None = None
+    roles: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_ROLE_COLUMNS))
 
 
 def read_panel(
@@ -71,6 +81,8 @@ def read_panel(
     decimal: Literal["point", "comma"] | None = None,
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     encoding: str | None = None,
+    missing: str | float | Sequence[str | float] = (),
+    keep_totals: bool = False,
     quiet: bool = False,
 ) -> pd.DataFrame:
     r"""Read CSV, TSV or xlsx files, as people and statistical offices save them, into one panel.
@@ -106,6 +118,12 @@ def read_panel(
     encoding : str, optional
         Of text without a byte-order mark, such as "cp1251". UTF-8, UTF-16 and Windows-1252 need
         none.
+    missing : str, float or list of those, optional
+        Numbers or texts that mean "no value", such as -999. By default those that the file
+        declares, and codes such as 9999 that repeat far outside the data. "none" takes no number
+        for a code.
+    keep_totals : bool, default False
+        Read totals and subtotals as series, instead of leaving them out.
     quiet : bool, default False
         Do not print on standard error what was understood and left out. `read_files` returns
         these notes instead.
@@ -146,6 +164,8 @@ def read_panel(
         decimal=decimal,
         date_order=date_order,
         encoding=encoding,
+        missing=missing,
+        keep_totals=keep_totals,
     )
     if not quiet:
         print(*reading.notes, sep="\n", file=sys.stderr)
@@ -167,7 +187,7 @@ def read_files(*files: FileName | Iterable[FileName], **options: Any) -> Reading
     Returns
     -------
     Reading
-        With `panel`, `notes`, `title`, `unit` and `files`.
+        With `panel`, `notes`, `title`, `unit`, `files`, `coordinates` and `roles`.
 
     Examples
     --------
@@ -186,13 +206,14 @@ def read_files(*files: FileName | Iterable[FileName], **options: Any) -> Reading
     ):
         raise InputError("The reader takes the names of files. For a DataFrame, use as_panel.")
     for option in options:
-        require_choice("option", option, [field.name for field in fields(ReadOptions)])
+        require_choice("option", option, [known.name for known in fields(ReadOptions)])
     where = options.pop("where", None)
     if not isinstance(where, Mapping | None):
         raise InputError('where maps columns to values, such as where={"Flow": "Inflow"}.')
     where = {str(name): [*map(str, as_list(kept))] for name, kept in (where or {}).items()}
     value_columns = [str(name) for name in as_list(options.pop("value_columns", ()))]
-    chosen = ReadOptions(where=where, value_columns=value_columns, **options)
+    missing = [str(code) for code in as_list(options.pop("missing", ()))]
+    chosen = ReadOptions(where=where, value_columns=value_columns, missing=missing, **options)
     return _read([Path(name) for name in names], chosen)
 
 
