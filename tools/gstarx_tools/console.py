@@ -18,8 +18,11 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 def note(text: str) -> None:
     """One line on standard error."""
     with suppress(OSError):  # Results matter more than notes that nobody reads.
-        line = _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
-        print(line, file=sys.stderr, flush=True)
+        print(printable(text), file=sys.stderr, flush=True)
+
+
+def printable(text: str) -> str:
+    return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def escape_what_cannot_be_shown() -> None:

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import gstarx as gx
-from gstarx_tools.cli import forecast_command, migrate_command, report_command
+from gstarx_tools.cli import check_command, forecast_command, migrate_command, report_command
 from gstarx_tools.console import as_typed, escape_what_cannot_be_shown, note, warnings_as_notes
 
 _DEBUG = "GSTARX_DEBUG"
 _EXAMPLES = """examples:
+  gstarx check sales.xlsx
   gstarx forecast sales.xlsx --horizon 12 --holiday eid_al_fitr
   gstarx forecast 2018.csv 2019.csv --horizon 6 --out forecast.xlsx
   gstarx report sales.xlsx --holiday eid_al_fitr --out my_report
@@ -89,6 +90,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"gstarx {version('gstarx')}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    check_command.add_parser(commands)
     forecast_command.add_parser(commands)
     report_command.add_parser(commands)
     migrate_command.add_parser(commands)

@@ -1,10 +1,12 @@
-"""Where the forecasts go: standard output, or a file of the kind that its suffix names."""
+"""Where results go: standard output, or a file of the kind that its suffix names."""
 
 import io
 import os
+import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import gstarx as gx
 from gstarx_tools.cli.atomic import write_atomically
@@ -14,6 +16,7 @@ from gstarx_tools.spreadsheet import as_csv, as_xlsx
 
 _SUFFIXES = (".csv", ".xlsx", ".png", ".pdf", ".svg")
 _MONTHS_DRAWN = 60
+_ROWS_OF_A_SHEET = 1_048_576
 
 
 def require_destination(out: Path, inputs: Iterable[Path]) -> None:
@@ -51,6 +54,35 @@ def write_forecasts(name: str, forecasts: gx.PanelForecast, unit: str, out: Path
             data = as_xlsx(forecasts.table, "Forecast")
         case _:
             data = _chart(name, forecasts, unit, kind)
+    _write(out, data)
+
+
+def write_panel(reading: "gx.Reading", out: Path) -> None:
+    """The tidy table, or a plot of the series."""
+    if (kind := out.suffix.lower()[1:]) not in ("csv", "xlsx"):
+        title = {"title": reading.title} if reading.title else {}
+        _write(out, _image(gx.plot.series(reading.panel, unit=reading.unit, **title), kind))
+        return
+    table = gx.to_long(reading.panel)
+    if kind == "csv":
+        data = as_csv(table, all_digits=True)
+        if not re.search(rb"\.(\d{1,2}|\d{4,})\n", data):
+            # If every number is like 1.234, nothing shows that the point is a decimal one.
+            data = re.sub(rb"(\.\d{3})\n", rb"\g<1>0\n", data)
+    elif len(table) < _ROWS_OF_A_SHEET:
+        data = as_xlsx(table, "Data")
+    else:
+        raise gx.InputError(f"--out {out}: a sheet cannot hold {len(table):,} rows. Write a .csv.")
+    _write(out, data)
+    try:
+        # Totals and codes that were kept on request would be left out the next time.
+        if gx.read_files(out).panel.count().sum() != reading.panel.count().sum():
+            note(f"To read the same series from {out}, give --keep-totals --missing none.")
+    except gx.InputError as error:
+        note(f"gstarx cannot read {out} as it is. {error}")
+
+
+def _write(out: Path, data: bytes) -> None:
     try:
         write_atomically(out, data)
     except OSError as error:
@@ -65,5 +97,9 @@ def _chart(name: str, forecasts: gx.PanelForecast, unit: str, kind: str) -> byte
     history, estimated = forecasts.history, forecasts.gaps & forecasts.history.notna()
     recent, marks = history.iloc[-_MONTHS_DRAWN:], {"Estimate": estimated}
     figure = gx.plot.forecast(recent, {name: forecasts.table}, unit=unit, marks=marks)
+    return _image(figure, kind)
+
+
+def _image(figure: Any, kind: str) -> bytes:
     figure.savefig(buffer := io.BytesIO(), format=kind, dpi=150)
     return buffer.getvalue()

@@ -1,4 +1,4 @@
-"""What `forecast` and `report` share: the flags for files and holidays, and the notes."""
+"""What `check`, `forecast` and `report` share: the flags for files and holidays, and the notes."""
 
 import argparse
 import os
@@ -23,6 +23,8 @@ _READ_OPTIONS = (
     "decimal",
     "date_order",
     "encoding",
+    "missing",
+    "keep_totals",
 )
 
 
@@ -48,13 +50,22 @@ def silent_workers() -> Iterator[None]:
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    add_files(parser)
+    _add_calendar_flags(parser)
+    add_reading_flags(parser)
+
+
+def add_files(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files",
         nargs="+",
         type=Path,
         metavar="FILE",
-        help='CSV, TSV or xlsx; several, or a pattern such as "data/*.csv", are joined',
+        help='CSV, TSV, xlsx, xls or ods; several, or a pattern such as "data/*.csv", are joined',
     )
+
+
+def _add_calendar_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("calendar").add_argument
     add(
         "--holiday",
@@ -72,8 +83,11 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help="count this country's working days in Auto, such as ID; for what happens on working "
         "days only. It moves no holiday's dates",
     )
+
+
+def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading (only where the notes show a need)").add_argument
-    add("--sheet", metavar="NAME", help="the sheet of an xlsx file")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
     for part in ("month", "year", "variable", "location"):
         add(f"--{part}-column", metavar="COLUMN", help=f"the column that holds the {part}")
     add(
@@ -94,6 +108,14 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--decimal", type=str.lower, choices=("point", "comma"), help="the decimal mark")
     add("--date-order", type=str.lower, choices=("dmy", "mdy", "ymd"), help="how to read 01/02/03")
     add("--encoding", metavar="NAME", help="of a CSV file, such as utf-8 or cp1252")
+    add(
+        "--missing",
+        action="append",
+        metavar="CODE",
+        help="a number or text that means no value, such as -999; repeat for several. With none, "
+        "no other number is taken for a code",
+    )
+    add("--keep-totals", action="store_true", help="keep the series that are sums of others")
 
 
 def horizon(text: str) -> int:

@@ -15,7 +15,7 @@ from gstarx_tools.cli.inputs import (
 from gstarx_tools.console import as_typed, note
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from gstarx_tools.study.planning import Plan
 
 _FORECAST_MODELS = ["TSR", "ARIMAX", "GSTARX", "MGSTARX", "Repaired ARIMAX", "Repaired GSTARX"]
 _EXAMPLES = """examples:
@@ -51,6 +51,7 @@ def run(options: argparse.Namespace) -> int:
     from gstarx_tools.cli import notes
     from gstarx_tools.run.report_folder import replacing, require_replaceable
     from gstarx_tools.study.planning import plan_study
+    from gstarx_tools.study.schemes import with_distance
 
     tables = [options.coordinates, options.distances, *map(Path, options.holiday)]
     require_replaceable(options.out, [*filter(None, tables)])
@@ -67,7 +68,8 @@ def run(options: argparse.Namespace) -> int:
         "forecast": {"horizon": options.horizon, "models": _FORECAST_MODELS},
     }
     schemes = settings["space_time"].get("weights", ["uniform", "correlation"])
-    settings["space_time"] |= _geography(options, plan.panel, schemes)
+    if geography := _geography(options, reading, plan):
+        settings["space_time"] |= {"weights": with_distance(schemes), **geography}
     for text in plan.notes:
         note(text)
     notes.on_suspect_cells(plan.panel)
@@ -82,11 +84,12 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _geography(
-    options: argparse.Namespace, panel: "pd.DataFrame", schemes: list[str]
-) -> dict[str, Any]:
-    places = list(panel.columns.unique("location"))
+def _geography(options: argparse.Namespace, reading: "gx.Reading", plan: "Plan") -> dict[str, Any]:
+    from gstarx_tools.study.sources import points_for_weights
+
+    places = list(plan.panel.columns.unique("location"))
     for key, read in (("coordinates", gx.read_coordinates), ("distances", gx.read_distances)):
         if path := getattr(options, key):
-            return {"weights": [schemes[0], "distance", *schemes[1:]], key: read(path, places)}
-    return {}
+            return {key: read(path, places)}
+    points = points_for_weights(reading.coordinates, plan.panel, plan.notes)
+    return {"coordinates": points} if points else {}

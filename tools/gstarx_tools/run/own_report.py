@@ -57,7 +57,9 @@ def _write_project(
 ) -> None:
     (project / _DATA).parent.mkdir(parents=True)
     (project / _DATA).write_bytes(as_csv(gx.to_long(panel), all_digits=True))
-    study = settings | {"data": settings["data"] | {"file": _DATA, "decimal": "point"}}
+    # The reader has had its say: what is in the panel stays in it.
+    as_stored = {"file": _DATA, "decimal": "point", "missing": ["none"], "keep_totals": True}
+    study = settings | {"data": settings["data"] | as_stored}
     yaml = YAML(typ="safe", pure=True)
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     # Given a path, ruamel would write in the locale's encoding.

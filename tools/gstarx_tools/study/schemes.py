@@ -21,6 +21,10 @@ def _by_distance(section: Any) -> "gx.Weights":
     return gx.InverseDistance.from_coordinates(section.coordinates, bands=bands)
 
 
+def with_distance(names: list[str]) -> list[str]:
+    return names if "distance" in names else [names[0], "distance", *names[1:]]
+
+
 SCHEMES = {
     "uniform": Scheme(lambda _: gx.Uniform()),
     "distance": Scheme(_by_distance, ("distances", "coordinates")),

@@ -56,6 +56,8 @@ class Data(Section):
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     encoding: str | None = None
+    missing: Words = []
+    keep_totals: bool = False
     variables: list[str] | None = None
     locations: list[str] | None = None
     start: Month | None = None
@@ -136,7 +138,8 @@ class SpaceTime(Section):
         used = {key for name in self.weights for key in SCHEMES[name].keys}
         for name, scheme in SCHEMES.items():
             given = [key for key in scheme.keys if getattr(self, key)]
-            if name in self.weights and scheme.keys and not given:
+            # The data may bring their own coordinates.
+            if name in self.weights and scheme.keys and not given and name != "distance":
                 keys = " or ".join(f'"{key}"' for key in scheme.keys)
                 raise ValueError(f"The {name} weights need {keys}. Add that key.")
             if given and given[0] not in used:

@@ -1,4 +1,4 @@
-"""A study's data: its panel, and the cells that it distrusts."""
+"""A study's data: its panel, its coordinates, and the cells that it distrusts."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,24 +7,46 @@ import numpy as np
 import pandas as pd
 
 import gstarx as gx
-from gstarx_tools.messages import require_choice, span_name
+from gstarx_tools.messages import listing, require_choice, span_name
 from gstarx_tools.study.settings import Data, Suspect
 
+Points = dict[str, list[float]]
 
-def load_panel(data: Data, project: Path) -> tuple[pd.DataFrame, list[str]]:
-    """The panel, with NaN in its empty cells, and the reader's notes."""
-    frame, notes = (
-        (gx.read_bank_file(data.bank), []) if data.bank else _read_own_files(data, project)
-    )
+
+def load_panel(data: Data, project: Path) -> tuple[pd.DataFrame, list[str], Points | None]:
+    """The panel, with NaN in its empty cells, the reader's notes, and the files' coordinates."""
+    if data.bank:
+        frame, notes, points = gx.read_bank_file(data.bank), list[str](), None
+    else:
+        reading = _read_own_files(data, project)
+        frame, notes, points = reading.panel, reading.notes, reading.coordinates
     for level, wanted in (("location", data.locations), ("variable", data.variables)):
         if wanted is not None:
             labels = _labels(frame, level, wanted)
             frame = frame.iloc[:, [i for name in wanted for i in np.flatnonzero(labels == name)]]
     first, last = (month and _within(frame, month) for month in (data.start, data.end))
-    return gx.as_panel(frame.loc[first:last], gaps=True), notes
+    return gx.as_panel(frame.loc[first:last], gaps=True), notes, points
 
 
-def _read_own_files(data: Data, project: Path) -> tuple[pd.DataFrame, list[str]]:
+def points_for_weights(points: Points | None, panel: pd.DataFrame, notes: list[str]) -> Points:
+    """Those of the panel's locations, or none unless each has a point of its own."""
+    places = list(panel.columns.unique("location"))
+    if not points or len(places) < 2:
+        return {}
+    unused = "The coordinates in the data give no distance weights"
+    if lacking := [f'"{place}"' for place in places if place not in points]:
+        notes.append(f"{unused}: there are none for {listing(lacking)}.")
+        return {}
+    first_at: dict[tuple[float, ...], str] = {}
+    for place in places:
+        if (other := first_at.setdefault(tuple(points[place]), place)) != place:
+            notes.append(f'{unused}: "{other}" and "{place}" have the same point.')
+            return {}
+    notes.append("Distance weights come from the coordinates in the data.")
+    return {place: [float(degrees) for degrees in points[place]] for place in places}
+
+
+def _read_own_files(data: Data, project: Path) -> "gx.Reading":
     paths = []
     for name in [data.file] if isinstance(data.file, str) else data.file or []:
         path = project / name
@@ -44,8 +66,7 @@ def _read_own_files(data: Data, project: Path) -> tuple[pd.DataFrame, list[str]]
         "unit",
         "source",
     }
-    reading = gx.read_files(paths, **data.model_dump(exclude=not_for_the_reader))
-    return reading.panel, reading.notes
+    return gx.read_files(paths, **data.model_dump(exclude=not_for_the_reader))
 
 
 def suspect_cells(panel: pd.DataFrame, entries: Sequence[Suspect]) -> pd.DataFrame:

@@ -10,7 +10,9 @@ import gstarx as gx
 from gstarx_tools.messages import require_choice
 from gstarx_tools.study.backtest_runs import Backtests
 from gstarx_tools.study.params import read_params
-from gstarx_tools.study.sources import load_panel
+from gstarx_tools.study.schemes import with_distance
+from gstarx_tools.study.settings import SpaceTime, StudySettings
+from gstarx_tools.study.sources import Points, load_panel, points_for_weights
 from gstarx_tools.study.study import Study
 
 _LABELS = ("model", "protocol", "origin", "month", "variable", "location")
@@ -30,14 +32,39 @@ def load_study(
     """From the raw data, whose reader `tell`s what it understood, or from `write_prepared`."""
     studies = read_params(project).studies
     require_choice("study", name, studies)
+    settings, folder = studies[name], processed_folder(project, name) / "prepared"
     if prepared:
-        stored = read_predictions(processed_folder(project, name) / "prepared" / "panel.csv")
-        panel = gx.as_panel(gx.from_long(stored), gaps=True)
+        panel = gx.as_panel(gx.from_long(read_predictions(folder / "panel.csv")), gaps=True)
+        notes, points = list[str](), None
+        if _takes_points(settings):
+            points = json.loads((folder / "space_time.json").read_bytes())["coordinates"]
     else:
-        panel, notes = load_panel(studies[name].data, project)
-        for note in notes:
-            tell(note)
-    return Study(name, studies[name], panel)
+        panel, notes, points = load_panel(settings.data, project)
+    if _takes_points(settings):
+        points = points_for_weights(points, panel, notes)
+    for note in () if prepared else notes:
+        tell(note)
+    return Study(name, _with_points(settings, points), panel)
+
+
+def _takes_points(settings: StudySettings) -> bool:
+    """A study without distances of its own does, unless it lists weights that need none."""
+    section = settings.space_time
+    wanted = "distance" in section.weights or "weights" not in section.model_fields_set
+    return wanted and not (section.distances or section.coordinates)
+
+
+def _with_points(settings: StudySettings, points: Points | None) -> StudySettings:
+    section = settings.space_time
+    if not _takes_points(settings) or not (points or "distance" in section.weights):
+        return settings
+    if not points:
+        raise gx.InputError(
+            'space_time: The distance weights need "distances" or "coordinates". Add that key, or '
+            "give each location its own latitude and longitude in the data."
+        )
+    own = {"weights": with_distance(section.weights), "coordinates": points}
+    return settings.model_copy(update={"space_time": SpaceTime(**section.model_dump() | own)})
 
 
 def write_prepared(project: Path, study: Study) -> None:

@@ -3,12 +3,16 @@
 import math
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from gstarx.data.reading.cells import Cell, as_text, quoted
-from gstarx.errors import InputError
+from gstarx.errors import InputError, listing
+
+# Says where the first of some distinct cells stands, and what it holds.
+_First = Callable[[np.ndarray], str]
 
 _MISSING = {
     *("", "-", "--", "---", "–", "—", "−", ".", "..", "...", "…"),
@@ -79,20 +83,20 @@ def read_numbers(
     both = np.array([_possible_values(cell) for cell in distinct]).T
     unreadable = np.isinf(both)
 
+    counts = np.bincount(codes)
+
     def first(among: np.ndarray) -> str:
         index = int(among[codes].argmax())
         return f"{where(index)}: {quoted(cells.flat[index])}"
 
-    if (text := unreadable.all(axis=0)).any():
-        raise InputError(f"{first(text)} {_complaint(as_text(distinct[text.argmax()]))}")
+    if unreadable.any():
+        faults = _text_faults(distinct, unreadable.all(axis=0))
+        mark = _MARKS.index(decimal) if decimal else int((unreadable @ counts).argmin())
+        faults += _mark_faults(distinct, both, counts, mark, first, given=decimal is not None)
+        if faults:
+            raise InputError(_commonest_first(faults, counts, first))
+        decimal = _MARKS[mark]
     doubtful = (both[0] != both[1]) & np.isfinite(both).all(axis=0)
-    if decimal is None and unreadable.any():
-        decimal = _MARKS[int(unreadable[:, codes].sum(axis=1).argmin())]
-        if (wrong := unreadable[_MARKS.index(decimal)]).any():
-            raise InputError(
-                f"{first(wrong)} does not go with the decimal {decimal} of "
-                f"{first(unreadable[1 - _MARKS.index(decimal)])}. Write all numbers alike."
-            )
     if decimal is None and doubtful.any() and not (decimal := _shown_by(others)):
         point, comma = both[:, doubtful.argmax()]
         raise InputError(
@@ -100,11 +104,6 @@ def read_numbers(
             f"--decimal point if it means {point:g}, or --decimal comma if it means {comma:g}."
         )
     chosen = _MARKS.index(decimal or "point")
-    if unreadable[chosen].any():
-        raise InputError(
-            f"{first(unreadable[chosen])} is not a number with a decimal {decimal}. Mend it, or "
-            "change --decimal."
-        )
     written = "".join(cell for cell in distinct if isinstance(cell, str))
     if "," in written or (decimal == "comma" and "." in written):
         example = (doubtful if doubtful.any() else unreadable[1 - chosen]).argmax()
@@ -123,12 +122,118 @@ def _shown_by(cells: Iterable[Cell]) -> str | None:
     return marks[0] if len(marks) == 1 else None
 
 
-def _complaint(text: str) -> str:
-    if text.startswith("="):
-        return "is a formula with no saved result. Open the file in a spreadsheet, and save it."
-    if text.startswith("#"):
-        return "is a spreadsheet's error, not a number. Mend its formula, or empty the cell."
-    return (
-        "is not a number. Correct it, or leave it empty if the value is missing. If the column "
-        "holds no data, name those that do with --value-column."
+@dataclass(frozen=True)
+class _Fault:
+    """`among` marks distinct cells. `complaint` is about the first, and `kind` names them all."""
+
+    among: np.ndarray
+    complaint: str
+    kind: str
+    remedy: str
+
+
+def _commonest_first(faults: list[_Fault], counts: np.ndarray, first: _First) -> str:
+    main, *lesser = sorted(faults, key=lambda fault: -counts[fault.among].sum())
+    count = counts[main.among].sum()
+    message = f"{first(main.among)} {main.complaint}. "
+    if count > 1:
+        message += f"It is the first of {count:,} cells {main.kind}. "
+    message += main.remedy
+    for fault in lesser:
+        count = counts[fault.among].sum()
+        cells = "is 1 cell" if count == 1 else f"are {count:,} cells"
+        message += f" There also {cells} {fault.kind} ({first(fault.among)})."
+    return message
+
+
+def _text_faults(distinct: np.ndarray, text: np.ndarray) -> list[_Fault]:
+    """Cells that are no number with either mark."""
+    if not text.any():
+        return []
+    starts = np.array([as_text(cell)[:1] for cell in distinct])
+    formulas, errors = text & (starts == "="), text & (starts == "#")
+    words = text & ~formulas & ~errors
+    with_digits = words & np.array([bool(re.search(r"\d", as_text(cell))) for cell in distinct])
+    words &= ~with_digits
+    no_data = "If the column holds no data, name those that do with --value-column."
+    faults = [
+        _Fault(
+            formulas,
+            "is a formula with no saved result",
+            "with an uncomputed formula",
+            "A program wrote the file without computing it. Open it in a spreadsheet, and save it.",
+        ),
+        _Fault(
+            errors,
+            "is a spreadsheet's error, not a number",
+            "with a spreadsheet's error",
+            "Mend the formula, or empty the cell. If the error means no value, give --missing "
+            f"{quoted(distinct[errors.argmax()])}.",
+        ),
+        _Fault(
+            words,
+            "is not a number",
+            f"with text such as {listing(map(quoted, distinct[words][:3]))}",
+            f"If that means no value, give --missing {quoted(distinct[words.argmax()])}, or leave "
+            f"the cell empty. {no_data}",
+        ),
+        _Fault(
+            with_digits,
+            "is not a number",
+            "with more than a number",
+            f"Remove any unit or footnote mark, and correct any slip. {no_data}",
+        ),
+    ]
+    return [fault for fault in faults if fault.among.any()]
+
+
+def _mark_faults(
+    distinct: np.ndarray,
+    both: np.ndarray,
+    counts: np.ndarray,
+    mark: int,
+    first: _First,
+    *,
+    given: bool,
+) -> list[_Fault]:
+    """Cells that are numbers only with the other mark."""
+    only = np.isfinite(both) & np.isinf(both[::-1])
+    wrong = only[1 - mark]
+    if not wrong.any():
+        return []
+    # The damaged cells may well be the majority.
+    for true in (mark,) if given else (mark, 1 - mark):
+        if fault := _regrouped(distinct, both, only, counts, true):
+            return [fault]
+    kind = f"written for a decimal {_MARKS[1 - mark]}"
+    if given:
+        complaint = f"is not a number with a decimal {_MARKS[mark]}"
+        return [_Fault(wrong, complaint, kind, "Mend the file, or change --decimal.")]
+    complaint = f"does not go with the decimal {_MARKS[mark]} of {first(only[mark])}"
+    remedy = "Parts of the file may have been typed or pasted under other regional settings."
+    return [_Fault(wrong, complaint, kind, f"{remedy} Write all numbers alike.")]
+
+
+def _regrouped(
+    distinct: np.ndarray, both: np.ndarray, only: np.ndarray, counts: np.ndarray, mark: int
+) -> _Fault | None:
+    """A spreadsheet set to the other mark reads 12608.087 as a whole number: 12.608.087."""
+    sign, wrong = ".,"[mark], only[1 - mark]
+    grouped = re.compile(rf"-?\d{{1,3}}(?:[{sign}]\d{{3}}){{2,}}")
+    if not (only[mark].any() and all(grouped.fullmatch(cell) for cell in distinct[wrong])):
+        return None
+    sound, damaged = np.abs(both[mark, only[mark]]), np.abs(both[1 - mark, wrong])
+    # One stray 12.5 among millions is the odd one itself.
+    if counts[only[mark]].sum() < 5 and not 0.1 < np.median(damaged) / 1000 / sound.max() < 10:
+        return None
+    example = distinct[wrong.argmax()]
+    whole, _, decimals = example.rpartition(sign)
+    return _Fault(
+        wrong,
+        f"does not go with the decimal {_MARKS[mark]} of the other numbers",
+        "with marks for thousands",
+        f"A spreadsheet probably took three decimals for thousands, so {example} was "
+        f"{whole.replace(sign, '')}{sign}{decimals}. Export the data again from their source "
+        f"without opening them in a spreadsheet, or keep only the last {_MARKS[mark]} in each "
+        "such cell.",
     )

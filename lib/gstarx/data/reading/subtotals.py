@@ -1,33 +1,110 @@
-"""Locations whose names only begin as totals do. "Total Jawa" is one, "Total Oil" need not be."""
+"""Series that are sums of others. Arithmetic finds them, and names settle the doubtful cases."""
+
+import re
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from gstarx.data.panel import series_name
 from gstarx.data.reading import vocabulary
-from gstarx.data.reading.cells import folded
+from gstarx.data.reading.cells import column_letters, folded, quoted
+from gstarx.data.reading.filters import asked_for
+from gstarx.data.reading.options import ReadOptions
+from gstarx.data.reading.records import Records
+from gstarx.data.reading.sums import find_sums, rounding_units
 from gstarx.errors import listing
 
-# Published parts are rounded, and in a few months mistyped.
-_TOLERANCE, _SHARE_OF_MONTHS = 0.01, 0.8
+Key = tuple[str, str]
+
+_FORMULA = re.compile(r"\b\w{1,3} ?\+ ?\w{1,3}\b")
+_HEADS_A_GROUP = re.compile(r"(?:[A-Z]|[IVX]+)[.)] |(?i:prov(?:insi|ince)?|propinsi)\b")
+_DIFFERENCE = vocabulary.Words(
+    "net|nett?o|net ?(in|out)?flows?|bersih|balance|neraca|saldo|selisih|difference|surplus"
+    "|de[fv]i[cs]it|profit|laba|margin|sisa|change|perubahan"
+)
 
 
-def without_subtotals(panel: pd.DataFrame, asked: set[str], notes: list[str]) -> pd.DataFrame:
-    """Leave out those that are the sum of the locations next to them, or of all the others."""
-    variables, locations = (panel.columns.get_level_values(level) for level in (0, 1))
-    like = np.array(
-        [vocabulary.TOTAL.begin(name) and folded(name) not in asked for name in locations]
+def without_subtotals(
+    panel: pd.DataFrame, options: ReadOptions, notes: list[str]
+) -> tuple[pd.DataFrame, dict[Key, str]]:
+    """Also gives what each series that is left out sums."""
+    if options.keep_totals:
+        return panel, {}
+    asked, reasons, identities = asked_for(options), {}, []
+    for key, name, members, is_total in _sums(panel):
+        reason = f"the sum of {listing(map(quoted, members), 4)}"
+        if len(members) == 1:
+            reason = f"equal to its one member, {quoted(members[0])}"
+        if not is_total:
+            identities.append(f"{series_name(key)} is {reason}")
+        elif folded(name) not in asked:
+            reasons[key] = reason
+    if identities:
+        notes.append(
+            f"Kept, since any of them may be the derived one: {listing(identities, 3)}. A joint "
+            "model cannot take them all. Choose with --value-column or --where."
+        )
+    if not reasons:
+        return panel, {}
+    sums = listing((f"{series_name(key)} ({reason})" for key, reason in reasons.items()), 8)
+    notes.append(
+        f"Left out as sums of others: {sums}. To keep them, give --keep-totals, or name them with "
+        "--value-column or --where."
     )
-    values, summed = panel.to_numpy(), np.zeros_like(like)
-    for own in np.flatnonzero(like):
-        others = np.flatnonzero((variables == variables[own]) & ~like)
-        seen = ~np.isnan(values[:, own])
-        total = values[:, [own]][seen]
-        for run in (others[others < own][::-1], others[others > own], others):
-            sums = np.nancumsum(values[:, run][seen], axis=1)[:, 1:]
-            agrees = np.isclose(sums, total, rtol=_TOLERANCE, atol=0).mean(axis=0)
-            summed[own] |= (agrees >= _SHARE_OF_MONTHS).any()
-    if not summed.any():
-        return panel
-    notes.append(f"Left out as sums of others: {listing(map(series_name, panel.columns[summed]))}.")
-    return panel.loc[:, ~summed].set_axis(panel.columns[~summed].remove_unused_levels(), axis=1)
+    kept = panel.loc[:, ~panel.columns.isin(list(reasons))]
+    return kept.set_axis(kept.columns.remove_unused_levels(), axis=1), reasons
+
+
+def _sums(panel: pd.DataFrame) -> Iterator[tuple[Key, str, list[str], bool]]:
+    """Over the locations of each variable, or over the variables of the only location."""
+    keys, values = list(panel.columns), panel.to_numpy()
+    level = 1 if len({location for _, location in keys}) > 1 else 0
+    groups: dict[str, list[int]] = {}
+    for position, key in enumerate(keys):
+        groups.setdefault(key[1 - level], []).append(position)
+    units = rounding_units(values)
+    for group in groups.values():
+        names, own = [keys[position][level] for position in group], values[:, group]
+        called = np.array([vocabulary.TOTAL.begin(n) or bool(_FORMULA.search(n)) for n in names])
+        marked = np.array([bool(_HEADS_A_GROUP.match(name)) for name in names])
+        if len(group) < 3 and not (called | marked).any():
+            continue
+        # Income, spending and saving: of only three series, each follows from the other two.
+        undecided = len(keys) == 3 and not any(map(vocabulary.LOCATION.begin, names))
+        for total, members in find_sums(own, units[group], called, marked).items():
+            parts = [names[member] for member in members]
+            # Inflow is outflow plus the net flow, and is no total for that.
+            difference = len(parts) > 1 and _DIFFERENCE.occur_in(parts[-1])
+            if len(parts) == 2:
+                negative = (own[:, members] < 0).any() and not (own[:, total] < 0).any()
+                difference = difference or negative or _DIFFERENCE.occur_in(parts[0])
+            named = called[total] or (marked[total] and not marked[members].all())
+            yield keys[group[total]], names[total], parts, named or not (undecided or difference)
+
+
+def with_total_roles(
+    roles: pd.DataFrame, files: list[Records], reasons: dict[Key, str]
+) -> pd.DataFrame:
+    """A total's own column or row changes its role. One that shares them gets an entry."""
+    if not reasons:
+        return roles
+    totals = {tuple(map(folded, key)): reason for key, reason in reasons.items()}
+    entries = {(row[0], row[1]): list(row) for row in roles.to_numpy()}
+    for file in files:
+        reason_of = [totals.get(tuple(map(folded, key))) for key in file.keys]
+        summed = np.array([reason is not None for reason in reason_of])[file.frame["series"]]
+        shared = set(file.frame["column"][~summed])
+        for series, cells in file.frame[summed].groupby("series"):
+            columns, rows = cells["column"].unique(), cells["row"].unique()
+            if shared.isdisjoint(columns):
+                parts = [f"column {column_letters(column)}" for column in columns]
+            else:
+                parts = [f"row {rows[0]}" if len(rows) == 1 else f"rows {listing(rows, 3)}"]
+            key, reason = file.keys[series], reason_of[series]  # type: ignore[call-overload]
+            for part in parts:
+                entry = entries.setdefault((file.name, part), [file.name, part, key[1]])
+                entry[3:] = "total", reason
+    order = {name: position for position, name in enumerate(file.name for file in files)}
+    listed = sorted(entries.values(), key=lambda entry: order.get(entry[0], len(order)))
+    return pd.DataFrame(listed, columns=roles.columns)
