@@ -29,7 +29,7 @@ def read_holidays(path: FileName, *, covers: tuple[str, str] | None = None) -> l
     Parameters
     ----------
     path : str or Path
-        A CSV, TSV or xlsx file.
+        A CSV, TSV, xlsx, xls or ods file.
     covers : (month, month), optional
         As in `Holiday`, for every holiday in the file.
 

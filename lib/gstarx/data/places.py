@@ -37,7 +37,7 @@ def read_coordinates(
     Parameters
     ----------
     path : str or Path
-        A CSV, TSV or xlsx file.
+        A CSV, TSV, xlsx, xls or ods file.
     locations : list of str, or DataFrame
         The names to look for, or a panel that has them. Letter case does not matter. Each must be
         in the file, and other rows are ignored.
@@ -69,7 +69,7 @@ def read_coordinates(
             if pair[1] == "" and as_text(pair[0]).count(",") == 1 and "." in as_text(pair[0]):
                 pair = [*as_text(pair[0]).split(",")]  # As copied from a map: "-6.13, 106.66".
             where = f"{grid.name}, row {line}"
-            point = [_degrees(cell, axis, where) for axis, cell in enumerate(pair)]
+            point = [in_degrees(cell, axis, where) for axis, cell in enumerate(pair)]
             _enter(points, known[folded(cells[named[0]])], point, where)
     _require_all(points, locations, grid.name, "a row with its name, latitude and longitude")
     return points
@@ -83,7 +83,7 @@ def _as_locations(given: Any) -> list[Any]:
     return names
 
 
-def _degrees(cell: Cell, axis: int, where: str) -> float:
+def in_degrees(cell: Cell, axis: int, where: str) -> float:
     found, value = _ANGLE.fullmatch(folded(cell).replace("−", "-")), math.inf
     if found and found[5] in _SIGNS[axis]:
         parts = [float(part.replace(",", ".")) for part in found.groups("0")[1:4]]
@@ -108,7 +108,7 @@ def read_distances(
     Parameters
     ----------
     path : str or Path
-        A CSV, TSV or xlsx file.
+        A CSV, TSV, xlsx, xls or ods file.
     locations : list of str, or DataFrame
         The names to look for, or a panel that has them. Letter case does not matter. Each must be
         in the file, and other rows are ignored.

@@ -3,7 +3,9 @@
 import csv
 import datetime as dt
 import io
+import zipfile
 from dataclasses import dataclass
+from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 import openpyxl
@@ -58,12 +60,70 @@ class Form:
     encoding: str = "utf-8"
 
 
-def write_rows(path, rows, container=",", encoding="utf-8"):
-    if container == "xlsx":
-        book = openpyxl.Workbook()
+def write_xlsx(path, sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
         for row in rows:
-            book.active.append([None if cell == "" else cell for cell in row])
-        book.save(path)
+            sheet.append([None if cell == "" else cell for cell in row])
+    book.save(path)
+    return path
+
+
+def ods_row(cells):
+    """Bytes are the XML of a cell."""
+
+    def written(cell):
+        if isinstance(cell, bytes):
+            return cell.decode()
+        if cell == "":
+            return "<table:table-cell/>"
+        if isinstance(cell, dt.date):
+            kind = f'"date" office:date-value="{cell}"'
+        else:
+            kind = '"string"' if isinstance(cell, str) else f'"float" office:value="{cell}"'
+        text = f"<text:p>{escape(str(cell))}</text:p>"
+        return f"<table:table-cell office:value-type={kind}>{text}</table:table-cell>"
+
+    return f"<table:table-row>{''.join(map(written, cells))}</table:table-row>"
+
+
+def write_ods(path, sheets, hidden=(), manifest=""):
+    """A row is a list of cells, or its XML."""
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "style", "manifest", "calcext")
+    )
+    styles = "".join(
+        f'<style:style style:name="{shown}" style:family="table">'
+        f'<style:table-properties table:display="{shown}"/></style:style>'
+        for shown in ("true", "false")
+    )
+    tables = "".join(
+        f'<table:table table:name={quoteattr(title)} table:style-name="'
+        f'{str(title not in hidden).lower()}">'
+        + "".join(row if isinstance(row, str) else ods_row(row) for row in rows)
+        + "</table:table>"
+        for title, rows in sheets.items()
+    )
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr(
+            "META-INF/manifest.xml", f"<manifest:manifest {spaces}>{manifest}</manifest:manifest>"
+        )
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:automatic-styles>{styles}"
+            f"</office:automatic-styles><office:body><office:spreadsheet>{tables}"
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    return path
+
+
+def write_rows(path, rows, container=",", encoding="utf-8"):
+    if container in ("xlsx", "ods"):
+        (write_xlsx if container == "xlsx" else write_ods)(path, {"Sheet": rows})
     else:
         text = io.StringIO()
         csv.writer(text, delimiter=container).writerows(rows)
@@ -85,7 +145,7 @@ def write_panel(folder, panel, form):
         if form.decorated:
             rows = [["Laporan bulanan, angka tetap"], [], *rows, [], ["Sumber: rekaan, 2031"]]
             rows = [["", *(f" {c} " if isinstance(c, str) else c for c in row)] for row in rows]
-        path = folder / f"part{len(paths)}.{'xlsx' if form.container == 'xlsx' else 'csv'}"
+        path = folder / f"part{len(paths)}.{form.container if form.container.isalpha() else 'csv'}"
         paths.append(write_rows(path, rows, form.container, form.encoding))
     return paths
 

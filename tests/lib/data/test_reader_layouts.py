@@ -279,8 +279,7 @@ def test_sheets_are_chosen_by_name(tmp_path):
             sheet.append(row)
     book.save(tmp_path / "a.xlsx")
     assert read(tmp_path / "a.xlsx", sheet="keluar")[0] == {("value", "A"): [2, 4, 6]}
-    with pytest.raises(gx.InputError, match=r'"Masuk", "Keluar"\. Choose one with --sheet'):
-        read(tmp_path / "a.xlsx")
+    assert read(tmp_path / "a.xlsx")[0] == {("Masuk", "A"): [1, 2, 3], ("Keluar", "A"): [2, 4, 6]}
     with pytest.raises(gx.InputError, match='Did you mean "Masuk"'):
         read(tmp_path / "a.xlsx", sheet="Masok")
 

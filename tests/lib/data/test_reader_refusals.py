@@ -64,15 +64,11 @@ def read(tmp_path):
             'column "p", column "q".*--location-column',
         ),
         ("2019-01,1 / 2019-02,2", "no headings"),
-        (
-            "Kota,Jan 19,Feb 19,Mar 19 / A,1,2,3 / Kota,Jan 20,Feb 20,Mar 20 / A,1,2,3",
-            "second table",
-        ),
         ('month,A / 2019-01,"1 / 2019-02,2', "row 2: a quotation mark"),
         ("month,A / 2019-01,- / 2019-02,", "no monthly numbers"),
         ("a,b / c,d", "No months were found.*--month-column"),
         ("", "is empty"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", r"old \.xls.*save it as \.xlsx"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", r"damaged.*save it as \.xlsx"),
         (b"<html><table><tr><td>1", "web page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01", "not a text file"),
         (b"PK\x03\x04 cut short", "damaged"),
@@ -190,6 +186,6 @@ def test_too_many_series_are_refused_before_the_cells_are_read(read, monkeypatch
     monkeypatch.setattr(limits, "_SLOW_BYTES", 0)
     rows = "".join(f" / 2019-0{month};L{i};1" for i in range(6000) for month in (1, 2))
     assert read("Bulan;Kota;Nilai" + rows, where={"Kota": "L7"}).shape == (2, 1)
-    monkeypatch.delattr("gstarx.data.reading.reader.read_grid")
+    monkeypatch.delattr("gstarx.data.reading.sources.read_grids")
     with pytest.raises(gx.InputError, match=r"6,000 series in a\.csv"):
         read("Bulan;Kota;Nilai" + rows)

@@ -51,7 +51,7 @@ FORMS = st.builds(
     indonesian=st.booleans(),
     decorated=st.booleans(),
     shuffled=st.booleans(),
-    container=st.sampled_from([",", ";", "\t", "xlsx"]),
+    container=st.sampled_from([",", ";", "\t", "xlsx", "ods"]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
 )
 

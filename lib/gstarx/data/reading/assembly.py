@@ -120,10 +120,19 @@ def _check_duplicates(records: _AllRecords, slots: np.ndarray, notes: list[str])
                 f"{where}: {name} has a second date in {month} (see {other}), so the data look "
                 f"daily or weekly. {TO_MONTHS} Sum or average them by month."
             )
+        remedy = (
+            "Remove the duplicate, or sum weekly or daily rows by month. If they are different "
+            "series, tell them apart with --location-column or --variable-column."
+        )
+        if file[wrong.argmax()] != file[earliest[wrong.argmax()]]:
+            remedy = (
+                "If one table revises the other, remove the old figures. If they are different "
+                "places or variables, name each file or sheet after its own, such as Solo.csv."
+            )
+            remedy += " Choose one sheet with --sheet." * (', sheet "' in where)
         raise InputError(
             f"{where}: {name} has {month} twice, as {later:.15g} here and as {earlier:.15g} in "
-            f"{other}. Remove the duplicate, or sum weekly or daily rows by month. If they are "
-            "different series, tell them apart with --location-column or --variable-column."
+            f"{other}. {remedy}"
         )
     again = earliest != np.arange(len(slots))
     notes.append(

@@ -19,27 +19,33 @@ _BYTE_ORDER_MARKS = {
 }
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1b]")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_MARKUP = re.compile(
+    r"\s*(<(!doctype|\?xml|html|table|head|body|meta|style|div|link|script|center|h\d|p|br)\b|<!--"
+    r"|mime-version:|[\[{]\s*[\[{\"])",
+    re.IGNORECASE,
+)
+_WHOLE_LINE = re.compile(r'"((?:[^"]|"")*)"')
+_MARKS = {";": "semicolons", ",": "commas", "\t": "tabs"}
 _SAMPLE = 200_000
 SAVE_AS = 'Open it in a spreadsheet, and save it as .xlsx or as "CSV UTF-8".'
 
 
 def delimited_rows(data: bytes, name: str, encoding: str | None, notes: list[str]) -> list[Row]:
     if b"\0\0\0\0\0" in data[:_SAMPLE]:
-        raise InputError(f"{name} is not a text file or an xlsx workbook. {SAVE_AS}")
+        raise InputError(f"{name} is not a text file or a workbook. {SAVE_AS}")
     text = visible(_decode(data, name, encoding, notes))
     if control := _CONTROL.search(text):
         row = text.count("\n", 0, control.start()) + 1
         raise InputError(
-            f"{name} is not a text file or an xlsx workbook: row {row} holds a control character. "
+            f"{name} is not a text file or a workbook: row {row} holds a control character. "
             + SAVE_AS
         )
-    if re.match(
-        r"\s*(<(!doctype|\?xml|html|table|head|meta|style|div)\b|[\[{]\s*[\[{\"])", text, re.I
-    ):
+    if _MARKUP.match(text):
         raise InputError(f"{name} holds a web page, XML or JSON, not a plain table. {SAVE_AS}")
     if declared := _DECLARED.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
+        text = _unpadded(text, notes)
         delimiter = _delimiter(text[:_SAMPLE])
     require_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")), name)
     return _split(text, delimiter, name)
@@ -73,6 +79,33 @@ def _decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> s
         raise InputError(
             f"{name} is not text in UTF-8, UTF-16 or Windows-1252. Give its --encoding."
         ) from None
+
+
+def _unpadded(text: str, notes: list[str]) -> str:
+    """A spreadsheet that expects another delimiter takes each line for one cell, and saves the
+    empty cells beside it: "2019-07,3,5;;;;".
+    """
+    lines = [line.rstrip(" ") for line in text[:_SAMPLE].splitlines()[:200] if line.strip()]
+    for pad in _MARKS:
+        bare = [_without_pad(line, pad) for line in lines]
+        padded = [own for own, line in zip(bare, lines, strict=True) if own and line[-1] == pad]
+        if 2 * len(padded) <= sum(map(bool, bare)):
+            continue
+        # With "Ende, NTT;;;" the headings still have the mark between them.
+        mark = _delimiter("\n".join(bare))
+        unquoted = [re.sub(r'"[^"]*"', "", own) for own in bare]
+        parted = pad != "," and any(own.count(pad) > max(own.count(mark), 1) for own in unquoted)
+        if mark != pad and not parted and 2 * sum(mark in own for own in padded) > len(padded):
+            notes.append(f"Left out the {_MARKS[pad]} at the ends of the lines.")
+            return "\n".join(_without_pad(line, pad) for line in re.split("\r\n?|\n", text))
+    return text
+
+
+def _without_pad(line: str, pad: str) -> str:
+    line = line.rstrip(pad + " ")
+    # The spreadsheet quotes a line that holds quotation marks.
+    whole = _WHOLE_LINE.fullmatch(line)
+    return whole[1].replace('""', '"') if whole and re.search("[,;\t]", line) else line
 
 
 def _delimiter(sample: str) -> str:

@@ -17,6 +17,7 @@ MOST_MONTHS = 2_400
 LONGEST_GAP = 240
 # A smaller file is read in about a second anyway.
 _SLOW_BYTES = 4_000_000
+_SMALL_AREA = 2_000_000
 
 
 def require_size(size: int, what: str) -> None:
@@ -32,6 +33,15 @@ def require_cells(count: int, what: str) -> None:
         raise InputError(
             f"{what} spreads over more than {MOST_CELLS:,} cells, which is the limit. Copy the "
             "table alone to a new file."
+        )
+
+
+def require_compact(area: int, filled: int, corner: str) -> None:
+    """An .xls or .ods sheet takes memory for its empty cells too."""
+    if area > max(_SMALL_AREA, 100 * filled):
+        raise InputError(
+            f"{corner} is far from the rest: {filled:,} filled cells spread over {area:,}. Delete "
+            "the stray cells, or copy the table alone to a new file."
         )
 
 

@@ -12,15 +12,16 @@ import pandas as pd
 
 from gstarx.data.panel import DEFAULT_VARIABLE, locations_of, series_name, span_name, variables_of
 from gstarx.data.reading.assembly import assemble
-from gstarx.data.reading.cells import quoted
-from gstarx.data.reading.filters import Filter, asked_for
-from gstarx.data.reading.grid import FileName, read_grid
-from gstarx.data.reading.limits import count_series_early, require_size
+from gstarx.data.reading.cells import folded, quoted
+from gstarx.data.reading.grid import FileName
+from gstarx.data.reading.limits import require_size
+from gstarx.data.reading.missing_codes import MissingCodes
 from gstarx.data.reading.options import ReadOptions
-from gstarx.data.reading.records import Records, read_records
-from gstarx.data.reading.source_table import read_table
+from gstarx.data.reading.records import Records
+from gstarx.data.reading.siblings import told_apart
+from gstarx.data.reading.sources import read_sources
 from gstarx.data.reading.spellings import ORDERS, without_years
-from gstarx.data.reading.subtotals import without_subtotals
+from gstarx.data.reading.subtotals import with_total_roles, without_subtotals
 from gstarx.data.reading.wildcards import matching_files
 from gstarx.errors import InputError, as_list, listing, require_choice
 
@@ -42,9 +43,9 @@ class Reading:
         if the files differ in more than their years.
     files : list of Path
         The files that were read, with patterns expanded.
-    coordinates : DataFrame or None
+    coordinates : dict or None
         The latitude and longitude of the locations, as `read_coordinates` returns them, if the
-        files give them.
+        files give them for every location.
     roles : DataFrame
         What each column or row was taken for: its `file`, `part` (such as "column B"), `heading`,
         `role` (time, place, variable, value, coordinate, total or other) and the `reason`.
@@ -64,7 +65,7 @@ class Reading:
     title: str
     unit: str
     files: list[Path]
-    coordinates: pd.DataFrame | None = None
+    coordinates: dict[str, list[float]] | None = None
     roles: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_ROLE_COLUMNS))
 
 
@@ -85,7 +86,7 @@ def read_panel(
     keep_totals: bool = False,
     quiet: bool = False,
 ) -> pd.DataFrame:
-    r"""Read CSV, TSV or xlsx files, as people and statistical offices save them, into one panel.
+    r"""Read CSV, TSV, xlsx, xls or ods files, as people and offices save them, into one panel.
 
     The layout, the dates and the decimal mark are worked out. What stays ambiguous is an
     `InputError` that names the file, the cell and the option to give. Messages spell options as
@@ -96,9 +97,11 @@ def read_panel(
     ----------
     *files : str, Path or list of those
         Names of files, or patterns such as ``"data/*.csv"``. Several files are joined by month and
-        series, in any order.
+        series, in any order. A file for each place or variable is named by what sets its title or
+        its name apart.
     sheet : str, optional
-        The sheet of a workbook. By default the only visible one that holds a table.
+        The sheet of a workbook. By default all visible ones that hold a table, which must be of one
+        kind: a sheet for each year, place or variable.
     month_column, year_column : str, optional
         The headings of the column of months or dates, and of the column of years.
     variable_column, location_column : str, optional
@@ -224,39 +227,35 @@ def _read(paths: list[Path], options: ReadOptions) -> Reading:
         require_choice("--date-order", options.date_order, ORDERS)
     paths = matching_files(paths)
     if not paths:
-        raise InputError("No file was named. Name at least one CSV, TSV or xlsx file.")
+        raise InputError("No file was named. Name at least one CSV, TSV, xlsx, xls or ods file.")
     if len(paths) > 1:
         size = sum(path.stat().st_size for path in paths if os.path.isfile(path))  # noqa: PTH113
         require_size(size, f"The set of {len(paths)} files")
-    files, row_filter = [], Filter(options.where)
-    files_by_note: dict[str, list[str]] = {}
-    for path in paths:
-        if not (options.where or options.location_column or options.variable_column):
-            count_series_early(path)
-        grid = read_grid(path, sheet=options.sheet, encoding=options.encoding)
-        own = list(grid.notes)
-        table = read_table(grid, options, row_filter, own)
-        records = read_records(table, options, own) if table else None
-        if records:
-            files.append(records)
-        if not records or records.frame.empty:
-            own.append(f"No number was read from {grid.name}.")
-        for note in dict.fromkeys(own):
-            files_by_note.setdefault(note, []).append(grid.name)
-    row_filter.require_matches()
+    notes: list[str] = []
+    codes = MissingCodes(options.missing)
+    sources = read_sources(paths, options, codes, notes)
+    files = codes.removed(told_apart(sources, options.variable, notes), notes)
     if all(file.frame.empty for file in files):
         raise InputError(
             f"There are no monthly numbers in {listing(path.name for path in paths)}"
             + (" that pass --where." if options.where else ". Check that the cells are filled in.")
         )
-    # What holds for every file is said once.
-    notes = [
-        note if len(names) == len(paths) or names[0] in note else f"{listing(names, 3)}: {note}"
-        for note, names in files_by_note.items()
-    ]
-    panel = without_subtotals(assemble(files, notes), asked_for(options), notes)
+    panel, sums = without_subtotals(assemble(files, notes), options, notes)
+    parts = [(file.name, *role) for file in files for role in file.roles]
+    roles = with_total_roles(pd.DataFrame(parts, columns=_ROLE_COLUMNS), files, sums)
     title, unit = _title_and_unit(files, notes)
-    return Reading(panel, [*_summary(panel, files), *notes, *_gaps(panel)], title, unit, paths)
+    source = paths[0].name if len(paths) == 1 else f"{len(paths)} files"
+    notes = [*_summary(panel, files[0].name if len(files) == 1 else source), *notes, *_gaps(panel)]
+    return Reading(panel, notes, title, unit, paths, _coordinates(files, panel), roles)
+
+
+def _coordinates(files: list[Records], panel: pd.DataFrame) -> dict[str, list[float]] | None:
+    """Only if every location has them. Where files differ, the first one's."""
+    points = {folded(name): at for file in files[::-1] for name, at in file.coordinates.items()}
+    names = locations_of(panel)
+    if not all(folded(name) in points for name in names):
+        return None
+    return {name: points[folded(name)] for name in names}
 
 
 def _title_and_unit(files: list[Records], notes: list[str]) -> tuple[str, str]:
@@ -265,7 +264,8 @@ def _title_and_unit(files: list[Records], notes: list[str]) -> tuple[str, str]:
     shared = []
     for kind, texts in (("titles", titles), ("units", [file.unit for file in files])):
         distinct = sorted({text.casefold(): text for text in sorted(texts) if text}.values())
-        if len(distinct) > 1:
+        # Titles that name the series are meant to differ.
+        if len(distinct) > 1 and not any(f"taken from the {kind}" in note for note in notes):
             notes.append(
                 f"The files have different {kind}: {listing(map(quoted, distinct), 3)}. Check that "
                 "they belong together."
@@ -274,8 +274,7 @@ def _title_and_unit(files: list[Records], notes: list[str]) -> tuple[str, str]:
     return shared[0], shared[1]
 
 
-def _summary(panel: pd.DataFrame, files: list[Records]) -> list[str]:
-    source = files[0].name if len(files) == 1 else f"{len(files)} files"
+def _summary(panel: pd.DataFrame, source: str) -> list[str]:
     months = f"{len(panel):,} months" if len(panel) > 1 else "1 month"
     variables, locations = (
         listing(quoted(str(name)) for name in names)

@@ -41,14 +41,20 @@ _TIME = re.compile(
     r"(?<=\d)(t|,? )\d{1,2}(:\d\d(:\d\d([.,]\d+)?)?|\.\d\d(\.\d\d)?)( ?[ap]m)?"
     r" ?(z|utc|wib|wita?|[+-]\d\d(:?\d\d)?)?$"
 )
-# Offices mark provisional figures: "Des*", "2019 (p)".
-_MARK = re.compile(r" ?(\*+\)?|\([a-z]\))$")
+# Offices mark provisional and revised figures: "Des*", "2019 (p)", "Aug r", "Des 1)".
+_MARK = re.compile(r" ?(\*+\)?|\([a-z]\)|((?<= )|(?<=\d{4}))[rpe]\)?|(?<=[a-z ])\d\))$")
+_RAISED = re.compile("[¹²³⁴-⁹⁽⁾ʳᵖᵉ]+\\)?$")
 _YEAR = re.compile(r"(?:tahun |year |thn?\.? )?((?:1[6-9]|2[01])\d\d)(?:[.,]0+)?")
 _NOT_MONTHLY = {
     "quarterly": r"(\d{2,4}\W*)?(q|tw|trw|triwulan|kuartal|quarter)\W*([1-4]|i{1,3}|iv)"
-    r"(\W*\d{2,4})?|[1-4]q\W*\d{2,4}|quarter|triwulan|kuartal",
+    r"(\W*\d{2,4})?|[1-4]q\W*\d{2,4}|quarter|triwulan|kuartal"
+    r"|(i{1,3}|iv)\W+\d{4}|\d{4}\W+(i{1,3}|iv)",
     "weekly": r"(\d{4}\W*)?(w|week|minggu|pekan)\W*(ke\W*)?\d\d?(\W+\d{4})?|week|minggu|pekan",
 }
+
+
+def _unmarked(cell: Cell) -> str:
+    return _MARK.sub("", folded(_RAISED.sub("", as_text(cell))))
 
 
 @lru_cache(maxsize=2**16)
@@ -56,19 +62,19 @@ def possible_dates(cell: Cell) -> dict[str, Day]:
     """The date under each order of day, month and year that gives one. Empty if none does."""
     if isinstance(cell, date):
         return dict.fromkeys(ORDERS, (cell.year, cell.month, cell.day))
-    text = folded(cell)
+    text = _unmarked(cell)
     if len(text) > 60:
         return {}
     if isinstance(cell, float) and 1000 < cell < 3000 and cell == round(cell, 2):
         text = f"{cell:.2f}"  # October 2019, typed as 2019.10, is stored as 2019.1.
-    text = _TIME.sub("", _MARK.sub("", text))
+    text = _TIME.sub("", text)
     if serial := re.fullmatch(r"([1-6][0-9]{4})([.,][0-9]+)?", text):
         return possible_dates(date(1899, 12, 30) + timedelta(int(serial[1])))
     if not re.fullmatch(r"[a-z0-9][a-z0-9 ./,'’_:\-‐‑–−]*", text):
         return {}
     text = re.sub(r"^(\d+)[.,]0+$", r"\1", text)
     words = [word for word in re.findall("[a-z]+", text) if not _FILLER.fullmatch(word)]
-    named = {_MONTHS.get(word, 0) for word in words}
+    named = {_MONTHS.get(word) or _MONTHS.get(word.removesuffix("r"), 0) for word in words}
     if 0 in named or len(named) > 1:
         return {}
     numbers, month = re.findall("[0-9]+", text), max(named, default=0)
@@ -121,7 +127,7 @@ def has_year(cell: Cell) -> bool:
 
 def year_of(cell: Cell) -> int:
     """The year, if the cell holds a year and nothing else."""
-    found = _YEAR.fullmatch(_MARK.sub("", folded(cell)))
+    found = _YEAR.fullmatch(_unmarked(cell))
     return int(found[1]) if found else NO_YEAR
 
 

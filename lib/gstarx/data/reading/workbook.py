@@ -1,74 +1,163 @@
-"""Rows from one sheet of an xlsx workbook."""
+"""Rows from the sheets of an xlsx, xls or ods workbook."""
 
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
-from datetime import datetime, time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from functools import partial
 from typing import Any
 
-from gstarx.data.reading.cells import Cell, Row, folded, quoted, trimmed, visible
+from gstarx.data.reading.cell_range import cell_address
+from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted, trimmed, visible
 from gstarx.data.reading.delimited import SAVE_AS
 from gstarx.data.reading.limits import require_cells, require_size
+from gstarx.data.reading.spellings import is_year
+from gstarx.data.reading.survey import PASSWORD, Survey, survey_ods, survey_xls
 from gstarx.errors import InputError, listing, suggestion
 
+_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _LAST_ROW = 1_048_576
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 
 
-def workbook_rows(
+@dataclass(frozen=True)
+class _Sheet:
+    """`lines` gives the values of every row from the first, and is lazy."""
+
+    title: str
+    shown: bool
+    lines: Callable[[], Iterator[list[Any]]]
+    empty_formula: tuple[int, int] | None = None
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _XLS))
+
+
+def choose_a_sheet(name: str, titles: list[str]) -> str:
+    return f"{name} has the sheets {listing(map(quoted, titles), 15)}. Choose one with --sheet."
+
+
+def workbook_tables(
     data: bytes, name: str, sheet: str | None, notes: list[str]
-) -> tuple[str, list[Row]]:
-    """The name for messages, which includes the sheet's if there are several, and the rows."""
+) -> list[tuple[str, str, list[Row]]]:
+    """The sheet that is named, or all visible ones with a table: name for messages, title, rows."""
     try:
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions, which do not bear on the cells.
             warnings.simplefilter("ignore")
-            return _read(data, name, sheet, notes)
-    except InputError:
+            return _read(_sheets(data, name), name, sheet, notes)
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # A damaged part raises whatever its parser happens to.
-        raise InputError(f"{name} is damaged, or is not an xlsx workbook. {SAVE_AS}") from error
+    # A damaged part raises whatever its parser happens to, and a panic in Rust is no Exception.
+    except BaseException as error:
+        raise InputError(
+            f"{name} is damaged, or is not an xlsx, xls or ods workbook. {SAVE_AS}"
+        ) from error
 
 
-def _read(data: bytes, name: str, sheet: str | None, notes: list[str]) -> tuple[str, list[Row]]:
+def _read(
+    sheets: list[_Sheet], name: str, wanted: str | None, notes: list[str]
+) -> list[tuple[str, str, list[Row]]]:
+    tables, count = [], 0
+    for sheet in _choose(sheets, name, wanted, notes):
+        own = f"{name}, sheet {quoted(sheet.title)}" if len(sheets) > 1 else name
+        rows = []
+        for number, line in enumerate(sheet.lines(), 1):
+            count += len(line)
+            require_cells(count, name)
+            cells = [*map(_cell, line)]
+            while cells and cells[-1] == "":
+                cells.pop()
+            if cells:
+                rows.append((number, cells))
+        if sheet.empty_formula:
+            row, column = sheet.empty_formula
+            notes.append(
+                "Formulas whose saved result is empty were read as empty cells, the first in "
+                f"{cell_address(own, row + 1, column)}. If they were never computed, open the file "
+                "in a spreadsheet and save it."
+            )
+        tables.append((own, sheet.title, rows))
+    return tables
+
+
+def _sheets(data: bytes, name: str) -> list[_Sheet]:
+    if data.startswith(_XLS):
+        return _calamine_sheets(data, survey_xls(data, name))
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         # zipfile never unpacks more than a member declares, so this sum bounds the parsing.
         require_size(sum(member.file_size for member in archive.infolist()), f"{name}, unpacked,")
         parts = archive.namelist()
-        if not any(re.fullmatch(r"xl/workbook\d*\.xml", part) for part in parts):
-            raise InputError(f"{name} is not an xlsx workbook (.ods or .zip, perhaps). {SAVE_AS}")
-        computes = any(_FORMULA.search(archive.read(p)) for p in parts if "worksheets/" in p)
+        if any(re.fullmatch(r"xl/workbook\d*\.xml", part) for part in parts):
+            computes = any(_FORMULA.search(archive.read(p)) for p in parts if "worksheets/" in p)
+            return _xlsx_sheets(data, name, computes=computes)
+        if "mimetype" not in parts or b"opendocument.spreadsheet" not in archive.read("mimetype"):
+            raise InputError(
+                f"{name} is not an xlsx, xls or ods workbook (.xlsb or .zip, perhaps). {SAVE_AS}"
+            )
+        if b"encryption-data" in archive.read("META-INF/manifest.xml"):
+            raise InputError(f"{name} {PASSWORD}")
+        with archive.open("content.xml") as content:
+            return _calamine_sheets(data, survey_ods(content, name))
 
+
+def _calamine_sheets(data: bytes, surveys: list[Survey]) -> list[_Sheet]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    def lines(title: str, survey: Survey) -> Iterator[list[Any]]:
+        rows: list[list[Any]] = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        rows += [[] for _ in range(survey.height - len(rows))]
+        for row, lost in survey.lost.items():
+            rows[row] += [""] * (survey.width - len(rows[row]))
+            for column, text in lost.items():
+                rows[row][column] = text
+        return iter(rows)
+
+    return [
+        _Sheet(
+            about.name,
+            about.visible == SheetVisibleEnum.Visible,
+            partial(lines, about.name, survey),
+            survey.empty_formula,
+        )
+        # An .ods keeps copies of linked sheets after its own.
+        for about, survey in zip(book.sheets_metadata, surveys, strict=False)
+        if about.typ == SheetTypeEnum.WorkSheet
+    ]
+
+
+def _xlsx_sheets(data: bytes, name: str, *, computes: bool) -> list[_Sheet]:
+    """By openpyxl, which reads row by row and tells errors and formulas from empty cells."""
     import openpyxl
 
-    def load(*, values: bool) -> Any:
-        return openpyxl.load_workbook(
-            io.BytesIO(data), read_only=True, data_only=values, keep_links=False
-        )
+    load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
+    book = load(io.BytesIO(data), data_only=True)
+    as_written = load(io.BytesIO(data), data_only=False) if computes else None
 
-    book = load(values=True)
-    page = _choose(book.worksheets, name, sheet, notes)
-    if len(book.worksheets) > 1:
-        name = f"{name}, sheet {quoted(page.title)}"
-    formulas = _lines(load(values=False)[page.title], name) if computes else None
-    rows = []
-    for number, line in enumerate(_lines(page, name), 1):
-        cells = [_cell(cell.value) for cell in line]
-        for position, written in enumerate(next(formulas) if formulas else ()):
-            # A formula that was never computed must not pass for an empty cell.
-            saved = line[position]
-            if written.data_type == "f" and saved.value is None and saved.data_type != "str":
-                cells[position] = written.value if isinstance(written.value, str) else "="
-        while cells and cells[-1] == "":
-            cells.pop()
-        if cells:
-            rows.append((number, cells))
-    return name, rows
+    def lines(page: Any) -> Iterator[list[Any]]:
+        formulas = _xlsx_lines(as_written[page.title], name) if as_written else None
+        for line in _xlsx_lines(page, name):
+            values = [cell.value for cell in line]
+            for position, written in enumerate(next(formulas) if formulas else ()):
+                # A formula that was never computed must not pass for an empty cell.
+                saved = line[position]
+                if written.data_type == "f" and saved.value is None and saved.data_type != "str":
+                    values[position] = written.value if isinstance(written.value, str) else "="
+            yield values
+
+    return [
+        _Sheet(page.title, page.sheet_state == "visible", partial(lines, page))
+        for page in book.worksheets
+    ]
 
 
-def _lines(page: Any, name: str) -> Iterator[Any]:
+def _xlsx_lines(page: Any, name: str) -> Iterator[Any]:
     # The size that a sheet declares may be wrong or absurd. Count what is really there.
     page.reset_dimensions()
     count = 0
@@ -80,45 +169,45 @@ def _lines(page: Any, name: str) -> Iterator[Any]:
         yield line
 
 
-def _choose(pages: list[Any], name: str, sheet: str | None, notes: list[str]) -> Any:
-    if sheet is not None:
-        for page in pages:
-            if folded(page.title) == folded(sheet):
-                return page
-        titles = [page.title for page in pages]
-        raise InputError(f"{name} has no sheet {quoted(sheet)}. {suggestion(sheet, titles)}")
-    if len(pages) == 1:
-        return pages[0]
-    shown = [page for page in pages if page.sheet_state == "visible"]
-    tables = [page for page in shown if _has_table(page, name)]
-    if len(tables) != 1:
-        raise InputError(
-            f"{name} has the sheets {listing((quoted(page.title) for page in tables or pages), 15)}"
-            ". Choose one with --sheet."
-        )
-    others = listing(quoted(page.title) for page in pages if page is not tables[0])
+def _choose(sheets: list[_Sheet], name: str, wanted: str | None, notes: list[str]) -> list[_Sheet]:
+    titles = [sheet.title for sheet in sheets]
+    if wanted is not None:
+        for sheet in sheets:
+            if folded(sheet.title) == folded(wanted):
+                return [sheet]
+        raise InputError(f"{name} has no sheet {quoted(wanted)}. {suggestion(wanted, titles)}")
+    if len(sheets) == 1:
+        return sheets
+    tables = {sheet.title: sheet for sheet in sheets if sheet.shown and _has_table(sheet)}
+    if not tables:
+        raise InputError(choose_a_sheet(name, titles))
+    others = listing(quoted(title) for title in titles if title not in tables)
     notes.append(
-        f"Read sheet {quoted(tables[0].title)} of {name}. Hidden, or without a table: {others}."
+        f"Read sheet{'s' * (len(tables) > 1)} {listing(map(quoted, tables))} of {name}."
+        + (f" Hidden, or without a table: {others}." if len(tables) < len(sheets) else "")
     )
-    return tables[0]
+    return [*tables.values()]
 
 
-def _has_table(page: Any, name: str) -> bool:
+def _has_table(sheet: _Sheet) -> bool:
     """Whether several numbers stand beside other cells, which they do not on a page of notes."""
     numbers = 0
-    for line in _lines(page, name):
-        cells = [str(cell.value) for cell in line if cell.value is not None]
+    for line in sheet.lines():
+        cells = [as_text(value) for value in line if value not in (None, "")]
         numbers += sum(bool(re.fullmatch(r"-?\d[\d.,]*", cell)) for cell in cells[1:])
-        if numbers >= 3:
+        # The sheet of a year that has just begun.
+        if numbers >= 3 or (numbers and is_year(sheet.title)):
             return True
     return False
 
 
 def _cell(value: Any) -> Cell:
-    if value is None:
+    if value is None or value == "":
         return ""
     if isinstance(value, datetime):
         return value.date() if value.time() == time.min else value
+    if isinstance(value, date):
+        return value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     return trimmed(visible(str(value)))

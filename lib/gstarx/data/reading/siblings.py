@@ -1,0 +1,237 @@
+"""Tables of one shape that hold different series: a file or a sheet for each place or variable."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.reading import vocabulary
+from gstarx.data.reading.cells import folded, quoted
+from gstarx.data.reading.records import Records
+from gstarx.data.reading.source_names import WORKED_OUT, distinctive, place_likeness
+from gstarx.errors import InputError, listing
+
+# The location of a table that names none.
+_EVERYWHERE = "all"
+_TITLE_LINES = 12
+_ABOUT_THE_FILE = vocabulary.Words(
+    r"(di)?(unduh|cetak|akses|perbarui)|download\w*|printed|accessed|(last )?updated?|generated"
+    r"|lintang|bujur|lat\w*|lon\w*|elevasi|elevation"
+)
+_AT_ONE_PLACE = vocabulary.Words("stasiun|station|pos|kantor|cabang|branch|store|toko")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A table, and all that may name it."""
+
+    records: Records
+    path: Path
+    sheet: str
+
+
+@dataclass(frozen=True)
+class _Naming:
+    """Where the names stand, and each table's. Two parts are a file's name and its sheet's, say."""
+
+    origin: str
+    parts: list[list[str]]
+
+    @property
+    def names(self) -> list[str]:
+        return [" ".join(own) for own in zip(*self.parts, strict=True)]
+
+    @property
+    def codes(self) -> np.ndarray:
+        return pd.factorize(np.array([*map(folded, self.names)]))[0]
+
+
+def of_one_kind(sheets: list[Source]) -> bool:
+    """Whether the sheets of a workbook have mostly the same places, or each has one of its own."""
+    if len({WORKED_OUT.occur_in(sheet.sheet) for sheet in sheets}) > 1:
+        return False
+    variables, places = (
+        [{folded(key[level]) for key in sheet.records.keys} for sheet in sheets] for level in (0, 1)
+    )
+    if all(len(own) == 1 for own in places) and all(own == variables[0] for own in variables):
+        return True
+    known = set(places[0])
+    for own in places:
+        if 2 * len(own & known) < min(len(own), len(known)):
+            return False
+        known |= own
+    return True
+
+
+def told_apart(sources: list[Source], unnamed: str, notes: list[str]) -> list[Records]:
+    """Tables that give one series different values get what sets them apart as part of its name.
+
+    `unnamed` is the variable of a table that names none. Tables that nothing sets apart stay as
+    they are, and are refused as duplicates when they are joined.
+    """
+    files = [source.records for source in sources]
+    for members in _sharing_series(files):
+        group = [sources[position] for position in members]
+        cells = _cells([source.records for source in group])
+        if not _conflict(cells, np.zeros(len(group), dtype=int)):
+            continue
+        fitting = [naming for naming in _namings(group) if not _conflict(cells, naming.codes)]
+        if not fitting or _only_overlap(cells):
+            continue
+        # A title that was reworded in some year would split a series, so the fewest names win.
+        naming = min(fitting, key=lambda own: (own.codes.max(), own.names[0].isdecimal()))
+        _refuse_copies(cells, naming.codes, group)
+        for position, records in zip(members, _renamed(group, naming, unnamed, notes), strict=True):
+            files[position] = records
+    return files
+
+
+def _sharing_series(files: list[Records]) -> list[list[int]]:
+    """The groups of several tables that are linked by the names of their series."""
+    leaders = list(range(len(files)))
+
+    def leader(own: int) -> int:
+        while leaders[own] != own:
+            leaders[own] = leaders[leaders[own]]
+            own = leaders[own]
+        return own
+
+    first: dict[tuple[str, str], int] = {}
+    for position, file in enumerate(files if len(files) > 1 else []):
+        for variable, place in file.keys if len(file.frame) else []:
+            other = first.setdefault((folded(variable), folded(place)), position)
+            leaders[leader(position)] = leader(other)
+    groups: dict[int, list[int]] = {}
+    for position in range(len(files)):
+        groups.setdefault(leader(position), []).append(position)
+    return [members for members in groups.values() if len(members) > 1]
+
+
+def _cells(files: list[Records]) -> pd.DataFrame:
+    """The values in the slots, a series and a month, and whether several tables fill each."""
+    numbers: dict[tuple[str, ...], int] = {}
+    slots = []
+    for file in files:
+        own = [numbers.setdefault(tuple(map(folded, key)), len(numbers)) for key in file.keys]
+        series, months = (file.frame[name].to_numpy() for name in ("series", "month"))
+        slots.append(np.array(own, dtype=np.int64)[series] * 2**20 + months)
+    cells = pd.DataFrame(
+        {
+            "slot": np.concatenate(slots),
+            "value": np.concatenate([file.frame["value"].to_numpy() for file in files]),
+            "table": np.repeat(np.arange(len(files)), [*map(len, slots)]),
+        }
+    ).drop_duplicates(["table", "slot"])
+    return cells.assign(shared=cells["slot"].duplicated(keep=False))
+
+
+def _conflict(cells: pd.DataFrame, codes: np.ndarray) -> bool:
+    shared = cells[cells["shared"]]
+    named = shared.assign(name=codes[shared["table"]]).drop_duplicates(["name", "slot", "value"])
+    return bool(named.duplicated(["name", "slot"]).any())
+
+
+def _only_overlap(cells: pd.DataFrame) -> bool:
+    """Downloads of successive periods meet at their ends; places cover much the same months."""
+    return bool(cells.groupby("table")["shared"].mean().max() <= 0.5)
+
+
+def _namings(group: list[Source]) -> Iterator[_Naming]:
+    lines = zip(*(source.records.titles[:_TITLE_LINES] for source in group), strict=False)
+    for line in lines:
+        about = _ABOUT_THE_FILE.begin(line[0]) or vocabulary.REMARK.begin(line[0])
+        if not about and (names := distinctive([*line])):
+            yield _Naming("titles", [names])
+    sheets = distinctive([source.sheet for source in group])
+    stems = distinctive([source.path.stem for source in group])
+    folders = distinctive([" ".join(source.path.absolute().parent.parts) for source in group])
+    for origin, parts in {
+        "names of the sheets": [sheets],
+        "names of the files": [stems],
+        "names of the folders": [folders],
+        "names of the files and sheets": [stems, sheets],
+        "names of the folders and files": [folders, stems],
+    }.items():
+        if all(parts):
+            yield _Naming(origin, [part for part in parts if part])
+
+
+def _refuse_copies(cells: pd.DataFrame, codes: np.ndarray, group: list[Source]) -> None:
+    """Whatever their names, two tables that agree in most cells are versions of one."""
+    # Zeros and constants agree by nature, as do the few values of a count or a rounded temperature.
+    cells = cells[cells["shared"] & (cells["value"] != 0)].assign(
+        series=lambda c: c["slot"] // 2**20
+    )
+    cells = cells[cells.groupby(["table", "series", "value"])["slot"].transform("size") <= 2]
+    before = cells.groupby(["slot", "value"])["table"].shift(fill_value=-1)
+    echoes = cells.assign(before=before)[(before >= 0) & (codes[before] != codes[cells["table"]])]
+    likeliest = echoes[["table", "before"]].value_counts().reset_index().drop_duplicates("table")
+    slots = {table: own.to_numpy() for table, own in cells.groupby("table")["slot"]}
+    for own, other, equal in likeliest.to_numpy():
+        common = len(np.intersect1d(slots[own], slots[other]))
+        size = min(len(group[table].records.frame) for table in (own, other))
+        if 2 * equal > common and (equal > 5 or 4 * equal > size):
+            raise InputError(
+                f"{group[other].records.name} and {group[own].records.name} have the same series "
+                f"twice. They agree in {equal:,} of {common:,} values compared, so one looks like "
+                "a copy or a revision of the other. Read only the right one"
+                + (" (--sheet)" if group[own].path == group[other].path else "")
+                + ". If they are different places, give each a column that names its place."
+            )
+
+
+def _renamed(group: list[Source], naming: _Naming, unnamed: str, notes: list[str]) -> list[Records]:
+    """The names fill the level that the tables lack."""
+    files, blank = [source.records for source in group], [""] * len(group)
+    keys = {key for file in files for key in file.keys}
+    labels = sorted({place for _, place in keys})
+    no_variable, no_place = {variable for variable, _ in keys} == {unnamed}, labels == [_EVERYWHERE]
+    # Alone, a table's labels pass for places. Beside names of places, they are its variables.
+    lean = place_likeness(naming.names) - place_likeness(labels) + _evidence_of_places(group)
+    swap = no_variable and not no_place and (lean > 0 or (lean == 0 and len(labels) == 1))
+    if no_variable and no_place and len(naming.parts) == 2:
+        places, variables = sorted(naming.parts, key=place_likeness, reverse=True)
+    elif swap or (no_place and not (no_variable and lean < 0)):
+        places, variables = naming.names, blank
+    else:
+        places, variables = blank, naming.names
+    for level, names in (("locations", places), ("variables", variables)):
+        if names is not blank:
+            notes.append(
+                f"The tables have the same headings and different values, so the {level} were "
+                f"taken from the {naming.origin}: {listing(map(quoted, dict.fromkeys(names)))}."
+                + (f" The variables are {listing(map(quoted, labels))}." if swap else "")
+            )
+    renamed = []
+    for file, place, variable in zip(files, places, variables, strict=True):
+        own = [(label, _EVERYWHERE) for _, label in file.keys] if swap else file.keys
+        own = [
+            (variable if variable and old == unnamed else f"{variable} {old}".strip(), place or at)
+            for old, at in own
+        ]
+        points = {place or at: point for at, point in file.coordinates.items()}
+        roles = [
+            (part, heading, "variable" if swap and role == "place" else role, reason)
+            for part, heading, role, reason in file.roles
+        ]
+        for role, name in (("place", place), ("variable", variable)):
+            roles += [("name", name, role, f"from the {naming.origin}")] if name else []
+        renamed.append(replace(file, keys=own, coordinates=points, roles=roles))
+    return renamed
+
+
+def _evidence_of_places(group: list[Source]) -> float:
+    """Positive if each table is at one place, negative if a column of it lists places."""
+    first = group[0].records
+    if any(
+        role == "place" and heading in vocabulary.LOCATION for _, heading, role, _ in first.roles
+    ):
+        return -3
+    points = [{*map(tuple, source.records.coordinates.values())} for source in group]
+    if all(len(own) == 1 for own in points) and len(set().union(*points)) > 1:
+        return 3
+    # "Stasiun Ahmad Yani" is a place, though all the names share the word that says so.
+    names = [group[0].path.stem, group[0].sheet, *first.titles[:_TITLE_LINES]]
+    return 0.25 * any(_AT_ONE_PLACE.occur_in(name) for name in names)
