@@ -21,6 +21,7 @@ from .analysis.multivariate import breusch_pagan, mahalanobis_normality, portman
 from .analysis.network_comparison import compare_seeds, linear_rivals
 from .analysis.panel_forecast import PanelForecast, forecast_panel
 from .analysis.planning_forecasts import forecast_each, holiday_peaks
+from .analysis.records import beyond_record
 from .analysis.refitting import fit_each
 from .analysis.repair import fill_gaps, replace_suspect
 from .analysis.scoring import accuracy, mape, mase, predict_test, rmse, score, smape
@@ -164,6 +165,7 @@ __all__ = [
     "as_panel",
     "backtest",
     "backtest_origins",
+    "beyond_record",
     "box_cox_lambda",
     "box_cox_profile",
     "box_pierce",

@@ -66,6 +66,7 @@ class GstarxWarning(UserWarning):
     - A test is doubtful. A joint test has under four months for each series, Moran's I has too
       few locations, or the Box-Cox likelihood still rises at λ = ±5.
     - Timestamps may be midnights of another time zone, which were read a day or a month early.
+    - A last value is out of line and is not followed, or a forecast is far beyond its record.
     - A forecast is set to zero, because a root cannot be undone.
 
     Examples

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.analysis.records import beyond_record, warn_of_records
 from gstarx.analysis.repair import beyond_repair, fill_gaps, gaps_of
+from gstarx.analysis.sound_systems import require_independent, require_stable
 from gstarx.analysis.spans import within_holiday_dates
 from gstarx.data.holiday import as_holidays
 from gstarx.data.panel import LEVELS, SeriesKey, order_by_name, series_name
@@ -27,6 +29,7 @@ from gstarx.errors import (
 )
 from gstarx.models.base import extended
 from gstarx.models.defaults import default_regression
+from gstarx.models.last_values import Stray, cells_of, stray_last_values, warn_of
 from gstarx.models.paths import Levels, as_levels
 from gstarx.models.registry import MODELS, ModelInfo
 from gstarx.parallel import ClusterError
@@ -49,7 +52,7 @@ class PanelForecast:
         Columns: month, variable, location, forecast, and lower_80, upper_80, … for each level.
     history : DataFrame
         The panel of the series that were forecast. Unless the model takes gaps itself, they are
-        filled.
+        filled, and an estimate replaces a last value that is out of line.
     gaps : DataFrame
         Like `history`, and True in the months that were estimated.
 
@@ -84,6 +87,10 @@ def forecast_panel(
     months, ends over a year early, has under three values, or cannot be fitted. A model of common
     months also leaves out a constant series, and a late one with under 36 months.
 
+    A last value that `screen` finds out of line is not followed: Auto takes it for an outlier, and
+    for any other model it is estimated like an empty month. That gets a warning, and so does each
+    series with a forecast that `beyond_record` lists.
+
     Parameters
     ----------
     panel : DataFrame
@@ -101,6 +108,13 @@ def forecast_panel(
     -------
     PanelForecast
         With the series in order of name.
+
+    Raises
+    ------
+    InputError
+        If a model of common months is given series that repeat or add up others, or is explosive:
+        its largest eigenvalue is above 1.1, or is 1 or more and carries a forecast far beyond the
+        record. The message names the series.
 
     Examples
     --------
@@ -124,7 +138,9 @@ def forecast_panel(
             warnings.simplefilter("always", GstarxWarning)
             built = info.build(part, holidays=holidays, working_days=working_days)
             # As in a back-test, a holiday's week gives way if the months account for it.
-            table = built._known_at(part.index[-1]).fit(part).forecast(horizon, level=levels)
+            fit = built._known_at(part.index[-1]).fit(part)
+            require_stable(fit, horizon)
+            table = fit.forecast(horizon, level=levels)
         for warning in caught:
             if not issubclass(warning.category, _NEEDLESS):
                 warn(str(warning.message), warning.category)
@@ -135,6 +151,13 @@ def forecast_panel(
     panel = _without(panel, beyond_repair(panel))
     if "common_months" in info.needs:
         panel = _for_a_system(panel, info)
+    strays = stray_last_values(panel)
+    trusted = panel.mask(cells_of(strays, panel))
+    if "common_months" in info.needs:
+        _require_applicable(info, panel)
+        # Estimates would not add up, so this comes before them.
+        together = "two_variables" in info.needs or "neighbours" not in info.needs
+        require_independent(trusted, model, across_variables=together)
     gaps = gaps_of(panel)
     if gaps.any(axis=None):
         names = listing(map(series_name, panel.columns[gaps.any()]))
@@ -145,7 +168,9 @@ def forecast_panel(
         regression = default_regression(holidays if "holidays" in info.takes else ())
         # Holiday dates that end too soon should show before the fits, not after them.
         regression.design(extended(panel.index, horizon))
-        panel = fill_gaps(panel, regression)
+        warn_of(strays, panel, f"{model} is fitted with an estimate in its place.")
+        gaps |= cells_of(strays, panel)
+        panel = fill_gaps(_fillable(trusted, strays), regression)
         if "counts" in info.needs:
             panel = panel.mask(gaps, panel.round())
         if "common_months" in info.needs:
@@ -153,7 +178,17 @@ def forecast_panel(
         else:
             table = _by_own_span(panel, forecast, model)
     keys = pd.MultiIndex.from_frame(table[LEVELS].drop_duplicates())
+    warn_of_records(beyond_record(trusted, table), model)
     return PanelForecast(table, panel[keys], gaps[keys])
+
+
+def _fillable(panel: pd.DataFrame, strays: list[Stray]) -> pd.DataFrame:
+    """A series that can spare no further month takes the value that the screen expected."""
+    panel, too_empty = panel.copy(), beyond_repair(panel)
+    for stray in strays:
+        if panel.columns[stray.column] in too_empty:
+            panel.iloc[stray.row, stray.column] = stray.expected
+    return panel
 
 
 def _require_applicable(info: ModelInfo, panel: pd.DataFrame) -> None:

@@ -7,19 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.analysis.sound_systems import require_sound
 from gstarx.data.holiday import as_holidays
 from gstarx.data.long_form import to_long
 from gstarx.data.panel import LEVELS, as_panel, span_name
-from gstarx.errors import InputError, require_count, warn
+from gstarx.errors import InputError, LeftOutWarning, require_count, warn
 from gstarx.models.base import Fit
 from gstarx.models.paths import Levels, Paths, as_levels, bound_names
 
 # A holiday that moves a series by less than this share has no peak to speak of.
 _SLIGHT = 0.01
+# And below this share, its effect is what arithmetic left of 0.
+_NEGLIGIBLE = 1e-10
 
 
 def forecast_each(
-    fits: Mapping[str, Fit], horizon: int, level: Levels = (80, 95)
+    fits: Mapping[str, Fit], horizon: int, level: Levels = (80, 95), *, skip_unsound: bool = False
 ) -> dict[str, pd.DataFrame]:
     """Forecast with several fits, each with its intervals.
 
@@ -34,6 +37,9 @@ def forecast_each(
         The number of months.
     level : float or sequence of float, default (80, 95)
         The coverage of each interval, in percent.
+    skip_unsound : bool, default False
+        Leave out a system of series that `forecast_panel` would refuse as collinear or explosive,
+        with a `LeftOutWarning`. Otherwise it is forecast, with a warning.
 
     Returns
     -------
@@ -53,6 +59,13 @@ def forecast_each(
         raise InputError('fits maps names to fitted models, as in {"TSR": model.fit(train)}.')
     horizon, levels, tables = require_count("horizon", horizon), as_levels(level), {}
     for name, fit in fits.items():
+        try:
+            require_sound(fit, horizon)
+        except InputError as error:
+            if skip_unsound:
+                warn(f"{name} is left out. {error}", LeftOutWarning)
+                continue
+            warn(f"Do not rely on the forecasts of {name}. {error}")
         try:
             tables[name] = fit.forecast(horizon, level=levels)
         except InputError as error:
@@ -138,6 +151,7 @@ def _extremes(
     intervals, count = paths.intervals(levels), len(paths.months)
     for column in range(len(paths.columns)):
         values, effect = paths.values[..., column], effects.values[0, near, column]
+        effect = np.where(np.abs(effect) <= _NEGLIGIBLE * np.abs(values).mean(), 0.0, effect)
         ranges = intervals.iloc[column * count : (column + 1) * count]
         strongest, months = int(np.abs(effect).argmax()), ranges["month"].tolist()
         slight = abs(effect[strongest]) <= _SLIGHT * ranges["median"].abs().max()

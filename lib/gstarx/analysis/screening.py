@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import special
 
 from gstarx.data.panel import LEVELS, as_panel, series_name
+from gstarx.models.last_values import stray_last_values
 
 # A coincidence is reported if a clean panel of this size would show one less often than this.
 _FALSE_ALARM = 0.01
@@ -24,11 +25,14 @@ _Finding = tuple[str, int, list[int], str]
 def screen(panel: pd.DataFrame) -> pd.DataFrame:
     """List the cells that look like slips of a spreadsheet rather than observations.
 
-    There are three checks:
+    There are four checks:
 
     - "pasted series": a stretch of one series equals the same months of another.
     - "repeated month": a month equals an earlier one, as when a row or a block was copied.
     - "sudden zero": zeros where the six months on either side are all above zero.
+    - "last value": a series ends far outside the range of its latest three months and of this
+      time in earlier years, and the other places did not move with it. The note says if a power
+      of ten would put it in line. `Auto` and `forecast_panel` do not follow such a value.
 
     Equal values count only where a clean panel of this size would show them less than once in a
     hundred times, so small counts and rounded figures raise no alarm. `replace_suspect` puts
@@ -55,6 +59,7 @@ def screen(panel: pd.DataFrame) -> pd.DataFrame:
     panel = as_panel(panel, gaps=True)
     chance = np.array([_chance_of_a_tie(series) for series in panel.to_numpy().T])
     findings = [*_pasted(panel, chance), *_repeated(panel, chance), *_sudden_zeros(panel, chance)]
+    findings += [("last value", s.column, [s.row], s.description) for s in stray_last_values(panel)]
     keys, months = list(panel.columns), list(panel.index.astype(str))
     rows = [
         (check, *keys[column], months[run[0]], months[run[-1]], note)

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 # The paths behind an interval that has no formula.
 _INTERVAL_PATHS = 2000
+# Below this share of a series' size in its latest months, a forecast is what arithmetic left of 0.
+_NEGLIGIBLE, _LATEST = 1e-10, 36
 
 
 class Model(Specification, ABC):
@@ -316,6 +318,7 @@ class Fit(ABC):
         1  2019-02  Arrivals  Soekarno-Hatta   18033.0   13187.0   22880.0
         """
         panel = self._predictions(self.train, len(self.train), require_count("horizon", horizon))
+        panel = panel.mask(panel.abs() <= self._negligible, 0.0)
         if level is None:
             return panel
         levels, point = as_levels(level), np.maximum(panel.to_numpy(), self._floor)
@@ -657,10 +660,18 @@ class Fit(ABC):
     def _floor(self) -> np.ndarray:
         return np.where((self.train.to_numpy() < 0).any(axis=0), -np.inf, 0.0)
 
+    @property
+    def _negligible(self) -> np.ndarray:
+        sizes = np.nan_to_num(np.abs(self.train.to_numpy()))
+        latest = sizes[-_LATEST:].max(axis=0)
+        return _NEGLIGIBLE * np.where(latest > 0, latest, sizes.max(axis=0))
+
     def _floored(self, futures: np.ndarray, what: str) -> np.ndarray:
         """Refuse values that overflow, and cut off at zero a series that was never negative."""
         self._require_finite(np.abs(futures).max(axis=0), self.train.index[-1] + 1, what)
-        return np.maximum(futures, self._floor)
+        floored = np.maximum(futures, self._floor)
+        floored[np.abs(floored) <= self._negligible] = 0.0
+        return floored
 
     def _require_finite(self, values: np.ndarray, first: pd.Period, what: str) -> None:
         if not np.isfinite(values).all():

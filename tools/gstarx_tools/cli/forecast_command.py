@@ -79,13 +79,13 @@ def run(options: argparse.Namespace) -> int:
     notes.on_reading(reading)
     name, panel, model = options.model, reading.panel, gx.MODELS[options.model]
     notes.on_calendar(model, holidays, options.country, panel.index[-1], options.horizon)
-    notes.on_suspect_cells(panel)
+    notes.on_suspect_cells(panel, report=False)
     # The notes on gaps say it in more detail.
     warnings.simplefilter("ignore", gx.EstimatedMonthsWarning)
     calendar = {"holidays": holidays, "working_days": options.country}
     taken = {argument: value for argument, value in calendar.items() if argument in model.takes}
     result = gx.forecast_panel(panel, options.horizon, model=name, **taken)
-    notes.on_gaps(result.gaps)
+    notes.on_gaps(result.gaps & panel.isna().reindex_like(result.gaps))
     kept, given = result.history.shape[1], panel.shape[1]
     count = kept if kept == given else f"{kept} of {given}"
     first, last = result.table["month"].iloc[[0, -1]]

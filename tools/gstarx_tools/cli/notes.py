@@ -43,11 +43,23 @@ def on_calendar(
         note(text)
 
 
-def on_suspect_cells(panel: pd.DataFrame) -> None:
+def on_suspect_cells(panel: pd.DataFrame, *, report: bool = True) -> None:
+    """Outside a report, the forecast's own warning says what becomes of a last value."""
     found = gx.screen(panel)
+    found = found.sort_values("check", key=lambda checks: checks != "last value", kind="stable")
+    strays = found.loc[found["check"] == "last value", ["variable", "location", "last_month"]]
+    if report:
+        # The chapters fill the months after a series' end, so its last value is last no more.
+        strays = strays[strays["last_month"] == str(panel.index[-1])]
+    strays = set(strays.itertuples(index=False, name=None))
     for check, variable, location, first, last, detail in found.to_numpy()[:_MOST_FINDINGS]:
-        name = series_name((variable, location))
-        note(f"Suspect ({check}), but used as it is: {name} in {_span(first, last)}: {detail}.")
+        finding = f"{series_name((variable, location))} in {_span(first, last)}: {detail}."
+        if (variable, location, last) not in strays:
+            note(f"Suspect ({check}), but used as it is: {finding}")
+        elif report:
+            note(f"Suspect ({check}): {finding} Chapter 7 forecasts from an estimate of {last}.")
+        else:
+            note(f"Suspect ({check}): {finding}")
     if len(found) > _MOST_FINDINGS:
         note(f"{len(found) - _MOST_FINDINGS} more are suspect; gstarx.screen(panel) lists all.")
 

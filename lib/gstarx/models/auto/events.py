@@ -55,11 +55,15 @@ def effects(events: Sequence[Event], length: int, series: int) -> np.ndarray:
 def find_events(
     values: np.ndarray,
     missing: np.ndarray,
+    outliers: np.ndarray,
     searched: np.ndarray,
     calendar: Calendar,
     candidates: Sequence[Candidate],
 ) -> list[Event]:
-    """The events of the `searched` columns, and the error of each value filled in as `missing`."""
+    """The events of the `searched` columns, and the error of each value filled in as `missing`.
+
+    The cells marked as `outliers` are known to be such.
+    """
     found: list[Event] = []
     regularity = Regularity(np.where(missing, np.nan, values))
     for start, columns, covariances, sharp in cohorts(
@@ -83,7 +87,9 @@ def find_events(
                 regressors = whiten(factor, shapes)
                 for column in columns[best == number].tolist():
                     surprises = whiten(factor, values[start:, column])
-                    search = _Search(regressors, surprises, missing[start:, column])
+                    search = _Search(
+                        regressors, surprises, missing[start:, column], outliers[start:, column]
+                    )
                     if searched[column]:
                         wanders = candidate.level > candidate.noise and not regularity.exact[column]
                         known = whiten(factor, cleaned[:, columns == column])[:, 0]
@@ -121,14 +127,21 @@ def _deviation(surprises: np.ndarray) -> float:
 class _Search:
     """Forward selection among whitened regressors: one for each memory and each month."""
 
-    def __init__(self, regressors: np.ndarray, surprises: np.ndarray, missing: np.ndarray) -> None:
+    def __init__(
+        self,
+        regressors: np.ndarray,
+        surprises: np.ndarray,
+        missing: np.ndarray,
+        outliers: np.ndarray,
+    ) -> None:
         self._regressors, self._surprises, self._missing = regressors, surprises, missing
         self._rest, self._basis = surprises.copy(), np.empty((len(surprises), 0))
         self._lengths = (regressors**2).sum(axis=0)
         self._free = self._lengths.copy()
         self._chosen: list[int] = []
         self._noise = 1.0
-        for row in np.flatnonzero(missing).tolist():
+        self._given = np.flatnonzero(missing | outliers).tolist()
+        for row in self._given:
             self._add(row)
 
     def run(self, wanders: bool, least_noise: float, cleaned: np.ndarray | None) -> None:
@@ -161,7 +174,7 @@ class _Search:
 
     def _drop_needless(self) -> None:
         """With little noise, a near miss is chosen too, and the later choices make it needless."""
-        found = [c for c in self._chosen if c >= len(self._missing) or not self._missing[c]]
+        found = self._chosen[len(self._given) :]
         while found:
             projector = np.linalg.pinv(self._regressors[:, self._chosen])[-len(found) :]
             t = np.abs(projector @ self._surprises) / np.linalg.norm(projector, axis=1)

@@ -18,6 +18,7 @@ from gstarx.models.auto.events import effects, find_events
 from gstarx.models.auto.sample import Sample
 from gstarx.models.auto.views import POWERS, Views
 from gstarx.models.base import Model
+from gstarx.models.last_values import cells_of, stray_last_values, warn_of
 from gstarx.models.regression.windows import WorkingDays, as_working_days
 
 INGREDIENTS = ("moving_level", "multiplicative", "pooling", "events", "averaging", "calibration")
@@ -63,6 +64,9 @@ class Auto(Model):
     that no longer changes. With over a year of empty months its intervals may be too narrow. In
     `one_step` and in back-tests, an empty month takes its own prediction and is not scored.
 
+    A last value that `screen` finds out of line with its series and with the other places is
+    taken for an outlier, with a warning. If the next month confirms it, Auto follows.
+
     It uses the last 15 years only. It lags behind explosive growth, such as 15% a month. In the
     middle of a collapse it cannot know when the recovery will come: its intervals widen, and its
     forecast assumes a gradual return.
@@ -94,10 +98,17 @@ class Auto(Model):
         calendar = Calendar(self.holidays, as_working_days(self.working_days), first)
         members = candidates(uses("moving_level"))
         searched = sample.ordinary if uses("events") else np.zeros_like(sample.ordinary)
+        strays = stray_last_values(train) if uses("events") else []
+        # Nothing of a series counts before its standstill or its opening.
+        strays = [s for s in strays if s.row > sample.skipped + sample.starts[s.column]]
+        warn_of(strays, train, "Auto takes it for an outlier, and does not follow it.")
+        outliers = cells_of(strays, train)[sample.skipped :]
         powers = POWERS if uses("averaging") and not sample.additive.all() else POWERS[:1]
         # On matrices this small, threads only get in each other's way.
         with threadpool_limits(1):
-            events = find_events(sample.values, sample.missing, searched, calendar, members)
+            events = find_events(
+                sample.values, sample.missing, outliers, searched, calendar, members
+            )
             cleaned = sample.values - effects(events, *sample.values.shape)
             variables = list(train.columns.get_level_values("variable"))
             views = Views(sample, cleaned, variables, powers, uses("pooling"))

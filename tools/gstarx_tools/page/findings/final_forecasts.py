@@ -1,19 +1,22 @@
 """What the final forecasts show."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import pandas as pd
 
-from gstarx_tools.messages import DEFAULT_VARIABLE, span_name
+from gstarx_tools.messages import DEFAULT_VARIABLE, listing, span_name
 from gstarx_tools.page.findings.comparison import REPAIRED
-from gstarx_tools.page.words import between, counted, decimals_for, joined, label, number
+from gstarx_tools.page.words import amount, between, counted, decimals_for, joined, label, number
 
 
 def repair(estimates: pd.Series, recorded: float) -> str:
     """`recorded` is the sum of the replaced cells in the file, or zero if some are empty."""
     if estimates.empty:
-        return "This study lists no suspect cells, so the data are used as they are."
+        return (
+            "No cell is listed as suspect and no last value is out of line, so the data are used "
+            "as they are."
+        )
     text = f"Estimates replace {counted(len(estimates), 'suspect cell')}."
     if recorded > 0:
         text += (
@@ -52,15 +55,58 @@ def agreement(inside: pd.Series, months: pd.PeriodIndex) -> str:
 
 
 def outlook(
-    table: pd.DataFrame, months: pd.PeriodIndex, panel: pd.DataFrame, unit: str
+    table: pd.DataFrame,
+    months: pd.PeriodIndex,
+    panel: pd.DataFrame,
+    unit: str,
+    far: pd.DataFrame | None = None,
 ) -> list[str]:
-    """From each variable's total over `months`, beside that of a year earlier."""
+    """From each variable's total over `months`, and Auto's rows of `gx.beyond_record`."""
     return [
         f"{subject(variable, panel)}: {with_interval(row, 'median', unit)} in {period(months)}, "
         f"against {number(row['year_before'])} a year earlier. The chance of a rise is "
-        f"{chance(row['chance_of_a_rise'])}."
+        f"{chance(row['chance_of_a_rise'])}.{caution(far, variable, months)}"
         for variable, row in table.iterrows()
     ]
+
+
+def caution(far: pd.DataFrame | None, variable: Hashable, months: Iterable[object]) -> str:
+    """To follow a figure that adds up these months of a variable, if any is beyond its record."""
+    if far is None:
+        return ""
+    rows = far[(far["variable"] == variable) & far["month"].isin(list(map(str, months)))]
+    if rows.empty:
+        return ""
+    places = [
+        f"{location} in {listing(of_place['month'])}"
+        for location, of_place in rows.groupby("location", sort=False)
+    ]
+    return (
+        f" Treat this with caution: it rests on {counted(len(rows), 'forecast')} far outside all "
+        f"that the series has ever done ({listing(places)})."
+    )
+
+
+def records(far: pd.DataFrame, unit: str) -> list[str]:
+    """From `gx.beyond_record`, by model: Auto's furthest forecast of each series, then the rest."""
+    if far.empty:
+        return ["No model's forecast lies far outside the record of its series."]
+    of_auto, sentences = far["model"] == "Auto", []
+    for key, rows in far[of_auto].groupby(["variable", "location"], sort=False):
+        row = rows.iloc[(rows["forecast"] - rows["record"]).abs().argmax()]
+        kind = "high" if row["forecast"] > row["record"] else "low"
+        sentences.append(
+            f"Auto forecasts {amount(row['forecast'], unit)} for {label(key)} in {row['month']}, "
+            f"against a record {kind} of {number(row['record'])} in {row['record_month']}."
+        )
+    if not of_auto.all():
+        others = far[~of_auto]
+        series = dict.fromkeys(map(label, zip(others["variable"], others["location"], strict=True)))
+        sentences.append(
+            f"The table has {counted(len(others), 'forecast')} of "
+            f"{joined(others['model'].unique())}, for {listing(series)}."
+        )
+    return sentences
 
 
 def added_bounds(ratios: pd.Series) -> str:

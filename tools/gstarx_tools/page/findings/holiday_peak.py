@@ -5,7 +5,13 @@ from collections.abc import Sequence
 import pandas as pd
 
 import gstarx as gx
-from gstarx_tools.page.findings.final_forecasts import chance, period, subject, with_interval
+from gstarx_tools.page.findings.final_forecasts import (
+    caution,
+    chance,
+    period,
+    subject,
+    with_interval,
+)
 from gstarx_tools.page.words import amount
 
 
@@ -15,6 +21,7 @@ def expectation(
     months: pd.PeriodIndex,
     panel: pd.DataFrame,
     unit: str,
+    far: pd.DataFrame | None = None,
 ) -> list[str]:
     """From `gx.holiday_peaks` in the forecast `months`: a sentence for each variable."""
     if not holidays:
@@ -31,7 +38,10 @@ def expectation(
             begins = "is expected to begin" if date in holiday.estimated else "begins"
             sentences.append(f"After the data end, {holiday.name} next {begins} on {date}.")
         for _, row in rows.iterrows():
-            sentences.append(f"{subject(row['variable'], panel)}: {_month_to_watch(row, unit)}")
+            text = f"{subject(row['variable'], panel)}: {_month_to_watch(row, unit)}"
+            if row["kind"] != "no clear effect":
+                text += caution(far, row["variable"], [row["month"]])
+            sentences.append(text)
     return sentences or [
         f"No holiday of this study begins in {period(months)}. To reach the next one, raise "
         "forecast.horizon in params.yaml."

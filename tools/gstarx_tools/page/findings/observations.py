@@ -213,4 +213,6 @@ def screening(found: pd.DataFrame, listed: pd.DataFrame) -> str:
         )
     if covered < len(found):
         text += " What the study does not list as suspect stays in the data as it is."
+    if (found["check"] == "last value").any():
+        text += " Chapter 7 replaces a last value that is out of line, whether it is listed or not."
     return text

@@ -1,0 +1,198 @@
+"""Last values that are out of line with their own series and with the other places.
+
+Later months expose a wrong value inside a series. None follows the last, so a model would take it
+for the new level.
+"""
+
+import warnings
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gstarx.data.panel import series_name
+from gstarx.errors import warn
+
+_YEAR, _YEARS, _RECENT = 12, 3, 3
+_FEWEST, _PRECEDENTS = 6, (14, 60)
+# How far outside its expected range a value must lie: in logarithms (further until the season has
+# been seen once), in standard deviations of a month's change, and in the series' usual large gaps.
+_LEAST, _LEAST_IF_YOUNG, _DEVIATIONS, _USUAL_GAPS = np.log(1.5), np.log(5), 4.0, 2.5
+# A movement is shared if the typical other place left its own range by this share of it, or
+# merely moved by that share.
+_SHARED_GAP, _SHARED_MOVE = 0.2, 0.5
+# A fall or a rise is under way if the month before had this share of the gap that counts as far.
+_UNDER_WAY = 0.6
+
+
+class Stray(NamedTuple):
+    """`slipped` if a power of ten would put it in line; `alone` if no other has its month."""
+
+    row: int
+    column: int
+    expected: float
+    high: bool
+    slipped: bool
+    alone: bool
+
+    @property
+    def description(self) -> str:
+        text = f"far {'above' if self.high else 'below'} what its earlier months suggest"
+        if not self.alone:
+            text += ", unlike the other series"
+        return f"{text}; it looks like a slipped digit" if self.slipped else text
+
+
+def stray_last_values(panel: pd.DataFrame) -> list[Stray]:
+    """Of each series, the last value if neither its past nor the other places account for it."""
+    values = panel.to_numpy(float)
+    known = ~np.isnan(values)
+    ends = len(values) - 1 - known[::-1].argmax(axis=0)
+    variables = pd.factorize(panel.columns.get_level_values("variable"))[0]
+    strays = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # Of months that were never observed.
+        for end in np.unique(ends[known.sum(axis=0) > _FEWEST]).tolist():
+            present = np.flatnonzero(known[end])
+            first = max(end - max(_PRECEDENTS) - _YEARS * _YEAR, 0)
+            month = _Month(values[first : end + 1, present])
+            for place in np.flatnonzero(month.unexplained(variables[present])).tolist():
+                if ends[column := int(present[place])] == end:
+                    strays.append(Stray(end, column, *month.verdict(place), len(present) == 1))
+    return sorted(strays, key=lambda stray: stray.column)
+
+
+def cells_of(strays: Iterable[Stray], panel: pd.DataFrame) -> np.ndarray:
+    cells = np.zeros(panel.shape, bool)
+    for stray in strays:
+        cells[stray.row, stray.column] = True
+    return cells
+
+
+def warn_of(strays: Iterable[Stray], panel: pd.DataFrame, treatment: str) -> None:
+    for stray in strays:
+        warn(
+            f"The last value of {series_name(panel.columns[stray.column])}, "
+            f"{panel.iat[stray.row, stray.column]:.10g} in {panel.index[stray.row]}, is "
+            f"{stray.description}. {treatment} Check it at the source: if it is true and the "
+            f"change lasts, the forecasts are too {'low' if stray.high else 'high'}."
+        )
+
+
+class _Month:
+    """The last row of `values` against the rows before it.
+
+    The scale is the logarithm. A series with negative values is taken in units of its range.
+    """
+
+    def __init__(self, values: np.ndarray) -> None:
+        past = values[:-1]
+        lowest, highest = np.nanmin(past, axis=0), np.nanmax(past, axis=0)
+        self._signed, self._range = lowest < 0, np.maximum(highest - lowest, -lowest / 10)
+        smallest = np.where(past > 0, past, np.inf).min(axis=0)
+        # Where zeros occur, or might among counts, a value near zero is not far from the others.
+        lift = np.maximum(smallest, np.nanmean(past, axis=0) / 20)
+        whole = ~(np.abs(past - past.round()) > 0).any(axis=0) & ~self._signed
+        self._lift = np.maximum(np.where(lowest == 0, lift, 0.0), np.where(whole, 1.0, 0.0))
+        self._positive = values[-1] > 0
+        logarithms = np.log(np.maximum(values + self._lift, smallest / 1000))
+        scaled = np.where(self._signed, values / self._range, logarithms)
+        scaled[np.isinf(scaled)] = np.nan
+        self._last = scaled[-1]
+        low, self._centre, high = _expected(scaled)
+        self._low, self._high = low[-1], high[-1]
+        self._gaps = scaled - scaled.clip(low, high)
+        self._moves = scaled[-1] - np.nanmedian(scaled[-1 - _RECENT : -1], axis=0)
+        # A count is at least as noisy as Poisson's law makes it.
+        counting = np.where(whole, np.exp(-self._centre / 2), 0.0)
+        self._noise = np.fmax(_noise(scaled[:-1]), counting)
+        months = np.isfinite(past).sum(axis=0)
+        # A crisis that is over must not blunt the check for years.
+        earlier = pd.DataFrame(np.abs(self._gaps[:-1]))
+        usual = np.fmin(*(earlier.tail(n).quantile(0.95).to_numpy() for n in _PRECEDENTS))
+        least = np.where(months > _YEAR, _LEAST, _LEAST_IF_YOUNG)
+        far = np.fmax(least, np.fmax(_DEVIATIONS * self._noise, _USUAL_GAPS * usual))
+        self._far = np.where(months >= _FEWEST, far, np.inf)
+
+    def unexplained(self, variables: np.ndarray) -> np.ndarray:
+        gaps, sides = np.abs(self._gaps[-1]), np.sign(self._gaps[-1])
+        found = (gaps > self._far) & ~(sides * self._gaps[-2] > _UNDER_WAY * self._far)
+        if found.any():
+            found &= ~(_of_others(self._gaps[-1], variables, sides) > _SHARED_GAP * gaps)
+            found &= ~(_of_others(self._moves, variables, sides) > _SHARED_MOVE * gaps)
+        return found
+
+    def verdict(self, place: int) -> tuple[float, bool, bool]:
+        """The expected value, whether the last is above it, and whether by a power of ten."""
+        last, centre, slack = self._last[place], self._centre[place], 2 * self._noise[place] + 0.05
+        powers = 10.0 ** np.array([-3, -2, -1, 1, 2, 3])
+        if self._signed[place]:
+            expected, mended = centre * self._range[place], last * powers
+        else:
+            lift = self._lift[place]
+            expected = max(np.exp(centre) - lift, 0.0)
+            mended = np.log((np.exp(last) - lift) * powers + lift)
+        fits = (self._low[place] - slack <= mended) & (mended <= self._high[place] + slack)
+        slipped = fits.any() and (self._positive[place] or self._signed[place])
+        return float(expected), bool(self._gaps[-1, place] > 0), bool(slipped)
+
+
+def _expected(scaled: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The lowest and highest value to expect in each month, and between them the last's likeliest.
+
+    They span the latest months, and this time of year in earlier years, raised by the growth since.
+    A holiday moves, so the month on either side counts too. A median over the years keeps a single
+    crisis from passing for a season.
+    """
+    filled = pd.DataFrame(scaled).ffill()
+
+    def back(lags: Iterable[int]) -> np.ndarray:
+        return np.array([filled.shift(lag).to_numpy() for lag in lags])
+
+    recent, years = back(range(1, _RECENT + 1)), []
+    for lag in range(_YEAR, _YEARS * _YEAR + 1, _YEAR):
+        growth = _median(recent - back(range(lag + 1, lag + _RECENT + 1)))
+        # In the second year there may be no month yet to measure the growth by.
+        growth = np.nan_to_num(growth) if lag == _YEAR else growth
+        around = back([lag - 1, lag, lag + 1]) + growth
+        years.append([np.fmin.reduce(around), around[1], np.fmax.reduce(around)])
+    low, centre, high = _median(np.array(years))
+    centre = np.where(np.isnan(centre[-1]), _median(recent[:, -1]), centre[-1])
+    return np.fmin(low, np.fmin.reduce(recent)), centre, np.fmax(high, np.fmax.reduce(recent))
+
+
+def _median(values: np.ndarray) -> np.ndarray:
+    """Of the known values along the first axis. NumPy's is slow on many short columns."""
+    ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0, keepdims=True)
+    middle = [np.take_along_axis(ordered, rank, 0)[0] for rank in ((count - 1) // 2, count // 2)]
+    return (middle[0] + middle[1]) / 2
+
+
+def _noise(scaled: np.ndarray) -> np.ndarray:
+    """The standard deviation of a month's change of late, without the season if that is less."""
+    changes = np.diff(scaled, axis=0)
+    noise = _median(np.abs(changes[-_YEARS * _YEAR :]))
+    # A calm last year counts too, with an allowance for how few its months are.
+    noise = np.fmin(noise, 2 * _median(np.abs(changes[-_YEAR:])))
+    if len(changes) >= 2 * _YEAR:
+        yearly = np.abs(changes[_YEAR:] - changes[:-_YEAR])[-_YEARS * _YEAR :]
+        enough = np.isfinite(yearly).sum(axis=0) >= _YEAR
+        noise = np.fmin(noise, np.where(enough, _median(yearly), np.nan))
+    return noise / 0.674
+
+
+def _of_others(moves: np.ndarray, variables: np.ndarray, sides: np.ndarray) -> np.ndarray:
+    """How far the typical other place went to each series' side.
+
+    They are the places of its variable, or all series if it has no other. The series itself is
+    taken to be the one that went furthest.
+    """
+    frame = pd.DataFrame({"variable": variables, "move": moves}).dropna().sort_values("move")
+    typical = np.full(len(moves), np.nan)
+    for side, furthest_first in ((-1, frame), (1, frame[::-1])):
+        rest = furthest_first[furthest_first["variable"].duplicated()]
+        medians = rest.groupby("variable")["move"].median().reindex(variables)
+        found = medians.fillna(furthest_first["move"].iloc[1:].median())
+        typical = np.where(sides == side, side * found.to_numpy(), typical)
+    return typical
