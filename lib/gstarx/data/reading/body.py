@@ -1,6 +1,7 @@
 """The rows that hold data, without footnotes and repeated headings, as columns."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,12 +11,13 @@ from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.orientation import Layout
-from gstarx.data.reading.spellings import is_month, is_surely_month
+from gstarx.data.reading.roles import Roles
+from gstarx.data.reading.spellings import has_year, is_month, is_surely_month
 from gstarx.errors import InputError, listing
 
 
-def body_columns(grid: Grid, layout: Layout, notes: list[str]) -> list[CellRange]:
-    rows = _data_rows(grid.name, layout, notes)
+def body_columns(grid: Grid, layout: Layout, roles: Roles, notes: list[str]) -> list[CellRange]:
+    rows = _data_rows(grid.name, layout, roles, notes)
     if not rows:
         raise InputError(f"{grid.name} has no data below its headings in row {layout.header[0]}.")
     cells = np.array([row for _, row in rows], dtype=object)
@@ -48,17 +50,19 @@ def is_unit_row(row: Row) -> bool:
     return bracketed or (len(cells) > 1 and len(set(cells)) == 1 and not is_number(cells[0]))
 
 
-def _data_rows(name: str, layout: Layout, notes: list[str]) -> list[Row]:
+def _data_rows(name: str, layout: Layout, roles: Roles, notes: list[str]) -> list[Row]:
     rows, column, header = layout.body, layout.month_column, layout.header[1]
     if rows and _numbers_columns(rows[0][1]):
         notes.append(f"Left out row {rows[0][0]}, which numbers the columns.")
+        roles.give_rows([rows[0][0]], "other", "numbers the columns")
         rows = rows[1:]
-    end = len(rows)
+    end = _end_of_table(rows, layout)
     while end and _is_footnote(rows[end - 1][1], layout):
         end -= 1
     if end < len(rows):
         first = next(cell for cell in rows[end][1] if cell != "")
         notes.append(f"Left out the text from row {rows[end][0]} on: {quoted(first)}.")
+        roles.give_rows([number for number, _ in rows[end:]], "other", "stands under the table")
     # Files that were pasted together repeat their headings.
     key = layout.first_month
     again = {
@@ -73,6 +77,7 @@ def _data_rows(name: str, layout: Layout, notes: list[str]) -> list[Row]:
                 )
     if again:
         notes.append(f"Left out the repeated headings in row {listing(sorted(again))}.")
+        roles.give_rows(again, "other", "repeats the headings")
     return [row for row in rows[:end] if row[0] not in again]
 
 
@@ -82,6 +87,32 @@ def _numbers_columns(cells: list[Cell]) -> bool:
     return len(written) > 1 and all(
         text in (f"({count})", f"[{count}]", f"-{count}") for count, text in enumerate(written, 1)
     )
+
+
+def _end_of_table(rows: list[Row], layout: Layout) -> int:
+    """Before the empty row under which nothing is like the table's rows: scratch work, or notes."""
+    first = layout.first_month
+
+    def kind(cell: Cell) -> tuple[bool, ...]:
+        return is_month(cell), is_surely_month(cell), has_year(cell)
+
+    def belongs(cells: list[Cell]) -> bool:
+        if layout.across:
+            names = [cell for cell in cells[:first] if cell != ""]
+            named = bool(names) and not vocabulary.names_a_summary(names[0])
+            return (named and not _is_footnote(cells, layout)) or is_surely_month(cells[first])
+        # A mistyped month must be refused, not left out with all that follows it.
+        month = cells[first]
+        mistyped = month != "" and not (is_number(month) or vocabulary.names_a_summary(month))
+        as_full = all(new != "" for new, old in zip(cells, rows[0][1], strict=True) if old != "")
+        return (is_month(month) and (kind(month) in usual or as_full)) or (mistyped and as_full)
+
+    usual = {kind(cells[first]) for _, cells in rows[:3]}
+    last = next((i for i in reversed(range(len(rows))) if belongs(rows[i][1])), len(rows))
+    # Some files have an empty line after every row.
+    step = min((b[0] - a[0] for a, b in pairwise(rows[:13])), default=1)
+    gaps = (i for i in range(last + 1, len(rows)) if rows[i][0] - rows[i - 1][0] > step)
+    return next(gaps, len(rows))
 
 
 def _is_footnote(cells: list[Cell], layout: Layout) -> bool:
@@ -94,7 +125,9 @@ def _is_footnote(cells: list[Cell], layout: Layout) -> bool:
     if marked or re.match(r"[*©]|\d\)", as_text(first)):
         # A comma in "Source: BPS, 2020" leaves a number in the second column.
         return figures <= 1
-    return figures == 0 and not is_number(first) and len(rest) < max(3, len(cells) / 2)
+    # Under a column of months, a number and some words explain a code: 8888, not measured.
+    worded = not is_number(first) or (bool(rest) and not layout.across)
+    return figures == 0 and worded and len(rest) < max(3, len(cells) / 2)
 
 
 def _note_short_rows(grid: Grid, layout: Layout, rows: list[Row], notes: list[str]) -> None:

@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.reading.cells import Cell, column_letters, quoted
+from gstarx.data.reading.cells import Cell, column_letters, folded, quoted
+from gstarx.data.reading.numbers import is_missing
 from gstarx.errors import InputError
+
+_SAMPLE = 200
 
 
 def cell_address(name: str, row: int, column: int) -> str:
@@ -40,6 +43,10 @@ class CellRange:
     @property
     def distinct(self) -> list[Cell]:
         return list(self._factors[1])
+
+    @property
+    def blank(self) -> bool:
+        return self.cells[0] == "" and len(self._factors[1]) == 1
 
     @property
     def title(self) -> str:
@@ -73,6 +80,14 @@ class CellRange:
         repeated = written[1:] & (self.codes[1:] == self.codes[:-1])
         return bool(written[0] and written.mean() <= 2 / 3 and not repeated.any())
 
+    def ungrouped(self) -> "CellRange":
+        return self.filled() if self.is_grouped() else self
+
+    def mostly(self, test: Callable[[Cell], bool]) -> bool:
+        """Judged by distinct cells, so that one stray word does not turn numbers into labels."""
+        cells = [cell for cell in self._factors[1][:_SAMPLE] if not is_missing(cell)]
+        return 2 * sum(map(test, cells)) >= len(cells)
+
     def refuse(self, wrong: np.ndarray, complaint: str) -> None:
         """Raise for the first wrong cell, if any. The complaint follows the cell's text."""
         if wrong.any():
@@ -80,6 +95,11 @@ class CellRange:
             cell = quoted(self.cells[first]) if self.cells[first] != "" else "the empty cell"
             where = cell_address(self.name, self.rows[first], self.columns[first])
             raise InputError(f"{where}: {cell} {complaint}")
+
+
+def label_codes(label: CellRange) -> np.ndarray:
+    """Number the names, whatever their letter case."""
+    return pd.factorize(np.array([folded(cell) for cell in label.distinct]))[0][label.codes]
 
 
 def forward_filled(values: np.ndarray, known: np.ndarray) -> np.ndarray:

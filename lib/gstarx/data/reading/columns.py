@@ -1,13 +1,21 @@
-"""Which columns hold the values, and which the years."""
+"""The role of each column, as far as its heading, its cells and the months tell it.
 
-from collections.abc import Callable
+Columns that are left without one may be labels, among which labels.py chooses.
+"""
+
+import numpy as np
 
 from gstarx.data.reading import vocabulary
-from gstarx.data.reading.cell_range import CellRange, cell_address, combined_codes
+from gstarx.data.reading.cell_range import CellRange, cell_address, combined_codes, label_codes
 from gstarx.data.reading.cells import Cell, folded, quoted
+from gstarx.data.reading.coordinates import role_by_heading, x_and_y
+from gstarx.data.reading.grid import Grid
+from gstarx.data.reading.labels import is_code, names_place, telling_apart
+from gstarx.data.reading.margins import require_scratch, side_notes, sums_up
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.orientation import Layout
+from gstarx.data.reading.roles import Role
 from gstarx.data.reading.spellings import (
     has_year,
     is_month,
@@ -15,10 +23,17 @@ from gstarx.data.reading.spellings import (
     is_year,
     other_frequency,
     possible_dates,
+    year_of,
 )
 from gstarx.errors import InputError, suggestion
 
-_SAMPLE = 200
+VALUES = Role("value", "holds numbers")
+YEARS = Role("time", "holds the years")
+ASIDE = Role("other", "holds notes or scratch work beside the table")
+CONSTANT = Role("other", "is constant for each place")
+_REMARKS = Role("other", "holds remarks")
+_ANNUAL = Role("total", "sums up several months")
+_DATE = Role("time", "holds a part or a copy of the date")
 
 
 def column_named(columns: list[CellRange], heading: str | None, flag: str) -> CellRange | None:
@@ -36,103 +51,250 @@ def column_named(columns: list[CellRange], heading: str | None, flag: str) -> Ce
     return found[0]
 
 
-def mostly(column: CellRange, test: Callable[[Cell], bool]) -> bool:
-    """Judged by distinct cells, so that one stray word does not turn numbers into labels."""
-    cells = [cell for cell in column.distinct[:_SAMPLE] if not is_missing(cell)]
-    return 2 * sum(map(test, cells)) >= len(cells)
-
-
-def is_blank(column: CellRange) -> bool:
-    return column.distinct == [""]
-
-
-def is_calendar(column: CellRange) -> bool:
-    heading = column.heading
-    return (
-        vocabulary.names_time(heading)
-        or heading in vocabulary.YEAR
-        or heading in vocabulary.CALENDAR
-    )
-
-
-def year_column(columns: list[CellRange], layout: Layout, options: ReadOptions) -> int | None:
-    if named := column_named(columns, options.year_column, "--year-column"):
-        return columns.index(named)
-    first = layout.first_month
-    spelt = layout.header[1] if layout.across else columns[first].distinct
-    yearless = not any(map(has_year, spelt))
-    for j, column in enumerate(columns[:first] if layout.across else columns):
-        if j == first or is_blank(column):
-            continue
-        # Beside months across, "Tahun" may instead be the heading of a row of years.
-        if column.heading in vocabulary.YEAR and (not layout.across or mostly(column, is_number)):
-            return j
-        other = any(
-            column.heading in kind
-            for kind in (vocabulary.CODE, vocabulary.LOCATION, vocabulary.ANNUAL)
-        )
-        candidate = yearless and j < first and not other
-        if candidate and any(map(is_year, column.distinct)) and mostly(column, is_year):
-            return j
-    return None
-
-
-def value_columns(
-    columns: list[CellRange], layout: Layout, year: int | None, options: ReadOptions
-) -> list[int]:
-    """The positions of all columns of values, before --value-column chooses among them."""
+def column_roles(
+    columns: list[CellRange], grid: Grid, layout: Layout, options: ReadOptions
+) -> dict[int, Role]:
+    column_named(columns, options.location_column, "--location-column")
+    column_named(columns, options.variable_column, "--variable-column")
     labels = [options.location_column, options.variable_column, *options.where]
     named = {folded(heading) for heading in labels if heading is not None}
-    free = [
-        j
-        for j, column in enumerate(columns)
-        if j not in (layout.month_column, year) and folded(column.heading) not in named
-    ]
+    asked = set(map(folded, options.value_columns))
+    spared = named | asked | {folded(options.year_column or "")} - {""}
+    roles = {
+        j: ASIDE for j in side_notes(columns, layout) if folded(columns[j].heading) not in spared
+    }
+    if layout.month_column is not None:
+        roles[layout.month_column] = Role("time", "holds the months")
+    if (year := _year_column(columns, layout, options, roles)) is not None:
+        roles[year] = YEARS
+    free = [j for j, c in enumerate(columns) if j not in roles and folded(c.heading) not in named]
     if layout.month_column is None:
-        return _under_months(columns, free, layout)
-    month, asked = columns[layout.month_column], set(map(folded, options.value_columns))
-    times = [month.codes, *([] if year is None else [columns[year].filled().codes])]
-    repeats = combined_codes(times, len(month.cells)).max() + 1 <= 0.9 * len(month.cells)
-    values = []
+        return roles | _under_months(columns, free, grid, layout)
+    month = columns[layout.month_column]
+    times = [month, *([] if year is None else [columns[year].filled()])]
     for j in free:
-        if not columns[j].heading:
-            if j > layout.month_column or not _counts_rows(columns[j]):
-                _refuse_unnamed(columns[j], layout)
-        elif folded(columns[j].heading) in asked or _holds_values(columns[j], repeats):
-            values.append(j)
-    plain = [j for j in values if folded(columns[j].heading) in ("value", "nilai")]
-    # With no other label to tell the rows apart, the numbers beside "value" must be codes.
-    long = (repeats and values == free) or any(c.heading in vocabulary.VARIABLE for c in columns)
-    if plain and long and not asked:
-        values = plain
-    if not values:
+        if not columns[j].heading and (j > layout.month_column or not _counts_rows(columns[j])):
+            roles |= _unheaded(columns, j, grid, layout)
+    given = [c.ungrouped() for c in columns if folded(c.heading) in named]
+    roles |= _beside_months([columns[j] for j in free if j not in roles], times, given, asked)
+    if VALUES not in roles.values():
         last = columns[free[-1]] if free else month
         raise InputError(
             f"{cell_address(last.name, last.rows[0], last.columns[0])}: {quoted(last.cells[0])} "
             "is not a number, and no column holds numbers. Add the values, or name their column "
             "with --value-column."
         )
-    return values
+    return roles
 
 
-def _holds_values(column: CellRange, months_repeat: bool) -> bool:
+def _year_column(
+    columns: list[CellRange], layout: Layout, options: ReadOptions, taken: dict[int, Role]
+) -> int | None:
+    if named := column_named(columns, options.year_column, "--year-column"):
+        return columns.index(named)
+    first = layout.first_month
+    free = [j for j in range(first if layout.across else len(columns)) if j not in taken]
+    free = [j for j in free if not columns[j].blank]
+    for j in free:
+        # Beside months across, "Tahun" may instead be the heading of a row of years.
+        headed = columns[j].heading in vocabulary.YEAR
+        if headed and (not layout.across or columns[j].mostly(is_number)):
+            return j
+    if any(map(has_year, layout.header[1] if layout.across else columns[first].distinct)):
+        return None
+    kinds = (vocabulary.CODE, vocabulary.LOCATION, vocabulary.ANNUAL)
+    for j in free:
+        other = is_year(columns[j].heading) or any(columns[j].heading in kind for kind in kinds)
+        if not other and _runs_as_years(columns[j], layout):
+            return j
+    return None
+
+
+def _runs_as_years(column: CellRange, layout: Layout) -> bool:
+    """Values may lie near 2000 too, but years follow one another and last for months."""
+    if not (column.mostly(is_year) and any(map(is_year, column.distinct))):
+        return False
+    years = np.unique([year_of(cell) for cell in column.distinct if is_year(cell)])
+    in_turn = 2 * (np.diff(years) == 1).sum() >= len(years) - 3
+    if layout.across:
+        return bool(in_turn)
+    lasting = len(years) <= 2 + len(column.cells) / 3
+    return bool(in_turn and lasting and (column.columns[0] < layout.first_month or len(years) > 1))
+
+
+def _unheaded(columns: list[CellRange], j: int, grid: Grid, layout: Layout) -> dict[int, Role]:
+    column = columns[j]
+    if not column.map(is_number).any():
+        # Names that are written once for a group stand on the left.
+        few = j > layout.first_month and (column.cells != "").mean() <= 0.5
+        return {j: ASIDE} if few and not column.blank and not _heads_groups(column) else {}
+    left = columns[j - 1] if j and (columns[j - 1].heading or not columns[j - 1].blank) else None
+    require_scratch(column, left, grid, layout)
+    return {j: ASIDE}
+
+
+def _heads_groups(column: CellRange) -> bool:
+    return column.is_grouped() and len(column.distinct) > 2
+
+
+def _beside_months(
+    free: list[CellRange], times: list[CellRange], given: list[CellRange], asked: set[str]
+) -> dict[int, Role]:
+    rows = len(times[0].cells)
+    when = combined_codes([part.codes for part in times], rows)
+    months = when.max() + 1
+    repeats = months <= 0.9 * rows
+
+    def recurs(column: CellRange) -> bool:
+        """Whether it has few enough different cells to have one for each series."""
+        return len(column.distinct) - ("" in column.distinct[:2]) <= max(2 * rows / months - 1, 1)
+
+    few = [c for c in free if not c.blank and folded(c.heading) not in asked and recurs(c)]
+    roles = _facts_of_places(few, free, times, given) if months > 1 else {}
+    for column in free:
+        if folded(column.heading) in asked:
+            roles[int(column.columns[0])] = VALUES
+        elif column.heading and (role := _by_heading_and_cells(column, repeats=repeats)):
+            roles.setdefault(int(column.columns[0]), role)
+    by_position = {int(column.columns[0]): column for column in free}
+    values = [j for j, role in roles.items() if role == VALUES]
+    if not values:
+        # The only numbers are the series, whatever they are called: "Hari" may be days of rain.
+        numeric = [c for c in free if c.heading and not c.blank and c.mostly(is_number)]
+        lone = len(numeric) == 1 and numeric[0].columns[0] > times[0].columns[0]
+        return roles | ({int(numeric[0].columns[0]): VALUES} if lone else {})
+
+    doubtful = [c for c in few if roles.get(int(c.columns[0])) == VALUES]
+    doubtful = [c for c in doubtful if c.heading not in vocabulary.VALUE and not is_year(c.heading)]
+    doubtful = doubtful if len(doubtful) < len(values) else []
+    if repeats:
+        labels = [c.ungrouped() for j, c in by_position.items() if j not in roles and not c.blank]
+        labels += [c for c in few if roles.get(int(c.columns[0]), ASIDE).kind == "coordinate"]
+        labels.sort(key=lambda c: (not names_place(c), is_code(c)))
+        labels = given + telling_apart(labels, times + given)
+        spare = [
+            c for c in few if c.heading in vocabulary.DESCRIPTION and roles.get(int(c.columns[0]))
+        ]
+        keys = _keys([c for c in doubtful if _may_be_codes(c)] + spare, labels, when)
+        for column in keys:
+            roles.pop(int(column.columns[0]), None)
+        series = combined_codes([*map(label_codes, labels + keys)], rows)
+        for column in doubtful:
+            if column not in keys and _describes_series(column, series):
+                roles[int(column.columns[0])] = CONSTANT
+    elif any(role.kind == "coordinate" for role in roles.values()):
+        # A table with one point is that of one place, so its other constants describe the place.
+        constant = [c for c in doubtful if len(c.distinct) == 1 and c.cells[0] not in ("0", 0)]
+        roles |= {int(column.columns[0]): CONSTANT for column in constant}
+
+    plain = [j for j in values if folded(by_position[j].heading) in ("value", "nilai")]
+    # With no other label to tell the rows apart, the numbers beside "value" must be codes.
+    long = repeats and len(values) == len(free)
+    if (
+        plain
+        and not asked
+        and (long or any(c.heading in vocabulary.VARIABLE for c in free + given))
+    ):
+        roles = {j: role for j, role in roles.items() if role != VALUES or j in plain}
+    return roles
+
+
+def _facts_of_places(
+    few: list[CellRange], free: list[CellRange], times: list[CellRange], given: list[CellRange]
+) -> dict[int, Role]:
+    """Coordinates and heights. "Long stay" and "Ketinggian air" change within a place."""
+    roles = x_and_y(few) | {int(c.columns[0]): role for c in few if (role := role_by_heading(c))}
+    if not roles:
+        return {}
+    facts = [c for c in few if c.columns[0] in roles]
+    labels = [c.ungrouped() for c in free if names_place(c) or not c.mostly(is_meant_as_number)]
+    labels += [c for c in few if c.heading in vocabulary.CODE and c.columns[0] not in roles]
+    rows, labels = len(times[0].cells), telling_apart(labels, times + given) + given
+    series = combined_codes([*map(label_codes, labels)], rows)
+    for column in facts:
+        axis = any(column.heading in words for words in vocabulary.AXES)
+        own = column.cells != ""
+        if not axis and not _follows(column.codes[own], series[own]):
+            del roles[int(column.columns[0])]
+    return roles
+
+
+def _follows(codes: np.ndarray, series: np.ndarray) -> bool:
+    """Whether each series has one code."""
+    return combined_codes([series, codes], len(series)).max() + 1 == len(np.unique(series))
+
+
+def _by_heading_and_cells(column: CellRange, *, repeats: bool) -> Role | None:
     heading = column.heading
     if heading in vocabulary.VALUE:
-        return True
-    if is_calendar(column) or heading in vocabulary.VARIABLE:
-        return False
+        return VALUES
+    if (
+        vocabulary.names_time(heading)
+        or heading in vocabulary.YEAR
+        or heading in vocabulary.CALENDAR
+    ):
+        return _DATE
+    if heading in vocabulary.VARIABLE:
+        return None
+    numbers = column.mostly(is_number)
     if heading in vocabulary.CODE:
         # "ID" and "NO" are also countries.
-        return not (months_repeat or _counts_rows(column)) and mostly(column, is_number)
-    if heading in vocabulary.LOCATION:
+        numbers = numbers and not (repeats or _counts_rows(column))
+    elif heading in vocabulary.LOCATION:
         # Codes of places repeat with the months. "Kota" beside "Desa" is a series.
-        varies = len(column.distinct) > 1 and not months_repeat
-        return varies and folded(heading) != "location" and mostly(column, is_number)
-    if heading in vocabulary.REMARK:
-        return not all(map(is_missing, column.distinct)) and mostly(column, is_number)
-    if vocabulary.LOCATION.occur_in(heading) and months_repeat:
-        return mostly(column, is_number)
-    return mostly(column, lambda cell: is_meant_as_number(cell) and not is_surely_month(cell))
+        numbers &= len(column.distinct) > 1 and not repeats and folded(heading) != "location"
+    elif heading in vocabulary.REMARK:
+        return VALUES if numbers and not all(map(is_missing, column.distinct)) else _REMARKS
+    elif not (repeats and vocabulary.LOCATION.occur_in(heading)):
+        if not numbers and not names_place(column) and column.mostly(_is_date):
+            return _DATE
+        numbers = numbers or column.mostly(is_meant_as_number)
+    return VALUES if numbers else None
+
+
+def _is_date(cell: Cell) -> bool:
+    """Also a quarter with its year, as 2019Q3."""
+    return is_surely_month(cell) or (is_meant_as_number(cell) and bool(other_frequency(cell)))
+
+
+def _may_be_codes(column: CellRange) -> bool:
+    """Days and weeks also tell rows apart, but are no series."""
+    days = 28 <= len(column.distinct) <= 31 and np.ptp(np.bincount(column.codes)) > 0
+    return not (days or vocabulary.CALENDAR.occur_in(column.heading))
+
+
+def _keys(
+    candidates: list[CellRange], labels: list[CellRange], when: np.ndarray
+) -> list[CellRange]:
+    """The columns without which months would repeat, and with which whole series come out."""
+    rows, months = len(when), when.max() + 1
+    series = combined_codes([*map(label_codes, labels)], rows)
+
+    def slots(series: np.ndarray) -> int:
+        return int(combined_codes([series, when], rows).max()) + 1
+
+    keys, count = [], slots(series)
+    # Names with a word among them before plain numbers.
+    for column in sorted(
+        candidates, key=lambda c: (all(map(is_number, c.distinct)), -len(c.distinct))
+    ):
+        if count > 0.9 * rows:
+            break
+        finer = combined_codes([series, label_codes(column)], rows)
+        if rows / (finer.max() + 1) >= max(months / 2, 3) and (more := slots(finer)) > count:
+            keys.append(column)
+            series, count = finer, more
+    return keys if count > 0.98 * rows else []
+
+
+def _describes_series(column: CellRange, series: np.ndarray) -> bool:
+    """Whether it only changes from one series to the next, as a height or a code does."""
+    if not _follows(column.codes, series):
+        return False
+    written = [cell for cell in column.distinct if not is_missing(cell)]
+    coded = column.heading in vocabulary.LEVEL or not all(map(is_number, written))
+    # A wage or a tariff may well stay the same for a year.
+    return len(written) > 1 and (coded or len(series) / (series.max() + 1) > 12)
 
 
 def _counts_rows(column: CellRange) -> bool:
@@ -144,15 +306,9 @@ def _counts_rows(column: CellRange) -> bool:
     return max(counts) - min(counts) <= 2 * len(column.cells) or column.columns[0] == 0
 
 
-def _refuse_unnamed(column: CellRange, layout: Layout) -> None:
-    column.refuse(
-        column.map(is_number),
-        f"has no heading in row {layout.header[0]}. Name the column. If a comma in a number or a "
-        "name has split a cell in two, put that cell in quotation marks.",
-    )
-
-
-def _under_months(columns: list[CellRange], free: list[int], layout: Layout) -> list[int]:
+def _under_months(
+    columns: list[CellRange], free: list[int], grid: Grid, layout: Layout
+) -> dict[int, Role]:
     number, header = layout.header[0], list(layout.header[1])
     for j in range(1, len(header)):
         # A month may be merged over several named columns.
@@ -163,26 +319,64 @@ def _under_months(columns: list[CellRange], free: list[int], layout: Layout) -> 
     }
     if not month:
         raise InputError(f"The options leave no column of months in {columns[0].name}.")
-    for j in free:
-        if j in month:
-            continue
+    first, last = min(month), max(month)
+    rest = [j for j in free if j not in month and not columns[j].blank]
+    roles = dict.fromkeys(month, VALUES) | x_and_y([columns[j] for j in rest])
+    # A line that is longer than the headings' line has a split cell, not an annual figure.
+    width = grid.short.get(number, len(columns))
+    annual = _closing_years(columns, [j for j in rest if j < width], month)
+    for j in (j for j in rest if j not in roles):
         column, heading = columns[j], columns[j].heading
-        label = j < min(month) and (
-            not heading or heading in vocabulary.CODE or heading in vocabulary.LOCATION
-        )
-        if (
-            label
-            or vocabulary.ANNUAL.begin(heading)
-            or is_year(heading)
-            or other_frequency(heading)
-        ):
-            continue
-        if not heading:
-            _refuse_unnamed(column, layout)
+        numbers = column.map(is_number).any() and column.mostly(is_number)
         between_years = (month.get(j - 1, 12), month.get(j + 1, 1)) == (12, 1)
-        if not between_years and column.map(is_number).any() and mostly(column, is_number):
+        summary = (
+            vocabulary.names_a_summary(heading) or is_year(heading) or other_frequency(heading)
+        )
+        labelled = any(
+            heading in k for k in (vocabulary.CODE, vocabulary.LOCATION, vocabulary.LEVEL)
+        )
+        if role := role_by_heading(column):
+            roles[j] = role
+        elif summary and numbers:
+            roles[j] = _ANNUAL
+        elif heading in vocabulary.REMARK and not _describes_rows(column):
+            roles[j] = _REMARKS
+        elif j < first and (not heading or labelled or heading in vocabulary.COUNTER):
+            continue
+        elif j > last and numbers and any(_same(column, columns[k]) for k in range(first)):
+            roles[j] = Role("other", "repeats the labels")
+        elif not heading and numbers and j in annual:
+            roles[j] = _ANNUAL
+        elif not heading:
+            roles |= _unheaded(columns, j, grid, layout)
+        elif numbers and not between_years and not (j < first and _is_ordinal(column)):
             raise InputError(
                 f"{cell_address(column.name, number, j)}: {quoted(heading)} stands among the "
                 "months, but is not one. Correct it, or remove the column."
             )
-    return list(month)
+    return roles
+
+
+def _describes_rows(column: CellRange) -> bool:
+    """Bank Indonesia names its series under "Keterangan". Remarks are on some rows only."""
+    return column.heading in vocabulary.DESCRIPTION and (column.cells != "").mean() > 0.8
+
+
+def _same(column: CellRange, other: CellRange) -> bool:
+    return bool((column.cells == other.cells).mean() > 0.8)
+
+
+def _is_ordinal(column: CellRange) -> bool:
+    texts = [folded(cell) for cell in column.cells]
+    return len(texts) > 2 and any(texts == [*map(str, range(k, k + len(texts)))] for k in (0, 1))
+
+
+def _closing_years(columns: list[CellRange], among: list[int], month: dict[int, int]) -> set[int]:
+    """After the last December, a column could also be a January that lacks its heading."""
+    after = [j for j in among if month.get(j - 1) == 12 and not columns[j].heading]
+    inner = {j for j in after if month.get(j + 1) == 1}
+    return {
+        j
+        for j in after
+        if inner or sums_up(columns[j], [columns[k] for k in range(j - 12, j) if k in month])
+    } - {j for j in after if j + 1 in month and j not in inner}

@@ -9,10 +9,13 @@ from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cell_range import CellRange, forward_filled
 from gstarx.data.reading.cells import Cell, as_text, folded, quoted
 from gstarx.data.reading.columns import column_named
+from gstarx.data.reading.coordinates import describes_place
 from gstarx.data.reading.head import Head
+from gstarx.data.reading.margins import summing_rows
 from gstarx.data.reading.numbers import is_missing
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.orientation import TO_MONTHS
+from gstarx.data.reading.roles import Roles
 from gstarx.data.reading.spellings import is_month, is_year, other_frequency
 from gstarx.errors import InputError, listing, suggestion
 
@@ -62,34 +65,53 @@ def chosen_columns(name: str, head: Head, count: int, options: ReadOptions) -> n
     return keep
 
 
+def chosen_rows(labels: list[CellRange], head: Head, options: ReadOptions) -> np.ndarray | None:
+    """Where the series are rows, --value-column may name those."""
+    asked = set(map(folded, options.value_columns))
+    if not asked or asked & {folded(cell) for level in head.names for cell in level.distinct}:
+        return None
+    found = (label for label in labels if asked <= set(map(folded, label.distinct)))
+    return next((label.map(lambda cell: folded(cell) in asked) for label in found), None)
+
+
 def month_rows(
-    stubs: dict[int, CellRange], column: int, values: np.ndarray, keep: np.ndarray, notes: list[str]
+    stubs: dict[int, CellRange],
+    column: int,
+    values: np.ndarray,
+    keep: np.ndarray,
+    roles: Roles,
+    notes: list[str],
 ) -> tuple[np.ndarray, CellRange | None]:
     """Keep the rows that have a month. Also gives the years, if they head sections of months."""
     months = stubs[column]
     monthly, yearly = months.map(is_month), months.map(is_year)
     odd = keep & ~monthly
+    empty, doubtful = np.zeros_like(odd), np.zeros_like(odd)
     for position in np.flatnonzero(odd):
         labels = [stub.cells[position] for stub in stubs.values()]
-        if yearly[position] or any(map(_is_summary, labels)):
-            continue
-        if not all(map(is_missing, values[position])):
-            kind = other_frequency(months.cells[position])
-            months.refuse(
-                np.arange(len(odd)) == position,
-                f"marks {kind} data. {TO_MONTHS}"
-                if kind
-                else "is not a month. Write it as year-month, such as 2019-07, or remove the row.",
-            )
-    if odd.any():
+        empty[position] = all(map(is_missing, values[position]))
+        doubtful[position] = not (empty[position] or yearly[position] or any(map(_sums, labels)))
+    described = doubtful & months.map(describes_place)
+    doubtful &= ~described & ~summing_rows(values, monthly, doubtful & (months.cells == ""))
+    if doubtful.any():
+        kind = other_frequency(months.cells[doubtful.argmax()])
+        months.refuse(
+            doubtful,
+            f"marks {kind} data. {TO_MONTHS}"
+            if kind
+            else "is not a month. Write it as year-month, such as 2019-07, or remove the row.",
+        )
+    if (odd := odd & ~described).any():
         texts = listing(quoted(cell) for cell in months.take(odd).distinct if cell != "")
         notes.append(
             f"Left out row {listing(months.rows[odd])}, with totals or no numbers"
             + (f": {texts}." if texts else ".")
         )
+        roles.give_rows(months.rows[odd & ~empty], "total", "sums up other rows")
+        roles.give_rows(months.rows[odd & empty], "other", "has no month and no number")
     sections = replace(months, cells=forward_filled(months.cells, yearly)) if yearly[0] else None
     return keep & monthly, sections
 
 
-def _is_summary(cell: Cell) -> bool:
-    return not is_month(cell) and (vocabulary.ANNUAL.begin(cell) or vocabulary.TOTAL.begin(cell))
+def _sums(cell: Cell) -> bool:
+    return not is_month(cell) and vocabulary.names_a_summary(cell)

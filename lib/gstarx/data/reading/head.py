@@ -45,7 +45,10 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
         texts = [as_text(cell) for cell in level.distinct if cell != ""]
         # Text beside the stub is a title that a comma has split, unless the stub is a heading.
         apart = all(
-            vocabulary.names_a_role(cell) or vocabulary.LOCATION.begin(cell) for cell in stub
+            vocabulary.names_a_role(cell)
+            or vocabulary.LOCATION.begin(cell)
+            or any(cell in words for words in (vocabulary.DESCRIPTION, vocabulary.CODE))
+            for cell in stub
         )
         covers, years = level.cells[0] != "", _holds_years(level)
         names_columns = covers and (

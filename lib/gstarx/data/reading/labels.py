@@ -1,19 +1,22 @@
 """Which labels name the location and which the variable, and which of them are totals."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
 
 from gstarx.data.panel import DEFAULT_VARIABLE
 from gstarx.data.reading import vocabulary
-from gstarx.data.reading.cell_range import CellRange, combined_codes
-from gstarx.data.reading.cells import Cell, folded
-from gstarx.data.reading.columns import is_blank, is_calendar, mostly
+from gstarx.data.reading.cell_range import CellRange, combined_codes, label_codes
+from gstarx.data.reading.cells import Cell, as_text, folded
 from gstarx.data.reading.numbers import is_number
 from gstarx.data.reading.options import ReadOptions
-from gstarx.data.reading.spellings import is_surely_month
+from gstarx.data.reading.roles import Roles
 from gstarx.errors import InputError, listing
+
+_STEP = r"(\d+[a-z]?|[ivx]+|[a-z])"
+_OUTLINE = re.compile(rf"\(?{_STEP}([.-]{_STEP})*[.)]?")
+_CODES, _SPARE = "holds numbering or codes", "is not needed to tell the rows apart"
 
 
 @dataclass
@@ -28,15 +31,11 @@ class Labels:
         return self.variable + self.location
 
 
-def label_codes(label: CellRange) -> np.ndarray:
-    return pd.factorize(np.array([folded(cell) for cell in label.distinct]))[0][label.codes]
-
-
 def row_labels(
     columns: list[CellRange],
     times: list[CellRange],
-    names: list[CellRange],
     options: ReadOptions,
+    roles: Roles,
     *,
     across: bool,
 ) -> Labels:
@@ -45,52 +44,82 @@ def row_labels(
         [column for column in columns if name and folded(column.heading) == folded(name)]
         for name in (options.location_column, options.variable_column)
     )
-    usable = [c for c in columns if c not in location + variable and _may_label(c, across)]
-    # Names before codes, and towns before their provinces.
-    usable.sort(key=lambda c: (_is_code(c), not _names_place(c), -len(c.distinct)))
+    free = [c for c in columns if int(c.columns[0]) not in roles.columns and not c.blank]
+    last = roles.having("value")[-1] if across else np.inf
+    if any(c.heading in vocabulary.DESCRIPTION and c.columns[0] < last for c in free):
+        for column in (column for column in free if column.columns[0] > last):
+            roles.give(column, "other", "repeats the labels")
+        free = [column for column in free if column.columns[0] < last]
+    # Names before codes, those on the left before those on the right, towns before provinces.
+    usable = sorted(
+        (column for column in free if column not in location + variable),
+        key=lambda c: (
+            is_code(c),
+            not names_place(c),
+            c.columns[0] > last,
+            c.heading in vocabulary.REMARK,
+            -len(c.distinct),
+        ),
+    )
     if not variable:
         variable = [column for column in usable if column.heading in vocabulary.VARIABLE][:1]
     if not location:
-        location = [column for column in usable if _names_place(column)][:1]
+        location = [column for column in usable if names_place(column)][:1]
     usable = [column for column in usable if column not in location + variable]
-    others = _needed(usable, times + location + variable)
+    others = telling_apart(usable, times + location + variable)
+    for column in free:
+        spare = _CODES if is_code(column) else _SPARE
+        roles.give(column, "other", "groups the places" if column in location else spare)
     if options.location_column is None:
-        location += filter(_names_place, others)
+        location += filter(names_place, others)
         others = [column for column in others if column not in location]
-    if not (location or others) and (across or all(len(n.distinct) == 1 for n in names)):
-        others = [c for c in usable if not _is_code(c) and label_codes(c).max() == 0][:1]
+        location = _place_among(others, location)
+        others = [column for column in others if column not in location]
+        if len(location) == 1:
+            location[0], others = _told_apart(location[0], others, usable, times + variable)
     if not location:
-        if len(others) > 1:
-            raise InputError(
-                f"In {others[0].name}, any of {listing(c.title for c in _in_file_order(others))} "
-                "could hold the locations. Name one with --location-column."
-            )
-        location, others = others, []
+        # A grid has nothing but its points.
+        axes = [column for column in columns if column.columns[0] in roles.having("coordinate")]
+        location = axes if telling_apart(axes, times + variable) else []
     return Labels(_in_file_order(variable + others), _in_file_order(location))
 
 
-def _may_label(column: CellRange, across: bool) -> bool:
-    if is_blank(column) or column.heading in vocabulary.REMARK:
+def lone_label(columns: list[CellRange], roles: Roles) -> list[CellRange]:
+    """The column that names the one place of a table, if there is one."""
+    spare = [c for c in columns if roles.columns.get(int(c.columns[0])) == ("other", _SPARE)]
+    return [c for c in spare if c.heading not in vocabulary.REMARK and _count([c]) == 1][:1]
+
+
+def is_code(column: CellRange) -> bool:
+    """Numbers, or the numbering of an outline: I, II, 1, 1.1, a."""
+    if column.heading in vocabulary.LOCATION:
         return False
-    if across:
-        return not vocabulary.ANNUAL.begin(column.heading) or not mostly(column, is_number)
-    return _names_place(column) or not (is_calendar(column) or mostly(column, is_surely_month))
+    if column.mostly(is_number):
+        return True
+    # Bare letters may be names, and bare numerals too.
+    sure = column.heading in vocabulary.CODE or any(
+        re.search(r"^\d|[.)]$", as_text(cell)) for cell in column.distinct[:200]
+    )
+    numerals = all(re.fullmatch("[IVX]*", as_text(cell)) for cell in column.distinct)
+    return (sure or numerals) and column.mostly(lambda c: bool(_OUTLINE.fullmatch(folded(c))))
 
 
-def _is_code(column: CellRange) -> bool:
-    return column.heading not in vocabulary.LOCATION and mostly(column, is_number)
-
-
-def _names_place(column: CellRange) -> bool:
+def names_place(column: CellRange) -> bool:
     heading = column.heading
     return (
         vocabulary.LOCATION.occur_in(heading)
         and heading not in vocabulary.CODE
-        and not _is_code(column)
+        and not vocabulary.LEVEL.occur_in(heading)
+        and not is_code(column)
     )
 
 
-def _needed(candidates: list[CellRange], known: list[CellRange]) -> list[CellRange]:
+def _lists_places(column: CellRange) -> bool:
+    """By its contents: "Kota Batu", "Kab. Malang"."""
+    return column.mostly(vocabulary.LOCATION.occur_in)
+
+
+def telling_apart(candidates: list[CellRange], known: list[CellRange]) -> list[CellRange]:
     """The candidates that tell apart rows which the known labels do not."""
     if not candidates:
         return []
@@ -99,12 +128,67 @@ def _needed(candidates: list[CellRange], known: list[CellRange]) -> list[CellRan
     key = combined_codes([label_codes(label) for label in known], length)
     for column in candidates:
         # A count of the rows would make a series of every conflicting duplicate.
-        if _is_code(column) and len(column.distinct) == length and (known or needed):
+        if is_code(column) and len(column.distinct) == length and (known or needed):
             continue
         if (finer := combined_codes([key, label_codes(column)], length)).max() > key.max():
             key = finer
             needed.append(column)
     return needed
+
+
+def _count(labels: list[CellRange]) -> int:
+    return int(combined_codes([*map(label_codes, labels)], len(labels[0].cells)).max()) + 1
+
+
+def _place_among(others: list[CellRange], headed: list[CellRange]) -> list[CellRange]:
+    """The columns of places. Those that are headed as such may only group the places."""
+    likely = [c for c in others if not vocabulary.SUBJECT.occur_in(c.heading) and not is_code(c)]
+    evident = [c for c in likely if _lists_places(c)] or [
+        c for c in likely if c.heading in vocabulary.NAME
+    ]
+    if headed:
+        # Every variable is found in several places, but every place lies in one group.
+        for column in evident or (likely if _count(headed) > 1 else []):
+            if _count([column, *headed]) == _count([column]):
+                return [column]
+        return headed
+    ranked = (others, evident, likely)
+    if found := next((columns for columns in ranked if len(columns) == 1), []):
+        return found
+    named = [column for column in others if not _is_rank(column)]
+    if len(named) > 1:
+        raise InputError(
+            f"In {others[0].name}, any of {listing(c.title for c in _in_file_order(others))} "
+            "could hold the locations. Name one with --location-column."
+        )
+    return named or others
+
+
+def _is_rank(column: CellRange) -> bool:
+    return vocabulary.LEVEL.occur_in(column.heading)
+
+
+def _told_apart(
+    names: CellRange, others: list[CellRange], spare: list[CellRange], known: list[CellRange]
+) -> tuple[CellRange, list[CellRange]]:
+    """An outline may use a name twice. Its level or number then completes the name."""
+    marks = [column for column in others if _is_rank(column) or column.heading in vocabulary.CODE]
+    if names.heading in vocabulary.DESCRIPTION and not known:
+        marks += [column for column in spare if is_code(column)]
+    for mark in marks:
+        rest = [column for column in others if column is not mark]
+        codes, pairs = label_codes(names), _count([names, mark])
+        outline = names.heading in vocabulary.DESCRIPTION or pairs < 1.5 * _count([names])
+        if outline and _count([names, mark, *rest, *known]) > _count([names, *rest, *known]):
+            both = combined_codes([codes, label_codes(mark)], len(codes))
+            twice = np.bincount(codes[np.unique(both, return_index=True)[1]])[codes] > 1
+            cells = names.cells.copy()
+            cells[twice] = [
+                f"{as_text(name)} ({as_text(number)})"
+                for name, number in zip(cells[twice], mark.cells[twice], strict=True)
+            ]
+            return replace(names, cells=cells), rest
+    return names, others
 
 
 def _in_file_order(columns: list[CellRange]) -> list[CellRange]:

@@ -96,8 +96,9 @@ def _counts_months(cells: list[Cell]) -> bool:
 
 def _month_column(top: list[list[Cell]]) -> int | None:
     width, ranks = len(top[0]), {}
-    for position in sorted({*range(min(width, _SIDE)), width - 1}):
-        cells = [row[position] for row in top if _count_filled(row[: 2 * _SIDE]) > 1]
+    full = [row for row in top if _count_filled(row[: 2 * _SIDE]) > 1]
+    for position in sorted({*range(width)[:_SIDE], *range(width)[-_SIDE:]}):
+        cells = [row[position] for row in full]
         months = [cell for cell in cells if is_month(cell)]
         named = any(cell in vocabulary.MONTH for cell in cells)
         headed = named or any(cell in vocabulary.DATE for cell in cells)

@@ -1,22 +1,21 @@
 """One table as records: a value, its series and its month, and where it stands."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
-from gstarx.data.reading import vocabulary
-from gstarx.data.reading.cell_range import CellRange, cell_address, combined_codes
-from gstarx.data.reading.cells import as_text, quoted
+from gstarx.data.reading.cell_range import CellRange, cell_address, combined_codes, label_codes
+from gstarx.data.reading.cells import as_text
+from gstarx.data.reading.coordinates import Axes, points
 from gstarx.data.reading.dating import month_ordinals, needs_years, read_dates
-from gstarx.data.reading.filters import asked_for
-from gstarx.data.reading.labels import label_codes, totals
+from gstarx.data.reading.helper_parts import without_helper_rows
 from gstarx.data.reading.limits import require_series
-from gstarx.data.reading.numbers import is_missing, read_numbers
+from gstarx.data.reading.numbers import read_numbers
 from gstarx.data.reading.options import ReadOptions
-from gstarx.data.reading.source_table import Table
-from gstarx.data.reading.spellings import is_year
-from gstarx.errors import listing
+from gstarx.data.reading.roles import Role
+from gstarx.data.reading.understood import Table
 
 # The location of a table that names none.
 _EVERYWHERE = "all"
@@ -31,20 +30,30 @@ class Records:
     frame: pd.DataFrame
     title: str
     unit: str
+    titles: list[str] = field(default_factory=list)
+    # Part, heading, role and reason.
+    roles: list[tuple[str, str, str, str]] = field(default_factory=list)
+    coordinates: dict[str, list[float]] = field(default_factory=dict)
 
 
-def read_records(whole: Table, options: ReadOptions, notes: list[str]) -> Records | None:
+def read_records(table: Table, options: ReadOptions, notes: list[str]) -> Records | None:
     """None if only totals and empty rows are there."""
-    table, name = _without_totals(_without_nameless(whole), options, notes), whole.months.name
+    name = table.months.name
     if not table.cells.size:
         return None
-    series, keys = _series(table, options.variable)
     for label in table.labels.ranges:
         if len(label.distinct) > label_codes(label).max() + 1:
             notes.append(f"Names in {label.title} that differ only in letter case are one name.")
     dates = read_dates(table.months, options.date_order, notes)
     years = table.years if needs_years(dates) else None
     months = month_ordinals(table.months, dates, years, table.head.titles, notes)
+    keep, rows = without_helper_rows(table, months, options, notes)
+    coordinates = points(_axes(table, rows), notes)
+    if not keep.all():
+        dates = dates[keep] if table.months.down else dates
+        months = months[keep] if len(months) == len(keep) else months
+        table = table.take(keep, down=True)
+    series, keys = _series(table, options.variable)
 
     def where(index: int) -> str:
         row, column = divmod(index, len(table.columns))
@@ -61,31 +70,30 @@ def read_records(whole: Table, options: ReadOptions, notes: list[str]) -> Record
     }
     seen = ~np.isnan(values)
     frame = pd.DataFrame({k: np.broadcast_to(part, seen.shape)[seen] for k, part in parts.items()})
-    return Records(name, keys, frame, table.head.title, table.head.unit)
+    head, roles = table.head, table.roles.listed(table.headings)
+    return Records(name, keys, frame, head.title, head.unit, head.titles, roles, coordinates)
 
 
-def _without_nameless(table: Table) -> Table:
-    """A row that has neither a number nor all its labels says nothing."""
-    lacking = np.zeros(len(table.rows), dtype=bool)
-    for label in table.labels.ranges:
-        if label.down:
-            lacking |= label.cells == ""
-    for row in np.flatnonzero(lacking):
-        lacking[row] = all(map(is_missing, table.cells[row]))
-    return table.take(~lacking, down=True) if lacking.any() else table
+def _axes(table: Table, rows: dict[Role, np.ndarray]) -> Axes:
+    """The cells of coordinates, each beside the name of its location."""
+    location = table.labels.location
+    names = np.full((1, 1), _EVERYWHERE, dtype=object)
+    if location and (table.axes or rows):
+        texts = [label.broadcast(_spelt(label)) for label in location]
+        names = reduce(lambda left, right: left + " " + right, texts)
+    axes = {}
+    for role, cells in table.axes.items():
+        places, own = np.broadcast_arrays(names, cells.broadcast(cells.cells))
+        axes[role] = places.ravel(), own.ravel()
+    for role, at in rows.items():
+        axes[role] = np.broadcast_to(names, table.cells.shape)[at].ravel(), table.cells[at].ravel()
+    return axes
 
 
-def _without_totals(table: Table, options: ReadOptions, notes: list[str]) -> Table:
-    found = [(label, totals(label, asked_for(options))) for label in table.labels.location]
-    if table.years is not None:
-        annual = table.years.map(lambda cell: vocabulary.ANNUAL.begin(cell) and not is_year(cell))
-        found.append((table.years, annual))
-    if names := [cell for label, among in found for cell in label.take(among).distinct]:
-        notes.append(f"Left out as totals: {listing(map(quoted, names))}.")
-    for down in (True, False):
-        if masks := [among for label, among in found if label.down == down and among.any()]:
-            table = table.take(~np.any(masks, axis=0), down=down)
-    return table
+def _spelt(label: CellRange) -> np.ndarray:
+    """Each name as it is first written."""
+    codes = label_codes(label)
+    return label.map(as_text, object)[np.unique(codes, return_index=True)[1]][codes]
 
 
 def _series(table: Table, variable: str) -> tuple[np.ndarray, list[tuple[str, str]]]:

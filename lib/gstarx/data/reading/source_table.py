@@ -1,85 +1,88 @@
-"""A grid understood: the cells of values, and the ranges that date and name them."""
+"""A grid understood: the one step that gives each column and row its role.
 
-from dataclasses import dataclass, replace
+The evidence comes in turn, since each kind needs the one before: the margins and the months, the
+headings and cells of each column, the labels that tell rows apart, and how each series runs.
+"""
 
 import numpy as np
 
 from gstarx.data.reading import vocabulary
+from gstarx.data.reading.account import NOT_ASKED, account
 from gstarx.data.reading.body import body_columns
 from gstarx.data.reading.cell_range import CellRange
-from gstarx.data.reading.cells import folded
-from gstarx.data.reading.columns import column_named, is_blank, value_columns, year_column
-from gstarx.data.reading.filters import Filter, chosen_columns, month_rows
+from gstarx.data.reading.cells import as_text, quoted
+from gstarx.data.reading.columns import ASIDE, YEARS, column_roles
+from gstarx.data.reading.coordinates import AXES, role_by_name
+from gstarx.data.reading.filters import Filter, asked_for, chosen_columns, chosen_rows, month_rows
 from gstarx.data.reading.grid import Grid
-from gstarx.data.reading.head import Head, read_head
-from gstarx.data.reading.labels import Labels, add_headings, row_labels
+from gstarx.data.reading.head import read_head
+from gstarx.data.reading.helper_parts import helper_columns
+from gstarx.data.reading.labels import (
+    add_headings,
+    lone_label,
+    row_labels,
+    totals,
+)
+from gstarx.data.reading.margins import summing_rows
+from gstarx.data.reading.numbers import is_missing
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.orientation import find_layout
-from gstarx.data.reading.spellings import has_year
+from gstarx.data.reading.roles import Role, Roles
+from gstarx.data.reading.spellings import has_year, is_month, is_year
+from gstarx.data.reading.understood import Table
 from gstarx.errors import listing
-
-
-@dataclass(frozen=True)
-class Table:
-    """`rows` and `columns` place the cells in the file. `unfiltered` has every cell of values."""
-
-    cells: np.ndarray
-    rows: np.ndarray
-    columns: np.ndarray
-    months: CellRange
-    years: CellRange | None
-    labels: Labels
-    head: Head
-    unfiltered: np.ndarray
-
-    def take(self, keep: np.ndarray, *, down: bool) -> "Table":
-        """Some of the rows, or some of the columns."""
-
-        def cut(cells: CellRange) -> CellRange:
-            return cells.take(keep) if cells.down == down else cells
-
-        return replace(
-            self,
-            cells=self.cells[keep] if down else self.cells[:, keep],
-            rows=self.rows[keep] if down else self.rows,
-            columns=self.columns if down else self.columns[keep],
-            months=cut(self.months),
-            years=cut(self.years) if self.years else None,
-            labels=Labels([*map(cut, self.labels.variable)], [*map(cut, self.labels.location)]),
-        )
 
 
 def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]) -> Table | None:
     """None if --where leaves no row."""
-    layout = find_layout(grid, options.month_column)
-    columns = body_columns(grid, layout, notes)
-    column_named(columns, options.location_column, "--location-column")
-    column_named(columns, options.variable_column, "--variable-column")
-    at_month, at_year = layout.month_column, year_column(columns, layout, options)
-    values = value_columns(columns, layout, at_year, options)
+    layout, roles = find_layout(grid, options.month_column), Roles()
+    columns = body_columns(grid, layout, roles, notes)
+    roles.columns = column_roles(columns, grid, layout, options)
+    values, at_month = roles.having("value"), layout.month_column
+    at_year = next((j for j, role in roles.columns.items() if role == YEARS), None)
     cells = np.column_stack([columns[j].cells for j in values])
-    stubs = {j: _ungrouped(columns[j]) for j in sorted(set(range(len(columns))) - set(values))}
+    stubs = {
+        j: column if column.heading in vocabulary.REMARK else column.ungrouped()
+        for j, column in enumerate(columns)
+        if j not in roles.columns
+        or not (roles.columns[j].kind == "value" or roles.columns[j] == ASIDE)
+    }
 
     keep = where.rows(list(stubs.values()), grid.name, len(cells))
     if at_month is not None:
-        keep, sections = month_rows(stubs, at_month, cells, keep, notes)
+        keep, sections = month_rows(stubs, at_month, cells, keep, roles, notes)
         if at_year is None and sections is not None:
             at_year, stubs[len(columns)] = len(columns), sections
+    else:
+        keep &= ~_unlabelled_sums(columns[: values[0]], cells, roles, notes)
     if not keep.any():
         return None
     stubs = {j: stub.take(keep) for j, stub in stubs.items()}
     times = [stubs.pop(j) for j in dict.fromkeys([at_month, at_year]) if j is not None]
+    labels = row_labels(list(stubs.values()), times, options, roles, across=layout.across)
 
+    said: list[str] = []
+    if at_month is not None and len(values) > 1:
+        helper_columns(columns, keep, times, labels, options, roles, said)
+        cells, values = cells[:, np.isin(values, roles.having("value"))], roles.having("value")
     dated = any(map(has_year, layout.header[1] if layout.across else times[0].distinct))
     head = read_head(grid.name, layout, values, yearless=at_year is None and not dated)
-    wanted = chosen_columns(grid.name, head, len(values), options)
+    chosen = chosen_rows(labels.ranges, head, options)
+    if chosen is None:
+        wanted = chosen_columns(grid.name, head, len(values), options)
+    else:
+        wanted = np.ones(len(values), dtype=bool)
     names = [level.take(wanted) for level in head.names]
-    labels = row_labels(list(stubs.values()), times, names, options, across=layout.across)
+    if not labels.location and (layout.across or all(len(n.distinct) == 1 for n in names)):
+        labels.location = lone_label(list(stubs.values()), roles)
     add_headings(labels, names, options, across=layout.across)
     if at_year is not None:
         years: CellRange | None = times[-1]
     else:
         years = head.years.take(wanted) if head.years else None
+    axes = {role: columns[j].take(keep) for j, role in roles.columns.items() if role in AXES}
+    if at_month is not None:
+        axes |= _axes_in_rows(columns[at_month], cells[:, wanted], roles, said)
     table = Table(
         cells=cells[keep][:, wanted],
         rows=columns[0].rows[keep],
@@ -89,32 +92,72 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
         labels=labels,
         head=head,
         unfiltered=cells,
+        headings=[column.heading for column in columns],
+        roles=roles,
+        axes=axes,
     )
-    notes += _notes_on_roles(table, list(stubs.values()), options)
+    for j in np.array(values)[~wanted]:
+        roles.give(columns[j], "other", NOT_ASKED)
+    notes += account(table, layout, columns, options, told=said)
+    table = table if chosen is None else table.take(chosen, down=True)
+    return _without_totals(_without_nameless(table), options, notes)
+
+
+def _unlabelled_sums(
+    stubs: list[CellRange], cells: np.ndarray, roles: Roles, notes: list[str]
+) -> np.ndarray:
+    labelled = np.any([stub.cells != "" for stub in stubs] or [np.ones(len(cells))], axis=0)
+    if (found := summing_rows(cells, labelled, ~labelled)).any():
+        notes.append(f"Left out row {listing(stubs[0].rows[found])}, which sums up the rows above.")
+        roles.give_rows(stubs[0].rows[found], "total", "sums up other rows")
+    return found
+
+
+def _axes_in_rows(
+    months: CellRange, cells: np.ndarray, roles: Roles, notes: list[str]
+) -> dict[Role, CellRange]:
+    """Under the names of places there may be a row for their latitudes, and one for longitudes."""
+    axes = {}
+    for i in np.flatnonzero(months.map(lambda c: not is_month(c) and bool(role_by_name(c)))):
+        name, width = as_text(months.cells[i]), cells.shape[1]
+        if (role := role_by_name(name)) and months.rows[i] not in roles.rows:
+            roles.give_rows([months.rows[i]], *role, name)
+            notes.append(f"Row {months.rows[i]}, {quoted(name)}, is no month: it {role.reason}.")
+            rows = np.full(width, months.rows[i])
+            axes[role] = CellRange(months.name, name, cells[i], rows, np.arange(width), down=False)
+    return {role: cells for role, cells in axes.items() if role in AXES}
+
+
+def _without_nameless(table: Table) -> Table:
+    """A row that has neither a number nor all its labels says nothing."""
+    lacking = np.zeros(len(table.rows), dtype=bool)
+    for label in table.labels.ranges:
+        if label.down:
+            lacking |= label.cells == ""
+    for row in np.flatnonzero(lacking):
+        lacking[row] = all(map(is_missing, table.cells[row]))
+    table.roles.give_rows(table.rows[lacking], "other", "has no name and no number")
+    return table.take(~lacking, down=True) if lacking.any() else table
+
+
+def _without_totals(table: Table, options: ReadOptions, notes: list[str]) -> Table:
+    places = [] if options.keep_totals else table.labels.location
+    found = [(label, totals(label, asked_for(options))) for label in places]
+    if table.years is not None:
+        annual = table.years.map(
+            lambda cell: vocabulary.names_a_summary(cell) and not is_year(cell)
+        )
+        found.append((table.years, annual))
+    if names := [cell for label, among in found for cell in label.take(among).distinct]:
+        notes.append(f"Left out as totals: {listing(map(quoted, names))}.")
+    role = Role("total", "is named as a total")
+    for label, among in found:
+        for i in np.flatnonzero(among):
+            if label.down:
+                table.roles.give_rows([table.rows[i]], *role, as_text(label.cells[i]))
+            else:
+                table.roles.columns[int(table.columns[i])] = role
+    for down in (True, False):
+        if masks := [among for label, among in found if label.down == down and among.any()]:
+            table = table.take(~np.any(masks, axis=0), down=down)
     return table
-
-
-def _ungrouped(stub: CellRange) -> CellRange:
-    return stub.filled() if stub.heading not in vocabulary.REMARK and stub.is_grouped() else stub
-
-
-def _notes_on_roles(table: Table, stubs: list[CellRange], options: ReadOptions) -> list[str]:
-    roles = {
-        "months": [table.months],
-        "years": [table.years] if table.years else [],
-        "locations": table.labels.location,
-        "variables": table.labels.variable,
-    }
-    used = [cells for ranges in roles.values() for cells in ranges]
-    used += [stub for stub in stubs if folded(stub.heading) in map(folded, options.where)]
-    sources = [
-        f"{role} from {' and '.join(cells.title for cells in ranges)}"
-        for role, ranges in roles.items()
-        if ranges
-    ]
-    notes = [f"Took {', '.join(sources)}."]
-    if filled := {cells.title: None for cells in used if cells.down and cells.merged}:
-        notes.append(f"Empty cells in {listing(filled)} repeat the cell above them.")
-    if unused := {stub.title: None for stub in stubs if stub not in used and not is_blank(stub)}:
-        notes.append(f"Left out {listing(unused)}.")
-    return notes

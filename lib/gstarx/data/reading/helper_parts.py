@@ -1,0 +1,110 @@
+"""The columns and rows of numbers, as candidates for the test of helper_series.py."""
+
+from collections import Counter
+from contextlib import suppress
+
+import numpy as np
+
+from gstarx.data.reading.account import on_helpers
+from gstarx.data.reading.cell_range import CellRange, combined_codes, label_codes
+from gstarx.data.reading.cells import as_text, folded, quoted
+from gstarx.data.reading.coordinates import AXES
+from gstarx.data.reading.dating import month_ordinals, needs_years, read_dates
+from gstarx.data.reading.filters import asked_for
+from gstarx.data.reading.helper_series import Candidate, helpers_among
+from gstarx.data.reading.labels import (
+    Labels,
+    names_place,
+)
+from gstarx.data.reading.limits import MOST_SERIES
+from gstarx.data.reading.options import ReadOptions
+from gstarx.data.reading.roles import Role, Roles
+from gstarx.data.reading.spellings import is_year
+from gstarx.data.reading.understood import Table
+from gstarx.errors import InputError
+
+
+def helper_columns(
+    columns: list[CellRange],
+    keep: np.ndarray,
+    times: list[CellRange],
+    labels: Labels,
+    options: ReadOptions,
+    roles: Roles,
+    notes: list[str],
+) -> None:
+    dates = read_dates(times[0], options.date_order, [])
+    months = dates[:, 1] - 1
+    # The years may stand over the columns, or in the title. A wrong one is refused later.
+    with suppress(InputError):
+        years = times[1] if len(times) > 1 and needs_years(dates) else None
+        months = month_ordinals(times[0], dates, years, [], []).ravel()
+    groups = combined_codes([*map(label_codes, labels.ranges)], len(months))
+    values, asked = [columns[j] for j in roles.having("value")], asked_for(options)
+    headings, at_month = Counter(folded(c.heading) for c in values), times[0].columns[0]
+    positions = np.flatnonzero(keep)
+    candidates = [
+        Candidate(
+            column.heading,
+            column.cells[positions],
+            months,
+            groups,
+            positions,
+            leads=column.columns[0] < at_month < values[-1].columns[0],
+            is_place=headings[folded(column.heading)] > 1 or is_year(column.heading),
+        )
+        for column in values
+    ]
+    helpers, doubts = (
+        {i: role for i, role in found.items() if folded(values[i].heading) not in asked}
+        for found in helpers_among(candidates)
+    )
+    for i, role in helpers.items():
+        roles.give(values[i], *role)
+        roles.explained.add(int(values[i].columns[0]))
+    notes += on_helpers([column.title for column in values], helpers, {} if asked else doubts)
+
+
+def without_helper_rows(
+    table: Table, months: np.ndarray, options: ReadOptions, notes: list[str]
+) -> tuple[np.ndarray, dict[Role, np.ndarray]]:
+    """Where rows name the series: the rows to keep, and those that hold coordinates."""
+    keep, labels = np.ones(len(table.rows), dtype=bool), table.labels
+    down = [label for label in labels.location + labels.variable if label.down]
+    if not down or (table.months.down and len(table.columns) > 1):
+        return keep, {}
+    label, width = down[-1], len(table.columns)
+    codes = label_codes(label)
+    if not 0 < codes.max() < MOST_SERIES:
+        return keep, {}
+    by_row = combined_codes([*map(label_codes, down)], len(keep))
+    by_column = combined_codes([label_codes(c) for c in labels.ranges if not c.down], width)
+    groups = by_row[:, None] * width + by_column
+    months = np.broadcast_to(months, table.cells.shape)
+    parts = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
+    candidates = [
+        Candidate(
+            as_text(label.cells[rows[0]]),
+            table.cells[rows].ravel(),
+            months[rows].ravel(),
+            groups[rows].ravel(),
+            np.arange(len(rows) * width),
+            is_place=is_place,
+        )
+        for is_place in [names_place(label)]
+        for rows in parts
+    ]
+    asked = asked_for(options)
+    helpers, doubts = (
+        {i: role for i, role in found.items() if folded(candidates[i].name) not in asked}
+        for found in helpers_among(candidates)
+    )
+    for i, role in helpers.items():
+        keep[parts[i]] = False
+        table.roles.give_rows(table.rows[parts[i]], *role, candidates[i].name)
+    titles = [
+        quoted(one.name) if one.name else f"row {table.rows[rows[0]]}"
+        for one, rows in zip(candidates, parts, strict=True)
+    ]
+    notes += on_helpers(titles, helpers, {} if asked else doubts)
+    return keep, {role: parts[i] for i, role in helpers.items() if role in AXES}

@@ -1,0 +1,188 @@
+"""Numbers that measure nothing: counters, copies of the date, and dummies.
+
+A real series may resemble any of them, so the contents must be exact. The less that the name and
+the position say, the more months it takes.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gstarx.data.reading import vocabulary
+from gstarx.data.reading.coordinates import role_by_name
+from gstarx.data.reading.margins import as_numbers
+from gstarx.data.reading.roles import Role
+
+COUNTER = Role("other", "is a running count")
+DUMMY = Role("other", "is an explanatory dummy, zero but in certain months")
+_MONTH = Role("time", "repeats the month's number")
+_SAMPLE, _ENOUGH, _MOST_STEPS = 36, 10, 10
+_EXCEL_1970 = 25569
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """The cells under one name, in the file's order, each with its month, series and position."""
+
+    name: str
+    cells: np.ndarray
+    months: np.ndarray
+    groups: np.ndarray
+    positions: np.ndarray
+    # Whether it stands before the months or the series, as row numbers do.
+    leads: bool = False
+    # Whether the file itself lists it among the places.
+    is_place: bool = False
+
+    @cached_property
+    def sample(self) -> np.ndarray:
+        """The first numbers of the first series, in the order of time."""
+        own = np.flatnonzero(self.groups == self.groups[0])
+        own = own[np.argsort(self.months[own], kind="stable")]
+        numbers = as_numbers(self.cells[own[self.cells[own] != ""][:_SAMPLE]]) if own.size else own
+        return numbers[~np.isnan(numbers)]
+
+    @cached_property
+    def steps(self) -> int:
+        """How many different steps it takes. A measured series takes many."""
+        return len(np.unique(np.diff(self.sample).round(6)))
+
+    @property
+    def is_line(self) -> bool:
+        return self.steps <= 1 and len(set(self.cells)) > 0.9 * len(set(self.months))
+
+    @property
+    def is_small(self) -> bool:
+        """Whether it is a count of rare things."""
+        numbers = self.sample
+        counts = (numbers % 1 == 0).all() and np.abs(numbers).max(initial=0) <= 12
+        return bool(numbers.any() and (counts or (numbers == 0).mean() >= 0.5))
+
+
+def helpers_among(candidates: list[Candidate]) -> tuple[dict[int, Role], dict[int, Role]]:
+    """The helpers by position, and the series that only resemble one. A series always remains."""
+    verdicts = {i: found for i, one in enumerate(candidates) if (found := _judge(one))}
+    series = [one for i, one in enumerate(candidates) if i not in verdicts and one.sample.size]
+    # Beside straight lines a counter is one more line, and beside rare events a dummy is one more.
+    lines = all(one.is_line for one in series)
+    rare = any(one.is_small for one in series)
+    rare |= sum(weight == "loose" for _, weight in verdicts.values()) > 1
+    helpers, doubts = {}, {}
+    for i, (role, weight) in verdicts.items():
+        alike = (rare or not series) if role == DUMMY else (lines and role in (COUNTER, _MONTH))
+        if weight == "named" or not (alike or weight == "doubt"):
+            helpers[i] = role
+        elif series and (not alike or weight == "exact"):
+            doubts[i] = role
+    if not any(one.sample.size for i, one in enumerate(candidates) if i not in helpers):
+        return {}, {}
+    return helpers, doubts
+
+
+def _judge(one: Candidate) -> tuple[Role, str] | None:
+    """The role, and its weight: named (the name agrees), exact, loose, or only a doubt."""
+    name = one.name
+    counted = name in vocabulary.COUNTER or name in vocabulary.CODE or name in ("", "#")
+    timed = any(w.occur_in(name) for w in (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DATE))
+    event, described = vocabulary.EVENT.occur_in(name), role_by_name(name)
+    if not (counted or event or one.leads or one.steps <= _MOST_STEPS):
+        return None
+    numbers = as_numbers(one.cells)
+    seen = ~np.isnan(numbers)
+    values, months, groups = numbers[seen], one.months[seen], one.groups[seen]
+    length = len(np.unique(months))
+    if described and values.size and _is_constant(values, groups):
+        return described, "named"
+    if length >= 3 and seen.mean() > 0.9:
+        enough = length >= _ENOUGH
+        part = _part_of_date(values, months)
+        if part and (enough or timed or values.min() > 1000):
+            return Role("time", f"repeats the {part}"), "named" if timed else "exact"
+        start = _start_of_count(values, months, groups, one.positions[seen])
+        if start is not None and (counted or timed):
+            return COUNTER, "named"
+        if start is not None and (enough or (one.leads and start <= 1)):
+            return COUNTER, "exact" if start <= 1 or one.leads else "doubt"
+    weight = _as_dummy(one, numbers, event=event)
+    return (DUMMY, weight) if weight else None
+
+
+def _is_constant(values: np.ndarray, groups: np.ndarray) -> bool:
+    _, first, group = np.unique(groups, return_index=True, return_inverse=True)
+    return bool(len(first) < len(values) and (values == values[first][group]).all())
+
+
+def _part_of_date(values: np.ndarray, months: np.ndarray) -> str | None:
+    year, month = months // 12, months % 12 + 1
+    first, after = (
+        (months + ahead - 1970 * 12).astype("datetime64[M]").astype("datetime64[D]").astype(int)
+        for ahead in (0, 1)
+    )
+    quarter, days = (month + 2) // 3, after - first
+    # The least and the greatest value that each form can have in its month.
+    forms = [
+        ("year", year, year),
+        ("month's number", month, month),
+        ("quarter", quarter, quarter),
+        ("quarter", year * 10 + quarter, year * 10 + quarter),
+        ("number of days in the month", days, days),
+        ("date", year * 100 + month, year * 100 + month),
+        ("date", month * 10_000 + year, month * 10_000 + year),
+        ("date", year * 10_000 + month * 100 + 1, year * 10_000 + month * 100 + 31),
+        ("date", year + month / 100 - 1e-6, year + month / 100 + 1e-6),
+        ("date as a decimal year", year + (month - 1) / 12 - 0.051, year + month / 12 + 0.051),
+        ("date as a count of days", first + _EXCEL_1970, after + _EXCEL_1970),
+        ("date as a count of seconds", (first - 1) * 86_400, after * 86_400),
+    ]
+    if np.ptp(values) > 0:
+        half = (month + 5) // 6
+        forms += [("year", year % 100, year % 100), ("half of the year", half, half)]
+    fitting = (name for name, low, high in forms if ((values >= low) & (values <= high)).all())
+    return next(fitting, None)
+
+
+def _start_of_count(
+    values: np.ndarray, months: np.ndarray, groups: np.ndarray, positions: np.ndarray
+) -> float | None:
+    """Where it starts, if it counts the rows or the months: throughout, or anew for each series."""
+    if (values % 1 != 0).any() or values.min() < 0:
+        return None
+    low, steps = float(values.min()), np.diff(values)
+    onward = (steps == 1) | (steps == np.diff(positions))
+    anew = (steps < 0) & (values[1:] <= 1)
+    # A few rows may have been deleted since they were numbered.
+    skips = ~onward & ~anew
+    if onward.mean() >= 0.8 and skips.mean() <= 0.05 and (steps[skips] > 0).all():
+        return min(low, max(values[0] - positions[0], 0))
+    shuffled = np.ptp(values) + 1 == len(values) == len(np.unique(values)) >= 2 * _ENOUGH
+    counts = (values - months, values + months, np.sqrt(values) - months)
+    return low if shuffled or any(_is_constant(count, groups) for count in counts) else None
+
+
+def _as_dummy(one: Candidate, numbers: np.ndarray, *, event: bool) -> str | None:
+    # Some leave the other months empty.
+    on = np.nan_to_num(numbers) != 0
+    values, span = numbers[on], np.ptp(one.months) + 1
+    ones = bool((values == 1).all())
+    months = np.unique(one.months[on])
+    # A holiday is the same in all places.
+    shared = on.sum() == np.isin(one.months, months).sum()
+    if event:
+        sparse = shared and on.mean() <= 0.3 and np.abs(values).max(initial=0) <= 31
+        varies = not on.all() and not np.isnan(numbers).all()
+        return "named" if varies and (ones or sparse) else None
+    if one.is_place or span < _ENOUGH or on.all() or not on.any():
+        return None
+    starts = months[np.diff(months, prepend=months[0] - 2) > 1]
+    gaps, edges = np.diff(starts), (starts[0] - one.months.min(), one.months.max() - starts[-1])
+    yearly = gaps.size and (np.abs(gaps - 12) <= 1).all() and max(edges) <= 12
+    # It may straddle two months.
+    if yearly and len(months) <= 2 * len(starts):
+        # Days or weeks, where a harvest has tonnes.
+        return "exact" if shared and np.abs(values).max() <= 31 else "doubt"
+    if not ones or np.isnan(numbers).mean() > 0.1:
+        return None
+    if not shared:
+        return "doubt"
+    return "exact" if len(starts) == 1 else "loose"

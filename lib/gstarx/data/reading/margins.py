@@ -1,0 +1,140 @@
+"""What people write around a table: notes, scratch work, and sums without a heading."""
+
+import re
+from contextlib import suppress
+
+import numpy as np
+
+from gstarx.data.reading import vocabulary
+from gstarx.data.reading.cell_range import CellRange
+from gstarx.data.reading.cells import as_text
+from gstarx.data.reading.grid import Grid
+from gstarx.data.reading.numbers import is_missing, is_number, read_numbers
+from gstarx.data.reading.orientation import Layout
+from gstarx.data.reading.spellings import is_month, is_year
+from gstarx.errors import InputError
+
+
+def as_numbers(cells: np.ndarray) -> np.ndarray:
+    """As evidence only, before the file's decimal mark is known. NaN throughout if unreadable."""
+    for mark in (None, "point"):
+        with suppress(InputError):
+            return read_numbers(cells, mark, (), str, [])
+    return np.full(cells.shape, np.nan)
+
+
+def _agree(written: np.ndarray, computed: np.ndarray) -> np.ndarray:
+    return np.isclose(written, computed, rtol=0.005, atol=0.006)
+
+
+def summing_rows(values: np.ndarray, data: np.ndarray, doubtful: np.ndarray) -> np.ndarray:
+    """Which doubtful rows hold the sums or means of all the data above, or of their section."""
+    found = np.zeros_like(doubtful)
+    if not doubtful.any():
+        return found
+    numbers = np.full(values.shape, np.nan)
+    numbers[data | doubtful] = as_numbers(values[data | doubtful])
+    seen = ~np.isnan(numbers) & data[:, None]
+    sums, counts = np.where(seen, numbers, 0).cumsum(axis=0), seen.cumsum(axis=0)
+    section = np.maximum.accumulate(np.where(data, -1, np.arange(len(data))))
+    previous = np.maximum.accumulate(np.where(data, np.arange(len(data)), 0))
+    for row in np.flatnonzero(doubtful):
+        own = ~np.isnan(numbers[row])
+        for start in {-1, section[previous[row]]}:
+            total, count = (a[row, own] - (start >= 0) * a[start, own] for a in (sums, counts))
+            if own.any() and count.min() > 2:
+                # One month may well be near the mean, so a mean must be exact or be one of several.
+                mean = total / count
+                exact = own.sum() > 2 or np.allclose(numbers[row, own], mean, rtol=1e-5)
+                found[row] |= _agree(numbers[row, own], total).all() or (
+                    exact and _agree(numbers[row, own], mean).all()
+                )
+    return found
+
+
+def sums_up(column: CellRange, months: list[CellRange]) -> bool:
+    """Whether in most rows it is the sum, the mean or the last of these months."""
+    numbers = as_numbers(np.column_stack([part.cells for part in (*months, column)]))
+    parts, own = numbers[:, :-1], numbers[:, -1]
+    total, count = np.nansum(parts, axis=1), np.maximum((~np.isnan(parts)).sum(axis=1), 1)
+    agrees = _agree(own, total) | _agree(own, total / count) | (own == parts[:, -1])
+    return bool(2 * agrees.sum() > (~np.isnan(own)).sum())
+
+
+def _is_full(column: CellRange) -> bool:
+    """Whether its numbers could be a series, be it one that starts late."""
+    numbers = column.map(is_number)
+    return bool(numbers.mean() > 0.5 or numbers[-6:].sum() == 6)
+
+
+def side_notes(columns: list[CellRange], layout: Layout) -> list[int]:
+    """The columns of blocks that an empty column parts from the table, and that hold no series."""
+    blocks: list[list[int]] = [[]]
+    for j, column in enumerate(columns):
+        if column.blank and not column.heading:
+            blocks.append([])
+        else:
+            blocks[-1].append(j)
+    return [
+        j
+        for block in blocks
+        if block and block[0] > layout.first_month and _is_aside(block, columns, layout)
+        for j in block
+    ]
+
+
+def _is_aside(block: list[int], columns: list[CellRange], layout: Layout) -> bool:
+    if layout.across and any(is_month(layout.header[1][j]) for j in block):
+        return False
+    for column in (columns[j] for j in block):
+        labels = column.heading and (column.cells != "").mean() > 0.8
+        if labels or _is_full(column):
+            return False
+    first = columns[block[0]]
+    if not first.heading or all(vocabulary.names_a_summary(columns[j].heading) for j in block):
+        # A lone "Tahun" may be the table's own, written once a year.
+        return first.heading not in vocabulary.YEAR or len(block) > 1
+    # Notes and small tables begin with a column of names, where a short series has numbers.
+    named = not all(map(is_missing, first.distinct)) and (
+        first.mostly(is_year) or not first.mostly(is_number)
+    )
+    return len(block) > 1 and named
+
+
+def require_scratch(column: CellRange, left: CellRange | None, grid: Grid, layout: Layout) -> None:
+    """Refuse numbers without a heading, unless they are few and no comma has pushed them there."""
+    numbers = column.map(is_number)
+    if not _is_full(column):
+        numbers &= False if left is None else _pushed_out(column, left, grid, layout)
+    column.refuse(
+        numbers,
+        f"has no heading in row {layout.header[0]}. Name the column. If a comma in a number or a "
+        "name has split a cell in two, put that cell in quotation marks.",
+    )
+
+
+def _pushed_out(column: CellRange, left: CellRange, grid: Grid, layout: Layout) -> np.ndarray:
+    """A split cell moves the rest of its row on, so the last cell or a piece of it falls out."""
+    written = column.map(lambda cell: isinstance(cell, str)) & (left.cells != "")
+    if grid.short.get(layout.header[0], np.inf) <= column.columns[0]:
+        # The line is longer than the headings' line, which no spreadsheet would write.
+        return np.ones_like(written)
+    if not left.heading:
+        return np.zeros_like(written)
+    # As text, "1,5" leaves "5", and "1,234.5" leaves "234.5".
+    piece = column.map(lambda cell: bool(re.fullmatch(r"\d{1,3}|\d{3}\.\d+", as_text(cell))))
+    piece &= left.map(lambda cell: bool(re.fullmatch(r"-?[\d.]+", as_text(cell))))
+    own, last = (
+        np.abs(as_numbers(np.where(c.map(is_number), c.cells, ""))) for c in (column, left)
+    )
+    alike = own <= 1.5 * np.nanmax(last, initial=0)
+    return (written & piece) | (written & alike) | (alike & ~written & _moved(last, own))
+
+
+def _moved(last: np.ndarray, own: np.ndarray) -> np.ndarray:
+    """In a workbook: the stray number fits the last column, and the cell before it does not."""
+    usual = last[np.isnan(own) & ~np.isnan(last)]
+    if not usual.size:
+        return np.zeros(len(own), dtype=bool)
+    low, high = usual.min() / 2, usual.max() * 2
+    return (own >= low) & ~((last >= low) & (last <= high))

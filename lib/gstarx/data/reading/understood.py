@@ -1,0 +1,47 @@
+"""A table whose roles are known: the cells of values, and the ranges that date and name them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gstarx.data.reading.cell_range import CellRange
+from gstarx.data.reading.head import Head
+from gstarx.data.reading.labels import (
+    Labels,
+)
+from gstarx.data.reading.roles import Role, Roles
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows` and `columns` place the cells in the file. `unfiltered` has every cell of values."""
+
+    cells: np.ndarray
+    rows: np.ndarray
+    columns: np.ndarray
+    months: CellRange
+    years: CellRange | None
+    labels: Labels
+    head: Head
+    unfiltered: np.ndarray
+    headings: list[str]
+    roles: Roles
+    # The cells of latitudes and longitudes, which go with the rows or with the columns.
+    axes: dict[Role, CellRange]
+
+    def take(self, keep: np.ndarray, *, down: bool) -> "Table":
+        """Some of the rows, or some of the columns."""
+
+        def cut(cells: CellRange) -> CellRange:
+            return cells.take(keep) if cells.down == down else cells
+
+        return replace(
+            self,
+            cells=self.cells[keep] if down else self.cells[:, keep],
+            rows=self.rows[keep] if down else self.rows,
+            columns=self.columns if down else self.columns[keep],
+            months=cut(self.months),
+            years=cut(self.years) if self.years else None,
+            labels=Labels([*map(cut, self.labels.variable)], [*map(cut, self.labels.location)]),
+            axes={role: cut(cells) for role, cells in self.axes.items()},
+        )
