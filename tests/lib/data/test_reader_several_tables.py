@@ -42,6 +42,7 @@ def read(tmp_path):
         (["Tegal (1)", "Ende 2024-01-05"], ["Tegal", "Ende"]),
         (["Data Jawa Barat", "Data Jawa Timur"], ["Jawa Barat", "Jawa Timur"]),
         (["Stasiun 1", "Stasiun 2"], ["Stasiun 1", "Stasiun 2"]),
+        (["DataTegal", "DataEnde"], ["Tegal", "Ende"]),
         (["96745", "96747"], ["96745", "96747"]),
         (["Tegal/data", "Ende/data"], ["Tegal", "Ende"]),
     ],
@@ -79,6 +80,15 @@ def test_a_file_for_each_place_and_year(read, titled):
         "Tegal": numbers([0, 0]) + numbers([1, 0]),
         "Ende": numbers([2, 0]) + numbers([3, 0]),
     }
+
+
+def test_names_with_short_years_or_with_both_levels(read):
+    parts = [(place, year) for place in ("Tegal", "Ende") for year in (18, 19)]
+    files = {f"{p}_{y}.csv": table(len(p) * y, year=2000 + y) for p, y in parts}
+    assert list(read(files, variable="Hujan").panel) == [("Hujan", "Tegal"), ("Hujan", "Ende")]
+    keys = [(variable, place) for variable in ("hujan", "suhu") for place in ("Tegal", "Ende")]
+    files = {f"{v}_{p}.csv": table(seed, ["value"]) for seed, (v, p) in enumerate(keys)}
+    assert list(read(files).panel) == keys
 
 
 @pytest.mark.parametrize(
@@ -168,6 +178,18 @@ def test_yearly_tables_under_one_another(read, form, direction):
             assert panel.loc[str(year), place].to_list() == numbers([year, len(place)])
 
 
+def test_a_table_takes_what_it_lacks_from_the_one_before(read):
+    def part(place, seed):
+        return [["Kota", *INDONESIAN], [place, *numbers(seed)]]
+
+    rows = [["Masuk"], [2018], *part("A", 0), [2019], *part("A", 1), *part("B", 2)]
+    rows += [["Keluar"], [2018], *part("A", 3), [2019], *part("A", 4), *part("B", 5)]
+    rows += [[2020], ["Kota", *INDONESIAN]]
+    panel = read({"a.csv": rows}).panel
+    assert panel["Masuk", "B"]["2019"].to_list() == numbers(2)
+    assert panel["Keluar", "A"].to_list() == numbers(3) + numbers(4)
+
+
 def test_tables_under_one_another_share_a_decimal_mark_and_differ_by_title(read):
     head = ["Kota", "Jan 2019", "Feb 2019", "Mar 2019"]
     rows = [["Uang masuk"], head, ["A", "1.234", 5, 6], ["Uang keluar"], head, ["A", "1,5", 2, 3]]
@@ -188,6 +210,12 @@ def test_roman_numerals_that_are_no_months(read):
     with pytest.raises(gx.InputError, match="quarterly"):
         read({"a.csv": [["Periode", "A"], *([f"{q}/2019", 5] for q in ROMAN[:4])]})
     assert [place for _, place in read({"a.csv": table(0, ROMAN)}).panel] == ROMAN
+    rows = [
+        ["No", "Kota", *range(1, 13)],
+        *([r, f"K{r}", *numbers(n)] for n, r in enumerate(ROMAN)),
+    ]
+    rows[0][0] = ""
+    assert read({"2019.csv": rows}).panel["value", "KII"].to_list() == numbers(1)
 
 
 @pytest.mark.parametrize("mark", ["r", " r", " r)", "**", " p", " (e)", "¹⁾", " 1)"])

@@ -135,7 +135,7 @@ def _refuse_new_year(dated: CellRange, years: np.ndarray, months: np.ndarray) ->
 
 def _titled_year(dated: CellRange, titles: list[str], notes: list[str]) -> int:
     # Of a file, its sheet and a table there, the last that has a year is the most exact.
-    named = [*filter(None, map(years_in, re.split(r', (?=sheet "|table of )', dated.name)))]
+    named = [*filter(None, map(years_in, re.split(r', (?=sheet "|table \d+ \()', dated.name)))]
     in_title, in_name = years_in(" | ".join(titles)), named[-1] if named else set()
     years = in_title & in_name if in_title and in_name else in_title | in_name
     if len(years) != 1:
@@ -145,7 +145,7 @@ def _titled_year(dated: CellRange, titles: list[str], notes: list[str]) -> int:
             + (f", and the title and the file's name mention {found}" if found else "")
             + '. Add a column "year", or name yours with --year-column.'
         )
-    titled = in_title or ", table of " in dated.name
+    titled = in_title or re.search(r", table \d+ \(", dated.name)
     notes.append(
         f"The year was taken from the {'title' if titled else 'name of the file or sheet'}."
     )

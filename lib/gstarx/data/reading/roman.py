@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 from gstarx.data.reading import vocabulary
-from gstarx.data.reading.cells import Cell, Row, column_letters
-from gstarx.data.reading.spellings import is_month, is_surely_month
+from gstarx.data.reading.cells import Cell, column_letters
+from gstarx.data.reading.grid import Grid
+from gstarx.data.reading.orientation import find_layout
+from gstarx.data.reading.spellings import is_month
+from gstarx.errors import InputError
 
 _MONTHS = {
     **{"I": "Jan", "II": "Feb", "III": "Mar", "IV": "Apr", "V": "May", "VI": "Jun"},
@@ -21,25 +23,21 @@ _ROMAN = re.compile(
 _TOP, _SIDE = 200, 30
 
 
-def name_roman_months(rows: list[Row], month_heading: str | None, notes: list[str]) -> None:
+def name_roman_months(grid: Grid, month_heading: str | None, notes: list[str]) -> None:
     """Write "VII/2019" as "Jul/2019", in the row or column that holds the months."""
+    rows = grid.rows
     top = [cells for _, cells in rows[:_TOP]]
     if not any(_numeral(cell) for cells in top for cell in cells[:_SIDE]):
         return
     columns = [*zip(*(cells[:_SIDE] for cells in top), strict=True)]
-    has_months = any(sum(map(is_surely_month, line[:_TOP])) >= 3 for line in top + columns) or any(
-        vocabulary.names_time(heading) and is_month(cell)
-        for column in columns
-        for heading, cell in pairwise(column)
-    )
-    if has_months:
+    if _has_other_months(grid, month_heading):
         return
     for index, cells in enumerate(top):
         first = _first_numeral(cells)
         if _are_months(cells, [*cells[:first], *top[max(index - 1, 0)][first : first + 1]]):
             # Tables further down have such a row too.
             for _, line in rows[index:]:
-                if (found := _numeral(line[first])) and (line is cells or found[0] != "x"):
+                if _numeral(line[first]) and line[first] != "x":
                     line[first:] = map(_named, line[first:])
             notes.append(f"The Roman numerals in row {rows[index][0]} were read as months.")
             return
@@ -53,6 +51,19 @@ def name_roman_months(rows: list[Row], month_heading: str | None, notes: list[st
             letter = column_letters(position)
             notes.append(f"The Roman numerals in column {letter} were read as months.")
             return
+
+
+def _has_other_months(grid: Grid, month_heading: str | None) -> bool:
+    """A month or two in a title do not count."""
+    try:
+        layout = find_layout(grid, month_heading)
+    except InputError:
+        return False
+    key, line = layout.first_month, layout.header[1]
+    if not layout.across:
+        line = [cells[key] for _, cells in layout.body[:_TOP]]
+    months = sum(map(is_month, line))
+    return months > 2 or 2 * months > sum(cell != "" for cell in line)
 
 
 def _numeral(cell: Cell) -> re.Match[str] | None:

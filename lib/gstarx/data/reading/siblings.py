@@ -1,12 +1,15 @@
 """Tables of one shape that hold different series: a file or a sheet for each place or variable."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from gstarx.data.panel import DEFAULT_VARIABLE
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import folded, quoted
 from gstarx.data.reading.records import Records
@@ -16,6 +19,8 @@ from gstarx.errors import InputError, listing
 # The location of a table that names none.
 _EVERYWHERE = "all"
 _TITLE_LINES = 12
+# For each series: more than the months since the year 0.
+_SLOTS = 2**20
 _ABOUT_THE_FILE = vocabulary.Words(
     r"(di)?(unduh|cetak|akses|perbarui)|download\w*|printed|accessed|(last )?updated?|generated"
     r"|lintang|bujur|lat\w*|lon\w*|elevasi|elevation"
@@ -77,7 +82,8 @@ def told_apart(sources: list[Source], unnamed: str, notes: list[str]) -> list[Re
         cells = _cells([source.records for source in group])
         if not _conflict(cells, np.zeros(len(group), dtype=int)):
             continue
-        fitting = [naming for naming in _namings(group) if not _conflict(cells, naming.codes)]
+        namings = [*_namings(group, uncounted=False), *_namings(group, uncounted=True)]
+        fitting = [naming for naming in namings if not _conflict(cells, naming.codes)]
         if not fitting or _only_overlap(cells):
             continue
         # A title that was reworded in some year would split a series, so the fewest names win.
@@ -116,7 +122,7 @@ def _cells(files: list[Records]) -> pd.DataFrame:
     for file in files:
         own = [numbers.setdefault(tuple(map(folded, key)), len(numbers)) for key in file.keys]
         series, months = (file.frame[name].to_numpy() for name in ("series", "month"))
-        slots.append(np.array(own, dtype=np.int64)[series] * 2**20 + months)
+        slots.append(np.array(own, dtype=np.int64)[series] * _SLOTS + months)
     cells = pd.DataFrame(
         {
             "slot": np.concatenate(slots),
@@ -138,15 +144,16 @@ def _only_overlap(cells: pd.DataFrame) -> bool:
     return bool(cells.groupby("table")["shared"].mean().max() <= 0.5)
 
 
-def _namings(group: list[Source]) -> Iterator[_Naming]:
+def _namings(group: list[Source], *, uncounted: bool) -> Iterator[_Naming]:
+    named = partial(distinctive, uncounted=uncounted)
     lines = zip(*(source.records.titles[:_TITLE_LINES] for source in group), strict=False)
     for line in lines:
         about = _ABOUT_THE_FILE.begin(line[0]) or vocabulary.REMARK.begin(line[0])
-        if not about and (names := distinctive([*line])):
+        if not about and (names := named([*line])):
             yield _Naming("titles", [names])
-    sheets = distinctive([source.sheet for source in group])
-    stems = distinctive([source.path.stem for source in group])
-    folders = distinctive([" ".join(source.path.absolute().parent.parts) for source in group])
+    sheets = named([source.sheet for source in group])
+    stems = named([source.path.stem for source in group])
+    folders = named([" ".join(source.path.absolute().parent.parts) for source in group])
     for origin, parts in {
         "names of the sheets": [sheets],
         "names of the files": [stems],
@@ -162,21 +169,24 @@ def _refuse_copies(cells: pd.DataFrame, codes: np.ndarray, group: list[Source]) 
     """Whatever their names, two tables that agree in most cells are versions of one."""
     # Zeros and constants agree by nature, as do the few values of a count or a rounded temperature.
     cells = cells[cells["shared"] & (cells["value"] != 0)].assign(
-        series=lambda c: c["slot"] // 2**20
+        series=lambda c: c["slot"] // _SLOTS
     )
     cells = cells[cells.groupby(["table", "series", "value"])["slot"].transform("size") <= 2]
     before = cells.groupby(["slot", "value"])["table"].shift(fill_value=-1)
     echoes = cells.assign(before=before)[(before >= 0) & (codes[before] != codes[cells["table"]])]
     likeliest = echoes[["table", "before"]].value_counts().reset_index().drop_duplicates("table")
-    slots = {table: own.to_numpy() for table, own in cells.groupby("table")["slot"]}
-    for own, other, equal in likeliest.to_numpy():
-        common = len(np.intersect1d(slots[own], slots[other]))
+    tables = {table: own.set_index("slot")["value"] for table, own in cells.groupby("table")}
+    for own, other, echoed in likeliest.to_numpy():
         size = min(len(group[table].records.frame) for table in (own, other))
-        if 2 * equal > common and (equal > 5 or 4 * equal > size):
+        if echoed <= min(5, size / 4):
+            continue
+        same = tables[own].eq(tables[other])[tables[own].index.intersection(tables[other].index)]
+        # The files of two places may share a column, such as the exchange rate, but not all.
+        if same.mean() > 0.5 and same.groupby(same.index // _SLOTS).mean().min() > 0.1:
             raise InputError(
                 f"{group[other].records.name} and {group[own].records.name} have the same series "
-                f"twice. They agree in {equal:,} of {common:,} values compared, so one looks like "
-                "a copy or a revision of the other. Read only the right one"
+                f"twice. They agree in {same.sum():,} of {len(same):,} values compared, so one "
+                "looks like a copy or a revision of the other. Read only the right one"
                 + (" (--sheet)" if group[own].path == group[other].path else "")
                 + ". If they are different places, give each a column that names its place."
             )
@@ -191,8 +201,8 @@ def _renamed(group: list[Source], naming: _Naming, unnamed: str, notes: list[str
     # Alone, a table's labels pass for places. Beside names of places, they are its variables.
     lean = place_likeness(naming.names) - place_likeness(labels) + _evidence_of_places(group)
     swap = no_variable and not no_place and (lean > 0 or (lean == 0 and len(labels) == 1))
-    if no_variable and no_place and len(naming.parts) == 2:
-        places, variables = sorted(naming.parts, key=place_likeness, reverse=True)
+    if no_variable and no_place and len(parts := _crossed(naming)) == 2:
+        places, variables = sorted(parts, key=place_likeness, reverse=True)
     elif swap or (no_place and not (no_variable and lean < 0)):
         places, variables = naming.names, blank
     else:
@@ -202,11 +212,14 @@ def _renamed(group: list[Source], naming: _Naming, unnamed: str, notes: list[str
             notes.append(
                 f"The tables have the same headings and different values, so the {level} were "
                 f"taken from the {naming.origin}: {listing(map(quoted, dict.fromkeys(names)))}."
-                + (f" The variables are {listing(map(quoted, labels))}." if swap else "")
             )
+    if swap:
+        notes[:] = [re.sub(r"(Took .*)locations from", r"\1variables from", note) for note in notes]
+    # --variable names a lone column of values, whatever its heading.
+    given = unnamed if unnamed != DEFAULT_VARIABLE and len(labels) == 1 else ""
     renamed = []
     for file, place, variable in zip(files, places, variables, strict=True):
-        own = [(label, _EVERYWHERE) for _, label in file.keys] if swap else file.keys
+        own = [(given or label, _EVERYWHERE) for _, label in file.keys] if swap else file.keys
         own = [
             (variable if variable and old == unnamed else f"{variable} {old}".strip(), place or at)
             for old, at in own
@@ -220,6 +233,20 @@ def _renamed(group: list[Source], naming: _Naming, unnamed: str, notes: list[str
             roles += [("name", name, role, f"from the {naming.origin}")] if name else []
         renamed.append(replace(file, keys=own, coordinates=points, roles=roles))
     return renamed
+
+
+def _crossed(naming: _Naming) -> list[list[str]]:
+    """Names such as "rain Solo" in two parts, if each first part goes with each second."""
+    for split in (str.partition, str.rpartition) if len(naming.parts) == 1 else ():
+        first, _, second = zip(*(split(name, " ") for name in naming.names), strict=True)
+        counts = len(set(first)), len(set(second))
+        if (
+            all(first + second)
+            and min(counts) > 1
+            and counts[0] * counts[1] == len({*naming.names})
+        ):
+            return [[*first], [*second]]
+    return naming.parts
 
 
 def _evidence_of_places(group: list[Source]) -> float:

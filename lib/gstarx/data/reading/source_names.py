@@ -8,7 +8,8 @@ from gstarx.data.reading.cells import folded
 from gstarx.data.reading.spellings import is_surely_month
 from gstarx.data.reading.vocabulary import Words
 
-_WORD = re.compile(r"[^\W_]+(?:['’][^\W_]+)?")
+# "DataSolo" is two words.
+_WORD = re.compile(r"[^\W_](?:(?!(?<=[a-z])[A-Z])[^\W_]|['’](?=\w))*")
 # Years, dates, times of day, and what a browser or a file manager adds to a copy.
 _STAMP = re.compile(
     r"(?<!\d)(\d\d?[-./]){0,2}(19|20)\d\d((\d\d){1,5}|([-./_]\d\d?(?!\d)){0,5})(?!\d)"
@@ -27,6 +28,7 @@ _VAGUE = Words(
     r"|download|unduh|unduhan|export|versi|version|train|training|test|testing|latih|uji|awal"
     r"|akhir|first|second|before|after|sebelum|sesudah|all|semua|gabungan|rekap|summary)\d*"
 )
+_PART = Words("part|bagian|semester|train|training|test|testing|latih|uji")
 WORKED_OUT = Words(
     r"forecasts?|(pe)?ramalan|prediksi|predictions?|proyeksi|fitted|residuals?|log|ln|diff\w*"
     r"|normali[sz]\w+|transform\w+|pivot|chart|grafik"
@@ -51,9 +53,14 @@ _PLACE = Words(
 )
 
 
-def distinctive(texts: list[str]) -> list[str] | None:
-    """Each text less its dates and what all share. None if one is then left without a name."""
+def distinctive(texts: list[str], *, uncounted: bool) -> list[str] | None:
+    """Each text less its dates and what all share. None if one is then left without a name.
+
+    `uncounted` also drops what may only count the parts of a series: "Solo 18", "Solo Jan-Jun".
+    """
     plain = [_STAMP.sub(" ", text) for text in texts]
+    if uncounted:
+        plain = [_WORD.sub(_uncounted, re.sub(r"\d", " ", text)) for text in plain]
     found = [[word for word in _WORD.finditer(text) if word[0] not in _VERSION] for text in plain]
     words = [[folded(word[0]) for word in own] for own in found]
     before = _count_shared(words)
@@ -76,6 +83,10 @@ def distinctive(texts: list[str]) -> list[str] | None:
     names = [name + ")" * (name.count("(") - name.count(")")) for name in names]
     known = set(map(folded, names))
     return None if any(_names_nothing(name, known) for name in known) else names
+
+
+def _uncounted(word: re.Match[str]) -> str:
+    return "" if is_surely_month(word[0]) or word[0] in _PART else word[0]
 
 
 def _count_shared(words: list[list[str]]) -> int:

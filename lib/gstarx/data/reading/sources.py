@@ -77,7 +77,7 @@ def _read_sheet(
 ) -> list[Source]:
     """`said` gains each table's name and notes."""
     common: list[str] = []
-    name_roman_months(grid.rows, options.month_column, common)
+    name_roman_months(grid, options.month_column, common)
     parts = stacked_tables(grid, options.month_column)
     if len(parts) > 1:
         common.append(f"Read {len(parts)} tables under one another in {grid.name}.")
@@ -96,5 +96,7 @@ def _read_sheet(
             sources.append(Source(records, path, grid.sheet))
         if not records or records.frame.empty:
             own.append(f"No number was read from {part.name}.")
-        said.append((part.name, own))
+        # Each further table would say where its labels are, with its own row numbers.
+        kept = [note for note in own if part is parts[0] or not note.startswith("Took ")]
+        said.append((part.name, kept))
     return sources

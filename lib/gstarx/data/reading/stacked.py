@@ -38,15 +38,21 @@ def stacked_tables(grid: Grid, month_heading: str | None) -> list[Grid]:
             parts.append((rows[start:own], rows[own:end]))
         else:
             parts.append(([rows[start]], [*head, *rows[start + 1 : end]]))
-    tables = []
-    for titles, table in parts:
-        year = _year([*titles, (0, table[0][1][: key + (not layout.across)])])
-        # A table with no title but its year stands under the first one's.
-        if titles is not layout.above and all(_is_year_line(cells) for _, cells in titles):
-            titles = [*(_undated(layout.above) if year else layout.above), *titles]
-        name = f"{grid.name}, table " + (f"of {year}" if year else str(len(tables) + 1))
-        tables.append(replace(grid, name=name, rows=[*titles, *_cornered(table, layout)]))
-    return tables
+    tables: list[Grid] = []
+    over = last = layout.above
+    for number, (titles, table) in enumerate(parts, 1):
+        corner = (0, table[0][1][: key + (not layout.across)])
+        if not all(_is_year_line(cells) for _, cells in titles):
+            over = last = titles
+        elif titles is not layout.above:
+            # With only a year, a table stands under the last title. With none, it continues one.
+            last = [*_undated(over), *titles] if _year([*titles, corner]) else last
+        year = _year([*last, corner])
+        name = f"{grid.name}, table {number}" + (f" ({year})" if year else "")
+        # The table of a year to come is still empty.
+        if any(is_number(cell) for _, cells in table[1:] for cell in cells[1:]):
+            tables.append(replace(grid, name=name, rows=[*last, *_cornered(table, layout)]))
+    return tables or [grid]
 
 
 def _headers(layout: Layout) -> list[int]:
@@ -56,26 +62,22 @@ def _headers(layout: Layout) -> list[int]:
     def heads(cells: list[Cell]) -> bool:
         cell = cells[key]
         if layout.across:
-            return is_surely_month(cell) or (cell == first[key] and cells[key:] == first[key:])
+            # A further table may have more columns of labels.
+            shifted = len(cells) > key + 3 and all(map(is_surely_month, cells[key + 2 : key + 4]))
+            months = shifted or is_surely_month(cell)
+            return months or (cell == first[key] and cells[key:] == first[key:])
         if is_month(cell):
             return False
         alike = folded(cell) == folded(first[key]) or (is_year(cell) and is_year(first[key]))
-        named = sum(other != "" for other in cells[key + 1 :])
-        return bool(
-            (alike or vocabulary.names_time(cell))
-            and named
-            and (cells == first or not _holds_figures(cells))
-        )
+        names = {folded(other) for other in cells[key + 1 :] if not is_missing(other)}
+        # Under an empty corner, only the same names tell headings from a remark.
+        known = names if cell != "" else names & {*map(folded, first)}
+        headed = (alike or vocabulary.names_time(cell)) and bool(known)
+        return headed and (cells == first or not _holds_figures(cells))
 
     found = [index for index, (_, cells) in enumerate(layout.body) if heads(cells)]
-    # Of several rows of headings one counts, and none without figures before and after it.
-    bounds = [-1, *found, len(layout.body)]
-    filled = [
-        any(_is_data(layout.body[index][1], layout) for index in range(start + 1, end))
-        for start, end in pairwise(bounds)
-    ]
-    last = max((index for index, full in enumerate(filled) if full), default=0)
-    return [own for index, own in enumerate(found) if filled[index] and index < last]
+    # Of several rows of headings, the first counts.
+    return [own for before, own in pairwise([-1, *found]) if own > before + 1]
 
 
 def _holds_figures(cells: list[Cell]) -> bool:
