@@ -31,7 +31,7 @@ def wide():
 
 
 def test_it_shows_the_notes_the_roles_the_series_and_what_is_suspect(wide, capsys):
-    wide.iloc[30, 1] *= 1000
+    wide.iloc[30, 1] = 0
     wide.to_csv("a.csv")
     assert main(["check", "a.csv"]) == 0
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]

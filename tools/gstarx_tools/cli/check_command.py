@@ -129,7 +129,8 @@ def _series(panel: "pd.DataFrame", whole: bool) -> Iterator[str]:
 def _suspect(panel: "pd.DataFrame", whole: bool) -> Iterator[str]:
     found = gx.screen(panel)
     if found.empty:
-        yield "The screen found nothing."
+        yield "No pasted series, repeated month, sudden zero or stray last value was found."
+        yield "Other slips show in the lowest and highest values, or in a plot (--out series.png)."
         return
     counts = found["check"].value_counts(sort=False)
     yield f"Found: {', '.join(f'{check} ({count:,})' for check, count in counts.items())}."
@@ -138,7 +139,7 @@ def _suspect(panel: "pd.DataFrame", whole: bool) -> Iterator[str]:
     shown = found if whole else found.head(_MOST_LINES)
     for row in shown.itertuples():
         span = " to ".join(dict.fromkeys(map(str, (row.first_month, row.last_month))))
-        yield f"{series_name((row.variable, row.location))} in {span} ({row.check}): {row.detail}."
+        yield f"{series_name((row.variable, row.location))} in {span} ({row.check}): {row.note}."
     if len(shown) < len(found):
         yield _more(len(found) - len(shown))
 

@@ -60,8 +60,8 @@ def write_forecasts(name: str, forecasts: gx.PanelForecast, unit: str, out: Path
 def write_panel(reading: "gx.Reading", out: Path) -> None:
     """The tidy table, or a plot of the series."""
     if (kind := out.suffix.lower()[1:]) not in ("csv", "xlsx"):
-        title = {"title": reading.title} if reading.title else {}
-        _write(out, _image(gx.plot.series(reading.panel, unit=reading.unit, **title), kind))
+        title = reading.title or "The series as they were read"
+        _write(out, _image(gx.plot.series(reading.panel, unit=reading.unit, title=title), kind))
         return
     table = gx.to_long(reading.panel)
     if kind == "csv":

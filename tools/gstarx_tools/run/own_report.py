@@ -41,7 +41,9 @@ def write_study(
         project = Path(name)
         (project / "params.yaml").write_bytes(params_text(source).encode())
         params = read_params(project)
-        stages.prepare(project, study, source=source)
+        # An earlier release stored totals and codes that the reader now leaves out, and says so.
+        as_stored = params.studies[study].data.keep_totals
+        stages.prepare(project, study, (lambda _: None) if as_stored else tell, source=source)
         left_out = sorted(_run_chapters(project, study, tell))
         if not (project / "reports" / study).exists():
             raise gx.GstarxError(f"No chapter applies to these data. {left_out[0]}")

@@ -64,7 +64,8 @@ def _with_points(settings: StudySettings, points: Points | None) -> StudySetting
             "give each location its own latitude and longitude in the data."
         )
     own = {"weights": with_distance(section.weights), "coordinates": points}
-    return settings.model_copy(update={"space_time": SpaceTime(**section.model_dump() | own)})
+    section = SpaceTime.model_validate(section.model_dump() | own)
+    return settings.model_copy(update={"space_time": section})
 
 
 def write_prepared(project: Path, study: Study) -> None:

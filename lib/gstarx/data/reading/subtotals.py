@@ -101,7 +101,7 @@ def with_total_roles(
                 parts = [f"column {column_letters(column)}" for column in columns]
             else:
                 parts = [f"row {rows[0]}" if len(rows) == 1 else f"rows {listing(rows, 3)}"]
-            key, reason = file.keys[series], reason_of[series]  # type: ignore[call-overload]
+            key, reason = file.keys[series], reason_of[series]
             for part in parts:
                 entry = entries.setdefault((file.name, part), [file.name, part, key[1]])
                 entry[3:] = "total", reason

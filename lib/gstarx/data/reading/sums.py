@@ -74,7 +74,9 @@ class _Search:
         own, anchor, sign = self._anchors(left)
         blocks = np.add.reduceat(values, _spread(len(values), _PROBES + 1)[:-1].tolist() or [0])
         # One month is seldom spoilt by a slip, and many months seldom tie.
-        probes = np.vstack([values.sum(axis=0), blocks, values[_spread(len(values), _PROBES)]])
+        fullest = self.empty[:, left].sum(axis=1).argsort(kind="stable")[:_PROBES]
+        months = np.union1d(_spread(len(values), _PROBES), fullest)
+        probes = np.vstack([values.sum(axis=0), blocks, values[months]])
         ends = np.array(
             [
                 _nearest(prefix, prefix[anchor] + sign * probe[own])
@@ -96,12 +98,12 @@ class _Search:
         relative = np.where(self.called[left][own], _ROUGHLY, 1e-6)
         copies = np.where((start <= own) & (own < stop), 2, 1)
         near, exact = np.zeros((2, len(own)))
-        for months in np.array_split(sample, 1 + len(own) // 5000):
-            total, prefix = months[:, own], _prefix(months)
+        for part in np.array_split(sample, 1 + len(own) // 5000):
+            total, prefix = part[:, own], _prefix(part)
             miss = np.abs(prefix[:, stop] - prefix[:, start] - copies * total)
             near += ((total != 0) & (miss <= leeway + relative * np.abs(total))).sum(axis=0)
             exact += ((total != 0) & (miss <= 1e-9 * np.abs(total))).sum(axis=0)
-        likely = np.flatnonzero(near >= np.count_nonzero(sample, axis=0)[own] / 4)
+        likely = np.flatnonzero(near >= np.count_nonzero(sample, axis=0)[own] / 6)
         likely = likely[np.lexsort((-(near + exact)[likely], own[likely]))]
         rank = np.arange(len(likely)) - np.searchsorted(own[likely], own[likely])
         for best in likely[rank < 2]:
