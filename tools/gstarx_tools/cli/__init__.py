@@ -14,9 +14,9 @@ from gstarx_tools.console import as_typed, escape_what_cannot_be_shown, note, wa
 
 _DEBUG = "GSTARX_DEBUG"
 _EXAMPLES = """examples:
-  gstarx check sales.xlsx
   gstarx forecast sales.xlsx --horizon 12 --holiday eid_al_fitr
   gstarx forecast 2018.csv 2019.csv --horizon 6 --out forecast.xlsx
+  gstarx check sales.xlsx
   gstarx report sales.xlsx --holiday eid_al_fitr --out my_report
 
 gstarx COMMAND --help explains a command."""
