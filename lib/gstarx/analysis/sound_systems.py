@@ -115,7 +115,7 @@ def _candidates(changes: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
     """The columns that some earlier ones nearly explain, each with those."""
     months, count = changes.shape
     if count <= months - _FEWEST_DOF:
-        left = np.abs(np.linalg.qr(changes, mode="r").diagonal())
+        left = np.abs(np.linalg.qr(changes).R.diagonal())
         for target in np.flatnonzero(left < _NEARLY).tolist():
             yield target, np.arange(target)
         return
@@ -133,8 +133,8 @@ def _candidates(changes: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
         axis = axes[:, step] = new / np.where(length > 1e-7, length, np.inf)
         rest -= axis * (axis * rest).sum(axis=1, keepdims=True)
         free -= (axis @ changes) ** 2
-    for target in np.flatnonzero(np.linalg.norm(rest[1:], axis=1) < _NEARLY) + 1:
-        yield int(target), np.unique(chosen[target])
+    for target in (np.flatnonzero(np.linalg.norm(rest[1:], axis=1) < _NEARLY) + 1).tolist():
+        yield target, np.unique(chosen[target])
 
 
 def _rounding_unit(series: np.ndarray) -> float:

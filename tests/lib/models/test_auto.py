@@ -68,7 +68,8 @@ def test_events_are_listed_and_do_not_spoil_the_forecast():
     values[70, 0] *= 3
     values[60:, 1] *= 0.5
     values[83, 2] /= 10
-    fit = gx.Auto().fit(panel_of(values[:84]))
+    with pytest.warns(gx.GstarxWarning, match='last value of "C"'):
+        fit = gx.Auto().fit(panel_of(values[:84]))
     assert fit.events[["location", "month", "kind"]].to_numpy().tolist() == [
         ["A", "2005-11", "outlier"],
         ["B", "2005-01", "level shift"],
