@@ -178,6 +178,19 @@ def test_yearly_tables_under_one_another(read, form, direction):
             assert panel.loc[str(year), place].to_list() == numbers([year, len(place)])
 
 
+def test_the_date_of_an_export_is_not_the_year_of_a_table(read):
+    first, second = (stacked("title across", year, ["Tegal"], True) for year in (2018, 2019))
+    rows = [first[0], ["Exported 2021-03-04"], *first[1:], *second]
+    assert read({"a.csv": rows}).panel.index.year.unique().to_list() == [2018, 2019]
+
+
+def test_a_stray_month_starts_no_table(read):
+    rows = [["Kota", "Jan 2019", "Feb 2019", "Mar 2019"], ["A", 1, 2, 3]]
+    assert read({"a.csv": [*rows, ["Catatan", "2019-01"]]}).panel.shape == (3, 1)
+    with pytest.raises(gx.InputError, match="row 3"):
+        read({"a.csv": [*rows, ["B", "2019-01", 5, 6]]})
+
+
 def test_a_table_takes_what_it_lacks_from_the_one_before(read):
     def part(place, seed):
         return [["Kota", *INDONESIAN], [place, *numbers(seed)]]
@@ -229,6 +242,7 @@ def test_marks_on_months(read, mark):
     [
         "month,A,B;;;;\r\n2019-01,1.5,2;;;;\r\n;;;;\r\n2019-02,3,4;;;;",
         '"month,""A"",B";\n2019-01,1.5,2;\n2019-02,3,4;',
+        '"month,A,B",,\n"2019-01,1.5,2",,\n"2019-02,3,4",,',
         "month;A;B,,,\n2019-01;1,5;2,,\n2019-02;3;4,,,",
         "month,A,B\t\t\n2019-01,1.5,2\t\t\n2019-02,3,4\t\t",
         "month\tA\tB;;\n2019-01\t1.5\t2;;\n2019-02\t3\t4;;",

@@ -95,7 +95,10 @@ def _unpadded(text: str, notes: list[str]) -> str:
         mark = _delimiter("\n".join(bare))
         unquoted = [re.sub(r'"[^"]*"', "", own) for own in bare]
         parted = pad != "," and any(own.count(pad) > max(own.count(mark), 1) for own in unquoted)
-        if mark != pad and not parted and 2 * sum(mark in own for own in padded) > len(padded):
+        wrapped = all(_WHOLE_LINE.fullmatch(line.rstrip(pad)) for line in lines if line.strip(pad))
+        if (wrapped or (mark != pad and not parted)) and 2 * sum(
+            mark in own for own in padded
+        ) > len(padded):
             notes.append(f"Left out the {_MARKS[pad]} at the ends of the lines.")
             return "\n".join(_without_pad(line, pad) for line in re.split("\r\n?|\n", text))
     return text

@@ -45,7 +45,7 @@ class Reading:
         The files that were read, with patterns expanded.
     coordinates : dict or None
         The latitude and longitude of the locations, as `read_coordinates` returns them, if the
-        files give them for every location.
+        files give every location a point of its own.
     roles : DataFrame
         What each column or row was taken for: its `file`, `part` (such as "column B"), `heading`,
         `role` (time, place, variable, value, coordinate, total or other) and the `reason`.
@@ -250,12 +250,14 @@ def _read(paths: list[Path], options: ReadOptions) -> Reading:
 
 
 def _coordinates(files: list[Records], panel: pd.DataFrame) -> dict[str, list[float]] | None:
-    """Only if every location has them. Where files differ, the first one's."""
+    """Only if every location has its own. Where files differ, the first one's."""
     points = {folded(name): at for file in files[::-1] for name, at in file.coordinates.items()}
-    names = locations_of(panel)
+    names = [*map(str, locations_of(panel))]
     if not all(folded(name) in points for name in names):
         return None
-    return {name: points[folded(name)] for name in names}
+    found = {name: points[folded(name)] for name in names}
+    # Columns that were measured at one point have no distances between them.
+    return found if len({*map(tuple, found.values())}) == len(found) else None
 
 
 def _title_and_unit(files: list[Records], notes: list[str]) -> tuple[str, str]:

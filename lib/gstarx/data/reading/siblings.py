@@ -226,8 +226,10 @@ def _renamed(group: list[Source], naming: _Naming, unnamed: str, notes: list[str
         ]
         points = {place or at: point for at, point in file.coordinates.items()}
         roles = [
-            (part, heading, "variable" if swap and role == "place" else role, reason)
-            for part, heading, role, reason in file.roles
+            (*entry[:2], "variable", "holds the variables")
+            if swap and entry[2] == "place"
+            else entry
+            for entry in file.roles
         ]
         for role, name in (("place", place), ("variable", variable)):
             roles += [("name", name, role, f"from the {naming.origin}")] if name else []

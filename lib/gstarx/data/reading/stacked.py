@@ -1,5 +1,7 @@
 """Tables that stand under one another, one for each year as a rule, as grids of their own."""
 
+from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 from itertools import pairwise
 
@@ -38,6 +40,8 @@ def stacked_tables(grid: Grid, month_heading: str | None) -> list[Grid]:
             parts.append((rows[start:own], rows[own:end]))
         else:
             parts.append(([rows[start]], [*head, *rows[start + 1 : end]]))
+    wordings = Counter(_wording(cells) for titles, _ in parts for _, cells in titles)
+    usual = {wording for wording, count in wordings.items() if count > 1}
     tables: list[Grid] = []
     over = last = layout.above
     for number, (titles, table) in enumerate(parts, 1):
@@ -47,7 +51,7 @@ def stacked_tables(grid: Grid, month_heading: str | None) -> list[Grid]:
         elif titles is not layout.above:
             # With only a year, a table stands under the last title. With none, it continues one.
             last = [*_undated(over), *titles] if _year([*titles, corner]) else last
-        year = _year([*last, corner])
+        year = _year([*last, corner], usual)
         name = f"{grid.name}, table {number}" + (f" ({year})" if year else "")
         # The table of a year to come is still empty.
         if any(is_number(cell) for _, cells in table[1:] for cell in cells[1:]):
@@ -62,10 +66,14 @@ def _headers(layout: Layout) -> list[int]:
     def heads(cells: list[Cell]) -> bool:
         cell = cells[key]
         if layout.across:
+            if cell == first[key] and cells[key:] == first[key:]:
+                return True
             # A further table may have more columns of labels.
-            shifted = len(cells) > key + 3 and all(map(is_surely_month, cells[key + 2 : key + 4]))
-            months = shifted or is_surely_month(cell)
-            return months or (cell == first[key] and cells[key:] == first[key:])
+            if not any(map(is_surely_month, cells[key : key + 3 : 2])):
+                return False
+            # One month alone is a slip among the values, or the date of a footnote.
+            months = sum(map(is_surely_month, cells[key:]))
+            return months > 1 or (cells[:key] == first[:key] and not _holds_figures(cells))
         if is_month(cell):
             return False
         alike = folded(cell) == folded(first[key]) or (is_year(cell) and is_year(first[key]))
@@ -145,11 +153,22 @@ def _only_repeats(layout: Layout, starts: list[int], headers: list[int]) -> bool
     return not _lacks_years(layout) and len(set(months)) == len(months)
 
 
-def _year(titles: list[Row]) -> int | None:
-    """The one in the last line that names any, for a title over all may name a span."""
-    for _, cells in reversed(titles):
-        if years := years_in(" | ".join(map(as_text, cells))):
-            return years.pop() if len(years) == 1 else None
+def _wording(cells: list[Cell]) -> str:
+    return folded(without_years(" ".join(map(as_text, cells))))
+
+
+def _year(titles: list[Row], usual: Collection[str] = ()) -> int | None:
+    """Of several, the one on a line by itself, or on a line worded as in other tables."""
+    found = [(cells, years_in(" | ".join(map(as_text, cells)))) for _, cells in titles]
+    # A title over all may name a span.
+    lines = [(cells, min(years)) for cells, years in found if len(years) == 1]
+    for years in (
+        {year for _, year in lines},
+        {year for cells, year in lines if _is_year_line(cells)},
+        {year for cells, year in lines if _wording(cells) in usual},
+    ):
+        if len(years) == 1:
+            return years.pop()
     return None
 
 
