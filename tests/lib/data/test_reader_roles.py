@@ -225,7 +225,7 @@ SCRATCH = {
 UNDER = {
     "sums": [["", *SUMS]],
     "statistics": [["Max", 9000, 9000, 9000], ["Std dev", 2.5, 2.5, 2.5]],
-    "apart": [[], ["", 0.25], ["alpha", 7, ""], [12, 5]],
+    "apart": [[], ["", 0.25], ["cek", 7, 8, 9], [12, 5]],
     "codes": [[8888, "tidak terukur"]],
 }
 
@@ -240,6 +240,21 @@ def test_scratch_work_is_left_out(read, container, kind):
     assert holds_the_real_series(reading)
     assert names(reading) == set(REAL)
     assert "Left out" in " ".join(reading.notes)
+
+
+def test_sums_around_a_table_of_months_across(read):
+    head, *rows = table("across", {})
+    rows = [[*row, "", sum(row[1:])] for row in rows]
+    assert holds_the_real_series(read([head, *rows, ["", *sum(REAL.values())]], "xlsx"))
+
+
+def test_a_series_after_an_empty_row_stays(read):
+    rows = [*table("across", {}), [], ["Jumlah kapal", *SERIES["Index"]], [], ["alpha", 0.05]]
+    assert names(read(rows)) == {*REAL, "Jumlah kapal"}
+
+
+def test_an_empty_column_with_a_heading_is_an_empty_series(read):
+    assert holds_the_real_series(read(table("wide", {"Alor": [""] * 36})))
 
 
 def test_a_short_series_beyond_an_empty_column_stays(read):
@@ -297,6 +312,22 @@ def test_a_table_of_the_central_bank(read, container, years):
     panel = read(rows, container).panel["value"]
     assert list(panel) == ["Giro (1)", "Kas", "Giro (3)"]
     assert panel["Kas"].to_list() == list(REAL["Batu"][: 12 * years])
+
+
+def test_indented_names_under_centred_years(read):
+    above = [c for year in (2018, 2019, 2020) for c in [*[""] * 5, year, *[""] * 6]]
+    rows = [[*[name, ""][:: (-1) ** n], *REAL[name]] for n, name in enumerate(REAL)]
+    reading = read([["Uraian", "", *above], ["", "", *OLD * 3], *rows], "xlsx")
+    assert reading.panel.index.equals(MONTHS)
+    assert holds_the_real_series(reading)
+    assert names(reading) == set(REAL)
+
+
+def test_the_points_of_a_grid_are_its_places(read):
+    rows = [[name, 2019, lat, 110.5, 3, 1, 4] for name in ("T2M", "RH") for lat in (6.5, 7.5)]
+    reading = read([["PARAMETER", "YEAR", "LAT", "LON", "JAN", "FEB", "MAR"], *rows])
+    assert list(reading.panel["RH"]) == ["6.5 110.5", "7.5 110.5"]
+    assert reading.coordinates["7.5 110.5"] == [7.5, 110.5]
 
 
 @pytest.mark.parametrize("heading", ["Tahun", "Th", ""])

@@ -84,7 +84,7 @@ def on_helpers(titles: list[str], helpers: dict[int, Role], doubts: dict[int, Ro
     for role in dict.fromkeys(doubts.values()):
         alike = [titles[i] for i in doubts if doubts[i] == role]
         notes.append(
-            f"Kept {listing(alike)} as series, though it looks as if {_it(len(alike), role)}. If so, "
+            f"Kept {listing(alike)}, though it looks as if {_it(len(alike), role)}. If so, "
             "name the real series with --value-column."
         )
     return notes

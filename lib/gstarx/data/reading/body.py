@@ -12,7 +12,7 @@ from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.orientation import Layout
 from gstarx.data.reading.roles import Roles
-from gstarx.data.reading.spellings import has_year, is_month, is_surely_month
+from gstarx.data.reading.spellings import has_year, is_month, is_surely_month, is_year
 from gstarx.errors import InputError, listing
 
 
@@ -22,14 +22,29 @@ def body_columns(grid: Grid, layout: Layout, roles: Roles, notes: list[str]) -> 
         raise InputError(f"{grid.name} has no data below its headings in row {layout.header[0]}.")
     cells = np.array([row for _, row in rows], dtype=object)
     numbers = np.array([number for number, _ in rows])
+    headings = _headings(layout)
+    if layout.across:
+        _without_indents(cells[:, : layout.first_month], headings)
     if grid.short:
         _note_short_rows(grid, layout, rows, notes)
     return [
         CellRange(
             grid.name, heading, cells[:, j], numbers, np.broadcast_to(j, len(rows)), down=True
         )
-        for j, heading in enumerate(_headings(layout))
+        for j, heading in enumerate(headings)
     ]
+
+
+def _without_indents(stub: np.ndarray, headings: list[str]) -> None:
+    """An outline indents a name by writing it in the next column. Move it back."""
+    first = next((j for j in range(stub.shape[1]) if headings[j] in vocabulary.DESCRIPTION), None)
+    if first is None:
+        return
+    for j in range(first + 1, stub.shape[1]):
+        moved = stub[:, j] != ""
+        if headings[j] or (stub[moved, first] != "").any():
+            return
+        stub[moved, first], stub[moved, j] = stub[moved, j], ""
 
 
 def _headings(layout: Layout) -> list[str]:
@@ -99,11 +114,14 @@ def _end_of_table(rows: list[Row], layout: Layout) -> int:
     def belongs(cells: list[Cell]) -> bool:
         if layout.across:
             names = [cell for cell in cells[:first] if cell != ""]
-            named = bool(names) and not vocabulary.names_a_summary(names[0])
+            few = len(cells) - cells.count("") <= min(3, len(cells) / 4)
+            named = bool(names) and (not few or any(map(is_year, names)))
             return (named and not _is_footnote(cells, layout)) or is_surely_month(cells[first])
         # A mistyped month must be refused, not left out with all that follows it.
         month = cells[first]
         mistyped = month != "" and not (is_number(month) or vocabulary.names_a_summary(month))
+        if any(dated for _, _, dated in usual):
+            mistyped = mistyped and bool(re.search(r"\d", as_text(month)))
         as_full = all(new != "" for new, old in zip(cells, rows[0][1], strict=True) if old != "")
         return (is_month(month) and (kind(month) in usual or as_full)) or (mistyped and as_full)
 

@@ -169,7 +169,6 @@ def _beside_months(
     doubtful = doubtful if len(doubtful) < len(values) else []
     if repeats:
         labels = [c.ungrouped() for j, c in by_position.items() if j not in roles and not c.blank]
-        labels += [c for c in few if roles.get(int(c.columns[0]), ASIDE).kind == "coordinate"]
         labels.sort(key=lambda c: (not names_place(c), is_code(c)))
         labels = given + telling_apart(labels, times + given)
         spare = [
@@ -178,7 +177,8 @@ def _beside_months(
         keys = _keys([c for c in doubtful if _may_be_codes(c)] + spare, labels, when)
         for column in keys:
             roles.pop(int(column.columns[0]), None)
-        series = combined_codes([*map(label_codes, labels + keys)], rows)
+        axes = [c for c in few if roles.get(int(c.columns[0]), ASIDE).kind == "coordinate"]
+        series = combined_codes([*map(label_codes, labels + (keys or axes))], rows)
         for column in doubtful:
             if column not in keys and _describes_series(column, series):
                 roles[int(column.columns[0])] = CONSTANT
@@ -325,6 +325,8 @@ def _under_months(
     # A line that is longer than the headings' line has a split cell, not an annual figure.
     width = grid.short.get(number, len(columns))
     annual = _closing_years(columns, [j for j in rest if j < width], month)
+    sums = [j for j in rest if last < j < width and not columns[j].heading][:3]
+    annual |= {j for j in sums if sums_up(columns[j], [columns[k] for k in month])}
     for j in (j for j in rest if j not in roles):
         column, heading = columns[j], columns[j].heading
         numbers = column.map(is_number).any() and column.mostly(is_number)
@@ -335,7 +337,7 @@ def _under_months(
         labelled = any(
             heading in k for k in (vocabulary.CODE, vocabulary.LOCATION, vocabulary.LEVEL)
         )
-        if role := role_by_heading(column):
+        if not first < j < last and (role := role_by_heading(column)):
             roles[j] = role
         elif summary and numbers:
             roles[j] = _ANNUAL

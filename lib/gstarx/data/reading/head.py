@@ -1,7 +1,8 @@
 """The rows over the numbers: which name the columns, which hold years, and which are titles."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from gstarx.data.reading.cell_range import CellRange
 from gstarx.data.reading.cells import Row, as_text, folded
 from gstarx.data.reading.numbers import is_number
 from gstarx.data.reading.orientation import Layout
-from gstarx.data.reading.spellings import is_year, years_in
+from gstarx.data.reading.spellings import is_year, possible_dates, years_in
 
 _UNIT = re.compile(r"(.*?) ?\(([^()=]+)\)((?:,? \d{4})?)")
 
@@ -41,6 +42,8 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
     over_numbers: list[str] = []
     for row in layout.above:
         level = _level(name, row, values, merged=True)
+        if layout.across and yearless and level.cells[0] == "":
+            level = _years_by_run(level, row, layout.header)
         stub = [as_text(cell) for cell in row[1][: values[0]] if cell != ""]
         texts = [as_text(cell) for cell in level.distinct if cell != ""]
         # Text beside the stub is a title that a comma has split, unless the stub is a heading.
@@ -89,6 +92,19 @@ def _level(name: str, row: Row, values: list[int], *, merged: bool) -> CellRange
     )
     right = whole.take(whole.columns >= values[0])
     return (right.filled() if merged else right).take(np.isin(right.columns, values))
+
+
+def _years_by_run(level: CellRange, row: Row, header: Row) -> CellRange:
+    """A year may stand over any of its months, if each run of months has one."""
+    months = [
+        next(iter(possible_dates(header[1][j]).values()), (0, 0, 0))[1] for j in level.columns
+    ]
+    new = np.diff(months, prepend=13) < 0
+    starts = [*level.columns[new], len(row[1])]
+    years = [{cell for cell in row[1][a:b] if is_year(cell)} for a, b in pairwise(starts)]
+    if 0 in months or len(years) < 2 or any(len(own) != 1 for own in years):
+        return level
+    return replace(level, cells=np.array([own.pop() for own in years], object)[new.cumsum() - 1])
 
 
 def _holds_years(level: CellRange) -> bool:

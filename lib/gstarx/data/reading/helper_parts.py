@@ -81,6 +81,7 @@ def without_helper_rows(
     by_column = combined_codes([label_codes(c) for c in labels.ranges if not c.down], width)
     groups = by_row[:, None] * width + by_column
     months = np.broadcast_to(months, table.cells.shape)
+    is_place = names_place(label)
     parts = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
     candidates = [
         Candidate(
@@ -90,8 +91,8 @@ def without_helper_rows(
             groups[rows].ravel(),
             np.arange(len(rows) * width),
             is_place=is_place,
+            is_row=True,
         )
-        for is_place in [names_place(label)]
         for rows in parts
     ]
     asked = asked_for(options)

@@ -34,13 +34,14 @@ class Candidate:
     leads: bool = False
     # Whether the file itself lists it among the places.
     is_place: bool = False
+    is_row: bool = False
 
     @cached_property
     def sample(self) -> np.ndarray:
         """The first numbers of the first series, in the order of time."""
         own = np.flatnonzero(self.groups == self.groups[0])
         own = own[np.argsort(self.months[own], kind="stable")]
-        numbers = as_numbers(self.cells[own[self.cells[own] != ""][:_SAMPLE]]) if own.size else own
+        numbers = as_numbers(self.cells[own[self.cells[own] != ""][:_SAMPLE]])
         return numbers[~np.isnan(numbers)]
 
     @cached_property
@@ -101,7 +102,7 @@ def _judge(one: Candidate) -> tuple[Role, str] | None:
             return Role("time", f"repeats the {part}"), "named" if timed else "exact"
         start = _start_of_count(values, months, groups, one.positions[seen])
         if start is not None and (counted or timed):
-            return COUNTER, "named"
+            return COUNTER, "named" if start <= 1 else "exact"
         if start is not None and (enough or (one.leads and start <= 1)):
             return COUNTER, "exact" if start <= 1 or one.leads else "doubt"
     weight = _as_dummy(one, numbers, event=event)
@@ -172,7 +173,7 @@ def _as_dummy(one: Candidate, numbers: np.ndarray, *, event: bool) -> str | None
         sparse = shared and on.mean() <= 0.3 and np.abs(values).max(initial=0) <= 31
         varies = not on.all() and not np.isnan(numbers).all()
         return "named" if varies and (ones or sparse) else None
-    if one.is_place or span < _ENOUGH or on.all() or not on.any():
+    if one.is_place or span <= 12 or on.all() or not on.any():
         return None
     starts = months[np.diff(months, prepend=months[0] - 2) > 1]
     gaps, edges = np.diff(starts), (starts[0] - one.months.min(), one.months.max() - starts[-1])
@@ -183,6 +184,7 @@ def _as_dummy(one: Candidate, numbers: np.ndarray, *, event: bool) -> str | None
         return "exact" if shared and np.abs(values).max() <= 31 else "doubt"
     if not ones or np.isnan(numbers).mean() > 0.1:
         return None
-    if not shared:
+    # An uneven pattern in a list of series is more likely one of them.
+    if not shared or (one.is_row and len(starts) > 1):
         return "doubt"
     return "exact" if len(starts) == 1 else "loose"

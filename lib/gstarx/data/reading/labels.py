@@ -45,6 +45,7 @@ def row_labels(
         for name in (options.location_column, options.variable_column)
     )
     free = [c for c in columns if int(c.columns[0]) not in roles.columns and not c.blank]
+    coordinates = roles.having("coordinate")
     last = roles.having("value")[-1] if across else np.inf
     if any(c.heading in vocabulary.DESCRIPTION and c.columns[0] < last for c in free):
         for column in (column for column in free if column.columns[0] > last):
@@ -77,10 +78,11 @@ def row_labels(
         others = [column for column in others if column not in location]
         if len(location) == 1:
             location[0], others = _told_apart(location[0], others, usable, times + variable)
-    if not location:
         # A grid has nothing but its points.
-        axes = [column for column in columns if column.columns[0] in roles.having("coordinate")]
-        location = axes if telling_apart(axes, times + variable) else []
+        axes = [c for c in columns if c.columns[0] in coordinates]
+        unnamed = not any(map(names_place, location))
+        if unnamed and telling_apart(axes, times + variable + location + others):
+            location, others = axes, location + others
     return Labels(_in_file_order(variable + others), _in_file_order(location))
 
 

@@ -17,7 +17,7 @@ from gstarx.errors import InputError
 
 def as_numbers(cells: np.ndarray) -> np.ndarray:
     """As evidence only, before the file's decimal mark is known. NaN throughout if unreadable."""
-    for mark in (None, "point"):
+    for mark in (None, "point") if cells.size else ():
         with suppress(InputError):
             return read_numbers(cells, mark, (), str, [])
     return np.full(cells.shape, np.nan)
