@@ -343,6 +343,24 @@ def test_columns_in_any_order_with_values_like_years(read, heading, order):
     assert panel.to_dict("list") == {"A": list(like), "B": list(REAL["Solo"])}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# Exported / # Source: us / A,B,month / 1,4,2018-11 / 2,5,2018-12 / 3,6,2019-01",
+        ",A,B / ,-,- / 2018-11,1,4 / 2018-12,2,5 / 2019-01,3,6",
+        ",A,B / ,(ton),(kg) / 2018-11,1,4 / 2018-12,2,5 / 2019-01,3,6",
+        "Jan 2019,Des 2018,Nov 2018,level,name / 3,2,1,0,A / 6,5,4,1,B",
+        "Jan,Nov,Des,Tahun,Kota / ,1,2,2018,A / 3,,,2019,A / ,4,5,2018,B / 6,,,2019,B",
+        "No,name,Nov 2018,Des 2018,Jan 2019 / 1,A,1,2,3 / 2,B,4,5,6 / 3,C,-,-,- / Total,,5,7,9",
+    ],
+)
+def test_unusual_orders_and_stray_rows(read, text):
+    assert read(text).panel.to_dict("list") == {
+        ("value", "A"): [1, 2, 3],
+        ("value", "B"): [4, 5, 6],
+    }
+
+
 def test_every_column_has_one_role_and_a_reason(read):
     roles = read("No,Bulan,A,B,Total,Ket / 1,2019-01,1,4,5,x / 2,2019-02,2,7,9,").roles
     columns = roles[roles["part"].str.startswith("column")]

@@ -93,8 +93,13 @@ def _year_column(
     if named := column_named(columns, options.year_column, "--year-column"):
         return columns.index(named)
     first = layout.first_month
-    free = [j for j in range(first if layout.across else len(columns)) if j not in taken]
-    free = [j for j in free if not columns[j].blank]
+    free = [j for j, column in enumerate(columns) if j not in taken and not column.blank]
+    if layout.across:
+        # After the months, "Tahun" more often holds the year's sum.
+        after = [j for j in free if j > first and columns[j].heading in vocabulary.YEAR]
+        after = [] if layout.above and any(map(is_year, layout.above[-1][1])) else after
+        free = [j for j in free if j < first]
+        free += [j for j in after if _runs_as_years(columns[j], layout)]
     for j in free:
         # Beside months across, "Tahun" may instead be the heading of a row of years.
         headed = columns[j].heading in vocabulary.YEAR
@@ -320,6 +325,7 @@ def _under_months(
     if not month:
         raise InputError(f"The options leave no column of months in {columns[0].name}.")
     first, last = min(month), max(month)
+    figures = np.any([columns[j].cells != "" for j in month], axis=0)
     rest = [j for j in free if j not in month and not columns[j].blank]
     roles = dict.fromkeys(month, VALUES) | x_and_y([columns[j] for j in rest])
     # A line that is longer than the headings' line has a split cell, not an annual figure.
@@ -337,13 +343,14 @@ def _under_months(
         labelled = any(
             heading in k for k in (vocabulary.CODE, vocabulary.LOCATION, vocabulary.LEVEL)
         )
+        counted = heading in vocabulary.COUNTER
         if not first < j < last and (role := role_by_heading(column)):
             roles[j] = role
-        elif summary and numbers:
+        elif summary and column.mostly(is_number):
             roles[j] = _ANNUAL
-        elif heading in vocabulary.REMARK and not _describes_rows(column):
+        elif heading in vocabulary.REMARK and not _describes_rows(column.take(figures)):
             roles[j] = _REMARKS
-        elif j < first and (not heading or labelled or heading in vocabulary.COUNTER):
+        elif (labelled and not first < j < last) or (j < first and (not heading or counted)):
             continue
         elif j > last and numbers and any(_same(column, columns[k]) for k in range(first)):
             roles[j] = Role("other", "repeats the labels")
@@ -361,11 +368,13 @@ def _under_months(
 
 def _describes_rows(column: CellRange) -> bool:
     """Bank Indonesia names its series under "Keterangan". Remarks are on some rows only."""
-    return column.heading in vocabulary.DESCRIPTION and (column.cells != "").mean() > 0.8
+    return column.heading in vocabulary.DESCRIPTION and 5 * (column.cells == "").sum() < len(
+        column.cells
+    )
 
 
 def _same(column: CellRange, other: CellRange) -> bool:
-    return bool((column.cells == other.cells).mean() > 0.8)
+    return bool((column.cells == other.cells)[column.cells != ""].mean() > 0.8)
 
 
 def _is_ordinal(column: CellRange) -> bool:

@@ -88,7 +88,7 @@ def month_rows(
     odd = keep & ~monthly
     empty, doubtful = np.zeros_like(odd), np.zeros_like(odd)
     for position in np.flatnonzero(odd):
-        labels = [stub.cells[position] for stub in stubs.values()]
+        labels = [values[position, 0], *(stub.cells[position] for stub in stubs.values())]
         empty[position] = all(map(is_missing, values[position]))
         doubtful[position] = not (empty[position] or yearly[position] or any(map(_sums, labels)))
     described = doubtful & months.map(describes_place)

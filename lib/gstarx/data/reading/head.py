@@ -58,7 +58,7 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
             (len(texts) > 1 and (repeats or not stub))
             or (len(stub) == 1 and stub[0] in vocabulary.VARIABLE)
             # BPS puts a title over the numbers, and then the variable, even if only one.
-            or (over_numbers and not (stub or is_unit_row(row) or years_in(texts[0])))
+            or (values[0] and over_numbers and not (stub or is_unit_row(row) or years_in(texts[0])))
         )
         if covers and years and yearless and (apart or len(texts) > 1):
             head.years = level

@@ -97,7 +97,7 @@ def _counts_months(cells: list[Cell]) -> bool:
 def _month_column(top: list[list[Cell]]) -> int | None:
     width, ranks = len(top[0]), {}
     full = [row for row in top if _count_filled(row[: 2 * _SIDE]) > 1]
-    for position in sorted({*range(width)[:_SIDE], *range(width)[-_SIDE:]}):
+    for position in sorted({*range(width)[:_SIDE], *range(width)[-5:]}):
         cells = [row[position] for row in full]
         months = [cell for cell in cells if is_month(cell)]
         named = any(cell in vocabulary.MONTH for cell in cells)
@@ -125,7 +125,7 @@ def _header_over(grid: Grid, top: list[list[Cell]], column: int) -> int:
     while index > 0 and (
         _count_filled(top[index]) == 1 == _count_filled([top[index][column]])
         or (
-            any(map(is_number, top[index]))
+            (any(map(is_number, top[index])) or all(map(_is_unit, top[index])))
             and _count_filled(top[index - 1]) >= _count_filled(top[index])
         )
     ):
@@ -136,6 +136,10 @@ def _header_over(grid: Grid, top: list[list[Cell]], column: int) -> int:
             'the columns, such as "month" and then each location.'
         )
     return index
+
+
+def _is_unit(cell: Cell) -> bool:
+    return is_missing(cell) or (as_text(cell).startswith("(") and as_text(cell).endswith(")"))
 
 
 def _down(grid: Grid, column: int, index: int) -> Layout:

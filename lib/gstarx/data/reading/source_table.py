@@ -4,6 +4,8 @@ The evidence comes in turn, since each kind needs the one before: the margins an
 headings and cells of each column, the labels that tell rows apart, and how each series runs.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from gstarx.data.reading import vocabulary
@@ -100,7 +102,7 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
         roles.give(columns[j], "other", NOT_ASKED)
     notes += account(table, layout, columns, options, told=said)
     table = table if chosen is None else table.take(chosen, down=True)
-    return _without_totals(_without_nameless(table), options, notes)
+    return _without_totals(_without_nameless(table, stubs.values(), notes), options, notes)
 
 
 def _unlabelled_sums(
@@ -128,15 +130,21 @@ def _axes_in_rows(
     return {role: cells for role, cells in axes.items() if role in AXES}
 
 
-def _without_nameless(table: Table) -> Table:
-    """A row that has neither a number nor all its labels says nothing."""
+def _without_nameless(table: Table, stubs: Iterable[CellRange], notes: list[str]) -> Table:
+    """A row that lacks a label is no series if it has no number, or is a total by another label."""
     lacking = np.zeros(len(table.rows), dtype=bool)
     for label in table.labels.ranges:
         if label.down:
             lacking |= label.cells == ""
-    for row in np.flatnonzero(lacking):
+    summed = np.zeros_like(lacking)
+    for stub in stubs if lacking.any() else ():
+        summed |= lacking & np.isin(table.rows, stub.rows[stub.map(vocabulary.TOTAL.begin)])
+    for row in np.flatnonzero(lacking & ~summed):
         lacking[row] = all(map(is_missing, table.cells[row]))
     table.roles.give_rows(table.rows[lacking], "other", "has no name and no number")
+    if summed.any():
+        notes.append(f"Left out row {listing(table.rows[summed])}, with totals.")
+        table.roles.give_rows(table.rows[summed], "total", "is named as a total")
     return table.take(~lacking, down=True) if lacking.any() else table
 
 
