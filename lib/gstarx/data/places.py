@@ -178,9 +178,7 @@ def _kilometres(found: list[tuple[str, str, Cell, str]]) -> list[float]:
         return read_numbers(cells, None, (), lambda index: found[index][3], []).tolist()
     except InputError as error:
         # The reader's advice names flags that apply to the data only.
-        cause = re.sub(r"\. (Give --decimal|Correct it|If that means).*", "", str(error)).rstrip(
-            "."
-        )
+        cause = re.sub(r"\. (Give|If) .*--[a-z].*", "", str(error)).rstrip(".")
         raise InputError(f"{cause}. Write plain numbers, such as 1200 or 85.5.") from None
 
 

@@ -55,6 +55,8 @@ def test_distances(read, text):
         (read_coordinates, "A,1,2 / A,1,3", "row 2 contradicts"),
         (read_distances, "A,B,1.200 / A,C,5", "row 1.*ambiguous.*Write plain numbers"),
         (read_distances, "A,B,1 / A,C,far", "row 2.*not a number. Write plain"),
+        (read_distances, "A,B,1 / A,C,5 mi", r"row 2.*any slip\. Write plain"),
+        (read_distances, "A,B,1 / A,C,#REF!", r"row 2.*empty the cell\. Write plain"),
         (read_distances, "A,B,1 / A,B,2 / A,C,1", "row 2.*contradicts"),
         (read_distances, "A,B,1 / A,C,0", "row 2.*above zero"),
         (read_distances, "A,B,1 / A,C,2", 'from "B" to "C"'),

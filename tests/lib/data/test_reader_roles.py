@@ -355,10 +355,98 @@ def test_columns_in_any_order_with_values_like_years(read, heading, order):
     ],
 )
 def test_unusual_orders_and_stray_rows(read, text):
-    assert read(text).panel.to_dict("list") == {
-        ("value", "A"): [1, 2, 3],
-        ("value", "B"): [4, 5, 6],
-    }
+    assert read(text).panel.to_dict("list") == SMALL_PANEL
+
+
+SMALL = [
+    "month,A,B / 2018-11,1,4 / 2018-12,2,5 / 2019-01,3,6",
+    "Kota,Nov 2018,Des 2018,Jan 2019 / A,1,2,3 / B,4,5,6",
+    "A,B,month / 1,4,2018-11 / 2,5,2018-12 / 3,6,2019-01",
+    "Nov 2018,Des 2018,Jan 2019,Kota / 1,2,3,A / 4,5,6,B",
+]
+SMALL_PANEL = {("value", "A"): [1, 2, 3], ("value", "B"): [4, 5, 6]}
+
+
+@pytest.mark.parametrize("text", SMALL)
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "# Exported / # Source: us",
+        "# Exported, by us / # Source: us, them",
+        "Rice / Source: us, them",
+        ",Rice / ,Sumber: BPS",
+        ",Rice / ,Sumber,: BPS",
+        ",Rice / ,Satuan: ton",
+    ],
+)
+def test_a_comment_over_the_table_is_no_variable(read, lines, text):
+    assert read(f"{lines} / {text}").panel.to_dict("list") == SMALL_PANEL
+
+
+@pytest.mark.parametrize(
+    "names", ["Sumber Daya Air", "# of guests", "# rooms,# guests", "Status: new,Status: old"]
+)
+def test_a_variable_that_resembles_a_comment_stays(read, names):
+    panel = read(f",Title / ,{names} / {SMALL[0]}").panel
+    assert list(panel.columns.unique("variable")) == names.split(",")
+
+
+@pytest.mark.parametrize("text", SMALL[:2])
+@pytest.mark.parametrize("units", [",-,-,-", "-,-,-,-", "-,t,t,t", ",-,(t),(t)", "Satuan,t,kg,t"])
+def test_a_row_of_units_names_nothing(read, units, text):
+    header, *rows = text.split(" / ")
+    row = ",".join(units.split(",")[: header.count(",") + 1])
+    assert read(" / ".join([header, row, *rows])).panel.to_dict("list") == SMALL_PANEL
+
+
+@pytest.mark.parametrize("mark", ",. ")
+def test_years_with_a_mark_for_thousands(read, mark):
+    old, new = f"2{mark}018", f"2{mark}019"
+    down = [["Tahun", "Bulan", "A"], [old, "Nov", 1], ["", "Des", 2], [new, "Jan", 3]]
+    across = [["Tahun", "Jan", "Nov", "Des"], [old, "", 1, 2], [new, 3, "", ""]]
+    for rows in (down, across):
+        panel = read(rows, ";").panel
+        assert (str(panel.index[0]), panel.iloc[:, 0].to_list()) == ("2018-11", [1, 2, 3])
+
+
+def test_full_width_digits(read):
+    text = SMALL[0].translate(str.maketrans("0123456789", "０１２３４５６７８９"))
+    assert read(text).panel.to_dict("list") == SMALL_PANEL
+
+
+@pytest.mark.parametrize("annual", ["-", "", "9"])
+def test_an_annual_column_is_a_total_even_without_numbers(read, annual):
+    reading = read(f",2018,,,2019 / ,Nov,Des,Tahunan,Jan / A,1,2,{annual},3 / B,4,5,-,6")
+    assert role(reading, "Tahunan") == {"total"}
+    assert 'Left out column "Tahunan": it sums up several months.' in reading.notes
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Bulan,A,,Bulan,B / 2018-01,1,,2019-01,7 / 2018-02,5,,2019-02,3",
+        "Bulan,A,,Tanggal,B / 2018-01,1,,2018-02-15,7 / 2018-02,5,,2018-03-15,3",
+        "Tahun,Bulan,A,Tahun,Bulan,B / 2018,Jan,1,2019,Jan,7 / ,Feb,5,,Feb,3",
+        "Kota,Jan 2018,Feb 2018,,Kota,Mar 2018,Apr 2018 / A,1,2,,B,5,3 / B,7,4,,A,9,1",
+        "Kota,Jan 2018,Feb 2018,,Kota,Mar 2018,Apr 2018 / A,1,2,,C,5,3 / B,7,4,,D,9,1",
+    ],
+)
+def test_tables_side_by_side_that_differ_in_their_rows_are_refused(read, text):
+    with pytest.raises(gx.InputError, match=r"row 2, column [DE].*second table"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Bulan,A,,Bulan,B / 2018-11,1,,Nov-18,4 / 2018-12,2,,Des-18,5 / 2019-01,3,,Jan-19,6",
+        "Bulan,Ket,A,Ket,B / 2018-11,r,1,p,4 / 2018-12,p,2,r,5 / 2019-01,p,3,p,6",
+        "Bulan,A,Bulan,B / 2018-11,1,11,4 / 2018-12,2,12,5 / 2019-01,3,1,6",
+        "Kota,Nov 2018,Des 2018,,Kota,Jan 2019 / A,1,2,,a,3 / B,4,5,,b,6",
+    ],
+)
+def test_tables_side_by_side_with_the_same_rows_are_one(read, text):
+    assert read(text).panel.to_dict("list") == SMALL_PANEL
 
 
 def test_every_column_has_one_role_and_a_reason(read):

@@ -10,7 +10,7 @@ from gstarx.data.reading.cell_range import CellRange
 from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
-from gstarx.data.reading.orientation import Layout
+from gstarx.data.reading.orientation import Layout, is_unit_row
 from gstarx.data.reading.roles import Roles
 from gstarx.data.reading.spellings import has_year, is_month, is_surely_month, is_year
 from gstarx.errors import InputError, listing
@@ -56,13 +56,6 @@ def _headings(layout: Layout) -> list[str]:
         as_text(next((cells[j] for _, cells in rows if cells[j] != ""), ""))
         for j in range(len(layout.header[1]))
     ]
-
-
-def is_unit_row(row: Row) -> bool:
-    """Headings that are all in brackets, or all alike, tell no column from another."""
-    cells = [as_text(cell) for cell in row[1] if cell != ""]
-    bracketed = all(re.fullmatch(r"[(\[].*[)\]]", cell) for cell in cells)
-    return bracketed or (len(cells) > 1 and len(set(cells)) == 1 and not is_number(cells[0]))
 
 
 def _data_rows(name: str, layout: Layout, roles: Roles, notes: list[str]) -> list[Row]:

@@ -7,11 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from gstarx.data.reading import vocabulary
-from gstarx.data.reading.body import is_unit_row
 from gstarx.data.reading.cell_range import CellRange
 from gstarx.data.reading.cells import Row, as_text, folded
 from gstarx.data.reading.numbers import is_number
-from gstarx.data.reading.orientation import Layout
+from gstarx.data.reading.orientation import Layout, is_unit_row
 from gstarx.data.reading.spellings import is_year, possible_dates, years_in
 
 _UNIT = re.compile(r"(.*?) ?\(([^()=]+)\)((?:,? \d{4})?)")
@@ -62,7 +61,7 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
         )
         if covers and years and yearless and (apart or len(texts) > 1):
             head.years = level
-        elif names_columns and not years:
+        elif names_columns and not years and (stub or not _is_comment(texts)):
             head.names.append(level)
         else:
             head.titles += stub + texts
@@ -83,6 +82,17 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
     ]
     head.title, head.unit = _title_and_unit(over_numbers + head.titles)
     return head
+
+
+def _is_comment(texts: list[str]) -> bool:
+    """A line such as "Source: BPS" or "# Exported", which commas may have spread over columns."""
+
+    def marked(text: str) -> bool:
+        word, colon, _ = text.partition(":")
+        return bool((colon and word in vocabulary.REMARK) or re.match(r"#(?! ?of\b)", text))
+
+    # Names that are all marked alike, as "# rooms" and "# guests", are names.
+    return marked(" ".join(texts)) and not any(map(marked, texts[1:]))
 
 
 def _level(name: str, row: Row, values: list[int], *, merged: bool) -> CellRange:

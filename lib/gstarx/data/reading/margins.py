@@ -7,11 +7,11 @@ import numpy as np
 
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cell_range import CellRange
-from gstarx.data.reading.cells import as_text
+from gstarx.data.reading.cells import Cell, as_text, folded
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.numbers import is_missing, is_number, read_numbers
 from gstarx.data.reading.orientation import Layout
-from gstarx.data.reading.spellings import is_month, is_year
+from gstarx.data.reading.spellings import has_year, is_month, is_year, possible_dates, year_of
 from gstarx.errors import InputError
 
 
@@ -99,6 +99,53 @@ def _is_aside(block: list[int], columns: list[CellRange], layout: Layout) -> boo
         first.mostly(is_year) or not first.mostly(is_number)
     )
     return len(block) > 1 and named
+
+
+def require_one_table(columns: list[CellRange], values: list[int], layout: Layout) -> None:
+    """Dates or labels amid the values begin a second table, if they contradict the first one's."""
+    first = layout.first_month
+    left = {folded(c.heading): c for c in columns[: values[0]] if _names_rows(c.heading)}
+    for j in sorted({*range(max(values[0], first + 1), values[-1])} - {*values}):
+        column, before = columns[j], columns[j - 1]
+        twin = left.get(folded(column.heading))
+        if twin is None and not layout.across and before.blank and not before.heading:
+            twin = columns[first] if vocabulary.names_time(column.heading) else None
+        if twin is not None:
+            dated = twin is columns[first] or twin.heading in vocabulary.YEAR
+            column.refuse(
+                _other_dates(column, twin) if dated else _other_names(column, twin),
+                f"differs from {twin.title} on the left, so a second table seems to stand beside "
+                "the first. Put the tables under one another, or save each as a file of its own.",
+            )
+
+
+def _names_rows(heading: str) -> bool:
+    """Remarks and flags may well stand beside each series, and differ."""
+    named = heading in vocabulary.NAME or heading in vocabulary.DESCRIPTION
+    return vocabulary.names_a_role(heading) or (named and heading not in vocabulary.REMARK)
+
+
+def _other_dates(column: CellRange, twin: CellRange) -> np.ndarray:
+    def differ(one: Cell, other: Cell) -> bool:
+        if is_year(one) and is_year(other):
+            return year_of(one) != year_of(other)
+        parts = slice(0 if has_year(one) and has_year(other) else 1, 2)
+        own, others = (
+            {(year % 100, month)[parts] for year, month, _ in possible_dates(cell).values()}
+            for cell in (one, other)
+        )
+        return bool(own and others and own.isdisjoint(others))
+
+    return np.array([*map(differ, column.cells, twin.cells)])
+
+
+def _other_names(column: CellRange, twin: CellRange) -> np.ndarray:
+    """Labels may be repeated as codes or in another language, which is no contradiction."""
+    own, others = (cells.map(folded, object) for cells in (column, twin))
+    known = set(others)
+    if twin.heading in vocabulary.LOCATION and column.mostly(is_number) == twin.mostly(is_number):
+        known.update(own)
+    return (own != others) & (own != "") & (others != "") & np.array([n in known for n in own])
 
 
 def require_scratch(column: CellRange, left: CellRange | None, grid: Grid, layout: Layout) -> None:

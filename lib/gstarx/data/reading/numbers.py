@@ -20,7 +20,7 @@ _MISSING = {
 }
 _MARKS = ("point", "comma")
 _UNREADABLE = math.inf
-_DASHES = str.maketrans("−–‐‑’", "----'")
+_PLAIN = str.maketrans("−–‐‑’０１２３４５６７８９．，－", "----'0123456789.,-")
 _CURRENCY = re.compile(r"^([-+(]?) ?(?:rp\.?|idr|usd|us\$|[$€£¥]) ?|(?<=[.,])-$| ?[%€](?=\)?$)")
 _INTEGER = re.compile(r"-?[0-9]+")
 _ONLY_POINT = re.compile(r"-?(?:[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})|(?:0|[0-9]{4,})\.[0-9]+)")
@@ -54,7 +54,7 @@ def _possible_values(cell: Cell) -> tuple[float, float]:
         return float(cell), _UNREADABLE
     if _INTEGER.fullmatch(cell):
         return float(cell), float(cell)
-    text = cell.lower().translate(_DASHES)
+    text = cell.lower().translate(_PLAIN)
     if text in _MISSING or (text := _CURRENCY.sub(r"\1", text).lstrip("'")) == "-":
         return math.nan, math.nan
     if text.startswith("(") and text.endswith(")"):

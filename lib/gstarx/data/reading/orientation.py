@@ -1,5 +1,6 @@
 """Where the table is: whether its months run down or across, and which rows are its head."""
 
+import re
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -142,6 +143,14 @@ def _is_unit(cell: Cell) -> bool:
     return is_missing(cell) or (as_text(cell).startswith("(") and as_text(cell).endswith(")"))
 
 
+def is_unit_row(row: Row) -> bool:
+    """Headings that are called units, all in brackets or all alike tell no column from another."""
+    cells = [as_text(cell) for cell in row[1] if cell not in ("", "-", "–")]
+    bracketed = all(re.fullmatch(r"[(\[].*[)\]]", cell) for cell in cells)
+    alike = len(cells) > 1 and len(set(cells)) == 1 and not is_number(cells[0])
+    return bracketed or alike or row[1][0] in vocabulary.UNIT
+
+
 def _down(grid: Grid, column: int, index: int) -> Layout:
     above, (number, cells), rest = grid.rows[:index], grid.rows[index], grid.rows[index + 1 :]
     dated = any(has_year(row[column]) for _, row in rest[:_TOP])
@@ -161,12 +170,15 @@ def _across(grid: Grid, index: int) -> Layout:
 
 
 def _subheadings(rows: list[Row], stub: int, dated: bool) -> list[Row]:
-    """The first rows, as long as they hold only headings, or years that the months lack."""
+    """The first rows, as long as they hold only headings, units, or years that the months lack."""
 
     def is_heading(cell: Cell) -> bool:
         return (is_year(cell) and not dated) or not (is_meant_as_number(cell) or is_missing(cell))
 
-    for count, (_, cells) in enumerate(rows):
+    for count, (number, cells) in enumerate(rows):
+        worded = not (all(map(is_missing, cells[stub:])) or any(map(is_number, cells)))
+        if worded and is_unit_row((number, cells)):
+            continue
         if not (
             all(cell == "" or vocabulary.names_a_role(cell) for cell in cells[:stub])
             and all(cell == "" or is_heading(cell) for cell in cells[stub:])

@@ -4,7 +4,9 @@ The evidence comes in turn, since each kind needs the one before: the margins an
 headings and cells of each column, the labels that tell rows apart, and how each series runs.
 """
 
+import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,7 +27,7 @@ from gstarx.data.reading.labels import (
     row_labels,
     totals,
 )
-from gstarx.data.reading.margins import summing_rows
+from gstarx.data.reading.margins import require_one_table, summing_rows
 from gstarx.data.reading.numbers import is_missing
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.orientation import find_layout
@@ -41,7 +43,10 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
     columns = body_columns(grid, layout, roles, notes)
     roles.columns = column_roles(columns, grid, layout, options)
     values, at_month = roles.having("value"), layout.month_column
+    require_one_table(columns, values, layout)
     at_year = next((j for j, role in roles.columns.items() if role == YEARS), None)
+    if at_year is not None:
+        columns[at_year] = _without_thousands(columns[at_year])
     cells = np.column_stack([columns[j].cells for j in values])
     stubs = {
         j: column if column.heading in vocabulary.REMARK else column.ungrouped()
@@ -103,6 +108,17 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
     notes += account(table, layout, columns, options, told=said)
     table = table if chosen is None else table.take(chosen, down=True)
     return _without_totals(_without_nameless(table, stubs.values(), notes), options, notes)
+
+
+def _without_thousands(years: CellRange) -> CellRange:
+    """A number format for the whole sheet turns 2018 into 2,018."""
+    plain = years.map(
+        lambda cell: (
+            re.sub(r"^([12])[., '](\d{3})$", r"\1\2", cell) if isinstance(cell, str) else cell
+        ),
+        object,
+    )
+    return replace(years, cells=plain)
 
 
 def _unlabelled_sums(

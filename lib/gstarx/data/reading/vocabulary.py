@@ -65,6 +65,7 @@ EVENT = Words(
     "|imlek|nyepi|easter|holidays?|libur(an)?|hari raya|covid ?(19)?|pandemi[c]?|promo(si|tion)?"
     "|event|outlier|intervensi|intervention"
 )
+UNIT = Words("units?|satuan")
 REMARK = Words("notes?|catatan|keterangan|ket|remarks?|comments?|source|sumber|status|unit|satuan")
 TOTAL = Words(
     "(grand |sub ?)?totals?|jumlah|jml|rata rata|average"
