@@ -31,12 +31,12 @@ def test_the_visible_cells_take_a_readers_spreadsheet_to_files_for_word(tmp_path
     with zipfile.ZipFile(out / "matrix_form.docx") as archive:
         text = archive.read("word/document.xml").decode()
     assert "<m:m>" in text and "Location 3: Malang" in text
-    saved = pd.read_excel(out / "coefficients.xlsx")
+    saved = pd.read_excel(out / "coefficients.xlsx", engine="openpyxl")
     np.testing.assert_allclose(
         saved["estimate"], names["final"].coefficients["estimate"], atol=1e-4
     )
     assert names["final"].specification["weights"].tolist() == ["distance"]
-    assert pd.read_excel(out / "forecasts.xlsx")["month"].iloc[0] == "2011-01"
+    assert pd.read_excel(out / "forecasts.xlsx", engine="openpyxl")["month"].iloc[0] == "2011-01"
     with Image.open(out / "forecasts.png") as image:
         assert image.width > 1500
     assert {path.name for path in tmp_path.iterdir()} == {"rice.xlsx", "build"}

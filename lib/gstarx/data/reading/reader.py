@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields
 from pathlib import Path
 from typing import Any, Literal
 
@@ -65,6 +65,7 @@ class Reading:
     title: str
     unit: str
     files: list[Path]
+    _: KW_ONLY
     coordinates: dict[str, list[float]] | None = None
     roles: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_ROLE_COLUMNS))
 
@@ -246,7 +247,9 @@ def _read(paths: list[Path], options: ReadOptions) -> Reading:
     title, unit = _title_and_unit(files, notes)
     source = paths[0].name if len(paths) == 1 else f"{len(paths)} files"
     notes = [*_summary(panel, files[0].name if len(files) == 1 else source), *notes, *_gaps(panel)]
-    return Reading(panel, notes, title, unit, paths, _coordinates(files, panel), roles)
+    return Reading(
+        panel, notes, title, unit, paths, coordinates=_coordinates(files, panel), roles=roles
+    )
 
 
 def _coordinates(files: list[Records], panel: pd.DataFrame) -> dict[str, list[float]] | None:
