@@ -19,6 +19,7 @@ TABLES = {path.stem: path for path in sorted(REPORTS.glob("*/tables/*.csv"), rev
 # Told from the text, so that the test does not lean on the rules that it checks.
 NETWORK = "RNN|DNN|thesis's winner|Best of|random training"
 SENSITIVE = f"{NETWORK}|ETS|nonlinear|(?:textbook|adjusted|default),.*rate(?:_se)?$"
+SENSITIVE += "|bootstrap_p_value$"
 
 
 def read(path):
@@ -132,6 +133,8 @@ def test_a_small_change_to_all_scores_of_a_model_shows(compare, model, factor, n
     ("path", "where", "column", "factor"),
     [
         (JAVA / "tsr_coefficients.csv", "p_value < 1e-20", "p_value", 2),
+        (JAVA / "arimax_bootstrap.csv", "bootstrap_p_value > 0.1", "bootstrap_p_value", 1.03),
+        (JAVA / "tsr_bootstrap.csv", "bootstrap_p_value > 0.1", "bootstrap_p_value", 1.002),
         (JAVA / "hybrid_seeds.csv", "model == 'DNN'", "linear_smape", 1.002),
         (JAVA / "hybrid_grid.csv", "model == 'DNN'", "parameters", 1.1),
         (JAVA / "hybrid_choices.csv", "model == 'DNN'", "validation_error", 1.002),
@@ -161,6 +164,8 @@ def test_a_sensitive_neighbour_excuses_nothing(compare, path, where, column, fac
         ("GSTARX", "coverage_95", 95, 94.25, True),
         ("Repaired GSTARX", "coverage_95", 95, 92, False),
         ("Repaired GSTARX", "coverage_95", 95, 89, True),
+        ("Teräsvirta: the curve of scenario 4", "test_power", 40, 32, False),
+        ("Teräsvirta: the curve of scenario 4", "test_power", 40, 20, True),
         ("GSTARX, own lag", "bias", 0.01, -0.01, False),
         ("GSTARX, own lag", "bias", -17, -17.3, True),
     ],

@@ -40,6 +40,9 @@ DERIVED = Tolerance(inf, offset=1.0)
 ETS_SERIES = Tolerance(0.75, mean=0.03, median=STRICT.each)
 ETS_AVERAGE = Tolerance(0.1, mean=0.03)
 
+# Read between two neighbouring replications, which magnifies the last digits of an ARIMA estimate.
+ARIMA_BOOTSTRAP = Tolerance(0.02, mean=STRICT.each, offset=1e-3)
+
 NETWORK_SERIES = Tolerance(1.0, mean=0.05)
 NETWORK_AVERAGE = Tolerance(0.3, mean=0.06)
 NETWORK_FORECAST = Tolerance(1.25, mean=0.05)
@@ -93,6 +96,8 @@ def _in_results(
     name: str, row: dict[str, str], column: str, networks: set[str]
 ) -> Tolerance | Choice:
     models = {row.get("model", ""), row.get("rival", "")}
+    if (name, column) == ("arimax_bootstrap", "bootstrap_p_value"):
+        return ARIMA_BOOTSTRAP
     if column == "holm_p_value":
         return DERIVED
     if models & networks:
@@ -166,5 +171,8 @@ def _in_rates(row: dict[str, str], column: str) -> Tolerance:
     if row["procedure"] == "ETS" or row["procedure"].startswith("Repaired"):
         # Another optimum or another choice moves all the intervals of a panel.
         share = max(share, 0.5 / int(row["replications"]))
+    if "scenario 4" in row["procedure"]:
+        # The chaotic process gives other panels: four standard errors of a difference in rates.
+        share = 4 * (0.5 / int(row["cases"])) ** 0.5
     # So large an offset makes the bound one on the change itself, in points of percent.
     return Tolerance(1.01 * 100 * share / _POINTS, offset=_POINTS)
