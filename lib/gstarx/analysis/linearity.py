@@ -1,5 +1,6 @@
 """Teräsvirta's neural network test of linearity."""
 
+import functools
 import itertools
 import math
 from collections.abc import Sequence
@@ -78,8 +79,7 @@ def terasvirta(
     chi_squared = months * np.log(before / after)
     p_value, chi_squared_p = stats.f.sf(f, added, residual_dof), stats.chi2.sf(chi_squared, added)
     for columns, basis, _ in groups:
-        noise = (residuals_on(basis, part) for part in white_noise(months, _SIMULATED))
-        null = np.concatenate([np.divide(*_residual_sums_of_squares(e, listed)) for e in noise])
+        null = _null_ratios(basis.tobytes(), months, listed)
         p_value[columns] = chi_squared_p[columns] = share_at_least(null, (before / after)[columns])
     table = {
         "statistic": f,
@@ -90,6 +90,14 @@ def terasvirta(
         "chi_squared_p_value": chi_squared_p,
     }
     return pd.DataFrame(table, panel.columns).reset_index()
+
+
+@functools.lru_cache(maxsize=16)
+def _null_ratios(basis: bytes, months: int, lags: tuple[int, ...]) -> np.ndarray:
+    """SSR₀ / SSR₁ of white noise, after the regression on this basis."""
+    matrix = np.frombuffer(basis).reshape(months, -1)
+    noise = (residuals_on(matrix, part) for part in white_noise(months, _SIMULATED))
+    return np.concatenate([np.divide(*_residual_sums_of_squares(e, lags)) for e in noise])
 
 
 def _residual_sums_of_squares(
