@@ -125,8 +125,9 @@ def changes(released, rebuilt):
     # The name selects the tolerances; that of the significance would also ask for its p-values.
     name = released.name.replace("significance", "pairs")
     paths = [rebuilt.parent.with_name(when) / name for when in ("before", "after")]
-    for table, path in zip((before, after), paths, strict=True):
-        path.parent.mkdir(exist_ok=True)
+    for table, source, path in zip((before, after), (released, rebuilt), paths, strict=True):
+        # One table is checked against another beside it.
+        shutil.copytree(source.parent, path.parent, dirs_exist_ok=True)
         table[columns].to_csv(path, index=False)
     return differences(*paths)
 
