@@ -1,4 +1,4 @@
-"""Forecasting monthly series that are observed at several places and driven by a moving holiday.
+"""Forecasting series that are observed at several places, at any regular frequency.
 
 The names listed here are the public interface. They are imported on first use, so that a command
 or a worker pays only for the libraries that it needs.

@@ -35,12 +35,14 @@ from .analysis.stepwise_selection import Selection, stepwise
 from .analysis.system_checks import system_tests
 from .analysis.variants import Variants, criterion_differences, fit_variants
 from .data.bank import load_bank_flows, read_bank_file
+from .data.calendars import Calendar
 from .data.download import DownloadError, fetch_bank_file
 from .data.holiday import Holiday
 from .data.holiday_file import read_holidays
 from .data.long_form import from_long, to_long
 from .data.masks import mark_cells
-from .data.panel import as_month, as_panel, split
+from .data.panel import as_panel, split
+from .data.period_labels import as_month
 from .data.places import read_coordinates, read_distances
 from .data.reading.reader import Reading, read_files, read_panel
 from .data.selection import select
@@ -113,6 +115,7 @@ __all__ = [
     "AutoFit",
     "Backtest",
     "BoxCox",
+    "Calendar",
     "ClusterError",
     "ConvergenceError",
     "CrossCorrelation",

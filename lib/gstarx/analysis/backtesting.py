@@ -11,7 +11,8 @@ from gstarx.analysis.refitting import KEYS, predict_from_origins
 from gstarx.analysis.scoring import PROTOCOLS
 from gstarx.analysis.significance import contrast_table, paired_tests
 from gstarx.data.holiday import Holiday
-from gstarx.data.panel import LEVELS, as_month, as_panel, span_name
+from gstarx.data.panel import LEVELS, as_panel, span_name
+from gstarx.data.period_labels import as_month
 from gstarx.errors import (
     InputError,
     LeftOutWarning,

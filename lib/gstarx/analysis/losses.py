@@ -8,7 +8,9 @@ import pandas as pd
 from gstarx.analysis.scoring import mase_scale, require_observed, symmetric_errors
 from gstarx.data.holiday import Holiday
 from gstarx.data.masks import as_mask
-from gstarx.data.panel import LEVELS, as_month, as_months, series_name, span_name
+from gstarx.data.panel import LEVELS, series_name, span_name
+from gstarx.data.period_labels import as_month
+from gstarx.data.periods import as_months
 from gstarx.errors import InputError, as_list, listing, warn
 
 

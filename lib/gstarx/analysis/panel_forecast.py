@@ -12,6 +12,7 @@ from gstarx.analysis.records import beyond_record, warn_of_records
 from gstarx.analysis.repair import beyond_repair, fill_gaps, gaps_of
 from gstarx.analysis.sound_systems import require_independent, require_stable
 from gstarx.analysis.spans import within_holiday_dates
+from gstarx.data.calendars import extended
 from gstarx.data.holiday import as_holidays
 from gstarx.data.panel import LEVELS, SeriesKey, order_by_name, series_name
 from gstarx.errors import (
@@ -27,7 +28,6 @@ from gstarx.errors import (
     require_count,
     warn,
 )
-from gstarx.models.base import extended
 from gstarx.models.defaults import default_regression
 from gstarx.models.last_values import Stray, cells_of, stray_last_values, warn_of
 from gstarx.models.paths import Levels, as_levels

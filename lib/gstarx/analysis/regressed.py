@@ -6,7 +6,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import as_months, series_name, span_name
+from gstarx.data.panel import series_name, span_name
+from gstarx.data.periods import as_months
 from gstarx.errors import InputError, listing
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.residual_space import basis_of, residuals_on, standardised

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gstarx.data.panel import LEVELS, as_months
+from gstarx.data.panel import LEVELS
+from gstarx.data.periods import as_months
 from gstarx.errors import InputError, require_choice, require_count
 
 _FEWEST_MONTHS = 24

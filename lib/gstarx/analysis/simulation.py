@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import as_month, as_panel, series_name
+from gstarx.data.panel import as_panel, series_name
+from gstarx.data.period_labels import as_month
 from gstarx.errors import InputError, as_list, listing, require_count
 from gstarx.models.space_time import var_form
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from gstarx.data.download import fetch_bank_file
-from gstarx.data.panel import LEVELS, as_month, as_panel
+from gstarx.data.panel import LEVELS, as_panel
+from gstarx.data.period_labels import as_month
 from gstarx.errors import as_list, require_choice
 
 _NOTE_COLUMNS = {f"Rp{value}k": f"K{value}000" for value in (100, 50, 20, 10, 5, 2, 1)}

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import as_month
+from gstarx.data.period_labels import as_month
 from gstarx.data.timestamps import day_doubt
 from gstarx.errors import InputError, as_list, suggestion, warn
 from gstarx.specification import Specification

@@ -1,23 +1,24 @@
-"""A panel as a table with a row for each month and series, and back."""
+"""A panel as a table with a row for each period and series, and back."""
 
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import MONTHLY, time_column
 from gstarx.data.panel import (
     DEFAULT_VARIABLE,
     LEVELS,
     as_columns,
-    as_months,
     require_frame,
     series_name,
 )
+from gstarx.data.periods import as_periods
 from gstarx.errors import InputError, listing
 
 
 def to_long(panel: pd.DataFrame, value: str = "value") -> pd.DataFrame:
-    """Turn a panel into a table with one row for each month and series.
+    """Turn a panel into a table with one row for each period and series.
 
     Parameters
     ----------
@@ -30,7 +31,8 @@ def to_long(panel: pd.DataFrame, value: str = "value") -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        Columns: month (as text), variable, location and `value`, one series after another.
+        Columns: month, variable, location and `value`, one series after another. The first is
+        text, and is called period unless the data are monthly.
 
     Examples
     --------
@@ -40,30 +42,31 @@ def to_long(panel: pd.DataFrame, value: str = "value") -> pd.DataFrame:
     1  2012-02  Arrivals  Soekarno-Hatta   16532.0
     """
     require_frame(panel)
-    if value in ("month", *LEVELS):
+    periods = as_periods(panel.index)
+    if value in (periods.name, *LEVELS):
         raise InputError(f'The table has a column "{value}" already. Give `value` another name.')
     long = as_columns(panel.columns).repeat(len(panel)).to_frame(index=False)
-    long.insert(0, "month", np.tile(as_months(panel.index).astype(str), panel.shape[1]))
+    long.insert(0, periods.name, np.tile(periods.astype(str), panel.shape[1]))
     long[value] = panel.to_numpy().ravel(order="F")
     return long
 
 
 def from_long(long: pd.DataFrame, value: str = "value") -> pd.DataFrame:
-    """Turn a table with one row for each month and series into a panel. It undoes `to_long`.
+    """Turn a table with one row for each period and series into a panel. It undoes `to_long`.
 
     Parameters
     ----------
     long : DataFrame
-        With the columns month, variable, location and `value`; others are ignored. Without a
-        column variable, all series belong to the variable "value".
+        With the columns month or period, variable, location and `value`; others are ignored.
+        Without a column variable, all series belong to the variable "value".
     value : str, default "value"
         The column of values, such as "lower_95" in a table of forecasts.
 
     Returns
     -------
     DataFrame
-        The months that occur, in order of time, by the series in order of appearance. A cell
-        without a row is NaN. `as_panel` checks that the cells are numbers and no month is skipped.
+        The periods that occur, in order of time, by the series in order of appearance. A cell
+        without a row is NaN. `as_panel` checks that the cells are numbers and no period is skipped.
 
     Examples
     --------
@@ -78,25 +81,26 @@ def from_long(long: pd.DataFrame, value: str = "value") -> pd.DataFrame:
     2019-01         14381.0    13215.0  391.0     138.0
     2019-02         15944.0    21640.0  427.0     134.0
     """
+    time = time_column(long)
     require_table(
         long,
-        ["month", "location", value],
-        "Pass a DataFrame with month, location and a column of values, which `value` names.",
+        [time, "location", value],
+        "Pass a DataFrame with month or period, location, and the column that `value` names.",
     )
     if "variable" not in long:
         long = long.assign(variable=DEFAULT_VARIABLE)
     if long[LEVELS].isna().any(axis=None):
         raise InputError("A row has no variable or no location. Name it, or remove it.")
-    repeated = long[long.duplicated(["month", *LEVELS])]
+    repeated = long[long.duplicated([time, *LEVELS])]
     if len(repeated):
         row = repeated.iloc[0]
         raise InputError(
-            f"Repeated month: series {series_name((row['variable'], row['location']))} has "
-            f"{row['month']} twice. Keep one row for each month."
+            f"Repeated {time}: series {series_name((row['variable'], row['location']))} has "
+            f"{row[time]} twice. Keep one row for each {time}."
         )
     order = pd.MultiIndex.from_frame(long[LEVELS].drop_duplicates())
-    wide = long.pivot(index="month", columns=LEVELS, values=value).reindex(columns=order)
-    return wide.set_axis(as_months(wide.index)).sort_index()
+    wide = long.pivot(index=time, columns=LEVELS, values=value).reindex(columns=order)
+    return wide.set_axis(as_periods(wide.index, MONTHLY if time == "month" else None)).sort_index()
 
 
 def require_table(table: object, columns: Iterable[str], remedy: str) -> None:

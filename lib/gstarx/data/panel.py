@@ -1,19 +1,20 @@
-"""The panel: a DataFrame with consecutive months down and (variable, location) across."""
+"""The panel: a DataFrame with consecutive periods down and (variable, location) across."""
 
-import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gstarx.data.timestamps import month_doubt
-from gstarx.errors import InputError, listing, suggestion, warn
+from gstarx.data.calendars import calendar_of
+from gstarx.data.period_labels import Period
+from gstarx.data.periods import as_periods
+from gstarx.errors import InputError, listing, suggestion
 
 SeriesKey = tuple[Hashable, Hashable]
 LEVELS = ["variable", "location"]
 DEFAULT_VARIABLE = "value"
-_YEAR_MONTH = re.compile(r"\d{4}-\d{1,2}(-\d{1,2}([ T].*)?)?")
+_TIME_NAMES = {"date", "period", "year", "month", "tanggal", "tahun", "bulan"}
 
 
 def series_name(key: SeriesKey) -> str:
@@ -21,8 +22,8 @@ def series_name(key: SeriesKey) -> str:
     return f'"{location}"' if variable == DEFAULT_VARIABLE else f'"{variable}" at "{location}"'
 
 
-def span_name(months: pd.PeriodIndex) -> str:
-    return f"{months[0]} to {months[-1]}"
+def span_name(periods: pd.Index) -> str:
+    return f"{periods[0]} to {periods[-1]}"
 
 
 def variables_of(panel: pd.DataFrame) -> list[Hashable]:
@@ -43,78 +44,20 @@ def order_by_name(keys: Sequence[SeriesKey]) -> list[int]:
     return sorted(range(len(keys)), key=lambda column: names[column])
 
 
-def as_month(value: Any) -> pd.Period:
-    """Read a date, a month or year-month text as a month.
-
-    Unlike pandas, it does not guess at 2012, 2012Q4 or 01/12/2012.
-
-    Parameters
-    ----------
-    value : str, date, Timestamp or Period
-        Text must be year-month or year-month-day.
-
-    Returns
-    -------
-    Period
-        The month in which it lies, in its own time zone. A warning is given if it may be the
-        start of the next month further east, as 17:00 UTC on the last day is in Jakarta.
-
-    Examples
-    --------
-    >>> gx.as_month("2017-12-25")
-    Period('2017-12', 'M')
-    >>> gx.as_month("01/12/2012")
-    Traceback (most recent call last):
-    gstarx.errors.InputError: "01/12/2012" is not a month. Write it as year-month, such as 2017-12.
-    """
-    try:
-        month = pd.Period(value, freq="M") if _YEAR_MONTH.fullmatch(str(value).strip()) else pd.NaT
-    except (ValueError, TypeError):
-        month = pd.NaT
-    if month is pd.NaT:
-        raise InputError(f'"{value}" is not a month. Write it as year-month, such as 2017-12.')
-    if doubt := month_doubt([value]):
-        warn(doubt)
-    return month
-
-
-def as_months(index: pd.Index) -> pd.PeriodIndex:
-    """Read an index of months, dates or year-month strings, none of them repeated."""
-    if not isinstance(index, pd.PeriodIndex) and (doubt := month_doubt(index)):
-        warn(doubt)
-    if isinstance(index, pd.DatetimeIndex):
-        index = index.tz_localize(None).to_period("M")
-    elif not isinstance(index, pd.PeriodIndex):
-        iso = index.astype(str).str.fullmatch(r"\d{4}-(0[1-9]|1[0-2])(-\d{2}.*)?")
-        if not iso.all():
-            raise InputError(
-                f'The row label "{index[~iso][0]}" is not a month. Label the rows with a monthly '
-                "PeriodIndex, with dates, or with year-month strings such as 2017-12."
-            )
-        index = pd.PeriodIndex(index.astype(str).str[:7], freq="M")
-    if index.freqstr != "M":
-        raise InputError(f'The rows have frequency "{index.freqstr}". Supply monthly data.')
-    if index.hasnans:
-        raise InputError("A row has no month. Give it one, or remove it.")
-    if index.has_duplicates:
-        raise InputError(
-            f"Repeated month: {listing(index[index.duplicated()].unique())}. Keep one row for "
-            "each month; daily or weekly data must be summed or averaged to months first."
-        )
-    return index if index.name == "month" else index.rename("month")
-
-
 def as_panel(frame: pd.DataFrame, *, gaps: bool = False) -> pd.DataFrame:
     """Check a frame and return it as a panel. Every function that takes a panel calls this itself.
 
-    A panel is a DataFrame of floats with a monthly PeriodIndex, in which no month is skipped, and
-    columns labelled (variable, location). Not every location needs every variable.
+    A panel is a DataFrame of floats with a regular index, in which no period is skipped, and
+    columns labelled (variable, location). Not every location needs every variable. The periods are
+    days, working days, weeks, months, quarters, half-years, years or plain numbers: see `Calendar`.
 
     Parameters
     ----------
     frame : DataFrame
-        Numbers, with a row for each month in any order. Dates or text such as "2019-07" will do as
-        the index. Plain column labels are taken as the locations of one variable, "value". Text in
+        Numbers, with a row for each period in any order. The index is a ``PeriodIndex``, dates
+        whose steps show the frequency, text such as "2019-07", "2019Q3" or "2019-W07", or
+        consecutive integers.
+        Plain column labels are taken as the locations of one variable, "value". Text in
         a cell is refused, since "1.234" can be read in two ways; `read_panel` reads files.
     gaps : bool, default False
         Let empty cells stay, as NaN. Of the models, only `Auto` takes those; see `fill_gaps`.
@@ -122,7 +65,7 @@ def as_panel(frame: pd.DataFrame, *, gaps: bool = False) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        A new panel, sorted by month. Dates count in their own time zone. A warning is given if
+        A new panel, in order of time. Dates count in their own time zone. A warning is given if
         they may be starts of months further east, as 17:00 UTC on each last day is in Jakarta.
 
     Examples
@@ -137,25 +80,41 @@ def as_panel(frame: pd.DataFrame, *, gaps: bool = False) -> pd.DataFrame:
     """
     require_frame(frame)
     if frame.empty:
-        raise InputError("The panel is empty. It needs at least one month and one series.")
-    months, columns = as_months(frame.index), as_columns(frame.columns)
-    panel = pd.DataFrame(_as_numbers(frame, months, columns, gaps), months, columns, copy=False)
-    if not months.is_monotonic_increasing:
+        raise InputError("The panel is empty. It needs at least one row and one series.")
+    periods, columns = as_periods(frame.index), as_columns(frame.columns)
+    calendar = calendar_of(periods)
+    if not calendar._dated:
+        _require_no_dates(columns)
+    panel = pd.DataFrame(_as_numbers(frame, periods, columns, gaps), periods, columns, copy=False)
+    if not periods.is_monotonic_increasing:
         panel = panel.sort_index()
-    ordinals = panel.index.asi8
-    if ordinals[-1] - ordinals[0] + 1 != len(ordinals):
-        missing = pd.period_range(panel.index[0], panel.index[-1]).difference(panel.index)
+    positions = calendar._positions(panel.index)
+    if (skipped := np.diff(positions) - 1).any():
+        gaps_after = zip(positions[:-1][skipped > 0][:6], skipped[skipped > 0], strict=False)
+        first = np.concatenate([at + 1 + np.arange(min(length, 6)) for at, length in gaps_after])
+        more = f" and {skipped.sum() - 6} more" if skipped.sum() > 6 else ""
         raise InputError(
-            f"Missing month: {listing(missing)}. Add a row for each, with estimates if need be, "
-            "or use only the months before or after the gap."
+            f"Missing {calendar.unit}: {listing(calendar._at(first[:6]))}{more}. Add a row for "
+            f"each, with estimates if need be, or use only the {calendar.units} before or after "
+            "the gap."
         )
     return panel
+
+
+def _require_no_dates(columns: pd.MultiIndex) -> None:
+    """Numbered rows are what pandas gives a table whose dates are still in a column."""
+    for _, name in columns:
+        if str(name).strip().lower() in _TIME_NAMES:
+            raise InputError(
+                f'The column "{name}" would be taken for a series. Make the dates the index, as '
+                f'frame.set_index("{name}") does, or read the file with gx.read_panel.'
+            )
 
 
 def require_frame(frame: object) -> None:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
-            f"A panel is a pandas DataFrame, not a {type(frame).__name__}. Put the months in its "
+            f"A panel is a pandas DataFrame, not a {type(frame).__name__}. Put the periods in its "
             "rows and one series in each column."
         )
 
@@ -178,7 +137,7 @@ def as_columns(columns: pd.Index) -> pd.MultiIndex:
 
 
 def _as_numbers(
-    frame: pd.DataFrame, months: pd.PeriodIndex, columns: pd.MultiIndex, gaps: bool
+    frame: pd.DataFrame, periods: pd.Index, columns: pd.MultiIndex, gaps: bool
 ) -> np.ndarray:
     plain = frame.to_numpy(copy=True)
     if plain.dtype == float and np.isfinite(plain).all():
@@ -187,10 +146,10 @@ def _as_numbers(
         if dtype.kind in "fiub":
             continue
         # Text is never parsed here: "1.234" could be a decimal or a thousands separator.
-        for month, cell in zip(months, frame.iloc[:, position], strict=True):
+        for period, cell in zip(periods, frame.iloc[:, position], strict=True):
             if not (isinstance(cell, int | float | np.integer | np.floating) or pd.isna(cell)):
                 raise InputError(
-                    f"Series {series_name(columns[position])} holds {cell!r} in {month}, which "
+                    f"Series {series_name(columns[position])} holds {cell!r} in {period}, which "
                     "is not a number. Convert the column to numbers."
                 )
     values = frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
@@ -199,38 +158,41 @@ def _as_numbers(
         position = int(np.argmax(unusable.any(axis=0)))
         raise InputError(
             f"Series {series_name(columns[position])} has no finite value (empty, NaN or "
-            f"infinite) in {listing(months[unusable[:, position]])}. "
-            + _remedy(values[:, position], months)
+            f"infinite) in {listing(periods[unusable[:, position]])}. "
+            + _remedy(values[:, position], periods)
         )
     return values
 
 
-def _remedy(values: np.ndarray, months: pd.PeriodIndex) -> str:
-    known = months[~np.isnan(values)]
+def _remedy(values: np.ndarray, periods: pd.Index) -> str:
+    known = periods[~np.isnan(values)]
     if np.isinf(values).any() or known.empty:
         return "Correct those cells, or drop the series."
-    if known.min() > months.min():
-        return f'Start the panel with it, by panel.loc["{known.min()}":], or drop the series.'
+    if known.min() > periods.min():
+        first = f'"{known.min()}"' if isinstance(known, pd.PeriodIndex) else known.min()
+        return f"Start the panel with it, by panel.loc[{first}:], or drop the series."
+    units = calendar_of(periods).units
     return (
         "Estimate the empty cells with panel = gx.fill_gaps(panel, train_end=train_end), which "
-        "keeps the test months out of training; without test months, leave train_end out."
+        f"keeps the test {units} out of training; without test {units}, leave train_end out."
     )
 
 
-def split(panel: pd.DataFrame, train_end: str | pd.Period) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Cut a panel into training months and test months.
+def split(panel: pd.DataFrame, train_end: Period) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Cut a panel into training periods and test periods.
 
     Parameters
     ----------
     panel : DataFrame
         A panel without empty cells, or a frame that `as_panel` accepts.
-    train_end : month
-        The last training month, such as "2017-12". At least one month must follow it.
+    train_end : period
+        The last training period, such as "2017-12", in any form that `Calendar.period` takes. At
+        least one period must follow it.
 
     Returns
     -------
     train, test : DataFrame
-        The months up to and including `train_end`, and those after it.
+        The periods up to and including `train_end`, and those after it.
 
     Examples
     --------
@@ -238,13 +200,15 @@ def split(panel: pd.DataFrame, train_end: str | pd.Period) -> tuple[pd.DataFrame
     >>> len(train), len(test)
     (72, 12)
     """
-    panel, last = as_panel(panel), as_month(train_end)
+    panel = as_panel(panel)
+    calendar = calendar_of(panel.index)
+    last = calendar.period(train_end)
     if not panel.index[0] <= last < panel.index[-1]:
         raise InputError(
             f"Training cannot end in {last}: the data run from {span_name(panel.index)}. Choose "
-            "a month within them, before the last."
+            f"a {calendar.unit} within them, before the last."
         )
-    return panel.loc[:last], panel.loc[last + 1 :]
+    return panel.loc[:last], panel.loc[calendar.shift(last, 1) :]
 
 
 def per_series(setting: Any, columns: Iterable[SeriesKey], what: str) -> list[Any]:

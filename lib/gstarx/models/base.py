@@ -10,7 +10,10 @@ from typing import TYPE_CHECKING, Any, Self, overload
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import LEVELS, as_panel, series_name, span_name
+from gstarx.data.calendars import Calendar, calendar_of, extended
+from gstarx.data.panel import LEVELS, as_panel, require_frame, series_name, span_name
+from gstarx.data.period_labels import Period
+from gstarx.data.periods import as_periods
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError, as_list, listing, require_choice, require_count, warn
 from gstarx.models.diagnosis import TESTS, UNTESTABLE, Residuals, diagnose
@@ -23,7 +26,7 @@ if TYPE_CHECKING:
 
 # The paths behind an interval that has no formula.
 _INTERVAL_PATHS = 2000
-# Below this share of a series' size in its latest months, a forecast is what arithmetic left of 0.
+# Below this share of a series' size in its latest periods, a forecast is what arithmetic left of 0.
 _NEGLIGIBLE, _LATEST = 1e-10, 36
 
 
@@ -44,7 +47,7 @@ class Model(Specification, ABC):
     ``name``, optionally
         Its name in tables, if that is not the name of the class.
     ``_known_at(origin)``, optionally
-        The model as it could have been written in that month of a back-test. By default, each
+        The model as it could have been written in that period of a back-test. By default, each
         field that is itself a model is asked in turn.
 
     Methods with an underscore are for models inside this project, and may change between releases.
@@ -76,7 +79,7 @@ class Model(Specification, ABC):
         Parameters
         ----------
         train : DataFrame
-            A panel of the training months. Only `Auto` accepts empty cells.
+            A panel of the training periods. Only `Auto` accepts empty cells.
 
         Returns
         -------
@@ -86,7 +89,7 @@ class Model(Specification, ABC):
         Raises
         ------
         InputError
-            If the data cannot be used, as with too few months or a constant series.
+            If the data cannot be used, as with too few periods or a constant series.
         ConvergenceError
             If the estimator does not reach its optimum.
 
@@ -131,13 +134,13 @@ class Model(Specification, ABC):
         positional = as_list(given.pop(starred[0])) if starred else []
         return type(self)(*positional, **given)
 
-    def _known_at(self, origin: pd.Period) -> Self:
-        """The specification as it could have been written in the month `origin`."""
+    def _known_at(self, origin: Period) -> Self:
+        """The specification as it could have been written at `origin`."""
         parts = {k: v._known_at(origin) for k, v in vars(self).items() if isinstance(v, Model)}
         return self.with_options(**parts) if parts else self
 
     def _usable(self, test: pd.DataFrame, train: pd.DataFrame) -> pd.DataFrame:
-        """The test months as the model may take them, to predict from."""
+        """The test periods as the model may take them, to predict from."""
         return test
 
 
@@ -161,12 +164,12 @@ class Fit(ABC):
     ``coefficients``
         The table of estimates, which ``estimate_tables.coefficient_table`` builds.
     ``_warm_up``
-        How many months at the start serve only as lags.
+        How many periods at the start serve only as lags.
     ``_predict(history, start, horizon)``
-        An array of months by series: each row of the panel ``history`` from row ``start`` on,
-        predicted from the rows before it, and then ``horizon`` months beyond its end.
+        An array of periods by series: each row of the panel ``history`` from row ``start`` on,
+        predicted from the rows before it, and then ``horizon`` periods beyond its end.
     ``_simulate(horizon, count, seed)``
-        An array of joint futures: paths by months by series.
+        An array of joint futures: paths by periods by series.
 
     It may also write ``_bounds``, if its intervals have a formula; ``_facts`` and ``_tables``, to
     add to the summary; ``innovations``, if the tests need another scale; and ``_refit``, to keep a
@@ -187,6 +190,10 @@ class Fit(ABC):
     def __init__(self, model: Model, train: pd.DataFrame) -> None:
         self.model = model
         self.train = train
+
+    @cached_property
+    def _calendar(self) -> Calendar:
+        return calendar_of(self.train.index)
 
     @property
     @abstractmethod
@@ -211,11 +218,11 @@ class Fit(ABC):
     @property
     @abstractmethod
     def _warm_up(self) -> int:
-        """How many months at the start serve only as lags."""
+        """How many periods at the start serve only as lags."""
 
     @abstractmethod
     def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
-        """Predict each row of `history` from `start` on, and then `horizon` months beyond it."""
+        """Predict each row of `history` from `start` on, and then `horizon` periods beyond it."""
 
     @abstractmethod
     def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
@@ -231,9 +238,9 @@ class Fit(ABC):
 
     @cached_property
     def fitted(self) -> pd.DataFrame:
-        """The one-step predictions ŷ(t) of the training months, as a panel.
+        """The one-step predictions ŷ(t) of the training periods, as a panel.
 
-        It starts with the first month that has all its lags.
+        It starts with the first period that has all its lags.
 
         Examples
         --------
@@ -284,19 +291,19 @@ class Fit(ABC):
     def forecast(self, horizon: int, level: Levels | None) -> pd.DataFrame: ...
 
     def forecast(self, horizon: int, level: Levels | None = None) -> pd.DataFrame:
-        """Forecast the months after the training data, using nothing observed in them.
+        """Forecast the periods after the training data, using nothing observed in them.
 
         Parameters
         ----------
         horizon : int
-            The number of months.
+            The number of periods.
         level : float or sequence of float, optional
             The coverage of each interval, in percent: above 1 and below 100.
 
         Returns
         -------
         DataFrame
-            Without `level`, a panel. With it, a table of month, variable, location, forecast,
+            Without `level`, a panel. With it, a table of month (or period), variable, location, forecast,
             and lower_80, upper_80, … for each level. In that table a series that was never
             negative is cut off at zero; in the panel it is not.
 
@@ -339,7 +346,7 @@ class Fit(ABC):
         Parameters
         ----------
         horizon : int
-            The number of months.
+            The number of periods.
         paths : int, default 1000
             The number of futures.
         seed : int, default 0
@@ -359,21 +366,21 @@ class Fit(ABC):
         horizon, count = require_count("horizon", horizon), require_count("paths", paths)
         with np.errstate(over="ignore", invalid="ignore"):
             values = self._simulate(horizon, count, require_count("seed", seed, least=0))
-        months = extended(self.train.index, horizon)[-horizon:]
-        return Paths(self._floored(values, "simulation"), months, self.train.columns)
+        periods = extended(self.train.index, horizon)[-horizon:]
+        return Paths(self._floored(values, "simulation"), periods, self.train.columns)
 
     def one_step(self, test: pd.DataFrame) -> pd.DataFrame:
-        """Predict each test month from the observations before it, with fixed parameters.
+        """Predict each test period from the observations before it, with fixed parameters.
 
         Parameters
         ----------
         test : DataFrame
-            A panel of the same series, which starts in the month after the training data.
+            A panel of the same series, which starts in the period after the training data.
 
         Returns
         -------
         DataFrame
-            A panel of the test months. Its first row is also that of `forecast`.
+            A panel of the test periods. Its first row is also that of `forecast`.
 
         Examples
         --------
@@ -384,11 +391,13 @@ class Fit(ABC):
         2018-01          17880.0     17240.0   490.0      151.0
         2018-02          16930.0     15439.0   501.0      157.0
         """
-        test, last = as_panel(test), self.train.index[-1]
-        if test.index[0] != last + 1:
+        require_frame(test)
+        calendar, last = self._calendar, self.train.index[-1]
+        test = as_panel(test.set_axis(as_periods(test.index, calendar)))
+        if not test.index.equals(due := extended(self.train.index, len(test))[len(self.train) :]):
             raise InputError(
-                f"The test months start in {test.index[0]}, but training ended in {last}. Pass "
-                f"the months from {last + 1} on."
+                f"The test {calendar.units} start in {test.index[0]}, but training ended in {last}. "
+                f"Pass the {calendar.units} from {due[0]} on."
             )
         if unmatched := set(test.columns) ^ set(self.train.columns):
             raise InputError(
@@ -402,15 +411,15 @@ class Fit(ABC):
         """Test the `innovations` of each series. A small p-value speaks against the property.
 
         ``white_noise``
-            The autocorrelations at lags 1 to 12, and at most a third of the months or half of
-            what the regressors leave. The first lag without a fitted term has one test, the later
+            The autocorrelations at lags 1 to 12 (for other data than monthly, to the `Calendar`'s
+            horizon), and at most a third of the periods or half of what the regressors leave. The first lag without a fitted term has one test, the later
             ones have a portmanteau test, and the statistic is Fisher's −2 Σ ln p of the two.
         ``normality``
             Shapiro–Wilk, on Theil's uncorrelated (BLUS) residuals. For a model of counts it tests
             the assumed distribution, by randomised quantile residuals.
         ``constant_variance``
             Breusch–Pagan in Koenker's form: whether the squares rise or fall with time, each
-            divided by one less its month's leverage.
+            divided by one less its period's leverage.
 
         Returns
         -------
@@ -449,7 +458,7 @@ class Fit(ABC):
         if len(untested := table.loc[table["p_value"].isna(), LEVELS].drop_duplicates()):
             warn(
                 f"The residuals of {listing(map(series_name, untested.to_numpy()))} {UNTESTABLE}, "
-                "so they are not tested. Supply more months, or drop the series."
+                f"so they are not tested. Supply more {self._calendar.units}, or drop the series."
             )
         return table
 
@@ -505,7 +514,7 @@ class Fit(ABC):
         -----
         RMSE and R² are those of `fitted`, on the scale of the data. The log-likelihood, AIC and BIC
         are on the working scale. In a model of two stages they are those of the second, given the
-        regression, so compare them only between fits with the same regression and months.
+        regression, so compare them only between fits with the same regression and periods.
 
         Examples
         --------
@@ -520,7 +529,7 @@ class Fit(ABC):
         """
         keys, count = select(self.train, series).columns, self.train.shape[1]
         facts = {
-            "Training months": f"{span_name(self.train.index)} ({len(self.train)})",
+            f"Training {self._calendar.units}": f"{span_name(self.train.index)} ({len(self.train)})",
             "Series": str(count) if len(keys) == count else f"{len(keys)} of {count}",
         }
         try:
@@ -552,7 +561,7 @@ class Fit(ABC):
         unit : str, optional
             The label of the vertical axis.
         last : int, optional
-            Draw only so many months at the end.
+            Draw only so many periods at the end.
 
         Returns
         -------
@@ -576,14 +585,14 @@ class Fit(ABC):
         series: SeriesChoice = None,
         unit: str = "",
     ) -> "Figure":
-        """Draw the last training months, and the forecast with its intervals.
+        """Draw the last training periods, and the forecast with its intervals.
 
         Parameters
         ----------
         horizon : int
-            The number of months.
+            The number of periods.
         actual : DataFrame, optional
-            A panel of what was observed in those months.
+            A panel of what was observed in those periods.
         level : float or sequence of float, default (80, 95)
             The coverage of each interval, in percent.
         series, unit
@@ -649,12 +658,12 @@ class Fit(ABC):
     def _predictions(self, history: pd.DataFrame, start: int, horizon: int) -> pd.DataFrame:
         with np.errstate(over="ignore", invalid="ignore"):
             values = self._predict(history, start, horizon)
-        months = extended(history.index, horizon)[start:]
+        periods = extended(history.index, horizon)[start:]
         # A series that starts late has no predictions up to its first observation.
         begun = np.logical_or.accumulate(~np.isnan(history.to_numpy()))
         expected = np.vstack([begun[:1], begun[:-1], np.ones((horizon, begun.shape[1]), bool)])
-        self._require_finite(np.where(expected[start:], values, 0.0), months[0], "prediction")
-        return pd.DataFrame(values, index=months, columns=history.columns)
+        self._require_finite(np.where(expected[start:], values, 0.0), start, "prediction")
+        return pd.DataFrame(values, index=periods, columns=history.columns)
 
     @property
     def _floor(self) -> np.ndarray:
@@ -668,18 +677,20 @@ class Fit(ABC):
 
     def _floored(self, futures: np.ndarray, what: str) -> np.ndarray:
         """Refuse values that overflow, and cut off at zero a series that was never negative."""
-        self._require_finite(np.abs(futures).max(axis=0), self.train.index[-1] + 1, what)
+        self._require_finite(np.abs(futures).max(axis=0), len(self.train), what)
         floored = np.maximum(futures, self._floor)
         floored[np.abs(floored) <= self._negligible] = 0.0
         return floored
 
-    def _require_finite(self, values: np.ndarray, first: pd.Period, what: str) -> None:
+    def _require_finite(self, values: np.ndarray, start: int, what: str) -> None:
+        """`values` begin so many periods after the first of training."""
         if not np.isfinite(values).all():
             row, column = np.argwhere(~np.isfinite(values))[0]
+            period = self._calendar.shift(self.train.index[0], start + row)
             raise InputError(
                 f"The {self.model.name} {what} of {series_name(self.train.columns[column])} "
-                f"overflows in {first + row}. The fit is explosive: difference the data, use "
-                "fewer lags, or forecast fewer months."
+                f"overflows in {period}. The fit is explosive: difference the data, use "
+                f"fewer lags, or forecast fewer {self._calendar.units}."
             )
 
     def _repr_html_(self) -> str:
@@ -705,11 +716,6 @@ def no_bootstrap(model: Model) -> InputError:
         "space-time models. Fit one of those, or use forecast(horizon, level=95) for the "
         "intervals of forecasts."
     )
-
-
-def extended(months: pd.PeriodIndex, horizon: int) -> pd.PeriodIndex:
-    """`months`, and the `horizon` months after them."""
-    return pd.period_range(months[0], periods=len(months) + horizon, name="month")
 
 
 def as_lags(name: str, lags: int | Iterable[int]) -> tuple[int, ...]:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import LEVELS, as_month, span_name
+from gstarx.data.panel import LEVELS, span_name
+from gstarx.data.period_labels import as_month
 from gstarx.errors import InputError, as_list, require_choice
 
 TOTAL = "total"

@@ -4,7 +4,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from gstarx.data.long_form import from_long, require_table
-from gstarx.data.panel import LEVELS, as_month
+from gstarx.data.panel import LEVELS
+from gstarx.data.period_labels import as_month
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError
 from gstarx.plot import looks, style, term_names

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 
 from gstarx.data.holiday import Holiday, as_holiday
 from gstarx.data.masks import as_mask
-from gstarx.data.panel import as_month, as_panel, series_name, span_name
+from gstarx.data.panel import as_panel, series_name, span_name
+from gstarx.data.period_labels import as_month
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError, as_list, listing
 from gstarx.models.regression.regressors import HolidayWeeks

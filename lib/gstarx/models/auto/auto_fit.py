@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from gstarx.data.calendars import extended
 from gstarx.data.panel import LEVELS, as_panel
 from gstarx.errors import listing, require_count
 from gstarx.models.auto.candidate_processes import PARTS
@@ -16,7 +17,7 @@ from gstarx.models.auto.forecast_distribution import ForecastDistribution
 from gstarx.models.auto.recursive_residuals import recursive_residuals
 from gstarx.models.auto.sample import Sample
 from gstarx.models.auto.views import Views
-from gstarx.models.base import Fit, Model, extended
+from gstarx.models.base import Fit, Model
 from gstarx.models.diagnosis import Residuals
 from gstarx.models.estimate_tables import coefficient_table
 from gstarx.models.paths import tidy

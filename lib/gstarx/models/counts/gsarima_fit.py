@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from gstarx.data.calendars import extended
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing, warn
-from gstarx.models.base import _INTERVAL_PATHS, Fit, Model, extended
+from gstarx.models.base import _INTERVAL_PATHS, Fit, Model
 from gstarx.models.counts import distribution
 from gstarx.models.counts.count_estimation import CountEstimate, attempt, estimate
 from gstarx.models.counts.estimating_equations import Likelihood

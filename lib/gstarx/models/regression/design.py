@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import extended
 from gstarx.data.panel import span_name
 from gstarx.errors import AbsentTermWarning, InputError, listing, warn
-from gstarx.models.base import extended
 from gstarx.models.regression.regressors import Regressor, Term
 from gstarx.models.regression.transforms import Scale
 

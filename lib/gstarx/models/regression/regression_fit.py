@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import extended
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing
-from gstarx.models.base import Fit, Model, extended
+from gstarx.models.base import Fit, Model
 from gstarx.models.diagnosis import Residuals
 from gstarx.models.estimate_tables import coefficient_table, criteria, join_tables
 from gstarx.models.regression.error_process import ErrorProcess

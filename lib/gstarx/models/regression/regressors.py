@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.holiday import WEEKS, Holiday, as_holiday, name_if_built_in, week_of_month
-from gstarx.data.panel import as_month, as_months
+from gstarx.data.period_labels import as_month
+from gstarx.data.periods import as_months
 from gstarx.errors import InputError, as_list, listing, require_choice
 from gstarx.specification import Specification, as_code
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.holiday import Holiday, as_holiday, name_if_built_in, written_spans
-from gstarx.data.panel import as_month
+from gstarx.data.period_labels import as_month
 from gstarx.errors import InputError, as_list, require_choice
 from gstarx.models.regression.regressors import Regressor, Term
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import extended
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError
-from gstarx.models.base import extended
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.regression.transforms import SEASON
 from gstarx.models.regression.tsr import TSR
