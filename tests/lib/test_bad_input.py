@@ -40,7 +40,7 @@ CASES = {
     "NaN": (lambda: TSR.fit(with_cell(np.nan)), '"coins" at "B".*NaN.*2003-04. Estimate'),
     "infinity": (lambda: TSR.fit(with_cell(np.inf)), '"coins" at "B".*2003-04. Correct'),
     "text": (lambda: TSR.fit(with_cell("1.234")), '"coins" at "B" holds .* in 2003-04.*Convert'),
-    "no months": (lambda: TSR.fit(PANEL.reset_index(drop=True)), "is not a month. Label the rows"),
+    "no months": (lambda: TSR.fit(PANEL.rename(index="t{}".format)), "not a period. Label the"),
     "few months, TSR": (lambda: TSR.fit(PANEL[:13]), "Too few months: 13 .* Supply at least 14"),
     "few months, ARIMAX": (
         lambda: gx.ARIMAX(TSR, order=gx.ARIMAOrder(ar=[35])).fit(PANEL[:36]),
@@ -201,8 +201,8 @@ CASES = {
     ),
     "a long table of a series": (lambda: gx.to_long(PANEL.iloc[:, 0]), "not a Series"),
     "a long table without months": (
-        lambda: gx.to_long(PANEL.reset_index(drop=True)),
-        'label "0" is not a month',
+        lambda: gx.to_long(PANEL.rename(index="t{}".format)),
+        "is not a period",
     ),
     "values named as a label": (lambda: gx.to_long(PANEL, "month"), "another name"),
     "values under another name": (

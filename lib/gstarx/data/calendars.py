@@ -1,14 +1,14 @@
 """The calendar of a panel: what a period is called, how many make a season, and which is next."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gstarx.data.period_labels import Period, as_month, as_period
-from gstarx.errors import InputError, require_count
+from gstarx.errors import InputError, require_choice, require_count
 
 MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June", "July"),
@@ -18,6 +18,17 @@ DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday",
 _DAYS_IN_A_YEAR = 365.25
 _THURSDAY = 3  # The weekday of 1970-01-01, and the one that decides which year a week belongs to.
 _FIRST_MONDAY = np.datetime64("1970-01-05")
+# The season, the periods in a year, the usual horizon, pandas' name and the adjective.
+_UNITS = {
+    "day": (7, _DAYS_IN_A_YEAR, 14, "D", "daily"),
+    "working day": (5, _DAYS_IN_A_YEAR * 5 / 7, 10, "D", "working-day"),
+    "week": (52, _DAYS_IN_A_YEAR / 7, 13, "W-SUN", "weekly"),
+    "month": (12, 12, 12, "M", "monthly"),
+    "quarter": (4, 4, 8, "Q-DEC", "quarterly"),
+    "half-year": (2, 2, 6, "6M", "half-yearly"),
+    "year": (1, 1, 5, "Y-DEC", "yearly"),
+    "period": (1, None, 10, "", "undated"),
+}
 
 
 @dataclass(frozen=True)
@@ -37,10 +48,13 @@ class Calendar:
     period       1       None      10       17
     ===========  ======  ========  =======  =====================
 
-    Attributes
+    Parameters
     ----------
     unit : str
         What a row is called. "period" stands for numbered rows without dates.
+
+    Attributes
+    ----------
     season : int
         The lag of a seasonal difference, and the number of dummies in `Season`. 1 means none.
     per_year : float or None
@@ -61,13 +75,18 @@ class Calendar:
     """
 
     unit: str
-    season: int
-    per_year: float | None
-    horizon: int
-    _freq: str = field(repr=False)
-    _adjective: str = field(repr=False)
+    season: int = field(init=False, repr=False)
+    per_year: float | None = field(init=False, repr=False)
+    horizon: int = field(init=False, repr=False)
+    _freq: str = field(init=False, repr=False)
+    _adjective: str = field(init=False, repr=False)
     # Where within a longer step the periods start, as for half-years from April.
-    _phase: int = field(default=0, repr=False)
+    _phase: int = field(default=0, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        require_choice("unit", self.unit, _UNITS)
+        names = ("season", "per_year", "horizon", "_freq", "_adjective")
+        vars(self).update(zip(names, _UNITS[self.unit], strict=True))
 
     @classmethod
     def of(cls, data: pd.DataFrame | pd.Series | pd.Index | Iterable[Any]) -> "Calendar":
@@ -270,18 +289,8 @@ class Calendar:
         return (self._positions(periods) + (_THURSDAY if self.unit == "day" else 0)) % self.season
 
 
-DAILY = Calendar("day", 7, _DAYS_IN_A_YEAR, 14, "D", "daily")
-WORKING_DAYS = Calendar("working day", 5, _DAYS_IN_A_YEAR * 5 / 7, 10, "D", "working-day")
-WEEKLY = Calendar("week", 52, _DAYS_IN_A_YEAR / 7, 13, "W-SUN", "weekly")
-MONTHLY = Calendar("month", 12, 12, 12, "M", "monthly")
-QUARTERLY = Calendar("quarter", 4, 4, 8, "Q-DEC", "quarterly")
-HALF_YEARLY = Calendar("half-year", 2, 2, 6, "6M", "half-yearly")
-YEARLY = Calendar("year", 1, 1, 5, "Y-DEC", "yearly")
-UNDATED = Calendar("period", 1, None, 10, "", "undated")
-CALENDARS = {
-    calendar.unit: calendar
-    for calendar in (DAILY, WORKING_DAYS, WEEKLY, MONTHLY, QUARTERLY, HALF_YEARLY, YEARLY, UNDATED)
-}
+CALENDARS = {unit: Calendar(unit) for unit in _UNITS}
+DAILY, WORKING_DAYS, WEEKLY, MONTHLY, QUARTERLY, HALF_YEARLY, YEARLY, UNDATED = CALENDARS.values()
 _BY_CODE = {"W": WEEKLY, "Q": QUARTERLY, "Y": YEARLY, "3M": QUARTERLY, "12M": YEARLY}
 _BY_CODE |= {"2Q": HALF_YEARLY, "6M": HALF_YEARLY, "7D": WEEKLY}
 _SOME_DAY = pd.PeriodIndex(["2017-12-29"], freq="D")
@@ -310,7 +319,9 @@ def calendar_of(periods: pd.Index) -> Calendar:
     phases = np.unique(periods.asi8 % periods.freq.n)
     if len(phases) > 1:
         raise InputError(f"Some {calendar.units} overlap. Start each where the one before ends.")
-    return replace(calendar, _freq=freq, _phase=int(phases.sum()))
+    anchored = Calendar(calendar.unit)
+    vars(anchored).update(_freq=freq, _phase=int(phases.sum()))
+    return anchored
 
 
 def extended(periods: pd.Index, horizon: int) -> pd.Index:

@@ -56,9 +56,9 @@ def as_panel(frame: pd.DataFrame, *, gaps: bool = False) -> pd.DataFrame:
     frame : DataFrame
         Numbers, with a row for each period in any order. The index is a ``PeriodIndex``, dates
         whose steps show the frequency, text such as "2019-07", "2019Q3" or "2019-W07", or
-        consecutive integers.
-        Plain column labels are taken as the locations of one variable, "value". Text in
-        a cell is refused, since "1.234" can be read in two ways; `read_panel` reads files.
+        consecutive integers. Plain column labels are taken as the locations of one variable,
+        "value". Text in a cell is refused, since "1.234" can be read in two ways; `read_panel`
+        reads files.
     gaps : bool, default False
         Let empty cells stay, as NaN. Of the models, only `Auto` takes those; see `fill_gaps`.
 

@@ -303,9 +303,9 @@ class Fit(ABC):
         Returns
         -------
         DataFrame
-            Without `level`, a panel. With it, a table of month (or period), variable, location, forecast,
-            and lower_80, upper_80, … for each level. In that table a series that was never
-            negative is cut off at zero; in the panel it is not.
+            Without `level`, a panel. With it, a table of month (or period), variable, location,
+            forecast, and lower_80, upper_80, … for each level. In that table a series that was
+            never negative is cut off at zero; in the panel it is not.
 
         Notes
         -----
@@ -396,8 +396,8 @@ class Fit(ABC):
         test = as_panel(test.set_axis(as_periods(test.index, calendar)))
         if not test.index.equals(due := extended(self.train.index, len(test))[len(self.train) :]):
             raise InputError(
-                f"The test {calendar.units} start in {test.index[0]}, but training ended in {last}. "
-                f"Pass the {calendar.units} from {due[0]} on."
+                f"The test {calendar.units} start in {test.index[0]}, but training ended in "
+                f"{last}. Pass the {calendar.units} from {due[0]} on."
             )
         if unmatched := set(test.columns) ^ set(self.train.columns):
             raise InputError(
@@ -412,8 +412,9 @@ class Fit(ABC):
 
         ``white_noise``
             The autocorrelations at lags 1 to 12 (for other data than monthly, to the `Calendar`'s
-            horizon), and at most a third of the periods or half of what the regressors leave. The first lag without a fitted term has one test, the later
-            ones have a portmanteau test, and the statistic is Fisher's −2 Σ ln p of the two.
+            horizon), and at most a third of the periods or half of what the regressors leave. The
+            first lag without a fitted term has one test, the later ones have a portmanteau test,
+            and the statistic is Fisher's −2 Σ ln p of the two.
         ``normality``
             Shapiro–Wilk, on Theil's uncorrelated (BLUS) residuals. For a model of counts it tests
             the assumed distribution, by randomised quantile residuals.
@@ -528,8 +529,9 @@ class Fit(ABC):
         ['Specification', 'Lag coefficients', 'Fit', 'Coefficients']
         """
         keys, count = select(self.train, series).columns, self.train.shape[1]
+        span = f"{span_name(self.train.index)} ({len(self.train)})"
         facts = {
-            f"Training {self._calendar.units}": f"{span_name(self.train.index)} ({len(self.train)})",
+            f"Training {self._calendar.units}": span,
             "Series": str(count) if len(keys) == count else f"{len(keys)} of {count}",
         }
         try:
