@@ -72,16 +72,12 @@ from .models.neural.recurrent import ERNN, JRNN
 from .models.neural.training import Training
 from .models.paths import Paths
 from .models.registry import MODELS, ModelInfo
+from .models.regression.exogenous import Exogenous
+from .models.regression.holiday_weeks import HolidayWeeks
+from .models.regression.regimes import Regimes
 from .models.regression.regression_fit import RegressionFit
-from .models.regression.regressors import (
-    Exogenous,
-    HolidayWeeks,
-    Intercept,
-    Months,
-    Regimes,
-    Regressor,
-    Trend,
-)
+from .models.regression.regressors import Intercept, Regressor, Trend
+from .models.regression.seasons import Fourier, Months, Season
 from .models.regression.transforms import BoxCox, Power
 from .models.regression.tsr import TSR
 from .models.regression.windows import HolidayWindows, WorkingDays
@@ -125,6 +121,7 @@ __all__ = [
     "EstimatedMonthsWarning",
     "Exogenous",
     "Fit",
+    "Fourier",
     "GSARIMAFit",
     "GstarxError",
     "GstarxWarning",
@@ -149,6 +146,7 @@ __all__ = [
     "Regressor",
     "Repair",
     "Repaired",
+    "Season",
     "SeasonalNaive",
     "Selection",
     "SpaceTimeFit",

@@ -14,7 +14,7 @@ from gstarx.data.panel import LEVELS, as_panel
 from gstarx.errors import InputError, as_list
 from gstarx.models.base import Fit
 from gstarx.models.estimate_tables import join_tables
-from gstarx.models.regression.regressors import HolidayWeeks, shift_names
+from gstarx.models.regression.holiday_weeks import HolidayWeeks, shift_names
 from gstarx.models.regression.transforms import SEASON
 from gstarx.models.regression.tsr import TSR
 from gstarx.models.residual_space import autocorrelation_moments, autocorrelations, standardised

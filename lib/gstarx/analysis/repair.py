@@ -7,7 +7,8 @@ from gstarx.analysis.preconditions import as_regression
 from gstarx.data.masks import as_mask
 from gstarx.data.panel import SeriesKey, as_panel, series_name, split
 from gstarx.errors import InputError
-from gstarx.models.regression.regressors import Months, Trend
+from gstarx.models.regression.regressors import Trend
+from gstarx.models.regression.seasons import Months
 from gstarx.models.regression.tsr import TSR
 
 # How many other series enter the regression that estimates a cell.

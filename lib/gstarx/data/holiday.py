@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.period_labels import as_month
+from gstarx.data.calendars import MONTHLY, Calendar
+from gstarx.data.period_labels import Period, as_month
 from gstarx.data.timestamps import day_doubt
 from gstarx.errors import InputError, as_list, suggestion, warn
 from gstarx.specification import Specification
@@ -175,13 +176,26 @@ class Holiday(Specification):
             columns=["start", "end", "month", "week", "estimated"],
         )
 
-    def _require_known(self, needed: pd.Period, month: pd.Period) -> None:
+    def _require_dates(self, calendar: Calendar) -> None:
+        if not calendar._dated:
+            raise InputError(
+                f"{self.name} needs dates, and the rows have only numbers. Label them by their "
+                "dates, or mark the holiday's rows yourself and use Exogenous(frame)."
+            )
+
+    def _require_known(
+        self, needed: pd.Period, period: Period, calendar: Calendar = MONTHLY
+    ) -> None:
+        """Raise unless the month `needed` is covered, on which the terms of `period` depend."""
         first, last = self.covers
         if not first <= needed <= last:
+            remedy = (
+                "start the data later" if needed < first else f"forecast fewer {calendar.units}"
+            )
             raise InputError(
                 f'The dates of "{self.name}" cover {first} to {last}, but the regressors of '
-                f"{month} need to know about {needed}. Supply a list of dates that reaches that "
-                f"far, or {'start the data later' if needed < first else 'forecast fewer months'}."
+                f"{period} need to know about {needed}. Supply a list of dates that reaches that "
+                f"far, or {remedy}."
             )
 
     def _yearly_coverage(self) -> tuple[pd.Period, pd.Period]:

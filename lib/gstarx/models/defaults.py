@@ -6,21 +6,54 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import MONTHLY, Calendar
 from gstarx.data.holiday import WEEKS, Holiday, as_holidays
 from gstarx.data.panel import as_panel
 from gstarx.errors import InputError, LeftOutWarning, require_count, warn
 from gstarx.models.regression.design import independent_columns
-from gstarx.models.regression.regressors import HolidayWeeks, Months, Trend
+from gstarx.models.regression.holiday_weeks import HolidayWeeks
+from gstarx.models.regression.regressors import Intercept, Regressor, Trend
+from gstarx.models.regression.seasons import Fourier, Months, Season, finer_than_months
 from gstarx.models.regression.tsr import TSR
+from gstarx.models.regression.windows import HolidayWindows
 from gstarx.models.space_time.gstar import months_are_scarce
 from gstarx.models.space_time.weights import CrossCorrelation, Uniform, Weights
 
 _SHIFTS = ((0,), (-1, 0), (0, 1), (-1, 0, 1))
 _MONTHS_PER_TERM = 1.5
+# With fewer years, a yearly wave is hard to tell from the trend and from chance.
+_YEARS_FOR_HARMONICS = 2
+_USUAL_HARMONICS = 3
+# The edges of a holiday's windows, in days, for days and weeks and for longer periods.
+_FINE_EDGES, _COARSE_EDGES = (-28, -14, -7, 0, 7, 14), (-14, 14)
 
 
-def default_regression(holidays: Any = ()) -> TSR:
-    return TSR(Trend(), Months(), *map(HolidayWeeks, as_holidays(holidays)))
+def default_regression(
+    holidays: Any = (), calendar: Calendar = MONTHLY, length: int | None = None
+) -> TSR:
+    """A trend, the season and the holidays. `length` is that of the training data, if known."""
+    harmonics = _USUAL_HARMONICS if length is None or _has_years(calendar, length) else 0
+    edges = _FINE_EDGES if finer_than_months(calendar) else _COARSE_EDGES
+    terms = [
+        HolidayWeeks(holiday) if calendar == MONTHLY else HolidayWindows(holiday, edges=edges)
+        for holiday in as_holidays(holidays)
+    ]
+    return TSR(*_trend_and_season(calendar, harmonics), *terms)
+
+
+def _has_years(calendar: Calendar, length: int) -> bool:
+    return length >= int(_YEARS_FOR_HARMONICS * (calendar.per_year or 0))
+
+
+def _trend_and_season(calendar: Calendar, harmonics: int) -> list[Regressor]:
+    """Days and weeks get their year from `harmonics`, since dummies would be too many."""
+    if calendar == MONTHLY:
+        return [Trend(), Months()]
+    dummies = calendar.season > 1 and calendar.unit != "week"
+    parts: list[Regressor] = [Trend(), Season()] if dummies else [Intercept(), Trend()]
+    if harmonics and calendar.per_year and finer_than_months(calendar):
+        parts.append(Fourier(round(calendar.per_year, 2), harmonics))
+    return parts
 
 
 def choose_regression(train: pd.DataFrame, holidays: Any = ()) -> TSR:

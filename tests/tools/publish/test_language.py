@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 import gstarx as gx
 from gstarx.errors import InputError
-from gstarx.models.regression.regressors import shift_names
+from gstarx.models.regression.holiday_weeks import shift_names
 from gstarx.plot import style, term_names
 from gstarx_tools.page.exhibits import stored_exhibits
 from gstarx_tools.publish.export.table import prepared

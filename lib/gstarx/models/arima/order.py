@@ -81,7 +81,7 @@ class ARIMAOrder(Specification):
 
     @cached_property
     def _difference(self) -> np.ndarray:
-        return difference_polynomial(self.d, self.seasonal_d)
+        return difference_polynomial(self.d, self.seasonal_d, SEASON)
 
     def _polynomials(self, coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The AR and the MA polynomial, multiplied out, from B^0 upward."""

@@ -46,7 +46,7 @@ class SeasonalNaive(Model):
                 f"least {SEASON + 1}: a year to repeat, and a month to measure its error."
             )
         size = train.shape[1]
-        scale = Scale([None] * size, [difference_polynomial(0, 1)] * size)
+        scale = Scale([None] * size, [difference_polynomial(0, 1, SEASON)] * size)
         design = Design((), train.index, list(range(size)), scale, False)
         nothing = np.zeros((0, size))
         mean = Mean(scale, design, nothing > 0, nothing, nothing, np.zeros(size))

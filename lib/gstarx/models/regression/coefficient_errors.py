@@ -1,9 +1,9 @@
 """What the errors of a regression's coefficients add to the errors of its forecasts.
 
 The past errors e move series j's coefficients by δⱼ = Pⱼeⱼ, and so its regression by g = Xⱼδⱼ. That
-reaches a forecast directly, as u, and through the last months of g, from which the process
+reaches a forecast directly, as u, and through the last periods of g, from which the process
 forecasts. With those last values called v, the whole error is u + Σₐ Φₐvₐ. Only covariances with v
-are needed, a few at a time, so that nothing grows as months × horizon × series².
+are needed, a few at a time, so that nothing grows as periods × horizon × series².
 """
 
 from collections.abc import Iterator
@@ -24,30 +24,30 @@ def batches(count: int, cells_each: int) -> Iterator[np.ndarray]:
 
 
 class CoefficientErrors:
-    """For the series of one process. Paths have the shape (months, any number of cases, series)."""
+    """For the series of one process. Paths are periods by any number of cases by series."""
 
     def __init__(
-        self, mean: Mean, process: ErrorProcess, designs: list[np.ndarray], months: int
+        self, mean: Mean, process: ErrorProcess, designs: list[np.ndarray], periods: int
     ) -> None:
         self.columns, self._process, self._scale = process.columns, process, mean.scale
         # A joint fit regresses the shocks themselves, on the filtered regressors.
         self._source = ErrorProcess(self.columns) if process.joint else process
-        self._recent = months if process.moving_average else max(process.matrices, default=0)
-        self._recent = min(self._recent, months)
+        self._recent = periods if process.moving_average else max(process.matrices, default=0)
+        self._recent = min(self._recent, periods)
         used = mean.used[:, self.columns]
         shape = len(self.columns), int(used.sum(axis=0).max())
-        self._projectors = np.zeros((*shape, months))
+        self._projectors = np.zeros((*shape, periods))
         regressors = np.zeros((len(designs[0]), *shape[::-1]))
         for position, column in enumerate(self.columns):
             matrix = designs[column][:, used[:, position]]
-            lengths = np.linalg.norm(matrix[:months], axis=0)
+            lengths = np.linalg.norm(matrix[:periods], axis=0)
             regressors[:, : matrix.shape[1], position] = matrix / lengths
         fitted_on = process.shocks_from(regressors) if process.joint else regressors
         for position, count in enumerate(used.sum(axis=0)):
             self._projectors[position, :count] = np.linalg.pinv(
-                fitted_on[:months, :count, position]
+                fitted_on[:periods, :count, position]
             )
-        self._regressors = regressors[months - self._recent :].transpose(2, 0, 1).copy()
+        self._regressors = regressors[periods - self._recent :].transpose(2, 0, 1).copy()
 
     def errors_from(self, shocks: np.ndarray) -> np.ndarray:
         """The forecast errors that these past shocks cause."""
@@ -55,13 +55,13 @@ class CoefficientErrors:
 
     def variance(self, covariance: np.ndarray) -> np.ndarray:
         """Shape (horizon, series), for shocks of this covariance."""
-        (size, _, months), recent = self._projectors.shape, self._recent
+        (size, _, periods), recent = self._projectors.shape, self._recent
         total, rows = self._direct_variance(covariance), self._regressors.shape[1]
-        for cases in batches(recent * size, (months + rows) * size):
-            (month, position), case = np.divmod(cases, size), np.arange(len(cases))
-            weights, unit = np.zeros((months, len(case), size)), np.zeros((rows, len(case), size))
-            hats = self._regressors[position, month, None] @ self._projectors[position]
-            weights[:, case, position], unit[month, case, position] = hats[:, 0].T, 1
+        for cases in batches(recent * size, (periods + rows) * size):
+            (period, position), case = np.divmod(cases, size), np.arange(len(cases))
+            weights, unit = np.zeros((periods, len(case), size)), np.zeros((rows, len(case), size))
+            hats = self._regressors[position, period, None] @ self._projectors[position]
+            weights[:, case, position], unit[period, case, position] = hats[:, 0].T, 1
             on_shocks = self._source.transposed().errors_from(weights[::-1])[::-1]
             # The covariance of each vₐ with g.
             shift = self._shift(self._source.errors_from(on_shocks @ covariance))
@@ -71,23 +71,23 @@ class CoefficientErrors:
 
     def _direct_variance(self, covariance: np.ndarray) -> np.ndarray:
         """Of u, which depends on the autocovariances of a series' own errors alone."""
-        size, _, months = self._projectors.shape
+        size, _, periods = self._projectors.shape
         future = self._regressors[:, self._recent :].transpose(1, 2, 0)
         future = self._scale.cumulate(future, self.columns).transpose(2, 0, 1)
         variance = np.empty(future.shape[:2])
-        for positions in batches(size, months * max(size, months)):
-            impulses = np.zeros((months, len(positions), size))
+        for positions in batches(size, periods * max(size, periods)):
+            impulses = np.zeros((periods, len(positions), size))
             impulses[0, np.arange(len(positions)), positions] = 1
             responses = self._source.transposed().errors_from(impulses).swapaxes(0, 1)
             own = responses @ covariance @ responses.swapaxes(1, 2)
-            for month in range(1, months):
-                own[:, month, 1:] += own[:, month - 1, :-1]
+            for period in range(1, periods):
+                own[:, period, 1:] += own[:, period - 1, :-1]
             weights = future[positions] @ self._projectors[positions]
             variance[positions] = (weights @ own * weights).sum(axis=2)
         return variance.T
 
     def _shift(self, errors: np.ndarray) -> np.ndarray:
-        """g, in the last months and those to come."""
+        """g, in the last periods and those to come."""
         by_series = np.ascontiguousarray(errors.transpose(2, 0, 1))
         return (self._regressors @ (self._projectors @ by_series)).transpose(1, 2, 0).copy()
 

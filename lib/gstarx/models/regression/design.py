@@ -1,12 +1,12 @@
 """The design matrix of a set of regressors, and what can be estimated from it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from gstarx.data.calendars import extended
+from gstarx.data.calendars import MONTHLY, calendar_of, extended
 from gstarx.data.panel import span_name
 from gstarx.errors import AbsentTermWarning, InputError, listing, warn
 from gstarx.models.regression.regressors import Regressor, Term
@@ -14,11 +14,14 @@ from gstarx.models.regression.transforms import Scale
 
 _COLLINEAR = 1e-8
 # A lunar holiday can stay in one calendar month for three years.
-_MONTHS_TO_MOVE = 48
+_YEARS_TO_MOVE = 4
+# Less than this of a holiday's term, beyond the season, is only the day that a leap year adds.
+LEAP_DAY = 0.02
+_SEASONS_FOR_A_SEASONAL_LAG = 10
 
 
-def build_terms(regressors: Sequence[Regressor], months: pd.PeriodIndex) -> list[Term]:
-    terms = [term for regressor in regressors for term in regressor._terms(months)]
+def build_terms(regressors: Sequence[Regressor], periods: pd.Index) -> list[Term]:
+    terms = [term for regressor in regressors for term in regressor._terms(periods)]
     names = [term.name for term in terms]
     if len(set(names)) < len(names):
         repeated = next(name for name in names if names.count(name) > 1)
@@ -33,21 +36,31 @@ def as_matrix(terms: Sequence[Term], length: int) -> np.ndarray:
     return np.array([term.values for term in terms], dtype=float).reshape(len(terms), length).T
 
 
-def independent_columns(matrix: np.ndarray) -> np.ndarray:
+def independent_columns(matrix: np.ndarray, tolerance: float = _COLLINEAR) -> np.ndarray:
     """Mark the columns that are no linear combination of the columns before them."""
     independent = np.zeros(matrix.shape[1], dtype=bool)
     basis = np.empty((len(matrix), 0))
     for position, column in enumerate(matrix.T):
         rest = column - basis @ (basis.T @ column)
         rest -= basis @ (basis.T @ rest)
-        if (length := np.linalg.norm(rest)) > _COLLINEAR * np.linalg.norm(column):
+        if (length := np.linalg.norm(rest)) > tolerance * np.linalg.norm(column):
             independent[position] = True
             basis = np.column_stack([basis, rest / length])
     return independent
 
 
+def fakes_correlation(terms: Iterable[Term], lag: int, length: int) -> bool:
+    """Whether these terms leave a false correlation at `lag`, in so many periods.
+
+    Seasonal dummies make the residuals of each place in the season sum to zero. Over Y seasons
+    that fakes a correlation near −1/Y at the seasonal lags, which in a short sample gets chosen.
+    """
+    seasons = (term.ends_season for term in terms if term.ends_season)
+    return any(lag % s == 0 and length < _SEASONS_FOR_A_SEASONAL_LAG * s for s in seasons)
+
+
 class Design:
-    """The terms over the training `months`, on the working scale of each series.
+    """The terms over the training `periods`, on the working scale of each series.
 
     Holiday weeks that never occur are left out, with a warning. `order` is the order in which
     the series are computed.
@@ -56,17 +69,17 @@ class Design:
     def __init__(
         self,
         regressors: Sequence[Regressor],
-        months: pd.PeriodIndex,
+        periods: pd.Index,
         order: list[int],
         scale: Scale,
         differenced: bool,
     ) -> None:
-        self._regressors, self._scale, self._training = regressors, scale, months
-        self.order = order
-        self._months = months[scale.lost :]
-        self.terms = build_terms(regressors, months)
+        self._regressors, self._scale, self._training = regressors, scale, periods
+        self.order, self._calendar = order, calendar_of(periods)
+        self._periods = periods[scale.lost :]
+        self.terms = build_terms(regressors, periods)
         self.names = [term.name for term in self.terms]
-        self._raw = as_matrix(self.terms, len(months))
+        self._raw = as_matrix(self.terms, len(periods))
         self._differenced = np.array(
             [differenced and not t.explains_changes for t in self.terms], bool
         )
@@ -74,7 +87,7 @@ class Design:
 
     @cached_property
     def occurs(self) -> np.ndarray:
-        """Terms by series. A holiday in the months lost to differencing still shows in the rest."""
+        """Terms by series. A holiday in a period lost to differencing still shows in the rest."""
         in_any_month = self._raw[self._scale.lost :].any(axis=0)
         occurs = np.column_stack([in_any_month] * len(self.order))
         if self._scale.lost:
@@ -83,7 +96,7 @@ class Design:
         return occurs
 
     def matrix(self, column: int, rows: int | None = None) -> np.ndarray:
-        """The regressors of one series, for the training months or for the first `rows` months."""
+        """The regressors of one series, for the training periods or for the first `rows`."""
         return self._on_scale(self._raw if rows is None else self._raw_for_rows(rows), column)[
             :rows
         ]
@@ -94,34 +107,34 @@ class Design:
         return [self._on_scale(raw, column)[:rows] for column in range(len(self.order))]
 
     def _raw_for_rows(self, rows: int) -> np.ndarray:
-        beyond = rows - len(self._months)
+        beyond = rows - len(self._periods)
         return self._raw_for_months(extended(self._training, beyond)) if beyond > 0 else self._raw
 
     def _on_scale(self, raw: np.ndarray, column: int) -> np.ndarray:
         differences = self._scale.difference(raw, column)
         return np.where(self._differenced, differences, raw[self._scale.lost :])
 
-    def mean(self, estimates: np.ndarray, months: pd.PeriodIndex, start: int) -> np.ndarray:
-        """The regression of every series over `months`, which begin with the training months.
+    def mean(self, estimates: np.ndarray, periods: pd.Index, start: int) -> np.ndarray:
+        """The regression of every series over `periods`, which begin with the training periods.
 
-        Warns if a month from row `start` on needs a term that was left out.
+        Warns if a period from row `start` on needs a term that was left out.
         """
-        raw, start = self._raw_for_months(months), max(start, self._scale.lost)
+        raw, start = self._raw_for_months(periods), max(start, self._scale.lost)
         for position in np.flatnonzero(self._left_out & raw[start:].any(axis=0)):
             warn(
-                f"Regressor {self.describe(position)} never occurred in the training months and "
-                f"was left out, so the prediction for "
-                f"{listing(months[start:][raw[start:, position] != 0])} lacks its effect."
+                f"Regressor {self.describe(position)} never occurred in the training "
+                f"{self._calendar.units} and was left out, so the prediction for "
+                f"{listing(periods[start:][raw[start:, position] != 0])} lacks its effect."
             )
         levels, changes = np.empty((2, len(raw), len(self.order)))
         for result, part in ((levels, self._differenced), (changes, ~self._differenced)):
             result[:, self.order] = raw[:, part] @ estimates[part][:, self.order]
         return self._scale.difference(levels) + changes[self._scale.lost :]
 
-    def _raw_for_months(self, months: pd.PeriodIndex) -> np.ndarray:
-        if len(months) == len(self._raw):
+    def _raw_for_months(self, periods: pd.Index) -> np.ndarray:
+        if len(periods) == len(self._raw):
             return self._raw
-        return as_matrix(build_terms(self._regressors, months), len(months))
+        return as_matrix(build_terms(self._regressors, periods), len(periods))
 
     def leave_out_absent(self, wanted: np.ndarray) -> np.ndarray:
         """Return `wanted` (terms by series) without the holiday weeks that never occur."""
@@ -130,8 +143,8 @@ class Design:
         self._left_out = absent.any(axis=1)
         for position in np.flatnonzero(self._left_out):
             warn(
-                f"Regressor {self.describe(position)} never occurs in the training months "
-                f"({span_name(self._months)}), so it is left out.",
+                f"Regressor {self.describe(position)} never occurs in the training "
+                f"{self._calendar.units} ({span_name(self._periods)}), so it is left out.",
                 AbsentTermWarning,
             )
         return self._without_redundant(wanted & ~absent)
@@ -150,38 +163,55 @@ class Design:
     def estimable_matrix(self, series: int, used: np.ndarray) -> np.ndarray:
         """The terms marked in `used`. Raises unless they have a unique least-squares solution."""
         positions, matrix = np.flatnonzero(used), self.matrix(series)[:, used]
-        span = span_name(self._months) + (", after differencing" if self._scale.lost else "")
+        span = span_name(self._periods) + (", after differencing" if self._scale.lost else "")
+        unit, units = self._calendar.unit, self._calendar.units
         if len(matrix) <= len(positions):
             raise InputError(
-                f"Too few months: {len(matrix)} ({span}) for {len(positions)} regressors. Supply "
+                f"Too few {units}: {len(matrix)} ({span}) for {len(positions)} regressors. Supply "
                 f"at least {len(positions) + 1}, or use fewer regressors."
             )
         independent = independent_columns(matrix)
         if independent.all():
+            self._require_moving_holidays(matrix, positions, span)
             return matrix
         dependent = int(np.argmin(independent))
         name, column = self.describe(positions[dependent]), matrix[:, dependent]
         if not column.any():
             raise InputError(
-                f"Regressor {name} is zero in every training month ({span}), so its effect cannot "
-                "be estimated. Drop it, or train on months in which it occurs."
+                f"Regressor {name} is zero in every training {unit} ({span}), so its effect "
+                f"cannot be estimated. Drop it, or train on {units} in which it occurs."
             )
         earlier = matrix[:, :dependent]
         share = np.linalg.lstsq(earlier, column)[0] * np.linalg.norm(earlier, axis=0)
         partners = np.flatnonzero(np.abs(share) > 1e-6 * np.linalg.norm(column))
         holidays = [self.terms[p].may_be_absent for p in positions[[*partners, dependent]]]
-        if len(matrix) < _MONTHS_TO_MOVE and any(holidays) and not all(holidays):
+        enough = self._calendar._years(_YEARS_TO_MOVE)
+        if len(matrix) < enough and any(holidays) and not all(holidays):
             raise InputError(
-                f"Training is too short: in {len(matrix)} months ({span}) the effect of {name} "
-                "cannot be told apart from the season and the trend. Train on more months, best "
-                f"{_MONTHS_TO_MOVE} or more, or leave the holiday out."
+                f"Training is too short: in {len(matrix)} {units} ({span}) the effect of {name} "
+                f"cannot be told apart from the season and the trend. Train on more {units}, best "
+                f"{enough} or more, or leave the holiday out."
             )
         same = len(partners) == 1 and np.allclose(earlier[:, partners[0]], column)
         raise InputError(
             f"Regressor {name} {'equals' if same else 'is a linear combination of'} "
-            f"{listing(self.describe(p) for p in positions[partners])} in every training month "
+            f"{listing(self.describe(p) for p in positions[partners])} in every training {unit} "
             f"({span}), so their effects cannot be told apart. Drop one of them."
         )
+
+    def _require_moving_holidays(self, matrix: np.ndarray, terms: np.ndarray, span: str) -> None:
+        """In a quarter, a window that never moves still has a smaller share in leap years."""
+        holidays = np.array([self.terms[term].may_be_absent for term in terms], dtype=bool)
+        if not holidays.any() or self._calendar._years(1) >= MONTHLY.season:
+            return
+        order = np.argsort(holidays, kind="stable")
+        fixed = order[holidays[order] & ~independent_columns(matrix[:, order], LEAP_DAY)]
+        if len(fixed):
+            raise InputError(
+                f"Regressor {self.describe(terms[fixed[0]])} hardly moves between the training "
+                f"{self._calendar.units} ({span}), so its effect cannot be told apart from the "
+                "other terms. Drop it, or use fewer windows."
+            )
 
     def describe(self, position: int | np.integer) -> str:
         term = self.terms[position]

@@ -21,16 +21,16 @@ class ErrorProcess:
     joint: bool = False
 
     def errors_from(self, shocks: np.ndarray) -> np.ndarray:
-        """Both have the shape (months, any number of cases, series)."""
+        """Both have the shape (periods, any number of cases, series)."""
         errors = shocks.copy()
         for lag, weight in self.moving_average.items():
             errors[lag:] += weight * shocks[:-lag]
         if not self.matrices:
             return errors
-        for month in range(len(errors)):
+        for period in range(len(errors)):
             for lag, matrix in self.matrices.items():
-                if lag <= month:
-                    errors[month] += errors[month - lag] @ matrix.T
+                if lag <= period:
+                    errors[period] += errors[period - lag] @ matrix.T
         return errors
 
     def shocks_from(self, errors: np.ndarray) -> np.ndarray:
@@ -40,10 +40,10 @@ class ErrorProcess:
             shocks[lag:] -= errors[:-lag] @ matrix.T
         if not self.moving_average:
             return shocks
-        for month in range(len(shocks)):
+        for period in range(len(shocks)):
             for lag, weight in self.moving_average.items():
-                if lag <= month:
-                    shocks[month] -= weight * shocks[month - lag]
+                if lag <= period:
+                    shocks[period] -= weight * shocks[period - lag]
         return shocks
 
     def own_filter(self, place: int, values: np.ndarray) -> np.ndarray:

@@ -28,7 +28,7 @@ class Noise(NamedTuple):
 
 
 class ForecastErrors:
-    """The errors of forecasts `horizon` months ahead, after `months` working months."""
+    """The errors of forecasts `horizon` periods ahead, after `periods` working periods."""
 
     def __init__(
         self,
@@ -36,14 +36,14 @@ class ForecastErrors:
         processes: Sequence[ErrorProcess],
         noise: Noise,
         shocks: Shocks,
-        months: int,
+        periods: int,
         horizon: int,
     ) -> None:
         self._mean, self._processes, self._noise, self._shocks = mean, processes, noise, shocks
-        self._months, self._horizon = months, horizon
+        self._periods, self._horizon = periods, horizon
         regressed = [p for p in processes if mean.used[:, p.columns].any()]
-        designs = mean.design.matrices(months + horizon) if regressed else []
-        self._coefficient_errors = [CoefficientErrors(mean, p, designs, months) for p in regressed]
+        designs = mean.design.matrices(periods + horizon) if regressed else []
+        self._coefficient_errors = [CoefficientErrors(mean, p, designs, periods) for p in regressed]
 
     def quantiles(self, probabilities: np.ndarray) -> np.ndarray:
         """Shape (probabilities, horizon, series)."""
@@ -69,9 +69,9 @@ class ForecastErrors:
     def _add_coefficient_errors(self, errors: np.ndarray, generator: np.random.Generator) -> None:
         """Draw a past for each path, and add what it would have done to the regression."""
         _, count, series = errors.shape
-        batch = min(_BATCH, max(CELLS // (self._months * series), 1))
+        batch = min(_BATCH, max(CELLS // (self._periods * series), 1))
         for first in range(0, count, batch):
-            past = self._shocks.draw(generator, self._months, min(batch, count - first))
+            past = self._shocks.draw(generator, self._periods, min(batch, count - first))
             past *= self._noise.deviation
             for part in self._coefficient_errors:
                 effect = part.errors_from(past[..., part.columns])

@@ -1,5 +1,6 @@
 """The composition "a regression, then a model of its errors", on which most fits build."""
 
+import itertools
 from functools import cached_property
 from typing import Any
 
@@ -12,10 +13,10 @@ from gstarx.errors import InputError, listing
 from gstarx.models.base import Fit, Model
 from gstarx.models.diagnosis import Residuals
 from gstarx.models.estimate_tables import coefficient_table, criteria, join_tables
+from gstarx.models.regression.design import fakes_correlation
 from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.regression.forecast_errors import ForecastErrors, Noise
 from gstarx.models.regression.mean import Mean
-from gstarx.models.regression.transforms import SEASON
 from gstarx.models.shocks import Shocks, root_mean_square
 
 REGRESSION_TESTS = "p-values of the regressors"
@@ -62,8 +63,8 @@ class RegressionFit(Fit):
 
     @cached_property
     def _errors(self) -> np.ndarray:
-        months = self.train.index
-        return self._working - self._mean.design.mean(self._mean.estimates, months, len(months))
+        periods = self.train.index
+        return self._working - self._mean.design.mean(self._mean.estimates, periods, len(periods))
 
     @property
     def _error_warm_up(self) -> int:
@@ -73,7 +74,7 @@ class RegressionFit(Fit):
     def _predict_errors(self, errors: np.ndarray, shocks: np.ndarray) -> np.ndarray:
         """Predict each row of `errors` from the rows before it, then one more row for each shock.
 
-        Beyond the observed rows, a month's value is its prediction plus its shock.
+        Beyond the observed rows, a period's value is its prediction plus its shock.
         """
         return np.zeros((len(errors) + len(shocks), errors.shape[1]))
 
@@ -92,21 +93,17 @@ class RegressionFit(Fit):
     def _noise(self) -> Noise:
         return self._corrected(root_mean_square(self.innovations), len(self.innovations))
 
-    def _corrected(self, deviation: np.ndarray, months: Any) -> Noise:
-        """Allow for estimation in the size of shocks that were measured over `months` months."""
+    def _corrected(self, deviation: np.ndarray, periods: Any) -> Noise:
+        """Allow for estimation in the size of shocks that were measured over `periods` periods."""
         terms, share = self._error_terms(), self._mean.used.sum(axis=0) / len(self._errors)
-        dof = np.maximum((months - terms) * (1 - share), 1)
-        # Each coefficient of the errors adds about 1/months to the variance of a prediction.
-        return Noise(deviation * np.sqrt((months + terms) / dof), dof)
+        dof = np.maximum((periods - terms) * (1 - share), 1)
+        # Each coefficient of the errors adds about 1/periods to the variance of a prediction.
+        return Noise(deviation * np.sqrt((periods + terms) / dof), dof)
 
     def _may_choose(self, lag: int) -> bool:
-        """Whether an automatic choice may consider this lag of the errors.
-
-        Month dummies make each calendar month's residuals sum to zero. Over Y years that fakes a
-        correlation near −1/Y at every twelfth lag, which in a short sample gets chosen.
-        """
-        short = len(self._errors) < 10 * SEASON
-        return not (lag % SEASON == 0 and short and "S12" in self._mean.used_names)
+        """Whether an automatic choice may consider this lag of the errors."""
+        used = itertools.compress(self._mean.design.terms, self._mean.used.any(axis=1))
+        return not fakes_correlation(used, lag, len(self._errors))
 
     def _random_errors(self) -> np.ndarray:
         """The errors, for a second stage, which needs more than rounding noise to work on."""
@@ -140,7 +137,7 @@ class RegressionFit(Fit):
         return self._around_forecast(errors, len(self.train), "A simulated path")
 
     def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
-        # `forecast` has warned already of any term that these months lack.
+        # `forecast` has warned already of any term that these periods lack.
         errors = self._error_quantiles(horizon, probabilities)
         return self._around_forecast(errors, len(self.train) + horizon, "An upper bound")
 
@@ -167,8 +164,8 @@ class RegressionFit(Fit):
         return shocks
 
     def _forecast_errors(self, horizon: int) -> ForecastErrors:
-        processes, months = self._error_processes(), len(self._errors)
-        return ForecastErrors(self._mean, processes, self._noise(), self._shocks, months, horizon)
+        processes, periods = self._error_processes(), len(self._errors)
+        return ForecastErrors(self._mean, processes, self._noise(), self._shocks, periods, horizon)
 
     @cached_property
     def _shocks(self) -> Shocks:
@@ -185,8 +182,8 @@ class RegressionFit(Fit):
         >>> growth.shape, str(growth.index[0])
         ((83, 4), '2012-02')
         """
-        months = self.train.index[self._mean.scale.lost :]
-        return pd.DataFrame(self._working, index=months, columns=self.train.columns)
+        periods = self.train.index[self._mean.scale.lost :]
+        return pd.DataFrame(self._working, index=periods, columns=self.train.columns)
 
     @cached_property
     def innovations(self) -> pd.DataFrame:
@@ -205,8 +202,8 @@ class RegressionFit(Fit):
         2012-02            -0.05       -0.01    0.10      -1.04
         """
         rest = self._errors - self._predict_errors(self._errors, self._errors[:0])
-        months = self.train.index[self._warm_up :]
-        return pd.DataFrame(rest[self._error_warm_up :], index=months, columns=self.train.columns)
+        periods = self.train.index[self._warm_up :]
+        return pd.DataFrame(rest[self._error_warm_up :], index=periods, columns=self.train.columns)
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
@@ -257,7 +254,7 @@ class RegressionFit(Fit):
         Raises
         ------
         InputError
-            If the model is not one of the linear ones, or has too few months.
+            If the model is not one of the linear ones, or has too few periods.
 
         Warns
         -----
@@ -266,8 +263,8 @@ class RegressionFit(Fit):
 
         Notes
         -----
-        Each replication resamples whole months of the shocks, which keeps their correlation. It
-        then looks for the coefficients, and the size of the shocks, under which those months give
+        Each replication resamples whole periods of the shocks, which keeps their correlation. It
+        then looks for the coefficients, and the size of the shocks, under which those periods give
         the observed estimates once the regression, any correlation weights and the errors' model
         are estimated anew. The intervals are percentiles of these solutions (an implicit
         bootstrap), so the trend's allows for the doubt about the errors' persistence. No
@@ -309,11 +306,11 @@ class RegressionFit(Fit):
     def _criteria(self) -> dict[str, np.ndarray]:
         if type(self) is not RegressionFit:  # Each model of the errors has its own likelihood.
             return {}
-        months = len(self._errors)
+        periods = len(self._errors)
         with np.errstate(divide="ignore"):
             log_deviation = np.log(root_mean_square(self.innovations))
-        log_likelihood = -months * (log_deviation + (np.log(2 * np.pi) + 1) / 2)
-        return criteria(log_likelihood, self._mean.used.sum(axis=0), months)
+        log_likelihood = -periods * (log_deviation + (np.log(2 * np.pi) + 1) / 2)
+        return criteria(log_likelihood, self._mean.used.sum(axis=0), periods)
 
     def _facts(self) -> dict[str, str]:
         regression: Any = getattr(self.model, "regression", self.model)

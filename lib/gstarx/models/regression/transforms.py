@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing, warn
 from gstarx.specification import Specification
@@ -32,8 +33,8 @@ class Power(Specification):
     -----
     Predictions are transformed back without a bias correction, so they estimate the median. One
     beyond the range of a positive power is set to zero, with a warning unless it is the fitted
-    value of a training month. A negative power, such as 1/y, can make a prediction or a bound
-    infinite; that is an `InputError` that names the month.
+    value of a training period. A negative power, such as 1/y, can make a prediction or a bound
+    infinite; that is an `InputError` that names the period.
 
     Examples
     --------
@@ -98,17 +99,17 @@ class BoxCox(Power):
 
 
 @functools.cache
-def difference_polynomial(ordinary: int, seasonal: int) -> np.ndarray:
-    """The coefficients of (1 − B)^d (1 − B^12)^D, from B^0 upward."""
-    monthly, yearly = np.array([1.0, -1.0]), np.r_[1.0, np.zeros(SEASON - 1), -1.0]
-    return functools.reduce(np.convolve, [monthly] * ordinary + [yearly] * seasonal, np.ones(1))
+def difference_polynomial(ordinary: int, seasonal: int, season: int) -> np.ndarray:
+    """The coefficients of (1 − B)^d (1 − B^season)^D, from B^0 upward."""
+    step, leap = np.array([1.0, -1.0]), np.r_[1.0, np.zeros(season - 1), -1.0]
+    return functools.reduce(np.convolve, [step] * ordinary + [leap] * seasonal, np.ones(1))
 
 
 class Scale:
     """A power and a difference polynomial for each series.
 
-    All series lose the same first months: as many as the longest polynomial needs. The first
-    `trained` months are those of the fit.
+    All series lose the same first periods: as many as the longest polynomial needs. The first
+    `trained` periods are those of the fit.
     """
 
     def __init__(
@@ -122,7 +123,7 @@ class Scale:
             self._polynomials[: len(polynomial), column] = polynomial
 
     def forward(self, panel: pd.DataFrame) -> np.ndarray:
-        """The working values of the months after the lost ones."""
+        """The working values of the periods after the lost ones."""
         return self.difference(self._powered(panel))
 
     def difference(self, values: np.ndarray, column: int | None = None) -> np.ndarray:
@@ -133,17 +134,17 @@ class Scale:
         return self._polynomials[:, column].tobytes()
 
     def inverse(
-        self, working: np.ndarray, history: pd.DataFrame, start: int, months: pd.PeriodIndex
+        self, working: np.ndarray, history: pd.DataFrame, start: int, periods: pd.Index
     ) -> np.ndarray:
-        """Turn working predictions of `months[lost:]` into data values of `months[start:]`."""
+        """Turn working predictions of `periods[lost:]` into data values of `periods[start:]`."""
         path, fitted = self.undifference(working, history)[start:], max(self._trained - start, 0)
         for column, power in self._powers.items():
             name = series_name(history.columns[column])
-            path[:, column] = _undo_power(power, path[:, column], name, months[start:], fitted)
+            path[:, column] = _undo_power(power, path[:, column], name, periods[start:], fitted)
         return path
 
     def undifference(self, working: np.ndarray, history: pd.DataFrame) -> np.ndarray:
-        """Undo differences from observed months within `history`, from forecasts beyond it."""
+        """Undo differences from observed periods within `history`, from forecasts beyond it."""
         powered, observed = self._powered(history), len(history)
         path = np.vstack([powered, working[observed - self.lost :]])
         for row in range(observed, len(path)):
@@ -152,12 +153,12 @@ class Scale:
         return path
 
     def cumulate(self, changes: np.ndarray, columns: list[int]) -> np.ndarray:
-        """Undo the differences of `changes` (months, …, `columns`), from a start at zero."""
+        """Undo the differences of `changes` (periods, …, `columns`), from a start at zero."""
         total, polynomials = changes.copy(), self._polynomials[:, columns]
         lags = np.flatnonzero(polynomials.any(axis=1))[1:]
-        for month in range(len(total)):
-            for lag in lags[lags <= month]:
-                total[month] -= polynomials[lag] * total[month - lag]
+        for period in range(len(total)):
+            for lag in lags[lags <= period]:
+                total[period] -= polynomials[lag] * total[period - lag]
         return total
 
     @property
@@ -169,25 +170,26 @@ class Scale:
         return signs
 
     def undo_powers(self, powered: np.ndarray, history: pd.DataFrame, what: str) -> np.ndarray:
-        """Undo the powers of bounds or paths (any number, months after `history`, series)."""
+        """Undo the powers of bounds or paths (any number, periods after `history`, series)."""
         values = powered.copy()
         for column, power in self._powers.items():
             series = powered[..., column]
             outside = (power._base(series) <= 0) & (power.exponent not in (0, 1))
             if power.exponent < 0 and outside.any():
+                calendar, steps = calendar_of(history.index), 1 + int(outside.any(axis=0).argmax())
                 raise InputError(
                     f"{what} of {series_name(history.columns[column])} is infinite in "
-                    f"{history.index[-1] + 1 + int(outside.any(axis=0).argmax())}, beyond the "
-                    f"range of {power}. Use a logarithm or a positive power, or fewer months."
+                    f"{calendar.shift(history.index[-1], steps)}, beyond the range of {power}. "
+                    f"Use a logarithm or a positive power, or fewer {calendar.units}."
                 )
             values[..., column] = np.where(outside, 0, power._inverse(np.where(outside, 1, series)))
         return values
 
     def _carried(self, values: np.ndarray, column: int | None = None) -> np.ndarray:
-        """What the earlier months contribute to each difference."""
+        """What the earlier periods contribute to each difference."""
         total = np.zeros_like(values[self.lost :])
         polynomials = self._polynomials if column is None else self._polynomials[:, column]
-        for lag in range(1, self.lost + 1):
+        for lag in np.flatnonzero(self._polynomials.any(axis=1))[1:]:
             total += polynomials[lag] * values[self.lost - lag : len(values) - lag]
         return total
 
@@ -202,7 +204,8 @@ class Scale:
                 raise InputError(
                     f"Series {series_name(panel.columns[column])} is {problem} in "
                     f"{listing(panel.index[undefined])}, where {operation} is undefined. Correct "
-                    "those months, or use no transform; a power such as 0.5 allows zeros."
+                    f"those {calendar_of(panel.index).units}, or use no transform; a power such "
+                    "as 0.5 allows zeros."
                 )
             with np.errstate(all="ignore"):
                 powered = power._forward(series)
@@ -218,13 +221,13 @@ class Scale:
 
 
 def _undo_power(
-    power: Power, values: np.ndarray, name: str, months: pd.PeriodIndex, fitted: int
+    power: Power, values: np.ndarray, name: str, periods: pd.Index, fitted: int
 ) -> np.ndarray:
-    """The first `fitted` values are of training months, where a zero misleads no plan."""
+    """The first `fitted` values are of training periods, where a zero misleads no plan."""
     if power.exponent in (0, 1) or not (outside := power._base(values) <= 0).any():
         return power._inverse(values)
     problem = (
-        f"The prediction of {name} for {listing(months[outside])} is beyond the range of {power}"
+        f"The prediction of {name} for {listing(periods[outside])} is beyond the range of {power}"
     )
     if power.exponent < 0:
         raise InputError(f"{problem} and would be infinite. Use a logarithm or a positive power.")

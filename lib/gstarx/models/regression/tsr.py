@@ -7,13 +7,16 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import SeriesKey, as_panel, order_by_name, per_series, series_name, span_name
+from gstarx.data.period_labels import Period
 from gstarx.errors import InputError, as_list, require_choice, require_count
 from gstarx.models.base import Model
 from gstarx.models.regression.design import Design, as_matrix, build_terms
+from gstarx.models.regression.holiday_weeks import HolidayWeeks
 from gstarx.models.regression.mean import Mean
 from gstarx.models.regression.regression_fit import RegressionFit
-from gstarx.models.regression.regressors import HolidayWeeks, Regressor
+from gstarx.models.regression.regressors import Regressor
 from gstarx.models.regression.transforms import Power, Scale, difference_polynomial
 
 
@@ -31,27 +34,27 @@ class TSR(Model):
     Parameters
     ----------
     *regressors : Regressor
-        Such as ``Trend()``, ``Months()`` and ``HolidayWeeks("eid_al_fitr")``.
+        Such as ``Trend()``, ``Season()`` and ``HolidayWeeks("eid_al_fitr")``.
     transform : BoxCox, Power or mapping, optional
         Predictions are transformed back without a bias correction, so they estimate the median.
     difference : int or mapping, default 0
-        The power d of (1 − B), where B steps back one month.
+        The power d of (1 − B), where B steps back one period.
     seasonal_difference : int or mapping, default 0
-        The power D of (1 − B¹²).
+        The power D of (1 − Bˢ), where s is the `Calendar`'s season, as 12 for months.
     terms : list of str or mapping, optional
         Restricts a series to the named terms, such as ``["t", "S12"]``. By default it has all.
     difference_regressors : bool, default True
         Holidays, regimes and own regressors are differenced with the series, so that a holiday
         stays a passing peak. False leaves them as they are, as Isnaini (2020) does. The intercept,
-        the trend and the months always describe the differences.
+        the trend and the season always describe the differences.
 
     Notes
     -----
     A mapping gives each series its own value. It is read by (variable, location), then by
     location, then by variable; a series that it does not name has the default. All series lose
-    as many first months as the longest differencing takes.
+    as many first periods as the longest differencing takes.
 
-    A holiday term that never occurs in the training months is left out, with a warning, and with
+    A holiday term that never occurs in the training periods is left out, with a warning, and with
     another when a forecast needs it. Terms that cannot be told apart are an `InputError`.
 
     Examples
@@ -124,12 +127,13 @@ class TSR(Model):
         Parameters
         ----------
         months : iterable
-            Consecutive months, dates or text such as "2019-07". The first has t = 1.
+            Consecutive periods of any frequency, dates or text such as "2019-07". The first has
+            t = 1.
 
         Returns
         -------
         DataFrame
-            A row for each month and a column for each term, whatever `terms` says.
+            A row for each period and a column for each term, whatever `terms` says.
 
         Examples
         --------
@@ -162,7 +166,7 @@ class TSR(Model):
         dof = len(working) - used.sum(axis=0)
         return RegressionFit(self, train, Mean(scale, design, used, estimates, std_errors, dof))
 
-    def _known_at(self, origin: pd.Period) -> Self:
+    def _known_at(self, origin: Period) -> Self:
         return self.with_options(regressors=[part._known_at(origin) for part in self.regressors])
 
     def _prepare(self, train: pd.DataFrame) -> tuple[Scale, np.ndarray, Design, np.ndarray]:
@@ -171,11 +175,21 @@ class TSR(Model):
         ordinary = _difference_orders("difference", self.difference, keys)
         seasonal = _difference_orders("seasonal_difference", self.seasonal_difference, keys)
         powers = per_series(self.transform, keys, "A transform")
-        scale = Scale(powers, list(map(difference_polynomial, ordinary, seasonal)), len(train))
+        calendar = calendar_of(train.index)
+        if calendar.season == 1 and any(seasonal):
+            raise InputError(
+                f"There is no seasonal difference for {calendar._adjective} data, which have no "
+                "season. Use difference=1, or Season(length) for a cycle of known length."
+            )
+        differences = [
+            difference_polynomial(*orders, calendar.season)
+            for orders in zip(ordinary, seasonal, strict=True)
+        ]
+        scale = Scale(powers, differences, len(train))
         if len(train) < scale.lost + 3:
             raise InputError(
-                f"Too few months: {len(train)} ({span_name(train.index)}), of which differencing "
-                f"takes {scale.lost}. Supply at least {scale.lost + 3}."
+                f"Too few {calendar.units}: {len(train)} ({span_name(train.index)}), of which "
+                f"differencing takes {scale.lost}. Supply at least {scale.lost + 3}."
             )
         constant = train.columns[np.ptp(train.to_numpy(), axis=0) == 0]
         if len(constant):

@@ -11,19 +11,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import MONTHLY, Calendar, calendar_of
 from gstarx.data.holiday import Holiday, as_holiday, name_if_built_in, written_spans
-from gstarx.data.period_labels import as_month
 from gstarx.errors import InputError, as_list, require_choice
 from gstarx.models.regression.regressors import Regressor, Term
+from gstarx.models.regression.seasons import finer_than_months
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 @dataclass(frozen=True)
 class WorkingDays(Regressor):
-    """A calendar of working days. As a regressor, their number in each month: ``working_days``.
+    """A calendar of working days. As a regressor, their number in each period: ``working_days``.
 
-    `HolidayWindows` and `Auto` also take it, to count those days only.
+    In daily data that is 1 on a working day and 0 on a day off. `HolidayWindows` and `Auto` also
+    take it, to count those days only.
 
     Parameters
     ----------
@@ -68,19 +70,30 @@ class WorkingDays(Regressor):
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"closed": written_spans(self.closed) or ()}
 
-    def _open(self, days: np.ndarray) -> np.ndarray:
+    def _open(self, days: np.ndarray, calendar: Calendar = MONTHLY) -> np.ndarray:
         weekend = ("Sat", "Sun") if self.weekend is None else self.weekend
         weekdays = (days.astype(int) + 3) % 7  # Day 0 is a Thursday.
         is_open = ~np.isin(weekdays, [_WEEKDAYS.index(day) for day in weekend])
         if self.country is not None:
-            working, holiday = _country_days(self.country, days)
+            working, holiday = _country_days(self.country, days, calendar.units)
             is_open = working if self.weekend is None else is_open & ~holiday
         for start, end in self.closed:
             is_open &= (days < np.datetime64(start)) | (days > np.datetime64(end))
         return is_open
 
-    def _terms(self, months: pd.PeriodIndex) -> list[Term]:
-        return [Term("working_days", "working days", _Days(months, self).per_month)]
+    def _terms(self, periods: pd.Index) -> list[Term]:
+        calendar = calendar_of(periods)
+        if not calendar._dated:
+            raise InputError(
+                "WorkingDays needs dates, and the rows have only numbers. Label them by their "
+                "dates, or count the days yourself and use Exogenous(frame)."
+            )
+        if calendar.unit == "working day" and self == WorkingDays():
+            raise InputError(
+                "WorkingDays() is 1 on every working day. To mark public holidays, give a country, "
+                'as in WorkingDays("ID"); for a level, use Intercept().'
+            )
+        return [Term("working_days", "working days", _Days(periods, self).counts)]
 
 
 @functools.cache
@@ -95,14 +108,14 @@ def _public_holidays(country: str) -> Any:
         ) from None
 
 
-def _country_days(country: str, days: np.ndarray) -> np.ndarray:
+def _country_days(country: str, days: np.ndarray, units: str) -> np.ndarray:
     """Two rows: whether each day is a working day, and whether it is a public holiday."""
     known = _public_holidays(country)
     first, last = days[0].item().year, days[-1].item().year
     if first < known.start_year or last > known.end_year:
         raise InputError(
             f'The public holidays of "{country}" are known from {known.start_year} '
-            f"to {known.end_year}, not from {first} to {last}. Use fewer months, or "
+            f"to {known.end_year}, not from {first} to {last}. Use fewer {units}, or "
             "WorkingDays(closed=your own dates)."
         )
     years = np.hstack([_country_year(country, year) for year in range(first, last + 1)])
@@ -128,34 +141,44 @@ def as_working_days(given: Any) -> WorkingDays | None:
 
 
 class _Days:
-    """The days that count in some months: the working days, or without a calendar, all."""
+    """The days that count in some periods: the working days, or without any given, all."""
 
-    def __init__(self, months: pd.PeriodIndex, calendar: WorkingDays | None) -> None:
-        firsts = (months.asi8[0] + np.arange(len(months) + 1)).astype("M8[M]").astype("M8[D]")
-        days = np.arange(firsts[0], firsts[-1])
-        self.days = days if calendar is None else days[calendar._open(days)]
-        self._firsts = np.searchsorted(self.days, firsts)
-        self.per_month = np.diff(self._firsts).astype(float)
-        closed = months[self.per_month == 0]
-        if len(closed):
+    def __init__(self, periods: pd.Index, working_days: WorkingDays | None) -> None:
+        calendar = calendar_of(periods)
+        first, last = calendar._days(periods)
+        days = np.arange(first[0], last[-1] + 1)
+        self._days = days if working_days is None else days[working_days._open(days, calendar)]
+        self._firsts, self._ends = np.searchsorted(self._days, [first, last + 1])
+        self.counts = (self._ends - self._firsts).astype(float)
+        closed = periods[self.counts == 0]
+        # A day or a week may well be off.
+        if len(closed) and not finer_than_months(calendar):
             raise InputError(f"{closed[0]} has no working day. List fewer days as closed.")
 
     def share(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        """The share of each month's days that lie in the spans, each without its end."""
-        first, last = (np.searchsorted(self.days, edge)[:, None] for edge in (starts, ends))
-        return np.diff(self._firsts.clip(first, last)).sum(axis=0) / self.per_month
+        """The share of each period's days that lie in the spans, each without its end."""
+        opened, closed = (
+            np.bincount(np.searchsorted(self._days, edge), minlength=len(self._days) + 1)
+            for edge in (starts, ends)
+        )
+        so_far = np.r_[0, (opened - closed).cumsum().cumsum()]
+        return (so_far[self._ends] - so_far[self._firsts]) / np.maximum(self.counts, 1)
 
 
 @dataclass(frozen=True)
 class HolidayWindows(Regressor):
-    """For each window around a holiday, the share of the month's days that lie in it.
+    """For each window around a holiday, the share of the period's days that lie in it.
 
     The term of a window is::
 
-        x(t) = (days of month t in the window) / (days of month t)
+        x(t) = (days of period t in the window) / (days of period t)
 
     Unlike a dummy of `HolidayWeeks`, it moves smoothly with the date, and splits an effect between
-    two months. A coefficient is the effect on a month that lay wholly within the window.
+    two periods. A coefficient is the effect on a period that lay wholly within the window.
+
+    In daily data the term is 1 within the window and 0 outside it, so narrow windows trace the
+    effect day by day. It takes any frequency with dates, but years only for an event that skips
+    some.
 
     Parameters
     ----------
@@ -165,7 +188,8 @@ class HolidayWindows(Regressor):
         Two or more, rising, in days from the holiday's first day. (-14, 0, 7) gives the 14 days
         before it and the 7 from it on: ``eid_days_14_to_1_before`` and ``eid_days_0_to_6_after``.
     working_days : str or WorkingDays, optional
-        A country code or a calendar, to count its working days only.
+        A country code or a calendar, to count its working days only. A day or a week without
+        any has 0.
 
     Examples
     --------
@@ -177,6 +201,11 @@ class HolidayWindows(Regressor):
     month
     2019-05                     0.32                   0.00
     2019-06                     0.13                   0.23
+    >>> gx.TSR(windows).design(["2019-06-04", "2019-06-05"])
+                eid_days_14_to_1_before  eid_days_0_to_6_after
+    period
+    2019-06-04                      1.0                    0.0
+    2019-06-05                      0.0                    1.0
     """
 
     holiday: str | Holiday | Iterable[Any]
@@ -201,16 +230,22 @@ class HolidayWindows(Regressor):
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"holiday": name_if_built_in(self.holiday)}
 
-    def _terms(self, months: pd.PeriodIndex) -> list[Term]:
-        holiday = as_holiday(self.holiday)
-        for month, day, edge in (
-            (months[0], 1, self.edges[-1] - 1),
-            (months[-1], months[-1].days_in_month, self.edges[0]),
+    def _terms(self, periods: pd.Index) -> list[Term]:
+        holiday, calendar = as_holiday(self.holiday), calendar_of(periods)
+        holiday._require_dates(calendar)
+        first, last = calendar._days(periods)
+        for period, needed in (
+            (periods[0], first[0] - (self.edges[-1] - 1)),
+            (periods[-1], last[-1] - self.edges[0]),
         ):
-            needed = dt.date(month.year, month.month, day) - dt.timedelta(edge)
-            holiday._require_known(as_month(needed), month)
-        days = _Days(months, as_working_days(self.working_days))
+            holiday._require_known(pd.Period(needed, "M"), period, calendar)
+        days = _Days(periods, as_working_days(self.working_days))
         dates = np.array([start for start, _ in holiday.spans], "datetime64[D]")
+        if calendar.unit == "year" and days.share(dates, dates + 7).all():
+            raise InputError(
+                f"{holiday.name} falls in every year, so its effect is part of the level of "
+                "yearly data. Leave it out, and use Intercept() in its place."
+            )
         terms = []
         for start, end in itertools.pairwise(self.edges):
             words = _window_name(start, end - 1)

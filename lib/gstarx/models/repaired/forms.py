@@ -11,15 +11,10 @@ import pandas as pd
 from gstarx.data.holiday import name_if_built_in
 from gstarx.errors import InputError
 from gstarx.models.regression.design import as_matrix, build_terms, independent_columns
-from gstarx.models.regression.regressors import (
-    HolidayWeeks,
-    Intercept,
-    Months,
-    Regimes,
-    Regressor,
-    Term,
-    Trend,
-)
+from gstarx.models.regression.holiday_weeks import HolidayWeeks
+from gstarx.models.regression.regimes import Regimes
+from gstarx.models.regression.regressors import Intercept, Regressor, Term, Trend
+from gstarx.models.regression.seasons import Months
 from gstarx.models.regression.transforms import SEASON, Scale, difference_polynomial
 from gstarx.models.regression.tsr import TSR
 
@@ -52,7 +47,7 @@ class Form:
 
     @cached_property
     def scale(self) -> Scale:
-        return Scale([None], [difference_polynomial(*self.differences)])
+        return Scale([None], [difference_polynomial(*self.differences, SEASON)])
 
     @cached_property
     def terms(self) -> list[Term]:

@@ -13,7 +13,8 @@ from gstarx.models.arima.arimax import ARIMAX
 from gstarx.models.arima.order import ARIMAOrder
 from gstarx.models.base import Model
 from gstarx.models.regression.design import build_terms
-from gstarx.models.regression.regressors import HolidayWeeks, Regimes
+from gstarx.models.regression.holiday_weeks import HolidayWeeks
+from gstarx.models.regression.regimes import Regimes
 from gstarx.models.regression.tsr import TSR
 from gstarx.models.repaired.error_search import OrderSearch, choose_lags, choose_orders
 from gstarx.models.repaired.regression_search import RegressionSearch
