@@ -105,7 +105,7 @@ def _context(axes: Axes, hidden: list[Point], source: Point, units: int) -> None
     _connect(axes, context, hidden, looks.RED)
     (x, y), bottom = source, -0.21
     path = [x, x, 0, 0], [y, bottom, bottom, context[-1][1]]
-    axes.plot(*path, "--", color=looks.RED, lw=0.9, zorder=1, label="Copied for the next month")
+    axes.plot(*path, "--", color=looks.RED, lw=0.9, zorder=1, label="Copied for the next step")
     axes.plot(0, context[-1][1] - 0.065, marker=(3, 0, 0), color=looks.RED, ms=4.5)
 
 

@@ -11,13 +11,13 @@ from matplotlib.figure import Figure
 
 from gstarx.analysis import correlation
 from gstarx.analysis.regressed import Regressors
+from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.long_form import require_table
 from gstarx.data.panel import LEVELS, as_panel
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError, require_count
 from gstarx.plot import heatmaps, looks, style, term_names
 
-LAG = "Lag in months"
 _SCALE = heatmaps.Scale("Correlation", -0.6, 0.6)
 _SOURCES = ["source_variable", "source_location"]
 _MOST_ROWS, _MOST_PAIRED = 6, 28
@@ -42,7 +42,8 @@ def acf(
     panel : DataFrame
         A panel without empty cells, or the table that `gx.acf` returns.
     lags : int, optional
-        The longest lag. By default 24, or half the months if that is less; of a table, all.
+        The longest lag. By default twice the `Calendar`'s horizon, which is 24 months, or half the
+        periods if that is less; of a table, all.
     design : RegressionFit or DataFrame, optional
         The regression behind a panel of residuals, as in `gx.acf`. What it fakes is taken off the
         correlations, and simulated 95% limits take the place of ±2/√n.
@@ -58,7 +59,9 @@ def acf(
     >>> figure.axes[0].get_title()
     'Arrivals at Juanda'
     """
-    return _stems_or_map(_by_lag(correlation.acf, panel, lags, series, design), title, ax)
+    return _stems_or_map(
+        _by_lag(correlation.acf, panel, lags, series, design), _lag_label(panel), title, ax
+    )
 
 
 @style.styled
@@ -80,7 +83,8 @@ def pacf(
     panel : DataFrame
         A panel without empty cells, or the table that `gx.pacf` returns.
     lags : int, optional
-        The longest lag. By default 24, or half the months if that is less; of a table, all.
+        The longest lag. By default twice the `Calendar`'s horizon, which is 24 months, or half the
+        periods if that is less; of a table, all.
     design : RegressionFit or DataFrame, optional
         The regression behind a panel of residuals, as in `gx.acf`. What it fakes is taken off the
         correlations, and simulated 95% limits take the place of ±2/√n.
@@ -96,7 +100,9 @@ def pacf(
     >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
     ['Soekarno-Hatta', 'Ngurah Rai', 'Juanda', 'Kualanamu']
     """
-    return _stems_or_map(_by_lag(correlation.pacf, panel, lags, series, design), title, ax)
+    return _stems_or_map(
+        _by_lag(correlation.pacf, panel, lags, series, design), _lag_label(panel), title, ax
+    )
 
 
 @style.styled
@@ -117,7 +123,8 @@ def correlogram(
     panel : DataFrame
         A panel without empty cells.
     lags : int, optional
-        The longest lag. By default 24, or half the months if that is less.
+        The longest lag. By default twice the `Calendar`'s horizon, which is 24 months, or half the
+        periods if that is less.
     design : RegressionFit or DataFrame, optional
         The regression behind a panel of residuals, as in `gx.acf`. What it fakes is taken off the
         correlations, and simulated 95% limits take the place of ±2/√n.
@@ -147,7 +154,7 @@ def correlogram(
     figure, grid = style.panels(titles, title, height=height, columns=2, sharex=True, sharey=True)
     for axes, (key, name) in zip(grid, cells, strict=True):
         stems(axes, style.rows_of(tables[name], key))
-    style.label_axes(figure, LAG, "Correlation")
+    style.label_axes(figure, _lag_label(panel), "Correlation")
     return style.finish(figure)
 
 
@@ -164,7 +171,7 @@ def mccf(
     """Draw the matrix of cross-correlations at each lag.
 
     A row is a series now. The columns of a lag are the same series, in the same order, that many
-    months ago. Cells beyond ±2/√n get a triangle, as they get a sign in `gx.sign_schematic`. Of a
+    periods ago. Cells beyond ±2/√n get a triangle, as they get a sign in `gx.sign_schematic`. Of a
     table made with ``by_variable=True``, the columns are the locations of the row's variable.
 
     Parameters
@@ -172,8 +179,8 @@ def mccf(
     panel : DataFrame
         A panel without empty cells, or the table that `gx.mccf` returns.
     lags : int, optional
-        The longest lag. By default as many as the months support, up to 12; of a table, all. The
-        title says so if series or lags are left out.
+        The longest lag. By default as many as the periods support, as in `gx.mccf`; of a table,
+        all. The title says so if series or lags are left out.
     design : RegressionFit or DataFrame, optional
         The regression behind a panel of residuals, as in `gx.acf`. What it fakes is taken off the
         correlations, and simulated 95% limits take the place of ±2/√n.
@@ -212,7 +219,7 @@ def mpccf(
         A panel without empty cells, or the table that `gx.mpccf` returns. All its series are
         partialled out, whichever `series` are drawn.
     lags : int, optional
-        The longest lag. By default as many as the months support, up to 12; of a table, all.
+        The longest lag. By default as many as the periods support; of a table, all.
     design : RegressionFit or DataFrame, optional
         The regression behind a panel of residuals, as in `gx.acf`. What it fakes is taken off the
         correlations, and simulated 95% limits take the place of ±2/√n.
@@ -293,8 +300,8 @@ def _by_lag(
 ) -> pd.DataFrame:
     if not _is_table(data, design):
         panel = select(as_panel(data, gaps=True), series)
-        longest = min(24, len(panel) // 2 or 1) if lags is None else lags
-        return function(panel, longest, design=design)
+        longest = min(2 * calendar_of(panel.index).horizon, len(panel) // 2 or 1)
+        return function(panel, longest if lags is None else lags, design=design)
     remedy = f"Pass a panel, or the result of {function.__name__}(panel)."
     require_table(data, [*LEVELS, "correlation", "limit"], remedy)
     if data.duplicated([*LEVELS, "lag"]).any():
@@ -302,17 +309,22 @@ def _by_lag(
     return _up_to(select(data, series), lags)
 
 
-def _stems_or_map(table: pd.DataFrame, title: str, ax: Axes | None) -> style.Drawn:
+def _lag_label(data: pd.DataFrame) -> str:
+    """A table does not say what its periods were."""
+    return "Lag" if _is_table(data) else f"Lag in {Calendar.of(data).units}"
+
+
+def _stems_or_map(table: pd.DataFrame, across: str, title: str, ax: Axes | None) -> style.Drawn:
     mapped, limit = _with_one_limit(table)
     values = mapped.pivot_table("correlation", LEVELS, "lag", sort=False)
     if len(values) == 1:
         figure, (axes,) = style.panels([term_names.series(values.index[0])], title, ax=ax)
         stems(axes, table)
-        style.label_axes(figure, LAG, "Correlation")
+        style.label_axes(figure, across, "Correlation")
         return style.finish(figure)
     named = _round_lags(table["lag"].max())
     values = values.rename(columns=lambda lag: str(lag) if lag in named else "")
-    return heatmaps.by_series(values, title, _SCALE, LAG, limit=limit, ax=ax)
+    return heatmaps.by_series(values, title, _SCALE, across, limit=limit, ax=ax)
 
 
 def _matrices_by_lag(
@@ -343,5 +355,5 @@ def _matrices_by_lag(
         for lag in cells.index.unique("lag")
     }
     things = "locations" if within else "series"
-    across = f"Lag in months. Within a lag, the {things} stand in the order of the rows"
+    across = f"{_lag_label(data)}. Within a lag, the {things} stand in the order of the rows"
     return heatmaps.in_bands(matrices, title, _SCALE, across, limit, ax)

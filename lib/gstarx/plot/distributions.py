@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy import special
 
+from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import as_panel, series_name
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError
@@ -87,7 +88,7 @@ def histogram(
     figure, grid = style.series_grid(panel, title, ax)
     for key, axes in grid.items():
         bars(axes, panel[key])
-    style.label_axes(figure, unit or "Value", "Number of months")
+    style.label_axes(figure, unit or "Value", f"Number of {calendar_of(panel.index).units}")
     return style.finish(figure)
 
 
@@ -115,7 +116,7 @@ def bars(axes: Axes, values: pd.Series) -> None:
     import seaborn as sns
 
     known = values.dropna().to_numpy()
-    # numpy's own rule gives hundreds of bins if one month lies far out.
+    # numpy's own rule gives hundreds of bins if one period lies far out.
     edges = np.histogram_bin_edges(known, max(round(np.sqrt(len(known))) + 3, 5))
     fill = looks.tint(looks.BLUE, 0.35)
     sns.histplot(

@@ -6,22 +6,18 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from gstarx.data.calendars import calendar_of
 from gstarx.data.long_form import from_long
 from gstarx.data.panel import LEVELS, as_panel, span_name
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError
-from gstarx.plot import looks, style, term_names
-from gstarx.plot.ticks import month_axis, years
-from gstarx.plot.time_series import line, masks, require_series, ring
+from gstarx.plot import looks, style, term_names, time_axis
+from gstarx.plot.time_axis import times
+from gstarx.plot.time_series import line, masks, on_calendar_of, require_series, ring
 
 # The strength of a band's colour, by its level.
 _TINTS = {0: 0.7, 80: 0.33, 95: 0.15, 100: 0.07}
-_OUTCOME: looks.Look = {
-    "color": looks.INK,
-    "ms": 2.2,
-    "zorder": 2.5,
-    "label": "Actual in the forecast months",
-}
+_OUTCOME: looks.Look = {"color": looks.INK, "ms": 2.2, "zorder": 2.5}
 
 
 @style.styled
@@ -34,7 +30,7 @@ def forecast(
     apart: bool = False,
     series: SeriesChoice = None,
     unit: str = "",
-    title: str = "The last months, and the forecasts",
+    title: str | None = None,
     ax: Axes | None = None,
 ) -> style.Drawn:
     """Draw a fan chart: each series, its forecasts, and their intervals as bands.
@@ -46,14 +42,14 @@ def forecast(
     Parameters
     ----------
     history : DataFrame
-        The panel of observations, which may have empty cells. All its months are drawn, and only
-        its series: pass ``panel.tail(36)`` for three years, or some columns for some series. It
-        may reach into the months that are forecast.
+        The panel of observations, which may have empty cells. All its periods are drawn, and only
+        its series: pass ``panel.tail(36)`` for three years of months, or some columns for some
+        series. It may reach into the periods that are forecast.
     forecasts : DataFrame, or mapping of str to DataFrame
         What ``fit.forecast`` returns, or several such results by the name that the legend gives
         them. The first has a band for each ``level`` that it was made with; the others are lines.
     actual : DataFrame, optional
-        A panel of what happened, such as the test months. Its months that are forecast are drawn
+        A panel of what happened, such as the test periods. Its periods that are forecast are drawn
         as dots.
     marks : mapping of str to DataFrame, optional
         Observations to draw as rings, by the name that the legend gives them. Each frame is
@@ -84,23 +80,24 @@ def forecast(
     whole = as_panel(history, gaps=True)
     history, tables = select(whole, series), _by_name(forecasts)
     lines = {name: _point_forecasts(name, table, history) for name, table in tables.items()}
-    first = next(iter(tables))
+    first, units = next(iter(tables)), calendar_of(history.index).units
+    title = f"The last {units}, and the forecasts" if title is None else title
     of_first = f" of {first}" if isinstance(forecasts, Mapping) else ""
-    bands = _intervals(tables[first])
+    bands = _intervals(tables[first], history)
     ahead = history.index[:0].append([panel.index for panel in lines.values()])
     later = None if actual is None else _outcomes(actual, history, ahead)
     observed = whole if later is None else whole.combine_first(later)
     marked = masks(marks, observed)
-    # A line through a single month would not show.
+    # A line through a single period would not show.
     models = looks.of_lines(lines, markers=any(len(panel) == 1 for panel in lines.values()))
 
-    months, further = history.index.append(ahead), list(lines)[1:]
+    periods, further = history.index.append(ahead), list(lines)[1:]
     if apart and further:
-        figure, row = _panels_by_model(history, further, title, unit, months, ax)
+        figure, row = _panels_by_model(history, further, title, unit, periods, ax)
         key = history.columns[0]
         views = [(key, axes, [first, name]) for axes, name in zip(row, further, strict=True)]
     else:
-        figure, grid = style.series_panels(history, title, unit, months, ax)
+        figure, grid = style.series_panels(history, title, unit, periods, ax)
         views = [(key, axes, list(lines)) for key, axes in grid.items()]
     for key, axes, names in views:
         line(axes, history[key], color=looks.INK, lw=0.9, label="Actual")
@@ -108,7 +105,8 @@ def forecast(
             width, depth = (1.3, 2) if name == first else (0.8, 2.1)
             line(axes, lines[name][key], lw=width, zorder=depth, label=name, **models[name])
         if later is not None:
-            axes.plot(years(later.index), later[key], "o", **_OUTCOME)
+            label = f"Actual in the forecast {units}"
+            axes.plot(times(later.index), later[key], "o", label=label, **_OUTCOME)
         for level, (lower, upper) in bands.items():
             label = f"{level:g}% interval{of_first}"
             _band(axes, lower[key], upper[key], level, models[first]["color"], label)
@@ -122,7 +120,7 @@ def _panels_by_model(
     names: list[str],
     title: str,
     unit: str,
-    months: pd.PeriodIndex,
+    periods: pd.Index,
     ax: Axes | None,
 ) -> tuple[style.Canvas, list[Axes]]:
     if history.shape[1] > 1:
@@ -130,18 +128,19 @@ def _panels_by_model(
     title = f"{title}: {term_names.series(history.columns[0])}"
     figure, row = style.panels(names, title, height=4, columns=2, ax=ax, sharex=True, sharey=True)
     for axes in row:
-        month_axis(axes, months)
-    style.label_axes(figure, "Month", unit)
+        time_axis.draw_axis(axes, periods)
+    style.label_axes(figure, time_axis.label(periods), unit)
     return figure, row
 
 
 def _outcomes(actual: pd.DataFrame, history: pd.DataFrame, ahead: pd.Index) -> pd.DataFrame:
-    actual = as_panel(actual, gaps=True)
+    actual = on_calendar_of(history, actual)
     require_series(actual, history, "There are no actual values")
     if not actual.index.isin(ahead).any():
         raise InputError(
             f"The actual values run from {span_name(actual.index)}, but the forecasts from "
-            f"{span_name(ahead.sort_values())}. Pass the months that are forecast."
+            f"{span_name(ahead.sort_values())}. Pass the "
+            f"{calendar_of(history.index).units} that are forecast."
         )
     return actual[actual.index.isin(ahead)]
 
@@ -163,12 +162,12 @@ def _point_forecasts(name: str, table: pd.DataFrame, history: pd.DataFrame) -> p
     """As a panel. `fit.forecast` returns a panel without `level`, and a long table with it."""
     if table.empty:
         raise InputError(f'The table "{name}" is empty. Pass the result of fit.forecast.')
-    columns = ["month", *LEVELS, "forecast"]
+    columns = [history.index.name, *LEVELS, "forecast"]
     missing = [column for column in columns if column not in table.columns]
     if not missing:
-        panel = from_long(table, "forecast")
-    elif isinstance(table.index, pd.PeriodIndex | pd.DatetimeIndex):
-        panel = as_panel(table, gaps=True)
+        panel = on_calendar_of(history, from_long(table, "forecast"))
+    elif isinstance(table.index, pd.PeriodIndex | pd.DatetimeIndex) or table.columns.nlevels > 1:
+        panel = on_calendar_of(history, table)
     else:
         raise InputError(
             f'The table "{name}" has no column "{missing[0]}". Pass the result of fit.forecast, '
@@ -178,7 +177,9 @@ def _point_forecasts(name: str, table: pd.DataFrame, history: pd.DataFrame) -> p
     return panel
 
 
-def _intervals(table: pd.DataFrame) -> dict[float, tuple[pd.DataFrame, pd.DataFrame]]:
+def _intervals(
+    table: pd.DataFrame, history: pd.DataFrame
+) -> dict[float, tuple[pd.DataFrame, pd.DataFrame]]:
     """The lower and upper ends as panels, by level, narrowest first."""
     if "forecast" not in table.columns:
         return {}
@@ -188,15 +189,16 @@ def _intervals(table: pd.DataFrame) -> dict[float, tuple[pd.DataFrame, pd.DataFr
         lower, upper = f"lower_{level}", f"upper_{level}"
         if upper not in table.columns:
             raise InputError(f"The forecasts have {lower} but no {upper}. Keep both or neither.")
-        ends[float(level)] = from_long(table, lower), from_long(table, upper)
+        low, high = (on_calendar_of(history, from_long(table, end)) for end in (lower, upper))
+        ends[float(level)] = low, high
     return ends
 
 
 def _band(
     axes: Axes, lower: pd.Series, upper: pd.Series, level: float, colour: str, label: str
 ) -> None:
-    time = years(lower.index)
+    time = times(lower.index)
     if len(time) == 1:
-        time = time + np.array([-0.4, 0.4]) / 12
+        time = time + np.array([-0.4, 0.4]) * time_axis.step_width(lower.index)
     tint = looks.tint(colour, np.interp(level, list(_TINTS), list(_TINTS.values())))
     axes.fill_between(time, lower, upper, color=tint, lw=0, label=label, zorder=2 - level / 100)

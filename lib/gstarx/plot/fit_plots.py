@@ -7,20 +7,29 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from gstarx.data.calendars import calendar_of
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError, LeftOutWarning, require_count, warn
 from gstarx.models.base import Fit
 from gstarx.models.diagnosis import correlograms_after_regression
 from gstarx.models.paths import Levels, as_levels
 from gstarx.models.residual_space import autocorrelations
-from gstarx.plot import distributions, fan_chart, looks, style, term_names, ticks, time_series
+from gstarx.plot import (
+    distributions,
+    fan_chart,
+    looks,
+    style,
+    term_names,
+    time_axis,
+    time_series,
+)
 
-_MOST_ROWS, _LONGEST_LAG = 5, 24
+_MOST_ROWS = 5
 # Each panel of the diagnostics: its title, and the labels across and up.
 _CHECKS = {
-    "Residuals over time": ("Month", "Residual"),
-    "Autocorrelation": ("Lag in months", "Correlation"),
-    "Histogram": ("Residual", "Number of months"),
+    "Residuals over time": ("{Unit}", "Residual"),
+    "Autocorrelation": ("Lag in {units}", "Correlation"),
+    "Histogram": ("Residual", "Number of {units}"),
     "Q-Q plot": (distributions.NORMAL_QUANTILE, distributions.STANDARDISED),
 }
 
@@ -47,9 +56,10 @@ def forecast(
 ) -> Figure:
     table, name = _with_intervals(fit, horizon, level), fit.model.name
     # Enough to show the season twice, and little enough to leave the forecasts their room.
-    months = max(36 if select(fit.train, series).shape[1] <= 2 else 24, 2 * horizon)
+    seasons = 3 if select(fit.train, series).shape[1] <= 2 else 2
+    periods = max(seasons * max(fit._calendar.season, fit._calendar.horizon), 2 * horizon)
     return fan_chart.forecast(
-        fit.train.tail(months),
+        fit.train.tail(periods),
         {name: table},
         actual=actual,
         series=series,
@@ -76,12 +86,16 @@ def diagnostics(fit: Fit, *, series: SeriesChoice = None) -> Figure:
     errors = select(fit._without_rounding_noise(), series)
     keys = list(errors.columns[:_MOST_ROWS])
     names = [term_names.series(key) for key in keys]
-    adjusted = correlograms_after_regression(fit._tested(), fit.coefficients, keys, _LONGEST_LAG)
+    calendar = fit._calendar
+    words = {"Unit": calendar.unit.capitalize(), "units": calendar.units}
+    labels = [[label.format(**words) for label in pair] for pair in _CHECKS.values()]
+    longest = 2 * calendar.horizon
+    adjusted = correlograms_after_regression(fit._tested(), fit.coefficients, keys, longest)
     title = f"Residuals of {fit.model.name}"
     if len(names) == 1:
         figure, grid = style.panels(list(_CHECKS), f"{title}: {names[0]}", height=4)
         _check(grid, errors.iloc[:, 0], adjusted.get(keys[0]))
-        for axes, (across, up) in zip(grid, _CHECKS.values(), strict=True):
+        for axes, (across, up) in zip(grid, labels, strict=True):
             axes.set(xlabel=across, ylabel=up)
         return style.finish(figure)
     titles = [*_CHECKS, *[""] * len(_CHECKS) * (len(names) - 1)]
@@ -91,7 +105,7 @@ def diagnostics(fit: Fit, *, series: SeriesChoice = None) -> Figure:
         row = grid[4 * number : 4 * number + 4]
         _check(row, errors.iloc[:, number], adjusted.get(keys[number]))
         row[0].set(title=name, ylabel="Residual")
-    for axes, (across, _) in zip(grid[-4:], _CHECKS.values(), strict=True):
+    for axes, (across, _) in zip(grid[-4:], labels, strict=True):
         axes.set_xlabel(across)
     return style.finish(figure)
 
@@ -102,8 +116,8 @@ def _check(grid: Sequence[Axes], errors: pd.Series, adjusted: pd.DataFrame | Non
 
     over_time, by_lag, histogram, normal = grid
     over_time.axhline(0, color=looks.INK, lw=0.6)
-    time_series.line(over_time, errors, color=looks.BLUE, lw=0.7)
-    ticks.month_axis(over_time, errors.index)
+    time_series.line(over_time, errors, color=looks.BLUE, lw=0.7 if len(errors) < 1000 else 0.25)
+    time_axis.draw_axis(over_time, errors.index)
     if errors.nunique() < 2:
         for axes in grid[1:]:
             axes.text(0.5, 0.5, "No variation", ha="center", va="center")
@@ -116,8 +130,9 @@ def _check(grid: Sequence[Axes], errors: pd.Series, adjusted: pd.DataFrame | Non
 
 
 def _textbook_correlogram(errors: pd.Series) -> pd.DataFrame:
-    # A pair of months counts only if both are known.
+    # A pair of periods counts only if both are known.
     centred = (errors - errors.mean()).fillna(0).to_numpy()
-    values = autocorrelations(centred, min(_LONGEST_LAG, errors.count() // 2))
+    longest = 2 * calendar_of(errors.index).horizon
+    values = autocorrelations(centred, min(longest, errors.count() // 2))
     rows = pd.DataFrame({"lag": np.arange(len(values)) + 1, "correlation": values})
     return rows.assign(limit=2 / np.sqrt(errors.count()))

@@ -3,13 +3,14 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
+from gstarx.data.calendars import calendar_of, time_column
 from gstarx.data.long_form import from_long, require_table
 from gstarx.data.panel import LEVELS
-from gstarx.data.period_labels import as_month
+from gstarx.data.period_labels import Period
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError
-from gstarx.plot import looks, style, term_names
-from gstarx.plot.ticks import month_axis, years
+from gstarx.plot import looks, style, term_names, time_axis
+from gstarx.plot.time_axis import times
 from gstarx.plot.time_series import shade
 
 _PARTS = {"level": "Level", "season": "Season", "holiday": "Holiday effect"}
@@ -21,7 +22,7 @@ def components(
     table: pd.DataFrame,
     *,
     series: SeriesChoice = None,
-    train_end: str | pd.Period | None = None,
+    train_end: Period | None = None,
     stacked: bool = False,
     unit: str = "",
     title: str = "",
@@ -35,8 +36,8 @@ def components(
         As from ``fit.components(horizon)``, or some of its rows.
     series : name, (variable, location), or a list of these, optional
         Which to draw; by default all.
-    train_end : str or Period, optional
-        The last observed month. The months after it are shaded.
+    train_end : period, optional
+        The last observed period. The periods after it are shaded.
     stacked : bool, default False
         One series gets a panel for each part. With True it gets a single panel, with the season on
         top of the level and the holiday as a bar on both. Several series are always drawn so.
@@ -55,35 +56,37 @@ def components(
     >>> [axes.get_title() for axes in figure.axes]
     ['Level', 'Season', 'Holiday effect']
     """
-    require_table(table, ["month", *LEVELS, *_PARTS], "Pass fit.components(horizon) of Auto.")
+    columns = [time_column(table), *LEVELS, *_PARTS]
+    require_table(table, columns, "Pass fit.components(horizon) of Auto.")
     if table.empty:
         raise InputError("The table has no rows. Pass fit.components(horizon) of Auto.")
     table = select(table, series)
     parts = {part: from_long(table, part) for part in _PARTS}
-    months = parts["level"].index
-    ahead = months[:0] if train_end is None else months[months > as_month(train_end)]
+    periods = parts["level"].index
+    calendar = calendar_of(periods)
+    last = periods[-1] if train_end is None else calendar.period(train_end)
     if stacked or ax is not None or parts["level"].shape[1] > 1:
         figure, grid = _stacked(parts, title, unit, ax)
     else:
         figure, grid = _apart(parts, title, unit)
-    if len(ahead):
+    if last < periods[-1]:
         for axes in grid:
-            shade(axes, years(ahead)[0], "Forecast months")
+            shade(axes, periods, last, f"Forecast {calendar.units}")
     return style.finish(figure)
 
 
 def _apart(
     parts: dict[str, pd.DataFrame], title: str, unit: str
 ) -> tuple[style.Canvas, list[Axes]]:
-    (key,), months = parts["level"].columns, parts["level"].index
+    (key,), periods = parts["level"].columns, parts["level"].index
     shown = [part for part in _PARTS if part != "holiday" or parts[part][key].any()]
     title = title or f"The parts of {term_names.series(key)}"
     names = [_PARTS[part] for part in shown]
     figure, grid = style.panels(names, title, height=2.5, columns=1, sharex=True)
     for part, axes in zip(shown, grid, strict=True):
-        axes.plot(years(months), parts[part][key], color=_COLOURS[part], lw=0.9)
-        month_axis(axes, months)
-    style.label_axes(figure, "Month", unit)
+        axes.plot(times(periods), parts[part][key], color=_COLOURS[part], lw=0.9)
+        time_axis.draw_axis(axes, periods)
+    style.label_axes(figure, time_axis.label(periods), unit)
     return figure, grid
 
 
@@ -93,7 +96,7 @@ def _stacked(
     level, season, holiday = parts.values()
     title = title or "Level, season and holiday effect, added up in turn"
     figure, grid = style.series_panels(level, title, unit, level.index, ax)
-    time, fill = years(level.index), looks.tint(_COLOURS["holiday"], 0.7)
+    time, fill = times(level.index), looks.tint(_COLOURS["holiday"], 0.7)
     for key, axes in grid.items():
         usual = level[key] + season[key]
         axes.plot(time, level[key], "--", color=_COLOURS["level"], lw=0.9, label="Level", zorder=3)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from gstarx.data.calendars import calendar_of
 from gstarx.data.long_form import require_table
 from gstarx.data.panel import LEVELS, as_panel, variables_of
 from gstarx.data.selection import SeriesChoice, select
@@ -29,10 +30,10 @@ def correlations(
     panel: pd.DataFrame,
     *,
     series: SeriesChoice = None,
-    title: str = "Same-month correlations",
+    title: str | None = None,
     ax: Axes | None = None,
 ) -> style.Drawn:
-    """Draw the correlations between the locations in the same month, for each variable.
+    """Draw the correlations between the locations in the same period, for each variable.
 
     A shared trend or season makes any two series correlate. Pass a regression's residuals to see
     what is left beyond those.
@@ -58,6 +59,8 @@ def correlations(
     matrices = {name: table for name, table in by_variable.items() if len(table) > 1}
     if not matrices:
         raise InputError("Correlations need a variable at two or more locations. Add a location.")
+    if title is None:
+        title = f"Same-{calendar_of(panel.index).unit.split()[-1]} correlations"
     return _off_diagonal(matrices, title, "Correlation", ax)
 
 

@@ -56,7 +56,7 @@ def network_sizes(
     """Draw the validation error of recurrent networks by their number of hidden units.
 
     Each network has a panel, with a line for each weight scheme and a ring around the choice. A
-    point has the better of the inputs' scalings. Without validation months, the training error is
+    point has the better of the inputs' scalings. Without validation periods, the training error is
     drawn. The numbers are those of ``fit.selection``.
 
     Parameters

@@ -1,4 +1,4 @@
-"""Patterns by year, by month of the year and by holiday week, and the Box-Cox profile."""
+"""Patterns by year, within the year or the week, by holiday week, and the Box-Cox profile."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,11 +10,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from gstarx.analysis.description import relative_to_level
+from gstarx.data.calendars import DAILY, MONTH_NAMES, MONTHLY, calendar_of
 from gstarx.data.long_form import require_table
 from gstarx.data.panel import LEVELS, as_panel, series_name
 from gstarx.data.selection import SeriesChoice, select
-from gstarx.errors import InputError
-from gstarx.models.regression.regressors import MONTH_NAMES, shift_names
+from gstarx.errors import InputError, require_choice
+from gstarx.models.regression.holiday_weeks import shift_names
 from gstarx.plot import heatmaps, looks, style
 from gstarx.plot.intervals import bounds, has_bounds
 
@@ -82,11 +83,12 @@ def yearly_totals(
 def season(
     panel: pd.DataFrame,
     *,
+    within: str = "year",
     series: SeriesChoice = None,
     title: str | None = None,
     ax: Axes | None = None,
 ) -> style.Drawn:
-    """Draw how far each calendar month lies above or below the year around it, on average.
+    """Draw how far each part of the year, or of the week, lies from the level around it.
 
     The cells are the means of `relative_to_level`, with a row for each series.
 
@@ -94,6 +96,9 @@ def season(
     ----------
     panel : DataFrame
         A panel without empty cells.
+    within : "year" or "week", default "year"
+        The year's parts are its quarters or halves, if the data have those, and otherwise its
+        months. The week's are its days.
     series : key, name or list, optional
         The series to draw, as for `select`. By default all that fit on a page.
     {title}
@@ -109,18 +114,39 @@ def season(
     >>> gx.plot.season(gx.load_tourists()).get_suptitle()
     'Each month against the year around it, in percent'
     """
+    require_choice("span", within, ("year", "week"))
     relative, unit = relative_to_level(select(as_panel(panel), series))
-    means = relative.groupby(relative.index.month).mean().T
-    means = means.rename(columns=lambda month: MONTH_NAMES[month - 1][:3])
+    part, places, names = _parts(relative.index, within)
+    means = relative.groupby(places).mean().T.rename(columns=names.__getitem__)
+    if within == "week":
+        means = means.sub(means.mean(axis=1), axis=0)
     reach = means.abs().max(axis=None) or 1.0
     return heatmaps.by_series(
         means,
-        f"Each month against the year around it, in {unit}" if title is None else title,
-        heatmaps.Scale(f"Against the surrounding year, {unit}", -reach, reach),
-        "Month",
-        texts=heatmaps.written(means, "z.0f" if unit == "percent" else "z.1f"),
+        f"Each {part} against the {within} around it, in {unit}" if title is None else title,
+        heatmaps.Scale(f"Against the surrounding {within}, {unit}", -reach, reach),
+        part.capitalize(),
+        texts=heatmaps.written(means, "z.0f" if unit == "percent" and reach >= 5 else "z.1f"),
         ax=ax,
     )
+
+
+def _parts(periods: pd.Index, within: str) -> tuple[str, np.ndarray, list[str]]:
+    """What the parts are called, the one in which each period lies, and their short names."""
+    calendar = calendar_of(periods)
+    in_days = calendar._freq == DAILY._freq
+    if calendar.season == 1 or (within == "week" and not in_days):
+        raise InputError(
+            f"{calendar._adjective.capitalize()} data have no pattern within the {within}. Draw "
+            "them with plot.series, or look for a cycle with plot.acf."
+        )
+    if within == "week":
+        return "day", calendar._places(periods), [name[:3] for name in calendar._season_names]
+    if (calendar.per_year or 0) < MONTHLY.season:
+        names = [str(place + 1) for place in range(calendar.season)]
+        return calendar.unit, calendar._places(periods), names
+    months = pd.DatetimeIndex(calendar._days(periods)[0]).month.to_numpy() - 1
+    return "month", months, [name[:3] for name in MONTH_NAMES]
 
 
 @style.styled

@@ -16,7 +16,7 @@ from gstarx.plot import heatmaps, looks, style
 _ROW = 0.45
 _SCORES = {"smape": "sMAPE in percent", "mase": "MASE", "rmse": "RMSE"}
 _PROTOCOLS = {"multi_step": "Many steps ahead", "one_step": "One step ahead"}
-_ACROSS = {"horizon": "Months since the origin", "origin": "Origin"}
+_ACROSS = {"horizon": "Steps ahead of the origin", "origin": "Origin"}
 
 
 @style.styled
@@ -33,7 +33,7 @@ def ranking(
     ----------
     scores : DataFrame or mapping of str to DataFrame
         From `accuracy` or `Backtest.scores`. Several tables, such as the back-tests and the test
-        months, get a marker each. The models stand in the order of the first that has rows.
+        periods, get a marker each. The models stand in the order of the first that has rows.
     score : {"smape", "mase", "rmse"}, default "smape"
         The score to draw.
     {title}
@@ -209,7 +209,7 @@ def _lines(scores: pd.DataFrame, by: str, score: str, title: str, ax: Axes | Non
             name = f"{model}, {words.lower()}" if len(protocols) > 1 else model
             lines[name] = scores[(scores["model"] == model) & (scores["protocol"] == protocol)]
     figure, (axes,) = style.panels([""], title, height=5, ax=ax)
-    places = pd.Index(sorted(scores[by].unique()))
+    places = pd.Index(sorted(scores[by].unique(), key=lambda at: (len(str(at)), at)))
     for name, look in looks.of_models(lines, markers=True).items():
         rows = lines[name]
         across = rows[by].to_numpy() if by == "horizon" else places.get_indexer(rows[by])

@@ -33,7 +33,7 @@ from matplotlib.ticker import FixedLocator
 
 from gstarx.data.panel import DEFAULT_VARIABLE, SeriesKey, locations_of, variables_of
 from gstarx.errors import InputError
-from gstarx.plot import lettering, showing, term_names, ticks
+from gstarx.plot import lettering, showing, term_names, ticks, time_axis
 from gstarx.plot.looks import MOST_LOCATIONS
 from gstarx.plot.print_figure import STYLE, PrintFigure
 
@@ -233,15 +233,15 @@ def series_grid(
 
 
 def series_panels(
-    panel: pd.DataFrame, title: str, unit: str, months: pd.PeriodIndex, ax: Axes | None = None
+    panel: pd.DataFrame, title: str, unit: str, periods: pd.Index, ax: Axes | None = None
 ) -> tuple[Any, dict[Any, Axes]]:
-    """`series_grid`, with `months` across."""
+    """`series_grid`, with `periods` across."""
     figure, grid = series_grid(panel, title, ax)
     lowest = {axes.get_position().x0: axes for axes in grid.values()}.values()
     for axes in grid.values():
-        ticks.month_axis(axes, months)
+        time_axis.draw_axis(axes, periods)
         axes.tick_params(labelbottom=axes in lowest)
-    label_axes(figure, "Month", unit)
+    label_axes(figure, time_axis.label(periods), unit)
     return figure, grid
 
 

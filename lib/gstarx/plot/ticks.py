@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import (
@@ -30,26 +29,7 @@ _SLANT = 40
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def years(months: pd.PeriodIndex) -> np.ndarray:
-    """Months as fractions of years. With dates, 15 panels take up to 1.5 times as long to draw."""
-    return 1970 + months.asi8 / 12
-
-
-def month_axis(axes: Axes, months: pd.PeriodIndex) -> None:
-    """Round months or years as ticks, for values plotted against `years(months)`."""
-    every = pd.period_range(months.min(), months.max())
-    most = {1: 11, 2: 7}.get(_columns(axes), 5)
-    for step in (1, 3, 6, 12, 24, 60, 120, 240):
-        # A month's label is wider than a year's.
-        if len(every) / step <= (most / 1.5 if step < 12 else most):
-            break
-    marked = every[(12 * every.year + every.month - 1) % step == 0]
-    axes.set_xticks(years(marked), marked.strftime("%Y" if step >= 12 else "%Y-%m"))
-    margin = max(0.015 * len(every), 0.5) / 12
-    axes.set_xlim(years(every)[0] - margin, years(every)[-1] + margin)
-
-
-def _columns(axes: Axes) -> int:
+def columns_beside(axes: Axes) -> int:
     grid = axes.get_gridspec()
     return grid.ncols if grid else 1
 
@@ -66,7 +46,7 @@ def fix(axis: Axis, *, integer: bool = False) -> None:
         subs = (1, 2, 5) if high < 100 * low else (1, 3) if high < 1e4 * low else (1,)
         locator = LogLocator(subs=subs, numticks=12)
     elif isinstance(locator, AutoLocator | LogLocator):
-        wide = axis is axis.axes.xaxis and _columns(axis.axes) < 3
+        wide = axis is axis.axes.xaxis and columns_beside(axis.axes) < 3
         most, fewest = 8 if wide else 5, 2 if integer else 3
         locator = MaxNLocator(most, steps=[1, 2, 5, 10], integer=integer, min_n_ticks=fewest)
     places = [place for place in locator.tick_values(low, high) if low <= place <= high]

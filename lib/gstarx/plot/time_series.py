@@ -3,21 +3,26 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from gstarx.data.calendars import calendar_of, time_column
 from gstarx.data.holiday import Holiday, as_holiday
 from gstarx.data.masks import as_mask
-from gstarx.data.panel import as_panel, series_name, span_name
-from gstarx.data.period_labels import as_month
+from gstarx.data.panel import as_panel, require_frame, series_name, span_name
+from gstarx.data.period_labels import Period
+from gstarx.data.periods import as_periods
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError, as_list, listing
-from gstarx.models.regression.regressors import HolidayWeeks
-from gstarx.plot import looks, style
-from gstarx.plot.ticks import years
+from gstarx.models.regression.holiday_weeks import HolidayWeeks
+from gstarx.plot import looks, style, time_axis
+from gstarx.plot.time_axis import times
 
 # Broad and pale, so that the models' thin lines show on top of it, also in grey.
 ACTUAL: dict[str, Any] = {"color": "#b8b8b8", "label": "Actual", "solid_joinstyle": "round"}
+# Beyond so many periods a moving mean is drawn, with the shortest window that leaves few enough.
+_DENSE, _WINDOWS, _WINDOWS_ACROSS = 1000, (10, 30, 90, 365), 150
 AnyHoliday: TypeAlias = str | Holiday | HolidayWeeks
 
 
@@ -26,25 +31,25 @@ def series(
     panel: pd.DataFrame,
     *,
     holidays: AnyHoliday | Sequence[AnyHoliday] = (),
-    train_end: str | pd.Period | None = None,
+    train_end: Period | None = None,
     series: SeriesChoice = None,
     unit: str = "",
-    title: str = "The series, month by month",
+    title: str | None = None,
     ax: Axes | None = None,
 ) -> style.Drawn:
     """Draw each series over time, on its own scale.
 
     The figure holds 14 series of one variable, or 7 locations of 4 variables. If there are more,
-    the title says so.
+    the title says so. Over 1,000 periods are drawn pale, under their moving mean.
 
     Parameters
     ----------
     panel : DataFrame
         A panel, which may have empty cells.
     holidays : str, Holiday or HolidayWeeks, or a list of these, optional
-        The months in which they fall are marked.
-    train_end : month, optional
-        The months after it are shaded as test months.
+        The periods in which they fall are marked.
+    train_end : period, optional
+        The periods after it are shaded as test periods.
     {series}
     {unit}
     {title}
@@ -59,27 +64,52 @@ def series(
     ['Month of Eid al-Fitr', 'Test months']
     """
     panel = select(as_panel(panel, gaps=True), series)
-    last = panel.index[-1] if train_end is None else as_month(train_end)
+    calendar = calendar_of(panel.index)
+    last = panel.index[-1] if train_end is None else calendar.period(train_end)
     if not panel.index[0] <= last <= panel.index[-1]:
         raise InputError(
             f"Training cannot end in {last}: the data run from {span_name(panel.index)}. Choose a "
-            "month within them."
+            f"{calendar.unit} within them."
         )
-    calendars = [
+    named = [
         holiday.calendar if isinstance(holiday, HolidayWeeks) else as_holiday(holiday)
         for holiday in as_list(holidays or [])
     ]
-    months = {calendar.name: panel.index.isin(calendar.table()["month"]) for calendar in calendars}
+    holding = {holiday.name: _holding(holiday, panel.index) for holiday in named}
+    if title is None:
+        title = f"The series, {calendar.unit} by {calendar.unit}"
     figure, grid = style.series_panels(panel, title, unit, panel.index, ax)
-    time = years(panel.index)
+    time, width = times(panel.index), 0.6 if len(grid) > 2 else 0.9
     for key, axes in grid.items():
         if last < panel.index[-1]:
-            shade(axes, time[panel.index > last][0], "Test months")
-        line(axes, panel[key], color="#444444", lw=0.6 if len(grid) > 2 else 0.9)
-        for number, (name, marked) in enumerate(months.items()):
+            shade(axes, panel.index, last, f"Test {calendar.units}")
+        if len(panel) > _DENSE:
+            _with_moving_mean(axes, panel[key], width)
+        else:
+            line(axes, panel[key], color="#444444", lw=width)
+        for number, (name, marked) in enumerate(holding.items()):
             look = looks.nth(number + 1, ls="", ms=3.4, mec="white", mew=0.3)
-            axes.plot(time[marked], panel[key][marked], label=f"Month of {name}", **look)
+            label = f"{time_axis.label(panel.index)} of {name}"
+            axes.plot(time[marked], panel[key][marked], label=label, **look)
     return style.finish(figure)
+
+
+def _holding(holiday: Holiday, periods: pd.Index) -> np.ndarray:
+    """The periods in which the holiday starts. For one on a weekend, the working day before."""
+    calendar = calendar_of(periods)
+    if not calendar._dated:
+        raise InputError("The rows have no dates, so no holiday can be marked. Leave it out.")
+    starts = pd.PeriodIndex([start for start, _ in holiday.spans], freq="D")
+    return np.isin(calendar._positions(periods), calendar._holding(starts))
+
+
+def _with_moving_mean(axes: Axes, values: pd.Series, width: float) -> None:
+    """So many periods run together into a band, in which no pattern shows."""
+    window = next((n for n in _WINDOWS if len(values) <= _WINDOWS_ACROSS * n), _WINDOWS[-1])
+    mean = values.rolling(window, center=True, min_periods=window // 2).mean()
+    line(axes, values, color="#c4c4c4", lw=0.3)
+    label = f"Mean of {calendar_of(values.index)._count(window)}"
+    line(axes, mean, color=looks.INK, lw=width, label=label)
 
 
 @style.styled
@@ -104,7 +134,7 @@ def against_actual(
         The panel of observations, which may have empty cells. Only its series are drawn.
     predictions : DataFrame, or mapping of str to DataFrame
         A panel such as ``fit.fitted`` or ``fit.one_step(test)``, or several by the name that the
-        legend gives them. Months before those of `actual` are left out.
+        legend gives them. Periods before those of `actual` are left out.
     marks : mapping of str to DataFrame, optional
         Observations to draw as rings, by the name that the legend gives them. Each frame is
         labelled like `actual`, and is True in the cells to mark.
@@ -127,12 +157,12 @@ def against_actual(
     marked, actual = masks(marks, actual), select(actual, series)
     named = predictions if isinstance(predictions, Mapping) else {"Predicted": predictions}
     lines = {str(name): _from_start(panel, actual, str(name)) for name, panel in named.items()}
-    months = actual.index.append([panel.index for panel in lines.values()]).unique()
-    figure, grid = style.series_panels(actual, title, unit, months, ax)
-    width = 1.1 if len(months) <= 30 else 0.6 if len(months) > 150 and len(grid) > 2 else 0.9
+    periods = actual.index.append([panel.index for panel in lines.values()]).unique()
+    figure, grid = style.series_panels(actual, title, unit, periods, ax)
+    width = 1.1 if len(periods) <= 30 else 0.6 if len(periods) > 150 and len(grid) > 2 else 0.9
     for key, axes in grid.items():
         line(axes, actual[key], lw=2 * width, **ACTUAL)
-        for name, look in looks.of_lines(lines, markers=len(months) == 1).items():
+        for name, look in looks.of_lines(lines, markers=len(periods) == 1).items():
             line(axes, lines[name][key], lw=width, label=name, **look)
         for name, cells in marked.items():
             ring(axes, actual[key][cells[key]], name)
@@ -140,19 +170,26 @@ def against_actual(
 
 
 def _from_start(predicted: pd.DataFrame, actual: pd.DataFrame, name: str) -> pd.DataFrame:
-    if isinstance(predicted, pd.DataFrame) and "month" in predicted.columns:
+    if isinstance(predicted, pd.DataFrame) and time_column(predicted) in predicted.columns:
         raise InputError(
-            f'"{name}" is a table with a row for each month and series. Turn it into a panel with '
-            "from_long, or draw it with plot.forecast."
+            f'"{name}" is a table with a row for each {time_column(predicted)} and series. Turn it '
+            "into a panel with from_long, or draw it with plot.forecast."
         )
-    predicted = as_panel(predicted, gaps=True)
+    predicted = on_calendar_of(actual, predicted)
     require_series(predicted, actual, f'"{name}" has no predictions')
     if predicted.index[-1] < actual.index[0]:
         raise InputError(
             f'"{name}" ends in {predicted.index[-1]}, before the actual values begin in '
-            f"{actual.index[0]}. Pass the observations of the same months."
+            f"{actual.index[0]}. Pass the observations of the same "
+            f"{calendar_of(actual.index).units}."
         )
     return predicted.loc[actual.index[0] :]
+
+
+def on_calendar_of(drawn: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
+    """`other` as a panel, whose periods must be of the same kind."""
+    require_frame(other)
+    return as_panel(other.set_axis(as_periods(other.index, calendar_of(drawn.index))), gaps=True)
 
 
 def require_series(panel: pd.DataFrame, drawn: pd.DataFrame, lack: str) -> None:
@@ -173,20 +210,21 @@ def masks(marks: object, panel: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def line(axes: Axes, values: pd.Series, **look: Any) -> None:
-    """A month without neighbours gets a dot, since a line through it would not show."""
+    """A period without neighbours gets a dot, since a line through it would not show."""
     known = values.notna()
     alone = known & ~known.shift(1, fill_value=False) & ~known.shift(-1, fill_value=False)
     if alone.any() and not look.get("marker"):
         look |= {"marker": ".", "markevery": alone.to_list()}
-    axes.plot(years(values.index), values.to_numpy(), **look)
+    axes.plot(times(values.index), values.to_numpy(), **look)
 
 
 def ring(axes: Axes, values: pd.Series, name: str) -> None:
     if len(values):
         look: looks.Look = {"color": looks.INK, "mfc": "white", "ms": 3.6, "zorder": 3}
-        axes.plot(years(values.index), values, "o", label=name, **look)
+        axes.plot(times(values.index), values, "o", label=name, **look)
 
 
-def shade(axes: Axes, first: float, name: str) -> None:
-    """From the month `first`, given in years, to the end of the axis."""
-    axes.axvspan(first - 1 / 24, axes.get_xlim()[1], color=looks.PALE, lw=0, label=name, zorder=0)
+def shade(axes: Axes, periods: pd.Index, last: Period, name: str) -> None:
+    """From the period after `last` to the end of the axis."""
+    start = times(periods)[periods > last][0] - time_axis.step_width(periods) / 2
+    axes.axvspan(start, axes.get_xlim()[1], color=looks.PALE, lw=0, label=name, zorder=0)

@@ -1,0 +1,75 @@
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.text import Text
+
+import gstarx as gx
+from frequencies import INDEXES, NOT_MONTHS, UNITS, panel_by
+
+
+def words(figure):
+    return " ".join(text.get_text() for text in figure.findobj(Text)).lower()
+
+
+@pytest.mark.parametrize("unit", NOT_MONTHS)
+def test_the_plots_speak_of_the_panels_own_periods(unit):
+    panel = panel_by(unit, locations=2)
+    train, test = gx.split(panel, panel.index[-6])
+    fit = gx.GSTAR(lags=1).fit(train)
+    for figure in (
+        gx.plot.series(panel, train_end=train.index[-1]),
+        gx.plot.histogram(panel),
+        gx.plot.correlogram(panel),
+        gx.plot.mccf(panel),
+        fit.plot(),
+        fit.plot_forecast(5, actual=test),
+        fit.plot_forecast(1, level=None),
+        fit.plot_diagnostics(series="p1"),
+    ):
+        assert unit in words(figure)
+        assert "month" not in words(figure)
+
+
+@pytest.mark.parametrize("unit", UNITS)
+@pytest.mark.parametrize("length", [3, 12, 40, None])
+def test_each_tick_stands_at_the_time_that_it_names(unit, length):
+    panel, calendar = panel_by(unit, locations=1).iloc[:length], gx.Calendar(unit)
+    axes = gx.plot.series(panel).axes[0]
+    drawn = axes.lines[0].get_xdata()
+    assert 1 <= len(axes.get_xticks()) <= 12
+    for place, label in zip(axes.get_xticks(), axes.get_xticklabels(), strict=True):
+        text = label.get_text() + ("-01" if unit == "month" and len(label.get_text()) == 4 else "")
+        row = panel.index.get_loc(calendar.period(text, last=False))
+        assert abs(np.abs(drawn - place).argmin() - row) <= (unit in ("week", "working day"))
+
+
+def test_long_series_get_a_moving_mean():
+    panel = gx.as_panel(pd.DataFrame({"a": np.arange(3000.0)}))
+    mean = gx.plot.series(panel).axes[0].lines[1]
+    assert mean.get_label() == "Mean of 30 periods"
+    assert mean.get_ydata()[100] == pytest.approx(99.5)
+
+
+def test_days_have_a_pattern_within_the_week_and_within_the_year():
+    days = INDEXES["day"]
+    panel = pd.DataFrame({"a": np.where(days.dayofweek == 5, 170.0, 100.0)}, days)
+    weekly = gx.plot.season(panel, within="week").axes[0]
+    assert weekly.get_xticklabels()[5].get_text() == "Sat"
+    assert [text.get_text() for text in weekly.texts] == ["−9"] * 5 + ["55", "−9"]
+    assert len(gx.plot.season(panel).axes[0].texts) == 12
+    with pytest.raises(gx.InputError, match="Quarterly data have no pattern within the week"):
+        gx.plot.season(panel_by("quarter"), within="week")
+
+
+def test_a_holiday_is_marked_on_its_day():
+    panel = panel_by("day", locations=1)
+    marks = gx.plot.series(panel, holidays="eid_al_fitr").axes[0].lines[1]
+    assert marks.get_label() == "Day of Eid al-Fitr"
+    assert list(marks.get_ydata()) == [
+        panel.loc[day].item() for day in ("2016-07-06", "2017-06-25")
+    ]
+
+
+def test_forecasts_of_another_frequency_are_refused():
+    with pytest.raises(gx.InputError, match="rows are quarters.* where weeks"):
+        gx.plot.forecast(panel_by("week"), panel_by("quarter"))
