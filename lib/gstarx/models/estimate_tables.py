@@ -26,11 +26,11 @@ def coefficient_table(
     )
 
 
-def criteria(log_likelihood: Any, parameters: Any, months: int) -> dict[str, Any]:
+def criteria(log_likelihood: Any, parameters: Any, periods: int) -> dict[str, Any]:
     return {
         "log_likelihood": log_likelihood,
         "aic": -2 * log_likelihood + 2 * parameters,
-        "bic": -2 * log_likelihood + np.log(months) * parameters,
+        "bic": -2 * log_likelihood + np.log(periods) * parameters,
     }
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import MONTHLY, Calendar, calendar_of
 from gstarx.data.panel import LEVELS, span_name
-from gstarx.data.period_labels import as_month
 from gstarx.errors import InputError, as_list, require_choice
 
 TOTAL = "total"
@@ -23,9 +23,10 @@ class Paths:
     Parameters
     ----------
     values : ndarray
-        Of the shape (paths, months, series).
+        Of the shape (paths, periods, series).
     months : Index
-        A ``PeriodIndex``, or, after a total over months, text such as "2020-01 to 2020-12".
+        The periods, at any frequency, as in a panel's index. After a total over time, text such as
+        "2020-01 to 2020-12".
     columns : MultiIndex
         The series, labelled (variable, location) as in a panel.
 
@@ -43,7 +44,7 @@ class Paths:
 
     The chance that more than 500,000 visitors arrive in the year:
 
-    >>> year = paths.total(locations=True, months=True)
+    >>> year = paths.total(locations=True, periods=True)
     >>> round(float((year.values > 500_000).mean()), 1)
     0.5
     """
@@ -51,6 +52,21 @@ class Paths:
     values: np.ndarray
     months: pd.Index
     columns: pd.MultiIndex
+
+    @property
+    def periods(self) -> pd.Index:
+        """The labels of the second axis of `values`: the same as `months`.
+
+        Examples
+        --------
+        >>> list(gx.GSTAR().fit(gx.load_tourists()).simulate(2).periods.astype(str))
+        ['2019-01', '2019-02']
+        """
+        return self.months
+
+    @property
+    def _summed(self) -> bool:
+        return not _are_periods(self.periods)
 
     def intervals(self, level: Levels = (80, 95)) -> pd.DataFrame:
         """The median and the central intervals of the paths.
@@ -65,7 +81,7 @@ class Paths:
         Returns
         -------
         DataFrame
-            month, variable, location, median, and lower_80, upper_80, … for each level.
+            month (or period), variable, location, median, and lower_80, upper_80, … for each level.
 
         Examples
         --------
@@ -78,13 +94,14 @@ class Paths:
         levels = as_levels(level)
         median, *bounds = np.quantile(self.values, [0.5, *tail_probabilities(levels)], axis=0)
         arrays = {"median": median, **dict(zip(bound_names(levels), bounds, strict=True))}
-        return tidy(self.months, self.columns, arrays)
+        return tidy(self.periods, self.columns, arrays)
 
     def total(
         self,
         *,
         locations: bool | Hashable | Sequence[Hashable] = False,
         variables: bool | Hashable | Sequence[Hashable] = False,
+        periods: bool | str | Sequence[tuple[Any, Any]] = False,
         months: bool | str | Sequence[tuple[Any, Any]] = False,
     ) -> "Paths":
         """Add up within each path, so that the intervals of the sums allow for correlation.
@@ -95,8 +112,12 @@ class Paths:
         ----------
         locations, variables : bool, name or list of names, default False
             True for all, or the names to add. The sum is labelled "total".
-        months : bool, "year" or list of (first month, last month), default False
-            True for all, "year" for each calendar year, or the spans to add.
+        periods : bool, "year", "month" or list of (first, last), default False
+            True for all, "year" for each calendar year, "month" for each month of days or weeks,
+            or the spans to add. A week counts where its Thursday lies. A year or month that is
+            only partly simulated is added as far as it goes, which its label shows.
+        months : default False
+            Another name for `periods`.
 
         Returns
         -------
@@ -106,20 +127,26 @@ class Paths:
         Examples
         --------
         >>> paths = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists()).simulate(24)
-        >>> totals = paths.total(locations=["Juanda", "Kualanamu"], months="year")
+        >>> totals = paths.total(locations=["Juanda", "Kualanamu"], periods="year")
         >>> totals
         <Paths: 1000 paths, 2 spans of months, 1 series>
-        >>> list(totals.months), list(totals.columns)
+        >>> list(totals.periods), list(totals.columns)
         (['2019-01 to 2019-12', '2020-01 to 2020-12'], [('Arrivals', 'total')])
         """
-        if locations is False and variables is False and months is False:
-            raise InputError("Say what to add up: locations=True, variables=True or months=True.")
+        if months is not False and periods is not False:
+            raise InputError("periods and months are two names of one argument. Give one.")
+        spans = months if periods is False else periods
+        if locations is False and variables is False and spans is False:
+            raise InputError(
+                "Say what to add up: locations=True, variables=True or "
+                f"{_time_name(self.periods)}s=True."
+            )
         paths = self
         if locations is not False:
             paths = paths._over_series("location", locations)
         if variables is not False:
             paths = paths._over_series("variable", variables)
-        return paths if months is False else paths._over_months(months)
+        return paths if spans is False else paths._over_time(spans)
 
     def to_frame(self) -> pd.DataFrame:
         """The paths as one table.
@@ -127,7 +154,7 @@ class Paths:
         Returns
         -------
         DataFrame
-            A row for each path (from 1) and month, with the columns of a panel.
+            A row for each path (from 1) and period, with the columns of a panel.
 
         Examples
         --------
@@ -137,7 +164,7 @@ class Paths:
         ((1200, 4), ['path', 'month'])
         """
         rows = pd.MultiIndex.from_product(
-            [range(1, len(self.values) + 1), self.months], names=["path", "month"]
+            [range(1, len(self.values) + 1), self.periods], names=["path", _time_name(self.periods)]
         )
         return pd.DataFrame(self.values.reshape(len(rows), -1), rows, self.columns)
 
@@ -155,40 +182,70 @@ class Paths:
         labels = pd.MultiIndex.from_tuples(list(groups), names=LEVELS)
         return replace(self, values=np.stack(sums, axis=-1), columns=labels)
 
-    def _over_months(self, spans: Any) -> "Paths":
-        months = self.months
-        if not isinstance(months, pd.PeriodIndex):
-            raise InputError("These paths are totals over months already. Start from the months.")
+    def _over_time(self, spans: Any) -> "Paths":
+        periods = self.periods
+        if self._summed:
+            units = f"{_time_name(periods)}s"
+            raise InputError(
+                f"These paths are totals over {units} already. Start from the {units}."
+            )
+        calendar = calendar_of(periods)
         if spans is True:
-            groups = [np.ones(len(months), bool)]
+            groups = [np.ones(len(periods), bool)]
         elif isinstance(spans, str):
-            require_choice("grouping of months", spans, ["year"])
-            groups = [months.year == year for year in months.year.unique()]
+            groups = _by_date(spans, periods, calendar)
         else:
-            groups = [_within(span, months) for span in as_list(spans) or [spans]]
+            groups = [_within(span, periods, calendar) for span in as_list(spans) or [spans]]
         sums = [self.values[:, group].sum(axis=1) for group in groups]
-        labels = pd.Index([span_name(months[group]) for group in groups], name="month")
+        labels = pd.Index([span_name(periods[group]) for group in groups], name=calendar.column)
         return replace(self, values=np.stack(sums, axis=1), months=labels)
 
     def __repr__(self) -> str:
-        count, months, series = self.values.shape
-        kind = "months" if isinstance(self.months, pd.PeriodIndex) else "spans of months"
-        return f"<Paths: {count} paths, {months} {kind}, {series} series>"
+        count, length, series = self.values.shape
+        name = _time_name(self.periods)
+        kind = f"spans of {name}s" if self._summed else calendar_of(self.periods).units
+        return f"<Paths: {count} paths, {length} {kind}, {series} series>"
 
 
-def _within(span: Any, months: pd.PeriodIndex) -> np.ndarray:
+def _are_periods(labels: pd.Index) -> bool:
+    return isinstance(labels, pd.PeriodIndex) or labels.dtype.kind in "iu"
+
+
+def _time_name(labels: pd.Index) -> str:
+    """The name of the column of periods, or of spans of them."""
+    if _are_periods(labels):
+        return calendar_of(labels).column
+    return "period" if labels.name == "period" else "month"
+
+
+def _by_date(grouping: str, periods: pd.Index, calendar: Calendar) -> list[np.ndarray]:
+    """A period that straddles two years or months counts to the one that holds its middle."""
+    if calendar.per_year is None:
+        raise InputError(
+            f'The rows have numbers and no dates, so they cannot be added by "{grouping}". List '
+            f"pairs of a first and a last period, such as [({periods[0]}, {periods[-1]})]."
+        )
+    choices = ["year", "month"] if calendar.per_year > MONTHLY.season else ["year"]
+    require_choice(f"grouping of {calendar.units}", grouping, choices)
+    first, last = calendar._days(periods)
+    dates = (first + (last - first) // 2).astype("M8[Y]" if grouping == "year" else "M8[M]")
+    return [dates == date for date in np.unique(dates)]
+
+
+def _within(span: Any, periods: pd.Index, calendar: Calendar) -> np.ndarray:
     if not isinstance(span, tuple | list) or len(span) != 2:
         raise InputError(
-            f"{span!r} is not a span of months. List pairs of a first and a last month, such as "
-            f'[("{months[0]}", "{months[-1]}")].'
+            f"{span!r} is not a span of {calendar.units}. List pairs of a first and a last "
+            f'{calendar.unit}, such as [("{periods[0]}", "{periods[-1]}")].'
         )
-    first, last = map(as_month, span)
-    if not months[0] <= first <= last <= months[-1]:
+    first, last = calendar.period(span[0], last=False), calendar.period(span[1])
+    if not periods[0] <= first <= last <= periods[-1]:
         raise InputError(
-            f"{first} to {last} is no span within the simulated months ({span_name(months)}). "
-            "Choose months among them, the earlier first, or simulate further ahead."
+            f"{first} to {last} is no span within the simulated {calendar.units} "
+            f"({span_name(periods)}). Choose {calendar.units} among them, the earlier first, or "
+            "simulate further ahead."
         )
-    return (months >= first) & (months <= last)
+    return (periods >= first) & (periods <= last)
 
 
 def as_levels(level: Any) -> list[float]:
@@ -213,9 +270,9 @@ def bound_names(levels: Sequence[float]) -> list[str]:
 
 
 def tidy(
-    months: pd.Index, columns: pd.MultiIndex, arrays: Mapping[str, np.ndarray]
+    periods: pd.Index, columns: pd.MultiIndex, arrays: Mapping[str, np.ndarray]
 ) -> pd.DataFrame:
-    """Arrays (months, series) side by side, in the rows of `to_long`."""
-    table = columns.repeat(len(months)).to_frame(index=False)
-    table.insert(0, "month", np.tile(months.astype(str), len(columns)))
+    """Arrays (periods, series) side by side, in the rows of `to_long`."""
+    table = columns.repeat(len(periods)).to_frame(index=False)
+    table.insert(0, _time_name(periods), np.tile(periods.astype(str), len(columns)))
     return table.assign(**{name: array.ravel(order="F") for name, array in arrays.items()})

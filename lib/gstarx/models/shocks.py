@@ -13,7 +13,7 @@ def root_mean_square(errors: pd.DataFrame | np.ndarray) -> np.ndarray:
 
 
 class Shocks:
-    """Standard normal shocks, correlated as the `errors` (months by series, around zero) are.
+    """Standard normal shocks, correlated as the `errors` (periods by series, around zero) are.
 
     `shrink` turns their correlation matrix into the one to use.
     """
@@ -26,7 +26,7 @@ class Shocks:
         values = errors.to_numpy()[:, order]
         values = values / np.maximum(np.abs(values).max(axis=0), np.finfo(float).tiny)
         values /= np.maximum(np.linalg.norm(values, axis=0), 1.0)
-        # The symmetric root exists even with more series than months, where Cholesky fails.
+        # The symmetric root exists even with more series than periods, where Cholesky fails.
         if shrink is None:
             _, roots, eigenvectors = np.linalg.svd(values, full_matrices=False)
         else:
@@ -37,6 +37,6 @@ class Shocks:
     def correlation(self, columns: list[int]) -> np.ndarray:
         return self._root[:, columns].T @ self._root[:, columns]
 
-    def draw(self, generator: np.random.Generator, months: int, count: int) -> np.ndarray:
-        """Shape (months, paths, series). Drawn month by month, so more months change no earlier."""
-        return generator.standard_normal((months, count, len(self._root))) @ self._root
+    def draw(self, generator: np.random.Generator, periods: int, count: int) -> np.ndarray:
+        """Shape (periods, paths, series). Drawn in order of time, so more change no earlier."""
+        return generator.standard_normal((periods, count, len(self._root))) @ self._root

@@ -78,7 +78,7 @@ def rows_of(table: pd.DataFrame, keys: pd.MultiIndex) -> pd.DataFrame:
 
 
 def closeness(actual: pd.DataFrame, residuals: pd.DataFrame) -> pd.DataFrame:
-    """The RMSE and R² of each series, over the months that have a residual."""
+    """The RMSE and R² of each series, over the periods that have a residual."""
     errors, actual = residuals**2, actual.loc[residuals.index].where(residuals.notna())
     explained = 1 - errors.mean() / actual.var(ddof=0).where(actual.max() > actual.min())
     return pd.DataFrame({"training_rmse": np.sqrt(errors.mean()), "r_squared": explained})

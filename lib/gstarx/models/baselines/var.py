@@ -20,7 +20,7 @@ from gstarx.models.space_time import var_form
 from gstarx.models.space_time.gstar import as_time_lags
 
 _LONGEST_LAG = 6
-_MONTHS_PER_TERM = 4
+_PERIODS_PER_TERM = 4
 _LEAST_DOF = 3
 
 
@@ -33,7 +33,7 @@ class VAR(Model):
         yᵢ(t) = x(t)'βᵢ + eᵢ(t),    e(t) = Σₖ Aₖ e(t−k) + a(t)
 
     Every series depends freely on every other, where `GSTARX` ties them together by weights. So
-    it needs more months than an equation has coefficients. A fit that is not stationary warns.
+    it needs more periods than an equation has coefficients. A fit that is not stationary warns.
 
     Parameters
     ----------
@@ -41,7 +41,7 @@ class VAR(Model):
         Gives the regressors x, the transform and the differencing.
     lags : int, list of int or "auto", default "auto"
         p for lags 1 to p, or a list such as [1, 12]. "auto" is the order from 1 to 6 with the
-        lowest AIC, among those that leave four months for each coefficient of an equation.
+        lowest AIC, among those that leave four periods for each coefficient of an equation.
 
     See Also
     --------
@@ -74,10 +74,11 @@ class VAR(Model):
         lags = _choose_lags(errors, dof) if isinstance(self.lags, str) else self.lags
         lags = as_time_lags(lags)
         if dof < (needed := lags[-1] + size * len(lags) + _LEAST_DOF):
+            units = first_stage._calendar.units
             raise InputError(
-                f"Too few months: a VAR of {size} series with lags {listing(lags)} needs "
+                f"Too few {units}: a VAR of {size} series with lags {listing(lags)} needs "
                 f"{needed} beyond those that the regression takes, and has {dof}. Supply more "
-                "months, use fewer series or lags, or use GSTARX."
+                f"{units}, use fewer series or lags, or use GSTARX."
             )
         inputs = _lagged(errors, lags, lags[-1])
         if len(dependent := np.flatnonzero(~independent_columns(inputs))):
@@ -102,10 +103,10 @@ def _lagged(errors: np.ndarray, lags: Sequence[int], start: int) -> np.ndarray:
 
 def _choose_lags(errors: np.ndarray, dof: int) -> int:
     size = errors.shape[1]
-    longest = min(_LONGEST_LAG, dof // (_MONTHS_PER_TERM * size + 1))
+    longest = min(_LONGEST_LAG, dof // (_PERIODS_PER_TERM * size + 1))
     if longest <= 1:
         return 1
-    # Criteria compare only on the same months, so all start after the longest lag.
+    # Criteria compare only on the same periods, so all start after the longest lag.
     errors = errors / np.abs(errors).max(axis=0)
     targets, criteria = errors[longest:], []
     for order in range(1, longest + 1):
@@ -210,15 +211,15 @@ class VARFit(RegressionFit):
         return super()._facts() | lags
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        months, size = self.innovations.shape
+        periods, size = self.innovations.shape
         deviations = root_mean_square(self.innovations)
         shocks = self.innovations.to_numpy() / deviations
-        log_det = np.linalg.slogdet(shocks.T @ shocks / months)[1] + 2 * np.log(deviations).sum()
+        log_det = np.linalg.slogdet(shocks.T @ shocks / periods)[1] + 2 * np.log(deviations).sum()
         # With fewer degrees of freedom than series, the covariance is singular.
-        defined = months - len(self._estimates) >= size
-        value = -months / 2 * (log_det + size * (np.log(2 * np.pi) + 1)) if defined else np.nan
+        defined = periods - len(self._estimates) >= size
+        value = -periods / 2 * (log_det + size * (np.log(2 * np.pi) + 1)) if defined else np.nan
         row = {"lags": self.lags, "parameters": self._estimates.size}
         return {
-            "Specification": pd.DataFrame([row | criteria(value, self._estimates.size, months)]),
+            "Specification": pd.DataFrame([row | criteria(value, self._estimates.size, periods)]),
             "Lag coefficients": self._error_coefficients()[0],
         }

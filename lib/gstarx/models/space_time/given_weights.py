@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csgraph
 
-from gstarx.errors import InputError, as_list, listing, suggestion, warn
+from gstarx.errors import InputError, as_list, listing, require_choice, suggestion, warn
 from gstarx.models.space_time.weights import Weights, row_normalised
 
 _EARTH_RADIUS_KM = 6371.0088
+# The coordinate that changes in each direction, and the sign of the change.
+_DIRECTIONS = {"north": (0, 1), "east": (1, 1), "south": (0, -1), "west": (1, -1)}
 
 
 class _FromTable(Weights):
@@ -124,7 +126,13 @@ class InverseDistance(_FromTable):
     Juanda                    0.30        0.70    0.00
     """
 
-    name = "distance"
+    _toward: str | None = None
+    # True where the column's location lies in that direction from the row's.
+    _ahead: pd.DataFrame
+
+    @property
+    def name(self) -> str:
+        return f"distance_{self._toward}" if self._toward else "distance"
 
     def __init__(
         self, distances: pd.DataFrame | Mapping[Any, Any], *, bands: Sequence[float] = (np.inf,)
@@ -146,7 +154,11 @@ class InverseDistance(_FromTable):
 
     @classmethod
     def from_coordinates(
-        cls, coordinates: Mapping[Any, Sequence[float]], *, bands: Sequence[float] = (np.inf,)
+        cls,
+        coordinates: Mapping[Any, Sequence[float]],
+        *,
+        bands: Sequence[float] = (np.inf,),
+        toward: str | None = None,
     ) -> "InverseDistance":
         """Inverse-distance weights from great-circle distances in km.
 
@@ -156,6 +168,11 @@ class InverseDistance(_FromTable):
             ``{location: (latitude, longitude)}``, in degrees.
         bands : sequence of float, default (inf,)
             The largest distance of each spatial order, in km.
+        toward : {"north", "east", "south", "west"}, optional
+            Only the locations further in this direction are neighbours: "west" takes those of a
+            smaller longitude, for weather that comes from there. The westernmost location then
+            has no neighbour and keeps only its own lags, as the fit's summary says. The scheme is
+            named like "distance_west".
 
         Returns
         -------
@@ -176,6 +193,13 @@ class InverseDistance(_FromTable):
         Ngurah Rai                0.21        0.00    0.69       0.09
         Juanda                    0.28        0.63    0.00       0.10
         Kualanamu                 0.43        0.26    0.30       0.00
+        >>> west = gx.InverseDistance.from_coordinates(airports, toward="west")
+        >>> west.matrix(gx.load_tourists()).round(2)
+                        Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
+        Soekarno-Hatta            0.00         0.0    0.00       1.00
+        Ngurah Rai                0.21         0.0    0.69       0.09
+        Juanda                    0.74         0.0    0.00       0.26
+        Kualanamu                 0.00         0.0    0.00       0.00
         """
         if not isinstance(coordinates, Mapping):
             raise InputError(
@@ -198,6 +222,14 @@ class InverseDistance(_FromTable):
         km = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
         scheme = cls(pd.DataFrame(km, index=places, columns=places), bands=bands)
         scheme._given = {"coordinates": _snapshot(coordinates)}
+        if toward is not None:
+            require_choice("direction", toward, _DIRECTIONS)
+            axis, sign = _DIRECTIONS[toward]
+            degrees = np.array([list(coordinates[place])[axis] for place in places], dtype=float)
+            # The shorter way round, for a map that crosses the 180th meridian.
+            gaps = sign * (degrees - degrees[:, None]) % 360
+            scheme._toward = toward
+            scheme._ahead = pd.DataFrame((gaps > 0) & (gaps < 180), index=places, columns=places)
         return scheme
 
     def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
@@ -214,14 +246,22 @@ class InverseDistance(_FromTable):
             )
         in_band = (km > self._bands[order - 1]) & (km <= self._bands[order])
         np.fill_diagonal(in_band, False)
+        if self._toward:
+            in_band &= _submatrix(self._ahead, locations, "distance")
         return row_normalised(np.where(in_band, 1 / km, 0.0))
+
+    def _at_the_edge(self, locations: list[Any]) -> list[Any]:
+        if not self._toward or len(locations) < 2:
+            return []
+        ahead = _submatrix(self._ahead, locations, "distance")
+        return [place for place, row in zip(locations, ahead, strict=True) if not row.any()]
 
     def _constructor(self) -> Any:
         return self.from_coordinates if "coordinates" in self._given else type(self)
 
     def _arguments(self) -> dict[str, Any]:
         given = {name: _as_mapping(table) for name, table in self._given.items()}
-        return given | {"bands": self._bands[1:]}
+        return given | {"bands": self._bands[1:], "toward": self._toward}
 
 
 class WeightMatrix(_FromTable):

@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import Calendar
 from gstarx.data.panel import SeriesKey, series_name
 from gstarx.errors import (
     InputError,
@@ -22,16 +23,21 @@ from gstarx.errors import (
 from gstarx.models.base import Model, as_lags
 from gstarx.models.regression.regressors import Intercept
 from gstarx.models.regression.tsr import TSR, require_regression
-from gstarx.models.space_time.lag_terms import LagTerms, blocks_of, build_lag_terms, spatial_orders
+from gstarx.models.space_time.lag_terms import (
+    LagTerms,
+    at_the_edge,
+    blocks_of,
+    build_lag_terms,
+    spatial_orders,
+)
 from gstarx.models.space_time.shrinkage import Shrinkage
 from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
 from gstarx.models.space_time.system import METHODS, SingularCovariance, estimate_system
 from gstarx.models.space_time.weights import CrossCorrelation, Uniform, Weights
 
-_CANDIDATE_LAGS = ((1,), (1, 2), (1, 2, 3), (1, 12), (1, 2, 12))
-_MONTHS_PER_TERM = 4
+_PERIODS_PER_TERM = 4
 # Below this, SUR's 95% intervals hold the truth in under 85% of simulated samples.
-_MONTHS_PER_SERIES = 5
+_PERIODS_PER_SERIES = 5
 
 
 @dataclass(frozen=True)
@@ -59,24 +65,25 @@ class GSTARX(Model):
         The highest order l, as one number or one for each lag. 0 leaves the neighbours out.
     method : {"sur", "ols", "ml"}, default "sur"
         Two-step seemingly unrelated regression, ordinary least squares, or maximum likelihood
-        given the first months, which iterates SUR.
+        given the first periods, which iterates SUR.
     covariance : {"sample", "shrunk"}, default "sample"
         That of the shocks a, for SUR, ML, the criteria and the intervals. Use "shrunk" with under
-        five months for each series once the regressors are counted off, or with more series than
-        months. It draws the smaller eigenvalues of their correlation matrix toward their mean.
+        five periods for each series once the regressors are counted off, or with more series than
+        periods. It draws the smaller eigenvalues of their correlation matrix toward their mean.
     prune_at : float, optional
         Drop each equation's weakest term and refit, until every p-value is at most this.
     criterion : {"aic", "bic"}, default "aic"
-        What chooses the lags and the weights. All candidates are compared on the same months.
+        What chooses the lags and the weights. All candidates are compared on the same periods.
     candidate_lags : list, optional
         For ``lags="auto"``: sets of lags, each written like `lags`. The default is 1, 2, 3,
-        [1, 12] and [1, 2, 12], without the sets that are too long for the sample, and without
-        lag 12 if there are month dummies and under ten years of data.
+        [1, s] and [1, 2, s], for the season s of the `Calendar`, such as 12 months or 7 days. Sets
+        that are too long for the sample are left out, and so is lag s if there are seasonal
+        dummies and under ten seasons of data.
 
     Warns
     -----
     GstarxWarning
-        If the fit is not stationary, or a location has no neighbour. With under five months for
+        If the fit is not stationary, or a location has no neighbour. With under five periods for
         each series, also if SUR or ML has the sample covariance, whose standard errors are then
         much too small, or the shrunk one with correlation weights, whose noise it would fit.
 
@@ -143,16 +150,16 @@ class GSTARX(Model):
     def fit(self, train: pd.DataFrame) -> SpaceTimeFit:
         first_stage = self.regression.fit(train)
         train, errors = first_stage.train, first_stage._random_errors()
-        keys = list(train.columns)
+        keys, calendar = list(train.columns), first_stage._calendar
         blocks = []
         for columns in blocks_of(keys, self._multivariate):
             series = [keys[column] for column in columns]
             dof = int(first_stage._mean.dof[columns].min())
-            with self._explaining_few_months(series, dof):
+            with self._explaining_few_periods(series, dof, calendar.units):
                 block = self._fit_block(
-                    columns, series, errors[:, columns], dof, first_stage._may_choose
+                    columns, series, errors[:, columns], dof, first_stage._may_choose, calendar
                 )
-            self._warn_of_noisy_weights(block, dof)
+            self._warn_of_noisy_weights(block, dof, calendar.units)
             blocks.append(block)
         self._require_neighbours([block.unpruned_terms for block in blocks])
         fit = SpaceTimeFit(self, train, first_stage._mean, blocks)
@@ -165,32 +172,34 @@ class GSTARX(Model):
         return fit
 
     @contextmanager
-    def _explaining_few_months(self, keys: list[SeriesKey], dof: int) -> Iterator[None]:
-        """Explain a failure, or qualify a result, where few months give a large covariance."""
+    def _explaining_few_periods(
+        self, keys: list[SeriesKey], dof: int, units: str
+    ) -> Iterator[None]:
+        """Explain a failure, or qualify a result, where few periods give a large covariance."""
         scarce = self.covariance == "sample" and months_are_scarce(len(keys), dof)
-        shortage = f"{len(keys)} series share the {dof} months that the regression leaves"
+        shortage = f"{len(keys)} series share the {dof} {units} that the regression leaves"
         try:
             yield
         except SingularCovariance as error:
             if not scarce:
                 raise
-            raise InputError(f"Too few months, most likely: {shortage}. {error}") from None
+            raise InputError(f"Too few {units}, most likely: {shortage}. {error}") from None
         if scarce and self.method != "ols":
             warn(
-                f"In {self.name}, {shortage}. With fewer than {_MONTHS_PER_SERIES} for each, the "
+                f"In {self.name}, {shortage}. With fewer than {_PERIODS_PER_SERIES} for each, the "
                 f"standard errors and p-values of {self.method.upper()} are much too small. Set "
                 'covariance="shrunk", or use method="ols" for tests and for pruning.',
                 StandardErrorWarning,
             )
 
-    def _warn_of_noisy_weights(self, block: Block, dof: int) -> None:
+    def _warn_of_noisy_weights(self, block: Block, dof: int, units: str) -> None:
         """SUR takes out what the series share, and what is left of these weights is mostly luck."""
         joint = self.covariance == "shrunk" and self.method != "ols"
         estimated = isinstance(block.weights, CrossCorrelation)
         if joint and estimated and months_are_scarce(len(block.columns), dof):
             warn(
                 f"In {self.name}, the correlation weights of {len(block.columns)} series rest on "
-                f"{dof} months, so {self.method.upper()} will fit their noise. Use uniform "
+                f"{dof} {units}, so {self.method.upper()} will fit their noise. Use uniform "
                 "weights, or weights from a map."
             )
 
@@ -209,10 +218,11 @@ class GSTARX(Model):
         for block in blocks:
             linked = set(block.equations[block.orders > 0].tolist())
             variables = [variable for variable, _ in block.keys]
+            meant = [key for w in as_schemes(self.weights) for key in at_the_edge(w, block)]
             if alone := [
                 key
                 for number, key in enumerate(block.keys)
-                if number not in linked and variables.count(key[0]) > 1
+                if number not in linked and variables.count(key[0]) > 1 and key not in meant
             ]:
                 warn(
                     f"The weights give {listing(map(series_name, alone))} no neighbour, and so no "
@@ -226,9 +236,11 @@ class GSTARX(Model):
         errors: np.ndarray,
         dof: int,
         allowed: Callable[[int], bool],
+        calendar: Calendar,
     ) -> Block:
         def terms_of(lags: tuple[int, ...], weights: Weights) -> LagTerms:
-            return build_lag_terms(keys, errors, spatial_orders(self.spatial_order, lags), weights)
+            orders = spatial_orders(self.spatial_order, lags)
+            return build_lag_terms(keys, errors, orders, weights, calendar)
 
         def shrinkage_for(terms: LagTerms, start: int) -> Shrinkage | None:
             if self.covariance == "sample":
@@ -237,12 +249,13 @@ class GSTARX(Model):
             return Shrinkage.for_errors(pilot.residuals, dof - len(errors) + pilot.dof.min())
 
         estimate = partial(estimate_system, values=errors, method=self.method, shared=self._shared)
-        lag_sets = self._lag_sets(len(errors), len({variable for variable, _ in keys}), allowed)
+        variables = len({variable for variable, _ in keys})
+        lag_sets = self._lag_sets(len(errors), variables, allowed, calendar.season)
         candidates = [(lags, scheme) for lags in lag_sets for scheme in as_schemes(self.weights)]
         trials: list[dict[str, Any]] = []
         best = 0
         if len(candidates) > 1:
-            # Criteria compare only on the same months, so all start after the longest lag.
+            # Criteria compare only on the same periods, so all start after the longest lag.
             start = max(lags[-1] for lags in lag_sets)
             # And under the same shrinkage, which moves the likelihood more than any term does.
             shrinkage = shrinkage_for(terms_of(*candidates[0]), start)
@@ -260,18 +273,19 @@ class GSTARX(Model):
         return Block(columns, lags, scheme, terms, final, selection)
 
     def _lag_sets(
-        self, months: int, variables: int, allowed: Callable[[int], bool]
+        self, periods: int, variables: int, allowed: Callable[[int], bool], season: int
     ) -> list[tuple[int, ...]]:
         if not isinstance(self.lags, str):
             return [as_time_lags(self.lags)]
         if self.candidate_lags:
             return [as_time_lags(lags) for lags in self.candidate_lags]
         per_lag = variables * (int(np.max(self.spatial_order)) + 1)
+        usual = ({1}, {1, 2}, {1, 2, 3}, {1, season}, {1, 2, season})
         return [
             lags
-            for lags in _CANDIDATE_LAGS
+            for lags in dict.fromkeys(tuple(sorted(lags)) for lags in usual)
             if all(map(allowed, lags))
-            if lags == (1,) or _MONTHS_PER_TERM * max(lags[-1], per_lag * len(lags)) <= months
+            if lags == (1,) or _PERIODS_PER_TERM * max(lags[-1], per_lag * len(lags)) <= periods
         ]
 
 
@@ -404,7 +418,7 @@ class STAR(GSTAR):
 
 def months_are_scarce(series: int, dof: int) -> bool:
     """Whether a regression's degrees of freedom are too few for the sample covariance."""
-    return series > 1 and dof < _MONTHS_PER_SERIES * series
+    return series > 1 and dof < _PERIODS_PER_SERIES * series
 
 
 def as_time_lags(lags: int | Sequence[int]) -> tuple[int, ...]:

@@ -1,19 +1,20 @@
 """The right-hand side of a space-time model: own and neighbours' values at each lag."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from gstarx.data.calendars import MONTHLY, Calendar
 from gstarx.data.panel import SeriesKey
 from gstarx.errors import InputError
 from gstarx.models.space_time.weights import Weights
 
 
 class LagTerm(NamedTuple):
-    """In `equation`, the `source` variable `lag` months ago. Spatial order 0 is the own value."""
+    """In `equation`, the `source` variable `lag` periods ago. Spatial order 0 is the own value."""
 
     equation: int
     lag: int
@@ -42,6 +43,7 @@ class LagTerms:
     # Equal for equal terms: in MGSTARX, the equations at one location share all of theirs.
     identities: np.ndarray
     loadings: np.ndarray
+    calendar: Calendar
 
     @cached_property
     def terms(self) -> list[LagTerm]:
@@ -57,15 +59,8 @@ class LagTerms:
         return inputs.T
 
     def only(self, kept: np.ndarray) -> "LagTerms":
-        arrays = (
-            self.equations,
-            self.lags,
-            self.orders,
-            self.sources,
-            self.identities,
-            self.loadings,
-        )
-        return LagTerms(self.keys, self.variables, *(array[..., kept] for array in arrays))
+        arrays = ("equations", "lags", "orders", "sources", "identities", "loadings")
+        return replace(self, **{name: getattr(self, name)[..., kept] for name in arrays})
 
 
 def blocks_of(keys: Sequence[SeriesKey], multivariate: bool) -> list[list[int]]:
@@ -82,6 +77,15 @@ def _columns_by_variable(keys: Sequence[SeriesKey]) -> dict[Hashable, list[int]]
     return columns
 
 
+def at_the_edge(weights: Weights, terms: LagTerms) -> list[SeriesKey]:
+    """The series that the weights mean to leave without a spatial term."""
+    linked, found = set(terms.equations[terms.orders > 0].tolist()), []
+    for columns in _columns_by_variable(terms.keys).values() if linked else ():
+        edge = weights._at_the_edge([terms.keys[column][1] for column in columns])
+        found += [terms.keys[c] for c in columns if terms.keys[c][1] in edge and c not in linked]
+    return found
+
+
 def spatial_orders(spatial_order: int | Sequence[int], lags: Sequence[int]) -> dict[int, int]:
     """The highest spatial order at each lag."""
     if not isinstance(spatial_order, Sequence):
@@ -95,7 +99,11 @@ def spatial_orders(spatial_order: int | Sequence[int], lags: Sequence[int]) -> d
 
 
 def build_lag_terms(
-    keys: list[SeriesKey], values: np.ndarray, orders: dict[int, int], weights: Weights
+    keys: list[SeriesKey],
+    values: np.ndarray,
+    orders: dict[int, int],
+    weights: Weights,
+    calendar: Calendar = MONTHLY,
 ) -> LagTerms:
     """Every equation gets the own and neighbours' terms of each variable at its location."""
     kinds, stack = [], []
@@ -108,7 +116,7 @@ def build_lag_terms(
             for order in range(highest + 1 if len(columns) > 1 else 1):
                 by_location = np.zeros((len(location_of), len(keys)))
                 by_location[cells] = (
-                    weights._checked_matrix(locations, values[:, columns], lag, order)
+                    weights._checked_matrix(locations, values[:, columns], lag, order, calendar)
                     if order
                     else np.eye(len(columns))
                 )
@@ -118,4 +126,4 @@ def build_lag_terms(
     equations, kind = np.nonzero(loadings.any(axis=2))
     lags, spatial, sources = np.array(kinds)[kind].T
     arrays = (equations, lags, spatial, sources, places[equations] * len(kinds) + kind)
-    return LagTerms(keys, list(variables), *arrays, loadings[equations, kind].T)
+    return LagTerms(keys, list(variables), *arrays, loadings[equations, kind].T, calendar)

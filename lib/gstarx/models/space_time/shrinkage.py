@@ -1,7 +1,7 @@
-"""A covariance matrix that can be inverted when the months are few for the series.
+"""A covariance matrix that can be inverted when the periods are few for the series.
 
 The eigenvalues of a sample correlation matrix are too far apart, and zero beyond the number of
-months. Those above what independent series would reach, (1 + √(series/months))², are common
+periods. Those above what independent series would reach, (1 + √(series/periods))², are common
 movements and stay. The others are drawn toward their mean, by the share of their spread that
 chance explains. Drawing all toward one would understate the variance of every total.
 """
@@ -20,7 +20,7 @@ class Shrinkage:
 
     @classmethod
     def for_errors(cls, errors: np.ndarray, dof: int) -> "Shrinkage":
-        """`errors` are months by series, and `dof` of the months are not spent on coefficients."""
+        """`errors` are periods by series, and `dof` of them are not spent on coefficients."""
         eigenvalues, dof = np.linalg.eigvalsh(_correlation(errors.T @ errors)[0]), max(dof, 1)
         rest = eigenvalues[eigenvalues < (1 + np.sqrt(len(eigenvalues) / dof)) ** 2]
         factors = len(eigenvalues) - len(rest)

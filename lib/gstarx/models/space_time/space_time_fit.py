@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.panel import SeriesKey
+from gstarx.data.panel import SeriesKey, series_name
+from gstarx.errors import listing
 from gstarx.models.base import Model
 from gstarx.models.estimate_tables import coefficient_table, criteria, join_tables
 from gstarx.models.regression.error_process import ErrorProcess
@@ -15,7 +16,7 @@ from gstarx.models.regression.mean import Mean
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.shocks import Shocks
 from gstarx.models.space_time import var_form
-from gstarx.models.space_time.lag_terms import LagTerms
+from gstarx.models.space_time.lag_terms import LagTerms, at_the_edge
 from gstarx.models.space_time.shrinkage import Shrinkage
 from gstarx.models.space_time.system import METHODS, SingularCovariance, SystemEstimate
 from gstarx.models.space_time.weights import Weights
@@ -126,7 +127,7 @@ class SpaceTimeFit(RegressionFit):
     def spectral_radius(self) -> float:
         """The largest modulus among the eigenvalues of the companion matrix of `var_matrices`.
 
-        In the long run, the effect of a shock is multiplied by this each month.
+        In the long run, the effect of a shock is multiplied by this each period.
 
         Examples
         --------
@@ -151,7 +152,7 @@ class SpaceTimeFit(RegressionFit):
         """Every candidate that was tried, or an empty table if there was no choice.
 
         The columns are block, lags, weights, aic, bic and chosen. With k lag coefficients, and
-        the n months after the longest lag of any candidate::
+        the n periods after the longest lag of any candidate::
 
             AIC = −2 log L + 2k
             BIC = −2 log L + k log n
@@ -193,14 +194,14 @@ class SpaceTimeFit(RegressionFit):
 
     @cached_property
     def log_likelihood(self) -> float:
-        """The Gaussian log-likelihood on the working scale, given the first months.
+        """The Gaussian log-likelihood on the working scale, given the first periods.
 
-        It is a sum over the blocks. For N series whose shocks have the covariance Σ in n months::
+        It is a sum over the blocks. For N series whose shocks have the covariance Σ in n periods::
 
             log L = −(n/2) (log det Σ + N log 2π + N)
 
         With ``covariance="shrunk"`` it is the likelihood under the shrunk Σ. Separate fits may
-        differ in their months and their shrinkage, so compare candidates by `selection`.
+        differ in their periods and their shrinkage, so compare candidates by `selection`.
 
         Examples
         --------
@@ -258,8 +259,9 @@ class SpaceTimeFit(RegressionFit):
         ]
 
     def _facts(self) -> dict[str, str]:
+        units = self._calendar.units
         verdict = "yes" if self.is_stationary else "no"
-        estimation = METHODS[self.model.method]
+        estimation = METHODS[self.model.method].format(units=units)
         if self.model.covariance == "shrunk":
             estimation += ", with a shrunk covariance"
         facts = {
@@ -267,11 +269,18 @@ class SpaceTimeFit(RegressionFit):
             "Estimation": estimation,
             "Stationary": f"{verdict} (largest eigenvalue {self.spectral_radius:.3f})",
         }
+        if outermost := [
+            key for b in self._blocks for key in at_the_edge(b.weights, b.unpruned_terms)
+        ]:
+            facts["No neighbour"] = (
+                f"{listing(map(series_name, outermost))}, with no location further that way, and "
+                "so with own lags only"
+            )
         if self.selection["lags"].nunique() > 1:
             facts["AIC and BIC"] = (
-                "the Candidates are compared on the same months, those after the longest lag "
-                "tried. The winner is then refitted to all the months that its own lags allow, so "
-                "its values under Specification can differ. Compare within one table only"
+                f"the Candidates are compared on the same {units}, those after the longest lag "
+                f"tried. The winner is then refitted to all the {units} that its own lags allow, "
+                "so its values under Specification can differ. Compare within one table only"
             )
         return facts
 
@@ -280,7 +289,7 @@ class SpaceTimeFit(RegressionFit):
         for estimate in (block.estimate for block in self._blocks):
             try:
                 value = estimate.log_likelihood
-            except SingularCovariance:  # OLS stands with more series than months.
+            except SingularCovariance:  # OLS stands with more series than periods.
                 value = np.nan
             likelihoods.append(criteria(value, estimate.parameters, len(estimate.residuals)))
         return {

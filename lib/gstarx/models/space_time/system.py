@@ -19,7 +19,7 @@ from gstarx.models.space_time.shrinkage import Shrinkage
 METHODS = {
     "ols": "ordinary least squares",
     "sur": "two-step seemingly unrelated regression",
-    "ml": "maximum likelihood, given the first months",
+    "ml": "maximum likelihood, given the first {units}",
 }
 _ML_TOLERANCE = 1e-7
 _ML_ITERATIONS = 1000
@@ -43,14 +43,14 @@ class SystemEstimate:
 
     @cached_property
     def log_likelihood(self) -> float:
-        months, size = self.residuals.shape
-        covariance = self.residuals.T @ self.residuals / months
-        precision = _precision(covariance, self.terms, months, self.shrinkage)
+        periods, size = self.residuals.shape
+        covariance = self.residuals.T @ self.residuals / periods
+        precision = _precision(covariance, self.terms, periods, self.shrinkage)
         spread = np.sqrt(np.diag(precision))
         log_det = np.linalg.slogdet(precision / np.outer(spread, spread))[1]
         log_det += 2 * np.log(spread).sum()
         excess = (precision * covariance).sum() - size if self.shrinkage else 0
-        return months / 2 * (log_det - excess - size * np.log(2 * np.pi * np.e))
+        return periods / 2 * (log_det - excess - size * np.log(2 * np.pi * np.e))
 
     def criterion(self, name: str) -> float:
         penalty = 2 if name == "aic" else np.log(len(self.residuals))
@@ -105,12 +105,12 @@ class _System:
     ) -> None:
         self.terms, self.equations, self.shrinkage = terms, terms.equations, shrinkage
         self.counts = np.bincount(self.equations, minlength=len(terms.keys))
-        self.months = len(values) - start
-        if self.months <= self.counts.max():
+        self.periods = len(values) - start
+        if self.periods <= self.counts.max():
             raise InputError(
-                f"Too few months: {max(self.months, 0)} are left after lag {start} for "
-                f"{self.counts.max()} terms in an equation. Supply at least "
-                f"{self.counts.max() + 1 - self.months} more, or use fewer lags."
+                f"Too few {terms.calendar.units}: {max(self.periods, 0)} are left after lag "
+                f"{start} for {self.counts.max()} terms in an equation. Supply at least "
+                f"{self.counts.max() + 1 - self.periods} more, or use fewer lags."
             )
         # A term that several equations have is evaluated once.
         _, first, self.copies = np.unique(terms.identities, return_index=True, return_inverse=True)
@@ -126,7 +126,7 @@ class _System:
         """The OLS estimates, their normal matrix, and the covariance of their residuals."""
         estimates, normal = self._solve(np.eye(len(self.counts)))
         residuals = self._residuals(estimates)
-        root_dof = np.sqrt(self.months - self.counts)
+        root_dof = np.sqrt(self.periods - self.counts)
         return estimates, normal, residuals.T @ residuals / np.outer(root_dof, root_dof)
 
     def estimate(self, method: str) -> SystemEstimate:
@@ -144,7 +144,7 @@ class _System:
         else:
             variances = normal.inverse_diagonal()
         std_errors = np.sqrt(self._by_term(variances))
-        dof = (self.months - self.counts)[self.equations]
+        dof = (self.periods - self.counts)[self.equations]
         residuals = self._residuals(estimates)
         return SystemEstimate(
             self.terms, estimates, std_errors, dof, residuals, len(variances), self.shrinkage
@@ -154,7 +154,7 @@ class _System:
         """SUR repeated to convergence is maximum likelihood (Oberhofer and Kmenta 1974)."""
         for _ in range(_ML_ITERATIONS):
             residuals, previous = self._residuals(estimates), estimates
-            covariance = residuals.T @ residuals / self.months
+            covariance = residuals.T @ residuals / self.periods
             estimates, normal = self.generalised(covariance)
             std_errors = np.sqrt(self._by_term(normal.inverse_diagonal()))
             if (np.abs(estimates - previous) <= _ML_TOLERANCE * std_errors).all():
@@ -165,7 +165,7 @@ class _System:
         )
 
     def generalised(self, covariance: np.ndarray) -> tuple[np.ndarray, Cholesky]:
-        return self._solve(_precision(covariance, self.terms, self.months, self.shrinkage))
+        return self._solve(_precision(covariance, self.terms, self.periods, self.shrinkage))
 
     def _weighted(self, matrix: np.ndarray) -> np.ndarray:
         # The terms are sorted by equation.
@@ -178,7 +178,9 @@ class _System:
         if (dependent := normal.dependent_row) is not None:
             if np.count_nonzero(precision) > len(precision):  # OLS has passed these terms.
                 raise _singular(
-                    "some mix of the series is fitted almost without error", self.shrinkage
+                    "some mix of the series is fitted almost without error",
+                    self.terms,
+                    self.shrinkage,
                 )
             position = dependent if self.sharing is None else self.sharing[:, dependent].argmax()
             term = self.terms.terms[position]
@@ -201,24 +203,25 @@ class _System:
         return self.targets - self.inputs @ slopes
 
 
-def _singular(cause: str, shrinkage: Shrinkage | None) -> SingularCovariance:
+def _singular(cause: str, terms: LagTerms, shrinkage: Shrinkage | None) -> SingularCovariance:
     shrink = 'set covariance="shrunk", ' if shrinkage is None else ""
     return SingularCovariance(
         f"The residual covariance is singular: {cause}. Drop any series that repeats or sums "
-        f'others, supply more months, {shrink}or use method="ols" with fixed lags and weights.'
+        f'others, supply more {terms.calendar.units}, {shrink}or use method="ols" with fixed lags '
+        "and weights."
     )
 
 
 def _precision(
-    covariance: np.ndarray, terms: LagTerms, months: int, shrinkage: Shrinkage | None
+    covariance: np.ndarray, terms: LagTerms, periods: int, shrinkage: Shrinkage | None
 ) -> np.ndarray:
     factor = Cholesky(shrinkage(covariance) if shrinkage else covariance.copy())
     if (dependent := factor.dependent_row) is not None:
         cause = (
-            f"{len(covariance)} series need more than the {months} usable months"
-            if months <= len(covariance) and not shrinkage
+            f"{len(covariance)} series need more than the {periods} usable {terms.calendar.units}"
+            if periods <= len(covariance) and not shrinkage
             else f"the errors of {series_name(terms.keys[dependent])} are a linear combination "
             "of the other series' errors"
         )
-        raise _singular(cause, shrinkage)
+        raise _singular(cause, terms, shrinkage)
     return factor.inverse()

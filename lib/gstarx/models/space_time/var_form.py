@@ -25,7 +25,7 @@ def _iterated_radius(matrices: Mapping[int, np.ndarray], size: int) -> float | N
 
     longest = max(matrices)
 
-    # A yearly lag spreads eigenvalues of like size around a ring. Their twelfth powers gather.
+    # A seasonal lag s spreads eigenvalues of like size around a ring. Their s-th powers gather.
     def advance(state: np.ndarray) -> np.ndarray:
         path = list(state.reshape(longest, size))
         for _ in range(longest):
@@ -44,13 +44,13 @@ def _iterated_radius(matrices: Mapping[int, np.ndarray], size: int) -> float | N
 def predict(
     matrices: Mapping[int, np.ndarray], values: np.ndarray, shocks: np.ndarray
 ) -> np.ndarray:
-    """One-step predictions of `values`, and of the months that follow under `shocks`."""
+    """One-step predictions of `values`, and of the periods that follow under `shocks`."""
     observed = len(values)
     path = np.vstack([values, shocks])
     predicted = np.zeros(path.shape)
     for lag, matrix in matrices.items():
         predicted[lag:observed] += values[: observed - lag] @ matrix.T
-    for month in range(observed, len(path)):
-        predicted[month] = sum(matrix @ path[month - lag] for lag, matrix in matrices.items())
-        path[month] += predicted[month]
+    for period in range(observed, len(path)):
+        predicted[period] = sum(matrix @ path[period - lag] for lag, matrix in matrices.items())
+        path[period] += predicted[period]
     return predicted

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.panel import as_panel, variables_of
 from gstarx.errors import InputError, listing, require_count
 from gstarx.specification import Specification
@@ -29,7 +30,7 @@ class Weights(Specification, ABC):
         Its name in tables.
     ``_matrix(locations, values, lag, order)``
         The square array of weights for the list ``locations``, at this time lag and spatial order.
-        ``values`` holds their training series, months by locations. The diagonal is zero, and the
+        ``values`` holds their training series, periods by locations. The diagonal is zero, and the
         rows usually sum to 1. A row of zeros means no neighbours of this order. Call
         ``self._require_order(order, highest)`` to refuse an order that the scheme lacks.
     ``_check_names(locations)``, optionally
@@ -105,7 +106,9 @@ class Weights(Specification, ABC):
         if len(locations) < 2:
             raise InputError("Weights need at least two locations. Add the neighbours' series.")
         lag, order = require_count("lag", lag, least=0), require_count("order", order)
-        values = self._checked_matrix(locations, panel.to_numpy(), lag, order)
+        values = self._checked_matrix(
+            locations, panel.to_numpy(), lag, order, calendar_of(panel.index)
+        )
         return pd.DataFrame(values, index=locations, columns=locations)
 
     @abstractmethod
@@ -113,8 +116,9 @@ class Weights(Specification, ABC):
         """A row of zeros means that the location has no neighbours of this order."""
 
     def _checked_matrix(
-        self, locations: list[Any], values: np.ndarray, lag: int, order: int
+        self, locations: list[Any], values: np.ndarray, lag: int, order: int, calendar: Calendar
     ) -> np.ndarray:
+        self._require_length(len(values), lag, calendar)
         matrix, size = np.asarray(self._matrix(locations, values, lag, order)), len(locations)
         if matrix.shape != (size, size) or not np.isfinite(matrix).all() or matrix.diagonal().any():
             raise InputError(
@@ -125,6 +129,14 @@ class Weights(Specification, ABC):
 
     def _check_names(self, locations: list[Any]) -> None:
         """Warn of names that are likely typing errors, given all locations of the panel."""
+        return
+
+    def _at_the_edge(self, locations: list[Any]) -> list[Any]:
+        """The locations that the scheme means to leave without a neighbour."""
+        return []
+
+    def _require_length(self, periods: int, lag: int, calendar: Calendar) -> None:
+        """Only a scheme that learns from the data needs any."""
         return
 
     def _require_order(self, order: int, highest: int) -> None:
@@ -166,7 +178,7 @@ class Uniform(Weights):
 
 @dataclass(frozen=True)
 class CrossCorrelation(Weights):
-    """Weights from the correlations between locations in the training months.
+    """Weights from the correlations between locations in the training periods.
 
     There is one matrix for each time lag k and source variable, and no spatial order above 1.
     With the means and variances of the whole training sample, and sums over j ≠ i::
@@ -183,7 +195,7 @@ class CrossCorrelation(Weights):
 
     Notes
     -----
-    Do not use these weights with under five months for each series: SUR fits their noise, and may
+    Do not use these weights with under five periods for each series: SUR fits their noise, and may
     turn explosive.
 
     Examples
@@ -204,14 +216,18 @@ class CrossCorrelation(Weights):
     def name(self) -> str:
         return "signed_correlation" if self.signed else "correlation"
 
+    def _require_length(self, periods: int, lag: int, calendar: Calendar) -> None:
+        if lag >= periods:
+            raise InputError(
+                f"Too few {calendar.units}: {periods} for lag {lag}. Use a shorter lag."
+            )
+
     def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
         self._require_order(order, 1)
         constant = np.ptp(values, axis=0) == 0
         if constant.any():
             location = locations[constant.argmax()]
             raise InputError(f'"{location}" is constant, so has no correlation. Drop it.')
-        if lag >= len(values):
-            raise InputError(f"Too few months: {len(values)} for lag {lag}. Use a shorter lag.")
         correlation = cross_correlation(values, lag)
         np.fill_diagonal(correlation, 0.0)
         if not self.signed:
