@@ -7,7 +7,7 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import gstarx as gx
 from gstarx.data.long_form import to_long
-from gstarx.models.auto.candidate_processes import Calendar, Candidate
+from gstarx.models.auto.candidate_processes import Candidate, Timeline
 from gstarx.models.auto.ensemble import Ensemble
 from samples import panel_of
 
@@ -28,7 +28,7 @@ def test_a_candidate_is_the_kalman_filter_of_its_model():
     values = np.random.default_rng(0).normal(size=(60, 1)).cumsum(axis=0)
     values -= values[0]
     candidate = Candidate(*[0.0] * 11)._replace(level=0.3, lasting_noise=2.0, noise_memory=0.6)
-    ensemble = Ensemble(values, Calendar((), None, pd.Period("2000-01")), [candidate], True)
+    ensemble = Ensemble(values, Timeline((), None, pd.Period("2000-01")), [candidate], True)
     model = UnobservedComponents(values, "llevel", autoregressive=1)
     parameters = [1.0, 0.3, 2.0 * (1 - 0.6**2), 0.6]
     kalman = model.smooth(parameters)

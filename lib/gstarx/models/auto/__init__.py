@@ -1,1 +1,1 @@
-"""Auto, the model that settles everything from the training months."""
+"""Auto, the model that settles everything from the training periods."""

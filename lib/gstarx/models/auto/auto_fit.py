@@ -21,9 +21,8 @@ from gstarx.models.base import Fit, Model
 from gstarx.models.diagnosis import Residuals
 from gstarx.models.estimate_tables import coefficient_table
 from gstarx.models.paths import tidy
-from gstarx.models.regression.transforms import SEASON
 
-# Errors are modelled on the last scale, the cube root, where low months may be relatively noisy.
+# Errors are modelled on the last scale, the cube root, where low periods may be relatively noisy.
 _ERROR_SCALE = -1
 # Responses take the square of the horizon for each series, so intervals are found in batches.
 _BATCH = 500
@@ -33,15 +32,15 @@ class AutoFit(Fit):
     """The results of `Auto`: a `Fit` that adds `components`, `events` and `specification`.
 
     Intervals are those of a t distribution with 5 degrees of freedom on the cube-root scale,
-    sized by the errors of the back-tests within the training months. They are wider after a
+    sized by the errors of the back-tests within the training periods. They are wider after a
     recent event.
 
-    `fitted` and `residuals` are NaN in the months that are set aside: the zeros before a series
-    opens, and all that precedes a final standstill of a year or more.
+    `fitted` and `residuals` are NaN in the periods that are set aside: the zeros before a series
+    opens, and all that precedes a final standstill as long as the `Calendar`'s horizon.
 
     `diagnose` asks whether any candidate describes a series. It tests the one-step errors of the
-    likeliest, given a fixed season and trend, from the 14th month on. The `innovations` of the
-    average are a little autocorrelated even where one candidate is true.
+    likeliest, given a fixed season and trend, after a season and one period. The `innovations` of
+    the average are a little autocorrelated even where one candidate is true.
 
     Examples
     --------
@@ -65,7 +64,7 @@ class AutoFit(Fit):
         self._forecasts: dict[int, np.ndarray] = {}
 
     def components(self, horizon: int = 0) -> pd.DataFrame:
-        """Each series split into level, season and holiday effect, given all training months.
+        """Each series split into level, season and holiday effect, given all training periods.
 
         The three are in the data's unit, and add up to the series without its noise and outliers::
 
@@ -76,12 +75,12 @@ class AutoFit(Fit):
         Parameters
         ----------
         horizon : int, default 0
-            How many months to go on after the training data.
+            How many periods to go on after the training data.
 
         Returns
         -------
         DataFrame
-            Columns: month, variable, location, level, season, holiday.
+            Columns: month (or period), variable, location, level, season, holiday.
 
         Examples
         --------
@@ -98,22 +97,22 @@ class AutoFit(Fit):
         with threadpool_limits(1):
             sums = self._ensemble.parts(length).cumsum(axis=0) + firsts
         parts = np.diff(sample.inverse(self._views.combine(sums) + shifts), axis=0, prepend=0)
-        months = extended(self.train.index, horizon)[sample.skipped :]
-        table = tidy(months, self.train.columns, dict(zip(PARTS, parts, strict=True)))
+        periods = extended(self.train.index, horizon)[sample.skipped :]
+        table = tidy(periods, self.train.columns, dict(zip(PARTS, parts, strict=True)))
         return table[(np.arange(length) >= sample.starts[:, None]).ravel()].reset_index(drop=True)
 
     def one_step(self, test: pd.DataFrame) -> pd.DataFrame:
-        """Predict each test month from the observations before it, with fixed parameters.
+        """Predict each test period from the observations before it, with fixed parameters.
 
         Parameters
         ----------
         test : DataFrame
-            A panel of the months right after training. An empty cell takes its own prediction.
+            A panel of the periods right after training. An empty cell takes its own prediction.
 
         Returns
         -------
         DataFrame
-            A panel of the test months.
+            A panel of the test periods.
 
         Examples
         --------
@@ -123,29 +122,29 @@ class AutoFit(Fit):
         """
         test = as_panel(test, gaps=True).copy()
         for row in np.flatnonzero(test.isna().any(axis=1)).tolist():
-            # Any value will do in the month that is being predicted.
+            # Any value will do in the period that is being predicted.
             predicted = super().one_step(test.iloc[: row + 1].fillna(1.0)).iloc[-1]
             test.iloc[row] = test.iloc[row].fillna(predicted)
         return super().one_step(test)
 
     @cached_property
     def events(self) -> pd.DataFrame:
-        """The outliers, level shifts, temporary changes and empty months that were neutralised.
+        """The outliers, level shifts, temporary changes and empty periods that were neutralised.
 
-        An event of size ω in month T adds this to the series on its working scale::
+        An event of size ω in period T adds this to the series on its working scale::
 
             ω δ^(t−T),  t ≥ T
 
-        δ is 0 for an outlier, 1 for a level shift, and 0.93 or 0.7 for a temporary change. Events
-        are added one at a time while a t value is 4 or more in size, after Chen and Liu (1993).
-        Only a fall of over 7 standard errors may be temporary.
+        δ is 0 for an outlier, 1 for a level shift, and 0.93 or 0.7 a month for a temporary change.
+        Events are added one at a time while a t value is 4 or more in size, after Chen and Liu
+        (1993). Only a fall of over 7 standard errors may be temporary.
 
         Returns
         -------
         DataFrame
-            Columns: variable, location, month, kind, size, t_value. `kind` is "outlier", "level
-            shift", "temporary change" or "missing". `size` is the effect in the first month, in
-            the data's unit; a missing month has none.
+            Columns: variable, location, month (or period), kind, size, t_value. `kind` is
+            "outlier", "level shift", "temporary change" or "missing". `size` is the effect in the
+            first period, in the data's unit; a missing one has none.
 
         Examples
         --------
@@ -159,9 +158,11 @@ class AutoFit(Fit):
         for event in self._events:
             both = sample.inverse(sample.values[event.row] - [[event.size], [0.0]])[:, event.column]
             measures = (np.nan, np.nan) if event.missing else (both[1] - both[0], event.t_value)
-            month = str(self.train.index[sample.skipped + event.row])
-            rows.append((*self.train.columns[event.column], month, event.kind, *measures))
-        table = pd.DataFrame(rows, columns=[*LEVELS, "month", "kind", "size", "t_value"])
+            period = str(self.train.index[sample.skipped + event.row])
+            rows.append((*self.train.columns[event.column], period, event.kind, *measures))
+        table = pd.DataFrame(
+            rows, columns=[*LEVELS, self._calendar.column, "kind", "size", "t_value"]
+        )
         return table.astype({"size": float, "t_value": float})
 
     @cached_property
@@ -173,12 +174,12 @@ class AutoFit(Fit):
         DataFrame
             The columns variable and location, and:
 
-            - first_month: where its data begin to count.
+            - first_month (or first_period): where its data begin to count.
             - scale: "logarithm and cube root", "logarithm", "as given" or "constant".
             - candidates: their effective number in the average, 1 / Σ weight².
             - pooled: whether the other locations of its variable take part.
-            - persistence: the share of a month's surprise that is still in the forecast half a
-              year later; 0 is a fixed level, 1 a random walk.
+            - persistence: the share of a period's surprise that is still in the forecast half a
+              year later (without a season, one period later); 0 is a fixed level, 1 a random walk.
             - events: how many rows it has in `events`.
 
         Examples
@@ -193,11 +194,12 @@ class AutoFit(Fit):
         """
         sample, views = self._sample, self._views
         weights = views.split(self._ensemble.weights)[0][0]
-        carried = self._responses(SEASON // 2 + 1)[..., 0]
+        carried = self._responses(max(self._calendar.season // 2, 1) + 1)[..., 0]
         scales = "logarithm" if len(views.powers) == 1 else "logarithm and cube root"
+        firsts = self.train.index[sample.skipped + sample.starts].astype(str)
         special = [sample.constant, sample.additive, sample.exact]
         return self.train.columns.to_frame(index=False).assign(
-            first_month=self.train.index[sample.skipped + sample.starts].astype(str),
+            **{f"first_{self._calendar.column}": firsts},
             scale=np.select(special, ["constant", "as given", "logarithm"], scales),
             candidates=1 / (weights**2).sum(axis=0),
             pooled=np.isin(np.arange(len(carried)), views.pooled),
@@ -223,7 +225,7 @@ class AutoFit(Fit):
         >>> fit.coefficients["term"].head(2).tolist()
         ['eid_days_42_to_36_before', 'eid_days_35_to_29_before']
         """
-        names = self._ensemble.calendar.names
+        names = self._ensemble.timeline.names
         with threadpool_limits(1):
             means, variances = self._ensemble.window_effects()
         estimates, errors = self._views.mix(means)[0], np.sqrt(self._views.mix(variances)[0])
@@ -241,7 +243,7 @@ class AutoFit(Fit):
         Returns
         -------
         DataFrame
-            A panel from the second month on. It is NaN in empty months and until a series starts.
+            A panel from the second period on. It is NaN in empty periods and until a series starts.
 
         Examples
         --------
@@ -258,7 +260,7 @@ class AutoFit(Fit):
 
     def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
         working = self._working(history, horizon)
-        # No prediction knows of an event in its first month.
+        # No prediction knows of an event in its first period.
         expected = effects(self._events, *working.shape)
         for event in self._events:
             if not event.missing:
@@ -267,13 +269,15 @@ class AutoFit(Fit):
         return self._sample.with_zeros(data)
 
     def _predictions(self, history: pd.DataFrame, start: int, horizon: int) -> pd.DataFrame:
-        """NaN in the months that are set aside: those before an opening or a standstill."""
+        """NaN in the periods that are set aside: those before an opening or a standstill."""
         with np.errstate(over="ignore", invalid="ignore"):
             values = self._predict(history, start, horizon)
-        months = extended(history.index, horizon)[start:]
-        aside = np.arange(start, start + len(months))[:, None] < self._warm_up + self._sample.starts
-        self._require_finite(np.where(aside, 0.0, values), months[0], "prediction")
-        return pd.DataFrame(values, index=months, columns=history.columns)
+        periods = extended(history.index, horizon)[start:]
+        aside = (
+            np.arange(start, start + len(periods))[:, None] < self._warm_up + self._sample.starts
+        )
+        self._require_finite(np.where(aside, 0.0, values), start, "prediction")
+        return pd.DataFrame(values, index=periods, columns=history.columns)
 
     def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
         order = np.argsort(self._sample.starts, kind="stable")
@@ -291,15 +295,15 @@ class AutoFit(Fit):
         with threadpool_limits(1):
             errors, *rest = self._ensemble.backtest_errors()
         spreads, weights = (self._views.split(x)[0][_ERROR_SCALE] for x in rest)
-        # The estimate of an empty month is a forecast itself, so its error would flatter.
+        # The estimate of an empty period is a forecast itself, so its error would flatter.
         missing = self._sample.missing
         targets = np.arange(len(missing))[-len(errors) :, None] + np.arange(errors.shape[1])
         weights = weights * np.where(missing[targets.clip(max=len(missing) - 1)], TINY, 1.0)
         past = BacktestErrors(self._views.mix(errors)[_ERROR_SCALE], spreads, weights)
-        starts, months = self._sample.starts, len(self._sample.values)
+        starts, periods = self._sample.starts, len(self._sample.values)
         calibrate = self.model._uses("calibration")
         return ForecastDistribution(
-            past, self._events, starts, months, self.train.columns, calibrate
+            past, self._events, starts, periods, self.train.columns, self._sample.pace, calibrate
         )
 
     def _futures(self, errors: np.ndarray) -> np.ndarray:
@@ -310,11 +314,11 @@ class AutoFit(Fit):
 
     def _ahead(self, horizon: int, series: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The responses, as wide as from each series' last observation."""
-        months_missing = self._sample.missing[::-1].argmin(axis=0)
-        responses = self._responses(horizon + months_missing.max(), series)
+        periods_missing = self._sample.missing[::-1].argmin(axis=0)
+        responses = self._responses(horizon + periods_missing.max(), series)
         spreads = np.maximum(np.linalg.norm(responses, axis=2), TINY)
         later = np.take_along_axis(
-            spreads, months_missing[series, None] + np.arange(horizon), axis=1
+            spreads, periods_missing[series, None] + np.arange(horizon), axis=1
         )
         return responses[:, :horizon, :horizon] * (later / spreads[:, :horizon])[..., None]
 
@@ -329,7 +333,7 @@ class AutoFit(Fit):
         return values - effects(self._events, *values.shape)
 
     def _working(self, history: pd.DataFrame, horizon: int) -> np.ndarray:
-        """Predictions of the cleaned series, NaN up to the first month of each."""
+        """Predictions of the cleaned series, NaN up to the first period of each."""
         if history is self.train and horizon in self._forecasts:
             return self._forecasts[horizon]
         values, firsts = self._views.columns(self._cleaned(history))
@@ -346,7 +350,7 @@ class AutoFit(Fit):
         sample, ensemble = self._sample, self._ensemble
         with threadpool_limits(1):
             errors = recursive_residuals(
-                self._cleaned(self.train), sample.additive, ensemble.calendar, ensemble.candidates
+                self._cleaned(self.train), sample.additive, ensemble.timeline, ensemble.candidates
             )
         errors[sample.missing] = np.nan
         return pd.DataFrame(errors[1:], self.train.index[self._warm_up :], self.train.columns)

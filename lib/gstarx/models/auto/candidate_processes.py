@@ -1,4 +1,4 @@
-"""The candidate processes that Auto averages over, as covariance matrices of the months.
+"""The candidate processes that Auto averages over, as covariance matrices of the periods.
 
 Each is a sum of a level, a season, holiday effects and noise. They differ in how large each part
 is and how fast it changes. Variances are relative to that of the short-lived noise, so one
@@ -14,9 +14,11 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
+from gstarx.data.calendars import calendar_of
 from gstarx.data.holiday import Holiday
+from gstarx.data.period_labels import Period
+from gstarx.models.auto.pace import Pace
 from gstarx.models.regression.design import as_matrix, build_terms
-from gstarx.models.regression.transforms import SEASON
 from gstarx.models.regression.windows import HolidayWindows, WorkingDays
 
 PARTS = ("level", "season", "holiday")
@@ -27,7 +29,8 @@ _EDGES = (*range(-42, 42, 7), *range(42, 113, 14))
 _REACH, _LIKENESS = 60.0, 14.0
 _SLOPE_MEMORY = 0.97
 _UNKNOWN_START = 1e4
-# The powers of ten between which each variance is spread.
+_AVERAGING = 0.5
+# The powers of ten between which each variance is spread, in monthly data.
 _RANGES = {
     "level": (-2.5, 1.3),
     "slope": (-4.5, -1.5),
@@ -39,7 +42,7 @@ _RANGES = {
     "holiday_change": (-3.1, -1.9),
     "working_days": (-1.0, 3.0),
 }
-# So large that the data alone decide, as they do for month dummies and a trend.
+# So large that the data alone decide, as they do for seasonal dummies and a trend.
 _FREE_SEASON, _FREE_DRIFT = 1e6, 1e3
 # The variances of level and slope beside a free season, from a straight line to a smooth curve.
 _TRENDS = ((0, 0), (0.01, 0), (0.1, 0), (1, 1e-3), (30, 0.03), (0, 1e-3), (0, 100))
@@ -48,7 +51,7 @@ _NOISES = ((0, 0), (2, 0), (0, 0.03), (0, 3))
 
 
 class Candidate(NamedTuple):
-    """Variances; but the two changes are monthly rates, and the last two fields are shapes."""
+    """Variances; but the two changes are rates, and the last two fields are shapes."""
 
     level: float
     slope: float
@@ -68,14 +71,39 @@ class Candidate(NamedTuple):
 
     @property
     def free(self) -> bool:
-        """Whether it expects nothing of the season, and so cannot forecast the first 13 months."""
+        """Whether it expects nothing of the season, and so cannot forecast until it has seen one."""
         return self.season >= _FREE_SEASON
+
+    def over(self, months: float) -> "Candidate":
+        """What this monthly process is like in periods of so many months.
+
+        A level's steps add up over a period, and a slope's effect grows with its length. The noise
+        of a total is averaged out and that of a stock is not, so all else gains on it by a factor
+        between 1 and the months. A free candidate's variances span every case already.
+        """
+        rates = self._replace(
+            season_change=self.season_change * months,
+            holiday_change=self.holiday_change * months,
+            noise_memory=self.noise_memory**months,
+        )
+        if self.free:
+            return rates
+        gain = months**_AVERAGING
+        return rates._replace(
+            level=self.level * gain * months,
+            slope=self.slope * gain * months**2,
+            drift=self.drift * gain * months**2,
+            lasting_noise=self.lasting_noise * gain,
+            season=self.season * gain,
+            holiday=self.holiday * gain,
+            working_days=self.working_days * gain,
+        )
 
 
 @functools.cache
-def candidates(moving_level: bool) -> list[Candidate]:
+def candidates(moving_level: bool, months: float) -> list[Candidate]:
     """The usual ones, and after them the `free` ones, which serve only a sharp season."""
-    return _usual(moving_level) + _free(moving_level)
+    return [monthly.over(months) for monthly in _usual(moving_level) + _free(moving_level)]
 
 
 def _free(moving_level: bool) -> list[Candidate]:
@@ -122,13 +150,14 @@ def _usual(moving_level: bool) -> list[Candidate]:
     return found
 
 
-class Calendar:
-    """The holiday windows and the working days of the months from `first` on."""
+class Timeline:
+    """The pace, the holiday windows and the working days of the periods from `first` on."""
 
     def __init__(
-        self, holidays: Sequence[Holiday], working_days: WorkingDays | None, first: pd.Period
+        self, holidays: Sequence[Holiday], working_days: WorkingDays | None, first: Period
     ) -> None:
         self._first, self._working_days = first, working_days
+        self.pace = Pace(calendar_of(pd.Index([first])))
         self._windows = [
             HolidayWindows(holiday, edges=_EDGES, working_days=working_days) for holiday in holidays
         ]
@@ -137,43 +166,48 @@ class Calendar:
         alike = np.exp(-np.abs(middle[:, None] - middle) / _LIKENESS)
         # The covariance that the windows' effects have before any data are seen.
         self.prior = np.kron(np.eye(len(holidays)), np.outer(size, size) * alike)
-        self.names = [term.name for term in build_terms(self._windows, self._months(1))]
+        self.names = [term.name for term in build_terms(self._windows, self._periods(1))]
 
     def windows(self, length: int) -> np.ndarray:
-        return as_matrix(build_terms(self._windows, self._months(length)), length)
+        return as_matrix(build_terms(self._windows, self._periods(length)), length)
 
     def working_days(self, length: int) -> np.ndarray:
         """As a logarithm, relative to the first year."""
         if self._working_days is None:
             return np.zeros(length)
-        days = np.log(self._working_days._terms(self._months(max(length, SEASON)))[0].values)
-        return days[:length] - days[:SEASON].mean()
+        year = self.pace.year
+        days = np.log(self._working_days._terms(self._periods(max(length, year)))[0].values)
+        return days[:length] - days[:year].mean()
 
-    def _months(self, length: int) -> pd.PeriodIndex:
-        return pd.period_range(self._first, periods=length)
+    def _periods(self, length: int) -> pd.Index:
+        return self.pace.calendar.range(self._first, length)
+
+
+Calendar = Timeline  # The name that benchmarks/forecasts.py imports.
 
 
 class Covariances:
-    """Of the months from row `start` to row `end` of the calendar, for any candidate."""
+    """Of the periods from row `start` to row `end` of the timeline, for any candidate."""
 
-    def __init__(self, calendar: Calendar, start: int, end: int) -> None:
+    def __init__(self, timeline: Timeline, start: int, end: int) -> None:
+        pace = timeline.pace
         self._time = time = np.arange(end - start, dtype=float)
-        self.windows, days = calendar.windows(end)[start:], calendar.working_days(end)[start:]
+        self.windows, days = timeline.windows(end)[start:], timeline.working_days(end)[start:]
         self._shapes = np.array(
             [
                 np.ones((len(time), len(time))),
                 np.minimum.outer(time, time),
-                _by_lag(_SLOPE_MEMORY**time).cumsum(axis=0).cumsum(axis=1),
+                _by_lag(_SLOPE_MEMORY ** (pace.months * time)).cumsum(axis=0).cumsum(axis=1),
                 np.outer(time, time),
                 np.outer(days, days),
             ]
         )
-        self._holidays = self.windows @ calendar.prior @ self.windows.T
-        self._harmonics = np.arange(1.0, SEASON // 2 + 1)
-        self._waves = np.cos(2 * np.pi * np.outer(time, self._harmonics) / SEASON)
+        self._holidays = self.windows @ timeline.prior @ self.windows.T
+        self._harmonics = np.arange(1.0, pace.season // 2 + 1)
+        self._waves = np.cos(2 * np.pi * np.outer(time, self._harmonics) / pace.season)
 
     def factor(self, candidate: Candidate) -> np.ndarray:
-        """The Cholesky factor. Column t says how month t's surprise carries into later months."""
+        """The Cholesky factor. Column t says how period t's surprise carries into later periods."""
         total = self.total(candidate)
         return linalg.cholesky(total.T, lower=True, overwrite_a=True, check_finite=False)
 
@@ -218,6 +252,8 @@ def _by_lag(values: np.ndarray) -> np.ndarray:
 
 
 def whiten(factor: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The standardised one-step errors of as many months as `values` has."""
-    months = len(values)
-    return linalg.solve_triangular(factor[:months, :months], values, lower=True, check_finite=False)
+    """The standardised one-step errors of as many periods as `values` has."""
+    periods = len(values)
+    return linalg.solve_triangular(
+        factor[:periods, :periods], values, lower=True, check_finite=False
+    )

@@ -1,4 +1,4 @@
-"""Averaging the candidates, each weighted by how well it forecast within the training months.
+"""Averaging the candidates, each weighted by how well it forecast within the training periods.
 
 A Cholesky factor holds the forecasts from every origin, so these back-tests need no refit.
 """
@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from gstarx.models.auto.candidate_processes import PARTS, Calendar, Candidate, Covariances, whiten
+from gstarx.models.auto.candidate_processes import PARTS, Candidate, Covariances, Timeline, whiten
+from gstarx.models.auto.pace import Pace
 from gstarx.models.auto.regularity import Regularity
-from gstarx.models.regression.transforms import SEASON
 
-# The back-tests: how many months ahead, and from how many of the latest origins.
-STEPS, _ORIGINS = 12, 96
+# The back-tests go as far ahead as the calendar's horizon, from so many of the latest origins.
+_ORIGINS = 96
+# In monthly data.
 _HALF_LIFE = 60
 # Errors before a whole season has been seen say little about a candidate.
-_FIRST_YEAR = 0.2
+_FIRST_SEASON = 0.2
 _ONE_STEP_SHARE, _TAIL_DOF = 0.3, 6
 # Below 1, weights are flatter than the evidence alone would make them: it is not independent.
 _TEMPERING = 0.6
@@ -35,32 +36,34 @@ class Cohort(NamedTuple):
 
 
 def cohorts(
-    values: np.ndarray, sharp: np.ndarray, calendar: Calendar, length: int
+    values: np.ndarray, sharp: np.ndarray, timeline: Timeline, length: int
 ) -> Iterator[Cohort]:
     starts = np.isnan(values).argmin(axis=0)
     for start in np.unique(starts).tolist():
-        covariances = Covariances(calendar, start, length)
+        covariances = Covariances(timeline, start, length)
         for kind in (False, True):
             if len(columns := np.flatnonzero((starts == start) & (sharp == kind))):
                 yield Cohort(start, columns, covariances, kind)
 
 
-def _first_year(sharp: bool) -> float:
+def _first_season(sharp: bool) -> float:
     """The errors in learning a sharp season would drown all later ones."""
-    return 0.0 if sharp else _FIRST_YEAR
+    return 0.0 if sharp else _FIRST_SEASON
 
 
-def recency(months: int, sharp: bool = False) -> np.ndarray:
-    """How much each month's error counts. The first month has no forecast."""
-    weights = 0.5 ** (np.arange(months)[::-1] / _HALF_LIFE)
-    weights[: SEASON + 1] *= _first_year(sharp)
+def recency(periods: int, pace: Pace, sharp: bool = False) -> np.ndarray:
+    """How much each period's error counts. The first period has no forecast."""
+    weights = 0.5 ** (np.arange(periods)[::-1] / pace.window(_HALF_LIFE))
+    weights[: pace.season + 1] *= _first_season(sharp)
     weights[0] = 0.0
     return weights
 
 
-def one_step_evidence(factor: np.ndarray, surprises: np.ndarray, sharp: bool) -> np.ndarray:
-    """Each column's log-likelihood under a t distribution, with less weight on old months."""
-    weights, squares = recency(len(surprises), sharp), surprises**2 + TINY**2
+def one_step_evidence(
+    factor: np.ndarray, surprises: np.ndarray, pace: Pace, sharp: bool
+) -> np.ndarray:
+    """Each column's log-likelihood under a t distribution, with less weight on old periods."""
+    weights, squares = recency(len(surprises), pace, sharp), surprises**2 + TINY**2
     variance = weights @ squares / weights.sum()
     for _ in range(3):
         variance = weights @ (squares * (_TAIL_DOF + 1) / (_TAIL_DOF + squares / variance))
@@ -71,13 +74,15 @@ def one_step_evidence(factor: np.ndarray, surprises: np.ndarray, sharp: bool) ->
 
 
 class _Origins:
-    """The back-tests within `months` months. Arrays are origins by steps ahead."""
+    """The back-tests within `periods` periods. Arrays are origins by steps ahead."""
 
-    def __init__(self, months: int, sharp: bool) -> None:
-        targets = np.arange(max(months - _ORIGINS, 1), months)[:, None] + np.arange(STEPS)
-        self._targets = targets.clip(max=months - 1)
-        known = np.where(targets[:, :1] > SEASON, 1.0, _first_year(sharp))
-        self.weights = np.where(targets < months, recency(months)[self._targets] * known, 0.0)
+    def __init__(self, periods: int, pace: Pace, sharp: bool) -> None:
+        targets = np.arange(max(periods - _ORIGINS, 1), periods)[:, None] + np.arange(pace.horizon)
+        self._targets = targets.clip(max=periods - 1)
+        known = np.where(targets[:, :1] > pace.season, 1.0, _first_season(sharp))
+        self.weights = np.where(
+            targets < periods, recency(periods, pace)[self._targets] * known, 0.0
+        )
 
     def responses(self, factor: np.ndarray) -> np.ndarray:
         return np.tril(factor[self._targets[:, :, None], self._targets[:, None, :]])
@@ -87,7 +92,7 @@ class _Origins:
 
 
 def _multi_step_evidence(errors: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """As a Laplace log-likelihood in which each month counts once, however often it is forecast."""
+    """A Laplace log-likelihood in which each period counts once, however often it is forecast."""
     return -weights[:, 0].sum() * np.log(np.tensordot(weights, np.abs(errors), 2) + TINY)
 
 
@@ -106,14 +111,15 @@ class Ensemble:
     """Weights (candidates, columns) for `values`, in which a column is NaN before it starts."""
 
     def __init__(
-        self, values: np.ndarray, calendar: Calendar, candidates: Sequence[Candidate], average: bool
+        self, values: np.ndarray, timeline: Timeline, candidates: Sequence[Candidate], average: bool
     ) -> None:
-        self.values, self.calendar, self.candidates = values, calendar, candidates
-        self._sharp = Regularity(values).sharp
+        self.values, self.timeline, self.candidates = values, timeline, candidates
+        self._pace = pace = timeline.pace
+        self._sharp = Regularity(values, pace.season).sharp
         evidence = np.full((len(candidates), values.shape[1]), -np.inf)
-        for cohort in cohorts(values, self._sharp, calendar, len(values)):
+        for cohort in cohorts(values, self._sharp, timeline, len(values)):
             start, columns, covariances, sharp = cohort
-            origins, observed = _Origins(len(values) - start, sharp), values[start:, columns]
+            origins, observed = _Origins(len(values) - start, pace, sharp), values[start:, columns]
             for number, candidate in enumerate(candidates):
                 if candidate.free and not sharp:
                     continue
@@ -121,7 +127,7 @@ class Ensemble:
                 surprises = whiten(factor, observed)
                 errors = origins.errors(origins.responses(factor), surprises)
                 evidence[number, columns] = _ONE_STEP_SHARE * one_step_evidence(
-                    factor, surprises, sharp
+                    factor, surprises, pace, sharp
                 )
                 evidence[number, columns] += (1 - _ONE_STEP_SHARE) * _multi_step_evidence(
                     errors, origins.weights
@@ -132,60 +138,60 @@ class Ensemble:
 
     def predict(self, values: np.ndarray, length: int) -> np.ndarray:
         """Each row of `values` from the rows before it, and then further rows up to `length`."""
-        predicted, months = np.zeros((length, values.shape[1])), len(values)
+        predicted, periods = np.zeros((length, values.shape[1])), len(values)
         for (start, columns, *_), _, factor, weights in self._members(length):
             observed = values[start:, columns]
             surprises = whiten(factor, observed) * weights
             own = np.diag(factor)[: len(observed), None] * surprises
-            predicted[start:months, columns] += observed * weights - own
-            predicted[months:, columns] += factor[len(observed) :, : len(observed)] @ surprises
+            predicted[start:periods, columns] += observed * weights - own
+            predicted[periods:, columns] += factor[len(observed) :, : len(observed)] @ surprises
         return predicted
 
     def backtest_errors(self) -> BacktestErrors:
-        months = len(self.values)
+        periods = len(self.values)
         errors, spreads, counted = np.zeros(
-            (3, self.values.shape[1], min(_ORIGINS, months - 1), STEPS)
+            (3, self.values.shape[1], min(_ORIGINS, periods - 1), self._pace.horizon)
         )
-        for (start, columns, _, sharp), _, factor, weights in self._members(months):
-            origins = _Origins(months - start, sharp)
+        for (start, columns, _, sharp), _, factor, weights in self._members(periods):
+            origins = _Origins(periods - start, self._pace, sharp)
             responses, rows = origins.responses(factor), slice(-len(origins.weights), None)
             surprises = whiten(factor, self.values[start:, columns]) * weights
-            spread = np.linalg.norm(responses, axis=2) / _unit(factor, months - start)
+            spread = np.linalg.norm(responses, axis=2) / _unit(factor, periods - start, self._pace)
             errors[columns, rows] += origins.errors(responses, surprises).transpose(2, 0, 1)
             spreads[columns, rows] += weights[:, None, None] * spread
             counted[columns, rows] = origins.weights
         return BacktestErrors(*(array.transpose(1, 2, 0) for array in (errors, spreads, counted)))
 
     def responses(self, horizon: int, wanted: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """How future surprises add up to forecast errors: (wanted, months ahead, surprises)."""
-        months = len(self.values)
+        """How future surprises add up to forecast errors: (wanted, periods ahead, surprises)."""
+        periods = len(self.values)
         total = np.zeros((len(self.values[0, wanted]), horizon, horizon))
-        for (start, columns, *_), _, factor, weights in self._members(months + horizon, wanted):
-            ahead = factor[-horizon:, -horizon:] / _unit(factor, months - start)
+        for (start, columns, *_), _, factor, weights in self._members(periods + horizon, wanted):
+            ahead = factor[-horizon:, -horizon:] / _unit(factor, periods - start, self._pace)
             total[columns] += weights[:, None, None] * ahead
         return total
 
     def parts(self, length: int) -> np.ndarray:
-        """The expected value of each part, given all months: (parts, length, columns)."""
+        """The expected value of each part, given all periods: (parts, length, columns)."""
         total = np.zeros((len(PARTS), length, self.values.shape[1]))
         for (start, columns, covariances, _), candidate, factor, weights in self._members(length):
             observed = self.values[start:, columns]
-            months = len(observed)
-            solved = linalg.cho_solve((factor[:months, :months], True), observed * weights)
-            total[:, start:, columns] += covariances.parts(candidate)[..., :months] @ solved
+            periods = len(observed)
+            solved = linalg.cho_solve((factor[:periods, :periods], True), observed * weights)
+            total[:, start:, columns] += covariances.parts(candidate)[..., :periods] @ solved
         return total
 
     def window_effects(self) -> tuple[np.ndarray, np.ndarray]:
         """The posterior means and variances of the windows' latest effects: (windows, columns)."""
-        prior = self.calendar.prior
+        prior = self.timeline.prior
         means, squares = np.zeros((2, len(prior), self.values.shape[1]))
         for (start, columns, covariances, sharp), candidate, factor, weights in self._members(
             len(self.values)
         ):
             surprises = whiten(factor, self.values[start:, columns])
-            counted = recency(len(factor), sharp)
-            with_last_month = covariances.holiday_by_lag(candidate)[::-1, None]
-            gain = whiten(factor, with_last_month * covariances.windows @ prior)
+            counted = recency(len(factor), self._pace, sharp)
+            with_last_period = covariances.holiday_by_lag(candidate)[::-1, None]
+            gain = whiten(factor, with_last_period * covariances.windows @ prior)
             left = candidate.holiday * np.diag(prior) - (gain**2).sum(axis=0)
             mean, noise = gain.T @ surprises, counted @ surprises**2 / counted.sum()
             means[:, columns] += weights * mean
@@ -196,13 +202,13 @@ class Ensemble:
         self, length: int, among: np.ndarray | slice = slice(None)
     ) -> Iterator[tuple[Cohort, Candidate, np.ndarray, np.ndarray]]:
         """Each candidate that has weight, with the columns it serves, its factor and weights."""
-        for cohort in cohorts(self.values[:, among], self._sharp[among], self.calendar, length):
+        for cohort in cohorts(self.values[:, among], self._sharp[among], self.timeline, length):
             for candidate, weights in zip(self.candidates, self.weights[:, among], strict=True):
                 if len(served := cohort.columns[weights[cohort.columns] > 0]):
                     factor = cohort.covariances.factor(candidate)
                     yield cohort._replace(columns=served), candidate, factor, weights[served]
 
 
-def _unit(factor: np.ndarray, months: int) -> float:
+def _unit(factor: np.ndarray, periods: int, pace: Pace) -> float:
     """The size of a one-step error of late, which puts all candidates on one scale."""
-    return np.diag(factor)[max(months - SEASON, 1) : months].mean()
+    return np.diag(factor)[max(periods - pace.season, 1) : periods].mean()

@@ -1,4 +1,4 @@
-"""Finding outliers, level shifts and temporary changes, and estimating missing months.
+"""Finding outliers, level shifts and temporary changes, and estimating missing periods.
 
 Each is a regressor in a generalised least squares fit, added one at a time (Chen and Liu 1993).
 """
@@ -8,15 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gstarx.models.auto.candidate_processes import Calendar, Candidate, whiten
+from gstarx.models.auto.candidate_processes import Candidate, Timeline, whiten
 from gstarx.models.auto.ensemble import TINY, cohorts, one_step_evidence
 from gstarx.models.auto.regularity import Regularity
-from gstarx.models.regression.transforms import SEASON
 
 # The share of an event that is left a month later: an outlier, a shift, two temporary changes.
 _MEMORIES = np.array([0.0, 1.0, 0.93, 0.7])
 _OUTLIER, _SHIFT, _TEMPORARY = 0, 1, slice(2, None)
+# A change of which less is left a period later cannot be told from an outlier.
+_LEAST_MEMORY = 0.1
 _THRESHOLD = 4.0
+# The fewest errors that show the size of the noise.
+_FEWEST = 12
 # Only a collapse is expected to pass: a fall, and of so many standard errors.
 _COLLAPSE = 7.0
 # An event that the others nearly explain would get a huge size, and they the opposite one.
@@ -27,7 +30,7 @@ _CANDIDATES, _ROUNDS = 48, 2
 
 
 class Event(NamedTuple):
-    """`size` is on the working scale. It fades by `memory` a month, down to the share `lasting`."""
+    """`size` is on the working scale. It fades by `memory` a period, to the share `lasting`."""
 
     column: int
     row: int
@@ -57,7 +60,7 @@ def find_events(
     missing: np.ndarray,
     outliers: np.ndarray,
     searched: np.ndarray,
-    calendar: Calendar,
+    timeline: Timeline,
     candidates: Sequence[Candidate],
 ) -> list[Event]:
     """The events of the `searched` columns, and the error of each value filled in as `missing`.
@@ -65,21 +68,24 @@ def find_events(
     The cells marked as `outliers` are known to be such.
     """
     found: list[Event] = []
-    regularity = Regularity(np.where(missing, np.nan, values))
+    pace = timeline.pace
+    memories = _MEMORIES**pace.months
+    memories = memories[(memories == 0) | (memories > _LEAST_MEMORY)]
+    regularity = Regularity(np.where(missing, np.nan, values), pace.season)
     for start, columns, covariances, sharp in cohorts(
-        values, regularity.sharp, calendar, len(values)
+        values, regularity.sharp, timeline, len(values)
     ):
         # A candidate that expects a mild season would take each peak of a sharp one for an event.
         tried = [c for c in candidates if c.free] if sharp else candidates[:_CANDIDATES]
         factors = [covariances.factor(candidate) for candidate in tried]
-        months = np.arange(len(values) - start)
-        age = (months[:, None] - months).clip(min=0)
-        shapes = np.hstack([np.tril(memory**age) for memory in _MEMORIES])
+        periods = np.arange(len(values) - start)
+        age = (periods[:, None] - periods).clip(min=0)
+        shapes = np.hstack([np.tril(memory**age) for memory in memories])
         events: list[Event] = []
         # Events distort the choice of a candidate, so it is made again once they are known.
         for _ in range(_ROUNDS):
             cleaned = (values - effects(events, *values.shape))[start:, columns]
-            evidence = [one_step_evidence(f, whiten(f, cleaned), sharp) for f in factors]
+            evidence = [one_step_evidence(f, whiten(f, cleaned), pace, sharp) for f in factors]
             best = np.argmax(evidence, axis=0)
             events = []
             for number in np.unique(best):
@@ -94,22 +100,22 @@ def find_events(
                         wanders = candidate.level > candidate.noise and not regularity.exact[column]
                         known = whiten(factor, cleaned[:, columns == column])[:, 0]
                         least_noise = regularity.resolution[column] / factor[-1, -1]
-                        search.run(wanders, least_noise, known if sharp else None)
-                    events += search.events(column, start)
+                        search.run(pace.season, wanders, least_noise, known if sharp else None)
+                    events += search.events(column, start, memories)
         found += events
-    return _without_overshoot(sorted(found), values)
+    return _without_overshoot(sorted(found), values, pace.year)
 
 
-def _without_overshoot(events: list[Event], values: np.ndarray) -> list[Event]:
+def _without_overshoot(events: list[Event], values: np.ndarray, year: int) -> list[Event]:
     """End each recovery where the series is back at its level of before the fall."""
     persistent = effects([event for event in events if event.memory], *values.shape)
     cleaned = values - effects(events, *values.shape)
-    levels = cleaned[-SEASON:].mean(axis=0) + persistent[-1]
+    levels = cleaned[-year:].mean(axis=0) + persistent[-1]
     capped = []
     for event in events:
         if 0 < event.memory < 1 and not event.lasting:
             row, column = event.row, event.column
-            before = np.nanmean(cleaned[max(row - SEASON, 0) : row, column])
+            before = np.nanmean(cleaned[max(row - year, 0) : row, column])
             shortfall = before + persistent[row - 1, column] - levels[column]
             left = event.size * event.memory ** (len(values) - 1 - row)
             rise = np.nan_to_num(max(min(shortfall, -left), 0.0))
@@ -125,7 +131,7 @@ def _deviation(surprises: np.ndarray) -> float:
 
 
 class _Search:
-    """Forward selection among whitened regressors: one for each memory and each month."""
+    """Forward selection among whitened regressors: one for each memory and each period."""
 
     def __init__(
         self,
@@ -144,11 +150,13 @@ class _Search:
         for row in self._given:
             self._add(row)
 
-    def run(self, wanders: bool, least_noise: float, cleaned: np.ndarray | None) -> None:
+    def run(
+        self, season: int, wanders: bool, least_noise: float, cleaned: np.ndarray | None
+    ) -> None:
         """`cleaned` has a sharp series' surprises without the events that are known so far."""
-        months = len(self._surprises)
-        settled = SEASON + np.flatnonzero(~self._missing[SEASON:])
-        if len(settled) < SEASON:
+        periods = len(self._surprises)
+        settled = season + np.flatnonzero(~self._missing[season:])
+        if len(settled) < _FEWEST:
             return
         least_noise = max(least_noise, 1e6 * TINY)
         self._noise = max(_deviation(self._rest[settled]), least_noise)
@@ -160,10 +168,10 @@ class _Search:
                     self._noise = max(noise, least_noise)
             usable = self._free > _DISTINCT * self._lengths
             t = self._rest @ self._regressors / np.sqrt(np.where(usable, self._free, np.inf))
-            t = t.reshape(-1, months) / self._noise
+            t = t.reshape(-1, periods) / self._noise
             t[_TEMPORARY] = np.where(t[_TEMPORARY] < -_COLLAPSE, t[_TEMPORARY], 0.0)
-            t[:, np.array(self._chosen, int) % months] = t[_SHIFT:, :2] = 0.0
-            # In the last month all kinds look alike. Only a level that wanders keeps the jump.
+            t[:, np.array(self._chosen, int) % periods] = t[_SHIFT:, :2] = 0.0
+            # In the last period all kinds look alike. Only a level that wanders keeps the jump.
             t[np.arange(len(t)) != (_SHIFT if wanders else _OUTLIER), settled[-1] :] = 0.0
             best = int(np.abs(t).argmax())
             if abs(t.flat[best]) < _THRESHOLD:
@@ -182,13 +190,13 @@ class _Search:
                 break
             self._chosen.remove(found.pop(t.argmin()))
 
-    def events(self, column: int, start: int) -> list[Event]:
+    def events(self, column: int, start: int, memories: np.ndarray) -> list[Event]:
         kinds, rows = np.divmod(np.array(self._chosen, int), len(self._surprises))
-        design, lasting = self._with_endings(_MEMORIES[kinds], rows)
+        design, lasting = self._with_endings(memories[kinds], rows)
         projector = np.linalg.pinv(design)
         sizes, errors = projector @ self._surprises, self._noise * np.linalg.norm(projector, axis=1)
         missing = self._missing[rows]
-        fields = (start + rows, sizes, sizes / errors, _MEMORIES[kinds], missing, lasting)
+        fields = (start + rows, sizes, sizes / errors, memories[kinds], missing, lasting)
         return [Event(column, *row) for row in zip(*(x.tolist() for x in fields), strict=True)]
 
     def _with_endings(self, memories: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, ...]:

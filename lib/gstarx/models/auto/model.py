@@ -12,7 +12,7 @@ from gstarx.data.holiday import as_holidays, name_if_built_in
 from gstarx.data.panel import as_panel
 from gstarx.errors import as_list, require_choice
 from gstarx.models.auto.auto_fit import AutoFit
-from gstarx.models.auto.candidate_processes import Calendar, candidates
+from gstarx.models.auto.candidate_processes import Timeline, candidates
 from gstarx.models.auto.ensemble import Ensemble
 from gstarx.models.auto.events import effects, find_events
 from gstarx.models.auto.sample import Sample
@@ -33,13 +33,14 @@ class Auto(Model):
         log y(t) = level(t) + season(t) + holiday(t) + noise(t)
 
     They differ in how large each part is and how fast it changes, and are weighted by their
-    errors 1 to 12 months ahead within the training months. They are fitted to logarithms and to
-    cube roots (to the data themselves if any are negative), and to each series alone and together
-    with the other locations of its variable. Outliers and level shifts are neutralised first.
+    errors within the training periods, up to the `Calendar`'s horizon ahead (12 months, 8
+    quarters). They are fitted to logarithms and to cube roots (to the data themselves if any are
+    negative), and to each series alone and together with the other locations of its variable.
+    Outliers and level shifts are neutralised first. Years and numbered rows have no season.
 
-    A season that dwarfs the noise gets 56 more candidates, which estimate it as freely as month
-    dummies do, and is fitted to the data themselves if it is clearly additive. A series with next
-    to no noise is fitted alone, on one scale.
+    A season that dwarfs the noise gets 56 more candidates, which estimate it as freely as
+    seasonal dummies do, and is fitted to the data themselves if it is clearly additive. A series
+    with next to no noise is fitted alone, on one scale.
 
     Parameters
     ----------
@@ -59,17 +60,17 @@ class Auto(Model):
 
     Notes
     -----
-    Series may start late, and may have zeros, negative values or empty months; each needs three
-    observations. Auto warns of empty months, of a series with under two years of data, and of one
-    that no longer changes. With over a year of empty months its intervals may be too narrow. In
-    `one_step` and in back-tests, an empty month takes its own prediction and is not scored.
+    Series may start late, and may have zeros, negative values or empty periods; each needs three
+    observations. Auto warns of empty periods, of a series with under two years of data, and of one
+    that no longer changes. With over a year of empty periods its intervals may be too narrow. In
+    `one_step` and in back-tests, an empty period takes its own prediction and is not scored.
 
     A last value that `screen` finds out of line with its series and with the other places is
-    taken for an outlier, with a warning. If the next month confirms it, Auto follows.
+    taken for an outlier, with a warning. If the next period confirms it, Auto follows.
 
-    It uses the last 15 years only. It lags behind explosive growth, such as 15% a month. In the
-    middle of a collapse it cannot know when the recovery will come: its intervals widen, and its
-    forecast assumes a gradual return.
+    It uses the last 180 periods only. It lags behind explosive growth, such as 15% a month. In
+    the middle of a collapse it cannot know when the recovery will come: its intervals widen, and
+    its forecast assumes a gradual return.
 
     Examples
     --------
@@ -95,8 +96,8 @@ class Auto(Model):
         train, uses = as_panel(train, gaps=True), self._uses
         sample = Sample(train, uses("multiplicative"))
         first = train.index[sample.skipped]
-        calendar = Calendar(self.holidays, as_working_days(self.working_days), first)
-        members = candidates(uses("moving_level"))
+        timeline = Timeline(self.holidays, as_working_days(self.working_days), first)
+        members = candidates(uses("moving_level"), timeline.pace.months)
         searched = sample.ordinary if uses("events") else np.zeros_like(sample.ordinary)
         strays = stray_last_values(train) if uses("events") else []
         # Nothing of a series counts before its standstill or its opening.
@@ -107,12 +108,12 @@ class Auto(Model):
         # On matrices this small, threads only get in each other's way.
         with threadpool_limits(1):
             events = find_events(
-                sample.values, sample.missing, outliers, searched, calendar, members
+                sample.values, sample.missing, outliers, searched, timeline, members
             )
             cleaned = sample.values - effects(events, *sample.values.shape)
             variables = list(train.columns.get_level_values("variable"))
             views = Views(sample, cleaned, variables, powers, uses("pooling"))
-            ensemble = Ensemble(views.columns(cleaned)[0], calendar, members, uses("averaging"))
+            ensemble = Ensemble(views.columns(cleaned)[0], timeline, members, uses("averaging"))
         return AutoFit(self, train, sample, events, views, ensemble)
 
     def _arguments(self) -> dict[str, Any]:

@@ -1,18 +1,21 @@
-"""The months that Auto learns from, and each series' way to a working scale and back."""
+"""The periods that Auto learns from, and each series' way to a working scale and back."""
 
 import itertools
 
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import series_name
 from gstarx.errors import EstimatedMonthsWarning, GstarxWarning, InputError, listing, warn
+from gstarx.models.auto.pace import Pace
 from gstarx.models.auto.regularity import Regularity
-from gstarx.models.regression.transforms import SEASON
 
-# Older months would get next to no weight, at a cost that grows with the cube of their number.
-LONGEST = 15 * SEASON
+# Older periods would get next to no weight, at a cost that grows with the cube of their number.
+LONGEST = 180
 _FEWEST = 3
+# However short the season, fewer periods than this are few, and more empty ones than that many.
+_FEW, _MANY_EMPTY = 8, 4
 _ZERO_OFFSET = 0.01
 # The gain in log-likelihood for which a sharp season is taken as given, and not in logarithms.
 _CLEARLY_ADDITIVE = 3.0
@@ -22,20 +25,23 @@ class Sample:
     """`values` are logarithms, or the data themselves where `additive`, from zero at the start.
 
     They are NaN before a series starts. Later gaps are filled roughly, and marked in `missing`.
-    An `ordinary` series is neither constant nor zero in over a third of its months. An `exact` one
+    An `ordinary` series is neither constant nor zero in over a third of its periods. An `exact` one
     has next to no noise on its scale, so no other scale or series can add to what it shows.
     """
 
     def __init__(self, train: pd.DataFrame, multiplicative: bool) -> None:
+        calendar = calendar_of(train.index)
+        self.pace = Pace(calendar)
         self.skipped = max(len(train) - LONGEST, 0)
         data = train.to_numpy(copy=True)[self.skipped :]
         names = np.array([series_name(key) for key in train.columns])
         for name, series in zip(names, data.T, strict=True):
             if (count := np.isfinite(series).sum()) < _FEWEST:
                 raise InputError(
-                    f"Too few months: series {name} has {count}, and Auto needs {_FEWEST}. Drop it."
+                    f"Too few {calendar.units}: series {name} has {count}, and Auto needs "
+                    f"{_FEWEST}. Drop it."
                 )
-            series[: _start(series)] = np.nan
+            series[: _start(series, calendar.horizon)] = np.nan
         known = np.isfinite(data)
         self.starts = known.argmax(axis=0)
         self.missing = ~known & (np.arange(len(data))[:, None] > self.starts)
@@ -54,13 +60,13 @@ class Sample:
         self._spreads = np.where(self.constant, 1.0, np.nanstd(data, axis=0))
         self._floors = np.where((train < 0).any().to_numpy() | (not multiplicative), -np.inf, 0.0)
         self.additive |= self._clearly_additive(data)
-        self.exact = Regularity(self.forward(data)).exact
+        self.exact = Regularity(self.forward(data), calendar.season).exact
         filled = pd.DataFrame(self.forward(data)).interpolate(limit_direction="forward")
         self.values = filled.to_numpy()
         self._warn(names, known.sum(axis=0))
 
     def forward(self, data: np.ndarray) -> np.ndarray:
-        # A zero that training never showed has no logarithm; it counts as a very low month.
+        # A zero that training never showed has no logarithm; it counts as a very low period.
         lifted = data + self._offsets
         lifted = np.where(lifted <= 0, (self._lowest + self._offsets) / 2, lifted)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -78,12 +84,12 @@ class Sample:
         return np.where(data < self._nearly_zero, 0.0, data)
 
     def _clearly_additive(self, data: np.ndarray) -> np.ndarray:
-        """Where the logarithm would bend a sharp season, or blow up the noise of its low months."""
+        """Where the logarithm would bend a sharp season, or blow up the noise of its troughs."""
         logarithms = self.forward(data)
-        given = Regularity((data - self._first) / self._spreads)
+        given = Regularity((data - self._first) / self._spreads, self.pace.season)
         mean = np.nanmean(np.where(self.additive, 0.0, logarithms), axis=0)
         units = np.abs(self._first + self._offsets) * np.exp(mean) / self._spreads
-        gain = Regularity(logarithms).misfit(units) - given.misfit(1.0)
+        gain = Regularity(logarithms, self.pace.season).misfit(units) - given.misfit(1.0)
         return given.sharp & (gain > _CLEARLY_ADDITIVE)
 
     def _warn(self, names: np.ndarray, counts: np.ndarray) -> None:
@@ -92,19 +98,24 @@ class Sample:
                 subject = "Series" if concerned.sum() == 1 else "Each of the series"
                 warn(f"{subject} {listing(names[concerned])} {message}.", kind)
 
-        young, empty = (counts < 2 * SEASON) & ~self.constant, self.missing.sum(axis=0)
+        season, units = self.pace.season, self.pace.calendar.units
+        few, many = max(2 * season, _FEW), max(season, _MANY_EMPTY)
+        little = "two years" if few == 2 * season else f"{few} {units}"
+        rough = "its season and its intervals" if season > 1 else "its trend and its intervals"
+        much = "a year of" if many == season else many
+        young, empty = (counts < few) & ~self.constant, self.missing.sum(axis=0)
         say(self.constant, "has not changed of late, so it is carried on, without an interval")
-        say(young, "has under two years of data, so its season and its intervals are rough")
-        say(empty > 0, "has empty months; estimates stand in for them", EstimatedMonthsWarning)
-        say(empty > SEASON, "has over a year of empty months, so its intervals may be too narrow")
+        say(young, f"has under {little} of data, so {rough} are rough")
+        say(empty > 0, f"has empty {units}; estimates stand in for them", EstimatedMonthsWarning)
+        say(empty > many, f"has over {much} empty {units}, so its intervals may be too narrow")
 
 
-def _start(series: np.ndarray) -> int:
+def _start(series: np.ndarray, standstill: int) -> int:
     """The first row that tells of the future: none before an opening, or before a standstill."""
     rows = np.flatnonzero(np.isfinite(series))
     runs = [(value, len(list(run))) for value, run in itertools.groupby(series[rows])]
     earlier = max((length for _, length in runs[1:-1]), default=0)
-    if runs[-1][1] >= max(SEASON, 2 * earlier):
+    if runs[-1][1] >= max(standstill, 2 * earlier):
         return rows[-runs[-1][1]]
     later_zeros = max((length for value, length in runs[1:] if value == 0), default=0)
     unopened = runs[0][0] == 0 and max(2 * later_zeros, 2) < runs[0][1] <= len(rows) - _FEWEST

@@ -9,12 +9,14 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from gstarx.models.auto.ensemble import TINY, recency
+from gstarx.models.auto.pace import Pace
 from gstarx.models.auto.sample import Sample
-from gstarx.models.regression.transforms import SEASON
 
 # The logarithm and the cube root.
 POWERS = (0.0, 1 / 3)
 _POOLED_SHARE = 2 / 3
+# So many changes of the group's mean size stand in for what a short series cannot show.
+_PRIOR_CHANGES = 12
 
 
 class Views:
@@ -29,7 +31,7 @@ class Views:
         pooling: bool,
     ) -> None:
         self.powers, self._one_scale = powers, sample.additive | sample.exact
-        self._centres = np.nanmean(cleaned[-3 * SEASON :], axis=0)
+        self._centres = np.nanmean(cleaned[-3 * sample.pace.year :], axis=0)
         groups: dict[tuple[Hashable, bool], list[int]] = {}
         if pooling:
             for column in np.flatnonzero(sample.ordinary & ~sample.exact).tolist():
@@ -37,7 +39,7 @@ class Views:
         self._groups = [columns for columns in groups.values() if len(columns) > 1]
         self.pooled = np.array([column for group in self._groups for column in group], int)
         self._group_of = [number for number, group in enumerate(self._groups) for _ in group]
-        self._precisions = _precisions(cleaned, self._groups)
+        self._precisions = _precisions(cleaned, self._groups, sample.pace)
 
     def columns(self, cleaned: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What the ensemble forecasts, each column from zero, and the first values taken off."""
@@ -84,17 +86,18 @@ class Views:
         return values + self._centres
 
 
-def _precisions(cleaned: np.ndarray, groups: list[list[int]]) -> np.ndarray:
-    """A location counts less in its group's mean if it is noisy from year to year."""
-    changes = np.diff(cleaned, axis=0)
-    noise = np.abs(changes[SEASON:] - changes[:-SEASON])
-    counted = np.isfinite(noise) * recency(len(cleaned))[SEASON + 1 :, None]
+def _precisions(cleaned: np.ndarray, groups: list[list[int]], pace: Pace) -> np.ndarray:
+    """A location counts less in its group's mean if it is noisy from season to season."""
+    changes, season = np.diff(cleaned, axis=0), pace.season
+    noise = np.abs(changes[season:] - changes[:-season])
+    counted = np.isfinite(noise) * recency(len(cleaned), pace)[season + 1 :, None]
     sums, counts = np.nansum(noise * counted, axis=0), counted.sum(axis=0)
     precisions = np.ones(cleaned.shape[1])
     for group in groups:
-        # A year at the group's mean stands in for what a short series cannot show.
         typical = sums[group].sum() / max(counts[group].sum(), TINY) + TINY
-        precisions[group] = (counts[group] + SEASON) / (sums[group] / typical + SEASON)
+        precisions[group] = (counts[group] + _PRIOR_CHANGES) / (
+            sums[group] / typical + _PRIOR_CHANGES
+        )
     return precisions**2
 
 
