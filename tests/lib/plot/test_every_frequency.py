@@ -71,5 +71,5 @@ def test_a_holiday_is_marked_on_its_day():
 
 
 def test_forecasts_of_another_frequency_are_refused():
-    with pytest.raises(gx.InputError, match="rows are quarters.* where weeks"):
+    with pytest.raises(gx.InputError, match=r"rows are quarters.* where weeks"):
         gx.plot.forecast(panel_by("week"), panel_by("quarter"))
