@@ -215,12 +215,6 @@ def mahalanobis_normality(
     return pd.DataFrame([row])
 
 
-def squared_distances(residuals: pd.DataFrame) -> pd.Series:
-    """Each month's squared Mahalanobis distance from the mean."""
-    panel = as_panel(residuals)
-    return pd.Series(_distances(checked_whitened(panel, "the Mahalanobis distance")), panel.index)
-
-
 def share_below(white: np.ndarray, quantile: float = 0.5) -> float:
     return float((_distances(white) <= stats.chi2.ppf(quantile, len(white))).mean())
 

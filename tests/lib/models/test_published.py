@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import gstarx as gx
-from gstarx.analysis.multivariate import squared_distances
 from samples import JAVA_KM, RAW, laily_regression, published, tourists
 
 KEYS = ["variable", "location"]
@@ -155,7 +154,9 @@ def test_distances_of_the_tourists():
     train, _ = gx.split(tourists(), "2017-12")
     fit = gx.GSTARX(isnaini_regression(), weights=gx.CrossCorrelation(signed=True)).fit(train)
     distances = published("isnaini_mahalanobis")["sur_correlation"]
-    np.testing.assert_allclose(np.sort(squared_distances(fit.innovations)), distances, rtol=0.005)
+    centred = (fit.innovations - fit.innovations.mean()).to_numpy()
+    squared = (centred * np.linalg.solve(np.cov(centred.T), centred.T).T).sum(axis=1)
+    np.testing.assert_allclose(np.sort(squared), distances, rtol=0.005)
 
 
 def test_adf_of_the_price_indices():
