@@ -29,7 +29,7 @@ from gstarx.errors import (
 )
 from gstarx.models.base import extended
 from gstarx.models.defaults import default_regression
-from gstarx.models.last_values import Stray, cells_of, stray_last_values, warn_of
+from gstarx.models.last_values import Stray, cells_of, far_last_values, warn_of
 from gstarx.models.paths import Levels, as_levels
 from gstarx.models.registry import MODELS, ModelInfo
 from gstarx.parallel import ClusterError
@@ -76,6 +76,7 @@ def forecast_panel(
     holidays: Any = (),
     working_days: Any = None,
     level: Levels = (80, 95),
+    keep_last: bool = False,
 ) -> PanelForecast:
     """Forecast every series that can be, with any model in its default form.
 
@@ -89,7 +90,7 @@ def forecast_panel(
 
     A last value that `screen` finds out of line is not followed: Auto takes it for an outlier, and
     for any other model it is estimated like an empty month. That gets a warning, and so does each
-    series with a forecast that `beyond_record` lists.
+    series with a forecast that `beyond_record` lists, and a last month in which several jump.
 
     Parameters
     ----------
@@ -103,6 +104,9 @@ def forecast_panel(
         As in `Auto`. A model that does not take them warns.
     level : float or sequence of float
         Of the intervals, in percent.
+    keep_last : bool, default False
+        Keep a last value that is out of line, as after a true collapse. Auto takes it for the new
+        level, and any other model is fitted to it as it is.
 
     Returns
     -------
@@ -113,7 +117,7 @@ def forecast_panel(
     ------
     InputError
         If a model of common months is given series that repeat or add up others, or is explosive:
-        its largest eigenvalue is above 1.1, or is 1 or more and carries a forecast far beyond the
+        its largest eigenvalue is above 1.05, or is 1 or more and carries a forecast far beyond the
         record. The message names the series.
 
     Examples
@@ -136,7 +140,8 @@ def forecast_panel(
         _require_applicable(info, part)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", GstarxWarning)
-            built = info.build(part, holidays=holidays, working_days=working_days)
+            options = {"auto": {"keep_last": keep_last}}
+            built = info.build(part, holidays=holidays, working_days=working_days, options=options)
             # As in a back-test, a holiday's week gives way if the months account for it.
             fit = built._known_at(part.index[-1]).fit(part)
             require_stable(fit, horizon)
@@ -151,13 +156,15 @@ def forecast_panel(
     panel = _without(panel, beyond_repair(panel))
     if "common_months" in info.needs:
         panel = _for_a_system(panel, info)
-    strays = stray_last_values(panel)
-    trusted = panel.mask(cells_of(strays, panel))
+    far = far_last_values(panel)
+    _warn_of_a_shared_jump([value for value in far if value.company == "shared"], panel)
+    strays = [value for value in far if value.company != "shared"]
+    replaced = [] if keep_last else strays
+    trusted = panel.mask(cells_of(replaced, panel))
     if "common_months" in info.needs:
         _require_applicable(info, panel)
         # Estimates would not add up, so this comes before them.
-        together = "two_variables" in info.needs or "neighbours" not in info.needs
-        require_independent(trusted, model, across_variables=together)
+        require_independent(trusted, model, across_variables=info._joins_variables)
     gaps = gaps_of(panel)
     if gaps.any(axis=None):
         names = listing(map(series_name, panel.columns[gaps.any()]))
@@ -168,9 +175,10 @@ def forecast_panel(
         regression = default_regression(holidays if "holidays" in info.takes else ())
         # Holiday dates that end too soon should show before the fits, not after them.
         regression.design(extended(panel.index, horizon))
-        warn_of(strays, panel, f"{model} is fitted with an estimate in its place.")
-        gaps |= cells_of(strays, panel)
-        panel = fill_gaps(_fillable(trusted, strays), regression)
+        fitted = "to it as it is" if keep_last else "with an estimate in its place"
+        warn_of(strays, panel, f"{model} is fitted {fitted}.", kept=keep_last)
+        gaps |= cells_of(replaced, panel)
+        panel = fill_gaps(_fillable(trusted, replaced), regression)
         if "counts" in info.needs:
             panel = panel.mask(gaps, panel.round())
         if "common_months" in info.needs:
@@ -180,6 +188,18 @@ def forecast_panel(
     keys = pd.MultiIndex.from_frame(table[LEVELS].drop_duplicates())
     warn_of_records(beyond_record(trusted, table), model)
     return PanelForecast(table, panel[keys], gaps[keys])
+
+
+def _warn_of_a_shared_jump(far: list[Stray], panel: pd.DataFrame) -> None:
+    """A crisis and a month that is only partly counted look alike, so the user must judge."""
+    for row, high in dict.fromkeys((value.row, value.high) for value in far):
+        keys = [panel.columns[v.column] for v in far if (v.row, v.high) == (row, high)]
+        warn(
+            f"In {panel.index[row]}, the last value of {listing(map(series_name, keys))} is far "
+            f"{'above' if high else 'below'} what the earlier months suggest. The places moved "
+            "together, so it stays in the data, and the forecasts may rest on it. If that month is "
+            "incomplete or wrong, delete it."
+        )
 
 
 def _fillable(panel: pd.DataFrame, strays: list[Stray]) -> pd.DataFrame:
@@ -199,11 +219,12 @@ def _require_applicable(info: ModelInfo, panel: pd.DataFrame) -> None:
             f"variables in {series} series need {2 * variables * series:,}. Use GSTARX, or read "
             "fewer variables (--where, --value-column)."
         )
-    if lacking := info.lacks(panel):
+    if lacking := info._lacks_series(panel):
         relatives = [
             other.name
             for other in MODELS.values()
-            if (other.family, other.takes) == (info.family, info.takes) and not other.lacks(panel)
+            if (other.family, other.takes) == (info.family, info.takes)
+            and not other._lacks_series(panel)
         ]
         instead = ", ".join(relatives) or "ARIMAX"
         raise InputError(f"{info.name} needs {lacking}. Use {instead} or Auto.")

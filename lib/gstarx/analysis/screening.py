@@ -31,8 +31,9 @@ def screen(panel: pd.DataFrame) -> pd.DataFrame:
     - "repeated month": a month equals an earlier one, as when a row or a block was copied.
     - "sudden zero": zeros where the six months on either side are all above zero.
     - "last value": a series ends far outside the range of its latest three months and of this
-      time in earlier years, and the other places did not move with it. The note says if a power
-      of ten would put it in line. `Auto` and `forecast_panel` do not follow such a value.
+      time in earlier years, and the other places did not move with it, unless all by one power of
+      ten. The note says if a power of ten would put it in line. `Auto` and `forecast_panel` do not
+      follow such a value without `keep_last`.
 
     Equal values count only where a clean panel of this size would show them less than once in a
     hundred times, so small counts and rounded figures raise no alarm. `replace_suspect` puts

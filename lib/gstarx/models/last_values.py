@@ -6,6 +6,7 @@ for the new level.
 
 import warnings
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,28 +25,42 @@ _LEAST, _LEAST_IF_YOUNG, _DEVIATIONS, _USUAL_GAPS = np.log(1.5), np.log(5), 4.0,
 _SHARED_GAP, _SHARED_MOVE = 0.2, 0.5
 # A fall or a rise is under way if the month before had this share of the gap that counts as far.
 _UNDER_WAY = 0.6
+# A whole row slips, as by a change of unit, if this share of the series that moved are put right by
+# one power of ten, and the typical one to within that much in logarithms. A crisis is less even.
+_MOST_OF_ROW, _NEAR_A_POWER, _FEWEST_OF_ROW = 0.75, 0.2, 2
+_POWERS = 10.0 ** np.array([[-3], [-2], [-1], [1], [2], [3]])
+_COMPANY = {
+    "none": "",
+    "unlike": ", unlike the other series",
+    "slipped": ", by the same power of ten as other series",
+    "shared": ", and so are other series",
+}
 
 
 class Stray(NamedTuple):
-    """`slipped` if a power of ten would put it in line; `alone` if no other has its month."""
+    """`slipped` if a power of ten would put it in line; `company` is a key of `_COMPANY`."""
 
     row: int
     column: int
     expected: float
     high: bool
     slipped: bool
-    alone: bool
+    company: str
 
     @property
     def description(self) -> str:
         text = f"far {'above' if self.high else 'below'} what its earlier months suggest"
-        if not self.alone:
-            text += ", unlike the other series"
+        text += _COMPANY[self.company]
         return f"{text}; it looks like a slipped digit" if self.slipped else text
 
 
 def stray_last_values(panel: pd.DataFrame) -> list[Stray]:
     """Of each series, the last value if neither its past nor the other places account for it."""
+    return [stray for stray in far_last_values(panel) if stray.company != "shared"]
+
+
+def far_last_values(panel: pd.DataFrame) -> list[Stray]:
+    """Of each series, the last value if its own past does not account for it."""
     values = panel.to_numpy(float)
     known = ~np.isnan(values)
     ends = len(values) - 1 - known[::-1].argmax(axis=0)
@@ -57,9 +72,9 @@ def stray_last_values(panel: pd.DataFrame) -> list[Stray]:
             present = np.flatnonzero(known[end])
             first = max(end - max(_PRECEDENTS) - _YEARS * _YEAR, 0)
             month = _Month(values[first : end + 1, present])
-            for place in np.flatnonzero(month.unexplained(variables[present])).tolist():
+            for place, company in month.far_out(variables[present]).items():
                 if ends[column := int(present[place])] == end:
-                    strays.append(Stray(end, column, *month.verdict(place), len(present) == 1))
+                    strays.append(Stray(end, column, *month.verdict(place), company))
     return sorted(strays, key=lambda stray: stray.column)
 
 
@@ -70,14 +85,23 @@ def cells_of(strays: Iterable[Stray], panel: pd.DataFrame) -> np.ndarray:
     return cells
 
 
-def warn_of(strays: Iterable[Stray], panel: pd.DataFrame, treatment: str) -> None:
+def warn_of(strays: Iterable[Stray], panel: pd.DataFrame, treatment: str, *, kept: bool) -> None:
     for stray in strays:
+        risk = f"if it is wrong or the change passes, the forecasts are too {_side(stray.high)}"
+        if not kept:
+            risk = (
+                f"if it is true and the change lasts, the forecasts are too {_side(not stray.high)}"
+                ", and keep_last=True (--keep-last) follows it"
+            )
         warn(
             f"The last value of {series_name(panel.columns[stray.column])}, "
             f"{panel.iat[stray.row, stray.column]:.10g} in {panel.index[stray.row]}, is "
-            f"{stray.description}. {treatment} Check it at the source: if it is true and the "
-            f"change lasts, the forecasts are too {'low' if stray.high else 'high'}."
+            f"{stray.description}. {treatment} Check it at the source: {risk}."
         )
+
+
+def _side(high: bool) -> str:
+    return "high" if high else "low"
 
 
 class _Month:
@@ -115,27 +139,46 @@ class _Month:
         far = np.fmax(least, np.fmax(_DEVIATIONS * self._noise, _USUAL_GAPS * usual))
         self._far = np.where(months >= _FEWEST, far, np.inf)
 
-    def unexplained(self, variables: np.ndarray) -> np.ndarray:
+    def far_out(self, variables: np.ndarray) -> dict[int, str]:
+        """The series whose past does not account for their value, each with its company."""
         gaps, sides = np.abs(self._gaps[-1]), np.sign(self._gaps[-1])
         found = (gaps > self._far) & ~(sides * self._gaps[-2] > _UNDER_WAY * self._far)
-        if found.any():
-            found &= ~(_of_others(self._gaps[-1], variables, sides) > _SHARED_GAP * gaps)
-            found &= ~(_of_others(self._moves, variables, sides) > _SHARED_MOVE * gaps)
-        return found
+        if not found.any():
+            return {}
+        shared = _of_others(self._gaps[-1], variables, sides) > _SHARED_GAP * gaps
+        shared |= _of_others(self._moves, variables, sides) > _SHARED_MOVE * gaps
+        apart = "unlike" if len(found) > 1 else "none"
+        # In a row that slipped, a series too noisy to show it alone has slipped too.
+        together = self._slipped_together()
+        together &= (together & found).sum() >= _FEWEST_OF_ROW
+        found |= together
+        company = np.select([together, shared], ["slipped", "shared"], apart)
+        return {place: str(company[place]) for place in np.flatnonzero(found).tolist()}
 
     def verdict(self, place: int) -> tuple[float, bool, bool]:
         """The expected value, whether the last is above it, and whether by a power of ten."""
-        last, centre, slack = self._last[place], self._centre[place], 2 * self._noise[place] + 0.05
-        powers = 10.0 ** np.array([-3, -2, -1, 1, 2, 3])
+        centre = self._centre[place]
         if self._signed[place]:
-            expected, mended = centre * self._range[place], last * powers
+            expected = centre * self._range[place]
         else:
-            lift = self._lift[place]
-            expected = max(np.exp(centre) - lift, 0.0)
-            mended = np.log((np.exp(last) - lift) * powers + lift)
-        fits = (self._low[place] - slack <= mended) & (mended <= self._high[place] + slack)
-        slipped = fits.any() and (self._positive[place] or self._signed[place])
-        return float(expected), bool(self._gaps[-1, place] > 0), bool(slipped)
+            expected = max(np.exp(centre) - self._lift[place], 0.0)
+        return float(expected), bool(self._gaps[-1, place] > 0), bool(self._mended[:, place].any())
+
+    @cached_property
+    def _mended(self) -> np.ndarray:
+        """For each power of ten and each series, whether it puts the last value in line."""
+        logarithms = np.log((np.exp(self._last) - self._lift) * _POWERS + self._lift)
+        mended, slack = np.where(self._signed, self._last * _POWERS, logarithms), 2 * self._noise
+        fits = (self._low - slack - 0.05 <= mended) & (mended <= self._high + slack + 0.05)
+        return fits & (self._positive | self._signed)
+
+    def _slipped_together(self) -> np.ndarray:
+        moved = np.abs(self._gaps[-1]) > _LEAST
+        power = (self._mended & moved).sum(axis=1).argmax()
+        mended = self._mended[power] & moved
+        left = (self._last + np.log(_POWERS[power]) - self._centre)[moved & ~self._signed]
+        many = mended.sum() >= _MOST_OF_ROW * moved.sum()
+        return mended & (many and not abs(np.median(left)) > _NEAR_A_POWER)
 
 
 def _expected(scaled: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

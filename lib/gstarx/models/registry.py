@@ -87,7 +87,8 @@ class ModelInfo:
         Parameters
         ----------
         panel : DataFrame
-            Only its columns count.
+            The training months. Its values count only for a model of common months, whose series
+            must not repeat or add up one another.
 
         Returns
         -------
@@ -99,6 +100,20 @@ class ModelInfo:
         >>> gx.MODELS["MGSTARX"].lacks(gx.load_tourists())
         'two or more variables'
         """
+        from gstarx.data.panel import as_panel
+        from gstarx.models.collinearity import collinear_series
+
+        if (lacking := self._lacks_series(panel)) or "common_months" not in self.needs:
+            return lacking
+        panel = as_panel(panel, gaps=True)
+        causes = collinear_series(panel, across_variables=self._joins_variables)
+        return f"series that are not collinear ({causes})" if causes else ""
+
+    @property
+    def _joins_variables(self) -> bool:
+        return "two_variables" in self.needs or "neighbours" not in self.needs
+
+    def _lacks_series(self, panel: "pd.DataFrame") -> str:
         sizes = _locations_by_variable(panel)
         if "two_series" in self.needs and sum(sizes) < 2:
             return "two or more series"

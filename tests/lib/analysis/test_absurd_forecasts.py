@@ -9,6 +9,9 @@ import pytest
 import gstarx as gx
 from gstarx_tools.cli import main
 from gstarx_tools.page.findings import final_forecasts
+from gstarx_tools.study.planning import plan_study
+from gstarx_tools.study.settings import StudySettings
+from gstarx_tools.study.study import Study
 from samples import ROOT, panel_of
 
 SYSTEMS = [name for name, info in gx.MODELS.items() if "common_months" in info.needs]
@@ -128,6 +131,53 @@ def test_the_command_says_what_it_did(model, tmp_path, capsys):
     assert "used as it is" not in notes and "missing months" not in notes
 
 
+@pytest.mark.parametrize("factor", [0.001, 0.1, 10])
+@pytest.mark.parametrize("columns", [[0, 1, 2], [0, 1, 2, 3]])
+def test_a_whole_row_may_slip(factor, columns):
+    panel = wandering()
+    wrong = slipped(panel, factor, columns)
+    assert strays(wrong)["note"].str.contains("same power of ten").tolist() == [True] * len(columns)
+    table = noted(gx.forecast_panel, wrong, 12, model="GSTARX")[0].table
+    clean = gx.forecast_panel(panel, 12, model="GSTARX").table
+    np.testing.assert_allclose(table["forecast"], clean["forecast"], rtol=0.15)
+
+
+def test_a_jump_of_all_places_is_kept_but_named():
+    panel = slipped(wandering(), 0.3, [0, 1, 2, 3])
+    result, notes = noted(gx.forecast_panel, panel, 3, model="TSR")
+    assert 'In 2018-12, the last value of "A", "B", "C", "D" is far below' in notes
+    assert strays(panel).empty and not result.gaps.any(axis=None)
+
+
+@pytest.mark.parametrize("factor", [0.1, 0, 10])
+@pytest.mark.parametrize(("months", "series"), [(84, 1), (84, 3), (18, 2)])
+def test_auto_follows_a_kept_last_value(factor, months, series):
+    panel = slipped(wandering(months, series), factor)
+    fit, notes = noted(gx.Auto(keep_last=True).fit, panel)
+    assert "takes it for the new level" in notes
+    assert fit.events["kind"].tolist()[-1:] == ["level shift"]
+    last, before = panel.iloc[-1], panel.iloc[-2]
+    np.testing.assert_allclose(fit.forecast(3).mean(), last, rtol=0.3, atol=0.02 * before.iloc[0])
+
+
+def test_keep_last_changes_nothing_where_nothing_is_suspect():
+    kept, usual = (gx.Auto(keep_last=keep).fit(wandering()).forecast(6) for keep in (True, False))
+    pd.testing.assert_frame_equal(kept, usual)
+
+
+@pytest.mark.parametrize("model", ["Auto", "Seasonal naive"])
+def test_the_note_names_the_flag_that_keeps_a_collapse(model, tmp_path, capsys):
+    panel = slipped(wandering(series=1), 0.1)
+    gx.to_long(panel).to_csv(tmp_path / "data.csv", index=False)
+    command = ["forecast", str(tmp_path / "data.csv"), "--horizon", "12", "--model", model]
+    for flags, times in (([], 10), (["--keep-last"], 1)):
+        assert not main([*command, *flags])
+        table, notes = capsys.readouterr()
+        assert ("--keep-last" in notes) == (not flags) and "2018-12" in notes
+        december = float(table.splitlines()[-1].split(",")[3])
+        assert december == pytest.approx(times * panel.iloc[-1, 0], rel=0.3)
+
+
 def with_total(panel, unit=1):
     panel = panel.copy()
     variable = panel.columns[0][0]
@@ -151,6 +201,28 @@ def test_copies_are_refused_only_within_a_system():
     assert len(noted(gx.forecast_panel, panel, 6, model="GSTARX")[0].table) == 36
 
 
+def study_of(panel):
+    plan = plan_study(panel, [])
+    return Study("own", StudySettings(data={"file": "a.csv"}, **plan.settings), plan.panel), plan
+
+
+def test_a_study_fits_no_collinear_system():
+    study, plan = study_of(with_total(wandering()))
+    assert {"TSR", "ARIMAX", "Auto"} <= set(study.models)
+    assert not any("common_months" in gx.MODELS[name].needs for name in study.backtest_models)
+    cause = '"Total" is the sum of "A", "B", "C"'
+    assert cause in study.collinear and any(cause in note for note in plan.notes)
+    assert not study_of(wandering())[0].collinear
+
+
+def test_a_study_keeps_the_systems_that_a_copy_across_variables_spares():
+    panel = wandering(series=6, variables=("in", "out"))
+    panel["out", "A"] = panel["in", "A"]
+    study, _ = study_of(panel)
+    assert study.collinear.startswith("MGSTARX would need")
+    assert "GSTARX" in study.added_models and not {"MGSTARX", "VAR"} & set(study.backtest_models)
+
+
 def test_more_series_than_months_is_no_collinearity_but_hides_no_total():
     panel = wandering(40, 50)
     assert len(noted(gx.forecast_panel, panel, 1, model="GSTARX")[0].table) == 50
@@ -171,6 +243,14 @@ def test_an_explosive_system_is_refused_and_steady_growth_is_not():
     result, notes = noted(gx.forecast_panel, growing(0.01), 12, model="GSTAR")
     assert "not stationary" in notes
     assert result.table["forecast"].iloc[11] == pytest.approx(100 * np.exp(0.59), rel=0.15)
+
+
+@pytest.mark.parametrize("model", ["GSTAR", "GSTARX", "VAR"])
+def test_the_series_that_explodes_is_told_from_those_it_drags_along(model):
+    panel = wandering()
+    panel.iloc[:, 1] += (300 * 1.12 ** np.arange(84)).round()
+    with pytest.raises(gx.InputError, match=r'explosive .* months of "B" \(the likely cause'):
+        gx.forecast_panel(panel, 12, model=model)
 
 
 def test_forecast_each_warns_of_an_unsound_system_or_leaves_it_out():

@@ -84,7 +84,9 @@ def run(options: argparse.Namespace) -> int:
     warnings.simplefilter("ignore", gx.EstimatedMonthsWarning)
     calendar = {"holidays": holidays, "working_days": options.country}
     taken = {argument: value for argument, value in calendar.items() if argument in model.takes}
-    result = gx.forecast_panel(panel, options.horizon, model=name, **taken)
+    result = gx.forecast_panel(
+        panel, options.horizon, model=name, keep_last=options.keep_last, **taken
+    )
     notes.on_gaps(result.gaps & panel.isna().reindex_like(result.gaps))
     kept, given = result.history.shape[1], panel.shape[1]
     count = kept if kept == given else f"{kept} of {given}"

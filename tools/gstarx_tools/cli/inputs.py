@@ -51,6 +51,11 @@ def silent_workers() -> Iterator[None]:
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add_files(parser)
+    parser.add_argument(
+        "--keep-last",
+        action="store_true",
+        help="a last value that the notes call suspect is true: forecast from it",
+    )
     _add_calendar_flags(parser)
     add_reading_flags(parser)
 

@@ -43,7 +43,7 @@ def on_calendar(
         note(text)
 
 
-def on_suspect_cells(panel: pd.DataFrame, *, report: bool = True) -> None:
+def on_suspect_cells(panel: pd.DataFrame, *, report: bool = True, keep_last: bool = False) -> None:
     """Outside a report, the forecast's own warning says what becomes of a last value."""
     found = gx.screen(panel)
     found = found.sort_values("check", key=lambda checks: checks != "last value", kind="stable")
@@ -56,8 +56,13 @@ def on_suspect_cells(panel: pd.DataFrame, *, report: bool = True) -> None:
         finding = f"{series_name((variable, location))} in {_span(first, last)}: {detail}."
         if (variable, location, last) not in strays:
             note(f"Suspect ({check}), but used as it is: {finding}")
+        elif report and keep_last:
+            note(f"Suspect ({check}): {finding} Chapter 7 keeps it, as asked.")
         elif report:
-            note(f"Suspect ({check}): {finding} Chapter 7 forecasts from an estimate of {last}.")
+            note(
+                f"Suspect ({check}): {finding} Chapter 7 forecasts from an estimate of {last}. If "
+                "the value is true, add --keep-last."
+            )
         else:
             note(f"Suspect ({check}): {finding}")
     if len(found) > _MOST_FINDINGS:

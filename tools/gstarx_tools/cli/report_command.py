@@ -67,12 +67,14 @@ def run(options: argparse.Namespace) -> int:
         "auto": {"working_days": options.country},
         "forecast": {"horizon": options.horizon, "models": _FORECAST_MODELS},
     }
+    if options.keep_last:
+        settings["forecast"]["keep_last"] = True
     schemes = settings["space_time"].get("weights", ["uniform", "correlation"])
     if geography := _geography(options, reading, plan):
         settings["space_time"] |= {"weights": with_distance(schemes), **geography}
     for text in plan.notes:
         note(text)
-    notes.on_suspect_cells(plan.panel)
+    notes.on_suspect_cells(plan.panel, keep_last=options.keep_last)
     notes.on_gaps(plan.panel.isna())
 
     from gstarx_tools.run.own_report import write_report

@@ -47,6 +47,7 @@ PARAMETERS: dict[str, Callable[[Study], Any]] = {
     "origins": lambda study: list(map(str, study.origins)),
     "backtest_horizon": lambda study: study.settings.backtest.horizon,
     "horizon": lambda study: study.settings.forecast.horizon,
+    "keep_last": lambda study: study.settings.forecast.keep_last,
     "forecast_models": lambda study: list(study.forecast_models),
 }
 

@@ -16,6 +16,7 @@ from gstarx_tools.messages import (
     span_name,
     warn,
 )
+from gstarx_tools.study.study import collinear_note
 
 MOST_SERIES = 200
 _FEWEST_TRAINING_MONTHS, _FEWEST_TEST_MONTHS = 24, 6
@@ -53,6 +54,8 @@ def plan_study(
             warn(f"Empty cells get estimates ({empty} in all), which chapter 1 lists.")
         if not holidays:
             warn("No holiday is modelled. If one moves your data, name it with --holiday.")
+        if refused := collinear_note(train, [n for n, info in gx.MODELS.items() if info.compared]):
+            warn(refused)
         regression = gx.choose_regression(train, holidays)
         weeks = [part for part in regression.regressors if isinstance(part, gx.HolidayWeeks)]
         for part in weeks:

@@ -182,6 +182,7 @@ class Suspect(Section):
 class Forecast(Section):
     horizon: PositiveInt = 12
     models: Annotated[list[ModelName], Field(min_length=1)] = ["TSR", "ARIMAX", "GSTARX", "MGSTARX"]
+    keep_last: bool = False
 
 
 class StudySettings(Section):

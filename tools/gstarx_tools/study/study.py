@@ -1,6 +1,7 @@
 """A study: a panel, its split, and the models that params.yaml specifies for it."""
 
 import itertools
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -25,7 +26,7 @@ CONTROLS = (
     NO_POOLING,
 )
 _MONTHS_FOR_LAG_12 = 48
-_LINEAR_CHAPTERS = ("TSR", "ARIMAX", "GSTARX", "MGSTARX")
+_SINGLE_SERIES, _SPACE_TIME = ("TSR", "ARIMAX"), ("GSTARX", "MGSTARX")
 
 
 class Study:
@@ -100,7 +101,12 @@ class Study:
             options=options or self.options,
         )
 
-    @property
+    @cached_property
+    def collinear(self) -> str:
+        """Why chapter 4 cannot fit its models although the panel has the series for them."""
+        return collinear_note(self.train, _SPACE_TIME)
+
+    @cached_property
     def _compared(self) -> list[str]:
         infos = gx.MODELS.values()
         return [info.name for info in infos if info.compared and not info.lacks(self.train)]
@@ -112,7 +118,8 @@ class Study:
     @property
     def chapter_models(self) -> dict[str, "gx.Model"]:
         """Those that chapters 2 to 5 fit."""
-        linear = {name: self.models[name] for name in _LINEAR_CHAPTERS if name in self.models}
+        names = _SINGLE_SERIES if self.collinear else _SINGLE_SERIES + _SPACE_TIME
+        linear = {name: self.models[name] for name in names if name in self.models}
         return linear | self.hybrids
 
     @property
@@ -133,7 +140,7 @@ class Study:
             "MGSTARX": {"lags": "auto"},
         }
         models: dict[str, Any] = {name: self.model(name, options) for name in self._compared}
-        return models | self._controls(models) if self.has_neighbours else models
+        return models | self._controls(models) if "GSTARX" in models else models
 
     def _controls(self, models: dict[str, Any]) -> dict[str, "gx.Model"]:
         """They lack the other locations' terms. One alone might be too easy to beat."""
@@ -204,6 +211,19 @@ class Study:
                 require_choice("location in arimax.orders", location, self.panel[variable].columns)
                 given[variable, location] = order
         return {key: gx.ARIMAOrder(**order.model_dump()) for key, order in given.items() if order}
+
+
+def collinear_note(train: pd.DataFrame, names: Iterable[str]) -> str:
+    """Of these models, the ones that only the series' values rule out, and why. Empty if none."""
+    # One month has all the series, and nothing to be collinear in.
+    infos = [gx.MODELS[name] for name in names if not gx.MODELS[name].lacks(train.head(1))]
+    needs = {info.name: need for info in infos if (need := info.lacks(train))}
+    if not needs:
+        return ""
+    return (
+        f"{', '.join(needs)} would need {next(iter(needs.values()))}. To fit a system, drop the "
+        "totals and copies from the data."
+    )
 
 
 def _holiday(entry: HolidayEntry) -> "gx.Holiday":

@@ -59,10 +59,12 @@ def find_events(
     searched: np.ndarray,
     calendar: Calendar,
     candidates: Sequence[Candidate],
+    *,
+    lasting: bool = False,
 ) -> list[Event]:
     """The events of the `searched` columns, and the error of each value filled in as `missing`.
 
-    The cells marked as `outliers` are known to be such.
+    The cells marked as `outliers` are known to be such or, if `lasting`, to be level shifts.
     """
     found: list[Event] = []
     regularity = Regularity(np.where(missing, np.nan, values))
@@ -87,9 +89,9 @@ def find_events(
                 regressors = whiten(factor, shapes)
                 for column in columns[best == number].tolist():
                     surprises = whiten(factor, values[start:, column])
-                    search = _Search(
-                        regressors, surprises, missing[start:, column], outliers[start:, column]
-                    )
+                    given = np.flatnonzero(outliers[start:, column])
+                    given += len(months) * (_SHIFT if lasting else _OUTLIER)
+                    search = _Search(regressors, surprises, missing[start:, column], given)
                     if searched[column]:
                         wanders = candidate.level > candidate.noise and not regularity.exact[column]
                         known = whiten(factor, cleaned[:, columns == column])[:, 0]
@@ -132,7 +134,7 @@ class _Search:
         regressors: np.ndarray,
         surprises: np.ndarray,
         missing: np.ndarray,
-        outliers: np.ndarray,
+        given: np.ndarray,
     ) -> None:
         self._regressors, self._surprises, self._missing = regressors, surprises, missing
         self._rest, self._basis = surprises.copy(), np.empty((len(surprises), 0))
@@ -140,9 +142,9 @@ class _Search:
         self._free = self._lengths.copy()
         self._chosen: list[int] = []
         self._noise = 1.0
-        self._given = np.flatnonzero(missing | outliers).tolist()
-        for row in self._given:
-            self._add(row)
+        self._given = np.union1d(np.flatnonzero(missing), given).tolist()
+        for regressor in self._given:
+            self._add(regressor)
 
     def run(self, wanders: bool, least_noise: float, cleaned: np.ndarray | None) -> None:
         """`cleaned` has a sharp series' surprises without the events that are known so far."""

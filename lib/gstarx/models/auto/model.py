@@ -52,6 +52,9 @@ class Auto(Model):
         Ingredients to switch off, to see what they give: "moving_level", "multiplicative" (the
         logarithm and the cube root), "pooling" (across locations), "events", "averaging" (over
         candidates and scales), "calibration" (of the intervals, by the back-tests).
+    keep_last : bool, default False
+        Take a last value that `screen` finds out of line for the series' new level, as after a true
+        collapse, and not for an outlier.
 
     See Also
     --------
@@ -65,7 +68,8 @@ class Auto(Model):
     `one_step` and in back-tests, an empty month takes its own prediction and is not scored.
 
     A last value that `screen` finds out of line with its series and with the other places is
-    taken for an outlier, with a warning. If the next month confirms it, Auto follows.
+    taken for an outlier, with a warning. If the next month confirms it, or with `keep_last`, Auto
+    follows.
 
     It uses the last 15 years only. It lags behind explosive growth, such as 15% a month. In the
     middle of a collapse it cannot know when the recovery will come: its intervals widen, and its
@@ -81,6 +85,7 @@ class Auto(Model):
     holidays: Any = ()
     working_days: str | WorkingDays | None = None
     without: str | Sequence[str] = ()
+    keep_last: bool = False
 
     def __post_init__(self) -> None:
         for ingredient in as_list(self.without):
@@ -101,13 +106,20 @@ class Auto(Model):
         strays = stray_last_values(train) if uses("events") else []
         # Nothing of a series counts before its standstill or its opening.
         strays = [s for s in strays if s.row > sample.skipped + sample.starts[s.column]]
-        warn_of(strays, train, "Auto takes it for an outlier, and does not follow it.")
+        taken = "the new level" if self.keep_last else "an outlier, and does not follow it"
+        warn_of(strays, train, f"Auto takes it for {taken}.", kept=self.keep_last)
         outliers = cells_of(strays, train)[sample.skipped :]
         powers = POWERS if uses("averaging") and not sample.additive.all() else POWERS[:1]
         # On matrices this small, threads only get in each other's way.
         with threadpool_limits(1):
             events = find_events(
-                sample.values, sample.missing, outliers, searched, calendar, members
+                sample.values,
+                sample.missing,
+                outliers,
+                searched,
+                calendar,
+                members,
+                lasting=self.keep_last,
             )
             cleaned = sample.values - effects(events, *sample.values.shape)
             variables = list(train.columns.get_level_values("variable"))

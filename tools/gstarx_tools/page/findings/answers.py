@@ -61,7 +61,10 @@ def repair(contrasts: pd.DataFrame, where: str) -> list[str]:
 
 def neighbours(contrasts: pd.DataFrame, where: str, *, has_neighbours: bool) -> list[str]:
     if not has_neighbours:
-        return ["No variable is observed at two locations, so no series has a neighbour."]
+        return [
+            "The use of neighbours is not tested: either no series has a neighbour, or the series "
+            "are collinear. Chapter 4 says which."
+        ]
     paragraphs = []
     for model, pairs in against_every_control(contrasts).groupby("model", sort=False):
         step = "pooling across locations" if model == "Auto" else "its neighbours"

@@ -13,10 +13,7 @@ from gstarx_tools.page.words import amount, between, counted, decimals_for, join
 def repair(estimates: pd.Series, recorded: float) -> str:
     """`recorded` is the sum of the replaced cells in the file, or zero if some are empty."""
     if estimates.empty:
-        return (
-            "No cell is listed as suspect and no last value is out of line, so the data are used "
-            "as they are."
-        )
+        return "No cell is to be replaced, so the data are used as they are."
     text = f"Estimates replace {counted(len(estimates), 'suspect cell')}."
     if recorded > 0:
         text += (

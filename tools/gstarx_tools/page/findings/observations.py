@@ -214,5 +214,5 @@ def screening(found: pd.DataFrame, listed: pd.DataFrame) -> str:
     if covered < len(found):
         text += " What the study does not list as suspect stays in the data as it is."
     if (found["check"] == "last value").any():
-        text += " Chapter 7 replaces a last value that is out of line, whether it is listed or not."
+        text += " Chapter 7 replaces a last value that is out of line, unless keep_last is set."
     return text
