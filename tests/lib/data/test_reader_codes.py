@@ -1,8 +1,11 @@
 """Codes for no value, and the first message about cells that are no numbers."""
 
+import datetime as dt
+
 import pytest
 
 import gstarx as gx
+from file_forms import write_ods
 
 RAIN = [310.5, 280, 251.2, 140, 96.4, 40, 12.5, 0, 33, 120.8, 222, 405]
 
@@ -101,3 +104,68 @@ def test_nothing_but_codes_is_refused(read):
 def test_the_commonest_fault_comes_first_with_its_count_and_cause(read, cells, message):
     with pytest.raises(gx.InputError, match=message):
         read(cells)
+
+
+@pytest.mark.parametrize(
+    "codes", [(8888, 9999), (-32768, -32768), (1e20, 1e20), (-3.4028235e38, -3.4028235e38)]
+)
+def test_fill_values_and_the_weather_service_s_pair(read, codes):
+    assert read([codes[0], *RAIN, codes[1]])[0] == RAIN
+
+
+def test_minus_one_is_a_code_only_far_from_the_data(read):
+    wet = [value + 50 for value in RAIN]
+    assert read([-1, *wet, -1])[0] == wet
+    values, notes = read([-1, *RAIN, -1])
+    assert values == [-1, *RAIN, -1] and "--missing -1" in notes
+    cold = [-1, -1, 2, 7, 12, 17, 19, 18, 14, 9, 4, 0]
+    values, notes = read(cold)
+    assert values == cold and "--missing" not in notes
+    assert read([*RAIN, -1, 5], beside=";;-1;Data tidak tersedia")[0] == [*RAIN, 5]
+
+
+def test_huge_numbers_among_their_like_stay(read):
+    huge = [f"{value + 1}e20" for value in RAIN * 2]
+    assert len(read(huge)[0]) == 24
+
+
+@pytest.mark.parametrize(
+    ("code", "legend"),
+    [
+        ("x", "Keterangan: x = tidak ada data"),
+        ("TTU", "TTU: tidak terukur"),
+        (":", ":;not available"),
+    ],
+)
+def test_a_declared_text_is_missing(read, code, legend):
+    values, notes = read([*RAIN, code, 5], below=legend)
+    assert values == [*RAIN, 5] and f'as the file declares: "{code}"' in notes
+    with pytest.raises(gx.InputError, match="is not a number"):
+        read([*RAIN, code, 5], below=legend, missing="none")
+
+
+def test_a_footnote_on_a_series_leaves_its_name(read):
+    values, notes = read(RAIN, below="rain: tidak ada data sebelum 2018")
+    assert values == RAIN and '"rain"' in notes
+
+
+def test_three_decimals_that_became_whole_numbers(read):
+    cells = [4571, 4.57, 5123, 3988, 4.1, 6002, 5.25, 5311, 4777, 4.9, 5001, 6120]
+    with pytest.raises(gx.InputError, match=r"row 2, .* first of 8 whole .* was 4\.571"):
+        read(cells)
+    values, notes = read(cells, decimal="point")
+    assert values == cells and "three decimals" in notes
+    # A change of unit, a collapse, and a seasonal harvest.
+    for real in (
+        [4.5, 4.7, 5.1, 4900, 5200, 5100],
+        [4900, 5200, 4.5, 4.7, 5100, 5300],
+        [0.5, 80.5, 1200, 4000, 900.5, 2.5, 1500, 30.5] * 4,
+    ):
+        assert read(real)[0] == real
+
+
+def test_numbers_that_became_dates(tmp_path):
+    cells = [dt.date(2024, 5, 3), 14.5, dt.date(2024, 2, 7), 13.25, 22.5, 31.5]
+    rows = [["month", "A"], *([f"2019-{n:02}", cell] for n, cell in enumerate(cells, 1))]
+    with pytest.raises(gx.InputError, match=r"first of 2 cells with a date.*3\.5 into 3 May"):
+        gx.read_files(write_ods(tmp_path / "a.ods", {"Data": rows}))

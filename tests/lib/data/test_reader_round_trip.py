@@ -78,7 +78,7 @@ def test_plain_numbers_keep_every_digit(tmp_path_factory, numbers):
     months = pd.period_range("2020-01", periods=len(numbers), freq="M")
     lines = [f"{month},{number!r}" for month, number in zip(months, numbers, strict=True)]
     path.write_text("\n".join(["month,A", *lines]), encoding="utf-8")
-    assert gx.read_panel(path, quiet=True)["value", "A"].to_list() == numbers
+    assert gx.read_panel(path, quiet=True, missing="none")["value", "A"].to_list() == numbers
 
 
 CELLS = st.sampled_from(

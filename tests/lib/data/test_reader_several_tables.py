@@ -253,3 +253,67 @@ def test_lines_padded_with_another_delimiter(tmp_path, text):
     (tmp_path / "a.csv").write_bytes(text.encode())
     panel = gx.read_files(tmp_path / "a.csv").panel
     assert panel["value"].to_dict("list") == {"A": [1.5, 3], "B": [2, 4]}
+
+
+@pytest.mark.parametrize(
+    ("names", "places"),
+    [
+        (["IHK Bandung", "IHK Bandung Barat"], ["Bandung", "Bandung Barat"]),
+        (["01. Tegal", "02. Ende"], ["Tegal", "Ende"]),
+    ],
+)
+def test_names_that_begin_alike_or_with_a_number(read, names, places):
+    panel = read({f"{name}.csv": table(seed) for seed, name in enumerate(names)}).panel
+    assert list(panel["RAIN"]) == places
+
+
+def test_a_sheet_that_sums_the_others(read):
+    sums = [[a[0], a[1] + b[1]] for a, b in zip(table(0)[1:], table(1)[1:], strict=True)]
+    sheets = {"Kota A": table(0), "Kota B": table(1), "Rekap": [table(0)[0], *sums]}
+    sheets["Kota C"] = [table(0)[0], *([row[0], 7] for row in sums)]
+    for row in sums:
+        row[1] += 7
+    assert list(read({"a.ods": sheets}).panel["RAIN"]) == ["Kota A", "Kota B", "Kota C"]
+
+
+@pytest.mark.parametrize(
+    ("names", "noted"),
+    [(("Tegal", "Ende"), True), (("Tegal 2019", "Tegal 2020"), False), (("train", "test"), False)],
+)
+def test_files_that_share_no_month_are_joined_with_a_note_if_their_names_differ(read, names, noted):
+    reading = read({f"{name}.csv": table(n, year=2019 + n) for n, name in enumerate(names)})
+    assert reading.panel.shape == (24, 1)
+    assert ('files differ: "Tegal", "Ende"' in " ".join(reading.notes)) == noted
+    assert ("joined as periods" in " ".join(reading.notes)) == noted
+
+
+@pytest.mark.parametrize("line", [["{}: {}"], ["{}", ": {}"], ["{}", "", ":", "{}"]])
+@pytest.mark.parametrize("later", [0, 1])
+def test_files_that_name_their_station_and_its_coordinates(read, line, later):
+    def form(year, seed, **about):
+        lines = ["|".join(line).format(*pair).split("|") for pair in about.items()]
+        months = zip(INDONESIAN, numbers(seed), strict=True)
+        return [*lines, "|".join(line).format("Tahun", year).split("|"), ["Bulan", "RR"], *months]
+
+    first = form(2019, 0, Stasiun="Tegal", Lintang="6,87 LS", Bujur=109.1)
+    reading = read(
+        {
+            "1.csv": first,
+            "2.csv": form(2019 + later, 1, Stasiun="Ende", Lintang=-8.8, Bujur=121.7),
+        }
+    )
+    assert reading.panel["RR", "Ende"][str(2019 + later)].to_list() == numbers(1)
+    assert reading.coordinates == {"Tegal": [-6.87, 109.1], "Ende": [-8.8, 121.7]}
+    respelt = {
+        "1.csv": form(2019, 0, Stasiun="Sta. Met. Tegal"),
+        "2.csv": form(2020, 1, Stasiun="Meteorologi Tegal"),
+    }
+    assert read(respelt).panel.shape == (24, 1)
+
+
+def test_the_first_message_counts_the_files_that_are_refused(read):
+    files = {f"{year}.csv": table(year, year=year) for year in range(2016, 2020)}
+    for name in ("2016.csv", "2018.csv", "2019.csv"):
+        files[name][3][1] = "rusak"
+    with pytest.raises(gx.InputError, match=r"^2016.*\(2 of the 4 files\): 2018.csv, 2019.csv"):
+        read(files)

@@ -136,3 +136,13 @@ def test_the_note_the_role_and_the_ways_to_keep_a_total(form, tmp_path):
     names = ["Jawa", "a", "b", "c"]
     asked = {"value_columns": names} if form == "wide" else {"where": {"city": names}}
     assert list(gx.read_files(path, **asked).panel["value"]) == names
+
+
+@pytest.mark.parametrize(("shift", "kept"), [(0, False), (25, True)])
+def test_a_mean_goes_by_its_name_and_its_arithmetic(shift, kept, tmp_path):
+    values = np.random.default_rng(0).uniform(50, 400, (24, 3)).round(1)
+    frame = pd.DataFrame(values, pd.period_range("2018-01", periods=24, freq="M"), [*"ABC"])
+    frame["Rerata wilayah"] = frame.mean(axis=1).round(1) + shift
+    frame.to_csv(tmp_path / "a.csv", index_label="month")
+    assert gx.read_files(tmp_path / "a.csv").panel.shape[1] == 3 + kept
+    assert gx.read_files(tmp_path / "a.csv", keep_totals=True).panel.shape[1] == 4

@@ -5,9 +5,11 @@ import struct
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 
 import gstarx as gx
 from file_forms import ods_row, write_ods
+from gstarx.data.reading.survey import survey_xls
 
 BOOKS = Path(__file__).parent / "workbooks"
 ROWS = [["Bulan", "A", "B"], *([dt.date(2019, month, 1), month, 10 * month] for month in (1, 2, 3))]
@@ -109,6 +111,25 @@ def test_what_would_fill_the_memory_is_refused_unopened(tmp_path, monkeypatch):
             gx.read_files(write_ods(tmp_path / "a.ods", {"Data": [*ROWS, *rows]}))
     with pytest.raises(gx.InputError, match="row 65536, column IV is far from the rest"):
         gx.read_files(BOOKS / "far_corner.xls")
+
+
+@pytest.mark.parametrize("name", ["shared_texts.xls", "a.xlsx"])
+def test_a_shared_text_counts_once_for_each_cell(name, tmp_path, monkeypatch):
+    """The .xls has these rows, as xlwt wrote them. Their texts run over several records."""
+    texts = ["a" * 9000, "ж" * 5001, "b" * 20_000]
+    rows = [[text] * (10 * n + 1) for n, text in enumerate(texts)]
+    path = BOOKS / name
+    if name.endswith("xlsx"):
+        with xlsxwriter.Workbook(path := tmp_path / name) as book:
+            sheet = book.add_worksheet()
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    else:
+        assert survey_xls(path.read_bytes(), name)[0].characters == 9000 + 11 * 5001 + 21 * 20_000
+        monkeypatch.delattr("python_calamine.CalamineWorkbook")
+    monkeypatch.setattr("gstarx.data.reading.limits.MOST_BYTES", 400_000)
+    with pytest.raises(gx.InputError, match=r"unpacked, takes 0\.5 MB"):
+        gx.read_files(path)
 
 
 def test_an_ods_with_a_password(tmp_path):

@@ -127,7 +127,8 @@ def _check_duplicates(records: _AllRecords, slots: np.ndarray, notes: list[str])
         if file[wrong.argmax()] != file[earliest[wrong.argmax()]]:
             remedy = (
                 "If one table revises the other, remove the old figures. If they are different "
-                "places or variables, name each file or sheet after its own, such as Solo.csv."
+                "places or variables, name each file or sheet after its own, such as Solo.csv, or "
+                "give each a column that names it."
             )
             remedy += " Choose one sheet with --sheet." * (', sheet "' in where)
         raise InputError(

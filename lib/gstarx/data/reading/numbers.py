@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -152,7 +153,8 @@ def _text_faults(distinct: np.ndarray, text: np.ndarray) -> list[_Fault]:
         return []
     starts = np.array([as_text(cell)[:1] for cell in distinct])
     formulas, errors = text & (starts == "="), text & (starts == "#")
-    words = text & ~formulas & ~errors
+    dates = np.array([isinstance(cell, date) for cell in distinct])
+    words = text & ~formulas & ~errors & ~dates
     with_digits = words & np.array([bool(re.search(r"\d", as_text(cell))) for cell in distinct])
     words &= ~with_digits
     no_data = "If the column holds no data, name those that do with --value-column."
@@ -169,6 +171,13 @@ def _text_faults(distinct: np.ndarray, text: np.ndarray) -> list[_Fault]:
             "with a spreadsheet's error",
             "Mend the formula, or empty the cell. If the error means no value, give --missing "
             f"{quoted(distinct[errors.argmax()])}.",
+        ),
+        _Fault(
+            dates,
+            "is a date, not a number",
+            "with a date",
+            "A spreadsheet set to a decimal comma turns a number such as 3.5 into 3 May. Export "
+            f"the data again from their source, or type these cells anew. {no_data}",
         ),
         _Fault(
             words,

@@ -14,6 +14,8 @@ from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import folded, quoted
 from gstarx.data.reading.records import Records
 from gstarx.data.reading.source_names import WORKED_OUT, distinctive, place_likeness
+from gstarx.data.reading.spellings import without_years
+from gstarx.data.reading.title_lines import point_in
 from gstarx.errors import InputError, listing
 
 # The location of a table that names none.
@@ -26,6 +28,10 @@ _ABOUT_THE_FILE = vocabulary.Words(
     r"|lintang|bujur|lat\w*|lon\w*|elevasi|elevation"
 )
 _AT_ONE_PLACE = vocabulary.Words("stasiun|station|pos|kantor|cabang|branch|store|toko")
+_NAME_OF_A_PLACE = vocabulary.Words(
+    "(nama )?(stasiun|station|pos( hujan)?|lokasi|location|kota|city|kabupaten|kecamatan|provinsi"
+    "|province|cabang|branch|bandara|airport)( name)?"
+)
 
 
 @dataclass(frozen=True)
@@ -43,10 +49,16 @@ class _Naming:
 
     origin: str
     parts: list[list[str]]
+    # Each stands in a line such as "Stasiun: Tegal".
+    declared: bool = False
 
     @property
     def names(self) -> list[str]:
         return [" ".join(own) for own in zip(*self.parts, strict=True)]
+
+    @property
+    def is_code(self) -> bool:
+        return self.names[0].isdecimal() or vocabulary.AXES[1].occur_in(self.names[0])
 
     @property
     def codes(self) -> np.ndarray:
@@ -78,20 +90,32 @@ def told_apart(sources: list[Source], unnamed: str, notes: list[str]) -> list[Re
     """
     files = [source.records for source in sources]
     for members in _sharing_series(files):
-        group = [sources[position] for position in members]
+        group = [_located(sources[position]) for position in members]
         cells = _cells([source.records for source in group])
-        if not _conflict(cells, np.zeros(len(group), dtype=int)):
-            continue
         namings = [*_namings(group, uncounted=False), *_namings(group, uncounted=True)]
         fitting = [naming for naming in namings if not _conflict(cells, naming.codes)]
-        if not fitting or _only_overlap(cells):
+        conflict = _conflict(cells, np.zeros(len(group), dtype=int))
+        if not conflict or _only_overlap(cells):
+            # The parts of one series may have any names, so only the tables' own word parts them.
+            fitting = [own for own in fitting if _are_places(group, own)]
+            if namings and not (fitting or conflict or cells["shared"].all()):
+                notes += _joined_note(group, namings)
+        if not fitting:
             continue
         # A title that was reworded in some year would split a series, so the fewest names win.
-        naming = min(fitting, key=lambda own: (own.codes.max(), own.names[0].isdecimal()))
+        naming = min(fitting, key=lambda own: (own.codes.max(), own.is_code))
         _refuse_copies(cells, naming.codes, group)
         for position, records in zip(members, _renamed(group, naming, unnamed, notes), strict=True):
             files[position] = records
     return files
+
+
+def _located(source: Source) -> Source:
+    """A station's file may give its coordinates over the table."""
+    records = source.records
+    if records.coordinates or not (point := point_in(records.titles[:_TITLE_LINES])):
+        return source
+    return replace(source, records=replace(records, coordinates={_EVERYWHERE: point}))
 
 
 def _sharing_series(files: list[Records]) -> list[list[int]]:
@@ -144,13 +168,39 @@ def _only_overlap(cells: pd.DataFrame) -> bool:
     return bool(cells.groupby("table")["shared"].mean().max() <= 0.5)
 
 
+def _are_places(group: list[Source], naming: _Naming) -> bool:
+    """Whether tables without places of their own each say that they are of another place."""
+    labels = sorted({place for source in group for _, place in source.records.keys})
+    if len(labels) > 1 and place_likeness(labels) >= 0:
+        return False
+    points = {
+        (round(y, 1), round(x, 1), code)
+        for source, code in zip(group, naming.codes, strict=True)
+        for y, x in source.records.coordinates.values()
+    }
+    apart = len({point[:2] for point in points}) == len(points) == naming.codes.max() + 1
+    return (naming.declared or apart) and _evidence_of_places(group) >= 0
+
+
+def _joined_note(group: list[Source], namings: list[_Naming]) -> list[str]:
+    """Different titles get a note of their own."""
+    titled = len({folded(without_years(source.records.title)) for source in group}) > 1
+    return [
+        f"The tables have the same headings, and were joined as periods of the same series, though "
+        f"the {naming.origin} differ: {listing(map(quoted, dict.fromkeys(naming.names)))}. "
+        "If these are different places or variables, give each table a column that names its own."
+        for naming in namings
+        if not (titled and naming.origin == "titles")
+    ][:1]
+
+
 def _namings(group: list[Source], *, uncounted: bool) -> Iterator[_Naming]:
     named = partial(distinctive, uncounted=uncounted)
     lines = zip(*(source.records.titles[:_TITLE_LINES] for source in group), strict=False)
     for line in lines:
         about = _ABOUT_THE_FILE.begin(line[0]) or vocabulary.REMARK.begin(line[0])
         if not about and (names := named([*line])):
-            yield _Naming("titles", [names])
+            yield _Naming("titles", [names], _declare_places(line, names))
     sheets = named([source.sheet for source in group])
     stems = named([source.path.stem for source in group])
     folders = named([" ".join(source.path.absolute().parent.parts) for source in group])
@@ -163,6 +213,14 @@ def _namings(group: list[Source], *, uncounted: bool) -> Iterator[_Naming]:
     }.items():
         if all(parts):
             yield _Naming(origin, [part for part in parts if part])
+
+
+def _declare_places(lines: tuple[str, ...], names: list[str]) -> bool:
+    if not all(":" in line and line.partition(":")[0] in _NAME_OF_A_PLACE for line in lines):
+        return False
+    # "Sta. Met. Juanda" and "Stasiun Meteorologi Juanda" end alike, and are one place.
+    endings = {folded(without_years(line)).split()[-1] for line in lines}
+    return len(endings) == len({*map(folded, names)})
 
 
 def _refuse_copies(cells: pd.DataFrame, codes: np.ndarray, group: list[Source]) -> None:

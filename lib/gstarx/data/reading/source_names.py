@@ -10,11 +10,11 @@ from gstarx.data.reading.vocabulary import Words
 
 # "DataSolo" is two words.
 _WORD = re.compile(r"[^\W_](?:(?!(?<=[a-z])[A-Z])[^\W_]|['’](?=\w))*")
-# Years, dates, times of day, and what a browser or a file manager adds to a copy.
+# Years, dates, times of day, numbering, and what a browser or a file manager adds to a copy.
 _STAMP = re.compile(
     r"(?<!\d)(\d\d?[-./]){0,2}(19|20)\d\d((\d\d){1,5}|([-./_]\d\d?(?!\d)){0,5})(?!\d)"
     r"|\d\d?:\d\d(:\d\d)?|\(\d+\)|(?<![^\W_])(v|ver|versi|version|rev|revisi)[ ._]?\d+"
-    r"|(?<![^\W_])(tahun|thn|year|s[./]?d|copy of|salinan dari)(?![^\W_])",
+    r"|^\d\d?[.)] ?(?=[^\W\d])|(?<![^\W_])(tahun|thn|year|s[./]?d|copy of|salinan dari)(?![^\W_])",
     re.IGNORECASE,
 )
 _VERSION = Words(
@@ -28,14 +28,14 @@ _VAGUE = Words(
     r"|download|unduh|unduhan|export|versi|version|train|training|test|testing|latih|uji|awal"
     r"|akhir|first|second|before|after|sebelum|sesudah|all|semua|gabungan|rekap|summary)\d*"
 )
+_OF_ALL = Words("all|semua|gabungan|rekap|summary")
 _PART = Words("part|bagian|semester|train|training|test|testing|latih|uji")
 WORKED_OUT = Words(
     r"forecasts?|(pe)?ramalan|prediksi|predictions?|proyeksi|fitted|residuals?|log|ln|diff\w*"
     r"|normali[sz]\w+|transform\w+|pivot|chart|grafik"
 )
-_HALF_A_NAME = Words(
-    r"barat|timur|utara|selatan|tengah|pusat|tenggara|west|east|north|south|central|\d+|[a-z]|[ivx]+"
-)
+_DIRECTION = "barat|timur|utara|selatan|tengah|pusat|tenggara|west|east|north|south|central"
+_HALF_A_NAME = Words(rf"{_DIRECTION}|\d+|[a-z]|[ivx]+")
 _MEASURE = Words(
     r"rain\w*|precip\w*|prcp|hujan|curah|ch|rr|suhu|temp|temperatur\w*|t(avg|max|min|mean|x|n|2m)"
     r"|humidity|kelemba\w+|rh|wind|angin|pressure|tekanan|sunshine|penyinaran|debit|pm ?(10|2 ?5)"
@@ -67,9 +67,13 @@ def distinctive(texts: list[str], *, uncounted: bool) -> list[str] | None:
     after = _count_shared([own[before:][::-1] for own in words])
     cores = [own[before : len(own) - after] for own in words]
     if not all(cores):
-        return None
+        # "Bandung" beside "Bandung Barat".
+        directed = all(re.fullmatch(_DIRECTION, core[0]) for core in cores if core)
+        if not (before and any(cores) and directed):
+            return None
+        before -= 1
     # "Jawa Barat", "Stasiun 2" and "Kota Bogor" need a word that they share.
-    if all(" ".join(core) in _HALF_A_NAME or core[-1] in vocabulary.LOCATION for core in cores):
+    elif all(" ".join(core) in _HALF_A_NAME or core[-1] in vocabulary.LOCATION for core in cores):
         counted = all(core[0].isdecimal() for core in cores)
         if before and (not counted or _is_place(words[0][before - 1])):
             before -= 1
@@ -82,7 +86,10 @@ def distinctive(texts: list[str], *, uncounted: bool) -> list[str] | None:
     ]
     names = [name + ")" * (name.count("(") - name.count(")")) for name in names]
     known = set(map(folded, names))
-    return None if any(_names_nothing(name, known) for name in known) else names
+    # Beside several places, "Rekap" may be their sum, which its arithmetic will show.
+    own = [name for name in known if name not in _OF_ALL]
+    doubted = own if len(own) == len(known) - 1 > 1 else known
+    return None if any(_names_nothing(name, known) for name in doubted) else names
 
 
 def _uncounted(word: re.Match[str]) -> str:

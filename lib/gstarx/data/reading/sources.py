@@ -9,6 +9,7 @@ import numpy as np
 from gstarx.data.reading.filters import Filter
 from gstarx.data.reading.grid import Grid, read_grids
 from gstarx.data.reading.limits import count_series_early
+from gstarx.data.reading.lost_decimals import check_lost_decimals
 from gstarx.data.reading.missing_codes import MissingCodes
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.records import read_records
@@ -16,6 +17,7 @@ from gstarx.data.reading.roman import name_roman_months
 from gstarx.data.reading.siblings import Source, of_one_kind
 from gstarx.data.reading.source_table import read_table
 from gstarx.data.reading.stacked import stacked_tables
+from gstarx.data.reading.title_lines import join_split_lines
 from gstarx.data.reading.workbook import choose_a_sheet
 from gstarx.errors import InputError, listing
 
@@ -26,23 +28,21 @@ def read_sources(
     sources: list[Source] = []
     row_filter = Filter(options.where)
     said: list[tuple[str, list[str]]] = []
+    refused: dict[str, InputError] = {}
     for path, name in zip(paths, _names(paths), strict=True):
-        if not (options.where or options.location_column or options.variable_column):
-            count_series_early(path)
-        grids = read_grids(path, name=name, sheet=options.sheet, encoding=options.encoding)
-        notes += grids[0].notes
-        choose = choose_a_sheet(name, [grid.sheet for grid in grids])
-        sheets: list[Source] = []
-        for grid in grids:
-            try:
-                sheets += _read_sheet(codes.marked(grid), path, options, row_filter, said)
-            except InputError as error:
-                if len(grids) == 1:
-                    raise
-                raise InputError(f"{choose} They could not be read together: {error}") from None
-        if len(grids) > 1 and sheets and not of_one_kind(sheets):
-            raise InputError(f"{choose} Their tables are not of one kind.")
-        sources += sheets
+        try:
+            sources += _read_file(path, name, options, row_filter, codes, notes, said)
+        except InputError as error:
+            refused[name] = error.with_traceback(None) if refused else error
+    if refused:
+        # Otherwise they would come to light one run at a time.
+        first, *others = refused
+        if not others:
+            raise refused[first]
+        raise InputError(
+            f"{refused[first]} Also refused ({len(others):,} of the {len(paths):,} files): "
+            f"{listing(others, 4)}."
+        )
     row_filter.require_matches()
     tables_by_note: dict[str, list[str]] = {}
     for name, own in said:
@@ -54,6 +54,33 @@ def read_sources(
         for note, names in tables_by_note.items()
     ]
     return sources
+
+
+def _read_file(
+    path: Path,
+    name: str,
+    options: ReadOptions,
+    row_filter: Filter,
+    codes: MissingCodes,
+    notes: list[str],
+    said: list[tuple[str, list[str]]],
+) -> list[Source]:
+    if not (options.where or options.location_column or options.variable_column):
+        count_series_early(path)
+    grids = read_grids(path, name=name, sheet=options.sheet, encoding=options.encoding)
+    notes += grids[0].notes
+    choose = choose_a_sheet(name, [grid.sheet for grid in grids])
+    sheets: list[Source] = []
+    for grid in grids:
+        try:
+            sheets += _read_sheet(codes.marked(grid), path, options, row_filter, codes, said)
+        except InputError as error:
+            if len(grids) == 1:
+                raise
+            raise InputError(f"{choose} They could not be read together: {error}") from None
+    if len(grids) > 1 and sheets and not of_one_kind(sheets):
+        raise InputError(f"{choose} Their tables are not of one kind.")
+    return sheets
 
 
 def _names(paths: list[Path]) -> list[str]:
@@ -73,10 +100,12 @@ def _read_sheet(
     path: Path,
     options: ReadOptions,
     row_filter: Filter,
+    codes: MissingCodes,
     said: list[tuple[str, list[str]]],
 ) -> list[Source]:
     """`said` gains each table's name and notes."""
     common: list[str] = []
+    join_split_lines(grid)
     name_roman_months(grid, options.month_column, common)
     parts = stacked_tables(grid, options.month_column)
     if len(parts) > 1:
@@ -91,8 +120,9 @@ def _read_sheet(
         tables = [table and replace(table, unfiltered=cells) for table in tables]
     sources = []
     for part, table, own in zip(parts, tables, notes, strict=True):
-        records = read_records(table, options, own) if table else None
+        records = read_records(codes.emptied(table, own), options, own) if table else None
         if records:
+            check_lost_decimals(records, options.decimal, own)
             sources.append(Source(records, path, grid.sheet))
         if not records or records.frame.empty:
             own.append(f"No number was read from {part.name}.")

@@ -19,6 +19,7 @@ Key = tuple[str, str]
 
 _FORMULA = re.compile(r"\b\w{1,3} ?\+ ?\w{1,3}\b")
 _HEADS_A_GROUP = re.compile(r"(?:[A-Z]|[IVX]+)[.)] |(?i:prov(?:insi|ince)?|propinsi)\b")
+_MEAN = vocabulary.Words("rata rata|rata2|rerata|rataan|mean|average|avg")
 _DIFFERENCE = vocabulary.Words(
     "net|nett?o|net ?(in|out)?flows?|bersih|balance|neraca|saldo|selisih|difference|surplus"
     "|de[fv]i[cs]it|profit|laba|margin|sisa|change|perubahan"
@@ -40,6 +41,9 @@ def without_subtotals(
             identities.append(f"{series_name(key)} is {reason}")
         elif folded(name) not in asked:
             reasons[key] = reason
+    for key in _means(panel.drop(columns=list(reasons))):
+        if folded(key[1]) not in asked:
+            reasons[key] = "the mean of the other locations"
     if identities:
         notes.append(
             f"Kept, since any of them may be the derived one: {listing(identities, 3)}. A joint "
@@ -81,6 +85,19 @@ def _sums(panel: pd.DataFrame) -> Iterator[tuple[Key, str, list[str], bool]]:
                 difference = difference or negative or _DIFFERENCE.occur_in(parts[0])
             named = called[total] or (marked[total] and not marked[members].all())
             yield keys[group[total]], names[total], parts, named or not (undecided or difference)
+
+
+def _means(panel: pd.DataFrame) -> Iterator[Key]:
+    """Those that are called a mean, and are that of the variable's other locations."""
+    for variable in dict.fromkeys(key[0] for key in panel.columns if _MEAN.occur_in(key[1])):
+        own = panel[variable]
+        called = np.array([_MEAN.occur_in(name) for name in own.columns])
+        mean = own.loc[:, ~called].mean(axis=1)
+        for name in own.columns[called] if (~called).sum() > 1 else ():
+            values = own[name].dropna()
+            leeway = rounding_units(values.to_numpy()[:, None])[0] / 2 + 0.002 * values.abs()
+            if ((values - mean[values.index]).abs() <= leeway).mean() >= 0.8:
+                yield variable, name
 
 
 def with_total_roles(

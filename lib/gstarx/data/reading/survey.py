@@ -6,8 +6,10 @@ It lays every sheet out in full, so a small file can take all memory. And it giv
 
 import re
 import struct
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import IO
 from xml.parsers import expat
 
@@ -19,7 +21,8 @@ PASSWORD = "has a password. Open it in a spreadsheet, and save it without one."
 
 # The numbers of records in Microsoft's specification [MS-XLS].
 _FORMULA, _END, _ENCRYPTION, _SHEET, _NUMBERS, _FLAG_OR_ERROR = 6, 0xA, 0x2F, 0x85, 0xBD, 0x205
-_CELLS = {_FORMULA, _NUMBERS, _FLAG_OR_ERROR, 0xD6, 0xFD, 0x203, 0x204, 0x27E}
+_TEXTS, _CONTINUED, _SHARED_TEXT = 0xFC, 0x3C, 0xFD
+_CELLS = {_FORMULA, _NUMBERS, _FLAG_OR_ERROR, _SHARED_TEXT, 0xD6, 0x203, 0x204, 0x27E}
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 _LAST_SECTOR, _SMALL_STREAM = 0xFFFFFFFA, 4096
 _ODS_CELLS = ("table:table-cell", "table:covered-table-cell")
@@ -32,6 +35,8 @@ class Survey:
     height: int = 0
     width: int = 0
     filled: int = 0
+    # Of an .xls: the length of its texts, once each cell has a copy of its own.
+    characters: int = 0
     # By row and column, the text of the cells that python-calamine would lose.
     lost: dict[int, dict[int, str]] = field(default_factory=dict)
     # An .xls does not tell a formula that gives "" from one that was never computed.
@@ -53,19 +58,49 @@ def _require_room(sheets: list[Survey], name: str) -> None:
 
 def survey_xls(data: bytes, name: str) -> list[Survey]:
     stream, starts = _workbook_stream(data, name), []
+    texts: list[bytes] = []
+    in_texts = False
     for kind, body in _records(stream, 0):
+        if in_texts := kind == _TEXTS or (in_texts and kind == _CONTINUED):
+            texts.append(body)
         if kind == _ENCRYPTION:
             raise InputError(f"{name} {PASSWORD}")
         if kind == _SHEET:
             starts.append(int.from_bytes(body[:4], "little"))
     if len(set(starts)) < len(starts):
         raise ValueError("Two sheets begin at one place.")
-    sheets = [_xls_sheet(stream, start) for start in starts]
+    lengths = [*_text_lengths(texts)]
+    sheets = [_xls_sheet(stream, start, lengths) for start in starts]
+    require_size(sum(sheet.characters for sheet in sheets), f"{name}, unpacked,")
     _require_room(sheets, name)
     return sheets
 
 
-def _xls_sheet(stream: bytes, start: int) -> Survey:
+def _text_lengths(parts: list[bytes]) -> Iterator[int]:
+    """Of the texts that cells share. They run on from one record into the next."""
+    data, position = b"".join(parts), 8
+    ends = [*accumulate(map(len, parts))]
+    while position + 3 <= len(data):
+        length, flags = struct.unpack_from("<HB", data, position)
+        position, extras = position + 3, 0
+        # Runs of formatting and phonetic hints are counted before the characters, and follow them.
+        for flag, field_size, unit in ((8, 2, 4), (4, 4, 1)):
+            if flags & flag:
+                extras += unit * int.from_bytes(data[position : position + field_size], "little")
+                position += field_size
+        yield length
+        for part in range(bisect_left(ends, position), len(ends)):
+            width = 1 + (flags & 1)
+            taken = min(length, (ends[part] - position) // width)
+            length, position = length - taken, position + taken * width
+            if not length or ends[part] == len(data):
+                break
+            # Each further record says anew whether a character takes one byte or two.
+            flags, position = data[ends[part]], ends[part] + 1
+        position += extras
+
+
+def _xls_sheet(stream: bytes, start: int, lengths: list[int]) -> Survey:
     sheet = Survey()
     for kind, body in _records(stream, start):
         if kind not in _CELLS:
@@ -73,6 +108,8 @@ def _xls_sheet(stream: bytes, start: int) -> Survey:
         row, column = struct.unpack_from("<HH", body)
         count = (len(body) - 6) // 6 if kind == _NUMBERS else 1
         sheet.add(row + 1, column + count, count)
+        if kind == _SHARED_TEXT and (text := int.from_bytes(body[6:10], "little")) < len(lengths):
+            sheet.characters += lengths[text]
         result = body[6] if kind == _FORMULA and body[12:14] == b"\xff\xff" else None
         if result == 2 or (kind == _FLAG_OR_ERROR and body[7]):
             code = body[8 if kind == _FORMULA else 6]

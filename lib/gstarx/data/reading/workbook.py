@@ -62,13 +62,16 @@ def workbook_tables(
 def _read(
     sheets: list[_Sheet], name: str, wanted: str | None, notes: list[str]
 ) -> list[tuple[str, str, list[Row]]]:
-    tables, count = [], 0
+    tables, count, size = [], 0, 0
     for sheet in _choose(sheets, name, wanted, notes):
         own = f"{name}, sheet {quoted(sheet.title)}" if len(sheets) > 1 else name
         rows = []
         for number, line in enumerate(sheet.lines(), 1):
             count += len(line)
             require_cells(count, name)
+            # Many cells may share one long text, which the file holds once.
+            size += sum(len(value) for value in line if isinstance(value, str))
+            require_size(size, f"{name}, unpacked,")
             cells = [*map(_cell, line)]
             while cells and cells[-1] == "":
                 cells.pop()
