@@ -10,7 +10,7 @@ from gstarx.data.reading.cell_range import CellRange
 from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
-from gstarx.data.reading.orientation import Layout, is_unit_row
+from gstarx.data.reading.orientation import Layout
 from gstarx.data.reading.roles import Roles
 from gstarx.data.reading.spellings import has_year, is_month, is_surely_month, is_year
 from gstarx.errors import InputError, listing
@@ -25,6 +25,10 @@ def body_columns(grid: Grid, layout: Layout, roles: Roles, notes: list[str]) -> 
     headings = _headings(layout)
     if layout.across:
         _without_indents(cells[:, : layout.first_month], headings)
+    for j, heading in enumerate(headings):
+        # pandas names what stood beside a table that it has read and saved again.
+        if re.fullmatch(r"Unnamed: \d+", heading) and cells[-1, j] == "":
+            headings[j] = heading if (cells[:, j] != "").mean() > 0.5 else ""
     if grid.short:
         _note_short_rows(grid, layout, rows, notes)
     return [
@@ -49,7 +53,7 @@ def _without_indents(stub: np.ndarray, headings: list[str]) -> None:
 
 def _headings(layout: Layout) -> list[str]:
     """The lowest name over each column. Beside months across, it may stand some rows up."""
-    rows = [layout.header, *(row for row in layout.below if not is_unit_row(row))][::-1]
+    rows = [layout.header, *layout.naming_rows][::-1]
     if layout.across:
         rows += layout.above[::-1]
     return [

@@ -3,6 +3,8 @@
 Columns that are left without one may be labels, among which labels.py chooses.
 """
 
+import re
+
 import numpy as np
 
 from gstarx.data.reading import vocabulary
@@ -159,6 +161,8 @@ def _beside_months(
     for column in free:
         if folded(column.heading) in asked:
             roles[int(column.columns[0])] = VALUES
+        elif repeats and months > 1 and _identifies_rows(column):
+            roles[int(column.columns[0])] = Role("other", "identifies the rows")
         elif column.heading and (role := _by_heading_and_cells(column, repeats=repeats)):
             roles.setdefault(int(column.columns[0]), role)
     by_position = {int(column.columns[0]): column for column in free}
@@ -189,7 +193,10 @@ def _beside_months(
                 roles[int(column.columns[0])] = CONSTANT
     elif any(role.kind == "coordinate" for role in roles.values()):
         # A table with one point is that of one place, so its other constants describe the place.
-        constant = [c for c in doubtful if len(c.distinct) == 1 and c.cells[0] not in ("0", 0)]
+        constant = [c for c in doubtful if len(c.distinct) == 1]
+        constant = [
+            c for c in constant if c.cells[0] not in ("0", 0) or c.heading in vocabulary.COUNTER
+        ]
         roles |= {int(column.columns[0]): CONSTANT for column in constant}
 
     plain = [j for j in values if folded(by_position[j].heading) in ("value", "nilai")]
@@ -202,6 +209,13 @@ def _beside_months(
     ):
         roles = {j: role for j, role in roles.items() if role != VALUES or j in plain}
     return roles
+
+
+def _identifies_rows(column: CellRange) -> bool:
+    """Text that differs in every row, as R's "Malang.1", would make a series of each."""
+    if len(column.distinct) < max(len(column.cells), 13) or names_place(column):
+        return False
+    return not column.mostly(is_number if column.heading in vocabulary.CODE else is_meant_as_number)
 
 
 def _facts_of_places(
@@ -258,7 +272,10 @@ def _by_heading_and_cells(column: CellRange, *, repeats: bool) -> Role | None:
 
 
 def _is_date(cell: Cell) -> bool:
-    """Also a quarter with its year, as 2019Q3."""
+    """Also a quarter with its year, as 2019Q3, and a fiscal year, as 2019/2020."""
+    fiscal = re.fullmatch(r"(?:19|20)(\d\d) ?[/-] ?(?:19|20)?(\d\d)", folded(cell))
+    if fiscal and (int(fiscal[1]) + 1) % 100 == int(fiscal[2]):
+        return True
     return is_surely_month(cell) or (is_meant_as_number(cell) and bool(other_frequency(cell)))
 
 

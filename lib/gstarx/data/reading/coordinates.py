@@ -1,6 +1,7 @@
 """Latitudes and longitudes that a table holds beside its series."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ def role_by_name(name: Cell) -> Role | None:
     axes = [role for role, words in zip(AXES, vocabulary.AXES, strict=True) if words.occur_in(name)]
     if len(axes) == 1:
         return axes[0]
-    return Role("other", "describes the place") if axes or vocabulary.HEIGHT.begin(name) else None
+    return Role("other", "describes the place") if axes or vocabulary.POSITION.begin(name) else None
 
 
 def role_by_heading(column: CellRange) -> Role | None:
@@ -36,15 +37,23 @@ def describes_place(name: Cell) -> bool:
 
 
 def x_and_y(columns: list[CellRange]) -> dict[int, Role]:
-    """These letters are more often variables, so they need each other, and decimal degrees."""
+    """X and Y, or LS and BT, are more often variables: they need each other, and a fraction."""
     found = {
         AXES[axis]: int(column.columns[0])
         for column in columns
-        for axis, letter in enumerate("yx")
-        if folded(column.heading) == letter
+        for axis, letters in enumerate([("y", "ls", "lu"), ("x", "bt")])
+        if folded(column.heading) in letters
         and column.mostly(lambda cell, axis=axis: _degrees(cell, axis) % 1 > 0)  # type: ignore[misc]
     }
     return {j: role for role, j in found.items()} if len(found) == 2 else {}
+
+
+def signed(column: CellRange) -> CellRange:
+    """Under "LS" or "Lintang Selatan", degrees south are written without their sign."""
+    if not vocabulary.SOUTH.occur_in(column.heading):
+        return column
+    degrees = column.map(lambda cell: _degrees(cell, 0), float)
+    return replace(column, cells=np.where(degrees > 0, -degrees, column.cells))
 
 
 def _degrees(cell: Cell, axis: int) -> float:

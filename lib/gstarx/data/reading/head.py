@@ -32,8 +32,8 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
     """`yearless` says that neither the months nor a column give the years."""
     head = Head()
     # pandas writes the name of the index on a row of its own.
-    below = [row for row in layout.below if any(row[1][j] != "" for j in values)]
-    *upper, last = [layout.header, *(row for row in below if not is_unit_row(row))]
+    below = [row for row in layout.naming_rows if any(row[1][j] != "" for j in values)]
+    *upper, last = [layout.header, *below]
     own = [_level(name, row, values, merged=row is not last) for row in (*upper, last)]
     repeats = not upper and len(set(map(folded, own[0].cells))) < len(values)
     if layout.across:

@@ -4,6 +4,7 @@ A real series may resemble any of them, so the contents must be exact. The less 
 the position say, the more months it takes.
 """
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,8 +18,11 @@ from gstarx.data.reading.roles import Role
 COUNTER = Role("other", "is a running count")
 DUMMY = Role("other", "is an explanatory dummy, zero but in certain months")
 _MONTH = Role("time", "repeats the month's number")
+_FORMULA = Role("other", "is a trend or a wave, computed from the date")
+_STRAIGHT = (COUNTER, _MONTH, _FORMULA)
 _SAMPLE, _ENOUGH, _MOST_STEPS = 36, 10, 10
 _EXCEL_1970 = 25569
+_ROW_NUMBERS = re.compile(r"(Unnamed: 0|X)(\.\d)*|\.\.\.\d|index|level_0")
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,12 @@ class Candidate:
         return len(np.unique(np.diff(self.sample).round(6)))
 
     @property
+    def may_be_computed(self) -> bool:
+        """A first look, which spares most series the full tests. A logarithm starts at 0."""
+        squares = len(np.unique(np.diff(self.sample, 2))) == 1
+        return self.steps <= _MOST_STEPS or squares or self.sample[0] == 0
+
+    @property
     def is_line(self) -> bool:
         return self.steps <= 1 and len(set(self.cells)) > 0.9 * len(set(self.months))
 
@@ -64,14 +74,19 @@ class Candidate:
 def helpers_among(candidates: list[Candidate]) -> tuple[dict[int, Role], dict[int, Role]]:
     """The helpers by position, and the series that only resemble one. A series always remains."""
     verdicts = {i: found for i, one in enumerate(candidates) if (found := _judge(one))}
-    series = [one for i, one in enumerate(candidates) if i not in verdicts and one.sample.size]
+    measured = [i for i, one in enumerate(candidates) if i not in verdicts and one.sample.size]
+    series = [candidates[i] for i in measured]
     # Beside straight lines a counter is one more line, and beside rare events a dummy is one more.
     lines = all(one.is_line for one in series)
     rare = any(one.is_small for one in series)
     rare |= sum(weight == "loose" for _, weight in verdicts.values()) > 1
     helpers, doubts = {}, {}
     for i, (role, weight) in verdicts.items():
-        alike = (rare or not series) if role == DUMMY else (lines and role in (COUNTER, _MONTH))
+        alike = (rare or not series) if role == DUMMY else (lines and role in _STRAIGHT)
+        if weight == "loose" and not alike:
+            # Dummies stand before or after a list of places, and are not called "Kota ...".
+            amid = len(measured) > 2 and measured[0] < i < measured[-1]
+            weight = "doubt" if amid or vocabulary.LOCATION.begin(candidates[i].name) else weight
         if weight == "named" or not (alike or weight == "doubt"):
             helpers[i] = role
         elif series and (not alike or weight == "exact"):
@@ -87,7 +102,7 @@ def _judge(one: Candidate) -> tuple[Role, str] | None:
     counted = name in vocabulary.COUNTER or name in vocabulary.CODE or name in ("", "#")
     timed = any(w.occur_in(name) for w in (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DATE))
     event, described = vocabulary.EVENT.occur_in(name), role_by_name(name)
-    if not (counted or event or one.leads or one.steps <= _MOST_STEPS):
+    if not (counted or event or one.leads or one.may_be_computed):
         return None
     numbers = as_numbers(one.cells)
     seen = ~np.isnan(numbers)
@@ -100,11 +115,19 @@ def _judge(one: Candidate) -> tuple[Role, str] | None:
         part = _part_of_date(values, months)
         if part and (enough or timed or values.min() > 1000):
             return Role("time", f"repeats the {part}"), "named" if timed else "exact"
+        # Row numbers that pandas or R saved keep the gaps of the rows that were filtered out.
+        saved = one.leads and _ROW_NUMBERS.fullmatch(name) and not (values % 1).any()
+        if saved and (name.startswith("Unnamed") or (enough and (np.diff(values) > 0).all())):
+            return COUNTER, "named"
         start = _start_of_count(values, months, groups, one.positions[seen])
         if start is not None and (counted or timed):
             return COUNTER, "named" if start <= 1 else "exact"
         if start is not None and (enough or (one.leads and start <= 1)):
             return COUNTER, "exact" if start <= 1 or one.leads else "doubt"
+        if length > 12 and one.leads and groups.any() and np.ptp(values) == 0:
+            return Role("other", "is the same in every row"), "exact"
+        if length > 12 and _is_formula(values, months):
+            return _FORMULA, "exact"
     weight = _as_dummy(one, numbers, event=event)
     return (DUMMY, weight) if weight else None
 
@@ -138,9 +161,34 @@ def _part_of_date(values: np.ndarray, months: np.ndarray) -> str | None:
     ]
     if np.ptp(values) > 0:
         half = (month + 5) // 6
-        forms += [("year", year % 100, year % 100), ("half of the year", half, half)]
+        january = (year - 1970).astype("datetime64[Y]").astype("datetime64[D]").astype(int)
+        forms += [
+            ("year", year % 100, year % 100),
+            ("year", year - 1900, year - 1900),
+            ("half of the year", half, half),
+            *(("day of the year", d, d) for d in (first - january + 1, after - january)),
+        ]
     fitting = (name for name, low, high in forms if ((values >= low) & (values <= high)).all())
     return next(fitting, None)
+
+
+def _is_formula(values: np.ndarray, months: np.ndarray) -> bool:
+    """The terms of a regression: time around its middle, its square or logarithm, or a wave."""
+    t = months - months.min() + 1
+    on = values != 0
+    # A trend that an intervention switches on.
+    if len(np.unique(t[on])) >= _ENOUGH and not on.all() and (values == t * on).all():
+        return True
+    centred = t - (t.max() + 1) / 2
+    forms = [centred, 2 * centred, centred**2, 4 * centred**2, np.log(t), np.log10(t)]
+    forms += [
+        wave(np.pi / 6 * harmonic * count)
+        for wave in (np.sin, np.cos)
+        for harmonic in (1, 2, 3, 4, 5)
+        for count in (t, t - 1, months, months + 1)
+        if np.abs(values).max() <= 1
+    ]
+    return any(np.abs(values - form).max() < 0.0051 for form in forms)
 
 
 def _start_of_count(

@@ -60,6 +60,7 @@ def row_labels(
             c.columns[0] > last,
             c.heading in vocabulary.REMARK,
             -len(c.distinct),
+            c.heading in vocabulary.CODE,
         ),
     )
     if not variable:

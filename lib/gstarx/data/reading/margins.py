@@ -9,10 +9,21 @@ from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cell_range import CellRange
 from gstarx.data.reading.cells import Cell, as_text, folded
 from gstarx.data.reading.grid import Grid
+from gstarx.data.reading.labels import is_code, names_place
 from gstarx.data.reading.numbers import is_missing, is_number, read_numbers
 from gstarx.data.reading.orientation import Layout
-from gstarx.data.reading.spellings import has_year, is_month, is_year, possible_dates, year_of
+from gstarx.data.reading.roles import Roles
+from gstarx.data.reading.spellings import (
+    has_year,
+    is_month,
+    is_surely_month,
+    is_year,
+    possible_dates,
+    year_of,
+)
 from gstarx.errors import InputError
+
+_MOST_LABELS = 10
 
 
 def as_numbers(cells: np.ndarray) -> np.ndarray:
@@ -86,11 +97,16 @@ def side_notes(columns: list[CellRange], layout: Layout) -> list[int]:
 def _is_aside(block: list[int], columns: list[CellRange], layout: Layout) -> bool:
     if layout.across and any(is_month(layout.header[1][j]) for j in block):
         return False
+    if _lists_results([columns[j] for j in block]):
+        return True
     for column in (columns[j] for j in block):
         labels = column.heading and (column.cells != "").mean() > 0.8
         if labels or _is_full(column):
             return False
-    first = columns[block[0]]
+    first, written = columns[block[0]], np.any([columns[j].cells != "" for j in block], axis=0)
+    # A result or two, each under its name. A series that has just begun reaches the last row.
+    if len(written) > 12 and 0 < written.sum() <= 2 and not written[-1]:
+        return first.heading not in vocabulary.YEAR or len(block) > 1
     if not first.heading or all(vocabulary.names_a_summary(columns[j].heading) for j in block):
         # A lone "Tahun" may be the table's own, written once a year.
         return first.heading not in vocabulary.YEAR or len(block) > 1
@@ -101,22 +117,61 @@ def _is_aside(block: list[int], columns: list[CellRange], layout: Layout) -> boo
     return len(block) > 1 and named
 
 
-def require_one_table(columns: list[CellRange], values: list[int], layout: Layout) -> None:
+def _lists_results(block: list[CellRange]) -> bool:
+    """Numbers that are named on their left and not above, as a spreadsheet's statistics are."""
+    names, *rest = block
+    if not rest or any(column.heading for column in rest):
+        return False
+    written = (names.cells != "").sum()
+    worded = not names.mostly(lambda cell: is_number(cell) or is_month(cell))
+    return bool(worded and len(names.distinct) > 0.8 * written >= 0.5 * (rest[0].cells != "").sum())
+
+
+def require_one_table(columns: list[CellRange], roles: Roles, layout: Layout) -> None:
     """Dates or labels amid the values begin a second table, if they contradict the first one's."""
-    first = layout.first_month
-    left = {folded(c.heading): c for c in columns[: values[0]] if _names_rows(c.heading)}
-    for j in sorted({*range(max(values[0], first + 1), values[-1])} - {*values}):
-        column, before = columns[j], columns[j - 1]
+    first, values = layout.first_month, roles.having("value")
+    labels = [c for j, c in enumerate(columns[: values[0]]) if j not in roles.columns]
+    labels = [c for c in labels if not (c.blank or is_code(c))][:_MOST_LABELS]
+    left = {
+        folded(c.heading): c
+        for c in columns[: values[0]]
+        if _names_rows(c.heading) or (layout.across and c in labels)
+    }
+    left.pop("", None)
+    # Months across are never parted by labels of their own table. Series may be, by their flags.
+    parted = layout.across
+    for j in range(max(values[0], first + 1), values[-1]):
+        column, role = columns[j], roles.columns.get(j)
+        if role and role.kind == "value":
+            parted = layout.across
+            continue
+        if column.blank:
+            parted |= not column.heading
+            continue
         twin = left.get(folded(column.heading))
-        if twin is None and not layout.across and before.blank and not before.heading:
-            twin = columns[first] if vocabulary.names_time(column.heading) else None
+        if twin is None and parted and role is None:
+            twin = _same_kind(column, labels, across=layout.across)
+        if twin is None and parted and not layout.across:
+            timed = vocabulary.names_time(column.heading) or column.mostly(is_surely_month)
+            twin = columns[first] if timed else None
         if twin is not None:
             dated = twin is columns[first] or twin.heading in vocabulary.YEAR
             column.refuse(
-                _other_dates(column, twin) if dated else _other_names(column, twin),
+                _other_dates(column, twin) if dated else _other_names(column, twin, layout),
                 f"differs from {twin.title} on the left, so a second table seems to stand beside "
                 "the first. Put the tables under one another, or save each as a file of its own.",
             )
+
+
+def _same_kind(column: CellRange, labels: list[CellRange], *, across: bool) -> CellRange | None:
+    """The first table's labels that it shares its names with, or that are places as it is."""
+    for label in labels:
+        known = set(map(folded, label.distinct))
+        if column.mostly(lambda cell, known=known: folded(cell) in known):  # type: ignore[misc]
+            return label
+    # Months across often have their places once more, in English.
+    places = [] if across or not names_place(column) else [*filter(names_place, labels)]
+    return places[0] if len(places) == 1 else None
 
 
 def _names_rows(heading: str) -> bool:
@@ -139,11 +194,15 @@ def _other_dates(column: CellRange, twin: CellRange) -> np.ndarray:
     return np.array([*map(differ, column.cells, twin.cells)])
 
 
-def _other_names(column: CellRange, twin: CellRange) -> np.ndarray:
+def _other_names(column: CellRange, twin: CellRange, layout: Layout) -> np.ndarray:
     """Labels may be repeated as codes or in another language, which is no contradiction."""
     own, others = (cells.map(folded, object) for cells in (column, twin))
     known = set(others)
-    if twin.heading in vocabulary.LOCATION and column.mostly(is_number) == twin.mostly(is_number):
+    translated = layout.across and folded(column.heading) != folded(twin.heading)
+    named = twin.heading in vocabulary.LOCATION or (
+        layout.across and twin.heading in vocabulary.DESCRIPTION
+    )
+    if named and not translated and column.mostly(is_number) == twin.mostly(is_number):
         known.update(own)
     return (own != others) & (own != "") & (others != "") & np.array([n in known for n in own])
 

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -48,6 +48,22 @@ class Layout:
             return self.month_column
         return next(j for j, cell in enumerate(self.header[1]) if is_month(cell))
 
+    @property
+    def naming_rows(self) -> list[Row]:
+        """The rows under the header, less units, unless only these tell the columns apart."""
+        named = [row for row in self.below if not _holds_units(row)]
+        if len(named) == len(self.below):
+            return named
+        # A heading may be merged over several columns.
+        spread = [accumulate(row[1], _or_previous) for row in (self.header, *named)]
+        keys = list(zip(*spread, strict=True))
+
+        def tells_apart(row: Row) -> bool:
+            pairs = {pair for pair in zip(keys, row[1], strict=True) if not is_missing(pair[1])}
+            return len(pairs) > len(dict(pairs))
+
+        return [row for row in self.below if row in named or tells_apart(row)]
+
 
 def find_layout(grid: Grid, month_heading: str | None) -> Layout:
     top = [cells for _, cells in grid.rows[:_TOP]]
@@ -60,7 +76,8 @@ def find_layout(grid: Grid, month_heading: str | None) -> Layout:
             f"{grid.name} has no column {quoted(month_heading)} (--month-column). "
             + suggestion(month_heading, known)
         )
-    if (row := _month_row(top, least=3)) is not None:
+    row = _month_row(top, least=3)
+    if row is not None and not _heads_dummies(top, row):
         return _across(grid, row)
     if (column := _month_column(top)) is not None:
         return _down(grid, column, _header_over(grid, top, column))
@@ -70,6 +87,10 @@ def find_layout(grid: Grid, month_heading: str | None) -> Layout:
     if (row := _month_row(top, least=1)) is not None:
         return _across(grid, row)
     raise _no_months(grid)
+
+
+def _or_previous(previous: Cell, cell: Cell) -> Cell:
+    return previous if cell == "" else cell
 
 
 def _count_filled(cells: list[Cell]) -> int:
@@ -85,6 +106,16 @@ def _month_row(top: list[list[Cell]], least: int) -> int | None:
             down = any(is_surely_month(top[index + 1][j]) for j in months + timed)
             return None if down else index
     return None
+
+
+def _heads_dummies(top: list[list[Cell]], index: int) -> bool:
+    """Under "Jan" or "M1" a regression's table has 1 in that month's rows, and 0 in the others."""
+    months = [j for j, cell in enumerate(top[index]) if is_surely_month(cell)]
+    on = [
+        [folded(cells[j]) for j in months if folded(cells[j]) not in ("", "0", "0.0", "false")]
+        for cells in top[index + 1 : index + 13]
+    ]
+    return len(on) > 2 and any(on) and all(own in ([], ["1"], ["1.0"], ["true"]) for own in on)
 
 
 def _counts_months(cells: list[Cell]) -> bool:
@@ -126,8 +157,12 @@ def _header_over(grid: Grid, top: list[list[Cell]], column: int) -> int:
     while index > 0 and (
         _count_filled(top[index]) == 1 == _count_filled([top[index][column]])
         or (
-            (any(map(is_number, top[index])) or all(map(_is_unit, top[index])))
+            any(map(is_number, top[index]))
             and _count_filled(top[index - 1]) >= _count_filled(top[index])
+        )
+        or all(
+            cell == "" or (_is_unit(cell) and over != "")
+            for cell, over in zip(top[index], top[index - 1], strict=True)
         )
     ):
         index -= 1
@@ -140,7 +175,12 @@ def _header_over(grid: Grid, top: list[list[Cell]], column: int) -> int:
 
 
 def _is_unit(cell: Cell) -> bool:
-    return is_missing(cell) or (as_text(cell).startswith("(") and as_text(cell).endswith(")"))
+    bracketed = as_text(cell).startswith("(") and as_text(cell).endswith(")")
+    return is_missing(cell) or bracketed or vocabulary.is_measure(cell)
+
+
+def _holds_units(row: Row) -> bool:
+    return is_unit_row(row) or all(map(_is_unit, row[1]))
 
 
 def is_unit_row(row: Row) -> bool:
@@ -177,7 +217,7 @@ def _subheadings(rows: list[Row], stub: int, dated: bool) -> list[Row]:
 
     for count, (number, cells) in enumerate(rows):
         worded = not (all(map(is_missing, cells[stub:])) or any(map(is_number, cells)))
-        if worded and is_unit_row((number, cells)):
+        if worded and _holds_units((number, cells)):
             continue
         if not (
             all(cell == "" or vocabulary.names_a_role(cell) for cell in cells[:stub])

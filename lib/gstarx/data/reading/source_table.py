@@ -16,7 +16,7 @@ from gstarx.data.reading.body import body_columns
 from gstarx.data.reading.cell_range import CellRange
 from gstarx.data.reading.cells import as_text, quoted
 from gstarx.data.reading.columns import ASIDE, YEARS, column_roles
-from gstarx.data.reading.coordinates import AXES, role_by_name
+from gstarx.data.reading.coordinates import AXES, role_by_name, signed
 from gstarx.data.reading.filters import Filter, asked_for, chosen_columns, chosen_rows, month_rows
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.head import read_head
@@ -43,7 +43,7 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
     columns = body_columns(grid, layout, roles, notes)
     roles.columns = column_roles(columns, grid, layout, options)
     values, at_month = roles.having("value"), layout.month_column
-    require_one_table(columns, values, layout)
+    require_one_table(columns, roles, layout)
     at_year = next((j for j, role in roles.columns.items() if role == YEARS), None)
     if at_year is not None:
         columns[at_year] = _without_thousands(columns[at_year])
@@ -87,7 +87,9 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
         years: CellRange | None = times[-1]
     else:
         years = head.years.take(wanted) if head.years else None
-    axes = {role: columns[j].take(keep) for j, role in roles.columns.items() if role in AXES}
+    axes = {
+        role: signed(columns[j].take(keep)) for j, role in roles.columns.items() if role in AXES
+    }
     if at_month is not None:
         axes |= _axes_in_rows(columns[at_month], cells[:, wanted], roles, said)
     table = Table(

@@ -51,22 +51,36 @@ DESCRIPTION = Words("keterangan|ket|uraian|rincian|description|items?")
 VARIABLE = Words("variables?|variabel|peubah|indicator|indikator|measure")
 VALUE = Words("values?|nilai|jumlah|amount|obs value")
 CODE = Words(
-    r"(no|nomor|nomer)( urut)?|index no|unnamed 0|id( \w+)?|(\w+ )?kode( \w+)*|(\w+ )*code"
-    r"|(\w+ )+id|latitude|longitude"
+    r"(no|nomor|nomer)( urut)?|index no|system index|unnamed 0|(uu|gu)?id( \w+)?"
+    r"|(\w+ )?kode( \w+)*|kd ?(pro[vp]|kab|kec|des)\w*|(\w+ )*code|(\w+ )+id|(no )?wmo"
+    "|latitude|longitude"
 )
 COUNTER = Words(
-    r"t|t ?2|trend?|index|indeks|idx|obs|observation|observasi|urut(an)?|row|baris|seq(uence)?"
-    r"|counter|nr|num(ber)?|(\w+ )?ke|time (index|step)"
+    r"t|t ?2|trend?|index|indeks|idx|obs|observation|observasi|urut(an)?( \w+)?|row|baris"
+    r"|seq(uence)?|counter|nr|num(ber)?|(\w+ )?ke|time (index|step)"
 )
 AXES = (Words("lat|latitude|lintang"), Words("lon|long|lng|longitude|bujur"))
-HEIGHT = Words("elev|elevation|elevasi|alt|altitude|ketinggian|mdpl")
+SOUTH = Words("ls|selatan|south")
+POSITION = Words(
+    "elev|elevation|elevasi|alt|altitude|ketinggian|mdpl|koordinat|coordinates?|easting|northing"
+)
 EVENT = Words(
     r"dumm(y|ies)\w*|d ?\d\d?|lebaran|idul ?(fitri|adha)|eid|ramadh?an|puasa|natal|christmas"
     "|imlek|nyepi|easter|holidays?|libur(an)?|hari raya|covid ?(19)?|pandemi[c]?|promo(si|tion)?"
     "|event|outlier|intervensi|intervention"
 )
 UNIT = Words("units?|satuan")
-REMARK = Words("notes?|catatan|keterangan|ket|remarks?|comments?|source|sumber|status|unit|satuan")
+_MEASURE = re.compile(
+    r"(dalam |in |per )?((ribu(an)?|juta(an)?|mil[iy]ar|triliun|thousands?|[mb]illions?|000) ?)?"
+    r"(ton(ne)?s?|kg|gram|k[uw]intal|kw|lit(er|re)s?|barr?els?|mm|cm|km|m[23]|meter|ha|hektare?"
+    r"|[kmg]wh|knots?|m/s|hpa|mb|°c|celsius|jam|hours?|hari|days?|%|persen|percent|indeks|index"
+    r"|rp\.?|rupiah|idr|usd|us\$|orang|jiwa|persons?|ekor|buah|butir|pcs|units?|satuan)"
+    r"( (ribu|juta|mil[iy]ar|triliun)|/\w+)?"
+)
+REMARK = Words(
+    "notes?|catatan|keterangan|ket|remarks?|comments?|source|sumber|status|unit|satuan"
+    r"|\w+ attributes"
+)
 TOTAL = Words(
     "(grand |sub ?)?totals?|jumlah|jml|rata rata|average"
     "|(total|jumlah|rata rata) (keseluruhan|seluruhnya|semua|nasional|indonesia)"
@@ -86,6 +100,11 @@ COUNTRY = Words(
     "|japan|jepang|korea|india|australia|united states|amerika serikat|usa"
     "|united kingdom|inggris|germany|jerman|france|netherlands|belanda|brazil|country|negara"
 )
+
+
+def is_measure(cell: Cell) -> bool:
+    """A unit of measurement, as "ton" or "Rp/kg"."""
+    return bool(_MEASURE.fullmatch(folded(cell)))
 
 
 def names_time(cell: Cell) -> bool:
