@@ -180,6 +180,7 @@ def test_yearly_tables_under_one_another(read, form, direction):
 
 def test_the_date_of_an_export_is_not_the_year_of_a_table(read):
     first, second = (stacked("title across", year, ["Tegal"], True) for year in (2018, 2019))
+    first[0], second[0] = ["Tabel 4.1 Hujan, 2018"], ["Tabel 4.2 Hujan, 2019"]
     rows = [first[0], ["Exported 2021-03-04"], *first[1:], *second]
     assert read({"a.csv": rows}).panel.index.year.unique().to_list() == [2018, 2019]
 

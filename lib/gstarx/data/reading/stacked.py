@@ -1,5 +1,6 @@
 """Tables that stand under one another, one for each year as a rule, as grids of their own."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
@@ -154,7 +155,8 @@ def _only_repeats(layout: Layout, starts: list[int], headers: list[int]) -> bool
 
 
 def _wording(cells: list[Cell]) -> str:
-    return folded(without_years(" ".join(map(as_text, cells))))
+    """Without the year, and without the number in "Tabel 4.1"."""
+    return folded(re.sub(r"\d", "", without_years(" ".join(map(as_text, cells)))))
 
 
 def _year(titles: list[Row], usual: Collection[str] = ()) -> int | None:
