@@ -36,6 +36,9 @@ from gstarx.parallel import ClusterError
 
 # A series that is younger than this is not worth cutting all the others short.
 _FEWEST_COMMON_MONTHS = 36
+# A spike is this many times the months around it, and so many median monthly changes from them.
+# Those of the latest months are the ones that a forecast repeats.
+_SPIKE, _SPIKE_CHANGES, _LATEST_MONTHS = 5, 10, 24
 # Intervals may take 2,000 paths of every series that is fitted at once.
 _BATCH = 50
 # Said once for all series, or about coefficients, which are not returned.
@@ -90,7 +93,8 @@ def forecast_panel(
 
     A last value that `screen` finds out of line is not followed: Auto takes it for an outlier, and
     for any other model it is estimated like an empty month. That gets a warning, and so does each
-    series with a forecast that `beyond_record` lists, and a last month in which several jump.
+    series with a forecast that `beyond_record` lists. A last month in which several series jump,
+    and a one-month spike in the last two years, get a warning and stay as they are.
 
     Parameters
     ----------
@@ -158,6 +162,7 @@ def forecast_panel(
         panel = _for_a_system(panel, info)
     far = far_last_values(panel)
     _warn_of_a_shared_jump([value for value in far if value.company == "shared"], panel)
+    _warn_of_spikes(panel)
     strays = [value for value in far if value.company != "shared"]
     replaced = [] if keep_last else strays
     trusted = panel.mask(cells_of(replaced, panel))
@@ -199,6 +204,24 @@ def _warn_of_a_shared_jump(far: list[Stray], panel: pd.DataFrame) -> None:
             f"{'above' if high else 'below'} what the earlier months suggest. The places moved "
             "together, so it stays in the data, and the forecasts may rest on it. If that month is "
             "incomplete or wrong, delete it."
+        )
+
+
+def _warn_of_spikes(panel: pd.DataFrame) -> None:
+    """Of positive series, the months far from both neighbours and from a year before and after."""
+    logs = pd.DataFrame(np.log(panel.loc[:, panel.min() > 0].tail(2 * _LATEST_MONTHS)))
+    far = np.fmax(np.log(_SPIKE), _SPIKE_CHANGES * logs.diff().abs().median().to_numpy())
+    # A holiday moves, so the month on either side of another year's counts too.
+    around = np.array([logs.shift(lag).to_numpy() for lag in (1, -1, 12, -12, 11, -11, 13, -13)])
+    known, values = np.isfinite(around), logs.to_numpy()
+    found = (values > np.fmax.reduce(around) + far) | (values < np.fmin.reduce(around) - far)
+    found &= known[:2].all(axis=0) & known[2:4].any(axis=0)
+    found[:-_LATEST_MONTHS] = False
+    cells = [f"{series_name(logs.columns[c])} in {logs.index[r]}" for r, c in np.argwhere(found)]
+    if cells:
+        warn(
+            f"Far from the months on both sides, as after a slipped digit: {listing(cells)}. Such "
+            "a value stays in the data, and can move the forecasts. Correct or delete it if wrong."
         )
 
 

@@ -142,6 +142,18 @@ def test_a_whole_row_may_slip(factor, columns):
     np.testing.assert_allclose(table["forecast"], clean["forecast"], rtol=0.15)
 
 
+@pytest.mark.parametrize(("row", "factor"), [(-2, 10), (-20, 0.1)])
+def test_a_slip_before_the_last_month_is_named(row, factor):
+    panel = wandering()
+    panel.loc[
+        panel.index.isin(gx.Holiday.named("eid_al_fitr").table()["month"]), ("value", "C")
+    ] *= 9
+    assert not noted(gx.forecast_panel, panel, 12, model="Seasonal naive")[1]
+    panel.iloc[row, 1] *= factor
+    _, notes = noted(gx.forecast_panel, panel, 12, model="Seasonal naive")
+    assert f'slipped digit: "B" in {panel.index[row]}.' in notes
+
+
 def test_a_jump_of_all_places_is_kept_but_named():
     panel = slipped(wandering(), 0.3, [0, 1, 2, 3])
     result, notes = noted(gx.forecast_panel, panel, 3, model="TSR")
