@@ -57,7 +57,8 @@ class Candidate:
     def may_be_computed(self) -> bool:
         """A first look, which spares most series the full tests. A logarithm starts at 0."""
         squares = len(np.unique(np.diff(self.sample, 2))) == 1
-        return self.steps <= _MOST_STEPS or squares or self.sample[0] == 0
+        rises = (np.diff(self.sample) >= 0).all()
+        return bool(self.steps <= _MOST_STEPS or squares or (rises and self.sample[0] == 0))
 
     @property
     def is_line(self) -> bool:

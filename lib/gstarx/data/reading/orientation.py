@@ -24,6 +24,7 @@ from gstarx.errors import InputError, suggestion
 
 # The head of a table is looked for among this many rows, and a month column among these columns.
 _TOP, _SIDE = 200, 30
+_OFF, _ON = re.compile(r"(0([.,]0+)?|false)?"), re.compile(r"1([.,]0+)?|true")
 TO_MONTHS = "gstarx needs one value a month."
 
 
@@ -112,10 +113,10 @@ def _heads_dummies(top: list[list[Cell]], index: int) -> bool:
     """Under "Jan" or "M1" a regression's table has 1 in that month's rows, and 0 in the others."""
     months = [j for j, cell in enumerate(top[index]) if is_surely_month(cell)]
     on = [
-        [folded(cells[j]) for j in months if folded(cells[j]) not in ("", "0", "0.0", "false")]
+        [folded(cells[j]) for j in months if not _OFF.fullmatch(folded(cells[j]))]
         for cells in top[index + 1 : index + 13]
     ]
-    return len(on) > 2 and any(on) and all(own in ([], ["1"], ["1.0"], ["true"]) for own in on)
+    return len(on) > 2 and any(on) and all(_ON.fullmatch(" ".join(own)) for own in on if own)
 
 
 def _counts_months(cells: list[Cell]) -> bool:
