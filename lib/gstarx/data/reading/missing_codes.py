@@ -216,8 +216,8 @@ def _far_outside(table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     again = cells.duplicated(["series", "value"], keep=False).to_numpy()
     # A growth rate or a temperature may dip to -1. Hundreds of millimetres of rain do not.
     small = np.isin(code, _SMALL)
-    possible = ~small | (wrong_sign & ~alone & (low >= -10 * code))
-    dips = small & wrong_sign & again & (high >= -50 * code)
+    possible = ~small | (wrong_sign & ~alone & (low / 10 >= -code))
+    dips = small & wrong_sign & again & (high / 50 >= -code)
     # Among its like, a huge number is a measurement.
     possible &= (np.abs(code) < _FILL) | (size < _FILL / 1e6)
     outside = possible & (wrong_sign | (beyond > size / 4))
