@@ -96,7 +96,7 @@ def find_events(
                 for column in columns[best == number].tolist():
                     surprises = whiten(factor, values[start:, column])
                     given = np.flatnonzero(outliers[start:, column])
-                    given += len(months) * (_SHIFT if lasting else _OUTLIER)
+                    given += len(periods) * (_SHIFT if lasting else _OUTLIER)
                     search = _Search(regressors, surprises, missing[start:, column], given)
                     if searched[column]:
                         wanders = candidate.level > candidate.noise and not regularity.exact[column]
