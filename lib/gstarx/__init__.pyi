@@ -8,6 +8,7 @@ from .analysis.description import (
     holiday_profile,
     location_correlations,
     relative_to_level,
+    seasonal_profile,
     yearly_totals,
 )
 from .analysis.diagnostics import adf, box_pierce, kolmogorov_smirnov, ljung_box, residual_tests
@@ -223,6 +224,7 @@ __all__ = [
     "save_equations",
     "score",
     "screen",
+    "seasonal_profile",
     "select",
     "sign_schematic",
     "simes_test",

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import linalg, optimize, special, stats
 
 from gstarx.analysis.preconditions import as_regression, varying_panel
+from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import LEVELS, SeriesKey, series_name
 from gstarx.errors import InputError, LeftOutWarning, listing, warn
 from gstarx.models.regression.transforms import Scale
@@ -44,12 +45,12 @@ def box_cox_lambda(
     Parameters
     ----------
     panel : DataFrame
-        Positive series. Give the training months only.
+        Positive series. Give the training periods only.
     regression : TSR, optional
         Unfitted. Its regressors and differences apply, and its own transform does not.
     level : float, default 95
         Of the likelihood-ratio interval, in percent. Without `regression` it is the textbook's,
-        from χ². With one, the log-likelihood may fall by n/2 · ln(1 + F/ν), where ν is the months
+        from χ². With one, the log-likelihood may fall by n/2 · ln(1 + F/ν), where ν is the periods
         less the regressors and λ, and F the quantile with 1 and ν degrees of freedom.
     skip_failures : bool, default False
         A series without a λ, such as one with a zero, is left out with a `LeftOutWarning`. By
@@ -91,14 +92,14 @@ def box_cox_profile(
     """The log-likelihood of each λ of `BoxCox` from −5 to 5, in steps of 0.02.
 
     This is the curve whose peak `box_cox_lambda` finds, and `plot.box_cox` draws it. With SSR the
-    residual sum of squares of the n transformed months, it is as in `scipy.stats.boxcox_llf`::
+    residual sum of squares of the n transformed periods, it is as in `scipy.stats.boxcox_llf`::
 
         −n/2 · ln(SSR(λ) / n) + (λ − 1) Σ ln y
 
     Parameters
     ----------
     panel : DataFrame
-        Positive series. Give the training months only.
+        Positive series. Give the training periods only.
     regression : TSR, optional
         Unfitted. Its regressors and differences apply, and its own transform does not. Without
         it, the residuals are those around the mean.
@@ -145,13 +146,13 @@ def _profiles(
         names = listing(map(series_name, not_positive))
         warn(f"Box-Cox needs values above zero, so there is no λ for {names}.", LeftOutWarning)
     scale, _, design, used = plain._prepare(panel)
-    profiles, failures = {}, []
+    profiles, failures, units = {}, [], calendar_of(panel.index).units
     for column, key in enumerate(panel.columns):
         if key in not_positive:
             continue
-        terms = design.matrix(column)[:, used[:, column]]
+        values, terms = panel[key].to_numpy(), design.matrix(column)[:, used[:, column]]
         try:
-            profiles[key] = _Profile(panel[key].to_numpy(), terms, scale, column, series_name(key))
+            profiles[key] = _Profile(values, terms, scale, column, series_name(key), units)
         except InputError as error:
             if not skip_failures:
                 raise
@@ -164,7 +165,13 @@ def _profiles(
 
 class _Profile:
     def __init__(
-        self, values: np.ndarray, terms: np.ndarray, scale: Scale, column: int, name: str
+        self,
+        values: np.ndarray,
+        terms: np.ndarray,
+        scale: Scale,
+        column: int,
+        name: str,
+        units: str,
     ) -> None:
         # Dividing by the geometric mean removes the unit, and the Jacobian with it.
         self._unit = stats.gmean(values[scale.lost :])
@@ -173,10 +180,10 @@ class _Profile:
         # The constant is zero for a series that is differenced.
         terms = np.column_stack([terms, scale.difference(np.ones(len(values)), column)])
         self._basis = orthonormal(terms)
-        months, rank = self._basis.shape
-        if months < rank + _FEWEST_RESIDUAL_DOF:
+        periods, rank = self._basis.shape
+        if periods < rank + _FEWEST_RESIDUAL_DOF:
             raise InputError(
-                f"Too few months: the Box-Cox likelihood of {name} has {months} for {rank} "
+                f"Too few {units}: the Box-Cox likelihood of {name} has {periods} for {rank} "
                 f"regressors. Supply at least {rank + _FEWEST_RESIDUAL_DOF}, or use fewer "
                 "regressors."
             )
@@ -198,16 +205,16 @@ class _Profile:
         return len(self._basis) * np.log(max(self._norms(power)))
 
     def log_likelihood(self, power: float) -> float:
-        months = len(self._basis)
-        return months * np.log(np.sqrt(months) / self._unit) - self.negative_log_likelihood(power)
+        periods = len(self._basis)
+        return periods * np.log(np.sqrt(periods) / self._unit) - self.negative_log_likelihood(power)
 
     def interval(self, level: float, regressed: bool) -> tuple[float, float, float]:
         """The best λ, and the outermost ones that a likelihood-ratio test accepts."""
         drop = stats.chi2.ppf(level, 1) / 2
         if regressed:
             # λ enters like one more regressor, so its likelihood ratio is a function of an F.
-            months, dof = len(self._basis), len(self._basis) - self._basis.shape[1] - 1
-            drop = months / 2 * np.log1p(stats.f.ppf(level, 1, dof) / dof)
+            periods, dof = len(self._basis), len(self._basis) - self._basis.shape[1] - 1
+            drop = periods / 2 * np.log1p(stats.f.ppf(level, 1, dof) / dof)
         grid_values = np.array([self.negative_log_likelihood(power) for power in _GRID])
         start = int(grid_values.argmin())
         around = _GRID[max(start - 1, 0)], _GRID[min(start + 1, len(_GRID) - 1)]

@@ -2,11 +2,13 @@
 
 import functools
 from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
-from gstarx.analysis.preconditions import require_independent, varying_panel
+from gstarx.analysis.preconditions import correlogram_lags, require_independent, varying_panel
 from gstarx.analysis.regressed import (
     Regressors,
     regress_each,
@@ -14,22 +16,31 @@ from gstarx.analysis.regressed import (
     regressors_of,
     white_noise,
 )
+from gstarx.analysis.simulated_tails import is_long
+from gstarx.data.calendars import MONTHLY, calendar_of
 from gstarx.data.long_form import require_table
 from gstarx.data.panel import LEVELS, as_panel, variables_of
 from gstarx.errors import InputError, LeftOutWarning, require_count, warn
 from gstarx.models.estimate_tables import join_tables
-from gstarx.models.residual_space import autocorrelations, residuals_on, standardised
+from gstarx.models.residual_space import (
+    autocorrelation_bias,
+    autocorrelations,
+    residuals_on,
+    standardised,
+)
 
 _PAIR = ["lag", "variable", "location", "source_variable", "source_location", "correlation"]
 # How many series of white noise are simulated for the limits after a regression.
 _SIMULATED = 4000
 _LEAST_DOF = 4
 
-# From centred values (months, …, series) and the longest lag, the correlations by lag.
+# From centred values (periods, …, series) and the longest lag, the correlations by lag.
 _Function = Callable[[np.ndarray, int], np.ndarray]
 
 
-def acf(panel: pd.DataFrame, lags: int = 24, *, design: Regressors | None = None) -> pd.DataFrame:
+def acf(
+    panel: pd.DataFrame, lags: int | None = None, *, design: Regressors | None = None
+) -> pd.DataFrame:
     """Autocorrelations of each series.
 
     With e the series less its mean::
@@ -40,13 +51,16 @@ def acf(panel: pd.DataFrame, lags: int = 24, *, design: Regressors | None = None
     ----------
     panel : DataFrame
         A panel without empty cells, or a frame that `as_panel` accepts.
-    lags : int, default 24
-        The longest lag. It must be below the number of months, n.
+    lags : int, optional
+        The longest lag. It must be below the number of periods, n. By default 24 for months, and
+        up to n/2 for other data: 28 days, 20 working days, 104 weeks, 16 quarters, 12 half-years,
+        10 years, or 20 periods without dates.
     design : RegressionFit or DataFrame, optional
         The regression behind the residuals, as in `adf`. Without it the limit is the textbook's,
         which does not suit residuals: month dummies over Y years fake a correlation of −1/Y at
         lag 12. With it, white noise is simulated and regressed alike, with a fixed seed. Its mean
         correlation at each lag is taken off, and the limit is what 95% of it stays within.
+        If the regressors leave 1,000 periods, the mean is exact and the limit is the normal law's.
 
     Returns
     -------
@@ -63,11 +77,15 @@ def acf(panel: pd.DataFrame, lags: int = 24, *, design: Regressors | None = None
     1  Arrivals  Soekarno-Hatta    2        -0.04   0.22    .
     2  Arrivals  Soekarno-Hatta    3         0.04   0.22    .
     """
+    panel = as_panel(panel)
+    lags = correlogram_lags(panel.index) if lags is None else lags
     panel = varying_panel(panel, require_count("lags", lags) + 1, "the ACF")
     return _by_series(autocorrelations, "the ACF", panel, lags, design)
 
 
-def pacf(panel: pd.DataFrame, lags: int = 24, *, design: Regressors | None = None) -> pd.DataFrame:
+def pacf(
+    panel: pd.DataFrame, lags: int | None = None, *, design: Regressors | None = None
+) -> pd.DataFrame:
     """Partial autocorrelations of each series, by the Durbin–Levinson recursion as in R.
 
     That of lag k is the last coefficient of the AR(k) that solves the Yule–Walker equations. For
@@ -77,8 +95,8 @@ def pacf(panel: pd.DataFrame, lags: int = 24, *, design: Regressors | None = Non
     ----------
     panel : DataFrame
         A panel without empty cells, or a frame that `as_panel` accepts.
-    lags : int, default 24
-        The longest lag, at most half the number of months.
+    lags : int, optional
+        The longest lag, at most half the number of periods. By default as in `acf`.
     design : RegressionFit or DataFrame, optional
         As in `acf`. Give it for a regression's residuals.
 
@@ -95,18 +113,20 @@ def pacf(panel: pd.DataFrame, lags: int = 24, *, design: Regressors | None = Non
     1  Arrivals  Soekarno-Hatta    2        -0.08   0.22    .
     2  Arrivals  Soekarno-Hatta    3         0.06   0.22    .
     """
+    panel = as_panel(panel)
+    lags = correlogram_lags(panel.index) if lags is None else lags
     panel = varying_panel(panel, 2 * require_count("lags", lags), "the PACF")
     return _by_series(_partial_autocorrelations, "the PACF", panel, lags, design)
 
 
 def mccf(
     panel: pd.DataFrame,
-    lags: int | None = 12,
+    lags: int | Literal["calendar"] | None = "calendar",
     *,
     by_variable: bool = False,
     design: Regressors | None = None,
 ) -> pd.DataFrame:
-    """Matrix cross-correlations: each series now with each source series some months ago.
+    """Matrix cross-correlations: each series now with each source series some periods ago.
 
     With e the series less their means::
 
@@ -116,9 +136,10 @@ def mccf(
     ----------
     panel : DataFrame
         A panel without empty cells, or a frame that `as_panel` accepts.
-    lags : int or None, default 12
-        The longest lag. It must be below the number of months, n. None takes as many as the
-        months support: n/2 divided by the number of series taken together, from 1 to 12.
+    lags : int, None or "calendar", default "calendar"
+        The longest lag. It must be below the number of periods, n. None takes as many as the
+        periods support: n/2 divided by the number of series taken together, from 1 to the
+        `Calendar`'s horizon. "calendar" is 12 for monthly data, and otherwise the same as None.
     by_variable : bool, default False
         Take each variable's locations on their own, as `GSTARX` does. A variable for which that
         fails is left out, with a warning.
@@ -147,27 +168,27 @@ def mccf(
 
 def mpccf(
     panel: pd.DataFrame,
-    lags: int | None = 12,
+    lags: int | Literal["calendar"] | None = "calendar",
     *,
     by_variable: bool = False,
     design: Regressors | None = None,
 ) -> pd.DataFrame:
     """Matrix partial cross-correlations (Heyse and Wei 1985).
 
-    As `mccf`, with all series' months in between partialled out. For a VAR(p) they vanish beyond
+    As `mccf`, with all series' periods in between partialled out. For a VAR(p) they vanish beyond
     lag p, so they suggest the lags of a space-time model.
 
     Parameters
     ----------
     panel : DataFrame
         A panel without empty cells, in which no series is a linear combination of others.
-    lags : int or None, default 12
-        The longest lag. With m series it needs more than m(`lags` + 1) months. None is as in
-        `mccf`.
+    lags : int, None or "calendar", default "calendar"
+        The longest lag. With m series it needs more than m(`lags` + 1) periods. The other
+        values are as in `mccf`.
     by_variable : bool, default False
         As in `mccf`.
     design : RegressionFit or DataFrame, optional
-        As in `mccf`. Its limits also widen with the months that are partialled out.
+        As in `mccf`. Its limits also widen with the periods that are partialled out.
 
     Returns
     -------
@@ -191,15 +212,18 @@ def _matrix_function(
     function: Callable[[pd.DataFrame, int, Regressors | None], pd.DataFrame],
     name: str,
     panel: pd.DataFrame,
-    lags: int | None,
+    lags: int | Literal["calendar"] | None,
     by_variable: bool,
     design: Regressors | None,
 ) -> pd.DataFrame:
     panel = as_panel(panel)
     blocks = [panel[[variable]] for variable in variables_of(panel)] if by_variable else [panel]
+    calendar = calendar_of(panel.index)
+    if isinstance(lags, str) and lags == "calendar":
+        lags = calendar.horizon if calendar == MONTHLY else None
     if lags is None:
         widest = max(block.shape[1] for block in blocks)
-        lags = max(min(12, len(panel) // (2 * widest)), 1)
+        lags = max(min(calendar.horizon, len(panel) // (2 * widest)), 1)
     lags = require_count("lags", lags)
     if not by_variable:
         return function(panel, lags, design)
@@ -228,10 +252,12 @@ def _mpccf(panel: pd.DataFrame, lags: int, design: Regressors | None) -> pd.Data
 
 
 def _partial_autocorrelations(centred: np.ndarray, lags: int) -> np.ndarray:
-    """Durbin–Levinson, for all columns at once."""
-    plain = autocorrelations(centred, lags)
+    return _durbin_levinson(autocorrelations(centred, lags))
+
+
+def _durbin_levinson(plain: np.ndarray) -> np.ndarray:
     weights, partial = np.zeros_like(plain), np.empty_like(plain)
-    for k in range(lags):
+    for k in range(len(plain)):
         explained = (weights[:k] * plain[:k][::-1]).sum(axis=0)
         partial[k] = (plain[k] - explained) / (1 - (weights[:k] * plain[:k]).sum(axis=0))
         weights[:k] -= partial[k] * weights[:k][::-1]
@@ -242,14 +268,14 @@ def _partial_autocorrelations(centred: np.ndarray, lags: int) -> np.ndarray:
 def _cross_correlations(centred: np.ndarray, lags: int, first: int = 1) -> np.ndarray:
     """Lags, any further axes, series, source series."""
     values = np.ascontiguousarray(np.moveaxis(centred / np.linalg.norm(centred, axis=0), 0, -1))
-    months = len(centred)
+    periods = len(centred)
     return np.array(
-        [values[..., k:] @ values[..., : months - k].mT for k in range(first, lags + 1)]
+        [values[..., k:] @ values[..., : periods - k].mT for k in range(first, lags + 1)]
     )
 
 
 def _partial_cross_correlations(centred: np.ndarray, lags: int) -> np.ndarray:
-    """Whittle's recursion, which predicts forward and backward from one more month at each step."""
+    """Whittle's recursion, which predicts both ways from one more period at each step."""
     gamma = _cross_correlations(centred, lags, first=0)
     forward = backward = gamma[:0]
     ahead = behind = gamma[0]
@@ -314,9 +340,12 @@ def _by_series(
         return _signed(table, values.T, 2 / np.sqrt(len(panel)))
     values, bias, limit = np.empty((3, panel.shape[1], lags))
     for columns, basis, residuals in regress_each(panel, design, _LEAST_DOF, name):
+        values[columns] = function(residuals, lags).T
+        if is_long(len(basis) - basis.shape[1]):
+            bias[columns], limit[columns] = _limiting(function, basis, 1, lags)
+            continue
         noise = white_noise(len(panel), _SIMULATED)
         null = np.hstack([function(residuals_on(basis, part), lags) for part in noise])
-        values[columns] = function(residuals, lags).T
         bias[columns], limit[columns] = _bias_and_limit(null)
     return _signed(table, values, limit, bias)
 
@@ -329,7 +358,7 @@ def _by_pair(
     design: Regressors | None,
     dof_needed: int,
 ) -> pd.DataFrame:
-    (months, size), keys = panel.shape, list(panel.columns)
+    (periods, size), keys = panel.shape, list(panel.columns)
     rows = [(lag, *key, *source) for lag in range(1, lags + 1) for key in keys for source in keys]
     table = pd.DataFrame(rows, columns=_PAIR[:-1])
     group = None if design is None else regress_together(panel, design, dof_needed, name)
@@ -338,11 +367,15 @@ def _by_pair(
         require_independent(centred, panel.columns)
     values = function(centred, lags)
     if group is None:
-        return _signed(table, values, 2 / np.sqrt(months))
-    bias, own_limit, cross_limit = _null_matrices(
-        function, group.basis.tobytes(), months, size, lags
-    )
-    # The simulated series are independent. Two that correlate within a month are partly one.
+        return _signed(table, values, 2 / np.sqrt(periods))
+    if is_long(group.dof, size):
+        bias, own_limit = np.array(_limiting(function, group.basis, size, lags))[..., None, None]
+        cross_limit = own_limit
+    else:
+        bias, own_limit, cross_limit = _null_matrices(
+            function, group.basis.tobytes(), periods, size, lags
+        )
+    # The simulated series are independent. Two that correlate within a period are partly one.
     alike = _cross_correlations(centred, 0, first=0)
     limit = np.sqrt(alike**2 * own_limit**2 + (1 - alike**2) * cross_limit**2)
     return _signed(table, values, limit, alike * bias)
@@ -350,17 +383,31 @@ def _by_pair(
 
 @functools.lru_cache(maxsize=16)
 def _null_matrices(
-    function: _Function, basis: bytes, months: int, size: int, lags: int
+    function: _Function, basis: bytes, periods: int, size: int, lags: int
 ) -> np.ndarray:
     """By lag, the bias of a series' own cell, its limit, and the limit of the other cells."""
-    matrix, places = np.frombuffer(basis).reshape(months, -1), np.arange(size)
+    matrix, places = np.frombuffer(basis).reshape(periods, -1), np.arange(size)
     own, cross = [], []
-    for noise in white_noise(months, max(_SIMULATED // size, 1), size):
-        null = function(residuals_on(matrix, noise).reshape(months, -1, size), lags)
+    for noise in white_noise(periods, max(_SIMULATED // size, 1), size):
+        null = function(residuals_on(matrix, noise).reshape(periods, -1, size), lags)
         own.append(null[..., places, places].reshape(lags, -1))
         cross.append(null[..., places, places - 1].reshape(lags, -1))
     parts = [*_bias_and_limit(np.hstack(own)), _bias_and_limit(np.hstack(cross))[1]]
     return np.array(parts)[..., None, None]
+
+
+def _limiting(
+    function: _Function, basis: np.ndarray, size: int, lags: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The bias and the limit by lag in a long sample, in which the correlations are normal."""
+    (periods, regressors), steps = basis.shape, np.arange(lags)
+    bias = autocorrelation_bias(basis, lags)
+    variance = (1 - (steps + 1) / periods) / (periods - regressors)
+    if function in (_partial_autocorrelations, _partial_cross_correlations):
+        bias = _durbin_levinson(bias)
+        # What is partialled out costs periods too.
+        variance /= 1 - (size - 1) * steps / periods
+    return bias, special.ndtri(0.975) * np.sqrt(variance)
 
 
 def _bias_and_limit(null: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -9,21 +9,22 @@ import pandas as pd
 from scipy import special
 
 from gstarx.analysis.regressed import Regressors, regress_together
+from gstarx.data.calendars import MONTH_NAMES, MONTHLY, Calendar, calendar_of
 from gstarx.data.holiday import Holiday, as_holiday
 from gstarx.data.panel import LEVELS, as_panel
 from gstarx.errors import InputError, as_list
 from gstarx.models.base import Fit
 from gstarx.models.estimate_tables import join_tables
 from gstarx.models.regression.holiday_weeks import HolidayWeeks, shift_names
-from gstarx.models.regression.transforms import SEASON
 from gstarx.models.regression.tsr import TSR
-from gstarx.models.residual_space import autocorrelation_moments, autocorrelations, standardised
+from gstarx.models.regression.windows import HolidayWindows
+from gstarx.models.residual_space import autocorrelation_bias, autocorrelations, standardised
 
 
 def describe(panel: pd.DataFrame) -> pd.DataFrame:
     """Summarise each series: its level, spread and skewness, and its extremes.
 
-    An extreme is given by its month and a rounded z = (y − mean) / standard deviation. No
+    An extreme is given by its period and a rounded z = (y − mean) / standard deviation. No
     observation is quoted, so the table can be published for data that cannot.
 
     Parameters
@@ -35,7 +36,8 @@ def describe(panel: pd.DataFrame) -> pd.DataFrame:
     -------
     DataFrame
         Columns: variable, location, mean, std_dev (with divisor n − 1), skewness (adjusted for
-        the sample's size), lowest_month, lowest_z, highest_month, highest_z.
+        the sample's size), lowest_month, lowest_z, highest_month, highest_z. Unless the data are
+        monthly, two are called lowest_period and highest_period.
 
     Examples
     --------
@@ -48,14 +50,14 @@ def describe(panel: pd.DataFrame) -> pd.DataFrame:
     3       Kualanamu    161.32    58.85       2013-08       2.93
     """
     panel = as_panel(panel)
-    mean, spread = panel.mean(), panel.std()
+    mean, spread, when = panel.mean(), panel.std(), calendar_of(panel.index).column
     columns = {
         "mean": mean,
         "std_dev": spread,
         "skewness": panel.skew(),
-        "lowest_month": panel.idxmin().astype(str),
+        f"lowest_{when}": panel.idxmin().astype(str),
         "lowest_z": ((panel.min() - mean) / spread).round(2),
-        "highest_month": panel.idxmax().astype(str),
+        f"highest_{when}": panel.idxmax().astype(str),
         "highest_z": ((panel.max() - mean) / spread).round(2),
     }
     return pd.DataFrame(columns).reset_index()
@@ -63,6 +65,9 @@ def describe(panel: pd.DataFrame) -> pd.DataFrame:
 
 def yearly_totals(panel: pd.DataFrame) -> pd.DataFrame:
     """Sum each series by calendar year. Incomplete years are left out.
+
+    A period counts in the year in which its middle lies, so some years have 53 weeks. Yearly data
+    keep their own years, and rows without dates have none.
 
     Parameters
     ----------
@@ -82,16 +87,26 @@ def yearly_totals(panel: pd.DataFrame) -> pd.DataFrame:
     1  2013  Arrivals  Soekarno-Hatta  221486.0
     """
     panel = as_panel(panel)
-    years = panel.groupby(panel.index.year.rename("year"))
-    totals = years.sum()[years.size() == SEASON]
+    calendar = calendar_of(panel.index)
+    if not calendar._dated:
+        raise InputError("The rows have no dates, so they have no years. Label them by date.")
+    # With a period more at each end, a year is complete unless it reaches one of them.
+    around = calendar._at(calendar._positions(panel.index[:1]) + np.arange(-1, len(panel) + 1))
+    first, last = calendar._days(around)
+    dates: Any = (
+        around if calendar.unit == "year" else pd.DatetimeIndex(first + (last - first) // 2)
+    )
+    years = pd.Index(dates.year, np.int64, name="year")
+    totals = panel.groupby(years[1:-1]).sum().drop(years[[0, -1]], errors="ignore")
     return totals.melt(ignore_index=False, value_name="total").reset_index()
 
 
 def relative_to_level(panel: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """Measure each month against the level around it, which leaves season and holidays in view.
+    """Measure each period against the level around it, which leaves season and holidays in view.
 
-    The level is the mean of the 13 months centred on the month, or near the panel's ends of as
-    many of them as there are. The distance from it is::
+    The level is the mean of the year centred on the period: 13 months, 5 quarters, 53 weeks or 365
+    days. Without a season it is that of 5 years, or of 11 periods without dates. Near the panel's
+    ends it is the mean of as many of them as there are. The distance from it is::
 
         100 · (y / level − 1)     if no value is negative and every level is above zero
         (y − level) / s           otherwise, with s the series' standard deviation
@@ -122,7 +137,9 @@ def relative_to_level(panel: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     2017-08            29.5       76.4   57.0      44.4
     """
     panel = as_panel(panel)
-    level = panel.rolling(SEASON + 1, center=True, min_periods=1).mean()
+    calendar = calendar_of(panel.index)
+    span = calendar._years(1) if calendar.season > 1 else calendar.horizon
+    level = panel.rolling(span // 2 * 2 + 1, center=True, min_periods=1).mean()
     if (level > 0).all(axis=None) and (panel >= 0).all(axis=None):
         return 100 * (panel / level - 1), "percent"
     # A series that never changes is always at its level.
@@ -130,15 +147,61 @@ def relative_to_level(panel: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     return (panel - level) / spread, "standard deviations"
 
 
+def seasonal_profile(panel: pd.DataFrame) -> pd.DataFrame:
+    """Average `relative_to_level` by the place in the season, such as the month of the year.
+
+    Days have two cycles: the day of the week and, if they span a year, the month of the year.
+
+    Parameters
+    ----------
+    panel : DataFrame
+        A panel without empty cells, whose `Calendar` has a season.
+
+    Returns
+    -------
+    DataFrame
+        Columns: variable, location, cycle ("week" or "year"), place (from 1), name, effect, unit,
+        and occurrences, the number of periods behind the mean.
+
+    Examples
+    --------
+    >>> profile = gx.seasonal_profile(gx.load_tourists())
+    >>> profile.loc[profile["effect"].idxmax(), ["location", "cycle", "name"]].tolist()
+    ['Ngurah Rai', 'year', 'August']
+    """
+    relative, unit = relative_to_level(panel)
+    calendar = calendar_of(relative.index)
+    if calendar.season == 1:
+        raise InputError(
+            f"{calendar._adjective.capitalize()} data have no season. To look for a cycle, use acf."
+        )
+    daily = calendar._freq == "D"
+    cycles = {
+        "week" if daily else "year": (calendar._places(relative.index), calendar._season_names)
+    }
+    if daily and len(relative) >= calendar._years(1):
+        cycles["year"] = MONTHLY._places(pd.PeriodIndex(relative.index).asfreq("M")), MONTH_NAMES
+    parts = [
+        rows.mean()
+        .rename("effect")
+        .reset_index()
+        .assign(cycle=cycle, place=place + 1, name=names[place], unit=unit, occurrences=len(rows))
+        for cycle, (places, names) in cycles.items()
+        for place, rows in relative.groupby(places)
+    ]
+    return join_tables(parts)[[*LEVELS, "cycle", "place", "name", "effect", "unit", "occurrences"]]
+
+
 def holiday_profile(
     panel: pd.DataFrame,
     holiday: Holiday | str | Iterable[Any],
-    shifts: int | Sequence[int] = (-1, 0, 1),
+    shifts: int | Sequence[int] | None = None,
 ) -> pd.DataFrame:
-    """Average `relative_to_level` around a holiday, by the week of the month in which it starts.
+    """Average `relative_to_level` in the periods around a holiday.
 
-    Weeks 1 to 4 are the days 1–7, 8–15, 16–23 and 24 to the end. The season is not taken out, so
-    with few years an effect may be that of the calendar month.
+    Monthly data are split by the week of the month in which it starts: weeks 1 to 4 are the days
+    1–7, 8–15, 16–23 and 24 to the end. The season is not taken out, so with few years an effect may
+    be that of the time of year, or of the weekday. Yearly and undated data have no such profile.
 
     Parameters
     ----------
@@ -146,14 +209,17 @@ def holiday_profile(
         A panel without empty cells, or a frame that `as_panel` accepts.
     holiday : str, Holiday or list of dates
         A name for `Holiday.named`, a holiday, or its dates or spans.
-    shifts : int or list of int, default (-1, 0, 1)
-        The months to look at: 0 is the holiday's own, −1 the one before and 1 the one after.
+    shifts : int or list of int, optional
+        The periods to look at: 0 is that of the holiday's first day, −1 the one before and 1 the
+        one after. Among working days, the Monday stands for a weekend. By default a week of days on
+        each side, two weeks, or one longer period.
 
     Returns
     -------
     DataFrame
-        Columns: variable, location, effect, unit, shift, week, and occurrences, the number of
-        months behind the mean. A week and shift that never occur in the panel get no row.
+        Columns: variable, location, effect, unit, shift, week (for monthly data only), and
+        occurrences, the number of periods behind the mean. A week and shift that never occur in the
+        panel get no row.
 
     Examples
     --------
@@ -165,24 +231,39 @@ def holiday_profile(
     10  Arrivals   Juanda   -20.2  percent      0     3            2
     14  Arrivals   Juanda   -23.2  percent      0     4            2
     """
-    holiday, shifts = as_holiday(holiday), as_list(shifts)
+    holiday, (relative, unit) = as_holiday(holiday), relative_to_level(panel)
+    calendar = calendar_of(relative.index)
+    if calendar.season == 1:
+        raise InputError(
+            f"A holiday does not show in {calendar._adjective} data. Supply dated periods that are "
+            "shorter than a year."
+        )
+    shifts = _usual_shifts(calendar) if shifts is None else as_list(shifts)
     if not shifts or not all(isinstance(shift, Integral) for shift in shifts):
-        raise InputError(f"shifts are whole months, such as (-1, 0, 1), but are {shifts!r}.")
-    relative, unit = relative_to_level(panel)
-    parts = []
+        raise InputError(
+            f"shifts are whole {calendar.units}, such as (-1, 0, 1), but are {shifts!r}."
+        )
+    dates, positions, parts = holiday.table(), calendar._positions(relative.index), []
+    dates["position"] = calendar._holding(pd.PeriodIndex(dates["start"], freq="D"), "forward")
+    groups = list(dates.groupby("week")) if calendar == MONTHLY else [(0, dates)]
     for shift in shifts:
-        for week, dates in holiday.table().groupby("week"):
-            rows = relative[relative.index.isin(dates["month"] + shift)]
+        for week, group in groups:
+            rows = relative[np.isin(positions, group["position"] + shift)]
             part = rows.mean().rename("effect").reset_index()
             part = part.assign(unit=unit, shift=shift, week=week, occurrences=len(rows))
             parts.append(part[part["occurrences"] > 0])
-    return join_tables(parts)
+    return join_tables(parts).drop(columns=[] if calendar == MONTHLY else "week")
+
+
+def _usual_shifts(calendar: Calendar) -> list[int]:
+    reach = calendar.season if calendar._freq == "D" else 2 if calendar.unit == "week" else 1
+    return list(range(-reach, reach + 1))
 
 
 def holiday_effects(
-    fit: Fit, holiday: HolidayWeeks, *, bootstrap: pd.DataFrame | None = None
+    fit: Fit, holiday: HolidayWeeks | HolidayWindows, *, bootstrap: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """A holiday's coefficients in a fitted model, by week and shift.
+    """A holiday's coefficients in a fitted model, by week and shift, or by window.
 
     Unlike in `holiday_profile`, trend and season are taken out. `plot.holiday_effects` draws both.
 
@@ -190,8 +271,8 @@ def holiday_effects(
     ----------
     fit : Fit
         Of a `TSR`, or of a model that builds on one.
-    holiday : HolidayWeeks
-        One of the regression's `holidays`.
+    holiday : HolidayWeeks or HolidayWindows
+        One of the regression's regressors.
     bootstrap : DataFrame, optional
         The result of ``fit.bootstrap()``. Adds its lower, upper and bootstrap_p_value, which
         `plot.holiday_effects` then draws.
@@ -200,8 +281,9 @@ def holiday_effects(
     -------
     DataFrame
         Columns: variable, location, week, shift, effect (on the regression's working scale),
-        std_error, p_value, and occurrences, the number of training months that it rests on. A
-        term that the fit left out gets no row.
+        std_error, p_value, and occurrences, the number of training periods that it rests on. A
+        term that the fit left out gets no row. For `HolidayWindows`, first_day and last_day,
+        counted from the holiday's first day, take the place of week and shift.
 
     Examples
     --------
@@ -215,16 +297,19 @@ def holiday_effects(
     10     3  -269.0       57.0            2
     11     4  -145.0       57.0            2
     """
-    if not isinstance(fit, Fit) or not isinstance(holiday, HolidayWeeks):
+    if not isinstance(fit, Fit) or not isinstance(holiday, HolidayWeeks | HolidayWindows):
         raise InputError(
             "Pass a fitted model and a HolidayWeeks, as in "
-            "holiday_effects(regression.fit(train), regression.holidays[0])."
+            "holiday_effects(regression.fit(train), regression.holidays[0]). A HolidayWindows "
+            "will do too."
         )
-    calendar, regression = holiday.calendar, getattr(fit.model, "regression", fit.model)
-    known = [weeks.calendar for weeks in regression.holidays] if isinstance(regression, TSR) else []
+    kind = type(holiday)
+    calendar, regression = as_holiday(holiday.holiday), getattr(fit.model, "regression", fit.model)
+    regressors = regression.regressors if isinstance(regression, TSR) else ()
+    known = [as_holiday(each.holiday) for each in regressors if isinstance(each, kind)]
     if not (namesakes := [other for other in known if other.name == calendar.name]):
         raise InputError(
-            f"This {fit.model.name} has no HolidayWeeks of {calendar.name}. Add them to its "
+            f"This {fit.model.name} has no {kind.__name__} of {calendar.name}. Add them to its "
             "regression, and fit it again."
         )
     if (calendar.term_prefix, calendar.spans) not in [(o.term_prefix, o.spans) for o in namesakes]:
@@ -232,25 +317,32 @@ def holiday_effects(
             f'The "{calendar.name}" of this {fit.model.name} is another calendar of the same name. '
             "Pass one of its regression's holidays."
         )
-    terms = pd.DataFrame(
-        (f"{calendar.term_prefix}_week{week}_{shift_names(shift)[0]}", week, shift)
-        for shift in holiday.shifts
-        for week in holiday.weeks
-    ).set_axis(["term", "week", "shift"], axis=1)
-    terms["occurrences"] = terms["term"].map(TSR(holiday).design(fit.train.index).sum().astype(int))
+    design = TSR(holiday).design(fit.train.index)
+    if isinstance(holiday, HolidayWindows):
+        edges = np.array(holiday.edges)
+        terms = pd.DataFrame(
+            {"term": design.columns, "first_day": edges[:-1], "last_day": edges[1:] - 1}
+        )
+    else:
+        terms = pd.DataFrame(
+            (f"{calendar.term_prefix}_week{week}_{shift_names(shift)[0]}", week, shift)
+            for shift in holiday.shifts
+            for week in holiday.weeks
+        ).set_axis(["term", "week", "shift"], axis=1)
+    terms["occurrences"] = terms["term"].map((design != 0).sum())
     added = [] if bootstrap is None else ["lower", "upper", "bootstrap_p_value"]
     table = fit.coefficients if bootstrap is None else bootstrap
     if not isinstance(table, pd.DataFrame) or not {*fit.coefficients, *added} <= set(table):
         raise InputError("bootstrap must be the table that fit.bootstrap() returns.")
     effects = table.merge(terms, on="term").rename(columns={"estimate": "effect"})
-    shown = ["week", "shift", "effect", "std_error", "p_value", "occurrences"]
+    shown = [*terms.columns[1:3], "effect", "std_error", "p_value", "occurrences"]
     return effects[[*LEVELS, *shown, *added]]
 
 
 def location_correlations(
     panel: pd.DataFrame, *, p_values: bool = False, design: Regressors | None = None
 ) -> pd.DataFrame:
-    """Pearson's correlation of each two locations in the same month, within each variable.
+    """Pearson's correlation of each two locations in the same period, within each variable.
 
     A shared trend or season makes these high. Pass a regression's residuals to see what is left.
 
@@ -260,11 +352,11 @@ def location_correlations(
         A panel without empty cells, or a frame that `as_panel` accepts.
     p_values : bool, default False
         Add the two-sided p-value of the t test of no correlation. Without `design` it is the
-        textbook's, which takes the months as independent, and is far too small for series with a
+        textbook's, which takes the periods as independent, and is far too small for series with a
         trend, a season or autocorrelation.
     design : RegressionFit or DataFrame, optional
         A regression, as in `adf`. The correlations are then those of its residuals. The t test
-        counts off the regressors, and divides the months left by Bartlett's 1 + 2 Σ rᵢ(k) rⱼ(k),
+        counts off the regressors, and divides the periods left by Bartlett's 1 + 2 Σ rᵢ(k) rⱼ(k),
         with r the two series' autocorrelations. The residuals must be stationary.
 
     Returns
@@ -297,7 +389,8 @@ def location_correlations(
     table = table.astype({"correlation": float, "dof": float})
     if p_values:
         if len(panel) < 3:
-            raise InputError(f"Too few months: the p-values need 3, and have {len(panel)}.")
+            units = calendar_of(panel.index).units
+            raise InputError(f"Too few {units}: the p-values need 3, and have {len(panel)}.")
         # The t test with one degree of freedom less, in a form that allows a correlation of ±1.
         unexplained = (1 - table["correlation"] ** 2).clip(lower=0)
         table["p_value"] = special.betainc((table["dof"] - 1) / 2, 0.5, unexplained)
@@ -305,16 +398,16 @@ def location_correlations(
 
 
 def _regressed(panel: pd.DataFrame, design: Regressors) -> tuple[np.ndarray, np.ndarray]:
-    """The residuals, and for each pair the number of independent months that they are worth."""
+    """The residuals, and for each pair the number of independent periods that they are worth."""
     varying = np.ptp(panel.to_numpy(), axis=0) > 0
     values, dof = np.zeros(panel.shape), np.full((panel.shape[1],) * 2, np.nan)
     if varying.any():
         group = regress_together(panel.loc[:, varying], design, 4, "the correlation of residuals")
-        lags = max(min(SEASON, group.dof // 4), 1)
-        bias = autocorrelation_moments(group.basis, np.ones(len(panel), bool), lags)[0]
+        lags = max(min(calendar_of(panel.index).horizon, group.dof // 4), 1)
+        bias = autocorrelation_bias(group.basis, lags)
         own = autocorrelations(group.residuals, lags) - bias[:, None]
         values[:, varying] = group.residuals
-        # Chance products of small autocorrelations must not add months.
+        # Chance products of small autocorrelations must not add periods.
         dof[np.ix_(varying, varying)] = np.maximum(
             group.dof / np.maximum(1 + 2 * own.T @ own, 1), 2
         )

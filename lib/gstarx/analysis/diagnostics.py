@@ -12,9 +12,9 @@ from statsmodels.stats import diagnostic
 from statsmodels.tsa import stattools
 
 from gstarx.analysis import unit_root
-from gstarx.analysis.preconditions import unit_free, varying_panel
+from gstarx.analysis.preconditions import lag_step, portmanteau_lags, unit_free, varying_panel
 from gstarx.analysis.regressed import Regressors, regress_each
-from gstarx.data.panel import LEVELS, per_series, series_name
+from gstarx.data.panel import LEVELS, as_panel, per_series, series_name
 from gstarx.errors import (
     InputError,
     LeftOutWarning,
@@ -27,8 +27,8 @@ from gstarx.errors import (
 from gstarx.models.base import Fit, as_lags
 from gstarx.models.diagnosis import UNTESTABLE, is_testable, own_lags
 from gstarx.models.estimate_tables import join_tables
+from gstarx.models.residual_space import autocorrelations
 
-_LJUNG_BOX_LAGS = (6, 12, 18, 24, 30)
 _TEST_TYPES = {"lag": "Int64", "dof": "Int64", "statistic": float, "p_value": float}
 
 
@@ -52,16 +52,16 @@ def adf(
     Parameters
     ----------
     panel : DataFrame
-        A panel without empty cells, of at least 12 months and two more for each given lag.
+        A panel without empty cells, of at least 12 periods and two more for each given lag.
     trend : {"c", "ct", "n"}, default "c"
         A constant α, a constant and a trend β t, or neither.
     lags : int, optional
-        The number p. By default AIC chooses it, up to 12·(n/100)^¼ and to a sixth of the n months.
+        The number p. By default AIC chooses it, up to 12·(n/100)^¼ and to a sixth of the n periods.
         With `design` it chooses up to 4·(n/100)^¼, from 1, or from n/100 if that is more.
     design : RegressionFit or DataFrame, optional
         The regression behind the residuals. Its fit, ``regression.fit(train)``, gives each series
         its own regressors, differenced as they were fitted. Without differences or `terms`,
-        ``regression.design(train.index)`` does as well; its rows are matched by month. Each series
+        ``regression.design(train.index)`` does as well; its rows are matched by period. Each series
         is regressed on the design and a constant, and with ``trend="ct"`` on a trend, so a series
         and its residuals get the same result.
 
@@ -76,7 +76,8 @@ def adf(
     the same regression and the same choice of lags. Their steps are AR(1), as autocorrelated as
     those of the series. The seed is fixed, and the p-values end at 0.0003. Like every
     Dickey–Fuller test it rejects too often where a walk is hidden in much noise, so that its steps
-    have a strongly negative MA term.
+    have a strongly negative MA term. If the regressors leave 1,000 periods, the walks are those of
+    the limiting law, which depends on the regressors' slow movement alone.
 
     Examples
     --------
@@ -136,26 +137,28 @@ def _adf_after(design: Regressors, panel: pd.DataFrame, lags: range, trend: bool
 
 def ljung_box(
     residuals: pd.DataFrame,
-    lags: int | Sequence[int] = (6, 12, 18, 24),
+    lags: int | Sequence[int] | None = None,
     *,
     fitted_terms: int | Mapping[Any, int] = 0,
 ) -> pd.DataFrame:
     """The textbook Ljung–Box test of each series. A small p-value means autocorrelation.
 
-    With r(k) the autocorrelations of n months, Q is χ² with h − `fitted_terms` degrees of
+    With r(k) the autocorrelations of n periods, Q is χ² with h − `fitted_terms` degrees of
     freedom::
 
         Q = n (n + 2) Σ r(k)² / (n − k)     over k = 1, …, h
 
-    After a regression it rejects white noise too often, above all from lag 12 on after month
-    dummies. `Fit.diagnose` has the test that allows for the regression.
+    After a regression it rejects white noise too often, above all from the seasonal lag on after
+    seasonal dummies. `Fit.diagnose` has the test that allows for the regression.
 
     Parameters
     ----------
     residuals : DataFrame
         A panel of residuals, such as a fit's `innovations`.
-    lags : int or list of int, default (6, 12, 18, 24)
-        Each h to test. One that leaves no degree of freedom gets no row.
+    lags : int or list of int, optional
+        Each h to test. One that leaves no degree of freedom gets no row. By default 6, 12, 18 and
+        24 for months. Other data take four steps too, up to n/2: of 7 days, 5 working days, 13
+        weeks, 4 quarters, 3 half-years, 3 years, or 5 periods without dates.
     fitted_terms : int or mapping, default 0
         The number of ARMA coefficients behind the residuals: one for all series, or a mapping by
         variable, by location or by (variable, location).
@@ -176,19 +179,19 @@ def ljung_box(
     2  Arrivals          Juanda   12   12      14.68     0.26
     3  Arrivals       Kualanamu   12   12      76.03     0.00
     """
-    return _portmanteau(residuals, lags, fitted_terms, "the Ljung–Box test", "lb")
+    return _portmanteau(residuals, lags, fitted_terms, "the Ljung–Box test", weighted=True)
 
 
 def box_pierce(
     residuals: pd.DataFrame,
-    lags: int | Sequence[int] = (6, 12, 18, 24),
+    lags: int | Sequence[int] | None = None,
     *,
     fitted_terms: int | Mapping[Any, int] = 0,
 ) -> pd.DataFrame:
     """The textbook Box–Pierce test: as `ljung_box`, but it rejects less often in short samples.
 
     It does not allow for a regression either; `Fit.diagnose` does. With r(k) the autocorrelations
-    of n months::
+    of n periods::
 
         Q = n Σ r(k)²    over k = 1, …, h
 
@@ -209,13 +212,16 @@ def box_pierce(
     >>> smaller.tolist()
     [True, True, True, True]
     """
-    return _portmanteau(residuals, lags, fitted_terms, "the Box–Pierce test", "bp")
+    return _portmanteau(residuals, lags, fitted_terms, "the Box–Pierce test", weighted=False)
 
 
 def _portmanteau(
-    residuals: pd.DataFrame, lags: Any, fitted_terms: Any, name: str, prefix: str
+    residuals: pd.DataFrame, lags: Any, fitted_terms: Any, name: str, *, weighted: bool
 ) -> pd.DataFrame:
-    listed = as_lags("lags", as_list(lags))
+    residuals = as_panel(residuals)
+    listed = as_lags(
+        "lags", portmanteau_lags(residuals.index, 4) if lags is None else as_list(lags)
+    )
     panel = unit_free(varying_panel(residuals, max(listed, default=0) + 2, name))
     rows = []
     for key, terms in zip(panel, per_series(fitted_terms, panel, "fitted_terms"), strict=True):
@@ -225,10 +231,13 @@ def _portmanteau(
                 f"Series {series_name(key)} has {terms} fitted terms, so {name} needs "
                 f"a lag above {terms}. Add one."
             )
-        tests = diagnostic.acorr_ljungbox(panel[key], usable, boxpierce=True, model_df=terms)
+        # statsmodels correlates at every lag there is, in a time that grows with n².
+        periods, longest = len(panel), usable[-1]
+        weights = (periods + 2) / (periods - np.arange(1, longest + 1)) if weighted else 1
+        sums = periods * np.cumsum(weights * autocorrelations(panel[key].to_numpy(), longest) ** 2)
         rows += [
-            (*key, lag, lag - terms, test[f"{prefix}_stat"], test[f"{prefix}_pvalue"])
-            for lag, test in tests.iterrows()
+            (*key, lag, lag - terms, sums[lag - 1], stats.chi2.sf(sums[lag - 1], lag - terms))
+            for lag in usable
         ]
     return pd.DataFrame(rows, columns=[*LEVELS, "lag", "dof", "statistic", "p_value"])
 
@@ -244,7 +253,7 @@ def kolmogorov_smirnov(residuals: pd.DataFrame) -> pd.DataFrame:
     Parameters
     ----------
     residuals : DataFrame
-        A panel of residuals, such as a fit's `innovations`, of at least five months.
+        A panel of residuals, such as a fit's `innovations`, of at least five periods.
 
     Returns
     -------
@@ -272,14 +281,15 @@ def kolmogorov_smirnov(residuals: pd.DataFrame) -> pd.DataFrame:
 def residual_tests(fit: Fit) -> pd.DataFrame:
     """The textbook residual tests that theses print: Ljung–Box at several lags, and normality.
 
-    The lags are 6, 12, 18, 24 and 30, up to half of the months. Each of a series' own AR and MA
-    terms takes a degree of freedom. For one verdict on each series use `Fit.diagnose`: after month
-    dummies, the lags from 12 on reject too often, and so does the smallest of several p-values.
+    The lags are 6, 12, 18, 24 and 30 for months, and otherwise five of the steps of `ljung_box`, up
+    to half of the periods. Each of a series' own AR and MA terms takes a degree of freedom. For one
+    verdict on each series use `Fit.diagnose`: after seasonal dummies, the lags from the seasonal
+    one on reject too often, and so does the smallest of several p-values.
 
     Parameters
     ----------
     fit : Fit
-        Of any model. Its `innovations` are tested, without their empty months. A series whose
+        Of any model. Its `innovations` are tested, without their empty periods. A series whose
         residuals are constant but for rounding, or fewer than eight, is left out with a
         `LeftOutWarning`. If all are, the table is empty.
 
@@ -302,7 +312,10 @@ def residual_tests(fit: Fit) -> pd.DataFrame:
             f"residual_tests takes a fit, not a {type(fit).__name__}. Pass model.fit(train); for "
             "a panel of residuals, use ljung_box and kolmogorov_smirnov."
         )
-    residuals, lags = fit._without_rounding_noise(), own_lags(fit.coefficients)
+    residuals, lags = (
+        fit._without_rounding_noise(),
+        own_lags(fit.coefficients, fit._calendar.season),
+    )
     by_length: dict[int, dict[Any, Any]] = {}
     left_out = []
     for key, series in residuals.items():
@@ -319,16 +332,17 @@ def residual_tests(fit: Fit) -> pd.DataFrame:
         return pd.DataFrame(columns=columns).astype(_TEST_TYPES)
     tests = join_tables(
         _tests_of(
-            pd.DataFrame(group, residuals.index[-months:]),
+            pd.DataFrame(group, residuals.index[-periods:]),
             {key: len(lags.get(key, ())) for key in group},
         )
-        for months, group in by_length.items()
+        for periods, group in by_length.items()
     )
     return tests.astype(_TEST_TYPES).assign(model=fit.model.name)[columns]
 
 
 def _tests_of(residuals: pd.DataFrame, terms: dict[Any, int]) -> pd.DataFrame:
-    lags = [lag for lag in _LJUNG_BOX_LAGS if lag <= len(residuals) // 2]
+    step = lag_step(residuals.index)
+    lags = list(range(step, min(5 * step, len(residuals) // 2) + 1, step))
     if max(lags, default=0) <= (most := max(terms.values(), default=0)):
         lags.append(most + 1)
     whiteness = ljung_box(residuals, lags, fitted_terms=terms)

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from gstarx.analysis.null_systems import NullSystem, unit_free_inverse, unit_free_solve
-from gstarx.analysis.simulated_tails import upper_tail
+from gstarx.analysis.simulated_tails import is_long, upper_tail
 from gstarx.analysis.system_checks import require_space_time
 from gstarx.data.panel import as_panel, variables_of
 from gstarx.errors import InputError, LeftOutWarning, warn
@@ -74,10 +75,12 @@ def homogeneity_test(fit: SpaceTimeFit) -> pd.DataFrame:
         Wald = (Rφ)' (R V R')⁻¹ (Rφ)
         F = Wald / q · (d − N + 1) / m
 
-    Here m is the months less the lag terms of an equation, and d is m less the regressors. In
+    Here m is the periods less the lag terms of an equation, and d is m less the regressors. In
     short samples neither is Wald χ² nor F an F. So the p-value comes from up to 600 panels that are
     simulated from the fitted STAR, with normal shocks and a fixed seed, and tested in the same way:
-    the regression, any correlation weights, any choice of lags and weights, and then SUR.
+    the regression, any correlation weights, any choice of lags and weights, and then SUR. If
+    d is 1,000 or more, and 50 for each series, the p-value is that of F with q and d degrees of
+    freedom.
 
     Parameters
     ----------
@@ -89,7 +92,7 @@ def homogeneity_test(fit: SpaceTimeFit) -> pd.DataFrame:
     DataFrame
         Columns: model, variable, terms, dof (q), wald, statistic (F), p_value. Each system has a
         row for "all" terms, one for the "own" terms, and one for those of the "neighbours". A
-        variable at one location has none. A system with too few months is left out, with a
+        variable at one location has none. A system with too few periods is left out, with a
         warning.
 
     Notes
@@ -97,7 +100,7 @@ def homogeneity_test(fit: SpaceTimeFit) -> pd.DataFrame:
     A neighbours' coefficient carries the ratio of the neighbours' size to the location's own, so
     unequal sizes alone can make these differ. The own coefficients have no unit.
 
-    With under five months for each series, the errors' covariance is shrunk and d takes the place
+    With under five periods for each series, the errors' covariance is shrunk and d takes the place
     of d − N + 1.
 
     Examples
@@ -125,25 +128,30 @@ def _wald_tests(fit: SpaceTimeFit, block: Block) -> list[tuple[Any, ...]]:
     if not (groups := _equal_under_star(terms)):
         return []
     size, pilot = len(block.columns), estimate_system(terms, errors, start, "ols")
-    months = int(pilot.dof.min())
-    dof = months - len(errors) + int(fit._mean.dof[block.columns].min())
+    periods = int(pilot.dof.min())
+    dof = periods - len(errors) + int(fit._mean.dof[block.columns].min())
     if dof < _FEWEST_DOF:
         raise InputError(
-            f"Too few months: it needs {_FEWEST_DOF - dof} more. Supply them, or use fewer lags."
+            f"Too few {fit._calendar.units}: it needs {_FEWEST_DOF - dof} more. "
+            "Supply them, or use fewer lags."
         )
     if months_are_scarce(size, dof):
-        shrinkage, correction = Shrinkage.for_errors(pilot.residuals, dof), dof / months
+        shrinkage, correction = Shrinkage.for_errors(pilot.residuals, dof), dof / periods
     else:
         # The inverse of a sample covariance is too large by the factor d / (d − N + 1).
-        shrinkage, correction = None, (dof - size + 1) / months
+        shrinkage, correction = None, (dof - size + 1) / periods
     observed = _wald(*sur_with_covariance(terms, errors, start, shrinkage), terms)
-    star = NullSystem(fit, block, replace(pilot, shrinkage=shrinkage), "sur", False).as_star()
-    simulated = star.simulate_with_choice(
-        lambda each: _wald(each.estimates, unit_free_inverse(each.normal_matrices), each.terms),
-        shared=False,
-    )
     counts = [len(later) for later, _ in groups.values()]
-    statistics, p_values = observed / counts * correction, upper_tail(observed, simulated)
+    statistics = observed / counts * correction
+    if is_long(dof, size):
+        p_values = special.fdtrc(counts, dof, statistics)
+    else:
+        star = NullSystem(fit, block, replace(pilot, shrinkage=shrinkage), "sur", False).as_star()
+        simulated = star.simulate_with_choice(
+            lambda each: _wald(each.estimates, unit_free_inverse(each.normal_matrices), each.terms),
+            shared=False,
+        )
+        p_values = upper_tail(observed, simulated)
     return list(zip(groups, counts, observed, statistics, p_values, strict=True))
 
 

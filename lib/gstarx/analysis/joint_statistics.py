@@ -1,6 +1,6 @@
 """The statistics of the joint tests, for one panel or for a stack of simulated ones.
 
-Arrays are series by months, with any leading axes. The same code measures the real residuals and
+Arrays are series by periods, with any leading axes. The same code measures the real residuals and
 the simulated ones, so that the two compare.
 """
 
@@ -10,6 +10,8 @@ import numpy as np
 from scipy import special
 
 from gstarx.analysis.simulated_tails import any_above, normal_scores
+
+_MOST_PAIRED = 2000
 
 
 def standardised(values: np.ndarray) -> np.ndarray:
@@ -39,12 +41,15 @@ def lagged_squares(white: np.ndarray, longest: int) -> np.ndarray:
 
 def lag_weights(basis: np.ndarray, longest: int, size: int) -> np.ndarray:
     """What gives `lagged_squares` the mean size², for white noise less its part in `basis`."""
-    outside, dof = np.eye(len(basis)) - basis @ basis.T, len(basis) - basis.shape[1]
-    means = []
+    (periods, regressors), means = basis.shape, []
+    dof, leverages = periods - regressors, (basis**2).sum(axis=1)
     for lag in range(1, longest + 1):
-        # The mean of |W'AW|², for a random orthonormal W outside the basis and A its shift.
-        shift = outside[lag:].T @ outside[:-lag]
-        squares, rest = (shift**2).sum(), (shift * shift.T).sum() + np.trace(shift) ** 2
+        # The mean of |W'AW|², for a random orthonormal W outside the basis and A its shift. With M
+        # the projection on that space, it needs |MAM|², tr(MAMA) and tr(MA), and none needs M.
+        inside = basis[lag:].T @ basis[:-lag]
+        squares = periods - lag - leverages[lag:].sum() - leverages[:-lag].sum() + (inside**2).sum()
+        twice = (basis[2 * lag :] * basis[: -2 * lag]).sum()
+        rest = (inside * inside.T).sum() - 2 * twice + np.trace(inside) ** 2
         own, cross = squares + rest, ((dof + 1) * squares - rest) / (dof - 1)
         means.append(size * (own + (size - 1) * cross) / (dof * (dof + 2)))
     return size**2 / np.array(means)
@@ -57,8 +62,9 @@ def hosking(white: np.ndarray, weights: np.ndarray, lags: Sequence[int]) -> np.n
 
 def mardia(white: np.ndarray) -> np.ndarray:
     """Skewness and kurtosis, along the last axis."""
-    size, months = white.shape[-2:]
-    if size**2 < 4 * months:  # The third moments are then quicker than all pairs of months.
+    size, periods = white.shape[-2:]
+    # The third moments are quicker than all pairs of periods, unless the series are many.
+    if size**2 < 4 * periods or periods > _MOST_PAIRED:
         pairs = (white[..., row:, :] * white[..., row, None, :] for row in range(size))
         sums = (((pair @ white.mT) ** 2).sum(axis=-1) for pair in pairs)
         # A pair of two different series counts in both orders.
@@ -66,7 +72,7 @@ def mardia(white: np.ndarray) -> np.ndarray:
     else:
         products = white.mT @ white
         cubes = np.einsum("...ij,...ij,...ij", products, products, products)
-    return months * np.stack([cubes, ((white**2).sum(axis=-2) ** 2).sum(axis=-1)], axis=-1)
+    return periods * np.stack([cubes, ((white**2).sum(axis=-2) ** 2).sum(axis=-1)], axis=-1)
 
 
 def mardia_p_values(observed: np.ndarray, simulated: np.ndarray, size: int) -> list[float]:

@@ -11,6 +11,7 @@ from scipy import stats
 
 from gstarx.analysis.preconditions import varying_panel
 from gstarx.analysis.regressed import Regressors, regress_each, share_at_least, white_noise
+from gstarx.analysis.simulated_tails import is_long
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError
 from gstarx.models.residual_space import residuals_on, standardised
@@ -26,7 +27,7 @@ def terasvirta(
     """Teräsvirta's neural network test of each series. A small p-value speaks against linearity.
 
     It asks whether the squares, cubes and products of the lags improve on a linear autoregression.
-    As in R's tseries, with p lags, m such terms and n months::
+    As in R's tseries, with p lags, m such terms and n periods::
 
         F = ((SSR₀ − SSR₁) / m) / (SSR₁ / (n − p − m))
         χ² = n · ln(SSR₀ / SSR₁)
@@ -43,7 +44,7 @@ def terasvirta(
         The regression behind the residuals, as in `adf`. Both p-values are then the share of 2,000
         series of white noise that have as large a statistic after the same regression, with a
         fixed seed. Without it they are the textbook's, from the F and χ² distributions, which a
-        regression disturbs little.
+        regression disturbs little. So they are too if the regressors leave 1,000 periods.
 
     Returns
     -------
@@ -64,22 +65,24 @@ def terasvirta(
     count, longest = len(listed), listed[-1]
     added = math.comb(count + 1, 2) + math.comb(count + 2, 3)
     panel = varying_panel(panel, longest + count + added + 2, _NAME)
-    months, values = len(panel), standardised(panel.to_numpy())
+    periods, values = len(panel), standardised(panel.to_numpy())
     groups = [] if design is None else regress_each(panel, design, count + added + 2, _NAME)
     for group in groups:
         values[:, group.columns] = group.residuals
     before, after = _residual_sums_of_squares(values, listed)
-    if (exact := after < 1e-20 * months).any():
+    if (exact := after < 1e-20 * periods).any():
         raise InputError(
             f"Series {series_name(panel.columns[exact.argmax()])} follows its lags without error, "
             "so there is nothing to test. Drop it."
         )
-    residual_dof = months - count - added
+    residual_dof = periods - count - added
     f = (before - after) / added / (after / residual_dof)
-    chi_squared = months * np.log(before / after)
+    chi_squared = periods * np.log(before / after)
     p_value, chi_squared_p = stats.f.sf(f, added, residual_dof), stats.chi2.sf(chi_squared, added)
     for columns, basis, _ in groups:
-        null = _null_ratios(basis.tobytes(), months, listed)
+        if is_long(periods - basis.shape[1]):
+            continue
+        null = _null_ratios(basis.tobytes(), periods, listed)
         p_value[columns] = chi_squared_p[columns] = share_at_least(null, (before / after)[columns])
     table = {
         "statistic": f,
@@ -93,10 +96,10 @@ def terasvirta(
 
 
 @functools.lru_cache(maxsize=16)
-def _null_ratios(basis: bytes, months: int, lags: tuple[int, ...]) -> np.ndarray:
+def _null_ratios(basis: bytes, periods: int, lags: tuple[int, ...]) -> np.ndarray:
     """SSR₀ / SSR₁ of white noise, after the regression on this basis."""
-    matrix = np.frombuffer(basis).reshape(months, -1)
-    noise = (residuals_on(matrix, part) for part in white_noise(months, _SIMULATED))
+    matrix = np.frombuffer(basis).reshape(periods, -1)
+    noise = (residuals_on(matrix, part) for part in white_noise(periods, _SIMULATED))
     return np.concatenate([np.divide(*_residual_sums_of_squares(e, lags)) for e in noise])
 
 

@@ -1,10 +1,10 @@
 """Panels simulated from a space-time model, and fitted as the real one was, many at a time.
 
 A test's p-value needs what both stages do to residuals: the regression leaves a pattern of its own,
-and the lag coefficients take up part of it. Arrays are simulations by series (or terms) by months.
+and the lag coefficients take up part of it. Arrays are simulations by series (or terms) by periods.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -27,9 +27,10 @@ from gstarx.models.space_time.weights import CrossCorrelation
 _SIMULATIONS, _BUDGET = 600, 4e8
 # Repeating the choice may cost this much for each panel. Larger systems seldom choose by luck.
 _CHOICE_BUDGET = 3e7
-_SPARE_MONTHS = 13
+_SPARE_PERIODS = 13
 _PILOT_SHARE = 0.15
-_BURN_IN = 36
+# A path starts so many steps early, or so many seasons if that is more.
+_BURN_IN, _SEASONS_TO_BURN_IN = 36, 3
 _LARGEST_ROOT = 0.98
 # Rounds of SUR. More of them move the estimates of maximum likelihood too little to matter.
 _ROUNDS = {"ols": 0, "sur": 1, "ml": 4}
@@ -77,17 +78,57 @@ class NullSystem:
         )
         if not self._candidates or shared != self.fit.model._shared:
             return given
-        months = len(self.fit._errors) - max(each.block.lags[-1] for each in self._candidates)
+        periods = len(self.fit._errors) - max(each.block.lags[-1] for each in self._candidates)
         scores, criteria = [], []
         for candidate in (replace(each, shared=shared) for each in self._candidates):
             refits = map(candidate._refit, self._panels)
-            found = [(measure(each), candidate._criterion(each, months)) for each in refits]
+            found = [(measure(each), candidate._criterion(each, periods)) for each in refits]
             roots, criterion = np.cbrt(np.concatenate([f[0] for f in found])), [f[1] for f in found]
             # Candidates differ in their degrees of freedom, so each is measured by its own spread.
             scores.append((roots - roots.mean(axis=0)) / roots.std(axis=0))
             criteria.append(np.concatenate(criterion))
         winners = np.array(scores)[np.argmin(criteria, axis=0), np.arange(len(given))]
         return (np.cbrt(given).mean(axis=0) + np.cbrt(given).std(axis=0) * winners) ** 3
+
+    def limiting_portmanteau(self, white: np.ndarray, lags: Sequence[int]) -> np.ndarray:
+        """The mean and the variance (rows) of Hosking's Q up to each of `lags`, in a long sample.
+
+        The `white` residuals' correlations are those of the shocks, c ~ N(0, I), less X δ, where δ
+        is the error of the estimates. So Q is a quadratic form with the matrix I − XC − C'X' +
+        XSX', where C = cov(δ, c) and S = var(δ). It is χ² only if the estimates are efficient,
+        which those of OLS are not, and the lags many.
+        """
+        size, periods = white.shape
+        cells, equations = size**2 * np.array(lags), self._terms.equations
+        if not len(equations):
+            return np.array([cells, 2 * cells], float)
+        errors, residuals = self.fit._errors[:, self.block.columns], self.truth.residuals
+        inputs = self._inputs(errors.T[None])[0][:, -periods:]
+        covariance = residuals.T @ residuals / len(residuals)
+        precision = unit_free_inverse(covariance)
+        weight = np.eye(size) if self.method == "ols" else precision
+        precision, weight, spread = (
+            matrix[np.ix_(equations, equations)]
+            for matrix in (precision, weight, weight @ covariance @ weight)
+        )
+        gram, sharing = inputs @ inputs.T, self._sharing if self.shared else np.eye(len(inputs))
+        inverse = sharing @ unit_free_inverse(sharing.T @ (weight * gram) @ sharing) @ sharing.T
+        # The part of the inputs' products that the shocks up to each lag account for.
+        parts = (inputs[:, lag:] @ white[:, :-lag].T for lag in range(1, lags[-1] + 1))
+        reached = np.cumsum([part @ part.T for part in parts], axis=0)[np.array(lags) - 1]
+        s = inverse @ (spread * gram) @ inverse
+        moments = []
+        for count, part in zip(cells, reached, strict=True):
+            xx, cx, cc = (
+                precision * part,
+                inverse @ (weight * part),
+                inverse @ (spread * part) @ inverse,
+            )
+            # This has the eigenvalues of the form's matrix less I, but for zeros.
+            excess = np.block([[s @ xx - cx, s @ cx.T - cc], [-xx, -cx.T]])
+            trace = np.trace(excess)
+            moments.append((count + trace, 2 * (count + 2 * trace + (excess * excess.T).sum())))
+        return np.transpose(moments)
 
     @cached_property
     def _panels(self) -> list[np.ndarray]:
@@ -96,10 +137,10 @@ class NullSystem:
 
     @cached_property
     def _candidates(self) -> list["NullSystem"]:
-        """Those that the fit chose among; none if they cost too much, or leave too few months."""
+        """Those that the fit chose among; none if they cost too much, or leave too few periods."""
         model, errors = self.fit.model, self.fit._errors[:, self.block.columns]
         longest = max((trial["lags"][-1] for trial in self.block.selection), default=0)
-        if len(errors) - longest < errors.shape[1] + _SPARE_MONTHS:
+        if len(errors) - longest < errors.shape[1] + _SPARE_PERIODS:
             return []
         candidates, cost = [], 0.0
         for lags in dict.fromkeys(trial["lags"] for trial in self.block.selection):
@@ -121,16 +162,16 @@ class NullSystem:
         width, shrinking = max(size, terms), 3e5 if self.truth.shrinkage else 0
         return len(self.fit._errors) * width * (width + 30) + terms**3 / 3 + shrinking
 
-    def _criterion(self, refits: Refits, months: int) -> np.ndarray:
-        """AIC or BIC on the last `months`, but for a constant."""
-        residuals = refits.residuals[..., -months:]
+    def _criterion(self, refits: Refits, periods: int) -> np.ndarray:
+        """AIC or BIC on the last `periods`, but for a constant."""
+        residuals = refits.residuals[..., -periods:]
         covariance, excess = residuals @ residuals.mT, 0
         if shrinkage := self.block.estimate.shrinkage:
             sample, covariance = covariance, np.array([shrinkage(each) for each in covariance])
             excess = (unit_free_inverse(covariance) * sample).sum(axis=(1, 2))
         log_det = 2 * np.log(np.linalg.cholesky(covariance).diagonal(axis1=1, axis2=2)).sum(axis=1)
-        penalty = 2 if self.fit.model.criterion == "aic" else np.log(months)
-        return months * (log_det + excess) + penalty * self._sharing.shape[1 if self.shared else 0]
+        penalty = 2 if self.fit.model.criterion == "aic" else np.log(periods)
+        return periods * (log_det + excess) + penalty * self._sharing.shape[1 if self.shared else 0]
 
     def as_star(self) -> "NullSystem":
         """The world in which each variable's locations have the same coefficients."""
@@ -174,18 +215,19 @@ class NullSystem:
         self, estimates: np.ndarray, share: float, generator: np.random.Generator
     ) -> Iterator[np.ndarray]:
         """What the regression leaves of simulated errors."""
-        months, size, terms = len(self.fit._errors), len(self.block.columns), len(estimates)
+        periods, size, terms = len(self.fit._errors), len(self.block.columns), len(estimates)
         matrices, width = self._stationary_matrices(estimates), max(size, terms)
         cost = self._cost + sum(candidate._cost for candidate in self._candidates)
-        cells = max(months, width) * width
+        burn_in = max(_BURN_IN, _SEASONS_TO_BURN_IN * self.fit._calendar.season)
+        cells = max(periods, width) * width
         for count in batches(round(share * _SIMULATIONS), share * _BUDGET, cost, cells):
-            shocks = generator.standard_normal(((_BURN_IN + months) * count, size)) @ self._root
+            shocks = generator.standard_normal(((burn_in + periods) * count, size)) @ self._root
             path = shocks.reshape(-1, count, size)
-            for month in range(1, len(path)):
+            for period in range(1, len(path)):
                 for lag, matrix in matrices.items():
-                    if lag <= month:
-                        path[month] += path[month - lag] @ matrix.T
-            errors = np.ascontiguousarray(path[_BURN_IN:].transpose(1, 2, 0))
+                    if lag <= period:
+                        path[period] += path[period - lag] @ matrix.T
+            errors = np.ascontiguousarray(path[burn_in:].transpose(1, 2, 0))
             for columns, basis in self._bases:
                 errors[:, columns] -= errors[:, columns] @ basis @ basis.T
             yield errors

@@ -6,8 +6,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import series_name, span_name
-from gstarx.data.periods import as_months
+from gstarx.data.periods import as_periods
 from gstarx.errors import InputError, listing
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.residual_space import basis_of, residuals_on, standardised
@@ -54,11 +55,11 @@ def regress_together(
     return _regress(panel, list(range(panel.shape[1])), matrix, dof_needed, purpose)
 
 
-def white_noise(months: int, count: int, multiple: int = 1) -> Iterator[np.ndarray]:
+def white_noise(periods: int, count: int, multiple: int = 1) -> Iterator[np.ndarray]:
     """The same `count` × `multiple` series at every call, as columns, in parts that fit a cache."""
-    generator, step = np.random.default_rng(0), max(_CELLS_AT_ONCE // (months * multiple), 1)
+    generator, step = np.random.default_rng(0), max(_CELLS_AT_ONCE // (periods * multiple), 1)
     for done in range(0, count, step):
-        yield generator.standard_normal((min(step, count - done) * multiple, months)).T
+        yield generator.standard_normal((min(step, count - done) * multiple, periods)).T
 
 
 def share_at_least(simulated: np.ndarray, observed: np.ndarray) -> np.ndarray:
@@ -73,9 +74,10 @@ def _regress(
     basis, values = basis_of(matrix), standardised(panel.to_numpy()[:, columns])
     group = Regressed(columns, basis, residuals_on(basis, values))
     if group.dof < dof_needed:
+        units = calendar_of(panel.index).units
         raise InputError(
-            f"Too few months: {purpose} needs {dof_needed} beyond the {basis.shape[1]} that the "
-            f"regressors take, and has {group.dof}. Supply more months, or use fewer regressors "
+            f"Too few {units}: {purpose} needs {dof_needed} beyond the {basis.shape[1]} that the "
+            f"regressors take, and has {group.dof}. Supply more {units}, or use fewer regressors "
             "or lags."
         )
     if (exact := np.abs(group.residuals).max(axis=0) < _EXACT).any():
@@ -87,7 +89,7 @@ def _regress(
 
 
 def regressors_of(design: Regressors, panel: pd.DataFrame) -> list[np.ndarray]:
-    """The regressors of each series, in the panel's months."""
+    """The regressors of each series, in the panel's periods."""
     if isinstance(design, RegressionFit):
         return _of_fit(design, panel)
     if not isinstance(design, pd.DataFrame):
@@ -95,30 +97,31 @@ def regressors_of(design: Regressors, panel: pd.DataFrame) -> list[np.ndarray]:
     return [regressors_in(design, panel.index)] * panel.shape[1]
 
 
-def regressors_in(design: pd.DataFrame, months: pd.PeriodIndex) -> np.ndarray:
+def regressors_in(design: pd.DataFrame, periods: pd.Index) -> np.ndarray:
     if not isinstance(design, pd.DataFrame) or any(t.kind not in "fiub" for t in design.dtypes):
         raise InputError("design is a DataFrame of numbers. Pass regression.design(train.index).")
-    rows = design.set_axis(as_months(design.index)).reindex(months)
+    calendar = calendar_of(periods)
+    rows = design.set_axis(as_periods(design.index, calendar)).reindex(periods)
     values = rows.to_numpy(float, na_value=np.nan)
     if (missing := ~np.isfinite(values).all(axis=1)).any():
         raise InputError(
-            f"The design has no value for {listing(months[missing])}. Extend it over every "
-            "month of the residuals."
+            f"The design has no value for {listing(periods[missing])}. Extend it over every "
+            f"{calendar.unit} of the residuals."
         )
     return values
 
 
 def _of_fit(fit: RegressionFit, panel: pd.DataFrame) -> list[np.ndarray]:
-    months, columns = fit.transformed.index, fit.train.columns.get_indexer(panel.columns)
+    periods, columns = fit.transformed.index, fit.train.columns.get_indexer(panel.columns)
     if (columns < 0).any():
         raise InputError(
             f"The fit given as design has no series {series_name(panel.columns[columns.argmin()])}."
             " Pass the fit from which the residuals come."
         )
-    if ((rows := months.get_indexer(panel.index)) < 0).any():
+    if ((rows := periods.get_indexer(panel.index)) < 0).any():
         raise InputError(
             f"The fit given as design has no residual for {listing(panel.index[rows < 0])}; it "
-            f"covers {span_name(months)}. Test its innovations, or its transformed panel."
+            f"covers {span_name(periods)}. Test its innovations, or its transformed panel."
         )
     mean = fit._mean
     return [mean.design.matrix(column)[np.ix_(rows, mean.used[:, column])] for column in columns]

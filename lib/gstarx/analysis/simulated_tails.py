@@ -13,6 +13,16 @@ _FEWEST = 40
 # The numbers in the largest array of a batch of simulations.
 _BATCH = 300_000
 _NO_SKEW = 1e-6
+_LONG, _LONG_PER_SERIES = 1000, 50
+
+
+def is_long(dof: int, series: int = 1) -> bool:
+    """Whether a test takes its p-value from its statistic's limiting law, and not by simulation.
+
+    That is the one rule for all of them: the regressors leave 1,000 periods, and 50 for each of
+    the series that are tested together.
+    """
+    return dof >= max(_LONG, _LONG_PER_SERIES * series)
 
 
 def affordable(most: int, budget: float, cost: float) -> int:
@@ -47,14 +57,19 @@ def upper_tail(observed: np.ndarray, simulated: np.ndarray) -> np.ndarray:
 
 
 def any_above(score: float, simulated: np.ndarray) -> float:
-    """The chance that any of several normal scores, correlated as `simulated`, exceeds `score`.
+    """The chance that any of several normal scores, correlated as `simulated`, exceeds `score`."""
+    return any_in_a_row_above(score, np.atleast_2d(np.corrcoef(simulated.T)).diagonal(1))
+
+
+def any_in_a_row_above(score: float, adjacent: np.ndarray) -> float:
+    """The same, from the correlation of each score with the next.
 
     This is Hunter's (1976) bound: the first does, or one does while that before it does not. It is
     close where each statistic is most like its neighbours in the row.
     """
-    adjacent = np.atleast_2d(np.corrcoef(simulated.T)).diagonal(1).clip(-0.999, 1)
+    adjacent = adjacent.clip(-0.999, 1)
     crossings = 2 * special.owens_t(score, np.sqrt((1 - adjacent) / (1 + adjacent)))
     # Below zero the bound is loose, and would not even keep the scores in order.
     if score < 0:
-        return float(1 - (1 - any_above(0.0, simulated)) * 2 * special.ndtr(score))
+        return float(1 - (1 - any_in_a_row_above(0.0, adjacent)) * 2 * special.ndtr(score))
     return float(min(special.ndtr(-score) + crossings.sum(), 1.0))

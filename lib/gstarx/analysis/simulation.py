@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import CALENDARS, Calendar, calendar_of
 from gstarx.data.panel import as_panel, series_name
-from gstarx.data.period_labels import as_month
-from gstarx.errors import InputError, as_list, listing, require_count
+from gstarx.data.period_labels import Period
+from gstarx.errors import InputError, as_list, listing, require_choice, require_count
 from gstarx.models.space_time import var_form
 
 _LONGEST_BURN_IN = 100_000
@@ -34,7 +35,7 @@ class VARProcess:
         Locations or (variable, location) pairs. By default the labels of the matrices, or else
         "1", "2", …. DataFrames are matched to them by name.
     nonlinearity : callable, optional
-        g, a bounded function from the array of last month's values to one value for each series.
+        g, a bounded function from the array of last period's values to one value for each series.
 
     Attributes
     ----------
@@ -149,21 +150,26 @@ class VARProcess:
         *,
         seed: int | Sequence[int],
         burn_in: int | None = None,
-        start: str = "2000-01",
+        start: Period | str | None = None,
+        frequency: str | Calendar = "month",
     ) -> pd.DataFrame:
-        """Draw one path. It starts at zero, and its first `burn_in` months are thrown away.
+        """Draw one path. It starts at zero, and its first `burn_in` periods are thrown away.
 
         Parameters
         ----------
         months : int
-            The length of the panel.
+            The length of the panel, in periods of the `frequency`.
         seed : int or list of int
             The same seed gives the same path.
         burn_in : int, optional
-            By default 200, or as many months as the start takes to fade to a thousandth, up to
+            By default 200, or as many periods as the start takes to fade to a thousandth, up to
             100,000.
-        start : month, default "2000-01"
-            The label of the first month.
+        start : period, optional
+            The label of the first period. By default the first of the year 2000, or 1 without
+            dates.
+        frequency : str or Calendar, default "month"
+            "day", "working day", "week", "month", "quarter", "half-year", "year", or "period" for
+            numbered rows; or a panel's `Calendar`. It sets the labels, and not the values.
 
         Returns
         -------
@@ -179,26 +185,33 @@ class VARProcess:
         month
         2000-01  -1.73 -0.47
         2000-02  -1.44  1.41
+        >>> list(process.simulate(2, seed=1, frequency="quarter").index.astype(str))
+        ['2000Q1', '2000Q2']
         """
         for part in as_list(seed):
             require_count("seed", part, least=0)
+        if not isinstance(frequency, Calendar):
+            require_choice("frequency", frequency, CALENDARS)
+            frequency = CALENDARS[frequency]
+        if start is None:
+            start = "2000-01" if frequency._dated else 1
         if burn_in is None:
             fading = np.log(1e-3) / np.log(max(self.spectral_radius, 0.5))
             burn_in = int(np.clip(fading, 200, _LONGEST_BURN_IN))
-        longest, months = max(self._matrices), require_count("months", months)
-        length = require_count("burn_in", burn_in, least=0) + months
+        longest, periods = max(self._matrices), require_count("months", months)
+        length = require_count("burn_in", burn_in, least=0) + periods
         shocks = np.random.default_rng(seed).normal(size=(length, len(self._root))) @ self._root.T
         path = np.vstack([np.zeros((longest, len(self._root))), shocks])
         with np.errstate(over="ignore", invalid="ignore"):
-            for month in range(longest, len(path)):
-                path[month] += self._mean(path, month)
+            for period in range(longest, len(path)):
+                path[period] += self._mean(path, period)
         if not np.isfinite(path).all():
             raise InputError("The simulated path explodes. Use a bounded nonlinearity.")
-        index = pd.period_range(as_month(start), periods=months, name="month")
-        return pd.DataFrame(path[-months:], index, self._columns)
+        index = frequency.range(start, periods)
+        return pd.DataFrame(path[-periods:], index, self._columns)
 
     def one_step(self, panel: pd.DataFrame) -> pd.DataFrame:
-        """The true mean of each month given those before it, which no model beats on average.
+        """The true mean of each period given those before it, which no model beats on average.
 
         Parameters
         ----------
@@ -208,7 +221,7 @@ class VARProcess:
         Returns
         -------
         DataFrame
-            A panel, from the first month that has all its lags.
+            A panel, from the first period that has all its lags.
 
         Examples
         --------
@@ -221,17 +234,18 @@ class VARProcess:
         if missing := [series_name(key) for key in self._columns if key not in panel.columns]:
             raise InputError(f"The panel lacks series {listing(missing)}. Pass a simulated panel.")
         if len(panel) <= longest:
-            raise InputError(f"Too few months: {len(panel)} for lag {longest}. Supply more.")
+            units = calendar_of(panel.index).units
+            raise InputError(f"Too few {units}: {len(panel)} for lag {longest}. Supply more.")
         values = panel[self._columns].to_numpy()
-        means = [self._mean(values, month) for month in range(longest, len(values))]
+        means = [self._mean(values, period) for period in range(longest, len(values))]
         return pd.DataFrame(means, panel.index[longest:], self._columns)
 
-    def _mean(self, path: np.ndarray, month: int) -> np.ndarray:
-        mean: Any = self._nonlinearity(path[month - 1].copy()) if self._nonlinearity else 0.0
+    def _mean(self, path: np.ndarray, period: int) -> np.ndarray:
+        mean: Any = self._nonlinearity(path[period - 1].copy()) if self._nonlinearity else 0.0
         if np.shape(mean) not in ((), path.shape[1:]):
             raise InputError(f"nonlinearity must return {path.shape[1]} values, one a series.")
         for lag, matrix in self._matrices.items():
-            mean = mean + matrix @ path[month - lag]
+            mean = mean + matrix @ path[period - lag]
         return mean
 
     def _square(self, matrix: Any, what: str) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Whether neighbouring locations are alike within a month."""
+"""Whether neighbouring locations are alike within a period."""
 
 import itertools
 import math
@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import as_panel, order_by_name, variables_of
 from gstarx.errors import InputError, listing, require_count, warn
 from gstarx.models.space_time.weights import Weights
@@ -14,22 +15,22 @@ from gstarx.models.space_time.weights import Weights
 _FEWEST_LOCATIONS = 6
 _TIE = 1e-10
 _ROUNDING = 4 * np.finfo(float).eps
-_COLUMNS = ["variable", "month", "locations", "statistic", "expected", "p_value"]
+_COLUMNS = ["variable", "period", "locations", "statistic", "expected", "p_value"]
 
 
 def morans_i(
     panel: pd.DataFrame, weights: Weights, *, permutations: int = 999, seed: int = 0
 ) -> pd.DataFrame:
-    """Moran's I: whether near locations are alike, for each variable and month.
+    """Moran's I: whether near locations are alike, for each variable and period.
 
-    With d the N locations' deviations from that month's mean::
+    With d the N locations' deviations from that period's mean::
 
         I = N / Σᵢⱼ wᵢⱼ · Σᵢⱼ wᵢⱼ dᵢ dⱼ / Σᵢ dᵢ²
 
     Without a spatial pattern I is expected to be −1/(N − 1), and with uniform weights it always
     is. The two-sided p-value comes from shuffling the values among the locations. With fewer than
-    six locations it is left empty, with a warning. So is the statistic of a month in which all
-    locations are equal. The months' tests are separate: about 5% of them reject by chance.
+    six locations it is left empty, with a warning. So is the statistic of a period in which all
+    locations are equal. The periods' tests are separate: about 5% of them reject by chance.
 
     Parameters
     ----------
@@ -46,7 +47,8 @@ def morans_i(
     Returns
     -------
     DataFrame
-        Columns: variable, month, locations (N), statistic, expected, p_value.
+        Columns: variable, month (period, unless the data are monthly), locations (N), statistic,
+        expected, p_value.
 
     Examples
     --------
@@ -73,19 +75,19 @@ def morans_i(
             )
         # In order of name, so that the random shuffles do not depend on the order of the columns.
         series = series.iloc[:, order_by_name(list(series.columns))]
-        tables.append(_by_month(series, weights, count, seed).assign(variable=variable))
+        tables.append(_by_period(series, weights, count, seed).assign(variable=variable))
     table = pd.concat(tables, ignore_index=True)[_COLUMNS]
     if len(few := table["locations"][table["locations"] < _FEWEST_LOCATIONS]):
         warn(
             f"Moran's I gets no p-value with {listing(few.unique())} locations: a test needs at "
             f"least {_FEWEST_LOCATIONS}."
         )
-    if len(equal := table["month"][table["statistic"].isna()]):
+    if len(equal := table["period"][table["statistic"].isna()]):
         warn(f"All locations are equal in {listing(equal.unique())}, so Moran's I is left empty.")
-    return table
+    return table.rename(columns={"period": calendar_of(panel.index).column})
 
 
-def _by_month(series: pd.DataFrame, weights: Weights, count: int, seed: int) -> pd.DataFrame:
+def _by_period(series: pd.DataFrame, weights: Weights, count: int, seed: int) -> pd.DataFrame:
     matrix, values, size = weights.matrix(series).to_numpy(), series.to_numpy(), series.shape[1]
     if not matrix.sum() > 0:
         raise InputError("The weights sum to zero or less. Give the locations some neighbours.")
@@ -97,15 +99,13 @@ def _by_month(series: pd.DataFrame, weights: Weights, count: int, seed: int) -> 
     z /= np.where(varies, np.linalg.norm(z, axis=1), np.nan)[:, None]
     observed, p_value = (z @ matrix * z).sum(axis=1), np.full(len(z), np.nan)
     if size >= _FEWEST_LOCATIONS:
-        shuffled = np.array(
-            [
-                (z[:, order] @ matrix * z[:, order]).sum(axis=1)
-                for order in _permutations(size, count, seed)
-            ]
-        )
-        tails = (shuffled >= observed - _TIE).mean(axis=0), (shuffled <= observed + _TIE).mean(0)
+        orders, tails = _permutations(size, count, seed), np.zeros((2, len(z)))
+        for back in np.argsort(orders):  # Moving the places is quicker than moving the values.
+            shuffled = np.einsum("ti,ti->t", z @ matrix[np.ix_(back, back)], z)
+            tails += shuffled >= observed - _TIE, shuffled <= observed + _TIE
+        tails /= len(orders)
         p_value[varies] = np.minimum(2 * np.minimum(*tails), 1.0)[varies]
-    return pd.DataFrame({"month": series.index.astype(str), "statistic": observed}).assign(
+    return pd.DataFrame({"period": series.index.astype(str), "statistic": observed}).assign(
         locations=size, expected=-1 / (size - 1), p_value=p_value
     )
 

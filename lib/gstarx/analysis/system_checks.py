@@ -7,17 +7,23 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from gstarx.analysis import joint_statistics as joint
 from gstarx.analysis import multivariate
 from gstarx.analysis.null_systems import NullSystem, Refits
-from gstarx.analysis.preconditions import varying_panel
-from gstarx.analysis.simulated_tails import any_above, normal_scores, upper_tail
+from gstarx.analysis.preconditions import lag_step, varying_panel
+from gstarx.analysis.simulated_tails import (
+    any_above,
+    any_in_a_row_above,
+    is_long,
+    normal_scores,
+    upper_tail,
+)
 from gstarx.errors import GstarxError, InputError, LeftOutWarning, as_list, require_choice, warn
 from gstarx.models.estimate_tables import join_tables
 from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
 
-_LAGS = (3, 6, 12)
 _COLUMNS = ["model", "variable", "test", "lag", "dof", "statistic", "share_below", "p_value"]
 
 
@@ -30,14 +36,15 @@ def system_tests(
     those of `portmanteau`, `mahalanobis_normality` and `breusch_pagan`. Their p-values are not read
     from χ², which fails in short samples. They come from up to 600 panels that are simulated from
     the fitted model, with normal shocks and a fixed seed, and refitted through both stages. A test
-    that has too few months is left out, with a warning.
+    that has too few periods is left out, with a warning.
 
     Parameters
     ----------
     fit : SpaceTimeFit
         Of `GSTARX` or a relative.
     tests : str or sequence of str
-        "portmanteau" (white noise, up to lags 3, 6 and 12, as far as a third of the months reach),
+        "portmanteau" (white noise, up to a half, one and two of the steps of `ljung_box`, which
+        for months are lags 3, 6 and 12, as far as a third of the periods reach),
         "normality" (`mahalanobis_normality`), and "breusch_pagan" (whether SUR can gain; for this
         one the model is refitted by OLS).
 
@@ -53,6 +60,10 @@ def system_tests(
     -----
     For the portmanteau each simulated panel chooses its lags and weights as the fit did, unless
     the system is large. Pruning is not repeated.
+
+    If the regressors leave 1,000 periods, and 50 for each series, nothing is simulated. The
+    p-values are then those of the limiting laws. The portmanteau's allows for how the coefficients
+    were estimated, and takes the lags and weights as given.
 
     Examples
     --------
@@ -109,8 +120,12 @@ class _System:
     def basis(self) -> np.ndarray:
         return multivariate.design_basis(self._design, self.residuals)
 
+    @property
+    def is_long(self) -> bool:
+        return is_long(len(self.basis) - self.basis.shape[1], self.size)
+
     def standardised(self, refits: Refits) -> np.ndarray:
-        # Another system's longer lags cost this one some months too.
+        # Another system's longer lags cost this one some periods too.
         return joint.standardised(refits.residuals[..., -len(self.residuals) :])
 
     def whitened(self, refits: Refits) -> np.ndarray:
@@ -124,41 +139,56 @@ def _correlation(system: _System) -> pd.DataFrame:
         system.residuals, multivariate.BREUSCH_PAGAN, system.basis
     )
     squares = joint.squared_correlations(standard)
-    simulated = system.null.simulate(
-        lambda each: joint.squared_correlations(system.standardised(each))
-    )
-    row = {
-        "test": "Breusch–Pagan",
-        "dof": size * (size - 1) // 2,
-        "statistic": (len(system.residuals) - system.basis.shape[1]) * squares,
-        "p_value": upper_tail(squares, simulated),
-    }
+    dof, statistic = size * (size - 1) // 2, (len(system.basis) - system.basis.shape[1]) * squares
+    if system.is_long:
+        p_value = special.chdtrc(dof, statistic)
+    else:
+        simulated = system.null.simulate(
+            lambda each: joint.squared_correlations(system.standardised(each))
+        )
+        p_value = upper_tail(squares, simulated)
+    row = {"test": "Breusch–Pagan", "dof": dof, "statistic": statistic, "p_value": p_value}
     return pd.DataFrame([row])
 
 
 def _whiteness(system: _System) -> pd.DataFrame:
     terms, size = system.block.estimate.parameters, system.size
     shortest, longest = terms // size**2 + 1, len(system.residuals) // 3
-    lags = [lag for lag in _LAGS if shortest <= lag <= longest] or [shortest]
+    step = lag_step(system.residuals.index)
+    lags = [lag for lag in (step // 2, step, 2 * step) if shortest <= lag <= longest] or [shortest]
     residuals = varying_panel(system.residuals, lags[-1] + 2, multivariate.PORTMANTEAU)
     white = multivariate.checked_whitened(residuals, multivariate.PORTMANTEAU, system.basis)
     weights = joint.lag_weights(system.basis, lags[-1], size)
     observed = joint.hosking(white, weights, lags)
-    simulated = system.null.simulate_with_choice(
-        lambda each: joint.hosking(system.whitened(each), weights, lags)
-    )
+    if system.is_long:
+        # A χ², scaled to the limiting law's mean and variance.
+        mean, variance = system.null.limiting_portmanteau(white, lags)
+        dof, scaled = 2 * mean**2 / variance, 2 * mean / variance * observed
+        p_values, spread = special.chdtrc(dof, scaled), np.sqrt(2 / (9 * dof))
+        # Wilson and Hilferty's normal score stays finite where a p-value rounds to zero.
+        largest = ((np.cbrt(scaled / dof) - 1) / spread + spread).max()
+        overall = any_in_a_row_above(largest, np.sqrt(variance[:-1] / variance[1:]))
+    else:
+        simulated = system.null.simulate_with_choice(
+            lambda each: joint.hosking(system.whitened(each), weights, lags)
+        )
+        p_values = upper_tail(observed, simulated)
+        largest = normal_scores(np.cbrt(observed), np.cbrt(simulated)).max()
+        overall = any_above(largest, np.cbrt(simulated))
     by_lag = pd.DataFrame({"test": "Portmanteau", "lag": lags, "statistic": observed}).assign(
-        dof=size**2 * np.array(lags) - terms, p_value=upper_tail(observed, simulated)
+        dof=size**2 * np.array(lags) - terms, p_value=p_values
     )
-    largest = normal_scores(np.cbrt(observed), np.cbrt(simulated)).max()
-    verdict = {"statistic": largest, "p_value": any_above(largest, np.cbrt(simulated))}
+    verdict = {"statistic": largest, "p_value": overall}
     return join_tables([by_lag, pd.DataFrame([{"test": "Portmanteau, all lags", **verdict}])])
 
 
 def _normality(system: _System) -> pd.DataFrame:
     white = multivariate.checked_whitened(system.residuals, multivariate.NORMALITY, system.basis)
-    simulated = system.null.simulate(lambda each: joint.mardia(system.whitened(each)))
-    p_value = joint.mardia_p_values(joint.mardia(white), simulated, system.size)[-1]
+    if system.is_long:
+        p_value = multivariate.limiting_mardia(joint.mardia(white), system.basis, system.size)[-1]
+    else:
+        simulated = system.null.simulate(lambda each: joint.mardia(system.whitened(each)))
+        p_value = joint.mardia_p_values(joint.mardia(white), simulated, system.size)[-1]
     row = {"test": "Mardia", "share_below": multivariate.share_below(white), "p_value": p_value}
     return pd.DataFrame([row])
 

@@ -6,21 +6,24 @@ import numpy as np
 from scipy import signal
 
 from gstarx.analysis.regressed import Regressed, share_at_least, white_noise
+from gstarx.analysis.simulated_tails import is_long
 from gstarx.models.residual_space import autocorrelations, orthonormal, residuals_on
 
 _WALKS, _WALKS_TO_MATCH = 3000, 300
 # The AR(1) coefficients of the simulated steps. A series' p-value lies between two of them.
 _STEP_CORRELATIONS = np.linspace(-0.8, 0.8, 9)
 _NO_STEP = 1e-9
+# The steps of a walk that stands for Brownian motion.
+_COARSE_STEPS = 500
 
 
-def candidate_lags(months: int) -> range:
-    """Few, since AIC takes what month dummies fake at long lags for real, and the power goes.
+def candidate_lags(periods: int) -> range:
+    """Few, since AIC takes what seasonal dummies fake at long lags for real, and the power goes.
 
     Never none: after a regression AIC overlooks a correlation of the steps, and the size goes.
     """
-    longest = int(4 * (months / 100) ** 0.25)
-    return range(min(max(months // 100, 1), longest), longest + 1)
+    longest = int(4 * (periods / 100) ** 0.25)
+    return range(min(max(periods // 100, 1), longest), longest + 1)
 
 
 def dickey_fuller(series: np.ndarray, lags: range) -> tuple[np.ndarray, np.ndarray]:
@@ -31,8 +34,8 @@ def dickey_fuller(series: np.ndarray, lags: range) -> tuple[np.ndarray, np.ndarr
         # The last row of the Cholesky factor holds what each further term explains.
         explained = np.linalg.cholesky(_cross_products(rows, lags[-1]))[:, -1] ** 2
         left = np.cumsum(explained[:, ::-1], axis=1)[:, ::-1][:, 1 + lags[0] :]
-        months = len(series) - 1 - lags[-1]
-        chosen += (months * np.log(left) + 2 * np.array(lags)).argmin(axis=1)
+        periods = len(series) - 1 - lags[-1]
+        chosen += (periods * np.log(left) + 2 * np.array(lags)).argmin(axis=1)
     for count in np.unique(chosen):
         order = [*range(1, count + 1), 0, count + 1]
         products = _cross_products(rows[chosen == count], count)[:, order][:, :, order]
@@ -54,6 +57,8 @@ def _cross_products(rows: np.ndarray, lags: int) -> np.ndarray:
 
 def simulated_p_values(group: Regressed, statistics: np.ndarray, lags: range) -> np.ndarray:
     """Each series is set against walks whose steps autocorrelate as its own do."""
+    if is_long(group.dof):
+        return share_at_least(-_limiting_null(group.basis), -statistics)
     key = group.basis.tobytes(), len(group.basis)
     # The constant's steps are rounding noise, which must not become a regressor.
     vectors, lengths, _ = np.linalg.svd(np.diff(group.basis, axis=0), full_matrices=False)
@@ -77,12 +82,24 @@ def simulated_p_values(group: Regressed, statistics: np.ndarray, lags: range) ->
     return np.minimum(p_values, 1)
 
 
+def _limiting_null(basis: np.ndarray) -> np.ndarray:
+    """In the limit only the regressors' slow movement counts, and neither steps nor lags do.
+
+    So a short walk will do, each of whose values holds for a stretch of the periods.
+    """
+    # Stretches of equal length, which may end within a period, keep a constant constant.
+    edges, ends = np.linspace(0, len(basis), _COARSE_STEPS + 1), np.arange(len(basis) + 1)
+    sums = [np.diff(np.interp(edges, ends, np.r_[0, column.cumsum()])) for column in basis.T]
+    coarse = np.column_stack(sums) / np.sqrt(edges[1])
+    return _null(coarse.tobytes(), _COARSE_STEPS, range(1), 0.0)
+
+
 def _walks(noise: np.ndarray, step_correlation: float) -> np.ndarray:
     return signal.lfilter([1], np.convolve([1, -1], [1, -step_correlation]), noise, axis=0)
 
 
 @functools.lru_cache(maxsize=64)
-def _null(basis: bytes, months: int, lags: range, step_correlation: float) -> np.ndarray:
-    matrix = np.frombuffer(basis).reshape(months, -1)
-    walks = (_walks(noise, step_correlation) for noise in white_noise(months, _WALKS))
+def _null(basis: bytes, periods: int, lags: range, step_correlation: float) -> np.ndarray:
+    matrix = np.frombuffer(basis).reshape(periods, -1)
+    walks = (_walks(noise, step_correlation) for noise in white_noise(periods, _WALKS))
     return np.concatenate([dickey_fuller(residuals_on(matrix, part), lags)[1] for part in walks])

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import LEVELS, SeriesKey
 from gstarx.models.residual_space import basis_of, residuals_on, standardised, uncorrelated
 from gstarx.models.whiteness import (
@@ -21,12 +22,11 @@ from gstarx.models.whiteness import (
 )
 
 TESTS = ("white_noise", "normality", "constant_variance")
-FEWEST_MONTHS = 8
-UNTESTABLE = f"are constant, or fewer than {FEWEST_MONTHS}, or too few for their regressors"
+FEWEST_PERIODS = 8
+UNTESTABLE = f"are constant, or fewer than {FEWEST_PERIODS}, or too few for their regressors"
 _FEWEST_DOF = 4
-_YEAR = 12
 _LAG_TERM = re.compile(r"(ar|ma|seasonal_ar|seasonal_ma|own_lag|lag)(\d+)(\[.*\])?", re.DOTALL)
-# A month with a dummy of its own has no residual. Rounding leaves it this share of the variance.
+# A period with a dummy of its own has no residual. Rounding leaves it this share of the variance.
 _ABSORBED = 1e-6
 _EXACT = 1e-10
 
@@ -37,13 +37,13 @@ class Residuals(NamedTuple):
     panel: pd.DataFrame
     # What should be normal, where the residuals themselves need not be.
     normal_scores: pd.DataFrame | None = None
-    # Each series' regressors in the panel's months, filtered as its errors were.
+    # Each series' regressors in the panel's periods, filtered as its errors were.
     designs: Sequence[np.ndarray] | None = None
     # For each series, the lags among which BIC chose its terms.
     searched: Sequence[Sequence[int]] | None = None
 
 
-def _own_terms(coefficients: pd.DataFrame) -> dict[SeriesKey, list[OwnTerm]]:
+def _own_terms(coefficients: pd.DataFrame, season: int) -> dict[SeriesKey, list[OwnTerm]]:
     terms = defaultdict(list)
     rows = coefficients.reindex(columns=[*LEVELS, "term", "estimate"]).to_numpy()
     for variable, location, term, estimate in rows:
@@ -51,18 +51,19 @@ def _own_terms(coefficients: pd.DataFrame) -> dict[SeriesKey, list[OwnTerm]]:
             kind, lag, source = found.groups()
             own = [f"[{variable} at {location}]"] if kind == "lag" else [None, f"[{variable}]"]
             if source in own:
-                months = int(lag) * (_YEAR if "seasonal" in kind else 1)
-                terms[variable, location].append(OwnTerm(months, estimate, kind.endswith("ma")))
+                periods = int(lag) * (season if "seasonal" in kind else 1)
+                terms[variable, location].append(OwnTerm(periods, estimate, kind.endswith("ma")))
     return terms
 
 
-def own_lags(coefficients: pd.DataFrame) -> dict[SeriesKey, list[int]]:
+def own_lags(coefficients: pd.DataFrame, season: int) -> dict[SeriesKey, list[int]]:
     """The lag of each AR and MA term on a series' own past. Other series' terms do not count."""
-    return {key: [term.lag for term in terms] for key, terms in _own_terms(coefficients).items()}
+    found = _own_terms(coefficients, season)
+    return {key: [term.lag for term in terms] for key, terms in found.items()}
 
 
 class _Series(NamedTuple):
-    """What its regressors leave of a series in its known months, and the terms fitted to it."""
+    """What its regressors leave of a series in its known periods, and the terms fitted to it."""
 
     rest: np.ndarray
     basis: np.ndarray
@@ -90,7 +91,8 @@ def correlograms_after_regression(
     residuals: Residuals, coefficients: pd.DataFrame, keys: Sequence[SeriesKey], longest: int
 ) -> dict[SeriesKey, pd.DataFrame]:
     """The autocorrelations as `diagnose` sees them, for those series that have regressors."""
-    terms, tables, names = _own_terms(coefficients), {}, residuals.panel.columns
+    terms = _own_terms(coefficients, calendar_of(residuals.panel.index).season)
+    tables, names = {}, residuals.panel.columns
     for column, series in _testable_series(residuals, terms, map(names.get_loc, keys)):
         rest, basis, known, own = series
         if basis.shape[1] == 1:
@@ -106,10 +108,11 @@ def correlograms_after_regression(
 
 def diagnose(residuals: Residuals, coefficients: pd.DataFrame) -> pd.DataFrame:
     """The table of `Fit.diagnose`, with NaN for a series that cannot be tested."""
-    panel = residuals.panel
+    panel, calendar = residuals.panel, calendar_of(residuals.panel.index)
     results = np.full((panel.shape[1], len(TESTS), 2), np.nan)
     sharing: dict[Any, dict[int, Scores]] = defaultdict(dict)
-    testable = _testable_series(residuals, _own_terms(coefficients), range(panel.shape[1]))
+    own = _own_terms(coefficients, calendar.season)
+    testable = _testable_series(residuals, own, range(panel.shape[1]))
     for column, (rest, basis, known, terms) in testable:
         normal = rest
         if residuals.normal_scores is not None:
@@ -117,7 +120,9 @@ def diagnose(residuals: Residuals, coefficients: pd.DataFrame) -> pd.DataFrame:
         normal = uncorrelated(basis, normal)
         results[column, 1:] = _normality(normal), _constant_variance(rest, basis, known)
         # Equal estimates are shared ones, as in STAR.
-        sharing[tuple(terms) or column][column] = scores_of(rest, basis, known, terms)
+        sharing[tuple(terms) or column][column] = scores_of(
+            rest, basis, known, terms, calendar.horizon
+        )
     for peers in sharing.values():
         for column, scores in peers.items():
             if residuals.searched and (searched := residuals.searched[column]):
@@ -134,7 +139,7 @@ def diagnose(residuals: Residuals, coefficients: pd.DataFrame) -> pd.DataFrame:
 
 def is_testable(values: np.ndarray) -> bool:
     known = values[~np.isnan(values)]
-    return len(known) >= FEWEST_MONTHS and 0 < np.ptp(known) < np.inf
+    return len(known) >= FEWEST_PERIODS and 0 < np.ptp(known) < np.inf
 
 
 def _normality(values: np.ndarray) -> tuple[float, float]:
@@ -161,8 +166,8 @@ def _constant_variance(
         weights = weights / shares
         return np.sum((basis.T * weights @ basis) ** 2) + weights**2 @ (2 * shares - 1)
 
-    months = len(time)
-    spread = (months - variance(np.ones(months)) / months) / (months - 1)
+    periods = len(time)
+    spread = (periods - variance(np.ones(periods)) / periods) / (periods - 1)
     inflation = variance(time) / (time @ time) / spread
-    statistic = months * np.corrcoef(time, squares)[0, 1] ** 2 / inflation
+    statistic = periods * np.corrcoef(time, squares)[0, 1] ** 2 / inflation
     return statistic, special.chdtrc(1, statistic)

@@ -41,9 +41,9 @@ def residuals_on(basis: np.ndarray, values: np.ndarray) -> np.ndarray:
 def uncorrelated(basis: np.ndarray, residuals: np.ndarray) -> np.ndarray:
     """Theil's BLUS residuals: one for each degree of freedom, independent if the errors are normal.
 
-    The months that the regression fits most closely are given up, and the others changed least.
+    The periods that the regression fits most closely are given up, and the others changed least.
     """
-    # The tilt breaks ties between like months by their date, and not by rounding.
+    # The tilt breaks ties between like periods by their date, and not by rounding.
     tilted = basis.T * np.linspace(1 + 1e-6, 1, len(basis))
     given_up = linalg.qr(tilted, mode="r", pivoting=True)[1][: basis.shape[1]]
     left, cosines, right = np.linalg.svd(basis[given_up])
@@ -57,6 +57,13 @@ def autocorrelations(residuals: np.ndarray, lags: int) -> np.ndarray:
     return np.array(sums) / (residuals**2).sum(axis=0)
 
 
+def autocorrelation_bias(basis: np.ndarray, lags: int) -> np.ndarray:
+    """The mean of `autocorrelation_moments` alone, with all periods known, at far less cost."""
+    basis = np.ascontiguousarray(basis)
+    traces = [np.vdot(basis[lag:], basis[:-lag]) for lag in range(1, lags + 1)]
+    return -np.array(traces) / (len(basis) - basis.shape[1])
+
+
 def autocorrelation_moments(
     basis: np.ndarray, known: np.ndarray, lags: int
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -67,7 +74,7 @@ def autocorrelation_moments(
         E rₖ = tr(M Aₖ) / ν
         E rₖ rₗ = (tr(M Aₖ) tr(M Aₗ) + 2 tr(M Aₖ M Aₗ)) / (ν (ν + 2))
 
-    Months that are not `known` have zeros in the basis. No matrix of months by months is formed.
+    Months that are not `known` have zeros in the basis. No matrix of periods by periods is formed.
     """
     shifted, pairs = np.zeros((lags, *basis.shape)), np.zeros(lags)
     for row, lag in enumerate(range(1, lags + 1)):

@@ -8,8 +8,6 @@ from scipy import signal, special
 
 from gstarx.models.residual_space import autocorrelation_moments, autocorrelations, residuals_on
 
-_YEAR = 12
-
 
 class OwnTerm(NamedTuple):
     """An estimated term on a series' own past."""
@@ -27,31 +25,33 @@ class Scores(NamedTuple):
     # The others, from the shortest lag on.
     free: np.ndarray
     free_lags: np.ndarray
-    months: int
+    periods: int
     dof: int
     # The autocorrelations, from lag 1 on, that such errors account for.
     explained: np.ndarray
 
 
 def scores_of(
-    residuals: np.ndarray, basis: np.ndarray, known: np.ndarray, terms: list[OwnTerm]
+    residuals: np.ndarray, basis: np.ndarray, known: np.ndarray, terms: list[OwnTerm], lags: int
 ) -> Scores:
-    """For the residuals on `basis` in the `known` months."""
-    scores = _scores(residuals, basis, known, terms)
+    """For the residuals on `basis` in the `known` periods, at up to so many `lags`."""
+    scores = _scores(residuals, basis, known, terms, lags)
     if not len(scores.fitted) or not known.all():
         return scores
     # A regression biases the estimates after it. Left in, that would spill over to the free lags.
     both = np.column_stack([residuals, basis])
     both = signal.lfilter(np.r_[1, -scores.explained], 1, both, axis=0)
     basis = np.linalg.qr(both[:, 1:])[0]
-    return scores._replace(free=_scores(residuals_on(basis, both[:, 0]), basis, known, terms).free)
+    return scores._replace(
+        free=_scores(residuals_on(basis, both[:, 0]), basis, known, terms, lags).free
+    )
 
 
 def _scores(
-    residuals: np.ndarray, basis: np.ndarray, known: np.ndarray, terms: list[OwnTerm]
+    residuals: np.ndarray, basis: np.ndarray, known: np.ndarray, terms: list[OwnTerm], lags: int
 ) -> Scores:
-    months, dof = len(residuals), len(residuals) - basis.shape[1]
-    longest = max(min(_YEAR, months // 3, dof // 2), 1)
+    periods, dof = len(residuals), len(residuals) - basis.shape[1]
+    longest = max(min(lags, periods // 3, dof // 2), 1)
     while longest <= sum(term.lag <= longest for term in terms):
         longest += 1
     values, mean, covariance = _with_moments(residuals, basis, known, longest)
@@ -65,7 +65,7 @@ def _scores(
     axes, sizes = np.linalg.qr((np.vstack([_responses(inside, longest), others]) @ root).T)
     axes *= np.where(np.diag(sizes) < 0, -1, 1)
     fitted, free = np.split(scores @ axes, [len(inside)])
-    return Scores(fitted, free, free_lags, months, dof, root @ axes[:, : len(inside)] @ fitted)
+    return Scores(fitted, free, free_lags, periods, dof, root @ axes[:, : len(inside)] @ fitted)
 
 
 def correlogram(
@@ -87,14 +87,14 @@ def _with_moments(
     spaced = np.zeros((len(known), 1 + basis.shape[1]))
     spaced[known] = np.column_stack([residuals, basis])
     mean, covariance = autocorrelation_moments(spaced[:, 1:], known, longest)
-    # A lag without a pair of known months has no variance, and no correlation either.
+    # A lag without a pair of known periods has no variance, and no correlation either.
     return autocorrelations(spaced[:, 0], longest), mean, covariance + 1e-12 * np.eye(longest)
 
 
 def white_noise_test(scores: Scores, peers: list[Scores]) -> tuple[float, float]:
     """Fisher's combination of a test of the first lag that is not fitted, and one of the rest.
 
-    One sum over a year of lags would bury the commonest fault, which is at the first. `peers` are
+    One sum over a dozen lags would bury the commonest fault, which is at the first. `peers` are
     the series that share this one's coefficients. Those cannot fit each of them, so what a series
     has left at the fitted lags, beyond what all have, is tested along with the first lag.
     """
@@ -108,8 +108,8 @@ def white_noise_test(scores: Scores, peers: list[Scores]) -> tuple[float, float]
 
 def white_noise_test_after_search(scores: Scores, searched: Sequence[int]) -> tuple[float, float]:
     """One sum over the lags. Each that BIC passed over is known to be small: a χ² cut off there."""
-    months, lags = scores.months, scores.free_lags
-    entry = np.log(months) * (scores.dof + 2) / (months - lags)
+    periods, lags = scores.periods, scores.free_lags
+    entry = np.log(periods) * (scores.dof + 2) / (periods - lags)
     ends = np.where(np.isin(lags, searched), entry, np.inf)
     means, squares = special.chdtr([[3], [5]], ends) * [[1], [3]] / special.chdtr(1, ends)
     scale = np.sum(squares - means**2) / (2 * means.sum())

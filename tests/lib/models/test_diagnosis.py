@@ -151,7 +151,7 @@ def test_only_a_series_own_past_counts_as_its_lags():
     terms = ["t", "ar2", "seasonal_ma1", "own_lag3", "own_lag4[in]", "lag5[in at A]"]
     terms += ["neighbours_lag1", "own_lag1[out]", "lag1[in at B]", "lag1"]
     table = pd.DataFrame({"variable": "in", "location": "A", "term": terms})
-    assert own_lags(table) == {("in", "A"): [2, 12, 3, 4, 5]}
+    assert own_lags(table, 12) == {("in", "A"): [2, 12, 3, 4, 5]}
 
 
 def test_the_table_of_a_thesis_has_the_plain_tests():
