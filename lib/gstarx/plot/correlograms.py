@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gstarx.analysis import correlation
+from gstarx.analysis.preconditions import correlogram_lags
 from gstarx.analysis.regressed import Regressors
-from gstarx.data.calendars import Calendar, calendar_of
+from gstarx.data.calendars import Calendar
 from gstarx.data.long_form import require_table
 from gstarx.data.panel import LEVELS, as_panel
 from gstarx.data.selection import SeriesChoice, select
@@ -42,8 +43,8 @@ def acf(
     panel : DataFrame
         A panel without empty cells, or the table that `gx.acf` returns.
     lags : int, optional
-        The longest lag. By default twice the `Calendar`'s horizon, which is 24 months, or half the
-        periods if that is less; of a table, all.
+        The longest lag. By default as in `gx.acf`, or half the periods if that is less; of a table,
+        all.
     design : RegressionFit or DataFrame, optional
         The regression behind a panel of residuals, as in `gx.acf`. What it fakes is taken off the
         correlations, and simulated 95% limits take the place of ±2/√n.
@@ -83,8 +84,8 @@ def pacf(
     panel : DataFrame
         A panel without empty cells, or the table that `gx.pacf` returns.
     lags : int, optional
-        The longest lag. By default twice the `Calendar`'s horizon, which is 24 months, or half the
-        periods if that is less; of a table, all.
+        The longest lag. By default as in `gx.acf`, or half the periods if that is less; of a table,
+        all.
     design : RegressionFit or DataFrame, optional
         The regression behind a panel of residuals, as in `gx.acf`. What it fakes is taken off the
         correlations, and simulated 95% limits take the place of ±2/√n.
@@ -123,8 +124,7 @@ def correlogram(
     panel : DataFrame
         A panel without empty cells.
     lags : int, optional
-        The longest lag. By default twice the `Calendar`'s horizon, which is 24 months, or half the
-        periods if that is less.
+        The longest lag. By default as in `gx.acf`, or half the periods if that is less.
     design : RegressionFit or DataFrame, optional
         The regression behind a panel of residuals, as in `gx.acf`. What it fakes is taken off the
         correlations, and simulated 95% limits take the place of ±2/√n.
@@ -300,7 +300,7 @@ def _by_lag(
 ) -> pd.DataFrame:
     if not _is_table(data, design):
         panel = select(as_panel(data, gaps=True), series)
-        longest = min(2 * calendar_of(panel.index).horizon, len(panel) // 2 or 1)
+        longest = min(correlogram_lags(panel.index), len(panel) // 2 or 1)
         return function(panel, longest if lags is None else lags, design=design)
     remedy = f"Pass a panel, or the result of {function.__name__}(panel)."
     require_table(data, [*LEVELS, "correlation", "limit"], remedy)

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from gstarx.analysis.description import relative_to_level
-from gstarx.data.calendars import DAILY, MONTH_NAMES, MONTHLY, calendar_of
+from gstarx.analysis.description import seasonal_profile
+from gstarx.data.calendars import MONTH_NAMES, calendar_of
 from gstarx.data.long_form import require_table
 from gstarx.data.panel import LEVELS, as_panel, series_name
 from gstarx.data.selection import SeriesChoice, select
@@ -83,22 +83,21 @@ def yearly_totals(
 def season(
     panel: pd.DataFrame,
     *,
-    within: str = "year",
+    cycle: str | None = None,
     series: SeriesChoice = None,
     title: str | None = None,
     ax: Axes | None = None,
 ) -> style.Drawn:
     """Draw how far each part of the year, or of the week, lies from the level around it.
 
-    The cells are the means of `relative_to_level`, with a row for each series.
+    The cells are the effects of `seasonal_profile`, with a row for each series.
 
     Parameters
     ----------
     panel : DataFrame
         A panel without empty cells.
-    within : "year" or "week", default "year"
-        The year's parts are its quarters or halves, if the data have those, and otherwise its
-        months. The week's are its days.
+    cycle : "year" or "week", optional
+        Daily data have both. By default the year, if the panel spans one.
     series : key, name or list, optional
         The series to draw, as for `select`. By default all that fit on a page.
     {title}
@@ -114,39 +113,30 @@ def season(
     >>> gx.plot.season(gx.load_tourists()).get_suptitle()
     'Each month against the year around it, in percent'
     """
-    require_choice("span", within, ("year", "week"))
-    relative, unit = relative_to_level(select(as_panel(panel), series))
-    part, places, names = _parts(relative.index, within)
-    means = relative.groupby(places).mean().T.rename(columns=names.__getitem__)
-    if within == "week":
-        means = means.sub(means.mean(axis=1), axis=0)
-    reach = means.abs().max(axis=None) or 1.0
+    panel = select(as_panel(panel), series)
+    profile = seasonal_profile(panel)
+    cycle = cycle or profile["cycle"].iloc[-1]
+    require_choice("cycle", cycle, profile["cycle"].unique())
+    rows, unit = profile[profile["cycle"] == cycle], profile["unit"].iloc[0]
+    means = rows.pivot(index=LEVELS, columns="place", values="effect").reindex(panel.columns)
+    names = list(rows.sort_values("place")["name"].unique())
+    if cycle == "week":
+        part, means = "day", means.sub(means.mean(axis=1), axis=0)
+    else:
+        part = "month" if names[0] in MONTH_NAMES else calendar_of(panel.index).unit
+    reach, crowded = means.abs().max(axis=None) or 1.0, len(names) > len(MONTH_NAMES)
+    if crowded:
+        means.columns = [str(place) if place % 4 == 1 else "" for place in means.columns]
+    else:
+        means.columns = [name.split()[-1][:3] for name in names]
     return heatmaps.by_series(
         means,
-        f"Each {part} against the {within} around it, in {unit}" if title is None else title,
-        heatmaps.Scale(f"Against the surrounding {within}, {unit}", -reach, reach),
+        f"Each {part} against the {cycle} around it, in {unit}" if title is None else title,
+        heatmaps.Scale(f"Against the surrounding {cycle}, {unit}", -reach, reach),
         part.capitalize(),
-        texts=heatmaps.written(means, "z.0f" if unit == "percent" and reach >= 5 else "z.1f"),
+        texts=None if crowded else heatmaps.written(means, "z.0f" if unit == "percent" else "z.1f"),
         ax=ax,
     )
-
-
-def _parts(periods: pd.Index, within: str) -> tuple[str, np.ndarray, list[str]]:
-    """What the parts are called, the one in which each period lies, and their short names."""
-    calendar = calendar_of(periods)
-    in_days = calendar._freq == DAILY._freq
-    if calendar.season == 1 or (within == "week" and not in_days):
-        raise InputError(
-            f"{calendar._adjective.capitalize()} data have no pattern within the {within}. Draw "
-            "them with plot.series, or look for a cycle with plot.acf."
-        )
-    if within == "week":
-        return "day", calendar._places(periods), [name[:3] for name in calendar._season_names]
-    if (calendar.per_year or 0) < MONTHLY.season:
-        names = [str(place + 1) for place in range(calendar.season)]
-        return calendar.unit, calendar._places(periods), names
-    months = pd.DatetimeIndex(calendar._days(periods)[0]).month.to_numpy() - 1
-    return "month", months, [name[:3] for name in MONTH_NAMES]
 
 
 @style.styled
@@ -156,10 +146,13 @@ def holiday_effects(
     std_dev: pd.Series | None = None,
     series: SeriesChoice = None,
     unit: str = "",
-    title: str = "The holiday's effect, by the week in which it falls",
+    title: str | None = None,
     ax: Axes | None = None,
 ) -> style.Drawn:
     """Draw a holiday's effects by week and location, with a panel for each variable and shift.
+
+    A table without weeks of the month, as of daily data, is drawn against the time from the
+    holiday.
 
     Parameters
     ----------
@@ -188,12 +181,19 @@ def holiday_effects(
     >>> [axes.get_title() for axes in gx.plot.holiday_effects(profile).axes]
     ['Month before', 'Same month', 'Month after']
     """
-    columns = ["week", "shift", "effect"]
+    require_table(effects, ["effect"], "Pass the result of holiday_profile or holiday_effects.")
+    by_week, by_window = "week" in effects, "first_day" in effects
+    if title is None:
+        by = "the week in which it falls" if by_week else "the time from it"
+        title = f"The holiday's effect, by {by}"
+    columns = ["first_day", "last_day"] if by_window else ["shift"]
     effects, title = _rows(effects, columns, "holiday_profile or holiday_effects", series, title)
     if std_dev is not None:
         effects, unit = _standardised(effects, std_dev), unit or "Standard deviations of the series"
     elif "unit" in effects:
         unit = unit or f"Against the surrounding year, {effects['unit'].iloc[0]}"
+    if not by_week:
+        return _by_time_from_holiday(effects, title, unit, ax)
     variables, places = list(effects["variable"].unique()), looks.of_locations(effects["location"])
     shifts = {shift: shift_names(shift)[1].capitalize() for shift in sorted(set(effects["shift"]))}
     height = 3.4 if len(variables) > 1 else 5
@@ -207,11 +207,7 @@ def holiday_effects(
         ["variable", "shift", "location"], sort=False
     ):
         axes, look = grid[variable, shifts[shift]], places[place]
-        at, effect = rows["week"] + offsets[place], rows["effect"]
-        uncertain = "std_error" in rows or has_bounds(rows)
-        low, high = bounds(rows, "effect") if uncertain else (0, effect)
-        axes.vlines(at, low, high, look["color"], lw=0.9)
-        axes.plot(at, effect, ls="", ms=size, label=place, **look)
+        _effects(axes, rows["week"] + offsets[place], rows, ms=size, label=place, **look)
     for axes in grid.values():
         axes.axhline(0, color=looks.INK, lw=0.6, zorder=1)
         for week in weeks[1:]:
@@ -221,6 +217,35 @@ def holiday_effects(
         axes.grid(False, axis="x")
     style.label_axes(figure, "Week of the month in which the holiday falls", unit)
     return style.finish(figure)
+
+
+def _by_time_from_holiday(
+    effects: pd.DataFrame, title: str, unit: str, ax: Axes | None
+) -> style.Drawn:
+    ends = ["first_day", "last_day"] if "first_day" in effects else ["shift"]
+    times = effects[ends].drop_duplicates().sort_values(ends)
+    names = [" to ".join(map(str, dict.fromkeys(row))).replace("-", "−") for row in times.values]
+    effects = effects.merge(times.assign(at=range(len(times))))
+    variables, places = list(effects["variable"].unique()), looks.of_locations(effects["location"])
+    figure, grid = style.panels(variables, title, height=4, columns=1, ax=ax, sharex=True)
+    offsets = style.offsets(places)
+    for axes, variable in zip(grid, variables, strict=True):
+        for place, rows in effects[effects["variable"] == variable].groupby("location", sort=False):
+            _effects(axes, rows["at"] + offsets[place], rows, ms=2.8, label=place, **places[place])
+        axes.axhline(0, color=looks.INK, lw=0.6, zorder=1)
+        axes.set_xticks(range(len(names)), names)
+        axes.grid(False, axis="x")
+    across = "Days from the holiday" if len(ends) > 1 else "Steps from the holiday"
+    style.label_axes(figure, across, unit)
+    return style.finish(figure)
+
+
+def _effects(axes: Axes, at: pd.Series, rows: pd.DataFrame, **look: Any) -> None:
+    """Dots with their intervals, or on stems if they have none."""
+    uncertain = "std_error" in rows or has_bounds(rows)
+    low, high = bounds(rows, "effect") if uncertain else (0, rows["effect"])
+    axes.vlines(at, low, high, look["color"], lw=0.9)
+    axes.plot(at, rows["effect"], ls="", **look)
 
 
 @style.styled

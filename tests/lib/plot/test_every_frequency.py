@@ -52,13 +52,13 @@ def test_long_series_get_a_moving_mean():
 
 def test_days_have_a_pattern_within_the_week_and_within_the_year():
     days = INDEXES["day"]
-    panel = pd.DataFrame({"a": np.where(days.dayofweek == 5, 170.0, 100.0)}, days)
-    weekly = gx.plot.season(panel, within="week").axes[0]
+    panel = pd.DataFrame({"a": np.where(days.dayofweek == 5, 240.0, 100.0)}, days)
+    weekly = gx.plot.season(panel, cycle="week").axes[0]
     assert weekly.get_xticklabels()[5].get_text() == "Sat"
-    assert [text.get_text() for text in weekly.texts] == ["−9"] * 5 + ["55", "−9"]
+    assert [text.get_text() for text in weekly.texts] == ["−17"] * 5 + ["100", "−17"]
     assert len(gx.plot.season(panel).axes[0].texts) == 12
-    with pytest.raises(gx.InputError, match="Quarterly data have no pattern within the week"):
-        gx.plot.season(panel_by("quarter"), within="week")
+    with pytest.raises(gx.InputError, match="Unknown cycle"):
+        gx.plot.season(panel_by("quarter"), cycle="week")
 
 
 def test_a_holiday_is_marked_on_its_day():
@@ -73,3 +73,10 @@ def test_a_holiday_is_marked_on_its_day():
 def test_forecasts_of_another_frequency_are_refused():
     with pytest.raises(gx.InputError, match=r"rows are quarters.* where weeks"):
         gx.plot.forecast(panel_by("week"), panel_by("quarter"))
+
+
+def test_a_daily_holiday_profile_peaks_where_the_effect_was_put():
+    panel = panel_by("day", locations=1)
+    panel.loc[["2016-07-04", "2017-06-23"]] += 200
+    axes = gx.plot.holiday_effects(gx.holiday_profile(panel, "eid_al_fitr")).axes[0]
+    assert axes.get_xticklabels()[np.argmax(axes.lines[0].get_ydata())].get_text() == "−2"
