@@ -160,6 +160,8 @@ def against_actual(
     periods = actual.index.append([panel.index for panel in lines.values()]).unique()
     figure, grid = style.series_panels(actual, title, unit, periods, ax)
     width = 1.1 if len(periods) <= 30 else 0.6 if len(periods) > 150 and len(grid) > 2 else 0.9
+    if len(periods) > _DENSE:
+        width = 0.25
     for key, axes in grid.items():
         line(axes, actual[key], lw=2 * width, **ACTUAL)
         for name, look in looks.of_lines(lines, markers=len(periods) == 1).items():

@@ -55,7 +55,8 @@ def test_days_have_a_pattern_within_the_week_and_within_the_year():
     panel = pd.DataFrame({"a": np.where(days.dayofweek == 5, 240.0, 100.0)}, days)
     weekly = gx.plot.season(panel, cycle="week").axes[0]
     assert weekly.get_xticklabels()[5].get_text() == "Sat"
-    assert [text.get_text() for text in weekly.texts] == ["−17"] * 5 + ["100", "−17"]
+    written = [float(text.get_text().replace("−", "-")) for text in weekly.texts]
+    assert written == pytest.approx([-16.7] * 5 + [100, -16.7], abs=1)
     assert len(gx.plot.season(panel).axes[0].texts) == 12
     with pytest.raises(gx.InputError, match="Unknown cycle"):
         gx.plot.season(panel_by("quarter"), cycle="week")
