@@ -15,7 +15,7 @@ from PIL import Image
 from gstarx_tools.page import tables
 
 _DPI, _SCREEN_DPI = 160, 120
-_COLOURS = 256
+_COLOURS = 48
 # As in pandas, for a table that the chapter has not named.
 _MOST_ROWS = 60
 
@@ -80,10 +80,10 @@ def _as_html(markup: str, text: str) -> dict[str, str]:
 
 
 def _png(figure: Figure) -> bytes:
-    """With a palette: a third of the size, which matters because reports are committed."""
+    """With a palette: a quarter of the size, which matters because reports are committed."""
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=_DPI, pil_kwargs={"compress_level": 0})
     image = Image.open(full).convert("RGB")
     paletted = image.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    paletted.save(small, format="png", dpi=(_DPI, _DPI))
+    paletted.save(small, format="png", optimize=True, dpi=(_DPI, _DPI))
     return small.getvalue()
