@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import special
 
 from gstarx.analysis.preconditions import as_regression
+from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import LEVELS, as_panel, series_name
 from gstarx.errors import InputError, as_list, require_choice
 from gstarx.models.regression.design import build_terms
@@ -76,7 +77,7 @@ def stepwise(
     Parameters
     ----------
     panel : DataFrame
-        A panel without empty cells. Give the training months only.
+        A panel without empty cells. Give the training periods only.
     regression : TSR
         Unfitted, with all the candidates.
     enter, leave : float, default 0.05 and 0.10
@@ -115,8 +116,9 @@ def stepwise(
         inside = kept & offered[:, column]
         if len(working) < inside.sum() + 2:
             raise InputError(
-                f"Too few months: {series_name(key)} has {len(working)} for {inside.sum()} kept "
-                f"terms and a candidate. Supply at least {inside.sum() + 2}, or keep fewer terms."
+                f"Too few {calendar_of(panel.index).units}: {series_name(key)} has {len(working)} "
+                f"for {inside.sum()} kept terms and a candidate. Supply at least "
+                f"{inside.sum() + 2}, or keep fewer terms."
             )
         if inside.any():
             design.estimable_matrix(column, inside)
@@ -128,11 +130,11 @@ def stepwise(
     return Selection(regression.with_options(terms=terms), pd.DataFrame(rows, columns=columns))
 
 
-def _kept_names(keep: Any, known: list[str], months: pd.PeriodIndex) -> list[str]:
+def _kept_names(keep: Any, known: list[str], periods: pd.Index) -> list[str]:
     names = []
     for entry in as_list(keep):
         if isinstance(entry, Regressor):
-            names += [term.name for term in build_terms([entry], months)]
+            names += [term.name for term in build_terms([entry], periods)]
         else:
             names.append(entry)
     for name in names:

@@ -9,6 +9,7 @@ import pandas as pd
 from gstarx.analysis.scoring import rmse, smape
 from gstarx.analysis.system_checks import require_space_time
 from gstarx.data.panel import LEVELS
+from gstarx.data.period_labels import Period
 from gstarx.errors import GstarxError, InputError, LeftOutWarning, require_choice, warn
 from gstarx.models.estimate_tables import join_tables
 from gstarx.models.space_time.gstar import as_schemes
@@ -121,13 +122,13 @@ class Variants:
     def accuracy(self, test: pd.DataFrame, method: str | None = None) -> pd.DataFrame:
         """Score the fits in sample and out of sample.
 
-        Report these scores, but do not choose by them: a scheme that is chosen on the test months
+        Report these scores, but do not choose by them: a scheme that is chosen on the test periods
         looks better there than it is.
 
         Parameters
         ----------
         test : DataFrame
-            A panel of the months that follow the training months.
+            A panel of the periods that follow the training periods.
         method : {"ols", "sur", "ml"}, optional
             Score only the fits of this estimator.
 
@@ -135,7 +136,7 @@ class Variants:
         -------
         DataFrame
             Columns: model, weights, method, protocol, variable, location, rmse, smape. The
-            protocol is "in_sample", on the training months that all these fits predict, or
+            protocol is "in_sample", on the training periods that all these fits predict, or
             "one_step" or "multi_step" as in `predict_test`. Compare only within a protocol.
 
         Examples
@@ -173,7 +174,7 @@ def fit_variants(fit: SpaceTimeFit) -> Variants:
     Parameters
     ----------
     fit : SpaceTimeFit
-        Of `GSTARX` or a relative. Its training months and its other options stay. With
+        Of `GSTARX` or a relative. Its training periods and its other options stay. With
         ``lags="auto"``, each variant chooses its own lags.
 
     Returns
@@ -213,7 +214,7 @@ def _require_distinct_names(schemes: Sequence[Weights]) -> None:
         )
 
 
-def _scores(fit: SpaceTimeFit, test: pd.DataFrame, first: pd.Period) -> pd.DataFrame:
+def _scores(fit: SpaceTimeFit, test: pd.DataFrame, first: Period) -> pd.DataFrame:
     pairs = {
         "in_sample": (fit.train, fit.fitted.loc[first:]),
         "one_step": (test, fit.one_step(test)),

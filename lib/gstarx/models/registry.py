@@ -43,7 +43,7 @@ class ModelInfo:
         Of the data: "common_months" (all series are fitted together), "two_series", "neighbours"
         (a variable at two locations), "two_variables", "counts".
     takes : tuple of str
-        What it can use: "holidays", "working_days", "gaps" (empty months and late starts).
+        What it can use: "holidays", "working_days", "gaps" (empty periods and late starts).
     most_series, most_coefficients : int, optional
         The largest system that `forecast_panel` attempts.
     compared : bool
@@ -137,13 +137,14 @@ class ModelInfo:
         Parameters
         ----------
         panel : DataFrame
-            The training months. Only its size counts: see `space_time_options`.
+            The training periods. Only its size and its calendar count: see `space_time_options`.
         holidays, working_days
             As in `Auto`. A model that does not take them ignores them.
         regression : TSR, optional
-            For the models that are built on one, in place of the default: a trend, the months, and
-            the weeks of `holidays`. For a holiday that hardly moves, such as Nyepi, pass the result
-            of `choose_regression`.
+            For the models that are built on one, in place of the default: a trend, the season, and
+            `holidays` by their weeks in monthly data and by windows in other. Two years of days or
+            weeks get three yearly harmonics. For a holiday that hardly moves, such as Nyepi, pass
+            the result of `choose_regression`.
         options : mapping, optional
             Keyword arguments by family or by name, for this model and those it is built on.
 
@@ -158,6 +159,7 @@ class ModelInfo:
         >>> model.lags, model.method
         ('auto', 'ols')
         """
+        from gstarx.data.calendars import calendar_of
         from gstarx.data.panel import as_panel
         from gstarx.models.defaults import default_regression
         from gstarx.models.regression.tsr import TSR
@@ -165,7 +167,8 @@ class ModelInfo:
         panel, options = as_panel(panel, gaps=True), options or {}
         _require_options(options)
         holidays = holidays if "holidays" in self.takes else ()
-        regression = default_regression(holidays) if regression is None else regression
+        if regression is None:
+            regression = default_regression(holidays, calendar_of(panel.index), len(panel))
         if not isinstance(regression, TSR):
             raise InputError(f"regression must be an unfitted TSR, but is {regression!r}.")
         arguments = {**self.defaults, **options.get(self.family, {}), **options.get(self.name, {})}
@@ -188,13 +191,15 @@ class ModelInfo:
     def _space_time_defaults(
         self, panel: "pd.DataFrame", regression: "TSR", given: Mapping[str, Any]
     ) -> dict[str, Any]:
+        from gstarx.data.calendars import calendar_of
         from gstarx.models.defaults import space_time_options, usual_weights
 
         if "covariance" in given:
             return {"weights": usual_weights(given["covariance"])}
         sizes = _locations_by_variable(panel)
         series = sum(sizes) if "two_variables" in self.needs else max(sizes)
-        return space_time_options(series, len(panel) - regression.design(panel.index).shape[1])
+        dof = len(panel) - regression.design(panel.index).shape[1]
+        return space_time_options(series, dof, calendar=calendar_of(panel.index))
 
 
 def _require_options(options: Any) -> None:

@@ -6,16 +6,20 @@ from typing import Any, Literal
 import numpy as np
 
 from gstarx.analysis.equations.formula import Equation
-from gstarx.analysis.equations.indices import Indices, key_line, month
+from gstarx.analysis.equations.indices import Indices, key_line, lagged
 from gstarx.analysis.equations.lines import Statement, aligned, enclosed, number, term
+from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import SeriesKey, per_series, series_name
 from gstarx.errors import InputError, listing, require_choice, suggestion
 from gstarx.models.arima.arimax import ARIMAXFit
 from gstarx.models.base import Fit
 from gstarx.models.baselines.var import VARFit
-from gstarx.models.regression import regressors
+from gstarx.models.regression.holiday_weeks import HolidayWeeks
+from gstarx.models.regression.regimes import Regimes
 from gstarx.models.regression.regression_fit import RegressionFit
-from gstarx.models.regression.transforms import SEASON, BoxCox, Power
+from gstarx.models.regression.regressors import Intercept, Trend
+from gstarx.models.regression.seasons import Fourier, Months, Season
+from gstarx.models.regression.transforms import BoxCox, Power
 from gstarx.models.regression.tsr import TSR
 from gstarx.models.space_time.space_time_fit import SpaceTimeFit
 
@@ -35,10 +39,12 @@ def equation(fit: Fit, series: Any = None, *, part: Part | None = None) -> Equat
 
     ======  ==================================================================================
     y*      The series after its transform and its differences
-    S, D    The dummies of the calendar months, and of the regimes
+    S, D    The dummies of the season, and of the regimes
+    M       The dummies of the calendar months, in days or weeks
+    τ       The time of `Fourier`'s sines and cosines, which the equation gives in terms of t
     V       The dummy of a holiday in a week of the month
-    x       A regressor of your own
-    B       The step back of one month
+    x       A regressor of your own, a holiday's window or the working days
+    B       The step back of one period
     ē       The weighted mean of the neighbours' errors. A superscript [2] is spatial order 2
     ======  ==================================================================================
 
@@ -169,45 +175,59 @@ def _regression(fit: RegressionFit, column: int, indices: Indices) -> _Written:
         per_series(getattr(regression, option), keys, option)[column]
         for option in ("transform", "difference", "seasonal_difference")
     )
-    differences = "".join(_differences(ordinary or 0, seasonal or 0))
+    differences = "".join(_differences(ordinary or 0, seasonal or 0, fit._calendar.season))
     plain: list[str] = []
     differenced: list[str] = []
-    notes = []
+    notes, clock = [], []
     for position, (symbol, note) in enumerate(_regressor_symbols(regression, fit.train.index)):
         if mean.used[position, column]:
             terms = differenced if differences and mean.design._differenced[position] else plain
             terms.append(term(mean.estimates[position, column], symbol))
             notes += [note] if note else []
+            if r"\tau" in symbol:
+                before = fit._calendar._position(fit.train.index[0]) - 1
+                clock = [Statement(r"\tau", [f"t {'-' if before < 0 else '+'} {abs(before)}"])]
     if differenced:
         plain += enclosed(f"+ {differences}(", differenced, ")")
     y, e = (indices.symbol(letter, keys[column]) for letter in "ye")
     if power is None and not differences:
-        return [Statement(y, [*plain, f"+ {e}"])], [], notes
+        return [Statement(y, [*plain, f"+ {e}"]), *clock], [], notes
     working = indices.symbol("y", keys[column]).replace("y^{", "y^{*").replace("y_", "y^{*}_")
     definition = Statement(working, [differences + _powered(y, power)])
-    return [Statement(working, [*plain, f"+ {e}"]), definition], [], notes
+    return [Statement(working, [*plain, f"+ {e}"]), definition, *clock], [], notes
 
 
-def _regressor_symbols(regression: TSR, months: Any) -> Iterator[tuple[str, str]]:
+def _regressor_symbols(regression: TSR, periods: Any) -> Iterator[tuple[str, str]]:
     """For each term of the design, its symbol and any line of the key."""
-    weeks = [part for part in regression.regressors if isinstance(part, regressors.HolidayWeeks)]
+    weeks = [part for part in regression.regressors if isinstance(part, HolidayWeeks)]
     holidays, own = list(dict.fromkeys(part.calendar.name for part in weeks)), 0
     for part in regression.regressors:
-        if isinstance(part, regressors.HolidayWeeks):
+        if isinstance(part, HolidayWeeks):
             name = part.calendar.name
             which = f"({holidays.index(name) + 1})" if len(holidays) > 1 else ""
             letter = f"V^{{{which}}}" if which else "V"
             for shift in part.shifts:
                 for week in part.weeks:
-                    yield f"{letter}_{{{week},{month(shift)}}}", key_line(f"Holiday V{which}", name)
-        elif isinstance(part, regressors.Intercept | regressors.Trend):
-            yield "t" if isinstance(part, regressors.Trend) else "", ""
-        elif isinstance(part, regressors.Months | regressors.Regimes):
-            for name, *_ in part._terms(months):
+                    yield (
+                        f"{letter}_{{{week},{lagged(shift)}}}",
+                        key_line(f"Holiday V{which}", name),
+                    )
+        elif isinstance(part, Intercept | Trend):
+            yield "t" if isinstance(part, Trend) else "", ""
+        elif isinstance(part, Season | Months | Regimes):
+            calendar = calendar_of(periods)
+            # Weeks start on other days elsewhere.
+            weekdays = part in (Season(), Season(drop_first=True)) and calendar._freq == "D"
+            note = key_line("Dummy S1", calendar._season_names[0]) if weekdays else ""
+            for name, *_ in part._terms(periods):
                 letters = name.rstrip("0123456789")
-                yield f"{letters}_{{{name.removeprefix(letters)},t}}", ""
+                yield f"{letters}_{{{name.removeprefix(letters)},t}}", note
+        elif isinstance(part, Fourier):
+            for wave, k in part._waves:
+                symbol = rf"\{wave}({2 * k}\pi\tau/{part.period:.8g})"
+                yield symbol, key_line("Time t = 1", periods[0])
         else:
-            for _, label, *_ in part._terms(months):
+            for _, label, *_ in part._terms(periods):
                 own += 1
                 yield f"x_{{{own},t}}", key_line(f"Regressor x{own}", label)
 
@@ -222,13 +242,13 @@ def _powered(y: str, power: Power | None) -> str:
     return rf"\frac{{{raised} - 1}}{{{exponent}}}" if isinstance(power, BoxCox) else raised
 
 
-def _differences(ordinary: int, seasonal: int) -> list[str]:
-    return ["(1 - B)"] * ordinary + [f"(1 - B^{{{SEASON}}})"] * seasonal
+def _differences(ordinary: int, seasonal: int, season: int) -> list[str]:
+    return ["(1 - B)"] * ordinary + [f"(1 - B^{{{season}}})"] * seasonal
 
 
 def _arima(fit: ARIMAXFit, column: int, indices: Indices) -> _Written:
     estimate, series = fit._estimates[column], fit.train.columns[column]
-    order = estimate.order
+    order, season = estimate.order, estimate.order._season
     values = dict(zip(order.terms, estimate.coefficients, strict=True))
 
     def factor(name: str, step: int, sign: int) -> list[str]:
@@ -242,9 +262,9 @@ def _arima(fit: ARIMAXFit, column: int, indices: Indices) -> _Written:
         symbol = indices.symbol(letter, series)
         return enclosed("", factors, rf"\,{symbol}") if factors else [symbol]
 
-    ar = factor("ar", 1, -1) + factor("seasonal_ar", SEASON, -1)
-    left = applied(ar + _differences(order.d, order.seasonal_d), "e")
-    right = applied(factor("ma", 1, 1) + factor("seasonal_ma", SEASON, 1), "a")
+    ar = factor("ar", 1, -1) + factor("seasonal_ar", season, -1)
+    left = applied(ar + _differences(order.d, order.seasonal_d, season), "e")
+    right = applied(factor("ma", 1, 1) + factor("seasonal_ma", season, 1), "a")
     if left == applied([], "e"):
         return [Statement(left[0], right)], [], []
     return [Statement("", left + enclosed("= ", right, ""))], [], []
@@ -297,7 +317,7 @@ def _weighted_mean(
     sizes = set(map(number, weights.values()))
     if len(weights) > _MOST_NEIGHBOURS:
         i, above = indices.locations[location], indices.superscript(next(iter(weights))[0])
-        error = f"e{above}_{{j,{month(lag)}}}"
+        error = f"e{above}_{{j,{lagged(lag)}}}"
         if len(sizes) == 1 and len(weights) == len(indices.locations) - 1:
             return [rf"{sizes.pop()} \sum_{{j \ne {i}}} {error}"]
         return [rf"\sum_{{j}} w_{{{i},j}}\,{error}"]

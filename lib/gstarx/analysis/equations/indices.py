@@ -25,7 +25,7 @@ class Indices:
 
     def symbol(self, letter: str, series: SeriesKey, lag: int = 0, spatial_order: int = 1) -> str:
         above = self.superscript(series[0], spatial_order=spatial_order)
-        return f"{letter}{above}_{{{self.locations[series[1]]},{month(lag)}}}"
+        return f"{letter}{above}_{{{self.locations[series[1]]},{lagged(lag)}}}"
 
     def key(self, series: Iterable[SeriesKey]) -> list[str]:
         variables, locations = map(set, zip(*series, strict=True))
@@ -41,7 +41,7 @@ class Indices:
         ]
 
 
-def month(lag: int) -> str:
+def lagged(lag: int) -> str:
     return f"t{-lag:+}" if lag else "t"
 
 

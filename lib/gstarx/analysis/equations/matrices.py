@@ -6,7 +6,7 @@ import numpy as np
 
 from gstarx.analysis.equations.by_series import TOO_MANY_WEIGHTS, require_fit
 from gstarx.analysis.equations.formula import Equation
-from gstarx.analysis.equations.indices import Indices, month
+from gstarx.analysis.equations.indices import Indices, lagged
 from gstarx.analysis.equations.lines import Statement, aligned, bracketed, listed, number
 from gstarx.data.panel import SeriesKey
 from gstarx.errors import InputError, require_choice
@@ -154,7 +154,7 @@ class _BlockForm:
         return models + vectors + coefficients + weights
 
     def _vector(self, letter: str, variable: Hashable, lag: int = 0) -> str:
-        return rf"\mathbf{{{letter}}}{self._indices.superscript(variable)}_{{{month(lag)}}}"
+        return rf"\mathbf{{{letter}}}{self._indices.superscript(variable)}_{{{lagged(lag)}}}"
 
     def _elements(self, variable: Hashable) -> list[str]:
         keys = [(variable, location) for location in self._locations]

@@ -17,7 +17,7 @@ from gstarx.errors import InputError
 _TOKEN = re.compile(
     r"\\(?:begin|end|mathrm|mathbf|text)\{[^{}]*\}|\\[a-zA-Z]+|\\.|\d+(?:(?:\.|\{,\})\d+)*|\S"
 )
-_GREEK = "alpha beta gamma delta epsilon theta kappa mu rho sigma tau phi omega"
+_GREEK = "alpha beta gamma delta epsilon theta kappa mu pi rho sigma tau phi omega"
 _SIGNS = {
     **{rf"\{name}": unicodedata.lookup(f"greek small letter {name}") for name in _GREEK.split()},
     **{r"\lambda": "λ", r"\Phi": "Φ", r"\Theta": "Θ", r"\Sigma": "Σ", r"\Delta": "Δ"},
@@ -123,6 +123,8 @@ def _atom(tokens: deque[str]) -> str:
         return _run(styled[2], "b" if styled[1] == "mathbf" else "p")
     if token == r"\ln":
         return _run("ln\u2009", "p")
+    if token in (r"\sin", r"\cos"):
+        return _run(token[1:], "p")
     if token in _SIGNS:
         return _run(_SIGNS[token], "p" if _SIGNS[token].isupper() else "")
     if token[0] in "\\&}_^":

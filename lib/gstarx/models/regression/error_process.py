@@ -6,6 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import signal
 
+# Beyond so many periods, it pays to work by filters and transforms.
+LONG = 600
+
 
 @dataclass(frozen=True)
 class ErrorProcess:
@@ -22,6 +25,8 @@ class ErrorProcess:
 
     def errors_from(self, shocks: np.ndarray) -> np.ndarray:
         """Both have the shape (periods, any number of cases, series)."""
+        if self._is_long_and_single(shocks):
+            return signal.lfilter(*self._polynomials(0)[::-1], shocks, axis=0)
         errors = shocks.copy()
         for lag, weight in self.moving_average.items():
             errors[lag:] += weight * shocks[:-lag]
@@ -35,6 +40,8 @@ class ErrorProcess:
 
     def shocks_from(self, errors: np.ndarray) -> np.ndarray:
         """The inverse of `errors_from`."""
+        if self._is_long_and_single(errors):
+            return self.own_filter(0, errors)
         shocks = errors.copy()
         for lag, matrix in self.matrices.items():
             shocks[lag:] -= errors[:-lag] @ matrix.T
@@ -48,14 +55,22 @@ class ErrorProcess:
 
     def own_filter(self, place: int, values: np.ndarray) -> np.ndarray:
         """Filter each column as the process turns one series' own errors into its shocks."""
-        own = {lag: -matrix[place, place] for lag, matrix in self.matrices.items()}
-        if not values.size or not (own or self.moving_average):
+        if not values.size or not (self.matrices or self.moving_average):
             return values
-        ar, ma = (
+        return signal.lfilter(*self._polynomials(place), values, axis=0)
+
+    def _polynomials(self, place: int) -> list[list[float]]:
+        """The AR and the MA polynomial of one series' own past."""
+        own = {lag: -matrix[place, place] for lag, matrix in self.matrices.items()}
+        return [
             [1.0, *(weights.get(lag, 0.0) for lag in range(1, max(weights, default=0) + 1))]
             for weights in (own, self.moving_average)
-        )
-        return signal.lfilter(ar, ma, values, axis=0)
+        ]
+
+    def _is_long_and_single(self, values: np.ndarray) -> bool:
+        """Then a compiled filter beats a loop over the periods."""
+        has_lags = bool(self.matrices or self.moving_average)
+        return has_lags and len(self.columns) == 1 and len(values) > LONG
 
     def transposed(self) -> "ErrorProcess":
         """Run backward in time, it turns weights on the errors into weights on the shocks."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from gstarx.models.regression.coefficient_errors import CELLS, CoefficientErrors, batches
+from gstarx.models.regression.coefficient_errors import CoefficientErrors, batch_size, batches
 from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.regression.mean import Mean
 from gstarx.models.shocks import Shocks
@@ -69,7 +69,7 @@ class ForecastErrors:
     def _add_coefficient_errors(self, errors: np.ndarray, generator: np.random.Generator) -> None:
         """Draw a past for each path, and add what it would have done to the regression."""
         _, count, series = errors.shape
-        batch = min(_BATCH, max(CELLS // (self._periods * series), 1))
+        batch = min(_BATCH, batch_size(self._periods * series, self._periods))
         for first in range(0, count, batch):
             past = self._shocks.draw(generator, self._periods, min(batch, count - first))
             past *= self._noise.deviation

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import Calendar
 from gstarx.data.panel import series_name
 from gstarx.errors import GstarxError
 from gstarx.models.arima.arimax import ARIMAX
@@ -14,7 +15,6 @@ from gstarx.models.arima.likelihood import ArmaEstimate
 from gstarx.models.arima.order import ARIMAOrder
 from gstarx.models.arima.order_selection import _add_lags
 from gstarx.models.regression.regression_fit import RegressionFit
-from gstarx.models.regression.transforms import SEASON
 from gstarx.models.repaired.own_lags import PRICE, add_own_lags
 from gstarx.models.repaired.trials import (
     ALL_SERIES,
@@ -27,7 +27,7 @@ from gstarx.models.repaired.trials import (
 )
 from gstarx.models.space_time.gstar import GSTARX
 
-_MONTHS_PER_TERM = 8
+_PERIODS_PER_TERM = 8
 _SHORT_ORDERS = ({"ar": 1}, {"ma": 1}, {"ar": 1, "ma": 1})
 
 
@@ -76,11 +76,12 @@ def _growing_lag_sets(first_stage: RegressionFit, terms_per_lag: int) -> list[tu
     errors, mean = first_stage._random_errors(), first_stage._mean
     terms, scaled = int(mean.used.sum(axis=0).max()), errors / np.abs(errors).max(axis=0)
     # At no price, since the system may find a use for a lag that the series alone hardly need.
-    added = add_own_lags(scaled, terms, len(errors), first_stage._may_choose, -np.inf).lags
+    season = first_stage._calendar.season
+    added = add_own_lags(scaled, terms, len(errors), season, first_stage._may_choose, -np.inf).lags
     path = list(dict.fromkeys([1, *added]))
     # Lag 2 may matter through the neighbours alone, which the own lags cannot show.
     sets = {(1, 2), *(tuple(sorted(path[: count + 1])) for count in range(len(path)))}
-    most = max(int(mean.dof.min()) // (_MONTHS_PER_TERM * terms_per_lag), 1)
+    most = max(int(mean.dof.min()) // (_PERIODS_PER_TERM * terms_per_lag), 1)
     return sorted((lags for lags in sets if len(lags) <= most), key=lambda lags: (len(lags), lags))
 
 
@@ -110,17 +111,20 @@ def choose_orders(
     """
     first_stage = model.regression.fit(train)
     errors, mean = first_stage._random_errors(), first_stage._mean
-    orders, trials = {}, []
+    orders, trials, calendar = {}, [], first_stage._calendar
+    season, allowed = calendar.season, first_stage._may_choose
+    seasonal = season > 1 and allowed(season) and len(errors) >= 2 * season
     for column, key in enumerate(train.columns):
         regressors, name = mean.design.matrix(column) * mean.used[:, column], series_name(key)
         series, working = errors[:, column], first_stage._working[:, column]
-        estimator = partial(model._estimate, working, series, regressors, name)
-        search = searches.setdefault(series.tobytes() + working.tobytes(), OrderSearch(estimator))
-        yearly = first_stage._may_choose(SEASON) and len(series) >= 2 * SEASON
-        start = search.best_short_order(yearly, bool(model.regression.seasonal_difference))
+        estimator = partial(model._estimate, working, series, regressors, name, calendar=calendar)
+        search = searches.setdefault(
+            series.tobytes() + working.tobytes(), OrderSearch(estimator, calendar)
+        )
+        start = search.best_short_order(seasonal, bool(model.regression.seasonal_difference))
         orders[key] = start.order
         with suppress(GstarxError):
-            orders[key] = _add_lags(start, series, search.estimate, first_stage._may_choose).order
+            orders[key] = _add_lags(start, series, search.estimate, allowed, calendar).order
         trials += search.trials(label_of(key), orders[key])
     distinct = set(orders.values())
     return model.with_options(order=distinct.pop() if len(distinct) == 1 else orders), trials
@@ -129,21 +133,22 @@ def choose_orders(
 class OrderSearch:
     """The estimates of one series, each made once."""
 
-    def __init__(self, estimator: partial[ArmaEstimate]) -> None:
-        self._estimator = estimator
+    def __init__(self, estimator: partial[ArmaEstimate], calendar: Calendar) -> None:
+        self._estimator, self._calendar = estimator, calendar
         self._estimates: dict[ARIMAOrder, ArmaEstimate | None] = {}
 
     def estimate(self, order: ARIMAOrder) -> ArmaEstimate:
+        order = order._for(self._calendar)
         if (estimate := self._estimates.setdefault(order, None)) is None:
             estimate = self._estimates[order] = self._estimator(order)
         return estimate
 
-    def best_short_order(self, yearly: bool, differenced: bool) -> ArmaEstimate:
+    def best_short_order(self, seasonal: bool, differenced: bool) -> ArmaEstimate:
         """After a seasonal difference the search starts from a seasonal MA term."""
         white = self.estimate(ARIMAOrder())
-        start = ARIMAOrder(seasonal_ma=1 if yearly and differenced else 0)
+        start = ARIMAOrder(seasonal_ma=1 if seasonal and differenced else 0)
         best = self._best(white, [start, *(replace(start, **short) for short in _SHORT_ORDERS)])
-        if not yearly:
+        if not seasonal:
             return best
         if not best.order.terms:  # The seasonal MA term may have spoilt every short order.
             best = self._best(best, [ARIMAOrder(**short) for short in _SHORT_ORDERS])

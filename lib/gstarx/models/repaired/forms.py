@@ -8,54 +8,57 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import MONTHLY, Calendar, calendar_of
 from gstarx.data.holiday import name_if_built_in
 from gstarx.errors import InputError
-from gstarx.models.regression.design import as_matrix, build_terms, independent_columns
+from gstarx.models.defaults import default_regression
+from gstarx.models.regression.design import (
+    as_matrix,
+    build_terms,
+    fakes_correlation,
+    independent_columns,
+)
 from gstarx.models.regression.holiday_weeks import HolidayWeeks
 from gstarx.models.regression.regimes import Regimes
 from gstarx.models.regression.regressors import Intercept, Regressor, Term, Trend
-from gstarx.models.regression.seasons import Months
-from gstarx.models.regression.transforms import SEASON, Scale, difference_polynomial
+from gstarx.models.regression.seasons import Fourier, Months, Season
+from gstarx.models.regression.transforms import Scale, difference_polynomial
 from gstarx.models.regression.tsr import TSR
+from gstarx.models.repaired.own_lags import recent_lags
 
-# By ordinary and seasonal differences: the terms for the level, trend and season that they leave.
-_CALENDARS: dict[tuple[int, int], list[tuple[Regressor, ...]]] = {
-    (0, 0): [(Trend(), Months()), (Months(),), (Intercept(), Trend()), (Intercept(),)],
-    (1, 0): [(Months(),), (Intercept(),), ()],
-    (0, 1): [(Intercept(),), ()],
-    (1, 1): [()],
-}
 _DIFFERENCES = {
     (0, 0): "no difference",
     (1, 0): "difference",
     (0, 1): "seasonal difference",
     (1, 1): "both differences",
 }
-_MONTHS_FOR_A_SEASONAL_DIFFERENCE = 2 * SEASON
-_MONTHS_TO_KEEP_A_SEASON = 3 * SEASON
-_MONTHS_FOR_YEARLY_LAGS = 10 * SEASON
+_SEASONS_FOR_A_SEASONAL_DIFFERENCE, _SEASONS_TO_KEEP_A_SEASON = 2, 3
 
 
 @dataclass(frozen=True, eq=False)
 class Form:
-    """A regression without a transform, over the training `months`."""
+    """A regression without a transform, over the training `periods`."""
 
     differences: tuple[int, int]
     regressors: tuple[Regressor, ...]
-    months: pd.PeriodIndex
+    periods: pd.Index
     as_given: bool = False
 
     @cached_property
+    def calendar(self) -> Calendar:
+        return calendar_of(self.periods)
+
+    @cached_property
     def scale(self) -> Scale:
-        return Scale([None], [difference_polynomial(*self.differences, SEASON)])
+        return Scale([None], [difference_polynomial(*self.differences, self.calendar.season)])
 
     @cached_property
     def terms(self) -> list[Term]:
-        return build_terms(self.regressors, self.months)
+        return build_terms(self.regressors, self.periods)
 
     @cached_property
     def _matrix(self) -> np.ndarray:
-        raw = as_matrix(self.terms, len(self.months))
+        raw = as_matrix(self.terms, len(self.periods))
         on_changes = np.array([term.explains_changes for term in self.terms], dtype=bool)
         return np.where(on_changes, raw[self.scale.lost :], self.scale.difference(raw, 0))
 
@@ -71,27 +74,29 @@ class Form:
     @property
     def has_level(self) -> bool:
         """Whether a constant added to the series, as a unit adds to a logarithm, is absorbed."""
-        constant = self.scale.difference(np.ones((len(self.months), 1)), 0)
+        constant = self.scale.difference(np.ones((len(self.periods), 1)), 0)
         return np.allclose(constant, self.basis @ (self.basis.T @ constant))
 
     @property
-    def has_months(self) -> bool:
-        return any(isinstance(part, Months) for part in self.regressors)
+    def has_season(self) -> bool:
+        return any(_is_the_season(part, self.calendar) for part in self.regressors)
 
     def may_have(self, lag: int) -> bool:
         """Whether the form may be judged with this lag of its errors."""
-        if self.has_months:
-            # In a short sample the dummies fake a correlation at every twelfth lag.
-            return lag % SEASON > 0 or len(self.basis) >= _MONTHS_FOR_YEARLY_LAGS
+        if fakes_correlation(self.terms, lag, len(self.basis)):
+            return False
         # A season that rests on lags alone fades in the forecasts, so no new form may rely on it.
-        return lag <= SEASON / 2 or self.as_given or self.differences[1] > 0
+        seasonal = self.has_season or self.differences[1] > 0
+        return seasonal or self.as_given or lag in recent_lags(self.calendar.season)
 
     @property
     def breaks(self) -> int:
-        """How often a regime begins or ends within the months."""
-        spans = [span for p in self.regressors if isinstance(p, Regimes) for span in p.spans]
-        dates = {first for first, _ in spans} | {last + 1 for _, last in spans if last is not None}
-        return sum(self.months[0] < date <= self.months[-1] for date in dates)
+        """How often a regime begins or ends within the periods."""
+        regimes = [part for part in self.regressors if isinstance(part, Regimes)]
+        spans = [span for part in regimes for span in part._positions(self.calendar)]
+        dates = {first for first, _ in spans} | {last + 1 for _, last in spans}
+        start, end = self.calendar._positions(self.periods[[0, -1]])
+        return sum(start < date <= end for date in dates)
 
     def regression(self, transform: Any) -> TSR:
         """Without the terms that the differences or the terms before them account for.
@@ -124,7 +129,7 @@ class Form:
         parts = list(self.regressors)
         parts[position] = replace(holiday, shifts=sorted([*holiday.shifts, shift]))
         try:
-            build_terms(parts, self.months)
+            build_terms(parts, self.periods)
         except InputError:  # Another regressor has that shift, or the dates begin too late.
             return None
         return replace(self, regressors=tuple(parts))
@@ -139,37 +144,87 @@ class Form:
             return f"{part.calendar.name} ({shifts})"
         if isinstance(part, Intercept) and any(self.differences):
             return "drift"
+        if isinstance(part, Fourier):
+            return f"Fourier({part._written}, {part.order})"
         return "regimes" if isinstance(part, Regimes) else type(part).__name__.lower()
 
 
-def forms_of(given: TSR, months: pd.PeriodIndex) -> list[Form]:
+def forms_of(given: TSR, periods: pd.Index) -> list[Form]:
     """The given form first, if it can be compared with the others."""
     others = [
         part
         for part in given.regressors
-        if not all(term.explains_changes for term in part._terms(months))
+        if not all(term.explains_changes for term in part._terms(periods))
     ]
-    long_enough = len(months) >= _MONTHS_FOR_A_SEASONAL_DIFFERENCE
-    possible = [differences for differences in _CALENDARS if long_enough or not differences[1]]
+    calendar = calendar_of(periods)
+    frames = _levels_and_seasons(given, calendar, len(periods))
+    enough = _SEASONS_FOR_A_SEASONAL_DIFFERENCE * calendar.season
+    long_enough = calendar.season > 1 and len(periods) >= enough
+    possible = [differences for differences in frames if long_enough or not differences[1]]
     forms = [
-        Form(differences, (*calendar, *kept), months)
+        Form(differences, (*frame, *kept), periods)
         for differences in possible
-        for calendar in _CALENDARS[differences]
+        for frame in dict.fromkeys(frames[differences])
         for kept in _with_and_without_regimes(others, any(differences))
     ]
-    seasonal = given.seasonal_difference or any(isinstance(p, Months) for p in given.regressors)
-    if seasonal and len(months) >= _MONTHS_TO_KEEP_A_SEASON:
-        # A few years seldom prove a season that is there, so one that was given stays.
-        forms = [form for form in forms if form.has_months or form.differences[1]]
+    seasonal = given.seasonal_difference or any(
+        _is_the_season(p, calendar) for p in given.regressors
+    )
+    if seasonal and len(periods) >= _SEASONS_TO_KEEP_A_SEASON * calendar.season:
+        # A few cycles seldom prove a season that is there, so one that was given stays.
+        forms = [form for form in forms if form.has_season or form.differences[1]]
     settings = (given.difference, given.seasonal_difference)
     for differences in possible:
         if all(map(np.isscalar, settings)) and settings == differences:
             # Level, trend and season come first, so that a term which repeats them gives way.
             parts = sorted(given.regressors, key=lambda part: part in others)
-            own = Form(differences, tuple(parts), months, as_given=True)
+            own = Form(differences, tuple(parts), periods, as_given=True)
             if own.has_level:
                 return [own, *(form for form in forms if not _same(form, own))]
     return forms
+
+
+def _levels_and_seasons(
+    given: TSR, calendar: Calendar, length: int
+) -> dict[tuple[int, int], list[tuple[Regressor, ...]]]:
+    """By ordinary and seasonal differences: the terms for the level, trend and season they leave.
+
+    Another cycle than the calendar's season, such as the year among days, stays in every form.
+    """
+    cycles = [part for part in given.regressors if isinstance(part, Season | Months | Fourier)]
+    others = tuple(part for part in cycles if not _is_the_season(part, calendar))
+    season: list[Regressor]
+    season = [part for part in cycles if isinstance(part, Fourier) and part not in others]
+    # Two sets of dummies would share their names.
+    if not season and not any(isinstance(part, Season) for part in others):
+        usual = default_regression((), calendar, length).regressors
+        dummies = [Season()] if len(others) < len(cycles) and calendar != MONTHLY else usual
+        season = [part for part in dummies if _is_the_season(part, calendar)]
+    full, level = _with_level((*season, *others)), _with_level(others)
+    return {
+        (0, 0): [_with_trend(full), full, _with_trend(level), level],
+        (1, 0): [full, level, others],
+        (0, 1): [level, others],
+        (1, 1): [others],
+    }
+
+
+def _is_the_season(part: Regressor, calendar: Calendar) -> bool:
+    """Whether it describes what a seasonal difference removes."""
+    if isinstance(part, Fourier):
+        return round(part.period) == calendar.season
+    if isinstance(part, Season):
+        return part.length in (None, calendar.season)
+    return isinstance(part, Months) and calendar == MONTHLY
+
+
+def _with_level(parts: tuple[Regressor, ...]) -> tuple[Regressor, ...]:
+    has_level = any(isinstance(part, Season | Months) and not part.drop_first for part in parts)
+    return parts if has_level else (Intercept(), *parts)
+
+
+def _with_trend(parts: tuple[Regressor, ...]) -> tuple[Regressor, ...]:
+    return (Intercept(), Trend(), *parts[1:]) if parts[0] == Intercept() else (Trend(), *parts)
 
 
 def _same(one: Form, other: Form) -> bool:
@@ -180,7 +235,7 @@ def _same(one: Form, other: Form) -> bool:
 def _with_and_without_regimes(
     parts: list[Regressor], differenced: bool
 ) -> Iterator[list[Regressor]]:
-    # In the differences a regime's slope is a drift, which a few months would set for years.
+    # In the differences a regime's slope is a drift, which a few periods would set for years.
     yield [replace(p, slopes=False) if differenced and isinstance(p, Regimes) else p for p in parts]
     if any(isinstance(part, Regimes) for part in parts):
         yield [part for part in parts if not isinstance(part, Regimes)]

@@ -8,9 +8,8 @@ import numpy as np
 # In points of AIC, about what a likelihood-ratio test at 5% asks for.
 PRICE = 4.0
 _MOST_LAGS = 8
-# Recent months, and the months around each anniversary, to which a lunar holiday drifts.
-_LAGS = (1, 2, 3, 4, 5, 6, 10, 11, 12, 13, 14, 23, 24, 25)
-_MONTHS_PER_LAG = 3
+_RECENT = 6
+_PERIODS_PER_LAG = 3
 # For series of about unit size. Less is rounding noise, which must not decide anything.
 _SMALLEST_VARIANCE = 1e-18
 
@@ -22,31 +21,44 @@ class OwnLags(NamedTuple):
     criteria: np.ndarray
 
 
+def recent_lags(season: int) -> range:
+    """Those that carry no season."""
+    return range(1, min(_RECENT + 1, season) if season > 1 else _RECENT + 1)
+
+
+def _candidate_lags(season: int) -> list[int]:
+    """The recent ones, and those around each anniversary, to which a lunar holiday drifts."""
+    around = [*range(season - 2, season + 3), *range(2 * season - 1, 2 * season + 2)]
+    return sorted({*recent_lags(season), *(lag for lag in around if lag > 0)})
+
+
 def add_own_lags(
     errors: np.ndarray,
     terms: int,
-    months: int,
+    periods: int,
+    season: int,
     allowed: Callable[[int], bool],
     price: float = PRICE,
 ) -> OwnLags:
-    """Add the lag that explains most of `errors` (months by series), while it gains `price`.
+    """Add the lag that explains most of `errors` (periods by series), while it gains `price`.
 
-    A regression with so many `terms` has left them. Only their last `months` are explained, and
-    errors before the first count as zero, so that all differences are judged on the same months.
+    A regression with so many `terms` has left them. Only their last `periods` are explained, and
+    errors before the first count as zero, so that all differences are judged on the same periods.
     """
     length = len(errors)
-    lags = [0, *(lag for lag in _LAGS if _MONTHS_PER_LAG * lag <= length and allowed(lag))]
+    within = [lag for lag in _candidate_lags(season) if _PERIODS_PER_LAG * lag <= length]
+    lags = [0, *filter(allowed, within)]
     padded = np.vstack([np.zeros((lags[-1], errors.shape[1])), errors]).T
     end = padded.shape[1]
-    shifted = np.stack([padded[:, end - months - lag : end - lag] for lag in lags], axis=1)
-    products = shifted @ shifted.swapaxes(1, 2) / months
+    shifted = np.stack([padded[:, end - periods - lag : end - lag] for lag in lags], axis=1)
+    products = shifted @ shifted.swapaxes(1, 2) / periods
     # Keeps a lag that repeats the others, as in a stretch of zeros, from dividing by nothing.
     floor = 1e-10 * products[:, :1, 0] + _SMALLEST_VARIANCE
 
     def corrected_aic(variance: np.ndarray, count: int) -> np.ndarray:
         if length <= count + 2:
             return np.full(variance.shape, np.inf)
-        return months * (
+        return periods * (
             np.log(np.maximum(variance, floor)) + 2 * (count + 1) / (length - count - 2)
         )
 

@@ -24,8 +24,8 @@ _POWERS = {
 _EXPONENTS = np.array([1.0 if power is None else power.exponent for power in _POWERS.values()])
 _ROUNDING = 1e-10
 # What a form without differences must gain. A fitted level and trend flatter a series that wanders,
-# and if noise lies over the wandering, a few lags of its differences lose a little in every month.
-_PRICE_PER_MONTH = 0.05
+# and if noise lies over the wandering, a few lags of its differences lose a little in each period.
+_PRICE_PER_PERIOD = 0.05
 
 
 @dataclass
@@ -72,9 +72,9 @@ class RegressionSearch:
     ) -> None:
         forms, self._groups, self._needs_errors = forms_of(given, train.index), groups, needs_errors
         self._keys, self._location_names = list(train.columns), {key[1] for key in train.columns}
-        # All are judged on the months that the longest differencing leaves.
-        self._months = len(train) - max(form.scale.lost for form in forms)
-        self._powered, self._jacobian = _powered(train.to_numpy(), self._months)
+        # All are judged on the periods that the longest differencing leaves.
+        self._periods = len(train) - max(form.scale.lost for form in forms)
+        self._powered, self._jacobian = _powered(train.to_numpy(), self._periods)
         powers = per_series(given.transform, train.columns, "A transform")
         exponents = np.array([1 if power is None else power.exponent for power in powers])
         self._changed = _EXPONENTS[:, None] != exponents[[group[0] for group in groups.values()]]
@@ -102,13 +102,13 @@ class RegressionSearch:
             candidate.notes[candidate.powers[groups], groups] = note
 
     def trials(self, winner: Candidate) -> list[Trial]:
-        trials = []
+        trials, units = [], winner.form.calendar.units
         for candidate in self._candidates:
             chosen, criterion = candidate is winner, candidate.criterion
             note = ""
             if np.isinf(criterion):
                 criterion = candidate.lowest
-                note = next(filter(None, candidate.notes.flat), "too few months")
+                note = next(filter(None, candidate.notes.flat), f"too few {units}")
             label = str(candidate.form)
             trials.append(Trial("regression", ALL_SERIES, label, "AICc", criterion, chosen, note))
         for column, (group, best) in enumerate(zip(self._groups, winner.powers, strict=True)):
@@ -135,14 +135,16 @@ class RegressionSearch:
         working = form.scale.difference(self._powered, 0)
         errors = working - form.basis @ (form.basis.T @ working)
         fits = [
-            add_own_lags(part, form.basis.shape[1], self._months, form.may_have)
+            add_own_lags(
+                part, form.basis.shape[1], self._periods, form.calendar.season, form.may_have
+            )
             for part in np.hsplit(errors, len(_POWERS))
         ]
         by_series = np.array([fit.criteria for fit in fits]) - 2 * self._jacobian
         # The date of a break was read from the data, which the count of terms does not show.
         by_series += PRICE * form.breaks
         if not any(form.differences):
-            by_series += max(PRICE, _PRICE_PER_MONTH * self._months)
+            by_series += max(PRICE, _PRICE_PER_PERIOD * self._periods)
         criteria = self._by_group(by_series) + PRICE * self._changed
         exact = np.abs(errors).max(axis=0) < _ROUNDING * np.abs(self._powered).max(axis=0)
         unfit = self._by_group(exact.reshape(by_series.shape) & self._needs_errors) > 0
@@ -153,8 +155,8 @@ class RegressionSearch:
         return np.column_stack([values[:, group].sum(axis=1) for group in self._groups.values()])
 
 
-def _powered(values: np.ndarray, months: int) -> tuple[np.ndarray, np.ndarray]:
-    """Every series under every power, side by side, and the log Jacobian of the last `months`.
+def _powered(values: np.ndarray, periods: int) -> tuple[np.ndarray, np.ndarray]:
+    """Every series under every power, side by side, and the log Jacobian of the last `periods`.
 
     The Jacobian, powers by series, is −∞ where a power is not allowed.
     """
@@ -166,6 +168,6 @@ def _powered(values: np.ndarray, months: int) -> tuple[np.ndarray, np.ndarray]:
     for exponent in _EXPONENTS[1:]:
         columns.append(np.abs(values) ** exponent / exponent if exponent else logarithms)
         allowed = lowest >= 0 if exponent >= 0.5 else lowest > 0
-        slopes = (exponent - 1) * logarithms[-months:].sum(axis=0)
+        slopes = (exponent - 1) * logarithms[-periods:].sum(axis=0)
         jacobian.append(np.where(allowed, slopes, -np.inf))
     return np.hstack(columns), np.array(jacobian)

@@ -1,4 +1,4 @@
-"""A linear model whose transform, differences, regressors and lags the training months choose."""
+"""A linear model whose transform, differences, regressors and lags the training periods choose."""
 
 import warnings
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import as_panel, order_by_name, per_series, series_name
 from gstarx.errors import GstarxError, GstarxWarning, InputError, LeftOutWarning, listing, warn
 from gstarx.models.arima.arimax import ARIMAX
@@ -29,7 +30,7 @@ from gstarx.models.repaired.trials import (
 )
 from gstarx.models.space_time.gstar import GSTARX, MGSTARX
 
-_FEWEST_MONTHS = 6
+_FEWEST_PERIODS = 6
 
 
 @dataclass(frozen=True)
@@ -63,15 +64,15 @@ class Repair:
 class Repaired(Model):
     """A linear model, with the transform, differences, regressors and lags that the data ask for.
 
-    They are chosen from the months given to `fit` or `choose` alone, and so anew at each origin of
+    They are chosen from the periods given to `fit` or `choose` alone, and so anew at each origin of
     a back-test:
 
     1. The regression is tried with no difference, an ordinary one, a seasonal one and both,
-       without the trend or the months where the differences do their work. Each form is tried
-       with and without its regimes, and with a holiday's month before and month after.
+       without the trend or the season where the differences do their work. Each form is tried
+       with and without its regimes, and `HolidayWeeks` with the month before and the month after.
     2. Each is tried with no transform, a square root, a fourth root and a logarithm.
     3. The lowest corrected AIC wins, summed over the series. All candidates are judged on the same
-       months, with a few own lags for their errors, and with the Jacobian of the transform, which
+       periods, with a few own lags for their errors, and with the Jacobian of the transform, which
        makes the scales comparable.
     4. A space-time model then chooses among ever longer sets of lags by its own criterion, and
        ARIMAX chooses each series' order by BIC, seasonal factors included.
@@ -95,18 +96,19 @@ class Repaired(Model):
     -----
     All series share the differences and the regressors. In a space-time model the series of a
     variable also share their transform. A series with zeros can have a square root at most, and
-    one with negative values no transform. With 36 months or more, a season that was given stays,
-    as dummies or as a seasonal difference; with under 24 there is no seasonal difference.
+    one with negative values no transform. With three seasons of data (36 months, 21 days), a
+    season that was given stays, as regressors or as a seasonal difference; with under two there is
+    no seasonal difference. Any other cycle that was given, such as the year among days, stays.
 
     The criterion includes charges, so that chance does not decide: 4 points for changing the given
     form or a transform, and for each space-time lag; and in each series, 4 for each break between
-    regimes, and for having no differences 4, or 0.05 a month if that is more.
+    regimes, and for having no differences 4, or 0.05 a period if that is more.
 
-    Forecasts run away if, within two years, one exceeds four times the largest value of its
-    series, or a 95% bound ten times, or if over a quarter of the series fall to next to nothing.
-    If no candidate is left, the model stays as it was given.
+    Forecasts run away if, within twice the `Calendar`'s horizon (24 months, 28 days), one exceeds
+    four times the largest value of its series, or a 95% bound ten times, or if over a quarter of
+    the series fall to next to nothing. If no candidate is left, the model stays as it was given.
 
-    If a later month lies outside the range of the chosen transform, as a zero does for the
+    If a later period lies outside the range of the chosen transform, as a zero does for the
     logarithm, `Fit.one_step` predicts on from the lowest training value, with a warning.
 
     Forecasts from a transform are medians. P-values and intervals do not allow for the choice.
@@ -140,7 +142,7 @@ class Repaired(Model):
         Parameters
         ----------
         train : DataFrame
-            A panel of the training months.
+            A panel of the training periods.
 
         Returns
         -------
@@ -174,23 +176,24 @@ class Repaired(Model):
         return fit
 
 
-def _warn_of_lost_regressors(regression: Any, months: pd.PeriodIndex, name: str) -> None:
+def _warn_of_lost_regressors(regression: Any, periods: pd.Index, name: str) -> None:
     """A holiday's week or a regime may give way in silence, but not what the user measured."""
     own = [p for p in regression.regressors if not isinstance(p, HolidayWeeks | Regimes)]
     if not isinstance(regression.terms, list):
         return
-    terms = [term for term in build_terms(own, months) if not term.explains_changes]
+    terms = [term for term in build_terms(own, periods) if not term.explains_changes]
     if lost := [f'"{term.name}"' for term in terms if term.name not in regression.terms]:
         warn(
-            f"{name} leaves out {listing(lost)}: in the training months, the differences and the "
-            "other regressors account for it, so predictions ignore any change in it.",
+            f"{name} leaves out {listing(lost)}: in the training {calendar_of(periods).units}, "
+            "the differences and the other regressors account for it, so predictions ignore any "
+            "change in it.",
             LeftOutWarning,
         )
 
 
 def _search(given: Any, train: pd.DataFrame) -> tuple[Model, list[Trial]] | None:
     """The best regression with which the model can be fitted, and gives sane forecasts."""
-    if len(train) < _FEWEST_MONTHS or (train.min() == train.max()).any():
+    if len(train) < _FEWEST_PERIODS or (train.min() == train.max()).any():
         return None
     two_stages = not isinstance(given, TSR)
     first_stage = given.regression if two_stages else given
@@ -262,8 +265,9 @@ class _Named:
             names = listing(map(series_name, test.columns[outside.any()]))
             warn(
                 f"The transform that {self.name} chose cannot take the zero or negative values of "
-                f"{names} in {listing(test.index[outside.any(axis=1)])}. To predict the months "
-                "after them, it uses the lowest training value in their place."
+                f"{names} in {listing(test.index[outside.any(axis=1)])}. To predict the "
+                f"{calendar_of(train.index).units} after them, it uses the lowest training value "
+                "in their place."
             )
         return test.mask(outside, train.min(), axis="columns")
 

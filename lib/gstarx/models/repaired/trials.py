@@ -10,12 +10,12 @@ from gstarx.data.calendars import extended
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError
 from gstarx.models.regression.regression_fit import RegressionFit
-from gstarx.models.regression.transforms import SEASON
 from gstarx.models.regression.tsr import TSR
 
 ALL_SERIES = "all"
 RUNS_AWAY, NOT_ESTIMABLE = "its forecasts run away", "cannot be estimated"
-_HORIZONS = (24, 12, 6, 3, 1)
+# In multiples of the calendar's horizon, longest first.
+_HORIZONS = (2, 1, 0.5, 0.25, 0)
 # By quantile of the forecast, in multiples of the largest value that a series has had.
 _LIMITS = {0.025: 10, 0.5: 4, 0.975: 10}
 _MOST_VANISHING = 0.25
@@ -56,7 +56,8 @@ def as_table(trials: Iterable[Trial]) -> pd.DataFrame:
 
 def require_sane(fit: RegressionFit, regression: TSR) -> None:
     """Refuse a fit whose forecast or 95% interval goes far beyond all that was seen."""
-    for horizon in _HORIZONS:
+    usual = fit._calendar.horizon
+    for horizon in (max(int(share * usual), 1) for share in _HORIZONS):
         try:
             regression.design(extended(fit.train.index, horizon))
         except InputError:  # Own regressors or holiday dates end sooner.
@@ -67,14 +68,14 @@ def require_sane(fit: RegressionFit, regression: TSR) -> None:
         limits = np.outer(list(_LIMITS.values()), np.abs(values).max(axis=0))
         absurd = ~(np.abs(quantiles).max(axis=1) <= limits).all(axis=0)
         # One series may well die out. If many do, a collapse is being carried on as a trend.
-        if (vanishing := _vanishes(quantiles[1], values)).mean() > _MOST_VANISHING:
+        if (vanishing := _vanishes(quantiles[1], values, usual)).mean() > _MOST_VANISHING:
             absurd |= vanishing
         if absurd.any():
             raise RunawayError(absurd)
         return
 
 
-def _vanishes(forecast: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Whether a series that is still above zero is forecast at next to nothing in most months."""
+def _vanishes(forecast: np.ndarray, values: np.ndarray, recent: int) -> np.ndarray:
+    """Whether a series that is still above zero is forecast at next to nothing in most periods."""
     alive = (values >= 0).all(axis=0) & (values[-1] > 0)
-    return alive & (np.median(forecast, axis=0) <= values[-SEASON:].min(axis=0) / 10)
+    return alive & (np.median(forecast, axis=0) <= values[-recent:].min(axis=0) / 10)
