@@ -1,7 +1,7 @@
 """Exponential smoothing of each series on its own, estimated by statsmodels."""
 
-import itertools
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,16 +10,19 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.panel import as_panel, series_name, span_name
 from gstarx.errors import ConvergenceError, InputError, listing, warn
 from gstarx.models.base import Fit, Model
 from gstarx.models.baselines.smoothing import PARAMETERS, Smoother
+from gstarx.models.baselines.yearly_waves import Waves
 from gstarx.models.diagnosis import Residuals
 from gstarx.models.estimate_tables import coefficient_table, join_tables
-from gstarx.models.regression.transforms import SEASON
 from gstarx.models.shocks import Shocks, root_mean_square
 
-_LEAST_MONTHS = 12
+_LEAST_PERIODS = 12
+# A longer season has more starting states than a few years can tell, so it gets fixed waves.
+_MOST_STATES = 24
 _ATTEMPTS = 4
 # A restart that adds less than this to the log-likelihood began at the optimum.
 _NO_GAIN = 0.01
@@ -29,17 +32,22 @@ _NO_GAIN = 0.01
 class ETS(Model):
     """Exponential smoothing: a moving level, perhaps with a damped trend and a moving season.
 
-    With level l, slope b and season s, the additive form is::
+    With level l, slope b, and a season s of the `Calendar`'s length m, the additive form is::
 
-        y(t) = l(t−1) + φ b(t−1) + s(t−12) + a(t)
+        y(t) = l(t−1) + φ b(t−1) + s(t−m) + a(t)
         l(t) = l(t−1) + φ b(t−1) + α a(t)
         b(t) = φ b(t−1) + β a(t)
-        s(t) = s(t−12) + γ a(t)
+        s(t) = s(t−m) + γ a(t)
 
     Errors and season are both additive or, for a positive series, both multiplicative. The up to
     eight forms are estimated by statsmodels and compared by AICc, with starting states taken from
-    the first years; the winner's starting states are then estimated too. It needs 12 months, and
-    24 for a season. Holidays are not known to it.
+    the first seasons; the winner's starting states are then estimated too. It needs 12 periods. For
+    a season it needs two whole ones, and ten periods beyond one: 24 months, 14 quarters or 16
+    days. Holidays are not known to it.
+
+    The season of days is the week, and the level follows the year. The season of weeks does not
+    move: it is a sum of sines and cosines of period 52.18, whose number AICc chooses, and what it
+    leaves is smoothed. 52 moving states would each rest on a few values, and drift from the year.
 
     See Also
     --------
@@ -54,24 +62,44 @@ class ETS(Model):
 
     def fit(self, train: pd.DataFrame) -> "ETSFit":
         train = as_panel(train)
-        if len(train) < _LEAST_MONTHS:
+        calendar = calendar_of(train.index)
+        if len(train) < _LEAST_PERIODS:
+            seasonal = f", and {_least_for_a_season(calendar)} for a season"
             raise InputError(
-                f"Too few months: {len(train)} ({span_name(train.index)}). ETS needs at least "
-                f"{_LEAST_MONTHS}, and {2 * SEASON} for a season."
+                f"Too few {calendar.units}: {len(train)} ({span_name(train.index)}). ETS needs at "
+                f"least {_LEAST_PERIODS}{seasonal if calendar.season > 1 else ''}."
             )
         series = zip(train.to_numpy().T, map(series_name, train.columns), strict=True)
-        return ETSFit(self, train, [_choose(values, name) for values, name in series])
+        return ETSFit(self, train, [_choose(values, name, calendar) for values, name in series])
+
+
+def _least_for_a_season(calendar: Calendar) -> int:
+    """statsmodels takes the starting level from ten centred moving averages."""
+    return max(2 * calendar.season, 10 + 2 * (calendar.season // 2))
 
 
 class _Form(NamedTuple):
     multiplicative: bool
     trended: bool
-    seasonal: bool
+    # The number of seasonal states, or 0.
+    season: int
+    waves: Waves | None = None
 
     @property
     def parameters(self) -> int:
         """Smoothing parameters and free starting states."""
-        return 2 + (3 if self.trended else 0) + (SEASON if self.seasonal else 0)
+        seasonal = len(self.waves.coefficients) if self.waves else self.season
+        return 2 + (3 if self.trended else 0) + seasonal
+
+    def design(self, periods: int) -> np.ndarray:
+        """The estimated starting states of a season act as seasonal dummies do."""
+        if self.waves:
+            return self.waves.design(periods)
+        return (
+            np.eye(self.season)[np.arange(periods) % self.season]
+            if self.season
+            else np.zeros((periods, 1))
+        )
 
 
 class _Estimate(NamedTuple):
@@ -81,12 +109,22 @@ class _Estimate(NamedTuple):
     converged: bool
 
 
-def _choose(values: np.ndarray, name: str) -> _Estimate:
+def _forms(values: np.ndarray, calendar: Calendar) -> Iterator[_Form]:
+    seasonal = calendar.season > 1 and len(values) >= _least_for_a_season(calendar)
+    for multiplicative in [False, True] if (values > 0).all() else [False]:
+        waves = None
+        if seasonal and calendar.season > _MOST_STATES and calendar.per_year:
+            waves = Waves.of(np.log(values) if multiplicative else values, calendar.per_year)
+        for trended in (False, True):
+            yield _Form(multiplicative, trended, 0)
+            if seasonal:
+                yield _Form(multiplicative, trended, 0 if waves else calendar.season, waves)
+
+
+def _choose(values: np.ndarray, name: str, calendar: Calendar) -> _Estimate:
     if not np.ptp(values):
         raise InputError(f"Series {name} is constant, so there is nothing to model. Drop it.")
-    options = ((values > 0).all(), True, len(values) >= 2 * SEASON)
-    forms = itertools.product(*([False, True] if allowed else [False] for allowed in options))
-    trials = [_estimate(values, _Form(*form)) for form in forms]
+    trials = [_estimate(values, form) for form in _forms(values, calendar)]
     usable = [trial for trial in trials if np.isfinite(trial.aicc)]
     if not usable:
         raise ConvergenceError(
@@ -107,9 +145,14 @@ def _estimate(values: np.ndarray, form: _Form, start: Smoother | None = None) ->
     """Without a `start`, the starting states are not estimated, which is ten times as fast."""
     from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
+    log_jacobian = 0.0
+    if form.waves:
+        fixed = form.waves.season(len(values), form.multiplicative)
+        values = values / fixed if form.multiplicative else values - fixed
+        log_jacobian = np.log(fixed).sum() if form.multiplicative else 0.0
     # The optimiser's steps suit values near 1. An additive model does not depend on the origin.
     origin = 0.0 if form.multiplicative else values.mean()
-    unit, kind = np.abs(values - origin).mean(), "mul" if form.multiplicative else "add"
+    unit, kind = np.abs(values - origin).mean() or 1.0, "mul" if form.multiplicative else "add"
     # Its warnings are replaced by the checks below.
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
@@ -118,13 +161,13 @@ def _estimate(values: np.ndarray, form: _Form, start: Smoother | None = None) ->
             error=kind,
             trend="add" if form.trended else None,
             damped_trend=form.trended,
-            seasonal=kind if form.seasonal else None,
-            seasonal_periods=SEASON,
+            seasonal=kind if form.season else None,
+            seasonal_periods=form.season or None,
             initialization_method="estimated" if start else "heuristic",
         )
         result, converged = _maximise(model, start.parameters if start else {})
-    season = np.full(SEASON, 1.0 if form.multiplicative else 0.0)
-    if form.seasonal:
+    season = np.full(1, 1.0 if form.multiplicative else 0.0)
+    if form.season:
         season = result.initial_seasonal * (1.0 if form.multiplicative else unit)
     smoother = Smoother(
         form.multiplicative,
@@ -132,12 +175,13 @@ def _estimate(values: np.ndarray, form: _Form, start: Smoother | None = None) ->
         origin + unit * result.initial_level,
         unit * result.initial_trend if form.trended else 0.0,
         tuple(season),
+        form.waves,
     )
-    months, count = len(values), form.parameters + 1
+    periods, count = len(values), form.parameters + 1
     # A series that a form fits exactly has an infinite likelihood.
-    deviance = 2 * months * np.log(unit) - 2 * min(result.llf, 30.0 * months)
+    deviance = 2 * periods * np.log(unit) - 2 * min(result.llf, 30.0 * periods) + 2 * log_jacobian
     return _Estimate(
-        form, smoother, deviance + 2 * count * months / (months - count - 1), converged
+        form, smoother, deviance + 2 * count * periods / (periods - count - 1), converged
     )
 
 
@@ -177,7 +221,7 @@ class ETSFit(Fit):
     def specification(self) -> pd.DataFrame:
         """The form that each series got: the one with the lowest AICc.
 
-        For n months, and k parameters with the starting states and the variance::
+        For n periods, and k parameters with the starting states and the variance::
 
             AICc = −2 log L + 2kn / (n − k − 1)
 
@@ -185,7 +229,8 @@ class ETSFit(Fit):
         -------
         DataFrame
             Columns: variable, location, form, aicc. `form` names the error, the trend and the
-            season: A is additive, Ad additive and damped, M multiplicative, N none.
+            season: A is additive, Ad additive and damped, M multiplicative, N none, and F the
+            fixed waves of weekly data.
 
         Examples
         --------
@@ -203,7 +248,7 @@ class ETSFit(Fit):
         Returns
         -------
         DataFrame
-            A panel of all training months.
+            A panel of all training periods.
 
         Examples
         --------
@@ -278,9 +323,7 @@ class ETSFit(Fit):
         return bounds
 
     def _tested(self) -> Residuals:
-        # The estimated starting states of a season act as month dummies do.
-        dummies = np.eye(SEASON)[np.arange(len(self.innovations)) % SEASON]
-        designs = [dummies * estimate.form.seasonal for estimate in self._estimates]
+        designs = [estimate.form.design(len(self.train)) for estimate in self._estimates]
         return Residuals(self.innovations, designs=designs)
 
     def _facts(self) -> dict[str, str]:
