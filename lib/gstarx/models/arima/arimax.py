@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import MONTHLY, Calendar
 from gstarx.data.panel import per_series, series_name
 from gstarx.errors import (
     ARUnitRootWarning,
@@ -41,7 +42,7 @@ _METHODS = {
 class ARIMAX(Model):
     """A regression whose errors follow an ARIMA model, for each series on its own.
 
-    With B the step back of one month, and a white noise::
+    With B the step back of one period, and a white noise::
 
         y(t) = x(t)'β + e(t)
         φ(B) (1 − B)^d e(t) = θ(B) a(t)
@@ -54,7 +55,7 @@ class ARIMAX(Model):
         The regressors, with any transform and differences.
     order : ARIMAOrder or mapping, optional
         One order, or a mapping by variable, location or (variable, location). A series without
-        one gets an order chosen from its training months.
+        one gets an order chosen from its training periods.
     method : {"two_stage", "joint"}, default "two_stage"
         "two_stage" fits a zero-mean ARIMA to the OLS residuals by exact likelihood (Laily 2020).
         "joint" fits both parts by least squares, with zeros before the sample (Putri 2020). Only
@@ -63,9 +64,12 @@ class ARIMAX(Model):
     Notes
     -----
     A chosen order has d = 1 if the KPSS test rejects at 5%. Lags are then added while BIC falls,
-    from AR 1–6, 11–13, 23–25, 35 and 36, and MA 1, 2 and 12, up to a quarter of the sample. If the
-    MA part then has a unit root, the search is repeated with d = 0. Seasonal factors are never
-    chosen, nor are lags 12, 24 and 36 with month dummies and under ten years of data.
+    up to a quarter of the sample. For months they are AR 1–6, 11–13, 23–25, 35 and 36, and MA 1, 2
+    and 12. Other data have their `Calendar`'s season in place of 12, and no lag above 53. If the MA
+    part then has a unit root, the search is repeated with d = 0. Seasonal factors are never
+    chosen, nor are multiples of the season with seasonal dummies and under ten seasons of data.
+    In over 1,000 periods other than months, the search sets the errors before the sample to zero,
+    which is quicker; the order that it finds is then estimated by `method`.
 
     An AR or MA root on the unit circle makes the standard errors unreliable, and gives a warning.
     So does a regressor that the joint method differences away, unless it is a level or a season.
@@ -99,22 +103,27 @@ class ARIMAX(Model):
         first_stage = self.regression.fit(train)
         train, errors = first_stage.train, first_stage._random_errors()
         mean, estimates = first_stage._mean.copy(), []
-        working = first_stage._working
+        working, calendar = first_stage._working, first_stage._calendar
         for column, order in enumerate(per_series(self.order, train.columns, "An order")):
             name, series = series_name(train.columns[column]), errors[:, column]
             regressors = mean.design.matrix(column) * mean.used[:, column]
-            estimator = partial(self._estimate, working[:, column], series, regressors, name)
-            trended = "t" in np.array(mean.design.names)[mean.used[:, column]]
-            estimate = estimator(
-                order or choose_order(series, trended, estimator, first_stage._may_choose)
+            estimator = partial(
+                self._estimate, working[:, column], series, regressors, name, calendar=calendar
             )
+            trended = "t" in np.array(mean.design.names)[mean.used[:, column]]
+            if order:
+                estimate = estimator(order)
+            else:
+                estimate = choose_order(
+                    series, trended, estimator, first_stage._may_choose, calendar
+                )
             _warn_of_unit_roots(estimate, name)
             if (used := estimate.identified) is not None:
                 _warn_of_lost_terms(mean.design, mean.used[:, column] & ~used, estimate, name)
                 mean.used[:, column], mean.estimates[:, column] = used, 0.0
                 mean.estimates[used, column] = estimate.effects
                 mean.std_errors[used, column] = estimate.effect_std_errors
-                mean.dof[column] = estimate.months - used.sum() - len(estimate.coefficients)
+                mean.dof[column] = estimate.periods - used.sum() - len(estimate.coefficients)
             estimates.append(estimate)
         return ARIMAXFit(self, train, mean, estimates)
 
@@ -129,10 +138,12 @@ class ARIMAX(Model):
         regressors: np.ndarray,
         name: str,
         order: ARIMAOrder,
+        calendar: Calendar = MONTHLY,
     ) -> ArmaEstimate:
+        order = order._for(calendar)
         joint = self.method == "joint"
         joint_terms = regressors.any(axis=0).sum() if joint else 0
-        likelihood.require_length(len(errors), order, joint_terms, name)
+        likelihood.require_length(len(errors), order, joint_terms, name, calendar.units)
         changes = differenced(errors, order)
         if np.abs(changes).max() <= 1e-11 * np.abs(working).max():
             raise InputError(f"{order} differences series {name} to zero. Difference less.")
@@ -199,7 +210,7 @@ class ARIMAXFit(RegressionFit):
         """The order and the likelihood of each series.
 
         The columns are variable, location, order (an `ARIMAOrder`), arma_terms (their number),
-        variance (of the shocks a), log_likelihood, aic and bic. With n months after differencing::
+        variance (of the shocks a), log_likelihood, aic and bic. With n periods after differencing::
 
             AIC = −2 log L + 2k
             BIC = −2 log L + k log n
@@ -243,8 +254,8 @@ class ARIMAXFit(RegressionFit):
             ar, ma = estimate.polynomials
             changes = arma_process.predict(values, ar, ma, future, exact=exact)
             path = np.r_[errors[:, column], changes[len(values) :] + future]
-            for month in range(observed, len(path)):
-                path[month] -= polynomial[:0:-1] @ path[month - lost : month]
+            for period in range(observed, len(path)):
+                path[period] -= polynomial[:0:-1] @ path[period - lost : period]
             predicted[lost:, column] = path[lost:] - np.r_[values - changes[: len(values)], future]
         return predicted
 
@@ -264,7 +275,7 @@ class ARIMAXFit(RegressionFit):
         return np.array([len(estimate.coefficients) for estimate in self._estimates])
 
     def _tested(self) -> Residuals:
-        lags = searched_lags(len(self._errors), self._may_choose)
+        lags = searched_lags(len(self._errors), self._may_choose, self._calendar.season)
         orders = per_series(self.model.order, self.train.columns, "An order")
         searched = [lags if self.model._searches(order) else [] for order in orders]
         return super()._tested()._replace(searched=searched)
@@ -277,7 +288,7 @@ class ARIMAXFit(RegressionFit):
             estimate.variance**0.5 * abs(arma_process.invertible(estimate.polynomials[1])[0])
             for estimate in self._estimates
         ]
-        return self._corrected(np.array(deviations), np.array([e.months for e in self._estimates]))
+        return self._corrected(np.array(deviations), np.array([e.periods for e in self._estimates]))
 
     def _error_coefficients(self) -> list[pd.DataFrame]:
         return [
@@ -286,7 +297,7 @@ class ARIMAXFit(RegressionFit):
                 estimate.order.terms,
                 estimate.coefficients,
                 estimate.std_errors,
-                estimate.months - len(estimate.coefficients) - len(estimate.effects),
+                estimate.periods - len(estimate.coefficients) - len(estimate.effects),
             )
             for key, estimate in zip(self.train.columns, self._estimates, strict=True)
         ]

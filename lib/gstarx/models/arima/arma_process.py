@@ -85,7 +85,7 @@ def exact_innovations(
 def predict(
     values: np.ndarray, ar: np.ndarray, ma: np.ndarray, shocks: np.ndarray, *, exact: bool
 ) -> np.ndarray:
-    """One-step predictions of `values`, and of the months that follow under `shocks`.
+    """One-step predictions of `values`, and of the periods that follow under `shocks`.
 
     If not `exact`, values and innovations before the sample are taken as zero.
     """
@@ -100,6 +100,6 @@ def predict(
     for lag, diagonal in enumerate(factor[:size]):
         filtered[lag:] += (diagonal * standardised)[: size - lag]
     path = np.r_[values, filtered[observed:]]
-    for month in range(observed, size):
-        path[month] -= ar[:0:-1] @ path[month - p : month]
+    for period in range(observed, size):
+        path[period] -= ar[:0:-1] @ path[period - p : period]
     return path - standardised * factor[0]

@@ -22,7 +22,7 @@ class ArmaEstimate:
     std_errors: np.ndarray
     variance: float
     log_likelihood: float
-    months: int
+    periods: int
     # Filled by the joint estimator only.
     identified: np.ndarray | None = None
     effects: np.ndarray = field(default_factory=lambda: np.zeros(0))
@@ -43,31 +43,31 @@ class ArmaEstimate:
 
     def criterion(self, name: str) -> float:
         count = len(self.coefficients) + len(self.effects) + 1
-        return -2 * self.log_likelihood + count * (2 if name == "aic" else np.log(self.months))
+        return -2 * self.log_likelihood + count * (2 if name == "aic" else np.log(self.periods))
 
 
 def differenced(values: np.ndarray, order: ARIMAOrder) -> np.ndarray:
-    """Difference along the first axis, and drop the months that this costs."""
+    """Difference along the first axis, and drop the periods that this costs."""
     polynomial = order._difference
     if len(polynomial) == 1 or not values.size:
         return values[len(polynomial) - 1 :]
     return signal.lfilter(polynomial, 1.0, values, axis=0)[len(polynomial) - 1 :]
 
 
-def require_length(months: int, order: ARIMAOrder, regressors: int, name: str) -> None:
+def require_length(periods: int, order: ARIMAOrder, regressors: int, name: str, units: str) -> None:
     count = len(order.terms)
     longest_lag = max(map(len, order._polynomials(np.zeros(count)))) - 1
     needed = len(order._difference) - 1 + max(longest_lag, regressors) + count + 3
-    if months < needed:
+    if periods < needed:
         raise InputError(
-            f"Too few months: {order} for series {name} needs at least {needed}, and has {months}. "
-            "Supply more months, or use shorter lags."
+            f"Too few {units}: {order} for series {name} needs at least {needed}, and has "
+            f"{periods}. Supply more {units}, or use shorter lags."
         )
 
 
 def exact_likelihood(values: np.ndarray, order: ARIMAOrder, name: str) -> ArmaEstimate:
     """Fit a zero-mean ARMA to differenced values. Standard errors come from the Hessian."""
-    months = len(values)
+    periods = len(values)
 
     def residuals(coefficients: np.ndarray) -> np.ndarray | None:
         ar, ma = order._polynomials(coefficients)
@@ -83,8 +83,22 @@ def exact_likelihood(values: np.ndarray, order: ARIMAOrder, name: str) -> ArmaEs
     coefficients, hessian, deviance = minimise(residuals, order, name)
     innovations, _ = exact_innovations(values, *order._polynomials(coefficients))
     std_errors = np.sqrt(np.diag(np.linalg.inv(hessian)))
-    variance = innovations @ innovations / months
-    return ArmaEstimate(order, coefficients, std_errors, variance, -deviance, months)
+    variance = innovations @ innovations / periods
+    return ArmaEstimate(order, coefficients, std_errors, variance, -deviance, periods)
+
+
+def conditional_likelihood(errors: np.ndarray, order: ARIMAOrder) -> ArmaEstimate:
+    """With zeros before the sample: near `exact_likelihood` in a long one, and far quicker."""
+    values = differenced(errors, order)
+
+    def residuals(coefficients: np.ndarray) -> np.ndarray | None:
+        ar, ma = order._polynomials(coefficients)
+        return signal.lfilter(ar, ma, values) if roots_beyond(ma) else None
+
+    coefficients, hessian, deviance = minimise(residuals, order, "")
+    std_errors = np.sqrt(np.diag(np.linalg.inv(hessian)))
+    variance = np.mean(signal.lfilter(*order._polynomials(coefficients), values) ** 2)
+    return ArmaEstimate(order, coefficients, std_errors, variance, -deviance, len(values))
 
 
 def conditional_least_squares(
@@ -94,9 +108,9 @@ def conditional_least_squares(
 
     For given ARMA coefficients the regression is linear, so only they are searched.
     """
-    # Differencing removes levels, so one of twelve month dummies (or an intercept) has no effect.
+    # Differencing removes levels, so one of the seasonal dummies (or an intercept) has no effect.
     identified = independent_columns(regressors)
-    months, lengths = len(values), np.linalg.norm(regressors[:, identified], axis=0)
+    periods, lengths = len(values), np.linalg.norm(regressors[:, identified], axis=0)
     data = np.column_stack([values, regressors[:, identified] / lengths])
 
     def filtered(coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -119,7 +133,7 @@ def conditional_least_squares(
     ]
     jacobian = np.column_stack([*slopes, matrix])
     sizes = np.linalg.norm(jacobian, axis=0)
-    variance = innovations @ innovations / (months - len(sizes))
+    variance = innovations @ innovations / (periods - len(sizes))
     spread = np.sqrt(variance * np.diag(np.linalg.inv((jacobian / sizes).T @ (jacobian / sizes))))
     std_errors, effect_errors = np.split(spread / sizes, [len(coefficients)])
     return ArmaEstimate(
@@ -128,7 +142,7 @@ def conditional_least_squares(
         std_errors,
         variance,
         -deviance,
-        months,
+        periods,
         identified=identified,
         effects=effects / lengths,
         effect_std_errors=effect_errors / lengths,

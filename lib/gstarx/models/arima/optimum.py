@@ -38,17 +38,17 @@ def minimise(
     point = np.zeros(len(order.terms))
     start = residuals(point)
     assert start is not None
-    months, unit = len(start), np.linalg.norm(start)
+    periods, unit = len(start), np.linalg.norm(start)
 
     def deviance(candidate: np.ndarray) -> float:
         errors = residuals(candidate)
         if errors is None or not 0 < (total := errors @ errors) < np.inf:
             return np.inf
-        return months / 2 * (np.log(2 * np.pi * total / months) + 1)
+        return periods / 2 * (np.log(2 * np.pi * total / periods) + 1)
 
     def guarded(candidate: np.ndarray) -> np.ndarray:
         errors = residuals(candidate[:-1])
-        scaled = np.full(months, 10.0) if errors is None else errors / unit
+        scaled = np.full(periods, 10.0) if errors is None else errors / unit
         return np.append(scaled, _IDLE_SLOPE * candidate[-1])
 
     def search(start: np.ndarray, first_step: float) -> tuple[np.ndarray, Optimum | None]:

@@ -2,20 +2,33 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import signal
 
+from gstarx.data.calendars import MONTHLY, Calendar
 from gstarx.errors import ConvergenceError
-from gstarx.models.arima.likelihood import ArmaEstimate, differenced
+from gstarx.models.arima.likelihood import ArmaEstimate, conditional_likelihood, differenced
 from gstarx.models.arima.order import ARIMAOrder
 from gstarx.models.residual_space import standardised
 
-# Recent months, and the months around each anniversary, to which a lunar holiday drifts.
-_CANDIDATES = {"ar": (1, 2, 3, 4, 5, 6, 11, 12, 13, 23, 24, 25, 35, 36), "ma": (1, 2, 12)}
-_MONTHS_PER_TERM = 10
+_RECENT = 6
+# The cost of a likelihood grows with the cube of the longest lag, so weeks go back one year only.
+_LONGEST_LAG = 53
+_PERIODS_PER_TERM = 10
 _SHORTLIST = 3
+# Beyond this length the conditional likelihood ranks the orders. Months keep the theses' exact one.
+_LONG = 1000
+
+
+def _candidates(season: int) -> dict[str, list[int]]:
+    """Recent periods, and those around three anniversaries, to which a lunar holiday drifts."""
+    around = {count * season + shift for count in (1, 2, 3) for shift in (-1, 0, 1)}
+    seasonal = {lag for lag in around if 0 < lag <= min(3 * season, _LONGEST_LAG)}
+    return {"ar": sorted({*range(1, _RECENT + 1), *seasonal}), "ma": sorted({1, 2, season})}
 
 
 def choose_order(
@@ -23,18 +36,26 @@ def choose_order(
     trended: bool,
     estimate: Callable[[ARIMAOrder], ArmaEstimate],
     allowed: Callable[[int], bool],
-) -> ARIMAOrder:
+    calendar: Calendar,
+) -> ArmaEstimate:
     """Difference if the KPSS test asks for it, then add one lag at a time while BIC falls."""
-    start = ARIMAOrder(d=1 if _kpss_rejects(errors, trended) else 0)
-    best = _add_lags(estimate(start), errors, estimate, allowed)
+
+    def search(start: ARIMAOrder) -> ArmaEstimate:
+        if len(errors) > _LONG and calendar != MONTHLY:
+            rough = partial(conditional_likelihood, errors)
+            with suppress(ConvergenceError):
+                return estimate(_add_lags(rough(start), errors, rough, allowed, calendar).order)
+        return _add_lags(estimate(start), errors, estimate, allowed, calendar)
+
+    best = search(ARIMAOrder(d=1 if _kpss_rejects(errors, trended) else 0))
     if best.ma_unit_root:  # It cancels the difference, which was therefore not needed.
-        best = _add_lags(estimate(ARIMAOrder()), errors, estimate, allowed)
-    return best.order
+        best = search(ARIMAOrder())
+    return best
 
 
-def searched_lags(months: int, allowed: Callable[[int], bool]) -> list[int]:
+def searched_lags(periods: int, allowed: Callable[[int], bool], season: int) -> list[int]:
     """The lags at which the search would have added a term, had BIC asked for one."""
-    return [lag for lag in _CANDIDATES["ar"] if lag <= months // 4 and allowed(lag)]
+    return [lag for lag in _candidates(season)["ar"] if lag <= periods // 4 and allowed(lag)]
 
 
 def _add_lags(
@@ -42,11 +63,12 @@ def _add_lags(
     errors: np.ndarray,
     estimate: Callable[[ARIMAOrder], ArmaEstimate],
     allowed: Callable[[int], bool],
+    calendar: Calendar = MONTHLY,
 ) -> ArmaEstimate:
     values = differenced(errors, best.order)
-    while len(best.coefficients) < (len(values) - len(best.effects)) // _MONTHS_PER_TERM:
+    while len(best.coefficients) < (len(values) - len(best.effects)) // _PERIODS_PER_TERM:
         trials = [best]
-        for larger in _promising_orders(values, best, allowed):
+        for larger in _promising_orders(values, best, allowed, calendar.season):
             try:
                 trial = estimate(larger)
             except ConvergenceError:
@@ -64,7 +86,7 @@ def _kpss_rejects(errors: np.ndarray, trended: bool) -> bool:
     # statsmodels takes a second to import, and only this choice needs it.
     from statsmodels.tsa.stattools import kpss
 
-    if len(errors) < 2 * _MONTHS_PER_TERM:
+    if len(errors) < 2 * _PERIODS_PER_TERM:
         return False
     with warnings.catch_warnings():
         # It warns when the p-value is off its table; only the critical value is used.
@@ -74,7 +96,7 @@ def _kpss_rejects(errors: np.ndarray, trended: bool) -> bool:
 
 
 def _promising_orders(
-    values: np.ndarray, current: ArmaEstimate, allowed: Callable[[int], bool]
+    values: np.ndarray, current: ArmaEstimate, allowed: Callable[[int], bool], season: int
 ) -> list[ARIMAOrder]:
     """The orders with one more lag that a Lagrange multiplier test ranks highest."""
     order = current.order
@@ -90,7 +112,7 @@ def _promising_orders(
     present = [(side, lag) for side in sources for lag in order._lags[side]]
     absent = [
         (side, lag)
-        for side, lags in _CANDIDATES.items()
+        for side, lags in _candidates(season).items()
         for lag in lags
         if lag <= len(values) // 4 and allowed(lag) and (side, lag) not in present
     ]
