@@ -31,16 +31,16 @@ class CountEstimate:
     steps: int
 
     @property
-    def months(self) -> int:
+    def periods(self) -> int:
         return len(self.equations.counts)
 
     @property
     def dof(self) -> int:
-        return self.months - len(self.point)
+        return self.periods - len(self.point)
 
     @cached_property
     def mean(self) -> np.ndarray:
-        return np.exp(self.recursion.log_means(self.point)[-self.months :])
+        return np.exp(self.recursion.log_means(self.point)[-self.periods :])
 
     @cached_property
     def log_likelihood(self) -> float:
@@ -49,7 +49,7 @@ class CountEstimate:
 
     def criterion(self, name: str) -> float:
         count = len(self.point) if self.equations.poisson else len(self.point) + 1
-        return -2 * self.log_likelihood + count * (2 if name == "aic" else np.log(self.months))
+        return -2 * self.log_likelihood + count * (2 if name == "aic" else np.log(self.periods))
 
     @property
     def ar_unit_root(self) -> bool:
@@ -66,7 +66,7 @@ class CountEstimate:
         if not len(self.point):
             return np.zeros((0, 0))
         log_means = self.recursion.log_means(self.point)
-        slopes = self.recursion.slopes(self.point, log_means)[-self.months :]
+        slopes = self.recursion.slopes(self.point, log_means)[-self.periods :]
         curvature, variance = self.equations.sandwich(self.mean, self.dispersion)
         weighted = slopes * np.sqrt(curvature)[:, None]
         if not (lengths := np.linalg.norm(weighted, axis=0)).min() > 0:
@@ -79,11 +79,11 @@ class CountEstimate:
         root = upper.T * np.sign(np.diag(upper))
         if not np.linalg.norm(slopes @ root, axis=1).max() < _UNBOUNDED:
             return None
-        # An estimated dispersion is too small by the share of the months that the fit uses up.
-        return root * np.sqrt(self.months / self.dof if self.dispersion else 1.0)
+        # An estimated dispersion is too small by the share of the periods that the fit uses up.
+        return root * np.sqrt(self.periods / self.dof if self.dispersion else 1.0)
 
 
-def estimate(recursion: Recursion, equations: Likelihood, name: str) -> CountEstimate:
+def estimate(recursion: Recursion, equations: Likelihood, name: str, units: str) -> CountEstimate:
     """IRLS from the SARIMA estimates, and from other starts where those may mislead."""
     lags, terms = recursion.order._lags, recursion.order.terms
     has_ar, has_ma = (bool(lags[side] or lags[f"seasonal_{side}"]) for side in ("ar", "ma"))
@@ -105,7 +105,7 @@ def estimate(recursion: Recursion, equations: Likelihood, name: str) -> CountEst
         or_ml = ' Or try method="ml".' if isinstance(equations, Huber) else ""
         raise ConvergenceError(
             f"IRLS did not converge for series {name} under {recursion.order}: some coefficient "
-            "has no finite or no unique estimate. Use fewer terms; drop a regressor whose months "
+            f"has no finite or no unique estimate. Use fewer terms; drop a regressor whose {units} "
             f"have only zeros; or difference a trending series.{or_ml}"
         )
     return found[0]

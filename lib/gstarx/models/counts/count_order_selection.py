@@ -13,25 +13,27 @@ from gstarx.models.counts.recursion import Recursion
 _Parts = tuple[dict[str, int], ...]
 _RECENT: _Parts = ({}, {"ar": 1}, {"ar": 2}, {"ar": 1, "ma": 1}, {"d": 1, "ma": 1})
 _SEASONAL: _Parts = ({}, {"seasonal_ar": 1}, {"seasonal_d": 1, "seasonal_ma": 1})
-_MONTHS_FOR_A_SEASON = 36
+_LEAST_SEASONS = 3
 
 
 def rank_orders(
-    recursion_of: Callable[[ARIMAOrder], Recursion], months: int, has_season: bool
+    recursion_of: Callable[[ARIMAOrder], Recursion], periods: int, season: int
 ) -> list[ARIMAOrder]:
     """The candidates that can be estimated, from the lowest BIC up.
 
-    All are scored on the same months. Theirs is the likelihood of the counts themselves, so it
+    All are scored on the same periods. Theirs is the likelihood of the counts themselves, so it
     also compares orders that difference differently. It is the negative binomial one, because
     Poisson's would buy every term that it is offered if the counts are overdispersed.
+
+    `season` is 1 if the data have none, or the regressors hold it already.
     """
-    seasonal = _SEASONAL if months >= _MONTHS_FOR_A_SEASON and not has_season else _SEASONAL[:1]
+    seasonal = _SEASONAL if season > 1 and periods >= _LEAST_SEASONS * season else _SEASONAL[:1]
     candidates = []
-    for order in (ARIMAOrder(**yearly, **recent) for yearly in seasonal for recent in _RECENT):
+    for order in (ARIMAOrder(**part, **recent) for part in seasonal for recent in _RECENT):
         try:
             candidates.append(recursion_of(order))
         except InputError:
-            continue  # An order that these months cannot support is no candidate.
+            continue  # An order that these periods cannot support is no candidate.
     first, scores = max((recursion.start for recursion in candidates), default=0), {}
     for recursion in candidates:
         arma = np.array([-0.3 if "ma" in term else 0.4 for term in recursion.order.terms])

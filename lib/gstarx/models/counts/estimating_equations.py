@@ -16,7 +16,7 @@ _EXTRA_COUNTS = 2
 
 @dataclass(frozen=True)
 class Likelihood:
-    """Of `counts`. The methods take each month's mean μ, and the dispersion α."""
+    """Of `counts`. The methods take each period's mean μ, and the dispersion α."""
 
     counts: np.ndarray
     poisson: bool
@@ -25,7 +25,7 @@ class Likelihood:
         return (self.counts - mean) / np.sqrt(distribution.variance(mean, dispersion))
 
     def weights(self, mean: np.ndarray, dispersion: float) -> np.ndarray:
-        """The share of its usual weight that each month gets."""
+        """The share of its usual weight that each period gets."""
         return np.ones(len(mean))
 
     def scores(self, mean: np.ndarray, dispersion: float) -> np.ndarray:

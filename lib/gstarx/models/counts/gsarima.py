@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.panel import as_panel, per_series, series_name, span_name
 from gstarx.errors import (
     ARUnitRootWarning,
@@ -26,10 +27,9 @@ from gstarx.models.counts.count_estimation import CountEstimate, estimate
 from gstarx.models.counts.count_order_selection import rank_orders
 from gstarx.models.counts.estimating_equations import Huber, Likelihood
 from gstarx.models.counts.gsarima_fit import GSARIMAFit, require_counts
-from gstarx.models.counts.recursion import Recursion, Zeros, lost_months
+from gstarx.models.counts.recursion import Recursion, Zeros, lost_periods
 from gstarx.models.regression.design import Design, independent_columns
 from gstarx.models.regression.regressors import Intercept
-from gstarx.models.regression.transforms import SEASON
 from gstarx.models.regression.tsr import TSR, require_regression
 
 
@@ -55,11 +55,11 @@ class GSARIMA(Model):
     zeros : {"zq1", "zq2"}, default "zq1"
         How a lagged zero gets a logarithm. ZQ1 has ``y* = max(y, c)``. ZQ2 has
         ``y* = y + c``, and adds c to the lagged μ and exp m too; but not to exp m under
-        differences, where m has no level, and never to the month's own m.
+        differences, where m has no level, and never to the period's own m.
     zero_constant : float, default 1
         c, above 0 and at most 1.
     method : {"ml", "huber"}, default "ml"
-        Maximum likelihood, or Huber's estimator, which gives less weight to outlying months.
+        Maximum likelihood, or Huber's estimator, which gives less weight to outlying periods.
     huber_constant : float, default 1.345
         k, the size at which Huber's estimator clips the Pearson residuals.
 
@@ -71,15 +71,16 @@ class GSARIMA(Model):
     Notes
     -----
     **Estimation.** Each series is estimated by IRLS, from the Gaussian SARIMA estimates of the log
-    counts. As many months as the AR side reaches back serve only as lags, with MA errors of zero.
+    counts. As many periods as the AR side reaches back serve only as lags, with MA errors of zero.
     Counts that vary no more than Poisson's give α = 0 and the Poisson fit. MA roots stay outside
     the unit circle, and warn on it. AR roots are free, and warn at or beyond it. With MA terms the
     likelihood may have several peaks; several starts are tried, but the highest can be missed.
 
     **Without an order**, a series takes the lowest BIC of the negative binomial likelihood, on the
-    same months for all candidates: (0,0,0), (1,0,0), (2,0,0), (1,0,1) and (0,1,1). With 36 months
-    and no month dummies, each is also tried with (1,0,0)₁₂ and (0,1,1)₁₂. A candidate with a unit
-    root is passed over; under Huber the final fit may still have one, and warns.
+    same periods for all candidates: (0,0,0), (1,0,0), (2,0,0), (1,0,1) and (0,1,1). With three of
+    the `Calendar`'s seasons, such as 36 months or 21 days, and no seasonal dummies, each is also
+    tried with the seasonal factors (1,0,0) and (0,1,1). A candidate with a unit root is passed
+    over; under Huber the final fit may still have one, and warns.
 
     **Huber's estimator** takes the clipped residuals less their exact expectation, so it is
     consistent for skewed counts. It protects the level and the dispersion. An outlier still biases
@@ -88,7 +89,7 @@ class GSARIMA(Model):
 
     **Limits.**
 
-    - Negative or fractional counts, a constant series, and a regressor whose months hold only
+    - Negative or fractional counts, a constant series, and a regressor whose periods hold only
       zeros are an `InputError`. So is a forecast or a path that passes 2⁵³, as an explosive fit's
       does.
     - A coefficient without a finite, unique estimate is a `ConvergenceError`. The usual causes are
@@ -98,7 +99,7 @@ class GSARIMA(Model):
     - Differences suit large counts. Under ZQ2 a differenced forecast gains c with each step that
       it is fed back, and under ZQ1 it stays at c after a run of zeros. The fit warns where either
       matters.
-    - Months of closure among large counts distort the fit, since the reopening is a huge jump in
+    - Periods of closure among large counts distort the fit, since the reopening is a huge jump in
       logs. A forecast of over three times the largest count warns. Use `Auto` for such series.
 
     Examples
@@ -144,9 +145,10 @@ class GSARIMA(Model):
 
     def fit(self, train: pd.DataFrame) -> GSARIMAFit:
         train = require_counts(as_panel(train))
+        calendar = calendar_of(train.index)
         if len(all_zero := train.columns[~train.to_numpy().any(axis=0)]):
             raise InputError(
-                f"Series {series_name(all_zero[0])} is zero in every month "
+                f"Series {series_name(all_zero[0])} is zero in every {calendar.unit} "
                 f"({span_name(train.index)}), so its mean has no logarithm. Drop it."
             )
         _, _, design, used = self._regression._prepare(train)
@@ -155,7 +157,7 @@ class GSARIMA(Model):
             name, counts = series_name(train.columns[column]), train.to_numpy()[:, column]
             regressors = design.estimable_matrix(column, used[:, column])
             series = _Series(
-                self, name, counts, regressors, design, np.flatnonzero(used[:, column])
+                self, name, counts, regressors, design, np.flatnonzero(used[:, column]), calendar
             )
             result = series.estimate(order) if order else series.choose()
             used[series.terms, column] = series.identified(result.recursion.order)
@@ -173,12 +175,12 @@ class GSARIMAX(GSARIMA):
         m(t) = x(t)'β
 
     exp β is the factor by which a regressor multiplies the mean. The order's differences act on
-    the regressors too, so that the intercept and one month dummy drop out.
+    the regressors too, so that the intercept and one seasonal dummy drop out.
 
     Parameters
     ----------
     regression : TSR
-        Gives the regressors x. No intercept is added, so include `Intercept` or `Months`. It must
+        Gives the regressors x. No intercept is added, so include `Intercept` or `Season`. It must
         have no transform and no differences: the log link and the `order` take their place.
     order, family, zeros, zero_constant, method, huber_constant
         As in `GSARIMA`, whose notes and limits hold here too.
@@ -218,19 +220,22 @@ class _Series:
     regressors: np.ndarray
     design: Design
     terms: np.ndarray
+    calendar: Calendar
 
     def identified(self, order: ARIMAOrder) -> np.ndarray:
         return independent_columns(differenced(self.regressors, order))
 
     def recursion(self, order: ARIMAOrder) -> Recursion:
+        order, units = order._for(self.calendar), self.calendar.units
         zeros = Zeros(self.model.zeros == "zq2", float(self.model.zero_constant))
-        count, lost = len(order.terms), lost_months(order)
+        count, lost = len(order.terms), lost_periods(order)
         reach = len(order._polynomials(np.zeros(count))[1]) - 1
         identified = self.identified(order)
         if len(self.counts) < (needed := lost + max(reach, identified.sum()) + count + 3):
             raise InputError(
-                f"Too few months: {order} for series {self.name} needs at least {needed}, and has "
-                f"{len(self.counts)}. Supply more months, or use shorter lags or fewer regressors."
+                f"Too few {units}: {order} for series {self.name} needs at least {needed}, and "
+                f"has {len(self.counts)}. Supply more {units}, or use shorter lags or fewer "
+                "regressors."
             )
         recursion = Recursion(order, zeros, self.counts, self.regressors[:, identified])
         self._require_information(recursion, self.terms[identified])
@@ -238,9 +243,10 @@ class _Series:
 
     def _require_information(self, recursion: Recursion, terms: np.ndarray) -> None:
         order, seen = recursion.order, self.counts[recursion.start :] > 0
+        unit, units = self.calendar.unit, self.calendar.units
         if not seen.any():
             raise InputError(
-                f"Series {self.name} is zero after the first {recursion.start} months, which "
+                f"Series {self.name} is zero after the first {recursion.start} {units}, which "
                 f"{order} uses only as lags. Drop the series, or use shorter lags."
             )
         if order.terms and not np.ptp(recursion.logs):
@@ -253,21 +259,23 @@ class _Series:
         for term, values in zip(terms, recursion.regressors[recursion.start :].T, strict=True):
             if values.any() and not values[seen].any() and values.min() * values.max() >= 0:
                 raise InputError(
-                    f"Series {self.name} is zero in every month of regressor "
+                    f"Series {self.name} is zero in every {unit} of regressor "
                     f"{self.design.describe(term)}, so its effect on the log mean is infinite. "
-                    "Leave the term out with TSR(…, terms=…), or supply more months."
+                    f"Leave the term out with TSR(…, terms=…), or supply more {units}."
                 )
 
     def estimate(self, order: ARIMAOrder) -> CountEstimate:
         recursion, model = self.recursion(order), self.model
         counts, poisson = self.counts[recursion.start :], model.family == "poisson"
+        equations = Likelihood(counts, poisson)
         if model.method == "huber":
-            return estimate(recursion, Huber(counts, poisson, model.huber_constant), self.name)
-        return estimate(recursion, Likelihood(counts, poisson), self.name)
+            equations = Huber(counts, poisson, model.huber_constant)
+        return estimate(recursion, equations, self.name, self.calendar.units)
 
     def choose(self) -> CountEstimate:
-        has_season = "S12" in [self.design.names[term] for term in self.terms]
-        for order in rank_orders(self.recursion, len(self.counts), has_season):
+        season = self.calendar.season
+        has_season = any(self.design.terms[term].ends_season == season for term in self.terms)
+        for order in rank_orders(self.recursion, len(self.counts), 1 if has_season else season):
             with contextlib.suppress(ConvergenceError):
                 return self.estimate(order)
         return self.estimate(ARIMAOrder())  # If that fails too, its error says why.
@@ -293,11 +301,12 @@ class _Series:
                 "errors are not valid. Difference less, or use fewer terms.",
                 MAUnitRootWarning,
             )
-        zeros, recent = result.recursion.zeros, self.counts[-SEASON:].mean()
-        # Warn if a year of that rise exceeds a tenth of the recent counts.
+        horizon = self.calendar.horizon
+        zeros, recent = result.recursion.zeros, self.counts[-horizon:].mean()
+        # Warn if the usual horizon of that rise exceeds a tenth of the recent counts.
         steps = 0
         if order.d or order.seasonal_d:
-            steps = SEASON if order.d else 1
+            steps = horizon if order.d else max(horizon // order._season, 1)
         if zeros.shifted and steps * zeros.constant > 0.1 * recent:
             warn(
                 f"With differences, ZQ2 adds {zeros.constant:g} to every forecast that is fed "

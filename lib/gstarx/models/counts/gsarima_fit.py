@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gstarx.data.calendars import extended
+from gstarx.data.calendars import calendar_of, extended
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing, warn
 from gstarx.models.base import _INTERVAL_PATHS, Fit, Model
@@ -25,9 +25,9 @@ _IMPLAUSIBLE = 3
 
 
 def require_counts(panel: pd.DataFrame) -> pd.DataFrame:
-    values = panel.to_numpy()
+    values, units = panel.to_numpy(), calendar_of(panel.index).units
     for wrong, problem, remedy in (
-        (values < 0, "negative", "Correct those months, or use ARIMAX."),
+        (values < 0, "negative", f"Correct those {units}, or use ARIMAX."),
         (values % 1 != 0, "fractional", "Use the counts themselves, or ARIMAX for amounts."),
         (values >= distribution.LARGEST_COUNT, "too large to count exactly", "Use ARIMAX on logs."),
     ):
@@ -45,7 +45,7 @@ class GSARIMAFit(Fit):
     """The results of `GSARIMA` and `GSARIMAX`.
 
     A `Fit` that adds `orders`, `overdispersion` and `huber_weights`. Predictions are means, not
-    counts. A forecast feeds each month's μ back as if it were the count. Beyond one month that is
+    counts. A forecast feeds each period's μ back as if it were the count. Beyond one period that is
     not exactly the mean; the mean of `simulate` is.
 
     Intervals are quantiles of 2,000 simulated paths of counts. Each path draws its own
@@ -77,7 +77,7 @@ class GSARIMAFit(Fit):
         """The effects β on the log mean, then the AR and MA terms.
 
         Standard errors come from Fisher's information, or from the sandwich under Huber. If α > 0
-        they are multiplied by √(n/(n − p)), for n months and p coefficients.
+        they are multiplied by √(n/(n − p)), for n periods and p coefficients.
 
         Returns
         -------
@@ -105,18 +105,19 @@ class GSARIMAFit(Fit):
     def orders(self) -> pd.DataFrame:
         """Each series' order, dispersion and information criteria.
 
-        For n months in the likelihood L, and k coefficients with α if it is estimated::
+        For n periods in the likelihood L, and k coefficients with α if it is estimated::
 
             AIC = −2 log L + 2k,    BIC = −2 log L + k log n
 
-        They compare count models on the same months only, and never with `ARIMAX`. Under Huber
+        They compare count models on the same periods only, and never with `ARIMAX`. Under Huber
         they are taken at the robust estimate, which does not maximise the likelihood.
 
         Returns
         -------
         DataFrame
-            Columns: variable, location, order, months (n), dispersion (α), dispersion_std_error
-            (a sandwich estimate if α > 0), log_likelihood, aic, bic, iterations.
+            Columns: variable, location, order, months (n; for other data, periods), dispersion (α),
+            dispersion_std_error (a sandwich estimate if α > 0), log_likelihood, aic, bic,
+            iterations.
 
         Examples
         --------
@@ -129,7 +130,7 @@ class GSARIMAFit(Fit):
         rows = [
             {
                 "order": result.recursion.order,
-                "months": result.months,
+                f"{self._calendar.column}s": result.periods,
                 "dispersion": result.dispersion,
                 "dispersion_std_error": result.equations.dispersion_std_error(
                     result.mean, result.dispersion
@@ -169,7 +170,9 @@ class GSARIMAFit(Fit):
         """
         rows = []
         for key, result in zip(self.train, self._estimates, strict=True):
-            poisson, wider = (_by_likelihood(result, only, key) for only in (True, False))
+            poisson, wider = (
+                _by_likelihood(result, only, key, self._calendar.units) for only in (True, False)
+            )
             gain = wider.log_likelihood - poisson.log_likelihood
             statistic = max(2 * gain, 0.0) if wider.dispersion > 0 else 0.0
             pearson = np.sum(poisson.equations.residuals(poisson.mean, 0.0) ** 2)
@@ -185,7 +188,7 @@ class GSARIMAFit(Fit):
         Returns
         -------
         DataFrame
-            A panel, from the first month that has all its lags.
+            A panel, from the first period that has all its lags.
 
         Examples
         --------
@@ -198,7 +201,7 @@ class GSARIMAFit(Fit):
 
     @cached_property
     def huber_weights(self) -> pd.DataFrame:
-        """The share of its usual weight that each month got.
+        """The share of its usual weight that each period got.
 
         For the Pearson residual r and Huber's constant k::
 
@@ -219,18 +222,18 @@ class GSARIMAFit(Fit):
         return self._panel(lambda e: e.equations.weights(e.mean, e.dispersion))
 
     def _panel(self, values_of: Callable[[CountEstimate], np.ndarray]) -> pd.DataFrame:
-        months = self.train.index[self._warm_up :]
-        values = [values_of(result)[-len(months) :] for result in self._estimates]
-        return pd.DataFrame(np.column_stack(values), months, self.train.columns)
+        periods = self.train.index[self._warm_up :]
+        values = [values_of(result)[-len(periods) :] for result in self._estimates]
+        return pd.DataFrame(np.column_stack(values), periods, self.train.columns)
 
     @property
     def _warm_up(self) -> int:
         return max(result.recursion.start for result in self._estimates)
 
-    def _regressors(self, months: pd.PeriodIndex, warn_from: int) -> list[np.ndarray]:
+    def _regressors(self, periods: pd.Index, warn_from: int) -> list[np.ndarray]:
         # For its warning of a term that training lacked.
-        self._design.mean(np.zeros(self._used.shape), months, warn_from)
-        matrices = self._design.matrices(len(months))
+        self._design.mean(np.zeros(self._used.shape), periods, warn_from)
+        matrices = self._design.matrices(len(periods))
         return [matrix[:, used] for matrix, used in zip(matrices, self._used.T, strict=True)]
 
     def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
@@ -246,7 +249,8 @@ class GSARIMAFit(Fit):
             warn(
                 f"The forecast of {listing(map(series_name, history.columns[far]))} is over "
                 f"{_IMPLAUSIBLE} times its largest count. Unless it really grows so fast, the fit "
-                "is distorted, as by months of closure. Start after those, or use Auto."
+                f"is distorted, as by {self._calendar.units} of closure. Start after those, or use "
+                "Auto."
             )
         return means
 
@@ -254,7 +258,7 @@ class GSARIMAFit(Fit):
         return self._futures(horizon, count, seed, len(self.train))
 
     def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
-        # `forecast` has warned already of any term that these months lack.
+        # `forecast` has warned already of any term that these periods lack.
         futures = self._futures(horizon, _INTERVAL_PATHS, 0, len(self.train) + horizon)
         return np.quantile(futures, probabilities, axis=0, method="inverted_cdf")
 
@@ -309,10 +313,10 @@ def _root(result: CountEstimate) -> np.ndarray:
     return result.covariance_root
 
 
-def _by_likelihood(result: CountEstimate, poisson: bool, key: Any) -> CountEstimate:
+def _by_likelihood(result: CountEstimate, poisson: bool, key: Any, units: str) -> CountEstimate:
     equations = Likelihood(result.equations.counts, poisson)
     near = attempt(result.recursion, equations, result.point)
-    return near or estimate(result.recursion, equations, series_name(key))
+    return near or estimate(result.recursion, equations, series_name(key), units)
 
 
 def _paths(
@@ -321,7 +325,7 @@ def _paths(
     shocks: np.ndarray,
     generator: np.random.Generator,
 ) -> np.ndarray:
-    """Counts (months, paths) of one series. Each path has its own coefficients and dispersion."""
+    """Counts (periods, paths) of one series. Each path has its own coefficients and dispersion."""
     recursion, point, (horizon, count) = result.recursion, result.point, shocks.shape
     future = regressors[-horizon:]
     # Other coefficients act through their slopes along the forecast, so no draw is explosive.
@@ -333,7 +337,7 @@ def _paths(
     if result.dispersion:
         # The relative variance, α + 1/μ, is uncertain as a regression's variance is.
         poisson = 1 / result.mean.mean()
-        factor = result.months / generator.chisquare(result.dof, count)
+        factor = result.periods / generator.chisquare(result.dof, count)
         dispersions = (result.dispersion + poisson) * factor - poisson
         dispersions[dispersions < 1e-6 * poisson] = 0.0
 

@@ -15,7 +15,7 @@ class Barrier(NamedTuple):
 
 
 def on_the_circle(order: ARIMAOrder, point: np.ndarray, radius: float) -> bool:
-    """Whether an MA factor has a root within `radius`. A seasonal factor's is one in years."""
+    """Whether an MA factor has a root within `radius`. A seasonal factor's is one in seasons."""
     factors = _ma_factors(order, point)
     return not all(roots_beyond(polynomial, radius) for polynomial, _, _ in factors)
 

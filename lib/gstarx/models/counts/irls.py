@@ -31,7 +31,7 @@ class Solution(NamedTuple):
 
 
 def solve(recursion: Recursion, equations: Likelihood, point: np.ndarray) -> Solution:
-    """Solve from `point`. The equations may cover fewer months than the recursion: the last."""
+    """Solve from `point`. The equations may cover fewer periods than the recursion: the last."""
     with np.errstate(all="ignore"):
         solution = _Search(recursion, equations, 0.0).run(Solution(point, 0.0, 0, False))
         if solution.converged or not on_the_circle(
@@ -96,8 +96,8 @@ class _Search:
         return Solution(point, dispersion, steps + step, False)
 
     def _linearised(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        log_means, months = self.recursion.log_means(point), len(self.equations.counts)
-        return np.exp(log_means[-months:]), self.recursion.slopes(point, log_means)[-months:]
+        log_means, periods = self.recursion.log_means(point), len(self.equations.counts)
+        return np.exp(log_means[-periods:]), self.recursion.slopes(point, log_means)[-periods:]
 
     def _newton_axes(
         self, point: np.ndarray, dispersion: float, gradient: np.ndarray, axes: np.ndarray

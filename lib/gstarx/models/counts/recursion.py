@@ -1,4 +1,4 @@
-"""The log mean of each month, from the regressors and the counts before it."""
+"""The log mean of each period, from the regressors and the counts before it."""
 
 import math
 from collections.abc import Callable
@@ -34,8 +34,8 @@ class Zeros:
         return np.ones_like(log_mean)
 
 
-def lost_months(order: ARIMAOrder) -> int:
-    """How many months serve only as lags. The MA errors of those months are taken as zero."""
+def lost_periods(order: ARIMAOrder) -> int:
+    """How many periods serve only as lags. The MA errors of those periods are taken as zero."""
     return len(order._polynomials(np.zeros(len(order.terms)))[0]) + len(order._difference) - 2
 
 
@@ -43,7 +43,7 @@ def lost_months(order: ARIMAOrder) -> int:
 class Recursion:
     """One series under one order. A `point` holds the regression's effects, then the ARMA terms.
 
-    Log means are those of the months from `start` on.
+    Log means are those of the periods from `start` on.
     """
 
     order: ARIMAOrder
@@ -53,7 +53,7 @@ class Recursion:
 
     @cached_property
     def start(self) -> int:
-        return lost_months(self.order)
+        return lost_periods(self.order)
 
     @cached_property
     def logs(self) -> np.ndarray:
@@ -91,7 +91,7 @@ class Recursion:
         return np.array(values)
 
     def slopes(self, point: np.ndarray, log_means: np.ndarray) -> np.ndarray:
-        """The derivatives of the log means: months by coefficients."""
+        """The derivatives of the log means: periods by coefficients."""
         effects, arma = self.split(point)
         (ar, ma), level = self._polynomials(arma), self.regressors @ effects
         gaps = self.logs - self._level_zeros.like_counts(level)
@@ -108,7 +108,7 @@ class Recursion:
         direct = np.hstack(columns)
         if len(ma) == 1:
             return direct
-        # Each log mean also moves the errors that later months inherit.
+        # Each log mean also moves the errors that later periods inherit.
         band = np.outer(ma, self.zeros.slope(log_means))
         return lapack.dtbtrs(band, direct, uplo="L", diag="U")[0]
 
@@ -119,29 +119,35 @@ class Recursion:
         paths: int = 1,
         draw: Callable[[int, np.ndarray], np.ndarray] = lambda _, log_mean: np.exp(log_mean),
     ) -> np.ndarray:
-        """Carry on through the `future` regressors: (months, paths).
+        """Carry on through the `future` regressors: (periods, paths).
 
-        `draw(step, log_means)` gives a month's counts; by default they are the means themselves.
+        `draw(step, log_means)` gives a period's counts; by default they are the means themselves.
         A path that outgrows `LARGEST_COUNT` is infinite from there on.
         """
         effects, arma = self.split(point)
         (ar, ma), observed = self._polynomials(arma), len(self.counts)
         level = np.vstack([self.regressors, future]) @ effects
         centre = self._level_zeros.like_counts(level)
+        past = np.zeros((2, observed))
+        past[0] = self.logs - centre[:observed]
+        past[1, self.start :] = self.logs[self.start :] - self.zeros.like_counts(
+            self.log_means(point)
+        )
+        # Each path gets its own copy of the past, so only as much of it as the lags reach.
+        first = max(observed - max(len(ar), len(ma)), 0)
+        level, centre, observed = level[first:], centre[first:], observed - first
         gaps, errors = np.zeros((2, len(level), paths))
-        gaps[:observed] = (self.logs - centre[:observed])[:, None]
-        past = self.logs[self.start :] - self.zeros.like_counts(self.log_means(point))
-        errors[self.start : observed] = past[:, None]
+        gaps[:observed], errors[:observed] = past[:, first:, None]
         counts, overflowed = np.empty((len(future), paths)), np.zeros(paths, bool)
-        for step, month in enumerate(range(observed, len(level))):
-            log_mean = np.full(paths, level[month])
+        for step, period in enumerate(range(observed, len(level))):
+            log_mean = np.full(paths, level[period])
             for weights, values in ((-ar, gaps), (ma, errors)):
-                for lag in np.flatnonzero(weights[: month + 1])[1:]:
-                    log_mean += weights[lag] * values[month - lag]
+                for lag in np.flatnonzero(weights[: period + 1])[1:]:
+                    log_mean += weights[lag] * values[period - lag]
             overflowed |= ~(log_mean < math.log(LARGEST_COUNT))
             log_mean[overflowed] = 0.0
             drawn = draw(step, log_mean)
             counts[step], logs = np.where(overflowed, np.inf, drawn), self.zeros.log(drawn)
-            gaps[month] = logs - centre[month]
-            errors[month] = logs - self.zeros.like_counts(log_mean)
+            gaps[period] = logs - centre[period]
+            errors[period] = logs - self.zeros.like_counts(log_mean)
         return counts

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import MONTHLY, Calendar, calendar_of
 from gstarx.data.panel import SeriesKey, as_panel, per_series
 from gstarx.errors import InputError, require_count
 from gstarx.models.arima.arimax import ARIMAX
@@ -24,9 +25,8 @@ from gstarx.models.space_time.gstar import as_time_lags
 
 Lags = int | Sequence[int] | Mapping[Any, int | Sequence[int]] | None
 _SIZES = tuple(itertools.product(range(1, 6), repeat=2))
-# Last month, last year, and the month in which a lunar holiday stood three years ago.
-_CALENDAR_LAGS = (1, 12, 35)
-_LONGEST_LAG = 36
+# The month in which a lunar holiday stood three years ago.
+_LUNAR_LAG = 35
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,8 @@ class DNN(NetworkModel):
         Gives the regressors, the transform and the differencing.
     lags : int, list of int or mapping, optional
         p for lags 1 to p, a list, or a mapping by variable, location or (variable, location). By
-        default those with a significant PACF before the validation months, up to 36 and to a
-        quarter of those months.
+        default those with a significant PACF before the validation periods, up to a quarter of
+        those, and to three of the `Calendar`'s horizons (36 months, 42 days) or else its season.
     hidden : pair of int, or list of pairs, optional
         The sizes of the two layers, or those to choose from; by default all from 1 to 5 each.
     training : Training, optional
@@ -82,24 +82,27 @@ class DNN(NetworkModel):
 
     def _problems(self, train: pd.DataFrame) -> tuple[RegressionFit, list[Problem]]:
         train = as_panel(train)
+        calendar = calendar_of(train.index)
         scale, working, design, used = self.regression._prepare(train)
         constant = is_constant(self.regression.design(train.index).to_numpy())
         for term in np.flatnonzero(used.any(axis=1) & constant):
             if design.names[term] != "intercept":
                 raise InputError(
-                    f'Input "{design.names[term]}" is constant in the training months, so a '
-                    "network can learn nothing from it. Drop that regressor."
+                    f'Input "{design.names[term]}" is constant in the training {calendar.units}, '
+                    "so a network can learn nothing from it. Drop that regressor."
                 )
             used[term] = False  # The biases do its work.
-        head, problems = len(working) - self.training._validation_months(len(working)), []
+        head, problems = len(working) - self.training._validation_periods(len(working)), []
         for column, lags in enumerate(per_series(self.lags, train.columns, "A list of lags")):
             values = working[:, [column]]
             chosen = (
-                _significant_lags(values[: max(head, 0), 0]) if lags is None else as_time_lags(lags)
+                _significant_lags(values[: max(head, 0), 0], calendar)
+                if lags is None
+                else as_time_lags(lags)
             )
             features = LagFeatures(chosen, CalendarInputs(design, column, used[:, column]))
             problems.append(
-                _problem(train.columns[column], column, values, [features], self.hidden)
+                _problem(train.columns[column], column, values, [features], self.hidden, calendar)
             )
         nothing = np.zeros(used.shape)
         mean = Mean(scale, design, nothing > 0, nothing, nothing, np.zeros(train.shape[1]))
@@ -123,7 +126,7 @@ class ARIMAX_DNN(NetworkModel):
         The first stage, not yet fitted.
     lags : int, list of int or mapping, optional
         As in `DNN`. By default, a choice between the ARIMA model's AR lags and lags 1, 12 and 35,
-        as far as the sample supports them.
+        as far as the sample supports them. For other data than months, those are 1 and the season.
     hidden : pair of int, or list of pairs, optional
         The sizes of the two layers, or those to choose from; by default all from 1 to 5 each.
     training : Training, optional
@@ -163,9 +166,9 @@ class ARIMAX_DNN(NetworkModel):
         first_stage = self.arimax.fit(train)
         residuals, problems = first_stage.innovations, []
         longest = max(len(residuals) // 4, 1)
-        calendar_lags = tuple(
-            k for k in _CALENDAR_LAGS if k <= longest and first_stage._may_choose(k)
-        )
+        calendar = first_stage._calendar
+        usual = sorted({1, calendar.season, _LUNAR_LAG if calendar == MONTHLY else 1})
+        calendar_lags = tuple(k for k in usual if k <= longest and first_stage._may_choose(k))
         for column, lags in enumerate(per_series(self.lags, residuals.columns, "A list of lags")):
             candidates = (
                 [as_time_lags(lags)]
@@ -175,13 +178,18 @@ class ARIMAX_DNN(NetworkModel):
             features = [LagFeatures(listed) for listed in candidates if listed]
             values = residuals.to_numpy()[:, [column]]
             problems.append(
-                _problem(residuals.columns[column], column, values, features, self.hidden)
+                _problem(residuals.columns[column], column, values, features, self.hidden, calendar)
             )
         return first_stage, problems
 
 
 def _problem(
-    key: SeriesKey, column: int, values: np.ndarray, candidates: list[LagFeatures], hidden: Any
+    key: SeriesKey,
+    column: int,
+    values: np.ndarray,
+    candidates: list[LagFeatures],
+    hidden: Any,
+    calendar: Calendar,
 ) -> Problem:
     inputs = {
         f"lags {', '.join(map(str, features.lags))}": functools.partial(_fixed, features)
@@ -189,22 +197,24 @@ def _problem(
     }
     longest = max(features.start for features in candidates)
     return Problem(
-        "{} at {}".format(*key), "dense", [column], [key], values, inputs, longest, hidden
+        "{} at {}".format(*key), "dense", [column], [key], values, inputs, longest, hidden, calendar
     )
 
 
 def _fixed(features: LagFeatures, values: np.ndarray) -> LagFeatures:
-    """Lags learn nothing from the data, so they are the same for any months."""
+    """Lags learn nothing from the data, so they are the same for any periods."""
     return features
 
 
-def _significant_lags(values: np.ndarray) -> tuple[int, ...]:
-    from statsmodels.tsa.stattools import pacf
+def _significant_lags(values: np.ndarray, calendar: Calendar) -> tuple[int, ...]:
+    from statsmodels.tsa.stattools import acovf, levinson_durbin
 
-    longest = min(_LONGEST_LAG, len(values) // 4)
+    longest = min(max(3 * calendar.horizon, calendar.season), len(values) // 4)
     if not longest or is_constant(values):
         return (1,)  # The search then names the trouble.
-    partial = pacf(values / np.abs(values).max(), longest, "ldb")[1:]
+    # statsmodels' pacf would compute the autocovariances at every lag of the sample.
+    autocovariances = acovf(values / np.abs(values).max(), fft=False, nlag=longest)
+    partial = levinson_durbin(autocovariances, longest, isacov=True)[2][1:]
     return as_lags("lags", np.flatnonzero(np.abs(partial) > 2 / np.sqrt(len(values))) + 1) or (1,)
 
 

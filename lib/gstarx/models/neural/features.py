@@ -12,9 +12,9 @@ SCALINGS = ("standard", "range")
 
 
 class Features(ABC):
-    """Turns values (months, series) into inputs (months from `start` on, series, inputs).
+    """Turns values (periods, series) into inputs (periods from `start` on, series, inputs).
 
-    A month's inputs never depend on that month's values.
+    A period's inputs never depend on that period's values.
     """
 
     start: int
@@ -28,7 +28,7 @@ class Features(ABC):
 
     @abstractmethod
     def lags_after(self, recent: np.ndarray) -> np.ndarray:
-        """The lagged inputs (series, inputs, paths) after `recent` (months, series, paths)."""
+        """The lagged inputs (series, inputs, paths) after `recent` (periods, series, paths)."""
 
 
 class SpaceTimeFeatures(Features):
@@ -59,7 +59,7 @@ class SpaceTimeFeatures(Features):
 
 @dataclass(frozen=True)
 class CalendarInputs:
-    """The `used` terms of one series, for any number of months from the start of training."""
+    """The `used` terms of one series, for any number of periods from the start of training."""
 
     design: Design
     column: int

@@ -89,19 +89,19 @@ class Run(NamedTuple):
 
 
 class Sample:
-    """Inputs (months, series, inputs) and targets (months, series), ready for the kernels.
+    """Inputs (periods, series, inputs) and targets (periods, series), ready for the kernels.
 
-    The last `validation` months count only toward the validation loss. There each series'
+    The last `validation` periods count only toward the validation loss. There each series'
     squared errors are divided by its squared targets, so that predicting zero scores 1.
     """
 
     def __init__(
         self, kind: str, inputs: np.ndarray, targets: np.ndarray | None = None, validation: int = 0
     ) -> None:
-        self._kind, (self.months, self.series, self.inputs) = kind, inputs.shape
-        head = self.months - validation
+        self._kind, (self.periods, self.series, self.inputs) = kind, inputs.shape
+        head = self.periods - validation
         self.observations = head * self.series
-        marked = np.zeros((self.months, self.series, 3))
+        marked = np.zeros((self.periods, self.series, 3))
         marked[..., 0] = 0.0 if targets is None else targets
         marked[:head, :, 1] = 1 / self.observations
         if validation:
@@ -118,8 +118,8 @@ class Sample:
         outputs = self._outputs()
         _compiled().evaluate(self._problem(hidden), weights, outputs, np.empty(0))
         if self._kind == "dense":
-            return outputs.reshape(-1, 1)[: self.months]
-        return outputs.transpose(1, 0, 2).reshape(self.months, -1)[:, : self.series]
+            return outputs.reshape(-1, 1)[: self.periods]
+        return outputs.transpose(1, 0, 2).reshape(self.periods, -1)[:, : self.series]
 
     def loss(self, hidden: tuple[int, ...], weights: np.ndarray) -> tuple[float, np.ndarray]:
         """The training loss without weight decay, and its gradient."""
@@ -150,7 +150,7 @@ class Sample:
         return np.empty(self._targets.shape[:2] + self._targets.shape[3:])
 
     def _pack(self, values: np.ndarray) -> np.ndarray:
-        """To (groups, rows, columns, lanes). The lanes run over months if dense, else series."""
+        """To (groups, rows, columns, lanes). The lanes run over periods if dense, else series."""
         from gstarx.models.neural.compiled.simd import WIDTH
 
         along = values if self._kind == "dense" else values.swapaxes(0, 1)

@@ -70,14 +70,14 @@ class NetworkFit(RegressionFit):
 
             error = RMSE of the network / RMSE of predicting each series' mean
 
-        The lowest validation error wins; without validation months, the lowest training error.
+        The lowest validation error wins; without validation periods, the lowest training error.
 
         Returns
         -------
         DataFrame
             Columns: block (the series that share a network), inputs (a weight scheme, or lags),
             scaling, hidden, parameters, iterations (the mean over the restarts), training_error,
-            validation_error (unless no months were held out), chosen.
+            validation_error (unless no periods were held out), chosen.
 
         Examples
         --------
@@ -120,7 +120,7 @@ class NetworkFit(RegressionFit):
         Returns
         -------
         DataFrame
-            Columns: block, restart, iteration, training_error, validation_error (unless no months
+            Columns: block, restart, iteration, training_error, validation_error (unless no periods
             were held out), kept. The errors are relative, as in `selection`. `kept` marks the
             iteration whose weights a restart kept.
 
@@ -186,7 +186,7 @@ class NetworkFit(RegressionFit):
 
     @cached_property
     def validation_months(self) -> int:
-        """How many months at the end of training were held back to choose the networks.
+        """How many periods at the end of training were held back to choose the networks.
 
         Examples
         --------
@@ -272,16 +272,16 @@ class NetworkFit(RegressionFit):
         return self._first_stage._error_terms()
 
     def _noise(self) -> Noise:
-        """A network's errors in the months that it learnt from understate those of new months."""
-        deviation, months = root_mean_square(self.innovations), len(self.innovations)
+        """A network's errors in the periods that it learnt from understate those of new periods."""
+        deviation, periods = root_mean_square(self.innovations), len(self.innovations)
         if not (tail := self._choices[0].winner.prepared.tail):
-            return self._corrected(deviation, months)
+            return self._corrected(deviation, periods)
         for winner in (choice.winner for choice in self._choices):
             problem, hidden = winner.prepared.problem, winner.architecture.hidden
             predicted = winner.prepared.predict(problem.values, hidden, winner.runs)
             held_out = root_mean_square(problem.values[-tail:] - predicted[-tail:])
             deviation[problem.columns] = np.maximum(deviation[problem.columns], held_out)
-        noise = self._corrected(deviation, months)
+        noise = self._corrected(deviation, periods)
         return noise._replace(dof=np.minimum(noise.dof, tail))
 
     def _error_coefficients(self) -> list[pd.DataFrame]:
@@ -295,7 +295,9 @@ class NetworkFit(RegressionFit):
         features = [choice.final.prepared.features for choice in self._choices]
         if calendar := dict.fromkeys(name for f in features for name in f.names[0][f.lagged :]):
             facts["Regressors"] = f"{listing(calendar, 40)} (as inputs of the networks)"
-        chosen_on = f"the last {tail} training months" if tail else "the training fit"
+        chosen_on = (
+            f"the last {tail} training {self._calendar.units}" if tail else "the training fit"
+        )
         return facts | {
             "Networks chosen on": chosen_on,
             "Restarts, averaged": f"{training.restarts} (seed {training.seed})",

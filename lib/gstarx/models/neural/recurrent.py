@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import Calendar
 from gstarx.data.panel import SeriesKey, order_by_name
 from gstarx.errors import InputError, as_list, require_count
 from gstarx.models.neural.features import SpaceTimeFeatures
@@ -57,7 +58,9 @@ class _Recurrent(NetworkModel):
             columns = [column for column in order_by_name(keys) if column in block]
             series = [keys[column] for column in columns]
             inputs = {
-                name: functools.partial(self._features, series, lags, weights)
+                name: functools.partial(
+                    self._features, series, lags, weights, first_stage._calendar
+                )
                 for name, weights in _named(as_schemes(self.linear.weights)).items()
             }
             values = errors[:, columns]
@@ -71,6 +74,7 @@ class _Recurrent(NetworkModel):
                     inputs,
                     lags[-1],
                     self._sizes(),
+                    first_stage._calendar,
                 )
             )
         first_inputs = [next(iter(p.inputs.values()))(p.values) for p in problems]
@@ -80,11 +84,16 @@ class _Recurrent(NetworkModel):
         return first_stage, problems
 
     def _features(
-        self, keys: list[SeriesKey], lags: tuple[int, ...], weights: Weights, values: np.ndarray
+        self,
+        keys: list[SeriesKey],
+        lags: tuple[int, ...],
+        weights: Weights,
+        calendar: Calendar,
+        values: np.ndarray,
     ) -> SpaceTimeFeatures:
         orders = spatial_orders(self.linear.spatial_order, lags)
         return SpaceTimeFeatures(
-            build_lag_terms(keys, values, orders, weights), self.linear._multivariate
+            build_lag_terms(keys, values, orders, weights, calendar), self.linear._multivariate
         )
 
     def _sizes(self) -> list[tuple[int]]:
@@ -111,7 +120,7 @@ class ERNN(_Recurrent):
 
     A network serves one variable, or all if `linear` is multivariate. Each series has its own
     input weights Wᵢ and its own context hᵢ, which starts at zero and runs on through the test or
-    forecast months.
+    forecast periods.
 
     Parameters
     ----------
@@ -142,7 +151,7 @@ class ERNN(_Recurrent):
 class JRNN(_Recurrent):
     """A space-time model with a Jordan network in place of its linear equations.
 
-    It is `ERNN`, but with the output of the month before as the context::
+    It is `ERNN`, but with the output of the period before as the context::
 
         hᵢ(t) = tanh(b + Wᵢ uᵢ(t) + U êᵢ(t−1)),    êᵢ(t) = b₀ + v'hᵢ(t)
 

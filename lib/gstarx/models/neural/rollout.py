@@ -6,9 +6,9 @@ from gstarx.models.neural.search import Trial
 
 
 def roll(final: Trial, observed: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-    """The predictions of the months after `observed`, under `shocks` (months, paths, series).
+    """The predictions of the periods after `observed`, under `shocks` (periods, paths, series).
 
-    A month's value is its prediction plus its shock, and becomes an input of later months.
+    A period's value is its prediction plus its shock, and becomes an input of later periods.
     """
     features, scaler = final.prepared.features, final.prepared.input_scaler
     network, (horizon, count, size) = _Restarts(final), shocks.shape
@@ -21,11 +21,11 @@ def roll(final: Trial, observed: np.ndarray, shocks: np.ndarray) -> np.ndarray:
     centre, spread = scaler.centre[:, :lagged, None], scaler.spread[:, :lagged, None]
     path, predicted = np.empty((start + horizon, size, count)), np.empty_like(shocks)
     path[:start] = observed[-start:, :, None]
-    for month, inputs in enumerate(known[-horizon:]):
-        lags = (features.lags_after(path[: start + month]) - centre) / spread
+    for period, inputs in enumerate(known[-horizon:]):
+        lags = (features.lags_after(path[: start + period]) - centre) / spread
         output = network.step(lags, inputs[:, lagged:])
-        predicted[month] = final.prepared.target_scaler.inverse(output.T)
-        path[start + month] = (predicted[month] + shocks[month]).T
+        predicted[period] = final.prepared.target_scaler.inverse(output.T)
+        path[start + period] = (predicted[period] + shocks[period]).T
     return predicted
 
 
@@ -47,7 +47,7 @@ class _Restarts:
         self._context: np.ndarray | None = None
 
     def step(self, lags: np.ndarray, calendar: np.ndarray) -> np.ndarray:
-        """One month's mean output (series, paths). All paths share the `calendar` inputs."""
+        """One period's mean output (series, paths). All paths share the `calendar` inputs."""
         weights, lagged = self._weights, lags.shape[1]
         units = weights["input"][..., :lagged] @ lags
         units += weights["input"][..., lagged:] @ calendar + weights["input_bias"]

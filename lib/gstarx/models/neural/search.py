@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gstarx.data.calendars import Calendar
 from gstarx.data.panel import SeriesKey, series_name
 from gstarx.errors import ConvergenceError, InputError, IterationLimitWarning, listing, warn
 from gstarx.models.neural.features import Features, Scaler, is_constant
@@ -13,15 +14,15 @@ from gstarx.models.neural.network import Architecture, Run, Sample
 from gstarx.models.neural.training import Training
 from gstarx.parallel import run_each
 
-_LEAST_MONTHS = 12
+_LEAST_PERIODS = 12
 
 
 @dataclass(frozen=True)
 class Problem:
     """Series that share a network.
 
-    `inputs` names the candidate inputs. Each is built from the months that it may learn from, so
-    that correlation weights never see the validation months.
+    `inputs` names the candidate inputs. Each is built from the periods that it may learn from, so
+    that correlation weights never see the validation periods.
     """
 
     label: str
@@ -32,12 +33,13 @@ class Problem:
     inputs: Mapping[str, Callable[[np.ndarray], Features]]
     longest_lag: int
     hidden: Sequence[tuple[int, ...]]
+    calendar: Calendar
     # In place of those of `Training`.
     scalings: Sequence[str] = ()
 
 
 class Prepared:
-    """A problem with one choice of inputs and scaling, both fitted to the months before `tail`."""
+    """A problem with one choice of inputs and scaling, both fitted to the periods before `tail`."""
 
     def __init__(self, problem: Problem, inputs: str, scaling: str, tail: int) -> None:
         self.problem, self.inputs, self.scaling, self.tail = problem, inputs, scaling, tail
@@ -62,7 +64,7 @@ class Prepared:
         return self.target_scaler.inverse(_mean_output(sample, hidden, runs))
 
     def _require_variation(self, inputs: np.ndarray, targets: np.ndarray) -> None:
-        # A calendar dummy may first occur in the validation months; the scaler then ignores it.
+        # A calendar dummy may first occur in the validation periods; the scaler then ignores it.
         constant, flat = is_constant(inputs[..., : self.features.lagged]), is_constant(targets)
         for series, names in enumerate(self.features.names):
             culprits = ["The target"] if flat[series] else []
@@ -72,10 +74,11 @@ class Prepared:
                 if is_flat
             ]
             if culprits:
+                units = self.problem.calendar.units
                 raise InputError(
                     f"{culprits[0]} of series {series_name(self.problem.keys[series])} is constant "
-                    f"in the {len(targets)} months that the network would learn from. Drop the "
-                    "series, start later, or hold out fewer months for validation."
+                    f"in the {len(targets)} {units} that the network would learn from. Drop the "
+                    f"series, start later, or hold out fewer {units} for validation."
                 )
 
 
@@ -97,7 +100,7 @@ class Trial(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """`final` is the winner of `trials`, trained on all months."""
+    """`final` is the winner of `trials`, trained on all periods."""
 
     trials: list[Trial]
     winner: Trial
@@ -109,7 +112,7 @@ def search(problems: Sequence[Problem], training: Training, title: str) -> list[
     trials = _train([(*candidate, None) for candidate in candidates], training, title)
     grids = [[trial for trial in trials if trial.prepared.problem is p] for p in problems]
     winners = [min(grid, key=lambda trial: trial.score) for grid in grids]
-    finals = _on_all_months(winners, training)
+    finals = _on_all_periods(winners, training)
     _warn_if_cut_short(winners, training, title)
     return [Choice(*parts) for parts in zip(grids, winners, finals, strict=True)]
 
@@ -129,7 +132,7 @@ def _warn_if_cut_short(winners: list[Trial], training: Training, title: str) -> 
 def retrain(choices: Sequence[Choice], training: Training) -> list[Choice]:
     """The same winners, trained again from other random starts."""
     winners = _train([(c.winner.prepared, c.winner.architecture, None) for c in choices], training)
-    finals = _on_all_months(winners, training)
+    finals = _on_all_periods(winners, training)
     return [Choice([winner], winner, final) for winner, final in zip(winners, finals, strict=True)]
 
 
@@ -143,12 +146,13 @@ def restricted_to(problem: Problem, winner: Trial) -> Problem:
 
 
 def _candidates(problem: Problem, training: Training) -> Iterator[tuple[Prepared, Architecture]]:
-    months, tail = len(problem.values), training._validation_months(len(problem.values))
-    if months - tail - problem.longest_lag < _LEAST_MONTHS:
+    periods, tail = len(problem.values), training._validation_periods(len(problem.values))
+    if periods - tail - problem.longest_lag < _LEAST_PERIODS:
+        units = problem.calendar.units
         raise InputError(
-            f"Too few months: the network for {series_name(problem.keys[0])} has {months}, of "
+            f"Too few {units}: the network for {series_name(problem.keys[0])} has {periods}, of "
             f"which lags take {problem.longest_lag} and the validation tail {tail}; it needs "
-            f"{_LEAST_MONTHS} more than that to learn from. Supply more months, or use shorter "
+            f"{_LEAST_PERIODS} more than that to learn from. Supply more {units}, or use shorter "
             "lags or a shorter tail."
         )
     for inputs in problem.inputs:
@@ -157,7 +161,7 @@ def _candidates(problem: Problem, training: Training) -> Iterator[tuple[Prepared
             yield from ((prepared, prepared.sample.architecture(size)) for size in problem.hidden)
 
 
-def _on_all_months(winners: list[Trial], training: Training) -> list[Trial]:
+def _on_all_periods(winners: list[Trial], training: Training) -> list[Trial]:
     if not all(winner.prepared.tail for winner in winners):
         return winners
     plans = []

@@ -13,7 +13,7 @@ from gstarx.specification import Specification
 class Training(Specification):
     """How networks are trained and chosen.
 
-    L-BFGS minimises, on all months at once and with standardised targets::
+    L-BFGS minimises, on all periods at once and with standardised targets::
 
         Σ error² + weight_decay · Σ weight²
 
@@ -23,9 +23,9 @@ class Training(Specification):
     Parameters
     ----------
     validation : int, optional
-        The months at the end of training on which candidates are compared and training stops
+        The periods at the end of training on which candidates are compared and training stops
         early; by default a sixth of them, and at least 6. The winner is then trained on all
-        months, for as many iterations. With 0 nothing is held out, the closest fit wins, and the
+        periods, for as many iterations. With 0 nothing is held out, the closest fit wins, and the
         intervals are too narrow.
     restarts : int, default 5
         How many random starts. The prediction is their mean.
@@ -83,8 +83,8 @@ class Training(Specification):
         default = 0.1 if kind == "dense" else 3.0
         return default if self.weight_decay is None else self.weight_decay
 
-    def _validation_months(self, months: int) -> int:
-        return max(months // 6, 6) if self.validation is None else self.validation
+    def _validation_periods(self, periods: int) -> int:
+        return max(periods // 6, 6) if self.validation is None else self.validation
 
 
 def require_training(training: object) -> None:
