@@ -9,31 +9,33 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gstarx.data.calendars import Calendar
 from gstarx.models.arima.arma_process import roots_beyond
 from gstarx.models.arima.order import ARIMAOrder
 from gstarx.models.bootstrap.lag_filters import autoregression, moving_sum, not_explosive
-from gstarx.models.regression.transforms import SEASON
 
 # Near an MA unit root the step hardly responds to the data, so it starts this far inside.
 _MA_ROOT = 1.15
-_MONTHS_PER_TERM = 8
+_PERIODS_PER_TERM = 8
+# The highest order that BIC may raise a sieve to, and the highest that a long sample gets anyway.
+_LONGEST_CHOSEN, _LONGEST_SIEVE = 11, 14
 
 
 class _Factor(NamedTuple):
-    """One of φ, θ, Φ and Θ. Its lags count `period` months each."""
+    """One of φ, θ, Φ and Θ. Its lags count `season` periods each."""
 
     rows: slice
     lags: np.ndarray
-    period: int
+    season: int
     is_ar: bool
 
     @property
-    def months(self) -> np.ndarray:
-        return self.period * self.lags
+    def reach(self) -> np.ndarray:
+        return self.season * self.lags
 
 
 class ArmaErrors:
-    """An `ErrorModel`. `errors` are the regression's residuals, as months by one series."""
+    """An `ErrorModel`. `errors` are the regression's residuals, as periods by one series."""
 
     weighs_by_covariance = False
 
@@ -43,47 +45,50 @@ class ArmaErrors:
         self._factors, first = [], 0
         for name, lags in order._lags.items():
             if lags:
-                rows, period = slice(first, first + len(lags)), SEASON if "seasonal" in name else 1
-                self._factors.append(_Factor(rows, np.array(lags), period, name.endswith("ar")))
+                rows = slice(first, first + len(lags))
+                step = order._season if "seasonal" in name else 1
+                self._factors.append(_Factor(rows, np.array(lags), step, name.endswith("ar")))
                 first += len(lags)
         self._difference_lags = np.flatnonzero(order._difference)[1:]
         self._differences = order._difference[self._difference_lags, None, None]
         self.start, self.shocks = self._inside(coefficients)[:, None, None], shocks
         self.std_errors = np.full(self.start.shape, len(errors) ** -0.5)
-        self.longest_lag = max((factor.months[-1] for factor in self._factors), default=0)
+        self.longest_lag = max((factor.reach[-1] for factor in self._factors), default=0)
         self.cells = len(errors) * len(coefficients)
 
     @classmethod
-    def sieve(cls, errors: np.ndarray, dof: int, yearly: bool) -> "ArmaErrors":
+    def sieve(
+        cls, errors: np.ndarray, dof: int, calendar: Calendar, seasonal: bool
+    ) -> "ArmaErrors":
         """An autoregression that stands in for unknown errors.
 
         Its order grows with the sample, since a criterion drops lags that matter to a trend. BIC
-        may add to it, and the lag of a year if `yearly`.
+        may add to it, and the lag of the season if `seasonal`.
         """
-        most = dof // _MONTHS_PER_TERM
-        least = min(max(round(dof ** (1 / 3)) - 2, 1), dof // 4)
-        orders = range(least, max(min(least + 3, most, SEASON - 1), least) + 1)
+        most, season = dof // _PERIODS_PER_TERM, calendar.season
+        least = min(max(round(dof ** (1 / 3)) - 2, 1), dof // 4, _LONGEST_SIEVE)
+        orders = range(least, max(min(least + 3, most, _LONGEST_CHOSEN), least) + 1)
         candidates = [list(range(1, order + 1)) for order in orders]
-        if yearly and dof >= 3 * SEASON:
-            candidates += [[*lags, SEASON] for lags in candidates if SEASON not in lags]
-        values, months = errors[:, 0] / np.abs(errors).max(), len(errors)
+        if seasonal and season > 1 and dof >= 3 * season:
+            candidates += [[*lags, season] for lags in candidates if season not in lags]
+        values, periods = errors[:, 0] / np.abs(errors).max(), len(errors)
         lagged = _lagged(values, np.arange(max(max(lags, default=0) for lags in candidates) + 1))
         trials = []
         for lags in candidates:
             coefficients = np.linalg.lstsq(lagged[lags].T, values)[0]
             rest = values - coefficients @ lagged[lags]
-            # The residuals vary as much as `dof` independent months would.
-            bic = dof * np.log(rest @ rest) + len(lags) * np.log(months)
+            # The residuals vary as much as `dof` independent periods would.
+            bic = dof * np.log(rest @ rest) + len(lags) * np.log(periods)
             trials.append((bic, lags, coefficients, rest))
         _, lags, coefficients, rest = min(trials, key=lambda trial: trial[0])
         shocks = rest[1:, None] * np.abs(errors).max()
         return cls(ARIMAOrder(ar=lags), coefficients, errors, shocks)
 
-    def errors_from(self, shocks: np.ndarray, coefficients: np.ndarray, months: int) -> np.ndarray:
+    def errors_from(self, shocks: np.ndarray, coefficients: np.ndarray, periods: int) -> np.ndarray:
         for factor in self._factors:
             apply = autoregression if factor.is_ar else moving_sum
-            shocks = apply(shocks, factor.months, coefficients[factor.rows])
-        return autoregression(shocks[-months:], self._difference_lags, -self._differences)
+            shocks = apply(shocks, factor.reach, coefficients[factor.rows])
+        return autoregression(shocks[-periods:], self._difference_lags, -self._differences)
 
     def estimate(self, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         lost = self._difference_lags.max(initial=0)
@@ -95,7 +100,7 @@ class ArmaErrors:
                 source = self._filtered(changes, [f for f in self._factors if f is not factor])
             else:
                 source = self._filtered(shocks, [factor])
-            for row, lag in enumerate(factor.months, factor.rows.start):
+            for row, lag in enumerate(factor.reach, factor.rows.start):
                 slopes[:, row, lag:] = source[:-lag, 0].T
         shocks = np.ascontiguousarray(shocks.transpose(2, 1, 0))
         # The ridge lets cancelling AR and MA factors through, whose slopes are equal.
@@ -118,7 +123,7 @@ class ArmaErrors:
         """Undo these factors, at the coefficients from which the step starts."""
         for factor in factors:
             undo = moving_sum if factor.is_ar else autoregression
-            values = undo(values, factor.months, -self.start[factor.rows])
+            values = undo(values, factor.reach, -self.start[factor.rows])
         return values
 
     def _inside(self, coefficients: np.ndarray) -> np.ndarray:
@@ -134,6 +139,6 @@ class ArmaErrors:
 
 
 def _lagged(values: np.ndarray, lags: np.ndarray) -> np.ndarray:
-    """Lags by months, with zeros before the first month."""
+    """Lags by periods, with zeros before the first period."""
     padded = np.concatenate([values, np.zeros(lags.max())])
     return padded[np.arange(len(values)) - lags[:, None]]

@@ -26,7 +26,7 @@ def bootstrap(fit: RegressionFit, replications: int, seed: int, level: float) ->
         raise InputError(f"level is one coverage in percent, such as 95, but is {level!r}.")
     tail = (1 - as_levels(level)[0] / 100) / 2
     groups, table, used = groups_of(fit), fit.coefficients, fit._mean.used
-    _require_months(fit)
+    _require_periods(fit)
     estimates, regressors = table["estimate"].to_numpy(), int(used.sum())
     starts = np.cumsum(used.sum(axis=0)) - used.sum(axis=0)
     corrected, unconverged = estimates.copy(), np.zeros(len(table), dtype=int)
@@ -50,10 +50,11 @@ def bootstrap(fit: RegressionFit, replications: int, seed: int, level: float) ->
         if failures > _UNSETTLED_SHARE * replications:
             unsettled += list(fit.train.columns[group.columns])
     if unsettled:
+        units = fit._calendar.units
         warn(
             f"Over a quarter of the replications did not settle for "
-            f"{listing(map(series_name, unsettled))}, so those intervals are rough. The months say "
-            "little about some terms: use fewer, or supply more months."
+            f"{listing(map(series_name, unsettled))}, so those intervals are rough. The {units} "
+            f"say little about some terms: use fewer, or supply more {units}."
         )
     # A regressor's error is as likely to have either sign, and using both steadies its interval.
     errors = draws[:regressors]
@@ -75,13 +76,14 @@ def bootstrap(fit: RegressionFit, replications: int, seed: int, level: float) ->
     return table
 
 
-def _require_months(fit: RegressionFit) -> None:
+def _require_periods(fit: RegressionFit) -> None:
     dof = len(fit._errors) - fit._mean.used.sum(axis=0) - fit._error_terms()
     if dof.min() < _LEAST_DOF:
+        units = fit._calendar.units
         raise InputError(
-            f"Too few months for a bootstrap: the coefficients of series "
+            f"Too few {units} for a bootstrap: the coefficients of series "
             f"{series_name(fit.train.columns[dof.argmin()])} leave {max(dof.min(), 0):.0f}, and it "
-            f"needs {_LEAST_DOF}. Supply more months, or use fewer terms."
+            f"needs {_LEAST_DOF}. Supply more {units}, or use fewer terms."
         )
 
 

@@ -1,8 +1,8 @@
-"""The implicit bootstrap: the coefficients under which resampled months give what was observed.
+"""The implicit bootstrap: the coefficients under which resampled periods give what was observed.
 
 An ordinary bootstrap simulates from one estimate. Here that is not enough: the bias of a lag
 coefficient, and the variance of a trend, both depend strongly on the persistence, which is itself
-in doubt. So each replication keeps its months and moves its own coefficients until its estimates
+in doubt. So each replication keeps its periods and moves its own coefficients until its estimates
 equal the observed ones. With one coefficient, the percentiles of these solutions invert a
 bootstrap test exactly. The size of the shocks is solved for in the same way, which restores what
 the regressors took from the residuals, and gives the intervals the tails of a t distribution.
@@ -27,10 +27,10 @@ _WEIGHT_ROUNDS = 3
 
 
 class ErrorModel(Protocol):
-    """The second stage of some series. Paths have the shape (months, series, replications).
+    """The second stage of some series. Paths have the shape (periods, series, replications).
 
     Coefficients have the shape (terms, series, replications). `start` and `std_errors` have one
-    replication. `shocks` are the months to resample, by series.
+    replication. `shocks` are the periods to resample, by series.
     """
 
     start: np.ndarray
@@ -42,11 +42,11 @@ class ErrorModel(Protocol):
     # The size of the largest working array for each replication.
     cells: int
 
-    def errors_from(self, shocks: np.ndarray, coefficients: np.ndarray, months: int) -> np.ndarray:
-        """The last `months` errors that these shocks cause."""
+    def errors_from(self, shocks: np.ndarray, coefficients: np.ndarray, periods: int) -> np.ndarray:
+        """The last `periods` errors that these shocks cause."""
 
     def estimate(self, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The coefficients, and the shocks that they leave as (replications, series, months)."""
+        """The coefficients, and the shocks that they leave as (replications, series, periods)."""
 
     def effect_of_weights(self, errors: np.ndarray, estimates: np.ndarray) -> np.ndarray | float:
         """How the `estimates` change if the spatial weights are estimated from `errors` too."""
@@ -56,7 +56,7 @@ class ErrorModel(Protocol):
 
 
 class Regression(NamedTuple):
-    """Each series' design (series, months, terms), and what turns its values into estimates."""
+    """Each series' design (series, periods, terms), and what turns its values into estimates."""
 
     designs: np.ndarray
     projectors: np.ndarray
@@ -73,21 +73,21 @@ class Solutions(NamedTuple):
 def solve(
     model: ErrorModel, regression: Regression, errors: np.ndarray, replications: int, seed: int
 ) -> Solutions:
-    """`errors` are the observed residuals of the regression, as months by series."""
+    """`errors` are the observed residuals of the regression, as periods by series."""
     observed, rest = model.estimate(errors[..., None])
     spread = _spread(rest, model)
-    # Earlier months let the process forget its start.
-    months = len(errors) + 18 + 4 * model.longest_lag
-    drawn = np.random.default_rng(seed).integers(len(model.shocks), size=(replications, months))
+    # Earlier periods let the process forget its start.
+    periods = len(errors) + 18 + 4 * model.longest_lag
+    drawn = np.random.default_rng(seed).integers(len(model.shocks), size=(replications, periods))
     pool = model.shocks - model.shocks.mean(axis=0)
-    cells = 2 * max(model.cells, months * errors.shape[1])
+    cells = 2 * max(model.cells, periods * errors.shape[1])
     parts = [
         _solve_batch(model, regression, observed, spread, pool[drawn[cases]].swapaxes(1, 2))
         for cases in batches(replications, cells)
     ]
     found = Solutions(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
     if errors.shape[1] > 1:
-        # Other months than a replication's own, on which its solution depends.
+        # Other periods than a replication's own, on which its solution depends.
         inflation = _inflation(model, regression, found.coefficients, pool, np.roll(drawn, 1, 0))
         found.regression_errors[:] /= inflation**2
     return found
@@ -114,11 +114,11 @@ def _inflation(
     from the truth to the estimates, and from those to the solutions, where it can be measured.
     """
     centre = model.admissible(np.median(solutions, axis=2, keepdims=True))
-    (size, months, terms), ratios = regression.designs.shape, []
+    (size, periods, terms), ratios = regression.designs.shape, []
     for cases in batches(len(drawn), size * max(drawn.shape[1], terms)):
         shocks = pool[drawn[cases]].transpose(1, 2, 0)
         noisy, central = (
-            regression.projectors @ model.errors_from(shocks, values, months).swapaxes(0, 1)
+            regression.projectors @ model.errors_from(shocks, values, periods).swapaxes(0, 1)
             for values in (model.admissible(solutions[..., cases]), centre)
         )
         ratios.append(np.divide(noisy, central, out=np.ones_like(noisy), where=central != 0))
@@ -132,7 +132,7 @@ def _solve_batch(
     spread: np.ndarray,
     shocks: np.ndarray,
 ) -> Solutions:
-    count, (size, months, terms) = len(shocks), regression.designs.shape
+    count, (size, periods, terms) = len(shocks), regression.designs.shape
     result = Solutions(
         np.empty((*observed.shape[:2], count)),
         np.empty((size, terms, count)),
@@ -143,7 +143,7 @@ def _solve_batch(
     last_step, explosive = np.zeros_like(current), np.zeros(count)
     of_weights = np.zeros_like(current)
     for number in range(_ROUNDS):
-        errors = model.errors_from(shocks.transpose(2, 1, 0), current, months)
+        errors = model.errors_from(shocks.transpose(2, 1, 0), current, periods)
         errors = np.ascontiguousarray(errors.swapaxes(0, 1))
         shift = regression.projectors @ errors
         residuals = (errors - regression.designs @ shift).swapaxes(0, 1)
@@ -191,7 +191,7 @@ def _resized(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The shocks that would leave the wanted spread, and by how much each series grew."""
     if found.ndim == 2:
-        # A very short sample may draw one month throughout, which no factor can resize.
+        # A very short sample may draw one period throughout, which no factor can resize.
         growth = wanted / np.where(found > 1e-6 * wanted, found, wanted)
         return shocks * growth[..., None], growth
     sizes = np.linalg.norm(wanted, axis=2, keepdims=True)

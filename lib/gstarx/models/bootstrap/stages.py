@@ -8,17 +8,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy import signal
 
 from gstarx.models.arima.arimax import ARIMAXFit
-from gstarx.models.arima.likelihood import differenced
+from gstarx.models.arima.likelihood import ArmaEstimate, differenced
 from gstarx.models.base import no_bootstrap
 from gstarx.models.baselines.var import VARFit
 from gstarx.models.bootstrap.arma_errors import ArmaErrors
 from gstarx.models.bootstrap.implicit import ErrorModel, Regression
-from gstarx.models.bootstrap.lag_filters import autoregression, moving_sum
 from gstarx.models.bootstrap.system_errors import Correlations, SystemErrors
 from gstarx.models.regression.regression_fit import RegressionFit
-from gstarx.models.regression.transforms import SEASON
 from gstarx.models.shocks import root_mean_square
 from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
 from gstarx.models.space_time.weights import CrossCorrelation
@@ -52,8 +51,8 @@ def groups_of(fit: RegressionFit) -> Iterator[Group]:
 
 def _regression(fit: RegressionFit, columns: np.ndarray) -> Regression:
     """By OLS. A series with fewer terms than the others has zeros for the rest."""
-    used, months = fit._mean.used[:, columns], len(fit._errors)
-    designs = np.zeros((len(columns), months, used.sum(axis=0).max()))
+    used, periods = fit._mean.used[:, columns], len(fit._errors)
+    designs = np.zeros((len(columns), periods, used.sum(axis=0).max()))
     projectors = np.zeros(designs.swapaxes(1, 2).shape)
     for place, column in enumerate(columns):
         matrix = fit._mean.design.matrix(column)[:, used[:, place]]
@@ -70,13 +69,24 @@ def _projector(matrix: np.ndarray) -> np.ndarray:
     return np.linalg.pinv(matrix / lengths) / lengths[:, None]
 
 
+def _filtered_projector(design: np.ndarray, estimate: ArmaEstimate) -> np.ndarray:
+    """(WX)⁺W for the whitening filter W, whose transpose is the same filter run backward."""
+    (ar, ma), order = estimate.polynomials, estimate.order
+    if not design.size:
+        return design.T
+    projector = _projector(signal.lfilter(ar, ma, differenced(design, order), axis=0))
+    backward = signal.lfilter(ar, ma, projector[:, ::-1])
+    backward = np.pad(backward, [(0, 0), (0, len(order._difference) - 1)])
+    return signal.lfilter(order._difference, 1.0, backward)[:, ::-1]
+
+
 def _sieve_groups(fit: RegressionFit) -> Iterator[Group]:
     exact = fit._is_rounding_noise(fit._errors)
     for column in np.flatnonzero(fit._mean.used.any(axis=0) & ~exact):
         columns = np.array([column])
         units = root_mean_square(fit._errors[:, columns])
         errors, dof = fit._errors[:, columns] / units, int(fit._mean.dof[column])
-        model = ArmaErrors.sieve(errors, dof, fit._may_choose(SEASON))
+        model = ArmaErrors.sieve(errors, dof, fit._calendar, fit._may_choose(fit._calendar.season))
         rows = np.full((len(model.start), 1), -1)
         yield Group(columns, units, model, _regression(fit, columns), rows)
 
@@ -91,10 +101,7 @@ def _arimax_groups(fit: ARIMAXFit) -> Iterator[Group]:
         regression = _regression(fit, columns)
         if fit.model.method == "joint":
             # Every replication ends at the observed ARMA coefficients, and so at this filter.
-            (ar, ma), whitening = estimate.polynomials, differenced(np.eye(len(errors)), order)
-            whitening = moving_sum(whitening, np.flatnonzero(ar)[1:], ar[ar != 0][1:])
-            whitening = autoregression(whitening, np.flatnonzero(ma)[1:], -ma[ma != 0][1:, None])
-            regression.projectors[0] = _projector(whitening @ regression.designs[0]) @ whitening
+            regression.projectors[0] = _filtered_projector(regression.designs[0], estimate)
         rows = first + np.arange(len(estimate.coefficients))[:, None]
         first += len(rows)
         yield Group(columns, units, model, regression, rows)
@@ -164,9 +171,9 @@ def _block_group(fit: SpaceTimeFit, block: Block, first: int) -> Group:
 
 
 def _has_full_rank(shocks: np.ndarray, dof: int) -> bool:
-    """Whether the covariance of resampled months is safely invertible.
+    """Whether the covariance of resampled periods is safely invertible.
 
-    A resample of n months holds about 0.63 n different ones, give or take 0.31 √n.
+    A resample of n periods holds about 0.63 n different ones, give or take 0.31 √n.
     """
-    months, size = shocks.shape
-    return size <= min(0.63 * months - 1.5 * months**0.5, dof / 1.5)
+    periods, size = shocks.shape
+    return size <= min(0.63 * periods - 1.5 * periods**0.5, dof / 1.5)

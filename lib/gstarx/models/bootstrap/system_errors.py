@@ -30,7 +30,7 @@ class Correlations:
     signed: bool
 
     def loadings(self, kind: int, lag: int, values: np.ndarray) -> np.ndarray:
-        """`values` are replications by series by months."""
+        """`values` are replications by series by periods."""
         centred = values - values.mean(axis=2, keepdims=True)
         centred /= np.linalg.norm(centred, axis=2, keepdims=True)
         weights = centred[:, self.centres[kind], lag:] @ centred[..., :-lag].swapaxes(1, 2)
@@ -70,8 +70,8 @@ class SystemErrors:
         """Equations by kinds."""
         return np.count_nonzero(self.loadings, axis=2).T > 0
 
-    def errors_from(self, shocks: np.ndarray, coefficients: np.ndarray, months: int) -> np.ndarray:
-        return autoregression(shocks, self.lags, coefficients, self.loadings)[-months:]
+    def errors_from(self, shocks: np.ndarray, coefficients: np.ndarray, periods: int) -> np.ndarray:
+        return autoregression(shocks, self.lags, coefficients, self.loadings)[-periods:]
 
     def admissible(self, coefficients: np.ndarray) -> np.ndarray:
         return not_explosive(self.lags, coefficients, self.loadings)
@@ -104,9 +104,9 @@ class SystemErrors:
         return estimates.transpose(2, 1, 0), residuals(estimates)
 
     def _inputs(self, values: np.ndarray, correlations: Correlations | None) -> np.ndarray:
-        """Replications by equations by kinds by months."""
-        months = values.shape[2] - self.longest_lag
-        inputs = np.empty((len(values), *self._present.shape, months))
+        """Replications by equations by kinds by periods."""
+        periods = values.shape[2] - self.longest_lag
+        inputs = np.empty((len(values), *self._present.shape, periods))
         for kind, (lag, loadings) in enumerate(zip(self.lags, self.loadings, strict=True)):
             if correlations and kind in correlations.centres:
                 loadings = correlations.loadings(kind, lag, values)
