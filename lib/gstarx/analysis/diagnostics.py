@@ -14,6 +14,7 @@ from statsmodels.tsa import stattools
 from gstarx.analysis import unit_root
 from gstarx.analysis.preconditions import lag_step, portmanteau_lags, unit_free, varying_panel
 from gstarx.analysis.regressed import Regressors, regress_each
+from gstarx.analysis.simulated_tails import is_long
 from gstarx.data.panel import LEVELS, as_panel, per_series, series_name
 from gstarx.errors import (
     InputError,
@@ -108,9 +109,13 @@ def adf(
             warnings.simplefilter("ignore", FutureWarning)
             # statsmodels allows half of a short sample, and then fits it without error.
             longest = min(math.ceil(12 * (len(series) / 100) ** 0.25), len(series) // 6)
-            result = stattools.adfuller(
-                series, longest if lags is None else lags, trend, "AIC" if lags is None else None
-            )
+            if lags is not None:
+                result = stattools.adfuller(series, lags, trend, None)
+            elif is_long(len(series)):
+                chosen = unit_root.lags_by_aic(series.to_numpy(), longest, trend)
+                result = stattools.adfuller(series, chosen, trend, None)
+            else:
+                result = stattools.adfuller(series, longest, trend, "AIC")
         rows.append((*key, result[2], result[0], result[1]))
     return pd.DataFrame(rows, columns=[*LEVELS, "lags", "statistic", "p_value"])
 

@@ -254,7 +254,11 @@ def limiting_mardia(measures: np.ndarray, basis: np.ndarray, size: int) -> list[
     """The textbook's p-values, less what the residuals' unequal variances add to both measures."""
     shares = 1 - (basis**2).sum(axis=1)
     shares /= shares.mean()
-    return _textbook_mardia(measures / [np.mean(shares**3), np.mean(shares**2)], len(basis), size)
+    even = measures / [np.mean(shares**3), np.mean(shares**2)]
+    skewness, kurtosis, _ = _textbook_mardia(even, len(basis), size)
+    # As in `mardia_p_values`, the more extreme decides. In the limit they are independent.
+    tail = min(skewness, kurtosis / 2)
+    return [skewness, kurtosis, 3 * tail - 2 * tail**2]
 
 
 def _regressed_noise(basis: np.ndarray, size: int, measure: str | int) -> np.ndarray:

@@ -26,6 +26,18 @@ def candidate_lags(periods: int) -> range:
     return range(min(max(periods // 100, 1), longest), longest + 1)
 
 
+def lags_by_aic(series: np.ndarray, longest: int, trend: str) -> int:
+    """The textbook test's choice from one QR. statsmodels fits and keeps a model for each lag."""
+    changes = np.diff(series)
+    periods = len(changes) - longest
+    fixed = np.vander(np.linspace(-1, 1, periods), ("n", "c", "ct").index(trend))
+    lagged = [changes[longest - lag : -lag] for lag in range(1, longest + 1)]
+    terms = np.column_stack([fixed, series[longest:-1], *lagged, changes[longest:]])
+    left = np.cumsum(np.linalg.qr(terms, mode="r")[::-1, -1] ** 2)[longest::-1]
+    aic = periods * np.log(np.maximum(left, np.finfo(float).tiny)) + 2 * np.arange(longest + 1)
+    return int(aic.argmin())
+
+
 def dickey_fuller(series: np.ndarray, lags: range) -> tuple[np.ndarray, np.ndarray]:
     """For each column, the one of `lags` with the lowest AIC, and the t value with that one."""
     rows = np.ascontiguousarray(series.T)

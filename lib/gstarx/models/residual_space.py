@@ -74,7 +74,7 @@ def autocorrelation_moments(
         E rₖ = tr(M Aₖ) / ν
         E rₖ rₗ = (tr(M Aₖ) tr(M Aₗ) + 2 tr(M Aₖ M Aₗ)) / (ν (ν + 2))
 
-    Months that are not `known` have zeros in the basis. No matrix of periods by periods is formed.
+    Periods that are not `known` have zeros in the basis. No n by n matrix is formed.
     """
     shifted, pairs = np.zeros((lags, *basis.shape)), np.zeros(lags)
     for row, lag in enumerate(range(1, lags + 1)):
