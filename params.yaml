@@ -145,6 +145,43 @@ studies:
       horizon: 30
       models: [TSR, ARIMAX, GSTARX, MGSTARX, Repaired ARIMAX, Repaired GSTARX, DNN]
 
+  irish_wind:
+    title: Daily wind at twelve stations in Ireland
+    about: >-
+      The series are each day's mean wind speed at twelve weather stations. Ireland's weather
+      mostly comes from the Atlantic, so the wind in the west today says something about the wind
+      further east tomorrow. That is what the weights of a space-time model are for. Nobody can
+      tell the wind of next month, so the test of this study is one day ahead.
+    data:
+      file: data/raw/irish_wind.csv
+      variable: Wind
+      # From east to west. The first is the worked example, so it should have neighbours upwind.
+      locations: [Dublin, Rosslare, Clones, Kilkenny, Malin Head, Mullingar, Birr, "Roche's Point",
+                  Shannon, Claremorris, Belmullet, Valentia]
+      unit: knots
+      source: Haslett and Raftery (1989), as in the R package gstat
+    train_end: 1970
+    test_horizon: 14
+    regression: {power: 0.5, trend: false, season: false, fourier: 2}
+    space_time:
+      weights: [uniform, distance, distance_west]
+      coordinates: data/raw/irish_wind_stations.csv
+      gstarx_lags: 3
+      method: ols
+    hybrids:
+      seed: 0
+      hidden: [2]
+      dnn_hidden: [2]
+      scalings: [standard]
+      restarts: 1
+      max_iterations: 30
+      compared_seeds: 2
+    backtest:
+      origins: [1968-12, 1969-08, 1970-04]
+      horizon: 14
+    forecast:
+      models: [TSR, GSTARX, VAR]
+
 # Chapter 8, in reports/simulation/.
 simulation:
   seed: 0

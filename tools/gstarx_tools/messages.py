@@ -52,8 +52,8 @@ def series_name(key: Any) -> str:
     return f'"{key[1]}"' if key[0] == DEFAULT_VARIABLE else f'"{key[0]}" at "{key[1]}"'
 
 
-def span_name(months: Any) -> str:
-    return f"{months[0]} to {months[-1]}"
+def span_name(periods: Any) -> str:
+    return f"{periods[0]} to {periods[-1]}"
 
 
 def shift_name(shift: int) -> str:

@@ -31,7 +31,7 @@ from gstarx_tools.study.storage import (
 )
 from gstarx_tools.study.study import Study
 
-Months: TypeAlias = pd.DataFrame | pd.Index | None
+Periods: TypeAlias = pd.DataFrame | pd.Index | None
 _PART = re.compile(r" \(the first [\d,]+ of [\d,]+ \w+\)")
 _show_other_warning = warnings.showwarning
 
@@ -118,7 +118,7 @@ class Page:
         name: str,
         text: str,
         *,
-        months: Months = None,
+        months: Periods = None,
         source: str | None = None,
         decimals: int | None = None,
         headline: bool = False,
@@ -154,7 +154,7 @@ class Page:
     table = figure = equation = show
 
     def save(
-        self, name: str, table: pd.DataFrame, caption: str = "", *, months: Months = None
+        self, name: str, table: pd.DataFrame, caption: str = "", *, months: Periods = None
     ) -> None:
         """Write tables/<name>.csv. A table displayed under that name needs no second caption."""
         about = self._about("table", name, caption, months)
@@ -167,7 +167,7 @@ class Page:
             raise ValueError(f"The table {name} is not displayed, so give it a caption here.")
 
     def save_equations(
-        self, name: str, by_series: Mapping[Any, Any], caption: str, *, months: Months = None
+        self, name: str, by_series: Mapping[Any, Any], caption: str, *, months: Periods = None
     ) -> None:
         """Keep equations for the export, without displaying them."""
         if named := {
@@ -185,7 +185,7 @@ class Page:
         if ".caption(" not in cell.raw_cell:
             self._unnamed.clear()
 
-    def _about(self, kind: str, name: str, text: str, months: Months) -> dict[str, Any]:
+    def _about(self, kind: str, name: str, text: str, months: Periods) -> dict[str, Any]:
         span = "" if months is None else span_name(getattr(months, "index", months))
         setting = ", ".join(filter(None, [self.subject, span]))
         caption = f"{text} ({setting})" if setting else text
@@ -221,6 +221,7 @@ class Chapter(Page):
         super().__init__(name)
         self.study = self.study_named(names["study_name"])
         self.panel, self.subject = self.study.panel, self.study.title
+        self.calendar = self.study.calendar
         show_html(f"<p><em>Study: {html.escape(self.subject)}</em></p>", f"Study: {self.subject}")
         if self.by_hand:
             here = Path(f"{name}.ipynb")  # Jupyter works in the notebook's folder.

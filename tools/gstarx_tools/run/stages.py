@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from pathlib import Path
 
-import pandas as pd
-
 import gstarx as gx
 from gstarx_tools.study.backtest_runs import run_backtests
 from gstarx_tools.study.storage import load_study, write_backtests, write_prepared
@@ -22,9 +20,8 @@ def prepare(
     They are read from `source`, if that is given.
     """
     study = load_study(source or project, name, tell=tell)
-    months = study.panel.index
     study.regression.design(
-        pd.period_range(months[0], months[-1] + study.settings.forecast.horizon)
+        study.calendar.range(study.panel.index[0], len(study.panel) + study.horizon)
     )
     _ = study.forecast_models, study.origins
     for weights in study.weights:

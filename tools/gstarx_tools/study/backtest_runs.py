@@ -1,4 +1,4 @@
-"""A study's back-tests, and the test months of the models that have no chapter of their own."""
+"""A study's back-tests, and the test span of the models that have no chapter of their own."""
 
 from dataclasses import dataclass
 
@@ -28,19 +28,21 @@ def run_backtests(study: Study) -> Backtests:
             study.backtest_models,
             study.train,
             origins=study.origins,
-            horizon=study.settings.backtest.horizon,
+            horizon=study.backtest_horizon,
             skip_failures=True,
         )
     if not study.origins:
         warned.clear()  # The chapter says why there is no back-test.
     tables = []
+    limit = {"horizon": study.test_horizon} if study.test_horizon else {}
     notes = [str(warning) for warning in warned]
     left_out = [str(warning) for warning in warned if isinstance(warning, gx.LeftOutWarning)]
     for name, model in study.added_models.items():
         try:
             with collecting_warnings() as warned:
-                tables.append(gx.predict_test({name: model.fit(study.train)}, study.test))
-            notes += [f"{name} for the test months: {warning}" for warning in warned]
+                fits = {name: model.fit(study.train)}
+                tables.append(gx.predict_test(fits, study.test, **limit))
+            notes += [f"{name} for the test {study.calendar.units}: {text}" for text in warned]
         except gx.GstarxError as error:
             origin = study.settings.train_end
             left_out.append(f"Left out for failing at origin {origin}: {name}. {error}")

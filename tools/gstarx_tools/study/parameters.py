@@ -21,13 +21,14 @@ _TAUGHT_NETWORKS = [
 
 def _cells(marked: pd.DataFrame) -> list[list[str]]:
     rows = gx.to_long(marked.astype(float)).query("value == 1")
-    return rows[["month", "variable", "location"]].astype(str).to_numpy().tolist()
+    return rows.drop(columns="value").astype(str).to_numpy().tolist()
 
 
 # Literals, which papermill passes to the cell tagged `parameters`.
 PARAMETERS: dict[str, Callable[[Study], Any]] = {
     "study_name": lambda study: study.name,
     "train_end": lambda study: study.settings.train_end,
+    "test_horizon": lambda study: study.test_horizon,
     "unit": lambda study: study.unit,
     "show_values": lambda study: study.settings.data.bank is None,
     "suspect": lambda study: _cells(study.suspect),
@@ -45,8 +46,8 @@ PARAMETERS: dict[str, Callable[[Study], Any]] = {
     "compared_seeds": lambda study: study.settings.hybrids.compared_seeds,
     "working_days": lambda study: study.settings.auto.working_days,
     "origins": lambda study: list(map(str, study.origins)),
-    "backtest_horizon": lambda study: study.settings.backtest.horizon,
-    "horizon": lambda study: study.settings.forecast.horizon,
+    "backtest_horizon": lambda study: study.backtest_horizon,
+    "horizon": lambda study: study.horizon,
     "keep_last": lambda study: study.settings.forecast.keep_last,
     "forecast_models": lambda study: list(study.forecast_models),
 }

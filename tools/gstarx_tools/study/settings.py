@@ -3,13 +3,23 @@
 from typing import Annotated, Any, Literal
 
 import pydantic
-from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt, PositiveInt
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    NonNegativeInt,
+    PositiveInt,
+    StrictBool,
+    StrictInt,
+)
 
 import gstarx as gx
 from gstarx_tools.messages import require_choice, suggestion
 from gstarx_tools.study.schemes import SCHEMES
 
 Month = Annotated[str, BeforeValidator(lambda value: str(gx.as_month(value)))]
+# Kept as written, since only the data's calendar can read it.
+Period = Annotated[str, Field(min_length=1)]
 Lags = NonNegativeInt | list[PositiveInt]
 
 
@@ -41,11 +51,16 @@ class Section(pydantic.BaseModel):
                 raise ValueError(f'Unknown key "{key}". {suggestion(key, cls.model_fields)}')
         return {} if given is None else given
 
+    def _refuse_both(self, one: str, other: str) -> None:
+        if all(key in self.model_fields_set and getattr(self, key) for key in (one, other)):
+            raise ValueError(f'Give either "{one}" or "{other}", not both.')
+
 
 class Data(Section):
     file: str | Annotated[list[str], Field(min_length=1)] | None = None
     bank: Literal["inflow", "outflow"] | None = None
     sheet: str | None = None
+    date_column: str | None = None
     month_column: str | None = None
     year_column: str | None = None
     variable_column: str | None = None
@@ -58,10 +73,12 @@ class Data(Section):
     encoding: str | None = None
     missing: Words = []
     keep_totals: bool = False
+    frequency: str | None = None
+    aggregate: Literal["sum", "mean", "last"] | None = None
     variables: list[str] | None = None
     locations: list[str] | None = None
-    start: Month | None = None
-    end: Month | None = None
+    start: Period | None = None
+    end: Period | None = None
     unit: str = ""
     source: str = ""
 
@@ -69,6 +86,9 @@ class Data(Section):
     def _one_source(self) -> "Data":
         if (self.file is None) == (self.bank is None):
             raise ValueError('Give either "file" or "bank".')
+        self._refuse_both("date_column", "month_column")
+        if self.aggregate and not self.frequency:
+            raise ValueError('"aggregate" needs "frequency", such as month. Add that key.')
         return self
 
 
@@ -78,12 +98,26 @@ class HolidayEntry(Section):
     covers: tuple[Month, Month] | None = None
     shifts: list[int] = [0]
     weeks: list[int] = [1, 2, 3, 4]
+    edges: Annotated[list[int], Field(min_length=2)] | None = None
+
+    @pydantic.model_validator(mode="after")
+    def _weeks_or_windows(self) -> "HolidayEntry":
+        self._refuse_both("edges", "shifts")
+        self._refuse_both("edges", "weeks")
+        return self
+
+
+class Wave(Section):
+    period: Annotated[int | float, Field(ge=2)]
+    order: PositiveInt
 
 
 class Regression(Section):
     trend: bool = True
-    months: bool = True
-    regimes: list[tuple[Month, Month | None]] = []
+    season: StrictBool | Annotated[int, Field(ge=2)] | None = None
+    months: bool | None = None
+    fourier: Annotated[StrictInt, Field(ge=0)] | list[Wave] | None = None
+    regimes: list[tuple[Period, Period | None]] = []
     regime_slopes: bool = True
     holidays: list[HolidayEntry] = []
     box_cox: float | dict[str, float] | None = None
@@ -106,6 +140,7 @@ class Order(Section):
     seasonal_ar: Lags = 0
     seasonal_d: NonNegativeInt = 0
     seasonal_ma: Lags = 0
+    season: Annotated[int, Field(ge=2)] | None = None
 
 
 class Arimax(Section):
@@ -117,7 +152,7 @@ class Arimax(Section):
 class SpaceTime(Section):
     weights: Annotated[list[Scheme], Field(min_length=1)] = ["uniform", "correlation"]
     distances: dict[str, dict[str, float]] | None = None
-    coordinates: dict[str, tuple[float, float]] | None = None
+    coordinates: dict[str, tuple[float, float]] | str | None = None
     distance_bands: list[float] | None = None
     neighbours: dict[str, list[str]] | None = None
     matrix: dict[str, dict[str, float]] | None = None
@@ -138,8 +173,8 @@ class SpaceTime(Section):
         used = {key for name in self.weights for key in SCHEMES[name].keys}
         for name, scheme in SCHEMES.items():
             given = [key for key in scheme.keys if getattr(self, key)]
-            # The data may bring their own coordinates.
-            if name in self.weights and scheme.keys and not given and name != "distance":
+            may_come = scheme.takes_points and not self.distances
+            if name in self.weights and scheme.keys and not given and not may_come:
                 keys = " or ".join(f'"{key}"' for key in scheme.keys)
                 raise ValueError(f"The {name} weights need {keys}. Add that key.")
             if given and given[0] not in used:
@@ -168,19 +203,27 @@ class Auto(Section):
 
 
 class Backtest(Section):
-    origins: list[Month] | None = None
-    horizon: PositiveInt = 12
+    origins: list[Period] | None = None
+    horizon: PositiveInt | None = None
 
 
 class Suspect(Section):
-    months: Annotated[list[Month], Field(min_length=1)]
+    periods: list[Period] = []
+    months: list[Period] = []
     variables: list[str] | None = None
     locations: list[str] | None = None
     reason: str = ""
 
+    @pydantic.model_validator(mode="after")
+    def _says_when(self) -> "Suspect":
+        self._refuse_both("periods", "months")
+        if not (self.periods or self.months):
+            raise ValueError('List the suspect "periods" or "months".')
+        return self
+
 
 class Forecast(Section):
-    horizon: PositiveInt = 12
+    horizon: PositiveInt | None = None
     models: Annotated[list[ModelName], Field(min_length=1)] = ["TSR", "ARIMAX", "GSTARX", "MGSTARX"]
     keep_last: bool = False
 
@@ -189,7 +232,8 @@ class StudySettings(Section):
     title: str = ""
     about: str = ""
     data: Data
-    train_end: Month
+    train_end: Period
+    test_horizon: PositiveInt | None = None
     regression: Regression = Regression()
     arimax: Arimax = Arimax()
     space_time: SpaceTime = SpaceTime()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,10 @@ def load_panel(data: Data, project: Path) -> tuple[pd.DataFrame, list[str], Poin
     """The panel, with NaN in its empty cells, the reader's notes, and the files' coordinates."""
     if data.bank:
         frame, notes, points = gx.read_bank_file(data.bank), list[str](), None
+        if data.frequency not in (None, "month"):
+            if not data.aggregate:
+                raise gx.InputError('The bank file is monthly. Add "aggregate: sum" to "data".')
+            frame = gx.aggregate(frame, data.frequency, data.aggregate)
     else:
         reading = _read_own_files(data, project)
         frame, notes, points = reading.panel, reading.notes, reading.coordinates
@@ -24,8 +29,27 @@ def load_panel(data: Data, project: Path) -> tuple[pd.DataFrame, list[str], Poin
         if wanted is not None:
             labels = _labels(frame, level, wanted)
             frame = frame.iloc[:, [i for name in wanted for i in np.flatnonzero(labels == name)]]
-    first, last = (month and _within(frame, month) for month in (data.start, data.end))
+    first = _within(frame, "data.start", data.start)[0] if data.start else None
+    last = _within(frame, "data.end", data.end)[-1] if data.end else None
     return gx.as_panel(frame.loc[first:last], gaps=True), notes, points
+
+
+def period_of(calendar: "gx.Calendar", key: str, written: str, *, last: bool = True) -> Any:
+    """The period that a key of params.yaml names: of several, the first or the `last`."""
+    try:
+        return calendar.period(written, last=last)
+    except gx.InputError as error:
+        raise gx.InputError(f"params.yaml, {key}: {error}") from None
+
+
+def raw_file(project: Path, name: str) -> Path:
+    path = project / name
+    if not path.resolve().is_relative_to((project / "data" / "raw").resolve()):
+        raise gx.InputError(
+            f"{name} is outside data/raw, where changes to it would go unnoticed. Move it "
+            f"there and write data/raw/{path.name}."
+        )
+    return path
 
 
 def points_for_weights(points: Points | None, panel: pd.DataFrame, notes: list[str]) -> Points:
@@ -47,18 +71,11 @@ def points_for_weights(points: Points | None, panel: pd.DataFrame, notes: list[s
 
 
 def _read_own_files(data: Data, project: Path) -> "gx.Reading":
-    paths = []
-    for name in [data.file] if isinstance(data.file, str) else data.file or []:
-        path = project / name
-        if not path.resolve().is_relative_to((project / "data" / "raw").resolve()):
-            raise gx.InputError(
-                f"{name} is outside data/raw, where changes to it would go unnoticed. Move it "
-                f"there and write data/raw/{path.name}."
-            )
-        paths.append(path)
+    names = [data.file] if isinstance(data.file, str) else data.file or []
     not_for_the_reader = {
         "file",
         "bank",
+        "date_column",
         "variables",
         "locations",
         "start",
@@ -66,7 +83,10 @@ def _read_own_files(data: Data, project: Path) -> "gx.Reading":
         "unit",
         "source",
     }
-    return gx.read_files(paths, **data.model_dump(exclude=not_for_the_reader))
+    options = data.model_dump(exclude=not_for_the_reader, exclude_none=True)
+    if data.date_column:
+        options["month_column"] = data.date_column
+    return gx.read_files([raw_file(project, name) for name in names], **options)
 
 
 def suspect_cells(panel: pd.DataFrame, entries: Sequence[Suspect]) -> pd.DataFrame:
@@ -77,8 +97,8 @@ def suspect_cells(panel: pd.DataFrame, entries: Sequence[Suspect]) -> pd.DataFra
         for level, wanted in (("variable", entry.variables), ("location", entry.locations)):
             if wanted is not None:
                 columns &= _labels(panel, level, wanted).isin(wanted)
-        rows = panel.index.isin([_within(panel, month) for month in entry.months])
-        mask |= np.outer(rows, columns)
+        for written in entry.periods or entry.months:
+            mask[np.ix_(panel.index.isin(_within(panel, "suspect", written)), columns)] = True
     return pd.DataFrame(mask, index=panel.index, columns=panel.columns)
 
 
@@ -89,7 +109,18 @@ def _labels(frame: pd.DataFrame, level: str, wanted: Sequence[str]) -> pd.Index:
     return labels
 
 
-def _within(frame: pd.DataFrame, month: str) -> pd.Period:
-    if not frame.index[0] <= gx.as_month(month) <= frame.index[-1]:
-        raise gx.InputError(f"{month} is outside the data ({span_name(frame.index)}). Correct it.")
-    return gx.as_month(month)
+def _within(frame: pd.DataFrame, key: str, written: str) -> pd.Index:
+    """The frame's periods that lie in the one written, as the days of a month do."""
+    calendar = gx.Calendar.of(frame)
+    first, last = (period_of(calendar, key, written, last=end) for end in (False, True))
+    if first > last:
+        # A weekend among working days: its Monday may start a span, and its Friday end one.
+        if key == "suspect":
+            raise gx.InputError(f"{written} is no {calendar.unit}. Correct it.")
+        first = last = first if key == "data.start" else last
+    found = frame.loc[first:last].index
+    if found.empty:
+        raise gx.InputError(
+            f"{written} is outside the data ({span_name(frame.index)}). Correct it."
+        )
+    return found

@@ -10,12 +10,12 @@ import gstarx as gx
 from gstarx_tools.messages import require_choice
 from gstarx_tools.study.backtest_runs import Backtests
 from gstarx_tools.study.params import read_params
-from gstarx_tools.study.schemes import with_distance
-from gstarx_tools.study.settings import SpaceTime, StudySettings
-from gstarx_tools.study.sources import Points, load_panel, points_for_weights
+from gstarx_tools.study.schemes import SCHEMES, with_distance
+from gstarx_tools.study.settings import SpaceTime
+from gstarx_tools.study.sources import Points, load_panel, points_for_weights, raw_file
 from gstarx_tools.study.study import Study
 
-_LABELS = ("model", "protocol", "origin", "month", "variable", "location")
+_LABELS = ("model", "protocol", "origin", "month", "period", "variable", "location")
 
 
 def processed_folder(project: Path, name: str) -> Path:
@@ -33,39 +33,55 @@ def load_study(
     studies = read_params(project).studies
     require_choice("study", name, studies)
     settings, folder = studies[name], processed_folder(project, name) / "prepared"
+    section = settings.space_time
+    wanted = _takes_points(section) or isinstance(section.coordinates, str)
     if prepared:
-        panel = gx.as_panel(gx.from_long(read_predictions(folder / "panel.csv")), gaps=True)
-        notes, points = list[str](), None
-        if _takes_points(settings):
-            points = json.loads((folder / "space_time.json").read_bytes())["coordinates"]
+        panel = _stored_panel(folder)
+        points = json.loads((folder / "space_time.json").read_bytes())["coordinates"]
     else:
         panel, notes, points = load_panel(settings.data, project)
-    if _takes_points(settings):
-        points = points_for_weights(points, panel, notes)
-    for note in () if prepared else notes:
-        tell(note)
-    return Study(name, _with_points(settings, points), panel)
+        if isinstance(section.coordinates, str):
+            points = gx.read_coordinates(raw_file(project, section.coordinates), panel)
+        elif wanted:
+            points = points_for_weights(points, panel, notes)
+        for note in notes:
+            tell(note)
+    if wanted:
+        settings = settings.model_copy(update={"space_time": _with_points(section, points)})
+    return Study(name, settings, panel)
 
 
-def _takes_points(settings: StudySettings) -> bool:
+def _stored_panel(folder: Path) -> pd.DataFrame:
+    table = read_predictions(folder / "panel.csv")
+    # As text, rows that are numbered from 1001 would pass for years.
+    if json.loads((folder / "common.json").read_bytes()).get("frequency") == "period":
+        table["period"] = table["period"].astype(int)
+    return gx.as_panel(gx.from_long(table), gaps=True)
+
+
+def _takes_points(section: SpaceTime) -> bool:
     """A study without distances of its own does, unless it lists weights that need none."""
-    section = settings.space_time
-    wanted = "distance" in section.weights or "weights" not in section.model_fields_set
-    return wanted and not (section.distances or section.coordinates)
+    wanted = _needing_points(section) or "weights" not in section.model_fields_set
+    return bool(wanted) and not (section.distances or section.coordinates)
 
 
-def _with_points(settings: StudySettings, points: Points | None) -> StudySettings:
-    section = settings.space_time
-    if not _takes_points(settings) or not (points or "distance" in section.weights):
-        return settings
-    if not points:
+def _needing_points(section: SpaceTime) -> list[str]:
+    return [name for name in section.weights if SCHEMES[name].takes_points]
+
+
+def _with_points(section: SpaceTime, points: Points | None) -> SpaceTime:
+    needing = _needing_points(section)
+    if needing and not points:
+        keys = " or ".join(f'"{key}"' for key in SCHEMES[needing[0]].keys)
         raise gx.InputError(
-            'space_time: The distance weights need "distances" or "coordinates". Add that key, or '
-            "give each location its own latitude and longitude in the data."
+            f"space_time: The {needing[0]} weights need {keys}. Add that key, or give each "
+            "location its own latitude and longitude in the data."
         )
-    own = {"weights": with_distance(section.weights), "coordinates": points}
-    section = SpaceTime.model_validate(section.model_dump() | own)
-    return settings.model_copy(update={"space_time": section})
+    if not points:
+        return section
+    weights = section.weights if needing else with_distance(section.weights)
+    own = {"weights": weights, "coordinates": points}
+    return SpaceTime.model_validate(section.model_dump() | own)
 
 
 def write_prepared(project: Path, study: Study) -> None:
@@ -86,7 +102,10 @@ def write_prepared(project: Path, study: Study) -> None:
     }
     for name in ("arimax", "space_time", "hybrids", "auto", "backtest"):
         files[folder / f"{name}.json"] = sections.pop(name)
-    files[folder / "common.json"] = sections | {"unit": data["unit"]}
+    files[folder / "common.json"] = sections | {
+        "unit": data["unit"],
+        "frequency": study.calendar.unit,
+    }
     for path, section in files.items():
         path.write_bytes(json.dumps(section, indent=1).encode())
 

@@ -10,32 +10,46 @@ import pandas as pd
 import gstarx as gx
 from gstarx_tools.messages import require_choice, series_name
 from gstarx_tools.study.schemes import SCHEMES
-from gstarx_tools.study.settings import HolidayEntry, StudySettings
-from gstarx_tools.study.sources import suspect_cells
+from gstarx_tools.study.settings import StudySettings
+from gstarx_tools.study.sources import period_of, suspect_cells
+from gstarx_tools.study.specification import build_regression, holiday_of
 
 NO_NEIGHBOURS, NO_POOLING = "GSTARX without neighbours", "Auto without pooling"
-_OWN_LAGS, _FIXED_LAGS = "Own lags by OLS", "Own lags 1, 2, 12 by {}"
+_OWN_LAGS, _FIXED_LAGS = "Own lags by OLS", "Own lags 1, 2, {} by {}"
 _REPAIRED_ALONE, _REPAIRED_OWN_LAGS = f"Repaired {NO_NEIGHBOURS}", "Repaired own lags by OLS"
-# Back-tested beside a study's models, but never ranked.
+# Back-tested beside a study's models, but never ranked. These are their names in monthly data.
 CONTROLS = (
     NO_NEIGHBOURS,
     _OWN_LAGS,
-    *(_FIXED_LAGS.format(method) for method in ("SUR", "ML", "OLS")),
+    *(_FIXED_LAGS.format(gx.Calendar("month").season, method) for method in ("SUR", "ML", "OLS")),
     _REPAIRED_ALONE,
     _REPAIRED_OWN_LAGS,
     NO_POOLING,
 )
-_MONTHS_FOR_LAG_12 = 48
+_SEASONS_FOR_ITS_LAG = 4
 _SINGLE_SERIES, _SPACE_TIME = ("TSR", "ARIMAX"), ("GSTARX", "MGSTARX")
 
 
 class Study:
     def __init__(self, name: str, settings: StudySettings, panel: pd.DataFrame) -> None:
-        self.name, self.settings = name, settings
+        self.name, self.calendar = name, gx.Calendar.of(panel)
+        self.train_end = period_of(self.calendar, "train_end", settings.train_end)
+        self.horizon = settings.forecast.horizon or self.calendar.horizon
+        self.backtest_horizon = settings.backtest.horizon or self.calendar.horizon
+        self.settings = settings.model_copy(
+            update={
+                "train_end": str(self.train_end),
+                "forecast": settings.forecast.model_copy(update={"horizon": self.horizon}),
+                "backtest": settings.backtest.model_copy(update={"horizon": self.backtest_horizon}),
+            }
+        )
         self.title, self.unit = settings.title or name, settings.data.unit
         self.estimated = panel.isna()
         self.panel = self._completed(panel) if self.estimated.any(axis=None) else panel
-        self.train, self.test = gx.split(self.panel, settings.train_end)
+        self.train, self.test = gx.split(self.panel, self.train_end)
+        # How many test periods are forecast many steps ahead. None is all.
+        limit = settings.test_horizon
+        self.test_horizon = limit if limit and limit < len(self.test) else None
         self.listed = suspect_cells(panel, settings.suspect)
         self.suspect = self.listed | self.estimated
         # The series that the chapters work through in full.
@@ -44,43 +58,28 @@ class Study:
         self.has_neighbours = len(self.variables) < panel.shape[1]
 
     def _completed(self, panel: pd.DataFrame) -> pd.DataFrame:
-        """With estimates in the empty cells. Those of training owe nothing to the test months."""
+        """With estimates in the empty cells. Those of training owe nothing to the test span."""
         late = panel.columns[panel.iloc[0].isna()]
         if len(late):
             key = late[0]
             raise gx.InputError(
                 f"Series {series_name(key)} has no value in {panel.index[0]}, and a study needs "
-                "all series from its first month. Set data.start to "
-                f"{panel[key].first_valid_index() or 'a later month'}, or leave the series out "
-                "with data.variables or data.locations."
+                f"all series from its first {self.calendar.unit}. Set data.start to "
+                f"{panel[key].first_valid_index() or f'a later {self.calendar.unit}'}, or leave "
+                "the series out with data.variables or data.locations."
             )
-        return gx.fill_gaps(panel, self.regression, train_end=self.settings.train_end)
+        return gx.fill_gaps(panel, self.regression, train_end=self.train_end)
 
     @cached_property
-    def holidays(self) -> list["gx.HolidayWeeks"]:
-        return [
-            gx.HolidayWeeks(_holiday(entry), shifts=entry.shifts, weeks=entry.weeks)
-            for entry in self.settings.regression.holidays
-        ]
+    def holidays(self) -> list["gx.HolidayWeeks | gx.HolidayWindows"]:
+        kinds = gx.HolidayWeeks | gx.HolidayWindows
+        return [part for part in self.regression.regressors if isinstance(part, kinds)]
 
     @cached_property
     def regression(self) -> "gx.TSR":
-        options = self.settings.regression
-        regressors: list[gx.Regressor] = [] if options.months else [gx.Intercept()]
-        if options.trend:
-            regressors.append(gx.Trend())
-        if options.regimes:
-            regressors.append(gx.Regimes(options.regimes, slopes=options.regime_slopes))
-        if options.months:
-            regressors.append(gx.Months())
-        return gx.TSR(
-            *regressors,
-            *self.holidays,
-            transform=_powers(gx.BoxCox, options.box_cox) or _powers(gx.Power, options.power),
-            difference=options.difference,
-            seasonal_difference=options.seasonal_difference,
-            difference_regressors=options.difference_regressors,
-        )
+        # It is needed to fill the empty cells, so it cannot wait for `train`.
+        periods, _ = gx.split(self.estimated.astype(float), self.train_end)
+        return build_regression(self.settings.regression, periods)
 
     @cached_property
     def weights(self) -> list["gx.Weights"]:
@@ -95,7 +94,7 @@ class Study:
     def model(self, name: str, options: dict[str, dict[str, Any]] | None = None) -> "gx.Model":
         return gx.MODELS[name].build(
             self.train,
-            holidays=list(dict.fromkeys(entry.calendar for entry in self.holidays)),
+            holidays=list(dict.fromkeys(map(holiday_of, self.settings.regression.holidays))),
             working_days=self.settings.auto.working_days,
             regression=self.regression,
             options=options or self.options,
@@ -130,7 +129,7 @@ class Study:
 
     @cached_property
     def backtest_models(self) -> dict[str, "gx.Model"]:
-        """Given orders and lags may owe something to later months, so these choose their own.
+        """Given orders and lags may owe something to later periods, so these choose their own.
 
         The controls follow them, as in chapter 6.
         """
@@ -147,10 +146,12 @@ class Study:
         alone = models["GSTARX"].with_options(spatial_order=0, weights=gx.Uniform())
         by_ols = alone.with_options(method="ols")
         controls = {NO_NEIGHBOURS: alone, _OWN_LAGS: by_ols}
-        if self.origins and len(self.train.loc[: self.origins[0]]) >= _MONTHS_FOR_LAG_12:
+        season = self.calendar.season
+        shortest = len(self.train.loc[: self.origins[0]]) if self.origins else 0
+        if season > 2 and shortest >= _SEASONS_FOR_ITS_LAG * season:
             for model in (alone, by_ols):
-                name = _FIXED_LAGS.format(model.method.upper())
-                controls[name] = model.with_options(lags=[1, 2, 12])
+                name = _FIXED_LAGS.format(season, model.method.upper())
+                controls[name] = model.with_options(lags=[1, 2, season])
         return controls | {
             _REPAIRED_ALONE: gx.Repaired(alone),
             _REPAIRED_OWN_LAGS: gx.Repaired(by_ols),
@@ -158,16 +159,20 @@ class Study:
         }
 
     @cached_property
-    def origins(self) -> list[pd.Period]:
-        """Of the back-tests, which end within the training months. Short data may leave none."""
+    def origins(self) -> list[Any]:
+        """Of the back-tests, which end within the training span. Short data may leave none."""
         options = self.settings.backtest
         if options.origins == []:
             return []
+        listed = options.origins and [
+            period_of(self.calendar, "backtest.origins", origin) for origin in options.origins
+        ]
         try:
-            return gx.backtest_origins(self.train, options.horizon, options.origins)
+            return gx.backtest_origins(self.train, self.backtest_horizon, listed)
         except gx.InputError as error:
             raise gx.InputError(
-                f"backtest.origins: back-tests must lie within the training months. {error}"
+                f"backtest.origins: back-tests must lie within the training {self.calendar.units}. "
+                f"{error}"
             ) from None
 
     @cached_property
@@ -215,7 +220,7 @@ class Study:
 
 def collinear_note(train: pd.DataFrame, names: Iterable[str]) -> str:
     """Of these models, the ones that only the series' values rule out, and why. Empty if none."""
-    # One month has all the series, and nothing to be collinear in.
+    # One period has all the series, and nothing to be collinear in.
     infos = [gx.MODELS[name] for name in names if not gx.MODELS[name].lacks(train.head(1))]
     needs = {info.name: need for info in infos if (need := info.lacks(train))}
     if not needs:
@@ -224,19 +229,3 @@ def collinear_note(train: pd.DataFrame, names: Iterable[str]) -> str:
         f"{', '.join(needs)} would need {next(iter(needs.values()))}. To fit a system, drop the "
         "totals and copies from the data."
     )
-
-
-def _holiday(entry: HolidayEntry) -> "gx.Holiday":
-    if entry.dates is not None:
-        return gx.Holiday(entry.name, entry.dates, covers=entry.covers)
-    if entry.covers:
-        raise gx.InputError(
-            f'Holiday "{entry.name}" has "covers" but no "dates". Add or remove one.'
-        )
-    return gx.Holiday.named(entry.name)
-
-
-def _powers(kind: type["gx.Power"], exponent: float | dict[str, float] | None) -> Any:
-    if isinstance(exponent, dict):
-        return {name: kind(value) for name, value in exponent.items()}
-    return None if exponent is None else kind(exponent)
