@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.calendars import MONTHLY, Calendar
+from gstarx.data.calendars import Calendar
 from gstarx.data.panel import per_series, series_name
 from gstarx.errors import (
     ARUnitRootWarning,
@@ -138,7 +138,7 @@ class ARIMAX(Model):
         regressors: np.ndarray,
         name: str,
         order: ARIMAOrder,
-        calendar: Calendar = MONTHLY,
+        calendar: Calendar,
     ) -> ArmaEstimate:
         order = order._for(calendar)
         joint = self.method == "joint"

@@ -63,7 +63,7 @@ def _add_lags(
     errors: np.ndarray,
     estimate: Callable[[ARIMAOrder], ArmaEstimate],
     allowed: Callable[[int], bool],
-    calendar: Calendar = MONTHLY,
+    calendar: Calendar,
 ) -> ArmaEstimate:
     values = differenced(errors, best.order)
     while len(best.coefficients) < (len(values) - len(best.effects)) // _PERIODS_PER_TERM:

@@ -112,13 +112,14 @@ class _Estimate(NamedTuple):
 def _forms(values: np.ndarray, calendar: Calendar) -> Iterator[_Form]:
     seasonal = calendar.season > 1 and len(values) >= _least_for_a_season(calendar)
     for multiplicative in [False, True] if (values > 0).all() else [False]:
-        waves = None
-        if seasonal and calendar.season > _MOST_STATES and calendar.per_year:
+        states, waves = calendar.season if seasonal else 0, None
+        if states > _MOST_STATES and calendar.per_year:
+            states = 0
             waves = Waves.of(np.log(values) if multiplicative else values, calendar.per_year)
         for trended in (False, True):
             yield _Form(multiplicative, trended, 0)
-            if seasonal:
-                yield _Form(multiplicative, trended, 0 if waves else calendar.season, waves)
+            if states or waves:
+                yield _Form(multiplicative, trended, states, waves)
 
 
 def _choose(values: np.ndarray, name: str, calendar: Calendar) -> _Estimate:

@@ -17,23 +17,29 @@ class Waves(NamedTuple):
     coefficients: np.ndarray
 
     @classmethod
-    def of(cls, values: np.ndarray, length: float) -> "Waves":
+    def of(cls, values: np.ndarray, length: float) -> "Waves | None":
         """The number of harmonics with the lowest AICc, around a line and a moving level.
 
-        Around a fixed line, a level that wanders would be taken for a season.
+        Around a fixed line, a level that wanders would be taken for a season. There are no
+        waves unless BIC wants some, for AICc finds a season in nearly half of all random walks.
         """
         periods = len(values)
         most = min(int(length / 2) - 1, periods // (2 * _PERIODS_PER_TERM))
         line = np.vander(np.linspace(-1, 1, periods), 2)
         scaled = (values - values.mean()) / values.std()
         data = np.column_stack([line, _harmonics(periods, length, most), scaled])
-        terms, trials = 2 + 2 * np.arange(1, most + 1), []
+        terms, trials = 2 + 2 * np.arange(most + 1), []
+        bic = np.full(len(terms), np.inf)
         for alpha in _ALPHAS:
             # The one-step errors of simple smoothing. One QR serves every number of harmonics.
             upper = np.linalg.qr(signal.lfilter([1, -1], [1, alpha - 1], data, axis=0), mode="r")
             unexplained = np.cumsum(upper[::-1, -1] ** 2)[::-1][terms]
-            aicc = np.log(np.maximum(unexplained, 1e-20)) + 2 * (terms + 2) / (periods - terms - 3)
-            trials.append((aicc.min(), terms[aicc.argmin()], upper))
+            deviance = np.log(np.maximum(unexplained, 1e-20))
+            bic = np.minimum(bic, deviance + terms * np.log(periods) / periods)
+            aicc = (deviance + 2 * (terms + 2) / (periods - terms - 3))[1:]
+            trials.append((aicc.min(), terms[1 + aicc.argmin()], upper))
+        if bic.argmin() == 0:
+            return None
         _, count, upper = min(trials, key=lambda trial: trial[0])
         estimates = np.linalg.solve(upper[:count, :count], upper[:count, -1])
         return cls(length, estimates[2:] * values.std())
