@@ -33,7 +33,8 @@ def lags_by_aic(series: np.ndarray, longest: int, trend: str) -> int:
     fixed = np.vander(np.linspace(-1, 1, periods), ("n", "c", "ct").index(trend))
     lagged = [changes[longest - lag : -lag] for lag in range(1, longest + 1)]
     terms = np.column_stack([fixed, series[longest:-1], *lagged, changes[longest:]])
-    left = np.cumsum(np.linalg.qr(terms, mode="r")[::-1, -1] ** 2)[longest::-1]
+    triangle = np.asarray(np.linalg.qr(terms, mode="r"))
+    left = np.cumsum(triangle[::-1, -1] ** 2)[longest::-1]
     aic = periods * np.log(np.maximum(left, np.finfo(float).tiny)) + 2 * np.arange(longest + 1)
     return int(aic.argmin())
 
