@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from gstarx.analysis.losses import cell_losses, near_holidays, positions, warn_of_missing_scales
-from gstarx.analysis.refitting import KEYS, predict_from_origins
+from gstarx.analysis.refitting import predict_from_origins, prediction_keys
 from gstarx.analysis.scoring import PROTOCOLS
-from gstarx.analysis.significance import contrast_table, paired_tests
+from gstarx.analysis.significance import contrast_table, paired_tests, periods_needed
+from gstarx.analysis.spans import fewest_to_train
+from gstarx.data.calendars import MONTHLY, Calendar, calendar_of
 from gstarx.data.holiday import Holiday
 from gstarx.data.panel import LEVELS, as_panel, span_name
-from gstarx.data.period_labels import as_month
+from gstarx.data.period_labels import Period
 from gstarx.errors import (
     InputError,
     LeftOutWarning,
@@ -30,8 +32,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_GROUPS = ("variable", "location", "origin", "horizon", "month", "holiday")
-_YEARLY_ORIGINS, _FEWEST_TRAINING_MONTHS = 3, 36
+# How many origins are suggested, and at most how many if a test needs more.
+_ORIGINS, _MOST_ORIGINS = 3, 6
 _PAIRS = 'List pairs of model names, as in [("GSTARX", "TSR")].'
 
 
@@ -39,13 +41,13 @@ def backtest(
     models: Model | Sequence[Model] | Mapping[str, Model],
     panel: pd.DataFrame,
     *,
-    origins: Any,
-    horizon: int,
+    origins: Any = None,
+    horizon: int | None = None,
     level: Levels | None = (80, 95),
     workers: int | None = None,
     skip_failures: bool = False,
 ) -> "Backtest":
-    """Fit each model on the months up to each origin, and predict the months after it.
+    """Fit each model on the periods up to each origin, and predict the periods after it.
 
     Nothing uses hindsight. A regime that starts after an origin is unknown there, and the one in
     force goes on through the forecast. Whatever a model chooses is chosen anew, except that
@@ -57,12 +59,13 @@ def backtest(
     models : Model, list of Model, or mapping
         Unfitted models. A mapping gives the names to report them by.
     panel : DataFrame
-        The months to train and to score on. Only `Auto` takes empty cells: an empty month then
+        The periods to train and to score on. Only `Auto` takes empty cells: an empty period then
         takes its own prediction, and is not scored.
-    origins : month or list of months
-        The last training month of each fit. `backtest_origins` suggests some.
-    horizon : int
-        The months to predict from each origin. They must lie within the panel.
+    origins : period or list of periods, optional
+        The last training period of each fit. By default those of `backtest_origins`.
+    horizon : int, optional
+        The periods to predict from each origin, by default the `Calendar`'s horizon. They must lie
+        within the panel.
     level : float, list of float or None, default (80, 95)
         Of the intervals, in percent; None for none.
     workers : int, optional
@@ -89,24 +92,26 @@ def backtest(
     1  Seasonal naive  19.36  0.98
     """
     named, panel = _by_name(models), as_panel(panel, gaps=True)
-    horizon = require_count("horizon", horizon)
+    calendar = calendar_of(panel.index)
+    horizon = require_count("horizon", calendar.horizon if horizon is None else horizon)
     workers = None if workers is None else require_count("workers", workers)
     level = None if level is None else as_levels(level)
-    origins = as_list(origins)
+    origins = backtest_origins(panel, horizon) if origins is None else as_list(origins)
     if skip_failures and not origins:
         warn("There is no origin, so no model is back-tested.", LeftOutWarning)
         bounds = [] if level is None else bound_names(as_levels(level))
-        return Backtest(pd.DataFrame(columns=[*KEYS, "forecast", *bounds], dtype=float), panel)
-    months = backtest_origins(panel, horizon, origins)
-    predictions = predict_from_origins(named, panel, months, horizon, level, workers, skip_failures)
+        columns = [*prediction_keys(calendar), "forecast", *bounds]
+        return Backtest(pd.DataFrame(columns=columns, dtype=float), panel)
+    ends = backtest_origins(panel, horizon, origins)
+    predictions = predict_from_origins(named, panel, ends, horizon, level, workers, skip_failures)
     return Backtest(predictions, panel)
 
 
 class Backtest:
     """What `backtest` predicted. Build one yourself to restore a stored table.
 
-    Every month is predicted under two protocols. In "multi_step" all months are forecast from the
-    origin, with intervals. In "one_step" each month is predicted from the months before it, with
+    Every period is predicted under two protocols. In "multi_step" all periods are forecast from the
+    origin, with intervals. In "one_step" each period is predicted from the periods before it, with
     the origin's parameters, and its bounds are empty.
 
     Parameters
@@ -119,10 +124,10 @@ class Backtest:
     Attributes
     ----------
     predictions : DataFrame
-        Columns: model, protocol, origin, month, horizon (months since the origin), variable,
-        location, forecast and the bounds, such as lower_80. It has no column of observations, but
-        seasonal naive predictions are past observations: mind that before you publish it for data
-        that you may not share.
+        Columns: model, protocol, origin, month (or period), horizon (periods since the origin),
+        variable, location, forecast and the bounds, such as lower_80. It has no column of
+        observations, but seasonal naive predictions are past observations: mind that before you
+        publish it for data that you may not share.
 
     Examples
     --------
@@ -133,17 +138,20 @@ class Backtest:
     """
 
     def __init__(self, predictions: pd.DataFrame, panel: pd.DataFrame) -> None:
+        self._panel = as_panel(panel, gaps=True)
+        self._calendar = calendar_of(self._panel.index)
+        keys = prediction_keys(self._calendar)
         columns = predictions.columns if isinstance(predictions, pd.DataFrame) else ()
-        if missing := [name for name in (*KEYS, "forecast") if name not in columns]:
+        if missing := [name for name in (*keys, "forecast") if name not in columns]:
             raise InputError(
                 f"The predictions lack {listing(missing, 8)}. Pass a back-test's `predictions`."
             )
-        if predictions[[*KEYS, "forecast"]].isna().any(axis=None):
+        if predictions[[*keys, "forecast"]].isna().any(axis=None):
             raise InputError("The predictions have empty cells. Pass complete rows.")
-        if predictions.duplicated(KEYS).any():
+        if predictions.duplicated(keys).any():
             raise InputError("A prediction appears twice. Give each model a name of its own.")
-        self.predictions = predictions.astype({"origin": str, "month": str}).reset_index(drop=True)
-        self._panel = as_panel(panel, gaps=True)
+        texts = {"origin": str, self._calendar.column: str}
+        self.predictions = predictions.astype(texts).reset_index(drop=True)
         positions(self.predictions, self._panel)
 
     def scores(
@@ -163,8 +171,9 @@ class Backtest:
         Parameters
         ----------
         by : str or list of str, optional
-            Any of "variable", "location", "origin", "horizon", "month" and "holiday". The last is
-            True in the months of `holidays` and in the month on either side.
+            Any of "variable", "location", "origin", "horizon", "month" ("period" for other data)
+            and "holiday". The last is True in the periods of `holidays`, and in one on either side,
+            or in a week of days or two weeks.
         protocol : {"multi_step", "one_step"} or a list of both, default "multi_step"
             The predictions to score. In a table of both, the interval scores of "one_step" are
             empty.
@@ -177,7 +186,7 @@ class Backtest:
         -------
         DataFrame
             Columns: model, protocol, those of `by`, rmse, smape and mase, which is scaled on each
-            origin's own training months. "multi_step" adds, for each level such as 80,
+            origin's own training periods. "multi_step" adds, for each level such as 80,
             coverage_80 in percent, interval_score_80, and scaled_interval_score_80 on MASE's scale.
 
         Examples
@@ -193,15 +202,16 @@ class Backtest:
         3  Seasonal naive  2017-12   17.8
         """
         groups = list(dict.fromkeys(as_list(by)))
+        time = self._calendar.column
         for group in groups:
-            require_choice("grouping", group, _GROUPS)
+            require_choice("grouping", group, (*LEVELS, "origin", "horizon", time, "holiday"))
         if not (protocols := list(dict.fromkeys(as_list(protocol)))):
             raise InputError('There is no protocol. Pass "multi_step", "one_step" or both.')
         keys, tables = ["model", "protocol", *groups], []
         for name in protocols:
             cells, losses = self._losses(name, exclude, "mase")
             if "holiday" in groups:
-                cells = cells.assign(holiday=near_holidays(cells["month"], holidays))
+                cells = cells.assign(holiday=near_holidays(cells[time], holidays, self._calendar))
             by_series = [cells[key] for key in dict.fromkeys([*keys, *LEVELS])]
             means = losses.groupby(by_series, sort=False).mean()
             means["rmse"] = np.sqrt(means["rmse"])
@@ -218,7 +228,7 @@ class Backtest:
     ) -> pd.DataFrame:
         """Test pairs of models by `diebold_mariano`, with Holm's adjustment for their number.
 
-        The test needs 24 different months, and twice the horizon.
+        The test needs twice the horizon in different periods, and at least 24 of monthly data.
 
         Parameters
         ----------
@@ -234,8 +244,8 @@ class Backtest:
         Returns
         -------
         DataFrame
-            Columns: model, rival, protocol, months, difference (negative if the model is better),
-            statistic, p_value and holm_p_value.
+            Columns: model, rival, protocol, months (or periods), difference (negative if the model
+            is better), statistic, p_value and holm_p_value.
 
         Examples
         --------
@@ -251,7 +261,7 @@ class Backtest:
         if not (listed := _as_pairs(pairs)):
             raise InputError(_PAIRS)
         losses, horizon = self._losses_by_model(protocol, exclude, loss)
-        table = paired_tests(losses, listed, horizon)
+        table = paired_tests(losses, listed, horizon, self._calendar)
         table.insert(2, "protocol", protocol)
         return table
 
@@ -266,7 +276,7 @@ class Backtest:
         """How much each model's sMAPE differs from a rival's, and whether that could be chance.
 
         The tests are those of `compare`, and Holm's adjustment is for the pairs of one question.
-        Where the months are too few for a test, the changes are still given.
+        Where the periods are too few for a test, the changes are still given.
 
         Parameters
         ----------
@@ -285,9 +295,10 @@ class Backtest:
             Columns: question, protocol, model, rival, smape_change (in points, negative if the
             model is better), series_improved (as in "3 of 4"), the test columns of `compare`, and
             verdict. That is "better" or "worse" if holm_p_value is below 0.05 and the test points
-            the same way as smape_change, and otherwise "could be chance" or "too few months".
-            Last come textbook_p_value, from Student's t, which is too small where losses persist,
-            and adjusted_statistic, the value for which Student's t would give p_value.
+            the same way as smape_change, and otherwise "could be chance" or "too few months" (or
+            days, and so on). Last come textbook_p_value, from Student's t, which is too small where
+            losses persist, and adjusted_statistic, the value for which Student's t would give
+            p_value.
 
         Examples
         --------
@@ -308,7 +319,7 @@ class Backtest:
                 question: [pair for pair in pairs if set(pair) <= set(losses)]
                 for question, pairs in asked.items()
             }
-        table = contrast_table(losses, asked, horizon)
+        table = contrast_table(losses, asked, horizon, self._calendar)
         table.insert(1, "protocol", protocol)
         return table
 
@@ -377,7 +388,7 @@ class Backtest:
         cells = self.predictions[self.predictions["protocol"] == protocol]
         losses = cell_losses(cells, self._panel, exclude)
         cells = cells.loc[losses.index]
-        warn_of_missing_scales(cells[losses[loss].isna()])
+        warn_of_missing_scales(cells[losses[loss].isna()], self._calendar)
         return cells, losses
 
     def _losses_by_model(
@@ -385,10 +396,13 @@ class Backtest:
     ) -> tuple[pd.DataFrame, int]:
         """A column for each model, and the horizon over which their errors may be correlated."""
         cells, losses = self._losses(protocol, exclude, loss)
-        wide = cells.assign(loss=losses[loss]).pivot(
-            index=["month", "origin", *LEVELS], columns="model", values="loss"
+        rows, _ = positions(cells, self._panel)
+        wide = cells.assign(loss=losses[loss], position=rows).pivot(
+            index=["position", "origin", *LEVELS], columns="model", values="loss"
         )
-        return wide, int(max(cells["horizon"], default=1)) if protocol == "multi_step" else 1
+        return wide, int(
+            cells["horizon"].to_numpy().max(initial=1)
+        ) if protocol == "multi_step" else 1
 
     def __repr__(self) -> str:
         table = self.predictions
@@ -400,49 +414,76 @@ class Backtest:
         )
 
 
-def backtest_origins(panel: pd.DataFrame, horizon: int, origins: Any = None) -> list[pd.Period]:
-    """Origins for `backtest`, each with `horizon` months of the panel after it.
+def backtest_origins(
+    panel: pd.DataFrame, horizon: int | None = None, origins: Any = None
+) -> list[Period]:
+    """Origins for `backtest`, each with `horizon` periods of the panel after it.
 
     Parameters
     ----------
     panel : DataFrame
-        The months within which the back-tests must lie.
-    horizon : int
-        The months to predict from each origin.
-    origins : month or list of months, optional
-        To be checked. By default the latest three that lie a year apart and leave 36 months to
-        train on, which for a short panel may be none.
+        The periods within which the back-tests must lie.
+    horizon : int, optional
+        The periods to predict from each origin. By default the `Calendar`'s horizon.
+    origins : period or list of periods, optional
+        To be checked. By default they are chosen as in the notes; a short panel may have none.
 
     Returns
     -------
     list of Period
-        In order of time.
+        In order of time. Of numbered rows, they are integers.
+
+    Notes
+    -----
+    Of monthly data, the origins are the latest three that lie a year apart and leave 36 months to
+    train on.
+
+    Of other data there are three, or up to six if `Backtest.compare` needs more periods. They lie a
+    horizon apart, and for days and weeks at least a third of a year, so that they meet different
+    times of the year. They move closer where that is needed to train on half of the panel, on three
+    of the `Calendar`'s horizons, and on a season and one such horizon.
 
     Examples
     --------
     >>> [str(origin) for origin in gx.backtest_origins(gx.load_tourists(), 12)]
     ['2015-12', '2016-12', '2017-12']
     """
-    months, horizon = as_panel(panel, gaps=True).index, require_count("horizon", horizon)
+    periods = as_panel(panel, gaps=True).index
+    calendar = calendar_of(periods)
+    horizon = require_count("horizon", calendar.horizon if horizon is None else horizon)
     if origins is None:
-        lengths = range(len(months) - horizon, _FEWEST_TRAINING_MONTHS - 1, -12)
-        return sorted(months[length - 1] for length in lengths[:_YEARLY_ORIGINS])
-    found = sorted(map(as_month, as_list(origins)))
+        return sorted(periods[n - 1] for n in _training_lengths(len(periods), horizon, calendar))
+    found = sorted(map(calendar.period, as_list(origins)))
     if not found:
-        raise InputError('There is no origin. List last training months, such as ["2015-12"].')
+        example = "2015-12" if calendar == MONTHLY else periods[len(periods) // 2]
+        raise InputError(
+            f'There is no origin. List last training {calendar.units}, such as ["{example}"].'
+        )
     for origin in found:
         if found.count(origin) > 1:
             raise InputError(f"The origin {origin} is listed twice. Keep one.")
-        if origin < months[0]:
+        if origin < periods[0]:
             raise InputError(
-                f"The origin {origin} is before the data ({span_name(months)}). Choose a later one."
+                f"The origin {origin} is before the data ({span_name(periods)}). Choose a later "
+                "one."
             )
-        if horizon > months[-1].ordinal - origin.ordinal:
+        if horizon > calendar._position(periods[-1]) - calendar._position(origin):
             raise InputError(
-                f"From the origin {origin}, a horizon of {horizon} reaches past {months[-1]}, the "
-                "last month that can be scored. Choose an earlier origin or a shorter horizon."
+                f"From the origin {origin}, a horizon of {horizon} reaches past {periods[-1]}, the "
+                f"last {calendar.unit} that can be scored. Choose an earlier origin or a shorter "
+                "horizon."
             )
     return found
+
+
+def _training_lengths(length: int, horizon: int, calendar: Calendar) -> range:
+    longest, shortest = length - horizon, fewest_to_train(calendar)
+    if calendar == MONTHLY:
+        return range(longest, shortest - 1, -calendar.season)[:_ORIGINS]
+    shortest = max(shortest, min(length // 2, longest))
+    count = min(max(_ORIGINS, -(-periods_needed(horizon, calendar) // horizon)), _MOST_ORIGINS)
+    step = min(max(horizon, calendar._years(1 / _ORIGINS)), (longest - shortest) // (count - 1))
+    return range(longest, shortest - 1, -max(step, 1))[:count]
 
 
 def _as_pairs(pairs: Any) -> list[tuple[str, str]]:

@@ -5,12 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from gstarx.analysis.scoring import mase_scale, require_observed, symmetric_errors
+from gstarx.analysis.scoring import mase_scale, require_observed, season_in_words, symmetric_errors
+from gstarx.analysis.spans import around_holiday
+from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.holiday import Holiday
 from gstarx.data.masks import as_mask
 from gstarx.data.panel import LEVELS, series_name, span_name
-from gstarx.data.period_labels import as_month
-from gstarx.data.periods import as_months
+from gstarx.data.periods import as_periods
 from gstarx.errors import InputError, as_list, listing, warn
 
 
@@ -27,7 +28,8 @@ def cell_losses(
     if len(actual) and actual.isna().all():
         raise InputError("Every predicted cell is empty or excluded. Leave some to be scored.")
     codes, origins = predictions["origin"].factorize()
-    scales = np.array([mase_scale(panel.loc[: as_month(origin)]) for origin in origins])
+    ends = map(calendar_of(panel.index).period, origins)
+    scales = np.array([mase_scale(panel.loc[:end]) for end in ends])
     scale = scales.reshape(-1, panel.shape[1])[codes, columns]
     error = actual - predictions["forecast"]
     losses = {
@@ -45,25 +47,26 @@ def cell_losses(
     return pd.DataFrame(losses)[actual.notna()]
 
 
-def warn_of_missing_scales(unscaled: pd.DataFrame) -> None:
+def warn_of_missing_scales(unscaled: pd.DataFrame, calendar: Calendar) -> None:
     """`unscaled` holds the predictions whose series has no scale at their origin."""
     if len(unscaled):
         series = dict.fromkeys(zip(unscaled["variable"], unscaled["location"], strict=True))
         warn(
             f"MASE has no scale for {listing(map(series_name, series))} at origin "
-            f"{listing(unscaled['origin'].unique())}: no training month differs from an observed "
-            "one a year before. The scaled scores leave those forecasts out, and are empty where "
-            "no others remain. Use rmse or smape for them."
+            f"{listing(unscaled['origin'].unique())}: no training {calendar.unit} differs from an "
+            f"observed one a {season_in_words(calendar)} before. The scaled scores leave those "
+            "forecasts out, and are empty where no others remain. Use rmse or smape for them."
         )
 
 
 def positions(predictions: pd.DataFrame, panel: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """The row and the column of the panel that each prediction is for."""
-    codes, months = predictions["month"].factorize(use_na_sentinel=False)
-    rows = panel.index.get_indexer(as_months(months))
+    calendar = calendar_of(panel.index)
+    codes, labels = predictions[calendar.column].factorize(use_na_sentinel=False)
+    rows = panel.index.get_indexer(as_periods(labels, calendar))
     if (rows < 0).any():
         raise InputError(
-            f"There is no observation for {listing(months[rows < 0])}: the panel runs from "
+            f"There is no observation for {listing(labels[rows < 0])}: the panel runs from "
             f"{span_name(panel.index)}. Pass the panel that the back-test was run on."
         )
     series = pd.MultiIndex.from_frame(predictions[LEVELS])
@@ -72,22 +75,27 @@ def positions(predictions: pd.DataFrame, panel: pd.DataFrame) -> tuple[np.ndarra
     return rows[codes], columns
 
 
-def near_holidays(months: pd.Series, holidays: object) -> pd.Series:
-    """True for a month that a holiday touches, and for the month before and the month after."""
+def near_holidays(labels: pd.Series, holidays: object, calendar: Calendar) -> pd.Series:
+    """True for a period that a holiday touches, and for those just before and after."""
     if holidays is None or not as_list(holidays):
         raise InputError('Scores by holiday need its dates. Add holidays="eid_al_fitr", say.')
-    near: set[str] = set()
+    codes, written = labels.factorize()
+    periods = as_periods(written, calendar)
+    at, near = calendar._positions(periods)[:, None], np.zeros(len(periods), bool)
     for entry in as_list(holidays):
         holiday = entry if isinstance(entry, Holiday) else Holiday.named(str(entry))
+        _, before, after = around_holiday(holiday, calendar).T
         first, last = holiday.covers
-        if len(months) and (as_month(months.min()) < first or as_month(months.max()) > last):
+        if len(periods) and (
+            periods.min().asfreq("M", "start") < first or periods.max().asfreq("M", "end") > last
+        ):
             raise InputError(
-                f'The dates of "{holiday.name}" cover {first} to {last}, but the months scored '
-                f"run from {months.min()} to {months.max()}. Supply dates that reach that far."
+                f'The dates of "{holiday.name}" cover {first} to {last}, but the {calendar.units} '
+                f"scored run from {periods.min()} to {periods.max()}. Supply dates that reach that "
+                "far."
             )
-        for start, end in holiday.spans:
-            near.update(pd.period_range(as_month(start) - 1, as_month(end) + 1).astype(str))
-    return months.isin(near)
+        near |= ((before <= at) & (at <= after)).any(axis=1)
+    return pd.Series(near[codes], labels.index)
 
 
 def _levels(predictions: pd.DataFrame) -> list[str]:

@@ -32,7 +32,7 @@ def linear_rivals(fits: Mapping[str, NetworkFit], arimax: ARIMAX | None = None) 
     Returns
     -------
     dict of str to Fit
-        By the network's name, fitted to its training months. If a rival cannot be fitted, the
+        By the network's name, fitted to its training periods. If a rival cannot be fitted, the
         network is left out with a `LeftOutWarning`.
 
     Examples
@@ -67,7 +67,7 @@ def compare_seeds(
     """Train each chosen network again from other random starts, and score it beside its rival.
 
     The score is the sMAPE one step ahead, averaged over the series. It shows how much of a
-    network's result is luck. Do not pick a seed by it: that would be a choice on the test months.
+    network's result is luck. Do not pick a seed by it: that would be a choice on the test periods.
 
     Parameters
     ----------
@@ -76,7 +76,7 @@ def compare_seeds(
     rivals : mapping of str to Fit
         By the same names, as from `linear_rivals`. A network without a rival is left out.
     test : DataFrame
-        A panel of the months that follow the training months.
+        A panel of the periods that follow the training periods.
     seeds : int, default 10
         How many. The first is the network's own, and the others count up from it.
 

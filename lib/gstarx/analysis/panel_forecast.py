@@ -11,8 +11,8 @@ import pandas as pd
 from gstarx.analysis.records import beyond_record, warn_of_records
 from gstarx.analysis.repair import beyond_repair, fill_gaps, gaps_of
 from gstarx.analysis.sound_systems import require_independent, require_stable
-from gstarx.analysis.spans import within_holiday_dates
-from gstarx.data.calendars import extended
+from gstarx.analysis.spans import fewest_to_train, within_holiday_dates
+from gstarx.data.calendars import calendar_of, extended
 from gstarx.data.holiday import as_holidays
 from gstarx.data.panel import LEVELS, SeriesKey, order_by_name, series_name
 from gstarx.errors import (
@@ -34,11 +34,9 @@ from gstarx.models.paths import Levels, as_levels
 from gstarx.models.registry import MODELS, ModelInfo
 from gstarx.parallel import ClusterError
 
-# A series that is younger than this is not worth cutting all the others short.
-_FEWEST_COMMON_MONTHS = 36
-# A spike is this many times the months around it, and so many median monthly changes from them.
-# Those of the latest months are the ones that a forecast repeats.
-_SPIKE, _SPIKE_CHANGES, _LATEST_MONTHS = 5, 10, 24
+# A spike is this many times the periods around it, and so many median changes from them.
+# Those of the latest two seasons or horizons are the ones that a forecast repeats.
+_SPIKE, _SPIKE_CHANGES = 5, 10
 # Intervals may take 2,000 paths of every series that is fitted at once.
 _BATCH = 50
 # Said once for all series, or about coefficients, which are not returned.
@@ -52,12 +50,13 @@ class PanelForecast:
     Parameters
     ----------
     table : DataFrame
-        Columns: month, variable, location, forecast, and lower_80, upper_80, … for each level.
+        Columns: month (or period), variable, location, forecast, and lower_80, upper_80, … for each
+        level.
     history : DataFrame
         The panel of the series that were forecast. Unless the model takes gaps itself, they are
         filled, and an estimate replaces a last value that is out of line.
     gaps : DataFrame
-        Like `history`, and True in the months that were estimated.
+        Like `history`, and True in the periods that were estimated.
 
     Examples
     --------
@@ -83,25 +82,27 @@ def forecast_panel(
 ) -> PanelForecast:
     """Forecast every series that can be, with any model in its default form.
 
-    Empty months get the estimates of `fill_gaps`; only Auto's intervals allow for that. A model
-    that treats each series alone fits it from its own first month. One that needs common months
+    Empty periods get the estimates of `fill_gaps`; only Auto's intervals allow for that. A model
+    that treats each series alone fits it from its own first period. One that needs common periods
     starts with the latest series.
 
     A `LeftOutWarning` names each series that is left out: one that lacks over a quarter of its
-    months, ends over a year early, has under three values, or cannot be fitted. A model of common
-    months also leaves out a constant series, and a late one with under 36 months.
+    periods, ends too early for `fill_gaps`, has under three values, or cannot be fitted. A model of
+    common periods also leaves out a constant series, and a late one with under three of the
+    `Calendar`'s horizons (36 months; of weeks, 65).
 
     A last value that `screen` finds out of line is not followed: Auto takes it for an outlier, and
-    for any other model it is estimated like an empty month. That gets a warning, and so does each
-    series with a forecast that `beyond_record` lists. A last month in which several series jump,
-    and a one-month spike in the last two years, get a warning and stay as they are.
+    for any other model it is estimated like an empty period. That gets a warning, and so does each
+    series with a forecast that `beyond_record` lists. A last period in which several series jump,
+    and a spike of one period in the last two seasons or horizons, get a warning and stay as they
+    are.
 
     Parameters
     ----------
     panel : DataFrame
         With NaN in its empty cells.
     horizon : int
-        The months to forecast, after the panel's last.
+        The periods to forecast, after the panel's last.
     model : str
         A name in `MODELS`.
     holidays, working_days
@@ -120,9 +121,9 @@ def forecast_panel(
     Raises
     ------
     InputError
-        If a model of common months is given series that repeat or add up others, or is explosive:
-        its largest eigenvalue is above 1.05, or is 1 or more and carries a forecast far beyond the
-        record. The message names the series.
+        If a model of common periods is given series that repeat or add up others, or is explosive:
+        its largest eigenvalue is above 1.05 (for monthly data), or is 1 or more and carries a
+        forecast far beyond the record. The message names the series.
 
     Examples
     --------
@@ -156,6 +157,7 @@ def forecast_panel(
         return table
 
     panel = within_holiday_dates(panel, holidays, model)
+    calendar = calendar_of(panel.index)
     panel = panel.iloc[:, order_by_name(list(panel.columns))]
     panel = _without(panel, beyond_repair(panel))
     if "common_months" in info.needs:
@@ -173,11 +175,14 @@ def forecast_panel(
     gaps = gaps_of(panel)
     if gaps.any(axis=None):
         names = listing(map(series_name, panel.columns[gaps.any()]))
-        warn(f"Estimates stand in for the empty months of {names}.", EstimatedMonthsWarning)
+        warn(
+            f"Estimates stand in for the empty {calendar.units} of {names}.", EstimatedMonthsWarning
+        )
     if "gaps" in info.takes:
         table = forecast(panel)
     else:
-        regression = default_regression(holidays if "holidays" in info.takes else ())
+        taken = holidays if "holidays" in info.takes else ()
+        regression = default_regression(taken, calendar, len(panel))
         # Holiday dates that end too soon should show before the fits, not after them.
         regression.design(extended(panel.index, horizon))
         fitted = "to it as it is" if keep_last else "with an estimate in its place"
@@ -191,42 +196,47 @@ def forecast_panel(
         else:
             table = _by_own_span(panel, forecast, model)
     keys = pd.MultiIndex.from_frame(table[LEVELS].drop_duplicates())
-    warn_of_records(beyond_record(trusted, table), model)
+    warn_of_records(beyond_record(trusted, table), model, calendar)
     return PanelForecast(table, panel[keys], gaps[keys])
 
 
 def _warn_of_a_shared_jump(far: list[Stray], panel: pd.DataFrame) -> None:
-    """A crisis and a month that is only partly counted look alike, so the user must judge."""
+    """A crisis and a period that is only partly counted look alike, so the user must judge."""
+    calendar = calendar_of(panel.index)
     for row, high in dict.fromkeys((value.row, value.high) for value in far):
         keys = [panel.columns[v.column] for v in far if (v.row, v.high) == (row, high)]
         warn(
             f"In {panel.index[row]}, the last value of {listing(map(series_name, keys))} is far "
-            f"{'above' if high else 'below'} what the earlier months suggest. The places moved "
-            "together, so it stays in the data, and the forecasts may rest on it. If that month is "
-            "incomplete or wrong, delete it."
+            f"{'above' if high else 'below'} what the earlier {calendar.units} suggest. The places "
+            "moved together, so it stays in the data, and the forecasts may rest on it. If that "
+            f"{calendar.unit} is incomplete or wrong, delete it."
         )
 
 
 def _warn_of_spikes(panel: pd.DataFrame) -> None:
-    """Of positive series, the months far from both neighbours and from a year before and after."""
-    logs = pd.DataFrame(np.log(panel.loc[:, panel.min() > 0].tail(2 * _LATEST_MONTHS)))
+    """Of positive series, the periods far from both neighbours and from a season either way."""
+    calendar = calendar_of(panel.index)
+    season, latest = calendar.season, 2 * max(calendar.season, calendar.horizon)
+    logs = pd.DataFrame(np.log(panel.loc[:, panel.min() > 0].tail(2 * latest)))
     far = np.fmax(np.log(_SPIKE), _SPIKE_CHANGES * logs.diff().abs().median().to_numpy())
-    # A holiday moves, so the month on either side of another year's counts too.
-    around = np.array([logs.shift(lag).to_numpy() for lag in (1, -1, 12, -12, 11, -11, 13, -13)])
+    # A holiday moves, so the period on either side of another season's counts too.
+    lags = 1, season, max(season - 1, 1), season + 1
+    around = np.array([logs.shift(side * lag).to_numpy() for lag in lags for side in (1, -1)])
     known, values = np.isfinite(around), logs.to_numpy()
     found = (values > np.fmax.reduce(around) + far) | (values < np.fmin.reduce(around) - far)
     found &= known[:2].all(axis=0) & known[2:4].any(axis=0)
-    found[:-_LATEST_MONTHS] = False
+    found[:-latest] = False
     cells = [f"{series_name(logs.columns[c])} in {logs.index[r]}" for r, c in np.argwhere(found)]
     if cells:
         warn(
-            f"Far from the months on both sides, as after a slipped digit: {listing(cells)}. Such "
-            "a value stays in the data, and can move the forecasts. Correct or delete it if wrong."
+            f"Far from the {calendar.units} on both sides, as after a slipped digit: "
+            f"{listing(cells)}. Such a value stays in the data, and can move the forecasts. "
+            "Correct or delete it if wrong."
         )
 
 
 def _fillable(panel: pd.DataFrame, strays: list[Stray]) -> pd.DataFrame:
-    """A series that can spare no further month takes the value that the screen expected."""
+    """A series that can spare no further period takes the value that the screen expected."""
     panel, too_empty = panel.copy(), beyond_repair(panel)
     for stray in strays:
         if panel.columns[stray.column] in too_empty:
@@ -254,13 +264,13 @@ def _require_applicable(info: ModelInfo, panel: pd.DataFrame) -> None:
 
 
 def _without(panel: pd.DataFrame, reasons: dict[SeriesKey, str]) -> pd.DataFrame:
-    """Leave series out, each with a warning, and the months before the first of the others."""
+    """Leave series out, each with a warning, and the periods before the first of the others."""
     if len(reasons) == panel.shape[1]:
         key, reason = next(iter(reasons.items()))
         others = ", and the others fall short too" if len(reasons) > 1 else ""
         raise InputError(
-            f"No series can be forecast: {series_name(key)} {reason}{others}. Check the months "
-            "and values in the data."
+            f"No series can be forecast: {series_name(key)} {reason}{others}. Check the "
+            f"{calendar_of(panel.index).units} and values in the data."
         )
     for key, reason in reasons.items():
         warn(f"Series {series_name(key)} is left out: it {reason}.", LeftOutWarning)
@@ -278,18 +288,21 @@ def _for_a_system(panel: pd.DataFrame, info: ModelInfo) -> pd.DataFrame:
             f"{info.name} takes up to {info.most_series} series, and the data have "
             f"{panel.shape[1]:,}. Use Auto, or read fewer (--where, --value-column)."
         )
+    calendar = calendar_of(panel.index)
+    units = calendar.units
+    # A series that is too young to train on is not worth cutting all the others short.
     lengths = dict(zip(panel.columns, len(panel) - _starts(panel), strict=True))
     young = {
-        key: f"has only {length} months, and {info.name} needs the same months of all series"
+        key: f"has only {length} {units}, and {info.name} needs the same {units} of all series"
         for key, length in lengths.items()
-        if length < min(_FEWEST_COMMON_MONTHS, len(panel))
+        if length < min(fewest_to_train(calendar), len(panel))
     }
     constant = dict.fromkeys(panel.columns[panel.min() == panel.max()], "never changes")
     panel = _without(panel, young | constant)
     if start := int(_starts(panel).max()):
         latest = series_name(panel.columns[_starts(panel).argmax()])
         warn(
-            f"{info.name} needs the same months of all series, so it uses those from "
+            f"{info.name} needs the same {units} of all series, so it uses those from "
             f"{panel.index[start]} on, when {latest} starts.",
             LeftOutWarning,
         )
@@ -302,7 +315,7 @@ def _by_own_span(
     """Series that start together are fitted together, and one by one if any of them fails."""
     starts, pending, tables, failures = _starts(panel), [], [], {}
     if starts.any():
-        warn(f"{name} is fitted to each series from its own first month.")
+        warn(f"{name} is fitted to each series from its own first {calendar_of(panel.index).unit}.")
     for start in np.unique(starts):
         together = np.flatnonzero(starts == start)
         for first in range(0, len(together), _BATCH):
@@ -322,4 +335,4 @@ def _by_own_span(
         raise InputError(f"{name} can forecast no series. {next(iter(failures.values()))}")
     for key, failure in failures.items():
         warn(f"Series {series_name(key)} is left out. {failure}", LeftOutWarning)
-    return pd.concat(tables).sort_values([*LEVELS, "month"], ignore_index=True)
+    return pd.concat(tables).sort_values(LEVELS, kind="stable", ignore_index=True)

@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.analysis.scoring import on_calendar
 from gstarx.analysis.sound_systems import require_sound
+from gstarx.analysis.spans import around_holiday
+from gstarx.data.calendars import calendar_of
 from gstarx.data.holiday import as_holidays
 from gstarx.data.long_form import to_long
-from gstarx.data.panel import LEVELS, as_panel, span_name
+from gstarx.data.panel import LEVELS, span_name
 from gstarx.errors import InputError, LeftOutWarning, require_count, warn
 from gstarx.models.base import Fit
 from gstarx.models.paths import Levels, Paths, as_levels, bound_names
@@ -34,7 +37,7 @@ def forecast_each(
     fits : mapping of str to Fit
         Fitted models by name, as from `fit_each`.
     horizon : int
-        The number of months.
+        The number of periods.
     level : float or sequence of float, default (80, 95)
         The coverage of each interval, in percent.
     skip_unsound : bool, default False
@@ -44,8 +47,8 @@ def forecast_each(
     Returns
     -------
     dict of str to DataFrame
-        By name, the table of ``fit.forecast(horizon, level=level)``: month, variable, location,
-        forecast, lower_80, upper_80, … `plot.forecast` draws it.
+        By name, the table of ``fit.forecast(horizon, level=level)``: month (or period), variable,
+        location, forecast, lower_80, upper_80, … `plot.forecast` draws it.
 
     Examples
     --------
@@ -77,21 +80,22 @@ def forecast_each(
 def holiday_peaks(
     paths: Paths, effects: pd.DataFrame, holidays: Any, level: Levels = (80, 95)
 ) -> pd.DataFrame:
-    """The month to watch around the next occurrence of each holiday.
+    """The period to watch around the next occurrence of each holiday.
 
-    The candidates are the holiday's own months and one on each side, as far as they are simulated.
-    If the holiday's largest effect among them is positive, the month to watch is the highest in
-    most paths, and otherwise the lowest. Months that tie in a path share it.
+    The candidates are the holiday's own periods and one on each side (a week of days, or two
+    weeks), as far as they are simulated. If the holiday's largest effect among them is positive,
+    the period to watch is the highest in most paths, and otherwise the lowest. Periods that tie in
+    a path share it.
 
     Parameters
     ----------
     paths : Paths
-        As from ``fit.simulate``, month by month.
+        As from ``fit.simulate``, period by period.
     effects : DataFrame
-        A panel of the holidays' effects, which covers the months and series of `paths`. For `Auto`
+        A panel of the holidays' effects, which covers the periods and series of `paths`. For `Auto`
         it is ``from_long(fit.components(horizon), "holiday")``.
     holidays : str, Holiday or list of those
-        One that does not begin in the simulated months gets no rows.
+        One that does not begin in the simulated periods gets no rows.
     level : float or sequence of float, default (80, 95)
         The coverage of each interval, in percent.
 
@@ -104,9 +108,11 @@ def holiday_peaks(
         - holiday, date, variable, location.
         - kind: "peak", "dip", or "no clear effect" if that is at most 1% of the series.
         - month, and probability: the share of paths in which it is the highest, or the lowest.
-        - median, lower_80, upper_80, … and holiday_effect: in that month.
+        - median, lower_80, upper_80, … and holiday_effect: in that period.
         - first_month, last_month: of the candidates.
         - strongest_month, strongest_effect: where the holiday itself does most.
+
+        For other data than monthly, these names have period in place of month.
 
     Examples
     --------
@@ -118,13 +124,17 @@ def holiday_peaks(
     0  2019-06-05           total  dip  2019-05
     1  2019-06-05  Soekarno-Hatta  dip  2019-05
     """
-    if not isinstance(paths, Paths) or not isinstance(paths.months, pd.PeriodIndex):
-        raise InputError("paths must be those of fit.simulate(horizon), not added up over months.")
-    months, levels = paths.months, as_levels(level)
-    effects = as_panel(effects, gaps=True).reindex(index=months, columns=paths.columns)
+    if not isinstance(paths, Paths) or paths._summed:
+        units = f"{paths.periods.name}s" if isinstance(paths, Paths) else "time"
+        raise InputError(
+            f"paths must be those of fit.simulate(horizon), not added up over {units}."
+        )
+    periods, levels, calendar = paths.periods, as_levels(level), calendar_of(paths.periods)
+    at, time = calendar._positions(periods), calendar.column
+    effects = on_calendar(effects, calendar).reindex(index=periods, columns=paths.columns)
     if effects.isna().any(axis=None):
         raise InputError(
-            f"The effects must cover every series of the paths, from {span_name(months)}. Pass "
+            f"The effects must cover every series of the paths, from {span_name(periods)}. Pass "
             'from_long(fit.components(horizon), "holiday"), with the horizon of the paths.'
         )
     expected = replace(paths, values=effects.to_numpy()[None])
@@ -132,40 +142,42 @@ def holiday_peaks(
     locations = paths.columns.get_level_values("variable").value_counts()
     rows = []
     for holiday in as_holidays(holidays):
-        dates = holiday.table()
-        if date := next(dates[dates["month"].isin(months)].itertuples(), None):
-            near = (months >= date.month - 1) & (months <= pd.Period(date.end, "M") + 1)
+        occurrences = around_holiday(holiday, calendar)
+        for next_one in np.flatnonzero(np.isin(occurrences[:, 0], at))[:1]:
+            _, before, after = occurrences[next_one]
+            near, date = (before <= at) & (at <= after), holiday.spans[next_one][0]
             summed = [r for r in _extremes(*totals, near, levels) if locations[r["variable"]] > 1]
             for row in [*summed, *_extremes(paths, expected, near, levels)]:
-                rows.append({"holiday": holiday.name, "date": date.start, **row})
-    columns = ["holiday", "date", *LEVELS, "kind", "month", "probability", "median"]
-    columns += [*bound_names(levels), "holiday_effect", "first_month", "last_month"]
-    return pd.DataFrame(rows, columns=[*columns, "strongest_month", "strongest_effect"])
+                rows.append({"holiday": holiday.name, "date": date, **row})
+    columns = ["holiday", "date", *LEVELS, "kind", time, "probability", "median"]
+    columns += [*bound_names(levels), "holiday_effect", f"first_{time}", f"last_{time}"]
+    return pd.DataFrame(rows, columns=[*columns, f"strongest_{time}", "strongest_effect"])
 
 
 def _extremes(
     paths: Paths, effects: Paths, near: np.ndarray, levels: list[float]
 ) -> Iterator[dict[str, Any]]:
-    """For each series, the likeliest extreme among the months that are `near`."""
-    paths = replace(paths, values=paths.values[:, near], months=paths.months[near])
-    intervals, count = paths.intervals(levels), len(paths.months)
+    """For each series, the likeliest extreme among the periods that are `near`."""
+    paths = replace(paths, values=paths.values[:, near], months=paths.periods[near])
+    intervals, count = paths.intervals(levels), len(paths.periods)
+    time = calendar_of(paths.periods).column
     for column in range(len(paths.columns)):
         values, effect = paths.values[..., column], effects.values[0, near, column]
         effect = np.where(np.abs(effect) <= _NEGLIGIBLE * np.abs(values).mean(), 0.0, effect)
         ranges = intervals.iloc[column * count : (column + 1) * count]
-        strongest, months = int(np.abs(effect).argmax()), ranges["month"].tolist()
+        strongest, periods = int(np.abs(effect).argmax()), ranges[time].tolist()
         slight = abs(effect[strongest]) <= _SLIGHT * ranges["median"].abs().max()
         sign = 1 if slight or effect[strongest] > 0 else -1
         extreme = sign * values == (sign * values).max(axis=1, keepdims=True)
         chances = (extreme / extreme.sum(axis=1, keepdims=True)).mean(axis=0)
-        month = int(chances.argmax())
+        likeliest = int(chances.argmax())
         yield {
-            **ranges.iloc[month].to_dict(),
+            **ranges.iloc[likeliest].to_dict(),
             "kind": "no clear effect" if slight else "peak" if sign > 0 else "dip",
-            "probability": chances[month],
-            "holiday_effect": effect[month],
-            "first_month": months[0],
-            "last_month": months[-1],
-            "strongest_month": months[strongest],
+            "probability": chances[likeliest],
+            "holiday_effect": effect[likeliest],
+            f"first_{time}": periods[0],
+            f"last_{time}": periods[-1],
+            f"strongest_{time}": periods[strongest],
             "strongest_effect": effect[strongest],
         }

@@ -8,14 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.long_form import to_long
 from gstarx.data.panel import as_panel
+from gstarx.data.period_labels import Period
 from gstarx.errors import GstarxError, GstarxWarning, InputError, LeftOutWarning, warn
 from gstarx.models.base import Fit, Model
 from gstarx.models.estimate_tables import join_tables
 from gstarx.parallel import ClusterError, run_each
 
-KEYS = ["model", "protocol", "origin", "month", "horizon", "variable", "location"]
+
+def prediction_keys(calendar: Calendar) -> list[str]:
+    """The columns that tell one prediction of a back-test from another."""
+    return ["model", "protocol", "origin", calendar.column, "horizon", "variable", "location"]
 
 
 def fit_each(
@@ -28,7 +33,7 @@ def fit_each(
     models : mapping
         Unfitted models, by the names that they are to have in tables.
     panel : DataFrame
-        The training months.
+        The training periods.
     skip_failures : bool, default False
         Leave out a model that cannot be fitted, with a `LeftOutWarning`. None may be left.
 
@@ -64,7 +69,7 @@ class _Run:
 
     name: str
     model: Model
-    origin: pd.Period
+    origin: Period
     fit: Fit | None = None
     table: pd.DataFrame | None = None
     error: GstarxError | None = None
@@ -74,7 +79,7 @@ class _Run:
 def predict_from_origins(
     models: Mapping[str, Model],
     panel: pd.DataFrame,
-    origins: Sequence[pd.Period],
+    origins: Sequence[Period],
     horizon: int,
     level: Any,
     workers: int | None,
@@ -113,14 +118,17 @@ def _fit_and_predict(
     task: _Run, panel: pd.DataFrame, horizon: int, level: Any, keep_fit: bool
 ) -> _Run:
     run = _Run(task.name, task.model, task.origin)
-    train, test = panel.loc[: run.origin], panel.loc[run.origin + 1 : run.origin + horizon]
+    train = panel.loc[: run.origin]
+    test, keys = panel.iloc[len(train) :].head(horizon), prediction_keys(calendar_of(panel.index))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", GstarxWarning)
         try:
             model = run.model._known_at(run.origin)
             fit = model.fit(train) if task.fit is None else task.fit._refit(model, train)
-            run.table = _both_protocols(fit, test, level).assign(model=run.name)
-            run.table = run.table[[*KEYS, *run.table.columns.drop(KEYS)]]
+            run.table = _both_protocols(fit, test, level).assign(
+                model=run.name, origin=str(run.origin)
+            )
+            run.table = run.table[[*keys, *run.table.columns.drop(keys)]]
             run.fit = fit if keep_fit else None
         except GstarxError as error:
             run.error = error
@@ -136,8 +144,8 @@ def _both_protocols(fit: Fit, test: pd.DataFrame, level: Any) -> pd.DataFrame:
     else:
         ahead = fit.forecast(len(test), level=level)
     table = join_tables([ahead.assign(protocol="multi_step"), one_step.assign(protocol="one_step")])
-    steps = {str(month): step for step, month in enumerate(test.index, start=1)}
-    return table.assign(origin=str(test.index[0] - 1), horizon=table["month"].map(steps))
+    steps = {period: step for step, period in enumerate(test.index.astype(str), start=1)}
+    return table.assign(horizon=table[test.index.name].map(steps))
 
 
 def _error_of(run: _Run) -> GstarxError:
@@ -147,7 +155,7 @@ def _error_of(run: _Run) -> GstarxError:
 
 def _warn_of_failures(failures: Sequence[_Run]) -> None:
     """Each model's first failure, with the models that share it."""
-    names_by_cause: dict[tuple[pd.Period, str], list[str]] = {}
+    names_by_cause: dict[tuple[Period, str], list[str]] = {}
     for name in dict.fromkeys(run.name for run in failures):
         first = next(run for run in failures if run.name == name)
         names_by_cause.setdefault((first.origin, str(first.error)), []).append(name)

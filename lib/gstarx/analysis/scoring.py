@@ -1,6 +1,6 @@
-"""Forecast errors. Predictions are matched to observations by month and series.
+"""Forecast errors. Predictions are matched to observations by period and series.
 
-Empty cells of the observations are not scored, nor are the months before a series' first
+Empty cells of the observations are not scored, nor are the periods before a series' first
 prediction.
 """
 
@@ -9,16 +9,16 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import Calendar, calendar_of, time_column
 from gstarx.data.long_form import from_long, require_table, to_long
 from gstarx.data.masks import as_mask
-from gstarx.data.panel import as_panel, series_name, span_name
+from gstarx.data.panel import LEVELS, as_panel, require_frame, series_name, span_name
+from gstarx.data.periods import as_periods
 from gstarx.errors import InputError, listing, warn
 from gstarx.models.base import Fit
 from gstarx.models.estimate_tables import join_tables
-from gstarx.models.regression.transforms import SEASON
 
 PROTOCOLS = ("one_step", "multi_step")
-_PREDICTION_COLUMNS = ["model", "protocol", "month", "variable", "location", "prediction"]
 
 
 def rmse(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
@@ -31,10 +31,10 @@ def rmse(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
     Parameters
     ----------
     actual : DataFrame
-        The observations, matched by month and series. They must cover `predicted`. Empty cells
+        The observations, matched by period and series. They must cover `predicted`. Empty cells
         are not scored.
     predicted : DataFrame
-        A panel of predictions. Its months and series are the ones scored.
+        A panel of predictions. Its periods and series are the ones scored.
 
     Returns
     -------
@@ -66,10 +66,10 @@ def smape(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
     Parameters
     ----------
     actual : DataFrame
-        The observations, matched by month and series. They must cover `predicted`. Empty cells
+        The observations, matched by period and series. They must cover `predicted`. Empty cells
         are not scored.
     predicted : DataFrame
-        A panel of predictions. Its months and series are the ones scored.
+        A panel of predictions. Its periods and series are the ones scored.
 
     Returns
     -------
@@ -101,10 +101,10 @@ def mape(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
     Parameters
     ----------
     actual : DataFrame
-        The observations, matched by month and series. They must cover `predicted`. Empty cells
+        The observations, matched by period and series. They must cover `predicted`. Empty cells
         are not scored.
     predicted : DataFrame
-        A panel of predictions. Its months and series are the ones scored.
+        A panel of predictions. Its periods and series are the ones scored.
 
     Returns
     -------
@@ -138,17 +138,19 @@ def mase(actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame) -> 
 
     Below 1, the errors are smaller than those of the seasonal naive forecast were in training::
 
-        MASE = mean of |y − ŷ| / mean in training of |y(t) − y(t − 12)|
+        MASE = mean of |y − ŷ| / mean in training of |y(t) − y(t − s)|
+
+    s is the `Calendar`'s season, such as 12 for months. Without a season it is 1.
 
     Parameters
     ----------
     actual : DataFrame
-        The observations, matched by month and series. They must cover `predicted`. Empty cells
+        The observations, matched by period and series. They must cover `predicted`. Empty cells
         are not scored.
     predicted : DataFrame
-        A panel of predictions. Its months and series are the ones scored.
+        A panel of predictions. Its periods and series are the ones scored.
     train : DataFrame
-        The training months, at least 13. No series may repeat exactly every year.
+        The training periods, more than a season. No series may repeat exactly every season.
 
     Returns
     -------
@@ -182,12 +184,12 @@ def score(
     Parameters
     ----------
     actual : DataFrame
-        The observations, matched by month and series. They must cover `predicted`. Empty cells
+        The observations, matched by period and series. They must cover `predicted`. Empty cells
         are not scored.
     predicted : DataFrame
-        A panel of predictions. Its months and series are the ones scored.
+        A panel of predictions. Its periods and series are the ones scored.
     train : DataFrame
-        The training months, which give MASE its scale.
+        The training periods, which give MASE its scale.
     exclude : DataFrame of bool, optional
         True in the cells that do not count. A series with no other cell gets no row.
 
@@ -221,9 +223,9 @@ def score(
 
 
 def predict_test(fits: Mapping[str, Fit], test: pd.DataFrame) -> pd.DataFrame:
-    """Predict the test months with several fits, one step ahead and many steps ahead.
+    """Predict the test periods with several fits, one step ahead and many steps ahead.
 
-    Under the protocol "one_step" each month is predicted from the observations before it, with
+    Under the protocol "one_step" each period is predicted from the observations before it, with
     fixed parameters. Under "multi_step" all are forecast from the end of training. Unlike in
     `backtest`, predictions are not cut off at zero.
 
@@ -232,12 +234,13 @@ def predict_test(fits: Mapping[str, Fit], test: pd.DataFrame) -> pd.DataFrame:
     fits : mapping of str to Fit
         Fitted models, by the names to report them by.
     test : DataFrame
-        A panel of the months that follow the training months.
+        A panel of the periods that follow the training periods.
 
     Returns
     -------
     DataFrame
-        Columns: model, protocol, month, variable, location, prediction. `accuracy` scores it.
+        Columns: model, protocol, month (or period), variable, location, prediction. `accuracy`
+        scores it.
 
     Examples
     --------
@@ -256,7 +259,7 @@ def predict_test(fits: Mapping[str, Fit], test: pd.DataFrame) -> pd.DataFrame:
         predicted = {"one_step": fit.one_step(test), "multi_step": fit.forecast(len(test))}
         for protocol, panel in predicted.items():
             tables.append(to_long(panel, "prediction").assign(model=name, protocol=protocol))
-    return join_tables(tables)[_PREDICTION_COLUMNS]
+    return join_tables(table[_prediction_columns(table)] for table in tables)
 
 
 def accuracy(
@@ -271,11 +274,11 @@ def accuracy(
     Parameters
     ----------
     predictions : DataFrame
-        As from `predict_test`: model, protocol, month, variable, location, prediction.
+        As from `predict_test`: model, protocol, month (or period), variable, location, prediction.
     test : DataFrame
-        The observations of the predicted months. Empty cells are not scored.
+        The observations of the predicted periods. Empty cells are not scored.
     train : DataFrame
-        The training months, which give MASE its scale.
+        The training periods, which give MASE its scale.
     exclude : DataFrame of bool, optional
         True in the cells that do not count. A series with no other cell gets no row.
 
@@ -295,9 +298,12 @@ def accuracy(
     GSTAR           19.2      17.9
     TSR             16.2      16.2
     """
-    require_table(predictions, _PREDICTION_COLUMNS, "Pass the result of predict_test.")
+    require_table(predictions, _prediction_columns(predictions), "Pass the result of predict_test.")
     if predictions.empty:
         raise InputError("The table of predictions has no rows. Pass some to be scored.")
+    train = as_panel(train, gaps=True)
+    calendar = calendar_of(train.index)
+    test, predictions = on_calendar(test, calendar), with_periods(predictions, calendar)
     return join_tables(
         score(test, from_long(rows, "prediction"), train, exclude=exclude).assign(
             model=model, protocol=protocol
@@ -306,8 +312,29 @@ def accuracy(
     )[["model", "protocol", "variable", "location", "rmse", "smape", "mase"]]
 
 
+def _prediction_columns(table: pd.DataFrame) -> list[str]:
+    return ["model", "protocol", time_column(table), *LEVELS, "prediction"]
+
+
+def on_calendar(frame: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+    """A panel, perhaps with gaps, that must have the frequency of another."""
+    require_frame(frame)
+    labelled = frame if frame.empty else frame.set_axis(as_periods(frame.index, calendar))
+    return as_panel(labelled, gaps=True)
+
+
+def with_periods(table: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+    """A table with its periods read, each once. Only the calendar tells if 2019 is a year."""
+    if (time := time_column(table)) not in table:
+        return table
+    codes, labels = table[time].factorize(use_na_sentinel=False)
+    periods = as_periods(labels.rename(time), calendar)
+    return table.drop(columns=time).assign(**{calendar.column: periods[codes]})
+
+
 def _aligned(actual: pd.DataFrame, predicted: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    actual, predicted = as_panel(actual, gaps=True), as_panel(predicted, gaps=True)
+    actual = as_panel(actual, gaps=True)
+    predicted = on_calendar(predicted, calendar_of(actual.index))
     # Fitted values may start late. A later hole would flatter the model, and is refused.
     waiting = predicted.isna().cummin() & predicted.notna().any()
     as_panel(predicted.mask(waiting, 0.0))
@@ -351,23 +378,35 @@ def _smape(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
 
 
 def mase_scale(train: pd.DataFrame) -> pd.Series:
-    """Each series' mean absolute change in twelve months; NaN where that is zero or unknown."""
-    scale = train.diff(SEASON).abs().mean()
+    """Each series' mean absolute change over a season; NaN where that is zero or unknown."""
+    scale = train.diff(calendar_of(train.index).season).abs().mean()
     return scale.where(scale > 0)
+
+
+def season_in_words(calendar: Calendar) -> str:
+    """The span of a season: "year", "week", or the period itself where there is no season."""
+    if calendar.season == 1:
+        return calendar.unit
+    return "week" if "day" in calendar.unit else "year"
 
 
 def _mase(
     actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame, every: bool = False
 ) -> pd.Series:
-    train = _same_series(as_panel(train, gaps=True), predicted)
-    if len(train) <= SEASON:
-        raise InputError(f"Too few months: MASE needs 13 training months, and has {len(train)}.")
+    train = _same_series(on_calendar(train, calendar_of(actual.index)), predicted)
+    calendar = calendar_of(train.index)
+    units, season = calendar.units, season_in_words(calendar)
+    if len(train) <= calendar.season:
+        raise InputError(
+            f"Too few {units}: MASE needs {calendar.season + 1} training {units}, and has "
+            f"{len(train)}."
+        )
     scale = mase_scale(train)
     if len(unscaled := scale.index[scale.isna()]):
         problem = (
-            f"Series {listing(map(series_name, unscaled))} repeats exactly every year of training, "
-            "or is never observed twice a year apart, so MASE has no scale. Use rmse or smape "
-            "for it."
+            f"Series {listing(map(series_name, unscaled))} repeats exactly every {season} of "
+            f"training, or is never observed twice a {season} apart, so MASE has no scale. Use "
+            "rmse or smape for it."
         )
         if every or len(unscaled) == len(scale):
             raise InputError(problem)

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from gstarx.analysis.records import beyond_record
+from gstarx.data.calendars import MONTHLY
 from gstarx.data.panel import LEVELS, series_name
 from gstarx.errors import InputError, listing
 from gstarx.models.base import Fit
 from gstarx.models.collinearity import collinear_series
 
 # Up to this root a system may only be following a trend, so its forecasts decide. At this
-# one they double in 14 months.
+# one they double in 14 months. For other data it is the root that grows as much in their horizon.
 _LARGEST_ROOT = 1.05
 # In ranges of the series: no forecast of a system is believed this far beyond the record.
 _ABSURD = 10
@@ -43,28 +44,30 @@ def require_sound(fit: Fit, horizon: int) -> None:
 def require_stable(fit: Fit, horizon: int) -> None:
     if (system := _system_of(fit)) is None:
         return
-    train, root = fit.train, system.spectral_radius
-    # An explosion may not show within a few months, and then later ones tell where it starts.
-    forecast = system.forecast(max(horizon, 36)) if root > _LARGEST_ROOT else fit.forecast(horizon)
+    train, root, calendar = fit.train, system.spectral_radius, fit._calendar
+    largest, units = _LARGEST_ROOT ** (MONTHLY.horizon / calendar.horizon), calendar.units
+    # An explosion may not show within a few periods, and then later ones tell where it starts.
+    further = max(horizon, 3 * calendar.horizon)
+    forecast = system.forecast(further) if root > largest else fit.forecast(horizon)
     outside = np.maximum(forecast.max() - train.max(), train.min() - forecast.min())
     outside /= train.max() - train.min()
     far = outside.index.isin(pd.MultiIndex.from_frame(beyond_record(train, forecast)[LEVELS]))
     if root < 1:
         far &= outside > _ABSURD
-    if not far.any() and root <= _LARGEST_ROOT:
+    if not far.any() and root <= largest:
         return
     culprits = outside[far].sort_values(ascending=False) if far.any() else outside.nlargest(1)
-    fewer = "forecast fewer months, " if root <= _LARGEST_ROOT else ""
+    fewer = f"forecast fewer {units}, " if root <= largest else ""
     # One series that runs away drags its neighbours' forecasts along.
     spread = train.quantile(0.75) - train.quantile(0.25)
     astray = train.columns[(train.iloc[-1] - train.median()).abs() > _ASTRAY * spread]
-    months = "their latest months"
+    latest = f"their latest {units}"
     if len(astray):
-        months = f"the latest months of {listing(map(series_name, astray))} (the likely cause)"
+        latest = f"the latest {units} of {listing(map(series_name, astray))} (the likely cause)"
     raise InputError(
         f"The fitted {fit.model.name} is explosive (largest eigenvalue {root:.3f}): its forecasts "
         f"of {listing(map(series_name, culprits.index))} run away from all that was observed. "
-        f"Check {months}, drop any series that nearly repeats or sums others, {fewer}"
+        f"Check {latest}, drop any series that nearly repeats or sums others, {fewer}"
         "or use Auto or ARIMAX."
     )
 

@@ -1,6 +1,6 @@
 """Last values that are out of line with their own series and with the other places.
 
-Later months expose a wrong value inside a series. None follows the last, so a model would take it
+Later periods expose a wrong value inside a series. None follows the last, so a model would take it
 for the new level.
 """
 
@@ -12,18 +12,25 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gstarx.data.calendars import DAILY, Calendar, calendar_of
 from gstarx.data.panel import series_name
 from gstarx.errors import warn
+from gstarx.models.regression.seasons import finer_than_months
 
-_YEAR, _YEARS, _RECENT = 12, 3, 3
-_FEWEST, _PRECEDENTS = 6, (14, 60)
+_SEASONS, _RECENT, _FEWEST = 3, 3, 6
+# The usual large gaps are those of the latest stretch (see `_stretch`), or of this many.
+_STRETCHES = 5
+# A holiday moves by up to a month against the earlier years, which is this many weeks.
+_HOLIDAY_WEEKS = 5
+# Where spikes are ordinary, a gap must be this many times one that comes once a year.
+_YEARLY_GAPS = 1.5
 # How far outside its expected range a value must lie: in logarithms (further until the season has
-# been seen once), in standard deviations of a month's change, and in the series' usual large gaps.
+# been seen once), in standard deviations of a period's change, and in the series' usual large gaps.
 _LEAST, _LEAST_IF_YOUNG, _DEVIATIONS, _USUAL_GAPS = np.log(1.5), np.log(5), 4.0, 2.5
 # A movement is shared if the typical other place left its own range by this share of it, or
 # merely moved by that share.
 _SHARED_GAP, _SHARED_MOVE = 0.2, 0.5
-# A fall or a rise is under way if the month before had this share of the gap that counts as far.
+# A fall or a rise is under way if the period before had this share of the gap that counts as far.
 _UNDER_WAY = 0.6
 # A whole row slips, as by a change of unit, if this share of the series that moved are put right by
 # one power of ten, and the typical one to within that much in logarithms. A crisis is less even.
@@ -46,10 +53,11 @@ class Stray(NamedTuple):
     high: bool
     slipped: bool
     company: str
+    units: str
 
     @property
     def description(self) -> str:
-        text = f"far {'above' if self.high else 'below'} what its earlier months suggest"
+        text = f"far {'above' if self.high else 'below'} what its earlier {self.units} suggest"
         text += _COMPANY[self.company]
         return f"{text}; it looks like a slipped digit" if self.slipped else text
 
@@ -65,17 +73,34 @@ def far_last_values(panel: pd.DataFrame) -> list[Stray]:
     known = ~np.isnan(values)
     ends = len(values) - 1 - known[::-1].argmax(axis=0)
     variables = pd.factorize(panel.columns.get_level_values("variable"))[0]
-    strays = []
+    calendar, strays = calendar_of(panel.index), []
+    memory = _STRETCHES * _stretch(calendar) + _SEASONS * calendar.season
+    if is_spiky(calendar):
+        memory = max(memory, _SEASONS * _year(calendar))
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # Of months that were never observed.
+        warnings.simplefilter("ignore", RuntimeWarning)  # Of periods that were never observed.
         for end in np.unique(ends[known.sum(axis=0) > _FEWEST]).tolist():
             present = np.flatnonzero(known[end])
-            first = max(end - max(_PRECEDENTS) - _YEARS * _YEAR, 0)
-            month = _Month(values[first : end + 1, present])
-            for place, company in month.far_out(variables[present]).items():
+            last = _LastRow(values[max(end - memory, 0) : end + 1, present], calendar)
+            for place, company in last.far_out(variables[present]).items():
                 if ends[column := int(present[place])] == end:
-                    strays.append(Stray(end, column, *month.verdict(place), company))
+                    strays.append(Stray(end, column, *last.verdict(place), company, calendar.units))
     return sorted(strays, key=lambda stray: stray.column)
+
+
+def is_spiky(calendar: Calendar) -> bool:
+    """Whether a period may be too short to even out a storm or a closed shop."""
+    return finer_than_months(calendar) or not calendar._dated
+
+
+def _year(calendar: Calendar) -> int:
+    """Numbered rows may be days."""
+    return (calendar if calendar._dated else DAILY)._years(1)
+
+
+def _stretch(calendar: Calendar) -> int:
+    """The recent past: a whole season, and enough periods to judge the noise by."""
+    return max(calendar.season, calendar.horizon)
 
 
 def cells_of(strays: Iterable[Stray], panel: pd.DataFrame) -> np.ndarray:
@@ -104,14 +129,14 @@ def _side(high: bool) -> str:
     return "high" if high else "low"
 
 
-class _Month:
+class _LastRow:
     """The last row of `values` against the rows before it.
 
     The scale is the logarithm. A series with negative values is taken in units of its range.
     """
 
-    def __init__(self, values: np.ndarray) -> None:
-        past = values[:-1]
+    def __init__(self, values: np.ndarray, calendar: Calendar) -> None:
+        past, stretch = values[:-1], _stretch(calendar)
         lowest, highest = np.nanmin(past, axis=0), np.nanmax(past, axis=0)
         self._signed, self._range = lowest < 0, np.maximum(highest - lowest, -lowest / 10)
         smallest = np.where(past > 0, past, np.inf).min(axis=0)
@@ -124,20 +149,27 @@ class _Month:
         scaled = np.where(self._signed, values / self._range, logarithms)
         scaled[np.isinf(scaled)] = np.nan
         self._last = scaled[-1]
-        low, self._centre, high = _expected(scaled)
+        low, self._centre, high = _expected(scaled, calendar)
         self._low, self._high = low[-1], high[-1]
         self._gaps = scaled - scaled.clip(low, high)
         self._moves = scaled[-1] - np.nanmedian(scaled[-1 - _RECENT : -1], axis=0)
         # A count is at least as noisy as Poisson's law makes it.
         counting = np.where(whole, np.exp(-self._centre / 2), 0.0)
-        self._noise = np.fmax(_noise(scaled[:-1]), counting)
-        months = np.isfinite(past).sum(axis=0)
+        self._noise = np.fmax(_noise(scaled[:-1], calendar), counting)
+        periods = np.isfinite(past).sum(axis=0)
         # A crisis that is over must not blunt the check for years.
         earlier = pd.DataFrame(np.abs(self._gaps[:-1]))
-        usual = np.fmin(*(earlier.tail(n).quantile(0.95).to_numpy() for n in _PRECEDENTS))
-        least = np.where(months > _YEAR, _LEAST, _LEAST_IF_YOUNG)
+        precedents = stretch + 2, _STRETCHES * stretch
+        usual = np.fmin(*(earlier.tail(n).quantile(0.95).to_numpy() for n in precedents))
+        least = np.where(periods > stretch, _LEAST, _LEAST_IF_YOUNG)
         far = np.fmax(least, np.fmax(_DEVIATIONS * self._noise, _USUAL_GAPS * usual))
-        self._far = np.where(months >= _FEWEST, far, np.inf)
+        if is_spiky(calendar):
+            # A dry or calm spell says nothing about the size of the next storm.
+            same_side = np.nan_to_num(self._gaps[:-1] * np.sign(self._gaps[-1]))
+            years = np.maximum(periods // _year(calendar), 1)
+            yearly = np.take_along_axis(np.sort(same_side, axis=0), -years[None], axis=0)[0]
+            far = np.fmax(far, _YEARLY_GAPS * yearly)
+        self._far = np.where(periods >= _FEWEST, far, np.inf)
 
     def far_out(self, variables: np.ndarray) -> dict[int, str]:
         """The series whose past does not account for their value, each with its company."""
@@ -181,26 +213,27 @@ class _Month:
         return mended & (many and not abs(np.median(left)) > _NEAR_A_POWER)
 
 
-def _expected(scaled: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The lowest and highest value to expect in each month, and between them the last's likeliest.
+def _expected(scaled: np.ndarray, calendar: Calendar) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The lowest and highest value to expect in each period, and between them the last's likeliest.
 
-    They span the latest months, and this time of year in earlier years, raised by the growth since.
-    A holiday moves, so the month on either side counts too. A median over the years keeps a single
-    crisis from passing for a season.
+    They span the latest periods, and this point of the earlier seasons, raised by the growth since.
+    A holiday moves, so the periods on either side count too. A median over the seasons keeps a
+    single crisis from passing for a season.
     """
     filled = pd.DataFrame(scaled).ffill()
 
     def back(lags: Iterable[int]) -> np.ndarray:
         return np.array([filled.shift(lag).to_numpy() for lag in lags])
 
-    recent, years = back(range(1, _RECENT + 1)), []
-    for lag in range(_YEAR, _YEARS * _YEAR + 1, _YEAR):
+    recent, season, seasons = back(range(1, _RECENT + 1)), calendar.season, []
+    reach = _HOLIDAY_WEEKS if calendar.unit == "week" else min(season - 1, 1)
+    for lag in range(season, _SEASONS * season + 1, season):
         growth = _median(recent - back(range(lag + 1, lag + _RECENT + 1)))
-        # In the second year there may be no month yet to measure the growth by.
-        growth = np.nan_to_num(growth) if lag == _YEAR else growth
-        around = back([lag - 1, lag, lag + 1]) + growth
-        years.append([np.fmin.reduce(around), around[1], np.fmax.reduce(around)])
-    low, centre, high = _median(np.array(years))
+        # In the second season there may be no period yet to measure the growth by.
+        growth = np.nan_to_num(growth) if lag == season else growth
+        around = back(range(lag - reach, lag + reach + 1)) + growth
+        seasons.append([np.fmin.reduce(around), around[reach], np.fmax.reduce(around)])
+    low, centre, high = _median(np.array(seasons))
     centre = np.where(np.isnan(centre[-1]), _median(recent[:, -1]), centre[-1])
     return np.fmin(low, np.fmin.reduce(recent)), centre, np.fmax(high, np.fmax.reduce(recent))
 
@@ -212,16 +245,16 @@ def _median(values: np.ndarray) -> np.ndarray:
     return (middle[0] + middle[1]) / 2
 
 
-def _noise(scaled: np.ndarray) -> np.ndarray:
-    """The standard deviation of a month's change of late, without the season if that is less."""
-    changes = np.diff(scaled, axis=0)
-    noise = _median(np.abs(changes[-_YEARS * _YEAR :]))
-    # A calm last year counts too, with an allowance for how few its months are.
-    noise = np.fmin(noise, 2 * _median(np.abs(changes[-_YEAR:])))
-    if len(changes) >= 2 * _YEAR:
-        yearly = np.abs(changes[_YEAR:] - changes[:-_YEAR])[-_YEARS * _YEAR :]
-        enough = np.isfinite(yearly).sum(axis=0) >= _YEAR
-        noise = np.fmin(noise, np.where(enough, _median(yearly), np.nan))
+def _noise(scaled: np.ndarray, calendar: Calendar) -> np.ndarray:
+    """The standard deviation of a period's change of late, without the season if that is less."""
+    changes, season, stretch = np.diff(scaled, axis=0), calendar.season, _stretch(calendar)
+    noise = _median(np.abs(changes[-_SEASONS * stretch :]))
+    # A calm last stretch counts too, with an allowance for how few its periods are.
+    noise = np.fmin(noise, 2 * _median(np.abs(changes[-stretch:])))
+    if len(changes) >= season + stretch:
+        seasonal = np.abs(changes[season:] - changes[:-season])[-_SEASONS * stretch :]
+        enough = np.isfinite(seasonal).sum(axis=0) >= stretch
+        noise = np.fmin(noise, np.where(enough, _median(seasonal), np.nan))
     return noise / 0.674
 
 
