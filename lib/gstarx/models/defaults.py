@@ -109,15 +109,16 @@ def choose_regression(train: pd.DataFrame, holidays: Any = ()) -> TSR:
     least = _trend_and_season(calendar, 0, dummies=not finer_than_months(calendar))
     design = _matrix(least, train.index)
     if len(train) <= design.shape[1]:
-        season = f"the {calendar.units}" if Intercept() not in least else "an intercept"
+        level = f"the {calendar.units}" if Intercept() not in least else "an intercept"
         raise InputError(
-            f"Too few {calendar.units}: a trend and {season} take {design.shape[1]} terms, and "
+            f"Too few {calendar.units}: a trend and {level} take {design.shape[1]} terms, and "
             f"there are {len(train)} {calendar.units}. Add {calendar.units}, or use Auto."
         )
     if calendar == MONTHLY:
         return TSR(*least, *_holiday_weeks(train, design, holidays))
     search = _Search(train)
-    season, windows = search.season([]), []
+    season = search.season([])
+    windows: list[Regressor] = []
     for holiday in as_holidays(holidays):
         windows += search.windows(holiday, [*season, *windows])
     # In a few years, high harmonics may have stood in for a holiday.

@@ -295,3 +295,8 @@ def test_stepwise_and_variants_do_not_depend_on_the_labels(unit):
         results(panel), results(panel.set_axis(INDEXES["month"][:45])), strict=True
     ):
         pd.testing.assert_frame_equal(ours, monthly)
+
+
+def test_a_part_of_a_cycle_is_warned_of():
+    with pytest.warns(gx.GstarxWarning, match="90 days hold less than one cycle"):
+        gx.TSR(gx.Intercept(), gx.Fourier(365.25, 1)).fit(panel_by("day").iloc[:90])

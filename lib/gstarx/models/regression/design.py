@@ -88,8 +88,8 @@ class Design:
     @cached_property
     def occurs(self) -> np.ndarray:
         """Terms by series. A holiday in a period lost to differencing still shows in the rest."""
-        in_any_month = self._raw[self._scale.lost :].any(axis=0)
-        occurs = np.column_stack([in_any_month] * len(self.order))
+        in_any_period = self._raw[self._scale.lost :].any(axis=0)
+        occurs = np.column_stack([in_any_period] * len(self.order))
         if self._scale.lost:
             for column in self.order:
                 occurs[:, column] |= self.matrix(column).any(axis=0)
@@ -108,7 +108,7 @@ class Design:
 
     def _raw_for_rows(self, rows: int) -> np.ndarray:
         beyond = rows - len(self._periods)
-        return self._raw_for_months(extended(self._training, beyond)) if beyond > 0 else self._raw
+        return self._raw_for_periods(extended(self._training, beyond)) if beyond > 0 else self._raw
 
     def _on_scale(self, raw: np.ndarray, column: int) -> np.ndarray:
         differences = self._scale.difference(raw, column)
@@ -119,7 +119,7 @@ class Design:
 
         Warns if a period from row `start` on needs a term that was left out.
         """
-        raw, start = self._raw_for_months(periods), max(start, self._scale.lost)
+        raw, start = self._raw_for_periods(periods), max(start, self._scale.lost)
         for position in np.flatnonzero(self._left_out & raw[start:].any(axis=0)):
             warn(
                 f"Regressor {self.describe(position)} never occurred in the training "
@@ -131,7 +131,7 @@ class Design:
             result[:, self.order] = raw[:, part] @ estimates[part][:, self.order]
         return self._scale.difference(levels) + changes[self._scale.lost :]
 
-    def _raw_for_months(self, periods: pd.Index) -> np.ndarray:
+    def _raw_for_periods(self, periods: pd.Index) -> np.ndarray:
         if len(periods) == len(self._raw):
             return self._raw
         return as_matrix(build_terms(self._regressors, periods), len(periods))

@@ -1,6 +1,5 @@
 """The composition "a regression, then a model of its errors", on which most fits build."""
 
-import itertools
 from functools import cached_property
 from typing import Any
 
@@ -102,7 +101,8 @@ class RegressionFit(Fit):
 
     def _may_choose(self, lag: int) -> bool:
         """Whether an automatic choice may consider this lag of the errors."""
-        used = itertools.compress(self._mean.design.terms, self._mean.used.any(axis=1))
+        mean = self._mean
+        used = [mean.design.terms[term] for term in np.flatnonzero(mean.used.any(axis=1))]
         return not fakes_correlation(used, lag, len(self._errors))
 
     def _random_errors(self) -> np.ndarray:

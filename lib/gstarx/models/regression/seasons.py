@@ -161,6 +161,7 @@ class Fourier(Regressor):
     describe the differences.
 
     A cycle is told apart from a trend only if the training data hold it once, and better twice.
+    With less than once, `TSR` warns.
 
     Examples
     --------

@@ -10,13 +10,14 @@ import pandas as pd
 from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import SeriesKey, as_panel, order_by_name, per_series, series_name, span_name
 from gstarx.data.period_labels import Period
-from gstarx.errors import InputError, as_list, require_choice, require_count
+from gstarx.errors import InputError, as_list, require_choice, require_count, warn
 from gstarx.models.base import Model
 from gstarx.models.regression.design import Design, as_matrix, build_terms
 from gstarx.models.regression.holiday_weeks import HolidayWeeks
 from gstarx.models.regression.mean import Mean
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.regression.regressors import Regressor
+from gstarx.models.regression.seasons import Fourier
 from gstarx.models.regression.transforms import Power, Scale, difference_polynomial
 
 
@@ -163,6 +164,13 @@ class TSR(Model):
             matrix = design.estimable_matrix(columns[0], mask)
             cells = np.ix_(mask, np.array(columns))
             estimates[cells], std_errors[cells] = ols(matrix, working[:, columns])
+        for part in self.regressors:
+            if isinstance(part, Fourier) and len(train) < int(part.period):
+                calendar = calendar_of(train.index)
+                warn(
+                    f"{calendar._count(len(train))} hold less than one cycle of {part}, so its "
+                    f"forecasts may be far off. Drop it, or train on more {calendar.units}."
+                )
         dof = len(working) - used.sum(axis=0)
         return RegressionFit(self, train, Mean(scale, design, used, estimates, std_errors, dof))
 

@@ -235,7 +235,7 @@ def _same(one: Form, other: Form) -> bool:
 def _with_and_without_regimes(
     parts: list[Regressor], differenced: bool
 ) -> Iterator[list[Regressor]]:
-    # In the differences a regime's slope is a drift, which a few periods would set for years.
+    # In the differences a regime's slope is a drift, which a few periods would set for long.
     yield [replace(p, slopes=False) if differenced and isinstance(p, Regimes) else p for p in parts]
     if any(isinstance(part, Regimes) for part in parts):
         yield [part for part in parts if not isinstance(part, Regimes)]
