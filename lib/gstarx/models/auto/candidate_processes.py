@@ -17,6 +17,7 @@ from scipy import linalg
 from gstarx.data.calendars import calendar_of
 from gstarx.data.holiday import Holiday
 from gstarx.data.period_labels import Period
+from gstarx.errors import InputError
 from gstarx.models.auto.pace import Pace
 from gstarx.models.regression.design import as_matrix, build_terms
 from gstarx.models.regression.windows import HolidayWindows, WorkingDays
@@ -27,9 +28,9 @@ _COUNT = 128
 _EDGES = (*range(-42, 42, 7), *range(42, 113, 14))
 # In days: how far from the holiday the expected effect halves, and how far it stays alike.
 _REACH, _LIKENESS = 60.0, 14.0
-_SLOPE_MEMORY = 0.97
+# The share of a slope that is left a month later, in monthly data and in coarser ones.
+_SLOPE_MEMORY, _COARSE_SLOPE_MEMORY = 0.97, 0.95
 _UNKNOWN_START = 1e4
-_AVERAGING = 0.5
 # The powers of ten between which each variance is spread, in monthly data.
 _RANGES = {
     "level": (-2.5, 1.3),
@@ -42,6 +43,9 @@ _RANGES = {
     "holiday_change": (-3.1, -1.9),
     "working_days": (-1.0, 3.0),
 }
+# What comes by the quarter or the year is often a large total, whose trend is smooth and turns with
+# the business cycle. So its slope may be larger, and passes sooner.
+_COARSE_RANGES = _RANGES | {"slope": (-4.5, -0.5), "drift": (-4.5, -1.3)}
 # So large that the data alone decide, as they do for seasonal dummies and a trend.
 _FREE_SEASON, _FREE_DRIFT = 1e6, 1e3
 # The variances of level and slope beside a free season, from a straight line to a smooth curve.
@@ -71,7 +75,7 @@ class Candidate(NamedTuple):
 
     @property
     def free(self) -> bool:
-        """Whether it expects nothing of the season, and so cannot forecast until it has seen one."""
+        """Whether it expects nothing of the season, and cannot forecast until it has seen one."""
         return self.season >= _FREE_SEASON
 
     def over(self, months: float) -> "Candidate":
@@ -79,7 +83,7 @@ class Candidate(NamedTuple):
 
         A level's steps add up over a period, and a slope's effect grows with its length. The noise
         of a total is averaged out and that of a stock is not, so all else gains on it by a factor
-        between 1 and the months. A free candidate's variances span every case already.
+        between 1 and the months: by their root, say. The free candidates span every case already.
         """
         rates = self._replace(
             season_change=self.season_change * months,
@@ -88,7 +92,7 @@ class Candidate(NamedTuple):
         )
         if self.free:
             return rates
-        gain = months**_AVERAGING
+        gain = months**0.5
         return rates._replace(
             level=self.level * gain * months,
             slope=self.slope * gain * months**2,
@@ -103,7 +107,8 @@ class Candidate(NamedTuple):
 @functools.cache
 def candidates(moving_level: bool, months: float) -> list[Candidate]:
     """The usual ones, and after them the `free` ones, which serve only a sharp season."""
-    return [monthly.over(months) for monthly in _usual(moving_level) + _free(moving_level)]
+    usual = _usual(moving_level, _COARSE_RANGES if months > 1 else _RANGES)
+    return [monthly.over(months) for monthly in usual + _free(moving_level)]
 
 
 def _free(moving_level: bool) -> list[Candidate]:
@@ -130,15 +135,15 @@ def _free(moving_level: bool) -> list[Candidate]:
     return found
 
 
-def _usual(moving_level: bool) -> list[Candidate]:
+def _usual(moving_level: bool, ranges: dict[str, tuple[float, float]]) -> list[Candidate]:
     """Spread evenly over the ranges, by a Sobol sequence. Any first few are spread evenly too."""
     from scipy.stats import qmc
 
     points = qmc.Sobol(len(Candidate._fields), seed=0).random(_COUNT)
-    low, high = np.array(list(_RANGES.values())).T
+    low, high = np.array(list(ranges.values())).T
     found = []
     for point in points:
-        sizes = dict(zip(_RANGES, 10 ** (low + point[:-2] * (high - low)), strict=True))
+        sizes = dict(zip(ranges, 10 ** (low + point[:-2] * (high - low)), strict=True))
         if not moving_level:
             sizes |= {"level": 0.0, "slope": 0.0}
         # Where the level moves much, as a price does, all else is large beside the noise too.
@@ -158,6 +163,12 @@ class Timeline:
     ) -> None:
         self._first, self._working_days = first, working_days
         self.pace = Pace(calendar_of(pd.Index([first])))
+        if not self.pace.calendar._dated and (holidays or working_days):
+            option = "holidays" if holidays else "working_days"
+            raise InputError(
+                f"Auto was given {option}, but the rows have numbers and no dates. "
+                f"Leave out {option}, or label the rows by their dates."
+            )
         self._windows = [
             HolidayWindows(holiday, edges=_EDGES, working_days=working_days) for holiday in holidays
         ]
@@ -191,13 +202,14 @@ class Covariances:
 
     def __init__(self, timeline: Timeline, start: int, end: int) -> None:
         pace = timeline.pace
+        slope_memory = _COARSE_SLOPE_MEMORY if pace.months > 1 else _SLOPE_MEMORY
         self._time = time = np.arange(end - start, dtype=float)
         self.windows, days = timeline.windows(end)[start:], timeline.working_days(end)[start:]
         self._shapes = np.array(
             [
                 np.ones((len(time), len(time))),
                 np.minimum.outer(time, time),
-                _by_lag(_SLOPE_MEMORY ** (pace.months * time)).cumsum(axis=0).cumsum(axis=1),
+                _by_lag(slope_memory ** (pace.months * time)).cumsum(axis=0).cumsum(axis=1),
                 np.outer(time, time),
                 np.outer(days, days),
             ]

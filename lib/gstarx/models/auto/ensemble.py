@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
+from gstarx.data.calendars import MONTHLY
 from gstarx.models.auto.candidate_processes import PARTS, Candidate, Covariances, Timeline, whiten
 from gstarx.models.auto.pace import Pace
 from gstarx.models.auto.regularity import Regularity
@@ -21,6 +22,7 @@ _HALF_LIFE = 60
 _FIRST_SEASON = 0.2
 _ONE_STEP_SHARE, _TAIL_DOF = 0.3, 6
 # Below 1, weights are flatter than the evidence alone would make them: it is not independent.
+# That is for monthly data. Shorter back-tests overlap less.
 _TEMPERING = 0.6
 _NEGLIGIBLE = 0.02
 TINY = 1e-12
@@ -132,7 +134,8 @@ class Ensemble:
                 evidence[number, columns] += (1 - _ONE_STEP_SHARE) * _multi_step_evidence(
                     errors, origins.weights
                 )
-        weights = np.exp(_TEMPERING * (evidence - evidence.max(axis=0)))
+        tempering = min(_TEMPERING * (MONTHLY.horizon / pace.horizon), 1.0)
+        weights = np.exp(tempering * (evidence - evidence.max(axis=0)))
         weights[weights < (_NEGLIGIBLE if average else 1.0)] = 0.0
         self.weights = weights / weights.sum(axis=0)
 
