@@ -4,7 +4,10 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import gstarx as gx
 from gstarx_tools.messages import DEFAULT_VARIABLE
+
+MONTHLY = gx.Calendar("month")
 
 
 def decimals_for(size: float, digits: int = 3) -> int:
@@ -49,6 +52,12 @@ def joined(items: Iterable[object]) -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def from_the_end(calendar: gx.Calendar, horizon: int | None) -> str:
+    """The forecast many steps ahead, which may cover only the first `horizon` test periods."""
+    within = f"in the first {counted(horizon, calendar.unit)} " if horizon else ""
+    return f"{within}from the end of training"
 
 
 def lag_set(lags: Sequence[int]) -> str:

@@ -5,7 +5,7 @@ import pandas as pd
 from gstarx_tools.page.words import counted, label, number, p_value, share
 
 NO_BOOTSTRAP = (
-    "The training months are too few for a bootstrap, so nothing is concluded about single "
+    "The training data are too short for a bootstrap, so nothing is concluded about single "
     "coefficients: the textbook p-values cannot be trusted here either."
 )
 _LEVEL = 0.05

@@ -1,10 +1,11 @@
-"""What the residual checks and a first look at the test months show, for any model."""
+"""What the residual checks and a first look at the test periods show, for any model."""
 
 import pandas as pd
 
+import gstarx as gx
 from gstarx_tools.messages import LEVELS
 from gstarx_tools.page.tables import pivot
-from gstarx_tools.page.words import counted, extremes, number, p_value, share
+from gstarx_tools.page.words import MONTHLY, counted, extremes, from_the_end, number, p_value, share
 
 _LEVEL = 0.05
 CHECKS = {
@@ -69,10 +70,19 @@ def verdict(tests: pd.DataFrame, diagnosis: pd.DataFrame) -> str:
     return text
 
 
-def training_accuracy(model: str, scores: pd.DataFrame, tsr: pd.DataFrame | None = None) -> str:
-    """From `gx.score` of the fitted values, and that of TSR's in the same months."""
+def training_accuracy(
+    model: str,
+    scores: pd.DataFrame,
+    tsr: pd.DataFrame | None = None,
+    *,
+    calendar: gx.Calendar = MONTHLY,
+) -> str:
+    """From `gx.score` of the fitted values, and that of TSR's in the same periods."""
     smape = scores.set_index(LEVELS)["smape"]
-    text = f"In the training months {model} misses by {number(smape.mean())}% on average (sMAPE)"
+    text = (
+        f"In the training {calendar.units} {model} misses by {number(smape.mean())}% on average "
+        "(sMAPE)"
+    )
     text += f", {extremes(smape)}." if len(smape) > 1 else "."
     if tsr is not None:
         ours, theirs = (table.set_index(LEVELS)["rmse"] for table in (scores, tsr))
@@ -85,15 +95,19 @@ def training_accuracy(model: str, scores: pd.DataFrame, tsr: pd.DataFrame | None
     return text
 
 
-def first_test(scores: pd.DataFrame) -> str:
+def first_test(
+    scores: pd.DataFrame, *, calendar: gx.Calendar = MONTHLY, horizon: int | None = None
+) -> str:
     """From `gx.accuracy`. Rows with the protocol "in_sample", if any, give the comparison."""
     sentences = []
     for model, smape in pivot(scores, "model", "protocol", "smape").iterrows():
         one_step, multi_step = number(smape["one_step"]), number(smape["multi_step"])
-        text = f"In the test months {model} misses by {one_step}% on average (sMAPE)"
+        text = f"In the test {calendar.units} {model} misses by {one_step}% on average (sMAPE)"
         if one_step != multi_step:
-            text += f" one step ahead, and by {multi_step}% from the end of training"
+            text += f" one step ahead, and by {multi_step}% {from_the_end(calendar, horizon)}"
         if pd.notna(smape.get("in_sample")):
-            text += f", against {number(smape['in_sample'])}% in the months it was fitted to"
+            text += (
+                f", against {number(smape['in_sample'])}% in the {calendar.units} it was fitted to"
+            )
         sentences.append(f"{text}.")
     return " ".join([*sentences, "Chapter 6 compares all models."])

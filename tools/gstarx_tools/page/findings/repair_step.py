@@ -9,7 +9,7 @@ import gstarx as gx
 from gstarx_tools.messages import LEVELS
 from gstarx_tools.page.findings.checks import CHECKS, results_of
 from gstarx_tools.page.tables import pivot
-from gstarx_tools.page.words import joined, number, share
+from gstarx_tools.page.words import MONTHLY, from_the_end, joined, number, share
 
 _LEVEL = 0.05
 _NO_TRANSFORM = "none"
@@ -33,7 +33,7 @@ def faults(
 
 def _scale(powers: pd.DataFrame, regression: gx.TSR) -> str:
     if powers.empty:
-        return "not tested, for the Box-Cox λ needs positive values and months to spare"
+        return "not tested, for the Box-Cox λ needs positive values and data to spare"
     given = [_exponent(regression.transform, key) for key in powers.set_index(LEVELS).index]
     outside = (powers["lower"] > given) | (powers["upper"] < given)
     name = "the study's own λ" if regression.transform else "λ = 1, no transform,"
@@ -109,11 +109,13 @@ def checks_after(before: pd.DataFrame, after: pd.DataFrame) -> str:
     return text
 
 
-def scores_after(scores: pd.DataFrame) -> str:
+def scores_after(
+    scores: pd.DataFrame, *, calendar: gx.Calendar = MONTHLY, horizon: int | None = None
+) -> str:
     """From `gx.accuracy` of two models: first the given one, then the repaired."""
     smape = pivot(scores, "model", "protocol", "smape")
     given, repaired = smape.index
-    protocols = {"one_step": "one step ahead", "multi_step": "from the end of training"}
+    protocols = {"one_step": "one step ahead", "multi_step": from_the_end(calendar, horizon)}
     changes = []
     for protocol, words in protocols.items():
         old, new = map(number, smape[protocol])
@@ -121,7 +123,7 @@ def scores_after(scores: pd.DataFrame) -> str:
         change = f"stays at {old}%" if old == new else f"{verb} from {old}% to {new}%"
         changes.append(f"{change} {words}")
     return (
-        f"From {given} to {repaired}, the mean sMAPE of the test months {', and '.join(changes)}. "
-        "That is one short period, and it chose nothing. Chapter 6 compares the models over "
-        "several origins."
+        f"From {given} to {repaired}, the mean sMAPE of the test {calendar.units} "
+        f"{', and '.join(changes)}. That is one stretch of time, and it chose nothing. Chapter 6 "
+        "compares the models over several origins."
     )
