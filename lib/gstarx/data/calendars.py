@@ -285,7 +285,7 @@ class Calendar:
         """Each period's place in the season, from 0. A 53rd week counts as the 52nd."""
         if self.unit == "week":
             middles = pd.DatetimeIndex(self._days(periods)[0] + _THURSDAY)
-            return np.minimum((middles.dayofyear.to_numpy() - 1) // 7, self.season - 1)
+            return np.minimum((middles.day_of_year.to_numpy() - 1) // 7, self.season - 1)
         return (self._positions(periods) + (_THURSDAY if self.unit == "day" else 0)) % self.season
 
 

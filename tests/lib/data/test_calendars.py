@@ -90,8 +90,8 @@ def test_a_longer_span_gives_its_first_or_last_period(unit, written, first, last
 
 def test_places_in_the_season_agree_with_pandas():
     for unit, expected in {
-        "day": lambda index: index.dayofweek,
-        "working day": lambda index: index.dayofweek,
+        "day": lambda index: index.day_of_week,
+        "working day": lambda index: index.day_of_week,
         "week": lambda index: np.minimum(index.start_time.isocalendar().week, 52) - 1,
         "month": lambda index: index.month - 1,
         "quarter": lambda index: index.quarter - 1,

@@ -52,7 +52,7 @@ def test_long_series_get_a_moving_mean():
 
 def test_days_have_a_pattern_within_the_week_and_within_the_year():
     days = INDEXES["day"]
-    panel = pd.DataFrame({"a": np.where(days.dayofweek == 5, 240.0, 100.0)}, days)
+    panel = pd.DataFrame({"a": np.where(days.day_of_week == 5, 240.0, 100.0)}, days)
     weekly = gx.plot.season(panel, cycle="week").axes[0]
     assert weekly.get_xticklabels()[5].get_text() == "Sat"
     written = [float(text.get_text().replace("−", "-")) for text in weekly.texts]
