@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pandas as pd
 
-from benchmarks import commands, forecasts, growth, linear, networks
+from benchmarks import commands, competitions, forecasts, growth, linear, networks
 from benchmarks.task import PROJECT, Task
 from benchmarks.timing import measure
 
@@ -17,6 +17,7 @@ TASKS: list[Task | commands.CommandTask] = [
     *linear.TASKS,
     *networks.TASKS,
     *forecasts.TASKS,
+    *competitions.TASKS,
     *commands.TASKS,
     *growth.TASKS,
 ]
