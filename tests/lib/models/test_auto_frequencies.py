@@ -122,6 +122,11 @@ def test_numbered_rows_have_no_holidays(option):
         gx.Auto(**option).fit(panel_by("period"))
 
 
+def test_years_have_no_holidays():
+    with pytest.raises(gx.InputError, match=r"yearly data.*Leave out holidays"):
+        gx.Auto(holidays="eid_al_fitr").fit(panel_by("year"))
+
+
 @every_unit
 @pytest.mark.parametrize("length", [3, 4, 7])
 def test_a_short_series_is_forecast_with_a_warning(unit, length):

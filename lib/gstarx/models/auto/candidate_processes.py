@@ -163,11 +163,17 @@ class Timeline:
     ) -> None:
         self._first, self._working_days = first, working_days
         self.pace = Pace(calendar_of(pd.Index([first])))
-        if not self.pace.calendar._dated and (holidays or working_days):
+        calendar = self.pace.calendar
+        if not calendar._dated and (holidays or working_days):
             option = "holidays" if holidays else "working_days"
             raise InputError(
                 f"Auto was given {option}, but the rows have numbers and no dates. "
                 f"Leave out {option}, or label the rows by their dates."
+            )
+        if calendar.unit == "year" and holidays:
+            raise InputError(
+                "Auto looks for a holiday's effect in the weeks around it, which yearly data do "
+                "not show. Leave out holidays."
             )
         self._windows = [
             HolidayWindows(holiday, edges=_EDGES, working_days=working_days) for holiday in holidays
