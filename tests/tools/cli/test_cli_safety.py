@@ -43,7 +43,6 @@ def test_help_has_examples(command, capsys):
     ("arguments", "message"),
     [
         ([], "COMMAND"),
-        (QUICK[:2], "--horizon"),
         ([*QUICK, "--horizon", "121"], "from 1 to 120"),
         ([*QUICK, "--horizon", "0"], "from 1 to 120"),
         ([*QUICK, "--model", "arimx"], 'Did you mean "ARIMAX"'),

@@ -16,6 +16,7 @@ _DEBUG = "GSTARX_DEBUG"
 _EXAMPLES = """examples:
   gstarx forecast sales.xlsx --horizon 12 --holiday eid_al_fitr
   gstarx forecast 2018.csv 2019.csv --horizon 6 --out forecast.xlsx
+  gstarx forecast daily_rain.csv --frequency month --aggregate sum
   gstarx check sales.xlsx
   gstarx report sales.xlsx --holiday eid_al_fitr --out my_report
 
@@ -85,7 +86,7 @@ def _explain(error: BaseException) -> tuple[str, int]:
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="gstarx",
-        description="Forecast monthly series that a moving holiday drives.",
+        description="Forecast series at several places, daily to yearly, with moving holidays.",
         epilog=_EXAMPLES,
     )
     parser.add_argument("--version", action="version", version=f"gstarx {version('gstarx')}")

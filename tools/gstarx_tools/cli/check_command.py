@@ -110,26 +110,29 @@ def _in_runs(parts: Sequence[tuple[str, ...]]) -> list[tuple[str, ...]]:
 
 
 def _series(panel: "pd.DataFrame", whole: bool) -> Iterator[str]:
-    months, rows = panel.index.astype(str).to_numpy(), []
+    calendar = gx.Calendar.of(panel)
+    periods, rows = panel.index.astype(str).to_numpy(), []
     columns = zip(panel.columns, panel.notna().to_numpy().T, panel.min(), panel.max(), strict=True)
     for (variable, location), seen, low, high in columns:
         first, last = seen.nonzero()[0][[0, -1]]
-        gaps = months[first:last][~seen[first:last]]
+        gaps = periods[first:last][~seen[first:last]]
         missing = f"{len(gaps)}: {listing(gaps, len(gaps) if whole else 3)}" if len(gaps) else ""
-        span = months[first], months[last], str(seen.sum())
+        span = periods[first], periods[last], str(seen.sum())
         rows.append((variable, location, *span, f"{low:.10g}", f"{high:.10g}", missing))
     if len(rows) > _MOST_LINES and not whole:
-        ragged = [row for row in rows if int(row[4]) < len(months)]
-        yield f"{len(rows) - len(ragged):,} of {len(rows):,} series have every month."
-        rows = ragged + [row for row in rows if int(row[4]) == len(months)]
-    headings = ("Variable", "Location", "First", "Last", "Months", "Lowest", "Highest", "Gaps")
+        ragged = [row for row in rows if int(row[4]) < len(periods)]
+        yield f"{len(rows) - len(ragged):,} of {len(rows):,} series have every {calendar.unit}."
+        rows = ragged + [row for row in rows if int(row[4]) == len(periods)]
+    count = calendar.units.capitalize()
+    headings = ("Variable", "Location", "First", "Last", count, "Lowest", "Highest", "Gaps")
     yield from _table(headings, rows, whole)
 
 
 def _suspect(panel: "pd.DataFrame", whole: bool) -> Iterator[str]:
     found = gx.screen(panel)
     if found.empty:
-        yield "No pasted series, repeated month, sudden zero or stray last value was found."
+        unit = gx.Calendar.of(panel).unit
+        yield f"No pasted series, repeated {unit}, sudden zero or stray last value was found."
         yield "Other slips show in the lowest and highest values, or in a plot (--out series.png)."
         return
     counts = found["check"].value_counts(sort=False)
@@ -137,9 +140,9 @@ def _suspect(panel: "pd.DataFrame", whole: bool) -> Iterator[str]:
     # The rare kinds come first, so that a long list does not hide them.
     found = found.sort_values("check", key=lambda checks: checks.map(counts), kind="stable")
     shown = found if whole else found.head(_MOST_LINES)
-    for row in shown.itertuples():
-        span = " to ".join(dict.fromkeys(map(str, (row.first_month, row.last_month))))
-        yield f"{series_name((row.variable, row.location))} in {span} ({row.check}): {row.note}."
+    for check, variable, location, first, last, detail in shown.to_numpy():
+        span = " to ".join(dict.fromkeys(map(str, (first, last))))
+        yield f"{series_name((variable, location))} in {span} ({check}): {detail}."
     if len(shown) < len(found):
         yield _more(len(found) - len(shown))
 

@@ -15,7 +15,7 @@ from gstarx_tools.messages import listing
 from gstarx_tools.spreadsheet import as_csv, as_xlsx
 
 _SUFFIXES = (".csv", ".xlsx", ".png", ".pdf", ".svg")
-_MONTHS_DRAWN = 60
+_HORIZONS_DRAWN = 5
 _ROWS_OF_A_SHEET = 1_048_576
 
 
@@ -51,7 +51,7 @@ def write_forecasts(name: str, forecasts: gx.PanelForecast, unit: str, out: Path
         case "csv":
             data = as_csv(forecasts.table)
         case "xlsx":
-            data = as_xlsx(forecasts.table, "Forecast")
+            data = _sheet(forecasts.table, "Forecast", out)
         case _:
             data = _chart(name, forecasts, unit, kind)
     _write(out, data)
@@ -69,17 +69,25 @@ def write_panel(reading: "gx.Reading", out: Path) -> None:
         if not re.search(rb"\.(\d{1,2}|\d{4,})\n", data):
             # If every number is like 1.234, nothing shows that the point is a decimal one.
             data = re.sub(rb"(\.\d{3})\n", rb"\g<1>0\n", data)
-    elif len(table) < _ROWS_OF_A_SHEET:
-        data = as_xlsx(table, "Data")
     else:
-        raise gx.InputError(f"--out {out}: a sheet cannot hold {len(table):,} rows. Write a .csv.")
+        data = _sheet(table, "Data", out)
     _write(out, data)
     try:
         # Totals and codes that were kept on request would be left out the next time.
-        if gx.read_files(out).panel.count().sum() != reading.panel.count().sum():
+        again, calendar = gx.read_files(out).panel, gx.Calendar.of(reading.panel)
+        if gx.Calendar.of(again).unit != calendar.unit:
+            flag = f"--frequency {calendar.unit.replace(' ', '-')}"
+            note(f"To read the same {calendar.units} from {out}, give {flag}.")
+        elif again.count().sum() != reading.panel.count().sum():
             note(f"To read the same series from {out}, give --keep-totals --missing none.")
     except gx.InputError as error:
         note(f"gstarx cannot read {out} as it is. {error}")
+
+
+def _sheet(table: Any, title: str, out: Path) -> bytes:
+    if len(table) >= _ROWS_OF_A_SHEET:
+        raise gx.InputError(f"--out {out}: a sheet cannot hold {len(table):,} rows. Write a .csv.")
+    return as_xlsx(table, title)
 
 
 def _write(out: Path, data: bytes) -> None:
@@ -95,7 +103,8 @@ def _write(out: Path, data: bytes) -> None:
 
 def _chart(name: str, forecasts: gx.PanelForecast, unit: str, kind: str) -> bytes:
     history, estimated = forecasts.history, forecasts.gaps & forecasts.history.notna()
-    recent, marks = history.iloc[-_MONTHS_DRAWN:], {"Estimate": estimated}
+    drawn = _HORIZONS_DRAWN * gx.Calendar.of(history).horizon
+    recent, marks = history.tail(drawn), {"Estimate": estimated}
     figure = gx.plot.forecast(recent, {name: forecasts.table}, unit=unit, marks=marks)
     return _image(figure, kind)
 

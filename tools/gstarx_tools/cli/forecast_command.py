@@ -8,10 +8,10 @@ from typing import Any
 
 import gstarx as gx
 from gstarx_tools.cli.inputs import (
-    LONGEST_HORIZON,
+    add_horizon,
     add_input_arguments,
     holidays_of,
-    horizon,
+    horizon_of,
     read_input,
     silent_workers,
 )
@@ -19,12 +19,15 @@ from gstarx_tools.console import note
 from gstarx_tools.messages import suggestion
 
 _ABOUT = """Forecast every series in the files, with 80% and 95% intervals. The result is CSV on
-standard output: month, variable, location, forecast, lower_80, upper_80, lower_95,
-upper_95. Notes on what was read, estimated or left out go to standard error."""
+standard output: period (month, for monthly data), variable, location, forecast, lower_80,
+upper_80, lower_95, upper_95. Notes on what was read, estimated or left out go to standard
+error."""
 _EXAMPLES = """examples:
   gstarx forecast sales.csv --horizon 12 --holiday eid_al_fitr
   gstarx forecast 2017.csv 2018.csv 2019.csv --horizon 6 --holiday Lebaran --out forecast.xlsx
   gstarx forecast cash.xlsx --sheet Inflow --horizon 18 --country ID --out chart.png
+  gstarx forecast daily_prices.csv --horizon 30 --holiday Lebaran
+  gstarx forecast daily_rain.csv --frequency month --aggregate sum
   gstarx forecast visits.csv --horizon 12 --model GSTARX --holiday school_breaks.csv"""
 
 
@@ -32,17 +35,11 @@ def add_parser(commands: Any) -> None:
     parser = commands.add_parser(
         "forecast",
         help="forecast the series in your files",
-        usage="%(prog)s FILE... --horizon N [options]",
+        usage="%(prog)s FILE... [options]",
         description=_ABOUT,
         epilog=_EXAMPLES,
     )
-    parser.add_argument(
-        "--horizon",
-        required=True,
-        type=horizon,
-        metavar="N",
-        help=f"how many months to forecast, up to {LONGEST_HORIZON}",
-    )
+    add_horizon(parser)
     parser.add_argument(
         "--model",
         default="Auto",
@@ -76,21 +73,21 @@ def run(options: argparse.Namespace) -> int:
     if options.out is not None:
         # Only the reader knows which files a pattern stands for.
         require_destination(options.out, reading.files)
+    calendar = gx.Calendar.of(reading.panel)
+    horizon = horizon_of(options, calendar)
     notes.on_reading(reading)
     name, panel, model = options.model, reading.panel, gx.MODELS[options.model]
-    notes.on_calendar(model, holidays, options.country, panel.index[-1], options.horizon)
+    notes.on_calendar(model, holidays, options.country, panel.index, horizon)
     notes.on_suspect_cells(panel, report=False)
     # The notes on gaps say it in more detail.
     warnings.simplefilter("ignore", gx.EstimatedMonthsWarning)
-    calendar = {"holidays": holidays, "working_days": options.country}
-    taken = {argument: value for argument, value in calendar.items() if argument in model.takes}
-    result = gx.forecast_panel(
-        panel, options.horizon, model=name, keep_last=options.keep_last, **taken
-    )
+    days_off = {"holidays": holidays, "working_days": options.country}
+    taken = {argument: value for argument, value in days_off.items() if argument in model.takes}
+    result = gx.forecast_panel(panel, horizon, model=name, keep_last=options.keep_last, **taken)
     notes.on_gaps(result.gaps & panel.isna().reindex_like(result.gaps))
     kept, given = result.history.shape[1], panel.shape[1]
     count = kept if kept == given else f"{kept} of {given}"
-    first, last = result.table["month"].iloc[[0, -1]]
+    first, last = result.table[calendar.column].iloc[[0, -1]]
     note(f"Forecast {count} series with {name}, {first} to {last}.")
     write_forecasts(name, result, reading.unit, options.out)
     return 0

@@ -1,6 +1,7 @@
 """What `check`, `forecast` and `report` share: the flags for files and holidays, and the notes."""
 
 import argparse
+import math
 import os
 import re
 import sys
@@ -11,7 +12,10 @@ from pathlib import Path
 import gstarx as gx
 from gstarx_tools.console import as_typed
 
-LONGEST_HORIZON = 120
+LONGEST_HORIZON, _LONGEST_IN_YEARS = 120, 2
+_LONGEST_IN_DAYS = 731
+# Written out, since the help must not wait for pandas.
+FREQUENCIES = ("day", "working-day", "week", "month", "quarter", "half-year", "year", "period")
 _READ_OPTIONS = (
     "sheet",
     "month_column",
@@ -25,6 +29,8 @@ _READ_OPTIONS = (
     "encoding",
     "missing",
     "keep_totals",
+    "frequency",
+    "aggregate",
 )
 
 
@@ -91,9 +97,30 @@ def _add_calendar_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("frequency (by default that of the dates)").add_argument
+    add(
+        "--frequency",
+        type=lambda text: re.sub("[ _]", "-", text.strip().lower()),
+        choices=FREQUENCIES,
+        metavar="UNIT",
+        help=f"one of {', '.join(FREQUENCIES)}; the last stands for numbered rows",
+    )
+    add(
+        "--aggregate",
+        type=str.lower,
+        choices=("sum", "mean", "last"),
+        help="how finer data become periods of --frequency",
+    )
     add = parser.add_argument_group("reading (only where the notes show a need)").add_argument
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
-    for part in ("month", "year", "variable", "location"):
+    add(
+        "--date-column",
+        "--month-column",
+        dest="month_column",
+        metavar="COLUMN",
+        help="the column that holds the date, month or other period",
+    )
+    for part in ("year", "variable", "location"):
         add(f"--{part}-column", metavar="COLUMN", help=f"the column that holds the {part}")
     add(
         "--value-column",
@@ -123,12 +150,35 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add("--keep-totals", action="store_true", help="keep the series that are sums of others")
 
 
-def horizon(text: str) -> int:
-    if not (re.fullmatch("[0-9]{1,9}", text.strip()) and 1 <= int(text) <= LONGEST_HORIZON):
+def add_horizon(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--horizon",
+        type=_horizon,
+        metavar="N",
+        help=f"how many periods to forecast, up to {LONGEST_HORIZON} or two years. By default 14 "
+        "days, 13 weeks, 12 months, 8 quarters or 5 years",
+    )
+    parser.set_defaults(refuse=parser.error)
+
+
+def _horizon(text: str) -> int:
+    if not (re.fullmatch("[0-9]{1,9}", text.strip()) and 1 <= int(text) <= _LONGEST_IN_DAYS):
         raise argparse.ArgumentTypeError(
-            f'"{text}" is not a whole number of months from 1 to {LONGEST_HORIZON}'
+            f'"{text}" is not a whole number from 1 to {LONGEST_HORIZON}, or to '
+            f"{_LONGEST_IN_DAYS} for days"
         )
     return int(text)
+
+
+def horizon_of(options: argparse.Namespace, calendar: "gx.Calendar") -> int:
+    """That of --horizon, whose limit depends on the data, or else the calendar's."""
+    longest = max(LONGEST_HORIZON, math.ceil(_LONGEST_IN_YEARS * (calendar.per_year or 0)))
+    if (options.horizon or 0) > longest:
+        options.refuse(
+            f'argument --horizon: "{options.horizon}" is not a whole number of {calendar.units} '
+            f"from 1 to {longest}"
+        )
+    return options.horizon or calendar.horizon
 
 
 def _condition(text: str) -> tuple[str, str]:

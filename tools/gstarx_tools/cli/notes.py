@@ -5,7 +5,7 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx_tools.console import note
-from gstarx_tools.messages import series_name
+from gstarx_tools.messages import listing, series_name
 
 _MOST_FINDINGS = 50
 
@@ -19,9 +19,10 @@ def on_calendar(
     model: gx.ModelInfo,
     holidays: list["gx.Holiday"],
     country: str | None,
-    last: pd.Period,
+    periods: pd.Index,
     horizon: int,
 ) -> None:
+    calendar, last = gx.Calendar.of(periods), periods[-1]
     if country and "working_days" in model.takes:
         note(f"The working days of {country} are counted.")
     elif country:
@@ -30,6 +31,8 @@ def on_calendar(
         ignored = ", so --holiday has no effect" if holidays else ""
         note(f"No holiday is modelled: {model.name} has no holiday terms{ignored}.")
         return
+    if (calendar.per_year or 1) == 1:
+        return  # No holiday moves between such periods. The model says so, if one is given.
     if not holidays:
         note("No holiday is modelled. If one moves your data, name it: --holiday eid_al_fitr.")
     for holiday in holidays:
@@ -37,7 +40,8 @@ def on_calendar(
         text = f"Holiday: {holiday.name}, with dates from {years}."
         if model.family == "auto" and any(start < end for start, end in holiday.spans):
             text += f" {model.name} counts from the first day of each span."
-        unsure = [day for day in holiday.estimated if last < gx.as_month(day) <= last + horizon]
+        end = calendar.shift(last, horizon)
+        unsure = [day for day in holiday.estimated if last < calendar.period(day) <= end]
         if unsure:
             text += f" Those from {min(unsure)} on are estimates."
         note(text)
@@ -47,10 +51,11 @@ def on_suspect_cells(panel: pd.DataFrame, *, report: bool = True, keep_last: boo
     """Outside a report, the forecast's own warning says what becomes of a last value."""
     found = gx.screen(panel)
     found = found.sort_values("check", key=lambda checks: checks != "last value", kind="stable")
-    strays = found.loc[found["check"] == "last value", ["variable", "location", "last_month"]]
+    until = f"last_{gx.Calendar.of(panel).column}"
+    strays = found.loc[found["check"] == "last value", ["variable", "location", until]]
     if report:
-        # The chapters fill the months after a series' end, so its last value is last no more.
-        strays = strays[strays["last_month"] == str(panel.index[-1])]
+        # The chapters fill the periods after a series' end, so its last value is last no more.
+        strays = strays[strays[until] == str(panel.index[-1])]
     strays = set(strays.itertuples(index=False, name=None))
     for check, variable, location, first, last, detail in found.to_numpy()[:_MOST_FINDINGS]:
         finding = f"{series_name((variable, location))} in {_span(first, last)}: {detail}."
@@ -70,11 +75,12 @@ def on_suspect_cells(panel: pd.DataFrame, *, report: bool = True, keep_last: boo
 
 
 def on_gaps(gaps: pd.DataFrame) -> None:
-    months = gaps.index.astype(str)
+    calendar, periods = gx.Calendar.of(gaps), gaps.index.astype(str)
     for key, marked in zip(gaps.columns, gaps.to_numpy().T, strict=True):
         edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
-        if spans := [_span(months[first], months[end - 1]) for first, end in edges]:
-            note(f"Estimated missing months of {series_name(key)}: {', '.join(spans)}.")
+        if spans := [_span(periods[first], periods[end - 1]) for first, end in edges]:
+            shown = listing(spans, _MOST_FINDINGS)
+            note(f"Estimated missing {calendar.units} of {series_name(key)}: {shown}.")
 
 
 def _span(first: str, last: str) -> str:

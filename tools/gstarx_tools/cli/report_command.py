@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import gstarx as gx
 from gstarx_tools.cli.inputs import (
+    add_horizon,
     add_input_arguments,
     holidays_of,
-    horizon,
+    horizon_of,
     read_input,
     silent_workers,
 )
@@ -34,8 +35,8 @@ def add_parser(commands: Any) -> None:
     )
     add = parser.add_argument
     add("--out", required=True, type=Path, metavar="DIR", help="a new folder, or an earlier report")
-    add("--horizon", type=horizon, default=12, metavar="N", help="months to forecast (12)")
-    add("--train-end", metavar="MONTH", help="the last training month, such as 2018-12")
+    add_horizon(parser)
+    add("--train-end", metavar="PERIOD", help="where training ends: 2018-12-31, 2018-12, 2018Q4")
     add("--title", metavar="TEXT", help="by default the table's title, or the file's name")
     add("--unit", metavar="TEXT", help="for axes and sentences, such as 'Rp billion'")
     add("--language", choices=("en", "id"), default="en", help="of the export: id is Indonesian")
@@ -58,14 +59,15 @@ def run(options: argparse.Namespace) -> int:
     holidays, reading = holidays_of(options), read_input(options)
     # Only the reader knows which files a pattern stands for.
     require_replaceable(options.out, reading.files)
+    horizon = horizon_of(options, gx.Calendar.of(reading.panel))
     notes.on_reading(reading)
-    plan = plan_study(reading.panel, holidays, options.train_end)
+    plan = plan_study(reading.panel, holidays, options.train_end, horizon)
     settings = {
         "title": options.title or reading.title or as_typed(reading.files[0].stem),
         "data": {"unit": options.unit or reading.unit},
         **plan.settings,
         "auto": {"working_days": options.country},
-        "forecast": {"horizon": options.horizon, "models": _FORECAST_MODELS},
+        "forecast": {"horizon": horizon, "models": _FORECAST_MODELS},
     }
     if options.keep_last:
         settings["forecast"]["keep_last"] = True

@@ -22,10 +22,11 @@ def _wrong_p_values(table: pd.DataFrame) -> list[str]:
     statistics = {"p_value": "adjusted_statistic", "textbook_p_value": "statistic"}
     if "adjusted_statistic" not in table:  # Earlier releases had the textbook's test alone.
         statistics = {"p_value": "statistic"}
-    numbers = table[["months", "holm_p_value", *statistics, *statistics.values()]]
+    count = "months" if "months" in table else "periods"
+    numbers = table[[count, "holm_p_value", *statistics, *statistics.values()]]
     tests = numbers.apply(pd.to_numeric, errors="coerce").dropna()
     expected = {
-        column: 2 * stats.t.sf(tests[statistic].abs(), tests["months"] - 1)
+        column: 2 * stats.t.sf(tests[statistic].abs(), tests[count] - 1)
         for column, statistic in statistics.items()
     }
     families = tests["p_value"].groupby([table["question"], table["protocol"]])

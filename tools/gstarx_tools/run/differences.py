@@ -10,7 +10,7 @@ from gstarx_tools.run.consistency import inconsistencies
 
 _PAIR = ["question", "protocol", "model", "rival"]
 _SERIES = ["model", "flow", "variable", "location"]
-_LABELS = [*_PAIR, "item", "term", "month", "variable", "location"]
+_LABELS = [*_PAIR, "item", "term", "month", "period", "variable", "location"]
 _ROWS_SHOWN = 5
 
 

@@ -61,6 +61,8 @@ def _write_project(
     (project / _DATA).write_bytes(as_csv(gx.to_long(panel), all_digits=True))
     # The reader has had its say: what is in the panel stays in it.
     as_stored = {"file": _DATA, "decimal": "point", "missing": ["none"], "keep_totals": True}
+    if (unit := gx.Calendar.of(panel).unit) != "month":
+        as_stored["frequency"] = unit
     study = settings | {"data": settings["data"] | as_stored}
     yaml = YAML(typ="safe", pure=True)
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]

@@ -70,7 +70,16 @@ _OTHER_NETWORKS = {"MGSTAR-ERNN", "MGSTAR-JRNN", "The thesis's winner", "Best of
 _WINNER_COLUMNS = {"Our test RMSE", "Our test sMAPE", "Chosen on training data"}
 _ARCHITECTURE_COLUMNS = {"inputs", "scaling", "hidden", "parameters"}
 # Numbers in a network's row that owe nothing to its training.
-_SETTINGS = {"seed", "replication", "horizon", "months", "published", "printed", "linear_smape"}
+_SETTINGS = {
+    "seed",
+    "replication",
+    "horizon",
+    "months",
+    "periods",
+    "published",
+    "printed",
+    "linear_smape",
+}
 
 
 def tolerances(name: str, table: pd.DataFrame, column: str) -> list[Tolerance | Choice]:

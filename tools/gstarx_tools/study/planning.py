@@ -1,5 +1,6 @@
 """A study for data that come without one: which series, which split, and which settings."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -19,7 +20,18 @@ from gstarx_tools.messages import (
 from gstarx_tools.study.study import collinear_note
 
 MOST_SERIES = 200
-_FEWEST_TRAINING_MONTHS, _FEWEST_TEST_MONTHS = 24, 6
+_FEWEST_TO_TRAIN = 16
+# Beyond so many periods of training, the usual search for networks would take hours.
+_LONG = 400
+_SMALL_SEARCH = {
+    "hidden": [2, 5],
+    "dnn_hidden": [3],
+    "scalings": ["standard"],
+    "restarts": 1,
+    "max_iterations": 50,
+    "compared_seeds": 3,
+}
+_MANY_VALUES = 200_000
 
 
 @dataclass(frozen=True)
@@ -32,53 +44,107 @@ class Plan:
 
 
 def plan_study(
-    panel: pd.DataFrame, holidays: Sequence[gx.Holiday], train_end: str | None = None
+    panel: pd.DataFrame,
+    holidays: Sequence[gx.Holiday],
+    train_end: str | None = None,
+    horizon: int = 0,
 ) -> Plan:
-    """Only the choice of series looks at the test months, and only at which cells are empty."""
+    """Only the choice of series looks at the test span, and only at which cells are empty."""
     if panel.shape[1] > MOST_SERIES:
         raise gx.InputError(
             f"A report takes up to {MOST_SERIES} series, and the data have {panel.shape[1]:,}. "
             "Pick some with --where or --value-column, or use `gstarx forecast`."
         )
+    calendar = gx.Calendar.of(panel)
     with collecting_warnings() as notes:
         panel = gx.within_holiday_dates(panel, holidays)
-        panel = gx.common_span(panel, fewest_months=_FEWEST_TRAINING_MONTHS + _FEWEST_TEST_MONTHS)
-        last = _last_training_month(panel.index, train_end)
+        panel = gx.common_span(panel, fewest_months=sum(_fewest(calendar)))
+        last = _end_of_training(panel.index, calendar, train_end)
         panel = _changing(panel, last)
-        train, test = panel.loc[:last], panel.loc[last + 1 :]
+        train, test = panel.loc[:last], panel.loc[calendar.shift(last, 1) :]
         warn(
             f"The models learn from {span_name(train.index)}, and are tested on "
             f"{span_name(test.index)}."
         )
         if empty := int(panel.isna().sum().sum()):
             warn(f"Empty cells get estimates ({empty} in all), which chapter 1 lists.")
-        if not holidays:
+        if not holidays and (calendar.per_year or 1) > 1:
             warn("No holiday is modelled. If one moves your data, name it with --holiday.")
         if refused := collinear_note(train, [n for n, info in gx.MODELS.items() if info.compared]):
             warn(refused)
         regression = gx.choose_regression(train, holidays)
-        weeks = [part for part in regression.regressors if isinstance(part, gx.HolidayWeeks)]
-        for part in weeks:
-            months = listing(map(shift_name, part.shifts))
-            warn(f"For {part.calendar.name}, the training months favour terms for: {months}.")
         settings = {
             "train_end": str(last),
-            "regression": {"holidays": [_holiday_entry(part) for part in weeks]},
-            "space_time": _space_time(train, regression),
+            "regression": _regression(regression, calendar),
+            "space_time": _space_time(train, regression, calendar),
         }
+        if calendar.unit != "month":
+            settings |= _for_long_data(train, test, calendar, max(horizon, calendar.horizon))
     return Plan(panel, settings, [str(note) for note in notes])
 
 
-def _last_training_month(months: pd.PeriodIndex, given: str | None) -> pd.Period:
+def _fewest(calendar: gx.Calendar) -> tuple[int, int]:
+    """The periods to train on, and to test on."""
+    return max(2 * calendar.horizon, _FEWEST_TO_TRAIN), math.ceil(calendar.horizon / 2)
+
+
+def _end_of_training(periods: pd.Index, calendar: gx.Calendar, given: str | None) -> Any:
+    to_train, to_test = _fewest(calendar)
     if given is None:
-        return months[-1] - (12 if len(months) >= 48 else _FEWEST_TEST_MONTHS)
-    earliest, latest = months[_FEWEST_TRAINING_MONTHS - 1], months[-2]
-    if not earliest <= gx.as_month(given) <= latest:
+        if len(periods) >= max(4 * calendar.horizon, to_train + calendar.horizon):
+            # A whole year, where the data can spare it, tests every season.
+            year = round(calendar.per_year or len(periods))
+            to_test = max(calendar.horizon, min(year, len(periods) // 5))
+        return periods[-1 - to_test]
+    earliest, last, latest = periods[to_train - 1], calendar.period(given), periods[-2]
+    if not earliest <= last <= latest:
         raise gx.InputError(f"Training cannot end in {given}. Choose from {earliest} to {latest}.")
-    return gx.as_month(given)
+    return last
 
 
-def _changing(panel: pd.DataFrame, last: pd.Period) -> pd.DataFrame:
+def _for_long_data(
+    train: pd.DataFrame, test: pd.DataFrame, calendar: gx.Calendar, horizon: int
+) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    if len(test) > horizon:
+        settings["test_horizon"] = horizon
+        warn(
+            f"All {len(test):,} test {calendar.units} are predicted one step ahead, and the first "
+            f"{horizon} also from the end of training."
+        )
+    if len(train) > _LONG:
+        settings["hybrids"] = _SMALL_SEARCH
+        warn("The data are long, so few networks are tried. The report's params.yaml lists them.")
+    if train.size > _MANY_VALUES:
+        warn(
+            f"A report on {train.size + test.size:,} values may take hours. For a quicker one, "
+            "pick series with --where, or longer periods with --frequency and --aggregate."
+        )
+    return settings
+
+
+def _regression(regression: gx.TSR, calendar: gx.Calendar) -> dict[str, Any]:
+    section: dict[str, Any] = {} if calendar.unit == "month" else {"season": False, "fourier": 0}
+    entries = []
+    for part in regression.regressors:
+        if isinstance(part, gx.Season):
+            section["season"] = True
+        elif isinstance(part, gx.Fourier):
+            section["fourier"] = part.order
+        elif isinstance(part, gx.HolidayWeeks):
+            months = listing(map(shift_name, part.shifts))
+            warn(f"For {part.calendar.name}, the training months favour terms for: {months}.")
+            entries.append(_holiday_entry(part.calendar, shifts=part.shifts, weeks=part.weeks))
+        elif isinstance(part, gx.HolidayWindows) and isinstance(part.holiday, gx.Holiday):
+            warn(
+                f"For {part.holiday.name}, the training {calendar.units} favour terms from "
+                f"{-part.edges[0]} days before it to {part.edges[-1] - 1} days after."
+            )
+            entries.append(_holiday_entry(part.holiday, edges=part.edges))
+    return section | {"holidays": entries}
+
+
+def _changing(panel: pd.DataFrame, last: Any) -> pd.DataFrame:
     constant = panel.loc[:last].nunique() < 2
     if constant.all():
         raise gx.InputError(f"No series changes up to {last}, so there is nothing to model.")
@@ -88,9 +154,8 @@ def _changing(panel: pd.DataFrame, last: pd.Period) -> pd.DataFrame:
     return panel.loc[:, ~constant]
 
 
-def _holiday_entry(part: gx.HolidayWeeks) -> dict[str, Any]:
-    holiday = part.calendar
-    entry = {"name": holiday.name, "shifts": list(part.shifts), "weeks": list(part.weeks)}
+def _holiday_entry(holiday: gx.Holiday, **terms: Sequence[int]) -> dict[str, Any]:
+    entry = {"name": holiday.name} | {key: list(values) for key, values in terms.items()}
     with suppress(gx.InputError):
         if gx.Holiday.named(holiday.name) == holiday:
             return entry
@@ -98,9 +163,9 @@ def _holiday_entry(part: gx.HolidayWeeks) -> dict[str, Any]:
     return entry | {"dates": dates, "covers": list(map(str, holiday.covers))}
 
 
-def _space_time(train: pd.DataFrame, regression: gx.TSR) -> dict[str, Any]:
+def _space_time(train: pd.DataFrame, regression: gx.TSR, calendar: gx.Calendar) -> dict[str, Any]:
     if gx.MODELS["GSTARX"].lacks(train):
         return {}
     terms = int(regression.design(train.index).any().sum())
-    options = gx.space_time_options(train.shape[1], len(train) - terms)
+    options = gx.space_time_options(train.shape[1], len(train) - terms, calendar=calendar)
     return options | {"weights": [scheme.name for scheme in options["weights"]]}
