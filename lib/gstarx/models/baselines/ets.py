@@ -42,12 +42,13 @@ class ETS(Model):
     Errors and season are both additive or, for a positive series, both multiplicative. The up to
     eight forms are estimated by statsmodels and compared by AICc, with starting states taken from
     the first seasons; the winner's starting states are then estimated too. It needs 12 periods. For
-    a season it needs two whole ones, and ten periods beyond one: 24 months, 14 quarters or 16
-    days. Holidays are not known to it.
+    a season it needs 24 months, 14 quarters, 16 days, 14 working days or 104 weeks. Holidays are
+    not known to it.
 
     The season of days is the week, and the level follows the year. The season of weeks does not
-    move: it is a sum of sines and cosines of period 52.18, whose number AICc chooses, and what it
-    leaves is smoothed. 52 moving states would each rest on a few values, and drift from the year.
+    move: it is a sum of sines and cosines of period 52.18, if BIC asks for any, whose number AICc
+    chooses. What it leaves is smoothed. 52 moving states would each rest on a few values, and drift
+    from the year.
 
     See Also
     --------
