@@ -35,6 +35,7 @@ from .analysis.spatial import morans_i
 from .analysis.stepwise_selection import Selection, stepwise
 from .analysis.system_checks import system_tests
 from .analysis.variants import Variants, criterion_differences, fit_variants
+from .data.aggregation import aggregate
 from .data.bank import load_bank_flows, read_bank_file
 from .data.calendars import Calendar
 from .data.download import DownloadError, fetch_bank_file
@@ -163,6 +164,7 @@ __all__ = [
     "accuracy",
     "acf",
     "adf",
+    "aggregate",
     "as_month",
     "as_panel",
     "backtest",

@@ -42,13 +42,6 @@ def read(tmp_path):
         (WIDE + " / 2019-01,7", "row 4.*2019-01 twice, as 7 here and as 1 in a.csv, row 2"),
         ("No,month,A / 1,2019-01,1 / 2,2019-02,2 / 3,2019-02,3", "2019-02 twice"),
         ("month,A,Ket / 2019-01,1,awal / 2019-01,2,revisi", "2019-01 twice"),
-        ("date,A / 2019-01-07,1 / 2019-01-14,1 / 2019-02-04,1", "row 3.*daily or weekly"),
-        ("date,A / 30/01/2019,1 / 31/01/2019,2 / 01/02/2019,3", "row 3.*daily or weekly"),
-        ("month,A / 2019-03,1 / 2019-06,2 / 2019-09,3", "row 3.*every 3 months.*quarterly"),
-        ("period,A / 2019Q1,1 / 2019Q2,2", 'row 2, column A: "2019Q1" marks quarterly'),
-        ("Tahun,Triwulan,A / 2019,1,5 / 2019,2,6", "marks quarterly"),
-        ("week,A / 2019-W01,1 / 2019-W02,2", "marks weekly"),
-        ("Tahun,A / 2018,1 / 2019,2", 'row 2, column A: "2018" is a year'),
         (WIDE + " / 2019-13,3", 'row 4, column A: "2019-13" is not a month'),
         (WIDE + " / ,3 / 2019-04,4", "row 4, column A: the empty cell is not a month"),
         ("x,A / Janx 2019,1 / Feb 2019,2 / Mar 2019,3", '"Janx 2019" is not a month'),
@@ -65,8 +58,8 @@ def read(tmp_path):
         ),
         ("2019-01,1 / 2019-02,2", "no headings"),
         ('month,A / 2019-01,"1 / 2019-02,2', "row 2: a quotation mark"),
-        ("month,A / 2019-01,- / 2019-02,", "no monthly numbers"),
-        ("a,b / c,d", "No months were found.*--month-column"),
+        ("month,A / 2019-01,- / 2019-02,", "no numbers"),
+        ("a,b / c,d", "No months or other dates were found.*--month-column"),
         ("", "is empty"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", r"damaged.*save it as \.xlsx"),
         (b"<html><table><tr><td>1", "web page"),
@@ -148,7 +141,7 @@ def test_saved_results_are_read_and_declared_sizes_are_not(tmp_path, pattern, wr
 def test_the_limit_on_size_holds_packed_and_unpacked(tmp_path, monkeypatch):
     with (tmp_path / "a.csv").open("wb") as file:
         file.truncate(limits.MOST_BYTES + 1)
-    with pytest.raises(gx.InputError, match="limit is 100 MB"):
+    with pytest.raises(gx.InputError, match="limit is 400 MB"):
         gx.read_panel(tmp_path / "a.csv")
     monkeypatch.setattr(limits, "MOST_BYTES", 100_000)
     path = workbook(tmp_path / "a.xlsx", change=lambda sheet: sheet + " " * 100_000)

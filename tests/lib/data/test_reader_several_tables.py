@@ -221,8 +221,8 @@ def test_roman_months(read, spelling, across):
 
 
 def test_roman_numerals_that_are_no_months(read):
-    with pytest.raises(gx.InputError, match="quarterly"):
-        read({"a.csv": [["Periode", "A"], *([f"{q}/2019", 5] for q in ROMAN[:4])]})
+    quarters = read({"a.csv": [["Periode", "A"], *([f"{q}/2019", 5] for q in ROMAN[:4])]})
+    assert quarters.panel.index.equals(pd.period_range("2019Q1", "2019Q4", freq="Q"))
     assert [place for _, place in read({"a.csv": table(0, ROMAN)}).panel] == ROMAN
     rows = [
         ["No", "Kota", *range(1, 13)],

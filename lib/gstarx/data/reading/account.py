@@ -8,6 +8,7 @@ from gstarx.data.reading.helper_series import DUMMY
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.orientation import Layout
 from gstarx.data.reading.roles import Kind, Role
+from gstarx.data.reading.steps import PERIOD
 from gstarx.data.reading.understood import Table
 from gstarx.errors import listing
 
@@ -26,8 +27,8 @@ def account(
         if folded(stub.heading) in map(folded, options.where):
             roles.give(stub, "other", _CHOOSES)
     sources: dict[str, tuple[Kind, list[CellRange]]] = {
-        "months": ("time", [table.months]),
-        "years": ("time", [table.years] if table.years else []),
+        f"{PERIOD}s": ("time", [table.months, *([table.parts] if table.parts else [])]),
+        "years": ("time", [table.years] if table.years and table.years is not table.months else []),
         "locations": ("place", labels.location),
         "variables": ("variable", labels.variable),
     }

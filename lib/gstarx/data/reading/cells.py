@@ -2,15 +2,38 @@
 
 import re
 import unicodedata
+from dataclasses import dataclass
 from datetime import date
 
-Cell = str | float | date
+
+@dataclass(frozen=True, slots=True)
+class Stamp:
+    """A cell that its row or column shows to be a period, with a day that lies in that period.
+
+    With the month 0 it is a day or a third of the month that another cell names.
+    """
+
+    text: str
+    unit: str
+    year: int
+    month: int
+    day: int
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Cell = str | float | date | Stamp
 Row = tuple[int, list[Cell]]
 
 # Marks that show as nothing: zero widths, writing direction, a soft hyphen and DOS's end of file.
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\xad\x1a]")
 # The two ways to keep a spreadsheet from computing text: '=1+1 and ="007".
 _GUARDED = re.compile(r"'([=+\-@].*)|=\"([^\"]*)\"")
+
+
+def is_part_of_month(cell: Cell) -> bool:
+    return isinstance(cell, Stamp) and not cell.month
 
 
 def visible(text: str) -> str:

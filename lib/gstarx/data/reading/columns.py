@@ -9,32 +9,35 @@ import numpy as np
 
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cell_range import CellRange, cell_address, combined_codes, label_codes
-from gstarx.data.reading.cells import Cell, folded, quoted
+from gstarx.data.reading.cells import Cell, folded, is_part_of_month, quoted
 from gstarx.data.reading.coordinates import role_by_heading, x_and_y
+from gstarx.data.reading.dating import unit_written
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.labels import is_code, names_place, telling_apart
 from gstarx.data.reading.margins import require_scratch, side_notes, sums_up
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.orientation import Layout
+from gstarx.data.reading.period_names import other_unit
 from gstarx.data.reading.roles import Role
 from gstarx.data.reading.spellings import (
     has_year,
     is_month,
     is_surely_month,
     is_year,
-    other_frequency,
     possible_dates,
     year_of,
 )
+from gstarx.data.reading.steps import PERIOD
 from gstarx.errors import InputError, suggestion
 
 VALUES = Role("value", "holds numbers")
 YEARS = Role("time", "holds the years")
+PARTS = Role("time", "divides the months")
 ASIDE = Role("other", "holds notes or scratch work beside the table")
 CONSTANT = Role("other", "is constant for each place")
 _REMARKS = Role("other", "holds remarks")
-_ANNUAL = Role("total", "sums up several months")
+_ANNUAL = Role("total", f"sums up several {PERIOD}s")
 _DATE = Role("time", "holds a part or a copy of the date")
 
 
@@ -66,14 +69,28 @@ def column_roles(
         j: ASIDE for j in side_notes(columns, layout) if folded(columns[j].heading) not in spared
     }
     if layout.month_column is not None:
-        roles[layout.month_column] = Role("time", "holds the months")
+        roles[layout.month_column] = Role("time", f"holds the {PERIOD}s")
+    parts = [j for j, column in enumerate(columns) if any(map(is_part_of_month, column.cells[:40]))]
+    roles |= dict.fromkeys(parts, PARTS)
     if (year := _year_column(columns, layout, options, roles)) is not None:
         roles[year] = YEARS
     free = [j for j, c in enumerate(columns) if j not in roles and folded(c.heading) not in named]
     if layout.month_column is None:
         return roles | _under_months(columns, free, grid, layout)
     month = columns[layout.month_column]
-    times = [month, *([] if year is None else [columns[year].filled()])]
+    times = [
+        month,
+        *([] if year is None else [columns[year].filled()]),
+        *(columns[j] for j in parts),
+    ]
+    for _, cells in (layout.header, *layout.below):
+        if any(map(is_part_of_month, cells)):
+            # Beside the days of each month stand its sum and the like.
+            first = next(j for j, cell in enumerate(cells) if is_part_of_month(cell))
+            roles |= {
+                j: VALUES if is_part_of_month(cells[j]) else _ANNUAL for j in free if j >= first
+            }
+            return roles
     for j in free:
         if not columns[j].heading and (j > layout.month_column or not _counts_rows(columns[j])):
             roles |= _unheaded(columns, j, grid, layout)
@@ -276,7 +293,7 @@ def _is_date(cell: Cell) -> bool:
     fiscal = re.fullmatch(r"(?:19|20)(\d\d) ?[/-] ?(?:19|20)?(\d\d)", folded(cell))
     if fiscal and (int(fiscal[1]) + 1) % 100 == int(fiscal[2]):
         return True
-    return is_surely_month(cell) or (is_meant_as_number(cell) and bool(other_frequency(cell)))
+    return is_surely_month(cell) or (is_meant_as_number(cell) and bool(other_unit(cell)))
 
 
 def _may_be_codes(column: CellRange) -> bool:
@@ -340,23 +357,25 @@ def _under_months(
         j: next(iter(possible_dates(header[j]).values()))[1] for j in free if is_month(header[j])
     }
     if not month:
-        raise InputError(f"The options leave no column of months in {columns[0].name}.")
+        raise InputError(f"The options leave no column of {layout.noun}s in {columns[0].name}.")
     first, last = min(month), max(month)
+    # The month in which each period ends. Years have no annual figures between them.
+    ends = {
+        j: month[j] + {"quarter": 2, "half-year": 5}.get(unit_written(header[j]), 0) for j in month
+    }
     figures = np.any([columns[j].cells != "" for j in month], axis=0)
     rest = [j for j in free if j not in month and not columns[j].blank]
     roles = dict.fromkeys(month, VALUES) | x_and_y([columns[j] for j in rest])
     # A line that is longer than the headings' line has a split cell, not an annual figure.
     width = grid.short.get(number, len(columns))
-    annual = _closing_years(columns, [j for j in rest if j < width], month)
+    annual = _closing_years(columns, [j for j in rest if j < width], month, ends)
     sums = [j for j in rest if last < j < width and not columns[j].heading][:3]
     annual |= {j for j in sums if sums_up(columns[j], [columns[k] for k in month])}
     for j in (j for j in rest if j not in roles):
         column, heading = columns[j], columns[j].heading
         numbers = column.map(is_number).any() and column.mostly(is_number)
-        between_years = (month.get(j - 1, 12), month.get(j + 1, 1)) == (12, 1)
-        summary = (
-            vocabulary.names_a_summary(heading) or is_year(heading) or other_frequency(heading)
-        )
+        between_years = (ends.get(j - 1, 12), month.get(j + 1, 1)) == (12, 1)
+        summary = vocabulary.names_a_summary(heading) or is_year(heading) or other_unit(heading)
         labelled = any(
             heading in k for k in (vocabulary.CODE, vocabulary.LOCATION, vocabulary.LEVEL)
         )
@@ -378,7 +397,7 @@ def _under_months(
         elif numbers and not between_years and not (j < first and _is_ordinal(column)):
             raise InputError(
                 f"{cell_address(column.name, number, j)}: {quoted(heading)} stands among the "
-                "months, but is not one. Correct it, or remove the column."
+                f"{layout.noun}s, but is not one. Correct it, or remove the column."
             )
     return roles
 
@@ -399,12 +418,17 @@ def _is_ordinal(column: CellRange) -> bool:
     return len(texts) > 2 and any(texts == [*map(str, range(k, k + len(texts)))] for k in (0, 1))
 
 
-def _closing_years(columns: list[CellRange], among: list[int], month: dict[int, int]) -> set[int]:
+def _closing_years(
+    columns: list[CellRange], among: list[int], month: dict[int, int], ends: dict[int, int]
+) -> set[int]:
     """After the last December, a column could also be a January that lacks its heading."""
-    after = [j for j in among if month.get(j - 1) == 12 and not columns[j].heading]
+    after = [j for j in among if ends.get(j - 1) == 12 and not columns[j].heading]
     inner = {j for j in after if month.get(j + 1) == 1}
     return {
         j
         for j in after
-        if inner or sums_up(columns[j], [columns[k] for k in range(j - 12, j) if k in month])
+        if inner
+        or sums_up(
+            columns[j], [columns[k] for k in range(j - 12 // (13 - month[j - 1]), j) if k in month]
+        )
     } - {j for j in after if j + 1 in month and j not in inner}

@@ -7,16 +7,18 @@ import numpy as np
 
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cell_range import CellRange, forward_filled
-from gstarx.data.reading.cells import Cell, as_text, folded, quoted
+from gstarx.data.reading.cells import Cell, as_text, folded, is_part_of_month, quoted
 from gstarx.data.reading.columns import column_named
 from gstarx.data.reading.coordinates import describes_place
 from gstarx.data.reading.head import Head
 from gstarx.data.reading.margins import summing_rows
 from gstarx.data.reading.numbers import is_missing
 from gstarx.data.reading.options import ReadOptions
-from gstarx.data.reading.orientation import TO_MONTHS
+from gstarx.data.reading.orientation import not_a
+from gstarx.data.reading.period_names import other_unit
 from gstarx.data.reading.roles import Roles
-from gstarx.data.reading.spellings import is_month, is_year, other_frequency
+from gstarx.data.reading.spellings import is_month, is_year
+from gstarx.data.reading.steps import PERIOD
 from gstarx.errors import InputError, listing, suggestion
 
 
@@ -80,6 +82,7 @@ def month_rows(
     values: np.ndarray,
     keep: np.ndarray,
     roles: Roles,
+    noun: str,
     notes: list[str],
 ) -> tuple[np.ndarray, CellRange | None]:
     """Keep the rows that have a month. Also gives the years, if they head sections of months."""
@@ -91,15 +94,16 @@ def month_rows(
         labels = [values[position, 0], *(stub.cells[position] for stub in stubs.values())]
         empty[position] = all(map(is_missing, values[position]))
         doubtful[position] = not (empty[position] or yearly[position] or any(map(_sums, labels)))
+    unnamed = months.map(lambda cell: cell == "" or (not is_month(cell) and bool(other_unit(cell))))
     described = doubtful & months.map(describes_place)
-    doubtful &= ~described & ~summing_rows(values, monthly, doubtful & (months.cells == ""))
+    doubtful &= ~described & ~summing_rows(values, monthly, doubtful & unnamed)
     if doubtful.any():
-        kind = other_frequency(months.cells[doubtful.argmax()])
+        kind = other_unit(months.cells[doubtful.argmax()])
         months.refuse(
             doubtful,
-            f"marks {kind} data. {TO_MONTHS}"
-            if kind
-            else "is not a month. Write it as year-month, such as 2019-07, or remove the row.",
+            f"is a {kind} among {noun}s. Keep one frequency in a table, or remove the row."
+            if kind and kind != noun
+            else f"{not_a(noun)}, or remove the row.",
         )
     if (odd := odd & ~described).any():
         texts = listing(quoted(cell) for cell in months.take(odd).distinct if cell != "")
@@ -108,9 +112,32 @@ def month_rows(
             + (f": {texts}." if texts else ".")
         )
         roles.give_rows(months.rows[odd & ~empty], "total", "sums up other rows")
-        roles.give_rows(months.rows[odd & empty], "other", "has no month and no number")
+        roles.give_rows(months.rows[odd & empty], "other", f"has no {PERIOD} and no number")
     sections = replace(months, cells=forward_filled(months.cells, yearly)) if yearly[0] else None
     return keep & monthly, sections
+
+
+def part_rows(
+    parts: CellRange, values: np.ndarray, keep: np.ndarray, roles: Roles, notes: list[str]
+) -> np.ndarray:
+    """Keep the rows of the days. Under them stand each month's sum, its days of rain and so on."""
+    odd = keep & ~parts.map(is_part_of_month)
+    filled = np.zeros_like(odd)
+    filled[odd] = [not all(map(is_missing, row)) for row in values[odd]]
+    unnamed = filled & (parts.cells == "")
+    mistyped = filled & parts.map(lambda cell: as_text(cell)[:1].isdecimal())
+    parts.refuse(
+        mistyped | (unnamed & ~summing_rows(values, keep & ~odd, unnamed)),
+        "is no part of a month. Correct it, or remove the row.",
+    )
+    if odd.any():
+        texts = listing(quoted(cell) for cell in parts.take(odd).distinct if cell != "")
+        notes.append(
+            f"Left out row {listing(parts.rows[odd])}, with totals or no numbers"
+            + (f": {texts}." if texts else ".")
+        )
+        roles.give_rows(parts.rows[odd], "total", "sums up other rows")
+    return keep & ~odd
 
 
 def _sums(cell: Cell) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cell_range import CellRange
-from gstarx.data.reading.cells import Row, as_text, folded
+from gstarx.data.reading.cells import Row, as_text, folded, is_part_of_month
 from gstarx.data.reading.numbers import is_number
 from gstarx.data.reading.orientation import Layout, is_unit_row
 from gstarx.data.reading.spellings import is_year, possible_dates, years_in
@@ -23,6 +23,7 @@ class Head:
     names: list[CellRange] = field(default_factory=list)
     months: CellRange | None = None
     years: CellRange | None = None
+    parts: CellRange | None = None
     titles: list[str] = field(default_factory=list)
     title: str = ""
     unit: str = ""
@@ -68,7 +69,9 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
             if apart and not years:
                 over_numbers += texts
     for level in own:
-        if yearless and head.years is None and _holds_years(level):
+        if is_part_of_month(level.cells[0]):
+            head.parts = level
+        elif yearless and head.years is None and _holds_years(level):
             head.years = level
         else:
             head.names.append(level)

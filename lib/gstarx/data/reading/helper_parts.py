@@ -5,11 +5,12 @@ from contextlib import suppress
 
 import numpy as np
 
+from gstarx.data.reading import steps
 from gstarx.data.reading.account import on_helpers
 from gstarx.data.reading.cell_range import CellRange, combined_codes, label_codes
 from gstarx.data.reading.cells import as_text, folded, quoted
 from gstarx.data.reading.coordinates import AXES
-from gstarx.data.reading.dating import month_ordinals, needs_years, read_dates
+from gstarx.data.reading.dating import as_days, read_dates, spans, unit_written
 from gstarx.data.reading.filters import asked_for
 from gstarx.data.reading.helper_series import Candidate, helpers_among
 from gstarx.data.reading.labels import (
@@ -28,18 +29,23 @@ def helper_columns(
     columns: list[CellRange],
     keep: np.ndarray,
     times: list[CellRange],
+    parts: CellRange | None,
     labels: Labels,
     options: ReadOptions,
     roles: Roles,
     notes: list[str],
 ) -> None:
-    dates = read_dates(times[0], options.date_order, [])
-    months = dates[:, 1] - 1
+    dates = read_dates(times[0], options.date_order, [], options.frequency)
+    days = as_days(dates * [0, 1, 1] + [2000, 0, 0])
+    if parts is not None:
+        days += parts.map(lambda part: part.day - 1, int)  # type: ignore[union-attr]
     # The years may stand over the columns, or in the title. A wrong one is refused later.
     with suppress(InputError):
-        years = times[1] if len(times) > 1 and needs_years(dates) else None
-        months = month_ordinals(times[0], dates, years, [], []).ravel()
-    groups = combined_codes([*map(label_codes, labels.ranges)], len(months))
+        years = times[1] if len(times) > 1 else None
+        days = spans(times[0], dates, years, parts, [], [])[0].ravel()
+    groups = combined_codes([*map(label_codes, labels.ranges)], len(days))
+    unit = _unit(parts or times[0], groups, days)
+    periods = steps.positions(unit, days)
     values, asked = [columns[j] for j in roles.having("value")], asked_for(options)
     headings, at_month = Counter(folded(c.heading) for c in values), times[0].columns[0]
     positions = np.flatnonzero(keep)
@@ -47,7 +53,9 @@ def helper_columns(
         Candidate(
             column.heading,
             column.cells[positions],
-            months,
+            periods,
+            days,
+            unit,
             groups,
             positions,
             leads=column.columns[0] < at_month < values[-1].columns[0],
@@ -65,8 +73,16 @@ def helper_columns(
     notes += on_helpers([column.title for column in values], helpers, {} if asked else doubts)
 
 
+def _unit(dated: CellRange, groups: np.ndarray, days: np.ndarray) -> str:
+    """As far as this table shows it."""
+    unit = unit_written(dated.cells[0])
+    if unit in ("day", "month"):
+        unit = steps.implied_unit(groups, days) or "day"
+    return "working day" if unit == "day" and steps.weekdays(days).max() < 5 else unit
+
+
 def without_helper_rows(
-    table: Table, months: np.ndarray, options: ReadOptions, notes: list[str]
+    table: Table, days: np.ndarray, options: ReadOptions, notes: list[str]
 ) -> tuple[np.ndarray, dict[Role, np.ndarray]]:
     """Where rows name the series: the rows to keep, and those that hold coordinates."""
     keep, labels = np.ones(len(table.rows), dtype=bool), table.labels
@@ -80,14 +96,17 @@ def without_helper_rows(
     by_row = combined_codes([*map(label_codes, down)], len(keep))
     by_column = combined_codes([label_codes(c) for c in labels.ranges if not c.down], width)
     groups = by_row[:, None] * width + by_column
-    months = np.broadcast_to(months, table.cells.shape)
+    days = np.broadcast_to(days, table.cells.shape)
+    unit = _unit(table.parts or table.months, groups.ravel(), days.ravel())
     is_place = names_place(label)
     parts = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
     candidates = [
         Candidate(
             as_text(label.cells[rows[0]]),
             table.cells[rows].ravel(),
-            months[rows].ravel(),
+            steps.positions(unit, days[rows].ravel()),
+            days[rows].ravel(),
+            unit,
             groups[rows].ravel(),
             np.arange(len(rows) * width),
             is_place=is_place,

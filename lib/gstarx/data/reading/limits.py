@@ -8,13 +8,14 @@ from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import folded
 from gstarx.errors import InputError
 
-MOST_BYTES = 100_000_000
+MOST_BYTES = 400_000_000
 MOST_CELLS = 20_000_000
 MOST_COLUMNS = 16_384
 MOST_SERIES = 5_000
-MOST_MONTHS = 2_400
-# In months. A longer gap in every series is a mistyped year.
-LONGEST_GAP = 240
+# Of months and shorter periods.
+MOST_YEARS = 200
+# In years. A longer gap in every series is a mistyped year.
+LONGEST_GAP = 20
 # A smaller file is read in about a second anyway.
 _SLOW_BYTES = 4_000_000
 _SMALL_AREA = 2_000_000

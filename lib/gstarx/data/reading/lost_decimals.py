@@ -22,7 +22,7 @@ def check_lost_decimals(records: Records, decimal: str | None, notes: list[str])
     size = frame["value"].abs()
     if not ((size % 1 != 0).any() and ((size % 1 == 0) & (size >= 1000)).any()):
         return
-    frame = frame.sort_values(["series", "month"])
+    frame = frame.sort_values(["series", "day"])
     series, size = frame["series"].to_numpy(), frame["value"].abs().to_numpy()
     broken = size % 1 != 0
     whole = ~broken & (size >= 1000)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cell_range import CellRange
-from gstarx.data.reading.cells import Cell, as_text, folded
+from gstarx.data.reading.cells import Cell, Stamp, as_text, folded
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.labels import is_code, names_place
 from gstarx.data.reading.numbers import is_missing, is_number, read_numbers
@@ -157,7 +157,9 @@ def require_one_table(columns: list[CellRange], roles: Roles, layout: Layout) ->
         if twin is not None:
             dated = twin is columns[first] or twin.heading in vocabulary.YEAR
             column.refuse(
-                _other_dates(column, twin) if dated else _other_names(column, twin, layout),
+                _other_dates(column, twin, monthly=layout.noun == "month")
+                if dated
+                else _other_names(column, twin, layout),
                 f"differs from {twin.title} on the left, so a second table seems to stand beside "
                 "the first. Put the tables under one another, or save each as a file of its own.",
             )
@@ -180,13 +182,20 @@ def _names_rows(heading: str) -> bool:
     return vocabulary.names_a_role(heading) or (named and heading not in vocabulary.REMARK)
 
 
-def _other_dates(column: CellRange, twin: CellRange) -> np.ndarray:
+def _other_dates(column: CellRange, twin: CellRange, *, monthly: bool) -> np.ndarray:
     def differ(one: Cell, other: Cell) -> bool:
+        if isinstance(other, Stamp):
+            return (
+                one != ""
+                and not is_month(one)
+                and folded(one) != folded(other)
+                and folded(column.heading) == folded(twin.heading)
+            )
         if is_year(one) and is_year(other):
             return year_of(one) != year_of(other)
-        parts = slice(0 if has_year(one) and has_year(other) else 1, 2)
+        parts = slice(0 if has_year(one) and has_year(other) else 1, 2 if monthly else 3)
         own, others = (
-            {(year % 100, month)[parts] for year, month, _ in possible_dates(cell).values()}
+            {(year % 100, month, day)[parts] for year, month, day in possible_dates(cell).values()}
             for cell in (one, other)
         )
         return bool(own and others and own.isdisjoint(others))

@@ -226,7 +226,7 @@ def _far_outside(table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     far = possible & (far | wrong_sign) & ((code < 0) | (distinct >= 6))
     # The weather service's two codes vouch for each other.
     kind = np.where(code == 8888, 9999, code)
-    strays = cells.assign(value=kind)[far].drop_duplicates(["series", "month"])
+    strays = cells.assign(value=kind)[far].drop_duplicates(["series", "period"])
     counts = strays["value"].value_counts()
     # Among thousands of series, a few real spikes reach exactly 99.
     by_chance = np.maximum(1, 2 * table["series"].nunique() / np.abs(counts.index))

@@ -42,6 +42,13 @@ def is_number(cell: Cell) -> bool:
     return any(map(math.isfinite, _possible_values(cell)))
 
 
+def is_filler(cell: Cell) -> bool:
+    """What may stand where no value can be: text, 0, or a code such as 9999."""
+    return not is_number(cell) or bool(
+        re.fullmatch(r"(0|-9+|9{3,}|8{3,})([.,][09]+)?", as_text(cell))
+    )
+
+
 def is_meant_as_number(cell: Cell) -> bool:
     """Also "12 kg", "#REF!" and a formula, which must be refused and not taken for labels."""
     return is_number(cell) or bool(re.match(r"[-+<>~(]? ?\d|[#=]", as_text(cell)))

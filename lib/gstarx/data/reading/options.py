@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from gstarx.data.aggregation import Aggregate
 from gstarx.data.panel import DEFAULT_VARIABLE
 
 
@@ -24,3 +25,5 @@ class ReadOptions:
     encoding: str | None = None
     missing: Sequence[str] = ()
     keep_totals: bool = False
+    frequency: str | None = None
+    aggregate: Aggregate | None = None

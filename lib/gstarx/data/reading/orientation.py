@@ -1,15 +1,17 @@
 """Where the table is: whether its months run down or across, and which rows are its head."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cell_range import cell_address
-from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted
-from gstarx.data.reading.dating import count_consecutive
+from gstarx.data.reading.cells import Cell, Row, Stamp, as_text, folded, is_part_of_month, quoted
+from gstarx.data.reading.dating import as_days
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.spellings import (
@@ -17,15 +19,26 @@ from gstarx.data.reading.spellings import (
     is_month,
     is_surely_month,
     is_year,
-    other_frequency,
     possible_dates,
 )
+from gstarx.data.reading.steps import regularity
 from gstarx.errors import InputError, suggestion
 
 # The head of a table is looked for among this many rows, and a month column among these columns.
 _TOP, _SIDE = 200, 30
 _OFF, _ON = re.compile(r"(0([.,]0+)?|false)?"), re.compile(r"1([.,]0+)?|true")
-TO_MONTHS = "gstarx needs one value a month."
+# Excel's count of days in 1950. Smaller numbers in turn are more likely those of the rows.
+_EARLIEST_COUNT = -7305
+_ONLY_ORDER = "If only the order of the rows counts, give --frequency period."
+_EXAMPLES = {
+    "month": "year-month, such as 2019-07",
+    "date": "year-month-day, such as 2019-07-01",
+    "week": "2019-W27",
+    "quarter": "2019Q3",
+    "half-year": "2019H2",
+    "year": "2019",
+    "period": "the others are, or as 2019-07-01, 2019-W27, 2019-07, 2019Q3 or 2019",
+}
 
 
 @dataclass(frozen=True)
@@ -42,12 +55,23 @@ class Layout:
     def across(self) -> bool:
         return self.month_column is None
 
-    @property
+    @cached_property
     def first_month(self) -> int:
         """The month column, or else the first column under a month."""
         if self.month_column is not None:
             return self.month_column
         return next(j for j, cell in enumerate(self.header[1]) if is_month(cell))
+
+    @cached_property
+    def noun(self) -> str:
+        """What to call a cell of the periods, in a message."""
+        key = self.first_month
+        line = self.header[1][key:] if self.across else [row[key] for _, row in self.body]
+        cells = [cell for cell in line[:_TOP] if is_month(cell)]
+        if cells and isinstance(cells[0], Stamp):
+            return cells[0].unit
+        counts = _regularity(cells)
+        return "date" if max(counts.values()) > counts["month"] else "month"
 
     @property
     def naming_rows(self) -> list[Row]:
@@ -85,6 +109,11 @@ def find_layout(grid: Grid, month_heading: str | None) -> Layout:
     for row, cells in enumerate(top):
         if _counts_months(cells):
             return _across(grid, row)
+    for column, line in enumerate(zip(*(cells[:_SIDE] for cells in top), strict=True)):
+        if _counts_days(line):
+            return _down(grid, column, _header_over(grid, top, column))
+    if (row := next((i for i, cells in enumerate(top) if _counts_days(cells)), None)) is not None:
+        return _across(grid, row)
     if (row := _month_row(top, least=1)) is not None:
         return _across(grid, row)
     raise _no_months(grid)
@@ -122,9 +151,24 @@ def _heads_dummies(top: list[list[Cell]], index: int) -> bool:
 def _counts_months(cells: list[Cell]) -> bool:
     """Whether numbers such as 201901 or Excel's day counts, or else 1 to 12, are months."""
     days = {next(iter(possible_dates(cell).values())) for cell in cells if is_month(cell)}
-    months = np.array([year * 12 + month for year, month, _ in days])
     least = 2 if any(year > 0 for year, _, _ in days) else 11
-    return count_consecutive(months) >= max(least, len(days) / 2)
+    return _regularity(cells)["month"] >= max(least, len(days) / 2)
+
+
+def _counts_days(cells: Sequence[Cell]) -> bool:
+    """Whether such numbers are regular at any other step."""
+    dates = [cell for cell in set(cells) if has_year(cell)]
+    regular = len(dates) > 4 and max(_regularity(dates).values()) >= 0.7 * len(dates)
+    return regular and _days(dates).min() >= _EARLIEST_COUNT
+
+
+def _days(cells: Sequence[Cell]) -> np.ndarray:
+    dates = [next(iter(own.values())) for own in map(possible_dates, cells) if own]
+    return as_days(np.array(dates, dtype=int).reshape(-1, 3))
+
+
+def _regularity(cells: Sequence[Cell]) -> dict[str, int]:
+    return regularity(_days(cells))
 
 
 def _month_column(top: list[list[Cell]]) -> int | None:
@@ -137,8 +181,16 @@ def _month_column(top: list[list[Cell]]) -> int | None:
         headed = named or any(cell in vocabulary.DATE for cell in cells)
         sure = sum(map(is_surely_month, months))
         dated = [cell for cell in months if has_year(cell)]
-        if (months and headed) or sure > 1 or _counts_months(dated):
-            ranks[position] = (headed, 2 * len(dated) > len(months), named, sure, -position)
+        stamped = any(isinstance(cell, Stamp) for cell in months)
+        if stamped or (months and headed) or sure > 1 or _counts_months(dated):
+            ranks[position] = (
+                stamped,
+                headed,
+                2 * len(dated) > len(months),
+                named,
+                sure,
+                -position,
+            )
     return max(ranks, key=ranks.__getitem__, default=None)
 
 
@@ -214,7 +266,8 @@ def _subheadings(rows: list[Row], stub: int, dated: bool) -> list[Row]:
     """The first rows, as long as they hold only headings, units, or years that the months lack."""
 
     def is_heading(cell: Cell) -> bool:
-        return (is_year(cell) and not dated) or not (is_meant_as_number(cell) or is_missing(cell))
+        timed = (is_year(cell) and not dated) or is_part_of_month(cell)
+        return timed or not (is_meant_as_number(cell) or is_missing(cell))
 
     for count, (number, cells) in enumerate(rows):
         worded = not (all(map(is_missing, cells[stub:])) or any(map(is_number, cells)))
@@ -228,20 +281,20 @@ def _subheadings(rows: list[Row], stub: int, dated: bool) -> list[Row]:
     return []
 
 
+def not_a(noun: str) -> str:
+    return f"is not a {noun}. Write it as {_EXAMPLES.get(noun, _EXAMPLES['date'])}"
+
+
 def _no_months(grid: Grid) -> InputError:
     top = grid.rows[:_TOP]
-    cells = [(number, j, cell) for number, row in top for j, cell in enumerate(row[:_SIDE])]
-    for number, position, cell in cells:
-        if kind := other_frequency(cell):
-            where = cell_address(grid.name, number, position)
-            return InputError(f"{where}: {quoted(cell)} marks {kind} data. {TO_MONTHS}")
     for (_, row), (number, below) in pairwise(top):
-        for position, (heading, cell) in enumerate(zip(row[:_SIDE], below, strict=False)):
+        pairs = enumerate(zip(row[:_SIDE], below, strict=False))
+        for position, (heading, cell) in sorted(pairs, key=lambda pair: is_year(pair[1][1])):
             start = f"{cell_address(grid.name, number, position)}: {quoted(cell)}"
-            if vocabulary.names_time(heading) and not is_year(cell):
-                return InputError(
-                    f"{start} is not a month. Write it as year-month, such as 2019-07."
-                )
+            if heading in vocabulary.MONTH and not is_year(cell):
+                return InputError(f"{start} {not_a('month')}.")
+            if (heading in vocabulary.DATE or heading in vocabulary.CALENDAR) and not is_year(cell):
+                return InputError(f"{start} {not_a('period')}. {_ONLY_ORDER}")
             if is_year(cell) and (heading in vocabulary.YEAR or vocabulary.names_time(heading)):
                 return InputError(
                     f"{start} is a year, and no months go with it. If the data are not annual, "
@@ -250,6 +303,7 @@ def _no_months(grid: Grid) -> InputError:
     if len(top) == 1:
         return InputError(f"{grid.name} has only one row. It needs headings, and data below them.")
     return InputError(
-        f"No months were found in {grid.name}. Write them down a column or along a row, as 2019-07 "
-        'or "Juli 2019", or name their column with --month-column.'
+        f"No months or other dates were found in {grid.name}. Write them down a column or along a "
+        'row, as 2019-07, "1 Juli 2019" or 2019Q3, or name their column with --month-column. '
+        + _ONLY_ORDER
     )

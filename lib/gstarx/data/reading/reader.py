@@ -3,16 +3,19 @@
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from gstarx.data.aggregation import AGGREGATES, calendar_named
+from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import DEFAULT_VARIABLE, locations_of, series_name, span_name, variables_of
 from gstarx.data.reading.assembly import assemble
 from gstarx.data.reading.cells import folded, quoted
+from gstarx.data.reading.frequency import at_frequency, in_periods
 from gstarx.data.reading.grid import FileName
 from gstarx.data.reading.limits import require_size
 from gstarx.data.reading.missing_codes import MissingCodes
@@ -21,6 +24,7 @@ from gstarx.data.reading.records import Records
 from gstarx.data.reading.siblings import told_apart
 from gstarx.data.reading.sources import read_sources
 from gstarx.data.reading.spellings import ORDERS, without_years
+from gstarx.data.reading.steps import PERIOD
 from gstarx.data.reading.subtotals import with_total_roles, without_subtotals
 from gstarx.data.reading.wildcards import matching_files
 from gstarx.errors import InputError, as_list, listing, require_choice
@@ -85,11 +89,13 @@ def read_panel(
     encoding: str | None = None,
     missing: str | float | Sequence[str | float] = (),
     keep_totals: bool = False,
+    frequency: str | None = None,
+    aggregate: Literal["sum", "mean", "last"] | None = None,
     quiet: bool = False,
 ) -> pd.DataFrame:
     r"""Read CSV, TSV, xlsx, xls or ods files, as people and offices save them, into one panel.
 
-    The layout, the dates and the decimal mark are worked out. What stays ambiguous is an
+    The layout, the frequency and the decimal mark are worked out. What stays ambiguous is an
     `InputError` that names the file, the cell and the option to give. Messages spell options as
     the commands' flags: ``--date-order`` is `date_order` here. Files are never changed, and no
     value is estimated.
@@ -97,14 +103,14 @@ def read_panel(
     Parameters
     ----------
     *files : str, Path or list of those
-        Names of files, or patterns such as ``"data/*.csv"``. Several files are joined by month and
+        Names of files, or patterns such as ``"data/*.csv"``. Several files are joined by period and
         series, in any order. A file for each place or variable is named by what sets its title or
         its name apart.
     sheet : str, optional
         The sheet of a workbook. By default all visible ones that hold a table, which must be of one
         kind: a sheet for each year, place or variable.
     month_column, year_column : str, optional
-        The headings of the column of months or dates, and of the column of years.
+        The headings of the column of dates or other periods, and of the column of years.
     variable_column, location_column : str, optional
         The headings of the columns of labels.
     value_columns : str or list of str, optional
@@ -118,7 +124,7 @@ def read_panel(
         The decimal mark. It is needed if there are only numbers like 1.234.
     date_order : {"dmy", "mdy", "ymd"}, optional
         The order in dates such as 01/02/03. By default the one that gives the most consecutive
-        months; a tie needs it.
+        periods; a tie needs it.
     encoding : str, optional
         Of text without a byte-order mark, such as "cp1251". UTF-8, UTF-16 and Windows-1252 need
         none.
@@ -128,6 +134,12 @@ def read_panel(
         for a code.
     keep_totals : bool, default False
         Read totals and subtotals as series, instead of leaving them out.
+    frequency : str, optional
+        The periods of the panel: "day", "working day", "week", "month", "quarter", "half-year",
+        "year", or "period" to number them. By default those of the files. Alone it settles a
+        doubt, as between days and working days; finer data need `aggregate` too.
+    aggregate : {"sum", "mean", "last"}, optional
+        How shorter periods make one of `frequency`. `aggregate` has the rules for incomplete ones.
     quiet : bool, default False
         Do not print on standard error what was understood and left out. `read_files` returns
         these notes instead.
@@ -135,7 +147,7 @@ def read_panel(
     Returns
     -------
     DataFrame
-        A panel from the first month with a number to the last, with NaN in empty cells. Series may
+        A panel from the first period with a number to the last, with NaN in empty cells. Series may
         start late, end early or have gaps, and the notes list those that do.
 
     Notes
@@ -170,6 +182,8 @@ def read_panel(
         encoding=encoding,
         missing=missing,
         keep_totals=keep_totals,
+        frequency=frequency,
+        aggregate=aggregate,
     )
     if not quiet:
         print(*reading.notes, sep="\n", file=sys.stderr)
@@ -217,6 +231,8 @@ def read_files(*files: FileName | Iterable[FileName], **options: Any) -> Reading
     where = {str(name): [*map(str, as_list(kept))] for name, kept in (where or {}).items()}
     value_columns = [str(name) for name in as_list(options.pop("value_columns", ()))]
     missing = [str(code) for code in as_list(options.pop("missing", ()))]
+    if options.get("frequency") is not None:
+        options["frequency"] = calendar_named(options["frequency"], "--frequency").unit
     chosen = ReadOptions(where=where, value_columns=value_columns, missing=missing, **options)
     return _read([Path(name) for name in names], chosen)
 
@@ -226,6 +242,10 @@ def _read(paths: list[Path], options: ReadOptions) -> Reading:
         require_choice("--decimal", options.decimal, ("point", "comma"))
     if options.date_order is not None:
         require_choice("--date-order", options.date_order, ORDERS)
+    if options.aggregate is not None:
+        require_choice("--aggregate", options.aggregate, AGGREGATES)
+        if options.frequency is None:
+            raise InputError("--aggregate needs the longer periods. Add, say, --frequency month.")
     paths = matching_files(paths)
     if not paths:
         raise InputError("No file was named. Name at least one CSV, TSV, xlsx, xls or ods file.")
@@ -235,20 +255,30 @@ def _read(paths: list[Path], options: ReadOptions) -> Reading:
     notes: list[str] = []
     codes = MissingCodes(options.missing)
     sources = read_sources(paths, options, codes, notes)
-    files = codes.removed(told_apart(sources, options.variable, notes), notes)
-    if all(file.frame.empty for file in files):
+    if all(source.records.frame.empty for source in sources):
         raise InputError(
-            f"There are no monthly numbers in {listing(path.name for path in paths)}"
+            f"There are no numbers in {listing(path.name for path in paths)}"
             + (" that pass --where." if options.where else ". Check that the cells are filled in.")
         )
-    panel, sums = without_subtotals(assemble(files, notes), options, notes)
-    parts = [(file.name, *role) for file in files for role in file.roles]
+    files, unit = in_periods([source.records for source in sources], options, notes)
+    sources = [replace(own, records=file) for own, file in zip(sources, files, strict=True)]
+    files = codes.removed(told_apart(sources, options.variable, notes), notes)
+    panel, unit = assemble(files, unit, options.frequency, notes)
+    panel, sums = without_subtotals(panel, options, notes)
+    notes = [note.replace(PERIOD, unit) for note in notes]
+    source = files[0].name if len(files) == 1 else paths[0].name
+    source = source if len(paths) == 1 or len(files) == 1 else f"{len(paths)} files"
+    panel = at_frequency(panel, unit, options, source, notes)
+    parts = [
+        (file.name, *role[:3], role[3].replace(PERIOD, unit))
+        for file in files
+        for role in file.roles
+    ]
     roles = with_total_roles(pd.DataFrame(parts, columns=_ROLE_COLUMNS), files, sums)
-    title, unit = _title_and_unit(files, notes)
-    source = paths[0].name if len(paths) == 1 else f"{len(paths)} files"
-    notes = [*_summary(panel, files[0].name if len(files) == 1 else source), *notes, *_gaps(panel)]
+    title, measure = _title_and_unit(files, notes)
+    notes = [*_summary(panel, source), *notes, *_gaps(panel)]
     return Reading(
-        panel, notes, title, unit, paths, coordinates=_coordinates(files, panel), roles=roles
+        panel, notes, title, measure, paths, coordinates=_coordinates(files, panel), roles=roles
     )
 
 
@@ -280,13 +310,13 @@ def _title_and_unit(files: list[Records], notes: list[str]) -> tuple[str, str]:
 
 
 def _summary(panel: pd.DataFrame, source: str) -> list[str]:
-    months = f"{len(panel):,} months" if len(panel) > 1 else "1 month"
+    periods = calendar_of(panel.index)._count(len(panel))
     variables, locations = (
         listing(quoted(str(name)) for name in names)
         for names in (variables_of(panel), locations_of(panel))
     )
     return [
-        f"Read {panel.shape[1]:,} series of {months}, {span_name(panel.index)}, from {source}.",
+        f"Read {panel.shape[1]:,} series of {periods}, {span_name(panel.index)}, from {source}.",
         f"Variables: {variables}. Locations: {locations}.",
     ]
 
@@ -296,14 +326,14 @@ def _gaps(panel: pd.DataFrame) -> list[str]:
     first, last = seen.argmax(axis=0), len(seen) - 1 - seen[::-1].argmax(axis=0)
     rows = np.arange(len(seen))[:, None]
     holes = ~seen & (rows > first) & (rows < last)
-    months, names = panel.index.astype(str).to_numpy(), [*map(series_name, panel.columns)]
+    periods, names = panel.index.astype(str).to_numpy(), [*map(series_name, panel.columns)]
     kinds = {
-        "Starting late": [f"{names[j]} ({months[first[j]]})" for j in np.flatnonzero(first)],
+        "Starting late": [f"{names[j]} ({periods[first[j]]})" for j in np.flatnonzero(first)],
         "Ending early": [
-            f"{names[j]} ({months[last[j]]})" for j in np.flatnonzero(last < len(seen) - 1)
+            f"{names[j]} ({periods[last[j]]})" for j in np.flatnonzero(last < len(seen) - 1)
         ],
-        "With missing months": [
-            f"{names[j]} ({listing(months[holes[:, j]], 3)})" for j in np.flatnonzero(holes.any(0))
+        f"With missing {calendar_of(panel.index).units}": [
+            f"{names[j]} ({listing(periods[holes[:, j]], 3)})" for j in np.flatnonzero(holes.any(0))
         ],
     }
     return [f"{kind}: {listing(series, 4)}." for kind, series in kinds.items() if series]

@@ -1,21 +1,22 @@
-"""One table as records: a value, its series and its month, and where it stands."""
+"""One table as records: a value, its series and its period, and where it stands."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 import numpy as np
 import pandas as pd
 
 from gstarx.data.reading.cell_range import CellRange, cell_address, combined_codes, label_codes
-from gstarx.data.reading.cells import as_text
+from gstarx.data.reading.cells import as_text, quoted
 from gstarx.data.reading.coordinates import Axes, points
-from gstarx.data.reading.dating import month_ordinals, needs_years, read_dates
+from gstarx.data.reading.dating import read_dates, spans
 from gstarx.data.reading.helper_parts import without_helper_rows
 from gstarx.data.reading.limits import require_series
-from gstarx.data.reading.numbers import read_numbers
+from gstarx.data.reading.numbers import is_filler, read_numbers
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.roles import Role
 from gstarx.data.reading.understood import Table
+from gstarx.errors import InputError
 
 # The location of a table that names none.
 _EVERYWHERE = "all"
@@ -23,7 +24,11 @@ _EVERYWHERE = "all"
 
 @dataclass(frozen=True)
 class Records:
-    """The frame's columns: series (a position in `keys`), month, day, value, row and column."""
+    """The frame's columns: series (a position in `keys`), day, unit, value, row and column.
+
+    The day lies in the period, and the unit is what its stamp spans, as a position in UNITS. When
+    all files are read, a column "period" joins them.
+    """
 
     name: str
     keys: list[tuple[str, str]]
@@ -44,14 +49,15 @@ def read_records(table: Table, options: ReadOptions, notes: list[str]) -> Record
     for label in table.labels.ranges:
         if len(label.distinct) > label_codes(label).max() + 1:
             notes.append(f"Names in {label.title} that differ only in letter case are one name.")
-    dates = read_dates(table.months, options.date_order, notes)
-    years = table.years if needs_years(dates) else None
-    months = month_ordinals(table.months, dates, years, table.head.titles, notes)
-    keep, rows = without_helper_rows(table, months, options, notes)
+    dates = read_dates(table.months, options.date_order, notes, options.frequency)
+    days, units, exists = spans(
+        table.months, dates, table.years, table.parts, table.head.titles, notes
+    )
+    table = table if exists.all() else _without_impossible(table, ~exists)
+    keep, rows = without_helper_rows(table, days, options, notes)
     coordinates = points(_axes(table, rows), notes)
     if not keep.all():
-        dates = dates[keep] if table.months.down else dates
-        months = months[keep] if len(months) == len(keep) else months
+        days, units = (own[keep] if len(own) == len(keep) else own for own in (days, units))
         table = table.take(keep, down=True)
     series, keys = _series(table, options.variable)
 
@@ -62,8 +68,8 @@ def read_records(table: Table, options: ReadOptions, notes: list[str]) -> Record
     values = read_numbers(table.cells, options.decimal, table.unfiltered.flat, where, notes)
     parts = {
         "series": series,
-        "month": months,
-        "day": table.months.broadcast(dates[:, 2]),
+        "day": days,
+        "unit": units,
         "value": values,
         "row": table.rows[:, None],
         "column": table.columns[None, :],
@@ -72,6 +78,25 @@ def read_records(table: Table, options: ReadOptions, notes: list[str]) -> Record
     frame = pd.DataFrame({k: np.broadcast_to(part, seen.shape)[seen] for k, part in parts.items()})
     head, roles = table.head, table.roles.listed(table.headings)
     return Records(name, keys, frame, head.title, head.unit, head.titles, roles, coordinates)
+
+
+def _without_impossible(table: Table, impossible: np.ndarray) -> Table:
+    """A table of days by months has a cell for 30 February, which may hold a filler."""
+    impossible = np.broadcast_to(impossible, table.cells.shape)
+    for row, column in np.argwhere(impossible):
+        if not is_filler(cell := table.cells[row, column]):
+            dated = table.parts or table.months
+            raise InputError(
+                f"{cell_address(dated.name, table.rows[row], table.columns[column])}: {quoted(cell)} stands "
+                f"at {quoted(dated.cells[row if dated.down else column])}, which its "
+                f"{'month' if table.parts else 'year'} does not have. "
+                + (
+                    "Check that no cell has slipped."
+                    if table.parts
+                    else "Write a date for each period; weeks are numbered as in ISO 8601."
+                )
+            )
+    return replace(table, cells=np.where(impossible, "", table.cells))
 
 
 def _axes(table: Table, rows: dict[Role, np.ndarray]) -> Axes:

@@ -21,8 +21,8 @@ from gstarx.errors import InputError, listing
 # The location of a table that names none.
 _EVERYWHERE = "all"
 _TITLE_LINES = 12
-# For each series: more than the months since the year 0.
-_SLOTS = 2**20
+# For each series: more than twice the periods that lie between any date and 1970.
+_SLOTS = 2**32
 _ABOUT_THE_FILE = vocabulary.Words(
     r"(di)?(unduh|cetak|akses|perbarui)|download\w*|printed|accessed|(last )?updated?|generated"
     r"|lintang|bujur|lat\w*|lon\w*|elevasi|elevation"
@@ -140,13 +140,13 @@ def _sharing_series(files: list[Records]) -> list[list[int]]:
 
 
 def _cells(files: list[Records]) -> pd.DataFrame:
-    """The values in the slots, a series and a month, and whether several tables fill each."""
+    """The values in the slots, a series and a period, and whether several tables fill each."""
     numbers: dict[tuple[str, ...], int] = {}
     slots = []
     for file in files:
         own = [numbers.setdefault(tuple(map(folded, key)), len(numbers)) for key in file.keys]
-        series, months = (file.frame[name].to_numpy() for name in ("series", "month"))
-        slots.append(np.array(own, dtype=np.int64)[series] * _SLOTS + months)
+        series, periods = (file.frame[name].to_numpy() for name in ("series", "period"))
+        slots.append(np.array(own, dtype=np.int64)[series] * _SLOTS + _SLOTS // 2 + periods)
     cells = pd.DataFrame(
         {
             "slot": np.concatenate(slots),

@@ -14,10 +14,17 @@ from gstarx.data.reading import vocabulary
 from gstarx.data.reading.account import NOT_ASKED, account
 from gstarx.data.reading.body import body_columns
 from gstarx.data.reading.cell_range import CellRange
-from gstarx.data.reading.cells import as_text, quoted
-from gstarx.data.reading.columns import ASIDE, YEARS, column_roles
+from gstarx.data.reading.cells import as_text, is_part_of_month, quoted
+from gstarx.data.reading.columns import ASIDE, PARTS, YEARS, column_roles
 from gstarx.data.reading.coordinates import AXES, role_by_name, signed
-from gstarx.data.reading.filters import Filter, asked_for, chosen_columns, chosen_rows, month_rows
+from gstarx.data.reading.filters import (
+    Filter,
+    asked_for,
+    chosen_columns,
+    chosen_rows,
+    month_rows,
+    part_rows,
+)
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.head import read_head
 from gstarx.data.reading.helper_parts import helper_columns
@@ -33,6 +40,7 @@ from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.orientation import find_layout
 from gstarx.data.reading.roles import Role, Roles
 from gstarx.data.reading.spellings import has_year, is_month, is_year
+from gstarx.data.reading.steps import PERIOD
 from gstarx.data.reading.understood import Table
 from gstarx.errors import listing
 
@@ -45,6 +53,7 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
     values, at_month = roles.having("value"), layout.month_column
     require_one_table(columns, roles, layout)
     at_year = next((j for j, role in roles.columns.items() if role == YEARS), None)
+    at_part = next((j for j, role in roles.columns.items() if role == PARTS), None)
     if at_year is not None:
         columns[at_year] = _without_thousands(columns[at_year])
     cells = np.column_stack([columns[j].cells for j in values])
@@ -57,20 +66,30 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
 
     keep = where.rows(list(stubs.values()), grid.name, len(cells))
     if at_month is not None:
-        keep, sections = month_rows(stubs, at_month, cells, keep, roles, notes)
+        keep, sections = month_rows(stubs, at_month, cells, keep, roles, layout.noun, notes)
         if at_year is None and sections is not None:
             at_year, stubs[len(columns)] = len(columns), sections
-    else:
+    elif at_part is None:
         keep &= ~_unlabelled_sums(columns[: values[0]], cells, roles, notes)
+    if at_part is not None:
+        keep = part_rows(stubs[at_part], cells, keep, roles, notes)
     if not keep.any():
         return None
     stubs = {j: stub.take(keep) for j, stub in stubs.items()}
+    parts = None if at_part is None else stubs.pop(at_part)
     times = [stubs.pop(j) for j in dict.fromkeys([at_month, at_year]) if j is not None]
-    labels = row_labels(list(stubs.values()), times, options, roles, across=layout.across)
+    labels = row_labels(
+        list(stubs.values()),
+        times + ([parts] if parts else []),
+        options,
+        roles,
+        across=layout.across,
+    )
 
     said: list[str] = []
-    if at_month is not None and len(values) > 1:
-        helper_columns(columns, keep, times, labels, options, roles, said)
+    divided = any(is_part_of_month(row[values[0]]) for _, row in (layout.header, *layout.below))
+    if at_month is not None and len(values) > 1 and not divided:
+        helper_columns(columns, keep, times, parts, labels, options, roles, said)
         cells, values = cells[:, np.isin(values, roles.having("value"))], roles.having("value")
     dated = any(map(has_year, layout.header[1] if layout.across else times[0].distinct))
     head = read_head(grid.name, layout, values, yearless=at_year is None and not dated)
@@ -104,6 +123,7 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
         headings=[column.heading for column in columns],
         roles=roles,
         axes=axes,
+        parts=head.parts.take(wanted) if head.parts else parts,
     )
     for j in np.array(values)[~wanted]:
         roles.give(columns[j], "other", NOT_ASKED)
@@ -142,7 +162,7 @@ def _axes_in_rows(
         name, width = as_text(months.cells[i]), cells.shape[1]
         if (role := role_by_name(name)) and months.rows[i] not in roles.rows:
             roles.give_rows([months.rows[i]], *role, name)
-            notes.append(f"Row {months.rows[i]}, {quoted(name)}, is no month: it {role.reason}.")
+            notes.append(f"Row {months.rows[i]}, {quoted(name)}, is no {PERIOD}: it {role.reason}.")
             rows = np.full(width, months.rows[i])
             axes[role] = CellRange(months.name, name, cells[i], rows, np.arange(width), down=False)
     return {role: cells for role, cells in axes.items() if role in AXES}

@@ -17,6 +17,7 @@ from gstarx.data.reading.roman import name_roman_months
 from gstarx.data.reading.siblings import Source, of_one_kind
 from gstarx.data.reading.source_table import read_table
 from gstarx.data.reading.stacked import stacked_tables
+from gstarx.data.reading.stamping import stamp_periods
 from gstarx.data.reading.title_lines import join_split_lines
 from gstarx.data.reading.workbook import choose_a_sheet
 from gstarx.errors import InputError, listing
@@ -107,6 +108,7 @@ def _read_sheet(
     common: list[str] = []
     join_split_lines(grid)
     name_roman_months(grid, options.month_column, common)
+    stamp_periods(grid, options, common)
     parts = stacked_tables(grid, options.month_column)
     if len(parts) > 1:
         common.append(f"Read {len(parts)} tables under one another in {grid.name}.")

@@ -5,7 +5,7 @@ import re
 from datetime import date, timedelta
 from functools import lru_cache
 
-from gstarx.data.reading.cells import Cell, as_text, folded
+from gstarx.data.reading.cells import Cell, Stamp, as_text, folded
 
 # Year, month and day. A year below 100 lacks its century, and the day is 0 if none is written.
 Day = tuple[int, int, int]
@@ -33,9 +33,10 @@ _MONTHS = {
     for length in range(3, len(name) + 1)
     if name[:length] != "dju"
 }
-_FILLER = re.compile(
-    r"m|st|nd|rd|th|of|bulan|tahun|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
-    r"|senin|selasa|rabu|kamis|jumat|sabtu|minggu"
+_FILLER = re.compile("m|st|nd|rd|th|of|bulan|tahun|tanggal|tgl")
+_WEEKDAY = re.compile(
+    r"(?<![a-z])((mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|sen(in)?|sel(asa)?|rabu?"
+    r"|kam(is)?|jum(['’`]?at)?|sab(tu)?|min(ggu)?|ahad)(?![a-z])"
 )
 _TIME = re.compile(
     r"(?<=\d)(t|,? )\d{1,2}(:\d\d(:\d\d([.,]\d+)?)?|\.\d\d(\.\d\d)?)( ?[ap]m)?"
@@ -45,28 +46,26 @@ _TIME = re.compile(
 _MARK = re.compile(r" ?(\*+\)?|\([a-z]\)|((?<= )|(?<=\d{4}))[rpe]\)?|(?<=[a-z ])\d\))$")
 _RAISED = re.compile("[¹²³⁴-⁹⁽⁾ʳᵖᵉ]+\\)?$")
 _YEAR = re.compile(r"(?:tahun |year |thn?\.? )?((?:1[6-9]|2[01])\d\d)(?:[.,]0+)?")
-_NOT_MONTHLY = {
-    "quarterly": r"(\d{2,4}\W*)?(q|tw|trw|triwulan|kuartal|quarter)\W*([1-4]|i{1,3}|iv)"
-    r"(\W*\d{2,4})?|[1-4]q\W*\d{2,4}|quarter|triwulan|kuartal"
-    r"|(i{1,3}|iv)\W+\d{4}|\d{4}\W+(i{1,3}|iv)",
-    "weekly": r"(\d{4}\W*)?(w|week|minggu|pekan)\W*(ke\W*)?\d\d?(\W+\d{4})?|week|minggu|pekan",
-}
 
 
-def _unmarked(cell: Cell) -> str:
+def unmarked(cell: Cell) -> str:
     return _MARK.sub("", folded(_RAISED.sub("", as_text(cell))))
 
 
-@lru_cache(maxsize=2**16)
+@lru_cache(maxsize=2**17)
 def possible_dates(cell: Cell) -> dict[str, Day]:
     """The date under each order of day, month and year that gives one. Empty if none does."""
+    if isinstance(cell, Stamp):
+        return dict.fromkeys(ORDERS if cell.month else (), (cell.year, cell.month, cell.day))
     if isinstance(cell, date):
         return dict.fromkeys(ORDERS, (cell.year, cell.month, cell.day))
-    text = _unmarked(cell)
+    text = unmarked(cell)
     if len(text) > 60:
         return {}
     if isinstance(cell, float) and 1000 < cell < 3000 and cell == round(cell, 2):
         text = f"{cell:.2f}"  # October 2019, typed as 2019.10, is stored as 2019.1.
+    if weekday := _WEEKDAY.search(text):
+        return _on_weekday(_WEEKDAY.sub("", text, 1).strip(" ,./-()"), weekday[0])
     text = _TIME.sub("", text)
     if serial := re.fullmatch(r"([1-6][0-9]{4})([.,][0-9]+)?", text):
         return possible_dates(date(1899, 12, 30) + timedelta(int(serial[1])))
@@ -80,6 +79,23 @@ def possible_dates(cell: Cell) -> dict[str, Day]:
     numbers, month = re.findall("[0-9]+", text), max(named, default=0)
     days = {order: _arrange(numbers, month, order) for order in ORDERS}
     return {order: day for order, day in days.items() if day}
+
+
+def _on_weekday(text: str, weekday: str) -> dict[str, Day]:
+    """ "Minggu" is Sunday, but "Minggu 2 Juli 2019" may be that month's second week."""
+    return {
+        order: (year, month, day)
+        for order, (year, month, day) in possible_dates(text).items()
+        if day
+        and (
+            weekday != "minggu" or day > 5 or year < 100 or calendar.weekday(year, month, day) == 6
+        )
+    }
+
+
+def month_named(word: str) -> int:
+    """0 if the word is no month's name."""
+    return _MONTHS.get(word, 0)
 
 
 def _arrange(numbers: list[str], month: int, order: str) -> Day | None:
@@ -109,12 +125,14 @@ def _arrange(numbers: list[str], month: int, order: str) -> Day | None:
 
 
 def is_month(cell: Cell) -> bool:
+    """Whether it lies in a month, as any date and any stamp does."""
     return bool(possible_dates(cell))
 
 
 def is_surely_month(cell: Cell) -> bool:
     """A month that could not be a number, as 7, 201907 and 43647 could."""
-    return not re.fullmatch(r"[-+]?\d*[.,]?\d*", as_text(cell)) and is_month(cell)
+    plain = not isinstance(cell, Stamp) and re.fullmatch(r"[-+]?\d*[.,]?\d*", as_text(cell))
+    return not plain and is_month(cell)
 
 
 def has_year(cell: Cell) -> bool:
@@ -127,7 +145,7 @@ def has_year(cell: Cell) -> bool:
 
 def year_of(cell: Cell) -> int:
     """The year, if the cell holds a year and nothing else."""
-    found = _YEAR.fullmatch(_unmarked(cell))
+    found = None if isinstance(cell, Stamp) else _YEAR.fullmatch(unmarked(cell))
     return int(found[1]) if found else NO_YEAR
 
 
@@ -138,11 +156,6 @@ def is_year(cell: Cell) -> bool:
 def years_in(text: str) -> set[int]:
     """The years that a title mentions, but for the base of an index (2018=100)."""
     return set(map(int, re.findall(r"(?<!\d)((?:19|20)\d\d)(?!\d| ?= ?100)", text)))
-
-
-def other_frequency(cell: Cell) -> str | None:
-    text = folded(cell)[:60]
-    return next((name for name, form in _NOT_MONTHLY.items() if re.fullmatch(form, text)), None)
 
 
 def without_years(title: str) -> str:

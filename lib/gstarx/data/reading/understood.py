@@ -28,6 +28,8 @@ class Table:
     roles: Roles
     # The cells of latitudes and longitudes, which go with the rows or with the columns.
     axes: dict[Role, CellRange]
+    # The days or thirds of the months, if they have a row or a column of their own.
+    parts: CellRange | None = None
 
     def take(self, keep: np.ndarray, *, down: bool) -> "Table":
         """Some of the rows, or some of the columns."""
@@ -42,6 +44,7 @@ class Table:
             columns=self.columns if down else self.columns[keep],
             months=cut(self.months),
             years=cut(self.years) if self.years else None,
+            parts=cut(self.parts) if self.parts else None,
             labels=Labels([*map(cut, self.labels.variable)], [*map(cut, self.labels.location)]),
             axes={role: cut(cells) for role, cells in self.axes.items()},
         )

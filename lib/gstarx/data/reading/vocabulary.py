@@ -33,6 +33,7 @@ MONTH = Words(rf"(({_YEAR}|nama) ?)?(months?|bulan|bln)( ?({_YEAR}|name|ke))?")
 DATE = Words(r"dates?|tanggal|tgl|periode?|time|waktu|time period|datetime|timestamp|ds")
 CALENDAR = Words(
     r"day|hari|week|minggu( ke)?|pekan|dasarian|dekad|quarter|triwulan|kuartal|semester"
+    r"|doy|day of (the )?(week|month|year)|weekday|nama hari|iso week|tw|qtr"
 )
 LOCATION = Words(
     "locations?|lokasi|place|tempat|city|kota|kabupaten|kab|province|provinsi|propinsi|region"
@@ -50,6 +51,7 @@ LEVEL = Words("level|lvl|tingkat|depth|hierarchy|hierarki")
 DESCRIPTION = Words("keterangan|ket|uraian|rincian|description|items?")
 VARIABLE = Words("variables?|variabel|peubah|indicator|indikator|measure")
 VALUE = Words("values?|nilai|jumlah|amount|obs value")
+LABELS = (LOCATION, VARIABLE, SUBJECT, NAME)
 CODE = Words(
     r"(no|nomor|nomer)( urut)?|index no|system index|unnamed 0|(uu|gu)?id( \w+)?"
     r"|(\w+ )?kode( \w+)*|kd ?(pro[vp]|kab|kec|des)\w*|(\w+ )*code|(\w+ )+id|(no )?wmo"
@@ -117,4 +119,6 @@ def names_a_summary(cell: Cell) -> bool:
 
 def names_a_role(cell: Cell) -> bool:
     """Whether a heading only says what kind of thing stands below it."""
-    return names_time(cell) or any(cell in words for words in (YEAR, LOCATION, VARIABLE, VALUE))
+    return names_time(cell) or any(
+        cell in words for words in (YEAR, CALENDAR, LOCATION, VARIABLE, VALUE)
+    )
