@@ -6,10 +6,10 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from frequencies import NOT_MONTHS, UNITS, panel_by
 from scipy import signal
 
 import gstarx as gx
+from frequencies import NOT_MONTHS, UNITS, panel_by
 from gstarx.analysis import repair
 from gstarx.analysis.significance import _long_tail, _tail
 from gstarx.models.last_values import far_last_values
@@ -272,3 +272,12 @@ def test_a_fortnight_without_days_does_not_cut_the_common_span():
     panel.iloc[:30, 0] = panel.iloc[200:214, 1] = np.nan
     with pytest.warns(gx.LeftOutWarning, match="same days"):
         assert gx.common_span(panel).shape == (770, 3)
+
+
+def test_a_network_is_scored_beside_its_rival_on_quarters():
+    train, test = gx.split(panel_by("quarter"), "2017Q4")
+    training = gx.Training(restarts=1, scalings=["standard"], workers=1)
+    fits = {"Elman": gx.ERNN(gx.GSTAR(), hidden=2, training=training).fit(train)}
+    table = gx.compare_seeds(fits, gx.linear_rivals(fits), test, seeds=1)
+    linear = gx.smape(test, gx.GSTAR().fit(train).one_step(test)).mean()
+    assert table["linear_smape"].tolist() == pytest.approx([linear])
