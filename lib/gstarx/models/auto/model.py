@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from gstarx.data.calendars import calendar_of
 from gstarx.data.holiday import as_holidays, name_if_built_in
 from gstarx.data.panel import as_panel
 from gstarx.errors import as_list, require_choice
@@ -15,6 +16,7 @@ from gstarx.models.auto.auto_fit import AutoFit
 from gstarx.models.auto.candidate_processes import Timeline, candidates
 from gstarx.models.auto.ensemble import Ensemble
 from gstarx.models.auto.events import effects, find_events
+from gstarx.models.auto.long_seasons.long_fit import LONG_UNITS, LongFit
 from gstarx.models.auto.sample import Sample
 from gstarx.models.auto.views import POWERS, Views
 from gstarx.models.base import Model
@@ -99,6 +101,8 @@ class Auto(Model):
 
     def fit(self, train: pd.DataFrame) -> AutoFit:
         train, uses = as_panel(train, gaps=True), self._uses
+        if calendar_of(train.index).unit in LONG_UNITS:
+            return LongFit(self, train)
         sample = Sample(train, uses("multiplicative"))
         first = train.index[sample.skipped]
         timeline = Timeline(self.holidays, as_working_days(self.working_days), first)

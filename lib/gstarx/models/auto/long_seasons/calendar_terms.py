@@ -1,4 +1,4 @@
-"""The regressors of days and weeks, and the sizes that their coefficients may be expected to have."""
+"""The regressors of days and weeks, and the sizes that their coefficients may have."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -87,8 +87,9 @@ class CalendarTerms:
         firsts, lasts = self._calendar._days(periods)
         days = firsts[:, None] + np.arange((lasts[0] - firsts[0]).astype(int) + 1)
         # A trend levels off, so that it adds no more in the future than it did in the past.
-        beyond = np.maximum(time - self._length, 0)
-        trend = time - beyond - self._length * np.expm1(-beyond / self._length)
+        half = self._length / 2
+        beyond = np.maximum(time - self._length - half, 0)
+        trend = time - beyond - half * np.expm1(-beyond / half)
         weekdays = linalg.helmert(self.week).T[np.arange(length) % self.week]
         angles = 2 * np.pi * np.outer(firsts.astype(float), self._harmonics) / 365.25
         columns = [np.ones(length), trend, weekdays, np.cos(angles), np.sin(angles)]

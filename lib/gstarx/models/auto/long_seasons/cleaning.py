@@ -25,6 +25,8 @@ _EACH_YEAR, _ALL_YEARS = 2.0, 5.5
 _TIMES_OF_YEAR, _MOST_DATES = 12 * 31, 15
 # The log-likelihood by which each of `SCALES` starts ahead. Logarithms can explode.
 _HEAD_STARTS = np.array([0.0, 1.0, 0.0])
+# A level wanders if less than this share of a jump still surprises a period later.
+_WANDERS = 0.3
 _NO_NOISE = 1e-6
 _ITERATIONS = 60
 
@@ -57,14 +59,22 @@ class Cleaned:
         # Outliers and rough estimates distort the choices, so these are made again without them.
         lasting = [event for event in self.events if event.memory]
         tame = self.scale.inverse(self.values + effects(lasting, *data.shape))
+        rows, columns = ([getattr(event, name) for event in lasting] for name in ("row", "column"))
+        jumps = np.zeros_like(tame)
+        jumps[rows, columns] = [event.size for event in lasting]
+        unshifted = self.scale.inverse(self.scale.forward(tame) - jumps)
         scales = [given._replace(power=row) for row in np.where(allowed, powers[:, None], 1.0)]
-        likelihoods = self._likeliest(np.hstack([scale.forward(tame) for scale in scales]))[0]
-        likelihoods = likelihoods.reshape(allowed.shape) + _HEAD_STARTS[:, None]
-        first, best = self.scale, np.where(allowed, likelihoods, -np.inf).argmax(axis=0)
+        models = np.array(
+            [
+                s.forward(tame) - (s.forward(tame) - s.forward(unshifted)).cumsum(axis=0)
+                for s in scales
+            ]
+        )
+        likelihoods = self._likeliest(np.hstack(list(models)))[0].reshape(allowed.shape)
+        best = np.where(allowed, likelihoods + _HEAD_STARTS[:, None], -np.inf).argmax(axis=0)
         self.scale = given._replace(power=powers[best])
-        # On another scale the shifts have other sizes, and taking them off may pass zero.
-        model = np.where(self.scale.power == first.power, self.values, self.scale.forward(tame))
-        self._clean(self.scale.forward(np.where(self._empty, tame, data)), model)
+        values = self.scale.forward(np.where(self._empty, tame, data))
+        self._clean(values, models[best, :, np.arange(len(best))].T)
         del self._regressions
 
     def _likeliest(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -90,7 +100,7 @@ class Cleaned:
 
 
 class _Search:
-    """One series. `rest` is what the `sizes` of its outliers and shifts (2, periods) leave of it."""
+    """One series. `rest` is what its outliers and shifts, (2, periods), leave of it."""
 
     def __init__(
         self, regression: ShrunkRegression, prior: np.ndarray, values: np.ndarray, empty: np.ndarray
@@ -102,7 +112,8 @@ class _Search:
         # The surprises that an outlier leaves in its own and in later periods.
         echo = carry_on(factor.gain, factor.filter[:, None], len(values))[:, 0]
         self._information = (np.array([echo, echo.cumsum()]) ** 2).cumsum(axis=1)[:, ::-1]
-        self._wanders = echo[:2].sum() < 0.3
+        # A price that stands still on most days keeps its jumps, whatever is left without them.
+        self._wanders = echo[:2].sum() < _WANDERS or np.mean(np.diff(values) == 0) > 0.5
         self._noise = 1.0
 
     def estimate(self, marked: np.ndarray | bool = False) -> None:

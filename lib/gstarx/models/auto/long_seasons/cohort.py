@@ -18,7 +18,6 @@ from gstarx.models.auto.long_seasons.long_distribution import (
 from gstarx.models.auto.long_seasons.long_ensemble import LongEnsemble
 from gstarx.models.auto.long_seasons.long_sample import LongSample
 
-
 _ROUNDING = 1e-9
 
 
@@ -41,13 +40,16 @@ class Cohort:
         self.start, self.columns, self._uses = start, columns, model._uses
         data, members = sample.data[start:, columns], processes(model._uses("moving_level"))
         self.known, self._intermittent = np.isfinite(data), sample.intermittent[columns]
+        self._unseen = self.known[::-1].argmax(axis=0)
         self.terms = CalendarTerms(calendar, first, len(data), model.holidays, model.working_days)
         searched = ~self._intermittent & ~sample.constant[columns] & model._uses("events")
+        marked = np.multiply.outer([not model.keep_last, model.keep_last], strays[start:, columns])
+        marked[0] |= sample.spikes[start:, columns] & model._uses("events")
         cleaned = Cleaned(
             data,
             sample.given.of(columns),
             sample.allowed[:, columns],
-            np.multiply.outer([not model.keep_last, model.keep_last], strays[start:, columns]),
+            marked,
             searched,
             self.terms,
             members[: len(PLAIN)],
@@ -84,7 +86,7 @@ class Cohort:
 
         That one comes of the coefficients, and of the surprises in empty periods at the end.
         """
-        unseen = self.known[::-1].argmax(axis=0)
+        unseen = self._unseen
         responses = self.ensemble.responses(horizon + unseen.max())
         variances = (responses**2).cumsum(axis=0)
         later = np.take_along_axis(variances, unseen + np.arange(horizon)[:, None], axis=0)
@@ -101,12 +103,12 @@ class Cohort:
         shifts = self._set_aside(len(self._values))[0]
         errors = self.ensemble.backtest_errors - shifts[tests.origins - 1, None]
         errors += effects(self.events, *shifts.shape)[tests.targets]
-        table = forecasts + error_quantiles(self.ensemble, errors, spreads, calibrate)
+        table = forecasts + error_quantiles(self.ensemble, errors, spreads, self._unseen, calibrate)
         for column in np.flatnonzero(self._intermittent & tests.weights.any(axis=(0, 1))):
             actual, weights = self._values[tests.targets, column], tests.weights[..., column]
             if calibrate and actual[weights > 0].max() > _ROUNDING:
                 actual = np.where(actual > _ROUNDING, actual, 0.0)
-                past = actual - errors[..., column]
+                past = actual - self.ensemble.backtest_errors[..., column]
                 table[..., column] = intermittent_quantiles(
                     forecasts[:, column], past, actual, weights, tests.steps
                 )

@@ -29,9 +29,16 @@ _SAME_LEVEL = 0.25  # In logarithms.
 
 
 def error_quantiles(
-    ensemble: LongEnsemble, errors: np.ndarray, spreads: np.ndarray, calibrate: bool
+    ensemble: LongEnsemble,
+    errors: np.ndarray,
+    spreads: np.ndarray,
+    unseen: np.ndarray,
+    calibrate: bool,
 ) -> np.ndarray:
-    """(scores, horizon, series), from the back-tests' `errors` and the `spreads` expected ahead."""
+    """(scores, horizon, series), from the back-tests' `errors` and the `spreads` expected ahead.
+
+    `unseen` counts the empty periods at the end of each series.
+    """
     tests = ensemble.backtests
     variances = (ensemble.responses(tests.steps[-1]) ** 2).cumsum(axis=0)[tests.steps - 1]
     sizes = np.abs(errors) / np.sqrt(variances + ensemble.backtest_doubts)
@@ -39,10 +46,9 @@ def error_quantiles(
         noise = np.sqrt(tests.mean_sizes(sizes**2)[0])
         return _SCORES[:, None, None] * noise * spreads
     quantiles = np.empty((len(_SCORES), *spreads.shape))
-    places = np.interp(
-        np.log1p(np.arange(len(spreads))), np.log(tests.steps), range(len(tests.steps))
-    )
     for column in range(spreads.shape[1]):
+        ahead = np.log1p(unseen[column] + np.arange(len(spreads)))
+        places = np.interp(ahead, np.log(tests.steps), np.arange(len(tests.steps)))
         table = _by_step(sizes[..., column], tests.weights[..., column], tests.counts[:, column])
         quantiles[..., column] = _between(table, places[:, None]).T * spreads[:, column]
     return quantiles

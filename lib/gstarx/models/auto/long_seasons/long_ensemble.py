@@ -1,4 +1,4 @@
-"""Averaging each series' likeliest processes, weighted by how well they forecast within training."""
+"""Averaging each series' likeliest processes, by how well they forecast within training."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -21,7 +21,7 @@ _LIKELIHOOD_SHARE, _BACKTEST_SHARE = 0.1, 1.0
 
 
 class Backtests:
-    """Forecasts from the latest `origins`, for `steps` up to a year. Arrays are origins by steps."""
+    """From the latest `origins`, for `steps` up to a year. Arrays are origins by steps."""
 
     def __init__(self, known: np.ndarray, terms: CalendarTerms) -> None:
         length = len(known)

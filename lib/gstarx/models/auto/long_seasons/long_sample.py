@@ -13,6 +13,8 @@ SCALES = {0.0: "logarithm", 0.5: "square root", 1.0: "as given"}
 _YEARS, _FEWEST = 15, 3
 # With more zeros than this, the middle of a transformed series lies far below its mean.
 _INTERMITTENT = 0.1
+# A spike is so many times the value that a tenth of the positive ones exceed, and its neighbours.
+_SPIKE = 20
 _ZERO_OFFSET = 0.01
 # A weekday is closed after so many zeros in a row, if the other days would seldom show as many.
 _CLOSED_WEEKS, _BY_CHANCE = 4, 1e-4
@@ -51,7 +53,8 @@ class Scale(NamedTuple):
 class LongSample:
     """`data` are NaN before a series `starts`, where it is `missing`, and on `closed` weekdays.
 
-    An `intermittent` series is often zero, as rainfall is. `allowed` is `SCALES` by series.
+    An `intermittent` series is often zero, as rainfall is. Its only outliers are its `spikes`.
+    `allowed` is `SCALES` by series.
     """
 
     def __init__(self, train: pd.DataFrame, calendar: Calendar, multiplicative: bool) -> None:
@@ -76,6 +79,9 @@ class LongSample:
         zeros = (data == 0).sum(axis=0) / np.isfinite(data).sum(axis=0)
         self.floors = np.where((train < 0).any().to_numpy(), -np.inf, 0.0)
         self.intermittent = (zeros > _INTERMITTENT) & (lowest == 0) & ~self.constant
+        self.spikes = np.zeros(data.shape, bool)
+        for column in np.flatnonzero(self.intermittent):
+            self.spikes[:, column] = _spikes(data[:, column])
         bends = (lowest >= 0) & ~self.intermittent & ~self.constant & multiplicative
         self.allowed = np.array([bends & (lowest > 0), bends, np.ones_like(bends)])
         offset = np.where(bends & (lowest == 0), _ZERO_OFFSET * size, 0.0)
@@ -121,6 +127,13 @@ def _start(series: np.ndarray, calendar: Calendar) -> int:
         return rows[firsts[-1]]
     longest = max(2 * runs[1:][zero[1:]].max(initial=0), calendar.horizon)
     return rows[runs[0] if zero[0] and longest < runs[0] <= len(rows) - _FEWEST else 0]
+
+
+def _spikes(series: np.ndarray) -> np.ndarray:
+    """Such as 8888, a weather service's code for rain that was not measured."""
+    beside = np.pad(np.nan_to_num(series), 1)
+    large = np.quantile(series[series > 0], 0.9, method="lower")
+    return series > _SPIKE * np.maximum(large, np.minimum(beside[:-2], beside[2:]))
 
 
 def _closed_weekdays(series: np.ndarray, week: int) -> np.ndarray:
