@@ -32,7 +32,8 @@ class Waves(NamedTuple):
         bic = np.full(len(terms), np.inf)
         for alpha in _ALPHAS:
             # The one-step errors of simple smoothing. One QR serves every number of harmonics.
-            upper = np.linalg.qr(signal.lfilter([1, -1], [1, alpha - 1], data, axis=0), mode="r")
+            errors = signal.lfilter([1, -1], [1, alpha - 1], data, axis=0)
+            upper = np.asarray(np.linalg.qr(errors, mode="r"))
             unexplained = np.cumsum(upper[::-1, -1] ** 2)[::-1][terms]
             deviance = np.log(np.maximum(unexplained, 1e-20))
             bic = np.minimum(bic, deviance + terms * np.log(periods) / periods)
