@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from gstarx.data.calendars import MONTHLY, time_column
+from gstarx.data.calendars import MONTHLY, Calendar, time_column
 from gstarx.data.panel import (
     DEFAULT_VARIABLE,
     LEVELS,
@@ -67,6 +67,7 @@ def from_long(long: pd.DataFrame, value: str = "value") -> pd.DataFrame:
     DataFrame
         The periods that occur, in order of time, by the series in order of appearance. A cell
         without a row is NaN. `as_panel` checks that the cells are numbers and no period is skipped.
+        Periods whose text is all between 1000 and 2999 are read as years.
 
     Examples
     --------
@@ -81,6 +82,11 @@ def from_long(long: pd.DataFrame, value: str = "value") -> pd.DataFrame:
     2019-01         14381.0    13215.0  391.0     138.0
     2019-02         15944.0    21640.0  427.0     134.0
     """
+    return widened(long, value, MONTHLY if time_column(long) == "month" else None)
+
+
+def widened(long: pd.DataFrame, value: str, calendar: Calendar | None) -> pd.DataFrame:
+    """`from_long` with the calendar given, since "1500" may be a year or the number of a row."""
     time = time_column(long)
     require_table(
         long,
@@ -100,7 +106,7 @@ def from_long(long: pd.DataFrame, value: str = "value") -> pd.DataFrame:
         )
     order = pd.MultiIndex.from_frame(long[LEVELS].drop_duplicates())
     wide = long.pivot(index=time, columns=LEVELS, values=value).reindex(columns=order)
-    return wide.set_axis(as_periods(wide.index, MONTHLY if time == "month" else None)).sort_index()
+    return wide.set_axis(as_periods(wide.index, calendar)).sort_index()
 
 
 def require_table(table: object, columns: Iterable[str], remedy: str) -> None:

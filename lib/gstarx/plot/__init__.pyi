@@ -3,6 +3,7 @@ from .correlograms import acf, correlogram, mccf, mpccf, pacf
 from .distributions import histogram, qq
 from .fan_chart import forecast
 from .forecasts import components
+from .gains_by_series import gains
 from .neighbours import correlations, lag_coefficients, weights
 from .networks import learning_curves, network_sizes, seeds
 from .patterns import box_cox, holiday_effects, season, yearly_totals
@@ -21,6 +22,7 @@ __all__ = [
     "correlogram",
     "coverage",
     "forecast",
+    "gains",
     "histogram",
     "holiday_effects",
     "lag_coefficients",

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from gstarx.data.calendars import calendar_of
-from gstarx.data.long_form import from_long
+from gstarx.data.long_form import widened
 from gstarx.data.panel import LEVELS, as_panel, span_name
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError
@@ -165,7 +165,7 @@ def _point_forecasts(name: str, table: pd.DataFrame, history: pd.DataFrame) -> p
     columns = [history.index.name, *LEVELS, "forecast"]
     missing = [column for column in columns if column not in table.columns]
     if not missing:
-        panel = on_calendar_of(history, from_long(table, "forecast"))
+        panel = widened(table, "forecast", calendar_of(history.index))
     elif isinstance(table.index, pd.PeriodIndex | pd.DatetimeIndex) or table.columns.nlevels > 1:
         panel = on_calendar_of(history, table)
     else:
@@ -189,7 +189,7 @@ def _intervals(
         lower, upper = f"lower_{level}", f"upper_{level}"
         if upper not in table.columns:
             raise InputError(f"The forecasts have {lower} but no {upper}. Keep both or neither.")
-        low, high = (on_calendar_of(history, from_long(table, end)) for end in (lower, upper))
+        low, high = (widened(table, end, calendar_of(history.index)) for end in (lower, upper))
         ends[float(level)] = low, high
     return ends
 

@@ -81,3 +81,9 @@ def test_a_daily_holiday_profile_peaks_where_the_effect_was_put():
     panel.loc[["2016-07-04", "2017-06-23"]] += 200
     axes = gx.plot.holiday_effects(gx.holiday_profile(panel, "eid_al_fitr")).axes[0]
     assert axes.get_xticklabels()[np.argmax(axes.lines[0].get_ydata())].get_text() == "−2"
+
+
+def test_rows_numbered_like_years_stay_numbers():
+    panel = pd.DataFrame({"a": np.random.default_rng(0).normal(size=1500)})
+    figure = gx.TSR(gx.Intercept()).fit(panel).plot_forecast(3)
+    assert list(figure.axes[0].lines[1].get_xdata()) == [1500, 1501, 1502]
