@@ -49,10 +49,6 @@ def as_periods(index: pd.Index, calendar: Calendar | None = None) -> pd.Index:
     return periods if periods.name == calendar.column else periods.rename(calendar.column)
 
 
-def as_months(index: pd.Index) -> pd.Index:
-    return as_periods(index, MONTHLY)
-
-
 def _read(index: pd.Index, calendar: Calendar | None) -> pd.Index:
     if isinstance(index, pd.PeriodIndex):
         return _without_business_days(index)

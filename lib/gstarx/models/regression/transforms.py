@@ -14,7 +14,6 @@ from gstarx.data.panel import series_name
 from gstarx.errors import InputError, listing, warn
 from gstarx.specification import Specification
 
-SEASON = 12
 # A transform must give the data back to this share of their size.
 _ROUND_TRIP = 1e-6
 
