@@ -42,7 +42,9 @@ def elman_cases() -> list[Case]:
     """MGSTARX-ERNN with 90 inputs and 10 units, from three random starts."""
     errors = java_errors()
     values = errors.to_numpy()
-    terms = build_lag_terms(list(errors.columns), values, {1: 1}, gx.Uniform())
+    terms = build_lag_terms(
+        list(errors.columns), values, {1: 1}, gx.Uniform(), gx.Calendar.of(errors)
+    )
     inputs = stats.zscore(SpaceTimeFeatures(terms, True)(values))
     return [Case("elman", (10,), inputs, stats.zscore(values[1:]), restart) for restart in range(3)]
 

@@ -146,7 +146,9 @@ class NullSystem:
         for lags in dict.fromkeys(trial["lags"] for trial in self.block.selection):
             for weights in as_schemes(model.weights):
                 orders = spatial_orders(model.spatial_order, lags)
-                terms = build_lag_terms(self._terms.keys, errors, orders, weights)
+                terms = build_lag_terms(
+                    self._terms.keys, errors, orders, weights, self._terms.calendar
+                )
                 block = replace(self.block, lags=lags, weights=weights)
                 candidates.append(
                     replace(self, block=block, truth=replace(self.truth, terms=terms))

@@ -416,8 +416,9 @@ class Fit(ABC):
             first lag without a fitted term has one test, the later ones have a portmanteau test,
             and the statistic is Fisher's −2 Σ ln p of the two.
         ``normality``
-            Shapiro–Wilk, on Theil's uncorrelated (BLUS) residuals. For a model of counts it tests
-            the assumed distribution, by randomised quantile residuals.
+            Shapiro–Wilk, on Theil's uncorrelated (BLUS) residuals; above 5,000 periods, D'Agostino
+            and Pearson's test. For a model of counts it tests the assumed distribution, by
+            randomised quantile residuals.
         ``constant_variance``
             Breusch–Pagan in Koenker's form: whether the squares rise or fall with time, each
             divided by one less its period's leverage.

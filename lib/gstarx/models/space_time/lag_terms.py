@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gstarx.data.calendars import MONTHLY, Calendar
+from gstarx.data.calendars import Calendar
 from gstarx.data.panel import SeriesKey
 from gstarx.errors import InputError
 from gstarx.models.space_time.weights import Weights
@@ -103,7 +103,7 @@ def build_lag_terms(
     values: np.ndarray,
     orders: dict[int, int],
     weights: Weights,
-    calendar: Calendar = MONTHLY,
+    calendar: Calendar,
 ) -> LagTerms:
     """Every equation gets the own and neighbours' terms of each variable at its location."""
     kinds, stack = [], []
