@@ -48,7 +48,8 @@ class Auto(Model):
     ----------
     holidays : str, Holiday or list, optional
         A name such as "eid_al_fitr" or a `Holiday`, a list of those, or one holiday's dates. Each
-        acts through windows from 42 days before it to 112 days after.
+        acts through windows from 42 days before it to 112 days after. Not for years, or for
+        numbered rows.
     working_days : str or WorkingDays, optional
         A country code such as "ID", or a `WorkingDays`, for what happens on working days only.
     without : str or list of str, optional
@@ -66,9 +67,10 @@ class Auto(Model):
     Notes
     -----
     Series may start late, and may have zeros, negative values or empty periods; each needs three
-    observations. Auto warns of empty periods, of a series with under two years of data, and of one
-    that no longer changes. With over a year of empty periods its intervals may be too narrow. In
-    `one_step` and in back-tests, an empty period takes its own prediction and is not scored.
+    observations. Auto warns of empty periods, of a series with under two years or eight periods of
+    data, and of one that no longer changes. With over a year and over four periods empty, its
+    intervals may be too narrow. In `one_step` and in back-tests, an empty period takes its own
+    prediction and is not scored.
 
     A last value that `screen` finds out of line with its series and with the other places is
     taken for an outlier, with a warning. If the next period confirms it, or with `keep_last`, Auto
@@ -77,6 +79,20 @@ class Auto(Model):
     It uses the last 180 periods only. It lags behind explosive growth, such as 15% a month. In
     the middle of a collapse it cannot know when the recovery will come: its intervals widen, and
     its forecast assumes a gradual return.
+
+    For quarters, half-years and years the candidates are the monthly ones, restated for the longer
+    period and with room for a stronger trend. Numbered rows count as quarters without a season.
+
+    Days, working days and weeks have 74 other candidates, whose cost is linear in the length: a
+    moving level, AR noise and a weekly pattern, beside up to 26 shrunk yearly harmonics once there
+    is more than a year of data. Each series averages its 12 likeliest, on the likeliest of three
+    scales (logarithm, square root, as given), from its last 15 years, and without pooling. One that
+    is often zero, as rainfall is, is taken as given, so its forecast is a mean. A holiday's effect
+    runs in straight lines from 49 days before it to 56 after, and `coefficients` has its corners.
+    `working_days` adds the effects of days off and of the days beside them. A weekday that is
+    always zero stays so, and a date that stands out every year counts as season. Events are
+    outliers and level shifts with a t value of 5. The intervals take both size and shape from
+    back-tests up to a year ahead, and `diagnose` tests the `innovations`.
 
     Examples
     --------
