@@ -9,7 +9,16 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pandas as pd
 
-from benchmarks import commands, competitions, forecasts, growth, linear, networks
+from benchmarks import (
+    commands,
+    competitions,
+    forecasts,
+    growth,
+    length,
+    linear,
+    long_seasons,
+    networks,
+)
 from benchmarks.task import PROJECT, Task
 from benchmarks.timing import measure
 
@@ -18,8 +27,10 @@ TASKS: list[Task | commands.CommandTask] = [
     *networks.TASKS,
     *forecasts.TASKS,
     *competitions.TASKS,
+    *long_seasons.TASKS,
     *commands.TASKS,
     *growth.TASKS,
+    *length.TASKS,
 ]
 COLUMNS = ["task", "peer", "seconds", "peer_seconds", "speedup", "peak_mb", "note"]
 TABLE = PROJECT / "reports" / "benchmarks.csv"

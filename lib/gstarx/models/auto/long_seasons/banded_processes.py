@@ -100,8 +100,7 @@ class Factor:
         width = len(self.filter)
         start = np.zeros((width, width))
         for name, own in self._filters.items():
-            rest = np.polydiv(self.filter, own)[0]
-            rest = np.r_[rest, np.zeros(width - len(rest))]
+            rest = unfilter(own, self.filter[:, None])[:, 0]
             start += getattr(process, name) * (linalg.hankel(rest) * rest).cumsum(axis=1)
         # The periods after the last show how its surprise carries on.
         columns = np.arange(length + width).clip(max=width - 1)

@@ -19,7 +19,7 @@ from gstarx.models.auto.long_seasons.shrunk_regression import ShrunkRegression
 
 # Higher than for months, since there are far more periods in which chance can reach it.
 _THRESHOLD = 5.0
-_FEWEST, _PERIODS_AN_EVENT = 21, 20
+_FEWEST, _SEARCHES, _PERIODS_AN_EVENT = 21, 3, 40
 # A date stands out if it does so in every year by this t value, and in all together by that.
 _EACH_YEAR, _ALL_YEARS = 2.0, 5.5
 _TIMES_OF_YEAR, _MOST_DATES = 12 * 31, 15
@@ -93,8 +93,12 @@ class Cleaned:
             search = _Search(self._regressions[number], prior, values[:, column] - first, empty)
             search.estimate(self._marked[..., column])
             if self._searched[column] and (~empty).sum() >= _FEWEST:
-                self.dates[:, column] = search.take_out_dates(self._times)
-                search.take_out_events()
+                # A large event inflates the noise, and so hides smaller ones until it is out.
+                for _ in range(_SEARCHES):
+                    self.dates[:, column] += search.take_out_dates(self._times)
+                    if not search.take_out_events():
+                        break
+                    search.estimate()
             self.values[:, column] = search.rest + first
             self.events += search.events(column)
 
@@ -160,9 +164,10 @@ class _Search:
             self.rest[rows[times == best]] -= size
         return found
 
-    def take_out_events(self) -> None:
+    def take_out_events(self) -> bool:
+        """Whether any new one was found."""
         last, before = np.flatnonzero(~self._empty)[-1], self._chosen.sum()
-        for _ in range(len(self.rest) // _PERIODS_AN_EVENT + 1):
+        for _ in range(len(self.rest) // _PERIODS_AN_EVENT + 2):
             t = np.where(self._empty, 0.0, self._t_values())
             # In the last period both kinds look alike. Only a level that wanders keeps the jump.
             t[0 if self._wanders else 1, last] = t[1, : np.argmin(self._empty) + 2] = 0.0
@@ -175,10 +180,7 @@ class _Search:
             sizes[best] = t[best] * self._noise / np.sqrt(self._information[best])
             self._chosen[best] = True
             self._take_out(sizes)
-        if self._chosen.sum() > before:
-            noise = self._noise
-            self.estimate()
-            self._noise = noise
+        return bool(self._chosen.sum() > before)
 
     def events(self, column: int) -> list[Event]:
         t = self._sizes * np.sqrt(self._information) / self._noise
