@@ -20,7 +20,8 @@ def read(*names):
 
 def test_the_python_examples_run(monkeypatch):
     monkeypatch.chdir(ROOT)
-    examples = re.findall(r"```python\n(.*?)```", read("README.md", "docs/library.md"), re.DOTALL)
+    pages = read("README.md", "docs/library.md", "docs/frequencies.md")
+    examples = re.findall(r"```python\n(.*?)```", pages, re.DOTALL)
     namespace = {}
     exec("\n".join(examples), namespace)
     assert isinstance(namespace["fit"], gx.Fit)
