@@ -8,7 +8,7 @@ import pandas as pd
 
 import gstarx as gx
 from benchmarks.task import Job, Task, java
-from gstarx.models.auto.candidate_processes import Calendar
+from gstarx.models.auto.candidate_processes import Timeline
 
 _LEVELS = [80, 95]
 _COLUMNS = {"": "forecast"} | {
@@ -36,7 +36,7 @@ def calendars(flow: str) -> list[pd.DataFrame]:
     study = java(flow)
     auto: Any = study.models["Auto"]
     months = study.panel.index
-    calendar = Calendar(auto.holidays, auto.working_days, months[0])
+    calendar = Timeline(auto.holidays, auto.working_days, months[0])
     narrow = pd.DataFrame(calendar.windows(len(months)), months, calendar.names)
     wide = gx.TSR(gx.HolidayWindows(*auto.holidays, working_days=auto.working_days)).design(months)
     return [part.assign(working_days=calendar.working_days(len(months))) for part in (narrow, wide)]

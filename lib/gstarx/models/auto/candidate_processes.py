@@ -200,9 +200,6 @@ class Timeline:
         return self.pace.calendar.range(self._first, length)
 
 
-Calendar = Timeline  # The name that benchmarks/forecasts.py imports.
-
-
 class Covariances:
     """Of the periods from row `start` to row `end` of the timeline, for any candidate."""
 
