@@ -29,6 +29,11 @@ def as_table(out):
     return pd.read_csv(io.StringIO(out), dtype={"period": str})
 
 
+def says_month(text):
+    # Half-years are written as their first months, and the reader says so.
+    return "month" in text.lower().replace("each month stands for the half-year", "")
+
+
 def test_the_flag_offers_every_frequency():
     assert [name.replace("working-", "working ") for name in FREQUENCIES] == UNITS
 
@@ -43,9 +48,10 @@ def test_the_default_forecast_is_autos_for_the_calendars_horizon(run, unit):
     table = as_table(out)
     ahead = calendar.range(calendar.shift(panel.index[-1], 1), calendar.horizon)
     assert table.columns[0] == "period" and list(table["period"]) == list(ahead.astype(str))
-    expected = gx.forecast_panel(panel, calendar.horizon).table
+    with pytest.warns(gx.EstimatedMonthsWarning):
+        expected = gx.forecast_panel(panel, calendar.horizon).table
     np.testing.assert_allclose(table["forecast"], expected["forecast"], rtol=1e-6)
-    assert f"Estimated missing {calendar.units}" in notes and "month" not in notes.lower()
+    assert f"Estimated missing {calendar.units}" in notes and not says_month(notes)
 
 
 @pytest.mark.parametrize("unit", NOT_MONTHS)
@@ -54,7 +60,8 @@ def test_check_counts_in_the_datas_unit_and_writes_what_it_can_read(run, unit):
     panel.iloc[30, 0] = 0
     status, out, notes = run("check", panel, "--out", "tidy.csv")
     assert status == 0 and notes == "Wrote tidy.csv.\n"
-    assert gx.Calendar.of(panel).units.capitalize() in out and "month" not in out.lower()
+    assert gx.Calendar.of(panel).units.capitalize() in out
+    assert not says_month(out)
     assert f'"p1" in {panel.index[30]} (' in out
     assert gx.read_panel("tidy.csv").index.equals(panel.index)
 

@@ -57,8 +57,8 @@ def test_a_planned_study_comes_back_with_its_calendar_and_regression(tmp_path, u
 
 
 def test_row_numbers_that_look_like_years_stay_numbers(tmp_path):
-    panel = panel_by("period").rename(index=lambda row: row + 1900)
-    study = stored(tmp_path, panel, {"train_end": 2000})
+    panel = gx.as_panel(pd.DataFrame({"here": np.sin(np.arange(1120))}, range(1, 1121)))
+    study = stored(tmp_path, panel, {"data": {"start": 1001}, "train_end": 1100})
     assert study.calendar.unit == "period" and len(study.test) == 20
 
 
@@ -105,7 +105,7 @@ def test_a_longer_span_stands_for_its_days():
     assert PARAMETERS["suspect"](study) == [[f"2017-01-{d:02}", "v1", "p2"] for d in range(9, 14)]
     inside = study.regression.design(study.train.index).query("D1 == 1").index.astype(str)
     assert (inside[0], inside[-1]) == ("2016-10-03", "2016-12-30")
-    assert study.backtest_models["Own lags 1, 2, 5 by OLS"].lags == (1, 2, 5)
+    assert study.backtest_models["Own lags 1, 2, 5 by OLS"].lags == [1, 2, 5]
 
 
 @pytest.mark.parametrize(

@@ -34,14 +34,13 @@ def run_backtests(study: Study) -> Backtests:
     if not study.origins:
         warned.clear()  # The chapter says why there is no back-test.
     tables = []
-    limit = {"horizon": study.test_horizon} if study.test_horizon else {}
     notes = [str(warning) for warning in warned]
     left_out = [str(warning) for warning in warned if isinstance(warning, gx.LeftOutWarning)]
     for name, model in study.added_models.items():
         try:
             with collecting_warnings() as warned:
                 fits = {name: model.fit(study.train)}
-                tables.append(gx.predict_test(fits, study.test, **limit))
+                tables.append(gx.predict_test(fits, study.test, horizon=study.test_horizon))
             notes += [f"{name} for the test {study.calendar.units}: {text}" for text in warned]
         except gx.GstarxError as error:
             origin = study.settings.train_end

@@ -152,11 +152,11 @@ class Study:
             for model in (alone, by_ols):
                 name = _FIXED_LAGS.format(season, model.method.upper())
                 controls[name] = model.with_options(lags=[1, 2, season])
-        return controls | {
-            _REPAIRED_ALONE: gx.Repaired(alone),
-            _REPAIRED_OWN_LAGS: gx.Repaired(by_ols),
-            NO_POOLING: models["Auto"].with_options(without="pooling"),
-        }
+        controls |= {_REPAIRED_ALONE: gx.Repaired(alone), _REPAIRED_OWN_LAGS: gx.Repaired(by_ols)}
+        # On days and weeks Auto pools nothing, so it would be its own control.
+        if self.calendar.unit not in ("day", "working day", "week"):
+            controls[NO_POOLING] = models["Auto"].with_options(without="pooling")
+        return controls
 
     @cached_property
     def origins(self) -> list[Any]:
