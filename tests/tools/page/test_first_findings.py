@@ -106,9 +106,67 @@ def test_growth_and_season():
         "The total went from 100 t in 2001 to 300 in 2004; its largest fall came in 2003."
     )
     assert observations.growth(totals[:1], "t") == ""
-    text = observations.season(pd.Series({1: -10.0, 2: 0.0, 8: 25.0}), "percent")
+    names = ["January", "February", "August"]
+    profile = table("AAA", cycle="year", name=names, effect=[-10, 0, 25], unit="percent")
+    text = observations.season(profile, "year", gx.Calendar("month"))
     assert "August is the highest month (25.0 percent above" in text
     assert "January the lowest (10.0 percent below)" in text
+
+
+def test_weekdays_are_measured_against_their_own_mean():
+    profile = table(cycle="week", name=["Monday", "Friday"], effect=[1, 5], unit="percent")
+    text = observations.season(profile, "week", gx.Calendar("day"))
+    assert "Friday is the highest day (2.00 percent above the surrounding week)" in text
+    assert "no weekly cycle" in observations.weekdays(gx.TSR(gx.Intercept()))
+    assert "do differ" in observations.weekdays(gx.TSR(gx.Season()))
+
+
+def test_a_holiday_among_days():
+    days = gx.Calendar("day")
+    profile = table("AA", shift=[-3, 0], effect=[-30, 5], occurrences=2, unit="percent")
+    text = observations.around_holiday(profile, "Eid", days)
+    assert "the day that comes 3 before, 30.0 percent below" in text and "2 occurrences" in text
+    windows = {"first_day": [-7, 0], "last_day": [-1, 0], "occurrences": [7, 1]}
+    effects = bootstrap("AB", 0.1, effect=[9, 2], **windows)
+    text = regression.holiday_effects(effects, "Eid", "t")
+    assert "within days −7 to −1 from it, A is 9.00 t higher" in text
+    assert "1 to 7 training days. For day 0 from it there" in regression.occurrences(effects, days)
+
+
+def test_a_square_root_may_make_the_skew_worse():
+    skewness = pd.DataFrame({"as_given": [0.8, -0.1, 3], "square_root": [0.1, -0.4, np.nan]})
+    text = observations.skewness(skewness)
+    assert "−0.10 to 0.80 as given" in text and "in 1 of the 2 series that have one" in text
+    assert not observations.skewness(skewness[2:])
+
+
+def test_a_lead_is_named_only_beyond_the_limit():
+    leads = table(lead=[-0.3, 0.3]).set_index(["variable", "location"])
+    lagged = table(source_location=list("BA"), correlation=[0.5, 0.2], limit=0.1)
+    weeks = gx.Calendar("week")
+    assert observations.leads(leads, lagged, weeks) == (
+        "Furthest ahead: B. Furthest behind: A. B has a correlation of 0.50 with A a week later; "
+        "the other way round it is 0.20."
+    )
+    assert observations.leads(leads, lagged.assign(limit=0.4), weeks).startswith("No location")
+    assert not observations.leads(leads[:0], lagged, weeks)
+
+
+def test_a_season_with_fewer_terms_is_pointed_out():
+    sizes = {"terms": [2, 8, 13, 4], "residual_std_dev": [10, 10.1, 8, 8.2]}
+    sizes = pd.DataFrame(sizes, ["none", "week", "steps", "wave"])
+    assert regression.seasons(sizes) == (
+        "steps leaves the smallest errors, 20.0% below those without a season, with 13 terms. "
+        "wave gains 18.0% with 4. Nothing is gained by week."
+    )
+    assert regression.seasons(sizes[:2]).startswith("No season leaves")
+    assert "have no season" in regression.seasons(sizes[:1])
+
+
+def test_a_limited_horizon_is_named():
+    scores = pd.DataFrame({"model": "X", "protocol": ["one_step", "multi_step"], "smape": [5, 8]})
+    text = checks.first_test(scores, calendar=gx.Calendar("day"), horizon=14)
+    assert "In the test days" in text and "8.00% in the first 14 days from the end" in text
 
 
 def test_the_holiday_weeks_name_the_days_the_month_and_the_direction():

@@ -1,15 +1,20 @@
 """What the data look like."""
 
-from calendar import month_name
 from collections.abc import Sequence
 
 import pandas as pd
 
 import gstarx as gx
-from gstarx_tools.messages import DEFAULT_VARIABLE, listing, span_name
-from gstarx_tools.page.words import amount, between, counted, joined, label, number, share
+from gstarx_tools.messages import DEFAULT_VARIABLE, LEVELS, listing, span_name
+from gstarx_tools.page.words import MONTHLY, amount, between, counted, joined, label, number, share
 
 NO_HOLIDAY = "This study names no holiday, so there is nothing to show here."
+NO_YEARS = "The data hold no whole calendar year, so there are no totals."
+UNDER_A_YEAR = "The data span less than a year, so they cannot show a yearly cycle."
+NO_WEEKDAYS = "These data are not daily, so they have no weekdays."
+NO_SEASON = (
+    "These data have no season. A cycle of another length would show in the ACF of chapter 3."
+)
 _DAYS_OF_WEEK = {1: "days 1–7", 2: "days 8–15", 3: "days 16–23", 4: "day 24 or later"}
 
 
@@ -18,10 +23,11 @@ def data(train: pd.DataFrame, test: pd.DataFrame, unit: str, source: str) -> str
     ragged = train.shape[1] < len(places) * len(variables)
     gaps = ", though not every variable is observed everywhere" if ragged else ""
     what = "" if variables == [DEFAULT_VARIABLE] else f"{joined(variables)} at "
+    period = gx.Calendar.of(train).unit
     return (
         f"The panel has {train.shape[1]} series: {what}{joined(places)}{gaps}. "
-        f"Models are fitted to the {len(train)} months from {span_name(train.index)}, and tested "
-        f"on the {counted(len(test), 'month')} from {span_name(test.index)}."
+        f"Models are fitted to the {counted(len(train), period)} from {span_name(train.index)}, "
+        f"and tested on the {counted(len(test), period)} from {span_name(test.index)}."
         + (f" Unit: {unit}." if unit else "")
         + (f" Source: {source}." if source else "")
     )
@@ -36,8 +42,8 @@ def estimates(estimated: pd.DataFrame) -> str:
     if not cells:
         return ""
     return (
-        f"Estimates stand in for the empty cells: {'; '.join(cells)}. Those of the training months "
-        "owe nothing to the test months. Later chapters count them as suspect."
+        f"Estimates stand in for the empty cells: {'; '.join(cells)}. Those of the training data "
+        "owe nothing to the test data. Later chapters count them as suspect."
     )
 
 
@@ -46,24 +52,28 @@ def sizes(summary: pd.DataFrame, unit: str) -> str:
         summary.loc[i] for i in (summary["mean"].idxmax(), summary["mean"].idxmin())
     )
     if len(summary) == 1:
-        return f"The monthly mean is {amount(largest['mean'], unit)}."
+        return f"The mean is {amount(largest['mean'], unit)}."
     text = (
-        f"The largest series is {label(largest)}, with a monthly mean of "
+        f"The largest series is {label(largest)}, with a mean of "
         f"{amount(largest['mean'], unit)}; the smallest is {label(smallest)}, with "
         f"{number(smallest['mean'])}."
     )
     if skewed := (summary["skewness"] > 1).sum():
         text += (
-            f" In {share(skewed, len(summary))} series a few very high months pull the mean up "
+            f" In {share(skewed, len(summary))} series a few very high values pull the mean up "
             "(skewness above 1)."
         )
     return text
 
 
 def peaks(panel: pd.DataFrame, holidays: Sequence[gx.HolidayWeeks]) -> str:
+    """Only monthly data have `HolidayWeeks`."""
+    if not holidays:
+        return ""
     years = panel.groupby(panel.index.year)
     tops, lows = (
-        at[years.size() == 12].to_numpy().ravel() for at in (years.idxmax(), years.idxmin())
+        at[years.size() == MONTHLY.per_year].to_numpy().ravel()
+        for at in (years.idxmax(), years.idxmin())
     )
     if not len(tops):
         return ""
@@ -89,7 +99,7 @@ def growth(grand_totals: pd.DataFrame, unit: str) -> str:
     sentences = []
     for variable, by_year in grand_totals.items():
         sentence = (
-            f"{'The total' if variable == DEFAULT_VARIABLE else variable} went from "
+            f"The total{'' if variable == DEFAULT_VARIABLE else f' of {variable}'} went from "
             f"{amount(by_year.iloc[0], unit)} in {by_year.index[0]} to "
             f"{number(by_year.iloc[-1])} in {by_year.index[-1]}"
         )
@@ -100,12 +110,40 @@ def growth(grand_totals: pd.DataFrame, unit: str) -> str:
     return " ".join(sentences)
 
 
-def season(by_month: pd.Series, unit: str) -> str:
-    """From the mean of `gx.relative_to_level` in each calendar month."""
+def season(profile: pd.DataFrame, cycle: str, calendar: gx.Calendar) -> str:
+    """From `gx.seasonal_profile`."""
+    means = profile[profile["cycle"] == cycle].groupby("name", sort=False)["effect"].mean()
+    unit, part = profile["unit"].iloc[0], calendar.unit
+    if cycle == "week":
+        means, part = means - means.mean(), "day"
+    elif calendar.unit in ("day", "working day"):
+        part = "month"
     return (
-        f"Averaged over the series, {month_name[int(by_month.idxmax())]} is the highest month "
-        f"({amount(by_month.max(), unit)} above the surrounding year) and "
-        f"{month_name[int(by_month.idxmin())]} the lowest ({number(-by_month.min())} {unit} below)."
+        f"Averaged over the series, {means.idxmax()} is the highest {part} "
+        f"({amount(means.max(), unit)} above the surrounding {cycle}) and {means.idxmin()} the "
+        f"lowest ({number(-means.min())} {unit} below)."
+    )
+
+
+def weekdays(chosen: gx.TSR) -> str:
+    """From `gx.choose_regression`, for days."""
+    if any(isinstance(part, gx.Season) for part in chosen.regressors):
+        return "The weekday dummies earn their place, so the days of the week do differ."
+    return "The weekday dummies do not earn their place: the training data show no weekly cycle."
+
+
+def around_holiday(profile: pd.DataFrame, name: str, calendar: gx.Calendar) -> str:
+    """From `gx.holiday_profile`."""
+    if "week" in profile:
+        return holiday_weeks(profile, name)
+    means, counts = profile.groupby("shift")["effect"].mean(), profile["occurrences"]
+    shift = int(means.abs().idxmax())
+    return (
+        f"Around {name}, what stands out most is {period_at(shift, calendar)}, "
+        f"{amount(abs(means[shift]), profile['unit'].iloc[0])} "
+        f"{'above' if means[shift] > 0 else 'below'} the surrounding year on average. Each point "
+        f"rests on {between(counts, '.0f')} {'occurrence' if counts.max() == 1 else 'occurrences'}"
+        ", season included."
     )
 
 
@@ -118,7 +156,7 @@ def holiday_weeks(profile: pd.DataFrame, name: str) -> str:
         shift = means[week].abs().idxmax()
         effect = means[week][shift]
         side = "above" if effect > 0 else "below"
-        return f"{month_of(shift)}, {amount(abs(effect), unit)} {side}"
+        return f"{period_at(shift)}, {amount(abs(effect), unit)} {side}"
 
     first, last = counts.index[0], counts.index[-1]
     text = (
@@ -131,32 +169,47 @@ def holiday_weeks(profile: pd.DataFrame, name: str) -> str:
     return f"{text} Each point rests on {between(counts, '.0f')} {years}, season included."
 
 
-def month_of(shift: int) -> str:
+def period_at(shift: int, calendar: gx.Calendar = MONTHLY) -> str:
     if shift == 0:
-        return "the holiday's own month"
+        return f"the holiday's own {calendar.unit}"
     side = "after" if shift > 0 else "before"
-    return f"the month {side}" if abs(shift) == 1 else f"the month that comes {abs(shift)} {side}"
+    return f"the {calendar.unit} {side if abs(shift) == 1 else f'that comes {abs(shift)} {side}'}"
+
+
+def skewness(table: pd.DataFrame) -> str:
+    """From the skewness of each series as given and after the square root."""
+    both = table[["as_given", "square_root"]].dropna()
+    if both.empty:
+        return ""
+    given, root = (between(both[scale], "z.2f") for scale in both)
+    closer = (both["square_root"].abs() < both["as_given"].abs()).sum()
+    which = "" if len(both) == len(table) else " that have one"
+    return (
+        f"The skewness is {given} as given, and {root} after the square root, which brings it "
+        f"closer to zero in {share(closer, len(both))} series{which}."
+    )
 
 
 def powers(table: pd.DataFrame, transformed: bool) -> str:
     """From `gx.box_cox_lambda`. `transformed` says whether the study's regression has a λ."""
-    allows_none, allows_logarithm = (
-        (table["lower"] <= power) & (power <= table["upper"]) for power in (1, 0)
+    allows_none, *allows = (
+        (table["lower"] <= power) & (power <= table["upper"]) for power in (1, 0, 0.5)
     )
-    needed, suited = (~allows_none).sum(), (~allows_none & allows_logarithm).sum()
+    needed = (~allows_none).sum()
+    logarithm, root = ((~allows_none & allowed).sum() or "none" for allowed in allows)
     text = ""
     if needed:
         text = (
             f"For {share(needed, len(table))} series in the table the interval excludes 1, so a "
             "transform would suit the regression better there. The logarithm lies inside the "
-            f"interval for {suited or 'none'} of these. "
+            f"interval for {logarithm} of these, and the square root for {root}. "
         )
     elif len(table):
         text = "No interval excludes λ = 1, so nothing here calls for a transform. "
     given = "the transform that the regression above names" if transformed else "no transform"
     return (
         f"{text}Chapters 2 to 4 first fit their models with {given}. Each then repairs its model, "
-        "and lets the training months choose the transform."
+        "and lets the training data choose the transform."
     )
 
 
@@ -193,6 +246,28 @@ def residual_correlations(pairs: pd.DataFrame) -> str:
     )
 
 
+def leads(table: pd.DataFrame, lagged: pd.DataFrame, calendar: gx.Calendar) -> str:
+    """From each location's `lead`, and the `gx.mccf` at lag 1 behind it."""
+    if table.empty:
+        return ""
+    leader, limit = table["lead"].round(10).idxmax(), lagged["limit"].max()
+    if table.at[leader, "lead"] <= limit:
+        return f"No location leads by more than {limit:.2f}, which is 2/√n."
+    rivals = table.loc[leader[0], "lead"].round(10).sort_values(ascending=False, kind="stable")
+    ends = min(len(rivals) // 2, 3)
+    first, last = rivals.index[0], rivals.index[-1]
+    pairs = lagged.set_index(["variable", "source_location", "location"])["correlation"]
+    forth, back = (
+        between([pairs[leader[0], *way]], "z.2f") for way in ((first, last), (last, first))
+    )
+    where = "" if leader[0] == DEFAULT_VARIABLE else f" in {leader[0]}"
+    return (
+        f"Furthest ahead{where}: {joined(rivals.index[:ends])}. Furthest behind: "
+        f"{joined(rivals.index[::-1][:ends])}. {first} has a correlation of {forth} with {last} a "
+        f"{calendar.unit} later; the other way round it is {back}."
+    )
+
+
 def screening(found: pd.DataFrame, listed: pd.DataFrame) -> str:
     """From `gx.screen`, and the cells that the study lists as suspect."""
     if found.empty:
@@ -201,9 +276,11 @@ def screening(found: pd.DataFrame, listed: pd.DataFrame) -> str:
             text += f" The study still lists {counted(count, 'cell')} as suspect."
         return text
     kinds = [f"{n} × {check}" for check, n in found["check"].value_counts(sort=False).items()]
+    calendar = gx.Calendar.of(listed)
+    spans = found[[f"first_{calendar.column}", f"last_{calendar.column}", *LEVELS]]
     covered = sum(
-        listed.loc[row.first_month : row.last_month, (row.variable, row.location)].all()
-        for row in found.itertuples()
+        listed.loc[calendar.period(first) : calendar.period(last), (variable, location)].all()
+        for first, last, variable, location in spans.itertuples(index=False)
     )
     text = f"The screen has {counted(len(found), 'finding')}: {joined(kinds)}."
     if covered:

@@ -7,8 +7,8 @@ import pandas as pd
 import gstarx as gx
 from gstarx_tools.messages import LEVELS, listing
 from gstarx_tools.page.findings import bootstrapped
-from gstarx_tools.page.findings.observations import month_of
-from gstarx_tools.page.words import amount, between, joined, label, share
+from gstarx_tools.page.findings.observations import period_at
+from gstarx_tools.page.words import MONTHLY, amount, between, counted, joined, label, share
 
 _LEVEL = 0.05
 _UNTESTED = "The test that allows for the regressors cannot be run here, so there is no verdict."
@@ -33,7 +33,30 @@ def working_scale(regression: gx.TSR) -> str:
     return text
 
 
-def trend(coefficients: pd.DataFrame, unit: str) -> str:
+def seasons(table: pd.DataFrame) -> str:
+    """From the terms and the residual_std_dev of some seasons. The first row has none."""
+    if len(table) < 2:
+        return "These data have no season, or are too short to show one."
+    left = table["residual_std_dev"]
+    if not left.iloc[0] > 0:
+        return ""
+    gains = (1 - left.iloc[1:] / left.iloc[0]).round(3)
+    best = gains.idxmax()
+    if gains[best] <= 0:
+        return "No season leaves smaller errors than the trend alone."
+    text = (
+        f"{best} leaves the smallest errors, {gains[best]:.1%} below those without a season, with "
+        f"{counted(table.at[best, 'terms'], 'term')}."
+    )
+    fewest = table.loc[gains.index[gains >= 0.8 * gains[best]], "terms"].idxmin()
+    if table.at[fewest, "terms"] < table.at[best, "terms"]:
+        text += f" {fewest} gains {gains[fewest]:.1%} with {table.at[fewest, 'terms']}."
+    if len(idle := gains.index[gains <= 0]):
+        text += f" Nothing is gained by {joined(idle)}."
+    return text
+
+
+def trend(coefficients: pd.DataFrame, unit: str, calendar: gx.Calendar = MONTHLY) -> str:
     """From the bootstrap's rows of one series."""
     if bootstrapped.is_missing(coefficients):
         return bootstrapped.NO_BOOTSTRAP
@@ -45,8 +68,8 @@ def trend(coefficients: pd.DataFrame, unit: str) -> str:
     clear = "more" if bootstrapped.clear(rows).item() else "no more"
     return (
         f"The coefficient of t says that {label(row)} {'rises' if row['estimate'] > 0 else 'falls'}"
-        f" by {amount(abs(row['estimate']), unit)} from month to month{where}, which is {clear} "
-        f"than chance would explain ({bootstrapped.interval(row)})."
+        f" by {amount(abs(row['estimate']), unit)} from {calendar.unit} to {calendar.unit}{where}, "
+        f"which is {clear} than chance would explain ({bootstrapped.interval(row)})."
     )
 
 
@@ -65,28 +88,38 @@ def trends(coefficients: pd.DataFrame) -> str:
 def holiday_effects(effects: pd.DataFrame, name: str, unit: str) -> str:
     """From `gx.holiday_effects`, with the bootstrap's columns."""
     top = effects.loc[effects["effect"].abs().idxmax()]
-    text = (
-        f"The largest estimated effect of {name}: when it falls in week {top['week']}, "
-        f"{label(top)} is {amount(abs(top['effect']), unit)} "
-        f"{'higher' if top['effect'] > 0 else 'lower'} in {month_of(top['shift'])} than trend and "
-        "season would make it"
-    )
+    change = f"{amount(abs(top['effect']), unit)} {'higher' if top['effect'] > 0 else 'lower'}"
+    if "week" in effects:
+        what = f"when it falls in week {top['week']}, {label(top)} is {change} in "
+        what += period_at(top["shift"])
+    else:
+        what = f"within {_window(top)}, {label(top)} is {change}"
+    text = f"The largest estimated effect of {name}: {what} than trend and season would make it"
     if bootstrapped.is_missing(effects):
         return f"{text}."
     counts = bootstrapped.against_textbook(effects, "effect")
     return f"{text} ({bootstrapped.interval(top)}). {counts}"
 
 
-def occurrences(effects: pd.DataFrame) -> str:
-    """How many training months each of a holiday's coefficients rests on."""
+def _window(row: pd.Series) -> str:
+    ends = {row["first_day"], row["last_day"]}
+    return f"{'days' if len(ends) > 1 else 'day'} {between(ends, '.0f')} from it"
+
+
+def occurrences(effects: pd.DataFrame, calendar: gx.Calendar = MONTHLY) -> str:
+    """How many training periods each of a holiday's coefficients rests on."""
     counts = effects["occurrences"]
-    months = "month" if counts.max() == 1 else "months"
-    text = f"Each coefficient rests on {between(counts, '.0f')} training {months}."
-    if weeks := sorted(set(effects.loc[counts == 1, "week"])):
+    periods = calendar.unit if counts.max() == 1 else calendar.units
+    text = f"Each coefficient rests on {between(counts, ',.0f')} training {periods}."
+    single = effects[counts == 1]
+    if "week" in effects:
+        terms = [f"week {week}" for week in sorted(set(single["week"]))]
+    else:
+        terms = list(dict.fromkeys(_window(row) for _, row in single.iterrows()))
+    if terms:
         text += (
-            f" For {joined(f'week {week}' for week in weeks)} there is only one. Such a "
-            "coefficient takes in whatever else happened in that month, and repeats it in the "
-            "forecasts."
+            f" For {joined(terms)} there is only one. Such a coefficient takes in whatever else "
+            f"happened in that {calendar.unit}, and repeats it in the forecasts."
         )
     return text
 
@@ -106,8 +139,8 @@ def differencing(before: pd.DataFrame, after: pd.DataFrame) -> str:
         return text
     if left := (wanders & (after["p_value"] >= _LEVEL)).sum():
         return (
-            f"{text} For {left} of them that still holds after one difference, though with few "
-            "months the test seldom rejects anything."
+            f"{text} For {left} of them that still holds after one difference, though in a "
+            "short series the test seldom rejects anything."
         )
     return f"{text} After one difference the test rejects it, so one is enough."
 
@@ -139,7 +172,7 @@ def stationarity(tests: pd.DataFrame) -> str:
 def significant_lags(table: pd.DataFrame) -> str:
     """From `gx.pacf`, which has a bias only if it was given the design."""
     if "bias" not in table:
-        return "With so few months these are the textbook limits, and the marks mean little."
+        return "With so few data these are the textbook limits, and the marks mean little."
     marked, expected = table[table["sign"] != "."], _LEVEL * len(table)
     if marked.empty:
         return "No lag lies outside the limits, so a series' own past has little to offer."
@@ -158,10 +191,10 @@ def significant_lags(table: pd.DataFrame) -> str:
 def estimation(model: gx.ARIMAX) -> str:
     method = {"two_stage": "in two stages", "joint": "jointly"}[model.method]
     if not model.order:
-        return f"This study estimates {method}, and chooses the orders from the training months."
+        return f"This study estimates {method}, and chooses the orders from the training data."
     return (
         f"This study estimates {method}, and takes the orders listed at the top as given. Whoever "
-        "chose them may have seen the test months, which would flatter the test scores."
+        "chose them may have seen the test data, which would flatter the test scores."
     )
 
 
@@ -195,7 +228,7 @@ def against_adf(table: pd.DataFrame, unit_roots: pd.DataFrame) -> str:
     )
 
 
-def orders(table: pd.DataFrame) -> str:
+def orders(table: pd.DataFrame, calendar: gx.Calendar = MONTHLY) -> str:
     """From `ARIMAXFit.orders`."""
     differenced = table["order"].map(lambda order: bool(order.d or order.seasonal_d))
     sentences = []
@@ -214,8 +247,9 @@ def orders(table: pd.DataFrame) -> str:
         count = max(lags.values())
         lag, *tied = sorted(lag for lag in lags if lags[lag] == count)
         level = f" (level with {joined(map(str, tied))})" if tied else ""
+        earlier = f"the {calendar.unit}" if lag == 1 else counted(lag, calendar.unit)
         sentences.append(
             f"The most common AR lag is {lag}{level}: in {count} series, the error of "
-            f"{'the month' if lag == 1 else f'{lag} months'} before is used to predict this one's."
+            f"{earlier} before is used to predict this one's."
         )
     return " ".join(sentences)
