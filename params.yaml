@@ -174,7 +174,7 @@ studies:
       dnn_hidden: [2]
       scalings: [standard]
       restarts: 1
-      max_iterations: 30
+      max_iterations: 60
       compared_seeds: 2
     backtest:
       origins: [1968-12, 1969-08, 1970-04]
