@@ -35,6 +35,7 @@ from .analysis.spatial import morans_i
 from .analysis.stepwise_selection import Selection, stepwise
 from .analysis.system_checks import system_tests
 from .analysis.variants import Variants, criterion_differences, fit_variants
+from .analysis.working_errors import one_step_errors
 from .data.aggregation import aggregate
 from .data.bank import load_bank_flows, read_bank_file
 from .data.calendars import Calendar
@@ -208,6 +209,7 @@ __all__ = [
     "mccf",
     "morans_i",
     "mpccf",
+    "one_step_errors",
     "pacf",
     "plot",
     "portmanteau",

@@ -14,7 +14,7 @@ from gstarx.data.long_form import from_long, require_table, to_long
 from gstarx.data.masks import as_mask
 from gstarx.data.panel import LEVELS, as_panel, require_frame, series_name, span_name
 from gstarx.data.periods import as_periods
-from gstarx.errors import InputError, listing, warn
+from gstarx.errors import InputError, listing, require_count, warn
 from gstarx.models.base import Fit
 from gstarx.models.estimate_tables import join_tables
 
@@ -222,7 +222,9 @@ def score(
     return pd.concat(scores, axis=1).reset_index()
 
 
-def predict_test(fits: Mapping[str, Fit], test: pd.DataFrame) -> pd.DataFrame:
+def predict_test(
+    fits: Mapping[str, Fit], test: pd.DataFrame, *, horizon: int | None = None
+) -> pd.DataFrame:
     """Predict the test periods with several fits, one step ahead and many steps ahead.
 
     Under the protocol "one_step" each period is predicted from the observations before it, with
@@ -235,6 +237,8 @@ def predict_test(fits: Mapping[str, Fit], test: pd.DataFrame) -> pd.DataFrame:
         Fitted models, by the names to report them by.
     test : DataFrame
         A panel of the periods that follow the training periods.
+    horizon : int, optional
+        Forecast only the first so many test periods many steps ahead; by default all.
 
     Returns
     -------
@@ -254,9 +258,10 @@ def predict_test(fits: Mapping[str, Fit], test: pd.DataFrame) -> pd.DataFrame:
     named = fits if isinstance(fits, Mapping) else {}
     if not named or not all(isinstance(fit, Fit) for fit in named.values()):
         raise InputError('fits maps names to fitted models, as in {"TSR": model.fit(train)}.')
-    tables = []
+    tables, limit = [], None if horizon is None else require_count("horizon", horizon)
     for name, fit in fits.items():
-        predicted = {"one_step": fit.one_step(test), "multi_step": fit.forecast(len(test))}
+        one_step = fit.one_step(test)
+        predicted = {"one_step": one_step, "multi_step": fit.forecast(len(one_step.iloc[:limit]))}
         for protocol, panel in predicted.items():
             tables.append(to_long(panel, "prediction").assign(model=name, protocol=protocol))
     return join_tables(table[_prediction_columns(table)] for table in tables)

@@ -10,7 +10,14 @@ from gstarx.analysis.scoring import rmse, smape
 from gstarx.analysis.system_checks import require_space_time
 from gstarx.data.panel import LEVELS
 from gstarx.data.period_labels import Period
-from gstarx.errors import GstarxError, InputError, LeftOutWarning, require_choice, warn
+from gstarx.errors import (
+    GstarxError,
+    InputError,
+    LeftOutWarning,
+    require_choice,
+    require_count,
+    warn,
+)
 from gstarx.models.estimate_tables import join_tables
 from gstarx.models.space_time.gstar import as_schemes
 from gstarx.models.space_time.space_time_fit import SpaceTimeFit
@@ -119,7 +126,9 @@ class Variants:
         }
         return pd.DataFrame(measures).groupby([both["model"], both["method"]], sort=False).mean()
 
-    def accuracy(self, test: pd.DataFrame, method: str | None = None) -> pd.DataFrame:
+    def accuracy(
+        self, test: pd.DataFrame, method: str | None = None, *, horizon: int | None = None
+    ) -> pd.DataFrame:
         """Score the fits in sample and out of sample.
 
         Report these scores, but do not choose by them: a scheme that is chosen on the test periods
@@ -131,6 +140,8 @@ class Variants:
             A panel of the periods that follow the training periods.
         method : {"ols", "sur", "ml"}, optional
             Score only the fits of this estimator.
+        horizon : int, optional
+            Forecast only the first so many test periods many steps ahead; by default all.
 
         Returns
         -------
@@ -154,7 +165,8 @@ class Variants:
             require_choice("method", method, dict.fromkeys(key[1] for key in self.fits))
         fits = {key: fit for key, fit in self.fits.items() if method in (None, key[1])}
         first = max(fit.fitted.index[0] for fit in fits.values())
-        table = self._stacked({key: _scores(fit, test, first) for key, fit in fits.items()})
+        ahead = test if horizon is None else test.iloc[: require_count("horizon", horizon)]
+        table = self._stacked({key: _scores(fit, test, ahead, first) for key, fit in fits.items()})
         # By protocol, so that a pivot table puts side by side what may be compared.
         return join_tables(rows for _, rows in table.groupby("protocol", sort=False))
 
@@ -214,11 +226,13 @@ def _require_distinct_names(schemes: Sequence[Weights]) -> None:
         )
 
 
-def _scores(fit: SpaceTimeFit, test: pd.DataFrame, first: Period) -> pd.DataFrame:
+def _scores(
+    fit: SpaceTimeFit, test: pd.DataFrame, ahead: pd.DataFrame, first: Period
+) -> pd.DataFrame:
     pairs = {
         "in_sample": (fit.train, fit.fitted.loc[first:]),
         "one_step": (test, fit.one_step(test)),
-        "multi_step": (test, fit.forecast(len(test))),
+        "multi_step": (ahead, fit.forecast(len(ahead))),
     }
     scores = {name: pd.concat([rmse(*pair), smape(*pair)], axis=1) for name, pair in pairs.items()}
     return pd.concat(scores, names=["protocol"]).reset_index()
