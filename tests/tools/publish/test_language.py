@@ -15,6 +15,7 @@ from IPython.core.inputtransformer2 import TransformerManager
 from matplotlib.figure import Figure
 
 import gstarx as gx
+from frequencies import UNITS
 from gstarx.errors import InputError
 from gstarx.models.regression.holiday_weeks import shift_names
 from gstarx.plot import style, term_names
@@ -204,7 +205,7 @@ def test_every_caption_in_the_notebooks_is_translated(notebooks, project):
     paths = ROOT.glob(notebooks)
     cells = (cell for path in paths for cell in nbformat.read(path, 4).cells)
     code = [cell.source for cell in cells if cell.cell_type == "code"]
-    captions = [caption for source in code for caption in _captions(source)]
+    captions = {text for source in code for unit in UNITS for text in _captions(source, unit)}
     assert len(captions) > 30
     translator = Translator("id", project=project)
     for caption in captions:
@@ -212,9 +213,10 @@ def test_every_caption_in_the_notebooks_is_translated(notebooks, project):
     assert translator.missing == set()
 
 
-def _captions(source):
-    """With 1 for whatever an f-string fills in."""
+def _captions(source, unit):
+    """With 1 for whatever else an f-string fills in."""
     source = source.replace("{of_variable}", ": 1")
+    source = re.sub(r"\{(?:calendar\.)?unit(s?)\}", rf"{unit}\1", source)
     for node in ast.walk(ast.parse(TransformerManager().transform_cell(source))):
         method = getattr(node.func, "attr", "") if isinstance(node, ast.Call) else ""
         if method in ("caption", "table", "figure", "save", "equation", "save_equations"):
@@ -241,7 +243,8 @@ def test_every_caption_stands_alone():
     counts = Counter(caption for listed in captions.values() for caption in listed)
     assert not [caption for caption, count in counts.items() if count > 1]
     for name, study in params.studies.items():
-        ending = re.compile(rf"\({re.escape(study.title)}, \d{{4}}-\d\d to \d{{4}}-\d\d\)$")
+        period = r"\d{4}(-\d\d){1,2}"
+        ending = re.compile(rf"\({re.escape(study.title)}, {period} to {period}\)$")
         assert not [caption for caption in captions[name] if not ending.search(caption)]
 
 

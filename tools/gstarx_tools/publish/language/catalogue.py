@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 
+from gstarx_tools.publish.language.other_units import for_other_units
+
 _FOLDER = Path(__file__).parent
 _SLOT = re.compile(r"\{([a-z]+)\}")
 
@@ -68,5 +70,9 @@ def catalogue(language: str, project: Path | None = None) -> Catalogue:
     """A translation written in lower case serves with a capital as well. A code does not."""
     parts = sections(language, project).values()
     entries = {key: value for part in parts for key, value in part.items()}
-    capitals = {capitalised(key): capitalised(value) for key, value in entries.items()}
-    return Catalogue(entries if language == "en" else capitals | entries)
+    cased = dict if language == "en" else _with_capitals
+    return Catalogue(cased(for_other_units(entries)) | cased(entries))
+
+
+def _with_capitals(entries: dict[str, str]) -> dict[str, str]:
+    return {capitalised(key): capitalised(value) for key, value in entries.items()} | entries

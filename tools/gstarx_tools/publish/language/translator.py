@@ -14,7 +14,9 @@ from gstarx_tools.publish.language.catalogue import capitalised, catalogue, fill
 from gstarx_tools.publish.language.decimal_commas import latex_with_commas, with_commas
 
 _CODE = re.compile(r"[a-z]{2,}(_[a-z0-9]+)*")
-_WORDLESS = re.compile(r"([\W\d₀-₉⁰¹²³⁴-⁹]|(?<=\d)e(?=[-−+]?\d))*")
+# The only letters are those of 1e-07 and 2019Q3.
+_WORDLESS = re.compile(r"([\W\d₀-₉⁰¹²³⁴-⁹]|(?<=\d)e(?=[-−+]?\d)|(?<=\d{4})Q(?=[1-4]))*")
+_PLAIN_NUMBER = re.compile(r"\d+(\.\d+)?")
 _NUMBER_SLOTS = ("n", "m")
 
 
@@ -76,7 +78,8 @@ class Translator:
         for wording, slots in codes.readings(text):
             inner = slots.pop("a", "")
             # A caption that ends in a name such as my_se is no code.
-            if all(map(str.isdigit, slots.values())) and (inner in self._names or " " not in inner):
+            numbers = all(map(_PLAIN_NUMBER.fullmatch, slots.values()))
+            if numbers and (inner in self._names or " " not in inner):
                 inner = self._readable(inner, capital=capital and wording.startswith("{"))
                 return filled(cased(wording), slots | {"a": inner})
         return cased(text.replace("_", " ")) if _CODE.fullmatch(text) else text
