@@ -1,13 +1,19 @@
 """A reader copies the tutorial's visible cells, and changes only the values in the first."""
 
 import re
+import shlex
+import shutil
 import zipfile
 
 import nbformat
 import numpy as np
 import pandas as pd
+import pytest
 from PIL import Image
 
+import gstarx as gx
+from frequencies import panel_by
+from gstarx_tools.cli import main
 from samples import ROOT, seasonal_panel
 
 
@@ -15,6 +21,8 @@ def test_the_visible_cells_take_a_readers_spreadsheet_to_files_for_word(tmp_path
     sheet = seasonal_panel()["notes"].set_axis(["Solo", "Kediri", "Malang"], axis=1)
     sheet.iloc[20, 0] = sheet.iloc[-3, 1] = np.nan
     sheet.set_axis(sheet.index.to_timestamp()).to_excel(tmp_path / "rice.xlsx")
+    (tmp_path / "data/raw").mkdir(parents=True)
+    shutil.copy(ROOT / "data/raw/irish_wind.csv", tmp_path / "data/raw")
     monkeypatch.chdir(tmp_path)
     notebook = nbformat.read(ROOT / "notebooks" / "10_your_data.ipynb", as_version=4)
     names = {}
@@ -39,4 +47,38 @@ def test_the_visible_cells_take_a_readers_spreadsheet_to_files_for_word(tmp_path
     assert pd.read_excel(out / "forecasts.xlsx", engine="openpyxl")["month"].iloc[0] == "2011-01"
     with Image.open(out / "forecasts.png") as image:
         assert image.width > 1500
-    assert {path.name for path in tmp_path.iterdir()} == {"rice.xlsx", "build"}
+    assert {path.name for path in tmp_path.iterdir()} == {"rice.xlsx", "data", "build"}
+
+    # The flags give the months that the section's call gave.
+    text = "\n".join(cell.source for cell in notebook.cells)
+    [flags] = re.findall(r"^gstarx forecast (.*--aggregate.*)$", text, re.MULTILINE)
+    assert main(["check", *shlex.split(flags), "--out", "months.csv"]) == 0
+    by_flags = gx.read_panel("months.csv").droplevel("variable", axis=1)
+    by_call = names["monthly_wind"]["Wind"]
+    np.testing.assert_allclose(by_flags[by_call.columns], by_call)
+
+
+@pytest.mark.parametrize(
+    ("unit", "parts"),
+    [
+        ("week", [gx.Intercept(), gx.Fourier(52.18, 2), gx.HolidayWindows("eid_al_fitr")]),
+        ("year", [gx.Intercept()]),
+    ],
+)
+def test_other_frequencies_need_only_another_regression(unit, parts, tmp_path, monkeypatch):
+    sheet = panel_by(unit)["v1"]
+    sheet.rename_axis("date").to_csv(tmp_path / "own.csv")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for cell in nbformat.read(ROOT / "notebooks" / "10_your_data.ipynb", as_version=4).cells:
+        if cell.id == "frequency-text":
+            break
+        tags = cell.metadata.get("tags", [])
+        if cell.cell_type == "code" and "page" not in tags:
+            exec(cell.source, names)
+        if "parameters" in tags:
+            names |= {"file": "own.csv", "location": "p1", "train_end": str(sheet.index[-9])}
+        if cell.source.startswith("regression = "):
+            names["regression"] = gx.TSR(gx.Trend(), *parts)
+    saved = pd.read_excel(tmp_path / names["folder"] / "forecasts.xlsx", engine="openpyxl")
+    assert str(saved["period"].iloc[0]) == str(sheet.index[-1] + 1)
