@@ -1,7 +1,11 @@
 """The sentences of chapter 5, from small tables."""
 
+import numpy as np
 import pandas as pd
+import pytest
 
+import gstarx as gx
+from frequencies import panel_by
 from gstarx_tools.page.findings import hybrids
 
 TEST = "the test months (2018-01 to 2018-12)"
@@ -95,3 +99,13 @@ def test_seeds_are_judged_all_together():
         "those months, worse with every seed: B. Better or worse, depending on the seed: C. Ahead "
         "by RMSE but behind by sMAPE, so no clear gain: B in 2 of 2 runs."
     )
+
+
+@pytest.mark.filterwarnings("ignore::gstarx.errors.GstarxWarning")
+def test_an_explosive_rival_is_named():
+    calm = panel_by("year")
+    growing = calm.mul(1.2 ** np.arange(len(calm)), axis=0)
+    model = gx.GSTAR(gx.TSR(gx.Intercept()), method="ols")
+    rivals = {"A": model.fit(calm), "B": gx.TSR(gx.Trend()).fit(growing)}
+    assert not hybrids.explosive_rivals(rivals)
+    assert "behind C is explosive" in hybrids.explosive_rivals(rivals | {"C": model.fit(growing)})

@@ -170,9 +170,9 @@ def test_schemes_are_compared_one_step_ahead_only():
         ("multi_step", "distance", 1),
     ]
     scores = pd.DataFrame(rows, columns=["protocol", "weights", "smape"])
-    text = space_time.weights_accuracy(scores)
+    text = space_time.weights_accuracy(scores, 12)
     assert "from 10.0% with uniform weights to 12.0% with distance weights" in text
-    assert not space_time.weights_accuracy(scores[:1])
+    assert not space_time.weights_accuracy(scores[:1], 12)
 
 
 def test_morans_i_gives_a_share_of_months():
@@ -236,3 +236,17 @@ def test_the_theses_rule_is_named_only_where_it_disagrees_with_mardia():
     assert "normal for b, because 70% of the distances" in text
     assert "rule" not in joint_checks.normality(tests[:1])
     assert "no departure" in joint_checks.normality(tests[2:])
+
+
+def test_the_seasonal_lag_is_that_of_the_calendar():
+    def said(unit, *candidates):
+        table = differences("ΔAIC", ["1", *candidates], a=range(len(candidates) + 1))
+        return space_time.lag_choice(table, "auto", gx.Calendar(unit))
+
+    assert "Lag 7 is no candidate, for it cannot be judged on so few weeks." in said("day", "1, 2")
+    assert "no candidate" not in said("quarter", "1, 4") + said("year", "1, 2")
+
+
+def test_only_a_growing_surprise_is_called_explosive():
+    assert "GSTARX is explosive (largest eigenvalue 1.200)" in space_time.explosive("GSTARX", 1.2)
+    assert not space_time.explosive("GSTARX", 1.0)

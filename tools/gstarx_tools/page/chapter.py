@@ -227,10 +227,6 @@ class Chapter(Page):
             here = Path(f"{name}.ipynb")  # Jupyter works in the notebook's folder.
             notebook = here if here.is_file() else find_notebook(self.project, name)
             follow_study(notebook, names, self.study)
-        if name == "04_gstarx" and self.study.collinear:
-            from gstarx_tools.page.findings.space_time import TABLES
-
-            self.leave_out(self.study.collinear, *TABLES)
 
     def store_predictions(self, predictions: pd.DataFrame) -> None:
         """Keep a table of `gx.predict_test` for the comparison."""

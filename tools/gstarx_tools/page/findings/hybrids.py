@@ -1,32 +1,37 @@
-"""What the networks show. A verdict names its months, `where`, and its protocol."""
+"""What the networks show. A verdict names its periods, `where`, and its protocol."""
+
+from collections.abc import Mapping
 
 import pandas as pd
 
+import gstarx as gx
 from gstarx_tools.page.findings.comparison import opening
-from gstarx_tools.page.words import between, counted, joined, number, share
+from gstarx_tools.page.words import MONTHLY, between, counted, joined, number, share
 
 _BENCHMARKS = {"DNN": "predicting the series' mean", "ARIMAX-DNN": "ARIMAX alone"}
 
 
-def linearity(tests: pd.DataFrame) -> str:
+def linearity(tests: pd.DataFrame, calendar: gx.Calendar = MONTHLY) -> str:
     if not (rejected := (tests["p_value"] < 0.05).sum()):
         return (
-            "At 5% the test finds nothing nonlinear in the training months, so expect little from "
-            "a network."
+            f"At 5% the test finds nothing nonlinear in the training {calendar.units}, so expect "
+            "little from a network."
         )
     return (
-        f"In the training months, the test rejects linearity at 5% for "
+        f"In the training {calendar.units}, the test rejects linearity at 5% for "
         f"{share(rejected, len(tests))} series, where chance alone would reject it for "
         f"{0.05 * len(tests):.2g}. There a network may have something to learn."
     )
 
 
-def effort(trials: pd.DataFrame, restarts: int, validation: pd.PeriodIndex) -> str:
-    """From the stacked `selection` tables, and the validation months."""
+def effort(
+    trials: pd.DataFrame, restarts: int, validation: pd.Index, calendar: gx.Calendar = MONTHLY
+) -> str:
+    """From the stacked `selection` tables, and the validation periods."""
     return (
         f"{len(trials):,} candidates were trained, each from {counted(restarts, 'random start')}. "
-        f"The validation months are the last {len(validation)} of training, from {validation[0]} "
-        "on."
+        f"The validation {calendar.units} are the last {len(validation):,} of training, from "
+        f"{validation[0]} on."
     )
 
 
@@ -39,7 +44,7 @@ def left_out(needs: dict[str, str]) -> str:
     )
 
 
-def one_network(name: str, choice: pd.Series) -> str:
+def one_network(name: str, choice: pd.Series, calendar: gx.Calendar = MONTHLY) -> str:
     """From a row of `specification`."""
     error = choice["validation_error"]
     benchmark = _BENCHMARKS.get(name, "the regression alone")
@@ -50,19 +55,19 @@ def one_network(name: str, choice: pd.Series) -> str:
         outcome = f"its RMSE is {abs(1 - error):.0%} {side} that of {benchmark}"
     return (
         f"The chosen {name} network has {counted(choice['parameters'], 'weight')}. In the "
-        f"validation months, one step ahead, {outcome}."
+        f"validation {calendar.units}, one step ahead, {outcome}."
     )
 
 
-def sizes(trials: pd.DataFrame) -> str:
+def sizes(trials: pd.DataFrame, calendar: gx.Calendar = MONTHLY) -> str:
     """From the recurrent networks' rows of `selection`."""
     if trials.empty:
         return "This study has no recurrent hybrid, and so no such grid."
     best = trials.groupby(["model", "block", "hidden"])["validation_error"].min()
     by_size, chosen = best.groupby("hidden").mean(), trials[trials["chosen"]]
     text = (
-        "In the validation months, one step ahead, the chosen networks lower the error of the "
-        "regression alone by "
+        f"In the validation {calendar.units}, one step ahead, the chosen networks lower the error "
+        "of the regression alone by "
         f"{between(100 * (1 - chosen['validation_error']), 'z.0f', '%')}; as the best of many, "
         "they flatter themselves."
     )
@@ -76,7 +81,7 @@ def sizes(trials: pd.DataFrame) -> str:
     return text
 
 
-def deep_choices(chosen: pd.DataFrame) -> str:
+def deep_choices(chosen: pd.DataFrame, calendar: gx.Calendar = MONTHLY) -> str:
     errors = chosen.groupby("model")["validation_error"].median()
     parts = [
         f"{name} leaves {errors[name]:.0%} of the error of {benchmark}"
@@ -84,7 +89,8 @@ def deep_choices(chosen: pd.DataFrame) -> str:
         if name in errors
     ]
     return (
-        f"In the validation months, one step ahead, for the median series {', and '.join(parts)}."
+        f"In the validation {calendar.units}, one step ahead, for the median series "
+        f"{', and '.join(parts)}."
         if parts
         else ""
     )
@@ -116,25 +122,32 @@ def best_hybrid(name: str, validation: pd.Series, where: str) -> str:
     )
 
 
-def accuracy(name: str, scores: pd.DataFrame, where: str) -> str:
+def accuracy(
+    name: str,
+    scores: pd.DataFrame,
+    where: str,
+    calendar: gx.Calendar = MONTHLY,
+    horizon: int | None = None,
+) -> str:
     """From `gx.accuracy`, with further rows whose protocol is "in_sample"."""
     smape = scores[scores["model"] == name].groupby("protocol")["smape"].mean().map(number)
+    within = f", in the first {counted(horizon, calendar.unit)}" if horizon else ""
     return (
-        f"{name} misses by {smape['in_sample']}% on average (sMAPE) in the months that it learnt "
-        f"from. In {where} it misses by {smape['one_step']}% one step ahead, and by "
-        f"{smape['multi_step']}% many steps ahead."
+        f"{name} misses by {smape['in_sample']}% on average (sMAPE) in the {calendar.units} that "
+        f"it learnt from. In {where} it misses by {smape['one_step']}% one step ahead, and by "
+        f"{smape['multi_step']}% many steps ahead{within}."
     )
 
 
-def gains(table: pd.DataFrame, where: str) -> str:
+def gains(table: pd.DataFrame, where: str, calendar: gx.Calendar = MONTHLY) -> str:
     """From the RMSE in percent of the rival's: by model, in training and then in the test."""
     if table.empty:
         return "No linear model could be fitted to compare the networks with."
     inside, outside = (column.droplevel("linear model") < 100 for _, column in table.items())
+    training = f"the training {calendar.units}"
     verdicts = {
         "Ahead of the linear model": outside,
-        "Better only in the training months, so the closer fit did not carry over": inside
-        & ~outside,
+        f"Better only in {training}, so the closer fit did not carry over": inside & ~outside,
         "No better than the linear model, in training or in the test": ~inside & ~outside,
     }
     return (
@@ -143,13 +156,30 @@ def gains(table: pd.DataFrame, where: str) -> str:
     )
 
 
-def seed_spread(table: pd.DataFrame, by_rmse: pd.DataFrame, where: str) -> str:
+def explosive_rivals(rivals: Mapping[str, gx.Fit]) -> str:
+    """From `gx.linear_rivals`. A warning for the front page, or nothing."""
+    systems = {name: fit for name, fit in rivals.items() if isinstance(fit, gx.SpaceTimeFit)}
+    explosive = {name: fit for name, fit in systems.items() if round(fit.spectral_radius, 3) > 1}
+    if not explosive:
+        return ""
+    largest = max(fit.spectral_radius for fit in explosive.values())
+    return (
+        f"The linear model behind {joined(explosive)} is explosive (largest eigenvalue "
+        f"{largest:.3f}): a surprise grows instead of fading. Beating it shows little, and a "
+        "network on the same inputs is not to be trusted many steps ahead. Repair it first, as in "
+        "chapter 4."
+    )
+
+
+def seed_spread(
+    table: pd.DataFrame, by_rmse: pd.DataFrame, where: str, calendar: gx.Calendar = MONTHLY
+) -> str:
     """From `gx.compare_seeds`, and the table that `gains` takes."""
     gaps = (table["smape"] - table["linear_smape"]).groupby(table["model"], sort=False)
     low, high = gaps.min(), gaps.max()
     verdicts = {
-        "In those months, better than the linear model with every seed": high < 0,
-        "In those months, worse with every seed": low > 0,
+        f"In those {calendar.units}, better than the linear model with every seed": high < 0,
+        f"In those {calendar.units}, worse with every seed": low > 0,
         "Better or worse, depending on the seed": (low <= 0) & (high >= 0),
     }
     text = (

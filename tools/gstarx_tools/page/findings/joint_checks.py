@@ -2,25 +2,26 @@
 
 import pandas as pd
 
+import gstarx as gx
 from gstarx_tools.page.findings.checks import white_noise
-from gstarx_tools.page.words import between, joined
+from gstarx_tools.page.words import MONTHLY, between, joined
 
 _LEVEL = 0.05
 _VERDICTS = {"Portmanteau, all lags": "joint white noise", "Mardia": "joint normality"}
 
 
-def moran(table: pd.DataFrame) -> list[str]:
+def moran(table: pd.DataFrame, calendar: gx.Calendar = MONTHLY) -> list[str]:
     """From `gx.morans_i`, with a column that names the weights."""
-    paragraphs = []
-    for scheme, months in table.dropna(subset="statistic").groupby("weights", sort=False):
-        alike = (months["statistic"] > months["expected"]).mean()
+    paragraphs, units = [], calendar.units
+    for scheme, rows in table.dropna(subset="statistic").groupby("weights", sort=False):
+        alike = (rows["statistic"] > rows["expected"]).mean()
         text = (
             f"With {scheme} weights, near locations are more alike than far ones in {alike:.0%} of "
-            "the months. Without a pattern on the map that would be about half."
+            f"the {units}. Without a pattern on the map that would be about half."
         )
-        if len(tested := months["p_value"].dropna()):
+        if len(tested := rows["p_value"].dropna()):
             significant = (tested < _LEVEL).mean()
-            text += f" I is significant in {significant:.0%} of the months, against 5% by chance."
+            text += f" I is significant in {significant:.0%} of the {units}, against 5% by chance."
         paragraphs.append(text)
     return paragraphs
 
@@ -37,7 +38,7 @@ def inequality(gini: pd.DataFrame) -> str:
     )
 
 
-def homogeneity(tests: pd.DataFrame) -> str:
+def homogeneity(tests: pd.DataFrame, calendar: gx.Calendar = MONTHLY) -> str:
     """From `gx.homogeneity_test`."""
     if tests.empty:
         return ""
@@ -55,8 +56,8 @@ def homogeneity(tests: pd.DataFrame) -> str:
         )
     if not differ.all():
         sentences.append(
-            f"The test does not reject STAR{_for(~differ)}: these months give no clear sign that "
-            "the locations need coefficients of their own."
+            f"The test does not reject STAR{_for(~differ)}: these {calendar.units} give no clear "
+            "sign that the locations need coefficients of their own."
         )
     return " ".join(sentences)
 
@@ -103,7 +104,7 @@ def whiteness(tests: pd.DataFrame, diagnosis: pd.DataFrame) -> str:
     return text
 
 
-def normality(tests: pd.DataFrame) -> str:
+def normality(tests: pd.DataFrame, calendar: gx.Calendar = MONTHLY) -> str:
     """From one model's `gx.system_tests`."""
     rejects = _rejects(tests, "Mardia")
     if rejects.empty:
@@ -121,7 +122,7 @@ def normality(tests: pd.DataFrame) -> str:
         text += (
             f" The theses' rule would call the residuals normal{where}, because "
             f"{below[first]:.0%} of the distances lie below the median. It counts the "
-            "ordinary months, and cannot see how far out the others lie."
+            f"ordinary {calendar.units}, and cannot see how far out the others lie."
         )
     return text
 

@@ -7,7 +7,7 @@ import pandas as pd
 import gstarx as gx
 from gstarx_tools.page.findings import bootstrapped
 from gstarx_tools.page.tables import stack
-from gstarx_tools.page.words import between, counted, joined, lag_set, number, share
+from gstarx_tools.page.words import MONTHLY, between, counted, joined, lag_set, number, share
 
 ONE_VARIABLE = "This study has one variable, so MGSTARX would equal GSTARX and is left out."
 NO_NEIGHBOURS = (
@@ -30,6 +30,8 @@ TABLES = tuple(
         "repair_candidates",
         "repair_joint_tests",
         "repair_accuracy",
+        "neighbours_accuracy",
+        "neighbours_tests",
     )
 )
 _LEVEL = 0.05
@@ -86,10 +88,10 @@ def _marked_by_lag(correlations: pd.DataFrame) -> pd.Series:
     return (correlations["sign"] != ".").groupby(correlations["lag"]).mean()
 
 
-def lag_choice(differences: pd.DataFrame, lags: Any) -> str:
+def lag_choice(differences: pd.DataFrame, lags: Any, calendar: gx.Calendar = MONTHLY) -> str:
     """From `gx.criterion_differences`, and the model's option `lags`."""
     if differences.shape[1] < 2:
-        return "There are too few months to compare sets of lags."
+        return f"There are too few {calendar.units} to compare sets of lags."
     criterion, table = _unpacked(differences)
     winners = table.idxmin(axis=1)
     best = [
@@ -97,8 +99,10 @@ def lag_choice(differences: pd.DataFrame, lags: Any) -> str:
         for name, rows in winners.groupby(winners)
     ]
     text = f"{criterion} prefers {'; '.join(best)}."
-    if not any(name.endswith("12") for name in table):
-        text += " Lag 12 is no candidate, for it cannot be judged on so few years."
+    season = calendar.season
+    if season > 1 and not any(str(season) in name.split(", ") for name in table):
+        seasons = "weeks" if calendar.unit.endswith("day") else "years"
+        text += f" Lag {season} is no candidate, for it cannot be judged on so few {seasons}."
     if lags == "auto":
         return f"{text} The model follows the criterion."
     given = range(1, lags + 1) if isinstance(lags, int) else sorted(set(lags))
@@ -122,7 +126,7 @@ def lag_fault(differences: pd.DataFrame, specification: pd.DataFrame) -> str:
     return f"• Lags: {criterion} puts them {between(gaps, '.0f')} points behind its best set."
 
 
-def weights_choice(differences: pd.DataFrame) -> str:
+def weights_choice(differences: pd.DataFrame, calendar: gx.Calendar = MONTHLY) -> str:
     if differences.shape[1] < 2:
         return "There is one weight scheme, and so nothing to choose."
     criterion, table = _unpacked(differences)
@@ -137,7 +141,7 @@ def weights_choice(differences: pd.DataFrame) -> str:
         meaning = f"No scheme is more than {gap:.1f} behind, so the choice hardly matters."
     else:
         meaning = f"The worst scheme is up to {gap:.1f} behind, so the schemes do not fit alike."
-    return f"On the training months, {criterion} picks {'; '.join(chosen)}. {meaning}"
+    return f"On the training {calendar.units}, {criterion} picks {'; '.join(chosen)}. {meaning}"
 
 
 def _unpacked(differences: pd.DataFrame) -> tuple[str, pd.DataFrame]:
@@ -214,6 +218,18 @@ def stationarity(model: str, spectral_radius: float) -> str:
     return f"The largest eigenvalue is {spectral_radius:.3f}, so the fitted {model} is {verdict}."
 
 
+def explosive(model: str, spectral_radius: float) -> str:
+    """A warning for the front page, or nothing if a surprise does not grow."""
+    if round(spectral_radius, 3) <= 1:
+        return ""
+    return (
+        f"The fitted {model} is explosive (largest eigenvalue {spectral_radius:.3f}): a surprise "
+        "grows instead of fading. Do not use its forecasts many steps ahead, and do not trust its "
+        "p-values. Look for a wrong value or a series that nearly repeats others, or take "
+        "differences or logarithms."
+    )
+
+
 def restriction(full: pd.DataFrame, restricted: pd.DataFrame) -> str:
     """From the lag terms of both models, those of the full one with their bootstrap."""
     if len(restricted) == len(full):
@@ -232,7 +248,7 @@ def restriction(full: pd.DataFrame, restricted: pd.DataFrame) -> str:
     return text
 
 
-def efficiency(estimators: pd.DataFrame) -> str:
+def efficiency(estimators: pd.DataFrame, calendar: gx.Calendar = MONTHLY) -> str:
     """From one model's `Variants.estimators`."""
     by_method = estimators.droplevel("model")
     if "sur" not in by_method.index:
@@ -241,12 +257,13 @@ def efficiency(estimators: pd.DataFrame) -> str:
     return (
         f"SUR's standard errors are on average {sur['relative_std_error']:.0f}% of those of OLS, "
         f"and its estimates lie {sur['distance_from_ols']:.1f} standard errors from OLS's. The "
-        "gain grows with the same-month correlation of the locations' errors."
+        f"gain grows with the same-{calendar.unit.split()[-1]} correlation of the locations' "
+        "errors."
     )
 
 
-def weights_accuracy(scores: pd.DataFrame) -> str:
-    """From `Variants.accuracy`, for one estimator."""
+def weights_accuracy(scores: pd.DataFrame, periods: int, calendar: gx.Calendar = MONTHLY) -> str:
+    """From `Variants.accuracy` for one estimator, and the number of test periods."""
     smape = scores[scores["protocol"] == "one_step"].groupby("weights")["smape"].mean().round(6)
     if len(smape) < 2:
         return ""
@@ -255,7 +272,8 @@ def weights_accuracy(scores: pd.DataFrame) -> str:
         return f"One step ahead every scheme misses by {low}% on average, so none is better."
     return (
         f"One step ahead the mean sMAPE runs from {low}% with {smape.idxmin()} weights to {high}% "
-        f"with {smape.idxmax()} weights. That is one short period, so the gap may be chance."
+        f"with {smape.idxmax()} weights. Whether {counted(periods, calendar.unit)} can tell such a "
+        "gap from chance is the next question."
     )
 
 
