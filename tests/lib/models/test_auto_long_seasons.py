@@ -102,6 +102,14 @@ def test_intervals_cover_and_paths_agree_with_them():
     assert np.mean(following) == pytest.approx(0.6, abs=0.07)
 
 
+def test_diagnose_passes_what_a_candidate_describes_and_nothing_else():
+    third_lag = lfilter([1.0], [1.0, -0.3, 0.0, -0.3], noise(1200, 3, seed=1), axis=0)
+    table = gx.Auto().fit(panel(np.hstack([noise(1200, 12, memory=0.85), third_lag]))).diagnose()
+    rejected = table.query("test == 'white_noise'")["p_value"].to_numpy() < 0.05
+    assert rejected[:12].sum() <= 2
+    assert rejected[12:].all()
+
+
 def test_paths_keep_the_correlation_between_places():
     data = panel(50 + noise(500, 3) + noise(500, 1, seed=1) * [1, 1, 0])
     correlation = np.corrcoef(gx.Auto().fit(data)._simulate(3, 2000, 0)[:, 2].T)

@@ -77,6 +77,20 @@ def processes(moving_level: bool) -> tuple[Process, ...]:
     return tuple(p._replace(lasting=0.0, level=1e-9, momentum=0.0, slope=0.0) for p in found)
 
 
+def part_filters(process: Process, week: int) -> dict[str, np.ndarray]:
+    """The lag polynomial that turns each part into white noise."""
+    step, short, long = (np.array([1.0, -memory]) for memory in (1.0, *process[-2:]))
+    return {
+        "white": np.ones(1),
+        "brief": short,
+        "lasting": long,
+        "level": step,
+        "momentum": np.convolve(step, short),
+        "slope": np.convolve(step, long),
+        "week_change": np.r_[1.0, np.zeros(week - 1), -1.0],
+    }
+
+
 class Factor:
     """The Cholesky factor of a process over `length` periods, of which `week` make a week.
 
@@ -85,18 +99,9 @@ class Factor:
 
     def __init__(self, process: Process, week: int, length: int) -> None:
         self._week, self._memories = week, (process.short_memory, process.long_memory)
-        step, weekly = np.array([1.0, -1.0]), np.r_[1.0, np.zeros(week - 1), -1.0]
-        short, long = (np.array([1.0, -memory]) for memory in self._memories)
-        self.filter = np.convolve(weekly, np.convolve(short, long))
-        self._filters = {
-            "white": np.ones(1),
-            "brief": short,
-            "lasting": long,
-            "level": step,
-            "momentum": np.convolve(step, short),
-            "slope": np.convolve(step, long),
-            "week_change": weekly,
-        }
+        self._filters = filters = part_filters(process, week)
+        self.filter = np.convolve(filters["week_change"], filters["brief"])
+        self.filter = np.convolve(self.filter, filters["lasting"])
         width = len(self.filter)
         start = np.zeros((width, width))
         for name, own in self._filters.items():

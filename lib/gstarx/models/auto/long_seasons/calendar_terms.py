@@ -75,7 +75,7 @@ class CalendarTerms:
         ]
         self.parts = np.concatenate([np.full(sizes.shape[1], part) for part, sizes in groups])
         ends = np.cumsum([sizes.shape[1] for _, sizes in groups])
-        self.groups = [
+        self.groups: list[tuple[slice, np.ndarray, np.ndarray]] = [
             (slice(end - sizes.shape[1], end), sizes, _HEAD_START * ~sizes.any(axis=1))
             for end, (_, sizes) in zip(ends, groups, strict=True)
             if sizes.size

@@ -64,6 +64,11 @@ class Cohort:
     def innovations(self) -> np.ndarray:
         return np.where(self.known, self._errors, np.nan)
 
+    def tested_errors(self) -> np.ndarray:
+        errors = self.ensemble.tested_errors(self.known.argmax(axis=0))
+        # The period after an empty one is predicted from an estimate that has seen it.
+        return np.where(self.known & np.roll(self.known, 1, axis=0), errors, np.nan)
+
     def fitted(self) -> np.ndarray:
         fitted = self._values - self._errors + sum(self._set_aside(len(self._values)))
         # No prediction knows of a shift in its first period.
@@ -73,7 +78,7 @@ class Cohort:
 
     def predict(self, later: np.ndarray) -> np.ndarray:
         """Each row of the data after training from the rows before it. They may be NaN."""
-        aside = sum(self._set_aside(len(self._values) + len(later)))[len(self._values) :]
+        aside = self._set_aside(len(self._values) + len(later)).sum(axis=0)[len(self._values) :]
         return self.ensemble.predict(self.scale.forward(later) - aside) + aside
 
     def parts(self, length: int) -> np.ndarray:

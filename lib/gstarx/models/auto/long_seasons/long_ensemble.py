@@ -9,6 +9,7 @@ import numpy as np
 from gstarx.models.auto.long_seasons.banded_processes import Factor, Process, carry_on
 from gstarx.models.auto.long_seasons.calendar_terms import CalendarTerms
 from gstarx.models.auto.long_seasons.shrunk_regression import TINY, ShrunkRegression, alike
+from gstarx.models.auto.long_seasons.tuned_process import tuned
 
 _MEMBERS = 12
 # The back-tests: so many origins at most, and so many estimates of the coefficients among them.
@@ -101,6 +102,15 @@ class LongEnsemble:
         errors = np.zeros_like(self._values)
         for factor, columns, rest, weights in self._members():
             errors[:, columns] += factor.whiten(rest) * factor.deviations[:, None] * weights
+        return errors
+
+    def tested_errors(self, starts: np.ndarray) -> np.ndarray:
+        """The standardised one-step errors of each series' likeliest process, tuned to it."""
+        rest = self._values - self._terms.training @ self._coefficients[0].T
+        errors, week = np.empty_like(rest), self._terms.week
+        for column, number in enumerate(self._numbers[0]):
+            process = tuned(self._processes[number], week, rest[starts[column] :, column])
+            errors[:, [column]] = Factor(process, week, len(rest)).whiten(rest[:, [column]])
         return errors
 
     def predict(self, later: np.ndarray) -> np.ndarray:

@@ -124,9 +124,7 @@ class LongFit(AutoFit):
 
     @cached_property
     def innovations(self) -> pd.DataFrame:
-        errors = self._joined(lambda c: c.innovations, len(self._data.data))
-        errors[self._set_aside(len(errors))] = np.nan
-        return pd.DataFrame(errors[1:], self.train.index[self._warm_up :], self.train.columns)
+        return self._panel_of_errors(lambda cohort: cohort.innovations)
 
     @property
     def _warm_up(self) -> int:
@@ -187,8 +185,17 @@ class LongFit(AutoFit):
         futures[:, self._data.closed(len(self._data.data) + horizon)[-horizon:]] = 0.0
         return futures
 
+    @cached_property
+    def _tested_errors(self) -> pd.DataFrame:
+        return self._panel_of_errors(Cohort.tested_errors)
+
     def _tested(self) -> Residuals:
-        return Residuals(self.innovations)
+        return Residuals(self._tested_errors)
+
+    def _panel_of_errors(self, of: Callable[[Cohort], np.ndarray]) -> pd.DataFrame:
+        errors = self._joined(of, len(self._data.data))
+        errors[self._set_aside(len(errors))] = np.nan
+        return pd.DataFrame(errors[1:], self.train.index[self._warm_up :], self.train.columns)
 
     def _set_aside(self, length: int) -> np.ndarray:
         """The periods without a prediction: those up to each series' first."""
