@@ -92,7 +92,8 @@ class Auto(Model):
     `working_days` adds the effects of days off and of the days beside them. A weekday that is
     always zero stays so, and a date that stands out every year counts as season. Events are
     outliers and level shifts with a t value of 5. The intervals take both size and shape from
-    back-tests up to a year ahead, and `diagnose` tests the `innovations`.
+    back-tests up to a year ahead, and `diagnose` tests the likeliest candidate, tuned to the
+    series.
 
     Examples
     --------
