@@ -160,7 +160,8 @@ def test_rounding_decides_no_coverage_and_hides_no_verdict(held, shown, verdict)
     ],
 )
 def test_the_short_answer_follows_the_verdicts(changes, verdicts, answer):
-    rows = zip("AB", "LL", changes, [0.5, 0.5], verdicts, strict=True)
+    p_values = [None if "too few months" in verdicts else 0.5] * 2
+    rows = zip("AB", "LL", changes, p_values, verdicts, strict=True)
     assert answers.networks(contrasts(*rows), both(ranking(A=1, B=1, L=2)), PAST).startswith(
         f"{answer} In "
     )

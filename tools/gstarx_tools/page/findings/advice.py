@@ -2,26 +2,40 @@
 
 import pandas as pd
 
+import gstarx as gx
 from gstarx_tools.page.findings import answers
 from gstarx_tools.page.findings.backtests import coverage
 from gstarx_tools.page.findings.comparison import Rankings, against_rivals, opening
-from gstarx_tools.page.words import joined, number
+from gstarx_tools.page.words import MONTHLY, counted, joined, number
 
-_USES = {"multi_step": "To plan months ahead", "one_step": "To forecast the next month"}
+_USES = {"multi_step": "To plan {}s ahead", "one_step": "To forecast the next {}"}
 
 
-def to_forecast(rankings: Rankings, leads: pd.DataFrame, where: str) -> list[str]:
+def to_forecast(
+    rankings: Rankings, leads: pd.DataFrame, where: str, calendar: gx.Calendar = MONTHLY
+) -> list[str]:
     if rankings["multi_step"].empty:
-        return [f"{answers.NO_EVIDENCE} The test months' winner alone would promise too much."]
+        doubt = f"The test {calendar.units}' winner alone would promise too much."
+        return [f"{answers.NO_EVIDENCE} {doubt}"]
     paragraphs = []
     for protocol, use in _USES.items():
         smape, rivals = rankings[protocol]["smape"], leads[leads["protocol"] == protocol]
         paragraphs.append(
-            f"{use}, use {smape.index[0]}. {opening(where, protocol)}, its sMAPE is "
-            f"{number(smape.iloc[0])}%{against_rivals(smape)}. "
+            f"{use.format(calendar.unit)}, use {smape.index[0]}. {opening(where, protocol)}, its "
+            f"sMAPE is {number(smape.iloc[0])}%{against_rivals(smape)}. "
             + (answers.lead(rivals) if len(rivals) else "No other model could be fitted.")
         )
     return paragraphs
+
+
+def by_long_test(test: Rankings, where: str) -> str:
+    """For a test span that holds more periods than the back-tests."""
+    smape = test["one_step"]["smape"]
+    return (
+        f"One step ahead, {where} are more evidence than the back-tests, so where the two differ, "
+        f"prefer their leader. It is {smape.index[0]}, with {number(smape.iloc[0])}%"
+        f"{against_rivals(smape)}."
+    )
 
 
 def to_interpret(linear: pd.DataFrame) -> str:
@@ -48,8 +62,16 @@ def for_intervals(calibration: pd.DataFrame) -> str:
     return text if at_95 == best else f"{text} At 95%, {at_95} has a lower score."
 
 
-def earned(contrasts: pd.DataFrame, test: Rankings) -> str:
-    """Whether the neighbours and the networks beat their strongest rivals."""
+def earned(
+    contrasts: pd.DataFrame,
+    test: Rankings,
+    calendar: gx.Calendar = MONTHLY,
+    long_test: pd.DataFrame | None = None,
+) -> str:
+    """Whether the neighbours and the networks beat their strongest rivals.
+
+    `long_test` has a model's contrasts with each of its controls, one step ahead in the test span.
+    """
     others = answers.against_every_control(contrasts)
     steps = {
         "neighbours": others[others["model"] != "Auto"],
@@ -57,19 +79,32 @@ def earned(contrasts: pd.DataFrame, test: Rankings) -> str:
     }
     by_verdict: dict[str, list[str]] = {}
     for step, rows in steps.items():
-        if len(rows):
-            by_verdict.setdefault(_place(rows, test), []).append(step)
+        if step == "neighbours" and (text := _place_by_long_test(long_test, calendar)):
+            by_verdict[text] = [step]
+        elif len(rows):
+            by_verdict.setdefault(_place(rows, test, calendar), []).append(step)
     return " ".join(f"{joined(names).capitalize()} {text}." for text, names in by_verdict.items())
 
 
-def _place(rows: pd.DataFrame, test: Rankings) -> str:
+def _place_by_long_test(pairs: pd.DataFrame | None, calendar: gx.Calendar) -> str:
+    if pairs is None or pairs.empty or (pairs["verdict"] != "better").any():
+        return ""
+    scored = counted(pairs[f"{calendar.column}s"].iloc[0], f"test {calendar.unit}")
+    return (
+        f"earned their place one {calendar.unit} ahead: {scored} show a significant gain of "
+        f"{pairs['model'].iloc[0]} over every control, of at least "
+        f"{-pairs['smape_change'].max():.2f} points of sMAPE"
+    )
+
+
+def _place(rows: pd.DataFrame, test: Rankings, calendar: gx.Calendar) -> str:
     if answers.untested(rows):
         return "cannot be judged, for the back-tests are too short"
     lost = answers.reversed_gains(rows, test)
     if len(kept := rows[(rows["verdict"] == "better") & ~lost]):
         return f"earned their place: the back-tests show a significant gain {answers.cases(kept)}"
     reason = (
-        f"the test months reverse the back-tests' gain {answers.cases(rows[lost])}"
+        f"the test {calendar.units} reverse the back-tests' gain {answers.cases(rows[lost])}"
         if lost.any()
         else "in neither task do the back-tests show a significant gain over the strongest rival"
     )

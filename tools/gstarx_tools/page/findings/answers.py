@@ -4,9 +4,10 @@ from collections.abc import Collection
 
 import pandas as pd
 
+import gstarx as gx
 from gstarx_tools.page.findings.comparison import PROTOCOL_NAMES, Rankings, for_each_task, opening
 from gstarx_tools.page.findings.hybrids import sorted_into
-from gstarx_tools.page.words import between, counted, joined, p_value
+from gstarx_tools.page.words import MONTHLY, between, counted, joined, p_value
 
 NO_EVIDENCE = "This study has no back-test of the models in question, so it cannot say."
 _CLAIM = ["protocol", "model"]
@@ -32,22 +33,23 @@ def controls(table: pd.DataFrame, where: str) -> str:
     return f"{text} Only a weaker control makes the gain {cases(flattered)} look significant."
 
 
-def significance(steps: pd.DataFrame, where: str) -> str:
+def significance(steps: pd.DataFrame, where: str, calendar: gx.Calendar = MONTHLY) -> str:
     """For the contrasts of one protocol."""
     if steps.empty:
         return ""
-    start, months = opening(where, steps["protocol"].iloc[0]), steps["months"].iloc[0]
+    start = opening(where, steps["protocol"].iloc[0])
+    scored = f"{steps[f'{calendar.column}s'].iloc[0]:,} {calendar.units}"
     if untested(steps):
-        return f"{start}, there are {months} months to score, which is too few for a test."
+        return f"{start}, there are {scored} to score, which is too few for a test."
     clear = [
         f"{_are(pairs['model'].unique())} {verdict} than {rival}"
         for verdict in ("better", "worse")
         for rival, pairs in steps[steps["verdict"] == verdict].groupby("rival", sort=False)
     ]
     if not clear:
-        return f"{start}, any of these differences could be chance, on {months} months' evidence."
+        return f"{start}, any of these differences could be chance, on {scored}' evidence."
     rest = "" if steps["verdict"].isin(["better", "worse"]).all() else " The rest could be chance."
-    return f"{start}, the {months} months show that {'; that '.join(clear)}.{rest}"
+    return f"{start}, the {scored} show that {'; that '.join(clear)}.{rest}"
 
 
 def repair(contrasts: pd.DataFrame, where: str) -> list[str]:
@@ -67,6 +69,9 @@ def neighbours(contrasts: pd.DataFrame, where: str, *, has_neighbours: bool) -> 
         ]
     paragraphs = []
     for model, pairs in against_every_control(contrasts).groupby("model", sort=False):
+        if model == "Auto" and not pairs["smape_change"].any():
+            paragraphs.append("Auto pools nothing in these data: without pooling it is the same.")
+            continue
         step = "pooling across locations" if model == "Auto" else "its neighbours"
         text = f"Does {model} gain from {step}? {_short_answer(pairs)} {_gaps(pairs, where)}"
         for row in pairs[pairs["unbeaten"] != ""].itertuples():
@@ -76,6 +81,32 @@ def neighbours(contrasts: pd.DataFrame, where: str, *, has_neighbours: bool) -> 
             )
         paragraphs.append(text)
     return paragraphs or [NO_EVIDENCE]
+
+
+def in_long_test(pairs: pd.DataFrame, where: str, calendar: gx.Calendar) -> list[str]:
+    """From one model's contrasts with each of its controls, one step ahead in the test span."""
+    if pairs.empty:
+        return []
+    strongest = pairs.loc[pairs["smape_change"].idxmax()]
+    unbeaten = pairs[pairs["verdict"] != "better"]
+    if untested(pairs):
+        answer = "The test span is too short to tell."
+    elif unbeaten.empty:
+        answer = "Yes."
+    else:
+        answer = "Perhaps." if strongest["smape_change"] < 0 else "No."
+    text = (
+        f"Does {strongest['model']} gain from its neighbours one {calendar.unit} ahead? {answer} "
+        f"In {where}, its sMAPE is {_gap(strongest['smape_change'])} that of its strongest "
+        f"control, {strongest['rival']} ({_evidence(strongest['holm_p_value'])}, from "
+        f"{counted(strongest[f'{calendar.column}s'], calendar.unit)}), and it is lower in "
+        f"{strongest['series_improved']} series."
+    )
+    if answer == "Yes.":
+        text += " The gain over every control is significant."
+    elif answer == "Perhaps.":
+        text += f" Its gain over {joined(unbeaten['rival'])} could be chance."
+    return [text]
 
 
 def against_every_control(contrasts: pd.DataFrame) -> pd.DataFrame:
@@ -92,7 +123,9 @@ def against_every_control(contrasts: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
-def networks(contrasts: pd.DataFrame, test: Rankings, where: str) -> str:
+def networks(
+    contrasts: pd.DataFrame, test: Rankings, where: str, calendar: gx.Calendar = MONTHLY
+) -> str:
     """From each network's contrast with the strongest linear model."""
     rows = contrasts[contrasts["question"] == "networks"]
     if rows.empty:
@@ -109,12 +142,12 @@ def networks(contrasts: pd.DataFrame, test: Rankings, where: str) -> str:
             clauses[protocol] += f"; {_are(better)} significantly better than that model"
     lost = reversed_gains(rows, test)
     answer = _short_answer(rows.assign(verdict=rows["verdict"].mask(lost, "could be chance")))
-    doubt = f" But the test months reverse the gain {cases(rows[lost])}." if lost.any() else ""
-    return f"{answer} {for_each_task(clauses, where)}{doubt}"
+    doubt = f" But the test {calendar.units} reverse the gain {cases(rows[lost])}."
+    return f"{answer} {for_each_task(clauses, where)}{doubt if lost.any() else ''}"
 
 
 def reversed_gains(rows: pd.DataFrame, test: Rankings) -> pd.Series:
-    """True where a model is significantly better, but behind its rival in the test months."""
+    """True where a model is significantly better, but behind its rival in the test periods."""
     behind = [
         test[row.protocol]["smape"].reindex([row.model, row.rival]).diff().iloc[-1] < 0
         for row in rows.itertuples()
@@ -129,22 +162,24 @@ def cases(rows: pd.DataFrame) -> str:
     )
 
 
-def reconciliation(table: pd.DataFrame, backtests: str, test: str) -> list[str]:
+def reconciliation(
+    table: pd.DataFrame, backtests: str, test: str, calendar: gx.Calendar = MONTHLY
+) -> list[str]:
     """From each network's contrast with its own linear model, and `test_change` beside it."""
     table = table.dropna(subset="test_change").set_index("model")
-    paragraphs = []
+    later, paragraphs = f"the test {calendar.units}", []
+    span = "period" if calendar == MONTHLY else "span"
     for protocol, rows in table.groupby("protocol", sort=False):
         turned = rows["smape_change"] * rows["test_change"] < 0
         better, worse = rows["verdict"] == "better", rows["verdict"] == "worse"
         ahead = rows["test_change"] < 0
         outcomes = {
-            "Significantly better in the back-tests, and ahead in the test months too": better
-            & ahead,
-            "Significantly better in the back-tests but not ahead in the test months, so the gain "
+            f"Significantly better in the back-tests, and ahead in {later} too": better & ahead,
+            f"Significantly better in the back-tests but not ahead in {later}, so the gain "
             "did not last and is not to be claimed": better & ~ahead,
-            "Significantly worse in the back-tests but ahead in the test months, which alone "
+            f"Significantly worse in the back-tests but ahead in {later}, which alone "
             "prove no gain": worse & ahead,
-            "Ahead in one period and behind in the other, with no significant gap to go by": turned
+            f"Ahead in one {span} and behind in the other, with no significant gap to go by": turned
             & ~better
             & ~worse,
         }
@@ -174,7 +209,8 @@ def lead(rivals: pd.DataFrame) -> str:
 
 
 def untested(rows: pd.DataFrame) -> bool:
-    return bool((rows["verdict"] == "too few months").all())
+    """Too few periods for a test leave no p-value."""
+    return bool(rows["holm_p_value"].isna().all())
 
 
 def _beaten(pairs: pd.DataFrame) -> pd.Series:

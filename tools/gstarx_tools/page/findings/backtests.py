@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+import gstarx as gx
 from gstarx_tools.messages import LEVELS
 from gstarx_tools.page.findings.comparison import PROTOCOL_NAMES, best_model, for_each_task, opening
-from gstarx_tools.page.words import between, counted, extremes, joined, number
+from gstarx_tools.page.words import MONTHLY, between, counted, extremes, joined, number
 
 # For each level, the coverage in percent that counts as close to it.
 _ACCEPTED = {80: (75, 85), 95: (91, 98)}
@@ -17,35 +18,38 @@ _MEANINGS = {
 }
 
 
-def months(origins: Sequence[str], horizon: int) -> pd.PeriodIndex | None:
-    """From the first month forecast to the last."""
-    ends = sorted(pd.Period(origin, "M") for origin in origins)
-    return pd.period_range(ends[0] + 1, ends[-1] + horizon) if ends else None
+def span(origins: Sequence[str], horizon: int, calendar: gx.Calendar) -> pd.Index | None:
+    """The first period that is forecast, and the last."""
+    ends = sorted(map(calendar.period, origins))
+    if not ends:
+        return None
+    return pd.Index([calendar.shift(ends[0], 1), calendar.shift(ends[-1], horizon)])
 
 
 def design(train: pd.DataFrame, origins: Sequence[str], horizon: int, *, listed: bool) -> str:
     """`listed` says that the origins were given, and not left to the length of the data."""
-    span = months(origins, horizon)
-    if span is None:
-        short = f"its {len(train)} training months are too few"
+    calendar = gx.Calendar.of(train)
+    if (forecast := span(origins, horizon, calendar)) is None:
+        short = f"its {len(train)} training {calendar.units} are too few"
         cause = "params.yaml lists no origin" if listed else short
         return (
-            f"This study has no back-test, because {cause}. The sections up to the test months "
-            "therefore show no results. To add one, set backtest.origins and backtest.horizon."
+            f"This study has no back-test, because {cause}. The sections up to the test "
+            f"{calendar.units} therefore show no results. To add one, set backtest.origins and "
+            "backtest.horizon."
         )
-    lengths = [len(train.loc[:origin]) for origin in origins]
+    lengths = [len(train.loc[: calendar.period(origin)]) for origin in origins]
     return (
-        f"Each model forecasts {counted(horizon, 'month')} from {joined(origins)}, with "
-        f"{between(lengths, 'd')} months to learn from. The last forecast is for {span[-1]}, so "
-        "no test month is used."
+        f"Each model forecasts {counted(horizon, calendar.unit)} from {joined(origins)}, with "
+        f"{between(lengths, ',d')} {calendar.units} to learn from. The last forecast is for "
+        f"{forecast[-1]}, so no test {calendar.unit} is used."
     )
 
 
-def one_series(scores: pd.DataFrame, name: str, where: str) -> str:
+def one_series(scores: pd.DataFrame, name: str, where: str, calendar: gx.Calendar = MONTHLY) -> str:
     if scores.empty:
         return ""
     smape = scores.set_index("model")["smape"]
-    return f"{opening(where, 'multi_step')}, for {name}, {best_model(smape)}"
+    return f"{opening(where, 'multi_step')}, for {name}, {best_model(smape, calendar)}"
 
 
 def notes(warned: Sequence[str], left_out: Sequence[str], most: int = 2) -> list[str]:
@@ -57,43 +61,47 @@ def notes(warned: Sequence[str], left_out: Sequence[str], most: int = 2) -> list
     return shown
 
 
-def winners_by_origin(winners: pd.DataFrame, where: str) -> str:
+def winners_by_origin(winners: pd.DataFrame, where: str, calendar: gx.Calendar = MONTHLY) -> str:
+    each = "year" if calendar == MONTHLY else "origin"
     if winners["origin"].nunique() == 1:
-        return "With a single origin, nothing shows whether these leads last from year to year."
+        return (
+            f"With a single origin, nothing shows whether these leads last from {each} to {each}."
+        )
     clauses = {}
     for protocol, models in winners.groupby("protocol")["model"]:
         clauses[protocol] = (
             f"{models.iloc[0]} wins from every origin"
             if models.nunique() == 1
-            else "the winner changes with the origin, so one year alone could have misled us"
+            else f"the winner changes with the origin, so one {each} alone could have misled us"
         )
     return for_each_task(clauses, where)
 
 
-def horizons(by_horizon: pd.DataFrame, model: str) -> str:
+def horizons(by_horizon: pd.DataFrame, model: str, calendar: gx.Calendar = MONTHLY) -> str:
     smape = _by_protocol(by_horizon, model)["multi_step"]
     if len(smape) == 1:
         return ""
     return (
-        f"In the back-tests, many steps ahead, {model} is closest in month {smape.idxmin()} after "
-        f"the origin, where it is off by {number(smape.min())}%, and furthest in month "
-        f"{smape.idxmax()}, by {number(smape.max())}%."
+        f"In the back-tests, many steps ahead, {model} is closest in {calendar.unit} "
+        f"{smape.idxmin()} after the origin, where it is off by {number(smape.min())}%, and "
+        f"furthest in {calendar.unit} {smape.idxmax()}, by {number(smape.max())}%."
     )
 
 
-def updating(by_horizon: pd.DataFrame, model: str) -> str:
+def updating(by_horizon: pd.DataFrame, model: str, calendar: gx.Calendar = MONTHLY) -> str:
     smape = _by_protocol(by_horizon, model)
     if len(smape) == 1:
-        return "These back-tests look only one month ahead, where the two tasks are the same."
+        return f"These back-tests look only one {calendar.unit} ahead, where the two tasks are the same."
     later = smape.iloc[len(smape) // 2 :]
     ahead, updated = (number(later[protocol].mean()) for protocol in PROTOCOL_NAMES)
     if ahead != updated and later["one_step"].mean() < later["multi_step"].mean():
         meaning = "That gap is the price of committing early."
     else:
-        meaning = "So in these months committing early costs nothing."
+        meaning = f"So in these {calendar.units} committing early costs nothing."
     return (
-        f"From month {later.index[0]} of the back-tests on, {model} is off by {ahead}% when it "
-        f"forecasts from the origin, and by {updated}% when it is updated every month. {meaning}"
+        f"From {calendar.unit} {later.index[0]} of the back-tests on, {model} is off by {ahead}% "
+        f"when it forecasts from the origin, and by {updated}% when it is updated every "
+        f"{calendar.unit}. {meaning}"
     )
 
 
@@ -111,14 +119,15 @@ def hardest_series(scores: pd.DataFrame) -> str:
     )
 
 
-def holidays(table: pd.DataFrame, where: str) -> str:
-    """`table` has the sMAPE of each model, best first, by protocol and kind of month."""
+def holidays(table: pd.DataFrame, where: str, calendar: gx.Calendar = MONTHLY) -> str:
+    """`table` has the sMAPE of each model, best first, by protocol and kind of period."""
+    units = calendar.units
     if table.empty or table["multi_step"].shape[1] < 2:
-        return "The back-tests do not hold both holiday months and others, so none are set apart."
-    near, other = (table["multi_step", kind] for kind in ("holiday months", "other months"))
+        return f"The back-tests do not hold both holiday {units} and others, so none are set apart."
+    near, other = (table["multi_step", f"{kind} {units}"] for kind in ("holiday", "other"))
     best, kind = table.index[0], "harder" if near.iloc[0] > other.iloc[0] else "no harder"
     text = (
-        f"{opening(where, 'multi_step')}, the holiday months are {kind} for {best} than the "
+        f"{opening(where, 'multi_step')}, the holiday {units} are {kind} for {best} than the "
         f"others: it is off by {number(near[best])}% in them, and by {number(other[best])}% in the "
         "rest."
     )

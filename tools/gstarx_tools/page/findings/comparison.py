@@ -1,15 +1,16 @@
-"""Rankings, and what the test months show. No sentence ranks across protocols.
+"""Rankings, and what the test periods show. No sentence ranks across protocols.
 
 A ranking is a table of `gx.rank_models`, and `Rankings` has one for each protocol. A verdict holds
-for some months under one protocol, and names both: `where` is a result of `stretch`.
+for some periods under one protocol, and names both: `where` is a result of `stretch`.
 """
 
 from collections.abc import Collection, Mapping, Sequence
 
 import pandas as pd
 
+import gstarx as gx
 from gstarx_tools.messages import span_name
-from gstarx_tools.page.words import counted, joined, number, share
+from gstarx_tools.page.words import MONTHLY, counted, joined, number, share
 
 Rankings = Mapping[str, pd.DataFrame]
 
@@ -19,8 +20,8 @@ _NAIVE = "Seasonal naive"
 _BASELINES = (_NAIVE, "ETS")
 
 
-def stretch(name: str, months: pd.Index | None) -> str:
-    return f"the {name}" if months is None else f"the {name} ({span_name(months)})"
+def stretch(name: str, periods: pd.Index | None) -> str:
+    return f"the {name}" if periods is None else f"the {name} ({span_name(periods)})"
 
 
 def opening(where: str, protocol: str) -> str:
@@ -51,18 +52,25 @@ def against_rivals(smape: pd.Series, also: Sequence[str] = ()) -> str:
     return f", against {joined(parts)}"
 
 
-def best_model(smape: pd.Series) -> str:
+def best_model(smape: pd.Series, calendar: gx.Calendar = MONTHLY) -> str:
     best, lowest = smape.idxmin(), number(smape.min())
     if best == _NAIVE:
-        return f"no model beats repeating the last year, which is off by {lowest}% on average."
+        season = calendar.unit if calendar.season == 1 else "year"
+        season = "week" if "day" in calendar.unit else season
+        return f"no model beats repeating the last {season}, which is off by {lowest}% on average."
     return f"{best} does best: it is off by {lowest}% on average{against_rivals(smape, [_NAIVE])}."
 
 
-def leader(rankings: Rankings, protocol: str, series: int, where: str) -> str:
+def leader(
+    rankings: Rankings, protocol: str, series: int, where: str, calendar: gx.Calendar = MONTHLY
+) -> str:
     table = rankings[protocol]
     if table.empty:
         return ""
-    best, text = table.index[0], f"{opening(where, protocol)}, {best_model(table['smape'])}"
+    best, text = (
+        table.index[0],
+        f"{opening(where, protocol)}, {best_model(table['smape'], calendar)}",
+    )
     if series > 1:
         text += f" It wins in {table['series_won'].iloc[0]} of the {series} series."
     others = [
@@ -75,7 +83,9 @@ def leader(rankings: Rankings, protocol: str, series: int, where: str) -> str:
     return f"{text} It leads by the other scores too."
 
 
-def baselines(ranking: pd.DataFrame, theses: Collection[str]) -> str:
+def baselines(
+    ranking: pd.DataFrame, theses: Collection[str], calendar: gx.Calendar = MONTHLY
+) -> str:
     """How the theses' models stand against the baselines. It follows the sentence of `leader`."""
     smape = ranking["smape"]
     ours, simple = smape[smape.index.isin(theses)], smape[smape.index.isin(_BASELINES)]
@@ -84,7 +94,7 @@ def baselines(ranking: pd.DataFrame, theses: Collection[str]) -> str:
     names = joined(name for name in _BASELINES if name in simple)
     rivals = f"both baselines, {names}" if len(simple) > 1 else f"the baseline, {names}"
     lose, ahead = (ours > simple.max()).sum(), ours.index[ours < simple.min()]
-    start = "In the same months and task"
+    start = f"In the same {calendar.units} and task"
     if len(ours) == 1:
         verb = "loses" if lose else "does not lose"
         return f"{start}, the theses' {ours.index[0]} {verb} to {rivals}."
@@ -98,17 +108,25 @@ def baselines(ranking: pd.DataFrame, theses: Collection[str]) -> str:
     return f"{text} {joined(ahead)} {'beat' if len(ahead) > 1 else 'beats'} {them}."
 
 
-def design(test: pd.DataFrame) -> str:
-    series = test.shape[1]
+def design(test: pd.DataFrame, horizon: int | None = None, calendar: gx.Calendar = MONTHLY) -> str:
+    """`horizon` is how many of the test periods are forecast many steps ahead, if not all."""
+    series, start = test.shape[1], f"The test {calendar.units} run from {span_name(test.index)}."
+    if horizon is not None and horizon < len(test):
+        return (
+            f"{start} One step ahead, all {len(test):,} are scored. Many steps ahead it is only "
+            f"the first {counted(horizon, calendar.unit)}, from a single origin, so a lead there "
+            "could well reverse at another time."
+        )
+    again = "in another year" if calendar == MONTHLY else "at another time"
     shared = f"and the {series} series share their surprises, " if series > 1 else ""
     return (
-        f"The test months run from {span_name(test.index)}. They follow a single origin, "
-        f"{shared}so no p-value is given: a small lead could well reverse in another year."
+        f"{start} They follow a single origin, {shared}so no p-value is given: a small lead could "
+        f"well reverse {again}."
     )
 
 
 def agreement(backtests: Rankings, test: Rankings, where: str) -> str:
-    """Where the leaders of the back-tests stand in the test months."""
+    """Where the leaders of the back-tests stand in the test periods."""
     clauses = {}
     for protocol in PROTOCOL_NAMES:
         smape = test[protocol]["smape"]
@@ -125,7 +143,13 @@ def agreement(backtests: Rankings, test: Rankings, where: str) -> str:
     return for_each_task(clauses, where)
 
 
-def suspect_cells(count: int, reasons: Sequence[str], every: Rankings, trusted: Rankings) -> str:
+def suspect_cells(
+    count: int,
+    reasons: Sequence[str],
+    every: Rankings,
+    trusted: Rankings,
+    calendar: gx.Calendar = MONTHLY,
+) -> str:
     if not count:
         return "No test cell of this study is listed as suspect, so the two sets of scores agree."
     text = f"The study treats {counted(count, 'test cell')} as suspect"
@@ -134,7 +158,7 @@ def suspect_cells(count: int, reasons: Sequence[str], every: Rankings, trusted: 
         before, after = every[protocol]["smape"], trusted[protocol]["smape"]
         verb = "stays" if before.index[0] == after.index[0] else "becomes"
         text += (
-            f" {words}, without them the test months' leader {verb} {after.index[0]}, at "
-            f"{number(after.iloc[0])}% in place of {number(before[after.index[0]])}%."
+            f" {words}, without them the test {calendar.units}' leader {verb} {after.index[0]}, "
+            f"at {number(after.iloc[0])}% in place of {number(before[after.index[0]])}%."
         )
     return text + " One-step predictions still take the suspect values as their inputs."

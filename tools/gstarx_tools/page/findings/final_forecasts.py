@@ -5,9 +5,19 @@ from typing import Any
 
 import pandas as pd
 
+import gstarx as gx
 from gstarx_tools.messages import DEFAULT_VARIABLE, listing, span_name
 from gstarx_tools.page.findings.comparison import REPAIRED
-from gstarx_tools.page.words import amount, between, counted, decimals_for, joined, label, number
+from gstarx_tools.page.words import (
+    MONTHLY,
+    amount,
+    between,
+    counted,
+    decimals_for,
+    joined,
+    label,
+    number,
+)
 
 
 def repair(estimates: pd.Series, recorded: float) -> str:
@@ -34,12 +44,12 @@ def zeros(forecasts: pd.DataFrame) -> str:
     )
 
 
-def agreement(inside: pd.Series, months: pd.PeriodIndex) -> str:
+def agreement(inside: pd.Series, periods: pd.Index, calendar: gx.Calendar = MONTHLY) -> str:
     """From the share of each other model's forecasts that lie within Auto's 80% interval."""
     if inside.empty:
         return ""
     text = (
-        f"In {period(months)}, many steps ahead and over all series, "
+        f"In {span(periods, calendar)}, many steps ahead and over all series, "
         f"{between(100 * inside, '.0f', '%')} of each other model's forecasts lie within the 80% "
         "interval of Auto."
     )
@@ -53,29 +63,44 @@ def agreement(inside: pd.Series, months: pd.PeriodIndex) -> str:
 
 def outlook(
     table: pd.DataFrame,
-    months: pd.PeriodIndex,
+    periods: pd.Index,
     panel: pd.DataFrame,
     unit: str,
     far: pd.DataFrame | None = None,
 ) -> list[str]:
-    """From each variable's total over `months`, and Auto's rows of `gx.beyond_record`."""
-    return [
-        f"{subject(variable, panel)}: {with_interval(row, 'median', unit)} in {period(months)}, "
-        f"against {number(row['year_before'])} a year earlier. The chance of a rise is "
-        f"{chance(row['chance_of_a_rise'])}.{caution(far, variable, months)}"
-        for variable, row in table.iterrows()
-    ]
+    """From each variable's total over `periods`, and Auto's rows of `gx.beyond_record`."""
+    calendar, sentences = gx.Calendar.of(panel), []
+    for variable, row in table.iterrows():
+        before = (
+            f"{number(row['year_before'])} a year earlier"
+            if "year_before" in row
+            else f"{number(row['just_before'])} in the last {counted(len(periods), calendar.unit)}"
+        )
+        text = (
+            f"{subject(variable, panel)}: {with_interval(row, 'median', unit)} in "
+            f"{span(periods, calendar)}, against {before}. The chance of a rise is "
+            f"{chance(row['chance_of_a_rise'])}."
+        )
+        # Data by the day are often prices or weather, whose total says little.
+        if calendar != MONTHLY and (cells := len(periods) * panel[variable].shape[1]) > 1:
+            text += (
+                f" The total stands for a mean of {amount(row['median'] / cells, unit)} for each "
+                f"series and {calendar.unit}."
+            )
+        sentences.append(text + caution(far, variable, periods))
+    return sentences
 
 
-def caution(far: pd.DataFrame | None, variable: Hashable, months: Iterable[object]) -> str:
-    """To follow a figure that adds up these months of a variable, if any is beyond its record."""
+def caution(far: pd.DataFrame | None, variable: Hashable, periods: Iterable[object]) -> str:
+    """To follow a figure that adds up these periods of a variable, if any is beyond its record."""
     if far is None:
         return ""
-    rows = far[(far["variable"] == variable) & far["month"].isin(list(map(str, months)))]
+    time = time_of(far)
+    rows = far[(far["variable"] == variable) & far[time].isin(list(map(str, periods)))]
     if rows.empty:
         return ""
     places = [
-        f"{location} in {listing(of_place['month'])}"
+        f"{location} in {listing(of_place[time])}"
         for location, of_place in rows.groupby("location", sort=False)
     ]
     return (
@@ -88,13 +113,13 @@ def records(far: pd.DataFrame, unit: str) -> list[str]:
     """From `gx.beyond_record`, by model: Auto's furthest forecast of each series, then the rest."""
     if far.empty:
         return ["No model's forecast lies far outside the record of its series."]
-    of_auto, sentences = far["model"] == "Auto", []
+    of_auto, time, sentences = far["model"] == "Auto", time_of(far), []
     for key, rows in far[of_auto].groupby(["variable", "location"], sort=False):
         row = rows.iloc[(rows["forecast"] - rows["record"]).abs().argmax()]
         kind = "high" if row["forecast"] > row["record"] else "low"
         sentences.append(
-            f"Auto forecasts {amount(row['forecast'], unit)} for {label(key)} in {row['month']}, "
-            f"against a record {kind} of {number(row['record'])} in {row['record_month']}."
+            f"Auto forecasts {amount(row['forecast'], unit)} for {label(key)} in {row[time]}, "
+            f"against a record {kind} of {number(row['record'])} in {row[f'record_{time}']}."
         )
     if not of_auto.all():
         others = far[~of_auto]
@@ -106,33 +131,34 @@ def records(far: pd.DataFrame, unit: str) -> list[str]:
     return sentences
 
 
-def added_bounds(ratios: pd.Series) -> str:
-    """From the width of the summed monthly bounds, over that of each total's own interval."""
+def added_bounds(ratios: pd.Series, calendar: gx.Calendar = MONTHLY) -> str:
+    """From the width of the summed bounds, over that of each total's own interval."""
     ratios = ratios[ratios < float("inf")]
     if not (ratios >= 1.05).any():
         return ""
+    each = "monthly" if calendar == MONTHLY else f"{calendar.units}'"
     return (
-        f"Adding up the monthly 80% bounds would give ranges {between(ratios, '.1f')} times as "
-        "wide as those of the paths: it supposes that all months and locations reach their bound "
-        "together."
+        f"Adding up the {each} 80% bounds would give ranges {between(ratios, '.1f')} times as "
+        f"wide as those of the paths: it supposes that all {calendar.units} and locations reach "
+        "their bound together."
     )
 
 
 def first_and_last(table: pd.DataFrame, unit: str) -> str:
     """One series' nearest and furthest forecast."""
-    first, last = table.iloc[0], table.iloc[-1]
-    text = f"For {first['month']}, Auto expects {with_interval(first, 'forecast', unit)}."
+    first, last, time = table.iloc[0], table.iloc[-1], time_of(table)
+    text = f"For {first[time]}, Auto expects {with_interval(first, 'forecast', unit)}."
     if len(table) > 1:
-        text += f" For {last['month']} it expects {with_interval(last, 'forecast')}."
+        text += f" For {last[time]} it expects {with_interval(last, 'forecast')}."
     return text
 
 
-def untested(months: pd.PeriodIndex, tested: int) -> str:
-    if len(months) <= tested:
+def untested(periods: pd.Index, tested: int, calendar: gx.Calendar = MONTHLY) -> str:
+    if len(periods) <= tested:
         return ""
     return (
-        f"Chapter 6 tested at most {counted(tested, 'month')} ahead, so it vouches for no "
-        f"forecast or interval from {months[tested]} on."
+        f"Chapter 6 tested at most {counted(tested, calendar.unit)} ahead, so it vouches for no "
+        f"forecast or interval from {periods[tested]} on."
     )
 
 
@@ -152,10 +178,15 @@ def with_interval(row: Any, column: str, unit: str = "") -> str:
     return f"{centre} {unit}".strip() + f" (80% interval {lower} to {upper})"
 
 
-def period(months: pd.PeriodIndex) -> str:
-    return (
-        f"the {len(months)} months from {span_name(months)}" if len(months) > 1 else str(months[0])
-    )
+def span(periods: pd.Index, calendar: gx.Calendar) -> str:
+    if len(periods) == 1:
+        return str(periods[0])
+    return f"the {counted(len(periods), calendar.unit)} from {span_name(periods)}"
+
+
+def time_of(table: pd.DataFrame) -> str:
+    """The name of a table's column of periods."""
+    return "period" if "period" in table else "month"
 
 
 def chance(share: float) -> str:

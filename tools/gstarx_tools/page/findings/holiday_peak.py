@@ -8,7 +8,7 @@ import gstarx as gx
 from gstarx_tools.page.findings.final_forecasts import (
     caution,
     chance,
-    period,
+    span,
     subject,
     with_interval,
 )
@@ -18,18 +18,18 @@ from gstarx_tools.page.words import amount
 def expectation(
     peaks: pd.DataFrame,
     holidays: Sequence[gx.Holiday],
-    months: pd.PeriodIndex,
+    periods: pd.Index,
     panel: pd.DataFrame,
     unit: str,
     far: pd.DataFrame | None = None,
 ) -> list[str]:
-    """From `gx.holiday_peaks` in the forecast `months`: a sentence for each variable."""
+    """From `gx.holiday_peaks` in the forecast `periods`: a sentence for each variable."""
     if not holidays:
         return [
             "This study names no moving holiday, so there is no such peak to expect. Whatever "
             "keeps its date is part of the season."
         ]
-    sentences = []
+    calendar, sentences = gx.Calendar.of(panel), []
     for holiday in holidays:
         # A variable's first row is its total, or else its only series.
         rows = peaks[peaks["holiday"] == holiday.name].drop_duplicates("variable")
@@ -38,34 +38,37 @@ def expectation(
             begins = "is expected to begin" if date in holiday.estimated else "begins"
             sentences.append(f"After the data end, {holiday.name} next {begins} on {date}.")
         for _, row in rows.iterrows():
-            text = f"{subject(row['variable'], panel)}: {_month_to_watch(row, unit)}"
+            text = f"{subject(row['variable'], panel)}: {_to_watch(row, unit, calendar)}"
             if row["kind"] != "no clear effect":
-                text += caution(far, row["variable"], [row["month"]])
+                text += caution(far, row["variable"], [row[calendar.column]])
             sentences.append(text)
     return sentences or [
-        f"No holiday of this study begins in {period(months)}. To reach the next one, raise "
-        "forecast.horizon in params.yaml."
+        f"No holiday of this study begins in {span(periods, calendar)}. To reach the next one, "
+        "raise forecast.horizon in params.yaml."
     ]
 
 
-def _month_to_watch(row: pd.Series, unit: str) -> str:
+def _to_watch(row: pd.Series, unit: str, calendar: gx.Calendar) -> str:
     if row["kind"] == "no clear effect":
         return "the holiday's effect is at most 1%, so it brings no clear peak."
-    if row["first_month"] == row["last_month"]:
-        text = f"only {row['month']} lies within the forecast."
+    watched, first, last, strongest = (
+        row[f"{which}{calendar.column}"] for which in ("", "first_", "last_", "strongest_")
+    )
+    if first == last:
+        text = f"only {watched} lies within the forecast."
     else:
         text = (
-            f"the {'lowest' if row['kind'] == 'dip' else 'highest'} month from "
-            f"{row['first_month']} to {row['last_month']} should be {row['month']}, with a chance "
+            f"the {'lowest' if row['kind'] == 'dip' else 'highest'} {calendar.unit} from "
+            f"{first} to {last} should be {watched}, with a chance "
             f"of {chance(row['probability'])}."
         )
     text += (
         f" Expect {with_interval(row, 'median', unit)}. The holiday "
-        f"{_moves(row['holiday_effect'], unit)} in that month."
+        f"{_moves(row['holiday_effect'], unit)} in that {calendar.unit}."
     )
-    if row["strongest_month"] != row["month"]:
+    if strongest != watched:
         text += (
-            f" It acts most strongly in {row['strongest_month']}, when it "
+            f" It acts most strongly in {strongest}, when it "
             f"{_moves(row['strongest_effect'], unit)}."
         )
     return text

@@ -2,24 +2,24 @@
 
 import pandas as pd
 
+import gstarx as gx
 from gstarx_tools.messages import LEVELS
-from gstarx_tools.page.words import amount, between, counted, joined, label
-
-_KINDS = {"missing": "missing month"}
+from gstarx_tools.page.words import MONTHLY, amount, between, counted, joined, label
 
 
-def swings(components: pd.DataFrame, last: pd.Period) -> str:
+def swings(components: pd.DataFrame, last: pd.Period | int, calendar: gx.Calendar = MONTHLY) -> str:
     """How far season and holiday moved each series in the last year, against its level."""
-    year = components[components["month"].between(str(last - 11), str(last))]
+    year = _latest(components, last, round(calendar.per_year or 1), calendar)
     level, season, holiday = (
-        year.pivot(index="month", columns=LEVELS, values=part)
+        year.pivot(index=calendar.column, columns=LEVELS, values=part)
         for part in ("level", "season", "holiday")
     )
     if not (level > 0).all(axis=None):
         return "Some levels are not positive, so the effects are best read in the unit of the data."
     seasonal, festive = (100 * (part / level).abs().max() for part in (season, holiday))
+    when = "twelve months" if calendar == MONTHLY else "year"
     text = (
-        "In the last twelve months, the season at its strongest moved a series by "
+        f"In the last {when}, the season at its strongest moved a series by "
         f"{_percentages(seasonal)} of its level."
         if seasonal.any()
         else "Auto found no season."
@@ -31,25 +31,37 @@ def swings(components: pd.DataFrame, last: pd.Period) -> str:
     return text
 
 
+def _latest(
+    table: pd.DataFrame, last: pd.Period | int, count: int, calendar: gx.Calendar
+) -> pd.DataFrame:
+    """The rows of so many periods, up to the `last`."""
+    periods = calendar.range(calendar.shift(last, 1 - count), count)
+    return table[table[calendar.column].astype(str).isin(periods.astype(str))]
+
+
 def _percentages(values: pd.Series) -> str:
     return between(values, ",.0f" if values.max() >= 10 else ".1f", "%")
 
 
-def disturbances(events: pd.DataFrame, last: pd.Period, unit: str) -> str:
+def disturbances(
+    events: pd.DataFrame, last: pd.Period | int, unit: str, calendar: gx.Calendar = MONTHLY
+) -> str:
     if events.empty:
         return "Auto found no outlier, level shift or temporary change."
-    kinds = events["kind"].value_counts()
-    found = joined(counted(count, _KINDS.get(kind, kind)) for kind, count in kinds.items())
+    kinds = events["kind"].replace("missing", f"missing {calendar.unit}").value_counts()
+    found = joined(counted(count, str(kind)) for kind, count in kinds.items())
     text = f"Auto found {found}; tables/auto_events.csv lists every event."
     if len(events) > 1 and events["t_value"].abs().max() > 0:
         clearest = events.iloc[events["t_value"].abs().argmax()]
         text += (
             f" The clearest is the {clearest['kind']} of {amount(clearest['size'], unit)} for "
-            f"{label(clearest)} in {clearest['month']}."
+            f"{label(clearest)} in {clearest[calendar.column]}."
         )
-    if recent := int((events["month"].astype(str) > str(last - 6)).sum()):
+    near = calendar.horizon // 2
+    if recent := len(_latest(events, last, near, calendar)):
+        when = "six months" if calendar == MONTHLY else counted(near, calendar.unit)
         text += (
-            f" The last six months hold {counted(recent, 'event')}. So near the end, a passing "
+            f" The last {when} hold {counted(recent, 'event')}. So near the end, a passing "
             "disturbance is hard to tell from a lasting one: check the cause before relying on "
             "the forecasts of such a series."
         )
