@@ -45,7 +45,7 @@ def _weekly(case: Case, horizon: int) -> Case:
 
 def wind() -> Case:
     table = pd.read_csv(PROJECT / "data" / "raw" / "irish_wind.csv", index_col=0, encoding="utf-8")
-    return Case(_panel(table, pd.PeriodIndex(table.index, freq="D")), 3652, 56, "Irish wind", 4)
+    return Case(_panel(table, pd.PeriodIndex(table.index, freq="D")), 3652, 56, "Irish wind", 3)
 
 
 def carbon_dioxide() -> Case:
@@ -93,7 +93,7 @@ def food_prices() -> Case:
     eid = _near_eid(days, [-40, -25, -8, -1, 12], [0, 0.06, 0.07, 0.2, 0])
     due = pd.DataFrame(30_000 * np.exp(walk + eid + 0.05 * np.cos(angle)), days).round(-2)
     prices = due.mask(random.random(shape) > 0.3).ffill().bfill()[days.day_of_week < 5]
-    return Case(_panel(prices, prices.index), 1304, 40, "simulated", 6, "eid_al_fitr")
+    return Case(_panel(prices, prices.index), 1304, 40, "simulated", 4, "eid_al_fitr")
 
 
 def visitors() -> Case:
@@ -106,7 +106,7 @@ def visitors() -> Case:
     eid = _near_eid(days, [-31, -29, -1, 2, 10], [0, -0.4, -0.5, 1.0, 0])
     means = np.exp(level + week + 0.4 * school[:, None] + 0.15 * np.sin(angle) + eid + noise)
     panel = _panel(random.poisson(means), days)
-    return Case(panel, 1826, 56, "simulated", 6, "eid_al_fitr")
+    return Case(panel, 1826, 56, "simulated", 4, "eid_al_fitr")
 
 
 def rainfall() -> Case:
@@ -114,7 +114,7 @@ def rainfall() -> Case:
     random, (days, angle, shape) = np.random.default_rng(3), _invented_days()
     wet = _autoregression(0.8 * random.normal(size=shape), 0.6) + 0.9 * np.cos(angle) > 0.3
     amounts = wet * random.gamma(0.7, 14 + 5 * np.cos(angle), shape)
-    return Case(_panel(amounts.round(1), days), 1826, 56, "simulated", 6)
+    return Case(_panel(amounts.round(1), days), 1826, 56, "simulated", 4)
 
 
 CASES: dict[str, Callable[[], Case]] = {
