@@ -96,13 +96,15 @@ def _try_working_days(records: _AllRecords, notes: list[str], *, asked: bool) ->
     if weekend.any() and not (asked and not weekend.all()):
         if weekend.mean() < 0.2 and np.ptp(days) > 28:
             notes.append(
-                f"Many weekends have no values, but some do (the first in {records.first(weekend)[0]}), so the "
-                'data were read as days. To leave weekends out, give --frequency "working day".'
+                "Many weekends have no values, but some do (the first in "
+                f"{records.first(weekend)[0]}), so the data were read as days. To leave weekends "
+                'out, give --frequency "working day".'
             )
         return
     if weekend.any():
         notes.append(
-            f"Left out the values on weekends ({weekend.sum():,}), the first in {records.first(weekend)[0]}."
+            f"Left out the values on weekends ({weekend.sum():,}), the first in "
+            f"{records.first(weekend)[0]}."
         )
     elif not np.ptp(positions("week", days)):
         return
@@ -143,7 +145,8 @@ def _check_span(records: _AllRecords, periods: np.ndarray) -> None:
         where, _, period, _ = records.first(periods == stray)
         far = "about a year or more" if few else f"over {LONGEST_GAP} years"
         raise InputError(
-            f"{where} is dated {period}, {far} from the other {unit}s. Correct its year, or remove it."
+            f"{where} is dated {period}, {far} from the other {unit}s. Correct its year, or "
+            "remove it."
         )
     most = MOST_CELLS // len(records.keys)
     if unit != "period" and year >= 12:
@@ -151,7 +154,8 @@ def _check_span(records: _AllRecords, periods: np.ndarray) -> None:
     if distinct[-1] - distinct[0] >= most:
         raise InputError(
             f"The {unit}s in {listing(records.names)} run from {period_name(unit, distinct[0])} to "
-            f"{period_name(unit, distinct[-1])}, and the limit is {most:,} {unit}s. Keep the latest."
+            f"{period_name(unit, distinct[-1])}, and the limit is {most:,} {unit}s. Keep the "
+            "latest."
         )
 
 
@@ -170,7 +174,7 @@ def _check_duplicates(records: _AllRecords, slots: np.ndarray, notes: list[str])
         if daily.any():
             raise InputError(
                 f"{where}: {name} has a second date in {period} (see {other}), though most dates "
-                f"are {records.unit}s apart. Correct it, or read the dates with --frequency day."
+                f"are {records.unit}s apart. Correct it, or remove it."
             )
         finer = "weekly or daily" if records.unit == "month" else "finer"
         remedy = (

@@ -297,9 +297,11 @@ def _is_date(cell: Cell) -> bool:
 
 
 def _may_be_codes(column: CellRange) -> bool:
-    """Days and weeks also tell rows apart, but are no series."""
+    """Hours, days and weeks also tell rows apart, but are no series."""
     days = 28 <= len(column.distinct) <= 31 and np.ptp(np.bincount(column.codes)) > 0
-    return not (days or vocabulary.CALENDAR.occur_in(column.heading))
+    return not (
+        days or column.heading in vocabulary.HOUR or vocabulary.CALENDAR.occur_in(column.heading)
+    )
 
 
 def _keys(

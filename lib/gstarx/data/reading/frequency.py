@@ -78,16 +78,18 @@ def _implied(
 
     if longest not in ("day", "month"):
         return longest if longest == "period" or once_in(longest) else "day"
+    if unit in MONTHS_IN and len(np.unique(days)) > 2 and is_finer(asked or "", unit):
+        return unit
     if asked in ("day", "working day") and longest == "day":
         return "day"
-    if asked and asked != unit and once_in(asked) and (longest == "day" or asked in MONTHS_IN):
-        if not (options.aggregate and is_finer(unit or "day", asked)):
-            unit = asked
+    settled = asked and once_in(asked) and (longest == "day" or asked in MONTHS_IN)
+    if settled and not (options.aggregate and is_finer(unit or "day", str(asked))):
+        unit = asked
     if unit is None:
         raise InputError(
-            f"Most dates lie {np.median(np.diff(days)[within]):.0f} days apart, which is no day, week or "
-            "month. Give --frequency day to leave the days between them empty, or --frequency "
-            "period to number the dates."
+            f"Most dates lie {np.median(np.diff(days)[within]):.0f} days apart, which is no day, "
+            "week or month. Give --frequency day to leave the days between them empty, or "
+            "--frequency period to number the dates."
         )
     if unit == "week" or MONTHS_IN.get(unit, 1) > 1:
         notes.append(
@@ -115,9 +117,8 @@ def at_frequency(
         raise InputError(
             f"The data in {source} are {unit}s. To turn them into {target.units}, give {_CHOICE}."
         )
-    notes.append(
-        f"Turned {len(panel):,} {unit}s into {target.units}, by their {'last value' if how == 'last' else how}."
-    )
+    taken = "last value" if how == "last" else how
+    notes.append(f"Turned {len(panel):,} {unit}s into {target.units}, by their {taken}.")
     if unit == "week":
         notes.append(f"Each week counts in the {target.unit} of its Thursday.")
     if unit != TEN_DAYS:

@@ -221,7 +221,7 @@ def _is_formula(values: np.ndarray, periods: np.ndarray, unit: str) -> bool:
 def _start_of_count(
     values: np.ndarray, periods: np.ndarray, groups: np.ndarray, positions: np.ndarray
 ) -> float | None:
-    """Where it starts, if it counts the rows or the periods: throughout, or anew for each series."""
+    """Where it starts, if it counts the rows or the periods: throughout, or anew in each series."""
     if (values % 1 != 0).any() or values.min() < 0:
         return None
     low, steps = float(values.min()), np.diff(values)

@@ -131,7 +131,8 @@ def _month_row(top: list[list[Cell]], least: int) -> int | None:
     """The first row with several months that are not the start of columns of months."""
     for index, cells in enumerate(top[:-1]):
         months = [j for j, cell in enumerate(cells[: 10 * _SIDE]) if is_surely_month(cell)]
-        if len(months) >= least and _count_filled(cells) > 1:
+        stamped = any(isinstance(cells[j], Stamp) for j in months)
+        if len(months) >= least and (stamped or _count_filled(cells) > 1):
             timed = [j for j, cell in enumerate(cells[:_SIDE]) if vocabulary.names_time(cell)]
             down = any(is_surely_month(top[index + 1][j]) for j in months + timed)
             return None if down else index
@@ -182,15 +183,12 @@ def _month_column(top: list[list[Cell]]) -> int | None:
         sure = sum(map(is_surely_month, months))
         dated = [cell for cell in months if has_year(cell)]
         stamped = any(isinstance(cell, Stamp) for cell in months)
-        if stamped or (months and headed) or sure > 1 or _counts_months(dated):
-            ranks[position] = (
-                stamped,
-                headed,
-                2 * len(dated) > len(months),
-                named,
-                sure,
-                -position,
-            )
+        evident = sure > 1 or _counts_months(dated)
+        if stamped or evident or (months and headed):
+            # Under "Tanggal" may stand the values of each month's first day, and 19.1 is a date.
+            guessed = not (named or sure or evident) and any("." in as_text(c) for c in dated)
+            whole = 2 * len(dated) > len(months)
+            ranks[position] = (stamped, headed, not guessed, whole, named, sure, -position)
     return max(ranks, key=ranks.__getitem__, default=None)
 
 

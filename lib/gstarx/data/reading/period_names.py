@@ -21,12 +21,8 @@ _UNITS = {
     DAY_OF_YEAR: ("doy|day of (?:the )?year|julian(?: day)?|yday|day|hari", "doy", 366),
 }
 HEADINGS = {
-    unit: Words(
-        rf"(?:{words}|{short})(?: (?:ke|no|number|of year))?"
-        if unit == "quarter"
-        else rf"(?:{words})(?: (?:ke|no|number|of year))?"
-    )
-    for unit, (words, short, _) in _UNITS.items()
+    unit: Words(rf"(?:{words})(?: (?:ke|no|number|of year))?")
+    for unit, (words, *_) in _UNITS.items()
 }
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "v": 5}
 _ORDINALS = {
@@ -36,7 +32,7 @@ _ORDINALS = {
 }
 _NUMBER = rf"(?P<number>\d{{1,3}}|{'|'.join([*_ROMAN, *_ORDINALS])})(?:st|nd|rd|th)?"
 _BEFORE = r"(?:(?:tahun |fy ?)?(?P<before>\d{4}|\d\d(?=\W*[a-z]))[\W_]*)?"
-_AFTER = r"(?:(?:[\W_]+(?:tahun |of )?|(?<=[a-z]))(?P<after>\d{4}|\d\d))?\)?"
+_AFTER = r"(?:(?:[\W_]+(?:tahun |of )?|(?<=[a-z]))(?P<after>\d{4}|\d\d))?(?:\)| ?\([a-z -]+\))?"
 _FORMS = [
     (unit, re.compile(form))
     for unit, (words, short, _) in _UNITS.items()
@@ -49,9 +45,11 @@ _FORMS = [
 ]
 _BARE = re.compile(rf"(?:ke\W*|tgl\W*|tanggal |hari ke\W*|day ?|d)?{_NUMBER}(?:[.,]0*)?")
 _ROMAN_QUARTER = re.compile(r"(?:(\d{4})\W+)?(i{1,3}|iv)(?:\W+(\d{4}))?")
+_PART = rf"(?:{_UNITS[TEN_DAYS][0]}|d|{_UNITS['week'][0]})\W*(?:ke\W*)?"
+# Without a word such as "Dasarian", only Roman numerals count the parts of a month.
 _IN_MONTH = re.compile(
-    rf"(?:(?P<month>.+?)[\W_]+)??(?P<word>(?:{_UNITS[TEN_DAYS][0]}|d|{_UNITS['week'][0]})\W*(?:ke\W*)?)?"
-    r"(?P<number>i{1,3}|iv|v|(?(word)[1-5]|$^))\)?(?:\W+(?P<rest>.+))?"
+    rf"(?:(?P<month>.+?)[\W_]+)??(?P<word>{_PART})?(?P<number>i{{1,3}}|iv|v|(?(word)[1-5]|(?!)))"
+    r"\)?(?:\W+(?P<rest>.+))?"
 )
 _MONTH_RANGE = re.compile(r"(?:(\d{4})\W+)?([a-z]+)\W+(?:s\W?d\W+|to )?([a-z]+)(?:\W+(\d{4}))?")
 _DAY_RANGE = re.compile(r"(.{8,20}?)(?:/(?=\d{4}-)| (?:[-–]|s\W?d\.?|to) )(.{8,20})")
@@ -83,7 +81,8 @@ def numbered(cell: Cell, unit: str, number: int | None, year: int = NO_YEAR) -> 
 
 def as_year(cell: Cell) -> Stamp | None:
     """A fiscal or school year, as 2019/2020, goes by its first."""
-    year = year_of(cell)
+    # The World Bank writes "2019 [YR2019]".
+    year = year_of(cell.partition(" [YR")[0] if isinstance(cell, str) else cell)
     fiscal = re.fullmatch(r"((?:19|20)\d\d) ?[/–-] ?(?:19|20)?(\d\d)", unmarked(cell))
     if fiscal and (int(fiscal[1]) + 1) % 100 == int(fiscal[2]):
         year = int(fiscal[1])
@@ -107,14 +106,9 @@ def spelt(cell: Cell, *, headed: bool = False) -> Stamp | None:
 
 def other_unit(cell: Cell) -> str | None:
     """The unit of a period's name, such as "Triwulan I", that is not among a table's periods."""
-    stamp = spelt(cell)
-    return (
-        stamp.unit
-        if stamp
-        else next(
-            (u for u in ("quarter", "week") if cell in HEADINGS[u] and len(as_text(cell)) > 3), None
-        )
-    )
+    if stamp := spelt(cell):
+        return stamp.unit
+    return next((unit for unit in ("quarter", "week") if cell in HEADINGS[unit]), None)
 
 
 def part_of_month(cell: Cell) -> tuple[str, int, bool] | None:

@@ -83,18 +83,17 @@ def read_records(table: Table, options: ReadOptions, notes: list[str]) -> Record
 def _without_impossible(table: Table, impossible: np.ndarray) -> Table:
     """A table of days by months has a cell for 30 February, which may hold a filler."""
     impossible = np.broadcast_to(impossible, table.cells.shape)
+    dated, within, remedy = table.parts, "month", "Check that no cell has slipped."
+    if dated is None:
+        dated, within = table.months, "year"
+        remedy = "Correct it, or write a date for each period. Weeks are numbered as in ISO 8601."
     for row, column in np.argwhere(impossible):
         if not is_filler(cell := table.cells[row, column]):
-            dated = table.parts or table.months
+            where = cell_address(dated.name, table.rows[row], table.columns[column])
+            when = quoted(dated.cells[row if dated.down else column])
             raise InputError(
-                f"{cell_address(dated.name, table.rows[row], table.columns[column])}: {quoted(cell)} stands "
-                f"at {quoted(dated.cells[row if dated.down else column])}, which its "
-                f"{'month' if table.parts else 'year'} does not have. "
-                + (
-                    "Check that no cell has slipped."
-                    if table.parts
-                    else "Write a date for each period; weeks are numbered as in ISO 8601."
-                )
+                f"{where}: {quoted(cell)} stands at {when}, which its {within} does not have. "
+                + remedy
             )
     return replace(table, cells=np.where(impossible, "", table.cells))
 

@@ -43,7 +43,8 @@ def name_roman_months(grid: Grid, month_heading: str | None, notes: list[str]) -
             return
     for position, column in enumerate(columns):
         over = [cell for cell in column[: _first_numeral(column)] if cell != ""][-1:]
-        if any(cell in vocabulary.CODE or cell in vocabulary.LOCATION for cell in over):
+        others = (vocabulary.CODE, vocabulary.LOCATION, vocabulary.CALENDAR)
+        if any(cell in words for cell in over for words in others):
             continue
         if _are_months(column, ["month"] if over == [month_heading] else over):
             for _, line in rows:

@@ -43,7 +43,7 @@ _TIME = re.compile(
     r" ?(z|utc|wib|wita?|[+-]\d\d(:?\d\d)?)?$"
 )
 # Offices mark provisional and revised figures: "Des*", "2019 (p)", "Aug r", "Des 1)".
-_MARK = re.compile(r" ?(\*+\)?|\([a-z]\)|((?<= )|(?<=\d{4}))[rpe]\)?|(?<=[a-z ])\d\))$")
+_MARK = re.compile(r" ?(\*+\)?|\((?![iv])[a-z]\)|((?<= )|(?<=\d{4}))[rpe]\)?|(?<=[a-z ])\d\))$")
 _RAISED = re.compile("[¹²³⁴-⁹⁽⁾ʳᵖᵉ]+\\)?$")
 _YEAR = re.compile(r"(?:tahun |year |thn?\.? )?((?:1[6-9]|2[01])\d\d)(?:[.,]0+)?")
 

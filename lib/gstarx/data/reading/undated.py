@@ -15,9 +15,9 @@ from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.margins import as_numbers, summing_rows
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.options import ReadOptions
-from gstarx.errors import InputError
+from gstarx.data.reading.time_lines import TOP, names_periods
 
-_TOP, _FEWEST = 200, 3
+_FEWEST = 3
 _COUNT = re.compile(
     r"(?:(?:t|obs|periode?|time|waktu|day|hari|week|minggu|pekan|month|bulan|year|tahun)"
     r"[\W_]*(?:ke\W*)?)?(\d{1,7})(?:[.,]0*)?"
@@ -28,20 +28,13 @@ _UNDATED = "There are no dates, so {}. No season or holiday can be known: for th
 
 def number_rows(grid: Grid, options: ReadOptions, notes: list[str]) -> None:
     """Stamp the periods with their numbers. A table that may have dates is left as it is."""
-    top = [cells for _, cells in grid.rows[:_TOP]]
-    widest = max(len(cells) - cells.count("") for cells in top)
-    start = next(
-        (
-            i
-            for i, cells in enumerate(top)
-            if _has_figures(cells) and 2 * (len(cells) - cells.count("")) > widest
-        ),
-        None,
-    )
-    if start is None:
+    top = [cells for _, cells in grid.rows[:TOP]]
+    filled = [len(cells) - cells.count("") for cells in top]
+    data = (i for i, cells in enumerate(top) if _has_figures(cells) and 2 * filled[i] > max(filled))
+    if (start := next(data, None)) is None:
         return
-    for index in (start - 1, start):
-        if index >= 0 and _numbers_across(grid, index):
+    for index in range(max(start - 1, 0), start + 1):
+        if _numbers_across(grid, index):
             notes.append(
                 _UNDATED.format(f"the periods go by the numbers in row {grid.rows[index][0]}")
             )
@@ -51,53 +44,60 @@ def number_rows(grid: Grid, options: ReadOptions, notes: list[str]) -> None:
     ]
     if not start or len(rows) < _FEWEST:
         return
-    header, forced = top[start - 1], options.frequency == "period"
-    columns = [np.array([cells[j] for _, cells in rows], dtype=object) for j in range(len(header))]
+    header, columns = top[start - 1], np.array([cells for _, cells in rows], dtype=object).T
     counter = next(
         (j for j in range(len(header)) if _counts(j, header[j], columns[j], options)), None
     )
-    if counter is None and options.month_column is not None and not forced:
-        return
     repeats = counter is not None and len(set(columns[counter])) <= len(rows) / 2
-    asked = {
-        *map(folded, [options.location_column or "", options.variable_column or "", *options.where])
-    } - {""}
-    labels = []
-    for j, (heading, cells) in enumerate(zip(header, columns, strict=True)):
-        written = [cell for cell in dict.fromkeys(cells[:_TOP]) if not is_missing(cell)]
-        worded = 2 * sum(map(is_number, written)) < len(written)
-        named = folded(heading) in asked or any(
-            words.occur_in(heading) for words in vocabulary.LABELS
-        )
-        if j == counter or not written or heading in vocabulary.REMARK:
-            continue
-        if (worded and (named or repeats) and not any(map(is_meant_as_number, written))) or folded(
-            heading
-        ) in asked:
-            labels.append(cells)
-        elif worded or any(heading in words for words in _TIMES) or _like_dates(cells):
-            if not forced:
-                return
-            # The user has said that only the order counts.
-            grid.rows[start - 1][1][j] = heading if any(heading in w for w in _TIMES) else "date"
+    others = [j for j in range(len(header)) if j != counter and header[j] not in vocabulary.REMARK]
+    labels = [j for j in others if _holds_labels(header[j], columns[j], options, repeats=repeats)]
+    doubtful = [j for j in others if j not in labels and _may_be_dates(header[j], columns[j])]
+    if options.frequency != "period" and (doubtful or (options.month_column and counter is None)):
+        return
+    for j in doubtful:
+        # As the user has said, only the order counts.
+        header[j] = header[j] if names_periods(header[j]) or not _words(columns[j]) else "date"
     if counter is not None and (repeats or not labels):
         stamp = cache(_stamp)
         for _, cells in grid.rows[start:]:
             cells[counter] = stamp(cells[counter])
         name = quoted(header[counter]) if header[counter] != "" else column_letters(counter)
         notes.append(_UNDATED.format(f"the periods go by the numbers in column {name}"))
-        return
-    numbers = _in_order(rows, labels)
-    if max(numbers.values()) < _FEWEST:
-        if forced:
-            raise InputError(f"{grid.name} has no series of {_FEWEST} rows. Check its labels.")
-        return
-    for number, cells in grid.rows:
-        cells.append(_stamp(str(numbers[number])) if number in numbers else "")
-    header[-1] = "row order"
-    notes.append(
-        _UNDATED.format("the rows were numbered from 1, with the earliest taken to be on top")
+    elif max((numbers := _in_order(rows, [*columns[labels]])).values()) >= _FEWEST:
+        for number, cells in grid.rows:
+            cells.append(_stamp(str(numbers[number])) if number in numbers else "")
+        header[-1] = "row order"
+        notes.append(
+            _UNDATED.format("the rows were numbered from 1, with the earliest taken to be on top")
+        )
+
+
+def _words(cells: np.ndarray) -> list[Cell]:
+    """Its first distinct cells, if most are no numbers."""
+    written = [cell for cell in dict.fromkeys(cells[:TOP]) if not is_missing(cell)]
+    return written if 2 * sum(map(is_number, written)) < len(written) else []
+
+
+def _holds_labels(heading: Cell, cells: np.ndarray, options: ReadOptions, *, repeats: bool) -> bool:
+    asked = [options.location_column, options.variable_column, *options.where]
+    if any(name and folded(name) == folded(heading) for name in asked):
+        return True
+    named = any(words.occur_in(heading) for words in vocabulary.LABELS)
+    plain = (
+        repeats and not names_periods(heading) and not any(map(is_meant_as_number, _words(cells)))
     )
+    return bool(_words(cells)) and (named or plain)
+
+
+def _may_be_dates(heading: Cell, cells: np.ndarray) -> bool:
+    """Text may be, and large numbers that run at an even pace: 2019.083, or 1546300800."""
+    if _words(cells) or names_periods(heading) or heading in vocabulary.CALENDAR:
+        return True
+    numbers = as_numbers(np.array([*dict.fromkeys(cells[:TOP])], dtype=object))
+    steps = np.diff(numbers[~np.isnan(numbers)])
+    if len(steps) < 2 or (numbers < 1000).any() or not (usual := np.median(steps)):
+        return False
+    return bool((np.abs(steps / usual - 1) < 0.15).mean() >= 0.7)
 
 
 def _has_figures(cells: list[Cell]) -> bool:
@@ -142,30 +142,15 @@ def _counts(position: int, heading: Cell, cells: np.ndarray, options: ReadOption
         return False
     if heading in vocabulary.MONTH and known[-1] <= 13 and options.frequency != "period":
         return False  # These are months that lack their year.
-    steps = np.diff([_number(cell) or 0 for cell in cells[:_TOP]])
-    in_turn = (np.abs(steps) <= 1).mean() >= 0.6 and (steps >= 0).mean() not in (0.5,)
-    return bool(
-        (
-            timed
-            or (in_turn and (steps == 1).sum() >= 2 * (steps == -1).sum())
-            or (named and in_turn)
-        )
-        and known[0] <= (1000 if timed or named else 1)
-    )
+    if timed or named:
+        return bool(known[0] <= 1000) and (timed or _rises(cells))
+    return bool(known[0] <= 1) and _rises(cells)
 
 
-def _like_dates(cells: np.ndarray) -> bool:
-    """Large numbers that only rise or only fall, in a few sizes of step: 2019.083 or 1546300800."""
-    numbers = as_numbers(np.array([*dict.fromkeys(cells[:_TOP])], dtype=object))
-    steps = np.diff(numbers)
-    if (
-        len(steps) < 2
-        or not (numbers >= 1000).all()
-        or not ((steps > 0).all() or (steps < 0).all())
-    ):
-        return False
-    steps = np.abs(steps)
-    return bool((np.abs(steps / np.median(steps) - 1) < 0.15).mean() >= 0.7)
+def _rises(cells: np.ndarray) -> bool:
+    """Small counts have every number too, but not in turn."""
+    steps = np.diff([_number(cell) or 0 for cell in cells[: 50 * TOP]])
+    return bool((steps == 1).sum() > 2 * (steps != 0).sum() / 3)
 
 
 def _in_order(rows: list[Row], labels: list[np.ndarray]) -> dict[int, int]:

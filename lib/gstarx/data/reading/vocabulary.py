@@ -31,9 +31,11 @@ _YEAR = "years?|yr|tahun|thn"
 YEAR = Words(_YEAR)
 MONTH = Words(rf"(({_YEAR}|nama) ?)?(months?|bulan|bln)( ?({_YEAR}|name|ke))?")
 DATE = Words(r"dates?|tanggal|tgl|periode?|time|waktu|time period|datetime|timestamp|ds")
+DAY = Words("tanggal|tgl|date|day|dy|dd|hari|day of month|hari ke")
+SHORT_MONTH = Words("mo|mm|mon")
+HOUR = Words("hours?|hr|jam|pukul")
 CALENDAR = Words(
     r"day|hari|week|minggu( ke)?|pekan|dasarian|dekad|quarter|triwulan|kuartal|semester"
-    r"|doy|day of (the )?(week|month|year)|weekday|nama hari|iso week|tw|qtr"
 )
 LOCATION = Words(
     "locations?|lokasi|place|tempat|city|kota|kabupaten|kab|province|provinsi|propinsi|region"

@@ -4,22 +4,25 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time
-from functools import partial
+from functools import lru_cache, partial
+from itertools import repeat
 from typing import Any
 
 from gstarx.data.reading.cell_range import cell_address
 from gstarx.data.reading.cells import Cell, Row, as_text, folded, quoted, trimmed, visible
 from gstarx.data.reading.delimited import SAVE_AS
-from gstarx.data.reading.limits import require_cells, require_size
+from gstarx.data.reading.limits import MOST_CELLS, require_cells, require_size
 from gstarx.data.reading.spellings import is_year
 from gstarx.data.reading.survey import PASSWORD, Survey, survey_ods, survey_xls
 from gstarx.errors import InputError, listing, suggestion
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _LAST_ROW = 1_048_576
+_SLOW_XML = 2_000_000
+_UNSAVED = re.compile(rb"<f(?:>|[ /][^>]*)[^<]*+(?:</f>)?+(?!<v>[^<])")
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 
 
@@ -96,7 +99,11 @@ def _sheets(data: bytes, name: str) -> list[_Sheet]:
         require_size(sum(member.file_size for member in archive.infolist()), f"{name}, unpacked,")
         parts = archive.namelist()
         if any(re.fullmatch(r"xl/workbook\d*\.xml", part) for part in parts):
-            computes = any(_FORMULA.search(archive.read(p)) for p in parts if "worksheets/" in p)
+            pages = [part for part in parts if "worksheets/" in part]
+            large = sum(archive.getinfo(page).file_size for page in pages) > _SLOW_XML
+            if large and all(_is_plain(archive.read(page)) for page in pages):
+                return _calamine_sheets(data, repeat(Survey()))
+            computes = any(_FORMULA.search(archive.read(page)) for page in pages)
             return _xlsx_sheets(data, name, computes=computes)
         if "mimetype" not in parts or b"opendocument.spreadsheet" not in archive.read("mimetype"):
             raise InputError(
@@ -108,7 +115,24 @@ def _sheets(data: bytes, name: str) -> list[_Sheet]:
             return _calamine_sheets(data, survey_ods(content, name))
 
 
-def _calamine_sheets(data: bytes, surveys: list[Survey]) -> list[_Sheet]:
+def _is_plain(xml: bytes) -> bool:
+    """Whether python-calamine, which is many times as quick, reads this sheet as openpyxl would.
+
+    It would lose errors and formulas without a result, and take memory for far stray cells.
+    """
+    if b"<c " not in xml:
+        return not re.search(rb"[<:]c[ >]", xml)
+    cells, last = xml.count(b"<c "), re.match(rb'<row r="(\d+)"', xml[xml.rfind(b"<row ") :][:30])
+    if not last or xml.count(b'<c r="') < cells or b"<c>" in xml or b't="e"' in xml:
+        return False
+    if _UNSAVED.search(xml) or re.search(rb'<c r="[A-Z]+\d{%d}' % (len(last[1]) + 1), xml):
+        return False
+    letters = max(set(re.findall(rb'<c r="([A-Z]+)', xml)), key=lambda own: (len(own), own))
+    width = sum(26**power * (letter - 64) for power, letter in enumerate(letters[::-1]))
+    return width * int(last[1]) <= min(10 * cells, MOST_CELLS)
+
+
+def _calamine_sheets(data: bytes, surveys: Iterable[Survey]) -> list[_Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -205,6 +229,8 @@ def _has_table(sheet: _Sheet) -> bool:
 
 
 def _cell(value: Any) -> Cell:
+    if type(value) is float:
+        return value
     if value is None or value == "":
         return ""
     if isinstance(value, datetime):
@@ -213,4 +239,10 @@ def _cell(value: Any) -> Cell:
         return value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    return trimmed(visible(str(value)))
+    return _text(str(value))
+
+
+@lru_cache(maxsize=2**14)
+def _text(text: str) -> str:
+    """Names and dates repeat, and are then trimmed and stored once."""
+    return trimmed(visible(text))
