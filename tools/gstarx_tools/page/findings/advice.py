@@ -28,13 +28,15 @@ def to_forecast(
     return paragraphs
 
 
-def by_long_test(test: Rankings, where: str) -> str:
+def by_long_test(backtests: Rankings, test: Rankings, where: str) -> str:
     """For a test span that holds more periods than the back-tests."""
-    smape = test["one_step"]["smape"]
+    smape, chosen = test["one_step"]["smape"], list(backtests["one_step"].index[:1])
+    if not chosen:
+        return ""
+    verdict = "bear that choice out" if chosen[0] == smape.index[0] else "point to another model"
     return (
-        f"One step ahead, {where} are more evidence than the back-tests, so where the two differ, "
-        f"prefer their leader. It is {smape.index[0]}, with {number(smape.iloc[0])}%"
-        f"{against_rivals(smape)}."
+        f"One step ahead, {where} are more evidence than the back-tests, and they {verdict}: "
+        f"{smape.index[0]} does best, with {number(smape.iloc[0])}%{against_rivals(smape)}."
     )
 
 

@@ -69,10 +69,9 @@ def neighbours(contrasts: pd.DataFrame, where: str, *, has_neighbours: bool) -> 
         ]
     paragraphs = []
     for model, pairs in against_every_control(contrasts).groupby("model", sort=False):
-        if model == "Auto" and not pairs["smape_change"].any():
-            paragraphs.append("Auto pools nothing in these data: without pooling it is the same.")
-            continue
         step = "pooling across locations" if model == "Auto" else "its neighbours"
+        if len(pairs) == 1:
+            step += f" {PROTOCOL_NAMES[pairs['protocol'].iloc[0]].lower()}"
         text = f"Does {model} gain from {step}? {_short_answer(pairs)} {_gaps(pairs, where)}"
         for row in pairs[pairs["unbeaten"] != ""].itertuples():
             text += (

@@ -91,7 +91,10 @@ def horizons(by_horizon: pd.DataFrame, model: str, calendar: gx.Calendar = MONTH
 def updating(by_horizon: pd.DataFrame, model: str, calendar: gx.Calendar = MONTHLY) -> str:
     smape = _by_protocol(by_horizon, model)
     if len(smape) == 1:
-        return f"These back-tests look only one {calendar.unit} ahead, where the two tasks are the same."
+        return (
+            f"These back-tests look only one {calendar.unit} ahead, where the two tasks are the "
+            "same."
+        )
     later = smape.iloc[len(smape) // 2 :]
     ahead, updated = (number(later[protocol].mean()) for protocol in PROTOCOL_NAMES)
     if ahead != updated and later["one_step"].mean() < later["multi_step"].mean():
