@@ -7,12 +7,18 @@ import numpy as np
 import pytest
 
 import gstarx as gx
-from frequencies import NOT_MONTHS, panel_by
+from frequencies import panel_by
 from gstarx_tools.page import outputs
 from notebook_cells import cells_of, empty_notebook
 from samples import ROOT
 
 CHAPTERS = sorted((ROOT / "notebooks").glob("0[1-3]_*.ipynb"))
+# Each chapter gets the frequencies at which it takes another branch.
+CASES = [
+    *((unit, CHAPTERS[0]) for unit in ("working day", "half-year", "period")),
+    *((unit, CHAPTERS[1]) for unit in ("day", "quarter", "year")),
+    *((unit, CHAPTERS[2]) for unit in ("week", "period")),
+]
 WITH_HOLIDAY = ("day", "working day", "week", "quarter")
 
 
@@ -37,9 +43,8 @@ def run(tmp_path, monkeypatch):
         yield run
 
 
-@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
-@pytest.mark.parametrize("unit", NOT_MONTHS)
-def test_a_chapter_runs_at_every_frequency(unit, path, run):
+@pytest.mark.parametrize(("unit", "path"), CASES, ids=lambda part: getattr(part, "stem", part))
+def test_a_chapter_runs_at_another_frequency(unit, path, run):
     holiday = "regression: {holidays: [{name: eid_al_fitr}]}" if unit in WITH_HOLIDAY else ""
     names, text = run(path, panel_by(unit, locations=2), holiday)
     assert not re.search(r"\b(nan|inf)\b", text, re.IGNORECASE)
@@ -56,6 +61,13 @@ def test_a_chapter_runs_at_every_frequency(unit, path, run):
     if path == CHAPTERS[1]:
         assert ("The largest estimated effect of Eid al-Fitr: within" in text) == bool(holiday)
         assert ("leaves the smallest errors" in text) == (names["calendar"].season > 1)
+
+
+@pytest.mark.parametrize(("unit", "length"), [("week", 40), ("year", 17)])
+def test_chapter_3_runs_on_less_than_its_tests_need(unit, length, run):
+    _, text = run(CHAPTERS[2], panel_by(unit, locations=1).iloc[:length])
+    assert not re.search(r"\b(nan|inf)\b", text, re.IGNORECASE)
+    assert ("so there is no verdict" in text) == (unit == "year")
 
 
 def test_chapter_1_finds_a_year_no_week_a_skew_and_a_leader(run):
