@@ -227,6 +227,17 @@ class HolidayWindows(Regressor):
             working_days=as_working_days(self.working_days),
         )
 
+    @property
+    def calendar(self) -> Holiday:
+        """The holiday's dates, as of `HolidayWeeks`.
+
+        Examples
+        --------
+        >>> gx.HolidayWindows("eid_al_fitr").calendar.name
+        'Eid al-Fitr'
+        """
+        return as_holiday(self.holiday)
+
     def _arguments(self) -> dict[str, Any]:
         return super()._arguments() | {"holiday": name_if_built_in(self.holiday)}
 
