@@ -2,6 +2,7 @@
 
 import ast
 import io
+import itertools
 import os
 import re
 from collections import Counter
@@ -27,6 +28,9 @@ from gstarx_tools.study.params import read_params
 
 ROOT = Path(__file__).parents[3]
 PROJECT = os.environ.get("GSTARX_TEST_PROJECT")
+CAPTIONING = ("caption", "table", "figure", "save", "equation", "save_equations")
+# Such as "day by week", which no calendar gives.
+TWO_UNITS = re.compile(rf", ({'|'.join(UNITS)}) by (?!\1)")
 
 
 @pytest.mark.parametrize(
@@ -136,6 +140,21 @@ def test_a_name_made_of_known_words_stays_whole(location):
     assert translator.text(f"DNN, Sales at {location}") == f"DNN, Sales di {location}"
 
 
+@pytest.mark.parametrize(
+    ("english", "indonesian"),
+    [
+        ("Sales at Bali, day by day", "Plot deret waktu harian Sales di Bali"),
+        (
+            "Tests of same-month correlation in the OLS residuals of GSTARX: Sales",
+            "Uji korelasi residual OLS model GSTARX pada bulan yang sama: Sales",
+        ),
+    ],
+)
+def test_what_a_caption_has_appended_stays_at_its_end(english, indonesian):
+    text = Translator("id", ["Sales", "Bali", "Our shops"]).text
+    assert text(f"{english} (Our shops, 1 to 90)") == f"{indonesian} (Our shops, 1 s.d. 90)"
+
+
 def test_a_name_does_not_spoil_the_same_word_in_a_caption():
     translator = Translator("id", ["Summary", "series"])
     assert translator.text("Summary of each series") == "Statistika deskriptif setiap deret"
@@ -202,10 +221,7 @@ def test_each_entry_stands_once_and_keeps_its_slots(language):
 )
 def test_every_caption_in_the_notebooks_is_translated(notebooks, project):
     """Also those of branches that the compendium's studies do not take."""
-    paths = ROOT.glob(notebooks)
-    cells = (cell for path in paths for cell in nbformat.read(path, 4).cells)
-    code = [cell.source for cell in cells if cell.cell_type == "code"]
-    captions = {text for source in code for unit in UNITS for text in _captions(source, unit)}
+    captions = {text for path in ROOT.glob(notebooks) for text in _captions(path)}
     assert len(captions) > 30
     translator = Translator("id", project=project)
     for caption in captions:
@@ -213,17 +229,41 @@ def test_every_caption_in_the_notebooks_is_translated(notebooks, project):
     assert translator.missing == set()
 
 
-def _captions(source, unit):
-    """With 1 for whatever else an f-string fills in."""
-    source = source.replace("{of_variable}", ": 1")
-    source = re.sub(r"\{(?:calendar\.)?unit(s?)\}", rf"{unit}\1", source)
-    for node in ast.walk(ast.parse(TransformerManager().transform_cell(source))):
-        method = getattr(node.func, "attr", "") if isinstance(node, ast.Call) else ""
-        if method in ("caption", "table", "figure", "save", "equation", "save_equations"):
+def _captions(path):
+    cells = [
+        cell.source
+        for cell in nbformat.read(path, 4).cells
+        if cell.cell_type == "code" and "parameters" not in cell.metadata.get("tags", [])
+    ]
+    tree = ast.parse("\n".join(map(TransformerManager().transform_cell, cells)))
+    nodes = [node for node in ast.walk(tree) if isinstance(node, ast.Assign | ast.Call)]
+    known = {"calendar.unit": UNITS, "calendar.units": [f"{unit}s" for unit in UNITS]}
+    known["calendar.unit.split()[-1]"] = [unit.split()[-1] for unit in UNITS]
+    known["criterion.upper()"] = ["AIC", "BIC"]
+    for node in sorted(nodes, key=lambda node: node.lineno):
+        if isinstance(node, ast.Assign):
+            name = ast.unparse(node.targets[0])
+            known[name] = _texts(node.value, known)
+            if name in ("text", "caption"):
+                yield from known[name]
+        elif (method := getattr(node.func, "attr", "")) in CAPTIONING:
             for caption in node.args[1:2] if method == "caption" else node.args[2:3]:
-                if isinstance(caption, ast.Constant | ast.JoinedStr):
-                    parts = getattr(caption, "values", [caption])
-                    yield "".join(p.value if isinstance(p, ast.Constant) else "1" for p in parts)
+                yield from _texts(caption, known)
+
+
+def _texts(node, known):
+    """Whatever an expression may say, in any unit, and with 1 for what the data fill in."""
+    match node:
+        case ast.Constant(value=str(text)):
+            return [text]
+        case ast.IfExp():
+            return _texts(node.body, known) + _texts(node.orelse, known)
+        case ast.FormattedValue():
+            return _texts(node.value, known)
+        case ast.JoinedStr():
+            choices = itertools.product(*(_texts(part, known) for part in node.values))
+            return [text for text in map("".join, choices) if not TWO_UNITS.search(text)]
+    return known.get(ast.unparse(node), ["1"])
 
 
 @pytest.mark.skipif(not PROJECT, reason="set GSTARX_TEST_PROJECT to a project that has been built")

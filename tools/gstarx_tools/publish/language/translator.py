@@ -17,6 +17,7 @@ _CODE = re.compile(r"[a-z]{2,}(_[a-z0-9]+)*")
 # The only letters are those of 1e-07 and 2019Q3.
 _WORDLESS = re.compile(r"([\W\d₀-₉⁰¹²³⁴-⁹]|(?<=\d)e(?=[-−+]?\d)|(?<=\d{4})Q(?=[1-4]))*")
 _PLAIN_NUMBER = re.compile(r"\d+(\.\d+)?")
+_APPENDED = re.compile(r": | \(.*\)$")
 _NUMBER_SLOTS = ("n", "m")
 
 
@@ -96,7 +97,7 @@ class Translator:
             return self._catalogue.phrases[text]
         if text in gx.MODELS:
             return text
-        for wording, slots in self._names_whole_first(text):
+        for wording, slots in self._likeliest_first(text):
             done = {}
             for slot, value in slots.items():
                 if (translated := self._slot(slot, value)) is None:
@@ -106,14 +107,19 @@ class Translator:
                 return filled(wording, done)
         return self.number(text) if _WORDLESS.fullmatch(text) else None
 
-    def _names_whole_first(self, text: str) -> list[tuple[str, dict[str, str]]]:
-        """Else "Bali and Lombok" would be read as two other locations, with a word between."""
+    def _likeliest_first(self, text: str) -> list[tuple[str, dict[str, str]]]:
+        """Names stay whole, or "Bali and Lombok" would be read as two other locations.
+
+        And what a caption has appended stays at its end, and so out of a slot that may move.
+        """
         names = [name for name in self._names if " " in name and name in text]
 
-        def cut(slots: dict[str, str]) -> int:
-            return sum(all(name not in value for value in slots.values()) for name in names)
+        def faults(slots: dict[str, str]) -> tuple[int, bool]:
+            cut = sum(all(name not in value for value in slots.values()) for name in names)
+            *_, last = slots.values()
+            return cut, text.endswith(last) and bool(_APPENDED.search(last))
 
-        return sorted(self._catalogue.readings(text), key=lambda reading: cut(reading[1]))
+        return sorted(self._catalogue.readings(text), key=lambda reading: faults(reading[1]))
 
     def _slot(self, slot: str, value: str) -> str | None:
         if slot in _NUMBER_SLOTS:
