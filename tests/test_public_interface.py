@@ -28,7 +28,9 @@ def offered():
         yield f"{name}({', '.join(p.name for p in parameters if p.kind != p.KEYWORD_ONLY)})"
         yield from (f"{name}: {p.name}" for p in parameters if p.kind == p.KEYWORD_ONLY)
     for command, parser in cli._parser()._subparsers._group_actions[0].choices.items():
-        flags = re.findall(r"^  (--[a-z-]+)", parser.format_help(), re.MULTILINE)
+        # A line of help may name a flag in two ways: "--date-column COLUMN, --month-column COLUMN".
+        lines = re.findall(r"^  (--\S+(?: \S+)*)", parser.format_help(), re.MULTILINE)
+        flags = re.findall(r"--[a-z-]+", " ".join(lines))
         yield from (f"gstarx {command} {flag}".strip() for flag in ["", *flags])
     for name, section in vars(settings).items():
         if isinstance(section, type) and issubclass(section, pydantic.BaseModel):
