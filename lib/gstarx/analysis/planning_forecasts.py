@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.analysis.scoring import on_calendar
 from gstarx.analysis.sound_systems import require_sound
 from gstarx.analysis.spans import around_holiday
 from gstarx.data.calendars import calendar_of
 from gstarx.data.holiday import as_holidays
 from gstarx.data.long_form import to_long
-from gstarx.data.panel import LEVELS, span_name
+from gstarx.data.panel import LEVELS, on_calendar, span_name
 from gstarx.errors import InputError, LeftOutWarning, require_count, warn
 from gstarx.models.base import Fit
 from gstarx.models.paths import Levels, Paths, as_levels, bound_names

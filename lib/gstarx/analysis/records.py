@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from gstarx.analysis.scoring import on_calendar, with_periods
+from gstarx.analysis.scoring import with_periods
 from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.long_form import from_long
-from gstarx.data.panel import LEVELS, as_panel, series_name
+from gstarx.data.panel import LEVELS, as_panel, on_calendar, series_name
 from gstarx.errors import InputError, warn
 
 # Far is this share of the series' range, and at least that share of its size.

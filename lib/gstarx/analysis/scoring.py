@@ -12,7 +12,14 @@ import pandas as pd
 from gstarx.data.calendars import Calendar, calendar_of, time_column
 from gstarx.data.long_form import from_long, require_table, to_long
 from gstarx.data.masks import as_mask
-from gstarx.data.panel import LEVELS, as_panel, require_frame, series_name, span_name
+from gstarx.data.panel import (
+    LEVELS,
+    as_panel,
+    as_panel_beside,
+    on_calendar,
+    series_name,
+    span_name,
+)
 from gstarx.data.periods import as_periods
 from gstarx.errors import InputError, listing, require_count, warn
 from gstarx.models.base import Fit
@@ -140,7 +147,8 @@ def mase(actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame) -> 
 
         MASE = mean of |y − ŷ| / mean in training of |y(t) − y(t − s)|
 
-    s is the `Calendar`'s season, such as 12 for months. Without a season it is 1.
+    s is the `Calendar`'s season, such as 12 for months. Without a season it is 1, and so it is
+    with no more than 52 training weeks.
 
     Parameters
     ----------
@@ -169,7 +177,7 @@ def mase(actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame) -> 
               Kualanamu         0.59
     Name: mase, dtype: float64
     """
-    return _mase(*_aligned(actual, predicted), train, every=True)
+    return _mase(*_aligned(actual, predicted, train), train, every=True)
 
 
 def score(
@@ -214,7 +222,7 @@ def score(
     2  Arrivals          Juanda   137.02  22.14  1.19
     3  Arrivals       Kualanamu    43.24  24.76  0.59
     """
-    actual, predicted = _aligned(actual, predicted)
+    actual, predicted = _aligned(actual, predicted, train)
     if exclude is not None:
         actual = actual.mask(as_mask(exclude, actual)).dropna(axis=1, how="all")
         predicted = predicted[actual.columns]
@@ -321,13 +329,6 @@ def _prediction_columns(table: pd.DataFrame) -> list[str]:
     return ["model", "protocol", time_column(table), *LEVELS, "prediction"]
 
 
-def on_calendar(frame: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
-    """A panel, perhaps with gaps, that must have the frequency of another."""
-    require_frame(frame)
-    labelled = frame if frame.empty else frame.set_axis(as_periods(frame.index, calendar))
-    return as_panel(labelled, gaps=True)
-
-
 def with_periods(table: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
     """A table with its periods read, each once. Only the calendar tells if 2019 is a year."""
     if (time := time_column(table)) not in table:
@@ -337,8 +338,10 @@ def with_periods(table: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
     return table.drop(columns=time).assign(**{calendar.column: periods[codes]})
 
 
-def _aligned(actual: pd.DataFrame, predicted: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    actual = as_panel(actual, gaps=True)
+def _aligned(
+    actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    actual = as_panel_beside(actual, predicted, train)
     predicted = on_calendar(predicted, calendar_of(actual.index))
     # Fitted values may start late. A later hole would flatter the model, and is refused.
     waiting = predicted.isna().cummin() & predicted.notna().any()
@@ -384,8 +387,14 @@ def _smape(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
 
 def mase_scale(train: pd.DataFrame) -> pd.Series:
     """Each series' mean absolute change over a season; NaN where that is zero or unknown."""
-    scale = train.diff(calendar_of(train.index).season).abs().mean()
+    scale = train.diff(_mase_lag(train)).abs().mean()
     return scale.where(scale > 0)
+
+
+def _mase_lag(train: pd.DataFrame) -> int:
+    """A year of weeks is enough to fit a model to, though it holds no change over a season."""
+    calendar = calendar_of(train.index)
+    return 1 if calendar.unit == "week" and len(train) <= calendar.season else calendar.season
 
 
 def season_in_words(calendar: Calendar) -> str:
@@ -400,11 +409,11 @@ def _mase(
 ) -> pd.Series:
     train = _same_series(on_calendar(train, calendar_of(actual.index)), predicted)
     calendar = calendar_of(train.index)
-    units, season = calendar.units, season_in_words(calendar)
-    if len(train) <= calendar.season:
+    units, lag = calendar.units, _mase_lag(train)
+    season = season_in_words(calendar) if lag > 1 else calendar.unit
+    if len(train) <= lag:
         raise InputError(
-            f"Too few {units}: MASE needs {calendar.season + 1} training {units}, and has "
-            f"{len(train)}."
+            f"Too few {units}: MASE needs {lag + 1} training {units}, and has {len(train)}."
         )
     scale = mase_scale(train)
     if len(unscaled := scale.index[scale.isna()]):

@@ -11,7 +11,7 @@ from scipy import special
 
 from gstarx.data.calendars import MONTHLY, Calendar, calendar_of
 from gstarx.data.panel import LEVELS, as_panel, series_name
-from gstarx.models.last_values import is_spiky, stray_last_values
+from gstarx.models.last_values import is_spiky, known_median, stray_last_values
 
 # A coincidence is reported if a clean panel of this size would show one less often than this.
 _FALSE_ALARM = 0.01
@@ -124,7 +124,7 @@ def _pasted(panel: pd.DataFrame, chance: np.ndarray, calendar: Calendar) -> Iter
     def moves(first: int, last: int) -> np.ndarray:
         reach = calendar.horizon
         nearby = np.vstack([logs[max(first - reach, 0) : first], logs[last + 1 :][:reach]])
-        return logs[first : last + 1] - _median(nearby)
+        return logs[first : last + 1] - known_median(nearby)
 
     def excess_move(column: int, run: list[int]) -> float:
         """How far a series moved in these periods, beyond what the other series did."""
@@ -132,7 +132,7 @@ def _pasted(panel: pd.DataFrame, chance: np.ndarray, calendar: Calendar) -> Iter
             return 0.0
         moved = moves(run[0], run[-1])
         others = moved[:, (values[run] != values[run, column][:, None]).any(axis=0)]
-        beyond = moved[:, column] - np.nan_to_num(_median(others.T))
+        beyond = moved[:, column] - np.nan_to_num(known_median(others.T))
         return float(np.nan_to_num(np.abs(beyond).mean()))
 
     long = (len(values) > _FURTHEST) & (needed <= len(values))
@@ -142,14 +142,6 @@ def _pasted(panel: pd.DataFrame, chance: np.ndarray, calendar: Calendar) -> Iter
             if len(run) >= needed[list(pair)].max():
                 source, copy = sorted(pair, key=lambda column: excess_move(column, run))
                 yield "pasted series", copy, run, f"equals {series_name(panel.columns[source])}"
-
-
-def _median(values: np.ndarray) -> np.ndarray:
-    """Of each column's known values; NaN, without a warning, where there is none."""
-    medians, known = np.full(values.shape[1], np.nan), ~np.isnan(values).all(axis=0)
-    if known.any():
-        medians[known] = np.nanmedian(values[:, known], axis=0)
-    return medians
 
 
 def _matching_pairs(values: np.ndarray, needed: np.ndarray) -> set[tuple[int, int]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from gstarx.data.calendars import MONTHLY, Calendar, time_column
+from gstarx.data.calendars import MONTHLY, Calendar, calendar_of, time_column
 from gstarx.data.panel import (
     DEFAULT_VARIABLE,
     LEVELS,
@@ -67,7 +67,8 @@ def from_long(long: pd.DataFrame, value: str = "value") -> pd.DataFrame:
     DataFrame
         The periods that occur, in order of time, by the series in order of appearance. A cell
         without a row is NaN. `as_panel` checks that the cells are numbers and no period is skipped.
-        Periods whose text is all between 1000 and 2999 are read as years.
+        Periods whose text is all between 1000 and 2999 are read as years. Text does not show a
+        fiscal year, so quarters and years come back as ordinary ones, with the same labels.
 
     Examples
     --------
@@ -82,7 +83,22 @@ def from_long(long: pd.DataFrame, value: str = "value") -> pd.DataFrame:
     2019-01         14381.0    13215.0  391.0     138.0
     2019-02         15944.0    21640.0  427.0     134.0
     """
-    return widened(long, value, MONTHLY if time_column(long) == "month" else None)
+    if time_column(long) == "month":
+        return widened(long, value, MONTHLY)
+    return widened(long, value, _half_years(long["period"]) if "period" in long else None)
+
+
+def _half_years(labels: pd.Series) -> Calendar | None:
+    """The calendar of half-years that are written by their first quarter, or their first month."""
+    if (texts := pd.Index(labels.dropna().unique())).inferred_type != "string":
+        return None
+    # June and December are how people name the halves of an ordinary year.
+    for pattern, single, count in ((r"\d{4}Q[1-4]", "Q", 2), (r"\d{4}-(0[1-57-9]|1[01])", "M", 6)):
+        if len(texts) > 1 and texts.str.fullmatch(pattern).all():
+            steps = np.diff(np.sort(pd.PeriodIndex(texts, freq=single).asi8))
+            if np.gcd.reduce(steps) == count:
+                return calendar_of(pd.PeriodIndex(texts, freq=f"{count}{single}"))
+    return None
 
 
 def widened(long: pd.DataFrame, value: str, calendar: Calendar | None) -> pd.DataFrame:

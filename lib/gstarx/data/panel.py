@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.data.calendars import calendar_of
+from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.period_labels import Period
 from gstarx.data.periods import as_periods
 from gstarx.errors import InputError, listing, suggestion
@@ -90,6 +90,7 @@ def as_panel(frame: pd.DataFrame, *, gaps: bool = False) -> pd.DataFrame:
         panel = panel.sort_index()
     positions = calendar._positions(panel.index)
     if (skipped := np.diff(positions) - 1).any():
+        _require_no_packed_dates(panel.index)
         gaps_after = zip(positions[:-1][skipped > 0][:6], skipped[skipped > 0], strict=False)
         first = np.concatenate([at + 1 + np.arange(min(length, 6)) for at, length in gaps_after])
         more = f" and {skipped.sum() - 6} more" if skipped.sum() > 6 else ""
@@ -109,6 +110,36 @@ def _require_no_dates(columns: pd.MultiIndex) -> None:
                 f'The column "{name}" would be taken for a series. Make the dates the index, as '
                 f'frame.set_index("{name}") does, or read the file with gx.read_panel.'
             )
+
+
+def _require_no_packed_dates(periods: pd.Index) -> None:
+    """Dates such as 201912 and 202001 look like numbered rows with a gap."""
+    date = r"(19|20)\d\d(0[1-9]|1[0-2])([0-3]\d)?"
+    if periods.dtype.kind == "i" and periods.astype(str).str.fullmatch(date).all():
+        layout = "%Y%m" if len(str(periods[0])) == len("201912") else "%Y%m%d"
+        raise InputError(
+            f"The row labels, such as {periods[0]}, are numbers. If they are dates, convert them: "
+            f'frame.index = pd.to_datetime(frame.index, format="{layout}").'
+        )
+
+
+def on_calendar(frame: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+    """A panel, perhaps with gaps, that must have the frequency of another."""
+    require_frame(frame)
+    labelled = frame if frame.empty else frame.set_axis(as_periods(frame.index, calendar))
+    return as_panel(labelled, gaps=True)
+
+
+def as_panel_beside(frame: pd.DataFrame, *others: object) -> pd.DataFrame:
+    """A panel, perhaps with gaps. One date shows no frequency, so it takes that of the others."""
+    require_frame(frame)
+    if len(frame) == 1:
+        for other in (frame, *others):
+            if not isinstance(other, pd.DataFrame) or other.index.dtype.kind in "iu":
+                continue
+            if len(other) > 1 or isinstance(other.index, pd.PeriodIndex):
+                return on_calendar(frame, Calendar.of(other))
+    return as_panel(frame, gaps=True)
 
 
 def require_frame(frame: object) -> None:

@@ -10,6 +10,7 @@ from gstarx.data.calendars import (
     HALF_YEARLY,
     MONTHLY,
     QUARTERLY,
+    UNDATED,
     WEEKLY,
     YEARLY,
     Calendar,
@@ -37,21 +38,37 @@ def as_periods(index: pd.Index, calendar: Calendar | None = None) -> pd.Index:
     if calendar is None:
         calendar = found
     elif (found._freq, found._phase) != (calendar._freq, calendar._phase) and len(periods):
+        if found.unit == calendar.unit and found._freq != calendar._freq and found.unit != "week":
+            raise InputError(
+                f'The rows are {found.units} of the kind "{found._freq}", where "{calendar._freq}" '
+                "is needed. If their labels are right, as after from_long, pass them as text: "
+                f"frame.rename(index=str). Otherwise supply the same {calendar.units}."
+            )
         raise InputError(
             f"The rows are {found.units}, such as {periods[0]}, where {calendar.units} such as "
             f"{calendar._example} are needed. Supply {calendar._adjective} data."
         )
     if periods.has_duplicates:
+        hours = calendar._freq == "D" and index.is_unique
         raise InputError(
             f"Repeated {calendar.unit}: {listing(periods[periods.duplicated()].unique())}. Keep "
             f"one row for each {calendar.unit}; finer data must be summed or averaged first."
+            + (" To keep hours, number the rows, by frame.reset_index(drop=True)." if hours else "")
         )
     return periods if periods.name == calendar.column else periods.rename(calendar.column)
 
 
 def _read(index: pd.Index, calendar: Calendar | None) -> pd.Index:
+    loose_periods = index.dtype == object and index.inferred_type == "period"
+    if loose_periods or isinstance(index, pd.CategoricalIndex):
+        index = pd.Index([*index], name=index.name)  # As text, they would lose their fiscal year.
+    if index.dtype.kind == "f" and np.isfinite(index).all() and (index.to_numpy() % 1 == 0).all():
+        index = index.astype(np.int64)
     if isinstance(index, pd.PeriodIndex):
-        return _without_business_days(index)
+        periods = _without_business_days(index)
+        if calendar == UNDATED and periods.freqstr == YEARLY._freq:
+            return pd.Index(periods.year, np.int64)  # from_long takes row 1500 for a year.
+        return periods
     if isinstance(index, pd.DatetimeIndex):
         return _from_dates(index, index.tz_localize(None).to_period("D"), calendar)
     texts = index.astype(str)
@@ -71,7 +88,7 @@ def _read(index: pd.Index, calendar: Calendar | None) -> pd.Index:
 
 
 def _without_business_days(index: pd.PeriodIndex) -> pd.PeriodIndex:
-    if index.freqstr != "B":
+    if not isinstance(index.freq, pd.offsets.BusinessDay):
         return index
     with warnings.catch_warnings(action="ignore", category=FutureWarning):
         return index.asfreq("D")
@@ -111,8 +128,13 @@ def _from_dates(written: pd.Index, days: pd.PeriodIndex, calendar: Calendar | No
     if not calendar._dated or calendar._freq == "D":
         doubt, periods = day_doubt(written), days
     else:
-        doubt = "" if calendar.unit == "week" else month_doubt(written)
-        periods = calendar._at(calendar._holding(days))
+        positions = calendar._holding(days)
+        periods = calendar._at(positions)
+        if calendar.unit == "week":
+            # A day too early matters only where the next day starts another week.
+            doubt = day_doubt(written[calendar._holding(days + 1) > positions])
+        else:
+            doubt = month_doubt(written)
     if doubt:
         warn(doubt)
     return periods
@@ -122,6 +144,8 @@ def _implied(days: pd.PeriodIndex, written: pd.Index) -> Calendar:
     """The calendar whose step lies between most of the dates."""
     steps = np.diff(np.unique(days.asi8))
     if not len(steps):
+        if written.nunique() > 1:
+            return DAILY  # Hours of one day.
         if written.name != "period":
             return MONTHLY
         return HALF_YEARLY if len(str(written[0])) == len("2019-07") else DAILY
@@ -130,7 +154,8 @@ def _implied(days: pd.PeriodIndex, written: pd.Index) -> Calendar:
         return DAILY
     if 6 <= usual <= 8:
         return WEEKLY
-    if usual < _SHORTEST_MONTH and len(np.unique(months)) < len(months):
+    four_weeks = (steps == _SHORTEST_MONTH).all()
+    if (usual < _SHORTEST_MONTH or four_weeks) and len(np.unique(months)) < len(months):
         raise InputError(
             f"Most dates lie {usual} days apart, which is no day, week or month. Sum or average "
             "them to months, or number the rows, by frame.reset_index(drop=True)."

@@ -228,18 +228,20 @@ def _expected(scaled: np.ndarray, calendar: Calendar) -> tuple[np.ndarray, np.nd
     recent, season, seasons = back(range(1, _RECENT + 1)), calendar.season, []
     reach = _HOLIDAY_WEEKS if calendar.unit == "week" else min(season - 1, 1)
     for lag in range(season, _SEASONS * season + 1, season):
-        growth = _median(recent - back(range(lag + 1, lag + _RECENT + 1)))
+        growth = known_median(recent - back(range(lag + 1, lag + _RECENT + 1)))
         # In the second season there may be no period yet to measure the growth by.
         growth = np.nan_to_num(growth) if lag == season else growth
         around = back(range(lag - reach, lag + reach + 1)) + growth
         seasons.append([np.fmin.reduce(around), around[reach], np.fmax.reduce(around)])
-    low, centre, high = _median(np.array(seasons))
-    centre = np.where(np.isnan(centre[-1]), _median(recent[:, -1]), centre[-1])
+    low, centre, high = known_median(np.array(seasons))
+    centre = np.where(np.isnan(centre[-1]), known_median(recent[:, -1]), centre[-1])
     return np.fmin(low, np.fmin.reduce(recent)), centre, np.fmax(high, np.fmax.reduce(recent))
 
 
-def _median(values: np.ndarray) -> np.ndarray:
+def known_median(values: np.ndarray) -> np.ndarray:
     """Of the known values along the first axis. NumPy's is slow on many short columns."""
+    if not len(values):
+        return np.full(values.shape[1:], np.nan)
     ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0, keepdims=True)
     middle = [np.take_along_axis(ordered, rank, 0)[0] for rank in ((count - 1) // 2, count // 2)]
     return (middle[0] + middle[1]) / 2
@@ -248,13 +250,13 @@ def _median(values: np.ndarray) -> np.ndarray:
 def _noise(scaled: np.ndarray, calendar: Calendar) -> np.ndarray:
     """The standard deviation of a period's change of late, without the season if that is less."""
     changes, season, stretch = np.diff(scaled, axis=0), calendar.season, _stretch(calendar)
-    noise = _median(np.abs(changes[-_SEASONS * stretch :]))
+    noise = known_median(np.abs(changes[-_SEASONS * stretch :]))
     # A calm last stretch counts too, with an allowance for how few its periods are.
-    noise = np.fmin(noise, 2 * _median(np.abs(changes[-stretch:])))
+    noise = np.fmin(noise, 2 * known_median(np.abs(changes[-stretch:])))
     if len(changes) >= season + stretch:
         seasonal = np.abs(changes[season:] - changes[:-season])[-_SEASONS * stretch :]
         enough = np.isfinite(seasonal).sum(axis=0) >= stretch
-        noise = np.fmin(noise, np.where(enough, _median(seasonal), np.nan))
+        noise = np.fmin(noise, np.where(enough, known_median(seasonal), np.nan))
     return noise / 0.674
 
 

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 
 from gstarx.data.calendars import calendar_of
 from gstarx.data.long_form import widened
-from gstarx.data.panel import LEVELS, as_panel, span_name
+from gstarx.data.panel import LEVELS, as_panel, on_calendar, span_name
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError
 from gstarx.plot import looks, style, term_names, time_axis
 from gstarx.plot.time_axis import times
-from gstarx.plot.time_series import line, masks, on_calendar_of, require_series, ring
+from gstarx.plot.time_series import line, masks, require_series, ring
 
 # The strength of a band's colour, by its level.
 _TINTS = {0: 0.7, 80: 0.33, 95: 0.15, 100: 0.07}
@@ -134,7 +134,7 @@ def _panels_by_model(
 
 
 def _outcomes(actual: pd.DataFrame, history: pd.DataFrame, ahead: pd.Index) -> pd.DataFrame:
-    actual = on_calendar_of(history, actual)
+    actual = on_calendar(actual, calendar_of(history.index))
     require_series(actual, history, "There are no actual values")
     if not actual.index.isin(ahead).any():
         raise InputError(
@@ -167,7 +167,7 @@ def _point_forecasts(name: str, table: pd.DataFrame, history: pd.DataFrame) -> p
     if not missing:
         panel = widened(table, "forecast", calendar_of(history.index))
     elif isinstance(table.index, pd.PeriodIndex | pd.DatetimeIndex) or table.columns.nlevels > 1:
-        panel = on_calendar_of(history, table)
+        panel = on_calendar(table, calendar_of(history.index))
     else:
         raise InputError(
             f'The table "{name}" has no column "{missing[0]}". Pass the result of fit.forecast, '

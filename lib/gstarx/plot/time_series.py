@@ -10,9 +10,14 @@ from matplotlib.axes import Axes
 from gstarx.data.calendars import calendar_of, time_column
 from gstarx.data.holiday import Holiday, as_holiday
 from gstarx.data.masks import as_mask
-from gstarx.data.panel import as_panel, require_frame, series_name, span_name
+from gstarx.data.panel import (
+    as_panel,
+    as_panel_beside,
+    on_calendar,
+    series_name,
+    span_name,
+)
 from gstarx.data.period_labels import Period
-from gstarx.data.periods import as_periods
 from gstarx.data.selection import SeriesChoice, select
 from gstarx.errors import InputError, as_list, listing
 from gstarx.models.regression.holiday_weeks import HolidayWeeks
@@ -153,9 +158,9 @@ def against_actual(
     >>> [text.get_text() for text in figure.legends[0].get_texts()]
     ['Actual', 'GSTAR']
     """
-    actual = as_panel(actual, gaps=True)
-    marked, actual = masks(marks, actual), select(actual, series)
     named = predictions if isinstance(predictions, Mapping) else {"Predicted": predictions}
+    actual = as_panel_beside(actual, *named.values())
+    marked, actual = masks(marks, actual), select(actual, series)
     lines = {str(name): _from_start(panel, actual, str(name)) for name, panel in named.items()}
     periods = actual.index.append([panel.index for panel in lines.values()]).unique()
     figure, grid = style.series_panels(actual, title, unit, periods, ax)
@@ -177,7 +182,7 @@ def _from_start(predicted: pd.DataFrame, actual: pd.DataFrame, name: str) -> pd.
             f'"{name}" is a table with a row for each {time_column(predicted)} and series. Turn it '
             "into a panel with from_long, or draw it with plot.forecast."
         )
-    predicted = on_calendar_of(actual, predicted)
+    predicted = on_calendar(predicted, calendar_of(actual.index))
     require_series(predicted, actual, f'"{name}" has no predictions')
     if predicted.index[-1] < actual.index[0]:
         raise InputError(
@@ -186,12 +191,6 @@ def _from_start(predicted: pd.DataFrame, actual: pd.DataFrame, name: str) -> pd.
             f"{calendar_of(actual.index).units}."
         )
     return predicted.loc[actual.index[0] :]
-
-
-def on_calendar_of(drawn: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
-    """`other` as a panel, whose periods must be of the same kind."""
-    require_frame(other)
-    return as_panel(other.set_axis(as_periods(other.index, calendar_of(drawn.index))), gaps=True)
 
 
 def require_series(panel: pd.DataFrame, drawn: pd.DataFrame, lack: str) -> None:

@@ -109,7 +109,7 @@ def test_places_in_the_season_agree_with_pandas():
         (pd.period_range("2019-01", periods=9, freq="2M"), 'frequency "2M"'),
         (pd.Index(["2019Q1", "2019-W02"]), "not of one kind"),
         (pd.Index(["2019-02-28", "2019-02-30"]), "is no date"),
-        (pd.Index([201911, 201912, 202001]), "Missing period: 201913"),
+        (pd.Index([201911, 201912, 202001]), "If they are dates, convert"),
     ],
 )
 def test_irregular_rows_are_refused(index, message):
