@@ -452,3 +452,12 @@ def test_a_large_workbook_is_read_quickly_only_if_nothing_is_lost(read, monkeypa
     monkeypatch.delattr("gstarx.data.reading.workbook._xlsx_sheets")
     check(reading := read(rows, "a.xlsx"), DAYS)
     assert reading.notes == expected.notes
+
+
+@pytest.mark.parametrize("index", [QUARTERS, YEARS, NUMBERS, None])
+@pytest.mark.parametrize(("low", "step"), [(26, 0.1), (43000, 25), (20000, 1)])
+def test_values_that_could_be_dates(read, index, low, step):
+    periods = NUMBERS if index is None else index
+    values = (low + step * np.random.default_rng(0).integers(1, 16, (len(periods), 2))).round(1)
+    rows = [["", *PLACES], *([p, *own] for p, own in zip(periods, values.tolist(), strict=True))]
+    check(read([row[index is None :] for row in rows]), periods, values)

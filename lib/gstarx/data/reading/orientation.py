@@ -160,16 +160,16 @@ def _counts_days(cells: Sequence[Cell]) -> bool:
     """Whether such numbers are regular at any other step."""
     dates = [cell for cell in set(cells) if has_year(cell)]
     regular = len(dates) > 4 and max(_regularity(dates).values()) >= 0.7 * len(dates)
-    return regular and _days(dates).min() >= _EARLIEST_COUNT
+    return regular and days_of(dates).min() >= _EARLIEST_COUNT
 
 
-def _days(cells: Sequence[Cell]) -> np.ndarray:
+def days_of(cells: Sequence[Cell]) -> np.ndarray:
     dates = [next(iter(own.values())) for own in map(possible_dates, cells) if own]
     return as_days(np.array(dates, dtype=int).reshape(-1, 3))
 
 
 def _regularity(cells: Sequence[Cell]) -> dict[str, int]:
-    return regularity(_days(cells))
+    return regularity(days_of(cells))
 
 
 def _month_column(top: list[list[Cell]]) -> int | None:

@@ -131,7 +131,7 @@ def is_month(cell: Cell) -> bool:
 
 def is_surely_month(cell: Cell) -> bool:
     """A month that could not be a number, as 7, 201907 and 43647 could."""
-    plain = not isinstance(cell, Stamp) and re.fullmatch(r"[-+]?\d*[.,]?\d*", as_text(cell))
+    plain = not isinstance(cell, Stamp) and re.fullmatch(r"[-+]?\d*[.,．，]?\d*", as_text(cell))
     return not plain and is_month(cell)
 
 

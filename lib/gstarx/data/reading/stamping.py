@@ -11,6 +11,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import Cell, Stamp, as_text, folded, quoted
 from gstarx.data.reading.grid import Grid
@@ -23,7 +25,7 @@ from gstarx.data.reading.month_parts import (
 )
 from gstarx.data.reading.numbers import is_number
 from gstarx.data.reading.options import ReadOptions
-from gstarx.data.reading.orientation import find_layout
+from gstarx.data.reading.orientation import days_of, find_layout
 from gstarx.data.reading.period_names import (
     DAY_OF_YEAR,
     HEADINGS,
@@ -100,9 +102,9 @@ def _short_months(lines: list[Line]) -> Line | None:
     rows = {line.row for line in lines if line.down and line.headed(vocabulary.DAY)}
     for line in lines:
         if line.down:
-            found = line.row in rows and line.headed(vocabulary.SHORT_MONTH) and line.numbers
+            found = line.row in rows and line.headed(vocabulary.SHORT_MONTH) and bool(line.numbers)
         else:
-            found = {line.row, line.row - 1} & rows and line.numbers == [*range(1, 13)]
+            found = bool({line.row, line.row - 1} & rows) and line.numbers == [*range(1, 13)]
             found = found and any(own.down and counts_days(own) for own in lines)
         if found:
             line.stamp(month)
@@ -118,6 +120,8 @@ def _are_months(line: Line, lines: list[Line]) -> bool:
         numbered_on = line.counts and max(line.numbers) > 13
         headed = line.down and line.headed(vocabulary.MONTH)
         return len(months) > (0 if headed else 11) and not numbered_on and (headed or not line.down)
+    if not (line.headed(vocabulary.MONTH, vocabulary.DATE) or _run_as_dates(line, sure)):
+        return False
     # Under "Week", 201907 is not July; nor is 2010/11 November among the other school years.
     packed = line.headed(*HEADINGS.values()) and _AFTER_YEAR.fullmatch(as_text(sure[0]))
     fiscal = len(set(line.top)) > 2 and all(map(as_year, line.top))
@@ -134,6 +138,20 @@ def _are_months(line: Line, lines: list[Line]) -> bool:
     below = (own for own in lines if not own.down and own.row > line.row)
     others |= any(in_turn([*map(year_of, own.top)], 0.6) for own in below if len(own.top) > 3)
     return not others and 2 * len(sure) >= len(line.top)
+
+
+def _run_as_dates(line: Line, dates: list[Cell]) -> bool:
+    """A temperature of 26.1 and a price of 43500 could be dates too, but keep no even pace."""
+    if not all(re.fullmatch(r"\d\d?[.,]\d\d?|\d{5}([.,]\d+)?", as_text(c)) for c in dates):
+        return True
+    if 2 * len(dates) < len(line.top):
+        return False
+    days = days_of([*dict.fromkeys(line.runs)])
+    steps, in_order = np.diff(days), np.diff(np.unique(days))
+    if len(steps) < 2 or not (usual := np.median(steps)):
+        return False
+    monthly = np.isin(in_order, [28, 29, 30, 31]).mean() > 0.9 and len(days) > 0.5 * len(line.runs)
+    return bool((np.abs(steps / usual - 1) < 0.15).mean() >= 0.7 or (monthly and len(days) > 11))
 
 
 def _has_days(line: Line) -> bool:
@@ -248,7 +266,9 @@ def _are_years(line: Line, options: ReadOptions) -> bool:
     ]
     if line.down:
         heading = line.headings[0]
-        named = options.month_column or folded(heading) == folded(options.year_column or "\n")
+        named = options.month_column or (
+            heading and folded(heading) == folded(options.year_column or "")
+        )
         return bool(named) or names_periods(heading) or (len(years) > 2 and in_turn(years, 0.6))
     rows = [cells for _, cells in line.grid.rows[: line.row + 2]]
     if any(is_number(c) and not is_year(c) for cells in rows[:-2] for c in cells[line.column :]):

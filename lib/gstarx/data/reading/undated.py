@@ -12,7 +12,7 @@ import numpy as np
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import Cell, Row, Stamp, as_text, column_letters, folded, quoted
 from gstarx.data.reading.grid import Grid
-from gstarx.data.reading.margins import as_numbers, summing_rows
+from gstarx.data.reading.margins import as_numbers
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.time_lines import TOP, names_periods
@@ -162,9 +162,13 @@ def _in_order(rows: list[Row], labels: list[np.ndarray]) -> dict[int, int]:
             counts[key := tuple(map(folded, names))] += 1
             numbers[number] = counts[key]
         return numbers
-    last = np.arange(len(rows)) == len(rows) - 1
-    values = np.array([cells for _, cells in rows], dtype=object)
-    lines = np.array([number for number, _ in rows])[~summing_rows(values, ~last, last)]
+    values = as_numbers(np.array([cells for _, cells in rows], dtype=object))
+    own = ~np.isnan(values[-1])
+    last, sums = values[-1, own], np.nansum(values[:-1, own], axis=0)
+    # A real last row may well be near the means, or with few rows near the sums.
+    means = (last % 1).any() and np.allclose(last, sums / (len(rows) - 1), rtol=1e-6)
+    summed = len(rows) > 12 and last.any() and (means or np.allclose(last, sums, rtol=1e-3))
+    lines = np.array([number for number, _ in (rows[:-1] if summed else rows)])
     # An empty line is a period without values, unless one follows every row.
     numbers_down = (lines - lines[0]) // np.diff(lines).min() + 1
     return dict(zip(lines.tolist(), numbers_down.tolist(), strict=True))
