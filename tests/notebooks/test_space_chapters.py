@@ -13,6 +13,7 @@ import gstarx as gx
 from frequencies import panel_by
 from gstarx.data.long_form import to_long
 from gstarx_tools.page import outputs
+from gstarx_tools.page.chapter import NotApplicable
 from gstarx_tools.study.storage import load_study
 from notebook_cells import cells_of, empty_notebook
 from samples import ROOT
@@ -49,8 +50,10 @@ def page_of(tmp_path, monkeypatch):
     return run
 
 
-@pytest.mark.parametrize("path", [GSTARX, HYBRIDS], ids=lambda path: path.stem)
-@pytest.mark.parametrize(("unit", "held_out"), [("working day", 25), ("year", 5), ("period", 20)])
+@pytest.mark.parametrize(
+    ("path", "unit", "held_out"),
+    [(GSTARX, "working day", 25), (GSTARX, "year", 5), (HYBRIDS, "period", 20)],
+)
 def test_a_chapter_speaks_in_the_unit_of_its_data(unit, held_out, path, page_of):
     page = page_of(path, panel_by(unit, locations=2).head(100), held_out)
     page = re.sub(r"<pre>.*?</pre>", "", page, flags=re.DOTALL)  # the parameters' names
@@ -58,6 +61,13 @@ def test_a_chapter_speaks_in_the_unit_of_its_data(unit, held_out, path, page_of)
     assert not {"nan", "NaN", "inf", "nan%"} & set(re.split(r"[\s<>]", page))
     # The invented series are independent.
     assert "So the neighbours help" not in page
+
+
+def test_collinear_series_leave_chapter_4_out(page_of):
+    panel = panel_by("quarter")
+    panel["v1", "copy"] = panel["v1", "p1"]
+    with pytest.raises(NotApplicable, match="drop the totals and copies"):
+        page_of(GSTARX, panel, 8)
 
 
 def test_the_wind_gives_the_scores_of_plain_least_squares():

@@ -54,8 +54,13 @@ def test_rounding_is_no_gain():
 def test_a_leader_is_named_only_if_the_gap_is_wide():
     pairs = pd.DataFrame({"location": ["east", "west"], "source_location": ["west", "east"]})
     pairs["correlation"] = [0.5, 0.3]
-    leads = pd.DataFrame({"difference": {"east": -0.2, "west": 0.2}})
+    leads = pd.DataFrame({"lead": {"east": -0.2, "west": 0.2}})
     text = neighbours.leaders(pairs.assign(limit=0.03), leads, {"upwind": 0.1}, DAYS)
     assert "west correlates at 0.50 with east a day later, and the reverse is 0.30" in text
     assert "west leads most, and east follows most" in text and "0.10 with upwind" in text
     assert "no location clearly" in neighbours.leaders(pairs.assign(limit=0.2), leads, {}, DAYS)
+
+
+def test_suspect_test_values_are_owned_up_to():
+    assert "include 12 suspect or estimated test values" in neighbours.doubtful(12)
+    assert not neighbours.doubtful(0)

@@ -109,3 +109,15 @@ def test_an_explosive_rival_is_named():
     rivals = {"A": model.fit(calm), "B": gx.TSR(gx.Trend()).fit(growing)}
     assert not hybrids.explosive_rivals(rivals)
     assert "behind C is explosive" in hybrids.explosive_rivals(rivals | {"C": model.fit(growing)})
+
+
+def test_a_network_on_other_weights_than_its_rival_says_so():
+    rivals = dict.fromkeys("AB", gx.GSTAR().fit(panel_by("period")))
+    chosen = pd.DataFrame({"model": list("AB"), "block": "v1", "inputs": ["uniform", "distance"]})
+    assert "for B (distance in place of uniform)." in hybrids.other_weights(chosen, rivals)
+    assert not hybrids.other_weights(chosen[:1], rivals)
+
+
+def test_a_lead_that_rounds_away_is_none():
+    names = pd.MultiIndex.from_tuples([("A", "L")], names=["model", "linear model"])
+    assert "Ahead" not in hybrids.gains(pd.DataFrame({"in": 99.99, "out": 99.97}, names), TEST)

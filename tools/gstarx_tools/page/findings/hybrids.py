@@ -143,7 +143,8 @@ def gains(table: pd.DataFrame, where: str, calendar: gx.Calendar = MONTHLY) -> s
     """From the RMSE in percent of the rival's: by model, in training and then in the test."""
     if table.empty:
         return "No linear model could be fitted to compare the networks with."
-    inside, outside = (column.droplevel("linear model") < 100 for _, column in table.items())
+    shown = table.round(1).droplevel("linear model")  # A lead that the table hides is none.
+    inside, outside = (column < 100 for _, column in shown.items())
     training = f"the training {calendar.units}"
     verdicts = {
         "Ahead of the linear model": outside,
@@ -153,6 +154,25 @@ def gains(table: pd.DataFrame, where: str, calendar: gx.Calendar = MONTHLY) -> s
     return (
         f"The verdict is for {where}, one step ahead, by RMSE and with this one seed. "
         f"{sorted_into(verdicts)}"
+    )
+
+
+def other_weights(chosen: pd.DataFrame, rivals: Mapping[str, gx.Fit]) -> str:
+    """From the chosen networks' rows of `selection`, and `gx.linear_rivals`."""
+    differing = []
+    for name, rival in rivals.items():
+        if isinstance(rival, gx.SpaceTimeFit) and rival.model.spatial_order:
+            ours = chosen[chosen["model"] == name].set_index("block")["inputs"]
+            theirs = rival.specification.set_index("block")["weights"].reindex(ours.index)
+            if (differs := theirs.notna() & (ours != theirs)).any():
+                mine, its = (joined(names[differs].unique()) for names in (ours, theirs))
+                differing.append(f"{name} ({mine} in place of {its})")
+    if not differing:
+        return ""
+    return (
+        f"Validation chose other location weights than the linear model's for {joined(differing)}. "
+        "So a gain or a loss there may be due to the weights, and not to the network: chapter 4 "
+        "scores the linear model under each scheme."
     )
 
 
@@ -186,7 +206,7 @@ def seed_spread(
         f"{opening(where, 'one_step')}, the seed alone moves a network's sMAPE by up to "
         f"{(high - low).max():.2g} percentage points. {sorted_into(verdicts)}"
     )
-    ahead = by_rmse.index[by_rmse.iloc[:, -1] < 100].unique("model")
+    ahead = by_rmse.index[by_rmse.iloc[:, -1].round(1) < 100].unique("model")
     behind = [
         f"{name} in {(gap > 0).sum()} of {counted(len(gap), 'run')}"
         for name, gap in gaps

@@ -28,7 +28,7 @@ def leaders(
     )
     if gaps.max() <= 2 * limit:
         return f"{text}, so no location clearly leads another."
-    lead = leads["difference"]
+    lead = leads["lead"]
     text += f". On average {lead.idxmax()} leads most, and {lead.idxmin()} follows most."
     if upstream:
         schemes = joined(f"{_signed(gap)} with {name} weights" for name, gap in upstream.items())
@@ -37,6 +37,13 @@ def leaders(
             f"{schemes}, on average."
         )
     return text
+
+
+def doubtful(count: int) -> str:
+    """From the number of test cells that the study marks as suspect, or has estimated."""
+    if not count:
+        return ""
+    return f"These scores include {counted(count, 'suspect or estimated test value')}."
 
 
 def where(scores: pd.DataFrame) -> list[str]:
