@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+import gstarx as gx
 from gstarx_tools.page.findings import advice, answers, backtests, comparison
 
 NAIVE = "Seasonal naive"
@@ -244,3 +245,35 @@ def test_the_advice_on_intervals_gives_their_coverage():
     text = advice.for_intervals(table)
     assert "use A." in text and "too narrow" in text and "At 95%, B has" in text
     assert advice.for_intervals(table.assign(scaled_interval_score_80=None)) == ""
+
+
+@pytest.mark.parametrize(
+    ("change", "p", "verdict", "answer"),
+    [
+        (-0.3, 0.01, "better", "Yes."),
+        (-0.3, 0.2, "could be chance", "Perhaps."),
+        (0.3, 0.01, "worse", "No."),
+    ],
+)
+def test_a_long_test_is_answered_by_the_strongest_control(change, p, verdict, answer):
+    table = contrasts(("G", "weak", -2.0, 0.001, "better"), ("G", "strong", change, p, verdict))
+    table, days = table.assign(periods=2922, series_improved="9 of 12"), gx.Calendar("day")
+    (text,) = answers.in_long_test(table, TEST, days)
+    assert f"one day ahead? {answer} " in text and "control, strong (" in text
+    assert "from 2,922 days" in text
+    earned = advice.earned(table[:0], both(ranking(G=1)), days, table)
+    assert ("of at least 0.30 points" in earned) == (answer == "Yes.")
+
+
+def test_a_long_test_confirms_the_choice_or_names_another():
+    past, test = both(ranking(A=10.0, B=20.0)), both(ranking(B=8.0, A=9.0))
+    assert "another model: B does best, with 8.00%" in advice.by_long_test(past, test, TEST)
+    assert "bear that choice out" in advice.by_long_test(past, past, TEST)
+
+
+@pytest.mark.parametrize(
+    ("unit", "season"), [("working day", "week"), ("quarter", "year"), ("period", "period")]
+)
+def test_the_naive_forecast_repeats_the_calendars_season(unit, season):
+    text = comparison.best_model(ranking(naive=5.0, A=6.0)["smape"], gx.Calendar(unit))
+    assert f"repeating the last {season}," in text
