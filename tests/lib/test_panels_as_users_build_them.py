@@ -128,3 +128,23 @@ def test_the_fortnight_before_eid_is_forecast_on_its_days(freq):
     train, test = gx.split((frame_on(lift.index) / 100).add(lift, axis=0), "2018")
     fit = gx.TSR(gx.Intercept(), gx.HolidayWindows(eid)).fit(train)
     np.testing.assert_allclose(fit.forecast(len(test)), test, atol=0.1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "first", "last"), [("Y-JUN", "2010", "2010"), ("Q-NOV", "2010Q1", "2010Q4")]
+)
+@pytest.mark.parametrize("year", [2010, "2010"])
+def test_a_year_is_the_fiscal_year_of_that_name(kind, first, last, year):
+    frame = frame_on(INDEXES[kind])
+    assert str(gx.split(frame, year)[0].index[-1]) == last
+    dummy = gx.TSR(gx.Regimes([(year, year)], slopes=False)).design(frame.index)["D1"]
+    assert list(dummy.index[dummy > 0][[0, -1]].astype(str)) == [first, last]
+
+
+def test_test_days_must_treat_weekends_as_the_training_days_do():
+    days = frame_on(pd.date_range("2020-01-06", periods=ROWS))
+    weekdays = days[days.index.day_of_week < 5]
+    for train, test in ((days, weekdays), (weekdays, days)):
+        fit = gx.SeasonalNaive().fit(train[:"2020-02-02"])
+        with pytest.raises(gx.InputError, match="weekends in both, or in neither"):
+            fit.one_step(test["2020-02-03":])

@@ -167,7 +167,8 @@ class Calendar:
         if isinstance(written, int):
             if not 1000 <= written <= 9999:
                 raise InputError(f'"{value}" is not a date. Write it as {self._example}.')
-            written = pd.Period(year=written, freq="Y")
+            fiscal_end = self._freq.partition("-")[2] if self.unit != "week" else ""
+            written = pd.Period(str(written), f"Y-{fiscal_end or 'DEC'}")
         if isinstance(value, str) and written.freqstr[0] == self._freq[0] and self.unit != "week":
             written = pd.Period(str(written), self._freq)  # A fiscal year keeps its own numbering.
         elif isinstance(value, str) and self.unit == "half-year" and written.freqstr[0] == "Q":

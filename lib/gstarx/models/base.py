@@ -395,6 +395,11 @@ class Fit(ABC):
         calendar, last = self._calendar, self.train.index[-1]
         test = as_panel(test.set_axis(as_periods(test.index, calendar)))
         if not test.index.equals(due := extended(self.train.index, len(test))[len(self.train) :]):
+            if test.index[0] == due[0]:
+                raise InputError(
+                    f"The test rows are {calendar_of(test.index).units}, but the training rows are "
+                    f"{calendar.units}. Keep the weekends in both, or in neither."
+                )
             raise InputError(
                 f"The test {calendar.units} start in {test.index[0]}, but training ended in "
                 f"{last}. Pass the {calendar.units} from {due[0]} on."
