@@ -135,12 +135,12 @@ def _regression(regression: gx.TSR, calendar: gx.Calendar) -> dict[str, Any]:
             months = listing(map(shift_name, part.shifts))
             warn(f"For {part.calendar.name}, the training months favour terms for: {months}.")
             entries.append(_holiday_entry(part.calendar, shifts=part.shifts, weeks=part.weeks))
-        elif isinstance(part, gx.HolidayWindows) and isinstance(part.holiday, gx.Holiday):
+        elif isinstance(part, gx.HolidayWindows):
             warn(
-                f"For {part.holiday.name}, the training {calendar.units} favour terms from "
+                f"For {part.calendar.name}, the training {calendar.units} favour terms from "
                 f"{-part.edges[0]} days before it to {part.edges[-1] - 1} days after."
             )
-            entries.append(_holiday_entry(part.holiday, edges=part.edges))
+            entries.append(_holiday_entry(part.calendar, edges=part.edges))
     return section | {"holidays": entries}
 
 

@@ -40,7 +40,7 @@ def build_regression(options: Regression, train: pd.DataFrame) -> "gx.TSR":
     )
 
 
-def holiday_of(entry: HolidayEntry) -> "gx.Holiday":
+def _holiday(entry: HolidayEntry) -> "gx.Holiday":
     if entry.dates is not None:
         return gx.Holiday(entry.name, entry.dates, covers=entry.covers)
     if entry.covers:
@@ -88,7 +88,7 @@ def _dummies(
 def _holiday_terms(
     entry: HolidayEntry, calendar: "gx.Calendar", train: pd.DataFrame
 ) -> "gx.Regressor":
-    holiday = holiday_of(entry)
+    holiday = _holiday(entry)
     if entry.edges:
         return gx.HolidayWindows(holiday, edges=entry.edges)
     if calendar.unit == "month":

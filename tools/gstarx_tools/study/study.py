@@ -12,7 +12,7 @@ from gstarx_tools.messages import require_choice, series_name
 from gstarx_tools.study.schemes import SCHEMES
 from gstarx_tools.study.settings import StudySettings
 from gstarx_tools.study.sources import period_of, suspect_cells
-from gstarx_tools.study.specification import build_regression, holiday_of
+from gstarx_tools.study.specification import build_regression
 
 NO_NEIGHBOURS, NO_POOLING = "GSTARX without neighbours", "Auto without pooling"
 _OWN_LAGS, _FIXED_LAGS = "Own lags by OLS", "Own lags 1, 2, {} by {}"
@@ -94,7 +94,7 @@ class Study:
     def model(self, name: str, options: dict[str, dict[str, Any]] | None = None) -> "gx.Model":
         return gx.MODELS[name].build(
             self.train,
-            holidays=list(dict.fromkeys(map(holiday_of, self.settings.regression.holidays))),
+            holidays=list(dict.fromkeys(entry.calendar for entry in self.holidays)),
             working_days=self.settings.auto.working_days,
             regression=self.regression,
             options=options or self.options,
