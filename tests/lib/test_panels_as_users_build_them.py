@@ -148,3 +148,10 @@ def test_test_days_must_treat_weekends_as_the_training_days_do():
         fit = gx.SeasonalNaive().fit(train[:"2020-02-02"])
         with pytest.raises(gx.InputError, match="weekends in both, or in neither"):
             fit.one_step(test["2020-02-03":])
+
+
+def test_test_rows_may_come_newest_first():
+    frame = frame_on(INDEXES["working days"])
+    fit, test = gx.TSR(gx.Intercept()).fit(frame.iloc[:-6]), frame.tail(6)
+    expected = test - frame.iloc[:-6].mean()
+    np.testing.assert_allclose(gx.one_step_errors(fit, test.iloc[::-1]), expected)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gstarx.data.panel import as_panel
+from gstarx.data.panel import on_calendar
 from gstarx.errors import InputError
 from gstarx.models.regression.regression_fit import RegressionFit
 
@@ -33,7 +33,7 @@ def one_step_errors(fit: RegressionFit, test: pd.DataFrame) -> pd.DataFrame:
     >>> fit = gx.TSR(gx.Trend(), gx.Months(), transform=gx.BoxCox(0)).fit(train)
     >>> errors = gx.one_step_errors(fit, test)
     >>> ((errors**2).mean() ** 0.5).round(2).tolist()  # the RMSE of the logarithms
-    [0.1, 0.16, 0.31, 0.36]
+    [0.18, 0.12, 0.19, 0.35]
     """
     if not isinstance(fit, RegressionFit):
         raise InputError(
@@ -41,7 +41,7 @@ def one_step_errors(fit: RegressionFit, test: pd.DataFrame) -> pd.DataFrame:
             f"{type(fit).__name__}. For any other fit, take test - fit.one_step(test)."
         )
     predicted, scale = fit.one_step(test), fit._mean.scale
-    actual = as_panel(test.set_axis(predicted.index))[predicted.columns]
+    actual = on_calendar(test, fit._calendar)[predicted.columns]
     # Differences subtract the same observed past from both, so they leave the error as it is.
     errors = scale._powered(actual) - scale._powered(predicted)
     return pd.DataFrame(errors, predicted.index, predicted.columns)
