@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import gstarx as gx
-from file_forms import write_rows
+from file_forms import write_rows, write_xlsx
 
 INPUTS = Path(__file__).parent / "inputs"
 MONTHS = ["Januari", "Februari", "Maret", "April", "Mei", "Juni", "Juli", "Agustus"]
@@ -461,3 +461,14 @@ def test_values_that_could_be_dates(read, index, low, step):
     values = (low + step * np.random.default_rng(0).integers(1, 16, (len(periods), 2))).round(1)
     rows = [["", *PLACES], *([p, *own] for p, own in zip(periods, values.tolist(), strict=True))]
     check(read([row[index is None :] for row in rows]), periods, values)
+
+
+def test_a_long_table_that_goes_on_in_a_second_sheet(tmp_path, monkeypatch):
+    monkeypatch.setattr("gstarx.data.reading.siblings._FULL_SHEET", 100)
+    sheets = {
+        f"Sheet{j}": [["date", "Kota", "Nilai"], *([row[0], place, row[j]] for row in daily()[1:])]
+        for j, place in enumerate(PLACES, 1)
+    }
+    sheets["Sheet1"] += [["2019-11-01", "Tegal", 7]]
+    write_xlsx(tmp_path / "a.xlsx", sheets)
+    assert gx.read_files(tmp_path / "a.xlsx").panel.shape == (len(DAYS), 3)

@@ -21,6 +21,8 @@ from gstarx.errors import InputError, listing
 # The location of a table that names none.
 _EVERYWHERE = "all"
 _TITLE_LINES = 12
+# Nearly the rows of an xls sheet.
+_FULL_SHEET = 60_000
 # For each series: more than twice the periods that lie between any date and 1970.
 _SLOTS = 2**32
 _ABOUT_THE_FILE = vocabulary.Words(
@@ -73,6 +75,13 @@ def of_one_kind(sheets: list[Source]) -> bool:
         [{folded(key[level]) for key in sheet.records.keys} for sheet in sheets] for level in (0, 1)
     )
     if all(len(own) == 1 for own in places) and all(own == variables[0] for own in variables):
+        return True
+    # A long table that fills one sheet goes on in the next, with other places.
+    columns = {
+        tuple(role[:3] for role in own.records.roles if role[0].startswith("column"))
+        for own in sheets
+    }
+    if len(columns) == 1 and sheets[0].records.frame["row"].max() > _FULL_SHEET:
         return True
     known = set(places[0])
     for own in places:

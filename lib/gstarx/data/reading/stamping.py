@@ -44,7 +44,7 @@ from gstarx.data.reading.spellings import (
     year_of,
     years_in,
 )
-from gstarx.data.reading.steps import MONTHS_IN, UNITS
+from gstarx.data.reading.steps import MONTHS_IN, UNITS, keeps_pace, months_of
 from gstarx.data.reading.time_lines import (
     SIDE,
     TOP,
@@ -141,17 +141,15 @@ def _are_months(line: Line, lines: list[Line]) -> bool:
 
 
 def _run_as_dates(line: Line, dates: list[Cell]) -> bool:
-    """A temperature of 26.1 and a price of 43500 could be dates too, but keep no even pace."""
+    """A temperature of 26.1 and a price of 43500 could be dates, but keep no calendar's pace."""
     if not all(re.fullmatch(r"\d\d?[.,]\d\d?|\d{5}([.,]\d+)?", as_text(c)) for c in dates):
         return True
     if 2 * len(dates) < len(line.top):
         return False
     days = days_of([*dict.fromkeys(line.runs)])
-    steps, in_order = np.diff(days), np.diff(np.unique(days))
-    if len(steps) < 2 or not (usual := np.median(steps)):
-        return False
-    monthly = np.isin(in_order, [28, 29, 30, 31]).mean() > 0.9 and len(days) > 0.5 * len(line.runs)
-    return bool((np.abs(steps / usual - 1) < 0.15).mean() >= 0.7 or (monthly and len(days) > 11))
+    shuffled = len(days) > 11 and (np.diff(np.unique(months_of(days))) == 1).all()
+    shuffled = shuffled and len(np.unique(months_of(days))) == len(days)
+    return len(days) > 5 and bool(keeps_pace(days) or shuffled)
 
 
 def _has_days(line: Line) -> bool:

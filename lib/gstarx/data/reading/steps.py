@@ -15,6 +15,8 @@ MONTHS_IN = {"month": 1, "quarter": 3, "half-year": 6, "year": 12}
 # In notes and reasons, until all the files have shown what a period is.
 PERIOD = "{period}"
 _DAYS_TO_MONDAY = 3
+# In days, from a day to a year.
+_LENGTHS = ([1], [7], range(8, 12), range(28, 32), range(89, 93), range(181, 185), [365, 366])
 
 
 def months_of(days: np.ndarray) -> np.ndarray:
@@ -84,6 +86,14 @@ def regularity(days: np.ndarray) -> dict[str, int]:
         "week": int((steps == 7).sum()),
         TEN_DAYS: int(((steps >= 8) & (steps <= 11)).sum()),
     }
+
+
+def keeps_pace(days: np.ndarray) -> bool:
+    """Whether most of these days, as they stand, are one period after or before the last."""
+    steps = np.diff(days)
+    return len(steps) > 1 and any(
+        np.isin(sign * steps, lengths).mean() >= 0.7 for lengths in _LENGTHS for sign in (1, -1)
+    )
 
 
 def distinct_pairs(series: np.ndarray, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -15,6 +15,7 @@ from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.margins import as_numbers
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.options import ReadOptions
+from gstarx.data.reading.steps import keeps_pace
 from gstarx.data.reading.time_lines import TOP, names_periods
 
 _FEWEST = 3
@@ -90,14 +91,16 @@ def _holds_labels(heading: Cell, cells: np.ndarray, options: ReadOptions, *, rep
 
 
 def _may_be_dates(heading: Cell, cells: np.ndarray) -> bool:
-    """Text may be, and large numbers that run at an even pace: 2019.083, or 1546300800."""
+    """Text may be, and years, days or seconds that keep a calendar's pace: 2019.083, 1546300800."""
     if _words(cells) or names_periods(heading) or heading in vocabulary.CALENDAR:
         return True
     numbers = as_numbers(np.array([*dict.fromkeys(cells[:TOP])], dtype=object))
-    steps = np.diff(numbers[~np.isnan(numbers)])
-    if len(steps) < 2 or (numbers < 1000).any() or not (usual := np.median(steps)):
+    if len(numbers := numbers[~np.isnan(numbers)]) < _FEWEST or numbers.min() < 1000:
         return False
-    return bool((np.abs(steps / usual - 1) < 0.15).mean() >= 0.7)
+    if numbers.max() < 2200:
+        steps = np.diff(numbers)
+        return bool(np.ptp(steps) < 0.02 and 0 < abs(steps[0]) <= 1)
+    return any(keeps_pace((numbers / day).round()) for day in (1, 86_400, 86_400_000))
 
 
 def _has_figures(cells: list[Cell]) -> bool:

@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from itertools import repeat
 from typing import Any
 
@@ -137,8 +137,11 @@ def _calamine_sheets(data: bytes, surveys: Iterable[Survey]) -> list[_Sheet]:
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
+    # A sheet is looked at before it is read.
+    unpacked = cache(lambda title: book.get_sheet_by_name(title).to_python(skip_empty_area=False))
+
     def lines(title: str, survey: Survey) -> Iterator[list[Any]]:
-        rows: list[list[Any]] = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        rows: list[list[Any]] = unpacked(title)
         rows += [[] for _ in range(survey.height - len(rows))]
         for row, lost in survey.lost.items():
             rows[row] += [""] * (survey.width - len(rows[row]))
@@ -231,7 +234,9 @@ def _has_table(sheet: _Sheet) -> bool:
 def _cell(value: Any) -> Cell:
     if type(value) is float:
         return value
-    if value is None or value == "":
+    if type(value) is str:
+        return _text(value)
+    if value is None:
         return ""
     if isinstance(value, datetime):
         return value.date() if value.time() == time.min else value
