@@ -281,3 +281,10 @@ def test_a_network_is_scored_beside_its_rival_on_quarters():
     table = gx.compare_seeds(fits, gx.linear_rivals(fits), test, seeds=1)
     linear = gx.smape(test, gx.GSTAR().fit(train).one_step(test)).mean()
     assert table["linear_smape"].tolist() == pytest.approx([linear])
+
+
+def test_under_a_year_of_weeks_scales_mase_by_the_weekly_change():
+    panel = panel_by("week")
+    train, test = panel.iloc[:52], panel.iloc[52:56]
+    expected = 2 / np.abs(np.diff(train, axis=0)).mean(axis=0)
+    assert gx.mase(test, test + 2, train).to_numpy() == pytest.approx(expected)
