@@ -2,6 +2,7 @@
 
 import time
 import tracemalloc
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -30,6 +31,7 @@ def _repeated(days: int, stations: int) -> pd.DataFrame:
 
 def _cost(model: gx.Model, panel: pd.DataFrame, runs: int = _RUNS) -> np.ndarray:
     """The seconds of the fit, those with the forecast, and the most megabytes allocated at once."""
+    warnings.filterwarnings("ignore", ".*under two years", gx.GstarxWarning)
     horizon, times = gx.Calendar.of(panel).horizon, []
     model.fit(panel.iloc[:800, :2]).forecast(1, level=_LEVELS)  # Loads the libraries.
     for _ in range(runs):
