@@ -151,11 +151,12 @@ studies:
       The series are each day's mean wind speed at twelve weather stations. Ireland's weather
       mostly comes from the Atlantic, so the wind in the west today says something about the wind
       further east tomorrow. That is what the weights of a space-time model are for. Nobody can
-      tell the wind of next month, so the test of this study is one day ahead.
+      tell the wind of next month, so the test of this study is one day ahead. The stations are
+      listed from east to west, from Dublin on the Irish Sea to Belmullet and Valentia on the Atlantic.
     data:
       file: data/raw/irish_wind.csv
       variable: Wind
-      # From east to west. The first is the worked example, so it should have neighbours upwind.
+      # The first is the worked example, so it should have neighbours upwind.
       locations: [Dublin, Rosslare, Clones, Kilkenny, Malin Head, Mullingar, Birr, "Roche's Point",
                   Shannon, Claremorris, Belmullet, Valentia]
       unit: knots
