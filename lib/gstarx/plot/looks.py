@@ -32,7 +32,7 @@ _MODELS = {
     "MGSTARX-ERNN": (GREEN, "p", (6, 1.2, 1.2, 1.2)),
     "MGSTARX-JRNN": (INDIGO, "h", (1.2, 1.1)),
     "Seasonal naive": (INK, "x", (2, 2)),
-    "VAR": (ORANGE, "d", (5, 2.5)),
+    "VAR": (SKY, "d", (5, 2.5)),
     "ETS": (PINK, "*", (5, 1, 2.5, 1)),
     "Repaired ARIMAX": (PURPLE, "H", (9, 1, 1.5, 1)),
     "Repaired GSTARX": (ORANGE, "8", (3.5, 0.8)),
