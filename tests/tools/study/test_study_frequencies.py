@@ -170,3 +170,12 @@ def test_the_wind_studys_models_have_the_scores_of_plain_least_squares():
     ]
     scores = [gx.rmse(test, model.fit(train).one_step(test)).mean() for model in models]
     np.testing.assert_allclose(scores, [0.7822, 0.6563, 0.6514, 0.6482, 0.6371], atol=1e-4)
+
+
+@pytest.mark.parametrize("first", [1000, 1001, 1950, 3500])
+def test_training_ends_on_the_same_row_wherever_the_numbers_start(tmp_path, first):
+    panel = panel_by("period").set_axis(pd.RangeIndex(first, first + 120))
+    plan = plan_study(panel, [], train_end=str(first + 99))
+    study = stored(tmp_path, plan.panel, plan.settings)
+    np.testing.assert_array_equal(study.train, panel.iloc[:100])
+    assert study.panel.index[0] == first or f"period 1 is {first}" in " ".join(plan.notes)

@@ -32,6 +32,8 @@ _SMALL_SEARCH = {
     "compared_seeds": 3,
 }
 _MANY_VALUES = 200_000
+# The report reads its data back from a file, where a count that starts later may be years or codes.
+_LATEST_FIRST_NUMBER = 1000
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,9 @@ def plan_study(
         panel = gx.within_holiday_dates(panel, holidays)
         panel = gx.common_span(panel, fewest_months=sum(_fewest(calendar)))
         last = _end_of_training(panel.index, calendar, train_end)
+        if calendar.per_year is None and (first := panel.index[0]) > _LATEST_FIRST_NUMBER:
+            warn(f"The report numbers the periods from 1: its period 1 is {first} in your data.")
+            panel, last = panel.set_axis(panel.index - first + 1), last - first + 1
         panel = _changing(panel, last)
         train, test = panel.loc[:last], panel.loc[calendar.shift(last, 1) :]
         warn(
