@@ -22,6 +22,7 @@ from gstarx.plot import heatmaps, looks, style, term_names
 _SCALE = heatmaps.Scale("Correlation", -0.6, 0.6)
 _SOURCES = ["source_variable", "source_location"]
 _MOST_ROWS, _MOST_PAIRED = 6, 28
+_STRIDES = {"day": 7, "working day": 5, "week": 13, "quarter": 4, "half-year": 2}
 
 
 @style.styled
@@ -60,9 +61,7 @@ def acf(
     >>> figure.axes[0].get_title()
     'Arrivals at Juanda'
     """
-    return _stems_or_map(
-        _by_lag(correlation.acf, panel, lags, series, design), _lag_label(panel), title, ax
-    )
+    return _stems_or_map(_by_lag(correlation.acf, panel, lags, series, design), panel, title, ax)
 
 
 @style.styled
@@ -101,9 +100,7 @@ def pacf(
     >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
     ['Soekarno-Hatta', 'Ngurah Rai', 'Juanda', 'Kualanamu']
     """
-    return _stems_or_map(
-        _by_lag(correlation.pacf, panel, lags, series, design), _lag_label(panel), title, ax
-    )
+    return _stems_or_map(_by_lag(correlation.pacf, panel, lags, series, design), panel, title, ax)
 
 
 @style.styled
@@ -153,7 +150,7 @@ def correlogram(
     height = 4 if len(cells) == 2 else 2.8
     figure, grid = style.panels(titles, title, height=height, columns=2, sharex=True, sharey=True)
     for axes, (key, name) in zip(grid, cells, strict=True):
-        stems(axes, style.rows_of(tables[name], key))
+        stems(axes, style.rows_of(tables[name], key), Calendar.of(panel))
     style.label_axes(figure, _lag_label(panel), "Correlation")
     return style.finish(figure)
 
@@ -240,7 +237,7 @@ def mpccf(
     return _matrices_by_lag(correlation.mpccf, panel, lags, series, design, title, ax)
 
 
-def stems(axes: Axes, rows: pd.DataFrame) -> None:
+def stems(axes: Axes, rows: pd.DataFrame, calendar: Calendar | None) -> None:
     """One series' rows of a table with lag, correlation and limit."""
     limit, name = rows["limit"].to_numpy(), _limit_name(rows)
     beyond = rows["correlation"].abs() > limit
@@ -256,7 +253,7 @@ def stems(axes: Axes, rows: pd.DataFrame) -> None:
     if beyond.any():
         ends = rows["lag"][beyond], rows["correlation"][beyond]
         axes.plot(*ends, "o", color=looks.RED, ms=3, label=f"Beyond ±{name}")
-    lags = _round_lags(rows["lag"].max())
+    lags = _round_lags(rows["lag"].max(), calendar)
     axes.set_xticks(lags, map(str, lags))
 
 
@@ -272,8 +269,15 @@ def _with_one_limit(table: pd.DataFrame) -> tuple[pd.DataFrame, heatmaps.Limit]:
     return table.assign(correlation=shades), (_limit_name(table), limit)
 
 
-def _round_lags(longest: int) -> list[int]:
-    step = 1 if longest <= 6 else 3 if longest <= 12 else 6 * math.ceil(longest / 48)
+def _round_lags(longest: int, calendar: Calendar | None) -> list[int]:
+    """Few enough to read, and with the seasonal lags among them."""
+    stride = _STRIDES.get(calendar.unit) if calendar else None
+    if longest <= 6:
+        step = 1
+    elif stride and longest >= stride:
+        step = stride * 2 ** max(0, math.ceil(math.log2(longest / stride / 8)))
+    else:
+        step = 3 if longest <= 12 else 6 * math.ceil(longest / 48)
     return sorted({1, *range(step, longest + 1, step)})
 
 
@@ -314,15 +318,18 @@ def _lag_label(data: pd.DataFrame) -> str:
     return "Lag" if _is_table(data) else f"Lag in {Calendar.of(data).units}"
 
 
-def _stems_or_map(table: pd.DataFrame, across: str, title: str, ax: Axes | None) -> style.Drawn:
+def _stems_or_map(
+    table: pd.DataFrame, data: pd.DataFrame, title: str, ax: Axes | None
+) -> style.Drawn:
+    across, calendar = _lag_label(data), None if _is_table(data) else Calendar.of(data)
     mapped, limit = _with_one_limit(table)
     values = mapped.pivot_table("correlation", LEVELS, "lag", sort=False)
     if len(values) == 1:
         figure, (axes,) = style.panels([term_names.series(values.index[0])], title, ax=ax)
-        stems(axes, table)
+        stems(axes, table, calendar)
         style.label_axes(figure, across, "Correlation")
         return style.finish(figure)
-    named = _round_lags(table["lag"].max())
+    named = _round_lags(table["lag"].max(), calendar)
     values = values.rename(columns=lambda lag: str(lag) if lag in named else "")
     return heatmaps.by_series(values, title, _SCALE, across, limit=limit, ax=ax)
 

@@ -123,7 +123,8 @@ def _check(grid: Sequence[Axes], errors: pd.Series, adjusted: pd.DataFrame | Non
             axes.text(0.5, 0.5, "No variation", ha="center", va="center")
             axes.set(xticks=[], yticks=[])
         return
-    stems(by_lag, _textbook_correlogram(errors) if adjusted is None else adjusted)
+    rows = _textbook_correlogram(errors) if adjusted is None else adjusted
+    stems(by_lag, rows, calendar_of(errors.index))
     distributions.bars(histogram, errors)
     distributions.quantiles(normal, errors, color=looks.BLUE, marker="o")
     distributions.diagonal(normal)

@@ -87,3 +87,14 @@ def test_rows_numbered_like_years_stay_numbers():
     panel = pd.DataFrame({"a": np.random.default_rng(0).normal(size=1500)})
     figure = gx.TSR(gx.Intercept()).fit(panel).plot_forecast(3)
     assert list(figure.axes[0].lines[1].get_xdata()) == [1500, 1501, 1502]
+
+
+@pytest.mark.parametrize(
+    ("unit", "lags"), [("day", 28), ("working day", 20), ("week", 104), ("quarter", 16)]
+)
+def test_correlograms_name_the_seasonal_lags(unit, lags):
+    panel = panel_by(unit, locations=1)
+    season = gx.Calendar.of(panel).season
+    ticks = gx.plot.acf(panel, lags).axes[0].get_xticks()
+    assert set(range(season, lags + 1, season)) <= set(ticks)
+    assert len(ticks) <= 9
