@@ -367,7 +367,8 @@ class Fit(ABC):
         with np.errstate(over="ignore", invalid="ignore"):
             values = self._simulate(horizon, count, require_count("seed", seed, least=0))
         periods = extended(self.train.index, horizon)[-horizon:]
-        return Paths(self._floored(values, "simulation"), periods, self.train.columns)
+        simulated = Paths(self._floored(values, "simulation"), periods, self.train.columns)
+        return simulated._on(self._calendar)
 
     def one_step(self, test: pd.DataFrame) -> pd.DataFrame:
         """Predict each test period from the observations before it, with fixed parameters.

@@ -1,7 +1,7 @@
 """Simulated futures of all series together, their totals, and tables of intervals."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
@@ -52,6 +52,8 @@ class Paths:
     values: np.ndarray
     months: pd.Index
     columns: pd.MultiIndex
+    # A few days within one week do not show that they are working days.
+    _known_calendar: Calendar | None = field(default=None, init=False)
 
     @property
     def periods(self) -> pd.Index:
@@ -63,6 +65,14 @@ class Paths:
         ['2019-01', '2019-02']
         """
         return self.months
+
+    @property
+    def _calendar(self) -> Calendar:
+        return self._known_calendar or calendar_of(self.periods)
+
+    def _on(self, calendar: Calendar | None) -> "Paths":
+        vars(self).update(_known_calendar=calendar)
+        return self
 
     @property
     def _summed(self) -> bool:
@@ -180,7 +190,8 @@ class Paths:
             groups.setdefault(tuple(key), []).append(column)
         sums = [self.values[..., columns].sum(axis=-1) for columns in groups.values()]
         labels = pd.MultiIndex.from_tuples(list(groups), names=LEVELS)
-        return replace(self, values=np.stack(sums, axis=-1), columns=labels)
+        total = replace(self, values=np.stack(sums, axis=-1), columns=labels)
+        return total._on(self._known_calendar)
 
     def _over_time(self, spans: Any) -> "Paths":
         periods = self.periods
@@ -189,7 +200,7 @@ class Paths:
             raise InputError(
                 f"These paths are totals over {units} already. Start from the {units}."
             )
-        calendar = calendar_of(periods)
+        calendar = self._calendar
         if spans is True:
             groups = [np.ones(len(periods), bool)]
         elif isinstance(spans, str):
@@ -203,7 +214,7 @@ class Paths:
     def __repr__(self) -> str:
         count, length, series = self.values.shape
         name = _time_name(self.periods)
-        kind = f"spans of {name}s" if self._summed else calendar_of(self.periods).units
+        kind = f"spans of {name}s" if self._summed else self._calendar.units
         return f"<Paths: {count} paths, {length} {kind}, {series} series>"
 
 

@@ -257,3 +257,11 @@ def test_a_long_series_needs_no_square_matrix_nor_a_copy_for_each_path(name):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * 6000**2 / 5
+
+
+def test_paths_within_one_week_are_still_working_days():
+    paths = gx.TSR(gx.Trend()).fit(panel_by("working day").loc[:"2017-12-29"]).simulate(5)
+    total = paths.total(locations=True)
+    assert "5 working days" in repr(total)
+    week = total.total(periods=[("2018-01-01", "2018-01-07")])
+    np.testing.assert_allclose(week.values[:, 0, 0], paths.values.sum(axis=(1, 2)))
