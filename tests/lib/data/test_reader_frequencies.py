@@ -472,3 +472,71 @@ def test_a_long_table_that_goes_on_in_a_second_sheet(tmp_path, monkeypatch):
     sheets["Sheet1"] += [["2019-11-01", "Tegal", 7]]
     write_xlsx(tmp_path / "a.xlsx", sheets)
     assert gx.read_files(tmp_path / "a.xlsx").panel.shape == (len(DAYS), 3)
+
+
+FOUR_YEARS = pd.period_range("2017-01", "2020-12", freq="M")
+
+
+def labelled(heading, index, spell):
+    rows = zip(index, numbers(index), strict=True)
+    return [[heading, *PLACES], *([spell(period), *own] for period, own in rows)]
+
+
+@pytest.mark.parametrize("index", [FOUR_YEARS, QUARTERS])
+def test_months_that_became_days_of_january_are_swapped_back(read, index):
+    rows = labelled("Tanggal", index, lambda p: f"{p.year}-01-{p.start_time.month:02}")
+    check(reading := read(rows), index)
+    assert "swapped back" in " ".join(reading.notes)
+    assert gx.Calendar.of(read(rows, frequency="day").panel).unit == "day"
+
+
+def test_twelve_days_of_one_january_stay_days(read):
+    check(read(labelled("date", YEAR[:12], str)), YEAR[:12])
+
+
+@pytest.mark.parametrize("options", [{}, {"frequency": "month", "aggregate": "last"}])
+def test_years_that_became_days_are_refused(read, options):
+    rows = labelled("Bulan", FOUR_YEARS, lambda p: f"2024-{p.month:02}-{p.year % 100}")
+    with pytest.raises(gx.InputError, match=r'only the days 17 to 20 .* "Jan-20" into 20 January'):
+        read(rows, **options)
+    assert read(rows, frequency="day").panel.count().tolist() == [48, 48]
+
+
+def test_months_without_their_zero_are_not_taken_for_a_series(read):
+    with pytest.raises(gx.InputError, match="No months or other dates"):
+        read(labelled("X", FOUR_YEARS, lambda p: f"{p.month}{p.year}"))
+
+
+def test_twelve_series_a_year_may_be_months(read):
+    def doubted(heading, **options):
+        rows = labelled(heading, FOUR_YEARS, lambda p: f"B{p.month}")
+        rows = [[year, *row] for year, row in zip(["Tahun", *FOUR_YEARS.year], rows, strict=True)]
+        return "If those are the months" in " ".join(read(rows, **options).notes)
+
+    assert doubted("Sasi")
+    assert not doubted("Sasi", frequency="year")
+    assert not doubted("Stasiun")
+
+
+@pytest.mark.parametrize("heading", ["t", "No"])
+def test_rows_that_count_down_have_the_newest_first(read, heading):
+    header, *rows = labelled(heading, NUMBERS, str)
+    check(read([header, *rows[::-1]]), NUMBERS)
+
+
+@pytest.mark.parametrize(
+    ("index", "heading", "spell"),
+    [
+        (WEEKS, "Week", lambda p: f"{iso(p).week}/{iso(p).year}"),
+        (WEEKS, "weekofyear", lambda p: f"{iso(p).year}-{iso(p).week}"),
+        (QUARTERS, "Triwulan", lambda p: f"{p.quarter}/{p.year}"),
+        (QUARTERS, "Periode", lambda p: f"{p.quarter}-{p.year}"),
+        (HALVES, "Semester", lambda p: f"{half(p)}/{p.year}"),
+    ],
+)
+def test_a_number_beside_its_year_counts_what_the_heading_says(read, index, heading, spell):
+    check(read(labelled(heading, index, spell)), index)
+
+
+def test_years_across_as_r_saves_them(read):
+    check(read([*zip(*labelled("Kota", YEARS, lambda p: f"X{p}"), strict=True)]), YEARS)

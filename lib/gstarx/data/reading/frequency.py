@@ -13,10 +13,13 @@ from gstarx.data.reading.records import Records
 from gstarx.data.reading.steps import (
     MONTHS_IN,
     UNITS,
+    days_of_month,
     distinct_pairs,
     first_days,
     implied_unit,
+    months_of,
     positions,
+    starts_of,
 )
 from gstarx.errors import InputError
 
@@ -41,8 +44,17 @@ def in_periods(
         notes.append("The dates were numbered from 1, as --frequency period says.")
         unit, days = "period", np.unique(days, return_inverse=True)[1] + 1
     else:
+        doubted = written == ["day"] and options.frequency not in ("day", "working day")
+        if doubted and (swapped := _months_as_days(days, notes)) is not None:
+            days = swapped
+            files = [
+                replace(file, frame=file.frame.assign(day=own))
+                for file, own in zip(files, np.split(days, ends[:-1]), strict=True)
+            ]
         if len(written) > 1 or unit in ("day", "month"):
             unit = _implied(_series(files), days, units, options, notes)
+        if doubted and unit == "day":
+            _require_whole_months(days, files[0].name)
         for own in written:
             # A date may stand for any period that holds it, and a month for a longer one.
             if own not in (unit, "day") and not (own == "month" and unit in MONTHS_IN):
@@ -54,6 +66,41 @@ def in_periods(
     return [
         replace(f, frame=f.frame.assign(period=own)) for f, own in zip(files, parts, strict=True)
     ], unit
+
+
+def _months_as_days(days: np.ndarray, notes: list[str]) -> np.ndarray | None:
+    """A spreadsheet that expects the month first turns 01/02, 01/03 into 2 and 3 January."""
+    distinct, codes = np.unique(days, return_inverse=True)
+    (years, months), within = np.divmod(months_of(distinct), 12), days_of_month(distinct)
+    if np.ptp(months) or within.max() > 12 or not np.ptp(years) or len(distinct) < 6:
+        return None
+    meant = 12 * years + within - 1
+    if not any((np.diff(meant) == step).mean() >= 0.8 for step in (1, 3, 6)):
+        return None
+    notes.append(
+        "Every year's dates lie in the first 12 days of one month, so the day and the month had "
+        "been swapped. They were swapped back (--frequency day changes that)."
+    )
+    return (starts_of(meant) + months)[codes]
+
+
+def _require_whole_months(days: np.ndarray, name: str) -> None:
+    """Daily data do not skip the same days month after month."""
+    days = np.unique(days)
+    months, within = np.unique(months_of(days)), days_of_month(days)
+    if len(months) < 6 or np.ptp(within) >= 25:
+        return
+    low, high = within.min(), within.max()
+    cause = "If these numbers count something else, head them so, as with Dasarian."
+    if not np.ptp(months // 12):
+        cause = (
+            f'A spreadsheet turns "Jan-{high:02}" into {high} January of the current year. If so, '
+            f"write the months anew, such as 20{high:02}-01."
+        )
+    raise InputError(
+        f"{name}: the dates have only the days {low} to {high} of each month. {cause} If they are "
+        "days, give --frequency day."
+    )
 
 
 def _series(files: list[Records]) -> np.ndarray:

@@ -21,7 +21,7 @@ _UNITS = {
     DAY_OF_YEAR: ("doy|day of (?:the )?year|julian(?: day)?|yday|day|hari", "doy", 366),
 }
 HEADINGS = {
-    unit: Words(rf"(?:{words})(?: (?:ke|no|number|of year))?")
+    unit: Words(rf"(?:{words})(?: ?(?:ke|no|num(?:ber)?|of ?year))?")
     for unit, (words, *_) in _UNITS.items()
 }
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "v": 5}
@@ -81,8 +81,8 @@ def numbered(cell: Cell, unit: str, number: int | None, year: int = NO_YEAR) -> 
 
 def as_year(cell: Cell) -> Stamp | None:
     """A fiscal or school year, as 2019/2020, goes by its first."""
-    # The World Bank writes "2019 [YR2019]".
-    year = year_of(cell.partition(" [YR")[0] if isinstance(cell, str) else cell)
+    # The World Bank writes "2019 [YR2019]", and R "X2019".
+    year = year_of(cell.partition(" [YR")[0].removeprefix("X") if isinstance(cell, str) else cell)
     fiscal = re.fullmatch(r"((?:19|20)\d\d) ?[/–-] ?(?:19|20)?(\d\d)", unmarked(cell))
     if fiscal and (int(fiscal[1]) + 1) % 100 == int(fiscal[2]):
         year = int(fiscal[1])

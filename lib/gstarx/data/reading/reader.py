@@ -26,6 +26,7 @@ from gstarx.data.reading.sources import read_sources
 from gstarx.data.reading.spellings import ORDERS, without_years
 from gstarx.data.reading.steps import PERIOD
 from gstarx.data.reading.subtotals import with_total_roles, without_subtotals
+from gstarx.data.reading.vocabulary import LABELS
 from gstarx.data.reading.wildcards import matching_files
 from gstarx.errors import InputError, as_list, listing, require_choice
 
@@ -268,6 +269,8 @@ def _read(paths: list[Path], options: ReadOptions) -> Reading:
     notes = [note.replace(PERIOD, unit) for note in notes]
     source = files[0].name if len(files) == 1 else paths[0].name
     source = source if len(paths) == 1 or len(files) == 1 else f"{len(paths)} files"
+    if unit == "year" and options.frequency != "year":
+        notes += _twelve_a_year(panel, files)
     panel = at_frequency(panel, unit, options, source, notes)
     parts = [
         (file.name, *role[:3], role[3].replace(PERIOD, unit))
@@ -280,6 +283,18 @@ def _read(paths: list[Path], options: ReadOptions) -> Reading:
     return Reading(
         panel, notes, title, measure, paths, coordinates=_coordinates(files, panel), roles=roles
     )
+
+
+def _twelve_a_year(panel: pd.DataFrame, files: list[Records]) -> list[str]:
+    """Months under names that the reader does not know look like twelve yearly series."""
+    roles = [(heading, role) for file in files for _, heading, role, _ in file.roles]
+    known = {role for heading, role in roles if any(own.occur_in(heading) for own in LABELS)}
+    return [
+        f"The data were read as years, with twelve series: {listing(map(quoted, names), 3)}. If "
+        "those are the months, write them as Jan to Dec. If not, --frequency year drops this note."
+        for role, names in (("place", locations_of(panel)), ("variable", variables_of(panel)))
+        if len(names) == 12 and role not in known
+    ]
 
 
 def _coordinates(files: list[Records], panel: pd.DataFrame) -> dict[str, list[float]] | None:

@@ -57,7 +57,10 @@ from gstarx.data.reading.time_lines import (
 from gstarx.data.reading.undated import number_rows
 from gstarx.errors import InputError
 
-_AFTER_YEAR = re.compile(r"((?:19|20)\d\d)(\W?)(\d{1,3})")
+_WITH_YEAR = [
+    re.compile(r"(?P<year>(?:19|20)\d\d)(?P<mark>\W?)(?P<number>\d{1,3})"),
+    re.compile(r"(?P<number>\d\d?)(?P<mark>[/ -])(?P<year>(?:19|20)\d\d)"),
+]
 
 
 def stamp_periods(grid: Grid, options: ReadOptions, notes: list[str]) -> None:
@@ -123,7 +126,7 @@ def _are_months(line: Line, lines: list[Line]) -> bool:
     if not (line.headed(vocabulary.MONTH, vocabulary.DATE) or _run_as_dates(line, sure)):
         return False
     # Under "Week", 201907 is not July; nor is 2010/11 November among the other school years.
-    packed = line.headed(*HEADINGS.values()) and _AFTER_YEAR.fullmatch(as_text(sure[0]))
+    packed = line.headed(*HEADINGS.values()) and _packed(sure[0])
     fiscal = len(set(line.top)) > 2 and all(map(as_year, line.top))
     if packed or fiscal or (_counts_quarters(line) and not line.headed(vocabulary.MONTH)):
         return False
@@ -171,10 +174,10 @@ def _has_years(grid: Grid, lines: list[Line], options: ReadOptions) -> bool:
 
 def _counts_quarters(line: Line) -> bool:
     """As 2019.1 to 2019.4, year after year."""
-    if not _AFTER_YEAR.fullmatch(as_text(line.top[0])):
+    if not _packed(line.top[0]):
         return False
-    found = [_AFTER_YEAR.fullmatch(as_text(cell)) for cell in set(line.runs) if is_month(cell)]
-    return len(found) > 5 and {own and own[3] for own in found} == set("1234")
+    found = [_packed(cell) for cell in set(line.runs) if is_month(cell)]
+    return len(found) > 5 and {own and own["number"] for own in found} == set("1234")
 
 
 def _stamp_named(lines: list[Line], notes: list[str], *, dated: bool) -> bool:
@@ -212,11 +215,11 @@ def _stampers(line: Line, *, dated: bool) -> Iterator[Stamper]:
     # "Week 54" shows that the weeks are only numbered.
     if not (by_name(first) and any(re.fullmatch(r"[a-z -]+54", folded(c)) for c in set(line.runs))):
         yield by_name
-    if packed := _AFTER_YEAR.fullmatch(as_text(first)):
-        if unit or (timed and len(packed[3]) == 3 and not packed[2]):
-            yield partial(_after_year, unit=unit or DAY_OF_YEAR)
+    if packed := _packed(first):
+        if unit or (timed and len(packed["number"]) == 3 and not packed["mark"]):
+            yield partial(_with_year, unit=unit or DAY_OF_YEAR)
         elif _counts_quarters(line):
-            yield partial(_after_year, unit="quarter")
+            yield partial(_with_year, unit="quarter")
     roman = folded(first) in ("i", "ii", "iii", "iv")
     if not (unit or (dated and (timed or roman))) or not (numbers := set(line.numbers)):
         return
@@ -230,10 +233,14 @@ def _stampers(line: Line, *, dated: bool) -> Iterator[Stamper]:
         yield lambda cell: numbered(cell, unit, number_in(cell))
 
 
-def _after_year(cell: Cell, unit: str) -> Stamp | None:
-    """Such as 2019-3 or 201907, under a heading that says what they count."""
-    found = _AFTER_YEAR.fullmatch(as_text(cell))
-    return numbered(cell, unit, int(found[3]), int(found[1])) if found else None
+def _packed(cell: Cell) -> re.Match[str] | None:
+    return next(filter(None, (form.fullmatch(as_text(cell)) for form in _WITH_YEAR)), None)
+
+
+def _with_year(cell: Cell, unit: str) -> Stamp | None:
+    """Such as 2019-3, 3/2019 or 201907, under a heading that says what they count."""
+    found = _packed(cell)
+    return numbered(cell, unit, int(found["number"]), int(found["year"])) if found else None
 
 
 def _stamp_years(lines: list[Line], options: ReadOptions) -> bool:

@@ -97,6 +97,10 @@ def _may_be_dates(heading: Cell, cells: np.ndarray) -> bool:
     numbers = as_numbers(np.array([*dict.fromkeys(cells[:TOP])], dtype=object))
     if len(numbers := numbers[~np.isnan(numbers)]) < _FEWEST or numbers.min() < 1000:
         return False
+    years = numbers % 10_000
+    if numbers.min() > 10_000 and 1900 <= years.min() <= years.max() < 2200:
+        # 012019 and 01072019, whose zeros a spreadsheet drops.
+        return bool((np.diff(years) == 0).mean() >= 0.5)
     if numbers.max() < 2200:
         steps = np.diff(numbers)
         return bool(np.ptp(steps) < 0.02 and 0 < abs(steps[0]) <= 1)
@@ -146,14 +150,14 @@ def _counts(position: int, heading: Cell, cells: np.ndarray, options: ReadOption
     if heading in vocabulary.MONTH and known[-1] <= 13 and options.frequency != "period":
         return False  # These are months that lack their year.
     if timed or named:
-        return bool(known[0] <= 1000) and (timed or _rises(cells))
-    return bool(known[0] <= 1) and _rises(cells)
+        return bool(known[0] <= 1000) and (timed or _runs_on(cells))
+    return bool(known[0] <= 1) and _runs_on(cells)
 
 
-def _rises(cells: np.ndarray) -> bool:
-    """Small counts have every number too, but not in turn."""
+def _runs_on(cells: np.ndarray) -> bool:
+    """Small counts have every number too, but not in turn, up or down."""
     steps = np.diff([_number(cell) or 0 for cell in cells[: 50 * TOP]])
-    return bool((steps == 1).sum() > 2 * (steps != 0).sum() / 3)
+    return bool(max((steps == 1).sum(), (steps == -1).sum()) > 2 * (steps != 0).sum() / 3)
 
 
 def _in_order(rows: list[Row], labels: list[np.ndarray]) -> dict[int, int]:
