@@ -502,9 +502,13 @@ def test_years_that_became_days_are_refused(read, options):
     assert read(rows, frequency="day").panel.count().tolist() == [48, 48]
 
 
-def test_months_without_their_zero_are_not_taken_for_a_series(read):
+@pytest.mark.parametrize("form", ["{month}{year}", "{short}{month:02}", "{short}{month:02}01"])
+def test_months_as_plain_numbers_are_not_taken_for_a_series(read, form):
+    def spell(p):
+        return form.format(year=p.year, month=p.month, short=p.year - 2010)
+
     with pytest.raises(gx.InputError, match="No months or other dates"):
-        read(labelled("X", FOUR_YEARS, lambda p: f"{p.month}{p.year}"))
+        read(labelled("X", FOUR_YEARS, spell))
 
 
 def test_twelve_series_a_year_may_be_months(read):
@@ -532,6 +536,7 @@ def test_rows_that_count_down_have_the_newest_first(read, heading):
         (QUARTERS, "Triwulan", lambda p: f"{p.quarter}/{p.year}"),
         (QUARTERS, "Periode", lambda p: f"{p.quarter}-{p.year}"),
         (HALVES, "Semester", lambda p: f"{half(p)}/{p.year}"),
+        (HALVES, "Periode", lambda p: f"{p.year}-{half(p)}"),
     ],
 )
 def test_a_number_beside_its_year_counts_what_the_heading_says(read, index, heading, spell):

@@ -128,7 +128,7 @@ def _are_months(line: Line, lines: list[Line]) -> bool:
     # Under "Week", 201907 is not July; nor is 2010/11 November among the other school years.
     packed = line.headed(*HEADINGS.values()) and _packed(sure[0])
     fiscal = len(set(line.top)) > 2 and all(map(as_year, line.top))
-    if packed or fiscal or (_counts_quarters(line) and not line.headed(vocabulary.MONTH)):
+    if packed or fiscal or (_unit_counted(line) and not line.headed(vocabulary.MONTH)):
         return False
     if len(sure) > 2:
         return True
@@ -172,12 +172,14 @@ def _has_years(grid: Grid, lines: list[Line], options: ReadOptions) -> bool:
     )
 
 
-def _counts_quarters(line: Line) -> bool:
-    """As 2019.1 to 2019.4, year after year."""
+def _unit_counted(line: Line) -> str | None:
+    """Year after year, 2019.1 to 2019.4 are quarters, and 2019.1 and 2019.2 half-years."""
     if not _packed(line.top[0]):
-        return False
+        return None
     found = [_packed(cell) for cell in set(line.runs) if is_month(cell)]
-    return len(found) > 5 and {own and own["number"] for own in found} == set("1234")
+    numbers = frozenset(own and own["number"] for own in found)
+    units = {frozenset("12"): "half-year", frozenset("1234"): "quarter"}
+    return next((unit for own, unit in units.items() if own == numbers and len(found) > 5), None)
 
 
 def _stamp_named(lines: list[Line], notes: list[str], *, dated: bool) -> bool:
@@ -218,8 +220,8 @@ def _stampers(line: Line, *, dated: bool) -> Iterator[Stamper]:
     if packed := _packed(first):
         if unit or (timed and len(packed["number"]) == 3 and not packed["mark"]):
             yield partial(_with_year, unit=unit or DAY_OF_YEAR)
-        elif _counts_quarters(line):
-            yield partial(_with_year, unit="quarter")
+        elif counted := _unit_counted(line):
+            yield partial(_with_year, unit=counted)
     roman = folded(first) in ("i", "ii", "iii", "iv")
     if not (unit or (dated and (timed or roman))) or not (numbers := set(line.numbers)):
         return

@@ -95,7 +95,11 @@ def _may_be_dates(heading: Cell, cells: np.ndarray) -> bool:
     if _words(cells) or names_periods(heading) or heading in vocabulary.CALENDAR:
         return True
     numbers = as_numbers(np.array([*dict.fromkeys(cells[:TOP])], dtype=object))
-    if len(numbers := numbers[~np.isnan(numbers)]) < _FEWEST or numbers.min() < 1000:
+    if len(numbers := numbers[~np.isnan(numbers)]) < _FEWEST:
+        return False
+    if numbers.min() > 100 and any(map(_end_in_months, (numbers, numbers // 100))):
+        return True
+    if numbers.min() < 1000:
         return False
     years = numbers % 10_000
     if numbers.min() > 10_000 and 1900 <= years.min() <= years.max() < 2200:
@@ -105,6 +109,13 @@ def _may_be_dates(heading: Cell, cells: np.ndarray) -> bool:
         steps = np.diff(numbers)
         return bool(np.ptp(steps) < 0.02 and 0 < abs(steps[0]) <= 1)
     return any(keeps_pace((numbers / day).round()) for day in (1, 86_400, 86_400_000))
+
+
+def _end_in_months(numbers: np.ndarray) -> bool:
+    """As 911, 912, 1001 do: November and December 2009, and January 2010."""
+    years, months = np.divmod(numbers, 100)
+    steps = np.abs(np.diff(12 * years + months))
+    return bool(np.isin(months, range(1, 13)).all() and np.ptp(years) and (steps == 1).mean() > 0.8)
 
 
 def _has_figures(cells: list[Cell]) -> bool:
