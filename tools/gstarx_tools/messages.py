@@ -10,6 +10,7 @@ import gstarx as gx
 
 # What a panel calls a variable that has no name, and the levels of its columns.
 DEFAULT_VARIABLE, LEVELS = "value", ["variable", "location"]
+HALF_YEARS = "A half-year is named by its first month: 2019-07 runs to the end of 2019."
 
 
 def warn(message: str) -> None:
@@ -50,6 +51,12 @@ def require_choice(name: str, value: object, choices: Iterable[object]) -> None:
 
 def series_name(key: Any) -> str:
     return f'"{key[1]}"' if key[0] == DEFAULT_VARIABLE else f'"{key[0]}" at "{key[1]}"'
+
+
+def shared_gaps(gaps: Any) -> bool:
+    """Whether several series all lack the same days, as they do on public holidays."""
+    daily = getattr(gaps.index, "freqstr", "") == "D"
+    return daily and gaps.shape[1] > 1 and bool(gaps.any(axis=1).equals(gaps.all(axis=1)))
 
 
 def span_name(periods: Any) -> str:

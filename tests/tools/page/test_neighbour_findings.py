@@ -32,7 +32,7 @@ def test_a_clear_gain_does_not_change_the_choice():
 
 
 def test_no_gain_is_claimed_without_a_test_that_agrees():
-    assert "needs more than 90 days" in verdict([125, 100, 90, 80])
+    assert "90 days is too short for a test" in verdict([125, 100, 90, 80])
     for text in verdict([125, 100, 90, 80], 0.2), verdict([125, 100, 90, 80], 0.01, sign=-1):
         assert "With no scheme" in text and "VAR" not in text
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx_tools.console import note
-from gstarx_tools.messages import listing, series_name
+from gstarx_tools.messages import HALF_YEARS, listing, series_name, shared_gaps
 
 _MOST_FINDINGS = 50
 
@@ -13,6 +13,8 @@ _MOST_FINDINGS = 50
 def on_reading(reading: "gx.Reading") -> None:
     for text in reading.notes:
         note(text)
+    if gx.Calendar.of(reading.panel).unit == "half-year":
+        note(HALF_YEARS)
 
 
 def on_calendar(
@@ -76,11 +78,12 @@ def on_suspect_cells(panel: pd.DataFrame, *, report: bool = True, keep_last: boo
 
 def on_gaps(gaps: pd.DataFrame) -> None:
     calendar, periods = gx.Calendar.of(gaps), gaps.index.astype(str)
-    for key, marked in zip(gaps.columns, gaps.to_numpy().T, strict=True):
+    names = ["every series"] if shared_gaps(gaps) else map(series_name, gaps.columns)
+    for name, marked in zip(names, gaps.to_numpy().T, strict=False):
         edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
         if spans := [_span(periods[first], periods[end - 1]) for first, end in edges]:
             shown = listing(spans, _MOST_FINDINGS)
-            note(f"Estimated missing {calendar.units} of {series_name(key)}: {shown}.")
+            note(f"Estimated missing {calendar.units} of {name}: {shown}.")
 
 
 def _span(first: str, last: str) -> str:

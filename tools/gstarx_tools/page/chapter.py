@@ -186,7 +186,10 @@ class Page:
             self._unnamed.clear()
 
     def _about(self, kind: str, name: str, text: str, months: Periods) -> dict[str, Any]:
-        span = "" if months is None else span_name(getattr(months, "index", months))
+        span = ""
+        if months is not None:
+            periods: Any = getattr(months, "index", months)
+            span = str(periods[0]) if len(periods) == 1 else span_name(periods)
         setting = ", ".join(filter(None, [self.subject, span]))
         caption = f"{text} ({setting})" if setting else text
         return {"kind": kind, "name": full_name(self.name, name), "caption": caption, "files": []}

@@ -24,12 +24,14 @@ def expectation(
     far: pd.DataFrame | None = None,
 ) -> list[str]:
     """From `gx.holiday_peaks` in the forecast `periods`: a sentence for each variable."""
+    calendar, sentences = gx.Calendar.of(panel), []
+    if not holidays and calendar.season == 1:
+        return [f"{'Yearly' if calendar.per_year else 'Undated'} data show no holiday's peak."]
     if not holidays:
         return [
             "This study names no moving holiday, so there is no such peak to expect. Whatever "
             "keeps its date is part of the season."
         ]
-    calendar, sentences = gx.Calendar.of(panel), []
     for holiday in holidays:
         # A variable's first row is its total, or else its only series.
         rows = peaks[peaks["holiday"] == holiday.name].drop_duplicates("variable")

@@ -78,6 +78,11 @@ def sizes(trials: pd.DataFrame, calendar: gx.Calendar = MONTHLY) -> str:
             f"{counted(by_size.index[0], 'hidden unit')} and {by_size.iloc[-1]:.3f} with "
             f"{by_size.index[-1]}."
         )
+        if verdict == "matters" and abs(by_size.iloc[0] - by_size.iloc[-1]) < 0.02:
+            text += (
+                f" Over all sizes it runs from {by_size.min():.3f}, with {by_size.idxmin()}, to "
+                f"{by_size.max():.3f}, with {by_size.idxmax()}."
+            )
     return text
 
 

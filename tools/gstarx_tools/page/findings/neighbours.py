@@ -58,7 +58,8 @@ def where(scores: pd.DataFrame) -> list[str]:
             f"With {_weights(str(name))}, the neighbours lower the RMSE of "
             f"{share(len(gains), len(changes))} series"
         )
-        text += f", most for {_named(gains)}." if len(gains) else "."
+        visible = gains[gains.round(1) < 0]
+        text += f", most for {_named(visible)}." if len(visible) else "."
         if len(others):
             text += f" They do worst for {_named(others[::-1])}."
         paragraphs.append(text)
@@ -87,8 +88,8 @@ def verdict(
         sentences.append(f"The VAR, also against own lags, changes it by {change}.")
     if not tested:
         sentences.append(
-            f"A test needs more than {counted(len(test), calendar.unit)}, so none of this shows "
-            "that the neighbours help or harm. Chapter 6 asks the back-tests."
+            f"A span of {counted(len(test), calendar.unit)} is too short for a test, so none of "
+            "this shows that the neighbours help or harm. Chapter 6 asks the back-tests."
         )
         return " ".join(sentences)
 

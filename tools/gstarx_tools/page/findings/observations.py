@@ -5,11 +5,19 @@ from collections.abc import Sequence
 import pandas as pd
 
 import gstarx as gx
-from gstarx_tools.messages import DEFAULT_VARIABLE, LEVELS, listing, span_name
+from gstarx_tools.messages import (
+    DEFAULT_VARIABLE,
+    HALF_YEARS,
+    LEVELS,
+    listing,
+    shared_gaps,
+    span_name,
+)
 from gstarx_tools.page.words import MONTHLY, amount, between, counted, joined, label, number, share
 
 NO_HOLIDAY = "This study names no holiday, so there is nothing to show here."
 NO_YEARS = "The data hold no whole calendar year, so there are no totals."
+NO_DATES = "The rows have no dates, so there are no yearly totals."
 UNDER_A_YEAR = "The data span less than a year, so they cannot show a yearly cycle."
 NO_WEEKDAYS = "These data are not daily, so they have no weekdays."
 NO_SEASON = (
@@ -28,6 +36,7 @@ def data(train: pd.DataFrame, test: pd.DataFrame, unit: str, source: str) -> str
         f"The panel has {train.shape[1]} series: {what}{joined(places)}{gaps}. "
         f"Models are fitted to the {counted(len(train), period)} from {span_name(train.index)}, "
         f"and tested on the {counted(len(test), period)} from {span_name(test.index)}."
+        + (f" {HALF_YEARS}" if period == "half-year" else "")
         + (f" Unit: {unit}." if unit else "")
         + (f" Source: {source}." if source else "")
     )
@@ -41,6 +50,8 @@ def estimates(estimated: pd.DataFrame) -> str:
     ]
     if not cells:
         return ""
+    if shared_gaps(estimated):
+        cells = [f"every series in {listing(estimated.index[estimated.iloc[:, 0]], 12)}"]
     return (
         f"Estimates stand in for the empty cells: {'; '.join(cells)}. Those of the training data "
         "owe nothing to the test data. Later chapters count them as suspect."
@@ -122,6 +133,17 @@ def season(profile: pd.DataFrame, cycle: str, calendar: gx.Calendar) -> str:
         f"Averaged over the series, {means.idxmax()} is the highest {part} "
         f"({amount(means.max(), unit)} above the surrounding {cycle}) and {means.idxmin()} the "
         f"lowest ({number(-means.min())} {unit} below)."
+    )
+
+
+def seen_once(periods: pd.Index) -> str:
+    """A caution about a yearly season, unless the data show all of it twice."""
+    calendar = gx.Calendar.of(periods)
+    if not calendar.per_year or len(periods) >= int(2 * calendar.per_year):
+        return ""
+    return (
+        f"These {counted(len(periods), calendar.unit)} are under two years, so what looks like a "
+        "yearly season may be the trend, or may not return."
     )
 
 

@@ -180,9 +180,10 @@ def significant_lags(table: pd.DataFrame) -> str:
         return "No more lags lie outside the limits than chance alone would put there."
     spikes = marked["correlation"].abs().groupby(marked["lag"]).agg(["count", "max"])
     common = spikes.nlargest(3, ["count", "max"]).index
+    by_chance = f"about {expected:.0f}" if expected > 0.5 else "fewer than 1"
     return (
         f"Outside the limits lie {len(marked)} of the {len(table):,} values, where chance alone "
-        f"would put about {expected:.0f}. The first to try as AR terms are those that stand out in "
+        f"would put {by_chance}. The first to try as AR terms are those that stand out in "
         "the most series, and among equals the strongest: "
         f"{joined(f'lag {lag}' for lag in common)}."
     )

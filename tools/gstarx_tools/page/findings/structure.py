@@ -9,6 +9,8 @@ from gstarx_tools.page.words import MONTHLY, amount, between, counted, joined, l
 
 def swings(components: pd.DataFrame, last: pd.Period | int, calendar: gx.Calendar = MONTHLY) -> str:
     """How far season and holiday moved each series in the last year, against its level."""
+    if calendar.season == 1:
+        return f"{'Yearly' if calendar.per_year else 'Undated'} data have no season to look for."
     year = _latest(components, last, round(calendar.per_year or 1), calendar)
     level, season, holiday = (
         year.pivot(index=calendar.column, columns=LEVELS, values=part)
