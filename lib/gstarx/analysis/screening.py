@@ -15,6 +15,8 @@ from gstarx.models.last_values import is_spiky, known_median, stray_last_values
 
 # A coincidence is reported if a clean panel of this size would show one less often than this.
 _FALSE_ALARM = 0.01
+# How many values a mean may be of, up to a year of days, and how many means show that.
+_COUNTS, _MEANS_TRIED = np.arange(2, 367), 50
 _NEARBY = 6
 # How far back a copy's source is sought, which is over two years of days. All months are compared.
 _FURTHEST = 750
@@ -95,13 +97,24 @@ def _chance_of_a_tie(series: np.ndarray) -> float:
     changes = np.abs(np.diff(series))
     if not changes.any() or not np.median(changes):
         return 1.0
+    return min(1.0, _rounding_unit(series) / np.quantile(changes[changes > 0], 0.25))
 
-    def is_rounded(digits: int) -> bool:
-        rounded = series.round(digits)
-        return bool(np.mean(np.abs(series - rounded) <= 1e-12 * np.abs(rounded)) > 0.5)
 
-    digits = next(filter(is_rounded, range(-9, 9)), 9)
-    return min(1.0, 10.0**-digits / np.quantile(changes[changes > 0], 0.25))
+def _rounding_unit(series: np.ndarray) -> float:
+    """The step between possible values. A mean of n rounded values has an nth of theirs."""
+
+    def rounded_to(values: np.ndarray, digits: int) -> np.ndarray:
+        rounded = values.round(digits)
+        return np.abs(values - rounded) <= 1e-12 * np.abs(rounded)
+
+    for digits in range(-9, 9):
+        if rounded_to(series, digits).mean() > 0.5:
+            return 10.0**-digits
+    sums = series[-_MEANS_TRIED:, None] * _COUNTS
+    for digits in range(5):
+        if (found := rounded_to(sums, digits)).any(axis=1).mean() > 0.5:
+            return 10.0**-digits / np.median(_COUNTS[found.argmax(axis=1)][found.any(axis=1)])
+    return 1e-9
 
 
 def _significant_lengths(chance: np.ndarray, tries: int) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -288,3 +289,11 @@ def test_under_a_year_of_weeks_scales_mase_by_the_weekly_change():
     train, test = panel.iloc[:52], panel.iloc[52:56]
     expected = 2 / np.abs(np.diff(train, axis=0)).mean(axis=0)
     assert gx.mase(test, test + 2, train).to_numpy() == pytest.approx(expected)
+
+
+def test_means_of_rounded_values_tie_by_chance_but_not_for_long():
+    wind = gx.read_panel(Path(__file__).parents[3] / "data/raw/irish_wind.csv")
+    means = gx.aggregate(wind, "month", "mean")
+    assert gx.screen(means).empty
+    means.iloc[100:104, 0] = means.iloc[100:104, 1].to_numpy()
+    assert list(gx.screen(means)["check"]) == ["pasted series"]
