@@ -511,6 +511,13 @@ def test_months_as_plain_numbers_are_not_taken_for_a_series(read, form):
         read(labelled("X", FOUR_YEARS, spell))
 
 
+def test_months_beside_short_years_are_not_taken_for_a_series(read):
+    rows = labelled("B", FOUR_YEARS, lambda p: p.month)
+    rows = [[year, *row] for year, row in zip(["A", *FOUR_YEARS.year % 100], rows, strict=True)]
+    with pytest.raises(gx.InputError, match="No months or other dates"):
+        read(rows)
+
+
 def test_twelve_series_a_year_may_be_months(read):
     def doubted(heading, **options):
         rows = labelled(heading, FOUR_YEARS, lambda p: f"B{p.month}")

@@ -290,8 +290,9 @@ def _twelve_a_year(panel: pd.DataFrame, files: list[Records]) -> list[str]:
     roles = [(heading, role) for file in files for _, heading, role, _ in file.roles]
     known = {role for heading, role in roles if any(own.occur_in(heading) for own in LABELS)}
     return [
-        f"The data were read as years, with twelve series: {listing(map(quoted, names), 3)}. If "
-        "those are the months, write them as Jan to Dec. If not, --frequency year drops this note."
+        "The data were read as years, with twelve series: "
+        f"{listing((quoted(str(name)) for name in names), 3)}. If those are the months, write "
+        "them as Jan to Dec. If not, --frequency year drops this note."
         for role, names in (("place", locations_of(panel)), ("variable", variables_of(panel)))
         if len(names) == 12 and role not in known
     ]

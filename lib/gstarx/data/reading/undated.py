@@ -53,6 +53,8 @@ def number_rows(grid: Grid, options: ReadOptions, notes: list[str]) -> None:
     others = [j for j in range(len(header)) if j != counter and header[j] not in vocabulary.REMARK]
     labels = [j for j in others if _holds_labels(header[j], columns[j], options, repeats=repeats)]
     doubtful = [j for j in others if j not in labels and _may_be_dates(header[j], columns[j])]
+    if counter is None:
+        doubtful += [j for j in others if j not in doubtful and _cycles(header[j], columns[j])]
     if options.frequency != "period" and (doubtful or (options.month_column and counter is None)):
         return
     for j in doubtful:
@@ -109,6 +111,14 @@ def _may_be_dates(heading: Cell, cells: np.ndarray) -> bool:
         steps = np.diff(numbers)
         return bool(np.ptp(steps) < 0.02 and 0 < abs(steps[0]) <= 1)
     return any(keeps_pace((numbers / day).round()) for day in (1, 86_400, 86_400_000))
+
+
+def _cycles(heading: Cell, cells: np.ndarray) -> bool:
+    """From 1 to 12, again and again, as months do."""
+    numbers = as_numbers(cells[:TOP])
+    if len(numbers) <= 12 or any(words.occur_in(heading) for words in vocabulary.LABELS):
+        return False
+    return bool(np.isin(numbers, range(1, 13)).all()) and set(np.diff(numbers) % 12) in ({1}, {11})
 
 
 def _end_in_months(numbers: np.ndarray) -> bool:
