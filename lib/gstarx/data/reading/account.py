@@ -27,15 +27,18 @@ def account(
         if folded(stub.heading) in map(folded, options.where):
             roles.give(stub, "other", _CHOOSES)
     sources: dict[str, tuple[Kind, list[CellRange]]] = {
-        f"{PERIOD}s": ("time", [table.months, *([table.parts] if table.parts else [])]),
-        "years": ("time", [table.years] if table.years and table.years is not table.months else []),
+        f"{PERIOD}s": ("time", [table.periods, *([table.parts] if table.parts else [])]),
+        "years": (
+            "time",
+            [table.years] if table.years and table.years is not table.periods else [],
+        ),
         "locations": ("place", labels.location),
         "variables": ("variable", labels.variable),
     }
     taken, used = [], [cells for _, ranges in sources.values() for cells in ranges]
     for what, (kind, ranges) in sources.items():
         for cells in ranges:
-            if cells is table.months or cells.title != table.months.title:
+            if cells is table.periods or cells.title != table.periods.title:
                 roles.give(cells, kind, f"holds the {what}")
         if ranges:
             taken.append(f"{what} from {' and '.join(cells.title for cells in ranges)}")

@@ -12,7 +12,7 @@ from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.orientation import Layout
 from gstarx.data.reading.roles import Roles
-from gstarx.data.reading.spellings import has_year, is_month, is_surely_month, is_year
+from gstarx.data.reading.spellings import has_year, is_period, is_surely_period, is_year
 from gstarx.errors import InputError, listing
 
 
@@ -24,7 +24,7 @@ def body_columns(grid: Grid, layout: Layout, roles: Roles, notes: list[str]) -> 
     numbers = np.array([number for number, _ in rows])
     headings = _headings(layout)
     if layout.across:
-        _without_indents(cells[:, : layout.first_month], headings)
+        _without_indents(cells[:, : layout.first_period], headings)
     for j, heading in enumerate(headings):
         # pandas names what stood beside a table that it has read and saved again.
         if re.fullmatch(r"Unnamed: \d+", heading) and cells[-1, j] == "":
@@ -52,7 +52,7 @@ def _without_indents(stub: np.ndarray, headings: list[str]) -> None:
 
 
 def _headings(layout: Layout) -> list[str]:
-    """The lowest name over each column. Beside months across, it may stand some rows up."""
+    """The lowest name over each column. Beside periods across, it may stand some rows up."""
     rows = [layout.header, *layout.naming_rows][::-1]
     if layout.across:
         rows += layout.above[::-1]
@@ -63,7 +63,7 @@ def _headings(layout: Layout) -> list[str]:
 
 
 def _data_rows(name: str, layout: Layout, roles: Roles, notes: list[str]) -> list[Row]:
-    rows, column, header = layout.body, layout.month_column, layout.header[1]
+    rows, column, header = layout.body, layout.period_column, layout.header[1]
     if rows and _numbers_columns(rows[0][1]):
         notes.append(f"Left out row {rows[0][0]}, which numbers the columns.")
         roles.give_rows([rows[0][0]], "other", "numbers the columns")
@@ -76,13 +76,13 @@ def _data_rows(name: str, layout: Layout, roles: Roles, notes: list[str]) -> lis
         notes.append(f"Left out the text from row {rows[end][0]} on: {quoted(first)}.")
         roles.give_rows([number for number, _ in rows[end:]], "other", "stands under the table")
     # Files that were pasted together repeat their headings.
-    key = layout.first_month
+    key = layout.first_period
     again = {
         number for number, cells in rows[:end] if cells[key] == header[key] and cells == header
     }
     if column is None:
         for number, cells in rows[:end]:
-            if is_surely_month(cells[key]) and (number not in again or layout.above):
+            if is_surely_period(cells[key]) and (number not in again or layout.above):
                 raise InputError(
                     f"{name}, row {number}: a second table starts here. Save each table as a file "
                     "of its own, and name all the files."
@@ -103,24 +103,24 @@ def _numbers_columns(cells: list[Cell]) -> bool:
 
 def _end_of_table(rows: list[Row], layout: Layout) -> int:
     """Before the empty row under which nothing is like the table's rows: scratch work, or notes."""
-    first = layout.first_month
+    first = layout.first_period
 
     def kind(cell: Cell) -> tuple[bool, ...]:
-        return is_month(cell), is_surely_month(cell), has_year(cell)
+        return is_period(cell), is_surely_period(cell), has_year(cell)
 
     def belongs(cells: list[Cell]) -> bool:
         if layout.across:
             names = [cell for cell in cells[:first] if cell != ""]
             few = len(cells) - cells.count("") <= min(3, len(cells) / 4)
             named = bool(names) and (not few or any(map(is_year, names)))
-            return (named and not _is_footnote(cells, layout)) or is_surely_month(cells[first])
-        # A mistyped month must be refused, not left out with all that follows it.
-        month = cells[first]
-        mistyped = month != "" and not (is_number(month) or vocabulary.names_a_summary(month))
+            return (named and not _is_footnote(cells, layout)) or is_surely_period(cells[first])
+        # A mistyped period must be refused, not left out with all that follows it.
+        period = cells[first]
+        mistyped = period != "" and not (is_number(period) or vocabulary.names_a_summary(period))
         if any(dated for _, _, dated in usual):
-            mistyped = mistyped and bool(re.search(r"\d", as_text(month)))
+            mistyped = mistyped and bool(re.search(r"\d", as_text(period)))
         as_full = all(new != "" for new, old in zip(cells, rows[0][1], strict=True) if old != "")
-        return (is_month(month) and (kind(month) in usual or as_full)) or (mistyped and as_full)
+        return (is_period(period) and (kind(period) in usual or as_full)) or (mistyped and as_full)
 
     usual = {kind(cells[first]) for _, cells in rows[:3]}
     last = next((i for i in reversed(range(len(rows))) if belongs(rows[i][1])), len(rows))
@@ -131,7 +131,7 @@ def _end_of_table(rows: list[Row], layout: Layout) -> int:
 
 
 def _is_footnote(cells: list[Cell], layout: Layout) -> bool:
-    if not layout.across and is_month(cells[layout.first_month]):
+    if not layout.across and is_period(cells[layout.first_period]):
         return False
     first, *rest = [cell for cell in cells if cell != ""]
     figures = sum(is_meant_as_number(cell) or is_missing(cell) for cell in rest)
@@ -140,7 +140,7 @@ def _is_footnote(cells: list[Cell], layout: Layout) -> bool:
     if marked or re.match(r"[*©]|\d\)", as_text(first)):
         # A comma in "Source: BPS, 2020" leaves a number in the second column.
         return figures <= 1
-    # Under a column of months, a number and some words explain a code: 8888, not measured.
+    # Under a column of periods, a number and some words explain a code: 8888, not measured.
     worded = not is_number(first) or (bool(rest) and not layout.across)
     return figures == 0 and worded and len(rest) < max(3, len(cells) / 2)
 

@@ -1,4 +1,4 @@
-"""The role of each column, as far as its heading, its cells and the months tell it.
+"""The role of each column, as far as its heading, its cells and the periods tell it.
 
 Columns that are left without one may be labels, among which labels.py chooses.
 """
@@ -22,8 +22,8 @@ from gstarx.data.reading.period_names import other_unit
 from gstarx.data.reading.roles import Role
 from gstarx.data.reading.spellings import (
     has_year,
-    is_month,
-    is_surely_month,
+    is_period,
+    is_surely_period,
     is_year,
     possible_dates,
     year_of,
@@ -68,18 +68,18 @@ def column_roles(
     roles = {
         j: ASIDE for j in side_notes(columns, layout) if folded(columns[j].heading) not in spared
     }
-    if layout.month_column is not None:
-        roles[layout.month_column] = Role("time", f"holds the {PERIOD}s")
+    if layout.period_column is not None:
+        roles[layout.period_column] = Role("time", f"holds the {PERIOD}s")
     parts = [j for j, column in enumerate(columns) if any(map(is_part_of_month, column.cells[:40]))]
     roles |= dict.fromkeys(parts, PARTS)
     if (year := _year_column(columns, layout, options, roles)) is not None:
         roles[year] = YEARS
     free = [j for j, c in enumerate(columns) if j not in roles and folded(c.heading) not in named]
-    if layout.month_column is None:
-        return roles | _under_months(columns, free, grid, layout)
-    month = columns[layout.month_column]
+    if layout.period_column is None:
+        return roles | _under_periods(columns, free, grid, layout)
+    period = columns[layout.period_column]
     times = [
-        month,
+        period,
         *([] if year is None else [columns[year].filled()]),
         *(columns[j] for j in parts),
     ]
@@ -92,12 +92,12 @@ def column_roles(
             }
             return roles
     for j in free:
-        if not columns[j].heading and (j > layout.month_column or not _counts_rows(columns[j])):
+        if not columns[j].heading and (j > layout.period_column or not _counts_rows(columns[j])):
             roles |= _unheaded(columns, j, grid, layout)
     given = [c.ungrouped() for c in columns if folded(c.heading) in named]
-    roles |= _beside_months([columns[j] for j in free if j not in roles], times, given, asked)
+    roles |= _beside_periods([columns[j] for j in free if j not in roles], times, given, asked)
     if VALUES not in roles.values():
-        last = columns[free[-1]] if free else month
+        last = columns[free[-1]] if free else period
         raise InputError(
             f"{cell_address(last.name, last.rows[0], last.columns[0])}: {quoted(last.cells[0])} "
             "is not a number, and no column holds numbers. Add the values, or name their column "
@@ -111,16 +111,16 @@ def _year_column(
 ) -> int | None:
     if named := column_named(columns, options.year_column, "--year-column"):
         return columns.index(named)
-    first = layout.first_month
+    first = layout.first_period
     free = [j for j, column in enumerate(columns) if j not in taken and not column.blank]
     if layout.across:
-        # After the months, "Tahun" more often holds the year's sum.
+        # After the periods, "Tahun" more often holds the year's sum.
         after = [j for j in free if j > first and columns[j].heading in vocabulary.YEAR]
         after = [] if layout.above and any(map(is_year, layout.above[-1][1])) else after
         free = [j for j in free if j < first]
         free += [j for j in after if _runs_as_years(columns[j], layout)]
     for j in free:
-        # Beside months across, "Tahun" may instead be the heading of a row of years.
+        # Beside periods across, "Tahun" may instead be the heading of a row of years.
         headed = columns[j].heading in vocabulary.YEAR
         if headed and (not layout.across or columns[j].mostly(is_number)):
             return j
@@ -135,7 +135,7 @@ def _year_column(
 
 
 def _runs_as_years(column: CellRange, layout: Layout) -> bool:
-    """Values may lie near 2000 too, but years follow one another and last for months."""
+    """Values may lie near 2000 too, but years follow one another and last for several rows."""
     if not (column.mostly(is_year) and any(map(is_year, column.distinct))):
         return False
     years = np.unique([year_of(cell) for cell in column.distinct if is_year(cell)])
@@ -143,14 +143,14 @@ def _runs_as_years(column: CellRange, layout: Layout) -> bool:
     if layout.across:
         return bool(in_turn)
     lasting = len(years) <= 2 + len(column.cells) / 3
-    return bool(in_turn and lasting and (column.columns[0] < layout.first_month or len(years) > 1))
+    return bool(in_turn and lasting and (column.columns[0] < layout.first_period or len(years) > 1))
 
 
 def _unheaded(columns: list[CellRange], j: int, grid: Grid, layout: Layout) -> dict[int, Role]:
     column = columns[j]
     if not column.map(is_number).any():
         # Names that are written once for a group stand on the left.
-        few = j > layout.first_month and (column.cells != "").mean() <= 0.5
+        few = j > layout.first_period and (column.cells != "").mean() <= 0.5
         return {j: ASIDE} if few and not column.blank and not _heads_groups(column) else {}
     left = columns[j - 1] if j and (columns[j - 1].heading or not columns[j - 1].blank) else None
     require_scratch(column, left, grid, layout)
@@ -161,24 +161,24 @@ def _heads_groups(column: CellRange) -> bool:
     return column.is_grouped() and len(column.distinct) > 2
 
 
-def _beside_months(
+def _beside_periods(
     free: list[CellRange], times: list[CellRange], given: list[CellRange], asked: set[str]
 ) -> dict[int, Role]:
     rows = len(times[0].cells)
     when = combined_codes([part.codes for part in times], rows)
-    months = when.max() + 1
-    repeats = months <= 0.9 * rows
+    periods = when.max() + 1
+    repeats = periods <= 0.9 * rows
 
     def recurs(column: CellRange) -> bool:
         """Whether it has few enough different cells to have one for each series."""
-        return len(column.distinct) - ("" in column.distinct[:2]) <= max(2 * rows / months - 1, 1)
+        return len(column.distinct) - ("" in column.distinct[:2]) <= max(2 * rows / periods - 1, 1)
 
     few = [c for c in free if not c.blank and folded(c.heading) not in asked and recurs(c)]
-    roles = _facts_of_places(few, free, times, given) if months > 1 else {}
+    roles = _facts_of_places(few, free, times, given) if periods > 1 else {}
     for column in free:
         if folded(column.heading) in asked:
             roles[int(column.columns[0])] = VALUES
-        elif repeats and months > 1 and _identifies_rows(column):
+        elif repeats and periods > 1 and _identifies_rows(column):
             roles[int(column.columns[0])] = Role("other", "identifies the rows")
         elif column.heading and (role := _by_heading_and_cells(column, repeats=repeats)):
             roles.setdefault(int(column.columns[0]), role)
@@ -277,7 +277,7 @@ def _by_heading_and_cells(column: CellRange, *, repeats: bool) -> Role | None:
         # "ID" and "NO" are also countries.
         numbers = numbers and not (repeats or _counts_rows(column))
     elif heading in vocabulary.LOCATION:
-        # Codes of places repeat with the months. "Kota" beside "Desa" is a series.
+        # Codes of places repeat with the periods. "Kota" beside "Desa" is a series.
         numbers &= len(column.distinct) > 1 and not repeats and folded(heading) != "location"
     elif heading in vocabulary.REMARK:
         return VALUES if numbers and not all(map(is_missing, column.distinct)) else _REMARKS
@@ -293,7 +293,7 @@ def _is_date(cell: Cell) -> bool:
     fiscal = re.fullmatch(r"(?:19|20)(\d\d) ?[/-] ?(?:19|20)?(\d\d)", folded(cell))
     if fiscal and (int(fiscal[1]) + 1) % 100 == int(fiscal[2]):
         return True
-    return is_surely_month(cell) or (is_meant_as_number(cell) and bool(other_unit(cell)))
+    return is_surely_period(cell) or (is_meant_as_number(cell) and bool(other_unit(cell)))
 
 
 def _may_be_codes(column: CellRange) -> bool:
@@ -307,8 +307,8 @@ def _may_be_codes(column: CellRange) -> bool:
 def _keys(
     candidates: list[CellRange], labels: list[CellRange], when: np.ndarray
 ) -> list[CellRange]:
-    """The columns without which months would repeat, and with which whole series come out."""
-    rows, months = len(when), when.max() + 1
+    """The columns without which periods would repeat, and with which whole series come out."""
+    rows, periods = len(when), when.max() + 1
     series = combined_codes([*map(label_codes, labels)], rows)
 
     def slots(series: np.ndarray) -> int:
@@ -322,7 +322,7 @@ def _keys(
         if count > 0.9 * rows:
             break
         finer = combined_codes([series, label_codes(column)], rows)
-        if rows / (finer.max() + 1) >= max(months / 2, 3) and (more := slots(finer)) > count:
+        if rows / (finer.max() + 1) >= max(periods / 2, 3) and (more := slots(finer)) > count:
             keys.append(column)
             series, count = finer, more
     return keys if count > 0.98 * rows else []
@@ -347,16 +347,16 @@ def _counts_rows(column: CellRange) -> bool:
     return max(counts) - min(counts) <= 2 * len(column.cells) or column.columns[0] == 0
 
 
-def _under_months(
+def _under_periods(
     columns: list[CellRange], free: list[int], grid: Grid, layout: Layout
 ) -> dict[int, Role]:
     number, header = layout.header[0], list(layout.header[1])
     for j in range(1, len(header)):
-        # A month may be merged over several named columns.
+        # A period may be merged over several named columns.
         if header[j] == "" and any(cells[j] != "" for _, cells in layout.below):
             header[j] = header[j - 1]
     month = {
-        j: next(iter(possible_dates(header[j]).values()))[1] for j in free if is_month(header[j])
+        j: next(iter(possible_dates(header[j]).values()))[1] for j in free if is_period(header[j])
     }
     if not month:
         raise InputError(f"The options leave no column of {layout.noun}s in {columns[0].name}.")

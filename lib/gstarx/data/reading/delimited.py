@@ -133,7 +133,7 @@ def _delimiter(sample: str) -> str:
 def _split(text: str, delimiter: str, name: str) -> list[Row]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     rows: list[Row] = []
-    # Months and names repeat, and are then trimmed and stored once.
+    # Periods and names repeat, and are then trimmed and stored once.
     line, trim = 1, lru_cache(maxsize=2**14)(trimmed)
     try:
         for cells in reader:

@@ -1,4 +1,4 @@
-"""The rows and columns to read: those that were asked for, and that belong to a month."""
+"""The rows and columns to read: those that were asked for, and that belong to a period."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.orientation import not_a
 from gstarx.data.reading.period_names import other_unit
 from gstarx.data.reading.roles import Roles
-from gstarx.data.reading.spellings import is_month, is_year
+from gstarx.data.reading.spellings import is_period, is_year
 from gstarx.data.reading.steps import PERIOD
 from gstarx.errors import InputError, listing, suggestion
 
@@ -76,7 +76,7 @@ def chosen_rows(labels: list[CellRange], head: Head, options: ReadOptions) -> np
     return next((label.map(lambda cell: folded(cell) in asked) for label in found), None)
 
 
-def month_rows(
+def period_rows(
     stubs: dict[int, CellRange],
     column: int,
     values: np.ndarray,
@@ -85,36 +85,38 @@ def month_rows(
     noun: str,
     notes: list[str],
 ) -> tuple[np.ndarray, CellRange | None]:
-    """Keep the rows that have a month. Also gives the years, if they head sections of months."""
-    months = stubs[column]
-    monthly, yearly = months.map(is_month), months.map(is_year)
-    odd = keep & ~monthly
+    """Keep the rows that have a period. Also gives the years, if they head sections of periods."""
+    periods = stubs[column]
+    dated, yearly = periods.map(is_period), periods.map(is_year)
+    odd = keep & ~dated
     empty, doubtful = np.zeros_like(odd), np.zeros_like(odd)
     for position in np.flatnonzero(odd):
         labels = [values[position, 0], *(stub.cells[position] for stub in stubs.values())]
         empty[position] = all(map(is_missing, values[position]))
         doubtful[position] = not (empty[position] or yearly[position] or any(map(_sums, labels)))
-    unnamed = months.map(lambda cell: cell == "" or (not is_month(cell) and bool(other_unit(cell))))
-    described = doubtful & months.map(describes_place)
-    doubtful &= ~described & ~summing_rows(values, monthly, doubtful & unnamed)
+    unnamed = periods.map(
+        lambda cell: cell == "" or (not is_period(cell) and bool(other_unit(cell)))
+    )
+    described = doubtful & periods.map(describes_place)
+    doubtful &= ~described & ~summing_rows(values, dated, doubtful & unnamed)
     if doubtful.any():
-        kind = other_unit(months.cells[doubtful.argmax()])
-        months.refuse(
+        kind = other_unit(periods.cells[doubtful.argmax()])
+        periods.refuse(
             doubtful,
             f"is a {kind} among {noun}s. Keep one frequency in a table, or remove the row."
             if kind and kind != noun
             else f"{not_a(noun)}, or remove the row.",
         )
     if (odd := odd & ~described).any():
-        texts = listing(quoted(cell) for cell in months.take(odd).distinct if cell != "")
+        texts = listing(quoted(cell) for cell in periods.take(odd).distinct if cell != "")
         notes.append(
-            f"Left out row {listing(months.rows[odd])}, with totals or no numbers"
+            f"Left out row {listing(periods.rows[odd])}, with totals or no numbers"
             + (f": {texts}." if texts else ".")
         )
-        roles.give_rows(months.rows[odd & ~empty], "total", "sums up other rows")
-        roles.give_rows(months.rows[odd & empty], "other", f"has no {PERIOD} and no number")
-    sections = replace(months, cells=forward_filled(months.cells, yearly)) if yearly[0] else None
-    return keep & monthly, sections
+        roles.give_rows(periods.rows[odd & ~empty], "total", "sums up other rows")
+        roles.give_rows(periods.rows[odd & empty], "other", f"has no {PERIOD} and no number")
+    sections = replace(periods, cells=forward_filled(periods.cells, yearly)) if yearly[0] else None
+    return keep & dated, sections
 
 
 def part_rows(
@@ -141,4 +143,4 @@ def part_rows(
 
 
 def _sums(cell: Cell) -> bool:
-    return not is_month(cell) and vocabulary.names_a_summary(cell)
+    return not is_period(cell) and vocabulary.names_a_summary(cell)

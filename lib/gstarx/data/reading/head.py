@@ -21,7 +21,7 @@ class Head:
     """Each range has a cell for every column of values. The names run from the top row down."""
 
     names: list[CellRange] = field(default_factory=list)
-    months: CellRange | None = None
+    periods: CellRange | None = None
     years: CellRange | None = None
     parts: CellRange | None = None
     titles: list[str] = field(default_factory=list)
@@ -30,7 +30,7 @@ class Head:
 
 
 def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -> Head:
-    """`yearless` says that neither the months nor a column give the years."""
+    """`yearless` says that neither the periods nor a column give the years."""
     head = Head()
     # pandas writes the name of the index on a row of its own.
     below = [row for row in layout.naming_rows if any(row[1][j] != "" for j in values)]
@@ -38,7 +38,7 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
     own = [_level(name, row, values, merged=row is not last) for row in (*upper, last)]
     repeats = not upper and len(set(map(folded, own[0].cells))) < len(values)
     if layout.across:
-        head.months = own.pop(0)
+        head.periods = own.pop(0)
     over_numbers: list[str] = []
     for row in layout.above:
         level = _level(name, row, values, merged=True)
@@ -75,7 +75,7 @@ def read_head(name: str, layout: Layout, values: list[int], *, yearless: bool) -
             head.years = level
         else:
             head.names.append(level)
-    # "City" over the cities, or "Month" over the months, is not a name.
+    # "City" over the cities, or "Month" over the periods, is not a name.
     head.names = [
         level
         for level in head.names

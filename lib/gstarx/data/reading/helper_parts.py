@@ -47,7 +47,7 @@ def helper_columns(
     unit = _unit(parts or times[0], groups, days)
     periods = steps.positions(unit, days)
     values, asked = [columns[j] for j in roles.having("value")], asked_for(options)
-    headings, at_month = Counter(folded(c.heading) for c in values), times[0].columns[0]
+    headings, at_period = Counter(folded(c.heading) for c in values), times[0].columns[0]
     positions = np.flatnonzero(keep)
     candidates = [
         Candidate(
@@ -58,7 +58,7 @@ def helper_columns(
             unit,
             groups,
             positions,
-            leads=column.columns[0] < at_month < values[-1].columns[0],
+            leads=column.columns[0] < at_period < values[-1].columns[0],
             is_place=headings[folded(column.heading)] > 1 or is_year(column.heading),
         )
         for column in values
@@ -87,7 +87,7 @@ def without_helper_rows(
     """Where rows name the series: the rows to keep, and those that hold coordinates."""
     keep, labels = np.ones(len(table.rows), dtype=bool), table.labels
     down = [label for label in labels.location + labels.variable if label.down]
-    if not down or (table.months.down and len(table.columns) > 1):
+    if not down or (table.periods.down and len(table.columns) > 1):
         return keep, {}
     label, width = down[-1], len(table.columns)
     codes = label_codes(label)
@@ -97,7 +97,7 @@ def without_helper_rows(
     by_column = combined_codes([label_codes(c) for c in labels.ranges if not c.down], width)
     groups = by_row[:, None] * width + by_column
     days = np.broadcast_to(days, table.cells.shape)
-    unit = _unit(table.parts or table.months, groups.ravel(), days.ravel())
+    unit = _unit(table.parts or table.periods, groups.ravel(), days.ravel())
     is_place = names_place(label)
     parts = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
     candidates = [

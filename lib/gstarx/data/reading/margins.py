@@ -15,8 +15,8 @@ from gstarx.data.reading.orientation import Layout
 from gstarx.data.reading.roles import Roles
 from gstarx.data.reading.spellings import (
     has_year,
-    is_month,
-    is_surely_month,
+    is_period,
+    is_surely_period,
     is_year,
     possible_dates,
     year_of,
@@ -54,7 +54,7 @@ def summing_rows(values: np.ndarray, data: np.ndarray, doubtful: np.ndarray) -> 
         for start in {-1, section[previous[row]]}:
             total, count = (a[row, own] - (start >= 0) * a[start, own] for a in (sums, counts))
             if own.any() and count.min() > 2:
-                # One month may well be near the mean, so a mean must be exact or be one of several.
+                # One period may well be near the mean, so a mean must be exact or one of several.
                 mean = total / count
                 exact = own.sum() > 2 or np.allclose(numbers[row, own], mean, rtol=1e-5)
                 found[row] |= _agree(numbers[row, own], total).all() or (
@@ -63,9 +63,9 @@ def summing_rows(values: np.ndarray, data: np.ndarray, doubtful: np.ndarray) -> 
     return found
 
 
-def sums_up(column: CellRange, months: list[CellRange]) -> bool:
-    """Whether in most rows it is the sum, the mean or the last of these months."""
-    numbers = as_numbers(np.column_stack([part.cells for part in (*months, column)]))
+def sums_up(column: CellRange, periods: list[CellRange]) -> bool:
+    """Whether in most rows it is the sum, the mean or the last of these periods."""
+    numbers = as_numbers(np.column_stack([part.cells for part in (*periods, column)]))
     parts, own = numbers[:, :-1], numbers[:, -1]
     total, count = np.nansum(parts, axis=1), np.maximum((~np.isnan(parts)).sum(axis=1), 1)
     agrees = _agree(own, total) | _agree(own, total / count) | (own == parts[:, -1])
@@ -89,13 +89,13 @@ def side_notes(columns: list[CellRange], layout: Layout) -> list[int]:
     return [
         j
         for block in blocks
-        if block and block[0] > layout.first_month and _is_aside(block, columns, layout)
+        if block and block[0] > layout.first_period and _is_aside(block, columns, layout)
         for j in block
     ]
 
 
 def _is_aside(block: list[int], columns: list[CellRange], layout: Layout) -> bool:
-    if layout.across and any(is_month(layout.header[1][j]) for j in block):
+    if layout.across and any(is_period(layout.header[1][j]) for j in block):
         return False
     if _lists_results([columns[j] for j in block]):
         return True
@@ -123,13 +123,13 @@ def _lists_results(block: list[CellRange]) -> bool:
     if not rest or any(column.heading for column in rest):
         return False
     written = (names.cells != "").sum()
-    worded = not names.mostly(lambda cell: is_number(cell) or is_month(cell))
+    worded = not names.mostly(lambda cell: is_number(cell) or is_period(cell))
     return bool(worded and len(names.distinct) > 0.8 * written >= 0.5 * (rest[0].cells != "").sum())
 
 
 def require_one_table(columns: list[CellRange], roles: Roles, layout: Layout) -> None:
     """Dates or labels amid the values begin a second table, if they contradict the first one's."""
-    first, values = layout.first_month, roles.having("value")
+    first, values = layout.first_period, roles.having("value")
     labels = [c for j, c in enumerate(columns[: values[0]]) if j not in roles.columns]
     labels = [c for c in labels if not (c.blank or is_code(c))][:_MOST_LABELS]
     left = {
@@ -138,7 +138,7 @@ def require_one_table(columns: list[CellRange], roles: Roles, layout: Layout) ->
         if _names_rows(c.heading) or (layout.across and c in labels)
     }
     left.pop("", None)
-    # Months across are never parted by labels of their own table. Series may be, by their flags.
+    # Periods across are never parted by labels of their own table. Series may be, by their flags.
     parted = layout.across
     for j in range(max(values[0], first + 1), values[-1]):
         column, role = columns[j], roles.columns.get(j)
@@ -152,7 +152,7 @@ def require_one_table(columns: list[CellRange], roles: Roles, layout: Layout) ->
         if twin is None and parted and role is None:
             twin = _same_kind(column, labels, across=layout.across)
         if twin is None and parted and not layout.across:
-            timed = vocabulary.names_time(column.heading) or column.mostly(is_surely_month)
+            timed = vocabulary.names_time(column.heading) or column.mostly(is_surely_period)
             twin = columns[first] if timed else None
         if twin is not None:
             dated = twin is columns[first] or twin.heading in vocabulary.YEAR
@@ -171,7 +171,7 @@ def _same_kind(column: CellRange, labels: list[CellRange], *, across: bool) -> C
         known = set(map(folded, label.distinct))
         if column.mostly(lambda cell, known=known: folded(cell) in known):  # type: ignore[misc]
             return label
-    # Months across often have their places once more, in English.
+    # Periods across often have their places once more, in English.
     places = [] if across or not names_place(column) else [*filter(names_place, labels)]
     return places[0] if len(places) == 1 else None
 
@@ -187,7 +187,7 @@ def _other_dates(column: CellRange, twin: CellRange, *, monthly: bool) -> np.nda
         if isinstance(other, Stamp):
             return (
                 one != ""
-                and not is_month(one)
+                and not is_period(one)
                 and folded(one) != folded(other)
                 and folded(column.heading) == folded(twin.heading)
             )

@@ -14,7 +14,7 @@ from gstarx.data.reading.numbers import is_filler, is_missing
 from gstarx.data.reading.period_names import HEADINGS, number_in, numbered, part_of_month, spelt
 from gstarx.data.reading.spellings import (
     NO_YEAR,
-    is_surely_month,
+    is_surely_period,
     month_named,
     possible_dates,
     years_in,
@@ -111,7 +111,7 @@ def stamp_yearless_days(line: Line) -> bool:
     def day_of(cell: Cell) -> Stamp | None:
         year, month, day = _date(cell)
         lone = (
-            is_surely_month(cell) and not isinstance(cell, Stamp) and (year == NO_YEAR or not day)
+            is_surely_period(cell) and not isinstance(cell, Stamp) and (year == NO_YEAR or not day)
         )
         number = day or year
         return (

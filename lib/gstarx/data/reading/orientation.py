@@ -1,4 +1,4 @@
-"""Where the table is: whether its months run down or across, and which rows are its head."""
+"""Where the table is: whether its periods run down or across, and which rows are its head."""
 
 import re
 from collections.abc import Sequence
@@ -16,15 +16,15 @@ from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, is_number
 from gstarx.data.reading.spellings import (
     has_year,
-    is_month,
-    is_surely_month,
+    is_period,
+    is_surely_period,
     is_year,
     possible_dates,
 )
 from gstarx.data.reading.steps import regularity
 from gstarx.errors import InputError, suggestion
 
-# The head of a table is looked for among this many rows, and a month column among these columns.
+# The head of a table is looked for among this many rows, and a period column among these columns.
 _TOP, _SIDE = 200, 30
 _OFF, _ON = re.compile(r"(0([.,]0+)?|false)?"), re.compile(r"1([.,]0+)?|true")
 # Excel's count of days in 1950. Smaller numbers in turn are more likely those of the rows.
@@ -43,31 +43,31 @@ _EXAMPLES = {
 
 @dataclass(frozen=True)
 class Layout:
-    """Without a month column, the months stand in the header."""
+    """Without a period column, the periods stand in the header."""
 
     above: list[Row]
     header: Row
     below: list[Row]
     body: list[Row]
-    month_column: int | None
+    period_column: int | None
 
     @property
     def across(self) -> bool:
-        return self.month_column is None
+        return self.period_column is None
 
     @cached_property
-    def first_month(self) -> int:
-        """The month column, or else the first column under a month."""
-        if self.month_column is not None:
-            return self.month_column
-        return next(j for j, cell in enumerate(self.header[1]) if is_month(cell))
+    def first_period(self) -> int:
+        """The period column, or else the first column under a period."""
+        if self.period_column is not None:
+            return self.period_column
+        return next(j for j, cell in enumerate(self.header[1]) if is_period(cell))
 
     @cached_property
     def noun(self) -> str:
         """What to call a cell of the periods, in a message."""
-        key = self.first_month
+        key = self.first_period
         line = self.header[1][key:] if self.across else [row[key] for _, row in self.body]
-        cells = [cell for cell in line[:_TOP] if is_month(cell)]
+        cells = [cell for cell in line[:_TOP] if is_period(cell)]
         if cells and isinstance(cells[0], Stamp):
             return cells[0].unit
         counts = _regularity(cells)
@@ -90,21 +90,21 @@ class Layout:
         return [row for row in self.below if row in named or tells_apart(row)]
 
 
-def find_layout(grid: Grid, month_heading: str | None) -> Layout:
+def find_layout(grid: Grid, period_heading: str | None) -> Layout:
     top = [cells for _, cells in grid.rows[:_TOP]]
-    if month_heading is not None:
+    if period_heading is not None:
         for index, cells in enumerate(top):
-            if folded(month_heading) in (names := [folded(cell) for cell in cells]):
-                return _down(grid, names.index(folded(month_heading)), index)
+            if folded(period_heading) in (names := [folded(cell) for cell in cells]):
+                return _down(grid, names.index(folded(period_heading)), index)
         known = [as_text(cell) for cell in max(top, key=_count_filled) if cell != ""]
         raise InputError(
-            f"{grid.name} has no column {quoted(month_heading)} (--month-column). "
-            + suggestion(month_heading, known)
+            f"{grid.name} has no column {quoted(period_heading)} (--month-column). "
+            + suggestion(period_heading, known)
         )
-    row = _month_row(top, least=3)
+    row = _period_row(top, least=3)
     if row is not None and not _heads_dummies(top, row):
         return _across(grid, row)
-    if (column := _month_column(top)) is not None:
+    if (column := _period_column(top)) is not None:
         return _down(grid, column, _header_over(grid, top, column))
     for row, cells in enumerate(top):
         if _counts_months(cells):
@@ -114,9 +114,9 @@ def find_layout(grid: Grid, month_heading: str | None) -> Layout:
             return _down(grid, column, _header_over(grid, top, column))
     if (row := next((i for i, cells in enumerate(top) if _counts_days(cells)), None)) is not None:
         return _across(grid, row)
-    if (row := _month_row(top, least=1)) is not None:
+    if (row := _period_row(top, least=1)) is not None:
         return _across(grid, row)
-    raise _no_months(grid)
+    raise _no_periods(grid)
 
 
 def _or_previous(previous: Cell, cell: Cell) -> Cell:
@@ -127,23 +127,23 @@ def _count_filled(cells: list[Cell]) -> int:
     return sum(cell != "" for cell in cells)
 
 
-def _month_row(top: list[list[Cell]], least: int) -> int | None:
-    """The first row with several months that are not the start of columns of months."""
+def _period_row(top: list[list[Cell]], least: int) -> int | None:
+    """The first row with several periods that are not the start of columns of periods."""
     for index, cells in enumerate(top[:-1]):
-        months = [j for j, cell in enumerate(cells[: 10 * _SIDE]) if is_surely_month(cell)]
-        stamped = any(isinstance(cells[j], Stamp) for j in months)
-        if len(months) >= least and (stamped or _count_filled(cells) > 1):
+        periods = [j for j, cell in enumerate(cells[: 10 * _SIDE]) if is_surely_period(cell)]
+        stamped = any(isinstance(cells[j], Stamp) for j in periods)
+        if len(periods) >= least and (stamped or _count_filled(cells) > 1):
             timed = [j for j, cell in enumerate(cells[:_SIDE]) if vocabulary.names_time(cell)]
-            down = any(is_surely_month(top[index + 1][j]) for j in months + timed)
+            down = any(is_surely_period(top[index + 1][j]) for j in periods + timed)
             return None if down else index
     return None
 
 
 def _heads_dummies(top: list[list[Cell]], index: int) -> bool:
     """Under "Jan" or "M1" a regression's table has 1 in that month's rows, and 0 in the others."""
-    months = [j for j, cell in enumerate(top[index]) if is_surely_month(cell)]
+    periods = [j for j, cell in enumerate(top[index]) if is_surely_period(cell)]
     on = [
-        [folded(cells[j]) for j in months if not _OFF.fullmatch(folded(cells[j]))]
+        [folded(cells[j]) for j in periods if not _OFF.fullmatch(folded(cells[j]))]
         for cells in top[index + 1 : index + 13]
     ]
     return len(on) > 2 and any(on) and all(_ON.fullmatch(" ".join(own)) for own in on if own)
@@ -151,7 +151,7 @@ def _heads_dummies(top: list[list[Cell]], index: int) -> bool:
 
 def _counts_months(cells: list[Cell]) -> bool:
     """Whether numbers such as 201901 or Excel's day counts, or else 1 to 12, are months."""
-    days = {next(iter(possible_dates(cell).values())) for cell in cells if is_month(cell)}
+    days = {next(iter(possible_dates(cell).values())) for cell in cells if is_period(cell)}
     least = 2 if any(year > 0 for year, _, _ in days) else 11
     return _regularity(cells)["month"] >= max(least, len(days) / 2)
 
@@ -172,39 +172,39 @@ def _regularity(cells: Sequence[Cell]) -> dict[str, int]:
     return regularity(days_of(cells))
 
 
-def _month_column(top: list[list[Cell]]) -> int | None:
+def _period_column(top: list[list[Cell]]) -> int | None:
     width, ranks = len(top[0]), {}
     full = [row for row in top if _count_filled(row[: 2 * _SIDE]) > 1]
     for position in sorted({*range(width)[:_SIDE], *range(width)[-5:]}):
         cells = [row[position] for row in full]
-        months = [cell for cell in cells if is_month(cell)]
+        periods = [cell for cell in cells if is_period(cell)]
         named = any(cell in vocabulary.MONTH for cell in cells)
         headed = named or any(cell in vocabulary.DATE for cell in cells)
-        sure = sum(map(is_surely_month, months))
-        dated = [cell for cell in months if has_year(cell)]
-        stamped = any(isinstance(cell, Stamp) for cell in months)
+        sure = sum(map(is_surely_period, periods))
+        dated = [cell for cell in periods if has_year(cell)]
+        stamped = any(isinstance(cell, Stamp) for cell in periods)
         evident = sure > 1 or _counts_months(dated)
-        if stamped or evident or (months and headed):
+        if stamped or evident or (periods and headed):
             # Under "Tanggal" may stand the values of each month's first day, and 19.1 is a date.
             guessed = not (named or sure or evident) and any("." in as_text(c) for c in dated)
-            whole = 2 * len(dated) > len(months)
+            whole = 2 * len(dated) > len(periods)
             ranks[position] = (stamped, headed, not guessed, whole, named, sure, -position)
     return max(ranks, key=ranks.__getitem__, default=None)
 
 
 def _header_over(grid: Grid, top: list[list[Cell]], column: int) -> int:
-    months = [
-        i for i, cells in enumerate(top) if is_month(cells[column]) and _count_filled(cells) > 1
+    periods = [
+        i for i, cells in enumerate(top) if is_period(cells[column]) and _count_filled(cells) > 1
     ]
     headed = [i for i, cells in enumerate(top) if vocabulary.names_time(cells[column])]
     # "Period: 2019" is a line of the title.
     headed = [i for i in headed if not as_text(top[i][column]).endswith(":")]
-    if headed and (start := next((i for i in months if i > headed[0]), None)):
-        before = [i for i in months if i < headed[0] and any(map(is_number, top[i][column + 1 :]))]
+    if headed and (start := next((i for i in periods if i > headed[0]), None)):
+        before = [i for i in periods if i < headed[0] and any(map(is_number, top[i][column + 1 :]))]
         if not before:
             return max((i for i in headed if i < start), key=lambda i: (_count_filled(top[i]), i))
-    index = months[0] - 1
-    # A first row with a misspelt month is still data, if a row as full stands over it.
+    index = periods[0] - 1
+    # A first row with a misspelt period is still data, if a row as full stands over it.
     while index > 0 and (
         _count_filled(top[index]) == 1 == _count_filled([top[index][column]])
         or (
@@ -219,8 +219,8 @@ def _header_over(grid: Grid, top: list[list[Cell]], column: int) -> int:
         index -= 1
     if index < 0 or _count_filled(top[index]) == _count_filled([top[index][column]]):
         raise InputError(
-            f"{grid.name} has no headings over row {grid.rows[months[0]][0]}. Add a row that names "
-            'the columns, such as "month" and then each location.'
+            f"{grid.name} has no headings over row {grid.rows[periods[0]][0]}. Add a row that "
+            'names the columns, such as "month" and then each location.'
         )
     return index
 
@@ -255,13 +255,13 @@ def _down(grid: Grid, column: int, index: int) -> Layout:
 
 def _across(grid: Grid, index: int) -> Layout:
     header, rest = grid.rows[index], grid.rows[index + 1 :]
-    first = next(j for j, cell in enumerate(header[1]) if is_month(cell))
+    first = next(j for j, cell in enumerate(header[1]) if is_period(cell))
     below = _subheadings(rest, first, any(map(has_year, header[1])))
     return Layout(grid.rows[:index], header, below, rest[len(below) :], None)
 
 
 def _subheadings(rows: list[Row], stub: int, dated: bool) -> list[Row]:
-    """The first rows, as long as they hold only headings, units, or years that the months lack."""
+    """The first rows, as long as they hold only headings, units, or years that the periods lack."""
 
     def is_heading(cell: Cell) -> bool:
         timed = (is_year(cell) and not dated) or is_part_of_month(cell)
@@ -283,7 +283,7 @@ def not_a(noun: str) -> str:
     return f"is not a {noun}. Write it as {_EXAMPLES.get(noun, _EXAMPLES['date'])}"
 
 
-def _no_months(grid: Grid) -> InputError:
+def _no_periods(grid: Grid) -> InputError:
     top = grid.rows[:_TOP]
     for (_, row), (number, below) in pairwise(top):
         pairs = enumerate(zip(row[:_SIDE], below, strict=False))

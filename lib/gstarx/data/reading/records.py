@@ -43,15 +43,15 @@ class Records:
 
 def read_records(table: Table, options: ReadOptions, notes: list[str]) -> Records | None:
     """None if only totals and empty rows are there."""
-    name = table.months.name
+    name = table.periods.name
     if not table.cells.size:
         return None
     for label in table.labels.ranges:
         if len(label.distinct) > label_codes(label).max() + 1:
             notes.append(f"Names in {label.title} that differ only in letter case are one name.")
-    dates = read_dates(table.months, options.date_order, notes, options.frequency)
+    dates = read_dates(table.periods, options.date_order, notes, options.frequency)
     days, units, exists = spans(
-        table.months, dates, table.years, table.parts, table.head.titles, notes
+        table.periods, dates, table.years, table.parts, table.head.titles, notes
     )
     table = table if exists.all() else _without_impossible(table, ~exists)
     keep, rows = without_helper_rows(table, days, options, notes)
@@ -85,7 +85,7 @@ def _without_impossible(table: Table, impossible: np.ndarray) -> Table:
     impossible = np.broadcast_to(impossible, table.cells.shape)
     dated, within, remedy = table.parts, "month", "Check that no cell has slipped."
     if dated is None:
-        dated, within = table.months, "year"
+        dated, within = table.periods, "year"
         remedy = "Correct it, or write a date for each period. Weeks are numbered as in ISO 8601."
     for row, column in np.argwhere(impossible):
         if not is_filler(cell := table.cells[row, column]):
@@ -130,7 +130,7 @@ def _series(table: Table, variable: str) -> tuple[np.ndarray, list[tuple[str, st
         [label_codes(label) for label in labels.ranges if not label.down], width
     )
     rows, columns = (np.unique(codes, return_index=True)[1] for codes in (by_row, by_column))
-    require_series(len(rows) * len(columns), table.months.name)
+    require_series(len(rows) * len(columns), table.periods.name)
     # The locations of one variable stay together.
     if labels.location and labels.location[0].down:
         series = by_column[None, :] * len(rows) + by_row[:, None]

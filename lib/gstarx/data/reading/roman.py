@@ -7,7 +7,7 @@ from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import Cell, column_letters
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.orientation import find_layout
-from gstarx.data.reading.spellings import is_month
+from gstarx.data.reading.spellings import is_period
 from gstarx.errors import InputError
 
 _MONTHS = {
@@ -23,14 +23,14 @@ _ROMAN = re.compile(
 _TOP, _SIDE = 200, 30
 
 
-def name_roman_months(grid: Grid, month_heading: str | None, notes: list[str]) -> None:
+def name_roman_months(grid: Grid, period_heading: str | None, notes: list[str]) -> None:
     """Write "VII/2019" as "Jul/2019", in the row or column that holds the months."""
     rows = grid.rows
     top = [cells for _, cells in rows[:_TOP]]
     if not any(_numeral(cell) for cells in top for cell in cells[:_SIDE]):
         return
     columns = [*zip(*(cells[:_SIDE] for cells in top), strict=True)]
-    if _has_other_months(grid, month_heading):
+    if _has_other_periods(grid, period_heading):
         return
     for index, cells in enumerate(top):
         first = _first_numeral(cells)
@@ -46,7 +46,7 @@ def name_roman_months(grid: Grid, month_heading: str | None, notes: list[str]) -
         others = (vocabulary.CODE, vocabulary.LOCATION, vocabulary.CALENDAR)
         if any(cell in words for cell in over for words in others):
             continue
-        if _are_months(column, ["month"] if over == [month_heading] else over):
+        if _are_months(column, ["month"] if over == [period_heading] else over):
             for _, line in rows:
                 line[position] = _named(line[position])
             letter = column_letters(position)
@@ -54,17 +54,17 @@ def name_roman_months(grid: Grid, month_heading: str | None, notes: list[str]) -
             return
 
 
-def _has_other_months(grid: Grid, month_heading: str | None) -> bool:
-    """A month or two in a title do not count."""
+def _has_other_periods(grid: Grid, period_heading: str | None) -> bool:
+    """A period or two in a title do not count."""
     try:
-        layout = find_layout(grid, month_heading)
+        layout = find_layout(grid, period_heading)
     except InputError:
         return False
-    key, line = layout.first_month, layout.header[1]
+    key, line = layout.first_period, layout.header[1]
     if not layout.across:
         line = [cells[key] for _, cells in layout.body[:_TOP]]
-    months = sum(map(is_month, line))
-    return months > 2 or 2 * months > sum(cell != "" for cell in line)
+    periods = sum(map(is_period, line))
+    return periods > 2 or 2 * periods > sum(cell != "" for cell in line)
 
 
 def _numeral(cell: Cell) -> re.Match[str] | None:

@@ -173,7 +173,7 @@ def _conflict(cells: pd.DataFrame, codes: np.ndarray) -> bool:
 
 
 def _only_overlap(cells: pd.DataFrame) -> bool:
-    """Downloads of successive periods meet at their ends; places cover much the same months."""
+    """Downloads of successive periods meet at their ends; places cover much the same span."""
     return bool(cells.groupby("table")["shared"].mean().max() <= 0.5)
 
 

@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import folded
-from gstarx.data.reading.spellings import is_surely_month
+from gstarx.data.reading.spellings import is_surely_period
 from gstarx.data.reading.vocabulary import Words
 
 # "DataSolo" is two words.
@@ -93,7 +93,7 @@ def distinctive(texts: list[str], *, uncounted: bool) -> list[str] | None:
 
 
 def _uncounted(word: re.Match[str]) -> str:
-    return "" if is_surely_month(word[0]) or word[0] in _PART else word[0]
+    return "" if is_surely_period(word[0]) or word[0] in _PART else word[0]
 
 
 def _count_shared(words: list[list[str]]) -> int:
@@ -105,7 +105,7 @@ def _names_nothing(name: str, known: set[str]) -> bool:
     def is_vague(word: str) -> bool:
         # Codes of regions and stations have four or five digits.
         counts = word.isdecimal() and len(word) not in (4, 5)
-        return counts or word in _VAGUE or is_surely_month(word)
+        return counts or word in _VAGUE or is_surely_period(word)
 
     words = _WORD.findall(name)
     # "Solo baru" beside "Solo".

@@ -1,6 +1,6 @@
 """A grid understood: the one step that gives each column and row its role.
 
-The evidence comes in turn, since each kind needs the one before: the margins and the months, the
+The evidence comes in turn, since each kind needs the one before: the margins and the periods, the
 headings and cells of each column, the labels that tell rows apart, and how each series runs.
 """
 
@@ -22,8 +22,8 @@ from gstarx.data.reading.filters import (
     asked_for,
     chosen_columns,
     chosen_rows,
-    month_rows,
     part_rows,
+    period_rows,
 )
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.head import read_head
@@ -39,7 +39,7 @@ from gstarx.data.reading.numbers import is_missing
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.orientation import find_layout
 from gstarx.data.reading.roles import Role, Roles
-from gstarx.data.reading.spellings import has_year, is_month, is_year
+from gstarx.data.reading.spellings import has_year, is_period, is_year
 from gstarx.data.reading.steps import PERIOD
 from gstarx.data.reading.understood import Table
 from gstarx.errors import listing
@@ -50,7 +50,7 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
     layout, roles = find_layout(grid, options.month_column), Roles()
     columns = body_columns(grid, layout, roles, notes)
     roles.columns = column_roles(columns, grid, layout, options)
-    values, at_month = roles.having("value"), layout.month_column
+    values, at_period = roles.having("value"), layout.period_column
     require_one_table(columns, roles, layout)
     at_year = next((j for j, role in roles.columns.items() if role == YEARS), None)
     at_part = next((j for j, role in roles.columns.items() if role == PARTS), None)
@@ -65,8 +65,8 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
     }
 
     keep = where.rows(list(stubs.values()), grid.name, len(cells))
-    if at_month is not None:
-        keep, sections = month_rows(stubs, at_month, cells, keep, roles, layout.noun, notes)
+    if at_period is not None:
+        keep, sections = period_rows(stubs, at_period, cells, keep, roles, layout.noun, notes)
         if at_year is None and sections is not None:
             at_year, stubs[len(columns)] = len(columns), sections
     elif at_part is None:
@@ -77,7 +77,7 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
         return None
     stubs = {j: stub.take(keep) for j, stub in stubs.items()}
     parts = None if at_part is None else stubs.pop(at_part)
-    times = [stubs.pop(j) for j in dict.fromkeys([at_month, at_year]) if j is not None]
+    times = [stubs.pop(j) for j in dict.fromkeys([at_period, at_year]) if j is not None]
     labels = row_labels(
         list(stubs.values()),
         times + ([parts] if parts else []),
@@ -88,7 +88,7 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
 
     said: list[str] = []
     divided = any(is_part_of_month(row[values[0]]) for _, row in (layout.header, *layout.below))
-    if at_month is not None and len(values) > 1 and not divided:
+    if at_period is not None and len(values) > 1 and not divided:
         helper_columns(columns, keep, times, parts, labels, options, roles, said)
         cells, values = cells[:, np.isin(values, roles.having("value"))], roles.having("value")
     dated = any(map(has_year, layout.header[1] if layout.across else times[0].distinct))
@@ -109,13 +109,13 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
     axes = {
         role: signed(columns[j].take(keep)) for j, role in roles.columns.items() if role in AXES
     }
-    if at_month is not None:
-        axes |= _axes_in_rows(columns[at_month], cells[:, wanted], roles, said)
+    if at_period is not None:
+        axes |= _axes_in_rows(columns[at_period], cells[:, wanted], roles, said)
     table = Table(
         cells=cells[keep][:, wanted],
         rows=columns[0].rows[keep],
         columns=np.array(values)[wanted],
-        months=times[0] if head.months is None else head.months.take(wanted),
+        periods=times[0] if head.periods is None else head.periods.take(wanted),
         years=years,
         labels=labels,
         head=head,
@@ -154,17 +154,19 @@ def _unlabelled_sums(
 
 
 def _axes_in_rows(
-    months: CellRange, cells: np.ndarray, roles: Roles, notes: list[str]
+    periods: CellRange, cells: np.ndarray, roles: Roles, notes: list[str]
 ) -> dict[Role, CellRange]:
     """Under the names of places there may be a row for their latitudes, and one for longitudes."""
     axes = {}
-    for i in np.flatnonzero(months.map(lambda c: not is_month(c) and bool(role_by_name(c)))):
-        name, width = as_text(months.cells[i]), cells.shape[1]
-        if (role := role_by_name(name)) and months.rows[i] not in roles.rows:
-            roles.give_rows([months.rows[i]], *role, name)
-            notes.append(f"Row {months.rows[i]}, {quoted(name)}, is no {PERIOD}: it {role.reason}.")
-            rows = np.full(width, months.rows[i])
-            axes[role] = CellRange(months.name, name, cells[i], rows, np.arange(width), down=False)
+    for i in np.flatnonzero(periods.map(lambda c: not is_period(c) and bool(role_by_name(c)))):
+        name, width = as_text(periods.cells[i]), cells.shape[1]
+        if (role := role_by_name(name)) and periods.rows[i] not in roles.rows:
+            roles.give_rows([periods.rows[i]], *role, name)
+            notes.append(
+                f"Row {periods.rows[i]}, {quoted(name)}, is no {PERIOD}: it {role.reason}."
+            )
+            rows = np.full(width, periods.rows[i])
+            axes[role] = CellRange(periods.name, name, cells[i], rows, np.arange(width), down=False)
     return {role: cells for role, cells in axes.items() if role in AXES}
 
 

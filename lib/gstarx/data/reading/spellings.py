@@ -124,15 +124,15 @@ def _arrange(numbers: list[str], month: int, order: str) -> Day | None:
     return (year, month, int(parts.get("d", 0))) if 1 <= int(parts.get("d", 1)) <= last else None
 
 
-def is_month(cell: Cell) -> bool:
-    """Whether it lies in a month, as any date and any stamp does."""
+def is_period(cell: Cell) -> bool:
+    """Whether it names one: a month, a date or a stamp."""
     return bool(possible_dates(cell))
 
 
-def is_surely_month(cell: Cell) -> bool:
-    """A month that could not be a number, as 7, 201907 and 43647 could."""
+def is_surely_period(cell: Cell) -> bool:
+    """A period that could not be a number, as 7, 201907 and 43647 could."""
     plain = not isinstance(cell, Stamp) and re.fullmatch(r"[-+]?\d*[.,．，]?\d*", as_text(cell))
-    return not plain and is_month(cell)
+    return not plain and is_period(cell)
 
 
 def has_year(cell: Cell) -> bool:

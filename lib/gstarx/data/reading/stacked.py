@@ -13,18 +13,18 @@ from gstarx.data.reading.numbers import is_missing, is_number
 from gstarx.data.reading.orientation import Layout, find_layout
 from gstarx.data.reading.spellings import (
     has_year,
-    is_month,
-    is_surely_month,
+    is_period,
+    is_surely_period,
     is_year,
     without_years,
     years_in,
 )
 
 
-def stacked_tables(grid: Grid, month_heading: str | None) -> list[Grid]:
+def stacked_tables(grid: Grid, period_heading: str | None) -> list[Grid]:
     """The grid itself, if it holds one table."""
-    layout = find_layout(grid, month_heading)
-    rows, key = layout.body, layout.first_month
+    layout = find_layout(grid, period_heading)
+    rows, key = layout.body, layout.first_period
     headers = _headers(layout)
     sections = [] if headers else _year_lines(layout)
     if not (headers or sections):
@@ -62,7 +62,7 @@ def stacked_tables(grid: Grid, month_heading: str | None) -> list[Grid]:
 
 def _headers(layout: Layout) -> list[int]:
     """The positions in the body of the rows that head further tables."""
-    key, first = layout.first_month, layout.header[1]
+    key, first = layout.first_period, layout.header[1]
 
     def heads(cells: list[Cell]) -> bool:
         cell = cells[key]
@@ -70,12 +70,12 @@ def _headers(layout: Layout) -> list[int]:
             if cell == first[key] and cells[key:] == first[key:]:
                 return True
             # A further table may have more columns of labels.
-            if not any(map(is_surely_month, cells[key : key + 3 : 2])):
+            if not any(map(is_surely_period, cells[key : key + 3 : 2])):
                 return False
-            # One month alone is a slip among the values, or the date of a footnote.
-            months = sum(map(is_surely_month, cells[key:]))
-            return months > 1 or (cells[:key] == first[:key] and not _holds_figures(cells))
-        if is_month(cell):
+            # One period alone is a slip among the values, or the date of a footnote.
+            periods = sum(map(is_surely_period, cells[key:]))
+            return periods > 1 or (cells[:key] == first[:key] and not _holds_figures(cells))
+        if is_period(cell):
             return False
         alike = folded(cell) == folded(first[key]) or (is_year(cell) and is_year(first[key]))
         names = {folded(other) for other in cells[key + 1 :] if not is_missing(other)}
@@ -98,8 +98,8 @@ def _holds_figures(cells: list[Cell]) -> bool:
 
 
 def _is_data(cells: list[Cell], layout: Layout) -> bool:
-    key = layout.first_month
-    return _holds_figures(cells[key:]) or (not layout.across and is_month(cells[key]))
+    key = layout.first_period
+    return _holds_figures(cells[key:]) or (not layout.across and is_period(cells[key]))
 
 
 def _title_start(rows: list[Row], least: int, header: int, layout: Layout) -> int:
@@ -119,9 +119,9 @@ def _is_year_line(cells: list[Cell]) -> bool:
 
 
 def _lacks_years(layout: Layout) -> bool:
-    key, header = layout.first_month, layout.header[1]
-    months = header[key:] if layout.across else [cells[key] for _, cells in layout.body[:200]]
-    return not any(map(has_year, months)) and not any(cell in vocabulary.YEAR for cell in header)
+    key, header = layout.first_period, layout.header[1]
+    periods = header[key:] if layout.across else [cells[key] for _, cells in layout.body[:200]]
+    return not any(map(has_year, periods)) and not any(cell in vocabulary.YEAR for cell in header)
 
 
 def _year_lines(layout: Layout) -> list[int]:
@@ -143,15 +143,15 @@ def _year_lines(layout: Layout) -> list[int]:
 
 def _only_repeats(layout: Layout, starts: list[int], headers: list[int]) -> bool:
     """Whether one table only repeats its headings, as files that were pasted together do."""
-    rows, key = layout.body, layout.first_month
+    rows, key = layout.body, layout.first_period
     if any(rows[own][1] != layout.header[1] for own in headers):
         return False
     if layout.across:
         return not layout.above and starts == headers
     if starts == headers:
         return True
-    months = [cells[key] for _, cells in rows if is_month(cells[key])]
-    return not _lacks_years(layout) and len(set(months)) == len(months)
+    periods = [cells[key] for _, cells in rows if is_period(cells[key])]
+    return not _lacks_years(layout) and len(set(periods)) == len(periods)
 
 
 def _wording(cells: list[Cell]) -> str:
@@ -184,7 +184,7 @@ def _undated(titles: list[Row]) -> list[Row]:
 
 def _cornered(table: list[Row], layout: Layout) -> list[Row]:
     """A year in the corner of the headings is in the table's name by now."""
-    (number, cells), corner = table[0], layout.first_month - layout.across
+    (number, cells), corner = table[0], layout.first_period - layout.across
     if corner < 0 or not is_year(cells[corner]):
         return table
     heading = "location" if layout.across else "month"

@@ -37,8 +37,8 @@ from gstarx.data.reading.period_names import (
 from gstarx.data.reading.spellings import (
     NO_YEAR,
     has_year,
-    is_month,
-    is_surely_month,
+    is_period,
+    is_surely_period,
     is_year,
     possible_dates,
     year_of,
@@ -91,7 +91,7 @@ def stamp_periods(grid: Grid, options: ReadOptions, notes: list[str]) -> None:
 def _likely_months(grid: Grid, options: ReadOptions) -> Line | None:
     with suppress(InputError):
         layout = find_layout(grid, options.month_column)
-        return Line(grid, len(layout.above), layout.first_month, down=not layout.across)
+        return Line(grid, len(layout.above), layout.first_period, down=not layout.across)
     return None
 
 
@@ -117,8 +117,8 @@ def _short_months(lines: list[Line]) -> Line | None:
 
 def _are_months(line: Line, lines: list[Line]) -> bool:
     """Whether these months or dates are beyond doubt."""
-    months = [cell for cell in line.top if is_month(cell)]
-    sure = [cell for cell in months if is_surely_month(cell) or has_year(cell)]
+    months = [cell for cell in line.top if is_period(cell)]
+    sure = [cell for cell in months if is_surely_period(cell) or has_year(cell)]
     if not sure:
         numbered_on = line.counts and max(line.numbers) > 13
         headed = line.down and line.headed(vocabulary.MONTH)
@@ -176,7 +176,7 @@ def _unit_counted(line: Line) -> str | None:
     """Year after year, 2019.1 to 2019.4 are quarters, and 2019.1 and 2019.2 half-years."""
     if not _packed(line.top[0]):
         return None
-    found = [_packed(cell) for cell in set(line.runs) if is_month(cell)]
+    found = [_packed(cell) for cell in set(line.runs) if is_period(cell)]
     numbers = frozenset(own and own["number"] for own in found)
     units = {frozenset("12"): "half-year", frozenset("1234"): "quarter"}
     return next((unit for own, unit in units.items() if own == numbers and len(found) > 5), None)

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-# Published totals are mistyped or revised in a few months.
-_SHARE_OF_MONTHS = 0.8
+# Published totals are mistyped or revised in a few periods.
+_SHARE_OF_PERIODS = 0.8
 # The leeway of a series that is called a total.
 _ROUGHLY = 0.01
 # The odds against an agreement by chance, for any other.
@@ -73,10 +73,10 @@ class _Search:
         count, values = len(left), self.values[:, left]
         own, anchor, sign = self._anchors(left)
         blocks = np.add.reduceat(values, _spread(len(values), _PROBES + 1)[:-1].tolist() or [0])
-        # One month is seldom spoilt by a slip, and many months seldom tie.
+        # One period is seldom spoilt by a slip, and many periods seldom tie.
         fullest = self.empty[:, left].sum(axis=1).argsort(kind="stable")[:_PROBES]
-        months = np.union1d(_spread(len(values), _PROBES), fullest)
-        probes = np.vstack([values.sum(axis=0), blocks, values[months]])
+        periods = np.union1d(_spread(len(values), _PROBES), fullest)
+        probes = np.vstack([values.sum(axis=0), blocks, values[periods]])
         ends = np.array(
             [
                 _nearest(prefix, prefix[anchor] + sign * probe[own])
@@ -91,7 +91,7 @@ class _Search:
         stop = np.r_[np.maximum(anchor[query], end), np.full(count, count)]
         own = np.r_[own[query], everyone]
 
-        # A sample of the months rules out nearly all of these.
+        # A sample of the periods rules out nearly all of these.
         sample, variances = values[_spread(len(values), _SAMPLE)], self.units[left] ** 2
         variance = _prefix(variances[None])[0]
         leeway = _rounding(np.abs(variance[stop] - variance[start]) + variances[own])
@@ -137,7 +137,7 @@ class _Search:
         possible &= ~(np.isin(first, members := self._members()) & np.isin(second, members))
         first, second = first[possible], second[possible]
         equal = (self.values[:, first] == self.values[:, second]) | self.empty[:, first]
-        equal = (equal | self.empty[:, second]).mean(axis=0) >= _SHARE_OF_MONTHS
+        equal = (equal | self.empty[:, second]).mean(axis=0) >= _SHARE_OF_PERIODS
         found: Sums = {}
         for one, other in zip(first[equal], second[equal], strict=True):
             named = self.marked[one] != self.marked[other]
@@ -148,7 +148,7 @@ class _Search:
         return found
 
     def scattered(self, left: np.ndarray) -> Sums:
-        """Members in any order, as in a sorted list. It takes more months than series."""
+        """Members in any order, as in a sorted list. It takes more periods than series."""
         if len(left) > min(_MOST_SCATTERED, len(self.values) - 4):
             left = np.setdiff1d(np.arange(len(self.units)), self._members())
         left = left[self.values[:, left].any(axis=0)]
@@ -159,7 +159,7 @@ class _Search:
         left, values = left[order], values[:, order]
         leeway = _rounding(np.cumsum(self.units[left] ** 2)) + 1e-6 * np.abs(values).mean(axis=0)
         found: Sums = {}
-        # A mistyped month spoils least squares, so parts of the months are tried too.
+        # A mistyped period spoils least squares, so parts of the periods are tried too.
         parts = min(len(values) // (len(left) + 4), 6)
         for part in [values, *(np.array_split(values, parts) if parts > 1 else [])]:
             unexplained = np.abs(np.diag(np.linalg.qr(part, mode="r")))
@@ -182,9 +182,9 @@ class _Search:
         whole = ~self.empty[:, members].any(axis=1)
 
         def agreeing(leeway: np.ndarray) -> np.ndarray:
-            """No month unless most do. An empty member may be a zero, or unknown."""
+            """No period unless most do. An empty member may be a zero, or unknown."""
             agree = seen & (miss <= leeway)
-            return agree & (agree.sum() >= _SHARE_OF_MONTHS * (agree | (seen & whole)).sum())
+            return agree & (agree.sum() >= _SHARE_OF_PERIODS * (agree | (seen & whole)).sum())
 
         by_name = usual and self.called[own] and not self.called[members].any()
         if by_name and 2 * agreeing(_ROUGHLY * size).sum() > seen.sum():
@@ -199,7 +199,7 @@ class _Search:
         return False
 
 
-def _beyond_chance(total: np.ndarray, parts: np.ndarray, width: float, months: int) -> bool:
+def _beyond_chance(total: np.ndarray, parts: np.ndarray, width: float, periods: int) -> bool:
     """Small counts, and constant or proportional series, come within `width` of a sum by chance.
 
     What the largest member alone leaves unexplained of the total shows how often.
@@ -213,7 +213,7 @@ def _beyond_chance(total: np.ndarray, parts: np.ndarray, width: float, months: i
     spread = float(np.median(np.abs(rest - np.median(rest)))) / 0.27
     if spread < 2 * width:
         return False
-    ways = math.log(math.comb(months, len(total)))
+    ways = math.log(math.comb(periods, len(total)))
     return (len(total) - 2) * math.log(spread / width) - ways >= math.log(_ODDS)
 
 

@@ -13,7 +13,7 @@ from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import Cell, Stamp, as_text
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.period_names import HEADINGS, as_year, number_in, spelt
-from gstarx.data.reading.spellings import is_month
+from gstarx.data.reading.spellings import is_period
 
 TOP, SIDE = 200, 30
 Stamper = Callable[[Cell], Stamp | None]
@@ -126,4 +126,4 @@ def _may_be_period(cell: Cell) -> bool:
     if cell == "" or number_in(cell) is not None:
         return cell != ""
     packed = re.fullmatch(r"(19|20)\d{3,5}", as_text(cell))
-    return bool(packed or is_month(cell) or as_year(cell) or spelt(cell))
+    return bool(packed or is_period(cell) or as_year(cell) or spelt(cell))

@@ -7,7 +7,7 @@ from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import as_text
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.numbers import is_missing, is_number
-from gstarx.data.reading.spellings import is_month, is_year
+from gstarx.data.reading.spellings import is_period, is_year
 from gstarx.errors import InputError
 
 _AXES = [
@@ -24,7 +24,7 @@ def join_split_lines(grid: Grid) -> None:
         filled = [cell for cell in cells if cell != ""]
         label, rest = as_text(filled[0]), " ".join(map(as_text, filled[1:]))
         value = rest[1:].strip()
-        if len(filled) > 3 or not rest.startswith(":") or is_month(filled[0]):
+        if len(filled) > 3 or not rest.startswith(":") or is_period(filled[0]):
             continue
         # Eurostat writes ":" for no value, in rows of data.
         known = label in vocabulary.YEAR and is_year(value)

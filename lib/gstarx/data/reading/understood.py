@@ -19,7 +19,7 @@ class Table:
     cells: np.ndarray
     rows: np.ndarray
     columns: np.ndarray
-    months: CellRange
+    periods: CellRange
     years: CellRange | None
     labels: Labels
     head: Head
@@ -42,7 +42,7 @@ class Table:
             cells=self.cells[keep] if down else self.cells[:, keep],
             rows=self.rows[keep] if down else self.rows,
             columns=self.columns if down else self.columns[keep],
-            months=cut(self.months),
+            periods=cut(self.periods),
             years=cut(self.years) if self.years else None,
             parts=cut(self.parts) if self.parts else None,
             labels=Labels([*map(cut, self.labels.variable)], [*map(cut, self.labels.location)]),
