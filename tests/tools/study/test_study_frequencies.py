@@ -179,3 +179,11 @@ def test_training_ends_on_the_same_row_wherever_the_numbers_start(tmp_path, firs
     study = stored(tmp_path, plan.panel, plan.settings)
     np.testing.assert_array_equal(study.train, panel.iloc[:100])
     assert study.panel.index[0] == first or f"period 1 is {first}" in " ".join(plan.notes)
+
+
+@pytest.mark.parametrize(("length", "steps"), [(36, 4), (60, 8)])
+def test_short_quarterly_data_get_shorter_back_tests(tmp_path, length, steps):
+    plan = plan_study(panel_by("quarter").iloc[:length], [])
+    study = stored(tmp_path, plan.panel, plan.settings)
+    assert study.origins and study.backtest_horizon == steps
+    assert any("back-tests reach" in note for note in plan.notes) == (steps < 8)

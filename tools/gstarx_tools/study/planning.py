@@ -85,6 +85,7 @@ def plan_study(
         }
         if calendar.unit != "month":
             settings |= _for_long_data(train, test, calendar, max(horizon, calendar.horizon))
+            settings |= _for_short_data(train, calendar)
     return Plan(panel, settings, [str(note) for note in notes])
 
 
@@ -105,6 +106,18 @@ def _end_of_training(periods: pd.Index, calendar: gx.Calendar, given: str | None
     if not earliest <= last <= latest:
         raise gx.InputError(f"Training cannot end in {given}. Choose from {earliest} to {latest}.")
     return last
+
+
+def _for_short_data(train: pd.DataFrame, calendar: gx.Calendar) -> dict[str, Any]:
+    """Back-tests that reach less far are better than none."""
+    steps = next((h for h in range(calendar.horizon, 1, -1) if gx.backtest_origins(train, h)), None)
+    if steps in (None, calendar.horizon):
+        return {}
+    warn(
+        f"The data are short, so the back-tests reach {steps} {calendar.units} ahead in place of "
+        f"{calendar.horizon}."
+    )
+    return {"backtest": {"horizon": steps}}
 
 
 def _for_long_data(
