@@ -265,3 +265,9 @@ def test_paths_within_one_week_are_still_working_days():
     assert "5 working days" in repr(total)
     week = total.total(periods=[("2018-01-01", "2018-01-07")])
     np.testing.assert_allclose(week.values[:, 0, 0], paths.values.sum(axis=(1, 2)))
+
+
+def test_a_repair_calls_holiday_windows_by_the_holidays_name():
+    regression = gx.TSR(gx.Trend(), gx.Season(), gx.HolidayWindows("eid_al_fitr", edges=(-14, 14)))
+    repair = gx.Repaired(regression).choose(panel_by("quarter", locations=1))
+    assert repair.candidates["candidate"].str.endswith("season, Eid al-Fitr").any()

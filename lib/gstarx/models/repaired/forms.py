@@ -24,6 +24,7 @@ from gstarx.models.regression.regressors import Intercept, Regressor, Term, Tren
 from gstarx.models.regression.seasons import Fourier, Months, Season
 from gstarx.models.regression.transforms import Scale, difference_polynomial
 from gstarx.models.regression.tsr import TSR
+from gstarx.models.regression.windows import HolidayWindows
 from gstarx.models.repaired.own_lags import recent_lags
 
 _DIFFERENCES = {
@@ -142,6 +143,8 @@ class Form:
         if isinstance(part, HolidayWeeks):
             shifts = ", ".join(f"t{shift:+d}" if shift else "t" for shift in part.shifts)
             return f"{part.calendar.name} ({shifts})"
+        if isinstance(part, HolidayWindows):
+            return part.calendar.name
         if isinstance(part, Intercept) and any(self.differences):
             return "drift"
         if isinstance(part, Fourier):
