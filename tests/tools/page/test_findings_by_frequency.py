@@ -6,7 +6,14 @@ import pytest
 import gstarx as gx
 from frequencies import INDEXES, panel_by
 from gstarx_tools.cli import notes
-from gstarx_tools.page.findings import holiday_peak, hybrids, neighbours, observations, structure
+from gstarx_tools.page.findings import (
+    backtests,
+    holiday_peak,
+    hybrids,
+    neighbours,
+    observations,
+    structure,
+)
 
 
 @pytest.mark.parametrize("unit", ["year", "period"])
@@ -53,3 +60,9 @@ def test_a_gain_that_rounds_to_zero_is_not_among_the_largest():
     scores = pd.DataFrame({"location": ["a", "b"], "relative_rmse": [0.9, 0.9999]})
     (text,) = neighbours.where(scores.assign(model="GSTARX, west", variable="value"))
     assert text.endswith("most for a (−10.0%).")
+
+
+def test_few_back_tested_forecasts_get_a_caution():
+    panel = panel_by("quarter")
+    assert "only 12 forecasts" in backtests.design(panel, ["2018Q4"], 4, listed=False)
+    assert "only" not in backtests.design(panel, ["2015Q4", "2017Q4"], 8, listed=False)

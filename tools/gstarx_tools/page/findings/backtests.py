@@ -11,6 +11,8 @@ from gstarx_tools.page.words import MONTHLY, between, counted, extremes, joined,
 
 # For each level, the coverage in percent that counts as close to it.
 _ACCEPTED = {80: (75, 85), 95: (91, 98)}
+# Among fewer forecasts, a sound 95% interval often holds every one.
+_FEW = 40
 _MEANINGS = {
     "kept": "hold about what they promise",
     "narrow": "are too narrow, and so understate the risk",
@@ -38,10 +40,16 @@ def design(train: pd.DataFrame, origins: Sequence[str], horizon: int, *, listed:
             "backtest.horizon."
         )
     lengths = [len(train.loc[: calendar.period(origin)]) for origin in origins]
+    count = len(origins) * horizon * train.shape[1]
+    caution = (
+        f" That makes only {counted(count, 'forecast')} for each model, so chance has a large "
+        "part in what follows, and most of all in the verdicts on the intervals."
+    )
     return (
         f"Each model forecasts {counted(horizon, calendar.unit)} from {joined(origins)}, with "
         f"{between(lengths, ',d')} {calendar.units} to learn from. The last forecast is for "
         f"{forecast[-1]}, so no test {calendar.unit} is used."
+        + (caution if count < _FEW and calendar.unit != "month" else "")
     )
 
 
