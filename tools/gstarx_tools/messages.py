@@ -10,7 +10,7 @@ import gstarx as gx
 
 # What a panel calls a variable that has no name, and the levels of its columns.
 DEFAULT_VARIABLE, LEVELS = "value", ["variable", "location"]
-HALF_YEARS = "A half-year is named by its first month: 2019-07 runs to the end of 2019."
+HALF_YEARS = "A half-year is named by its start: 2019-07 runs to the end of 2019."
 
 
 def warn(message: str) -> None:

@@ -47,7 +47,7 @@ def test_days_that_every_series_lacks_are_listed_once(capsys):
 def test_the_labels_of_half_years_are_explained(unit):
     panel = panel_by(unit)
     text = observations.data(panel[:-6], panel[-6:], "", "")
-    assert ("named by its first month" in text) == (unit == "half-year")
+    assert ("named by its start" in text) == (unit == "half-year")
 
 
 def test_size_is_not_said_to_matter_without_the_sizes_that_differ():
