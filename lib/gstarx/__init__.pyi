@@ -1,11 +1,9 @@
 from . import plot
-from .analysis.backtesting import Backtest, backtest, backtest_origins
+from .analysis.backtesting import Backtest, backtest
 from .analysis.box_cox import box_cox_lambda, box_cox_profile
 from .analysis.correlation import acf, mccf, mpccf, pacf, sign_schematic
 from .analysis.description import (
     describe,
-    holiday_effects,
-    holiday_profile,
     location_correlations,
     relative_to_level,
     seasonal_profile,
@@ -16,13 +14,15 @@ from .analysis.equations.by_series import equation, equations
 from .analysis.equations.formula import Equation, save_equations
 from .analysis.equations.matrices import matrix_form
 from .analysis.heterogeneity import gini, homogeneity_test
+from .analysis.holiday_description import holiday_effects, holiday_profile
 from .analysis.linearity import terasvirta
 from .analysis.model_ranking import rank_models
 from .analysis.multivariate import breusch_pagan, mahalanobis_normality, portmanteau
 from .analysis.network_comparison import compare_seeds, linear_rivals
+from .analysis.origins import backtest_origins
 from .analysis.panel_forecast import PanelForecast, forecast_panel
 from .analysis.planning_forecasts import forecast_each, holiday_peaks
-from .analysis.records import beyond_record
+from .analysis.record_values import beyond_record
 from .analysis.refitting import fit_each
 from .analysis.repair import fill_gaps, replace_suspect
 from .analysis.scoring import accuracy, mape, mase, predict_test, rmse, score, smape

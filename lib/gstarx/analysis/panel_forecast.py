@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.analysis.records import beyond_record, warn_of_records
+from gstarx.analysis.record_values import beyond_record, warn_of_records
 from gstarx.analysis.repair import beyond_repair, fill_gaps, gaps_of
 from gstarx.analysis.sound_systems import require_independent, require_stable
 from gstarx.analysis.spans import fewest_to_train, within_holiday_dates

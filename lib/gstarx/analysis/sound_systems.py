@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.analysis.records import beyond_record
+from gstarx.analysis.record_values import beyond_record
 from gstarx.data.calendars import MONTHLY
 from gstarx.data.panel import LEVELS, series_name
 from gstarx.errors import InputError, listing

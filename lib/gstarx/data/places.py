@@ -1,6 +1,5 @@
 """Readers of the coordinates of locations, and of the distances between them."""
 
-import math
 import re
 from collections.abc import Container, Sequence
 from itertools import combinations
@@ -12,17 +11,13 @@ import pandas as pd
 from gstarx.data.panel import as_panel, locations_of
 from gstarx.data.reading.cell_range import cell_address
 from gstarx.data.reading.cells import Cell, as_text, folded, quoted
+from gstarx.data.reading.degrees import in_degrees
 from gstarx.data.reading.grid import FileName, read_grid
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing, read_numbers
 from gstarx.data.reading.vocabulary import Words
 from gstarx.errors import InputError, as_list, listing
 
 _AXES = (Words("lat|latitude|lintang|y"), Words("lon|long|lng|longitude|bujur|x"))
-_MOST_DEGREES = (90, 180)
-_PART = r"(\d+(?:[.,]\d+)?) ?"
-# Decimal degrees, or 6°7'32"; a hemisphere in English or Indonesian (LS, BT) may follow.
-_ANGLE = re.compile(rf"([-+]?){_PART}(?:[°o] ?(?:{_PART}['’′] ?(?:{_PART}[\"”′'’]* ?)?)?)?([a-z]*)")
-_SIGNS = ({"": 1, "n": 1, "lu": 1, "s": -1, "ls": -1}, {"": 1, "e": 1, "bt": 1, "w": -1, "bb": -1})
 
 
 def read_coordinates(
@@ -81,20 +76,6 @@ def _as_locations(given: Any) -> list[Any]:
     if given is None or not (names := as_list(given)):
         raise InputError("No location was named. Pass a list of their names, or the panel.")
     return names
-
-
-def in_degrees(cell: Cell, axis: int, where: str) -> float:
-    found, value = _ANGLE.fullmatch(folded(cell).replace("−", "-")), math.inf
-    if found and found[5] in _SIGNS[axis]:
-        parts = [float(part.replace(",", ".")) for part in found.groups("0")[1:4]]
-        sign = -1 if found[1] == "-" else _SIGNS[axis][found[5]]
-        value = sign * (parts[0] + parts[1] / 60 + parts[2] / 3600)
-    if abs(value) > _MOST_DEGREES[axis]:
-        raise InputError(
-            f"{where}: {quoted(cell)} is not a {('latitude', 'longitude')[axis]}. Write degrees, "
-            'such as -6.13, under the headings "latitude" and "longitude".'
-        )
-    return value
 
 
 def read_distances(

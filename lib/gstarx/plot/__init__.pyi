@@ -4,9 +4,10 @@ from .distributions import histogram, qq
 from .fan_chart import forecast
 from .forecasts import components
 from .gains_by_series import gains
+from .holiday_plots import holiday_effects
 from .neighbours import correlations, lag_coefficients, weights
 from .networks import learning_curves, network_sizes, seeds
-from .patterns import box_cox, holiday_effects, season, yearly_totals
+from .patterns import box_cox, season, yearly_totals
 from .scores import accuracy, coverage, ranking
 from .style import use_style
 from .time_series import against_actual, series

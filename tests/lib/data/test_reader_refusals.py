@@ -179,6 +179,6 @@ def test_too_many_series_are_refused_before_the_cells_are_read(read, monkeypatch
     monkeypatch.setattr(limits, "_SLOW_BYTES", 0)
     rows = "".join(f" / 2019-0{month};L{i};1" for i in range(6000) for month in (1, 2))
     assert read("Bulan;Kota;Nilai" + rows, where={"Kota": "L7"}).shape == (2, 1)
-    monkeypatch.delattr("gstarx.data.reading.sources.read_grids")
+    monkeypatch.delattr("gstarx.data.reading.all_tables.read_grids")
     with pytest.raises(gx.InputError, match=r"6,000 series in a\.csv"):
         read("Bulan;Kota;Nilai" + rows)

@@ -10,7 +10,7 @@ from gstarx_tools.page.findings import (
     backtests,
     holiday_peak,
     hybrids,
-    neighbours,
+    neighbour_gains,
     observations,
     structure,
 )
@@ -58,7 +58,7 @@ def test_size_is_not_said_to_matter_without_the_sizes_that_differ():
 
 def test_a_gain_that_rounds_to_zero_is_not_among_the_largest():
     scores = pd.DataFrame({"location": ["a", "b"], "relative_rmse": [0.9, 0.9999]})
-    (text,) = neighbours.where(scores.assign(model="GSTARX, west", variable="value"))
+    (text,) = neighbour_gains.where(scores.assign(model="GSTARX, west", variable="value"))
     assert text.endswith("most for a (−10.0%).")
 
 

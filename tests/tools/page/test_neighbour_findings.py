@@ -5,7 +5,7 @@ import itertools
 import pandas as pd
 
 import gstarx as gx
-from gstarx_tools.page.findings import neighbours
+from gstarx_tools.page.findings import neighbour_gains
 
 DAYS, TEST = gx.Calendar("day"), pd.period_range("2020-01-01", periods=90, freq="D")
 MODELS = ["TSR", "Own lags", "GSTARX, near", "GSTARX, west", "VAR"]
@@ -17,7 +17,7 @@ def verdict(errors, p_value=None, sign=1):
     table = pd.DataFrame(rows, columns=["model", "rival", "percent_change"])
     if p_value:
         table = table.assign(statistic=sign * table["percent_change"], holm_p_value=p_value)
-    return neighbours.verdict(table, pd.DataFrame({"weights": ["near"]}), TEST, DAYS)
+    return neighbour_gains.verdict(table, pd.DataFrame({"weights": ["near"]}), TEST, DAYS)
 
 
 def test_a_clear_gain_does_not_change_the_choice():
@@ -45,7 +45,7 @@ def test_harm_is_named():
 
 def test_rounding_is_no_gain():
     scores = pd.DataFrame({"location": list("abc"), "relative_rmse": [0.9, 1 - 1e-12, 1.05]})
-    assert neighbours.where(scores.assign(model="GSTARX, west", variable="value")) == [
+    assert neighbour_gains.where(scores.assign(model="GSTARX, west", variable="value")) == [
         "With west weights, the neighbours lower the RMSE of 1 of the 3 series, most for a "
         "(−10.0%). They do worst for c (+5.0%) and b (+0.0%)."
     ]
@@ -55,12 +55,14 @@ def test_a_leader_is_named_only_if_the_gap_is_wide():
     pairs = pd.DataFrame({"location": ["east", "west"], "source_location": ["west", "east"]})
     pairs["correlation"] = [0.5, 0.3]
     leads = pd.DataFrame({"lead": {"east": -0.2, "west": 0.2}})
-    text = neighbours.leaders(pairs.assign(limit=0.03), leads, {"upwind": 0.1}, DAYS)
+    text = neighbour_gains.leaders(pairs.assign(limit=0.03), leads, {"upwind": 0.1}, DAYS)
     assert "west correlates at 0.50 with east a day later, and the reverse is 0.30" in text
     assert "west leads most, and east follows most" in text and "0.10 with upwind" in text
-    assert "no location clearly" in neighbours.leaders(pairs.assign(limit=0.2), leads, {}, DAYS)
+    assert "no location clearly" in neighbour_gains.leaders(
+        pairs.assign(limit=0.2), leads, {}, DAYS
+    )
 
 
 def test_suspect_test_values_are_owned_up_to():
-    assert "include 12 suspect or estimated test values" in neighbours.doubtful(12)
-    assert not neighbours.doubtful(0)
+    assert "include 12 suspect or estimated test values" in neighbour_gains.doubtful(12)
+    assert not neighbour_gains.doubtful(0)

@@ -9,10 +9,10 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx_tools.messages import require_choice, series_name
+from gstarx_tools.study.regression_section import build_regression
 from gstarx_tools.study.schemes import SCHEMES
 from gstarx_tools.study.settings import StudySettings
 from gstarx_tools.study.sources import period_of, suspect_cells
-from gstarx_tools.study.specification import build_regression
 
 NO_NEIGHBOURS, NO_POOLING = "GSTARX without neighbours", "Auto without pooling"
 _OWN_LAGS, _FIXED_LAGS = "Own lags by OLS", "Own lags 1, 2, {} by {}"

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gstarx.data.places import in_degrees
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cell_range import CellRange
 from gstarx.data.reading.cells import Cell, folded, quoted
+from gstarx.data.reading.degrees import in_degrees
 from gstarx.data.reading.numbers import is_meant_as_number, is_missing
 from gstarx.data.reading.roles import Role
 from gstarx.errors import InputError, listing

@@ -13,6 +13,7 @@ import pandas as pd
 from gstarx.data.aggregation import AGGREGATES, calendar_named
 from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import DEFAULT_VARIABLE, locations_of, series_name, span_name, variables_of
+from gstarx.data.reading.all_tables import read_sources
 from gstarx.data.reading.assembly import assemble
 from gstarx.data.reading.cells import folded, quoted
 from gstarx.data.reading.frequency import at_frequency, in_periods
@@ -22,7 +23,6 @@ from gstarx.data.reading.missing_codes import MissingCodes
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.records import Records
 from gstarx.data.reading.siblings import told_apart
-from gstarx.data.reading.sources import read_sources
 from gstarx.data.reading.spellings import ORDERS, without_years
 from gstarx.data.reading.steps import PERIOD
 from gstarx.data.reading.subtotals import with_total_roles, without_subtotals

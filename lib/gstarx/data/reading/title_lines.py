@@ -2,9 +2,9 @@
 
 import re
 
-from gstarx.data.places import in_degrees
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import as_text
+from gstarx.data.reading.degrees import in_degrees
 from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.numbers import is_missing, is_number
 from gstarx.data.reading.spellings import is_period, is_year

@@ -76,7 +76,7 @@ class CalendarTerms:
         self.parts = np.concatenate([np.full(sizes.shape[1], part) for part, sizes in groups])
         ends = np.cumsum([sizes.shape[1] for _, sizes in groups])
         self.groups: list[tuple[slice, np.ndarray, np.ndarray]] = [
-            (slice(end - sizes.shape[1], end), sizes, _HEAD_START * ~sizes.any(axis=1))
+            (slice(end - sizes.shape[1], end), sizes, np.where(sizes.any(axis=1), 0.0, _HEAD_START))
             for end, (_, sizes) in zip(ends, groups, strict=True)
             if sizes.size
         ]
