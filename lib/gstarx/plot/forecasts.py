@@ -94,7 +94,8 @@ def _stacked(
     parts: dict[str, pd.DataFrame], title: str, unit: str, ax: Axes | None
 ) -> tuple[style.Canvas, list[Axes]]:
     level, season, holiday = parts.values()
-    title = title or "Level, season and holiday effect, added up in turn"
+    named = "Level, season and holiday effect" if holiday.any(axis=None) else "Level and season"
+    title = title or f"{named}, added up in turn"
     figure, grid = style.series_panels(level, title, unit, level.index, ax)
     time, fill = times(level.index), looks.tint(_COLOURS["holiday"], 0.7)
     for key, axes in grid.items():

@@ -123,6 +123,7 @@ def season(
     else:
         part = "month" if names[0] in MONTH_NAMES else calendar_of(panel.index).unit
     reach, crowded = means.abs().max(axis=None) or 1.0, len(names) > len(MONTH_NAMES)
+    coarse = unit == "percent" and reach >= 5
     if crowded:
         means.columns = [str(place) if place % 4 == 1 else "" for place in means.columns]
     else:
@@ -132,7 +133,7 @@ def season(
         f"Each {part} against the {cycle} around it, in {unit}" if title is None else title,
         heatmaps.Scale(f"Against the surrounding {cycle}, {unit}", -reach, reach),
         part.capitalize(),
-        texts=None if crowded else heatmaps.written(means, "z.0f" if unit == "percent" else "z.1f"),
+        texts=None if crowded else heatmaps.written(means, "z.0f" if coarse else "z.1f"),
         ax=ax,
     )
 

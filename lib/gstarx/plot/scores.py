@@ -219,6 +219,8 @@ def _lines(scores: pd.DataFrame, by: str, score: str, title: str, ax: Axes | Non
         )
         # seaborn takes `dashes` for an option of its own.
         axes.lines[-1].set(**look)
+        if name.endswith(", one step ahead"):
+            axes.lines[-1].set_linestyle("-")
     if by == "horizon":
         steps = MaxNLocator(12, integer=True, steps=[1, 2, 3, 6, 10], min_n_ticks=1)
         axes.xaxis.set_major_locator(steps)

@@ -109,7 +109,7 @@ def test_a_lead_lasts_only_if_it_holds_from_every_origin():
     assert "single origin" in backtests.winners_by_origin(winners[::2], PAST)
 
 
-@pytest.mark.parametrize(("updated", "meaning"), [(12.0, "is the price"), (30.0, "costs nothing")])
+@pytest.mark.parametrize(("updated", "meaning"), [(12.0, "is the price"), (30.0, "show no gain")])
 def test_updating_is_judged_on_the_later_horizons(updated, meaning):
     scores = pd.DataFrame({"protocol": ["multi_step"] * 2 + ["one_step"] * 2, "model": "A"})
     scores = scores.assign(horizon=[1, 2] * 2, smape=[10.0, 30.0, 10.0, updated])
@@ -234,7 +234,9 @@ def test_the_two_periods_are_reconciled():
 def test_the_advice_names_the_rivals_that_may_be_as_good():
     leads = contrasts(("A", "B", -1, 0.5, "could be chance"), ("A", "C", -9, 0.01, "better"))
     plan, _ = advice.to_forecast(both(ranking(A=10.0, B=11.0, C=19.0)), leads, PAST)
-    assert plan.startswith(f"To plan months ahead, use A. In {PAST}, many steps ahead")
+    assert plan.startswith(
+        f"To plan months ahead, the back-tests favour A. In {PAST}, many steps ahead"
+    )
     assert "Its lead over B could be chance" in plan
     assert advice.caveat(leads) == "" and "Chapter 9" in advice.caveat(leads.assign(model="Auto"))
 

@@ -148,7 +148,9 @@ def test_a_lead_is_named_only_beyond_the_limit():
         "Furthest ahead: B. Furthest behind: A. B has a correlation of 0.50 with A a week later; "
         "the other way round it is 0.20."
     )
-    assert observations.leads(leads, lagged.assign(limit=0.4), weeks).startswith("No location")
+    assert observations.leads(leads, lagged.assign(limit=0.4), weeks).endswith(
+        "no location clearly leads."
+    )
     assert not observations.leads(leads[:0], lagged, weeks)
 
 

@@ -115,11 +115,12 @@ def test_a_recent_event_brings_a_caution():
     )
     text = structure.disturbances(events, PANEL.index[-1], "t")
     assert "The clearest is the outlier of −96.0 t for A in 2018-02." in text
-    assert "The last six months hold 1 event." in text
+    assert "The last six months hold 1 event: the level shift of B in 2018-09." in text
     assert "last six" not in structure.disturbances(events.iloc[:1], PANEL.index[-1], "t")
 
 
 def test_recent_events_are_found_by_position_and_not_by_their_text():
     events = pd.DataFrame({"period": ["99", "9", "101"], "kind": "missing", "t_value": np.nan})
+    events = events.assign(variable="value", location="A")
     text = structure.disturbances(events, 102, "t", gx.Calendar("period"))
-    assert "3 missing periods" in text and "The last 5 periods hold 2 events." in text
+    assert "3 missing periods" in text and "The last 5 periods hold 2 events: " in text

@@ -9,13 +9,15 @@ from uuid import uuid4
 
 import pandas as pd
 from IPython.display import display
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from PIL import Image
 
 from gstarx_tools.page import tables
 
 _DPI, _SCREEN_DPI = 160, 120
-_COLOURS = 48
+# A heat map's shades carry its values, so it gets the whole palette.
+_COLOURS, _SHADES = 64, 256
 # As in pandas, for a table that the chapter has not named.
 _MOST_ROWS = 60
 
@@ -84,6 +86,7 @@ def _png(figure: Figure) -> bytes:
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="png", dpi=_DPI, pil_kwargs={"compress_level": 0})
     image = Image.open(full).convert("RGB")
-    paletted = image.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    colours = _SHADES if figure.findobj(QuadMesh) else _COLOURS
+    paletted = image.quantize(colours, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     paletted.save(small, format="png", optimize=True, dpi=(_DPI, _DPI))
     return small.getvalue()

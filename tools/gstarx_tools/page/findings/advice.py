@@ -21,8 +21,9 @@ def to_forecast(
     for protocol, use in _USES.items():
         smape, rivals = rankings[protocol]["smape"], leads[leads["protocol"] == protocol]
         paragraphs.append(
-            f"{use.format(calendar.unit)}, use {smape.index[0]}. {opening(where, protocol)}, its "
-            f"sMAPE is {number(smape.iloc[0])}%{against_rivals(smape)}. "
+            f"{use.format(calendar.unit)}, the back-tests favour {smape.index[0]}. "
+            f"{opening(where, protocol)}, its sMAPE is "
+            f"{number(smape.iloc[0])}%{against_rivals(smape)}. "
             + (answers.lead(rivals) if len(rivals) else "No other model could be fitted.")
         )
     return paragraphs

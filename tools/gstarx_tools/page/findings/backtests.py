@@ -108,7 +108,7 @@ def updating(by_horizon: pd.DataFrame, model: str, calendar: gx.Calendar = MONTH
     if ahead != updated and later["one_step"].mean() < later["multi_step"].mean():
         meaning = "That gap is the price of committing early."
     else:
-        meaning = f"So in these {calendar.units} committing early costs nothing."
+        meaning = f"These {calendar.units} show no gain from updating, which may be chance."
     return (
         f"From {calendar.unit} {later.index[0]} of the back-tests on, {model} is off by {ahead}% "
         f"when it forecasts from the origin, and by {updated}% when it is updated every "

@@ -110,7 +110,10 @@ def caution(far: pd.DataFrame | None, variable: Hashable, periods: Iterable[obje
 
 
 def records(far: pd.DataFrame, unit: str) -> list[str]:
-    """From `gx.beyond_record`, by model: Auto's furthest forecast of each series, then the rest."""
+    """From `gx.beyond_record`, by model: Auto's furthest forecast of each series, then the rest.
+
+    The record itself is an observation, which not every study may publish.
+    """
     if far.empty:
         return ["No model's forecast lies far outside the record of its series."]
     of_auto, time, sentences = far["model"] == "Auto", time_of(far), []
@@ -119,13 +122,14 @@ def records(far: pd.DataFrame, unit: str) -> list[str]:
         kind = "high" if row["forecast"] > row["record"] else "low"
         sentences.append(
             f"Auto forecasts {amount(row['forecast'], unit)} for {label(key)} in {row[time]}, "
-            f"against a record {kind} of {number(row['record'])} in {row[f'record_{time}']}."
+            f"far beyond the record {kind} that it set in {row[f'record_{time}']}."
         )
     if not of_auto.all():
         others = far[~of_auto]
         series = dict.fromkeys(map(label, zip(others["variable"], others["location"], strict=True)))
         sentences.append(
-            f"The table has {counted(len(others), 'forecast')} of "
+            f"The table {'also has' if of_auto.any() else 'has'} "
+            f"{counted(len(others), 'forecast')} of "
             f"{joined(others['model'].unique())}, for {listing(series)}."
         )
     return sentences

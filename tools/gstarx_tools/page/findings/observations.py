@@ -275,7 +275,10 @@ def leads(table: pd.DataFrame, lagged: pd.DataFrame, calendar: gx.Calendar) -> s
     # The limit of a difference between two correlations.
     leader, limit = table["lead"].round(10).idxmax(), 2**0.5 * lagged["limit"].max()
     if table.at[leader, "lead"] <= limit:
-        return f"No location leads by more than {limit:.2f}, which chance alone can give."
+        return (
+            f"The largest lead is {table.at[leader, 'lead']:.2f}. Chance alone can give "
+            f"{limit:.2f}, so no location clearly leads."
+        )
     rivals = table.loc[leader[0], "lead"].round(10).sort_values(ascending=False, kind="stable")
     ends = min(len(rivals) // 2, 3)
     first, last = rivals.index[0], rivals.index[-1]

@@ -3,7 +3,7 @@
 import pandas as pd
 
 import gstarx as gx
-from gstarx_tools.messages import LEVELS
+from gstarx_tools.messages import LEVELS, listing
 from gstarx_tools.page.words import MONTHLY, amount, between, counted, joined, label
 
 
@@ -60,11 +60,15 @@ def disturbances(
             f"{label(clearest)} in {clearest[calendar.column]}."
         )
     near = calendar.horizon // 2
-    if recent := len(_latest(events, last, near, calendar)):
+    if len(recent := _latest(events, last, near, calendar)):
         when = "six months" if calendar == MONTHLY else counted(near, calendar.unit)
+        named = listing(
+            f"the {row['kind'].replace('missing', 'gap')} of {label(row)} in {row[calendar.column]}"
+            for _, row in recent.iterrows()
+        )
         text += (
-            f" The last {when} hold {counted(recent, 'event')}. So near the end, a passing "
-            "disturbance is hard to tell from a lasting one: check the cause before relying on "
-            "the forecasts of such a series."
+            f" The last {when} hold {counted(len(recent), 'event')}: {named}. So near the end, a "
+            "passing disturbance is hard to tell from a lasting one, and a level shift moves every "
+            "forecast of its series. Check the cause before relying on those."
         )
     return text
