@@ -107,7 +107,7 @@ def _in_results(
     models = {row.get("model", ""), row.get("rival", "")}
     if (name, column) == ("arimax_bootstrap", "bootstrap_p_value"):
         return ARIMA_BOOTSTRAP
-    if column == "holm_p_value":
+    if (name, column) == ("significance", "holm_p_value"):
         return DERIVED
     if models & networks:
         return _of_network(name, row, column)

@@ -107,7 +107,8 @@ def _promising_orders(
     def unexplained(terms: Sequence[tuple[str, int]]) -> float:
         slopes = np.column_stack([np.r_[np.zeros(lag), sources[s][:-lag]] for s, lag in terms])
         residuals = innovations - slopes @ np.linalg.lstsq(slopes, innovations)[0]
-        return residuals @ residuals
+        # After AR(1), a second AR lag and an MA lag tie exactly. Noise must not part them.
+        return round(residuals @ residuals / (innovations @ innovations), 9)
 
     present = [(side, lag) for side in sources for lag in order._lags[side]]
     absent = [
