@@ -7,15 +7,9 @@ from gstarx.data.reading.cells import Cell, folded, quoted
 from gstarx.errors import InputError
 
 _MOST_DEGREES = (90, 180)
-
-
 _PART = r"(\d+(?:[.,]\d+)?) ?"
-
-
 # Decimal degrees, or 6°7'32"; a hemisphere in English or Indonesian (LS, BT) may follow.
 _ANGLE = re.compile(rf"([-+]?){_PART}(?:[°o] ?(?:{_PART}['’′] ?(?:{_PART}[\"”′'’]* ?)?)?)?([a-z]*)")
-
-
 _SIGNS = ({"": 1, "n": 1, "lu": 1, "s": -1, "ls": -1}, {"": 1, "e": 1, "bt": 1, "w": -1, "bb": -1})
 
 

@@ -11,6 +11,8 @@ from gstarx.models.arima.arma_process import UNIT_ROOT, roots_beyond
 from gstarx.models.arima.order import ARIMAOrder
 
 _STEP = 1e-4
+# A long sample's deviance is large, so its rounding would show in a step shorter than need be.
+_SHORTER, _FINER, _LONG = (1, 30), (1, 3, 10, 30), 1000
 # Converged: the next Newton step would be under a thousandth of a standard error.
 _DECREMENT = 1e-6
 _NEWTON_STEPS = 40
@@ -39,6 +41,7 @@ def minimise(
     start = residuals(point)
     assert start is not None
     periods, unit = len(start), np.linalg.norm(start)
+    sizes = [_STEP / divisor for divisor in (_FINER if periods > _LONG else _SHORTER)]
 
     def deviance(candidate: np.ndarray) -> float:
         errors = residuals(candidate)
@@ -55,7 +58,7 @@ def minimise(
         with np.errstate(all="ignore"):
             options = {"ftol": 1e-10, "factor": first_step, "full_output": True}
             near = optimize.leastsq(guarded, np.append(start, 0.0), **options)[0][:-1]
-            return near, _newton(deviance, near)
+            return near, _newton(deviance, near, sizes)
 
     if not len(point):
         return Optimum(point, np.zeros((0, 0)), deviance(point))
@@ -89,9 +92,11 @@ def _is_invertible(optimum: Optimum | None, order: ARIMAOrder) -> bool:
     return optimum is not None and roots_beyond(order._polynomials(optimum.point)[1], UNIT_ROOT)
 
 
-def _newton(deviance: Callable[[np.ndarray], float], point: np.ndarray) -> Optimum | None:
+def _newton(
+    deviance: Callable[[np.ndarray], float], point: np.ndarray, sizes: list[float]
+) -> Optimum | None:
     for _ in range(_NEWTON_STEPS):
-        value, gradient, hessian = _derivatives(deviance, point)
+        value, gradient, hessian = _derivatives(deviance, point, sizes)
         if not np.isfinite(hessian).all():
             return None
         eigenvalues, eigenvectors = np.linalg.eigh(hessian)
@@ -110,12 +115,12 @@ def _newton(deviance: Callable[[np.ndarray], float], point: np.ndarray) -> Optim
 
 
 def _derivatives(
-    function: Callable[[np.ndarray], float], point: np.ndarray
+    function: Callable[[np.ndarray], float], point: np.ndarray, sizes: list[float]
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """The value, the gradient and the Hessian, by central differences."""
     value = function(point)
     # Near a unit root the usual step would leave the stationary region.
-    for size in (_STEP, _STEP / 30):
+    for size in sizes:
         steps = size * np.eye(len(point))
         up, down = (np.array([function(point + sign * s) for s in steps]) for sign in (1, -1))
         second_differences = up + down - 2 * value
