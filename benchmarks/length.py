@@ -60,27 +60,12 @@ def _tenfold(name: str, days: int, _: Path) -> Row:
     return timing | {"peak_mb": peak_mb(), "note": note}
 
 
-def _large(name: str, _: Path) -> Row:
-    fitting, seconds, allocated = _cost(_MODELS[name], _repeated(10_957, 100), runs=1)
-    note = (
-        f"Irish wind data, repeated; the fit alone takes {fitting:.3g} seconds; "
-        f"{allocated:.0f} MB allocated"
-    )
-    return {"seconds": seconds, "peak_mb": peak_mb(), "note": note}
-
-
 TASKS = [
-    *(
-        CommandTask(
-            f"Length: {name}, 12 series of {days} days",
-            partial(_tenfold, name, days),
-            f"itself on {days // _TIMES} days",
-        )
-        # Auto learns from 15 years at most, so only a shorter pair shows how its cost grows.
-        for name, days in (("GSTARX", 65_740), ("Auto", 65_740), ("Auto", 5470))
-    ),
-    *(
-        CommandTask(f"Length: {name}, 100 series of 30 years", partial(_large, name))
-        for name in _MODELS
-    ),
+    CommandTask(
+        f"Length: {name}, 12 series of {days} days",
+        partial(_tenfold, name, days),
+        f"itself on {days // _TIMES} days",
+    )
+    # Auto learns from 15 years at most, so only a shorter pair shows how its cost grows.
+    for name, days in (("GSTARX", 65_740), ("Auto", 65_740), ("Auto", 5470))
 ]
