@@ -137,7 +137,7 @@ def test_the_pipeline_runs_it_on_one_series_without_a_holiday(project, monkeypat
         )
         page = notebook.run(*(cell for tags, cell in others if "stored" not in tags)).html
     assert "no series has a neighbour" in page
-    assert ("To plan months ahead, use" in page) == (origins != "[]")
+    assert ("To plan months ahead, the back-tests favour" in page) == (origins != "[]")
     assert ("params.yaml lists no origin" in page) == (origins == "[]")
     assert not re.search(r"\b(nan|NaN|inf)\b", page)
     write_metrics(project / "stage" / "report")

@@ -101,5 +101,5 @@ def test_the_comparison_has_the_studys_controls_and_its_unit(run, unit, tmp_path
     names, text = run("06_comparison", panel, backtest={"origins": [str(panel.index[-26])]})
     assert names["backtest_models"] == load_study(tmp_path, "own").backtest_models
     assert ("Own lags 1, 2, 4 by OLS" in names["backtest_models"]) == (unit == "quarter")
-    assert f"To forecast the next {unit}, use" in text
+    assert f"To forecast the next {unit}, the back-tests favour" in text
     assert names["long_tests"].empty
