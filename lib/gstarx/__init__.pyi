@@ -22,10 +22,12 @@ from .analysis.network_comparison import compare_seeds, linear_rivals
 from .analysis.origins import backtest_origins
 from .analysis.panel_forecast import PanelForecast, forecast_panel
 from .analysis.planning_forecasts import forecast_each, holiday_peaks
+from .analysis.prediction_tables import accuracy, predict_test
+from .analysis.prewhitening import prewhitened_ccf, suggest_lags
 from .analysis.record_values import beyond_record
 from .analysis.refitting import fit_each
 from .analysis.repair import fill_gaps, replace_suspect
-from .analysis.scoring import accuracy, mape, mase, predict_test, rmse, score, smape
+from .analysis.scoring import mape, mase, rmse, score, smape
 from .analysis.screening import screen
 from .analysis.significance import diebold_mariano
 from .analysis.simes import simes_test
@@ -77,6 +79,7 @@ from .models.paths import Paths
 from .models.registry import MODELS, ModelInfo
 from .models.regression.exogenous import Exogenous
 from .models.regression.holiday_weeks import HolidayWeeks
+from .models.regression.interventions import Pulse, Step
 from .models.regression.regimes import Regimes
 from .models.regression.regression_fit import RegressionFit
 from .models.regression.regressors import Intercept, Regressor, Trend
@@ -143,6 +146,7 @@ __all__ = [
     "PanelForecast",
     "Paths",
     "Power",
+    "Pulse",
     "Reading",
     "Regimes",
     "RegressionFit",
@@ -153,6 +157,7 @@ __all__ = [
     "SeasonalNaive",
     "Selection",
     "SpaceTimeFit",
+    "Step",
     "Training",
     "Trend",
     "Uniform",
@@ -214,6 +219,7 @@ __all__ = [
     "plot",
     "portmanteau",
     "predict_test",
+    "prewhitened_ccf",
     "rank_models",
     "read_bank_file",
     "read_coordinates",
@@ -236,6 +242,7 @@ __all__ = [
     "space_time_options",
     "split",
     "stepwise",
+    "suggest_lags",
     "system_tests",
     "terasvirta",
     "to_long",

@@ -8,8 +8,8 @@ import pandas as pd
 
 from gstarx.analysis.losses import cell_losses, near_holidays, positions, warn_of_missing_scales
 from gstarx.analysis.origins import backtest_origins
+from gstarx.analysis.prediction_tables import PROTOCOLS
 from gstarx.analysis.refitting import predict_from_origins, prediction_keys
-from gstarx.analysis.scoring import PROTOCOLS
 from gstarx.analysis.significance import contrast_table, paired_tests
 from gstarx.data.calendars import calendar_of
 from gstarx.data.holiday import Holiday

@@ -1,31 +1,22 @@
-"""Forecast errors. Predictions are matched to observations by period and series.
+"""Measures of error. Predictions are matched to observations by period and series.
 
 Empty cells of the observations are not scored, nor are the periods before a series' first
 prediction.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
-from gstarx.data.calendars import Calendar, calendar_of, time_column
-from gstarx.data.long_form import from_long, require_table, to_long
+from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.masks import as_mask
 from gstarx.data.panel import (
-    LEVELS,
     as_panel,
     as_panel_beside,
     on_calendar,
     series_name,
     span_name,
 )
-from gstarx.data.periods import as_periods
-from gstarx.errors import InputError, listing, require_count, warn
-from gstarx.models.base import Fit
-from gstarx.models.estimate_tables import join_tables
-
-PROTOCOLS = ("one_step", "multi_step")
+from gstarx.errors import InputError, listing, warn
 
 
 def rmse(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
@@ -228,114 +219,6 @@ def score(
         predicted = predicted[actual.columns]
     scores = [_rmse(actual, predicted), _smape(actual, predicted), _mase(actual, predicted, train)]
     return pd.concat(scores, axis=1).reset_index()
-
-
-def predict_test(
-    fits: Mapping[str, Fit], test: pd.DataFrame, *, horizon: int | None = None
-) -> pd.DataFrame:
-    """Predict the test periods with several fits, one step ahead and many steps ahead.
-
-    Under the protocol "one_step" each period is predicted from the observations before it, with
-    fixed parameters. Under "multi_step" all are forecast from the end of training. Unlike in
-    `backtest`, predictions are not cut off at zero.
-
-    Parameters
-    ----------
-    fits : mapping of str to Fit
-        Fitted models, by the names to report them by.
-    test : DataFrame
-        A panel of the periods that follow the training periods.
-    horizon : int, optional
-        Forecast only the first so many test periods many steps ahead; by default all.
-
-    Returns
-    -------
-    DataFrame
-        Columns: model, protocol, month (or period), variable, location, prediction. `accuracy`
-        scores it.
-
-    Examples
-    --------
-    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
-    >>> fits = {"naive": gx.SeasonalNaive().fit(train)}
-    >>> gx.predict_test(fits, test).head(2)
-       model  protocol    month  variable        location  prediction
-    0  naive  one_step  2018-01  Arrivals  Soekarno-Hatta     14747.0
-    1  naive  one_step  2018-02  Arrivals  Soekarno-Hatta     17081.0
-    """
-    named = fits if isinstance(fits, Mapping) else {}
-    if not named or not all(isinstance(fit, Fit) for fit in named.values()):
-        raise InputError('fits maps names to fitted models, as in {"TSR": model.fit(train)}.')
-    tables, limit = [], None if horizon is None else require_count("horizon", horizon)
-    for name, fit in fits.items():
-        one_step = fit.one_step(test)
-        predicted = {"one_step": one_step, "multi_step": fit.forecast(len(one_step.iloc[:limit]))}
-        for protocol, panel in predicted.items():
-            tables.append(to_long(panel, "prediction").assign(model=name, protocol=protocol))
-    return join_tables(table[_prediction_columns(table)] for table in tables)
-
-
-def accuracy(
-    predictions: pd.DataFrame,
-    test: pd.DataFrame,
-    train: pd.DataFrame,
-    *,
-    exclude: pd.DataFrame | None = None,
-) -> pd.DataFrame:
-    """Score a table of predictions, for each model, protocol and series.
-
-    Parameters
-    ----------
-    predictions : DataFrame
-        As from `predict_test`: model, protocol, month (or period), variable, location, prediction.
-    test : DataFrame
-        The observations of the predicted periods. Empty cells are not scored.
-    train : DataFrame
-        The training periods, which give MASE its scale.
-    exclude : DataFrame of bool, optional
-        True in the cells that do not count. A series with no other cell gets no row.
-
-    Returns
-    -------
-    DataFrame
-        Columns: model, protocol, variable, location, rmse, smape, mase.
-
-    Examples
-    --------
-    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
-    >>> fits = {"TSR": gx.TSR(gx.Months()).fit(train), "GSTAR": gx.GSTAR(lags=1).fit(train)}
-    >>> table = gx.accuracy(gx.predict_test(fits, test), test, train)
-    >>> table.pivot_table("smape", "model", "protocol").round(1)
-    protocol  multi_step  one_step
-    model
-    GSTAR           19.2      17.9
-    TSR             16.2      16.2
-    """
-    require_table(predictions, _prediction_columns(predictions), "Pass the result of predict_test.")
-    if predictions.empty:
-        raise InputError("The table of predictions has no rows. Pass some to be scored.")
-    train = as_panel(train, gaps=True)
-    calendar = calendar_of(train.index)
-    test, predictions = on_calendar(test, calendar), with_periods(predictions, calendar)
-    return join_tables(
-        score(test, from_long(rows, "prediction"), train, exclude=exclude).assign(
-            model=model, protocol=protocol
-        )
-        for (model, protocol), rows in predictions.groupby(["model", "protocol"], sort=False)
-    )[["model", "protocol", "variable", "location", "rmse", "smape", "mase"]]
-
-
-def _prediction_columns(table: pd.DataFrame) -> list[str]:
-    return ["model", "protocol", time_column(table), *LEVELS, "prediction"]
-
-
-def with_periods(table: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
-    """A table with its periods read, each once. Only the calendar tells if 2019 is a year."""
-    if (time := time_column(table)) not in table:
-        return table
-    codes, labels = table[time].factorize(use_na_sentinel=False)
-    periods = as_periods(labels.rename(time), calendar)
-    return table.drop(columns=time).assign(**{calendar.column: periods[codes]})
 
 
 def _aligned(
