@@ -41,6 +41,7 @@ lab: install
 
 bench: .venv-bench/installed
 	.venv-bench/bin/python -m benchmarks
+	.venv-bench/bin/python -m benchmarks.accuracy
 
 .venv/installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "gstarx needs Python 3.11 or later. Name one: make PYTHON=python3.12")'

@@ -9,16 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pandas as pd
 
-from benchmarks import (
-    commands,
-    competitions,
-    forecasts,
-    growth,
-    length,
-    linear,
-    long_seasons,
-    networks,
-)
+from benchmarks import commands, forecasts, growth, length, linear, long_seasons, networks
 from benchmarks.task import PROJECT, Task
 from benchmarks.timing import measure
 
@@ -26,7 +17,6 @@ TASKS: list[Task | commands.CommandTask] = [
     *linear.TASKS,
     *networks.TASKS,
     *forecasts.TASKS,
-    *competitions.TASKS,
     *long_seasons.TASKS,
     *commands.TASKS,
     *growth.TASKS,

@@ -15,7 +15,7 @@ from gstarx_tools.run.processor import same_processor
 
 _FOLDERS = ("data/raw", "docs", "lib", "tools", "notebooks", "reports")
 _FILES = (".dvc/config", ".dvcignore", "data/processed/README.md")
-_NOT_FROM_THE_PIPELINE = ("reports/benchmarks.csv",)
+_NOT_FROM_THE_PIPELINE = ("reports/accuracy.csv", "reports/benchmarks.csv")
 _MOST_LINES = 20
 
 
