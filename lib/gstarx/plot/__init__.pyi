@@ -1,5 +1,6 @@
 from .architectures import architecture
 from .correlograms import acf, correlogram, mccf, mpccf, pacf
+from .cross_correlations import prewhitened_ccf
 from .distributions import histogram, qq
 from .fan_chart import forecast
 from .forecasts import components
@@ -32,6 +33,7 @@ __all__ = [
     "mpccf",
     "network_sizes",
     "pacf",
+    "prewhitened_ccf",
     "qq",
     "ranking",
     "season",

@@ -242,7 +242,7 @@ def stems(axes: Axes, rows: pd.DataFrame, calendar: Calendar | None) -> None:
     limit, name = rows["limit"].to_numpy(), _limit_name(rows)
     beyond = rows["correlation"].abs() > limit
     band: dict[str, Any] = {"color": looks.PALE, "lw": 0, "label": f"±{name}", "zorder": 0}
-    if "bias" in rows:
+    if _has_own_limits(rows):
         edges = np.add.outer(rows["lag"].to_numpy(), [-0.5, 0.5]).ravel()
         axes.fill_between(edges, -limit.repeat(2), limit.repeat(2), **band)
     else:
@@ -253,12 +253,17 @@ def stems(axes: Axes, rows: pd.DataFrame, calendar: Calendar | None) -> None:
     if beyond.any():
         ends = rows["lag"][beyond], rows["correlation"][beyond]
         axes.plot(*ends, "o", color=looks.RED, ms=3, label=f"Beyond ±{name}")
-    lags = _round_lags(rows["lag"].max(), calendar)
+    lags = _round_lags(rows["lag"].max(), calendar, first=min(rows["lag"].min(), 1))
     axes.set_xticks(lags, map(str, lags))
 
 
+def _has_own_limits(table: pd.DataFrame) -> bool:
+    """Limits that allow for a regression change with the lag."""
+    return "bias" in table or "regressor" in table
+
+
 def _limit_name(table: pd.DataFrame) -> str:
-    return "95% limit" if "bias" in table else "2/√n"
+    return "95% limit" if _has_own_limits(table) else "2/√n"
 
 
 def _with_one_limit(table: pd.DataFrame) -> tuple[pd.DataFrame, heatmaps.Limit]:
@@ -269,7 +274,7 @@ def _with_one_limit(table: pd.DataFrame) -> tuple[pd.DataFrame, heatmaps.Limit]:
     return table.assign(correlation=shades), (_limit_name(table), limit)
 
 
-def _round_lags(longest: int, calendar: Calendar | None) -> list[int]:
+def _round_lags(longest: int, calendar: Calendar | None, first: int = 1) -> list[int]:
     """Few enough to read, and with the seasonal lags among them."""
     stride = _STRIDES.get(calendar.unit) if calendar else None
     if longest <= 6:
@@ -278,7 +283,7 @@ def _round_lags(longest: int, calendar: Calendar | None) -> list[int]:
         step = stride * 2 ** max(0, math.ceil(math.log2(longest / stride / 8)))
     else:
         step = 3 if longest <= 12 else 6 * math.ceil(longest / 48)
-    return sorted({1, *range(step, longest + 1, step)})
+    return sorted({first, *range(step, longest + 1, step)})
 
 
 def _is_table(data: object, design: Regressors | None = None) -> bool:
