@@ -1,7 +1,9 @@
 """The roles of a table's columns and rows, put into words."""
 
+import re
+
 from gstarx.data.reading.cell_range import CellRange
-from gstarx.data.reading.cells import as_text, column_letters, folded
+from gstarx.data.reading.cells import as_text, column_letters, folded, quoted
 from gstarx.data.reading.columns import CONSTANT
 from gstarx.data.reading.coordinates import AXES
 from gstarx.data.reading.helper_series import DUMMY
@@ -13,6 +15,7 @@ from gstarx.data.reading.understood import Table
 from gstarx.errors import listing
 
 _CHOOSES, NOT_ASKED = "chooses the rows (--where)", "is not named by --value-column"
+_MOST_OFFERED = 6
 
 
 def account(
@@ -73,25 +76,36 @@ def account(
         ]
         why = "; ".join(reasons) if len(letters) > 1 else _it(len(rest), unused[rest[0]])
         notes.append(f"Left out {listing({columns[j].title: None for j in rest})}: {why}.")
-    return notes + on_helpers([column.title for column in columns], constant, {}) + told
+    return notes + on_helpers([(c.title, c.heading) for c in columns], constant, {}) + told
 
 
-def on_helpers(titles: list[str], helpers: dict[int, Role], doubts: dict[int, Role]) -> list[str]:
+def on_helpers(
+    parts: list[tuple[str, str]], helpers: dict[int, Role], doubts: dict[int, Role]
+) -> list[str]:
+    """Each of the `parts` is a title for the message, and the name that a flag would take."""
     notes = []
     for role in dict.fromkeys(helpers.values()):
-        alike = [titles[i] for i in helpers if helpers[i] == role]
+        alike = [parts[i] for i in helpers if helpers[i] == role]
         notes.append(
-            f"Left out {listing(alike)}: {_it(len(alike), role)}. "
-            + ("For a holiday's effect, give --holiday. " if role == DUMMY else "")
+            f"Left out {listing(title for title, _ in alike)}: {_it(len(alike), role)}. "
+            + (f"{_offer(alike)}For a holiday's effect, give --holiday. " if role == DUMMY else "")
             + "To read it as a series, name it with --value-column."
         )
     for role in dict.fromkeys(doubts.values()):
-        alike = [titles[i] for i in doubts if doubts[i] == role]
+        alike = [parts[i] for i in doubts if doubts[i] == role]
         notes.append(
-            f"Kept {listing(alike)}, though it looks as if {_it(len(alike), role)}. If so, "
-            "name the real series with --value-column."
+            f"Kept {listing(title for title, _ in alike)}, though it looks as if "
+            f"{_it(len(alike), role)}. If so, name the real series with --value-column."
+            + (f" {_offer(alike)}".rstrip() if role == DUMMY else "")
         )
     return notes
+
+
+def _offer(parts: list[tuple[str, str]]) -> str:
+    names = [name if re.fullmatch(r"\w+", name) else quoted(name) for _, name in parts if name]
+    flags = " ".join(f"--regressor {name}" for name in names[:_MOST_OFFERED])
+    more = " and so on" if len(names) > _MOST_OFFERED else ""
+    return f"To let it explain the series, give {flags}{more}. " if names else ""
 
 
 def _it(count: int, role: Role) -> str:

@@ -27,7 +27,7 @@ def read_sources(
     paths: list[Path], options: ReadOptions, codes: MissingCodes, notes: list[str]
 ) -> list[Source]:
     sources: list[Source] = []
-    row_filter = Filter(options.where)
+    row_filter = Filter(options.where, options.explaining)
     said: list[tuple[str, list[str]]] = []
     refused: dict[str, InputError] = {}
     for path, name in zip(paths, _names(paths), strict=True):
@@ -79,7 +79,8 @@ def _read_file(
             if len(grids) == 1:
                 raise
             raise InputError(f"{choose} They could not be read together: {error}") from None
-    if len(grids) > 1 and sheets and not of_one_kind(sheets):
+    series = [sheet for sheet in sheets if not all(sheet.records.regressors)]
+    if len(grids) > 1 and series and not of_one_kind(series):
         raise InputError(f"{choose} Their tables are not of one kind.")
     return sheets
 

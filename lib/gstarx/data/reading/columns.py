@@ -64,11 +64,15 @@ def column_roles(
     labels = [options.location_column, options.variable_column, *options.where]
     named = {folded(heading) for heading in labels if heading is not None}
     asked = set(map(folded, options.value_columns))
-    spared = named | asked | {folded(options.year_column or "")} - {""}
+    spared = named | asked | options.explaining | {folded(options.year_column or "")} - {""}
     roles = {
         j: ASIDE for j in side_notes(columns, layout) if folded(columns[j].heading) not in spared
     }
     if layout.period_column is not None:
+        # The other columns are then understood as if the regressors were not there.
+        roles |= {
+            j: VALUES for j, c in enumerate(columns) if folded(c.heading) in options.explaining
+        }
         roles[layout.period_column] = Role("time", f"holds the {PERIOD}s")
     parts = [j for j, column in enumerate(columns) if any(map(is_part_of_month, column.cells[:40]))]
     roles |= dict.fromkeys(parts, PARTS)

@@ -27,21 +27,30 @@ def asked_for(options: ReadOptions) -> set[str]:
     return set(map(folded, [*wanted, *options.value_columns]))
 
 
+def naming_regressors(labels: Sequence[CellRange], names: frozenset[str], size: int) -> np.ndarray:
+    """The rows, or the columns, in which one of the labels is the name of a regressor."""
+    found = [label.map(lambda cell: folded(cell) in names) for label in labels if names]
+    return np.any([np.zeros(size, dtype=bool), *found], axis=0)
+
+
 class Filter:
     """--where. A value need not be in every file, but one that is in none is a mistake."""
 
-    def __init__(self, where: Mapping[str, Sequence[str]]) -> None:
-        self._where = where
+    def __init__(self, where: Mapping[str, Sequence[str]], regressors: frozenset[str]) -> None:
+        self._where, self._regressors = where, regressors
         self._seen: dict[str, dict[str, str]] = {heading: {} for heading in where}
 
     def rows(self, stubs: list[CellRange], name: str, length: int) -> np.ndarray:
         keep = np.ones(length, dtype=bool)
+        explains = naming_regressors(stubs if self._where else [], self._regressors, length)
         for heading, values in self._where.items():
             column = column_named(stubs, heading, "--where") if stubs else None
             if column is None:
                 raise InputError(f"{name} has no column of labels to choose rows by (--where).")
             self._seen[heading] |= {folded(cell): as_text(cell) for cell in column.distinct}
-            keep &= np.isin(column.map(folded, object), [*map(folded, values)])
+            # A label that only regressors have, as "Rain" among the variables, is no choice.
+            apart = explains & ~np.isin(column.codes, column.codes[~explains])
+            keep &= apart | np.isin(column.map(folded, object), [*map(folded, values)])
         return keep
 
     def require_matches(self) -> None:
@@ -64,7 +73,7 @@ def chosen_columns(name: str, head: Head, count: int, options: ReadOptions) -> n
                 + (suggestion(heading, known) if known else "Choose its rows with --where.")
             )
         keep |= np.any(found, axis=0)
-    return keep
+    return keep | naming_regressors(head.names, options.explaining, count)
 
 
 def chosen_rows(labels: list[CellRange], head: Head, options: ReadOptions) -> np.ndarray | None:
@@ -72,8 +81,11 @@ def chosen_rows(labels: list[CellRange], head: Head, options: ReadOptions) -> np
     asked = set(map(folded, options.value_columns))
     if not asked or asked & {folded(cell) for level in head.names for cell in level.distinct}:
         return None
-    found = (label for label in labels if asked <= set(map(folded, label.distinct)))
-    return next((label.map(lambda cell: folded(cell) in asked) for label in found), None)
+    for label in labels:
+        if asked <= set(map(folded, label.distinct)):
+            explains = naming_regressors(labels, options.explaining, len(label.cells))
+            return explains | label.map(lambda cell: folded(cell) in asked)
+    return None
 
 
 def period_rows(

@@ -11,8 +11,8 @@ from gstarx.data.reading.cell_range import CellRange, combined_codes, label_code
 from gstarx.data.reading.cells import as_text, folded, quoted
 from gstarx.data.reading.coordinates import AXES
 from gstarx.data.reading.dating import as_days, read_dates, spans, unit_written
-from gstarx.data.reading.filters import asked_for
-from gstarx.data.reading.helper_series import Candidate, helpers_among
+from gstarx.data.reading.filters import asked_for, naming_regressors
+from gstarx.data.reading.helper_series import DUMMY, Candidate, helpers_among
 from gstarx.data.reading.labels import (
     Labels,
     names_place,
@@ -46,9 +46,17 @@ def helper_columns(
     groups = combined_codes([*map(label_codes, labels.ranges)], len(days))
     unit = _unit(parts or times[0], groups, days)
     periods = steps.positions(unit, days)
-    values, asked = [columns[j] for j in roles.having("value")], asked_for(options)
+    values = [columns[j] for j in roles.having("value")]
+    values = [column for column in values if folded(column.heading) not in options.explaining]
+    if not values:
+        return
     headings, at_period = Counter(folded(c.heading) for c in values), times[0].columns[0]
     positions = np.flatnonzero(keep)
+    if options.regressors:
+        # In the rows beyond the data, only the regressors are filled in.
+        past = np.any([column.cells[positions] != "" for column in values], axis=0)
+        past |= not past.any()
+        positions, periods, days, groups = (own[past] for own in (positions, periods, days, groups))
     candidates = [
         Candidate(
             column.heading,
@@ -63,14 +71,28 @@ def helper_columns(
         )
         for column in values
     ]
-    helpers, doubts = (
-        {i: role for i, role in found.items() if folded(values[i].heading) not in asked}
-        for found in helpers_among(candidates)
-    )
+    helpers, doubts = _unwanted(candidates, options)
     for i, role in helpers.items():
         roles.give(values[i], *role)
         roles.explained.add(int(values[i].columns[0]))
-    notes += on_helpers([column.title for column in values], helpers, {} if asked else doubts)
+    notes += on_helpers([(column.title, column.heading) for column in values], helpers, doubts)
+
+
+def _unwanted(
+    candidates: list[Candidate], options: ReadOptions
+) -> tuple[dict[int, Role], dict[int, Role]]:
+    """The helpers and the doubtful series, but for those that were asked for."""
+    asked = asked_for(options)
+    helpers, doubts = (
+        {
+            i: role
+            for i, role in found.items()
+            if folded(candidates[i].name) not in asked
+            and not (role == DUMMY and options._of_regressors)
+        }
+        for found in helpers_among(candidates)
+    )
+    return helpers, {} if asked else doubts
 
 
 def _unit(dated: CellRange, groups: np.ndarray, days: np.ndarray) -> str:
@@ -100,6 +122,8 @@ def without_helper_rows(
     unit = _unit(table.parts or table.periods, groups.ravel(), days.ravel())
     is_place = names_place(label)
     parts = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
+    explains = naming_regressors(down, options.explaining, len(keep))
+    parts = [rows[~explains[rows]] for rows in parts if not explains[rows].all()]
     candidates = [
         Candidate(
             as_text(label.cells[rows[0]]),
@@ -114,17 +138,13 @@ def without_helper_rows(
         )
         for rows in parts
     ]
-    asked = asked_for(options)
-    helpers, doubts = (
-        {i: role for i, role in found.items() if folded(candidates[i].name) not in asked}
-        for found in helpers_among(candidates)
-    )
+    helpers, doubts = _unwanted(candidates, options)
     for i, role in helpers.items():
         keep[parts[i]] = False
         table.roles.give_rows(table.rows[parts[i]], *role, candidates[i].name)
     titles = [
-        quoted(one.name) if one.name else f"row {table.rows[rows[0]]}"
+        (quoted(one.name) if one.name else f"row {table.rows[rows[0]]}", one.name)
         for one, rows in zip(candidates, parts, strict=True)
     ]
-    notes += on_helpers(titles, helpers, {} if asked else doubts)
+    notes += on_helpers(titles, helpers, doubts)
     return keep, {role: parts[i] for i, role in helpers.items() if role in AXES}

@@ -21,14 +21,18 @@ _CODES, _SPARE = "holds numbering or codes", "is not needed to tell the rows apa
 
 @dataclass
 class Labels:
-    """A name is the cells of its ranges, joined by spaces."""
+    """A name is the cells of its ranges, joined by spaces.
+
+    The headings in `regressor` are part of a regressor's name, and of no other.
+    """
 
     variable: list[CellRange] = field(default_factory=list)
     location: list[CellRange] = field(default_factory=list)
+    regressor: list[CellRange] = field(default_factory=list)
 
     @property
     def ranges(self) -> list[CellRange]:
-        return self.variable + self.location
+        return self.variable + self.location + self.regressor
 
 
 def row_labels(
@@ -202,14 +206,21 @@ def add_headings(
     labels: Labels, names: list[CellRange], options: ReadOptions, *, across: bool
 ) -> None:
     """The headings of the values name the locations, unless a column does."""
-    if names and len(names[-1].distinct) == 1 and not across:
+    if names and len(own := series_named(names[-1], options)) == 1 and not across:
         renamed = labels.location and (labels.variable or options.variable != DEFAULT_VARIABLE)
-        if renamed or names[-1].cells[0] in vocabulary.VALUE:
+        if renamed or own[0] in vocabulary.VALUE:
+            labels.regressor = names[-1:] if len(names[-1].distinct) > 1 else []
             names = names[:-1]
     if names and not labels.location:
         labels.location.append(names[-1])
         names = names[:-1]
     labels.variable.extend(names)
+
+
+def series_named(label: CellRange, options: ReadOptions) -> list[Cell]:
+    """Its distinct cells, but for the names of regressors."""
+    regressors = options.explaining
+    return [cell for cell in label.distinct if not regressors or folded(cell) not in regressors]
 
 
 def totals(location: CellRange, asked: set[str]) -> np.ndarray:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from gstarx.data.aggregation import Aggregate
 from gstarx.data.panel import DEFAULT_VARIABLE
+from gstarx.data.reading.cells import folded
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,3 +28,11 @@ class ReadOptions:
     keep_totals: bool = False
     frequency: str | None = None
     aggregate: Aggregate | None = None
+    regressors: Sequence[str] = ()
+    # The reader's own: in a file of regressors, dummies are wanted.
+    _of_regressors: bool = False
+
+    @property
+    def explaining(self) -> frozenset[str]:
+        """The folded names of the regressors."""
+        return frozenset(map(folded, self.regressors))

@@ -5,14 +5,15 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from gstarx.data.aggregation import AGGREGATES, calendar_named
+from gstarx.data.aggregation import AGGREGATES, calendar_named, is_finer
 from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import DEFAULT_VARIABLE, locations_of, series_name, span_name, variables_of
+from gstarx.data.reading import explanatory
 from gstarx.data.reading.all_tables import read_sources
 from gstarx.data.reading.assembly import assemble
 from gstarx.data.reading.cells import folded, quoted
@@ -31,6 +32,7 @@ from gstarx.data.reading.wildcards import matching_files
 from gstarx.errors import InputError, as_list, listing, require_choice
 
 _ROLE_COLUMNS = ["file", "part", "heading", "role", "reason"]
+_SETTLING = ("decimal", "date_order", "encoding", "frequency", "aggregate")
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,12 @@ class Reading:
         files give every location a point of its own.
     roles : DataFrame
         What each column or row was taken for: its `file`, `part` (such as "column B"), `heading`,
-        `role` (time, place, variable, value, coordinate, total or other) and the `reason`.
+        `role` (time, place, variable, value, regressor, coordinate, total or other) and the
+        `reason`.
+    regressors : DataFrame or None
+        The series that `regressors` and `regressor_files` name, as `Exogenous` takes them. The
+        columns are labelled (variable, location), and one that acts on all series has the location
+        "". The rows may begin before the panel's and run on after them.
 
     Examples
     --------
@@ -73,6 +80,7 @@ class Reading:
     _: KW_ONLY
     coordinates: dict[str, list[float]] | None = None
     roles: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_ROLE_COLUMNS))
+    regressors: pd.DataFrame | None = None
 
 
 def read_panel(
@@ -92,6 +100,7 @@ def read_panel(
     keep_totals: bool = False,
     frequency: str | None = None,
     aggregate: Literal["sum", "mean", "last"] | None = None,
+    regressors: str | Sequence[str] = (),
     quiet: bool = False,
 ) -> pd.DataFrame:
     r"""Read CSV, TSV, xlsx, xls or ods files, as people and offices save them, into one panel.
@@ -141,6 +150,10 @@ def read_panel(
         doubt, as between days and working days; finer data need `aggregate` too.
     aggregate : {"sum", "mean", "last"}, optional
         How shorter periods make one of `frequency`. `aggregate` has the rules for incomplete ones.
+    regressors : str or list of str, optional
+        Series that explain the others: a variable, or a column or row of its own. They are no part
+        of the panel, and nor are the last periods in which only they have values. `read_files`
+        returns their values too.
     quiet : bool, default False
         Do not print on standard error what was understood and left out. `read_files` returns
         these notes instead.
@@ -185,13 +198,18 @@ def read_panel(
         keep_totals=keep_totals,
         frequency=frequency,
         aggregate=aggregate,
+        regressors=regressors,
     )
     if not quiet:
         print(*reading.notes, sep="\n", file=sys.stderr)
     return reading.panel
 
 
-def read_files(*files: FileName | Iterable[FileName], **options: Any) -> Reading:
+def read_files(
+    *files: FileName | Iterable[FileName],
+    regressor_files: FileName | Iterable[FileName] = (),
+    **options: Any,
+) -> Reading:
     r"""Read files as `read_panel` does, and return the notes, title and unit with the panel.
 
     Nothing is printed.
@@ -200,13 +218,18 @@ def read_files(*files: FileName | Iterable[FileName], **options: Any) -> Reading
     ----------
     *files : str, Path or list of those
         Names of files, or patterns such as ``"data/*.csv"``.
+    regressor_files : str, Path or list of those, optional
+        Files of regressors, in any layout. Series that bear the names of the data's locations are
+        one regressor, named after their variable or else the file. Any other acts on all series.
+        If `regressors` names some of a file's series, only those are taken from it. Finer periods
+        need `frequency` and `aggregate`.
     **options
         Those of `read_panel`, apart from `quiet`.
 
     Returns
     -------
     Reading
-        With `panel`, `notes`, `title`, `unit`, `files`, `coordinates` and `roles`.
+        With `panel`, `notes`, `title`, `unit`, `files`, `coordinates`, `roles` and `regressors`.
 
     Examples
     --------
@@ -218,14 +241,29 @@ def read_files(*files: FileName | Iterable[FileName], **options: Any) -> Reading
     Variables: "Rice". Locations: "Solo", "Kediri".
     Took months from column "month", locations from row 1.
     Left out as totals: "Total".
+
+    The rows beyond the data hold the future of a regressor:
+
+    >>> text = "month,Solo,Kediri,Rain\n2019-07,3,5,80\n2019-08,4,6,35\n2019-09,,,60"
+    >>> _ = Path("rice.csv").write_text(text, "utf-8")
+    >>> reading = gx.read_files("rice.csv", regressors="Rain")
+    >>> reading.panel.shape, reading.regressors["Rain"].to_list()
+    ((2, 2), [80.0, 35.0, 60.0])
     """
-    names = [name for item in files for name in as_list(item)]
+    names, others = [name for item in files for name in as_list(item)], as_list(regressor_files)
     if isinstance(next(iter(files), None), pd.DataFrame) or not all(
-        isinstance(name, str | os.PathLike) for name in names
+        isinstance(name, str | os.PathLike) for name in names + others
     ):
         raise InputError("The reader takes the names of files. For a DataFrame, use as_panel.")
+    known = [option.name for option in fields(ReadOptions) if not option.name.startswith("_")]
     for option in options:
-        require_choice("option", option, [known.name for known in fields(ReadOptions)])
+        require_choice("option", option, [*known, "regressor_files"])
+    regressors = as_list(options.get("regressors", ()))
+    if isinstance(options.get("regressors"), pd.DataFrame | pd.Series) or not all(
+        isinstance(name, str | int) and str(name).strip() for name in regressors
+    ):
+        raise InputError('regressors takes the names of series, such as regressors=["Rain"].')
+    options["regressors"] = [*map(str, regressors)]
     where = options.pop("where", None)
     if not isinstance(where, Mapping | None):
         raise InputError('where maps columns to values, such as where={"Flow": "Inflow"}.')
@@ -235,10 +273,73 @@ def read_files(*files: FileName | Iterable[FileName], **options: Any) -> Reading
     if options.get("frequency") is not None:
         options["frequency"] = calendar_named(options["frequency"], "--frequency").unit
     chosen = ReadOptions(where=where, value_columns=value_columns, missing=missing, **options)
-    return _read([Path(name) for name in names], chosen)
+    data = _read([Path(name) for name in names], chosen)
+    return _with_regressors(data, [*map(Path, others)], chosen) if regressors or others else data[0]
 
 
-def _read(paths: list[Path], options: ReadOptions) -> Reading:
+class _Part(NamedTuple):
+    """The regressors of some files, and the folded names by which they were asked for."""
+
+    reading: Reading
+    regressors: explanatory.Regressors
+    asked: set[str]
+
+
+def _with_regressors(data: _Part, patterns: list[Path], options: ReadOptions) -> Reading:
+    reading, found, asked = data
+    notes, files, roles = [*reading.notes], [*reading.files], [reading.roles]
+    labels = [part for key in reading.panel.columns for part in key]
+    for pattern in dict.fromkeys(patterns):
+        other, own, named = _regressor_file(pattern, reading.panel, options)
+        stem = os.fsencode(other.files[0].stem).decode("utf-8", "replace")
+        rest = explanatory.in_a_file(other.panel, reading.panel, stem)
+        wanted = {name: rest[name] for name in rest if folded(name) in options.explaining}
+        labels += [*rest, *own]
+        own = own | wanted if own or wanted else rest
+        notes += [
+            note if pattern.name in note else f"{pattern.name}: {note}" for note in other.notes
+        ]
+        if unused := [quoted(name) for name in rest if name not in own]:
+            notes.append(
+                f"{pattern.name}: Left out {listing(unused)}, as not named by --regressor."
+            )
+        explanatory.add(found, own, pattern.name)
+        asked, files = asked | named | set(map(folded, own)), files + other.files
+        roles.append(other.roles)
+    table = pd.concat(roles, ignore_index=True)
+    headings = table.loc[table["role"].isin(["value", "total", "other"]), "heading"]
+    explanatory.require_found([*options.regressors], asked, [*labels, *found, *headings])
+    explains = table["heading"].map(folded).isin(asked) & (table["role"] == "value")
+    table.loc[explains, ["role", "reason"]] = "regressor", "explains the series"
+    frame = explanatory.as_frame(found, reading.panel, notes)
+    return replace(reading, notes=notes, files=files, roles=table, regressors=frame)
+
+
+def _regressor_file(pattern: Path, panel: pd.DataFrame, options: ReadOptions) -> _Part:
+    """It may come from another source than the data, so their options only settle a doubt."""
+    unit = calendar_of(panel.index).unit
+    own = ReadOptions(
+        regressors=options.regressors,
+        missing=options.missing,
+        keep_totals=options.keep_totals,
+        _of_regressors=True,
+    )
+    try:
+        part = _read([pattern], own)
+    except InputError:
+        settled = {name: getattr(options, name) for name in _SETTLING}
+        if not any(settled.values()):
+            raise
+        own = replace(own, **settled)
+        part = _read([pattern], own)
+    written = calendar_of(part.reading.panel.index).unit
+    if options.aggregate and is_finer(written, unit):
+        part = _read([pattern], replace(own, frequency=unit, aggregate=options.aggregate))
+    explanatory.require_same_periods(part.reading.panel, panel, pattern.name)
+    return part
+
+
+def _read(paths: list[Path], options: ReadOptions) -> _Part:
     if options.decimal is not None:
         require_choice("--decimal", options.decimal, ("point", "comma"))
     if options.date_order is not None:
@@ -264,8 +365,13 @@ def _read(paths: list[Path], options: ReadOptions) -> Reading:
     files, unit = in_periods([source.records for source in sources], options, notes)
     sources = [replace(own, records=file) for own, file in zip(sources, files, strict=True)]
     files = codes.removed(told_apart(sources, options.variable, notes), notes)
-    panel, unit = assemble(files, unit, options.frequency, notes)
-    panel, sums = without_subtotals(panel, options, notes)
+    series, others, names = explanatory.set_apart(files, options.explaining)
+    alone = all(file.frame.empty for file in series)
+    if alone and not options._of_regressors:
+        raise InputError("Every series is named by --regressor, so none is left to forecast.")
+    written = unit
+    panel, unit = assemble(others if alone else series, unit, options.frequency, notes)
+    panel, sums = (panel, {}) if alone else without_subtotals(panel, options, notes)
     notes = [note.replace(PERIOD, unit) for note in notes]
     source = files[0].name if len(files) == 1 else paths[0].name
     source = source if len(paths) == 1 or len(files) == 1 else f"{len(paths)} files"
@@ -277,12 +383,21 @@ def _read(paths: list[Path], options: ReadOptions) -> Reading:
         for file in files
         for role in file.roles
     ]
-    roles = with_total_roles(pd.DataFrame(parts, columns=_ROLE_COLUMNS), files, sums)
+    roles = with_total_roles(pd.DataFrame(parts, columns=_ROLE_COLUMNS), series, sums)
     title, measure = _title_and_unit(files, notes)
-    notes = [*_summary(panel, source), *notes, *_gaps(panel)]
-    return Reading(
-        panel, notes, title, measure, paths, coordinates=_coordinates(files, panel), roles=roles
-    )
+    found: explanatory.Regressors = {}
+    if others:
+        said: list[str] = []
+        values = at_frequency(assemble(others, written, unit, [])[0], unit, options, source, said)
+        notes += [f"Regressors: {note}" for note in said if not alone]
+        found = explanatory.by_name(values, names)
+    if options._of_regressors:
+        panel = panel.iloc[:, :0] if alone else panel
+    else:
+        notes = [*_summary(panel, source), *notes, *_gaps(panel)]
+    points = _coordinates(files, panel)
+    reading = Reading(panel, notes, title, measure, paths, coordinates=points, roles=roles)
+    return _Part(reading, found, {folded(name) for name in names.values() if found})
 
 
 def _twelve_a_year(panel: pd.DataFrame, files: list[Records]) -> list[str]:

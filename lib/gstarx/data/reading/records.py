@@ -6,8 +6,9 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
+from gstarx.data.panel import DEFAULT_VARIABLE
 from gstarx.data.reading.cell_range import CellRange, cell_address, combined_codes, label_codes
-from gstarx.data.reading.cells import as_text, quoted
+from gstarx.data.reading.cells import as_text, folded, quoted
 from gstarx.data.reading.coordinates import Axes, points
 from gstarx.data.reading.dating import read_dates, spans
 from gstarx.data.reading.helper_parts import without_helper_rows
@@ -16,10 +17,12 @@ from gstarx.data.reading.numbers import is_filler, read_numbers
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.roles import Role
 from gstarx.data.reading.understood import Table
-from gstarx.errors import InputError
+from gstarx.errors import InputError, listing
 
 # The location of a table that names none.
-_EVERYWHERE = "all"
+EVERYWHERE = "all"
+# A dummy that counts days is filled in at most this share of the periods.
+_SPARSE = 0.3
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Records:
     # Part, heading, role and reason.
     roles: list[tuple[str, str, str, str]] = field(default_factory=list)
     coordinates: dict[str, list[float]] = field(default_factory=dict)
+    # For each key, the label by which it was asked for as a regressor, or else nothing.
+    regressors: list[str] = field(default_factory=list)
 
 
 def read_records(table: Table, options: ReadOptions, notes: list[str]) -> Records | None:
@@ -59,13 +64,16 @@ def read_records(table: Table, options: ReadOptions, notes: list[str]) -> Record
     if not keep.all():
         days, units = (own[keep] if len(own) == len(keep) else own for own in (days, units))
         table = table.take(keep, down=True)
-    series, keys = _series(table, options.variable)
+    series, keys, regressors = _series(table, options)
 
     def where(index: int) -> str:
         row, column = divmod(index, len(table.columns))
         return cell_address(name, table.rows[row], table.columns[column])
 
     values = read_numbers(table.cells, options.decimal, table.unfiltered.flat, where, notes)
+    if any(regressors) or options._of_regressors:
+        names = [*map(_own_name, keys)] if options._of_regressors else regressors
+        values = _dummies_completed(values, series, days, names, notes)
     parts = {
         "series": series,
         "day": days,
@@ -77,7 +85,33 @@ def read_records(table: Table, options: ReadOptions, notes: list[str]) -> Record
     seen = ~np.isnan(values)
     frame = pd.DataFrame({k: np.broadcast_to(part, seen.shape)[seen] for k, part in parts.items()})
     head, roles = table.head, table.roles.listed(table.headings)
-    return Records(name, keys, frame, head.title, head.unit, head.titles, roles, coordinates)
+    return Records(
+        name, keys, frame, head.title, head.unit, head.titles, roles, coordinates, regressors
+    )
+
+
+def _own_name(key: tuple[str, str]) -> str:
+    return key[1] if key[0] == DEFAULT_VARIABLE else key[0]
+
+
+def _dummies_completed(
+    values: np.ndarray, series: np.ndarray, days: np.ndarray, names: list[str], notes: list[str]
+) -> np.ndarray:
+    """Some write a dummy only where it is on. `names` has those of the regressors, by series."""
+    cells = pd.DataFrame({"value": values.ravel()})
+    cells["name"] = np.array(names, dtype=object)[np.broadcast_to(series, values.shape).ravel()]
+    cells["day"] = np.broadcast_to(days, values.shape).ravel()
+    completed = []
+    for name, own in cells[cells["name"] != ""].groupby("name", sort=False):
+        written, on = own["value"].dropna(), own.groupby("day")["value"].count() > 0
+        scattered = on.mean() <= _SPARSE and (on & ~on.shift(fill_value=False)).sum() > 1
+        counts_days = scattered and written.isin(range(1, 32)).all()
+        if 0 < len(written) < len(own) and (counts_days or (written == 1).all()):
+            cells.loc[own.index, "value"] = own["value"].fillna(0)
+            completed.append(quoted(str(name)))
+    if completed:
+        notes.append(f"Empty cells were read as 0 in the dummy {listing(completed)}.")
+    return cells["value"].to_numpy().reshape(values.shape)
 
 
 def _without_impossible(table: Table, impossible: np.ndarray) -> Table:
@@ -101,7 +135,7 @@ def _without_impossible(table: Table, impossible: np.ndarray) -> Table:
 def _axes(table: Table, rows: dict[Role, np.ndarray]) -> Axes:
     """The cells of coordinates, each beside the name of its location."""
     location = table.labels.location
-    names = np.full((1, 1), _EVERYWHERE, dtype=object)
+    names = np.full((1, 1), EVERYWHERE, dtype=object)
     if location and (table.axes or rows):
         texts = [label.broadcast(_spelt(label)) for label in location]
         names = reduce(lambda left, right: left + " " + right, texts)
@@ -120,8 +154,10 @@ def _spelt(label: CellRange) -> np.ndarray:
     return label.map(as_text, object)[np.unique(codes, return_index=True)[1]][codes]
 
 
-def _series(table: Table, variable: str) -> tuple[np.ndarray, list[tuple[str, str]]]:
-    """Number the series of each cell, and name them."""
+def _series(
+    table: Table, options: ReadOptions
+) -> tuple[np.ndarray, list[tuple[str, str]], list[str]]:
+    """Number the series of each cell, name them, and name those that are regressors."""
     labels, (height, width) = table.labels, table.cells.shape
     for label in labels.ranges:
         label.refuse(label.cells == "", "should name a location or a variable. Fill it in.")
@@ -142,7 +178,10 @@ def _series(table: Table, variable: str) -> tuple[np.ndarray, list[tuple[str, st
     def text(parts: list[CellRange], row: int, column: int) -> str:
         return " ".join(as_text(label.cells[row if label.down else column]) for label in parts)
 
-    return series, [
-        (text(labels.variable, *corner) or variable, text(labels.location, *corner) or _EVERYWHERE)
-        for corner in corners
-    ]
+    keys, regressors, asked = [], [], options.explaining
+    for corner in corners:
+        parts = (text([label], *corner) for label in labels.ranges if asked)
+        regressors.append(next((part for part in parts if folded(part) in asked), ""))
+        variable = text(labels.variable + (labels.regressor if regressors[-1] else []), *corner)
+        keys.append((variable or options.variable, text(labels.location, *corner) or EVERYWHERE))
+    return series, keys, regressors

@@ -12,14 +12,12 @@ import pandas as pd
 from gstarx.data.panel import DEFAULT_VARIABLE
 from gstarx.data.reading import vocabulary
 from gstarx.data.reading.cells import folded, quoted
-from gstarx.data.reading.records import Records
+from gstarx.data.reading.records import EVERYWHERE, Records
 from gstarx.data.reading.source_names import WORKED_OUT, distinctive, place_likeness
 from gstarx.data.reading.spellings import without_years
 from gstarx.data.reading.title_lines import point_in
 from gstarx.errors import InputError, listing
 
-# The location of a table that names none.
-_EVERYWHERE = "all"
 _TITLE_LINES = 12
 # Nearly the rows of an xls sheet.
 _FULL_SHEET = 60_000
@@ -124,7 +122,7 @@ def _located(source: Source) -> Source:
     records = source.records
     if records.coordinates or not (point := point_in(records.titles[:_TITLE_LINES])):
         return source
-    return replace(source, records=replace(records, coordinates={_EVERYWHERE: point}))
+    return replace(source, records=replace(records, coordinates={EVERYWHERE: point}))
 
 
 def _sharing_series(files: list[Records]) -> list[list[int]]:
@@ -264,7 +262,7 @@ def _renamed(group: list[Source], naming: _Naming, unnamed: str, notes: list[str
     files, blank = [source.records for source in group], [""] * len(group)
     keys = {key for file in files for key in file.keys}
     labels = sorted({place for _, place in keys})
-    no_variable, no_place = {variable for variable, _ in keys} == {unnamed}, labels == [_EVERYWHERE]
+    no_variable, no_place = {variable for variable, _ in keys} == {unnamed}, labels == [EVERYWHERE]
     # Alone, a table's labels pass for places. Beside names of places, they are its variables.
     lean = place_likeness(naming.names) - place_likeness(labels) + _evidence_of_places(group)
     swap = no_variable and not no_place and (lean > 0 or (lean == 0 and len(labels) == 1))
@@ -286,7 +284,7 @@ def _renamed(group: list[Source], naming: _Naming, unnamed: str, notes: list[str
     given = unnamed if unnamed != DEFAULT_VARIABLE and len(labels) == 1 else ""
     renamed = []
     for file, place, variable in zip(files, places, variables, strict=True):
-        own = [(given or label, _EVERYWHERE) for _, label in file.keys] if swap else file.keys
+        own = [(given or label, EVERYWHERE) for _, label in file.keys] if swap else file.keys
         own = [
             (variable if variable and old == unnamed else f"{variable} {old}".strip(), place or at)
             for old, at in own

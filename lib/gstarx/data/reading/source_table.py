@@ -22,6 +22,7 @@ from gstarx.data.reading.filters import (
     asked_for,
     chosen_columns,
     chosen_rows,
+    naming_regressors,
     part_rows,
     period_rows,
 )
@@ -29,15 +30,18 @@ from gstarx.data.reading.grid import Grid
 from gstarx.data.reading.head import read_head
 from gstarx.data.reading.helper_parts import helper_columns
 from gstarx.data.reading.labels import (
+    Labels,
     add_headings,
     lone_label,
     row_labels,
+    series_named,
     totals,
 )
 from gstarx.data.reading.margins import require_one_table, summing_rows
 from gstarx.data.reading.numbers import is_missing
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.orientation import find_layout
+from gstarx.data.reading.records import EVERYWHERE
 from gstarx.data.reading.roles import Role, Roles
 from gstarx.data.reading.spellings import has_year, is_period, is_year
 from gstarx.data.reading.steps import PERIOD
@@ -99,8 +103,10 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
     else:
         wanted = np.ones(len(values), dtype=bool)
     names = [level.take(wanted) for level in head.names]
-    if not labels.location and (layout.across or all(len(n.distinct) == 1 for n in names)):
+    lone = all(len(series_named(level, options)) <= 1 for level in names)
+    if not labels.location and (layout.across or lone):
         labels.location = lone_label(list(stubs.values()), roles)
+    _place_regressors(labels, options)
     add_headings(labels, names, options, across=layout.across)
     if at_year is not None:
         years: CellRange | None = times[-1]
@@ -130,6 +136,27 @@ def read_table(grid: Grid, options: ReadOptions, where: Filter, notes: list[str]
     notes += account(table, layout, columns, options, told=said)
     table = table if chosen is None else table.take(chosen, down=True)
     return _without_totals(_without_nameless(table, stubs.values(), notes), options, notes)
+
+
+def _place_regressors(labels: Labels, options: ReadOptions) -> None:
+    """In a long table, the rows of a regressor that acts on all series may name no location."""
+    for position, label in enumerate(labels.location):
+        explains = naming_regressors(labels.variable, options.explaining, len(label.cells))
+        if (blank := explains & (label.cells == "")).any():
+            labels.location[position] = replace(
+                label, cells=np.where(blank, EVERYWHERE, label.cells)
+            )
+
+
+def _totals_among(label: CellRange, labels: Labels, options: ReadOptions) -> np.ndarray:
+    """A regressor that has only the nation's figures is no total of anything."""
+    found = totals(label, asked_for(options) | options.explaining)
+    alongside = [other for other in labels.variable if other.down == label.down]
+    for name in options.explaining:
+        own = naming_regressors(alongside, frozenset([name]), len(found))
+        if found[own].all():
+            found &= ~own
+    return found
 
 
 def _without_thousands(years: CellRange) -> CellRange:
@@ -190,7 +217,7 @@ def _without_nameless(table: Table, stubs: Iterable[CellRange], notes: list[str]
 
 def _without_totals(table: Table, options: ReadOptions, notes: list[str]) -> Table:
     places = [] if options.keep_totals else table.labels.location
-    found = [(label, totals(label, asked_for(options))) for label in places]
+    found = [(label, _totals_among(label, table.labels, options)) for label in places]
     if table.years is not None:
         annual = table.years.map(
             lambda cell: vocabulary.names_a_summary(cell) and not is_year(cell)

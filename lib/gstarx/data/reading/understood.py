@@ -45,6 +45,6 @@ class Table:
             periods=cut(self.periods),
             years=cut(self.years) if self.years else None,
             parts=cut(self.parts) if self.parts else None,
-            labels=Labels([*map(cut, self.labels.variable)], [*map(cut, self.labels.location)]),
+            labels=Labels(*([*map(cut, ranges)] for ranges in vars(self.labels).values())),
             axes={role: cut(cells) for role, cells in self.axes.items()},
         )
