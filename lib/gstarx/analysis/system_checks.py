@@ -109,7 +109,8 @@ class _System:
     def __init__(self, fit: SpaceTimeFit, block: Block, *, uncorrelated: bool = False) -> None:
         self.block, self.size, first = block, len(block.columns), block.columns[0]
         self.residuals = fit._without_rounding_noise().iloc[:, block.columns]
-        design = fit._mean.design.matrix(first)[-len(self.residuals) :, fit._mean.used[:, first]]
+        used = fit._mean.used[:, first] & ~fit._mean.design.local
+        design = fit._mean.design.matrix(first)[-len(self.residuals) :, used]
         self._design = pd.DataFrame(design, self.residuals.index)
         model = fit.model
         self.null = NullSystem(

@@ -1,7 +1,7 @@
 """The verbs that every model answers to."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from inspect import Parameter, signature
 from types import ModuleType
@@ -23,6 +23,8 @@ from gstarx.specification import Specification
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from gstarx.models.regression.regressors import Regressor
 
 # The paths behind an interval that has no formula.
 _INTERVAL_PATHS = 2000
@@ -137,6 +139,17 @@ class Model(Specification, ABC):
     def _known_at(self, origin: Period) -> Self:
         """The specification as it could have been written at `origin`."""
         parts = {k: v._known_at(origin) for k, v in vars(self).items() if isinstance(v, Model)}
+        return self.with_options(**parts) if parts else self
+
+    def _regressors(self) -> list["Regressor"]:
+        """Those of the model, or of the models that it is built on."""
+        return [r for v in vars(self).values() if isinstance(v, Model) for r in v._regressors()]
+
+    def _map_regressors(self, change: Callable[["Regressor"], "Regressor | None"]) -> Self:
+        """The model with each of `_regressors` changed, or dropped for None."""
+        parts = {
+            k: v._map_regressors(change) for k, v in vars(self).items() if isinstance(v, Model)
+        }
         return self.with_options(**parts) if parts else self
 
     def _usable(self, test: pd.DataFrame, train: pd.DataFrame) -> pd.DataFrame:

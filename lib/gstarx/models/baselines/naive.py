@@ -51,7 +51,7 @@ class SeasonalNaive(Model):
             )
         size = train.shape[1]
         scale = Scale([None] * size, [difference_polynomial(0, 1, calendar.season)] * size)
-        design = Design((), train.index, list(range(size)), scale, False)
+        design = Design((), [], train.index, list(train.columns), scale, False)
         nothing = np.zeros((0, size))
         mean = Mean(scale, design, nothing > 0, nothing, nothing, np.zeros(size))
         return SeasonalNaiveFit(self, train, mean)

@@ -154,7 +154,10 @@ class GSARIMA(Model):
         _, _, design, used = self._regression._prepare(train)
         estimates = []
         for column, order in enumerate(per_series(self.order, train.columns, "An order")):
-            name, counts = series_name(train.columns[column]), train.to_numpy()[:, column]
+            name, counts = (
+                series_name(train.columns[column]),
+                train.to_numpy()[design.lost :, column],
+            )
             regressors = design.estimable_matrix(column, used[:, column])
             series = _Series(
                 self, name, counts, regressors, design, np.flatnonzero(used[:, column]), calendar

@@ -228,17 +228,18 @@ class GSARIMAFit(Fit):
 
     @property
     def _warm_up(self) -> int:
-        return max(result.recursion.start for result in self._estimates)
+        return self._design.lost + max(result.recursion.start for result in self._estimates)
 
     def _regressors(self, periods: pd.Index, warn_from: int) -> list[np.ndarray]:
         # For its warning of a term that training lacked.
         self._design.mean(np.zeros(self._used.shape), periods, warn_from)
-        matrices = self._design.matrices(len(periods))
+        matrices = self._design.matrices(len(periods) - self._design.lost)
         return [matrix[:, used] for matrix, used in zip(matrices, self._used.T, strict=True)]
 
     def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
-        counts, observed = require_counts(history).to_numpy(), len(history)
         matrices, columns = self._regressors(extended(history.index, horizon), start), []
+        counts = require_counts(history).to_numpy()[self._design.lost :]
+        observed, start = len(counts), start - self._design.lost
         for series, matrix, result in zip(counts.T, matrices, self._estimates, strict=True):
             recursion = replace(result.recursion, counts=series, regressors=matrix[:observed])
             past = np.exp(recursion.log_means(result.point)[start - recursion.start :])

@@ -18,6 +18,7 @@ from gstarx.models.neural.features import CalendarInputs, LagFeatures, is_consta
 from gstarx.models.neural.network_fit import NetworkModel
 from gstarx.models.neural.search import Problem
 from gstarx.models.neural.training import Training, require_training
+from gstarx.models.regression.design import as_matrix
 from gstarx.models.regression.mean import Mean
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.regression.tsr import TSR, require_regression
@@ -84,8 +85,9 @@ class DNN(NetworkModel):
         train = as_panel(train)
         calendar = calendar_of(train.index)
         scale, working, design, used = self.regression._prepare(train)
-        constant = is_constant(self.regression.design(train.index).to_numpy())
-        for term in np.flatnonzero(used.any(axis=1) & constant):
+        inputs = [as_matrix(design.terms, len(train), column) for column in range(used.shape[1])]
+        constant = np.column_stack([is_constant(matrix) for matrix in inputs])
+        for term in np.flatnonzero((used & constant).any(axis=1)):
             if design.names[term] != "intercept":
                 raise InputError(
                     f'Input "{design.names[term]}" is constant in the training {calendar.units}, '

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.calendars import MONTHLY, calendar_of, extended
-from gstarx.data.panel import span_name
+from gstarx.data.panel import SeriesKey, order_by_name, series_name, span_name
 from gstarx.errors import AbsentTermWarning, InputError, listing, warn
 from gstarx.models.regression.regressors import Regressor, Term
 from gstarx.models.regression.transforms import Scale
@@ -20,8 +20,15 @@ LEAP_DAY = 0.02
 _SEASONS_FOR_A_SEASONAL_LAG = 10
 
 
-def build_terms(regressors: Sequence[Regressor], periods: pd.Index) -> list[Term]:
-    terms = [term for regressor in regressors for term in regressor._terms(periods)]
+def build_terms(
+    regressors: Sequence[Regressor], periods: pd.Index, keys: Sequence[SeriesKey] | None = None
+) -> list[Term]:
+    """Without `keys`, a regressor with values by location has a term for each location."""
+    terms = [
+        term
+        for regressor in regressors
+        for term in (regressor._terms_for(periods, keys) if keys else regressor._terms(periods))
+    ]
     names = [term.name for term in terms]
     if len(set(names)) < len(names):
         repeated = next(name for name in names if names.count(name) > 1)
@@ -32,8 +39,33 @@ def build_terms(regressors: Sequence[Regressor], periods: pd.Index) -> list[Term
     return terms
 
 
-def as_matrix(terms: Sequence[Term], length: int) -> np.ndarray:
-    return np.array([term.values for term in terms], dtype=float).reshape(len(terms), length).T
+def as_matrix(terms: Sequence[Term], length: int, column: int = 0) -> np.ndarray:
+    """The terms of the series at `column` of the keys for which they were built."""
+    return np.array([term.of(column) for term in terms], dtype=float).reshape(len(terms), length).T
+
+
+def unknown_periods(terms: Iterable[Term]) -> int:
+    """How many first periods lack a lagged regressor's value."""
+    return max((term.unknown for term in terms), default=0)
+
+
+class _Values:
+    """The terms over some periods. Those that are the same for all series are held once."""
+
+    def __init__(self, terms: Sequence[Term], length: int) -> None:
+        self.local = {
+            position: term
+            for position, term in enumerate(terms)
+            if term.acts_on is not None or np.ndim(term.values) > 1
+        }
+        self.common = as_matrix(terms, length)
+        self.common[:, list(self.local)] = 0.0
+
+    def of(self, column: int) -> np.ndarray:
+        matrix = self.common.copy() if self.local else self.common
+        for position, term in self.local.items():
+            matrix[:, position] = term.of(column)
+        return matrix
 
 
 def independent_columns(matrix: np.ndarray, tolerance: float = _COLLINEAR) -> np.ndarray:
@@ -69,17 +101,19 @@ class Design:
     def __init__(
         self,
         regressors: Sequence[Regressor],
+        terms: list[Term],
         periods: pd.Index,
-        order: list[int],
+        keys: list[SeriesKey],
         scale: Scale,
         differenced: bool,
     ) -> None:
         self._regressors, self._scale, self._training = regressors, scale, periods
-        self.order, self._calendar = order, calendar_of(periods)
-        self._periods = periods[scale.lost :]
-        self.terms = build_terms(regressors, periods)
+        self.keys, self.order, self._calendar = keys, order_by_name(keys), calendar_of(periods)
+        self.lost, self._periods, self.terms = scale.lost, periods[scale.lost :], terms
         self.names = [term.name for term in self.terms]
-        self._raw = as_matrix(self.terms, len(periods))
+        self._raw = _Values(terms, len(periods))
+        # The terms whose values differ between series.
+        self.local = np.isin(np.arange(len(terms)), list(self._raw.local))
         self._differenced = np.array(
             [differenced and not t.explains_changes for t in self.terms], bool
         )
@@ -88,12 +122,24 @@ class Design:
     @cached_property
     def occurs(self) -> np.ndarray:
         """Terms by series. A holiday in a period lost to differencing still shows in the rest."""
-        in_any_period = self._raw[self._scale.lost :].any(axis=0)
+        in_any_period = self._raw.common[self._scale.lost :].any(axis=0)
         occurs = np.column_stack([in_any_period] * len(self.order))
-        if self._scale.lost:
+        if self._scale.lost or self._raw.local:
             for column in self.order:
                 occurs[:, column] |= self.matrix(column).any(axis=0)
         return occurs
+
+    @cached_property
+    def acts(self) -> np.ndarray:
+        """Terms by series: False where an intervention or a regressor is for other series."""
+        everywhere = np.ones(len(self.keys), dtype=bool)
+        acts = [everywhere if term.acts_on is None else term.acts_on for term in self.terms]
+        return np.array(acts, dtype=bool).reshape(len(self.terms), len(self.keys))
+
+    def kind(self, column: int, used: np.ndarray) -> bytes:
+        """The same for series whose `used` terms have the same matrix."""
+        own = [term.of(column).tobytes() for p, term in self._raw.local.items() if used[p]]
+        return b"".join([used.tobytes(), self._scale.differencing_of(column), *own])
 
     def matrix(self, column: int, rows: int | None = None) -> np.ndarray:
         """The regressors of one series, for the training periods or for the first `rows`."""
@@ -106,11 +152,12 @@ class Design:
         raw = self._raw_for_rows(rows)
         return [self._on_scale(raw, column)[:rows] for column in range(len(self.order))]
 
-    def _raw_for_rows(self, rows: int) -> np.ndarray:
+    def _raw_for_rows(self, rows: int) -> _Values:
         beyond = rows - len(self._periods)
         return self._raw_for_periods(extended(self._training, beyond)) if beyond > 0 else self._raw
 
-    def _on_scale(self, raw: np.ndarray, column: int) -> np.ndarray:
+    def _on_scale(self, values: _Values, column: int) -> np.ndarray:
+        raw = values.of(column)
         differences = self._scale.difference(raw, column)
         return np.where(self._differenced, differences, raw[self._scale.lost :])
 
@@ -119,7 +166,8 @@ class Design:
 
         Warns if a period from row `start` on needs a term that was left out.
         """
-        raw, start = self._raw_for_periods(periods), max(start, self._scale.lost)
+        values, start = self._raw_for_periods(periods), max(start, self._scale.lost)
+        raw = values.common
         for position in np.flatnonzero(self._left_out & raw[start:].any(axis=0)):
             warn(
                 f"Regressor {self.describe(position)} never occurred in the training "
@@ -129,12 +177,15 @@ class Design:
         levels, changes = np.empty((2, len(raw), len(self.order)))
         for result, part in ((levels, self._differenced), (changes, ~self._differenced)):
             result[:, self.order] = raw[:, part] @ estimates[part][:, self.order]
+        for position, term in values.local.items():
+            result = levels if self._differenced[position] else changes
+            result += term.values.reshape(len(raw), -1) * estimates[position]
         return self._scale.difference(levels) + changes[self._scale.lost :]
 
-    def _raw_for_periods(self, periods: pd.Index) -> np.ndarray:
-        if len(periods) == len(self._raw):
+    def _raw_for_periods(self, periods: pd.Index) -> _Values:
+        if len(periods) == len(self._training):
             return self._raw
-        return as_matrix(build_terms(self._regressors, periods), len(periods))
+        return _Values(build_terms(self._regressors, periods, self.keys), len(periods))
 
     def leave_out_absent(self, wanted: np.ndarray) -> np.ndarray:
         """Return `wanted` (terms by series) without the holiday weeks that never occur."""
@@ -147,7 +198,7 @@ class Design:
                 f"{self._calendar.units} ({span_name(self._periods)}), so it is left out.",
                 AbsentTermWarning,
             )
-        return self._without_redundant(wanted & ~absent)
+        return self._without_redundant(wanted & self.acts & ~absent)
 
     def _without_redundant(self, used: np.ndarray) -> np.ndarray:
         provisional = np.array([term.provisional for term in self.terms], dtype=bool)
@@ -163,7 +214,8 @@ class Design:
     def estimable_matrix(self, series: int, used: np.ndarray) -> np.ndarray:
         """The terms marked in `used`. Raises unless they have a unique least-squares solution."""
         positions, matrix = np.flatnonzero(used), self.matrix(series)[:, used]
-        span = span_name(self._periods) + (", after differencing" if self._scale.lost else "")
+        differenced = self._scale.lost > self._scale.unknown
+        span = span_name(self._periods) + (", after differencing" if differenced else "")
         unit, units = self._calendar.unit, self._calendar.units
         if len(matrix) <= len(positions):
             raise InputError(
@@ -176,6 +228,8 @@ class Design:
             return matrix
         dependent = int(np.argmin(independent))
         name, column = self.describe(positions[dependent]), matrix[:, dependent]
+        if self.local[positions[dependent]]:
+            name += f" of series {series_name(self.keys[series])}"
         if not column.any():
             raise InputError(
                 f"Regressor {name} is zero in every training {unit} ({span}), so its effect "

@@ -68,7 +68,7 @@ class Regimes(Regressor):
             first, last = as_period(span[0]), None if span[1] is None else as_period(span[1])
             if doubt := month_doubt([end for end in span if end is not None]):
                 warn(doubt)
-            if _reversed(first, last):
+            if is_reversed(first, last):
                 raise InputError(f"The regime {first} to {last} ends before it starts. Swap them.")
             spans.append((first, last))
         object.__setattr__(self, "spans", tuple(spans))
@@ -84,8 +84,8 @@ class Regimes(Regressor):
         """Of each span's first and last period. One that goes on ends at infinity."""
         return [
             (
-                calendar._position(_label(first), last=False),
-                np.inf if last is None else calendar._position(_label(last)),
+                calendar._position(as_label(first), last=False),
+                np.inf if last is None else calendar._position(as_label(last)),
             )
             for first, last in self.spans
         ]
@@ -110,13 +110,13 @@ class Regimes(Regressor):
         return _RegimesSoFar(spans, slopes=self.slopes, origin=origin)
 
 
-def _reversed(first: Period, last: Period) -> bool:
+def is_reversed(first: Period, last: Period) -> bool:
     if isinstance(first, pd.Period) and isinstance(last, pd.Period):
         return last.asfreq("D", "end") < first.asfreq("D", "start")
     return isinstance(first, int) and isinstance(last, int) and last < first
 
 
-def _label(end: Period) -> Period:
+def as_label(end: Period) -> Period:
     """A quarter as text, which a fiscal calendar reads by its own numbering."""
     return str(end) if getattr(end, "freqstr", "") == "Q-DEC" else end
 

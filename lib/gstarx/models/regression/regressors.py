@@ -1,12 +1,14 @@
 """Regressors as functions of the calendar, so that nobody supplies future dummies by hand."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from gstarx.data.panel import SeriesKey
 from gstarx.data.period_labels import Period
 from gstarx.specification import Specification
 
@@ -16,6 +18,7 @@ class Term(NamedTuple):
 
     name: str
     label: str
+    # By period; or periods by series, if each has its own.
     values: np.ndarray
     # A holiday week may simply not occur in a short sample; an empty regime is a mistake.
     may_be_absent: bool = False
@@ -26,6 +29,15 @@ class Term(NamedTuple):
     provisional: bool = False
     # The last dummy of a season holds the season's length.
     ends_season: int = 0
+    # The series that have this term. By default all.
+    acts_on: np.ndarray | None = None
+    # So many first values only stand in for those of a lag that reaches before the regressor.
+    unknown: int = 0
+
+    def of(self, column: int) -> np.ndarray:
+        """The values for one series."""
+        values = self.values if np.ndim(self.values) == 1 else self.values[:, column]
+        return values if self.acts_on is None else values * self.acts_on[column]
 
 
 class Regressor(Specification, ABC):
@@ -43,6 +55,8 @@ class Regressor(Specification, ABC):
         panel's index that starts with the first training period, and may run on into the
         forecast. The name stands in tables and the label in messages. A term is differenced with
         the series, unless it has ``explains_changes=True``.
+    ``_terms_for(periods, keys)``, optionally
+        The terms for these series, if they differ between them.
     ``_known_at(origin)``, optionally
         The regressor as it could have been written in that period of a back-test. By default it
         is unchanged.
@@ -68,6 +82,17 @@ class Regressor(Specification, ABC):
     @abstractmethod
     def _terms(self, periods: pd.Index) -> list[Term]:
         """The terms for consecutive periods, of which the first is the first training period."""
+
+    def _terms_for(self, periods: pd.Index, keys: Sequence[SeriesKey]) -> list[Term]:
+        """`_terms` for these series."""
+        return self._terms(periods)
+
+    def _check_series(self, keys: Sequence[SeriesKey]) -> None:
+        """Warn, once in a fit, of any series that it names and the panel lacks."""
+
+    def _for_series(self, keys: Sequence[SeriesKey]) -> "Regressor | None":
+        """The regressor for a part of its panel, or None if it acts on none of these series."""
+        return self
 
     def _known_at(self, origin: Period) -> "Regressor":
         """The regressor as it could have been written in the period `origin`."""

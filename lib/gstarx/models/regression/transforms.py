@@ -107,16 +107,21 @@ def difference_polynomial(ordinary: int, seasonal: int, season: int) -> np.ndarr
 class Scale:
     """A power and a difference polynomial for each series.
 
-    All series lose the same first periods: as many as the longest polynomial needs. The first
-    `trained` periods are those of the fit.
+    All series lose the same first periods: as many as the longest polynomial needs, after the
+    `unknown` ones of a lagged regressor. The first `trained` periods are those of the fit.
     """
 
     def __init__(
-        self, powers: Sequence[Power | None], differences: Sequence[np.ndarray], trained: int = 0
+        self,
+        powers: Sequence[Power | None],
+        differences: Sequence[np.ndarray],
+        trained: int = 0,
+        unknown: int = 0,
     ) -> None:
         self._trained = trained
         self._powers = {column: power for column, power in enumerate(powers) if power is not None}
-        self.lost = max(map(len, differences)) - 1
+        self.lost = max(map(len, differences)) - 1 + unknown
+        self.unknown = unknown
         self._polynomials = np.zeros((self.lost + 1, len(powers)))
         for column, polynomial in enumerate(differences):
             self._polynomials[: len(polynomial), column] = polynomial

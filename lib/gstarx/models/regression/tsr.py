@@ -1,6 +1,6 @@
 """Time series regression by ordinary least squares."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -8,11 +8,18 @@ import numpy as np
 import pandas as pd
 
 from gstarx.data.calendars import calendar_of
-from gstarx.data.panel import SeriesKey, as_panel, order_by_name, per_series, series_name, span_name
+from gstarx.data.panel import (
+    DEFAULT_VARIABLE,
+    SeriesKey,
+    as_panel,
+    per_series,
+    series_name,
+    span_name,
+)
 from gstarx.data.period_labels import Period
 from gstarx.errors import InputError, as_list, require_choice, require_count, warn
 from gstarx.models.base import Model
-from gstarx.models.regression.design import Design, as_matrix, build_terms
+from gstarx.models.regression.design import Design, as_matrix, build_terms, unknown_periods
 from gstarx.models.regression.holiday_weeks import HolidayWeeks
 from gstarx.models.regression.mean import Mean
 from gstarx.models.regression.regression_fit import RegressionFit
@@ -45,9 +52,9 @@ class TSR(Model):
     terms : list of str or mapping, optional
         Restricts a series to the named terms, such as ``["t", "S12"]``. By default it has all.
     difference_regressors : bool, default True
-        Holidays, regimes and own regressors are differenced with the series, so that a holiday
-        stays a passing peak. False leaves them as they are, as Isnaini (2020) does. The intercept,
-        the trend and the season always describe the differences.
+        Holidays, regimes, interventions and own regressors are differenced with the series, so that
+        a holiday stays a passing peak. False leaves them as they are, as Isnaini (2020) does. The
+        intercept, the trend and the season always describe the differences.
 
     Notes
     -----
@@ -122,7 +129,7 @@ class TSR(Model):
         """
         return [part for part in self.regressors if isinstance(part, HolidayWeeks)]
 
-    def design(self, months: Iterable[Any]) -> pd.DataFrame:
+    def design(self, months: Iterable[Any], *, series: Any = None) -> pd.DataFrame:
         """The regressors x(t), before any differencing.
 
         Parameters
@@ -130,11 +137,15 @@ class TSR(Model):
         months : iterable
             Consecutive periods of any frequency, dates or text such as "2019-07". The first has
             t = 1.
+        series : (variable, location) or location, optional
+            Give the terms of this series. By default an intervention has a column wherever it acts,
+            and a regressor with values by location has one for each location.
 
         Returns
         -------
         DataFrame
-            A row for each period and a column for each term, whatever `terms` says.
+            A row for each period and a column for each term, whatever `terms` says. First
+            periods for which a lagged regressor has no value are left out.
 
         Examples
         --------
@@ -145,9 +156,11 @@ class TSR(Model):
         2019-02        1.0  2.0
         """
         index = as_panel(pd.DataFrame(0.0, pd.Index(months), ["any series"])).index
-        terms = build_terms(self.regressors, index)
-        names = [term.name for term in terms]
-        return pd.DataFrame(as_matrix(terms, len(index)), index=index, columns=names)
+        key = series if isinstance(series, tuple) else (DEFAULT_VARIABLE, series)
+        terms = build_terms(self.regressors, index, None if series is None else [key])
+        terms = [term for term in terms if term.acts_on is None or term.acts_on[0]]
+        design = pd.DataFrame(as_matrix(terms, len(index)), index, [term.name for term in terms])
+        return design.iloc[unknown_periods(terms) :]
 
     def fit(self, train: pd.DataFrame) -> RegressionFit:
         train = as_panel(train)
@@ -157,8 +170,7 @@ class TSR(Model):
         # Series with the same terms and differences share a design matrix, and one solution.
         for column in design.order:
             if used[:, column].any():
-                kind = used[:, column].tobytes() + scale.differencing_of(column)
-                groups.setdefault(kind, []).append(column)
+                groups.setdefault(design.kind(column, used[:, column]), []).append(column)
         for columns in groups.values():
             mask = used[:, columns[0]]
             matrix = design.estimable_matrix(columns[0], mask)
@@ -173,6 +185,13 @@ class TSR(Model):
                 )
         dof = len(working) - used.sum(axis=0)
         return RegressionFit(self, train, Mean(scale, design, used, estimates, std_errors, dof))
+
+    def _regressors(self) -> list[Regressor]:
+        return list(self.regressors)
+
+    def _map_regressors(self, change: Callable[[Regressor], Regressor | None]) -> Self:
+        changed = map(change, self.regressors)
+        return self.with_options(regressors=[part for part in changed if part is not None])
 
     def _known_at(self, origin: Period) -> Self:
         return self.with_options(regressors=[part._known_at(origin) for part in self.regressors])
@@ -193,11 +212,14 @@ class TSR(Model):
             difference_polynomial(*orders, calendar.season)
             for orders in zip(ordinary, seasonal, strict=True)
         ]
-        scale = Scale(powers, differences, len(train))
+        terms = build_terms(self.regressors, train.index, keys)
+        scale = Scale(powers, differences, len(train), unknown_periods(terms))
         if len(train) < scale.lost + 3:
+            taker = "the regressors' lags and any differences take"
             raise InputError(
                 f"Too few {calendar.units}: {len(train)} ({span_name(train.index)}), of which "
-                f"differencing takes {scale.lost}. Supply at least {scale.lost + 3}."
+                f"{taker if scale.unknown else 'differencing takes'} {scale.lost}. Supply at "
+                f"least {scale.lost + 3}."
             )
         constant = train.columns[np.ptp(train.to_numpy(), axis=0) == 0]
         if len(constant):
@@ -205,8 +227,10 @@ class TSR(Model):
                 f"Series {series_name(constant[0])} is constant from {span_name(train.index)}, "
                 "so there is nothing to model. Drop it."
             )
+        for regressor in self.regressors:
+            regressor._check_series(keys)
         design = Design(
-            self.regressors, train.index, order_by_name(keys), scale, self.difference_regressors
+            self.regressors, terms, train.index, keys, scale, self.difference_regressors
         )
         used = design.leave_out_absent(self._wanted(design, keys))
         return scale, scale.forward(train), design, used
