@@ -146,10 +146,10 @@ def test_interventions_match_sarimax():
         gx.Pulse(MONTHS[100], MONTHS[102], decay=0.8),
     )
     fit = gx.ARIMAX(regression, order=gx.ARIMAOrder(ar=1), method="joint").fit(y.iloc[:-6])
-    # Without its first period, the likelihood is that of conditional least squares.
-    peer = SARIMAX(y.to_numpy()[2:-6], x[:-6], order=(1, 0, 0), loglikelihood_burn=1)
-    peer = peer.fit(disp=False, maxiter=500, pgtol=1e-9, factr=10)
-    np.testing.assert_allclose(fit.coefficients["estimate"], peer.params[:-1], atol=2e-3)
+    peer = SARIMAX(y.to_numpy()[2:-6], x[:-6], order=(1, 0, 0), concentrate_scale=True)
+    peer.initialize_known(np.zeros(1), np.eye(1))  # Zeros before the sample, as in the joint fit.
+    peer = peer.fit(disp=False, method="bfgs", maxiter=500, gtol=1e-7)
+    np.testing.assert_allclose(fit.coefficients["estimate"], peer.params, atol=2e-3)
     np.testing.assert_allclose(fit.forecast(6).iloc[:, 0], peer.forecast(6, exog=x[-6:]), atol=5e-3)
 
 
