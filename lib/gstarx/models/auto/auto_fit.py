@@ -12,6 +12,7 @@ from gstarx.data.panel import LEVELS, as_panel
 from gstarx.errors import listing, require_count
 from gstarx.models.auto.candidate_processes import PARTS
 from gstarx.models.auto.ensemble import TINY, BacktestErrors, Ensemble
+from gstarx.models.auto.event_regressors import as_interventions
 from gstarx.models.auto.events import Event, effects
 from gstarx.models.auto.forecast_distribution import ForecastDistribution
 from gstarx.models.auto.recursive_residuals import recursive_residuals
@@ -21,6 +22,7 @@ from gstarx.models.base import Fit, Model
 from gstarx.models.diagnosis import Residuals
 from gstarx.models.estimate_tables import coefficient_table
 from gstarx.models.paths import tidy
+from gstarx.models.regression.interventions import Pulse, Step
 
 # Errors are modelled on the last scale, the cube root, where low periods may be relatively noisy.
 _ERROR_SCALE = -1
@@ -165,6 +167,35 @@ class AutoFit(Fit):
         )
         return table.astype({"size": float, "t_value": float})
 
+    def interventions(self) -> list[Step | Pulse]:
+        """The `events` as regressors, so that the other models allow for them too.
+
+        An outlier is a `Pulse`, a level shift a `Step`, and a temporary change a `Pulse` that
+        decays, with a `Step` if a part of it stayed. Each acts only on the series that had it.
+        Empty and ignored periods give none.
+
+        Returns
+        -------
+        list of Step and Pulse
+            In order of time. The model that takes them estimates their sizes anew.
+
+        Notes
+        -----
+        They were chosen for being large, so their p-values in another model prove nothing. Find
+        them in the training periods alone.
+
+        Examples
+        --------
+        >>> panel = gx.load_tourists()
+        >>> panel.loc["2016-03", ("Arrivals", "Soekarno-Hatta")] *= 10
+        >>> found = gx.Auto().fit(panel).interventions()
+        >>> found[0]
+        gx.Pulse("2016-03", series="Soekarno-Hatta")
+        >>> gx.GSTARX(gx.TSR(gx.Trend(), gx.Months(), *found)).fit(panel)
+        <GSTARX fitted to 4 series, 2012-01 to 2018-12>
+        """
+        return as_interventions(self._dated_events(), self.train)
+
     @cached_property
     def specification(self) -> pd.DataFrame:
         """What was chosen for each series.
@@ -213,11 +244,14 @@ class AutoFit(Fit):
 
         For a series that is taken as given it is in standard deviations of the series.
 
+        The terms of any `regressors` come first, in the data's unit: what one unit more adds in a
+        period, on average if it acts in proportion. These are generalised least squares estimates.
+
         Returns
         -------
         DataFrame
-            Columns: variable, location, term, estimate, std_error, t_value, p_value. The estimate
-            and its standard error are the posterior mean and standard deviation.
+            Columns: variable, location, term, estimate, std_error, t_value, p_value. A holiday's
+            estimate and standard error are the posterior mean and standard deviation.
 
         Examples
         --------
@@ -257,6 +291,10 @@ class AutoFit(Fit):
     @property
     def _warm_up(self) -> int:
         return self._sample.skipped + 1
+
+    def _dated_events(self) -> list[Event]:
+        """The events, with the rows of `train`."""
+        return [event._replace(row=self._sample.skipped + event.row) for event in self._events]
 
     def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
         working = self._working(history, horizon)

@@ -1,8 +1,8 @@
 """Auto: the specification, and the steps of its fit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,11 @@ from threadpoolctl import threadpool_limits
 from gstarx.data.calendars import calendar_of
 from gstarx.data.holiday import as_holidays, name_if_built_in
 from gstarx.data.panel import as_panel
+from gstarx.data.period_labels import Period
 from gstarx.errors import as_list, require_choice
+from gstarx.models.auto.adjusted.adjusted_fit import AdjustedFit
+from gstarx.models.auto.adjusted.ignored_periods import as_stretches, as_written, begun_by
+from gstarx.models.auto.adjusted.usable_terms import as_regressors
 from gstarx.models.auto.auto_fit import AutoFit
 from gstarx.models.auto.candidate_processes import Timeline, candidates
 from gstarx.models.auto.ensemble import Ensemble
@@ -21,6 +25,7 @@ from gstarx.models.auto.sample import Sample
 from gstarx.models.auto.views import POWERS, Views
 from gstarx.models.base import Model
 from gstarx.models.last_values import cells_of, stray_last_values, warn_of
+from gstarx.models.regression.regressors import Regressor
 from gstarx.models.regression.windows import WorkingDays, as_working_days
 
 INGREDIENTS = ("moving_level", "multiplicative", "pooling", "events", "averaging", "calibration")
@@ -59,6 +64,15 @@ class Auto(Model):
     keep_last : bool, default False
         Take a last value that `screen` finds out of line for the series' new level, as after a true
         collapse, and not for an outlier.
+    regressors : Regressor or list, optional
+        Such as `Exogenous`, `Step` and `Pulse`, but no trend or season. Each series has its own
+        effects, which add to it or multiply it, whichever is likelier. They are estimated beside
+        the candidates and the events, and `coefficients` has them in the data's unit. A forecast
+        uses about the share 1 − 1/t² of each, so a regressor that explains nothing does no harm.
+    ignore : list of (first period, last period), optional
+        Stretches to treat as unobserved, such as a pandemic; a single period may stand alone. If
+        one reaches the data's end, the forecast goes on from before it, with the intervals of that
+        longer horizon. A back-test ignores only what has come by its origin.
 
     See Also
     --------
@@ -106,6 +120,8 @@ class Auto(Model):
     working_days: str | WorkingDays | None = None
     without: str | Sequence[str] = ()
     keep_last: bool = False
+    regressors: Any = ()
+    ignore: Any = ()
 
     def __post_init__(self) -> None:
         for ingredient in as_list(self.without):
@@ -114,13 +130,25 @@ class Auto(Model):
             holidays=as_holidays(self.holidays),
             working_days=as_working_days(self.working_days),
             without=tuple(as_list(self.without)),
+            regressors=as_regressors(self.regressors),
+            ignore=as_stretches(self.ignore),
         )
 
     def fit(self, train: pd.DataFrame) -> AutoFit:
-        train, uses = as_panel(train, gaps=True), self._uses
+        train = as_panel(train, gaps=True)
+        return AdjustedFit(self, train) if self.regressors or self.ignore else self._fit(train)
+
+    def _fit(
+        self,
+        train: pd.DataFrame,
+        ignored: np.ndarray | bool = False,
+        observed: pd.DataFrame | None = None,
+    ) -> AutoFit:
+        """`ignored` cells were emptied on purpose. Warnings quote the values as `observed`."""
+        uses, observed = self._uses, train if observed is None else observed
         if calendar_of(train.index).unit in LONG_UNITS:
-            return LongFit(self, train)
-        sample = Sample(train, uses("multiplicative"))
+            return LongFit(self, train, ignored, observed)
+        sample = Sample(train, uses("multiplicative"), ignored)
         first = train.index[sample.skipped]
         timeline = Timeline(self.holidays, as_working_days(self.working_days), first)
         members = candidates(uses("moving_level"), timeline.pace.months)
@@ -129,7 +157,7 @@ class Auto(Model):
         # Nothing of a series counts before its standstill or its opening.
         strays = [s for s in strays if s.row > sample.skipped + sample.starts[s.column]]
         taken = "the new level" if self.keep_last else "an outlier, and does not follow it"
-        warn_of(strays, train, f"Auto takes it for {taken}.", kept=self.keep_last)
+        warn_of(strays, observed, f"Auto takes it for {taken}.", kept=self.keep_last)
         outliers = cells_of(strays, train)[sample.skipped :]
         powers = POWERS if uses("averaging") and not sample.additive.all() else POWERS[:1]
         # On matrices this small, threads only get in each other's way.
@@ -150,7 +178,22 @@ class Auto(Model):
         return AutoFit(self, train, sample, events, views, ensemble)
 
     def _arguments(self) -> dict[str, Any]:
-        return super()._arguments() | {"holidays": list(map(name_if_built_in, self.holidays)) or ()}
+        return super()._arguments() | {
+            "holidays": list(map(name_if_built_in, self.holidays)) or (),
+            "regressors": list(self.regressors) or (),
+            "ignore": as_written(self.ignore) or (),
+        }
+
+    def _regressors(self) -> list[Regressor]:
+        return list(self.regressors)
+
+    def _map_regressors(self, change: Callable[[Regressor], Regressor | None]) -> Self:
+        changed = map(change, self.regressors)
+        return self.with_options(regressors=[part for part in changed if part is not None])
+
+    def _known_at(self, origin: Period) -> Self:
+        so_far = self._map_regressors(lambda part: part._known_at(origin))
+        return so_far.with_options(ignore=begun_by(self.ignore, origin))
 
     def _uses(self, ingredient: str) -> bool:
         return ingredient not in self.without

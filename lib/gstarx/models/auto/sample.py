@@ -1,19 +1,17 @@
 """The periods that Auto learns from, and each series' way to a working scale and back."""
 
-import itertools
-
 import numpy as np
 import pandas as pd
 
 from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import series_name
 from gstarx.errors import EstimatedMonthsWarning, GstarxWarning, InputError, listing, warn
+from gstarx.models.auto.first_row import FEWEST, first_row
 from gstarx.models.auto.pace import Pace
 from gstarx.models.auto.regularity import Regularity
 
 # Older periods would get next to no weight, at a cost that grows with the cube of their number.
 LONGEST = 180
-_FEWEST = 3
 # However short the season, fewer periods than this are few, and more empty ones than that many.
 _FEW, _MANY_EMPTY = 8, 4
 _ZERO_OFFSET = 0.01
@@ -27,24 +25,28 @@ class Sample:
     They are NaN before a series starts. Later gaps are filled roughly, and marked in `missing`.
     An `ordinary` series is neither constant nor zero in over a third of its periods. An `exact` one
     has next to no noise on its scale, so no other scale or series can add to what it shows.
+    `ignored` marks the cells that were emptied on purpose, of which nobody is warned.
     """
 
-    def __init__(self, train: pd.DataFrame, multiplicative: bool) -> None:
+    def __init__(
+        self, train: pd.DataFrame, multiplicative: bool, ignored: np.ndarray | bool = False
+    ) -> None:
         calendar = calendar_of(train.index)
         self.pace = Pace(calendar)
         self.skipped = max(len(train) - LONGEST, 0)
         data = train.to_numpy(copy=True)[self.skipped :]
         names = np.array([series_name(key) for key in train.columns])
         for name, series in zip(names, data.T, strict=True):
-            if (count := np.isfinite(series).sum()) < _FEWEST:
+            if (count := np.isfinite(series).sum()) < FEWEST:
                 raise InputError(
                     f"Too few {calendar.units}: series {name} has {count}, and Auto needs "
-                    f"{_FEWEST}. Drop it."
+                    f"{FEWEST}. Drop it."
                 )
-            series[: _start(series, calendar.horizon)] = np.nan
+            series[: first_row(series, calendar.horizon, 2)] = np.nan
         known = np.isfinite(data)
         self.starts = known.argmax(axis=0)
         self.missing = ~known & (np.arange(len(data))[:, None] > self.starts)
+        self.ignored = self.missing & np.broadcast_to(ignored, train.shape)[self.skipped :]
         self.constant = np.nanmin(data, axis=0) == np.nanmax(data, axis=0)
         self.additive = (data < 0).any(axis=0) | self.constant | (not multiplicative)
         zeros = (data == 0).sum(axis=0)
@@ -103,20 +105,8 @@ class Sample:
         little = "two years" if few == 2 * season else f"{few} {units}"
         rough = "its season and its intervals" if season > 1 else "its trend and its intervals"
         much = "a year of" if many == season else many
-        young, empty = (counts < few) & ~self.constant, self.missing.sum(axis=0)
+        young, empty = (counts < few) & ~self.constant, (self.missing & ~self.ignored).sum(axis=0)
         say(self.constant, "has not changed of late, so it is carried on, without an interval")
         say(young, f"has under {little} of data, so {rough} are rough")
         say(empty > 0, f"has empty {units}; estimates stand in for them", EstimatedMonthsWarning)
         say(empty > many, f"has over {much} empty {units}, so its intervals may be too narrow")
-
-
-def _start(series: np.ndarray, standstill: int) -> int:
-    """The first row that tells of the future: none before an opening, or before a standstill."""
-    rows = np.flatnonzero(np.isfinite(series))
-    runs = [(value, len(list(run))) for value, run in itertools.groupby(series[rows])]
-    earlier = max((length for _, length in runs[1:-1]), default=0)
-    if runs[-1][1] >= max(standstill, 2 * earlier):
-        return rows[-runs[-1][1]]
-    later_zeros = max((length for value, length in runs[1:] if value == 0), default=0)
-    unopened = runs[0][0] == 0 and max(2 * later_zeros, 2) < runs[0][1] <= len(rows) - _FEWEST
-    return rows[runs[0][1] if unopened else 0]

@@ -14,6 +14,7 @@ from gstarx.data.periods import as_periods
 from gstarx.errors import require_count
 from gstarx.models.auto.auto_fit import AutoFit
 from gstarx.models.auto.candidate_processes import PARTS
+from gstarx.models.auto.events import Event
 from gstarx.models.auto.long_seasons.cohort import Cohort
 from gstarx.models.auto.long_seasons.long_distribution import at_scores
 from gstarx.models.auto.long_seasons.long_sample import SCALES, LongSample
@@ -32,10 +33,16 @@ _CORRELATED_YEARS = 5
 class LongFit(AutoFit):
     """An `AutoFit` whose cost is linear in the length. `Auto` says how the two differ."""
 
-    def __init__(self, model: Model, train: pd.DataFrame) -> None:
+    def __init__(
+        self,
+        model: Model,
+        train: pd.DataFrame,
+        ignored: np.ndarray | bool,
+        observed: pd.DataFrame,
+    ) -> None:
         Fit.__init__(self, model, train)
         uses, calendar = self.model._uses, self._calendar
-        self._data = sample = LongSample(train, calendar, uses("multiplicative"))
+        self._data = sample = LongSample(train, calendar, uses("multiplicative"), ignored)
         strays = [
             stray
             for stray in (stray_last_values(train) if uses("events") else [])
@@ -45,7 +52,7 @@ class LongFit(AutoFit):
         ]
         kept = self.model.keep_last
         taken = "the new level" if kept else "an outlier, and does not follow it"
-        warn_of(strays, train, f"Auto takes it for {taken}.", kept=kept)
+        warn_of(strays, observed, f"Auto takes it for {taken}.", kept=kept)
         cells, periods = cells_of(strays, train)[sample.skipped :], train.index[sample.skipped :]
         # On matrices this narrow, threads only get in each other's way.
         with threadpool_limits(1):
@@ -129,6 +136,13 @@ class LongFit(AutoFit):
     @property
     def _warm_up(self) -> int:
         return self._data.skipped + 1
+
+    def _dated_events(self) -> list[Event]:
+        return [
+            e._replace(column=int(c.columns[e.column]), row=self._data.skipped + c.start + e.row)
+            for c in self._cohorts
+            for e in c.events
+        ]
 
     def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
         sample, trained = self._data, len(self._data.data)

@@ -8,11 +8,12 @@ import pandas as pd
 from gstarx.data.calendars import Calendar
 from gstarx.data.panel import series_name
 from gstarx.errors import EstimatedMonthsWarning, GstarxWarning, InputError, listing, warn
+from gstarx.models.auto.first_row import FEWEST, first_row
 
 SCALES = {0.0: "logarithm", 0.5: "square root", 1.0: "as given"}
-_YEARS, _FEWEST = 15, 3
+YEARS = 15
 # With more zeros than this, the middle of a transformed series lies far below its mean.
-_INTERMITTENT = 0.1
+INTERMITTENT = 0.1
 # A spike is so many times the value that a tenth of the positive ones exceed, and its neighbours.
 _SPIKE = 20
 _ZERO_OFFSET = 0.01
@@ -54,31 +55,38 @@ class LongSample:
     """`data` are NaN before a series `starts`, where it is `missing`, and on `closed` weekdays.
 
     An `intermittent` series is often zero, as rainfall is. Its only outliers are its `spikes`.
-    `allowed` is `SCALES` by series.
+    `allowed` is `SCALES` by series. Nobody is warned of the empty cells that are `ignored`.
     """
 
-    def __init__(self, train: pd.DataFrame, calendar: Calendar, multiplicative: bool) -> None:
-        self.skipped = max(len(train) - calendar._years(_YEARS), 0)
+    def __init__(
+        self,
+        train: pd.DataFrame,
+        calendar: Calendar,
+        multiplicative: bool,
+        ignored: np.ndarray | bool = False,
+    ) -> None:
+        self.skipped = max(len(train) - calendar._years(YEARS), 0)
         self.data = data = train.to_numpy(float, copy=True)[self.skipped :]
         names = np.array([series_name(key) for key in train.columns])
         week = 1 if calendar.unit == "week" else calendar.season
         for name, series in zip(names, data.T, strict=True):
-            if (count := np.isfinite(series).sum()) < _FEWEST:
+            if (count := np.isfinite(series).sum()) < FEWEST:
                 raise InputError(
                     f"Too few {calendar.units}: series {name} has {count}, and Auto needs "
-                    f"{_FEWEST}. Drop it."
+                    f"{FEWEST}. Drop it."
                 )
-            series[: _start(series, calendar)] = np.nan
+            series[: first_row(series, calendar._years(1), calendar.horizon)] = np.nan
         self.starts = np.isfinite(data).argmax(axis=0)
         self.missing = np.isnan(data) & (np.arange(len(data))[:, None] > self.starts)
+        self.ignored = self.missing & np.broadcast_to(ignored, train.shape)[self.skipped :]
         self.constant = np.nanmin(data, axis=0) == np.nanmax(data, axis=0)
-        self._closed = np.column_stack([_closed_weekdays(series, week) for series in data.T])
+        self._closed = np.column_stack([closed_weekdays(series, week) for series in data.T])
         counts = np.isfinite(data).sum(axis=0)
         data[self.closed(len(data))] = np.nan
         lowest, size = np.nanmin(data, axis=0), np.nanmean(np.abs(data), axis=0)
         zeros = (data == 0).sum(axis=0) / np.isfinite(data).sum(axis=0)
         self.floors = np.where((train < 0).any().to_numpy(), -np.inf, 0.0)
-        self.intermittent = (zeros > _INTERMITTENT) & (lowest == 0) & ~self.constant
+        self.intermittent = (zeros > INTERMITTENT) & (lowest == 0) & ~self.constant
         self.spikes = np.zeros(data.shape, bool)
         for column in np.flatnonzero(self.intermittent):
             self.spikes[:, column] = _spikes(data[:, column])
@@ -111,22 +119,11 @@ class LongSample:
                 warn(f"{subject} {listing(names[concerned])} {message}.", kind)
 
         young = (len(self.data) - self.starts < calendar._years(2)) & ~self.constant
-        empty, units = self.missing.sum(axis=0), calendar.units
+        empty, units = (self.missing & ~self.ignored).sum(axis=0), calendar.units
         say(self.constant, "has not changed of late, so it is carried on, without an interval")
         say(young, "has under two years of data, so its yearly season is rough or left out")
         say(empty > 0, f"has empty {units}; estimates stand in for them", EstimatedMonthsWarning)
         say(2 * empty > counts, f"lacks over a third of its {units}, so its intervals are rough")
-
-
-def _start(series: np.ndarray, calendar: Calendar) -> int:
-    """The first row that tells of the future: none before an opening, or before a standstill."""
-    rows = np.flatnonzero(np.isfinite(series))
-    firsts = np.r_[0, np.flatnonzero(np.diff(series[rows])) + 1]
-    runs, zero = np.diff(firsts, append=len(rows)), series[rows[firsts]] == 0
-    if runs[-1] >= max(calendar._years(1), 2 * runs[1:-1].max(initial=0)):
-        return rows[firsts[-1]]
-    longest = max(2 * runs[1:][zero[1:]].max(initial=0), calendar.horizon)
-    return rows[runs[0] if zero[0] and longest < runs[0] <= len(rows) - _FEWEST else 0]
 
 
 def _spikes(series: np.ndarray) -> np.ndarray:
@@ -136,10 +133,10 @@ def _spikes(series: np.ndarray) -> np.ndarray:
     return series > _SPIKE * np.maximum(large, np.minimum(beside[:-2], beside[2:]))
 
 
-def _closed_weekdays(series: np.ndarray, week: int) -> np.ndarray:
+def closed_weekdays(series: np.ndarray, week: int) -> np.ndarray:
     days = [part[np.isfinite(part)] for part in (series[day::week] for day in range(week))]
     zero = np.array([len(day) >= _CLOSED_WEEKS and not day.any() for day in days])
     others = np.concatenate([np.empty(0), *(days[day] for day in np.flatnonzero(~zero))])
-    if len(others) < _FEWEST:
+    if len(others) < FEWEST:
         return np.zeros(week, bool)
     return zero & (np.mean(others == 0) ** np.array(list(map(len, days))) < _BY_CHANCE)
