@@ -2,6 +2,7 @@ from . import plot
 from .analysis.backtesting import Backtest, backtest
 from .analysis.box_cox import box_cox_lambda, box_cox_profile
 from .analysis.correlation import acf, mccf, mpccf, pacf, sign_schematic
+from .analysis.counterfactual import Impact, impact
 from .analysis.description import (
     describe,
     location_correlations,
@@ -29,6 +30,7 @@ from .analysis.refitting import fit_each
 from .analysis.repair import fill_gaps, replace_suspect
 from .analysis.scoring import mape, mase, rmse, score, smape
 from .analysis.screening import screen
+from .analysis.shock_search import find_interventions
 from .analysis.significance import diebold_mariano
 from .analysis.simes import simes_test
 from .analysis.simulation import VARProcess
@@ -36,6 +38,7 @@ from .analysis.spans import common_span, within_holiday_dates
 from .analysis.spatial import morans_i
 from .analysis.stepwise_selection import Selection, stepwise
 from .analysis.system_checks import system_tests
+from .analysis.unit_effects import effects
 from .analysis.variants import Variants, criterion_differences, fit_variants
 from .analysis.working_errors import one_step_errors
 from .data.aggregation import aggregate
@@ -134,6 +137,7 @@ __all__ = [
     "Holiday",
     "HolidayWeeks",
     "HolidayWindows",
+    "Impact",
     "InputError",
     "Intercept",
     "InverseDistance",
@@ -186,10 +190,12 @@ __all__ = [
     "criterion_differences",
     "describe",
     "diebold_mariano",
+    "effects",
     "equation",
     "equations",
     "fetch_bank_file",
     "fill_gaps",
+    "find_interventions",
     "fit_each",
     "fit_variants",
     "forecast_each",
@@ -200,6 +206,7 @@ __all__ = [
     "holiday_peaks",
     "holiday_profile",
     "homogeneity_test",
+    "impact",
     "kolmogorov_smirnov",
     "linear_rivals",
     "ljung_box",

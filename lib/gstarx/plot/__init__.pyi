@@ -6,6 +6,7 @@ from .fan_chart import forecast
 from .forecasts import components
 from .gains_by_series import gains
 from .holiday_plots import holiday_effects
+from .impact_chart import impact
 from .neighbours import correlations, lag_coefficients, weights
 from .networks import learning_curves, network_sizes, seeds
 from .patterns import box_cox, season, yearly_totals
@@ -27,6 +28,7 @@ __all__ = [
     "gains",
     "histogram",
     "holiday_effects",
+    "impact",
     "lag_coefficients",
     "learning_curves",
     "mccf",

@@ -20,13 +20,9 @@ _UNSETTLED_SHARE = 0.25
 
 
 def bootstrap(fit: RegressionFit, replications: int, seed: int, level: float) -> pd.DataFrame:
-    replications = require_count("replications", replications, least=_LEAST_REPLICATIONS)
-    seed = require_count("seed", seed, least=0)
-    if not isinstance(level, Real):
-        raise InputError(f"level is one coverage in percent, such as 95, but is {level!r}.")
-    tail = (1 - as_levels(level)[0] / 100) / 2
+    replications, seed, tail = checked_options(replications, seed, level)
     groups, table, used = groups_of(fit), fit.coefficients, fit._mean.used
-    _require_periods(fit)
+    require_periods(fit)
     estimates, regressors = table["estimate"].to_numpy(), int(used.sum())
     starts = np.cumsum(used.sum(axis=0)) - used.sum(axis=0)
     corrected, unconverged = estimates.copy(), np.zeros(len(table), dtype=int)
@@ -60,7 +56,7 @@ def bootstrap(fit: RegressionFit, replications: int, seed: int, level: float) ->
     errors = draws[:regressors]
     mirrored = estimates[:regressors, None] + np.hstack([errors, -errors])
     lower, upper, p_values = np.hstack(
-        [_percentiles(part, replications, tail) for part in (mirrored, draws[regressors:])]
+        [percentiles(part, replications, tail) for part in (mirrored, draws[regressors:])]
     )
     added = {
         "corrected": corrected.clip(lower, upper),
@@ -76,7 +72,16 @@ def bootstrap(fit: RegressionFit, replications: int, seed: int, level: float) ->
     return table
 
 
-def _require_periods(fit: RegressionFit) -> None:
+def checked_options(replications: int, seed: int, level: float) -> tuple[int, int, float]:
+    """The level becomes the probability in each tail."""
+    replications = require_count("replications", replications, least=_LEAST_REPLICATIONS)
+    seed = require_count("seed", seed, least=0)
+    if not isinstance(level, Real):
+        raise InputError(f"level is one coverage in percent, such as 95, but is {level!r}.")
+    return replications, seed, (1 - as_levels(level)[0] / 100) / 2
+
+
+def require_periods(fit: RegressionFit) -> None:
     dof = len(fit._errors) - fit._mean.used.sum(axis=0) - fit._error_terms()
     if dof.min() < _LEAST_DOF:
         units = fit._calendar.units
@@ -87,7 +92,7 @@ def _require_periods(fit: RegressionFit) -> None:
         )
 
 
-def _percentiles(draws: np.ndarray, replications: int, tail: float) -> np.ndarray:
+def percentiles(draws: np.ndarray, replications: int, tail: float) -> np.ndarray:
     """The lower bounds, upper bounds and p-values of each row, all read from one curve.
 
     The curve joins the sorted draws at their normal scores, and goes on as a normal distribution.

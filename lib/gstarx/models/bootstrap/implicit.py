@@ -71,13 +71,21 @@ class Solutions(NamedTuple):
 
 
 def solve(
-    model: ErrorModel, regression: Regression, errors: np.ndarray, replications: int, seed: int
+    model: ErrorModel,
+    regression: Regression,
+    errors: np.ndarray,
+    replications: int,
+    seed: int,
+    longest_lag: int = 0,
 ) -> Solutions:
-    """`errors` are the observed residuals of the regression, as periods by series."""
+    """`errors` are the observed residuals of the regression, as periods by series.
+
+    Models with as many shocks draw the same periods, if they are given the `longest_lag` of all.
+    """
     observed, rest = model.estimate(errors[..., None])
     spread = _spread(rest, model)
     # Earlier periods let the process forget its start.
-    periods = len(errors) + 18 + 4 * model.longest_lag
+    periods = len(errors) + 18 + 4 * max(model.longest_lag, longest_lag)
     drawn = np.random.default_rng(seed).integers(len(model.shocks), size=(replications, periods))
     pool = model.shocks - model.shocks.mean(axis=0)
     cells = 2 * max(model.cells, periods * errors.shape[1])
