@@ -14,7 +14,13 @@ from gstarx.plot.time_axis import times
 from gstarx.plot.time_series import shade
 
 _PARTS = {"level": "Level", "season": "Season", "holiday": "Holiday effect"}
-_COLOURS = {"level": looks.INK, "season": looks.BLUE, "holiday": looks.RED}
+_OPTIONAL = {"regressors": "Effect of the regressors"}
+_COLOURS = {
+    "level": looks.INK,
+    "season": looks.BLUE,
+    "holiday": looks.RED,
+    "regressors": looks.GREY,
+}
 
 
 @style.styled
@@ -29,6 +35,8 @@ def components(
     ax: Axes | None = None,
 ) -> style.Drawn:
     """Draw the level, the season and the holiday effect that `Auto` found.
+
+    If it had regressors or interventions, their effect is a fourth part.
 
     Parameters
     ----------
@@ -61,7 +69,7 @@ def components(
     if table.empty:
         raise InputError("The table has no rows. Pass fit.components(horizon) of Auto.")
     table = select(table, series)
-    parts = {part: from_long(table, part) for part in _PARTS}
+    parts = {part: from_long(table, part) for part in _PARTS | _OPTIONAL if part in table}
     periods = parts["level"].index
     calendar = calendar_of(periods)
     last = periods[-1] if train_end is None else calendar.period(train_end)
@@ -79,9 +87,9 @@ def _apart(
     parts: dict[str, pd.DataFrame], title: str, unit: str
 ) -> tuple[style.Canvas, list[Axes]]:
     (key,), periods = parts["level"].columns, parts["level"].index
-    shown = [part for part in _PARTS if part != "holiday" or parts[part][key].any()]
+    shown = [part for part in parts if part in ("level", "season") or parts[part][key].any()]
     title = title or f"The parts of {term_names.series(key)}"
-    names = [_PARTS[part] for part in shown]
+    names = [(_PARTS | _OPTIONAL)[part] for part in shown]
     figure, grid = style.panels(names, title, height=2.5, columns=1, sharex=True)
     for part, axes in zip(shown, grid, strict=True):
         axes.plot(times(periods), parts[part][key], color=_COLOURS[part], lw=0.9)
@@ -93,7 +101,7 @@ def _apart(
 def _stacked(
     parts: dict[str, pd.DataFrame], title: str, unit: str, ax: Axes | None
 ) -> tuple[style.Canvas, list[Axes]]:
-    level, season, holiday = parts.values()
+    level, season, holiday, *regressors = parts.values()
     named = "Level, season and holiday effect" if holiday.any(axis=None) else "Level and season"
     title = title or f"{named}, added up in turn"
     figure, grid = style.series_panels(level, title, unit, level.index, ax)
@@ -107,4 +115,8 @@ def _stacked(
             axes.fill_between(
                 time, usual, top, step="mid", color=fill, lw=0, label="Holiday effect"
             )
+        if regressors and regressors[0][key].any():
+            whole = usual + holiday[key] + regressors[0][key]
+            colour = _COLOURS["regressors"]
+            axes.plot(time, whole, color=colour, lw=0.8, label="With the regressors")
     return figure, list(grid.values())

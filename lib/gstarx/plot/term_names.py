@@ -9,6 +9,8 @@ _LAG = re.compile(r"(?:(own|neighbours)(\d*)_)?lag(\d+)(?:\[(.*)\])?", re.DOTALL
 
 def series(key: SeriesKey) -> str:
     variable, location = key
+    if location == "":  # A regressor that acts on all locations.
+        return str(variable)
     return str(location) if variable == DEFAULT_VARIABLE else f"{variable} at {location}"
 
 

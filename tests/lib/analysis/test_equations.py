@@ -298,3 +298,22 @@ def test_a_name_stays_text_in_jupyter_and_in_both_files(tmp_path):
     assert "".join(word_body(tmp_path / "all.docx").itertext()).count(name) == 2
     escaped = r"\textless{}b\textgreater{}*\$x\$\_\textbackslash{}input\{y\}\&"
     assert (tmp_path / "all.tex").read_text(encoding="utf-8").count(escaped) == 2
+
+
+def test_lags_places_and_interventions_give_the_fitted_values():
+    panel = noise(2)
+    rain = noise(2, ["rain"]).iloc[::-1].set_axis(panel.index)
+    first, second = panel.columns
+    step = gx.Step(panel.index[50], series=[second], name="toll")
+    pulse = gx.Pulse(panel.index[80], decay=0.5)
+    fit = gx.TSR(gx.Intercept(), gx.Exogenous(rain, [0, 2]), step, pulse).fit(panel)
+    time = np.arange(len(panel))
+    for key in panel.columns:
+        equation, own = gx.equation(fit, key), rain["rain", key[1]]
+        values = {"x_{1,t}": own, "x_{1,t-2}": own.shift(2), "I_{1,t}": time >= 50}
+        values["I_{2,t}"] = (time >= 80) * 0.5 ** (time - 80.0)
+        fitted = computed(sides(equation)[0][1], r"[xIe]_\{.*?\}", lambda s, v=values: v.get(s, 0))
+        np.testing.assert_allclose(fitted[2:], fit.fitted[key], atol=0.01)
+        assert f"Regressor x1: rain at {key[1]}" in equation.key
+        assert f"Intervention I2: pulse {panel.index[80]}, decay 0.5" in equation.key
+        assert ("Intervention I1: toll (step" in equation.key) == (key != first)

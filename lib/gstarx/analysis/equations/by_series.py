@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterator
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 
 from gstarx.analysis.equations.formula import Equation
 from gstarx.analysis.equations.indices import Indices, key_line, lagged
@@ -14,7 +15,9 @@ from gstarx.errors import InputError, listing, require_choice, suggestion
 from gstarx.models.arima.arimax import ARIMAXFit
 from gstarx.models.base import Fit
 from gstarx.models.baselines.var import VARFit
+from gstarx.models.regression.exogenous import Exogenous
 from gstarx.models.regression.holiday_weeks import HolidayWeeks
+from gstarx.models.regression.interventions import Intervention
 from gstarx.models.regression.regimes import Regimes
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.regression.regressors import Intercept, Trend
@@ -43,7 +46,8 @@ def equation(fit: Fit, series: Any = None, *, part: Part | None = None) -> Equat
     M       The dummies of the calendar months, in days or weeks
     τ       The time of `Fourier`'s sines and cosines, which the equation gives in terms of t
     V       The dummy of a holiday in a week of the month
-    x       A regressor of your own, a holiday's window or the working days
+    x       A regressor of your own, at its lag; a holiday's window, or the working days
+    I       An intervention: a `Step` or a `Pulse`
     B       The step back of one period
     ē       The weighted mean of the neighbours' errors. A superscript [2] is spatial order 2
     ======  ==================================================================================
@@ -179,7 +183,7 @@ def _regression(fit: RegressionFit, column: int, indices: Indices) -> _Written:
     plain: list[str] = []
     differenced: list[str] = []
     notes, clock = [], []
-    for position, (symbol, note) in enumerate(_regressor_symbols(regression, fit.train.index)):
+    for position, (symbol, note) in enumerate(_regressor_symbols(regression, fit.train, column)):
         if mean.used[position, column]:
             terms = differenced if differences and mean.design._differenced[position] else plain
             terms.append(term(mean.estimates[position, column], symbol))
@@ -197,8 +201,11 @@ def _regression(fit: RegressionFit, column: int, indices: Indices) -> _Written:
     return [Statement(working, [*plain, f"+ {e}"]), definition, *clock], [], notes
 
 
-def _regressor_symbols(regression: TSR, periods: Any) -> Iterator[tuple[str, str]]:
-    """For each term of the design, its symbol and any line of the key."""
+def _regressor_symbols(
+    regression: TSR, train: pd.DataFrame, column: int
+) -> Iterator[tuple[str, str]]:
+    """For each term of the design, its symbol and any line of one series' key."""
+    periods, keys, interventions = train.index, list(train.columns), 0
     weeks = [part for part in regression.regressors if isinstance(part, HolidayWeeks)]
     holidays, own = list(dict.fromkeys(part.calendar.name for part in weeks)), 0
     for part in regression.regressors:
@@ -226,8 +233,18 @@ def _regressor_symbols(regression: TSR, periods: Any) -> Iterator[tuple[str, str
             for wave, k in part._waves:
                 symbol = rf"\{wave}({2 * k}\pi\tau/{part.period:.8g})"
                 yield symbol, key_line("Time t = 1", periods[0])
+        elif isinstance(part, Intervention):
+            interventions += 1
+            words = f"{part.name} ({part._in_words()})" if part.name else part._in_words()
+            yield f"I_{{{interventions},t}}", key_line(f"Intervention I{interventions}", words)
+        elif isinstance(part, Exogenous):
+            for name, sources in part._sources(keys):
+                own += 1
+                local = f"{name} at {keys[column][1]}" if len(set(sources)) > 1 else name
+                for lag in part._lags_of(name):
+                    yield f"x_{{{own},{lagged(lag)}}}", key_line(f"Regressor x{own}", local)
         else:
-            for _, label, *_ in part._terms(periods):
+            for _, label, *_ in part._terms_for(periods, keys):
                 own += 1
                 yield f"x_{{{own},t}}", key_line(f"Regressor x{own}", label)
 
