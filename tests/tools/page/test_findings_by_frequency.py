@@ -36,7 +36,7 @@ def test_days_that_every_series_lacks_are_listed_once(capsys):
     gaps.loc["2016-08-17"] = True
     notes.on_gaps(gaps)
     assert capsys.readouterr().err.count("2016-08-17") == 1
-    assert "every series in 2016-08-17." in observations.estimates(gaps)
+    assert "every series on 2016-08-17." in observations.estimates(gaps)
     gaps.iloc[0, 1] = True
     notes.on_gaps(gaps)
     assert capsys.readouterr().err.count("2016-08-17") == 3

@@ -15,7 +15,7 @@ from PIL import Image
 
 from gstarx_tools.page import tables
 
-_DPI, _SCREEN_DPI = 160, 120
+_DPI, _SCREEN_DPI = 128, 120
 # A heat map's shades carry its values, so it gets the whole palette.
 _COLOURS, _SHADES = 64, 256
 # As in pandas, for a table that the chapter has not named.

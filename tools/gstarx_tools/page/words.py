@@ -1,6 +1,7 @@
 """Numbers and names as they stand in a sentence."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -52,6 +53,12 @@ def joined(items: Iterable[object]) -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def when(periods: object) -> str:
+    """Such as "in 2019-07" or "on 2019-07-01", for a period or a list that begins with one."""
+    is_day = re.match(r"\d{4}-\d\d-\d\d(?!/)", str(periods))
+    return f"{'on' if is_day else 'in'} {periods}"
 
 
 def from_the_end(calendar: gx.Calendar, horizon: int | None) -> str:

@@ -17,6 +17,7 @@ from gstarx_tools.page.words import (
     joined,
     label,
     number,
+    when,
 )
 
 
@@ -100,7 +101,7 @@ def caution(far: pd.DataFrame | None, variable: Hashable, periods: Iterable[obje
     if rows.empty:
         return ""
     places = [
-        f"{location} in {listing(of_place[time])}"
+        f"{location} {when(listing(of_place[time]))}"
         for location, of_place in rows.groupby("location", sort=False)
     ]
     return (
@@ -121,8 +122,8 @@ def records(far: pd.DataFrame, unit: str) -> list[str]:
         row = rows.iloc[(rows["forecast"] - rows["record"]).abs().argmax()]
         kind = "high" if row["forecast"] > row["record"] else "low"
         sentences.append(
-            f"Auto forecasts {amount(row['forecast'], unit)} for {label(key)} in {row[time]}, "
-            f"far beyond the record {kind} that it set in {row[f'record_{time}']}."
+            f"Auto forecasts {amount(row['forecast'], unit)} for {label(key)} {when(row[time])}, "
+            f"far beyond the record {kind} that it set {when(row[f'record_{time}'])}."
         )
     if not of_auto.all():
         others = far[~of_auto]

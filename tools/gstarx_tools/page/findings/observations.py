@@ -13,7 +13,17 @@ from gstarx_tools.messages import (
     shared_gaps,
     span_name,
 )
-from gstarx_tools.page.words import MONTHLY, amount, between, counted, joined, label, number, share
+from gstarx_tools.page.words import (
+    MONTHLY,
+    amount,
+    between,
+    counted,
+    joined,
+    label,
+    number,
+    share,
+    when,
+)
 
 NO_HOLIDAY = "This study names no holiday, so there is nothing to show here."
 NO_YEARS = "The data hold no whole calendar year, so there are no totals."
@@ -44,14 +54,14 @@ def data(train: pd.DataFrame, test: pd.DataFrame, unit: str, source: str) -> str
 
 def estimates(estimated: pd.DataFrame) -> str:
     cells = [
-        f"{label(key)} in {listing(estimated.index[empty], 12)}"
+        f"{label(key)} {when(listing(estimated.index[empty], 12))}"
         for key, empty in estimated.items()
         if empty.any()
     ]
     if not cells:
         return ""
     if shared_gaps(estimated):
-        cells = [f"every series in {listing(estimated.index[estimated.iloc[:, 0]], 12)}"]
+        cells = [f"every series {when(listing(estimated.index[estimated.iloc[:, 0]], 12))}"]
     return (
         f"Estimates stand in for the empty cells: {'; '.join(cells)}. Those of the training data "
         "owe nothing to the test data. Later chapters count them as suspect."

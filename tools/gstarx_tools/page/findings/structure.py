@@ -4,7 +4,7 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx_tools.messages import LEVELS, listing
-from gstarx_tools.page.words import MONTHLY, amount, between, counted, joined, label
+from gstarx_tools.page.words import MONTHLY, amount, between, counted, joined, label, when
 
 
 def swings(components: pd.DataFrame, last: pd.Period | int, calendar: gx.Calendar = MONTHLY) -> str:
@@ -19,9 +19,9 @@ def swings(components: pd.DataFrame, last: pd.Period | int, calendar: gx.Calenda
     if not (level > 0).all(axis=None):
         return "Some levels are not positive, so the effects are best read in the unit of the data."
     seasonal, festive = (100 * (part / level).abs().max() for part in (season, holiday))
-    when = "twelve months" if calendar == MONTHLY else "year"
+    stretch = "twelve months" if calendar == MONTHLY else "year"
     text = (
-        f"In the last {when}, the season at its strongest moved a series by "
+        f"In the last {stretch}, the season at its strongest moved a series by "
         f"{_percentages(seasonal)} of its level."
         if seasonal.any()
         else "Auto found no season."
@@ -57,18 +57,19 @@ def disturbances(
         clearest = events.iloc[events["t_value"].abs().argmax()]
         text += (
             f" The clearest is the {clearest['kind']} of {amount(clearest['size'], unit)} for "
-            f"{label(clearest)} in {clearest[calendar.column]}."
+            f"{label(clearest)} {when(clearest[calendar.column])}."
         )
     near = calendar.horizon // 2
     if len(recent := _latest(events, last, near, calendar)):
-        when = "six months" if calendar == MONTHLY else counted(near, calendar.unit)
+        stretch = "six months" if calendar == MONTHLY else counted(near, calendar.unit)
         named = listing(
-            f"the {row['kind'].replace('missing', 'gap')} of {label(row)} in {row[calendar.column]}"
+            f"the {row['kind'].replace('missing', 'gap')} of {label(row)} "
+            + when(row[calendar.column])
             for _, row in recent.iterrows()
         )
         text += (
-            f" The last {when} hold {counted(len(recent), 'event')}: {named}. So near the end, a "
-            "passing disturbance is hard to tell from a lasting one, and a level shift moves every "
-            "forecast of its series. Check the cause before relying on those."
+            f" The last {stretch} hold {counted(len(recent), 'event')}: {named}. So near the end, "
+            "a passing disturbance is hard to tell from a lasting one, and a level shift moves "
+            "every forecast of its series. Check the cause before relying on those."
         )
     return text
