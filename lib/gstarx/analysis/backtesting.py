@@ -8,7 +8,14 @@ import pandas as pd
 
 from gstarx.analysis.losses import cell_losses, near_holidays, positions, warn_of_missing_scales
 from gstarx.analysis.origins import backtest_origins
-from gstarx.analysis.prediction_tables import PROTOCOLS
+from gstarx.analysis.prediction_tables import (
+    FUTURES,
+    PROTOCOLS,
+    WITHOUT_REGRESSORS,
+    futures_in,
+    futures_of,
+    with_futures,
+)
 from gstarx.analysis.refitting import predict_from_origins, prediction_keys
 from gstarx.analysis.significance import contrast_table, paired_tests
 from gstarx.data.calendars import calendar_of
@@ -32,6 +39,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PAIRS = 'List pairs of model names, as in [("GSTARX", "TSR")].'
+_KNOWLEDGE = {
+    "known": "given the regressors' true future",
+    "forecast": "with the regressors forecast",
+    WITHOUT_REGRESSORS: "without regressors, and so with less information",
+}
 
 
 def backtest(
@@ -43,11 +55,13 @@ def backtest(
     level: Levels | None = (80, 95),
     workers: int | None = None,
     skip_failures: bool = False,
+    future_regressors: str = "known",
 ) -> "Backtest":
     """Fit each model on the periods up to each origin, and predict the periods after it.
 
-    Nothing uses hindsight. A regime that starts after an origin is unknown there, and the one in
-    force goes on through the forecast. Whatever a model chooses is chosen anew, except that
+    Nothing uses hindsight, except the regressors' future if it is "known". A regime or an
+    intervention that starts after an origin is unknown there, and one in force goes on through the
+    forecast. Whatever a model chooses is chosen anew, except that
     networks choose their size at the first origin and are retrained at the others. A series that
     was never negative is never predicted below zero.
 
@@ -72,6 +86,11 @@ def backtest(
         Leave out, with a `LeftOutWarning`, a model that cannot be fitted at some origin, as long
         as one model remains. An empty list of origins, as `backtest_origins` gives for a short
         panel, then brings that warning too, and a back-test whose tables have no rows.
+    future_regressors : {"known", "forecast"}, default "known"
+        With "known", an `Exogenous` gives its true values after each origin. That suits what is
+        planned, such as a price, and flatters a model of what is not, such as rainfall. With
+        "forecast" it ends at the origin and is forecast, as by ``Exogenous(forecast=True)``. One
+        step ahead it is then known up to the period before.
 
     Returns
     -------
@@ -93,6 +112,7 @@ def backtest(
     horizon = require_count("horizon", calendar.horizon if horizon is None else horizon)
     workers = None if workers is None else require_count("workers", workers)
     level = None if level is None else as_levels(level)
+    require_choice("value of future_regressors", future_regressors, FUTURES)
     origins = backtest_origins(panel, horizon) if origins is None else as_list(origins)
     if skip_failures and not origins:
         warn("There is no origin, so no model is back-tested.", LeftOutWarning)
@@ -100,8 +120,11 @@ def backtest(
         columns = [*prediction_keys(calendar), "forecast", *bounds]
         return Backtest(pd.DataFrame(columns=columns, dtype=float), panel)
     ends = backtest_origins(panel, horizon, origins)
-    predictions = predict_from_origins(named, panel, ends, horizon, level, workers, skip_failures)
-    return Backtest(predictions, panel)
+    predictions = predict_from_origins(
+        named, panel, ends, horizon, level, workers, skip_failures, future_regressors == "known"
+    )
+    kept = {name: named[name] for name in predictions["model"].unique()}
+    return Backtest(with_futures(predictions, futures_of(kept, future_regressors)), panel)
 
 
 class Backtest:
@@ -124,7 +147,13 @@ class Backtest:
         Columns: model, protocol, origin, month (or period), horizon (periods since the origin),
         variable, location, forecast and the bounds, such as lower_80. It has no column of
         observations, but seasonal naive predictions are past observations: mind that before you
-        publish it for data that you may not share.
+        publish it for data that you may not share. If some model has an `Exogenous`, a last column,
+        future_regressors, says what each model knew: "known", "forecast", or "none" for one without
+        such regressors, which had less information. `scores`, `compare` and `contrasts` then end
+        in that column too, the last two also in rival_future_regressors.
+    future_regressors : str or None
+        "known" or "forecast", as in `backtest`; None if no model has an `Exogenous`. In a table
+        that joins both kinds it is "known".
 
     Examples
     --------
@@ -150,6 +179,8 @@ class Backtest:
         texts = {"origin": str, self._calendar.column: str}
         self.predictions = predictions.astype(texts).reset_index(drop=True)
         positions(self.predictions, self._panel)
+        self._futures = futures_in(self.predictions)
+        self.future_regressors = next((f for f in FUTURES if f in self._futures.values()), None)
 
     def scores(
         self,
@@ -213,7 +244,7 @@ class Backtest:
             means = losses.groupby(by_series, sort=False).mean()
             means["rmse"] = np.sqrt(means["rmse"])
             tables.append(means.groupby(keys, sort=False).mean().reset_index())
-        return join_tables(tables)
+        return with_futures(join_tables(tables), self._futures)
 
     def compare(
         self,
@@ -260,7 +291,7 @@ class Backtest:
         losses, horizon = self._losses_by_model(protocol, exclude, loss)
         table = paired_tests(losses, listed, horizon, self._calendar)
         table.insert(2, "protocol", protocol)
-        return table
+        return with_futures(table, self._futures)
 
     def contrasts(
         self,
@@ -318,7 +349,7 @@ class Backtest:
             }
         table = contrast_table(losses, asked, horizon, self._calendar)
         table.insert(1, "protocol", protocol)
-        return table
+        return with_futures(table, self._futures)
 
     def plot(
         self,
@@ -405,9 +436,14 @@ class Backtest:
         table = self.predictions
         if table.empty:
             return "<Backtest without origins>"
+        knowledge = "".join(
+            f"; {listing(names)} {words}"
+            for entry, words in _KNOWLEDGE.items()
+            if (names := [name for name, own in self._futures.items() if own == entry])
+        )
         return (
             f"<Backtest of {listing(table['model'].unique())} from "
-            f"{listing(table['origin'].unique())}, horizon {table['horizon'].max()}>"
+            f"{listing(table['origin'].unique())}, horizon {table['horizon'].max()}{knowledge}>"
         )
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gstarx.analysis.prediction_tables import PROTOCOLS
+from gstarx.analysis.prediction_tables import FUTURE, PROTOCOLS, futures_in
 from gstarx.data.long_form import require_table
 from gstarx.data.panel import LEVELS
 from gstarx.errors import InputError, require_choice
@@ -29,7 +29,7 @@ def rank_models(
     -------
     DataFrame
         By model: smape, mase, rmse and series_won, the number of series in which no model scores
-        lower.
+        lower. If the scores have the column future_regressors, it follows.
 
     Examples
     --------
@@ -56,5 +56,7 @@ def rank_models(
     wins = rows[score] == rows.groupby(LEVELS)[score].transform("min")
     table = rows.groupby("model")[SCORES].mean()
     table["series_won"] = wins.groupby(rows["model"]).sum()
+    if futures := futures_in(rows):
+        table[FUTURE] = table.index.map(futures)
     # A stable sort keeps equal models in the order of their names, on any processor.
     return table.sort_values(score, kind="stable")

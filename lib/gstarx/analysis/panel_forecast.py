@@ -9,6 +9,12 @@ import numpy as np
 import pandas as pd
 
 from gstarx.analysis.record_values import beyond_record, warn_of_records
+from gstarx.analysis.regressor_spans import (
+    for_part,
+    prepared,
+    require_known_series,
+    within_regressors,
+)
 from gstarx.analysis.repair import beyond_repair, fill_gaps, gaps_of
 from gstarx.analysis.sound_systems import require_independent, require_stable
 from gstarx.analysis.spans import fewest_to_train, within_holiday_dates
@@ -28,10 +34,13 @@ from gstarx.errors import (
     require_count,
     warn,
 )
+from gstarx.models.auto.adjusted.ignored_periods import ignored_rows
 from gstarx.models.defaults import default_regression
 from gstarx.models.last_values import Stray, cells_of, far_last_values, warn_of
 from gstarx.models.paths import Levels, as_levels
 from gstarx.models.registry import MODELS, ModelInfo
+from gstarx.models.regression.own_terms import with_regressors, without_effects
+from gstarx.models.regression.regressors import Regressor
 from gstarx.parallel import ClusterError
 
 # A spike is this many times the periods around it, and so many median changes from them.
@@ -77,6 +86,8 @@ def forecast_panel(
     model: str = "Auto",
     holidays: Any = (),
     working_days: Any = None,
+    regressors: Any = (),
+    ignore: Any = (),
     level: Levels = (80, 95),
     keep_last: bool = False,
 ) -> PanelForecast:
@@ -95,7 +106,7 @@ def forecast_panel(
     for any other model it is estimated like an empty period. That gets a warning, and so does each
     series with a forecast that `beyond_record` lists. A last period in which several series jump,
     and a spike of one period in the last two seasons or horizons, get a warning and stay as they
-    are.
+    are. A value that the regressors or an intervention account for is not out of line.
 
     Parameters
     ----------
@@ -107,6 +118,12 @@ def forecast_panel(
         A name in `MODELS`.
     holidays, working_days
         As in `Auto`. A model that does not take them warns.
+    regressors : Regressor or list of those, optional
+        Such as `Exogenous`, `Step` and `Pulse`. A model that does not take them warns. Gaps inside
+        a measured regressor get estimates, and a series is used from where its regressors begin. An
+        intervention that neither starts nor ends within the data is left out, with a warning.
+    ignore : list of (first, last), optional
+        As in `Auto`. Any other model warns.
     level : float or sequence of float
         Of the intervals, in percent.
     keep_last : bool, default False
@@ -139,16 +156,25 @@ def forecast_panel(
     for argument, given in (("holidays", as_holidays(holidays)), ("working_days", working_days)):
         if given and argument not in info.takes:
             warn(f"{model} does not take {argument}, so they have no effect.", LeftOutWarning)
+    taken = holidays if "holidays" in info.takes else ()
+    regressors, ignore = info._taken(regressors, ignore)
 
     def forecast(part: pd.DataFrame) -> pd.DataFrame:
         """Warnings are passed on only if there is a forecast for them to be about."""
         _require_applicable(info, part)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", GstarxWarning)
-            options = {"auto": {"keep_last": keep_last}}
-            built = info.build(part, holidays=holidays, working_days=working_days, options=options)
-            # As in a back-test, a holiday's week gives way if the months account for it.
-            fit = built._known_at(part.index[-1]).fit(part)
+            usual = default_regression(taken, calendar_of(part.index), len(part))
+            fit = info.build(
+                part,
+                holidays=holidays,
+                working_days=working_days,
+                regressors=for_part(regressors, part, horizon),
+                ignore=ignore,
+                # As in a back-test, a holiday's week gives way if the months account for it.
+                regression=usual._known_at(part.index[-1]),
+                options={"auto": {"keep_last": keep_last}},
+            ).fit(part)
             require_stable(fit, horizon)
             table = fit.forecast(horizon, level=levels)
         for warning in caught:
@@ -159,12 +185,18 @@ def forecast_panel(
     panel = within_holiday_dates(panel, holidays, model)
     calendar = calendar_of(panel.index)
     panel = panel.iloc[:, order_by_name(list(panel.columns))]
+    require_known_series(regressors, panel)
     panel = _without(panel, beyond_repair(panel))
+    if regressors:
+        panel = within_regressors(panel, regressors)
+        panel = _without(panel, beyond_repair(panel))
     if "common_months" in info.needs:
         panel = _for_a_system(panel, info)
-    far = far_last_values(panel)
+    regressors = prepared(regressors, panel, horizon)
+    counted = panel.mask(np.tile(ignored_rows(ignore, panel.index), (panel.shape[1], 1)).T)
+    far = far_last_values(counted, regressors)
     _warn_of_a_shared_jump([value for value in far if value.company == "shared"], panel)
-    _warn_of_spikes(panel)
+    _warn_of_spikes(counted, regressors)
     strays = [value for value in far if value.company != "shared"]
     replaced = [] if keep_last else strays
     trusted = panel.mask(cells_of(replaced, panel))
@@ -181,13 +213,13 @@ def forecast_panel(
     if "gaps" in info.takes:
         table = forecast(panel)
     else:
-        taken = holidays if "holidays" in info.takes else ()
         regression = default_regression(taken, calendar, len(panel))
         # Holiday dates that end too soon should show before the fits, not after them.
         regression.design(extended(panel.index, horizon))
         fitted = "to it as it is" if keep_last else "with an estimate in its place"
         warn_of(strays, panel, f"{model} is fitted {fitted}.", kept=keep_last)
         gaps |= cells_of(replaced, panel)
+        regression = with_regressors(regression, regressors, panel)
         panel = fill_gaps(_fillable(trusted, replaced), regression)
         if "counts" in info.needs:
             panel = panel.mask(gaps, panel.round())
@@ -196,7 +228,7 @@ def forecast_panel(
         else:
             table = _by_own_span(panel, forecast, model)
     keys = pd.MultiIndex.from_frame(table[LEVELS].drop_duplicates())
-    warn_of_records(beyond_record(trusted, table), model, calendar)
+    warn_of_records(beyond_record(trusted, table), model, calendar, regressors=bool(regressors))
     return PanelForecast(table, panel[keys], gaps[keys])
 
 
@@ -213,7 +245,21 @@ def _warn_of_a_shared_jump(far: list[Stray], panel: pd.DataFrame) -> None:
         )
 
 
-def _warn_of_spikes(panel: pd.DataFrame) -> None:
+def _warn_of_spikes(panel: pd.DataFrame, regressors: list[Regressor]) -> None:
+    spikes = _spikes(panel)
+    if spikes and regressors:
+        columns = np.flatnonzero(panel.columns.isin([key for _, key in spikes]))
+        rest = _spikes(without_effects(panel, regressors, columns))
+        spikes = [spike for spike in spikes if spike in rest]
+    if spikes:
+        warn(
+            f"Far from the {calendar_of(panel.index).units} on both sides, as after a slipped "
+            f"digit: {listing(f'{series_name(key)} in {period}' for period, key in spikes)}. Such "
+            "a value stays in the data, and can move the forecasts. Correct or delete it if wrong."
+        )
+
+
+def _spikes(panel: pd.DataFrame) -> list[tuple[Any, SeriesKey]]:
     """Of positive series, the periods far from both neighbours and from a season either way."""
     calendar = calendar_of(panel.index)
     season, latest = calendar.season, 2 * max(calendar.season, calendar.horizon)
@@ -226,13 +272,7 @@ def _warn_of_spikes(panel: pd.DataFrame) -> None:
     found = (values > np.fmax.reduce(around) + far) | (values < np.fmin.reduce(around) - far)
     found &= known[:2].all(axis=0) & known[2:4].any(axis=0)
     found[:-latest] = False
-    cells = [f"{series_name(logs.columns[c])} in {logs.index[r]}" for r, c in np.argwhere(found)]
-    if cells:
-        warn(
-            f"Far from the {calendar.units} on both sides, as after a slipped digit: "
-            f"{listing(cells)}. Such a value stays in the data, and can move the forecasts. "
-            "Correct or delete it if wrong."
-        )
+    return [(logs.index[row], logs.columns[column]) for row, column in np.argwhere(found)]
 
 
 def _fillable(panel: pd.DataFrame, strays: list[Stray]) -> pd.DataFrame:

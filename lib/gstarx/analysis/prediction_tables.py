@@ -9,15 +9,24 @@ from gstarx.data.calendars import Calendar, calendar_of, time_column
 from gstarx.data.long_form import from_long, require_table, to_long
 from gstarx.data.panel import LEVELS, as_panel, on_calendar
 from gstarx.data.periods import as_periods
-from gstarx.errors import InputError, require_count
-from gstarx.models.base import Fit
+from gstarx.errors import InputError, require_choice, require_count
+from gstarx.models.base import Fit, Model
 from gstarx.models.estimate_tables import join_tables
+from gstarx.models.regression.scenarios import exogenous_of, one_step_without_future, without_future
 
 PROTOCOLS = ("one_step", "multi_step")
+# The column that says what a model knew of its regressors' future, and its entry for one that has
+# none. Tables have it only if some model has an `Exogenous`.
+FUTURE, WITHOUT_REGRESSORS = "future_regressors", "none"
+FUTURES = ("known", "forecast")
 
 
 def predict_test(
-    fits: Mapping[str, Fit], test: pd.DataFrame, *, horizon: int | None = None
+    fits: Mapping[str, Fit],
+    test: pd.DataFrame,
+    *,
+    horizon: int | None = None,
+    future_regressors: str = "known",
 ) -> pd.DataFrame:
     """Predict the test periods with several fits, one step ahead and many steps ahead.
 
@@ -33,12 +42,15 @@ def predict_test(
         A panel of the periods that follow the training periods.
     horizon : int, optional
         Forecast only the first so many test periods many steps ahead; by default all.
+    future_regressors : {"known", "forecast"}, default "known"
+        Whether an `Exogenous` gives its true values in the test periods, as in `backtest`.
 
     Returns
     -------
     DataFrame
         Columns: model, protocol, month (or period), variable, location, prediction. `accuracy`
-        scores it.
+        scores it. If some model has an `Exogenous`, the column future_regressors follows: "known"
+        or "forecast", and "none" for the other models.
 
     Examples
     --------
@@ -53,12 +65,47 @@ def predict_test(
     if not named or not all(isinstance(fit, Fit) for fit in named.values()):
         raise InputError('fits maps names to fitted models, as in {"TSR": model.fit(train)}.')
     tables, limit = [], None if horizon is None else require_count("horizon", horizon)
+    require_choice("value of future_regressors", future_regressors, FUTURES)
     for name, fit in fits.items():
-        one_step = fit.one_step(test)
+        if future_regressors == "forecast":
+            fit = without_future(fit)
+            one_step = one_step_without_future(fit, test)
+        else:
+            one_step = fit.one_step(test)
         predicted = {"one_step": one_step, "multi_step": fit.forecast(len(one_step.iloc[:limit]))}
         for protocol, panel in predicted.items():
             tables.append(to_long(panel, "prediction").assign(model=name, protocol=protocol))
-    return join_tables(table[_prediction_columns(table)] for table in tables)
+    table = join_tables(table[_prediction_columns(table)] for table in tables)
+    return with_futures(table, futures_of({n: f.model for n, f in fits.items()}, future_regressors))
+
+
+def futures_of(models: Mapping[str, Model], future_regressors: str) -> dict[str, str]:
+    """By model, its entry in the column `FUTURE`. Empty if none has an `Exogenous`."""
+    having = [name for name, model in models.items() if exogenous_of(model)]
+    entries = {name: future_regressors if name in having else WITHOUT_REGRESSORS for name in models}
+    return entries if having else {}
+
+
+def futures_in(table: pd.DataFrame) -> dict[str, str]:
+    """`futures_of`, as a table of predictions records them."""
+    if FUTURE not in table:
+        return {}
+    # A table that was joined with one of models without regressors has empty cells.
+    rows = table[["model", FUTURE]].fillna({FUTURE: WITHOUT_REGRESSORS}).drop_duplicates()
+    for entry in rows[FUTURE]:
+        require_choice(f"entry of {FUTURE}", entry, (*FUTURES, WITHOUT_REGRESSORS))
+    if len(mixed := rows["model"][rows["model"].duplicated()]):
+        raise InputError(
+            f'The predictions of "{mixed.iloc[0]}" differ in {FUTURE}, so their scores cannot be '
+            "averaged. Give each kind a model name of its own."
+        )
+    return dict(zip(rows["model"], rows[FUTURE], strict=True))
+
+
+def with_futures(table: pd.DataFrame, futures: Mapping[str, str]) -> pd.DataFrame:
+    """The table, with a last column of what its model knew, and another for any rival."""
+    names = {"model": FUTURE, "rival": f"rival_{FUTURE}"} if futures else {}
+    return table.assign(**{new: table[of].map(futures) for of, new in names.items() if of in table})
 
 
 def accuracy(
@@ -84,7 +131,8 @@ def accuracy(
     Returns
     -------
     DataFrame
-        Columns: model, protocol, variable, location, rmse, smape, mase.
+        Columns: model, protocol, variable, location, rmse, smape, mase, and future_regressors if
+        the predictions have it.
 
     Examples
     --------
@@ -103,12 +151,14 @@ def accuracy(
     train = as_panel(train, gaps=True)
     calendar = calendar_of(train.index)
     test, predictions = on_calendar(test, calendar), with_periods(predictions, calendar)
-    return join_tables(
+    futures = futures_in(predictions)
+    scores = join_tables(
         score(test, from_long(rows, "prediction"), train, exclude=exclude).assign(
             model=model, protocol=protocol
         )
         for (model, protocol), rows in predictions.groupby(["model", "protocol"], sort=False)
     )[["model", "protocol", "variable", "location", "rmse", "smape", "mase"]]
+    return with_futures(scores, futures)
 
 
 def _prediction_columns(table: pd.DataFrame) -> list[str]:

@@ -83,9 +83,12 @@ def beyond_record(history: pd.DataFrame, forecast: pd.DataFrame) -> pd.DataFrame
     return table.astype({"forecast": float, "record": float})
 
 
-def warn_of_records(found: pd.DataFrame, model: str, calendar: Calendar) -> None:
+def warn_of_records(
+    found: pd.DataFrame, model: str, calendar: Calendar, *, regressors: bool = False
+) -> None:
     """From `beyond_record`: one warning for each series, about its furthest forecast."""
     time, units = calendar.column, calendar.units
+    also = " and the regressors' future values" if regressors else ""
     for key, rows in found.groupby(LEVELS, sort=False):
         worst = rows.loc[(rows["forecast"] - rows["record"]).abs().idxmax()]
         side = "above its highest" if worst["forecast"] > worst["record"] else "below its lowest"
@@ -93,7 +96,7 @@ def warn_of_records(found: pd.DataFrame, model: str, calendar: Calendar) -> None
         warn(
             f"{model} forecasts {_rounded(worst['forecast'])} for {series_name(key)} in "
             f"{worst[time]}, far {side} value so far, {worst['record']:.10g} in "
-            f"{worst['record_' + time]}.{others} Check the latest {units} of the data, and "
+            f"{worst['record_' + time]}.{others} Check the latest {units} of the data{also}, and "
             "compare another model."
         )
 

@@ -15,6 +15,7 @@ from gstarx.data.period_labels import Period
 from gstarx.errors import GstarxError, GstarxWarning, InputError, LeftOutWarning, warn
 from gstarx.models.base import Fit, Model
 from gstarx.models.estimate_tables import join_tables
+from gstarx.models.regression.scenarios import model_without_future, one_step_without_future
 from gstarx.parallel import ClusterError, run_each
 
 
@@ -84,11 +85,12 @@ def predict_from_origins(
     level: Any,
     workers: int | None,
     skip_failures: bool,
+    future_known: bool,
 ) -> pd.DataFrame:
     """The predictions of the models that could be fitted at every origin."""
 
     def run_all(runs: list[_Run], *, keep_fits: bool) -> list[_Run]:
-        tasks = [(run, panel, horizon, level, keep_fits) for run in runs]
+        tasks = [(run, panel, horizon, level, keep_fits, future_known) for run in runs]
         done = run_each(_fit_and_predict, tasks, workers=workers)
         for run in done:
             if run.error and not skip_failures:
@@ -115,7 +117,7 @@ def predict_from_origins(
 
 
 def _fit_and_predict(
-    task: _Run, panel: pd.DataFrame, horizon: int, level: Any, keep_fit: bool
+    task: _Run, panel: pd.DataFrame, horizon: int, level: Any, keep_fit: bool, future_known: bool
 ) -> _Run:
     run = _Run(task.name, task.model, task.origin)
     train = panel.loc[: run.origin]
@@ -124,8 +126,10 @@ def _fit_and_predict(
         warnings.simplefilter("always", GstarxWarning)
         try:
             model = run.model._known_at(run.origin)
+            if not future_known:
+                model = model_without_future(model, train.index)
             fit = model.fit(train) if task.fit is None else task.fit._refit(model, train)
-            run.table = _both_protocols(fit, test, level).assign(
+            run.table = _both_protocols(fit, test, level, future_known).assign(
                 model=run.name, origin=str(run.origin)
             )
             run.table = run.table[[*keys, *run.table.columns.drop(keys)]]
@@ -136,9 +140,10 @@ def _fit_and_predict(
     return run
 
 
-def _both_protocols(fit: Fit, test: pd.DataFrame, level: Any) -> pd.DataFrame:
+def _both_protocols(fit: Fit, test: pd.DataFrame, level: Any, future_known: bool) -> pd.DataFrame:
+    predicted = fit.one_step(test) if future_known else one_step_without_future(fit, test)
     # Cut off at zero like a forecast with intervals, so that no score depends on `level`.
-    one_step = to_long(np.maximum(fit.one_step(test), fit._floor), "forecast")
+    one_step = to_long(np.maximum(predicted, fit._floor), "forecast")
     if level is None:
         ahead = to_long(np.maximum(fit.forecast(len(test)), fit._floor), "forecast")
     else:

@@ -12,6 +12,10 @@ from gstarx.data.panel import SeriesKey, as_panel, series_name, split
 from gstarx.data.period_labels import Period
 from gstarx.errors import InputError
 from gstarx.models.defaults import default_regression
+from gstarx.models.regression.exogenous import Exogenous
+from gstarx.models.regression.interventions import Intervention
+from gstarx.models.regression.own_terms import own_terms
+from gstarx.models.regression.regressors import Regressor
 from gstarx.models.regression.seasons import finer_than_months
 from gstarx.models.regression.tsr import TSR
 
@@ -68,11 +72,11 @@ def replace_suspect(panel: pd.DataFrame, suspect: pd.DataFrame, regression: TSR)
         )
     panel = as_panel(panel)
     mask, values = as_mask(suspect, panel).to_numpy(), panel.to_numpy()
-    terms, calendar = _terms(panel, regression), calendar_of(panel.index)
+    (common, own), calendar = _terms(panel, regression), calendar_of(panel.index)
     rooted = ((values >= 0) | mask).all(axis=0)
     working, repaired = np.where(rooted, np.cbrt(values), values), values.copy()
     for column in dict.fromkeys(np.nonzero(mask)[1].tolist()):
-        trusted = ~mask[:, column]
+        trusted, terms = ~mask[:, column], np.hstack([common, own_terms(own, panel, column)])
         if trusted.sum() <= terms.shape[1] + _COVARIATES:
             raise InputError(
                 f"Series {series_name(panel.columns[column])} has only {trusted.sum()} trusted "
@@ -154,7 +158,7 @@ def fill_gaps(
         return panel
     if regression is None:
         regression = default_regression((), calendar, len(panel))
-    values, design = panel.to_numpy(copy=True), _terms(panel, regression)
+    values, (design, own) = panel.to_numpy(copy=True), _terms(panel, regression)
     rank_from = functools.cache(lambda start: np.linalg.matrix_rank(design[start:]))
     empty, rooted = np.isnan(values), ~(values < 0).any(axis=0)
     working, starts = np.where(rooted, np.cbrt(values), values), empty.argmin(axis=0)
@@ -165,8 +169,9 @@ def fill_gaps(
         similarity = np.abs(changes[:, column] @ changes)
         similar = np.argsort(-similarity, kind="stable")
         similar = similar[(starts[similar] <= start) & (similar != column)][:_CANDIDATES]
-        columns, terms = [column, *similar], design[start:]
-        if (~empty[:, column]).sum() < rank_from(start) + _FEWEST_RESIDUAL_DOF:
+        further = own_terms(own, panel, column)
+        columns, terms = [column, *similar], np.hstack([design[start:], further])
+        if (~empty[:, column]).sum() < rank_from(start) + further.shape[1] + _FEWEST_RESIDUAL_DOF:
             columns, terms = [column], terms[:, :1]
         known, mask = np.nan_to_num(working[start:, columns]), empty[start:, columns]
         found = _estimates(known, mask, terms, 0, calendar)
@@ -174,10 +179,11 @@ def fill_gaps(
     return pd.DataFrame(values, index=panel.index, columns=panel.columns)
 
 
-def _terms(panel: pd.DataFrame, regression: TSR) -> np.ndarray:
-    return np.column_stack(
-        [np.ones(len(panel)), np.arange(len(panel)), regression.design(panel.index)]
-    )
+def _terms(panel: pd.DataFrame, regression: TSR) -> tuple[np.ndarray, list[Regressor]]:
+    """The terms that all series share, and the regressors that may differ between them."""
+    own = [part for part in regression.regressors if isinstance(part, Exogenous | Intervention)]
+    shared = TSR(*(part for part in regression.regressors if part not in own)).design(panel.index)
+    return np.column_stack([np.ones(len(panel)), np.arange(len(panel)), shared]), list(own)
 
 
 def _estimates(

@@ -11,6 +11,7 @@ from gstarx.data.panel import LEVELS, series_name
 from gstarx.errors import InputError, listing
 from gstarx.models.base import Fit
 from gstarx.models.collinearity import collinear_series
+from gstarx.models.regression.scenarios import with_steady_future
 
 # Up to this root a system may only be following a trend, so its forecasts decide. At this
 # one they double in 14 months. For other data it is the root that grows as much in their horizon.
@@ -48,7 +49,9 @@ def require_stable(fit: Fit, horizon: int) -> None:
     largest, units = _LARGEST_ROOT ** (MONTHLY.horizon / calendar.horizon), calendar.units
     # An explosion may not show within a few periods, and then later ones tell where it starts.
     further = max(horizon, 3 * calendar.horizon)
-    forecast = system.forecast(further) if root > largest else fit.forecast(horizon)
+    judged, steps = (system, further) if root > largest else (fit, horizon)
+    # What the regressors do in the future is no fault of the system.
+    forecast = with_steady_future(judged, steps).forecast(steps)
     outside = np.maximum(forecast.max() - train.max(), train.min() - forecast.min())
     outside /= train.max() - train.min()
     far = outside.index.isin(pd.MultiIndex.from_frame(beyond_record(train, forecast)[LEVELS]))

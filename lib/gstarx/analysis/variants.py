@@ -6,6 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from gstarx.analysis.prediction_tables import FUTURES, futures_of, with_futures
 from gstarx.analysis.scoring import rmse, smape
 from gstarx.analysis.system_checks import require_space_time
 from gstarx.data.panel import LEVELS
@@ -19,6 +20,7 @@ from gstarx.errors import (
     warn,
 )
 from gstarx.models.estimate_tables import join_tables
+from gstarx.models.regression.scenarios import one_step_without_future, without_future
 from gstarx.models.space_time.gstar import as_schemes
 from gstarx.models.space_time.space_time_fit import SpaceTimeFit
 from gstarx.models.space_time.system import METHODS
@@ -127,7 +129,12 @@ class Variants:
         return pd.DataFrame(measures).groupby([both["model"], both["method"]], sort=False).mean()
 
     def accuracy(
-        self, test: pd.DataFrame, method: str | None = None, *, horizon: int | None = None
+        self,
+        test: pd.DataFrame,
+        method: str | None = None,
+        *,
+        horizon: int | None = None,
+        future_regressors: str = "known",
     ) -> pd.DataFrame:
         """Score the fits in sample and out of sample.
 
@@ -142,13 +149,16 @@ class Variants:
             Score only the fits of this estimator.
         horizon : int, optional
             Forecast only the first so many test periods many steps ahead; by default all.
+        future_regressors : {"known", "forecast"}, default "known"
+            Whether an `Exogenous` gives its true values in the test periods, as in `backtest`.
 
         Returns
         -------
         DataFrame
             Columns: model, weights, method, protocol, variable, location, rmse, smape. The
             protocol is "in_sample", on the training periods that all these fits predict, or
-            "one_step" or "multi_step" as in `predict_test`. Compare only within a protocol.
+            "one_step" or "multi_step" as in `predict_test`. Compare only within a protocol. With an
+            `Exogenous`, the column future_regressors follows.
 
         Examples
         --------
@@ -166,7 +176,13 @@ class Variants:
         fits = {key: fit for key, fit in self.fits.items() if method in (None, key[1])}
         first = max(fit.fitted.index[0] for fit in fits.values())
         ahead = test if horizon is None else test.iloc[: require_count("horizon", horizon)]
-        table = self._stacked({key: _scores(fit, test, ahead, first) for key, fit in fits.items()})
+        require_choice("value of future_regressors", future_regressors, FUTURES)
+        known = future_regressors == "known"
+        table = self._stacked(
+            {k: _scores(fit, test, ahead, first, known) for k, fit in fits.items()}
+        )
+        models = {fit.model.name: fit.model for fit in fits.values()}
+        table = with_futures(table, futures_of(models, future_regressors))
         # By protocol, so that a pivot table puts side by side what may be compared.
         return join_tables(rows for _, rows in table.groupby("protocol", sort=False))
 
@@ -227,11 +243,13 @@ def _require_distinct_names(schemes: Sequence[Weights]) -> None:
 
 
 def _scores(
-    fit: SpaceTimeFit, test: pd.DataFrame, ahead: pd.DataFrame, first: Period
+    fit: SpaceTimeFit, test: pd.DataFrame, ahead: pd.DataFrame, first: Period, future_known: bool
 ) -> pd.DataFrame:
+    fit = fit if future_known else without_future(fit)
+    one_step = fit.one_step(test) if future_known else one_step_without_future(fit, test)
     pairs = {
         "in_sample": (fit.train, fit.fitted.loc[first:]),
-        "one_step": (test, fit.one_step(test)),
+        "one_step": (test, one_step),
         "multi_step": (ahead, fit.forecast(len(ahead))),
     }
     scores = {name: pd.concat([rmse(*pair), smape(*pair)], axis=1) for name, pair in pairs.items()}

@@ -203,6 +203,8 @@ class Fit(ABC):
     def __init__(self, model: Model, train: pd.DataFrame) -> None:
         self.model = model
         self.train = train
+        for regressor in model._regressors():
+            regressor._check_training(train)
 
     @cached_property
     def _calendar(self) -> Calendar:
@@ -324,6 +326,8 @@ class Fit(ABC):
         -----
         Bounds cannot be added up. For the interval of a total, use `simulate`.
 
+        The intervals take the future values of an `Exogenous` as certain, unless it forecasts them.
+
         Examples
         --------
         >>> fit = gx.TSR(gx.Trend(), gx.Months()).fit(gx.load_tourists())
@@ -425,6 +429,43 @@ class Fit(ABC):
             )
         history = pd.concat([self.train, self.model._usable(test[self.train.columns], self.train)])
         return self._predictions(history, len(self.train), 0)
+
+    def with_future(self, frame: pd.DataFrame | pd.Series) -> Self:
+        """The same fit under other future values of its regressors, to compare scenarios.
+
+        Nothing is estimated again, and this fit stays as it is.
+
+        Parameters
+        ----------
+        frame : DataFrame or Series
+            Values for periods after training, labelled as in the model's `Exogenous`. A plain
+            column stands for all locations of its regressor. Cells that it lacks keep their
+            values, or their forecasts. Any training periods in it must be unchanged.
+
+        Returns
+        -------
+        Fit
+            Of the same class. Its intervals take the given values as certain.
+
+        Raises
+        ------
+        InputError
+            If the model has no such regressor, or a training value differs.
+
+        Examples
+        --------
+        >>> panel = gx.load_tourists()
+        >>> bali = panel["Arrivals", "Ngurah Rai"].rename("Bali")
+        >>> fit = gx.TSR(gx.Intercept(), gx.Exogenous(bali)).fit(gx.select(panel, "Juanda"))
+        >>> import pandas as pd
+        >>> quiet = pd.Series([10000, 12000], ["2019-01", "2019-02"], name="Bali")
+        >>> fit.with_future(quiet).forecast(2).shape
+        (2, 1)
+        """
+        # Imported on first use, since the regressors' forecasts build on the models.
+        import gstarx.models.regression.scenarios as scenarios
+
+        return scenarios.with_future(self, frame)
 
     def diagnose(self) -> pd.DataFrame:
         """Test the `innovations` of each series. A small p-value speaks against the property.

@@ -5,7 +5,7 @@ for the new level.
 """
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,6 +15,8 @@ import pandas as pd
 from gstarx.data.calendars import DAILY, Calendar, calendar_of
 from gstarx.data.panel import series_name
 from gstarx.errors import warn
+from gstarx.models.regression.own_terms import without_effects
+from gstarx.models.regression.regressors import Regressor
 from gstarx.models.regression.seasons import finer_than_months
 
 _SEASONS, _RECENT, _FEWEST = 3, 3, 6
@@ -62,21 +64,35 @@ class Stray(NamedTuple):
         return f"{text}; it looks like a slipped digit" if self.slipped else text
 
 
-def stray_last_values(panel: pd.DataFrame) -> list[Stray]:
-    """Of each series, the last value if neither its past nor the other places account for it."""
-    return [stray for stray in far_last_values(panel) if stray.company != "shared"]
+def stray_last_values(panel: pd.DataFrame, regressors: Sequence[Regressor] = ()) -> list[Stray]:
+    """The `far_last_values` that the other places do not account for either."""
+    return [stray for stray in far_last_values(panel, regressors) if stray.company != "shared"]
 
 
-def far_last_values(panel: pd.DataFrame) -> list[Stray]:
-    """Of each series, the last value if its own past does not account for it."""
+def far_last_values(panel: pd.DataFrame, regressors: Sequence[Regressor] = ()) -> list[Stray]:
+    """Of each series, the last value if neither its own past nor the regressors account for it."""
+    far = _far_from_their_past(panel)
+    if not far or not regressors:
+        return far
+    first = max(min(stray.row for stray in far) - _memory(calendar_of(panel.index)), 0)
+    rest = without_effects(panel.iloc[first:], regressors, [stray.column for stray in far])
+    still = {(first + s.row, s.column, s.high) for s in _far_from_their_past(rest)}
+    return [stray for stray in far if (stray.row, stray.column, stray.high) in still]
+
+
+def _memory(calendar: Calendar) -> int:
+    """How many periods before a last value count."""
+    memory = _STRETCHES * _stretch(calendar) + _SEASONS * calendar.season
+    return max(memory, _SEASONS * _year(calendar)) if is_spiky(calendar) else memory
+
+
+def _far_from_their_past(panel: pd.DataFrame) -> list[Stray]:
     values = panel.to_numpy(float)
     known = ~np.isnan(values)
     ends = len(values) - 1 - known[::-1].argmax(axis=0)
     variables = pd.factorize(panel.columns.get_level_values("variable"))[0]
     calendar, strays = calendar_of(panel.index), []
-    memory = _STRETCHES * _stretch(calendar) + _SEASONS * calendar.season
-    if is_spiky(calendar):
-        memory = max(memory, _SEASONS * _year(calendar))
+    memory = _memory(calendar)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # Of periods that were never observed.
         for end in np.unique(ends[known.sum(axis=0) > _FEWEST]).tolist():

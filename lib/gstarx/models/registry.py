@@ -10,7 +10,7 @@ from pkgutil import resolve_name
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal
 
-from gstarx.errors import InputError, require_choice
+from gstarx.errors import InputError, LeftOutWarning, as_list, require_choice, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from gstarx.models.regression.tsr import TSR
 
 Need = Literal["common_months", "two_series", "neighbours", "two_variables", "counts"]
-Ability = Literal["holidays", "working_days", "gaps"]
+Ability = Literal["holidays", "working_days", "gaps", "regressors", "ignore"]
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,8 @@ class ModelInfo:
         Of the data: "common_months" (all series are fitted together), "two_series", "neighbours"
         (a variable at two locations), "two_variables", "counts".
     takes : tuple of str
-        What it can use: "holidays", "working_days", "gaps" (empty periods and late starts).
+        What it can use: "holidays", "working_days", "gaps" (empty periods and late starts),
+        "regressors" (your own, and interventions), "ignore" (stretches to set aside).
     most_series, most_coefficients : int, optional
         The largest system that `forecast_panel` attempts.
     compared : bool
@@ -129,6 +130,8 @@ class ModelInfo:
         *,
         holidays: Any = (),
         working_days: Any = None,
+        regressors: Any = (),
+        ignore: Any = (),
         regression: "TSR | None" = None,
         options: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> "Model":
@@ -140,6 +143,11 @@ class ModelInfo:
             The training periods. Only its size and its calendar count: see `space_time_options`.
         holidays, working_days
             As in `Auto`. A model that does not take them ignores them.
+        regressors : Regressor or list of those, optional
+            Such as `Exogenous`, `Step` and `Pulse`. They join the regression, or go to `Auto`. A
+            model that does not take them gives a `LeftOutWarning`.
+        ignore : list of (first, last), optional
+            As in `Auto`. Any other model gives a `LeftOutWarning`.
         regression : TSR, optional
             For the models that are built on one, in place of the default: a trend, the season, and
             `holidays` by their weeks in monthly data and by windows in other. Two years of days or
@@ -158,47 +166,82 @@ class ModelInfo:
         >>> model = gx.MODELS["GSTARX"].build(train, options={"space_time": {"method": "ols"}})
         >>> model.lags, model.method
         ('auto', 'ols')
+        >>> gx.MODELS["TSR"].build(train, regressors=[gx.Step("2015-06")])
+        gx.TSR(gx.Trend(), gx.Months(), gx.Step("2015-06"))
         """
         from gstarx.data.calendars import calendar_of
         from gstarx.data.panel import as_panel
         from gstarx.models.defaults import default_regression
+        from gstarx.models.regression.own_terms import with_regressors
         from gstarx.models.regression.tsr import TSR
 
         panel, options = as_panel(panel, gaps=True), options or {}
         _require_options(options)
         holidays = holidays if "holidays" in self.takes else ()
+        regressors, ignore = self._taken(regressors, ignore)
         if regression is None:
             regression = default_regression(holidays, calendar_of(panel.index), len(panel))
         if not isinstance(regression, TSR):
             raise InputError(f"regression must be an unfitted TSR, but is {regression!r}.")
         arguments = {**self.defaults, **options.get(self.family, {}), **options.get(self.name, {})}
         if self.family == "regression":
-            return regression.with_options(**arguments) if arguments else regression
+            regression = regression.with_options(**arguments) if arguments else regression
+            return with_regressors(regression, regressors, panel)
         construct = resolve_name(f"gstarx.models.{self.source}")
         for name in arguments:
             require_choice(f"option of {self.name}", name, signature(construct).parameters)
         if self.family == "space_time":
-            arguments = self._space_time_defaults(panel, regression, arguments) | arguments
+            whole = with_regressors(regression, regressors, panel)
+            arguments = self._space_time_defaults(panel, whole, arguments) | arguments
         if "working_days" in self.takes:
             arguments.setdefault("working_days", working_days)
         if self.base is not None:
-            base = MODELS[self.base].build(panel, regression=regression, options=options)
+            base = MODELS[self.base].build(
+                panel, regressors=regressors, regression=regression, options=options
+            )
             return construct(base, **arguments)
         if "holidays" in self.takes:
             arguments.setdefault("holidays", holidays)
+        for name, given in (("regressors", regressors), ("ignore", ignore)):
+            if given:
+                arguments[name] = [*as_list(arguments.get(name) or ()), *given]
         return construct(**arguments)
+
+    def _taken(self, regressors: Any, ignore: Any) -> tuple[list[Any], list[Any]]:
+        """Both as lists, and empty, with a warning, if the model cannot use them."""
+        from gstarx.models.auto.adjusted.ignored_periods import as_stretches
+        from gstarx.models.regression.own_terms import as_regressors
+
+        regressors, ignore = as_regressors(regressors), list(as_stretches(ignore))
+        if regressors and "regressors" not in self.takes:
+            warn(
+                f"{self.name} does not take regressors or interventions, so they have no effect. "
+                "Auto and the models with a regression, such as ARIMAX and GSTARX, do.",
+                LeftOutWarning,
+            )
+            regressors = []
+        if ignore and "ignore" not in self.takes:
+            instead = ", or cover them with a Pulse" if "regressors" in self.takes else ""
+            warn(
+                f"{self.name} cannot ignore periods, so it is fitted to all. Use Auto{instead}.",
+                LeftOutWarning,
+            )
+            ignore = []
+        return regressors, ignore
 
     def _space_time_defaults(
         self, panel: "pd.DataFrame", regression: "TSR", given: Mapping[str, Any]
     ) -> dict[str, Any]:
         from gstarx.data.calendars import calendar_of
         from gstarx.models.defaults import space_time_options, usual_weights
+        from gstarx.models.regression.design import build_terms, unknown_periods
 
         if "covariance" in given:
             return {"weights": usual_weights(given["covariance"])}
         sizes = _locations_by_variable(panel)
         series = sum(sizes) if "two_variables" in self.needs else max(sizes)
-        dof = len(panel) - regression.design(panel.index).shape[1]
+        terms = build_terms(regression.regressors, panel.index, list(panel.columns))
+        dof = len(panel) - unknown_periods(terms) - len(terms)
         return space_time_options(series, dof, calendar=calendar_of(panel.index))
 
 
@@ -244,7 +287,7 @@ _MGSTAR: dict[str, Any] = {
 _REPAIRED = "repaired.repaired_model:Repaired"
 
 MODELS = _by_name(
-    ModelInfo("TSR", "regression.tsr:TSR", "regression", takes=("holidays",)),
+    ModelInfo("TSR", "regression.tsr:TSR", "regression", takes=("holidays", "regressors")),
     ModelInfo("ARIMAX", "arima.arimax:ARIMAX", "arima", base="TSR"),
     ModelInfo("GSTARX", "space_time.gstar:GSTARX", "space_time", base="TSR", **_GSTAR),
     ModelInfo("MGSTARX", "space_time.gstar:MGSTARX", "space_time", base="TSR", **_MGSTAR),
@@ -270,7 +313,12 @@ MODELS = _by_name(
     ),
     ModelInfo("Seasonal naive", "baselines.naive:SeasonalNaive", "baseline"),
     ModelInfo("ETS", "baselines.ets:ETS", "baseline"),
-    ModelInfo("Auto", "auto.model:Auto", "auto", takes=("holidays", "working_days", "gaps")),
+    ModelInfo(
+        "Auto",
+        "auto.model:Auto",
+        "auto",
+        takes=("holidays", "working_days", "gaps", "regressors", "ignore"),
+    ),
     ModelInfo("STAR", "space_time.gstar:STAR", "space_time", **_GSTAR, compared=False),
     ModelInfo("GSTAR", "space_time.gstar:GSTAR", "space_time", **_GSTAR, compared=False),
     ModelInfo("MGSTAR", "space_time.gstar:MGSTAR", "space_time", **_MGSTAR, compared=False),

@@ -23,6 +23,27 @@ def test_a_model_is_built_under_its_name_and_with_what_it_takes(info):
 
 
 @every_entry
+@pytest.mark.parametrize(
+    ("ability", "given"), [("regressors", gx.Step("2016-05")), ("ignore", [("2016-05", "2016-06")])]
+)
+def test_regressors_and_ignored_periods_are_taken_or_the_model_says_not(info, ability, given):
+    if ability in info.takes:
+        assert repr(info.build(seasonal_panel(), **{ability: given})).count("2016-05") == 1
+    else:
+        with pytest.warns(gx.LeftOutWarning, match=info.name):
+            assert "2016-05" not in repr(info.build(seasonal_panel(), **{ability: given}))
+
+
+@pytest.mark.parametrize("terms", [["t"], {"x": ["t"]}])
+def test_a_list_of_terms_does_not_shut_out_the_regressors(terms):
+    panel, step = invented(), gx.Step("2016-05", name="toll")
+    regression = gx.TSR(gx.Intercept(), gx.Trend(), terms=terms)
+    model = gx.MODELS["TSR"].build(panel, regression=regression, regressors=step)
+    assert (model.fit(panel).coefficients["term"] == "toll").sum() == panel.shape[1]
+    assert gx.MODELS["TSR"].build(panel, regression=model, regressors=step) == model
+
+
+@every_entry
 @pytest.mark.filterwarnings("ignore::gstarx.GstarxWarning")
 def test_a_model_refuses_what_it_is_said_not_to_take(info):
     panel = invented()

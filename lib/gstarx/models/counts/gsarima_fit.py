@@ -19,6 +19,7 @@ from gstarx.models.counts.estimating_equations import Likelihood
 from gstarx.models.diagnosis import Residuals
 from gstarx.models.estimate_tables import coefficient_table, join_tables
 from gstarx.models.regression.design import Design
+from gstarx.models.regression.drawn_terms import DrawnDesign
 from gstarx.models.shocks import Shocks
 
 _IMPLAUSIBLE = 3
@@ -272,9 +273,12 @@ class GSARIMAFit(Fit):
         for_shocks, *by_series = np.random.default_rng(seed).spawn(1 + len(matrices))
         shocks = Shocks(scores - scores.mean()).draw(for_shocks, horizon, count)
         futures = np.empty((count, horizon, len(matrices)))
+        drawn = DrawnDesign(self._design, horizon, count, seed)
         for column, generator in zip(self._design.order, by_series, strict=True):
             result, matrix = self._estimates[column], matrices[column]
-            futures[..., column] = _paths(result, matrix, shocks[..., column], generator).T
+            effects = result.recursion.split(result.point)[0]
+            moved = effects @ drawn.matrix(column, self._used[:, column]) if drawn else None
+            futures[..., column] = _paths(result, matrix, shocks[..., column], generator, moved).T
         return futures
 
     def _tested(self) -> Residuals:
@@ -325,6 +329,7 @@ def _paths(
     regressors: np.ndarray,
     shocks: np.ndarray,
     generator: np.random.Generator,
+    moved: np.ndarray | None,
 ) -> np.ndarray:
     """Counts (periods, paths) of one series. Each path has its own coefficients and dispersion."""
     recursion, point, (horizon, count) = result.recursion, result.point, shocks.shape
@@ -346,4 +351,4 @@ def _paths(
         mean = np.exp(np.clip(log_mean + shifts[step], -40, 40))
         return distribution.quantile(shocks[step], mean, dispersions)
 
-    return recursion.roll(point, future, count, draw)
+    return recursion.roll(point, future, count, draw, moved)

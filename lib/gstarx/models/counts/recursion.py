@@ -118,11 +118,13 @@ class Recursion:
         future: np.ndarray,
         paths: int = 1,
         draw: Callable[[int, np.ndarray], np.ndarray] = lambda _, log_mean: np.exp(log_mean),
+        moved: np.ndarray | None = None,
     ) -> np.ndarray:
         """Carry on through the `future` regressors: (periods, paths).
 
         `draw(step, log_means)` gives a period's counts; by default they are the means themselves.
-        A path that outgrows `LARGEST_COUNT` is infinite from there on.
+        A path that outgrows `LARGEST_COUNT` is infinite from there on. `moved` (periods, paths)
+        is added to the regression, where each path has regressors of its own.
         """
         effects, arma = self.split(point)
         (ar, ma), observed = self._polynomials(arma), len(self.counts)
@@ -136,6 +138,9 @@ class Recursion:
         # Each path gets its own copy of the past, so only as much of it as the lags reach.
         first = max(observed - max(len(ar), len(ma)), 0)
         level, centre, observed = level[first:], centre[first:], observed - first
+        if moved is not None:
+            level = level[:, None] + np.vstack([np.zeros((observed, paths)), moved])
+            centre = self._level_zeros.like_counts(level)
         gaps, errors = np.zeros((2, len(level), paths))
         gaps[:observed], errors[:observed] = past[:, first:, None]
         counts, overflowed = np.empty((len(future), paths)), np.zeros(paths, bool)

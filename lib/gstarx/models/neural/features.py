@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gstarx.models.regression.design import Design
+from gstarx.models.regression.drawn_terms import DrawnDesign
 from gstarx.models.space_time.lag_terms import LagTerms
 
 SCALINGS = ("standard", "range")
@@ -29,6 +30,10 @@ class Features(ABC):
     @abstractmethod
     def lags_after(self, recent: np.ndarray) -> np.ndarray:
         """The lagged inputs (series, inputs, paths) after `recent` (periods, series, paths)."""
+
+    def deviations(self, drawn: DrawnDesign) -> np.ndarray | None:
+        """Of any regressors among the inputs, from their forecasts: (horizon, inputs, paths)."""
+        return None
 
 
 class SpaceTimeFeatures(Features):
@@ -91,6 +96,13 @@ class LagFeatures(Features):
 
     def lags_after(self, recent: np.ndarray) -> np.ndarray:
         return recent[[-lag for lag in self.lags]].swapaxes(0, 1)
+
+    def deviations(self, drawn: DrawnDesign) -> np.ndarray | None:
+        return drawn.matrix(self._calendar.column, self._calendar.used) if self._calendar else None
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy may be given other future values of the regressors."""
+        return vars(self) | {"_known": np.zeros((0, 0))}
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from gstarx.models.base import Fit, Model
 from gstarx.models.neural.rollout import roll
 from gstarx.models.neural.search import Choice, Problem, Trial, restricted_to, retrain, search
 from gstarx.models.neural.training import Training
+from gstarx.models.regression.drawn_terms import DrawnDesign
 from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.regression.forecast_errors import Noise
 from gstarx.models.regression.regression_fit import RegressionFit
@@ -250,13 +251,17 @@ class NetworkFit(RegressionFit):
         # What the networks expect is a shock to the first stage, which carries it forward.
         return predicted + first._predict_errors(errors, shocks + predicted[len(errors) :])
 
-    def _effective_shocks(self, shocks: np.ndarray) -> np.ndarray:
+    def _effective_shocks(self, shocks: np.ndarray, seed: int) -> np.ndarray:
         felt, observed = shocks.copy(), self._first_stage.innovations.to_numpy()
+        drawn = DrawnDesign(self._mean.design, len(shocks), shocks.shape[1], seed)
         # The first path has no shocks: it is the forecast, from which errors are measured.
         shocks = np.concatenate([np.zeros_like(shocks[:, :1]), shocks], axis=1)
         for final in (choice.final for choice in self._choices):
             columns = final.prepared.problem.columns
-            expected = roll(final, observed[:, columns], shocks[..., columns])
+            moved = final.prepared.features.deviations(drawn) if drawn else None
+            if moved is not None:
+                moved = np.concatenate([np.zeros_like(moved[..., :1]), moved], axis=2)
+            expected = roll(final, observed[:, columns], shocks[..., columns], moved)
             felt[..., columns] += expected[:, 1:] - expected[:, :1]
         return felt
 

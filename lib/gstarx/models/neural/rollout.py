@@ -5,10 +5,13 @@ import numpy as np
 from gstarx.models.neural.search import Trial
 
 
-def roll(final: Trial, observed: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+def roll(
+    final: Trial, observed: np.ndarray, shocks: np.ndarray, moved: np.ndarray | None = None
+) -> np.ndarray:
     """The predictions of the periods after `observed`, under `shocks` (periods, paths, series).
 
     A period's value is its prediction plus its shock, and becomes an input of later periods.
+    `moved` (periods, inputs, paths) is added to the regressors among the inputs.
     """
     features, scaler = final.prepared.features, final.prepared.input_scaler
     network, (horizon, count, size) = _Restarts(final), shocks.shape
@@ -23,7 +26,10 @@ def roll(final: Trial, observed: np.ndarray, shocks: np.ndarray) -> np.ndarray:
     path[:start] = observed[-start:, :, None]
     for period, inputs in enumerate(known[-horizon:]):
         lags = (features.lags_after(path[: start + period]) - centre) / spread
-        output = network.step(lags, inputs[:, lagged:])
+        regressors = inputs[:, lagged:]
+        if moved is not None:
+            regressors = regressors + moved[period] / scaler.spread[:, lagged:, None]
+        output = network.step(lags, regressors)
         predicted[period] = final.prepared.target_scaler.inverse(output.T)
         path[start + period] = (predicted[period] + shocks[period]).T
     return predicted
@@ -47,7 +53,7 @@ class _Restarts:
         self._context: np.ndarray | None = None
 
     def step(self, lags: np.ndarray, calendar: np.ndarray) -> np.ndarray:
-        """One period's mean output (series, paths). All paths share the `calendar` inputs."""
+        """One period's mean output (series, paths). Paths may share the `calendar` inputs."""
         weights, lagged = self._weights, lags.shape[1]
         units = weights["input"][..., :lagged] @ lags
         units += weights["input"][..., lagged:] @ calendar + weights["input_bias"]

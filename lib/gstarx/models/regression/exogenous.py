@@ -1,8 +1,9 @@
 """Regressors that the user has measured."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import functools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,16 @@ from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.panel import DEFAULT_VARIABLE, SeriesKey, as_columns
 from gstarx.data.period_labels import Period
 from gstarx.data.periods import as_periods
-from gstarx.errors import InputError, listing, require_count, suggestion
+from gstarx.errors import InputError, listing, require_count, suggestion, warn
+from gstarx.models.regression.regressor_forecasts import FEWEST_VALUES, Forecaster, forecaster_of
 from gstarx.models.regression.regressors import Regressor, Term
 from gstarx.specification import as_code
 
 Lags = int | Sequence[int]
+# The key of a deep copy's memo, under which a function changes each Exogenous.
+SWAP = "swap"
+# The largest share of the training periods in which a regressor may be a forecast.
+_MOST_STAND_INS = 0.25
 
 
 class Exogenous(Regressor):
@@ -33,6 +39,9 @@ class Exogenous(Regressor):
         A list is exactly those lags, where 0 is the same period. A number p means 1 to p, as
         everywhere. A mapping gives each regressor its own, by name, and 0 to the others. The terms
         are named as in ``rain`` and ``rain(t-2)``.
+    forecast : bool, default False
+        Forecast each column from where its values end, by `Auto`. Intervals and simulated paths
+        then allow for the errors of that forecast. Otherwise every period needs a value.
 
     Attributes
     ----------
@@ -47,6 +56,11 @@ class Exogenous(Regressor):
     Every location of the data needs a column; where that is all zeros, the term is left out. But a
     variable with one column, at a place that is not in the data, acts on all series, and so do the
     columns of a file that names neither a variable nor any of the data's locations.
+
+    The columns of a frame are forecast together, so their correlation is kept; that with the
+    model's own errors, or with another `Exogenous`, is not. A dummy of 0 and 1 switches as often as
+    it has so far, and its forecast is the chance of a 1; one that repeats every season goes on
+    doing so. To compare scenarios, see `Fit.with_future`.
 
     Examples
     --------
@@ -74,13 +88,28 @@ class Exogenous(Regressor):
     2019-02      390.0
     2019-03      340.0
     2019-04      210.0
+
+    A regressor that ends with the data:
+
+    >>> panel = gx.load_tourists()
+    >>> bali = gx.Exogenous(panel["Arrivals", "Ngurah Rai"].rename("Bali"), forecast=True)
+    >>> gx.TSR(gx.Intercept(), bali).fit(gx.select(panel, "Juanda")).forecast(6, level=80).shape
+    (6, 6)
     """
 
     # In a back-test, a regressor that has not varied yet is left out.
     _provisional = False
+    # If it was cut off at an origin: the whole, from which one-step predictions learn as they go.
+    _uncut: "Exogenous | None" = None
+    # Columns that start late with their series, so that nothing depends on their first periods.
+    _late: frozenset[int] = frozenset()
 
     def __init__(
-        self, frame: pd.DataFrame | pd.Series, lags: Lags | Mapping[Any, Lags] = 0
+        self,
+        frame: pd.DataFrame | pd.Series,
+        lags: Lags | Mapping[Any, Lags] = 0,
+        *,
+        forecast: bool = False,
     ) -> None:
         if not isinstance(frame, pd.DataFrame | pd.Series | Mapping):
             raise InputError(
@@ -93,9 +122,15 @@ class Exogenous(Regressor):
         for column, dtype in frame.dtypes.items():
             if dtype.kind not in "fiub":
                 raise InputError(
-                    f"Regressor {_described(column)} is not numeric. Convert it to numbers."
+                    f"Regressor {described(column)} is not numeric. Convert it to numbers."
                 )
-        self._labels = frame.index
+        if not isinstance(forecast, bool | np.bool_):
+            raise InputError(
+                f"forecast must be True or False, but is a {type(forecast).__name__}. Future "
+                "values of your own go into the frame, as rows beyond the data's end."
+            )
+        self.forecast, self._labels = bool(forecast), frame.index
+        self._forecasters: dict[Any, Forecaster] = {}
         self._frame = frame.set_axis(as_periods(frame.index)).astype(float).copy()
         self.lags = _checked_lags(lags, self._frame.columns)
 
@@ -120,8 +155,28 @@ class Exogenous(Regressor):
         try:
             return self._frame.set_axis(as_periods(self._labels, calendar))
         except InputError as error:
-            names = listing(map(_described, self._frame.columns))
+            names = listing(map(described, self._frame.columns))
             raise InputError(f"Regressor {names}: {error}") from None
+
+    def _unbroken(self, calendar: Calendar, until: Period | None = None) -> pd.DataFrame:
+        """The values in consecutive periods, at least up to `until`, with NaN where one lacks."""
+        frame = self._by(calendar)
+        ends = calendar._positions(frame.index).tolist()
+        ends += [] if until is None else [calendar._position(until)]
+        periods = calendar._at(np.arange(min(ends, default=0), max(ends, default=-1) + 1))
+        return frame.where(np.isfinite(frame)).reindex(periods)
+
+    def _with_values(self, frame: pd.DataFrame) -> Self:
+        """The same regressor with other values, which are on the calendar of the data."""
+        other = copy(self)
+        other._frame, other._labels, other._forecasters = frame, frame.index, {}
+        return other
+
+    @property
+    def _has_lag_zero(self) -> bool:
+        columns = self._frame.columns
+        names = [*columns.get_level_values(0), *map(name_of, columns)]
+        return any(self._lags_of(name)[0] == 0 for name in names)
 
     def _lags_of(self, name: Any) -> tuple[int, ...]:
         return _as_lags(self.lags.get(name, 0) if isinstance(self.lags, Mapping) else self.lags)
@@ -166,21 +221,29 @@ class Exogenous(Regressor):
         return terms
 
     def _terms_for(self, periods: pd.Index, keys: Sequence[SeriesKey]) -> list[Term]:
-        sources = self._sources(keys)
-        return [term for name, columns in sources for term in self._lagged(name, columns, periods)]
+        acts, terms = np.nan_to_num(self._frame.to_numpy()).any(axis=0), []
+        for name, columns in self._sources(keys):
+            # Also where these series are only a part of those for which it has values.
+            places = acts[self._frame.columns.get_level_values(0) == name]
+            is_local = self._frame.columns.nlevels > 1 and len(places) > 1 and places.any()
+            acts_on = acts[columns] if is_local else None
+            terms += [t._replace(acts_on=acts_on) for t in self._lagged(name, columns, periods)]
+        return terms
 
     def _lagged(self, name: Any, columns: list[int], periods: pd.Index) -> list[Term]:
         calendar, lags = calendar_of(periods), self._lags_of(name)
         reach, terms = lags[-1], []
         needed = calendar.range(calendar.shift(periods[0], -reach), reach + len(periods) - lags[0])
         values = self._values(columns, needed)
+        for place in (place for place, column in enumerate(columns) if column in self._late):
+            first = np.isfinite(values[:, place]).argmax()
+            values[:first, place] = values[first, place]
         known = np.isfinite(values)
         # Only the periods before the data may be unknown: the fit then starts later.
         unknown = reach - int(known[:reach].all(axis=1)[::-1].cumprod().sum())
         if not known[unknown:].all():
             self._refuse(columns, needed[unknown:], ~known[unknown:])
         values[:unknown] = values[unknown : unknown + 1] if unknown < len(values) else 0.0
-        acts_on = self._frame.iloc[:, columns].fillna(0).any().to_numpy()
         for lag in lags:
             lagged, label = values[reach - lag :][: len(periods)], lagged_name(name, lag)
             terms.append(
@@ -189,24 +252,124 @@ class Exogenous(Regressor):
                     label,
                     lagged if len(columns) > 1 else lagged[:, 0],
                     provisional=self._provisional,
-                    acts_on=acts_on if len(columns) > 1 and acts_on.any() else None,
                     unknown=max(unknown - reach + lag, 0),
                 )
             )
         return terms
 
     def _values(self, columns: list[int], periods: pd.Index) -> np.ndarray:
-        """Periods by `columns`, with NaN where there is no value."""
-        frame = self._by(calendar_of(periods))
-        return frame.iloc[:, columns].reindex(periods).to_numpy(copy=True)
+        """Periods by `columns`, with NaN where there is neither a value nor a forecast."""
+        calendar = calendar_of(periods)
+        values = self._by(calendar).iloc[:, columns].reindex(periods).to_numpy(copy=True)
+        if self.forecast and not np.isfinite(values[-1:]).all():
+            for ending in self._endings(columns, calendar, periods[-1]):
+                ahead = ending.forecaster.forecast(ending.steps)[-len(periods) :]
+                values[-len(ahead) :, ending.places] = ahead[:, ending.sources]
+        return values
+
+    def _endings(self, columns: list[int], calendar: Calendar, last: Period) -> Iterator["_Ending"]:
+        """Those of `columns` that end before `last`, grouped by their last period."""
+        frame = self._unbroken(calendar, until=last)
+        known, final = frame.notna().to_numpy(), frame.index.get_indexer([last])[0]
+        ends = len(frame) - 1 - known[::-1].argmax(axis=0)
+        ends[known.sum(axis=0) < FEWEST_VALUES] = final
+        for end in np.unique(ends[columns][ends[columns] < final]).tolist():
+            # Columns that run on take part too, so that a scenario for one moves no other.
+            members = np.flatnonzero(known[end] & (known[: end + 1].sum(axis=0) >= FEWEST_VALUES))
+            if (key := (calendar.unit, frame.index[end])) not in self._forecasters:
+                first = known[:, members].any(axis=1).argmax()
+                self._forecasters[key] = forecaster_of(frame.iloc[first : end + 1, members])
+            places = np.flatnonzero(ends[columns] == end)
+            sources = np.searchsorted(members, np.array(columns)[places])
+            for stray in members[
+                np.intersect1d(self._forecasters[key].strays, sources).astype(int)
+            ]:
+                warn(
+                    f"The last value of regressor {described(frame.columns[stray])}, "
+                    f"{frame.iat[end, stray]:.10g} in {frame.index[end]}, is far from its earlier "
+                    "ones, so its forecast does not follow it. If the change lasts, give the "
+                    "future values yourself."
+                )
+            yield _Ending(self._forecasters[key], int(final - end), places, sources, members)
+
+    def _deviations(
+        self, periods: pd.Index, keys: Sequence[SeriesKey], count: int, seed: int
+    ) -> dict[str, np.ndarray]:
+        """This regressor's part of `drawn_terms`."""
+        if not self.forecast:
+            return {}
+        calendar, terms = calendar_of(periods), {}
+        drawn = functools.cache(lambda forecaster, steps: forecaster.deviations(steps, count, seed))
+        for name, columns in self._sources(keys):
+            lags = self._lags_of(name)
+            # All to the same period, so that each meets the same paths of the others.
+            endings = [
+                e for e in self._endings(columns, calendar, periods[-1]) if e.steps > lags[0]
+            ]
+            steps = max((ending.steps for ending in endings), default=0)
+            values = np.zeros((steps, count, len(columns)))
+            for ending in endings:
+                paths = drawn(ending.forecaster, ending.steps)
+                values[-ending.steps :, :, ending.places] = paths[..., ending.sources]
+            terms |= {lagged_name(name, lag): values[: steps - lag] for lag in lags if lag < steps}
+        return terms
+
+    def _until(self, training: pd.Index) -> Self:
+        """As it was known in the last of these periods, and forecast from there."""
+        frame = self._unbroken(calendar_of(training), until=training[-1])
+        so_far = self._with_values(frame.loc[: training[-1]])
+        so_far.forecast, so_far._uncut = True, self._uncut or self
+        return so_far
+
+    def _one_step(self, calendar: Calendar, last: Period) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """After `_until`: the true values to `last`, and each predicted from those before it."""
+        expected = self._unbroken(calendar, until=last)
+        actual = (self._uncut or self)._unbroken(calendar).reindex(expected.index)
+        for ending in self._endings(list(range(expected.shape[1])), calendar, last):
+            later = actual.to_numpy()[-ending.steps :, ending.members]
+            predicted = ending.forecaster.one_step(later)[:, ending.sources]
+            expected.iloc[-ending.steps :, ending.places] = predicted
+        return actual, expected
+
+    def _check_training(self, train: pd.DataFrame) -> None:
+        calendar = calendar_of(train.index)
+        for name, columns in self._sources(list(train.columns)) if self.forecast else ():
+            last = calendar.shift(train.index[-1], -self._lags_of(name)[0])
+            steps = max((end.steps for end in self._endings(columns, calendar, last)), default=0)
+            ends = f'Regressor "{name}" ends in {calendar.shift(last, -steps)}, before the data do'
+            if steps > _MOST_STAND_INS * len(train):
+                raise InputError(
+                    f"{ends}, and forecasts cannot stand in for {steps} of the {len(train)} "
+                    f"training {calendar.units}. Supply its later values."
+                )
+            if steps:
+                warn(f"{ends}, so forecasts stand in for {calendar._count(steps)} of training.")
 
     def _refuse(self, columns: list[int], periods: pd.Index, missing: np.ndarray) -> None:
-        column = int(missing.any(axis=0).argmax())
-        raise InputError(
-            f"Regressor {_described(self._frame.columns[columns[column]])} has no value for "
-            f"{listing(periods[missing[:, column]])}. Extend it over every "
-            f"{calendar_of(periods).unit} to be fitted or forecast."
+        place, calendar = int(missing.any(axis=0).argmax()), calendar_of(periods)
+        values, lacking = (
+            self._unbroken(calendar).iloc[:, columns[place]],
+            periods[missing[:, place]],
         )
+        remedy = f"Extend it over every {calendar.unit} to be fitted or forecast"
+        if values.count() >= FEWEST_VALUES and lacking[0] > values.last_valid_index():
+            remedy += (
+                ", or have it forecast, by Exogenous(frame, forecast=True) (--forecast-regressors)"
+            )
+        raise InputError(
+            f"Regressor {described(self._frame.columns[columns[place]])} has no value for "
+            f"{listing(lacking)}. {remedy}."
+        )
+
+    def _for_late_starts(self, panel: pd.DataFrame) -> Self:
+        frame = self._by(calendar_of(panel.index)).reindex(panel.index)
+        own, theirs = (table.notna().to_numpy().argmax(axis=0) for table in (frame, panel))
+        needed = np.full(len(own), len(panel))
+        for _, columns in self._sources(list(panel.columns)):
+            np.minimum.at(needed, np.broadcast_to(columns, theirs.shape), theirs)
+        other = copy(self)
+        other._late = frozenset(np.flatnonzero((own > 0) & (own <= needed)).tolist())
+        return other
 
     def _known_at(self, origin: Period) -> Self:
         so_far = copy(self)
@@ -217,12 +380,17 @@ class Exogenous(Regressor):
         """The values would fill pages, so `frame` stands for them."""
         names = self._frame.columns.get_level_values(0).unique()
         lags = f", lags={as_code(self.lags)}" if self.lags else ""
-        return f"gx.Exogenous(frame[{as_code(names)}]{lags})"
+        forecast = ", forecast=True" if self.forecast else ""
+        return f"gx.Exogenous(frame[{as_code(names)}]{lags}{forecast})"
+
+    def __deepcopy__(self, memo: dict[Any, Any]) -> "Exogenous":
+        """It never changes, so a copy may share it, unless `scenarios.swapped` asks for another."""
+        return memo[SWAP](self) if SWAP in memo else self
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Exogenous)
-            and self.lags == other.lags
+            and (self.lags, self.forecast) == (other.lags, other.forecast)
             and self._frame.equals(other._frame)
         )
 
@@ -230,14 +398,32 @@ class Exogenous(Regressor):
         return hash(tuple(self._frame.columns))
 
 
+class _Ending(NamedTuple):
+    """Columns that end together, `steps` periods too soon."""
+
+    forecaster: Forecaster
+    steps: int
+    # Their positions among the columns that were asked for, and among the forecaster's.
+    places: np.ndarray
+    sources: np.ndarray
+    # The positions of all the forecaster's columns in the frame.
+    members: np.ndarray
+
+
+def name_of(column: Any) -> Any:
+    """The name of the regressor that a column belongs to."""
+    return column[column[0] == DEFAULT_VARIABLE] if isinstance(column, tuple) else column
+
+
 def lagged_name(name: Any, lag: int) -> str:
     return f"{name}(t-{lag})" if lag else str(name)
 
 
-def _described(column: Any) -> str:
+def described(column: Any) -> str:
     if not isinstance(column, tuple):
         return f'"{column}"'
-    return f'"{column[1]}"' if column[0] == DEFAULT_VARIABLE else '"{}" at "{}"'.format(*column)
+    plain = column[0] == DEFAULT_VARIABLE or column[1] == ""
+    return f'"{name_of(column)}"' if plain else '"{}" at "{}"'.format(*column)
 
 
 def _as_lags(lags: Any) -> tuple[int, ...]:
@@ -251,9 +437,7 @@ def _as_lags(lags: Any) -> tuple[int, ...]:
 def _checked_lags(lags: Any, columns: pd.Index) -> Any:
     """As given, but in plain numbers and lists."""
     if isinstance(lags, Mapping):
-        names = [c[c[0] == DEFAULT_VARIABLE] if columns.nlevels > 1 else c for c in columns] + list(
-            columns.get_level_values(0)
-        )
+        names = [*map(name_of, columns), *columns.get_level_values(0)]
         for name in lags:
             if name not in names:
                 raise InputError(

@@ -13,6 +13,7 @@ from gstarx.models.base import Fit, Model
 from gstarx.models.diagnosis import Residuals
 from gstarx.models.estimate_tables import coefficient_table, criteria, join_tables
 from gstarx.models.regression.design import fakes_correlation
+from gstarx.models.regression.drawn_terms import DRAWS, GRID, DrawnDesign, quantiles_of_sum
 from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.regression.forecast_errors import ForecastErrors, Noise
 from gstarx.models.regression.mean import Mean
@@ -134,12 +135,34 @@ class RegressionFit(Fit):
 
     def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
         errors = self._sample_errors(horizon, count, seed)
+        if (further := self._regressor_errors(horizon, count, seed)) is not None:
+            errors += further
         return self._around_forecast(errors, len(self.train), "A simulated path")
 
     def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
         # `forecast` has warned already of any term that these periods lack.
-        errors = self._error_quantiles(horizon, probabilities)
+        if (further := self._regressor_errors(horizon, DRAWS, 0)) is None:
+            errors = self._error_quantiles(horizon, probabilities)
+        else:
+            signs = self._mean.scale.directions
+            own = self._error_quantiles(horizon, np.r_[GRID, probabilities]) * signs
+            errors = quantiles_of_sum(own[:DRAWS], further * signs, probabilities)
+            errors = np.where(further.any(axis=0), errors, own[DRAWS:]) * signs
         return self._around_forecast(errors, len(self.train) + horizon, "An upper bound")
+
+    def _regressor_errors(self, horizon: int, count: int, seed: int) -> np.ndarray | None:
+        """What the errors of forecast regressors add, as paths on the powered scale."""
+        mean = self._mean
+        if not mean.used.any() or not (drawn := DrawnDesign(mean.design, horizon, count, seed)):
+            return None
+        shifts = drawn.mean(mean.estimates)
+        if len(shifts) > horizon:
+            # Where a forecast stood in during training, the errors have taken up some of its own.
+            for process in self._error_processes():
+                shocks = process.shocks_from(shifts[..., process.columns])[-horizon:]
+                shifts[-horizon:, :, process.columns] = process.errors_from(shocks)
+        columns = list(range(self.train.shape[1]))
+        return mean.scale.cumulate(shifts[-horizon:], columns).swapaxes(0, 1)
 
     def _around_forecast(self, errors: np.ndarray, warn_from: int, what: str) -> np.ndarray:
         """Add errors (any number, horizon, series) to the powered forecast, and undo the power."""
@@ -156,10 +179,10 @@ class RegressionFit(Fit):
         # Two streams, so that the horizon does not move the draws of the coefficients.
         future, past = np.random.default_rng(seed).spawn(2)
         shocks = self._shocks.draw(future, horizon, count) * self._noise().deviation
-        shocks = self._effective_shocks(shocks)
+        shocks = self._effective_shocks(shocks, seed)
         return self._forecast_errors(horizon).sample(shocks, past).swapaxes(0, 1)
 
-    def _effective_shocks(self, shocks: np.ndarray) -> np.ndarray:
+    def _effective_shocks(self, shocks: np.ndarray, seed: int) -> np.ndarray:
         """The shocks (horizon, paths, series), plus any non-linear response to them."""
         return shocks
 

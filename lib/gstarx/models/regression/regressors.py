@@ -90,8 +90,15 @@ class Regressor(Specification, ABC):
     def _check_series(self, keys: Sequence[SeriesKey]) -> None:
         """Warn, once in a fit, of any series that it names and the panel lacks."""
 
+    def _check_training(self, train: pd.DataFrame) -> None:
+        """Warn, once in a fit, of any training periods for which it has only stand-ins."""
+
     def _for_series(self, keys: Sequence[SeriesKey]) -> "Regressor | None":
         """The regressor for a part of its panel, or None if it acts on none of these series."""
+        return self
+
+    def _for_late_starts(self, panel: pd.DataFrame) -> "Regressor":
+        """The regressor, with stand-ins where it lacks values before its series start."""
         return self
 
     def _known_at(self, origin: Period) -> "Regressor":
