@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import special
 
 from gstarx.data.calendars import calendar_of, extended
+from gstarx.data.panel import LEVELS
 from gstarx.errors import GstarxWarning
 from gstarx.models.registry import MODELS
 from gstarx.models.shocks import Shocks
@@ -51,7 +52,7 @@ class Forecaster:
         # Auto pools the locations of a variable, so each plain column is a variable of its own.
         names = [c if isinstance(c, tuple) else (c, "") for c in history.columns]
         keys = pd.MultiIndex.from_tuples([(str(name), f"at {place}") for name, place in names])
-        self._history = history = history.set_axis(keys, axis=1)
+        self._history = history = history.set_axis(keys.set_names(LEVELS), axis=1)
         self._name = zlib.crc32(repr(sorted(keys)).encode())
         self._dummies = history.apply(is_dummy).to_numpy(bool)
         self._chains = _Chains(history.loc[:, self._dummies]) if self._dummies.any() else None
