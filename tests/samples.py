@@ -76,3 +76,15 @@ def invented(variables="ab", locations="xy", months=60, seed=0):
     season = 0.3 * np.sin(np.arange(months) * np.pi / 6)[:, None]
     index = pd.period_range(end="2019-12", periods=months, freq="M")
     return as_panel(pd.DataFrame(np.exp(10 + season + noise).round(), index, columns))
+
+
+def driven_by_rain():
+    """Sales that follow their town's rain two months later, and a price; both run 6 months on."""
+    rng, towns = np.random.default_rng(0), ["Solo", "Batu", "Ende"]
+    months = pd.period_range("2009-11", "2018-06", freq="M", name="month")
+    rain = pd.DataFrame(rng.normal(200, 40, (len(months), 3)).round(), months, towns)
+    price = pd.Series(rng.normal(50, 5, len(months)).round(1), months)
+    sales = (1000 + rain.shift(2) + rng.normal(0, 10, rain.shape)).sub(4 * price, axis=0).round()
+    frame = pd.concat({"Rain": rain, "Price": price.to_frame("")}, axis=1)
+    panel = pd.concat({"Sales": sales}, axis=1, names=["variable", "location"])["2010-01":"2017-12"]
+    return panel, frame.rename_axis(columns=["variable", "location"])["2010-01":]

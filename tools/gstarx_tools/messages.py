@@ -49,6 +49,16 @@ def require_choice(name: str, value: object, choices: Iterable[object]) -> None:
         raise gx.InputError(f'Unknown {name} "{value}". {suggestion(value, known)}')
 
 
+def spelt(name: str, typed: str, choices: Iterable[str]) -> str:
+    """The choice that was meant. As in the reader, letter case and spaces make no difference."""
+    known = list(choices)
+    for choice in () if typed in known else known:
+        if choice.casefold().split() == typed.casefold().split():
+            return choice
+    require_choice(name, typed, known)
+    return typed
+
+
 def series_name(key: Any) -> str:
     return f'"{key[1]}"' if key[0] == DEFAULT_VARIABLE else f'"{key[0]}" at "{key[1]}"'
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import gstarx as gx
 from gstarx_tools.cli.inputs import add_files, add_reading_flags, read_input
+from gstarx_tools.cli.regressor_flags import add_regressor_sources
 from gstarx_tools.console import printable
 from gstarx_tools.messages import listing, series_name
 
@@ -40,6 +41,7 @@ def add_parser(commands: Any) -> None:
         help="write the tidy table (.csv, .xlsx) or a plot (.png, .pdf, .svg); repeat for several",
     )
     parser.add_argument("--all", action="store_true", help="do not cut long lists short")
+    add_regressor_sources(parser.add_argument_group("regressors"))
     add_reading_flags(parser)
     parser.set_defaults(run=run)
 
@@ -57,8 +59,11 @@ def run(options: argparse.Namespace) -> int:
         "Understood": _understood(reading),
         "Roles": _roles(reading.roles, options.all),
         "Series": _series(reading.panel, options.all),
+        "Regressors": _regressors(reading.regressors, options.all),
         "Suspect": _suspect(reading.panel, options.all),
     }
+    if reading.regressors is None:
+        del sections["Regressors"]
     for heading, lines in sections.items():
         print(heading, *(f"  {printable(line)}" for line in lines), "", sep="\n", flush=True)
     for out in dict.fromkeys(options.out):
@@ -126,6 +131,10 @@ def _series(panel: "pd.DataFrame", whole: bool) -> Iterator[str]:
     count = calendar.units.capitalize()
     headings = ("Variable", "Location", "First", "Last", count, "Lowest", "Highest", "Gaps")
     yield from _table(headings, rows, whole)
+
+
+def _regressors(frame: Any, whole: bool) -> Iterator[str]:
+    yield from _series(frame.rename(columns={"": "(all series)"}, level="location"), whole)
 
 
 def _suspect(panel: "pd.DataFrame", whole: bool) -> Iterator[str]:

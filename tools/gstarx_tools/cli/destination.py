@@ -8,11 +8,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 import gstarx as gx
 from gstarx_tools.cli.atomic import write_atomically
 from gstarx_tools.console import note
 from gstarx_tools.messages import listing
 from gstarx_tools.spreadsheet import as_csv, as_xlsx
+from gstarx_tools.study.regressor_section import as_tidy, names_of
 
 _SUFFIXES = (".csv", ".xlsx", ".png", ".pdf", ".svg")
 _HORIZONS_DRAWN = 5
@@ -63,7 +66,9 @@ def write_panel(reading: "gx.Reading", out: Path) -> None:
         title = reading.title or "The series as they were read"
         _write(out, _image(gx.plot.series(reading.panel, unit=reading.unit, title=title), kind))
         return
-    table = gx.to_long(reading.panel)
+    table, names = gx.to_long(reading.panel), names_of(reading.regressors)
+    if reading.regressors is not None:
+        table = pd.concat([table, as_tidy(reading.regressors)], ignore_index=True)
     if kind == "csv":
         data = as_csv(table, all_digits=True)
         if not re.search(rb"\.(\d{1,2}|\d{4,})\n", data):
@@ -72,9 +77,12 @@ def write_panel(reading: "gx.Reading", out: Path) -> None:
     else:
         data = _sheet(table, "Data", out)
     _write(out, data)
+    if names:
+        flags = " ".join(f'--regressor "{name}"' for name in names)
+        note(f"{out} holds the regressors too. To read it, give {flags}.")
     try:
         # Totals and codes that were kept on request would be left out the next time.
-        again, calendar = gx.read_files(out).panel, gx.Calendar.of(reading.panel)
+        again, calendar = gx.read_files(out, regressors=names).panel, gx.Calendar.of(reading.panel)
         if gx.Calendar.of(again).unit != calendar.unit:
             flag = f"--frequency {calendar.unit.replace(' ', '-')}"
             note(f"To read the same {calendar.units} from {out}, give {flag}.")

@@ -28,7 +28,10 @@ _EXAMPLES = """examples:
   gstarx forecast cash.xlsx --sheet Inflow --horizon 18 --country ID --out chart.png
   gstarx forecast daily_prices.csv --horizon 30 --holiday Lebaran
   gstarx forecast daily_rain.csv --frequency month --aggregate sum
-  gstarx forecast visits.csv --horizon 12 --model GSTARX --holiday school_breaks.csv"""
+  gstarx forecast visits.csv --horizon 12 --model GSTARX --holiday school_breaks.csv
+  gstarx forecast harvest.csv --regressor Rain --regressor-lag 1-3 --forecast-regressors
+  gstarx forecast arrivals.csv --model ARIMAX --pulse 2020-04:2021-12,decay=0.9 --step 2023-01@Bali
+  gstarx forecast arrivals.csv --ignore 2020-03:2022-06"""
 
 
 def add_parser(commands: Any) -> None:
@@ -64,7 +67,7 @@ def _model(text: str) -> str:
 
 @silent_workers()
 def run(options: argparse.Namespace) -> int:
-    from gstarx_tools.cli import notes
+    from gstarx_tools.cli import notes, regressor_options
     from gstarx_tools.cli.destination import require_destination, write_forecasts
 
     if options.out is not None:
@@ -77,13 +80,16 @@ def run(options: argparse.Namespace) -> int:
     horizon = horizon_of(options, calendar)
     notes.on_reading(reading)
     name, panel, model = options.model, reading.panel, gx.MODELS[options.model]
+    own, horizon = regressor_options.for_forecast(options, reading, model, horizon, holidays)
     notes.on_calendar(model, holidays, options.country, panel.index, horizon)
     notes.on_suspect_cells(panel, report=False)
     # The notes on gaps say it in more detail.
     warnings.simplefilter("ignore", gx.EstimatedMonthsWarning)
     days_off = {"holidays": holidays, "working_days": options.country}
     taken = {argument: value for argument, value in days_off.items() if argument in model.takes}
-    result = gx.forecast_panel(panel, horizon, model=name, keep_last=options.keep_last, **taken)
+    result = gx.forecast_panel(
+        panel, horizon, model=name, keep_last=options.keep_last, **taken, **own
+    )
     notes.on_gaps(result.gaps & panel.isna().reindex_like(result.gaps))
     kept, given = result.history.shape[1], panel.shape[1]
     count = kept if kept == given else f"{kept} of {given}"

@@ -10,6 +10,7 @@ from contextlib import contextmanager, redirect_stderr, suppress
 from pathlib import Path
 
 import gstarx as gx
+from gstarx_tools.cli.regressor_flags import add_regressor_flags
 from gstarx_tools.console import as_typed
 
 LONGEST_HORIZON, _LONGEST_IN_YEARS = 120, 2
@@ -31,6 +32,8 @@ _READ_OPTIONS = (
     "keep_totals",
     "frequency",
     "aggregate",
+    "regressors",
+    "regressor_files",
 )
 
 
@@ -63,6 +66,7 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help="a last value that the notes call suspect is true: forecast from it",
     )
     _add_calendar_flags(parser)
+    add_regressor_flags(parser)
     add_reading_flags(parser)
 
 
@@ -156,7 +160,7 @@ def add_horizon(parser: argparse.ArgumentParser) -> None:
         type=_horizon,
         metavar="N",
         help=f"how many periods to forecast, up to {LONGEST_HORIZON} or two years. By default 14 "
-        "days, 13 weeks, 12 months, 8 quarters or 5 years",
+        "days, 13 weeks, 12 months, 8 quarters or 5 years, or as far as the regressors reach",
     )
     parser.set_defaults(refuse=parser.error)
 
@@ -170,9 +174,13 @@ def _horizon(text: str) -> int:
     return int(text)
 
 
+def longest_horizon(calendar: "gx.Calendar") -> int:
+    return max(LONGEST_HORIZON, math.ceil(_LONGEST_IN_YEARS * (calendar.per_year or 0)))
+
+
 def horizon_of(options: argparse.Namespace, calendar: "gx.Calendar") -> int:
     """That of --horizon, whose limit depends on the data, or else the calendar's."""
-    longest = max(LONGEST_HORIZON, math.ceil(_LONGEST_IN_YEARS * (calendar.per_year or 0)))
+    longest = longest_horizon(calendar)
     if (options.horizon or 0) > longest:
         options.refuse(
             f'argument --horizon: "{options.horizon}" is not a whole number of {calendar.units} '

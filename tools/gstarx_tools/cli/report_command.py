@@ -1,6 +1,7 @@
 """`gstarx report`."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,10 +20,12 @@ if TYPE_CHECKING:
     from gstarx_tools.study.planning import Plan
 
 _FORECAST_MODELS = ["TSR", "ARIMAX", "GSTARX", "MGSTARX", "Repaired ARIMAX", "Repaired GSTARX"]
+_WITHOUT_SHOCKS = "For a report that does not allow for that shock, add --no-shocks."
 _EXAMPLES = """examples:
   gstarx report sales.xlsx --holiday eid_al_fitr --out my_report
   gstarx report 2014.csv 2015.csv 2016.csv 2017.csv --holiday Lebaran --out passengers
-  gstarx report flows.csv --where Flow=Inflow --coordinates cities.csv --out inflow"""
+  gstarx report flows.csv --where Flow=Inflow --coordinates cities.csv --out inflow
+  gstarx report harvest.csv --regressors enso.csv --forecast-regressors --out harvest"""
 
 
 def add_parser(commands: Any) -> None:
@@ -40,6 +43,12 @@ def add_parser(commands: Any) -> None:
     add("--title", metavar="TEXT", help="by default the table's title, or the file's name")
     add("--unit", metavar="TEXT", help="for axes and sentences, such as 'Rp billion'")
     add("--language", choices=("en", "id"), default="en", help="of the export: id is Indonesian")
+    add("--no-shocks", action="store_true", help="do not look for a large shock to allow for")
+    add(
+        "--backtest-regressors",
+        choices=("known", "forecast"),
+        help="whether back-tests get the regressors' true future (the default), or forecast it",
+    )
     add = parser.add_mutually_exclusive_group().add_argument
     add("--coordinates", type=Path, metavar="FILE", help="rows of location, latitude, longitude")
     add("--distances", type=Path, metavar="FILE", help="a square table, or rows of from, to, km")
@@ -49,7 +58,7 @@ def add_parser(commands: Any) -> None:
 
 @silent_workers()
 def run(options: argparse.Namespace) -> int:
-    from gstarx_tools.cli import notes
+    from gstarx_tools.cli import notes, regressor_options
     from gstarx_tools.run.report_folder import replacing, require_replaceable
     from gstarx_tools.study.planning import plan_study
     from gstarx_tools.study.schemes import with_distance
@@ -61,14 +70,28 @@ def run(options: argparse.Namespace) -> int:
     require_replaceable(options.out, reading.files)
     horizon = horizon_of(options, gx.Calendar.of(reading.panel))
     notes.on_reading(reading)
-    plan = plan_study(reading.panel, holidays, options.train_end, horizon)
+    plan = plan_study(
+        reading.panel,
+        holidays,
+        options.train_end,
+        horizon,
+        regressors=regressor_options.values_of(options, reading),
+        sections=partial(regressor_options.for_report, options, reading),
+    )
+    explanations = plan.explanations
+    horizon = regressor_options.horizon_for(options, explanations.exogenous, plan.panel, horizon)
+    if explanations.found:
+        plan.notes.append(_WITHOUT_SHOCKS)
     settings = {
         "title": options.title or reading.title or as_typed(reading.files[0].stem),
         "data": {"unit": options.unit or reading.unit},
         **plan.settings,
-        "auto": {"working_days": options.country},
+        "auto": {"working_days": options.country} | plan.settings.get("auto", {}),
         "forecast": {"horizon": horizon, "models": _FORECAST_MODELS},
     }
+    if options.backtest_regressors and explanations.names:
+        given = {"future_regressors": options.backtest_regressors}
+        settings["backtest"] = settings.get("backtest", {}) | given
     if options.keep_last:
         settings["forecast"]["keep_last"] = True
     schemes = settings["space_time"].get("weights", ["uniform", "correlation"])
@@ -83,7 +106,9 @@ def run(options: argparse.Namespace) -> int:
 
     front_notes = reading.notes + plan.notes
     with replacing(options.out, note, notes=front_notes) as folder:
-        write_report(folder, plan.panel, settings, front_notes, note, options.language)
+        write_report(
+            folder, plan.panel, settings, front_notes, note, options.language, explanations.as_read
+        )
     note(f"Open {options.out / 'index.html'}")
     return 0
 

@@ -1,6 +1,7 @@
 """What is done to a notebook's cells before it is executed, and after."""
 
 import itertools
+import json
 import sys
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,16 @@ from gstarx_tools.study.params import read_params
 from gstarx_tools.study.storage import load_study
 
 SETUP = "setup"
+_REGRESSORS = """\
+# `frame` holds the regressors that params.yaml names, as the next cell uses them.
+# For your own data, replace this WHOLE cell with the next two lines:
+#   import gstarx as gx
+#   frame = gx.read_files("my_file.xlsx", regressors={names}).regressors
+# Give gx.read_panel the same `regressors` further down, so that they are not forecast.
+# If they have a file of their own, give only gx.read_files regressor_files="that_file.xlsx".
+from gstarx_tools.study.storage import regressors_of
+
+frame = regressors_of(study_name)"""
 _KEPT = ("kernelspec", "gstarx")
 
 
@@ -38,6 +49,10 @@ def specify(notebook: Any, project: Path, name: str) -> dict[str, Any]:
     if cell := cells.get("specification"):
         models = values_for(cell.source, SPECIFICATIONS, study)
         cell.source, values = rewritten(cell.source, models), parameters | models
+        if names := study.explanations.names:
+            code = _REGRESSORS.format(names=json.dumps(names, ensure_ascii=False))
+            added = nbformat.v4.new_code_cell(code, metadata={"tags": ["regressors"]})
+            notebook.cells.insert(notebook.cells.index(cell), added)
     written = {key: repr(value) for key, value in values.items()}
     notebook.metadata["gstarx"] = {"executed": True, "written": written}
     return parameters

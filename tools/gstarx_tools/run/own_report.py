@@ -15,9 +15,11 @@ from gstarx_tools.publish.site.sites import build_report_site
 from gstarx_tools.run import side_by_side, stages
 from gstarx_tools.spreadsheet import as_csv
 from gstarx_tools.study.params import params_text, read_params
+from gstarx_tools.study.regressor_section import as_tidy
+from gstarx_tools.study.sources import AS_STORED
 
 STUDY = "own"
-_DATA = "data/raw/panel.csv"
+_DATA, _REGRESSORS = "data/raw/panel.csv", "data/raw/regressors.csv"
 
 
 def write_report(
@@ -27,9 +29,10 @@ def write_report(
     notes: list[str],
     tell: Callable[[str], object],
     language: Language,
+    regressors: pd.DataFrame | None = None,
 ) -> None:
     """Fill an empty folder. It keeps the data and params.yaml, so its notebooks can be rerun."""
-    _write_project(folder, panel, settings, language)
+    _write_project(folder, panel, settings, language, regressors)
     write_study(folder, folder, STUDY, notes, tell)
 
 
@@ -55,15 +58,22 @@ def write_study(
 
 
 def _write_project(
-    project: Path, panel: pd.DataFrame, settings: dict[str, Any], language: Language
+    project: Path,
+    panel: pd.DataFrame,
+    settings: dict[str, Any],
+    language: Language,
+    regressors: pd.DataFrame | None = None,
 ) -> None:
     (project / _DATA).parent.mkdir(parents=True)
     (project / _DATA).write_bytes(as_csv(gx.to_long(panel), all_digits=True))
     # The reader has had its say: what is in the panel stays in it.
-    as_stored = {"file": _DATA, "decimal": "point", "missing": ["none"], "keep_totals": True}
+    as_stored = {"file": _DATA, **AS_STORED}
     if (unit := gx.Calendar.of(panel).unit) != "month":
         as_stored["frequency"] = unit
     study = settings | {"data": settings["data"] | as_stored}
+    if regressors is not None:
+        (project / _REGRESSORS).write_bytes(as_csv(as_tidy(regressors), all_digits=True))
+        study["regressors"] = {"file": _REGRESSORS} | settings["regressors"]
     yaml = YAML(typ="safe", pure=True)
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     # Given a path, ruamel would write in the locale's encoding.

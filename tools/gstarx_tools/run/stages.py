@@ -20,6 +20,9 @@ def prepare(
     They are read from `source`, if that is given.
     """
     study = load_study(source or project, name, tell=tell)
+    for note in study.explanations.notes():
+        tell(note)
+    study.explanations.require_future(study.horizon)
     study.regression.design(
         study.calendar.range(study.panel.index[0], len(study.panel) + study.horizon)
     )

@@ -30,6 +30,7 @@ def run_backtests(study: Study) -> Backtests:
             origins=study.origins,
             horizon=study.backtest_horizon,
             skip_failures=True,
+            future_regressors=study.settings.backtest.future_regressors,
         )
     if not study.origins:
         warned.clear()  # The chapter says why there is no back-test.

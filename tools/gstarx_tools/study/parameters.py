@@ -45,6 +45,10 @@ PARAMETERS: dict[str, Callable[[Study], Any]] = {
     "dnn_hidden": lambda study: study.settings.hybrids.dnn_hidden,
     "compared_seeds": lambda study: study.settings.hybrids.compared_seeds,
     "working_days": lambda study: study.settings.auto.working_days,
+    "ignore": lambda study: [*map(list, study.explanations.for_auto(study.train_end)["ignore"])],
+    "lags_found": lambda study: list(study.explanations.found_lags),
+    "find_interventions": lambda study: study.settings.interventions.find,
+    "future_regressors": lambda study: study.settings.backtest.future_regressors,
     "origins": lambda study: list(map(str, study.origins)),
     "backtest_horizon": lambda study: study.backtest_horizon,
     "horizon": lambda study: study.horizon,
@@ -55,13 +59,15 @@ PARAMETERS: dict[str, Callable[[Study], Any]] = {
 # Objects, whose `repr` is written into the cell tagged `specification`.
 SPECIFICATIONS: dict[str, Callable[[Study], Any]] = {
     "regression": lambda study: study.regression,
+    "regressors": lambda study: study.explanations.for_auto(study.train_end)["regressors"],
+    "interventions": lambda study: study.interventions,
     "weights": lambda study: study.weights,
     "orders": lambda study: study.orders or None,
     "training": lambda study: study.training,
     "arimax": lambda study: study.model("ARIMAX"),
     "gstarx": lambda study: study.model("GSTARX"),
     "mgstarx": lambda study: study.model("MGSTARX"),
-    "auto": lambda study: study.model("Auto"),
+    "auto": lambda study: study.model("Auto", final=True),
     "added_networks": lambda study: {
         name: model for name, model in study.hybrids.items() if name not in _TAUGHT_NETWORKS
     },

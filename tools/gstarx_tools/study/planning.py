@@ -1,7 +1,7 @@
 """A study for data that come without one: which series, which split, and which settings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +17,10 @@ from gstarx_tools.messages import (
     span_name,
     warn,
 )
+from gstarx_tools.study.explanations import Explanations
+from gstarx_tools.study.regression_section import build_regression
+from gstarx_tools.study.regressor_section import names_of
+from gstarx_tools.study.settings import StudySettings
 from gstarx_tools.study.study import collinear_note
 
 MOST_SERIES = 200
@@ -43,6 +47,7 @@ class Plan:
     panel: pd.DataFrame
     settings: dict[str, Any]
     notes: list[str]
+    explanations: Explanations
 
 
 def plan_study(
@@ -50,8 +55,15 @@ def plan_study(
     holidays: Sequence[gx.Holiday],
     train_end: str | None = None,
     horizon: int = 0,
+    *,
+    regressors: pd.DataFrame | None = None,
+    sections: Callable[[pd.DataFrame, int], dict[str, Any]] = lambda *_: {},
 ) -> Plan:
-    """Only the choice of series looks at the test span, and only at which cells are empty."""
+    """Only the choice of series looks at the test span, and only at which cells are empty.
+
+    `sections` gives those on regressors and interventions, from the panel as the user numbers its
+    periods, and the number that the report takes off them.
+    """
     if panel.shape[1] > MOST_SERIES:
         raise gx.InputError(
             f"A report takes up to {MOST_SERIES} series, and the data have {panel.shape[1]:,}. "
@@ -60,12 +72,19 @@ def plan_study(
     calendar = gx.Calendar.of(panel)
     with collecting_warnings() as notes:
         panel = gx.within_holiday_dates(panel, holidays)
+        if regressors is not None:
+            panel = _within_regressors(panel, regressors)
         panel = gx.common_span(panel, fewest_months=sum(_fewest(calendar)))
         last = _end_of_training(panel.index, calendar, train_end)
+        offset = 0
         if calendar.per_year is None and (first := panel.index[0]) > _LATEST_FIRST_NUMBER:
             warn(f"The report numbers the periods from 1: its period 1 is {first} in your data.")
-            panel, last = panel.set_axis(panel.index - first + 1), last - first + 1
+            offset = int(first) - 1
+            panel, last = panel.set_axis(panel.index - offset), last - offset
+            if regressors is not None:
+                regressors = regressors.set_axis(regressors.index - offset).loc[1:]
         panel = _changing(panel, last)
+        given = sections(panel.set_axis(panel.index + offset) if offset else panel, offset)
         train, test = panel.loc[:last], panel.loc[calendar.shift(last, 1) :]
         warn(
             f"The models learn from {span_name(train.index)}, and are tested on "
@@ -81,12 +100,37 @@ def plan_study(
         settings = {
             "train_end": str(last),
             "regression": _regression(regression, calendar),
-            "space_time": _space_time(train, regression, calendar),
+            **given,
         }
+        explanations = _explanations(settings, panel, last, regressors)
+        for note in explanations.notes():
+            warn(note)
+        settings["space_time"] = _space_time(train, explanations.regression(last), calendar)
         if calendar.unit != "month":
             settings |= _for_long_data(train, test, calendar, max(horizon, calendar.horizon))
             settings |= _for_short_data(train, calendar)
-    return Plan(panel, settings, [str(note) for note in notes])
+    return Plan(panel, settings, [*dict.fromkeys(map(str, notes))], explanations)
+
+
+def _within_regressors(panel: pd.DataFrame, regressors: pd.DataFrame) -> pd.DataFrame:
+    places = regressors.columns.get_level_values("location")
+    used = regressors.loc[:, places.isin(["", *panel.columns.unique("location")])]
+    for name in names_of(used):
+        start = used[[name]].notna().idxmax().max()
+        if panel.index[0] < start <= panel.index[-1]:
+            warn(f'Regressor "{name}" starts in {start}, so the report leaves out the data before.')
+            panel = panel.loc[start:]
+    return panel
+
+
+def _explanations(
+    sections: dict[str, Any], panel: pd.DataFrame, last: Any, regressors: pd.DataFrame | None
+) -> Explanations:
+    """As the report's study will have them. Its files are not written yet."""
+    unwritten = {"data": {"file": ""}, "regressors": {"file": ""} | sections.get("regressors", {})}
+    settings = StudySettings.model_validate(sections | unwritten)
+    regression = build_regression(settings.regression, panel.loc[:last])
+    return Explanations(settings, panel, last, regression, regressors)
 
 
 def _fewest(calendar: gx.Calendar) -> tuple[int, int]:
@@ -184,6 +228,6 @@ def _holiday_entry(holiday: gx.Holiday, **terms: Sequence[int]) -> dict[str, Any
 def _space_time(train: pd.DataFrame, regression: gx.TSR, calendar: gx.Calendar) -> dict[str, Any]:
     if gx.MODELS["GSTARX"].lacks(train):
         return {}
-    terms = int(regression.design(train.index).any().sum())
+    terms = int(regression.design(train.index, series=train.columns[0]).any().sum())
     options = gx.space_time_options(train.shape[1], len(train) - terms, calendar=calendar)
     return options | {"weights": [scheme.name for scheme in options["weights"]]}

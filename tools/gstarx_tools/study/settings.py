@@ -35,7 +35,14 @@ def _compared_model(name: str) -> str:
 
 Scheme = Annotated[str, AfterValidator(_known_scheme)]
 ModelName = Annotated[str, AfterValidator(_compared_model)]
-Words = Annotated[list[str], BeforeValidator(lambda one: one if isinstance(one, list) else [one])]
+_OR_ONE = BeforeValidator(lambda one: one if isinstance(one, list) else [one])
+Words = Annotated[list[str], _OR_ONE]
+SeriesNames = Annotated[list[str | tuple[str, str]], Field(min_length=1), _OR_ONE]
+RegressorLags = (
+    Literal["auto"]
+    | Annotated[StrictInt, Field(ge=0)]
+    | Annotated[list[NonNegativeInt], Field(min_length=1)]
+)
 Sizes = Annotated[list[PositiveInt], Field(min_length=1)]
 
 
@@ -133,6 +140,36 @@ class Regression(Section):
         return self
 
 
+class Regressors(Section):
+    series: Words = []
+    file: Words = []
+    lags: RegressorLags | dict[str, RegressorLags] = "auto"
+    forecast: StrictBool | Words = False
+
+    @pydantic.model_validator(mode="after")
+    def _names_some(self) -> "Regressors":
+        if self.model_fields_set and not (self.series or self.file):
+            raise ValueError('Name the regressors under "series", or their "file".')
+        return self
+
+
+class StepEntry(Section):
+    start: Period
+    series: SeriesNames | None = None
+    name: Annotated[str, Field(min_length=1)] | None = None
+
+
+class PulseEntry(StepEntry):
+    end: Period | None = None
+    decay: Annotated[float, Field(ge=0, lt=1)] = 0.0
+
+
+class Interventions(Section):
+    steps: list[StepEntry] = []
+    pulses: list[PulseEntry] = []
+    find: bool = False
+
+
 class Order(Section):
     ar: Lags = 0
     d: NonNegativeInt = 0
@@ -200,11 +237,14 @@ class Hybrids(Section):
 
 class Auto(Section):
     working_days: str | None = None
+    ignore: list[tuple[Period, Period | None]] = []
+    interventions: bool = True
 
 
 class Backtest(Section):
     origins: list[Period] | None = None
     horizon: PositiveInt | None = None
+    future_regressors: Literal["known", "forecast"] = "known"
 
 
 class Suspect(Section):
@@ -235,6 +275,8 @@ class StudySettings(Section):
     train_end: Period
     test_horizon: PositiveInt | None = None
     regression: Regression = Regression()
+    regressors: Regressors = Regressors()
+    interventions: Interventions = Interventions()
     arimax: Arimax = Arimax()
     space_time: SpaceTime = SpaceTime()
     hybrids: Hybrids = Hybrids()

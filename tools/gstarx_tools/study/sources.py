@@ -1,37 +1,57 @@
 """A study's data: its panel, its coordinates, and the cells that it distrusts."""
 
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import gstarx as gx
 from gstarx_tools.messages import listing, require_choice, span_name
-from gstarx_tools.study.settings import Data, Suspect
+from gstarx_tools.spreadsheet import as_csv
+from gstarx_tools.study.settings import Data, Regressors, Suspect
 
 Points = dict[str, list[float]]
+# The options with which the reader takes a tidy table as it is.
+AS_STORED: dict[str, Any] = {"decimal": "point", "missing": ["none"], "keep_totals": True}
 
 
-def load_panel(data: Data, project: Path) -> tuple[pd.DataFrame, list[str], Points | None]:
-    """The panel, with NaN in its empty cells, the reader's notes, and the files' coordinates."""
+class Loaded(NamedTuple):
+    """The panel has NaN in its empty cells. The notes are the reader's."""
+
+    panel: pd.DataFrame
+    regressors: pd.DataFrame | None
+    notes: list[str]
+    points: Points | None
+
+
+def load_data(data: Data, regressors: Regressors, project: Path) -> Loaded:
+    files = [raw_file(project, name) for name in regressors.file]
+    explaining: dict[str, Any] = {"regressors": regressors.series, "regressor_files": files}
+    values = None
     if data.bank:
         frame, notes, points = gx.read_bank_file(data.bank), list[str](), None
         if data.frequency not in (None, "month"):
             if not data.aggregate:
                 raise gx.InputError('The bank file is monthly. Add "aggregate: sum" to "data".')
             frame = gx.aggregate(frame, data.frequency, data.aggregate)
+        if regressors.series or files:
+            reading = _read_beside(frame, data, explaining)
+            frame, values = reading.panel, reading.regressors
     else:
-        reading = _read_own_files(data, project)
+        reading = _read_own_files(data, project, explaining)
         frame, notes, points = reading.panel, reading.notes, reading.coordinates
+        values = reading.regressors
     for level, wanted in (("location", data.locations), ("variable", data.variables)):
         if wanted is not None:
+            wanted = [name for name in wanted if name not in regressors.series] or wanted
             labels = _labels(frame, level, wanted)
             frame = frame.iloc[:, [i for name in wanted for i in np.flatnonzero(labels == name)]]
     first = _within(frame, "data.start", data.start)[0] if data.start else None
     last = _within(frame, "data.end", data.end)[-1] if data.end else None
-    return gx.as_panel(frame.loc[first:last], gaps=True), notes, points
+    return Loaded(gx.as_panel(frame.loc[first:last], gaps=True), values, notes, points)
 
 
 def period_of(calendar: "gx.Calendar", key: str, written: str, *, last: bool = True) -> Any:
@@ -70,7 +90,15 @@ def points_for_weights(points: Points | None, panel: pd.DataFrame, notes: list[s
     return {place: [float(degrees) for degrees in points[place]] for place in places}
 
 
-def _read_own_files(data: Data, project: Path) -> "gx.Reading":
+def _read_beside(frame: pd.DataFrame, data: Data, explaining: dict[str, Any]) -> "gx.Reading":
+    """The bank file has a reader of its own, which knows no regressors."""
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "bank.csv")).write_bytes(as_csv(gx.to_long(frame), all_digits=True))
+        periods = data.model_dump(include={"frequency", "aggregate"}, exclude_none=True)
+        return gx.read_files(path, **AS_STORED, **periods, **explaining)
+
+
+def _read_own_files(data: Data, project: Path, explaining: dict[str, Any]) -> "gx.Reading":
     names = [data.file] if isinstance(data.file, str) else data.file or []
     not_for_the_reader = {
         "file",
@@ -86,7 +114,7 @@ def _read_own_files(data: Data, project: Path) -> "gx.Reading":
     options = data.model_dump(exclude=not_for_the_reader, exclude_none=True)
     if data.date_column:
         options["month_column"] = data.date_column
-    return gx.read_files([raw_file(project, name) for name in names], **options)
+    return gx.read_files([raw_file(project, name) for name in names], **options, **explaining)
 
 
 def suspect_cells(panel: pd.DataFrame, entries: Sequence[Suspect]) -> pd.DataFrame:

@@ -1,8 +1,11 @@
 """What the stages store in data/processed/<study>/."""
 
+import hashlib
 import json
+import os
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -10,12 +13,22 @@ import gstarx as gx
 from gstarx_tools.messages import require_choice
 from gstarx_tools.study.backtest_runs import Backtests
 from gstarx_tools.study.params import read_params
+from gstarx_tools.study.project import find_project
 from gstarx_tools.study.schemes import SCHEMES, with_distance
 from gstarx_tools.study.settings import SpaceTime
-from gstarx_tools.study.sources import Points, load_panel, points_for_weights, raw_file
+from gstarx_tools.study.sources import Points, load_data, points_for_weights, raw_file
 from gstarx_tools.study.study import Study
 
-_LABELS = ("model", "protocol", "origin", "month", "period", "variable", "location")
+_LABELS = (
+    "model",
+    "protocol",
+    "origin",
+    "month",
+    "period",
+    "variable",
+    "location",
+    "future_regressors",
+)
 
 
 def processed_folder(project: Path, name: str) -> Path:
@@ -36,10 +49,14 @@ def load_study(
     section = settings.space_time
     wanted = _takes_points(section) or isinstance(section.coordinates, str)
     if prepared:
-        panel = _stored_panel(folder)
+        common = json.loads((folder / "common.json").read_bytes())
+        panel = gx.as_panel(_stored(folder / "panel.csv", common), gaps=True)
+        regressors = _stored(folder / "regressors.csv", common) if "digest" in common else None
+        chosen = common.get("chosen")
         points = json.loads((folder / "space_time.json").read_bytes())["coordinates"]
     else:
-        panel, notes, points = load_panel(settings.data, project)
+        panel, regressors, notes, points = load_data(settings.data, settings.regressors, project)
+        chosen = None
         if isinstance(section.coordinates, str):
             points = gx.read_coordinates(raw_file(project, section.coordinates), panel)
         elif wanted:
@@ -48,15 +65,26 @@ def load_study(
             tell(note)
     if wanted:
         settings = settings.model_copy(update={"space_time": _with_points(section, points)})
-    return Study(name, settings, panel)
+    return Study(name, settings, panel, regressors, chosen)
 
 
-def _stored_panel(folder: Path) -> pd.DataFrame:
-    table = read_predictions(folder / "panel.csv")
+def regressors_of(name: str) -> pd.DataFrame:
+    """The values of a study's regressors, for the cell that a chapter then begins with."""
+    study = load_study(find_project(), name, prepared="GSTARX_STAGE_DIR" in os.environ)
+    if study.explanations.frame is None:
+        raise gx.InputError(
+            f'params.yaml gives the study "{name}" no regressors. Delete this cell, and every '
+            "gx.Exogenous in the next one."
+        )
+    return study.explanations.frame
+
+
+def _stored(path: Path, common: dict[str, Any]) -> pd.DataFrame:
+    table = read_predictions(path)
     # As text, rows that are numbered from 1001 would pass for years.
-    if json.loads((folder / "common.json").read_bytes()).get("frequency") == "period":
+    if common.get("frequency") == "period":
         table["period"] = table["period"].astype(int)
-    return gx.as_panel(gx.from_long(table), gaps=True)
+    return gx.from_long(table)
 
 
 def _takes_points(section: SpaceTime) -> bool:
@@ -102,7 +130,13 @@ def write_prepared(project: Path, study: Study) -> None:
     }
     for name in ("arimax", "space_time", "hybrids", "auto", "backtest"):
         files[folder / f"{name}.json"] = sections.pop(name)
+    (values := folder / "regressors.csv").unlink(missing_ok=True)
+    if study.explanations.frame is not None:
+        write_predictions(gx.to_long(study.explanations.frame), values)
+        # Every chapter depends on common.json, and through the digest on these values.
+        sections["digest"] = hashlib.sha256(values.read_bytes()).hexdigest()
     files[folder / "common.json"] = sections | {
+        "chosen": study.explanations.chosen,
         "unit": data["unit"],
         "frequency": study.calendar.unit,
     }

@@ -9,6 +9,8 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx_tools.messages import require_choice, series_name
+from gstarx_tools.study.explanations import Explanations
+from gstarx_tools.study.intervention_section import Intervention
 from gstarx_tools.study.regression_section import build_regression
 from gstarx_tools.study.schemes import SCHEMES
 from gstarx_tools.study.settings import StudySettings
@@ -31,10 +33,26 @@ _SINGLE_SERIES, _SPACE_TIME = ("TSR", "ARIMAX"), ("GSTARX", "MGSTARX")
 
 
 class Study:
-    def __init__(self, name: str, settings: StudySettings, panel: pd.DataFrame) -> None:
+    """`regressors` are the values that the reader gives, and `chosen` what a stage has stored."""
+
+    def __init__(
+        self,
+        name: str,
+        settings: StudySettings,
+        panel: pd.DataFrame,
+        regressors: pd.DataFrame | None = None,
+        chosen: dict[str, Any] | None = None,
+    ) -> None:
         self.name, self.calendar = name, gx.Calendar.of(panel)
         self.train_end = period_of(self.calendar, "train_end", settings.train_end)
-        self.horizon = settings.forecast.horizon or self.calendar.horizon
+        self.estimated = panel.isna()
+        self._require_first_values(panel)
+        periods, _ = gx.split(self.estimated.astype(float), self.train_end)
+        of_calendar = build_regression(settings.regression, periods)
+        self.explanations = Explanations(
+            settings, panel, self.train_end, of_calendar, regressors, chosen
+        )
+        self.horizon = settings.forecast.horizon or self.explanations.usual_horizon()
         self.backtest_horizon = settings.backtest.horizon or self.calendar.horizon
         self.settings = settings.model_copy(
             update={
@@ -44,8 +62,10 @@ class Study:
             }
         )
         self.title, self.unit = settings.title or name, settings.data.unit
-        self.estimated = panel.isna()
-        self.panel = self._completed(panel) if self.estimated.any(axis=None) else panel
+        self.panel = panel
+        if self.estimated.any(axis=None):
+            # The estimates for the training span owe nothing to the test span.
+            self.panel = gx.fill_gaps(panel, self.regression, train_end=self.train_end)
         self.train, self.test = gx.split(self.panel, self.train_end)
         # How many test periods are forecast many steps ahead. None is all.
         limit = settings.test_horizon
@@ -57,8 +77,7 @@ class Study:
         self.variables = list(panel.columns.unique("variable"))
         self.has_neighbours = len(self.variables) < panel.shape[1]
 
-    def _completed(self, panel: pd.DataFrame) -> pd.DataFrame:
-        """With estimates in the empty cells. Those of training owe nothing to the test span."""
+    def _require_first_values(self, panel: pd.DataFrame) -> None:
         late = panel.columns[panel.iloc[0].isna()]
         if len(late):
             key = late[0]
@@ -68,7 +87,6 @@ class Study:
                 f"{panel[key].first_valid_index() or f'a later {self.calendar.unit}'}, or leave "
                 "the series out with data.variables or data.locations."
             )
-        return gx.fill_gaps(panel, self.regression, train_end=self.train_end)
 
     @cached_property
     def holidays(self) -> list["gx.HolidayWeeks | gx.HolidayWindows"]:
@@ -77,9 +95,26 @@ class Study:
 
     @cached_property
     def regression(self) -> "gx.TSR":
-        # It is needed to fill the empty cells, so it cannot wait for `train`.
-        periods, _ = gx.split(self.estimated.astype(float), self.train_end)
-        return build_regression(self.settings.regression, periods)
+        return self.explanations.regression(self.train_end)
+
+    @property
+    def exogenous(self) -> list["gx.Exogenous"]:
+        return self.explanations.exogenous
+
+    @property
+    def interventions(self) -> list[Intervention]:
+        """Those of the regression: given or found, and begun in the training span."""
+        return [*self.explanations.given(self.train_end), *self.found]
+
+    @property
+    def found(self) -> list[Intervention]:
+        return self.explanations.found
+
+    @property
+    def regressor_names(self) -> list[str]:
+        """The user's own words."""
+        given = self.explanations.given(self.panel.index[-1])
+        return [*self.explanations.names, *(part.name for part in given if part.name)]
 
     @cached_property
     def weights(self) -> list["gx.Weights"]:
@@ -91,13 +126,20 @@ class Study:
         """By name, every compared model of the registry that applies to these series."""
         return {name: self.model(name) for name in self._compared}
 
-    def model(self, name: str, options: dict[str, dict[str, Any]] | None = None) -> "gx.Model":
-        return gx.MODELS[name].build(
+    def model(
+        self, name: str, options: dict[str, dict[str, Any]] | None = None, *, final: bool = False
+    ) -> "gx.Model":
+        """The `final` one is fitted to all periods, so it knows the test span's interventions."""
+        info, last = gx.MODELS[name], self.panel.index[-1] if final else self.train_end
+        # The other models have them in the regression.
+        own = self.explanations.for_auto(last) if info.family == "auto" else {}
+        return info.build(
             self.train,
             holidays=list(dict.fromkeys(entry.calendar for entry in self.holidays)),
             working_days=self.settings.auto.working_days,
-            regression=self.regression,
+            regression=self.explanations.regression(last),
             options=options or self.options,
+            **own,
         )
 
     @cached_property
@@ -204,7 +246,7 @@ class Study:
         names = [name for name in self.settings.forecast.models if name in self.models]
         if not names:
             raise gx.InputError("None of forecast.models applies to this study. Add TSR.")
-        return {name: self.models[name] for name in names}
+        return {name: self.model(name, final=True) for name in names}
 
     @cached_property
     def orders(self) -> dict[Any, "gx.ARIMAOrder"]:

@@ -111,6 +111,9 @@ def without_helper_rows(
     down = [label for label in labels.location + labels.variable if label.down]
     if not down or (table.periods.down and len(table.columns) > 1):
         return keep, {}
+    # Nobody adds rows for a counter to a long file of regressors, unless it is one.
+    if options._of_regressors and table.periods.down:
+        return keep, {}
     label, width = down[-1], len(table.columns)
     codes = label_codes(label)
     if not 0 < codes.max() < MOST_SERIES:
