@@ -64,7 +64,7 @@ def test_backtests_say_what_they_were_told():
 def test_a_loss_and_its_interval_are_positive_numbers():
     row = {"effect": -1_234_567.0, "lower": -2e6, "upper": -4e5, "percent": -41.2}
     text = shock_terms.total(pd.DataFrame([row | {"variable": "Domestic"}]), MONTHS, "people")
-    assert "1,230,000 people, or 41%, less (95% interval 400,000 to 2,000,000)" in text
+    assert "loss is about 1,230,000 people, or 41% (95% interval 400,000 to 2,000,000)" in text
 
 
 @pytest.mark.parametrize(

@@ -242,5 +242,5 @@ class Chapter(Page):
 
 def _names_in(study: Study) -> set[str]:
     names = {str(name) for key in study.panel.columns for name in key} - {DEFAULT_VARIABLE}
-    names |= {study.title, study.unit} - {""}
+    names |= {study.title, study.unit, *study.regressor_names} - {""}
     return names | {entry.name for entry in study.settings.regression.holidays if entry.dates}

@@ -66,6 +66,8 @@ def effects(table: pd.DataFrame, unit: str, calendar: gx.Calendar) -> list[str]:
         rows = rows[summed] if summed.any() else rows
         clear = rows[rows["p_value"] < _LEVEL]
         text = f"The effect of {name} is clear in {share(len(clear), len(rows))} series."
+        if len(clear) == 1 and len(rows) > 3:
+            text += " Among so many, one can well be chance."
         if len(clear):
             top = clear.iloc[clear["effect"].abs().argmax()]
             when = "over all its lags"

@@ -49,20 +49,24 @@ def total(by_variable: pd.DataFrame, span: pd.Index, unit: str) -> str:
     for _, row in by_variable.iterrows():
         sign = -1 if row["effect"] < 0 else 1
         low, high = sorted([sign * row["lower"], sign * row["upper"]])
-        name = "The total" if row["variable"] == DEFAULT_VARIABLE else f"{row['variable']}"
-        percent = f", or {abs(row['percent']):.0f}%," if pd.notna(row["percent"]) else ""
+        whose = "The" if row["variable"] == DEFAULT_VARIABLE else f"For {row['variable']}, the"
+        percent = f", or {_percent(row['percent'])}" if pd.notna(row["percent"]) else ""
         if row["effect"]:
             sentences.append(
-                f"{name} came to {amount(_rough(abs(row['effect'])), unit)}{percent} "
-                f"{'less' if sign < 0 else 'more'} (95% interval {number(_rough(low))} to "
-                f"{number(_rough(high))})."
+                f"{whose} {'loss' if sign < 0 else 'gain'} is about "
+                f"{amount(_rough(abs(row['effect'])), unit)}{percent} (95% interval "
+                f"{number(_rough(low))} to {number(_rough(high))})."
             )
     if not sentences:
         return ""
     return (
-        f"What the interventions stand for, summed over the locations from {span_name(span)}, "
-        f"against the course without them: {' '.join(sentences)}"
+        f"From {span_name(span)}, all locations together are set against their course without the "
+        f"interventions. {' '.join(sentences)}"
     )
+
+
+def _percent(value: float) -> str:
+    return f"{abs(value):,.{0 if abs(value) >= 10 else 1}f}%"
 
 
 def _rough(value: float) -> float:
@@ -81,7 +85,7 @@ def hardest_hit(by_series: pd.DataFrame) -> str:
     top = touched.loc[percent.abs().idxmax()]
     return (
         f"{text} In proportion the effect is largest for {label(top)}: "
-        f"{abs(top['percent']):.0f}% {'less' if top['effect'] < 0 else 'more'}."
+        f"{_percent(top['percent'])} {'less' if top['effect'] < 0 else 'more'}."
     )
 
 
