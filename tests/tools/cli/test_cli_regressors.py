@@ -183,9 +183,9 @@ def test_a_report_starts_with_its_regressors_and_renumbers_them(run):
     panel = panel_by("period")
     table = panel.droplevel(0, axis=1).assign(Price=np.random.default_rng(1).normal(size=120))
     table.iloc[:5, -1] = table.iloc[-4:, :-1] = np.nan
-    table.set_axis(range(5001, 5121)).rename_axis("t").to_csv("data.csv")
-    out, notes = run("report data.csv --date-column t --regressor Price --step 5040 --out out")
+    table.set_axis(range(998, 1118)).rename_axis("t").to_csv("data.csv")
+    out, notes = run("report data.csv --regressor Price --step 1037 --out out")
     assert out is not None, notes
     study = load_study(Path("out"), "own")
-    assert "starts in 5006" in notes and study.interventions == [gx.Step(35)]
+    assert "starts in 1003" in notes and study.interventions == [gx.Step(35)]
     np.testing.assert_allclose(study.exogenous[0].frame.loc[1:].squeeze(), table["Price"][5:])

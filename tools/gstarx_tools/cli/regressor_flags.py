@@ -122,7 +122,7 @@ def _pulse(text: str) -> dict[str, Any]:
     first, last = _stretch(when)
     if last is None:
         raise argparse.ArgumentTypeError(f'"{text}" has no end. Give one, or use --step')
-    return {"start": first, "end": last} | entry
+    return {"start": first, "end": last, "decay": 0.0} | entry
 
 
 def _stretch(text: str) -> tuple[str, str | None]:

@@ -20,7 +20,6 @@ from gstarx_tools.study.intervention_section import (
     build_stretch,
     in_words,
 )
-from gstarx_tools.study.settings import PulseEntry, StepEntry
 
 
 def values_of(options: argparse.Namespace, reading: "gx.Reading") -> pd.DataFrame | None:
@@ -138,8 +137,8 @@ def _found_lags(
 
 
 def _interventions(options: argparse.Namespace, panel: pd.DataFrame) -> list[Intervention]:
-    steps = [build_intervention(StepEntry(**own), panel, "--step") for own in options.step]
-    pulses = [build_intervention(PulseEntry(**own), panel, "--pulse") for own in options.pulse]
+    steps = [build_intervention(own, panel, "--step") for own in options.step]
+    pulses = [build_intervention(own, panel, "--pulse") for own in options.pulse]
     return list(dict.fromkeys([*steps, *pulses]))
 
 

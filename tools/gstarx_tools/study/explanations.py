@@ -46,7 +46,7 @@ class Explanations:
             key = "regressor in regressors.forecast"
             self._forecast = [spelt(key, name, self.names) for name in section.forecast]
         self._given = [
-            build_intervention(entry, panel, f"params.yaml, interventions.{kind}")
+            build_intervention(entry.model_dump(), panel, f"params.yaml, interventions.{kind}")
             for kind in ("steps", "pulses")
             for entry in getattr(settings.interventions, kind)
         ]
@@ -106,8 +106,7 @@ class Explanations:
         lags = {name: [0] for name in self.names if self._lags[name] == "auto"}
         found = self._shocks(lags)
         if lags and self.frame is not None:
-            others = self._with_lags(lags), self.given(self._train_end), found
-            regression = self._joined([part for kind in others for part in kind])
+            regression = self._joined([*self.given(self._train_end), *found])
             train = self._panel.loc[: self._train_end]
             with collecting_warnings():
                 train = gx.fill_gaps(train, regression)

@@ -7,24 +7,26 @@ import pandas as pd
 
 import gstarx as gx
 from gstarx_tools.messages import listing, series_name, span_name, spelt
-from gstarx_tools.study.settings import PulseEntry, StepEntry
 
 Intervention: TypeAlias = "gx.Step | gx.Pulse"
 Stretch = tuple[str, str | None]
 
 
-def build_intervention(entry: StepEntry, panel: pd.DataFrame, source: str) -> Intervention:
-    """With periods and names as the panel has them. `source` is the key or flag, for errors."""
+def build_intervention(entry: dict[str, Any], panel: pd.DataFrame, source: str) -> Intervention:
+    """With periods and names as the panel has them. `source` is the key or flag, for errors.
+
+    Only the entry of a pulse has a decay.
+    """
     try:
-        series = entry.series and [_series(name, panel) for name in entry.series]
-        if isinstance(entry, PulseEntry):
-            start, end = _span(entry.start, entry.end or entry.start, panel)
+        series = [_series(name, panel) for name in entry.get("series") or ()] or None
+        if "decay" in entry:
+            start, end = _span(entry["start"], entry["end"] or entry["start"], panel)
             end = None if end == start else end
-            return gx.Pulse(start, end, entry.decay, series=series, name=entry.name)
-        start, _ = _span(entry.start, None, panel)
+            return gx.Pulse(start, end, entry["decay"], series=series, name=entry.get("name"))
+        start, _ = _span(entry["start"], None, panel)
         if start == str(panel.index[0]):
             raise gx.InputError(f"A step in {start} has nothing before it. Start it later.")
-        return gx.Step(start, series=series, name=entry.name)
+        return gx.Step(start, series=series, name=entry.get("name"))
     except gx.InputError as error:
         raise gx.InputError(f"{source}: {error}") from None
 

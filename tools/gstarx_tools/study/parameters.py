@@ -46,8 +46,6 @@ PARAMETERS: dict[str, Callable[[Study], Any]] = {
     "compared_seeds": lambda study: study.settings.hybrids.compared_seeds,
     "working_days": lambda study: study.settings.auto.working_days,
     "ignore": lambda study: [*map(list, study.explanations.for_auto(study.train_end)["ignore"])],
-    "lags_found": lambda study: list(study.explanations.found_lags),
-    "find_interventions": lambda study: study.settings.interventions.find,
     "future_regressors": lambda study: study.settings.backtest.future_regressors,
     "origins": lambda study: list(map(str, study.origins)),
     "backtest_horizon": lambda study: study.backtest_horizon,
@@ -60,7 +58,6 @@ PARAMETERS: dict[str, Callable[[Study], Any]] = {
 SPECIFICATIONS: dict[str, Callable[[Study], Any]] = {
     "regression": lambda study: study.regression,
     "regressors": lambda study: study.explanations.for_auto(study.train_end)["regressors"],
-    "interventions": lambda study: study.interventions,
     "weights": lambda study: study.weights,
     "orders": lambda study: study.orders or None,
     "training": lambda study: study.training,

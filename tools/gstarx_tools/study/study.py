@@ -111,6 +111,11 @@ class Study:
         return self.explanations.found
 
     @property
+    def lags_found(self) -> list[str]:
+        """The regressors whose lags were not given."""
+        return list(self.explanations.found_lags)
+
+    @property
     def regressor_names(self) -> list[str]:
         """The user's own words."""
         given = self.explanations.given(self.panel.index[-1])
