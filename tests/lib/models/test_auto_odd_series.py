@@ -60,8 +60,10 @@ def test_the_months_set_aside_and_no_others_lack_a_fitted_value(odd):
     fit, _ = odd
     aside = TIME[1:72, None] < [first for _, first in ODD.values()]
     np.testing.assert_array_equal(fit.fitted.isna(), aside)
-    for errors in (fit.residuals, fit.innovations):
-        np.testing.assert_array_equal(errors.isna(), aside | fit.train[1:].isna())
+    np.testing.assert_array_equal(fit.residuals.isna(), aside | fit.train[1:].isna())
+    # The pause is a collapse, which has fitted values but teaches nothing.
+    paused = (fit.train[1:] == 0) & (fit.train.columns.get_level_values("location") == "paused")
+    np.testing.assert_array_equal(fit.innovations.isna(), aside | fit.train[1:].isna() | paused)
     assert "No fitted values" not in fit.summary().facts
     np.testing.assert_allclose(gx.rmse(fit.train, fit.fitted), (fit.residuals**2).mean() ** 0.5)
 

@@ -22,9 +22,10 @@ from gstarx.models.auto.ensemble import Ensemble
 from gstarx.models.auto.events import effects, find_events
 from gstarx.models.auto.long_seasons.long_fit import LONG_UNITS, LongFit
 from gstarx.models.auto.sample import Sample
+from gstarx.models.auto.unsettled.unsettled_fit import fit_unsettled
 from gstarx.models.auto.views import POWERS, Views
 from gstarx.models.base import Model
-from gstarx.models.last_values import cells_of, stray_last_values, warn_of
+from gstarx.models.last_values import Stray, cells_of, stray_last_values, warn_of
 from gstarx.models.regression.regressors import Regressor
 from gstarx.models.regression.windows import WorkingDays, as_working_days
 
@@ -59,8 +60,9 @@ class Auto(Model):
         A country code such as "ID", or a `WorkingDays`, for what happens on working days only.
     without : str or list of str, optional
         Ingredients to switch off, to see what they give: "moving_level", "multiplicative" (the
-        logarithm and the cube root), "pooling" (across locations), "events", "averaging" (over
-        candidates and scales), "calibration" (of the intervals, by the back-tests).
+        logarithm and the cube root), "pooling" (across locations), "events" (with collapses),
+        "averaging" (over candidates and scales), "calibration" (of the intervals, by the
+        back-tests).
     keep_last : bool, default False
         Take a last value that `screen` finds out of line for the series' new level, as after a true
         collapse, and not for an outlier.
@@ -90,9 +92,22 @@ class Auto(Model):
     taken for an outlier, with a warning. If the next period confirms it, or with `keep_last`, Auto
     follows.
 
-    It uses the last 180 periods only. It lags behind explosive growth, such as 15% a month. In
-    the middle of a collapse it cannot know when the recovery will come: its intervals widen, and
-    its forecast assumes a gradual return.
+    A collapse is a sudden fall by a third or more, far beyond the series' usual changes, that lasts
+    three months (and two periods), or is deep and at the data's end. It needs a year of data before
+    it, and no negative values. Auto sets it aside until the series has been calm for half a year,
+    so it spoils neither the season nor the later intervals. `events` and `summary` list it.
+
+    Nobody knows when a collapse will end. A series that is clearly rising is forecast to close most
+    of its gap. Any other is forecast to stay down for about a year, and to return slowly after that
+    only if it fell within the last year. The upper bounds allow for a recovery: the less, the
+    longer it has been down, and not after six years, or where one place alone has closed for a
+    year. These chances are assumptions, which a single collapse cannot test. Give a fall that is
+    known to be for good as a `Step`.
+
+    A level shift in the last half-year may pass. The forecast keeps only a part of it, which is
+    smaller if it is new and the other locations did not move, and the intervals cover both cases.
+
+    It uses the last 180 periods only. It lags behind explosive growth, such as 15% a month.
 
     For quarters, half-years and years the candidates are the monthly ones, restated for the longer
     period and with room for a stronger trend. Numbered rows count as quarters without a season.
@@ -107,7 +122,8 @@ class Auto(Model):
     always zero stays so, and a date that stands out every year counts as season. Events are
     outliers and level shifts with a t value of 5. The intervals take both size and shape from
     back-tests up to a year ahead, and `diagnose` tests the likeliest candidate, tuned to the
-    series.
+    series. Collapses are found in means over four weeks, and set aside once they have settled.
+    Until then the forecast follows the level and allows for a recovery. Shifts are believed.
 
     Examples
     --------
@@ -145,20 +161,37 @@ class Auto(Model):
         observed: pd.DataFrame | None = None,
     ) -> AutoFit:
         """`ignored` cells were emptied on purpose. Warnings quote the values as `observed`."""
-        uses, observed = self._uses, train if observed is None else observed
-        if calendar_of(train.index).unit in LONG_UNITS:
-            return LongFit(self, train, ignored, observed)
+        observed = train if observed is None else observed
+        long = calendar_of(train.index).unit in LONG_UNITS
+        strays = stray_last_values(train) if self._uses("events") and not long else []
+
+        def fit_rest(rest: pd.DataFrame, aside: np.ndarray | bool) -> AutoFit:
+            if long:
+                return LongFit(self, rest, ignored | aside, observed)
+            return self._fit_candidates(rest, ignored | aside, observed, strays)
+
+        if not self._uses("events"):
+            return fit_rest(train, False)
+        return fit_unsettled(train, strays, self.keep_last, fit_rest)
+
+    def _fit_candidates(
+        self,
+        train: pd.DataFrame,
+        ignored: np.ndarray | bool,
+        observed: pd.DataFrame,
+        strays: list[Stray],
+    ) -> AutoFit:
+        uses = self._uses
         sample = Sample(train, uses("multiplicative"), ignored)
         first = train.index[sample.skipped]
         timeline = Timeline(self.holidays, as_working_days(self.working_days), first)
         members = candidates(uses("moving_level"), timeline.pace.months)
         searched = sample.ordinary if uses("events") else np.zeros_like(sample.ordinary)
-        strays = stray_last_values(train) if uses("events") else []
         # Nothing of a series counts before its standstill or its opening.
         strays = [s for s in strays if s.row > sample.skipped + sample.starts[s.column]]
         taken = "the new level" if self.keep_last else "an outlier, and does not follow it"
         warn_of(strays, observed, f"Auto takes it for {taken}.", kept=self.keep_last)
-        outliers = cells_of(strays, train)[sample.skipped :]
+        outliers = cells_of(strays, train)[sample.skipped :] & ~sample.missing
         powers = POWERS if uses("averaging") and not sample.additive.all() else POWERS[:1]
         # On matrices this small, threads only get in each other's way.
         with threadpool_limits(1):
@@ -174,7 +207,8 @@ class Auto(Model):
             cleaned = sample.values - effects(events, *sample.values.shape)
             variables = list(train.columns.get_level_values("variable"))
             views = Views(sample, cleaned, variables, powers, uses("pooling"))
-            ensemble = Ensemble(views.columns(cleaned)[0], timeline, members, uses("averaging"))
+            columns = views.columns(cleaned)[0]
+            ensemble = Ensemble(columns, timeline, members, uses("averaging"), views.missing)
         return AutoFit(self, train, sample, events, views, ensemble)
 
     def _arguments(self) -> dict[str, Any]:

@@ -106,7 +106,8 @@ class Sample:
         rough = "its season and its intervals" if season > 1 else "its trend and its intervals"
         much = "a year of" if many == season else many
         young, empty = (counts < few) & ~self.constant, (self.missing & ~self.ignored).sum(axis=0)
-        say(self.constant, "has not changed of late, so it is carried on, without an interval")
+        carried = "carried on, without an interval unless it may recover from a collapse"
+        say(self.constant, f"has not changed of late, so it is {carried}")
         say(young, f"has under {little} of data, so {rough} are rough")
         say(empty > 0, f"has empty {units}; estimates stand in for them", EstimatedMonthsWarning)
         say(empty > many, f"has over {much} empty {units}, so its intervals may be too narrow")

@@ -120,7 +120,8 @@ class LongSample:
 
         young = (len(self.data) - self.starts < calendar._years(2)) & ~self.constant
         empty, units = (self.missing & ~self.ignored).sum(axis=0), calendar.units
-        say(self.constant, "has not changed of late, so it is carried on, without an interval")
+        carried = "carried on, without an interval unless it may recover from a collapse"
+        say(self.constant, f"has not changed of late, so it is {carried}")
         say(young, "has under two years of data, so its yearly season is rough or left out")
         say(empty > 0, f"has empty {units}; estimates stand in for them", EstimatedMonthsWarning)
         say(2 * empty > counts, f"lacks over a third of its {units}, so its intervals are rough")

@@ -1,0 +1,1 @@
+"""What Auto makes of a collapse, and of a level shift that is too young to be trusted."""
