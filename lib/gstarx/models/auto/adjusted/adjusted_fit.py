@@ -20,10 +20,11 @@ from gstarx.models.auto.adjusted.ignored_periods import (
 )
 from gstarx.models.auto.auto_fit import AutoFit
 from gstarx.models.auto.candidate_processes import PARTS
-from gstarx.models.auto.events import Event
 from gstarx.models.base import Fit
 from gstarx.models.diagnosis import Residuals
 from gstarx.models.estimate_tables import coefficient_table, join_tables
+from gstarx.models.regression.drawn_terms import DRAWS
+from gstarx.models.regression.interventions import Pulse, Step
 
 
 class AdjustedFit(AutoFit):
@@ -83,6 +84,9 @@ class AdjustedFit(AutoFit):
         unseen = (table["kind"] == "missing") & (emptied | self._ignored[cells[0]])
         return table[~unseen].reset_index(drop=True)
 
+    def interventions(self) -> list[Step | Pulse]:
+        return self._rest.interventions()
+
     @cached_property
     def specification(self) -> pd.DataFrame:
         columns = self._cells(self.events, self.train.index)[1]
@@ -91,7 +95,7 @@ class AdjustedFit(AutoFit):
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
-        own = self._regressor_table.drop(columns=["acts", "percent", "used"])
+        own = self._regressor_table.drop(columns=["acts", "percent", "in_forecast"])
         table = join_tables([self._rest.coefficients.iloc[:0], own, self._rest.coefficients])
         columns = self.train.columns.get_indexer(pd.MultiIndex.from_frame(table[LEVELS]))
         return table.iloc[np.argsort(columns, kind="stable")].reset_index(drop=True)
@@ -106,30 +110,27 @@ class AdjustedFit(AutoFit):
 
     @cached_property
     def _regressor_table(self) -> pd.DataFrame:
-        """`percent` is of the series, for a unit more. Forecasts take the share `used`."""
+        """`percent` is of the series, for a unit more. `in_forecast` is the shrunk estimate."""
         adjustment, rows = self._adjustment, []
         means = _emptied(self.train, self._ignored).abs().mean().to_numpy()
         for column, effect in sorted(adjustment.effects.items()):
             estimate, errors = effect.estimate, np.sqrt(np.diag(effect.covariance))
             with np.errstate(over="ignore"):
                 shares = np.expm1(estimate) if effect.multiplies else estimate / means[column]
-            used = np.divide(effect.shrunk, estimate, np.zeros(len(errors)), where=estimate != 0)
+            shrunk = effect.shrunk * effect.slopes
             keys = [self.train.columns[column]] * len(errors)
             names = [adjustment.names[term] for term in effect.terms]
             table = coefficient_table(
                 keys, names, estimate * effect.slopes, errors * effect.slopes, effect.dof
             )
             acts = "multiplies" if effect.multiplies else "adds"
-            rows.append(table.assign(acts=acts, percent=100 * shares, used=used))
-        empty = coefficient_table([], [], [], [], 1).assign(acts="", percent=0.0, used=0.0)
+            rows.append(table.assign(acts=acts, percent=100 * shares, in_forecast=shrunk))
+        empty = coefficient_table([], [], [], [], 1).assign(acts="", percent=0.0, in_forecast=0.0)
         return join_tables([empty, *rows])
 
     @property
     def _warm_up(self) -> int:
         return self._rest._warm_up
-
-    def _dated_events(self) -> list[Event]:
-        return self._rest._dated_events()
 
     def _predict(self, history: pd.DataFrame, start: int, horizon: int) -> np.ndarray:
         rest, periods = self._rest, extended(history.index, horizon)
@@ -157,15 +158,20 @@ class AdjustedFit(AutoFit):
         bounds, variances = adjustment.widened(bounds, centres), np.zeros(shift.shape)
         for column, doubt in adjustment.doubts(periods, horizon):
             variances[:, column] = (doubt**2).sum(axis=1)
-        # The two errors are independent, so their distances from the forecast add as squares.
+        # The errors are independent, so their distances from the forecast add as squares.
         scores = special.ndtri(probabilities)[:, None, None]
+        squares = scores**2 * variances
+        if (drawn := adjustment.drawn(periods, horizon, DRAWS, 0)) is not None:
+            squares += (np.sign(scores) * np.quantile(drawn, probabilities, axis=0)).clip(0) ** 2
         distances = np.minimum(adjustment.distances(bounds, centres), 1e150)
-        further = np.sqrt(distances**2 + scores**2 * variances) - distances
+        further = np.sqrt(distances**2 + squares) - distances
         return self._restored(bounds, shift + np.sign(scores) * further, len(periods))
 
     def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
         adjustment, periods = self._adjustment, extended(self.train.index, horizon)
         shifts = np.tile(adjustment.shift(periods)[-horizon:], (count, 1, 1))
+        if (drawn := adjustment.drawn(periods, horizon, count, seed)) is not None:
+            shifts += drawn
         generator = np.random.default_rng([seed, len(adjustment.names), 1])
         for column, doubt in adjustment.doubts(periods, horizon):
             shifts[..., column] += generator.standard_normal((count, doubt.shape[1])) @ doubt.T

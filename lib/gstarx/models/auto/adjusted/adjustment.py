@@ -12,7 +12,7 @@ from gstarx.data.panel import order_by_name, series_name
 from gstarx.errors import AbsentTermWarning, listing, warn
 from gstarx.models.auto.adjusted.banded_noise import BandedNoise
 from gstarx.models.auto.adjusted.dense_noise import DenseNoise
-from gstarx.models.auto.adjusted.series_effect import SeriesEffect, estimate_effect
+from gstarx.models.auto.adjusted.series_effect import WIPED_OUT, SeriesEffect, estimate_effect
 from gstarx.models.auto.adjusted.usable_terms import distinct, require_distinct
 from gstarx.models.auto.auto_fit import AutoFit
 from gstarx.models.auto.events import effects
@@ -26,13 +26,12 @@ from gstarx.models.regression.design import (
     independent_columns,
     unknown_periods,
 )
-from gstarx.models.regression.regressors import Term
+from gstarx.models.regression.drawn_terms import drawn_terms
+from gstarx.models.regression.regressors import Regressor, Term
 
 _FEWEST_DOF = 4
 # The share of zeros beyond which a series of months or longer periods has no useful logarithm.
 _MANY_ZEROS = 1 / 3
-# Under a smaller factor than this, a zero says nothing of what the series would have been.
-_WIPED_OUT = np.log(0.05)
 # An event counts beside the regressors if they leave this share of its changes unexplained.
 _DISTINCT = 0.45
 
@@ -61,7 +60,7 @@ class Adjustment:
             self.estimate()
 
     def terms(self, periods: pd.Index) -> list[Term]:
-        return build_terms(self._model.regressors, periods, self._keys)
+        return build_terms(self._regressors(), periods, self._keys)
 
     def check(self, train: pd.DataFrame) -> None:
         """Refuse the terms that are of use to no series, and warn of those left out for some."""
@@ -70,9 +69,10 @@ class Adjustment:
         require_distinct(self._model.regressors, self.terms(train.index), train)
         units = self._calendar.units
         for name, series in self._left_out.items():
+            where = "" if len(series) == len(self._keys) else f" for {listing(series)}"
             warn(
-                f'Regressor "{name}" is left out for {listing(series)}: the {units} that Auto '
-                "learns from are too few, or it does not vary in them apart from the other terms.",
+                f'Regressor "{name}" is left out{where}: the {units} that Auto learns from are '
+                "too few, or it does not vary in them apart from the other terms.",
                 AbsentTermWarning,
             )
 
@@ -112,7 +112,6 @@ class Adjustment:
                     np.flatnonzero(used),
                     known,
                     whiten,
-                    int(known.sum() - 1 - used.sum() - lasting.shape[1]),
                     may_multiply=self._model._uses("multiplicative"),
                     intermittent=bool((series[known] == 0).mean() > many),
                 )
@@ -122,14 +121,6 @@ class Adjustment:
     def multiplies(self) -> np.ndarray:
         return self._by_series("multiplies", False)
 
-    @property
-    def weights(self) -> np.ndarray:
-        """What a unit more of each term adds to the shift: terms by series."""
-        weights = np.zeros((len(self.names), len(self._keys)))
-        for column, effect in self.effects.items():
-            weights[effect.terms, column] = effect.shrunk
-        return weights
-
     def shift(self, periods: pd.Index) -> np.ndarray:
         """For `periods` that begin with the training periods."""
         shift = np.zeros((len(periods), len(self._keys)))
@@ -137,12 +128,25 @@ class Adjustment:
             shift[:, column] = moved @ effect.shrunk
         return shift
 
+    def drawn(self, periods: pd.Index, horizon: int, count: int, seed: int) -> np.ndarray | None:
+        """What errors in forecast regressors add to the shift: (count, horizon, series)."""
+        drawn = drawn_terms(self._regressors(), periods, self._keys, count, seed)
+        if not drawn:
+            return None
+        weights = np.zeros((len(self.names), len(self._keys)))
+        for column, effect in self.effects.items():
+            weights[effect.terms, column] = effect.shrunk
+        total = np.zeros((horizon, count, len(self._keys)))
+        for name, errors in drawn.items():
+            total[-len(errors) :] += errors[-horizon:] * weights[self.names.index(name)]
+        return total.transpose(1, 0, 2)
+
     def remove(self, data: np.ndarray, shift: np.ndarray) -> np.ndarray:
         """The data, from the first training period on, as they would be at the reference values."""
         offsets, multiplies = self._by_series("offset", 0.0), self.multiplies
         divided = np.maximum((data + offsets) * np.exp(-shift * multiplies) - offsets, 0.0)
         closed = self.closed(len(data))
-        zeros = np.where((shift < _WIPED_OUT) & ~closed, np.nan, 0.0)
+        zeros = np.where((shift < WIPED_OUT) & ~closed, np.nan, 0.0)
         rest = np.where(multiplies, np.where(data == 0, zeros, divided), data - shift * ~closed)
         rest[: self.lost] = np.nan
         return rest
@@ -191,6 +195,9 @@ class Adjustment:
             ratios = np.nan_to_num(np.log((futures + offsets) / (centres + offsets)), nan=np.inf)
         return np.abs(np.where(self.multiplies, ratios, futures - centres))
 
+    def _regressors(self) -> list[Regressor]:
+        return [regressor._for_late_starts(self._seen) for regressor in self._model.regressors]
+
     def _moved(self, periods: pd.Index) -> Iterator[tuple[int, SeriesEffect, np.ndarray]]:
         """Each series' terms less their reference, in an order that no order of columns changes."""
         terms = self.terms(periods)
@@ -231,7 +238,11 @@ class Adjustment:
         aside = rest.innovations.reindex(periods).isna().to_numpy()
         # A series' first period has no error, and is still of use.
         aside = aside & ~(np.arange(len(aside))[:, None] == aside.argmin(axis=0) - 1)
-        clean &= ~(aside & rest.train.reindex(periods).notna().to_numpy())
+        aside &= usable & rest.train.reindex(periods).notna().to_numpy()
+        clean &= ~aside
+        # After a collapse a series may settle at another level.
+        for row, column in np.argwhere(aside[:-1] & clean[1:]).tolist():
+            shapes.setdefault(column, []).append(np.arange(len(periods)) > row)
         for event in rest._dated_events():
             if event.missing or event.row < self._first:
                 continue

@@ -37,6 +37,11 @@ class _Ridge:
         self._root = linalg.cho_factor(precision, lower=True, check_finite=False)
         self.spread = np.log(factor.deviations[known]).sum() + np.log(np.diag(self._root[0])).sum()
 
+    def spent(self) -> float:
+        """The effective number of coefficients."""
+        count = self._design.shape[1]
+        return count - np.trace(linalg.cho_solve(self._root, np.eye(count)))
+
     def solve(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The residuals and the coefficients."""
         white = self.factor.whiten(columns)[self._known]
@@ -51,6 +56,7 @@ class _Ridges:
         terms = _bridged(terms[self._start :], self._known)
         self._ridges = [_Ridge(Factor(p, week, len(terms)), terms, self._known) for p in _PROCESSES]
         self.spreads = np.array([ridge.spread for ridge in self._ridges])
+        self.spent = self._ridges[0].spent()
 
     def __call__(self, columns: np.ndarray) -> np.ndarray:
         bridged = _bridged(columns[self._start :] - columns[self._start], self._known)
@@ -65,6 +71,7 @@ class BandedNoise:
         self._terms = CalendarTerms(
             calendar_of(periods), periods[0], len(periods), model.holidays, model.working_days
         )
+        # So that no season or holiday is credited to a regressor that has it too.
         self._prior = self._terms.wide_prior()
 
     def whitener(self, known: np.ndarray, shapes: np.ndarray) -> Whitener:

@@ -14,8 +14,10 @@ from gstarx.models.auto.adjusted.dense_noise import Whitener
 _ZERO_OFFSET = 0.01
 # An effect that adds would move a series' zeros, so with any it must have this t value.
 _MOVES_ZEROS = 4.0
+# Under a smaller factor than this, a zero says nothing of what the series would have been.
+WIPED_OUT = np.log(0.15)
 _STEPS, _SETTLED = 20, 0.02
-_SWEEPS = 30
+_SWEEPS, _FEWEST_DOF = 30, 3
 # Of a sum of squares in which the series is near 1. Less than this is left by rounding.
 _ROUNDING = 1e-24
 
@@ -60,7 +62,6 @@ def estimate_effect(
     terms: np.ndarray,
     known: np.ndarray,
     whiten: Whitener,
-    dof: int,
     *,
     may_multiply: bool,
     intermittent: bool,
@@ -73,28 +74,29 @@ def estimate_effect(
     moved = np.where(known[:, None], design - reference, 0.0)
     sizes = np.abs(moved).max(axis=0)
     may_multiply &= seen.min() >= 0
-    zeros, offset = may_multiply and seen.min() == 0, 0.0
-    if zeros and not intermittent:
-        offset = max(_ZERO_OFFSET * seen.mean(), seen[seen > 0].min() / 2)
+    logged, offset = may_multiply and not intermittent, 0.0
+    if logged and seen.min() == 0:
+        offset = max(_ZERO_OFFSET * seen.mean(), np.diff(np.unique(seen)).min() / 2)
     # On the scale of its geometric mean, a series' likelihood compares with its logarithm's.
-    logged = may_multiply and not intermittent
     unit = np.exp(np.log(seen + offset).mean()) if logged else np.abs(seen).mean()
     values = np.where(known, (series + offset) / unit, 1.0)
+    dof = max(round(known.sum() - whiten.spent) - len(terms), _FEWEST_DOF)
     regression = _Regression(values, moved / sizes, known, whiten, dof)
-    best = regression.linear(logged=False)
-    if may_multiply and intermittent:
+    if not may_multiply:
+        best = regression.linear(logged=False)
+    elif intermittent:
         best = regression.multiplying_the_mean()
-    elif may_multiply:
-        adding = [best, regression.adding_under_logarithm(best.estimate)]
-        if zeros:
-            adding = [found for found in adding if np.abs(found.t_values).max() > _MOVES_ZEROS]
-        best = max([regression.linear(logged=True), *adding], key=lambda found: found.likelihood)
+    else:
+        best = regression.likeliest(known & (series == 0))
     scales, slopes = (1.0 if best.multiplies else unit) / sizes, np.ones(len(terms))
     estimate = best.estimate * scales
     if best.multiplies:
-        # The straight line that comes closest to what a term added in the training periods.
+        # What a term added in the training periods, over how far it moved in them.
         added = unit * values[:, None] * special.exprel(-moved * estimate)
-        slopes = np.average(added, axis=0, weights=moved**2)
+        if (wiped := known & (series == 0) & (moved @ estimate < WIPED_OUT)).any():
+            usual = series[known & ~wiped].mean()
+            added[wiped] = usual * special.exprel(moved[wiped] * estimate)
+        slopes = np.average(added, axis=0, weights=np.abs(moved))
     shrunk = _shrunk(best.estimate, best.covariance * dof / (dof - 2))
     return SeriesEffect(
         terms,
@@ -119,6 +121,18 @@ class _Regression:
     ) -> None:
         self._values, self._design, self._known = values, design, known
         self._whiten, self._dof = whiten, dof
+
+    def likeliest(self, zeros: np.ndarray) -> _Solution:
+        """Of the three forms. `zeros` marks the periods in which the series is zero."""
+        multiplying = self.linear(logged=True)
+        # A closure is no loss of a fixed amount: that would leave a series that stands still.
+        if (self._design[zeros] @ multiplying.estimate < WIPED_OUT).any():
+            return multiplying
+        given = self.linear(logged=False)
+        adding = [given, self.adding_under_logarithm(given.estimate)]
+        if zeros.any():
+            adding = [found for found in adding if np.abs(found.t_values).max() > _MOVES_ZEROS]
+        return max([multiplying, *adding], key=lambda found: found.likelihood)
 
     def linear(self, *, logged: bool) -> _Solution:
         """An effect that multiplies a logged series, or adds to one as given."""

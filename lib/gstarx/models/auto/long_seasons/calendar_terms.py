@@ -99,10 +99,8 @@ class CalendarTerms:
         return np.asfortranarray(np.column_stack(columns))
 
     def wide_prior(self) -> np.ndarray:
-        """One for all series: for each term, the second largest of its standard deviations."""
-        prior = np.concatenate([np.sort(sizes, axis=0)[-2:][0] for _, sizes, _ in self.groups])
-        prior[2 : self.week + 1] = _WEEKS[-1]  # The weekdays are few, so they may be free.
-        return prior
+        """One for all series: for each term, the largest of its standard deviations."""
+        return np.concatenate([sizes.max(axis=0) for _, sizes, _ in self.groups])
 
     def times_of_year(self, length: int) -> np.ndarray:
         """A number for each date of the year, or for each of its weeks."""
