@@ -110,7 +110,7 @@ def stepwise(
     panel = as_panel(panel)
     _, working, design, offered = as_regression(regression)._prepare(panel)
     names = np.array(design.names, dtype=object)
-    kept = np.isin(names, _kept_names(keep, design.names, panel.index))
+    kept = np.isin(names, _kept_names(keep, design.names, panel))
     terms, rows = {}, []
     for column, key in enumerate(panel.columns):
         inside = kept & offered[:, column]
@@ -130,11 +130,11 @@ def stepwise(
     return Selection(regression.with_options(terms=terms), pd.DataFrame(rows, columns=columns))
 
 
-def _kept_names(keep: Any, known: list[str], periods: pd.Index) -> list[str]:
+def _kept_names(keep: Any, known: list[str], panel: pd.DataFrame) -> list[str]:
     names = []
     for entry in as_list(keep):
         if isinstance(entry, Regressor):
-            names += [term.name for term in build_terms([entry], periods)]
+            names += [term.name for term in build_terms([entry], panel.index, list(panel.columns))]
         else:
             names.append(entry)
     for name in names:

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gstarx.data.calendars import MONTHLY, Calendar, calendar_of
 from gstarx.data.holiday import name_if_built_in
+from gstarx.data.panel import SeriesKey
 from gstarx.errors import InputError
 from gstarx.models.defaults import default_regression
 from gstarx.models.regression.design import (
@@ -17,8 +18,10 @@ from gstarx.models.regression.design import (
     build_terms,
     fakes_correlation,
     independent_columns,
+    unknown_periods,
 )
 from gstarx.models.regression.holiday_weeks import HolidayWeeks
+from gstarx.models.regression.interventions import Intervention
 from gstarx.models.regression.regimes import Regimes
 from gstarx.models.regression.regressors import Intercept, Regressor, Term, Trend
 from gstarx.models.regression.seasons import Fourier, Months, Season
@@ -36,13 +39,22 @@ _DIFFERENCES = {
 _SEASONS_FOR_A_SEASONAL_DIFFERENCE, _SEASONS_TO_KEEP_A_SEASON = 2, 3
 
 
+class _Shared(NamedTuple):
+    """Series with one design: orthonormal columns that span it, and the terms that stay."""
+
+    columns: list[int]
+    basis: np.ndarray
+    kept: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class Form:
-    """A regression without a transform, over the training `periods`."""
+    """A regression without a transform, over the training `periods` of the series `keys`."""
 
     differences: tuple[int, int]
     regressors: tuple[Regressor, ...]
     periods: pd.Index
+    keys: list[SeriesKey]
     as_given: bool = False
 
     @cached_property
@@ -51,32 +63,48 @@ class Form:
 
     @cached_property
     def scale(self) -> Scale:
-        return Scale([None], [difference_polynomial(*self.differences, self.calendar.season)])
+        polynomial = difference_polynomial(*self.differences, self.calendar.season)
+        return Scale([None], [polynomial], unknown=unknown_periods(self.terms))
 
     @cached_property
     def terms(self) -> list[Term]:
-        return build_terms(self.regressors, self.periods)
+        return build_terms(self.regressors, self.periods, self.keys)
 
     @cached_property
-    def _matrix(self) -> np.ndarray:
-        raw = as_matrix(self.terms, len(self.periods))
+    def _designs(self) -> list[_Shared]:
+        """One for all series, unless a regressor or an intervention differs between them."""
+        local = [t for t in self.terms if t.acts_on is not None or np.ndim(t.values) > 1]
+        groups: dict[bytes, list[int]] = {}
+        for column in range(len(self.keys)):
+            groups.setdefault(b"".join(t.of(column).tobytes() for t in local), []).append(column)
         on_changes = np.array([term.explains_changes for term in self.terms], dtype=bool)
-        return np.where(on_changes, raw[self.scale.lost :], self.scale.difference(raw, 0))
+        designs = []
+        for columns in groups.values():
+            raw = as_matrix(self.terms, len(self.periods), columns[0])
+            matrix = np.where(on_changes, raw[self.scale.lost :], self.scale.difference(raw, 0))
+            independent = independent_columns(matrix)
+            basis = np.linalg.qr(matrix[:, independent])[0]
+            designs.append(_Shared(columns, basis, independent | ~raw.any(axis=0)))
+        return designs
 
-    @cached_property
-    def _independent(self) -> np.ndarray:
-        return independent_columns(self._matrix)
+    @property
+    def rank(self) -> int:
+        """The most terms that a series has."""
+        return max(design.basis.shape[1] for design in self._designs)
 
-    @cached_property
-    def basis(self) -> np.ndarray:
-        """Orthonormal columns that span the regressors, after the differences."""
-        return np.linalg.qr(self._matrix[:, self._independent])[0]
+    def errors(self, powered: np.ndarray) -> np.ndarray:
+        """What the differences and the regressors leave of copies of the panel, side by side."""
+        errors = self.scale.difference(powered, 0).copy()
+        series = np.arange(errors.shape[1]) % len(self.keys)
+        for columns, basis, _ in self._designs:
+            own = np.isin(series, columns)
+            errors[:, own] -= basis @ (basis.T @ errors[:, own])
+        return errors
 
     @property
     def has_level(self) -> bool:
         """Whether a constant added to the series, as a unit adds to a logarithm, is absorbed."""
-        constant = self.scale.difference(np.ones((len(self.periods), 1)), 0)
-        return np.allclose(constant, self.basis @ (self.basis.T @ constant))
+        return np.allclose(self.errors(np.ones((len(self.periods), len(self.keys)))), 0, atol=1e-5)
 
     @property
     def has_season(self) -> bool:
@@ -84,7 +112,7 @@ class Form:
 
     def may_have(self, lag: int) -> bool:
         """Whether the form may be judged with this lag of its errors."""
-        if fakes_correlation(self.terms, lag, len(self.basis)):
+        if fakes_correlation(self.terms, lag, len(self.periods) - self.scale.lost):
             return False
         # A season that rests on lags alone fades in the forecasts, so no new form may rely on it.
         seasonal = self.has_season or self.differences[1] > 0
@@ -104,17 +132,20 @@ class Form:
 
         One that never occurs stays, so that `TSR` can say so.
         """
-        kept = [
-            term.name
-            for term, independent in zip(self.terms, self._independent, strict=True)
-            if independent or not term.values.any()
-        ]
+        names = np.array([term.name for term in self.terms], dtype=object)
+        kept: Any = {
+            self.keys[column]: list(names[design.kept])
+            for design in self._designs
+            for column in design.columns
+        }
+        if len({design.kept.tobytes() for design in self._designs}) == 1:
+            kept = None if self._designs[0].kept.all() else kept[self.keys[0]]
         return TSR(
             *self.regressors,
             transform=transform,
             difference=self.differences[0],
             seasonal_difference=self.differences[1],
-            terms=kept if len(kept) < len(self.terms) else None,
+            terms=kept,
         )
 
     def with_shift(self, position: int, shift: int) -> "Form | None":
@@ -130,13 +161,13 @@ class Form:
         parts = list(self.regressors)
         parts[position] = replace(holiday, shifts=sorted([*holiday.shifts, shift]))
         try:
-            build_terms(parts, self.periods)
+            build_terms(parts, self.periods, self.keys)
         except InputError:  # Another regressor has that shift, or the dates begin too late.
             return None
         return replace(self, regressors=tuple(parts))
 
     def __str__(self) -> str:
-        words = ", ".join(map(self._in_words, self.regressors)) or "no regressors"
+        words = ", ".join(dict.fromkeys(map(self._in_words, self.regressors))) or "no regressors"
         return f"{_DIFFERENCES[self.differences]}; {words}"
 
     def _in_words(self, part: Regressor) -> str:
@@ -147,17 +178,19 @@ class Form:
             return part.calendar.name
         if isinstance(part, Intercept) and any(self.differences):
             return "drift"
+        if isinstance(part, Intervention):
+            return "interventions"
         if isinstance(part, Fourier):
             return f"Fourier({part._written}, {part.order})"
         return "regimes" if isinstance(part, Regimes) else type(part).__name__.lower()
 
 
-def forms_of(given: TSR, periods: pd.Index) -> list[Form]:
+def forms_of(given: TSR, periods: pd.Index, keys: list[SeriesKey]) -> list[Form]:
     """The given form first, if it can be compared with the others."""
     others = [
         part
         for part in given.regressors
-        if not all(term.explains_changes for term in part._terms(periods))
+        if not all(term.explains_changes for term in part._terms_for(periods, keys))
     ]
     calendar = calendar_of(periods)
     frames = _levels_and_seasons(given, calendar, len(periods))
@@ -165,7 +198,7 @@ def forms_of(given: TSR, periods: pd.Index) -> list[Form]:
     long_enough = calendar.season > 1 and len(periods) >= enough
     possible = [differences for differences in frames if long_enough or not differences[1]]
     forms = [
-        Form(differences, (*frame, *kept), periods)
+        Form(differences, (*frame, *kept), periods, keys)
         for differences in possible
         for frame in dict.fromkeys(frames[differences])
         for kept in _with_and_without_regimes(others, any(differences))
@@ -181,7 +214,7 @@ def forms_of(given: TSR, periods: pd.Index) -> list[Form]:
         if all(map(np.isscalar, settings)) and settings == differences:
             # Level, trend and season come first, so that a term which repeats them gives way.
             parts = sorted(given.regressors, key=lambda part: part in others)
-            own = Form(differences, tuple(parts), periods, as_given=True)
+            own = Form(differences, tuple(parts), periods, keys, as_given=True)
             if own.has_level:
                 return [own, *(form for form in forms if not _same(form, own))]
     return forms

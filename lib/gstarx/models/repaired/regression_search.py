@@ -70,7 +70,8 @@ class RegressionSearch:
     def __init__(
         self, given: TSR, train: pd.DataFrame, groups: dict[Any, list[int]], needs_errors: bool
     ) -> None:
-        forms, self._groups, self._needs_errors = forms_of(given, train.index), groups, needs_errors
+        forms = forms_of(given, train.index, list(train.columns))
+        self._groups, self._needs_errors = groups, needs_errors
         self._keys, self._location_names = list(train.columns), {key[1] for key in train.columns}
         # All are judged on the periods that the longest differencing leaves.
         self._periods = len(train) - max(form.scale.lost for form in forms)
@@ -132,12 +133,9 @@ class RegressionSearch:
         return best
 
     def _judge(self, form: Form) -> Candidate:
-        working = form.scale.difference(self._powered, 0)
-        errors = working - form.basis @ (form.basis.T @ working)
+        errors = form.errors(self._powered)
         fits = [
-            add_own_lags(
-                part, form.basis.shape[1], self._periods, form.calendar.season, form.may_have
-            )
+            add_own_lags(part, form.rank, self._periods, form.calendar.season, form.may_have)
             for part in np.hsplit(errors, len(_POWERS))
         ]
         by_series = np.array([fit.criteria for fit in fits]) - 2 * self._jacobian

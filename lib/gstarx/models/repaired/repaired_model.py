@@ -84,8 +84,8 @@ class Repaired(Model):
     ----------
     model : TSR, ARIMAX, GSTARX or MGSTARX
         Unfitted. Its weights, method, covariance, criterion, pruning and highest spatial order are
-        kept, and so are its holidays and your own regressors. Its lags, orders and ``terms`` are
-        ignored. Its transform and differences stay only if they win.
+        kept, and so are its holidays, your own regressors and your interventions. Its lags, orders
+        and ``terms`` are ignored. Its transform and differences stay only if they win.
 
     Warns
     -----
@@ -172,17 +172,21 @@ class Repaired(Model):
     def fit(self, train: pd.DataFrame) -> Any:
         chosen = self.choose(train).model
         fit = chosen.fit(train)
-        _warn_of_lost_regressors(getattr(chosen, "regression", chosen), fit.train.index, self.name)
+        _warn_of_lost_regressors(getattr(chosen, "regression", chosen), fit.train, self.name)
         return fit
 
 
-def _warn_of_lost_regressors(regression: Any, periods: pd.Index, name: str) -> None:
+def _warn_of_lost_regressors(regression: Any, train: pd.DataFrame, name: str) -> None:
     """A holiday's week or a regime may give way in silence, but not what the user measured."""
     own = [p for p in regression.regressors if not isinstance(p, HolidayWeeks | Regimes)]
-    if not isinstance(regression.terms, list):
+    if regression.terms is None:
         return
-    terms = [term for term in build_terms(own, periods) if not term.explains_changes]
-    if lost := [f'"{term.name}"' for term in terms if term.name not in regression.terms]:
+    periods, keys = train.index, list(train.columns)
+    kept = [names for names in per_series(regression.terms, keys, "Terms") if names is not None]
+    terms = [
+        t for t in build_terms(own, periods, keys) if not (t.explains_changes or t.provisional)
+    ]
+    if lost := [f'"{t.name}"' for t in terms if any(t.name not in names for names in kept)]:
         warn(
             f"{name} leaves out {listing(lost)}: in the training {calendar_of(periods).units}, "
             "the differences and the other regressors account for it, so predictions ignore any "

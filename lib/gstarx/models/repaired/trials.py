@@ -9,6 +9,7 @@ import pandas as pd
 from gstarx.data.calendars import extended
 from gstarx.data.panel import series_name
 from gstarx.errors import InputError
+from gstarx.models.regression.design import build_terms
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.regression.tsr import TSR
 
@@ -56,10 +57,10 @@ def as_table(trials: Iterable[Trial]) -> pd.DataFrame:
 
 def require_sane(fit: RegressionFit, regression: TSR) -> None:
     """Refuse a fit whose forecast or 95% interval goes far beyond all that was seen."""
-    usual = fit._calendar.horizon
+    usual, keys = fit._calendar.horizon, list(fit.train.columns)
     for horizon in (max(int(share * usual), 1) for share in _HORIZONS):
         try:
-            regression.design(extended(fit.train.index, horizon))
+            build_terms(regression.regressors, extended(fit.train.index, horizon), keys)
         except InputError:  # Own regressors or holiday dates end sooner.
             continue
         with np.errstate(all="ignore"):
