@@ -98,7 +98,8 @@ def find_interventions(
     chosen: dict[Shape, np.ndarray] = {}
     for together in _searched_together(train, zones):
         own = [g._replace(columns=[c for c in g.columns if together[c]]) for g in groups]
-        search = ShapeSearch(powered, [group for group in own if group.columns], half_life)
+        own = [group for group in own if group.columns]
+        search = ShapeSearch(powered, own, half_life, max(window // 2, 1))
         within = [zone._replace(hit=zone.hit & together) for zone in zones]
         for shape, zone in search.run([zone for zone in within if zone.hit.any()]):
             chosen[shape] = chosen.get(shape, False) | zone.hit

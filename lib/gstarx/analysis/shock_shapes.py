@@ -1,9 +1,11 @@
 """The few steps and pulses that describe a shock best, by least squares."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from gstarx.models.residual_space import orthonormal, residuals_on
 
@@ -11,14 +13,18 @@ _DECAYS = (0.0, 0.3, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98, 0.99
 # The first search is on a grid of so many dates and decays. The winner is then moved freely.
 _KNOTS, _GRID_DECAYS = 22, 4
 _MOST_SHAPES = 5
-# In points of −2 log L for each series, for a shape whose dates were searched for.
-_PRICE = 12.0
+# What a shape must gain in −2 log L: in each series, and once more for the search of its dates.
+_PRICE, _PRICE_OF_DATES = 10.0, 8.0
+# What a pulse must gain over a step for its end, and again for a decay.
+_PRICE_OF_DETAIL = 2.0
 # A shape needs this share of its own length beyond the other terms, or its effect is a guess.
 _OWN_SHARE = 0.02
 _PERSISTENCE = 0.35
-# In standard deviations of the errors. A smaller effect is no large shock, however certain.
-_DEPTH = 3.0
+# In standard deviations of the errors: the least effect of a shock, and of any one of its shapes.
+_DEPTH, _LEAST_DEPTH = 3.0, 1.75
 _ROUNDS = 3
+# With more rows than this in all designs, a shape is only moved, and not sought anew on the grid.
+_ROWS_TO_START_ANEW = 600
 _SMALLEST_VARIANCE = 1e-12
 
 
@@ -36,6 +42,10 @@ class Zone(NamedTuple):
     first: int
     last: int
     hit: np.ndarray
+
+    @property
+    def price(self) -> float:
+        return _PRICE + _PRICE_OF_DATES / self.hit.sum()
 
 
 class Group(NamedTuple):
@@ -63,64 +73,96 @@ class ShapeSearch:
     """Adds shapes while they pay, and moves the earlier ones after each.
 
     All series share the dates, and each has its own effects. The errors count as an AR(1), so
-    that no shape is spent on what would be an ordinary slow swing.
+    that no shape is spent on what would be an ordinary slow swing. A shape's size is judged
+    against their means over `smoothing` rows, since single days are noisy.
     """
 
-    def __init__(self, values: np.ndarray, groups: list[Group], longest_half_life: float) -> None:
+    def __init__(
+        self, values: np.ndarray, groups: list[Group], longest_half_life: int, smoothing: int
+    ) -> None:
+        self._smoothing = smoothing
         self._values, self._groups, self._length = values, groups, len(values)
+        self._grids: dict[int, list[Shape]] = {}
         self._decays = [d for d in _DECAYS if d**longest_half_life <= 0.5]
 
     def run(self, zones: list[Zone]) -> list[tuple[Shape, Zone]]:
+        self._grids = {zone.first: self._grid(zone) for zone in zones}
         found: list[tuple[Shape, Zone]] = []
-        grids = [self._grid(zone) for zone in zones]
         for _ in range(_MOST_SHAPES):
-            added = [
-                self._added(found, zone, grid) for zone, grid in zip(zones, grids, strict=True)
-            ]
-            if not (wider := max(added, key=lambda pair: pair[0])[1]):
+            before = _Trial(self, [shape for shape, _ in found]).criteria
+            gains = {}
+            for number, wider in enumerate(options := [self._added(found, z) for z in zones]):
+                after = _Trial(self, [shape for shape, _ in wider]).criteria
+                gain = (before - after)[zones[number].hit].round(6)
+                if gain.mean() >= zones[number].price:
+                    gains[number] = gain.sum()
+            if not gains:
                 break
-            found = wider
-        for position in reversed(range(len(found))):
-            shapes = [shape for shape, _ in found]
-            shape = shapes.pop(position)
-            if _Trial(self, shapes).score([shape], found[position][1])[0] < _PRICE:
-                del found[position]
-        return found if found and self._depth([shape for shape, _ in found]) >= _DEPTH else []
+            found = options[max(gains, key=gains.__getitem__)]
+        while found and (needless := self._needless(found)) is not None:
+            found = self._settled(found[:needless] + found[needless + 1 :])
+        deep = found and self._depths([shape for shape, _ in found]).max() >= _DEPTH
+        return found if deep else []
 
-    def _depth(self, shapes: list[Shape]) -> float:
-        """The shapes' largest effect on any series, in standard deviations of what they leave."""
-        given, depths = values_of(shapes, self._length), []
-        for columns, design, known in self._groups:
-            basis = orthonormal(design[known])
-            inputs, targets = (
-                residuals_on(basis, v[known]) for v in (given, self._values[:, columns])
-            )
-            effects = np.linalg.lstsq(inputs, targets, rcond=1e-8)[0]
-            variance = ((targets - inputs @ effects) ** 2).sum(axis=0) / (
-                len(basis) - basis.shape[1]
-            )
-            largest = np.abs(given[known] @ effects).max(axis=0)
-            depths.append(largest / np.sqrt(np.maximum(variance, _SMALLEST_VARIANCE)))
-        return np.concatenate(depths).max().round(6)
+    def _added(self, found: list[tuple[Shape, Zone]], zone: Zone) -> list[tuple[Shape, Zone]]:
+        best = self._best_of_grid(zone, _Trial(self, [shape for shape, _ in found]))
+        options = [self._settled([*found, (best, zone)])]
+        # A slow decay easily stands in for a lasting change, and no single move undoes that.
+        last, own = self._length - 1, [shape for shape, z in options[0] if z is zone]
+        step = Shape(min(own).start, last, 0.0)
+        if len(own) > 1 and step not in own:
+            steps = sorted(shape for shape in own if shape.end == last)
+            pulses = [shape for shape in own if shape.end < last]
+            pulses += [Shape(a.start, max(b.start - 1, a.start), 0.0) for a, b in pairwise(steps)]
+            anew = [(shape, zone) for shape in [step, *pulses][: len(own)]]
+            options.append(self._settled([*(p for p in options[0] if p[1] is not zone), *anew]))
+        trials = [_Trial(self, [shape for shape, _ in option]) for option in options]
+        return options[int(np.argmin([trial.criteria.sum().round(5) for trial in trials]))]
 
-    def _added(
-        self, found: list[tuple[Shape, Zone]], zone: Zone, grid: list[Shape]
-    ) -> tuple[float, list[tuple[Shape, Zone]]]:
-        """The total gain of one more shape, and the new list. That is empty if it does not pay."""
-        shapes, zones = [shape for shape, _ in found], [*(zone for _, zone in found), zone]
-        trial = _Trial(self, shapes)
-        shapes.append(grid[int(trial.score(grid, zone).argmax())])
+    def _best_of_grid(self, zone: Zone, others: "_Trial") -> Shape:
+        grid = self._grids[zone.first]
+        return grid[int(others.score(grid, zone).argmax())]
+
+    def _settled(self, found: list[tuple[Shape, Zone]]) -> list[tuple[Shape, Zone]]:
+        """Each shape in turn, from the last, becomes the best one beside the others."""
+        shapes, zones = [shape for shape, _ in found], [zone for _, zone in found]
         for _ in range(_ROUNDS):
             before = list(shapes)
-            for position in reversed(range(len(shapes))):
+            for position, zone in reversed(list(enumerate(zones))):
                 others = _Trial(self, shapes[:position] + shapes[position + 1 :])
-                shapes[position] = self._moved(shapes[position], zones[position], others)
+                starts = [shapes[position]]
+                if self._length * len(self._groups) <= _ROWS_TO_START_ANEW:
+                    starts.append(self._best_of_grid(zone, others))
+                ends = [self._moved(shape, zone, others) for shape in starts]
+                shapes[position] = ends[int(others.score(ends, zone).argmax())]
             if shapes == before:
                 break
-        gains = (trial.criteria - _Trial(self, shapes).criteria)[zone.hit]
-        if gains.mean().round(6) < _PRICE:
-            return 0.0, []
-        return gains.sum().round(6), list(zip(shapes, zones, strict=True))
+        return list(zip(shapes, zones, strict=True))
+
+    def _needless(self, found: list[tuple[Shape, Zone]]) -> int | None:
+        """The position of the weakest shape that gains too little, or is too small to matter."""
+        shapes, weak = [shape for shape, _ in found], {}
+        for position, depths in enumerate(self._depths(shapes)):
+            hit, others = found[position][1].hit, shapes[:position] + shapes[position + 1 :]
+            gain = _Trial(self, others).gains([shapes[position]])[0, hit].mean().round(6)
+            if gain < found[position][1].price or depths[hit].mean() < _LEAST_DEPTH:
+                weak[position] = gain
+        return min(weak, key=weak.__getitem__, default=None)
+
+    def _depths(self, shapes: list[Shape]) -> np.ndarray:
+        """Each shape's effect on each series, in standard deviations of what they all leave."""
+        given = values_of(shapes, self._length)
+        depths = np.zeros((len(shapes), self._values.shape[1]))
+        for columns, design, known in self._groups:
+            basis = orthonormal(design[known])
+            inputs = residuals_on(basis, given[known])
+            targets = residuals_on(basis, self._values[:, columns][known])
+            effects = np.linalg.lstsq(inputs, targets, rcond=1e-8)[0]
+            errors = uniform_filter1d(targets - inputs @ effects, self._smoothing, axis=0)
+            squares = (errors**2).sum(axis=0)
+            variance = np.maximum(squares / (len(basis) - basis.shape[1]), _SMALLEST_VARIANCE)
+            depths[:, columns] = np.abs(effects) / np.sqrt(variance)
+        return depths.round(6)
 
     def _moved(self, shape: Shape, zone: Zone, others: "_Trial") -> Shape:
         while True:
@@ -183,8 +225,10 @@ class _Trial:
         return gains
 
     def score(self, shapes: list[Shape], zone: Zone) -> np.ndarray:
+        _, ends, decays = np.array(shapes).T
+        details = np.sum([ends < self._search._length - 1, decays > 0], axis=0)
         # Rounding keeps a tie from hanging on noise.
-        return self.gains(shapes)[:, zone.hit].mean(axis=1).round(5)
+        return (self.gains(shapes)[:, zone.hit].mean(axis=1) - _PRICE_OF_DETAIL * details).round(5)
 
 
 def _criterion(squares: np.ndarray, rows: int, terms: int) -> np.ndarray:
