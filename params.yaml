@@ -145,6 +145,61 @@ studies:
       horizon: 30
       models: [TSR, ARIMAX, GSTARX, MGSTARX, Repaired ARIMAX, Repaired GSTARX, DNN]
 
+  airports:
+    title: Air passengers in five Indonesian cities
+    about: >-
+      The series count the passengers who depart from the main airports of Jakarta, Bali, Surabaya,
+      Medan and Makassar, which has no international series. Travel collapsed in March and April
+      2020. Domestic flights came back in stages, with a second fall during the Delta wave of July
+      and August 2021; flights abroad stayed near zero until the borders reopened in March 2022.
+      Steps and pulses stand for these. Domestic travel had already dropped in 2019, when fares
+      rose. The regime D1 stands for that, so that it does not count as a loss of the pandemic.
+    data:
+      file: data/raw/air_passengers.csv
+      locations: [Bali, Jakarta, Surabaya, Medan, Makassar]
+      unit: passengers
+      source: Statistics Indonesia (BPS)
+    train_end: 2023-10
+    regression:
+      regimes: [[2019-01, null]]
+      regime_slopes: false
+      holidays:
+        - {name: eid_al_fitr, shifts: [0]}
+    # The dates are those of the events. The decays were chosen on the training months.
+    interventions:
+      steps:
+        - {name: lasting change, start: 2020-04}
+      pulses:
+        - {name: first fall, start: 2020-03}
+        - {name: lockdown, start: 2020-04, end: 2020-05, decay: 0.6, series: Domestic}
+        - {name: restrictions, start: 2020-04, end: 2021-09, decay: 0.85, series: Domestic}
+        - {name: Delta wave, start: 2021-07, end: 2021-08, decay: 0.5, series: Domestic}
+        - {name: closed borders, start: 2020-04, end: 2022-03, decay: 0.8, series: International}
+    space_time:
+      weights: [uniform, distance, correlation]
+      coordinates:
+        Bali: [-8.743394, 115.166607]
+        Jakarta: [-6.127411, 106.652161]
+        Surabaya: [-7.379119, 112.787203]
+        Medan: [3.635817, 98.879352]
+        Makassar: [-5.0616, 119.5540]
+    hybrids:
+      seed: 0
+      hidden: [1, 2, 3]
+      dnn_hidden: [1, 2]
+      scalings: [standard]
+      restarts: 3
+      compared_seeds: 3
+    # Auto is told nothing of the collapse: it finds its own events.
+    auto: {interventions: false}
+    # The origins lie after the last pulse's end, but the decays were chosen with later months.
+    backtest:
+      origins: [2022-10, 2023-01, 2023-04]
+      horizon: 6
+    forecast:
+      horizon: 12
+      models: [TSR, ARIMAX, GSTARX, Repaired ARIMAX, Repaired GSTARX]
+
   irish_wind:
     title: Daily wind at twelve stations in Ireland
     about: >-
