@@ -164,7 +164,7 @@ def fill_gaps(
     working, starts = np.where(rooted, np.cbrt(values), values), empty.argmin(axis=0)
     changes = np.nan_to_num(np.diff(working, axis=0))
     changes /= np.linalg.norm(changes, axis=0).clip(min=1e-300)
-    for column in np.flatnonzero(gaps.any()):
+    for column in np.flatnonzero(gaps.any()).tolist():
         start = starts[column]
         similarity = np.abs(changes[:, column] @ changes)
         similar = np.argsort(-similarity, kind="stable")

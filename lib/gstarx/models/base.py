@@ -440,7 +440,8 @@ class Fit(ABC):
         frame : DataFrame or Series
             Values for periods after training, labelled as in the model's `Exogenous`. A plain
             column stands for all locations of its regressor. Cells that it lacks keep their
-            values, or their forecasts. Any training periods in it must be unchanged.
+            values; a regressor that is forecast goes on from its new last value. Any training
+            periods in it must be unchanged.
 
         Returns
         -------

@@ -31,11 +31,11 @@ def spoilt(frame, after, seed):
 
 
 def predictions(family, rain, sales, row, ends, future="forecast"):
-    """`ends` is how long after the origin a pulse ends, and a step begins."""
+    """`ends` is how long after the origin a pulse is over, and a step begins."""
     index = sales.index
     parts = [
         gx.Exogenous(rain, [0, 1]),
-        gx.Pulse(index[row - 15], index[row + ends], series="p1", name="works"),
+        gx.Pulse(index[row - 15], index[row + ends - 1], series="p1", name="works"),
         gx.Step(index[row + ends], name="toll"),
     ]
     return run(model_of(family, *parts), sales, row, future_regressors=future).predictions

@@ -48,11 +48,10 @@ def test_the_forecast_is_that_under_autos_forecast_of_the_regressor(family):
 
 @every_family
 def test_intervals_and_paths_allow_for_the_regressors_forecast(family):
-    """The rain adds 25 to 29 to a standard deviation of 4."""
+    """The rain's part of the errors has a deviation of 25 to 29, and 80% lie within about 72."""
     fit = fit_of(family)
     wide, narrow = widths(fit), widths(fit.with_future(FUTURE))
-    assert wide.mean(axis=None) > 2 * narrow.mean(axis=None)
-    assert 45 < wide.mean(axis=None) < 100
+    assert 50 < np.sqrt((wide**2 - narrow**2).mean(axis=None)) < 100
     low, high = np.quantile(fit.simulate(6, paths=4000, seed=1).values, [0.1, 0.9], axis=0)
     assert high - low == pytest.approx(wide.to_numpy(), rel=0.15)
 
@@ -69,6 +68,13 @@ def test_the_intervals_cover():
 
     assert 0.74 < coverage(fit) < 0.88
     assert coverage(fit.with_future(gx.Auto().fit(rain.iloc[:-12]).forecast(12))) < 0.55
+
+
+def test_a_place_may_start_late_with_its_regressor_in_auto():
+    rain, train = RAIN.copy(), TRAIN.copy()
+    rain.iloc[:30, 1] = train.iloc[:30, 1] = np.nan
+    forecast = gx.Auto(regressors=gx.Exogenous(rain)).fit(train).forecast(6)
+    assert forecast.to_numpy() == pytest.approx(300 + 5 * FUTURE.to_numpy(), abs=8)
 
 
 def test_the_quantiles_of_a_sum_are_those_of_theory():
@@ -109,7 +115,7 @@ def test_at_every_frequency(unit):
     rain, sales = rain_and_sales(unit)
     fit = model_of("TSR", gx.Exogenous(rain.iloc[:-4], forecast=True)).fit(sales.iloc[:-4])
     told = fit.with_future(rain.iloc[-4:].rename(index=str))
-    assert np.abs(told.forecast(4).to_numpy() - sales.to_numpy()[-4:]).max() < 15
+    assert told.forecast(4).to_numpy() == pytest.approx(300 + 5 * rain.to_numpy()[-4:], abs=5)
     assert (widths(fit, 4) > 2 * widths(told, 4)).all(axis=None)
 
 

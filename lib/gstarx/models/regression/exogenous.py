@@ -298,7 +298,8 @@ class Exogenous(Regressor):
         """This regressor's part of `drawn_terms`."""
         if not self.forecast:
             return {}
-        calendar, terms = calendar_of(periods), {}
+        calendar = calendar_of(periods)
+        terms: dict[str, np.ndarray] = {}
         drawn = functools.cache(lambda forecaster, steps: forecaster.deviations(steps, count, seed))
         for name, columns in self._sources(keys):
             lags = self._lags_of(name)

@@ -174,7 +174,7 @@ class Pulse(Intervention):
     Notes
     -----
     It is differenced with the series. A back-test leaves it out at origins before `start`. At
-    origins before `end`, nobody knew when it would end, so it goes on. For an event whose dates
+    origins up to `end`, nobody knew when it would end, so it goes on. For an event whose dates
     were known beforehand, use a dummy in `Exogenous`.
 
     Examples
@@ -214,7 +214,7 @@ class Pulse(Intervention):
     def _shape(self, calendar: Calendar, positions: np.ndarray) -> np.ndarray:
         begun = positions >= self._first(calendar)
         last = calendar._position(as_label(self.start if self.end is None else self.end))
-        if self._origin is not None and calendar._position(self._origin) < last:
+        if self._origin is not None and calendar._position(self._origin) <= last:
             return begun.astype(float)
         return begun * self.decay ** np.maximum(positions - last, 0)
 
