@@ -142,6 +142,12 @@ def test_what_would_be_left_out_can_be_a_regressor(name, values):
     assert reading.roles.set_index("heading").loc[name, "role"] == "regressor"
 
 
+@pytest.mark.parametrize("words", [(True, False), ("Ya", "tidak")])
+def test_a_dummy_may_be_in_words(words):
+    name = saved(SALES.assign(Eid=np.where(EID, *words)))
+    assert_regressors(gx.read_files(name, regressors="Eid"), Eid=EID)
+
+
 def test_a_counter_that_stops_with_the_data_is_still_one():
     table = SALES.assign(t=np.where(T < PAST, T + 1, np.nan)).join(ENSO)
     assert_sales(gx.read_files(saved(table), regressors="ENSO"), "value")

@@ -118,6 +118,8 @@ def test_ignore_is_autos(run):
         ("--regressor Rain --regressor-lag Rian=1", 'Did you mean "Rain"?'),
         ("--regressor Rain --regressor-lag -1", "no list of lags"),
         ("--regressor Rain --regressor-lag 3-1", "no list of lags"),
+        ("--regressor two.csv", "the flag is --regressors"),
+        ("--regressors Rain", "the flag is --regressor."),
         ("--forecast-regressors", "needs --regressor NAME"),
         ("--step 2015-01@Slo", '--step: Unknown location or variable "Slo". Did you mean "Solo"?'),
         ("--step 2030-01", "--step: 2030-01 is outside the data"),

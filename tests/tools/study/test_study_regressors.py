@@ -98,7 +98,10 @@ def test_the_stored_backtests_say_what_they_knew(prepared, tmp_path, future):
     vars(study).update(
         backtest_models={"TSR": study.regression}, models={"VAR": study.model("VAR")}
     )
+    study.models["Seasonal naive"] = gx.SeasonalNaive()
     write_backtests(tmp_path, study, run_backtests(study))
+    tested = read_backtests(tmp_path, study).test_predictions
+    assert set(tested["future_regressors"]) == {"known", "none"}
     assert read_backtests(tmp_path, study).results.future_regressors == future
 
 
@@ -154,6 +157,7 @@ def test_the_bank_file_takes_regressors(prepared, bank_file):
         (["interventions: {steps: [{start: 2015-01, decay: 0.5}]}"], 'Unknown key "decay"'),
         (["interventions: {pulses: [{start: 2015-01, decay: 1}]}"], "pulses.0.decay"),
         (["interventions: {steps: [{start: 2015-01, series: Slo}]}"], 'steps: .* mean "Solo"'),
+        (["interventions: {steps: [{start: 2015-01}, {start: 2015-01, name: x}]}"], "told apart"),
         (["auto: {ignore: [[2030-01, null]]}"], "auto.ignore: 2030-01 is outside the data"),
     ],
 )

@@ -8,6 +8,7 @@ from typing import Any
 from gstarx_tools.console import as_typed
 
 _LONGEST_LAG = 731
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 # A week may be written with a slash, and every date has hyphens.
 _SPAN = re.compile(r"\s*(?::|\.\.|\sto\s)\s*")
 
@@ -26,7 +27,7 @@ def add_regressor_sources(group: Any) -> None:
         "--regressors",
         action="append",
         dest="regressor_files",
-        type=Path,
+        type=_file,
         metavar="FILE",
         help="a file of such series, for all locations or for each; repeat for several",
     )
@@ -80,7 +81,17 @@ def add_regressor_flags(parser: argparse.ArgumentParser) -> None:
 def _name(text: str) -> str:
     if not text.strip():
         raise argparse.ArgumentTypeError("the name is empty. Give the heading of a series")
+    if Path(text).suffix.lower() in _TABLES:
+        raise argparse.ArgumentTypeError(f'"{text}" is a file, for which the flag is --regressors')
     return as_typed(text)
+
+
+def _file(text: str) -> Path:
+    if not (re.search(r"[./*\\]", text) or Path(text).exists()):
+        raise argparse.ArgumentTypeError(
+            f'there is no file "{text}". For a series of the data, the flag is --regressor'
+        )
+    return Path(text)
 
 
 def _lags(text: str) -> tuple[str, Any]:

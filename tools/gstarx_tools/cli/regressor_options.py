@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -124,13 +123,16 @@ def _found_lags(
     panel: pd.DataFrame, frame: pd.DataFrame, holidays: list["gx.Holiday"], given: list[Any]
 ) -> dict[str, list[int]]:
     """In the periods that all series share, which the search needs."""
-    lags = {name: [0] for name in regressors.names_of(frame)}
-    with collecting_warnings(), suppress(gx.InputError):
-        panel = gx.within_holiday_dates(panel.loc[frame.notna().idxmax().max() :], holidays)
-        panel = gx.fill_gaps(gx.common_span(panel))
+    try:
+        # The forecast itself says what it leaves out and estimates.
+        with collecting_warnings():
+            panel = gx.within_holiday_dates(panel.loc[frame.notna().idxmax().max() :], holidays)
+            panel = gx.fill_gaps(gx.common_span(panel))
+            frame = regressors.completed(frame, panel.index, panel.index[-1])
         regression: Any = gx.MODELS["TSR"].build(panel, holidays=holidays, regressors=given)
-        frame = regressors.completed(frame, panel.index, panel.index[-1])
-        lags = regressors.found_lags(panel, frame, regression)
+    except gx.InputError as error:
+        raise gx.InputError(f"--regressor-lag auto: {error} Or give the lags.") from None
+    lags = regressors.found_lags(panel, frame, regression)
     for text in regressors.lag_notes(lags, "data"):
         note(text)
     return lags

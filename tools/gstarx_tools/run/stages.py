@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import gstarx as gx
+from gstarx_tools.messages import collecting_warnings
 from gstarx_tools.study.backtest_runs import run_backtests
 from gstarx_tools.study.storage import load_study, write_backtests, write_prepared
 
@@ -26,6 +27,10 @@ def prepare(
     study.regression.design(
         study.calendar.range(study.panel.index[0], len(study.panel) + study.horizon)
     )
+    if study.exogenous or study.interventions:
+        # A term that repeats others would otherwise show only after the back-tests.
+        with collecting_warnings():
+            study.regression.fit(study.train)
     _ = study.forecast_models, study.origins
     for weights in study.weights:
         if isinstance(weights, gx.CrossCorrelation):

@@ -47,5 +47,6 @@ def run_backtests(study: Study) -> Backtests:
             origin = study.settings.train_end
             left_out.append(f"Left out for failing at origin {origin}: {name}. {error}")
             notes.append(left_out[-1])
-    predictions = pd.concat(tables, ignore_index=True)
+    # Only the models with regressors say what they knew of them.
+    predictions = pd.concat(tables, ignore_index=True).fillna({"future_regressors": "none"})
     return Backtests(results, predictions, list(dict.fromkeys(notes)), left_out)

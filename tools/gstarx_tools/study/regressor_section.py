@@ -46,9 +46,13 @@ def found_lags(
     """By prewhitened cross-correlations. One that these cannot judge acts in the same period."""
     found = {name: [0] for name in names_of(frame)}
     for name in names_of(frame):
-        with collecting_warnings(), suppress(gx.InputError):
-            table = gx.prewhitened_ccf(train, frame[[name]], regression=regression)
+        try:
+            with collecting_warnings():
+                own = train.loc[: frame[[name]].dropna().index.max()]
+                table = gx.prewhitened_ccf(own, frame[[name]], regression=regression)
             found[name] = gx.suggest_lags(table)[name]
+        except gx.InputError as error:
+            warn(f'The lags of regressor "{name}" could not be searched for. {error}')
     return found
 
 
@@ -56,7 +60,7 @@ def lag_notes(lags: Mapping[str, Sequence[int]], periods: str) -> list[str]:
     return [
         f'Regressor "{name}" enters at {"lags" if len(own) > 1 else "lag"} {listing(own, 20)}: '
         + (
-            f"the {periods} show no delay."
+            f"no delay was found in the {periods}."
             if list(own) == [0]
             else f"the cross-correlations in the {periods} suggest that."
         )
@@ -88,8 +92,9 @@ def _nearest_lag(part: "gx.Exogenous") -> int:
 
 def usual_horizon(parts: Sequence["gx.Exogenous"], panel: pd.DataFrame, longest: int) -> int:
     """As far as the regressors reach, up to the `longest`. Else the calendar's horizon."""
-    reaches = [reach(part, panel) for part in parts if not part.forecast]
-    return min([*reaches, longest]) if reaches and min(reaches) else gx.Calendar.of(panel).horizon
+    usual = gx.Calendar.of(panel).horizon
+    reaches = [max(reach(part, panel), usual if part.forecast else 0) for part in parts]
+    return min([*reaches, longest]) if reaches and min(reaches) else usual
 
 
 def require_future(

@@ -23,6 +23,7 @@ from gstarx.errors import InputError, listing
 EVERYWHERE = "all"
 # A dummy that counts days is filled in at most this share of the periods.
 _SPARSE = 0.3
+_TRUTHS = {"true": "1", "yes": "1", "ya": "1", "false": "0", "no": "0", "tidak": "0"}
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,8 @@ def read_records(table: Table, options: ReadOptions, notes: list[str]) -> Record
         row, column = divmod(index, len(table.columns))
         return cell_address(name, table.rows[row], table.columns[column])
 
-    values = read_numbers(table.cells, options.decimal, table.unfiltered.flat, where, notes)
+    cells = _truths_as_numbers(table.cells, series, regressors) if any(regressors) else table.cells
+    values = read_numbers(cells, options.decimal, table.unfiltered.flat, where, notes)
     if any(regressors) or options._of_regressors:
         names = [*map(_own_name, keys)] if options._of_regressors else regressors
         values = _dummies_completed(values, series, days, names, notes)
@@ -88,6 +90,14 @@ def read_records(table: Table, options: ReadOptions, notes: list[str]) -> Record
     return Records(
         name, keys, frame, head.title, head.unit, head.titles, roles, coordinates, regressors
     )
+
+
+def _truths_as_numbers(cells: np.ndarray, series: np.ndarray, regressors: list[str]) -> np.ndarray:
+    """A spreadsheet's formula gives a dummy as TRUE and FALSE."""
+    cells, own = cells.copy(), np.array([*map(bool, regressors)])[series]
+    own = np.broadcast_to(own, cells.shape)
+    cells[own] = [_TRUTHS.get(c.lower(), c) if isinstance(c, str) else c for c in cells[own]]
+    return cells
 
 
 def _own_name(key: tuple[str, str]) -> str:
