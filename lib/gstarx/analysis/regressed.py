@@ -50,9 +50,32 @@ def regress_together(
     panel: pd.DataFrame, design: Regressors, dof_needed: int, purpose: str
 ) -> Regressed:
     """For statistics of pairs: regress every series on the regressors of all."""
-    distinct = {matrix.tobytes(): matrix for matrix in regressors_of(design, panel)}
+    matrices = regressors_of(design, panel)
+    if isinstance(design, RegressionFit) and _by_location(design).any():
+        panel = panel.copy()
+        for group in regress_each(panel, design, dof_needed, purpose):
+            panel.iloc[:, group.columns] = group.residuals
+        matrices = _with_mean_values(design, panel)
+    distinct = {matrix.tobytes(): matrix for matrix in matrices}
     matrix = np.hstack(list(distinct.values()))
     return _regress(panel, list(range(panel.shape[1])), matrix, dof_needed, purpose)
+
+
+def _by_location(fit: RegressionFit) -> np.ndarray:
+    return np.array([np.ndim(term.values) > 1 for term in fit._mean.design.terms], dtype=bool)
+
+
+def _with_mean_values(fit: RegressionFit, panel: pd.DataFrame) -> list[np.ndarray]:
+    """The rain of 34 places would use up the periods, so its mean stands in for what it costs."""
+    mean, local = fit._mean, _by_location(fit)
+    rows = fit.transformed.index.get_indexer(panel.index)
+    columns = fit.train.columns.get_indexer(panel.columns)
+    shared, total = [], 0.0
+    for column in columns:
+        matrix, used = mean.design.matrix(column)[rows], mean.used[:, column]
+        shared.append(matrix[:, used & ~local])
+        total = total + standardised(matrix[:, local]) * used[local]
+    return [*shared, np.asarray(total)]
 
 
 def white_noise(periods: int, count: int, multiple: int = 1) -> Iterator[np.ndarray]:

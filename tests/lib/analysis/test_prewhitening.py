@@ -176,3 +176,14 @@ def test_the_plot_has_a_stem_for_each_lag_and_a_stripe_for_the_suggested():
     np.testing.assert_allclose(tops, rows.query("location == 'b'")[["lag", "correlation"]])
     with pytest.raises(gx.InputError, match="prewhitened_ccf"):
         gx.plot.prewhitened_ccf(panel)
+
+
+def test_rain_at_many_places_leaves_the_tests_of_pairs_their_size():
+    rng, places = np.random.default_rng(0), [f"p{number}" for number in range(34)]
+    columns = pd.MultiIndex.from_product([["rain"], places])
+    rain = pd.DataFrame(wandering(rng, 72, 34), months(72), columns)
+    panel = 3 * rain["rain"] + rng.normal(size=rain.shape)
+    fit = gx.TSR(gx.Trend(), gx.Months(), gx.Exogenous(rain, [0, 2])).fit(panel)
+    pairs = gx.location_correlations(fit.transformed, p_values=True, design=fit)
+    assert 0.02 < (pairs["p_value"] < 0.05).mean() < 0.08
+    assert 0.03 < (gx.mccf(fit.innovations, 2, design=fit)["sign"] != ".").mean() < 0.07
