@@ -89,17 +89,25 @@ def test_every_verb_works_with_both_options_at_every_frequency(unit):
 def test_estimates_and_standard_errors_agree_with_sarimax():
     from statsmodels.tsa.statespace.sarimax import SARIMAX
 
-    x, step = noise(1, 3, 0.7), (TIME >= 60).astype(float)
-    y = steady(3) + 4 * x + 25 * step
+    x, step = noise(1, 10, 0.7), (TIME >= 60).astype(float)
+    y = steady(10) + 4 * x + 25 * step
     model = gx.Auto(regressors=[gx.Exogenous(by_place(x, "x")), gx.Step(MONTHS[60])])
     table = model.fit(by_place(y)[:TRAIN]).coefficients
-    for place, (_, own) in enumerate(table.groupby("location")):
+    estimates, errors = (
+        table[name].to_numpy().reshape(10, 2) for name in ("estimate", "std_error")
+    )
+    peers = []
+    for place in range(10):
         design = np.column_stack([x[:, place], step, TIME / 96, np.eye(12)[TIME[:, 0] % 12]])
         peer = SARIMAX(y[:TRAIN, place], design[:TRAIN], order=(1, 0, 0))
         found = peer.fit(disp=False, maxiter=200, cov_type="oim")
-        # Auto also allows for a level that moves, which matters more to a step.
-        assert (abs(own["estimate"] - found.params[:2]) < [0.4, 1.2] * found.bse[:2]).all()
-        assert (own["std_error"] / found.bse[:2]).between(0.8, 1.7).all()
+        peers.append([found.params[:2], found.bse[:2]])
+    theirs, their_errors = np.array(peers).transpose(1, 0, 2)
+    # SARIMAX has the true model. Auto also allows for a moving level, which matters to a step.
+    assert (np.abs((estimates - theirs) / their_errors).mean(axis=0) < [0.5, 1]).all()
+    ratios = (errors / their_errors).mean(axis=0)
+    assert (ratios > 0.95).all()
+    assert (ratios < [1.25, 2]).all()
 
 
 @pytest.mark.parametrize("acts", ["adds", "multiplies"])
@@ -321,3 +329,15 @@ def test_events_become_interventions_for_their_own_series(unit):
     assert gx.Step(panel.index[half], series="p3") in found
     table = gx.TSR(gx.Intercept(), *found).fit(panel).coefficients
     assert table.loc[table["estimate"].between(125, 175), "location"].tolist() == ["p1", "p2", "p3"]
+
+
+@pytest.mark.parametrize("acts", ["adds", "multiplies"])
+def test_a_collapse_that_nobody_names_does_not_spoil_the_effect(acts):
+    x, base = noise(1, 6), growing(6)
+    y = base + 15 * x if acts == "adds" else base * np.exp(0.1 * x)
+    y[55:70] *= 0.01 * np.exp(noise(2, 6)[55:70])
+    fit = fitted(y, x)
+    table = fit.summary().tables["Regressors"]
+    measure, truth = ("estimate", 15) if acts == "adds" else ("percent", 10.5)
+    np.testing.assert_allclose(table[measure], truth, rtol=0.15)
+    assert (fit.specification["scale"] != "as given").all()

@@ -211,7 +211,8 @@ class AdjustedFit(AutoFit):
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         regressors = self._regressor_table.drop(columns="t_value")
-        return {"Specification": self.specification, "Regressors": regressors}
+        own = {"Specification": self.specification, "Regressors": regressors}
+        return self._rest._tables() | own
 
 
 def _emptied(panel: pd.DataFrame, rows: np.ndarray) -> pd.DataFrame:

@@ -147,7 +147,10 @@ class Adjustment:
         divided = np.maximum((data + offsets) * np.exp(-shift * multiplies) - offsets, 0.0)
         closed = self.closed(len(data))
         zeros = np.where((shift < WIPED_OUT) & ~closed, np.nan, 0.0)
-        rest = np.where(multiplies, np.where(data == 0, zeros, divided), data - shift * ~closed)
+        less = data - shift * ~closed
+        # In a collapse there may be less than the usual effect, and a negative value would hide it.
+        less = np.where((less <= 0) & (data < self._by_series("level", 0.0) / 2), data, less)
+        rest = np.where(multiplies, np.where(data == 0, zeros, divided), less)
         rest[: self.lost] = np.nan
         return rest
 

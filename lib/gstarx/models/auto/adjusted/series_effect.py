@@ -29,12 +29,14 @@ class SeriesEffect(NamedTuple):
 
     `terms` are the positions of those that could be estimated. `estimate` is β with its
     `covariance`, and `shrunk` is what forecasts use. `slopes` turn β into the data's unit.
+    `level` is a typical b of an effect that adds, or −∞ if b may be negative.
     """
 
     terms: np.ndarray
     reference: np.ndarray
     multiplies: bool
     offset: float
+    level: float
     estimate: np.ndarray
     covariance: np.ndarray
     shrunk: np.ndarray
@@ -103,6 +105,7 @@ def estimate_effect(
         reference,
         best.multiplies,
         offset if best.multiplies else 0.0,
+        float(np.median((series - moved @ estimate)[known])) if may_multiply else -np.inf,
         estimate,
         best.covariance * np.outer(scales, scales),
         shrunk * scales,
