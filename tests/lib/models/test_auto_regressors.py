@@ -318,7 +318,7 @@ def test_unusable_stretches_are_refused(ignore, message):
         gx.Auto(ignore=ignore).fit(by_place(steady(1)))
 
 
-@pytest.mark.parametrize("unit", UNITS)
+@pytest.mark.parametrize("unit", ["working day", "month", "half-year", "period"])
 def test_events_become_interventions_for_their_own_series(unit):
     panel = panel_by(unit)
     third, half = len(panel) // 3, len(panel) // 2
