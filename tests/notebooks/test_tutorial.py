@@ -49,6 +49,13 @@ def test_the_visible_cells_take_a_readers_spreadsheet_to_files_for_word(tmp_path
         assert image.width > 1500
     assert {path.name for path in tmp_path.iterdir()} == {"rice.xlsx", "data", "build"}
 
+    # The invented rain acts after two months, and is worth less without its true future.
+    assert names["rain_lags"] == {"Rain": [2]}
+    np.testing.assert_allclose(names["rain_effects"]["effect"], 2, atol=0.5)
+    known, forecast = names["smape"]["True rain"], names["smape"]["Rain forecast"]
+    np.testing.assert_allclose(known.loc[:2], forecast.loc[:2])
+    assert (known.loc[3:] < forecast.loc[3:]).all()
+
     # The flags give the months that the section's call gave.
     text = "\n".join(cell.source for cell in notebook.cells)
     [flags] = re.findall(r"^gstarx forecast (.*--aggregate.*)$", text, re.MULTILINE)
@@ -56,6 +63,10 @@ def test_the_visible_cells_take_a_readers_spreadsheet_to_files_for_word(tmp_path
     by_flags = gx.read_panel("months.csv").droplevel("variable", axis=1)
     by_call = names["monthly_wind"]["Wind"]
     np.testing.assert_allclose(by_flags[by_call.columns], by_call)
+    [flags] = re.findall(r"^gstarx forecast (.*--regressor .*)$", text, re.MULTILINE)
+    [step, pulse] = re.findall(r"`(--(?:step|pulse) .*?)`", text)
+    for more in (step, f"{pulse} --regressor-lag Rain=2"):
+        assert main(["forecast", *shlex.split(f"{flags} {more} --model TSR")]) == 0
 
 
 @pytest.mark.parametrize(

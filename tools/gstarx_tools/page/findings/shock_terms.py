@@ -12,9 +12,10 @@ from gstarx_tools.page.words import amount, counted, from_the_end, joined, label
 
 NONE = "This study has no interventions. The compendium's study of the airports shows them at work."
 HOW_TO_READ = (
-    "The course without the interventions carries the regression's trend and season on through "
-    "the shock. That is an assumption: the intervals allow for the error of the estimates, but not "
-    "for a trend that would have bent anyway. Totals are meant for flows, and not for prices."
+    "The course without the interventions is each observation less their estimated effect. It "
+    "assumes that the regression's trend and season would have gone on. The intervals allow for "
+    "the error of the estimates, but not for a wrong shape, or a trend that would have bent "
+    "anyway. Totals are meant for flows, and not for prices."
 )
 _LEVEL = 0.05
 Intervention = gx.Step | gx.Pulse
@@ -38,8 +39,8 @@ def search(found: Sequence[Intervention], used: Sequence[Intervention]) -> str:
             f"The search {result}; the study uses the interventions in its regression at the top."
         )
     return (
-        f"{text} The figures show their shapes, the regression without and with them, and the "
-        "course that each series would have taken with every intervention at zero."
+        f"{text} The figures show their shapes, the regression fitted without and with them, and "
+        "the course that each series would have taken with every intervention at zero."
     )
 
 
@@ -123,10 +124,10 @@ def _kind(event: Intervention) -> str:
 def events(found: Sequence[Intervention]) -> str:
     """From `AutoFit.interventions`."""
     if not found:
-        return "Auto finds no further event in the training data, so ARIMAX stays as it is."
+        return "Auto finds no event that the regression lacks, so ARIMAX stays as it is."
     kinds = joined(counted(count, kind) for kind, count in Counter(map(_kind, found)).items())
     dates = listing(map(str, sorted({event.start for event in found})))
-    return f"Auto hands over {kinds}, dated {dates}. The list events has their series."
+    return f"Auto hands over {kinds}, dated {dates}. The variable events holds them all."
 
 
 def normality(before: pd.DataFrame, after: pd.DataFrame) -> str:
