@@ -11,10 +11,11 @@ from gstarx.data.calendars import extended
 from gstarx.data.panel import LEVELS, as_panel
 from gstarx.errors import listing, require_count
 from gstarx.models.auto.candidate_processes import PARTS
-from gstarx.models.auto.ensemble import TINY, BacktestErrors, Ensemble
+from gstarx.models.auto.ensemble import BacktestErrors, Ensemble
+from gstarx.models.auto.error_paths import ErrorPaths
 from gstarx.models.auto.event_regressors import as_interventions
 from gstarx.models.auto.events import Event, effects
-from gstarx.models.auto.forecast_distribution import ForecastDistribution
+from gstarx.models.auto.forecast_distribution import ForecastDistribution, Outlook
 from gstarx.models.auto.recursive_residuals import recursive_residuals
 from gstarx.models.auto.sample import Sample
 from gstarx.models.auto.views import Views
@@ -189,8 +190,8 @@ class AutoFit(Fit):
         >>> panel = gx.load_tourists()
         >>> panel.loc["2016-03", ("Arrivals", "Soekarno-Hatta")] *= 10
         >>> found = gx.Auto().fit(panel).interventions()
-        >>> found[0]
-        gx.Pulse("2016-03", series="Soekarno-Hatta")
+        >>> [event for event in found if str(event.start) == "2016-03"]
+        [gx.Pulse("2016-03", series="Soekarno-Hatta")]
         >>> gx.GSTARX(gx.TSR(gx.Trend(), gx.Months(), *found)).fit(panel)
         <GSTARX fitted to 4 series, 2012-01 to 2018-12>
         """
@@ -224,8 +225,8 @@ class AutoFit(Fit):
         3       Kualanamu    True          0.3
         """
         sample, views = self._sample, self._views
-        weights = views.split(self._ensemble.weights)[0][0]
-        carried = self._responses(max(self._calendar.season // 2, 1) + 1)[..., 0]
+        weights, later = views.split(self._ensemble.weights)[0][0], max(sample.pace.season // 2, 1)
+        carried = self._responses(later + 1, np.arange(self.train.shape[1]))[..., 0]
         scales = "logarithm" if len(views.powers) == 1 else "logarithm and cube root"
         firsts = self.train.index[sample.skipped + sample.starts].astype(str)
         special = [sample.constant, sample.additive, sample.exact]
@@ -319,30 +320,43 @@ class AutoFit(Fit):
 
     def _bounds(self, horizon: int, probabilities: np.ndarray) -> np.ndarray:
         order = np.argsort(self._sample.starts, kind="stable")
-        errors = np.empty((len(probabilities), horizon, len(order)))
+        spreads = np.empty((horizon, len(order)))
         for series in np.split(order, range(_BATCH, len(order), _BATCH)):
-            responses = self._ahead(horizon, series)
-            errors[..., series] = self._distribution.quantiles(responses, probabilities, series)
-        return self._futures(errors)
+            spreads[:, series] = np.linalg.norm(self._ahead(horizon, series), axis=2).T
+        return self._futures(self._distribution.quantiles(self._outlook(spreads), probabilities))
 
     def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
-        return self._futures(self._distribution.draw(self._ahead(horizon), count, seed))
+        responses = self._ahead(horizon, np.arange(len(self._error_columns)))
+        spreads = np.linalg.norm(responses[: self.train.shape[1]], axis=2).T
+        paths = ErrorPaths(self._backtests(), responses, self._views.mixture)
+        return self._futures(self._distribution.draw(self._outlook(spreads), paths, count, seed))
+
+    @property
+    def _error_columns(self) -> np.ndarray:
+        """The ensemble's columns on the scale of the errors. The series alone come first."""
+        columns = np.arange(self._ensemble.values.shape[1])
+        return np.split(columns, len(self._views.powers))[_ERROR_SCALE]
+
+    def _backtests(self) -> BacktestErrors:
+        with threadpool_limits(1):
+            return self._ensemble.backtest_errors(self._error_columns)
 
     @cached_property
     def _distribution(self) -> ForecastDistribution:
-        with threadpool_limits(1):
-            errors, *rest = self._ensemble.backtest_errors()
-        spreads, weights = (self._views.split(x)[0][_ERROR_SCALE] for x in rest)
-        # The estimate of an empty period is a forecast itself, so its error would flatter.
-        missing = self._sample.missing
-        targets = np.arange(len(missing))[-len(errors) :, None] + np.arange(errors.shape[1])
-        weights = weights * np.where(missing[targets.clip(max=len(missing) - 1)], TINY, 1.0)
-        past = BacktestErrors(self._views.mix(errors)[_ERROR_SCALE], spreads, weights)
-        starts, periods = self._sample.starts, len(self._sample.values)
-        calibrate = self.model._uses("calibration")
+        views, sample, series = self._views, self._sample, self.train.shape[1]
+        errors, spreads, weights = self._backtests()
+        past = BacktestErrors(views.mixture(errors), spreads[..., :series], weights[..., :series])
+        periods, calibrate = len(sample.values), self.model._uses("calibration")
         return ForecastDistribution(
-            past, self._events, starts, periods, self.train.columns, self._sample.pace, calibrate
+            past, self._events, sample.starts, periods, views.groups, sample.pace, calibrate
         )
+
+    def _outlook(self, spreads: np.ndarray) -> Outlook:
+        views, horizon, power = self._views, len(spreads), self._views.powers[_ERROR_SCALE]
+        forecast = views.to_scale(self._working(self.train, horizon)[-horizon:], power)
+        # The forecast leans to that of the logarithm, which is lower. A total must not add that up.
+        unbiased = views.mix(self._columns_predicted(self.train, horizon)[-horizon:])[_ERROR_SCALE]
+        return Outlook(spreads, unbiased - forecast, views.curvatures(forecast, power))
 
     def _futures(self, errors: np.ndarray) -> np.ndarray:
         views, horizon = self._views, errors.shape[1]
@@ -350,20 +364,19 @@ class AutoFit(Fit):
         futures = views.from_scale(views.to_scale(working[-horizon:], power) + errors, power)
         return self._sample.inverse(futures + effects(self._events, *working.shape)[-horizon:])
 
-    def _ahead(self, horizon: int, series: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """The responses, as wide as from each series' last observation."""
-        periods_missing = self._sample.missing[::-1].argmin(axis=0)
-        responses = self._responses(horizon + periods_missing.max(), series)
-        spreads = np.maximum(np.linalg.norm(responses, axis=2), TINY)
-        later = np.take_along_axis(
-            spreads, periods_missing[series, None] + np.arange(horizon), axis=1
-        )
-        return responses[:, :horizon, :horizon] * (later / spreads[:, :horizon])[..., None]
+    def _ahead(self, horizon: int, wanted: np.ndarray) -> np.ndarray:
+        """The responses to all surprises since a column's last observation, which end together."""
+        gaps = self._views.missing[::-1, self._error_columns[wanted]].argmin(axis=0)
+        responses = self._responses(horizon + gaps.max(), wanted)
+        ahead = np.zeros_like(responses[:, :horizon])
+        for gap in np.unique(gaps):
+            end = gap + horizon
+            ahead[gaps == gap, :, -end:] = responses[gaps == gap, gap:end, :end]
+        return ahead
 
-    def _responses(self, horizon: int, series: np.ndarray | slice = slice(None)) -> np.ndarray:
-        columns = self._views.split(np.arange(self._ensemble.values.shape[1]))[0][_ERROR_SCALE]
+    def _responses(self, horizon: int, wanted: np.ndarray) -> np.ndarray:
         with threadpool_limits(1):
-            return self._ensemble.responses(horizon, columns[series])
+            return self._ensemble.responses(horizon, self._error_columns[wanted])
 
     def _cleaned(self, history: pd.DataFrame) -> np.ndarray:
         later = self._sample.forward(history.to_numpy()[len(self.train) :])
@@ -372,16 +385,19 @@ class AutoFit(Fit):
 
     def _working(self, history: pd.DataFrame, horizon: int) -> np.ndarray:
         """Predictions of the cleaned series, NaN up to the first period of each."""
+        working = self._views.combine(self._columns_predicted(history, horizon))
+        working[np.arange(len(working))[:, None] <= self._sample.starts] = np.nan
+        return working
+
+    def _columns_predicted(self, history: pd.DataFrame, horizon: int) -> np.ndarray:
         if history is self.train and horizon in self._forecasts:
             return self._forecasts[horizon]
         values, firsts = self._views.columns(self._cleaned(history))
         with threadpool_limits(1):
             predicted = self._ensemble.predict(values, len(values) + horizon) + firsts
-        working = self._views.combine(predicted)
-        working[np.arange(len(working))[:, None] <= self._sample.starts] = np.nan
         if history is self.train:
-            self._forecasts[horizon] = working
-        return working
+            self._forecasts[horizon] = predicted
+        return predicted
 
     @cached_property
     def _recursive_residuals(self) -> pd.DataFrame:

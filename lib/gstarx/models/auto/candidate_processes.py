@@ -23,13 +23,14 @@ from gstarx.models.regression.design import as_matrix, build_terms
 from gstarx.models.regression.windows import HolidayWindows, WorkingDays
 
 PARTS = ("level", "season", "holiday")
-_COUNT = 128
+# So many candidates have every part, so many others lack some, and so many have a fixed level.
+_FULL, _SPARSE, _STILL = 48, 64, 16
 # Weeks near the holiday, and fortnights further on.
 _EDGES = (*range(-42, 42, 7), *range(42, 113, 14))
 # In days: how far from the holiday the expected effect halves, and how far it stays alike.
 _REACH, _LIKENESS = 60.0, 14.0
 # The share of a slope that is left a month later, in monthly data and in coarser ones.
-_SLOPE_MEMORY, _COARSE_SLOPE_MEMORY = 0.97, 0.95
+_SLOPE_MEMORY, _COARSE_SLOPE_MEMORY, _BRIEF_SLOPE_MEMORY = 0.97, 0.95, 0.85
 _UNKNOWN_START = 1e4
 # The powers of ten between which each variance is spread, in monthly data.
 _RANGES = {
@@ -46,6 +47,34 @@ _RANGES = {
 # What comes by the quarter or the year is often a large total, whose trend is smooth and turns with
 # the business cycle. So its slope may be larger, and passes sooner.
 _COARSE_RANGES = _RANGES | {"slope": (-4.5, -0.5), "drift": (-4.5, -1.3)}
+# Many series have no season, or no slope. Candidates that all have a little of each would chase
+# noise, and would make the errors of different periods far too much alike. So the sparse ones lack
+# a part with these chances, and what they have may be larger.
+_ABSENT = {
+    "level": 0.1,
+    "slope": 0.35,
+    "drift": 0.1,
+    "lasting_noise": 0.35,
+    "season": 0.25,
+    "brief_slope": 0.5,
+}
+_SPARSE_RANGES = _RANGES | {
+    "level": (-2.0, 1.8),
+    "slope": (-3.5, -1.1),
+    "drift": (-4.5, -1.2),
+    "lasting_noise": (-1.5, 1.2),
+    "season": (-1.0, 2.2),
+    "brief_slope": (-2.0, 0.0),
+}
+# With a fixed level, the errors are mostly white noise, around a constant or a gentle line.
+_STILL_ABSENT = _ABSENT | {
+    "level": 1,
+    "slope": 1,
+    "brief_slope": 1,
+    "drift": 0.5,
+    "lasting_noise": 0.8,
+}
+_STILL_RANGES = _SPARSE_RANGES | {"drift": (-5.5, -2.2)}
 # So large that the data alone decide, as they do for seasonal dummies and a trend.
 _FREE_SEASON, _FREE_DRIFT = 1e6, 1e3
 # The variances of level and slope beside a free season, from a straight line to a smooth curve.
@@ -55,7 +84,7 @@ _NOISES = ((0, 0), (2, 0), (0, 0.03), (0, 3))
 
 
 class Candidate(NamedTuple):
-    """Variances; but the two changes are rates, and the last two fields are shapes."""
+    """Variances; but the two changes are rates, and the memory and the smoothness are shapes."""
 
     level: float
     slope: float
@@ -68,6 +97,7 @@ class Candidate(NamedTuple):
     working_days: float
     noise_memory: float
     season_smoothness: float
+    brief_slope: float = 0.0
 
     @property
     def noise(self) -> float:
@@ -96,6 +126,7 @@ class Candidate(NamedTuple):
         return rates._replace(
             level=self.level * gain * months,
             slope=self.slope * gain * months**2,
+            brief_slope=self.brief_slope * gain * months**2,
             drift=self.drift * gain * months**2,
             lasting_noise=self.lasting_noise * gain,
             season=self.season * gain,
@@ -107,7 +138,11 @@ class Candidate(NamedTuple):
 @functools.cache
 def candidates(moving_level: bool, months: float) -> list[Candidate]:
     """The usual ones, and after them the `free` ones, which serve only a sharp season."""
-    usual = _usual(moving_level, _COARSE_RANGES if months > 1 else _RANGES)
+    usual = [
+        *_spread(_FULL, _COARSE_RANGES if months > 1 else _RANGES, {}, moving_level),
+        *_spread(_SPARSE, _SPARSE_RANGES, _ABSENT, moving_level),
+        *_spread(_STILL, _STILL_RANGES, _STILL_ABSENT, moving_level),
+    ]
     return [monthly.over(months) for monthly in usual + _free(moving_level)]
 
 
@@ -135,22 +170,28 @@ def _free(moving_level: bool) -> list[Candidate]:
     return found
 
 
-def _usual(moving_level: bool, ranges: dict[str, tuple[float, float]]) -> list[Candidate]:
+def _spread(
+    count: int, ranges: dict[str, tuple[float, float]], absent: dict[str, float], moving_level: bool
+) -> list[Candidate]:
     """Spread evenly over the ranges, by a Sobol sequence. Any first few are spread evenly too."""
     from scipy.stats import qmc
 
-    points = qmc.Sobol(len(Candidate._fields), seed=0).random(_COUNT)
-    low, high = np.array(list(ranges.values())).T
+    if not moving_level:
+        absent = absent | {"level": 1, "slope": 1, "brief_slope": 1}
+    points = qmc.Sobol(len(ranges) + 2, seed=0).random_base2(count.bit_length())[:count]
     found = []
-    for point in points:
-        sizes = dict(zip(ranges, 10 ** (low + point[:-2] * (high - low)), strict=True))
-        if not moving_level:
-            sizes |= {"level": 0.0, "slope": 0.0}
+    for *shares, memory, smoothness in points:
+        sizes = {"brief_slope": 0.0}
+        for share, (name, (low, high)) in zip(shares, ranges.items(), strict=True):
+            chance = absent.get(name, 0.0)
+            present = share >= chance
+            power = np.interp(share, [chance, 1], [low, high])
+            sizes[name] = 10**power if present else 0.0
         # Where the level moves much, as a price does, all else is large beside the noise too.
-        for name in ("slope", "drift", "season", "holiday", "working_days"):
+        for name in ("slope", "brief_slope", "drift", "season", "holiday", "working_days"):
             sizes[name] *= 1 + sizes["level"]
         found.append(
-            Candidate(**sizes, noise_memory=0.3 + 0.6 * point[-2], season_smoothness=2 * point[-1])
+            Candidate(**sizes, noise_memory=0.3 + 0.6 * memory, season_smoothness=2 * smoothness)
         )
     return found
 
@@ -212,7 +253,10 @@ class Covariances:
             [
                 np.ones((len(time), len(time))),
                 np.minimum.outer(time, time),
-                _by_lag(slope_memory ** (pace.months * time)).cumsum(axis=0).cumsum(axis=1),
+                *(
+                    _by_lag(memory ** (pace.months * time)).cumsum(axis=0).cumsum(axis=1)
+                    for memory in (slope_memory, _BRIEF_SLOPE_MEMORY)
+                ),
                 np.outer(time, time),
                 np.outer(days, days),
             ]
@@ -232,7 +276,8 @@ class Covariances:
         by_lag[0] += 1
         total = np.tensordot(self._sizes(candidate), self._shapes, 1)
         total += _by_lag(by_lag)
-        total += self._holiday(candidate)
+        if self.windows.size:
+            total += self._holiday(candidate)
         return total
 
     def parts(self, candidate: Candidate) -> np.ndarray:
@@ -251,7 +296,7 @@ class Covariances:
 
     def _sizes(self, candidate: Candidate) -> np.ndarray:
         start = 100 * candidate.season if candidate.free else _UNKNOWN_START
-        level = [start, candidate.level, candidate.slope, candidate.drift]
+        level = [start, candidate.level, candidate.slope, candidate.brief_slope, candidate.drift]
         return np.array([*level, candidate.working_days])
 
     def _season(self, candidate: Candidate) -> np.ndarray:

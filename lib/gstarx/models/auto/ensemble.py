@@ -24,7 +24,9 @@ _ONE_STEP_SHARE, _TAIL_DOF = 0.3, 6
 # Below 1, weights are flatter than the evidence alone would make them: it is not independent.
 # That is for monthly data. Shorter back-tests overlap less.
 _TEMPERING = 0.6
-_NEGLIGIBLE = 0.02
+_NEGLIGIBLE = 0.05
+# The weight of an estimate for an empty period. It is a forecast itself, so its error flatters.
+_ESTIMATED = 1e-6
 TINY = 1e-12
 
 
@@ -53,9 +55,10 @@ def _first_season(sharp: bool) -> float:
     return 0.0 if sharp else _FIRST_SEASON
 
 
-def recency(periods: int, pace: Pace, sharp: bool = False) -> np.ndarray:
-    """How much each period's error counts. The first period has no forecast."""
-    weights = 0.5 ** (np.arange(periods)[::-1] / pace.window(_HALF_LIFE))
+def recency(missing: np.ndarray, pace: Pace, sharp: bool = False) -> np.ndarray:
+    """How much each period's error counts. The first has no forecast; empty ones age no other."""
+    ages = np.cumsum(~missing[::-1], axis=0)[::-1] - 1
+    weights = np.where(missing, _ESTIMATED, 0.5 ** (ages / pace.window(_HALF_LIFE)))
     weights[: pace.season + 1] *= _first_season(sharp)
     weights[0] = 0.0
     return weights
@@ -65,29 +68,48 @@ def one_step_evidence(
     factor: np.ndarray, surprises: np.ndarray, pace: Pace, sharp: bool
 ) -> np.ndarray:
     """Each column's log-likelihood under a t distribution, with less weight on old periods."""
-    weights, squares = recency(len(surprises), pace, sharp), surprises**2 + TINY**2
-    variance = weights @ squares / weights.sum()
+    complete = np.zeros((len(surprises), 1), bool)
+    return _one_step_evidence(factor, surprises, recency(complete, pace, sharp))
+
+
+def _one_step_evidence(
+    factor: np.ndarray, surprises: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    squares, count = surprises**2 + TINY**2, weights.sum(axis=0)
+    variance = _weighted_sum(squares, weights) / count
     for _ in range(3):
-        variance = weights @ (squares * (_TAIL_DOF + 1) / (_TAIL_DOF + squares / variance))
-        variance /= weights.sum()
-    misfit = (_TAIL_DOF + 1) * weights @ np.log1p(squares / (variance * _TAIL_DOF))
-    spread = weights.sum() * np.log(variance) + 2 * weights @ np.log(np.diag(factor))
+        robust = squares / (_TAIL_DOF + squares / variance)
+        variance = (_TAIL_DOF + 1) * _weighted_sum(robust, weights) / count
+    misfit = (_TAIL_DOF + 1) * _weighted_sum(np.log1p(squares / (variance * _TAIL_DOF)), weights)
+    spread = count * np.log(variance) + 2 * np.log(np.diag(factor)) @ weights
     return -(misfit + spread) / 2
 
 
-class _Origins:
-    """The back-tests within `periods` periods. Arrays are origins by steps ahead."""
+def _weighted_sum(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Of each column. One column of `weights` may serve them all, which is much faster."""
+    if weights.shape[-1] == 1:
+        return weights.ravel() @ values.reshape(weights.size, -1)
+    return (values * weights).reshape(-1, values.shape[-1]).sum(axis=0)
 
-    def __init__(self, periods: int, pace: Pace, sharp: bool) -> None:
-        targets = np.arange(max(periods - _ORIGINS, 1), periods)[:, None] + np.arange(pace.horizon)
+
+class _Origins:
+    """The back-tests within the periods of `missing`. Arrays are origins by steps ahead."""
+
+    def __init__(self, missing: np.ndarray, pace: Pace, sharp: bool) -> None:
+        periods = len(missing)
+        firsts = np.arange(max(periods - _ORIGINS, 1), periods)
+        targets = firsts[:, None] + np.arange(pace.horizon)
         self._targets = targets.clip(max=periods - 1)
-        known = np.where(targets[:, :1] > pace.season, 1.0, _first_season(sharp))
-        self.weights = np.where(
-            targets < periods, recency(periods, pace)[self._targets] * known, 0.0
-        )
+        self._cells = self._targets[:, :, None] + periods * self._targets[:, None, :]
+        self._so_far = np.tri(pace.horizon)
+        known = np.where(firsts[:, None] > pace.season, 1.0, _first_season(sharp))
+        # The estimates within a gap rest on what came after it, which a forecast cannot know.
+        known = known * np.where(missing[firsts - 1] & missing[firsts - 2], _ESTIMATED, 1.0)
+        counted = recency(missing, pace)[self._targets] * known[:, None]
+        self.weights = np.where(targets[..., None] < periods, counted, 0.0)
 
     def responses(self, factor: np.ndarray) -> np.ndarray:
-        return np.tril(factor[self._targets[:, :, None], self._targets[:, None, :]])
+        return factor.ravel("F")[self._cells] * self._so_far
 
     def errors(self, responses: np.ndarray, surprises: np.ndarray) -> np.ndarray:
         return responses @ surprises[self._targets]
@@ -95,7 +117,7 @@ class _Origins:
 
 def _multi_step_evidence(errors: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """A Laplace log-likelihood in which each period counts once, however often it is forecast."""
-    return -weights[:, 0].sum() * np.log(np.tensordot(weights, np.abs(errors), 2) + TINY)
+    return -weights[:, 0].sum(axis=0) * np.log(_weighted_sum(np.abs(errors), weights) + TINY)
 
 
 class BacktestErrors(NamedTuple):
@@ -108,28 +130,42 @@ class BacktestErrors(NamedTuple):
     spreads: np.ndarray
     weights: np.ndarray
 
+    @property
+    def relative(self) -> np.ndarray:
+        return self.errors / np.maximum(self.spreads, TINY)
+
 
 class Ensemble:
-    """Weights (candidates, columns) for `values`, in which a column is NaN before it starts."""
+    """Weights (candidates, columns) for `values`, in which a column is NaN before it starts.
+
+    The `missing` cells hold estimates, which are no evidence.
+    """
 
     def __init__(
-        self, values: np.ndarray, timeline: Timeline, candidates: Sequence[Candidate], average: bool
+        self,
+        values: np.ndarray,
+        timeline: Timeline,
+        candidates: Sequence[Candidate],
+        average: bool,
+        missing: np.ndarray | None = None,
     ) -> None:
+        self._missing = np.zeros(values.shape, bool) if missing is None else missing
         self.values, self.timeline, self.candidates = values, timeline, candidates
         self._pace = pace = timeline.pace
         self._sharp = Regularity(values, pace.season).sharp
         evidence = np.full((len(candidates), values.shape[1]), -np.inf)
         for cohort in cohorts(values, self._sharp, timeline, len(values)):
             start, columns, covariances, sharp = cohort
-            origins, observed = _Origins(len(values) - start, pace, sharp), values[start:, columns]
+            empty, observed = _of_cohort(self._missing, cohort), values[start:, columns]
+            origins, counted = _Origins(empty, pace, sharp), recency(empty, pace, sharp)
             for number, candidate in enumerate(candidates):
                 if candidate.free and not sharp:
                     continue
                 factor = covariances.factor(candidate)
                 surprises = whiten(factor, observed)
                 errors = origins.errors(origins.responses(factor), surprises)
-                evidence[number, columns] = _ONE_STEP_SHARE * one_step_evidence(
-                    factor, surprises, pace, sharp
+                evidence[number, columns] = _ONE_STEP_SHARE * _one_step_evidence(
+                    factor, surprises, counted
                 )
                 evidence[number, columns] += (1 - _ONE_STEP_SHARE) * _multi_step_evidence(
                     errors, origins.weights
@@ -150,19 +186,27 @@ class Ensemble:
             predicted[periods:, columns] += factor[len(observed) :, : len(observed)] @ surprises
         return predicted
 
-    def backtest_errors(self) -> BacktestErrors:
-        periods = len(self.values)
-        errors, spreads, counted = np.zeros(
-            (3, self.values.shape[1], min(_ORIGINS, periods - 1), self._pace.horizon)
+    def backtest_errors(self, wanted: np.ndarray | slice = slice(None)) -> BacktestErrors:
+        values, missing, periods = (
+            self.values[:, wanted],
+            self._missing[:, wanted],
+            len(self.values),
         )
-        for (start, columns, _, sharp), _, factor, weights in self._members(periods):
-            origins = _Origins(periods - start, self._pace, sharp)
+        errors, spreads, counted = np.zeros(
+            (3, values.shape[1], min(_ORIGINS, periods - 1), self._pace.horizon)
+        )
+        tests: dict[tuple[int, bool], _Origins] = {}
+        for cohort in cohorts(values, self._sharp[wanted], self.timeline, periods):
+            origins = _Origins(_of_cohort(missing, cohort), self._pace, cohort.sharp)
+            counted[cohort.columns, -len(origins.weights) :] = origins.weights.transpose(2, 0, 1)
+            tests[cohort.start, cohort.sharp] = origins
+        for (start, columns, _, sharp), _, factor, weights in self._members(periods, wanted):
+            origins = tests[start, sharp]
             responses, rows = origins.responses(factor), slice(-len(origins.weights), None)
-            surprises = whiten(factor, self.values[start:, columns]) * weights
+            surprises = whiten(factor, values[start:, columns]) * weights
             spread = np.linalg.norm(responses, axis=2) / _unit(factor, periods - start, self._pace)
             errors[columns, rows] += origins.errors(responses, surprises).transpose(2, 0, 1)
             spreads[columns, rows] += weights[:, None, None] * spread
-            counted[columns, rows] = origins.weights
         return BacktestErrors(*(array.transpose(1, 2, 0) for array in (errors, spreads, counted)))
 
     def responses(self, horizon: int, wanted: np.ndarray | slice = slice(None)) -> np.ndarray:
@@ -192,11 +236,11 @@ class Ensemble:
             len(self.values)
         ):
             surprises = whiten(factor, self.values[start:, columns])
-            counted = recency(len(factor), self._pace, sharp)
+            counted = recency(self._missing[start:, columns], self._pace, sharp)
             with_last_period = covariances.holiday_by_lag(candidate)[::-1, None]
             gain = whiten(factor, with_last_period * covariances.windows @ prior)
             left = candidate.holiday * np.diag(prior) - (gain**2).sum(axis=0)
-            mean, noise = gain.T @ surprises, counted @ surprises**2 / counted.sum()
+            mean, noise = gain.T @ surprises, np.average(surprises**2, 0, counted)
             means[:, columns] += weights * mean
             squares[:, columns] += weights * (mean**2 + np.outer(left, noise))
         return means, np.maximum(squares - means**2, 0.0)
@@ -210,6 +254,12 @@ class Ensemble:
                 if len(served := cohort.columns[weights[cohort.columns] > 0]):
                     factor = cohort.covariances.factor(candidate)
                     yield cohort._replace(columns=served), candidate, factor, weights[served]
+
+
+def _of_cohort(missing: np.ndarray, cohort: Cohort) -> np.ndarray:
+    """In one column, if all the cohort's columns lack the same periods."""
+    missing = missing[cohort.start :, cohort.columns]
+    return missing[:, :1] if (missing == missing[:, :1]).all() else missing
 
 
 def _unit(factor: np.ndarray, periods: int, pace: Pace) -> float:
