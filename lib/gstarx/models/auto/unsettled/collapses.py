@@ -31,6 +31,8 @@ _NOTHING = 0.02
 FAINT = 0.05
 # What was usual is judged by so many years, and needs so many values.
 _YEARS, _FEWEST = 5, 5
+# Beyond chance, a series' moves may be so many times as large after a collapse as before it.
+_LIVELIER = 1.2
 # Days and weeks are judged by their means over four weeks.
 _WEEKS, _STEPS_A_YEAR = 4, 13
 
@@ -74,12 +76,16 @@ class Usual(NamedTuple):
     season: np.ndarray
     deviation: float
 
+    @property
+    def band(self) -> float:
+        return max(_LEAST_BAND, _BAND_DEVIATIONS * self.deviation)
+
     def path(self, count: int, slope: float = 0.0) -> np.ndarray:
         return self.level + np.resize(self.season, count) + slope * np.arange(1, count + 1)
 
 
 class Collapse(NamedTuple):
-    """The rows from `first` to before `end` are unsettled. There are none in a clean step down.
+    """The rows from `first` to before `end` are to be set aside: none in a clean step down.
 
     `since` has the steps from the fall on. `change` is the factor by which the level at which the
     series settled differs from its old trend, and is NaN if it has not settled yet.
@@ -154,8 +160,13 @@ def _of_series(means: np.ndarray, values: np.ndarray, steps: Steps, column: int)
         telling = old > usual.level + usual.season.max() + np.log(FAINT)
         gaps = np.where(telling, values[first:] - old, np.nan)
         length, level = _unsettled(gaps, usual, steps)
+        if (back := _back_by_the_year(gaps, usual, steps)) and back[0] + steps.year < length:
+            length, level = back
         if length * steps.months > LONGEST_MONTHS:
             break
+        after = max(first + length, deepest + 1)
+        if _is_another(values[:first], values[first + length :], steps):
+            length = 0
         size = means[deepest] - np.exp(old[deepest - first])
         t_value = (values[deepest] - old[deepest - first]) / usual.deviation
         since, end = np.where(telling, means[first:], np.nan), first + length
@@ -163,7 +174,7 @@ def _of_series(means: np.ndarray, values: np.ndarray, steps: Steps, column: int)
         if np.isnan(level):
             break
         values[:first] += level
-        values[first:end], after = np.nan, max(end, deepest + 1)
+        values[first:end] = np.nan
     return found
 
 
@@ -186,6 +197,11 @@ def _next_fall(values: np.ndarray, after: int, steps: Steps) -> tuple[int, int, 
             first -= 1
         if row - first > steps.count(_TAKES, 1):
             continue
+        # The way down may have begun gently. Setting a sound step aside costs little.
+        lately = np.nanmedian(changes[max(first - steps.year, 0) : first])
+        gentle, earliest = lately - max(usual.deviation, _LEAST_BAND), first - lasts + 1
+        while first > max(after, earliest) and changes[first - 1] < gentle:
+            first -= 1
         if first < row and np.isfinite(values[:first]).sum() >= max(steps.year, _FEWEST):
             usual = _usual(values[:first], changes[:first], steps)
         else:
@@ -195,7 +211,9 @@ def _next_fall(values: np.ndarray, after: int, steps: Steps) -> tuple[int, int, 
         # The end of a boom is no collapse.
         long_run = np.nanmedian(values[max(first - 3 * steps.year, 0) : first])
         boom = max(usual.level - long_run - 1.5 * steps.year * max(usual.slope, 0.0), 0.0)
-        if np.nanmin(falls) - boom > needed * max(_LEAST_FALL, _DEVIATIONS * usual.deviation):
+        # A year or two do not show how far a series may wander.
+        deviations = _DEVIATIONS * (1 + (steps.year / np.isfinite(values[:first]).sum()) ** 2)
+        if np.nanmin(falls) - boom > needed * max(_LEAST_FALL, deviations * usual.deviation):
             return first, row + int(np.nanargmax(falls)), usual
     return None
 
@@ -226,8 +244,7 @@ def _unsettled(gaps: np.ndarray, usual: Usual, steps: Steps) -> tuple[int, float
     A calm at the old level, or a long one, ends the collapse, whatever comes later.
     """
     rows = np.flatnonzero(np.isfinite(gaps))
-    band = max(_LEAST_BAND, _BAND_DEVIATIONS * usual.deviation)
-    trend = usual.slope * (rows + 1)
+    band, trend = usual.band, usual.slope * (rows + 1)
     # Medians of three pass over single outliers, and leave steps and slopes as they are.
     padded = np.pad(gaps[rows] - trend, 1, "edge")
     smooth = np.median([padded[:-2], padded[1:-1], padded[2:]], axis=0)
@@ -246,6 +263,32 @@ def _unsettled(gaps: np.ndarray, usual: Usual, steps: Steps) -> tuple[int, float
         if not np.isnan(level) and (back or (row + span - length) * steps.months >= _FOR_GOOD):
             break
     return int(length), float(level)
+
+
+def _back_by_the_year(gaps: np.ndarray, usual: Usual, steps: Steps) -> tuple[int, float] | None:
+    """The same for a series whose season has changed: where two years near the old level agree."""
+    span, band = max(steps.year, 3), usual.band
+    for row in range(1, len(gaps) - 2 * span + 1):
+        years = gaps[row : row + 2 * span] - usual.slope * np.arange(2 * span)
+        one, two = years.reshape(2, span)
+        level = np.nanmean(one)
+        alike = abs(level - np.nanmean(two)) < band and np.nanmin(one) > np.nanmin(two) - band
+        if alike and level > -_LEAST_FALL and one[0] > two[0] - band:
+            return row, float(level - usual.slope * (row + 1))
+    return None
+
+
+def _is_another(before: np.ndarray, after: np.ndarray, steps: Steps) -> bool:
+    """Whether the series came out far more lively than it went in, as after a change of rules.
+
+    Then the years since the fall tell more of its future than the years before it.
+    """
+    old, new = (moves[np.isfinite(moves)] for moves in map(np.diff, (before, after)))
+    old, new = (np.abs(moves[-max(_YEARS * steps.year, 3 * _FEWEST) :]) for moves in (old, new))
+    count = min(len(old), len(new))
+    if count < max(steps.year, _FEWEST):
+        return False
+    return bool(new.mean() > _LIVELIER * np.exp(2 / np.sqrt(count)) * old.mean())
 
 
 def mended(data: np.ndarray, collapses: list[Collapse]) -> tuple[np.ndarray, np.ndarray]:

@@ -307,7 +307,7 @@ class UnsettledFit(AutoFit):
 
     def _facts(self) -> dict[str, str]:
         facts = self._rest._facts()
-        if aside := self._aside.any(axis=1).nonzero()[0].tolist():
+        if aside := np.flatnonzero(self._aside.any(axis=1)).tolist():
             span = span_name(self.train.index[aside[0] : aside[-1] + 1])
             facts["Set aside"] = f"the collapse of {self._aside.any(axis=0).sum()} series, {span}"
         return facts

@@ -12,6 +12,8 @@ from gstarx.models.auto.unsettled.collapses import FAINT, Collapse, Steps
 from gstarx.models.auto.unsettled.outlooks import DRAWS, Recovery, passed
 
 _SCENARIOS = 2048
+# Until it settles, a fallen series stays below so many times its record of before the fall.
+_BEYOND_RECORD = 1.25
 # In a staircase: the least step in logarithms, and the share below which all counts alike.
 _LEAST_STAIR, _LOWEST_STAIR = 0.25, 0.01
 
@@ -101,7 +103,7 @@ class Followed(Unsettled):
 
     def __init__(self, collapse: Collapse, steps: Steps, values: np.ndarray) -> None:
         super().__init__(collapse.column, collapse.first, steps.months / steps.size)
-        noise = collapse.usual.deviation / np.sqrt(2)
+        self._noise = noise = collapse.usual.deviation / np.sqrt(2)
         recovery = Recovery.of(shares_of(collapse), steps.months, noise)
         # The usual paths have the usual noise, and all of it where nothing was set aside.
         excess = recovery.volatility**2 - recovery.share * (noise / 2) ** 2
@@ -111,10 +113,13 @@ class Followed(Unsettled):
         before = values[self.first - steps.year * steps.size : self.first]
         before = np.where(np.isnan(before), np.exp(collapse.usual.level), before)
         self._step, self._before = steps.months, np.roll(before, self.first - len(values))
+        # The usual fit may take the way up from a collapse for a trend without end.
+        record = np.nanmax(values[self.first - len(before) :])
+        self._most = np.inf if collapse.settled else _BEYOND_RECORD * record
 
     def forecast(self, usual: np.ndarray) -> np.ndarray:
-        courses = self.recovery.courses(self._ahead(len(usual)), fixed_draws()[:DRAWS])
-        return usual + self._whole(usual) * (np.median(courses, axis=0) - self.recovery.share)
+        shares = self.recovery.median(self._ahead(len(usual)), fixed_draws()[:DRAWS], self._noise)
+        return np.minimum(usual + self._whole(usual) * (shares - self.recovery.share), self._most)
 
     def futures(
         self, usual: np.ndarray, paths: np.ndarray, draws: np.ndarray, scores: np.ndarray
@@ -122,8 +127,8 @@ class Followed(Unsettled):
         share = self.recovery.share
         shares = self.recovery.futures(self._ahead(len(usual)), draws, scores[0], self._step)
         if share < FAINT:
-            return paths + self._whole(usual) * (shares - share)
-        return paths * shares / share
+            return np.minimum(paths + self._whole(usual) * (shares - share), self._most)
+        return np.minimum(paths * shares / share, self._most)
 
     def _whole(self, usual: np.ndarray) -> np.ndarray:
         share = self.recovery.share
@@ -187,4 +192,4 @@ class Collapsed(Unsettled):
         return Recovery.of(shares, self._months, self._noise)
 
     def _median(self, recovery: Recovery, horizon: int) -> np.ndarray:
-        return np.median(recovery.courses(self._ahead(horizon), fixed_draws()[:DRAWS]), axis=0)
+        return recovery.median(self._ahead(horizon), fixed_draws()[:DRAWS], self._noise)
