@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.analysis.responses import Chosen, chosen_terms, linear_stage, parts_of, responses
+from gstarx.analysis.responses import Stage, chosen_terms, stage_of
 from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.panel import LEVELS, span_name
 from gstarx.data.period_labels import Period
@@ -13,7 +13,7 @@ from gstarx.errors import InputError, listing, require_choice
 from gstarx.models.base import Fit
 from gstarx.models.bootstrap.bootstrap_table import checked_options, percentiles
 from gstarx.models.paths import tidy
-from gstarx.models.regression.design import Design, as_matrix
+from gstarx.models.regression.design import as_matrix, unknown_periods
 from gstarx.models.regression.interventions import Pulse, Step
 
 _GROUPINGS = {"series": LEVELS, "variable": LEVELS[:1], "location": LEVELS[1:], "all": []}
@@ -122,7 +122,8 @@ def impact(
 
         without(t) = g⁻¹(g(y(t)) − x(t)'β)
 
-    For counts, the difference that the terms make to the fitted mean is taken from y.
+    For counts, the difference that the terms make to the fitted mean is taken from y. Empty
+    cells, which `Auto` allows, count in no total.
 
     Parameters
     ----------
@@ -168,19 +169,19 @@ def impact(
     3       Kualanamu    1180.0    1180.0      0.0
     """
     replications, seed, _ = checked_options(replications, seed, level)
-    stage = linear_stage(fit)
-    terms, (design, used) = chosen_terms(stage, regressors, (Step, Pulse)), parts_of(stage)
-    first, positions = design._scale.unknown, [term.position for term in terms]
-    train = stage.train.iloc[first:]
+    stage = stage_of(fit)
+    terms = chosen_terms(stage, regressors, (Step, Pulse))
+    first, positions = unknown_periods(stage.terms), [term.position for term in terms]
+    train = fit.train.iloc[first:]
     values = [
-        _on_levels(design, terms, column)[first:] * used[positions, column]
+        _on_levels(stage, positions, column)[first:] * stage.used[positions, column]
         for column in range(train.shape[1])
     ]
     touched = np.any([own.any(axis=1) for own in values], axis=0)
     summed = _summed_rows(train.index, int(touched.argmax()), start, end)
     added, totals = np.zeros((3, *train.shape)), []
-    for column, response in enumerate(responses(stage, replications, seed)):
-        rows = np.flatnonzero(values[column].any(axis=1))
+    for column, response in enumerate(stage.responses(replications, seed)):
+        rows = np.flatnonzero(values[column].any(axis=1) & train.iloc[:, column].notna())
         cases = response.added(
             values[column][rows] @ response.coefficients[positions], rows + first
         )
@@ -203,11 +204,11 @@ def _bounds(cases: np.ndarray, level: float) -> np.ndarray:
     return percentiles(cases[:, 1:], cases.shape[1] // 2, (1 - level / 100) / 2)[:2]
 
 
-def _on_levels(design: Design, terms: list[Chosen], column: int) -> np.ndarray:
+def _on_levels(stage: Stage, positions: list[int], column: int) -> np.ndarray:
     """Periods by terms. One that explains the differences adds up in the level."""
-    positions, lost = [term.position for term in terms], design.lost
-    values = as_matrix([design.terms[p] for p in positions], len(design._training), column)
-    if (on_changes := ~design._differenced[positions]).any():
+    values = as_matrix([stage.terms[p] for p in positions], len(stage.fit.train), column)
+    if (design := stage.design) and (on_changes := ~design._differenced[positions]).any():
+        lost = design.lost
         changes = values[lost:, on_changes, None]
         values[:lost, on_changes] = 0.0
         values[lost:, on_changes] = design._scale.cumulate(changes, [column])[..., 0]

@@ -138,8 +138,8 @@ def _zones(scores: np.ndarray, window: int, duration: int) -> list[Zone]:
     zones, proved = [], np.flatnonzero((scores >= PROOF).any(axis=1))
     while len(proved):
         onset, last = int(proved[0]), min(int(proved[0]) + duration, len(scores) - 1)
-        hit = (scores[onset : last + 1] >= PROOF).any(axis=0)
-        hit |= (scores[onset - window : onset + 2 * window] >= HINT).any(axis=0)
+        hit = scores[onset : last + 1].max(axis=0) >= PROOF
+        hit |= scores[onset - window : onset + 2 * window].max(axis=0) >= HINT
         zones.append(Zone(onset - window, last, hit))
         proved = proved[proved > last]
     return sorted(zones, key=lambda zone: -scores[zone.first : zone.last + 1].max())[:_MOST_SHOCKS]
@@ -172,7 +172,7 @@ def _estimable(
         per_series(getattr(regression, name), keys, name)
         for name in ("difference", "seasonal_difference")
     )
-    for column in np.flatnonzero(acts.any(axis=0)):
+    for column in np.flatnonzero(acts.any(axis=0)).tolist():
         polynomial = difference_polynomial(ordinary[column] or 0, seasonal[column] or 0, season)
         scale, raw = Scale([None], [polynomial]), as_matrix(terms, len(train), column)
         raw[:, -len(chosen) :] *= acts[:, column]

@@ -78,8 +78,9 @@ def morans_i(
         tables.append(_by_period(series, weights, count, seed).assign(variable=variable))
     table = pd.concat(tables, ignore_index=True)[_COLUMNS]
     if len(few := table["locations"][table["locations"] < _FEWEST_LOCATIONS]):
+        counts = " or ".join(map(str, sorted(set(few))))
         warn(
-            f"Moran's I gets no p-value with {listing(few.unique())} locations: a test needs at "
+            f"Moran's I gets no p-value with {counts} locations: a test needs at "
             f"least {_FEWEST_LOCATIONS}."
         )
     if len(equal := table["period"][table["statistic"].isna()]):

@@ -6,14 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gstarx.analysis.responses import (
-    Chosen,
-    Response,
-    chosen_terms,
-    linear_stage,
-    parts_of,
-    responses,
-)
+from gstarx.analysis.responses import Chosen, Response, chosen_terms, stage_of
 from gstarx.data.panel import LEVELS
 from gstarx.models.base import Fit
 from gstarx.models.bootstrap.bootstrap_table import checked_options, percentiles
@@ -35,8 +28,8 @@ def effects(
     Parameters
     ----------
     fit : Fit
-        Of `TSR`, `ARIMAX`, `VAR`, a space-time model or `GSARIMAX`, repaired or not. Of a hybrid,
-        the linear stage counts.
+        Of `TSR`, `ARIMAX`, `VAR`, a space-time model, `Repaired`, `GSARIMAX` or `Auto`. Of a
+        hybrid, the linear stage counts.
     regressors : Regressor, str or list of those, optional
         Some of the model's regressors, or names such as "rain" or "rain(t-2)". By default every
         `Exogenous`, `Step` and `Pulse`. Holidays and regimes may be chosen too.
@@ -66,9 +59,9 @@ def effects(
     Notes
     -----
     The intervals and p-values are the bootstrap's, so they allow for autocorrelated errors, which
-    those of `Fit.coefficients` mostly do not. For counts they come from the likelihood. They leave
-    out any search for the lags or dates. An effect is an association: whatever else moved with the
-    regressor, and is not in the model, is in it too.
+    those of `Fit.coefficients` mostly do not. For counts and `Auto` they come from the estimates'
+    covariance. They leave out any search for the lags or dates. An effect is an association:
+    whatever else moved with the regressor, and is not in the model, is in it too.
 
     Examples
     --------
@@ -82,23 +75,20 @@ def effects(
     3   Kualanamu  visa_free   -30.0    -17.0
     """
     replications, seed, tail = checked_options(replications, seed, level)
-    stage = linear_stage(fit)
-    terms, (design, used) = (
-        chosen_terms(stage, regressors, (Exogenous, Step, Pulse)),
-        parts_of(stage),
-    )
+    stage, train = stage_of(fit), fit.train
+    terms = chosen_terms(stage, regressors, (Exogenous, Step, Pulse))
     labels, draws, percents = [], [], []
-    for column, response in enumerate(responses(stage, replications, seed)):
-        observed = stage.train.to_numpy()[:, column]
+    for column, response in enumerate(stage.responses(replications, seed)):
+        observed = train.to_numpy()[:, column]
         own = {
-            term: _effect(term, design.terms[term.position].of(column), response, observed)
+            term: _effect(term, stage.terms[term.position].of(column), response, observed)
             for term in terms
-            if used[term.position, column]
+            if stage.used[term.position, column]
         }
         for name, lag, effect, base in _with_sums(own):
-            labels.append((*stage.train.columns[column], name, lag))
+            labels.append((*train.columns[column], name, lag))
             draws.append(effect)
-            has_share = observed.min() >= 0 and base > 0
+            has_share = np.nanmin(observed) >= 0 and base > 0
             percents.append(100 * effect[0] / base if has_share else np.nan)
     cases = np.array(draws)
     lower, upper, p_values = percentiles(cases[:, 1:], replications, tail)
@@ -112,10 +102,10 @@ def _effect(
     term: Chosen, values: np.ndarray, response: Response, observed: np.ndarray
 ) -> tuple[np.ndarray, float]:
     """For each case, and the level of the series with which to compare it."""
-    coefficients, on = response.coefficients[term.position], values == 1
+    coefficients, on = response.coefficients[term.position], (values == 1) & ~np.isnan(observed)
     is_switch = isinstance(term.regressor, Pulse) or np.isin(values, (0, 1)).all()
     if not is_switch or not on.any():
-        return coefficients * response.slope(), observed.mean()
+        return coefficients * response.slope(), float(np.nanmean(observed))
     added = response.added(coefficients[None], on).mean(axis=0)
     return added, observed[on].mean() - added[0]
 

@@ -17,7 +17,7 @@ QUICK = {"replications": 99}
 
 
 def panel_of(values):
-    return gx.as_panel(pd.DataFrame(values, MONTHS).add_prefix("p"))
+    return gx.as_panel(pd.DataFrame(values, MONTHS).add_prefix("p"), gaps=True)
 
 
 def noise(series, persistence=0.6, common=0.0, seed=0):
@@ -136,9 +136,29 @@ def test_every_model_with_a_linear_stage(three):
     for model in (gx.VAR(regression), gx.Repaired(gx.GSTARX(regression)), hybrid):
         np.testing.assert_allclose(gx.effects(model.fit(three), **QUICK)["effect"], -9, rtol=0.25)
     network = gx.DNN(regression, lags=1, hidden=(1, 1), training=training)
-    for model in (gx.SeasonalNaive(), gx.GSTAR(), network):
+    for model in (gx.SeasonalNaive(), gx.GSTAR(), gx.Auto(), network):
         with pytest.raises(gx.InputError, match=r"has no (regression|Step or Pulse)"):
             gx.impact(model.fit(three))
+
+
+@pytest.mark.parametrize("multiplies", [False, True])
+def test_auto_with_empty_cells(multiplies):
+    calm = 100 + 4 * RAIN.to_numpy() + noise(2)
+    if multiplies:
+        calm = np.exp(calm / 20 + np.linspace(0, 2, 144)[:, None])
+    values = calm * np.exp(-SHAPE) if multiplies else calm - 30 * SHAPE
+    values[[5, 86], 0] = np.nan
+    with pytest.warns(gx.GstarxWarning):
+        fit = gx.Auto(regressors=[gx.Exogenous(RAIN), PULSE]).fit(panel_of(values))
+    totals = gx.impact(fit).totals()
+    np.testing.assert_allclose(totals["effect"], np.nansum(values - calm, axis=0), rtol=0.12)
+    assert totals.eval("lower < effect < upper < 0").all()
+    rain = gx.effects(fit, "rain")
+    np.testing.assert_allclose(
+        rain["percent" if multiplies else "effect"], 20 if multiplies else 4, rtol=0.1
+    )
+    own = fit.coefficients.query("term == 'rain'")
+    np.testing.assert_allclose(rain["upper"] - rain["lower"], 3.95 * own["std_error"], rtol=0.15)
 
 
 def test_the_order_and_units_of_the_series_change_nothing(three):
