@@ -232,9 +232,9 @@ def _less_shared_season(pair: _Pair, season: int) -> _Pair:
     Bartlett's formula gives the variance of a correlation from the autocorrelations of both.
     """
     length = len(pair.cause) - pair.order
-    lags = np.arange(season, min(length, _SEASONS * season + 1), season) if season > 1 else []
+    lags = np.arange(season, min(length, _SEASONS * season + 1) if season > 1 else 0, season)
     cause, effect = (np.array([x[k:] @ x[:-k] for k in lags]) for x in (pair.cause, pair.effect))
-    inflation = 1 + 2 * (cause * effect / (1 - np.array(lags) / length)).sum()
+    inflation = 1 + 2 * (cause * effect / (1 - lags / length)).sum()
     return pair._replace(dof=min(pair.dof, max(length / max(inflation, 1) - 1, _LEAST_DOF)))
 
 
@@ -242,7 +242,7 @@ def _order(past: np.ndarray, dof: int) -> int:
     """Of the autoregression of the first column on the next ones, by the corrected AIC."""
     columns = np.column_stack([np.ones(len(past)), past[:, 1:], past[:, 0]])
     # The last column of R holds what each further lag explains, and at its end the rest.
-    parts = np.linalg.qr(columns, mode="r")[:, -1] ** 2
+    parts = np.asarray(np.linalg.qr(columns, mode="r"))[:, -1] ** 2
     squares, orders = np.cumsum(parts[::-1])[::-1][2:], np.arange(1, past.shape[1])
     criteria = dof * np.log(squares + _EXACT**2) + 2 * dof * (orders + 1) / (dof - orders - 2)
     return int(orders[np.argmin(criteria)])

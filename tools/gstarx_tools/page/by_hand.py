@@ -10,7 +10,7 @@ from typing import Any
 
 from gstarx_tools.page.outputs import show_html
 from gstarx_tools.study.assignments import as_code
-from gstarx_tools.study.parameters import PARAMETERS, SPECIFICATIONS
+from gstarx_tools.study.parameters import PARAMETERS, specifications_for
 from gstarx_tools.study.study import Study
 
 
@@ -25,7 +25,7 @@ def follow_study(notebook: Path, names: dict[str, Any], study: Study) -> None:
     follows = about.get("executed") or "study_name" not in unedited
     taken: dict[str, Any] = {}
     passed_over: dict[str, Any] = {}
-    for name, of_study in (PARAMETERS | SPECIFICATIONS).items():
+    for name, of_study in (PARAMETERS | specifications_for(written)).items():
         if name in written and repr(value := of_study(study)) != repr(names.get(name)):
             (taken if follows and name in unedited else passed_over)[name] = value
     names.update(taken)

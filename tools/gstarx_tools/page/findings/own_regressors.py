@@ -48,7 +48,9 @@ def lags(
             which = f"lags {joined(chosen)} stand" if chosen[1:] else f"lag {chosen[0]} stands"
             text = f"For {name}, {which} out among those up to {reach}."
         else:
-            text = f"For {name}, no lag up to {reach} stands out, so any effect is weak or slow."
+            text = (
+                f"For {name}, no lag up to {reach} stands out, which does not rule out an effect."
+            )
         if (own := used.get(str(name))) is not None:
             same = stands_out and list(own) == list(chosen)
             text += " The regression uses " + ("just that." if same else f"{lag_set(own)}.")
