@@ -127,6 +127,15 @@ def test_a_chapters_cells_build_the_studys_regression(prepared, tmp_path, chapte
     assert own["regression"].fit(PANEL).forecast(2).shape == (2, 3)
 
 
+def test_only_the_last_chapter_knows_a_step_in_the_test_periods(prepared, tmp_path):
+    prepared("interventions: {steps: [{start: 2017-06}]}", frame=FRAME[:"2017-12"])
+    for chapter, count in (("06_comparison", 0), ("07_forecast", 2)):
+        notebook = nbformat.read(ROOT / "notebooks" / f"{chapter}.ipynb", as_version=4)
+        cell_edits.specify(notebook, tmp_path, "mine")
+        (cell,) = (c for c in notebook.cells if "specification" in cell_edits.tags_of(c))
+        assert cell.source.count('gx.Step("2017-06")') == count  # The regression's, and Auto's.
+
+
 def test_a_gap_in_a_regressor_gets_an_estimate(prepared):
     frame = FRAME.copy()
     frame.iloc[30, 0] = np.nan

@@ -38,7 +38,6 @@ def add_regressor_flags(parser: argparse.ArgumentParser) -> None:
     add_regressor_sources(group)
     group.add_argument(
         "--regressor-lag",
-        "--regressor-lags",
         action="append",
         dest="regressor_lags",
         default=[],

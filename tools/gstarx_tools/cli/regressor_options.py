@@ -39,7 +39,8 @@ def for_forecast(
     holidays: list["gx.Holiday"],
 ) -> tuple[dict[str, Any], int]:
     """The keyword arguments for `gx.forecast_panel`, and the horizon."""
-    panel, frame, arguments = reading.panel, values_of(options, reading), {}
+    panel, frame = reading.panel, values_of(options, reading)
+    arguments: dict[str, Any] = {}
     given, ignored = _interventions(options, panel), _ignored(options, panel)
     if "regressors" not in model.takes:
         if frame is not None or given:

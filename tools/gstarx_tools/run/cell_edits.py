@@ -9,7 +9,7 @@ from typing import Any
 import nbformat
 
 from gstarx_tools.study.assignments import rewritten, values_for
-from gstarx_tools.study.parameters import PARAMETERS, SPECIFICATIONS
+from gstarx_tools.study.parameters import PARAMETERS, specifications_for
 from gstarx_tools.study.params import read_params
 from gstarx_tools.study.storage import load_study
 
@@ -47,7 +47,7 @@ def specify(notebook: Any, project: Path, name: str) -> dict[str, Any]:
     study = load_study(project, name, prepared=True)
     values = parameters = values_for(cells["parameters"].source, PARAMETERS, study)
     if cell := cells.get("specification"):
-        models = values_for(cell.source, SPECIFICATIONS, study)
+        models = values_for(cell.source, specifications_for(parameters), study)
         cell.source, values = rewritten(cell.source, models), parameters | models
         if names := study.explanations.names:
             code = _REGRESSORS.format(names=json.dumps(names, ensure_ascii=False))

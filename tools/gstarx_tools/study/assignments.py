@@ -65,6 +65,8 @@ def _written(node: ast.expr, earlier: Mapping[str, str], indent: str, taken: flo
     match node:
         case ast.Constant(value=str(text)):
             return json.dumps(text, ensure_ascii=False)
+        case ast.Subscript():
+            return f"{ast.unparse(node.value)}[{_one_line(node.slice, earlier)}]"
         case ast.Call():
             start, end = f"{ast.unparse(node.func)}(", ")"
             items = [("", argument) for argument in node.args]

@@ -143,14 +143,14 @@ class Explanations:
     def notes(self) -> list[str]:
         units = self._calendar.units
         notes = regressors.lag_notes(self.found_lags, f"training {units}")
-        if self.found:
-            notes.append(
-                f"The training {units} hold a large shock. The regression allows for it with "
-                f"{'; '.join(map(in_words, self.found))}. Auto finds such events by itself."
-            )
         begun = self.given(self._train_end)
         if late := [in_words(part) for part in self._given if part not in begun]:
             notes.append(
                 f"Only chapter 7 allows for what begins in the test {units}: {'; '.join(late)}."
+            )
+        if self.found:
+            notes.append(
+                f"The training {units} hold a large shock. The regression allows for it with "
+                f"{'; '.join(map(in_words, self.found))}. Auto finds such events by itself."
             )
         return notes

@@ -1,6 +1,6 @@
 """What a study gives to the first two code cells of a chapter, by the names that they assign."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any
 
 import pandas as pd
@@ -72,3 +72,12 @@ SPECIFICATIONS: dict[str, Callable[[Study], Any]] = {
         name: model for name, model in study.forecast_models.items() if name != "Auto"
     },
 }
+
+
+def specifications_for(names: Container[str]) -> dict[str, Callable[[Study], Any]]:
+    """A chapter whose `names` lack train_end fits all periods, with all their interventions."""
+    if "train_end" in names:
+        return SPECIFICATIONS
+    return SPECIFICATIONS | {
+        "regression": lambda study: study.explanations.regression(study.panel.index[-1])
+    }

@@ -86,8 +86,10 @@ def reach(part: "gx.Exogenous", panel: pd.DataFrame) -> int:
 
 
 def _nearest_lag(part: "gx.Exogenous") -> int:
+    """A number p stands for the lags from 1 to p."""
     lags: Any = part.lags
-    return int(min(lags) if isinstance(lags, list) else min(lags, 1))
+    listed: list[int] = [int(lags > 0)] if isinstance(lags, int) else lags
+    return min(listed)
 
 
 def usual_horizon(parts: Sequence["gx.Exogenous"], panel: pd.DataFrame, longest: int) -> int:

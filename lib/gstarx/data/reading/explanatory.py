@@ -26,7 +26,8 @@ def set_apart(
     """The series to forecast, the regressors, and the name of each regressor by its folded key."""
     if not asked:
         return files, [], {}
-    series, regressors, names = [], [], {}
+    series, regressors = [], []
+    names: dict[Key, str] = {}
     for file in files:
         # The name of a file or a sheet may have become a variable since the table was read.
         own = [
@@ -81,7 +82,7 @@ def _merged(copies: pd.DataFrame) -> pd.Series | None:
 
 def in_a_file(values: pd.DataFrame, panel: pd.DataFrame, stem: str) -> Regressors:
     """Every series of a file. Names that the data have as locations are locations here too."""
-    places = set(map(folded, locations_of(panel)))
+    places = {folded(str(place)) for place in locations_of(panel)}
     variables, locations = (set(map(folded, values.columns.unique(level))) for level in (0, 1))
     if variables & places and not locations & places:
         values = values.swaplevel(axis=1)
@@ -150,7 +151,8 @@ def require_found(asked: list[str], found: set[str], known: list[str]) -> None:
 
 def as_frame(found: Regressors, panel: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """On the panel's calendar, with its spelling of the locations."""
-    calendar, columns = calendar_of(panel.index), {}
+    calendar = calendar_of(panel.index)
+    columns: dict[Key, pd.Series] = {}
     taken = {folded(part) for key in panel.columns for part in key}
     for name, values in found.items():
         if folded(name) in taken:
@@ -163,7 +165,7 @@ def as_frame(found: Regressors, panel: pd.DataFrame, notes: list[str]) -> pd.Dat
         columns |= {(name, location): values[location] for location in values.columns}
     frame = pd.DataFrame(columns).sort_index().rename_axis(columns=LEVELS)
     if calendar.unit == "working day":
-        frame = frame[frame.index.day_of_week < 5]  # type: ignore[attr-defined]
+        frame = frame[frame.index.day_of_week < 5]
     first, last = calendar._positions(frame.index[[0, -1]])
     return frame.reindex(calendar._at(np.arange(first, last + 1))).rename_axis(panel.index.name)
 
@@ -171,7 +173,7 @@ def as_frame(found: Regressors, panel: pd.DataFrame, notes: list[str]) -> pd.Dat
 def _at_locations(
     name: str, values: pd.DataFrame, panel: pd.DataFrame, notes: list[str]
 ) -> pd.DataFrame:
-    places = {folded(place): place for place in locations_of(panel)}
+    places = {folded(place): place for place in map(str, locations_of(panel))}
     known = [place for place in values.columns if folded(place) in places]
     if (same := _merged(values)) is not None:
         if len(known) == values.shape[1] == 1 < len(places):
@@ -201,5 +203,5 @@ def _account(name: str, values: pd.DataFrame, panel: pd.DataFrame) -> Iterator[s
     future = extended(panel.index, len(values))[len(panel) :]
     if ahead := int(future.isin(values.dropna().index).cumprod().sum()):
         yield f"That gives it {calendar_of(panel.index)._count(ahead)} beyond the data."
-    if not shared and (lacking := [place for place in locations_of(panel) if place not in values]):
+    if not shared and (lacking := [str(at) for at in locations_of(panel) if at not in values]):
         yield f"It has none at {listing(map(quoted, lacking))}."
