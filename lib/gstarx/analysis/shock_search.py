@@ -57,7 +57,8 @@ def find_interventions(
     Notes
     -----
     A shock that is still under way at the end gets a `Step`, so forecasts stay at its level, or
-    follow what recovery has been seen. In the first year of monthly data none can be found.
+    follow what recovery has been seen. Monthly data need three years in all, and one of them before
+    the shock.
 
     The dates were chosen on these periods, so the terms' p-values are too small. And they carry
     hindsight to a back-test's origins within the shock. To test without it, call this function on
