@@ -96,7 +96,7 @@ def usual_horizon(parts: Sequence["gx.Exogenous"], panel: pd.DataFrame, longest:
     """As far as the regressors reach, up to the `longest`. Else the calendar's horizon."""
     usual = gx.Calendar.of(panel).horizon
     reaches = [max(reach(part, panel), usual if part.forecast else 0) for part in parts]
-    return min([*reaches, longest]) if reaches and min(reaches) else usual
+    return min(min(reaches, default=0), longest) or usual
 
 
 def require_future(
