@@ -191,6 +191,8 @@ def _next_fall(values: np.ndarray, after: int, steps: Steps) -> tuple[int, int, 
             continue
         if np.isfinite(values[:row]).sum() < max(steps.year, _FEWEST):
             continue
+        if not _stands_out(changes[: row + lasts], row, steps):
+            continue
         usual = _usual(values[:row], changes[:row], steps)
         onset, first = max(2 * usual.deviation, _LEAST_BAND) - min(usual.slope * steps.year, 0), row
         while first > after and changes[first - 1] < -onset:
@@ -216,6 +218,18 @@ def _next_fall(values: np.ndarray, after: int, steps: Steps) -> tuple[int, int, 
         if np.nanmin(falls) - boom > needed * max(_LEAST_FALL, deviations * usual.deviation):
             return first, row + int(np.nanargmax(falls)), usual
     return None
+
+
+def _stands_out(changes: np.ndarray, row: int, steps: Steps) -> bool:
+    """A second quick test, against the latest years, of the changes from `row` on."""
+    earlier = np.sort(changes[:row][np.isfinite(changes[:row])][-_YEARS * steps.year :])
+    if len(earlier) < 3 * _FEWEST:
+        return True
+    middle, spread = (
+        earlier[len(earlier) // 2],
+        np.ptp(earlier[len(earlier) // 4 : -len(earlier) // 4]),
+    )
+    return bool(middle - np.nanmax(changes[row:]) > 2 * spread)
 
 
 def _usual(values: np.ndarray, changes: np.ndarray, steps: Steps) -> Usual:

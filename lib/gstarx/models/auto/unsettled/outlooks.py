@@ -17,8 +17,8 @@ DRAWS = 5
 _WAITS, _WAIT_SHARES, _NEVER = np.array([4.0, 15.0]), np.array([0.35, 0.45]), 0.2
 # The median rate at which a recovery closes its gap, and the standard deviation of its logarithm.
 _SPEED, _SPEED_SPREAD = 0.15, 0.8
-# The same for where it ends, as a share of the old level.
-_CEILING, _CEILING_SPREAD = 0.92, 0.2
+# The same for where it ends, as a share of the old level, and the months in which that loss builds.
+_CEILING, _CEILING_SPREAD, _LOSS_MONTHS = 0.92, 0.2, 9.0
 # However clear a rise, it may stall. One of so many standard errors has two thirds of that chance.
 _MOST_UNDER_WAY, _CLEAR = 0.85, 1.7
 # The longest rise counts for at most so many standard errors more than the one before it.
@@ -108,7 +108,8 @@ class Recovery(NamedTuple):
         return np.minimum(shares, np.maximum(self._ceilings(draws), max(self.share, 1.0)))
 
     def _ceilings(self, draws: np.ndarray) -> np.ndarray:
-        return np.maximum(_CEILING * np.exp(_CEILING_SPREAD * draws[3, :, None]), self.share)
+        typical = _CEILING ** -np.expm1(-self.age / _LOSS_MONTHS)
+        return np.maximum(typical * np.exp(_CEILING_SPREAD * draws[3, :, None]), self.share)
 
 
 def _smoothed(roots: np.ndarray, months: float) -> tuple[np.ndarray, float, float]:

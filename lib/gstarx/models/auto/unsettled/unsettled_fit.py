@@ -156,8 +156,8 @@ class UnsettledFit(AutoFit):
             key = self.train.columns[c.column]
             rows.append((*key, str(periods[c.first]), "collapse", c.size, c.t_value))
             if c.settled:
-                after = np.nanmedian(shares_of(c)[(c.end - c.first) // self._steps.size :][:3])
-                change = (after - 1) * np.exp(c.usual.level)
+                after = shares_of(c)[(c.end - c.first) // self._steps.size :]
+                change = (np.median(after[np.isfinite(after)][:3]) - 1) * np.exp(c.usual.level)
                 rows.append((*key, str(periods[c.end]), "new level", change, np.nan))
         if rows:
             table = pd.concat([table, pd.DataFrame(rows, columns=table.columns)])

@@ -12,6 +12,10 @@ from gstarx.models.auto.unsettled.collapses import FAINT, Collapse, Steps
 from gstarx.models.auto.unsettled.outlooks import DRAWS, Recovery, passed
 
 _SCENARIOS = 2048
+# In logarithms. A boom that ended in a collapse does not go on unseen.
+_MOST_GROWTH = 0.15
+# In months. The longer a series has been calm, the likelier a rise is just its usual wandering.
+_CALM_HALF_LIFE = 12
 # Until it settles, a fallen series stays below so many times its record of before the fall.
 _BEYOND_RECORD = 1.25
 # In a staircase: the least step in logarithms, and the share below which all counts alike.
@@ -65,7 +69,13 @@ class YoungShift(Unsettled):
     def futures(
         self, usual: np.ndarray, paths: np.ndarray, draws: np.ndarray, scores: np.ndarray
     ) -> np.ndarray:
-        return self._without(passed(self.chance, self._ahead(len(usual)), draws), paths)
+        gone = passed(self.chance, self._ahead(len(usual)), draws)
+        # The paths are wide after a deep fall already, and must not grow with the level as well.
+        return (
+            self._without(gone, paths)
+            if self._size > 0
+            else paths + self._without(gone, usual) - usual
+        )
 
     def _without(self, gone: np.ndarray, values: np.ndarray) -> np.ndarray:
         return values - gone * self._size if self._additive else values * np.exp(-gone * self._size)
@@ -74,7 +84,7 @@ class YoungShift(Unsettled):
 def old_course(collapse: Collapse, steps: np.ndarray) -> np.ndarray:
     """Where the old level would be by now, as a factor. Growth that is cut off is half made up."""
     slope = collapse.usual.slope
-    return np.exp(min(slope, slope / 2) * steps)
+    return np.exp(np.minimum(min(slope, slope / 2) * steps, _MOST_GROWTH))
 
 
 def shares_of(collapse: Collapse) -> np.ndarray:
@@ -108,7 +118,12 @@ class Followed(Unsettled):
         # The usual paths have the usual noise, and all of it where nothing was set aside.
         excess = recovery.volatility**2 - recovery.share * (noise / 2) ** 2
         turbulent = collapse.settled and collapse.end > collapse.first
-        self.recovery = recovery._replace(volatility=np.sqrt(max(excess, 0.0)) * turbulent)
+        calm = max((len(values) - collapse.end) * self._months - _CALM_HALF_LIFE, 0.0)
+        fading = 0.5 ** (calm / _CALM_HALF_LIFE)
+        self.recovery = recovery._replace(
+            under_way=recovery.under_way * fading,
+            volatility=np.sqrt(max(excess, 0.0) * fading) if turbulent else 0.0,
+        )
         # Its last year before the fall, from the time of year at which the forecast begins.
         before = values[self.first - steps.year * steps.size : self.first]
         before = np.where(np.isnan(before), np.exp(collapse.usual.level), before)
