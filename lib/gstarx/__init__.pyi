@@ -14,6 +14,7 @@ from .analysis.diagnostics import adf, box_pierce, kolmogorov_smirnov, ljung_box
 from .analysis.equations.by_series import equation, equations
 from .analysis.equations.formula import Equation, save_equations
 from .analysis.equations.matrices import matrix_form
+from .analysis.error_measures import mape, mase, rmse, score, smape
 from .analysis.heterogeneity import gini, homogeneity_test
 from .analysis.holiday_description import holiday_effects, holiday_profile
 from .analysis.linearity import terasvirta
@@ -23,12 +24,11 @@ from .analysis.network_comparison import compare_seeds, linear_rivals
 from .analysis.origins import backtest_origins
 from .analysis.panel_forecast import PanelForecast, forecast_panel
 from .analysis.planning_forecasts import forecast_each, holiday_peaks
-from .analysis.prediction_tables import accuracy, predict_test
 from .analysis.prewhitening import prewhitened_ccf, suggest_lags
 from .analysis.record_values import beyond_record
 from .analysis.refitting import fit_each
 from .analysis.repair import fill_gaps, replace_suspect
-from .analysis.scoring import mape, mase, rmse, score, smape
+from .analysis.scoring import accuracy, predict_test
 from .analysis.screening import screen
 from .analysis.shock_search import find_interventions
 from .analysis.significance import diebold_mariano

@@ -8,7 +8,8 @@ import pandas as pd
 
 from gstarx.analysis.losses import cell_losses, near_holidays, positions, warn_of_missing_scales
 from gstarx.analysis.origins import backtest_origins
-from gstarx.analysis.prediction_tables import (
+from gstarx.analysis.refitting import predict_from_origins, prediction_keys
+from gstarx.analysis.scoring import (
     FUTURES,
     PROTOCOLS,
     WITHOUT_REGRESSORS,
@@ -16,7 +17,6 @@ from gstarx.analysis.prediction_tables import (
     futures_of,
     with_futures,
 )
-from gstarx.analysis.refitting import predict_from_origins, prediction_keys
 from gstarx.analysis.significance import contrast_table, paired_tests
 from gstarx.data.calendars import calendar_of
 from gstarx.data.holiday import Holiday

@@ -5,7 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from gstarx.analysis.scoring import mase_scale, require_observed, season_in_words, symmetric_errors
+from gstarx.analysis.error_measures import (
+    mase_scale,
+    require_observed,
+    season_in_words,
+    symmetric_errors,
+)
 from gstarx.analysis.spans import around_holiday
 from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.holiday import Holiday

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gstarx.analysis.prediction_tables import FUTURE, PROTOCOLS, futures_in
+from gstarx.analysis.scoring import FUTURE, PROTOCOLS, futures_in
 from gstarx.data.long_form import require_table
 from gstarx.data.panel import LEVELS
 from gstarx.errors import InputError, require_choice

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from gstarx.analysis.error_measures import smape
 from gstarx.analysis.refitting import fit_each
-from gstarx.analysis.scoring import smape
 from gstarx.errors import InputError, listing, require_count
 from gstarx.models.arima.arimax import ARIMAX
 from gstarx.models.base import Fit

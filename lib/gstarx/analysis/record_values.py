@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gstarx.analysis.prediction_tables import with_periods
+from gstarx.analysis.scoring import with_periods
 from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.long_form import from_long
 from gstarx.data.panel import LEVELS, as_panel, on_calendar, series_name

@@ -1,192 +1,128 @@
-"""Measures of error. Predictions are matched to observations by period and series.
+"""Several fits' predictions of the test periods in one table, and that table's scores."""
 
-Empty cells of the observations are not scored, nor are the periods before a series' first
-prediction.
-"""
+from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
-from gstarx.data.calendars import Calendar, calendar_of
-from gstarx.data.masks import as_mask
-from gstarx.data.panel import (
-    as_panel,
-    as_panel_beside,
-    on_calendar,
-    series_name,
-    span_name,
-)
-from gstarx.errors import InputError, listing, warn
+from gstarx.analysis.error_measures import score
+from gstarx.data.calendars import Calendar, calendar_of, time_column
+from gstarx.data.long_form import from_long, require_table, to_long
+from gstarx.data.panel import LEVELS, as_panel, on_calendar
+from gstarx.data.periods import as_periods
+from gstarx.errors import InputError, require_choice, require_count
+from gstarx.models.base import Fit, Model
+from gstarx.models.estimate_tables import join_tables
+from gstarx.models.regression.scenarios import exogenous_of, one_step_without_future, without_future
+
+PROTOCOLS = ("one_step", "multi_step")
+# The column that says what a model knew of its regressors' future, and its entry for one that has
+# none. Tables have it only if some model has an `Exogenous`.
+FUTURE, WITHOUT_REGRESSORS = "future_regressors", "none"
+FUTURES = ("known", "forecast")
 
 
-def rmse(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
-    """Root mean squared error of each series, in the data's unit.
+def predict_test(
+    fits: Mapping[str, Fit],
+    test: pd.DataFrame,
+    *,
+    horizon: int | None = None,
+    future_regressors: str = "known",
+) -> pd.DataFrame:
+    """Predict the test periods with several fits, one step ahead and many steps ahead.
 
-    ::
-
-        RMSE = √(mean of (y − ŷ)²)
+    Under the protocol "one_step" each period is predicted from the observations before it, with
+    fixed parameters. Under "multi_step" all are forecast from the end of training. Unlike in
+    `backtest`, predictions are not cut off at zero.
 
     Parameters
     ----------
-    actual : DataFrame
-        The observations, matched by period and series. They must cover `predicted`. Empty cells
-        are not scored.
-    predicted : DataFrame
-        A panel of predictions. Its periods and series are the ones scored.
+    fits : mapping of str to Fit
+        Fitted models, by the names to report them by.
+    test : DataFrame
+        A panel of the periods that follow the training periods.
+    horizon : int, optional
+        Forecast only the first so many test periods many steps ahead; by default all.
+    future_regressors : {"known", "forecast"}, default "known"
+        Whether an `Exogenous` gives its true values in the test periods, as in `backtest`.
 
     Returns
     -------
-    Series
-        One value for each (variable, location).
+    DataFrame
+        Columns: model, protocol, month (or period), variable, location, prediction. `accuracy`
+        scores it. If some model has an `Exogenous`, the column future_regressors follows: "known"
+        or "forecast", and "none" for the other models.
 
     Examples
     --------
     >>> train, test = gx.split(gx.load_tourists(), "2017-12")
-    >>> forecast = gx.SeasonalNaive().fit(train).forecast(12)
-    >>> gx.rmse(test, forecast).round(1)
-    variable  location
-    Arrivals  Soekarno-Hatta    1856.0
-              Ngurah Rai        3786.1
-              Juanda             137.0
-              Kualanamu           43.2
-    Name: rmse, dtype: float64
+    >>> fits = {"naive": gx.SeasonalNaive().fit(train)}
+    >>> gx.predict_test(fits, test).head(2)
+       model  protocol    month  variable        location  prediction
+    0  naive  one_step  2018-01  Arrivals  Soekarno-Hatta     14747.0
+    1  naive  one_step  2018-02  Arrivals  Soekarno-Hatta     17081.0
     """
-    return _rmse(*_aligned(actual, predicted))
+    named = fits if isinstance(fits, Mapping) else {}
+    if not named or not all(isinstance(fit, Fit) for fit in named.values()):
+        raise InputError('fits maps names to fitted models, as in {"TSR": model.fit(train)}.')
+    tables, limit = [], None if horizon is None else require_count("horizon", horizon)
+    require_choice("value of future_regressors", future_regressors, FUTURES)
+    for name, fit in fits.items():
+        if future_regressors == "forecast":
+            fit = without_future(fit)
+            one_step = one_step_without_future(fit, test)
+        else:
+            one_step = fit.one_step(test)
+        predicted = {"one_step": one_step, "multi_step": fit.forecast(len(one_step.iloc[:limit]))}
+        for protocol, panel in predicted.items():
+            tables.append(to_long(panel, "prediction").assign(model=name, protocol=protocol))
+    table = join_tables(table[_prediction_columns(table)] for table in tables)
+    return with_futures(table, futures_of({n: f.model for n, f in fits.items()}, future_regressors))
 
 
-def smape(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
-    """Symmetric mean absolute percentage error of each series, from 0 to 200.
-
-    A zero that is predicted as zero counts 0 in::
-
-        sMAPE = mean of 200 · |y − ŷ| / (|y| + |ŷ|)
-
-    Parameters
-    ----------
-    actual : DataFrame
-        The observations, matched by period and series. They must cover `predicted`. Empty cells
-        are not scored.
-    predicted : DataFrame
-        A panel of predictions. Its periods and series are the ones scored.
-
-    Returns
-    -------
-    Series
-        One value for each (variable, location), in percent.
-
-    Examples
-    --------
-    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
-    >>> forecast = gx.SeasonalNaive().fit(train).forecast(12)
-    >>> gx.smape(test, forecast).round(1)
-    variable  location
-    Arrivals  Soekarno-Hatta     8.6
-              Ngurah Rai        15.9
-              Juanda            22.1
-              Kualanamu         24.8
-    Name: smape, dtype: float64
-    """
-    return _smape(*_aligned(actual, predicted))
+def futures_of(models: Mapping[str, Model], future_regressors: str) -> dict[str, str]:
+    """By model, its entry in the column `FUTURE`. Empty if none has an `Exogenous`."""
+    having = [name for name, model in models.items() if exogenous_of(model)]
+    entries = {name: future_regressors if name in having else WITHOUT_REGRESSORS for name in models}
+    return entries if having else {}
 
 
-def mape(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
-    """Mean absolute percentage error of each series.
-
-    An observation of zero is refused, since it makes this infinite::
-
-        MAPE = mean of 100 · |y − ŷ| / |y|
-
-    Parameters
-    ----------
-    actual : DataFrame
-        The observations, matched by period and series. They must cover `predicted`. Empty cells
-        are not scored.
-    predicted : DataFrame
-        A panel of predictions. Its periods and series are the ones scored.
-
-    Returns
-    -------
-    Series
-        One value for each (variable, location), in percent.
-
-    Examples
-    --------
-    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
-    >>> forecast = gx.SeasonalNaive().fit(train).forecast(12)
-    >>> gx.mape(test, forecast).round(1)
-    variable  location
-    Arrivals  Soekarno-Hatta     8.9
-              Ngurah Rai        15.1
-              Juanda            24.0
-              Kualanamu         20.6
-    Name: mape, dtype: float64
-    """
-    actual, predicted = _aligned(actual, predicted)
-    if len(zeros := np.argwhere(actual == 0)):
-        row, column = zeros[0]
+def futures_in(table: pd.DataFrame) -> dict[str, str]:
+    """`futures_of`, as a table of predictions records them."""
+    if FUTURE not in table:
+        return {}
+    # A table that was joined with one of models without regressors has empty cells.
+    rows = table[["model", FUTURE]].fillna({FUTURE: WITHOUT_REGRESSORS}).drop_duplicates()
+    for entry in rows[FUTURE]:
+        require_choice(f"entry of {FUTURE}", entry, (*FUTURES, WITHOUT_REGRESSORS))
+    if len(mixed := rows["model"][rows["model"].duplicated()]):
         raise InputError(
-            f"Series {series_name(actual.columns[column])} is zero in {actual.index[row]}, so its "
-            "MAPE is infinite. Use smape or mase."
+            f'The predictions of "{mixed.iloc[0]}" differ in {FUTURE}, so their scores cannot be '
+            "averaged. Give each kind a model name of its own."
         )
-    return (100 * (predicted / actual - 1).abs()).mean().rename("mape")
+    return dict(zip(rows["model"], rows[FUTURE], strict=True))
 
 
-def mase(actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame) -> pd.Series:
-    """Mean absolute scaled error of each series.
-
-    Below 1, the errors are smaller than those of the seasonal naive forecast were in training::
-
-        MASE = mean of |y − ŷ| / mean in training of |y(t) − y(t − s)|
-
-    s is the `Calendar`'s season, such as 12 for months. Without a season it is 1, and so it is
-    with no more than 52 training weeks.
-
-    Parameters
-    ----------
-    actual : DataFrame
-        The observations, matched by period and series. They must cover `predicted`. Empty cells
-        are not scored.
-    predicted : DataFrame
-        A panel of predictions. Its periods and series are the ones scored.
-    train : DataFrame
-        The training periods, more than a season. No series may repeat exactly every season.
-
-    Returns
-    -------
-    Series
-        One value for each (variable, location).
-
-    Examples
-    --------
-    >>> train, test = gx.split(gx.load_tourists(), "2017-12")
-    >>> forecast = gx.SeasonalNaive().fit(train).forecast(12)
-    >>> gx.mase(test, forecast, train).round(2)
-    variable  location
-    Arrivals  Soekarno-Hatta    0.76
-              Ngurah Rai        1.10
-              Juanda            1.19
-              Kualanamu         0.59
-    Name: mase, dtype: float64
-    """
-    return _mase(*_aligned(actual, predicted, train), train, every=True)
+def with_futures(table: pd.DataFrame, futures: Mapping[str, str]) -> pd.DataFrame:
+    """The table, with a last column of what its model knew, and another for any rival."""
+    names = {"model": FUTURE, "rival": f"rival_{FUTURE}"} if futures else {}
+    return table.assign(**{new: table[of].map(futures) for of, new in names.items() if of in table})
 
 
-def score(
-    actual: pd.DataFrame,
-    predicted: pd.DataFrame,
+def accuracy(
+    predictions: pd.DataFrame,
+    test: pd.DataFrame,
     train: pd.DataFrame,
     *,
     exclude: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """Give `rmse`, `smape` and `mase` as one table.
+    """Score a table of predictions, for each model, protocol and series.
 
     Parameters
     ----------
-    actual : DataFrame
-        The observations, matched by period and series. They must cover `predicted`. Empty cells
-        are not scored.
-    predicted : DataFrame
-        A panel of predictions. Its periods and series are the ones scored.
+    predictions : DataFrame
+        As from `predict_test`: model, protocol, month (or period), variable, location, prediction.
+    test : DataFrame
+        The observations of the predicted periods. Empty cells are not scored.
     train : DataFrame
         The training periods, which give MASE its scale.
     exclude : DataFrame of bool, optional
@@ -195,117 +131,44 @@ def score(
     Returns
     -------
     DataFrame
-        Columns: variable, location, rmse, smape, mase.
-
-    Warns
-    -----
-    GstarxWarning
-        If some series, such as a constant one, give MASE no scale. Theirs is then NaN.
+        Columns: model, protocol, variable, location, rmse, smape, mase, and future_regressors if
+        the predictions have it.
 
     Examples
     --------
     >>> train, test = gx.split(gx.load_tourists(), "2017-12")
-    >>> forecast = gx.SeasonalNaive().fit(train).forecast(12)
-    >>> gx.score(test, forecast, train).round(2)
-       variable        location     rmse  smape  mase
-    0  Arrivals  Soekarno-Hatta  1855.98   8.56  0.76
-    1  Arrivals      Ngurah Rai  3786.06  15.87  1.10
-    2  Arrivals          Juanda   137.02  22.14  1.19
-    3  Arrivals       Kualanamu    43.24  24.76  0.59
+    >>> fits = {"TSR": gx.TSR(gx.Months()).fit(train), "GSTAR": gx.GSTAR(lags=1).fit(train)}
+    >>> table = gx.accuracy(gx.predict_test(fits, test), test, train)
+    >>> table.pivot_table("smape", "model", "protocol").round(1)
+    protocol  multi_step  one_step
+    model
+    GSTAR           19.2      17.9
+    TSR             16.2      16.2
     """
-    actual, predicted = _aligned(actual, predicted, train)
-    if exclude is not None:
-        actual = actual.mask(as_mask(exclude, actual)).dropna(axis=1, how="all")
-        predicted = predicted[actual.columns]
-    scores = [_rmse(actual, predicted), _smape(actual, predicted), _mase(actual, predicted, train)]
-    return pd.concat(scores, axis=1).reset_index()
-
-
-def _aligned(
-    actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame | None = None
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    actual = as_panel_beside(actual, predicted, train)
-    predicted = on_calendar(predicted, calendar_of(actual.index))
-    # Fitted values may start late. A later hole would flatter the model, and is refused.
-    waiting = predicted.isna().cummin() & predicted.notna().any()
-    as_panel(predicted.mask(waiting, 0.0))
-    if len(unobserved := predicted.index.difference(actual.index)):
-        raise InputError(
-            f"There is no observation for {listing(unobserved)}. Score only the predictions of "
-            f"{span_name(actual.index)}."
-        )
-    actual = _same_series(actual, predicted).loc[predicted.index].mask(waiting)
-    if len(empty := actual.columns[actual.isna().all()]):
-        raise InputError(
-            f"Series {series_name(empty[0])} is empty from {span_name(actual.index)}. Drop it from "
-            "the predictions."
-        )
-    return actual, predicted
-
-
-def require_observed(series: pd.Index, panel: pd.DataFrame) -> None:
-    if missing := [key for key in series if key not in panel.columns]:
-        raise InputError(
-            f"Series {series_name(missing[0])} has no observations. Add them, or drop it."
-        )
-
-
-def _same_series(panel: pd.DataFrame, predicted: pd.DataFrame) -> pd.DataFrame:
-    require_observed(predicted.columns, panel)
-    return panel[predicted.columns]
-
-
-def _rmse(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
-    return np.sqrt(((actual - predicted) ** 2).mean()).rename("rmse")
-
-
-def symmetric_errors(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.DataFrame:
-    size = actual.abs() + predicted.abs()
-    return 200 * (actual - predicted).abs() / size.mask(size == 0, 1.0)
-
-
-def _smape(actual: pd.DataFrame, predicted: pd.DataFrame) -> pd.Series:
-    return symmetric_errors(actual, predicted).mean().rename("smape")
-
-
-def mase_scale(train: pd.DataFrame) -> pd.Series:
-    """Each series' mean absolute change over a season; NaN where that is zero or unknown."""
-    scale = train.diff(_mase_lag(train)).abs().mean()
-    return scale.where(scale > 0)
-
-
-def _mase_lag(train: pd.DataFrame) -> int:
-    """A year of weeks is enough to fit a model to, though it holds no change over a season."""
+    require_table(predictions, _prediction_columns(predictions), "Pass the result of predict_test.")
+    if predictions.empty:
+        raise InputError("The table of predictions has no rows. Pass some to be scored.")
+    train = as_panel(train, gaps=True)
     calendar = calendar_of(train.index)
-    return 1 if calendar.unit == "week" and len(train) <= calendar.season else calendar.season
-
-
-def season_in_words(calendar: Calendar) -> str:
-    """The span of a season: "year", "week", or the period itself where there is no season."""
-    if calendar.season == 1:
-        return calendar.unit
-    return "week" if "day" in calendar.unit else "year"
-
-
-def _mase(
-    actual: pd.DataFrame, predicted: pd.DataFrame, train: pd.DataFrame, every: bool = False
-) -> pd.Series:
-    train = _same_series(on_calendar(train, calendar_of(actual.index)), predicted)
-    calendar = calendar_of(train.index)
-    units, lag = calendar.units, _mase_lag(train)
-    season = season_in_words(calendar) if lag > 1 else calendar.unit
-    if len(train) <= lag:
-        raise InputError(
-            f"Too few {units}: MASE needs {lag + 1} training {units}, and has {len(train)}."
+    test, predictions = on_calendar(test, calendar), with_periods(predictions, calendar)
+    futures = futures_in(predictions)
+    scores = join_tables(
+        score(test, from_long(rows, "prediction"), train, exclude=exclude).assign(
+            model=model, protocol=protocol
         )
-    scale = mase_scale(train)
-    if len(unscaled := scale.index[scale.isna()]):
-        problem = (
-            f"Series {listing(map(series_name, unscaled))} repeats exactly every {season} of "
-            f"training, or is never observed twice a {season} apart, so MASE has no scale. Use "
-            "rmse or smape for it."
-        )
-        if every or len(unscaled) == len(scale):
-            raise InputError(problem)
-        warn(problem)
-    return ((actual - predicted).abs().mean() / scale).rename("mase")
+        for (model, protocol), rows in predictions.groupby(["model", "protocol"], sort=False)
+    )[["model", "protocol", "variable", "location", "rmse", "smape", "mase"]]
+    return with_futures(scores, futures)
+
+
+def _prediction_columns(table: pd.DataFrame) -> list[str]:
+    return ["model", "protocol", time_column(table), *LEVELS, "prediction"]
+
+
+def with_periods(table: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+    """A table with its periods read, each once. Only the calendar tells if 2019 is a year."""
+    if (time := time_column(table)) not in table:
+        return table
+    codes, labels = table[time].factorize(use_na_sentinel=False)
+    periods = as_periods(labels.rename(time), calendar)
+    return table.drop(columns=time).assign(**{calendar.column: periods[codes]})

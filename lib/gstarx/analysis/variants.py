@@ -6,8 +6,8 @@ from functools import cached_property
 
 import pandas as pd
 
-from gstarx.analysis.prediction_tables import FUTURES, futures_of, with_futures
-from gstarx.analysis.scoring import rmse, smape
+from gstarx.analysis.error_measures import rmse, smape
+from gstarx.analysis.scoring import FUTURES, futures_of, with_futures
 from gstarx.analysis.system_checks import require_space_time
 from gstarx.data.panel import LEVELS
 from gstarx.data.period_labels import Period
