@@ -118,6 +118,8 @@ stages:
       - *notebook
       - notebooks/auto_ablation.py
       - notebooks/auto_evidence.py
+      - reports/accuracy.csv  # From the benchmarks.
+      - data/processed/airports/prepared
       - &inflow data/processed/java_inflow/prepared
       - &inflow_backtest data/processed/java_inflow/backtest
       - &outflow data/processed/java_outflow/prepared

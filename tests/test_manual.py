@@ -20,7 +20,7 @@ def read(*names):
 
 def test_the_python_examples_run(monkeypatch):
     monkeypatch.chdir(ROOT)
-    pages = read("README.md", "docs/library.md", "docs/frequencies.md")
+    pages = read("README.md", "docs/library.md", "docs/frequencies.md", "docs/regressors.md")
     examples = re.findall(r"```python\n(.*?)```", pages, re.DOTALL)
     namespace = {}
     exec("\n".join(examples), namespace)

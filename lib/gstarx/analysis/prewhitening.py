@@ -52,7 +52,7 @@ def prewhitened_ccf(
 
         a(t) = φ(B) x(t),   b(t) = φ(B) y(t),   r(k) = Σ b(t) a(t − k) / √(Σ a(t)² · Σ b(t)²)
 
-    r(k) is then proportional to the effect of x on y after k periods (Box and Jenkins 1970).
+    r(k) is then proportional to the effect of x on y after k periods (Box and Jenkins 1976).
 
     Parameters
     ----------
