@@ -94,8 +94,9 @@ class Auto(Model):
 
     A collapse is a sudden fall by a third or more, far beyond the series' usual changes, that lasts
     three months (and two periods), or is deep and at the data's end. It needs a year of data before
-    it, and no negative values. Auto sets it aside until the series has been calm for half a year,
-    so it spoils neither the season nor the later intervals. `events` and `summary` list it.
+    it, and no negative values. Auto sets it aside until the series has been calm for half a year
+    above a twentieth of its old level, so it spoils neither the season nor the later intervals.
+    `events` and `summary` list it. A clean step down remains a level shift.
 
     Nobody knows when a collapse will end. A series that is clearly rising is forecast to close most
     of its gap. Any other is forecast to stay down for about a year, and to return slowly after that

@@ -13,6 +13,7 @@ import pandas as pd
 from gstarx.data.calendars import MONTHLY, Calendar
 from gstarx.models.auto.pace import Pace
 from gstarx.models.auto.sample import LONGEST
+from gstarx.models.last_values import known_median
 from gstarx.models.regression.seasons import finer_than_months
 
 # A fall is a third of the level or more, and so many standard deviations of a year's change.
@@ -245,7 +246,7 @@ def _usual(values: np.ndarray, changes: np.ndarray, steps: Steps) -> Usual:
     level = values - growth / year * np.arange(1 - len(values), 1)
     by_season = np.r_[np.full(-len(level) % season, np.nan), level].reshape(-1, season)
     by_season = by_season[np.isfinite(by_season).any(axis=1)][-_YEARS:]
-    factors = np.nanmedian(by_season - np.nanmedian(by_season, axis=1, keepdims=True), axis=0)
+    factors = known_median(by_season - known_median(by_season.T)[:, None])
     factors = np.nan_to_num(factors - np.nanmean(factors))
     adjusted = (by_season - factors).ravel() if season > 1 else level
     latest = np.median(adjusted[np.isfinite(adjusted)][-year:])

@@ -18,12 +18,12 @@ def young_shifts(fit: AutoFit, exempt: set[int]) -> list[YoungShift]:
     recent = [e for e in fit._events if e.row >= periods - span - 1 and not e.missing]
     shifts = [e for e in recent if e.memory == 1 and e.row >= periods - span]
     # A series with next to no noise moves only when something has changed.
-    columns = {e.column for e in shifts if not sample.exact[e.column]} - exempt
+    columns = sorted({e.column for e in shifts if not sample.exact[e.column]} - exempt)
     if not columns:
         return []
-    persistence = fit.specification["persistence"].to_numpy()
+    carried = fit._responses(max(pace.season // 2, 1) + 1, np.array(columns))[..., 0]
     variables, found = fit.train.columns.get_level_values("variable"), []
-    for column in sorted(columns):
+    for column, persistence in zip(columns, carried[:, -1] / carried[:, 0], strict=True):
         own = [e for e in shifts if e.column == column]
         row, size = max(e.row for e in own), sum(e.size for e in own)
         # A shift that undoes an earlier one is the passing of that one.
@@ -42,7 +42,7 @@ def young_shifts(fit: AutoFit, exempt: set[int]) -> list[YoungShift]:
         shared = float(np.median(moves)) / size if len(moves) else 0.0
         # Two periods of any length show less than a year of months does.
         held = (periods - 1 - row) * np.sqrt(pace.months)
-        chance = chance_of_passing(held, shared, len(moves), persistence[column])
+        chance = chance_of_passing(held, shared, len(moves), persistence)
         if chance > _LEAST_CHANCE:
             additive = bool(sample.additive[column])
             size *= sample._spreads[column] if additive else 1.0
