@@ -132,7 +132,7 @@ class AutoFit(Fit):
 
     @cached_property
     def events(self) -> pd.DataFrame:
-        """The outliers, level shifts, temporary changes and empty periods that were neutralised.
+        """The outliers, shifts, temporary changes, collapses and empty periods, all neutralised.
 
         An event of size ω in period T adds this to the series on its working scale::
 
@@ -142,12 +142,16 @@ class AutoFit(Fit):
         Events are added one at a time while a t value is 4 or more in size, after Chen and Liu
         (1993). Only a fall of over 7 standard errors may be temporary.
 
+        A collapse (see `Auto`) is set aside from its row up to that of the "new level", or to the
+        end. Its size is the deepest of its first falls, and that of the new level is its distance
+        from the old one.
+
         Returns
         -------
         DataFrame
             Columns: variable, location, month (or period), kind, size, t_value. `kind` is
-            "outlier", "level shift", "temporary change" or "missing". `size` is the effect in the
-            first period, in the data's unit; a missing one has none.
+            "outlier", "level shift", "temporary change", "collapse", "new level" or "missing".
+            `size` is the effect in the first period, in the data's unit; a missing one has none.
 
         Examples
         --------
@@ -326,9 +330,10 @@ class AutoFit(Fit):
         return self._futures(self._distribution.quantiles(self._outlook(spreads), probabilities))
 
     def _simulate(self, horizon: int, count: int, seed: int) -> np.ndarray:
-        responses = self._ahead(horizon, np.arange(len(self._error_columns)))
-        spreads = np.linalg.norm(responses[: self.train.shape[1]], axis=2).T
-        paths = ErrorPaths(self._backtests(), responses, self._views.mixture)
+        steps = max(horizon, self._sample.pace.horizon)
+        responses = self._ahead(steps, np.arange(len(self._error_columns)))
+        spreads = np.linalg.norm(responses[: self.train.shape[1], :horizon], axis=2).T
+        paths = ErrorPaths(self._backtests(), responses, horizon, self._views.mixture)
         return self._futures(self._distribution.draw(self._outlook(spreads), paths, count, seed))
 
     @property
