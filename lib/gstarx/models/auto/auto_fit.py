@@ -34,9 +34,15 @@ _BATCH = 500
 class AutoFit(Fit):
     """The results of `Auto`: a `Fit` that adds `components`, `events` and `specification`.
 
-    Intervals are those of a t distribution with 5 degrees of freedom on the cube-root scale,
-    sized by the errors of the back-tests within the training periods. They are wider after a
-    recent event.
+    Intervals are those of a t distribution with 8 degrees of freedom on the cube-root scale,
+    sized by the errors of the back-tests within the training periods. Places whose errors are about
+    as large steady each other's estimate. Intervals are wider for a short series, above all if its
+    level drifts, and after a recent event. The forecast is their median, and a slight skew keeps
+    their mean unbiased, so that many of them can be added up.
+
+    `simulate` draws the movement that a variable's places share, and each one's deviation from it.
+    The back-tests say how long the errors of each last. So the intervals of totals over places or
+    periods are narrow for independent noise, and wide for a common drift.
 
     `fitted` and `residuals` are NaN in the periods that are set aside: the zeros before a series
     opens, and all that precedes a final standstill as long as the `Calendar`'s horizon.
@@ -333,7 +339,8 @@ class AutoFit(Fit):
         steps = max(horizon, self._sample.pace.horizon)
         responses = self._ahead(steps, np.arange(len(self._error_columns)))
         spreads = np.linalg.norm(responses[: self.train.shape[1], :horizon], axis=2).T
-        paths = ErrorPaths(self._backtests(), responses, horizon, self._views.mixture)
+        # Series that are seen alone do not say which of their movements they share.
+        paths = ErrorPaths(self._backtests(), responses, horizon, self._views.mixture(1.0))
         return self._futures(self._distribution.draw(self._outlook(spreads), paths, count, seed))
 
     @property
@@ -350,7 +357,8 @@ class AutoFit(Fit):
     def _distribution(self) -> ForecastDistribution:
         views, sample, series = self._views, self._sample, self.train.shape[1]
         errors, spreads, weights = self._backtests()
-        past = BacktestErrors(views.mixture(errors), spreads[..., :series], weights[..., :series])
+        mixed = views.mixture()(errors)
+        past = BacktestErrors(mixed, spreads[..., :series], weights[..., :series])
         periods, calibrate = len(sample.values), self.model._uses("calibration")
         return ForecastDistribution(
             past, self._events, sample.starts, periods, views.groups, sample.pace, calibrate

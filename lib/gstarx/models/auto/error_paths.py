@@ -2,8 +2,8 @@
 
 One correlation between the series would not do. Places may share the weather of a month and drift
 apart, or share a drift and nothing else, and a year's total differs much between the two. So the
-errors are put together as the forecasts are: from those of each series alone, of the movement that
-the places have in common, and of each one's deviation from that. Each lasts in its own way.
+errors of pooled places are put together from those of the movement that they have in common, and of
+each one's deviation from that. Each lasts in its own way.
 """
 
 import numpy as np

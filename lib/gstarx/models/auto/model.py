@@ -40,7 +40,7 @@ class Auto(Model):
 
         log y(t) = level(t) + season(t) + holiday(t) + noise(t)
 
-    They differ in how large each part is and how fast it changes, and are weighted by their
+    They differ in which parts they have, how large and how fast changing, and are weighted by their
     errors within the training periods, up to the `Calendar`'s horizon ahead (12 months, 8
     quarters). They are fitted to logarithms and to cube roots (to the data themselves if any are
     negative), and to each series alone and together with the other locations of its variable.

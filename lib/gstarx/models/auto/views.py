@@ -90,14 +90,13 @@ class Views:
         alone, pooled = self.split(columns)
         return alone + _POOLED_SHARE * (pooled - alone)
 
-    @property
-    def mixture(self) -> Mixture:
-        """What `mix` does on each scale."""
+    def mixture(self, pooled_share: float = _POOLED_SHARE) -> Mixture:
+        """What `mix` does on each scale, or would do with another share."""
         series, pooled = len(self._centres), len(self.pooled)
         columns, shares = np.tile(np.arange(series), (3, 1)), np.zeros((3, series))
         columns[1, self.pooled] = series + np.arange(pooled)
         columns[2, self.pooled] = series + pooled + np.array(self._group_of, int)
-        shares[1:, self.pooled] = _POOLED_SHARE
+        shares[1:, self.pooled] = pooled_share
         shares[0] = 1 - shares[1]
         return Mixture(columns, shares)
 
