@@ -83,8 +83,8 @@ def run(options: argparse.Namespace) -> int:
     own, horizon = regressor_options.for_forecast(options, reading, model, horizon, holidays)
     notes.on_calendar(model, holidays, options.country, panel.index, horizon)
     notes.on_suspect_cells(panel, report=False)
-    # The notes on gaps say it in more detail.
-    warnings.simplefilter("ignore", gx.EstimatedMonthsWarning)
+    # The notes on gaps say it in more detail, but only of the series.
+    warnings.filterwarnings("ignore", '(?!.* of regressor ")', gx.EstimatedMonthsWarning)
     days_off = {"holidays": holidays, "working_days": options.country}
     taken = {argument: value for argument, value in days_off.items() if argument in model.takes}
     result = gx.forecast_panel(

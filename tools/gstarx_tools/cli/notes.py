@@ -7,7 +7,7 @@ import gstarx as gx
 from gstarx_tools.console import note
 from gstarx_tools.messages import HALF_YEARS, listing, series_name, shared_gaps
 
-_MOST_FINDINGS = 50
+_MOST_FINDINGS, _MOST_OFFERED = 50, 6
 
 
 def on_reading(reading: "gx.Reading") -> None:
@@ -15,6 +15,24 @@ def on_reading(reading: "gx.Reading") -> None:
         note(text)
     if gx.Calendar.of(reading.panel).unit == "half-year":
         note(HALF_YEARS)
+    _on_unnamed_regressors(reading.panel)
+
+
+def _on_unnamed_regressors(panel: pd.DataFrame) -> None:
+    """A column that runs on where all others end together probably holds a regressor's future."""
+    ends = pd.Series(len(panel) - panel.notna().to_numpy()[::-1].argmax(axis=0), panel.columns)
+    by_variable = len(panel.columns.unique("variable")) > 1
+    named = ends.groupby(level="variable" if by_variable else "location", sort=False)
+    longer = named.min().index[named.min() == len(panel)]
+    ended = named.max().drop(longer)
+    if ended.nunique() == 1 and ended.iloc[0] < len(panel) - 1 and len(longer) <= len(ended):
+        names = [f'"{name}"' for name in longer]
+        flags = " ".join(f"--regressor {name}" for name in names[:_MOST_OFFERED])
+        note(
+            f"After {panel.index[ended.iloc[0] - 1]} there are values only for "
+            f"{listing(names)}. If they are there to explain the other "
+            f"series, add {flags}."
+        )
 
 
 def on_calendar(

@@ -1,6 +1,7 @@
 """The flags for regressors and interventions, as far as they can be read without the data."""
 
 import argparse
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -86,7 +87,8 @@ def _name(text: str) -> str:
 
 
 def _file(text: str) -> Path:
-    if not (re.search(r"[./*\\]", text) or Path(text).exists()):
+    # A heading may hold a point or a slash, as in "Price (Rp/kg)".
+    if not (re.search(r"[*?\[]|\.[A-Za-z]{3,4}$", text) or os.path.exists(text)):  # noqa: PTH110
         raise argparse.ArgumentTypeError(
             f'there is no file "{text}". For a series of the data, the flag is --regressor'
         )

@@ -106,6 +106,11 @@ def horizon_for(
         if part.forecast and regressors.reach(part, panel) < horizon:
             name, last = regressors.names_of(part.frame)[0], part.frame.dropna().index.max()
             note(f'Regressor "{name}" is forecast after {last}, and the intervals allow for that.')
+            if part.frame.fillna(0).isin([0, 1]).all(axis=None):
+                note(
+                    f'"{name}" is a dummy, so its forecast is only the chance of a 1. If you know '
+                    "when it is 1, add those rows; for a moving holiday, give --holiday instead."
+                )
     return horizon
 
 

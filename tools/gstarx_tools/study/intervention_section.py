@@ -56,6 +56,12 @@ def _series(name: Any, panel: pd.DataFrame) -> Any:
     """A location, a variable, or both: as a pair, or as variable/location."""
     labels = [*panel.columns.unique("location"), *panel.columns.unique("variable")]
     keys = {"/".join(key): key for key in panel.columns}
+    if isinstance(name, str) and name not in labels and "," in name:
+        parts = [part.strip() for part in name.split(",")]
+        if {part.casefold() for part in parts} <= {own.casefold() for own in [*labels, *keys]}:
+            raise gx.InputError(
+                f'"{name}" is several series. Write @{"@".join(parts)}, or in params.yaml a list.'
+            )
     if isinstance(name, tuple) or ("/" in name and name not in labels):
         return keys[spelt("series", name if isinstance(name, str) else "/".join(name), keys)]
     return spelt("location or variable", name, labels)

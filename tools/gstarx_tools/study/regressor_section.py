@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 import gstarx as gx
-from gstarx_tools.messages import collecting_warnings, listing, spelt, warn
+from gstarx_tools.messages import collecting_warnings, listing, span_name, spelt, warn
 
 
 def names_of(frame: pd.DataFrame | None) -> list[str]:
@@ -104,6 +104,9 @@ def require_future(
 ) -> None:
     """`offer` says how to have a regressor forecast, and `shorter` how to set the horizon."""
     calendar = gx.Calendar.of(panel)
+    for part in parts:
+        _require_estimable(part, panel)
+        _require_unbroken_future(part, panel, horizon)
     reaches = [(part, reach(part, panel)) for part in parts if not part.forecast]
     if not (short := [(part, steps) for part, steps in reaches if steps < horizon]):
         return
@@ -122,6 +125,38 @@ def require_future(
         + (f"or {shorter} {steps}; " if steps else "")
         + f"or {offer}, and the intervals will allow for that."
     )
+
+
+def _require_estimable(part: "gx.Exogenous", panel: pd.DataFrame) -> None:
+    calendar, name, lags = gx.Calendar.of(panel), names_of(part.frame)[0], part.lags
+    farthest: Any = max(lags) if isinstance(lags, Sequence) else lags
+    frame = part.frame.dropna(how="all")
+    past = frame[frame.index <= calendar.shift(panel.index[-1], -farthest)]
+    if past.empty:
+        at, shorter = (f" at lag {farthest}", ", or give shorter lags") if farthest else ("", "")
+        raise gx.InputError(
+            f'Regressor "{name}" starts in {frame.index[0]}, so{at} it explains none of the data '
+            f"({span_name(panel.index)}). Add its earlier values{shorter}."
+        )
+    used = frame[frame.index <= panel.index[-1]]
+    if len(used) > 1 and (used.nunique() <= 1).all():
+        raise gx.InputError(
+            f'Regressor "{name}" does not change from {span_name(used.index)}, so its effect '
+            f"cannot be estimated. Leave it out, or add {calendar.units} in which it varies."
+        )
+
+
+def _require_unbroken_future(part: "gx.Exogenous", panel: pd.DataFrame, horizon: int) -> None:
+    """A regressor is forecast only from its last value on."""
+    calendar, frame = gx.Calendar.of(panel), part.frame
+    first = calendar.shift(panel.index[-1], 1)
+    needed = calendar.range(first, max(horizon - _nearest_lag(part), 0))
+    holes = (frame.isna() & frame.bfill().notna()).any(axis=1)
+    if len(empty := needed[needed.isin(holes.index[holes])]):
+        raise gx.InputError(
+            f'Regressor "{names_of(frame)[0]}" has no value for {_spans(empty, calendar)}, which '
+            "the forecast needs, though it has later ones. Fill in the gap."
+        )
 
 
 def _spans(periods: pd.Index, calendar: "gx.Calendar") -> str:

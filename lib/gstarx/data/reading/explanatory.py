@@ -144,6 +144,8 @@ def require_found(asked: list[str], found: set[str], known: list[str]) -> None:
         advice = f"Use one of: {listing(map(quoted, known), 20)}."
         if alike:
             advice = f"Did you mean {' or '.join(quoted(by_folded[own]) for own in alike[:3])}?"
+        if "," in typed and all(folded(part) in by_folded for part in unknown[0].split(",")):
+            advice = "Repeat the flag for each of several."
         raise InputError(
             f"No series with numbers is called {quoted(unknown[0])} (--regressor). {advice}"
         )

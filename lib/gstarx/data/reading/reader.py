@@ -23,6 +23,7 @@ from gstarx.data.reading.limits import require_size
 from gstarx.data.reading.missing_codes import MissingCodes
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.records import Records
+from gstarx.data.reading.regressor_slips import slips
 from gstarx.data.reading.siblings import told_apart
 from gstarx.data.reading.spellings import ORDERS, without_years
 from gstarx.data.reading.steps import PERIOD
@@ -312,6 +313,7 @@ def _with_regressors(data: _Part, patterns: list[Path], options: ReadOptions) ->
     explains = table["heading"].map(folded).isin(asked) & (table["role"] == "value")
     table.loc[explains, ["role", "reason"]] = "regressor", "explains the series"
     frame = explanatory.as_frame(found, reading.panel, notes)
+    notes += slips(frame, reading.panel)
     return replace(reading, notes=notes, files=files, roles=table, regressors=frame)
 
 

@@ -13,7 +13,7 @@ from gstarx.data.reading.coordinates import Axes, points
 from gstarx.data.reading.dating import read_dates, spans
 from gstarx.data.reading.helper_parts import without_helper_rows
 from gstarx.data.reading.limits import require_series
-from gstarx.data.reading.numbers import is_filler, read_numbers
+from gstarx.data.reading.numbers import is_filler, is_meant_as_number, is_missing, read_numbers
 from gstarx.data.reading.options import ReadOptions
 from gstarx.data.reading.roles import Role
 from gstarx.data.reading.understood import Table
@@ -97,6 +97,15 @@ def _truths_as_numbers(cells: np.ndarray, series: np.ndarray, regressors: list[s
     cells, own = cells.copy(), np.array([*map(bool, regressors)])[series]
     own = np.broadcast_to(own, cells.shape)
     cells[own] = [_TRUTHS.get(c.lower(), c) if isinstance(c, str) else c for c in cells[own]]
+    names = np.broadcast_to(np.array(regressors, dtype=object)[series], cells.shape)[own]
+    for name, written in pd.Series(cells[own]).groupby(names, sort=False):
+        kinds = [cell for cell in written.unique() if not is_missing(cell)]
+        if len(kinds) > 1 and not any(map(is_meant_as_number, kinds)):
+            raise InputError(
+                f"Regressor {quoted(str(name))} holds text, such as "
+                f"{listing(map(quoted, kinds[:3]))}, and no numbers. Give each category but one a "
+                "column of 0 and 1, and name those with --regressor."
+            )
     return cells
 
 
