@@ -24,10 +24,10 @@ def table():
 def run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
 
-    def run(table, flags="--regressor Oil"):
+    def run(table, flags="--regressor Oil", command="forecast --model TSR"):
         table.to_csv("data.csv", encoding="utf-8")
         try:
-            status = main(shlex.split(f"forecast data.csv --model TSR {flags}"))
+            status = main(shlex.split(f"{command} data.csv {flags}"))
         except SystemExit as stop:
             status = stop.code
         return status, capsys.readouterr().err
@@ -87,3 +87,9 @@ def test_a_forecast_dummy_is_only_a_chance(run, table):
 def test_the_error_names_the_cause(run, table, columns, flags, message):
     status, notes = run(table.assign(**columns), flags)
     assert status and message in notes
+
+
+def test_a_report_names_the_regressor_that_makes_the_data_too_short(run, table):
+    table.loc[:"2017-12", "Oil"] = np.nan
+    status, notes = run(table, command="report --out report")
+    assert status == 1 and '"Oil" starts in 2018-01, which leaves 12 of the 30 months' in notes

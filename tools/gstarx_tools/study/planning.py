@@ -118,6 +118,12 @@ def _within_regressors(panel: pd.DataFrame, regressors: pd.DataFrame) -> pd.Data
     for name in names_of(used):
         start = used[[name]].notna().idxmax().max()
         if panel.index[0] < start <= panel.index[-1]:
+            calendar, left = gx.Calendar.of(panel), len(panel.loc[start:])
+            if left < (fewest := sum(_fewest(calendar))) <= len(panel):
+                raise gx.InputError(
+                    f'Regressor "{name}" starts in {start}, which leaves {left} of the {fewest} '
+                    f"{calendar.units} that a report needs. Add its earlier values, or drop it."
+                )
             warn(f'Regressor "{name}" starts in {start}, so the report leaves out the data before.')
             panel = panel.loc[start:]
     return panel
