@@ -379,8 +379,8 @@ class AutoFit(Fit):
 
     def _ahead(self, horizon: int, wanted: np.ndarray) -> np.ndarray:
         """The responses to all surprises since a column's last observation, which end together."""
-        gaps = self._views.missing[::-1, self._error_columns[wanted]].argmin(axis=0)
-        responses = self._responses(horizon + gaps.max(), wanted)
+        gaps = self._views.missing[::-1, self._error_columns].argmin(axis=0)
+        responses, gaps = self._responses(horizon + gaps.max(), wanted), gaps[wanted]
         ahead = np.zeros_like(responses[:, :horizon])
         for gap in np.unique(gaps):
             end = gap + horizon

@@ -64,17 +64,8 @@ def recency(missing: np.ndarray, pace: Pace, sharp: bool = False) -> np.ndarray:
     return weights
 
 
-def one_step_evidence(
-    factor: np.ndarray, surprises: np.ndarray, pace: Pace, sharp: bool
-) -> np.ndarray:
-    """Each column's log-likelihood under a t distribution, with less weight on old periods."""
-    complete = np.zeros((len(surprises), 1), bool)
-    return _one_step_evidence(factor, surprises, recency(complete, pace, sharp))
-
-
-def _one_step_evidence(
-    factor: np.ndarray, surprises: np.ndarray, weights: np.ndarray
-) -> np.ndarray:
+def one_step_evidence(factor: np.ndarray, surprises: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Each column's log-likelihood under a t distribution, with the weights of `recency`."""
     squares, count = surprises**2 + TINY**2, weights.sum(axis=0)
     variance = _weighted_sum(squares, weights) / count
     for _ in range(3):
@@ -164,7 +155,7 @@ class Ensemble:
                 factor = covariances.factor(candidate)
                 surprises = whiten(factor, observed)
                 errors = origins.errors(origins.responses(factor), surprises)
-                evidence[number, columns] = _ONE_STEP_SHARE * _one_step_evidence(
+                evidence[number, columns] = _ONE_STEP_SHARE * one_step_evidence(
                     factor, surprises, counted
                 )
                 evidence[number, columns] += (1 - _ONE_STEP_SHARE) * _multi_step_evidence(

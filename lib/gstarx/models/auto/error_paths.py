@@ -15,8 +15,9 @@ from gstarx.models.auto.views import Mixture
 _OPTIMISM = 1.1
 # The candidates' word on that variance is worth so many back-tested periods, for each step.
 _PRIOR_PERIODS = 5.0
-# The logarithms between which the lasting part of the responses is scaled.
-_LEAST, _MOST, _HALVINGS = -1.5, 1.5, 16
+# The logarithms between which the lasting part of the responses is scaled. More would add little
+# to a random walk's total, and would make its first steps move as one.
+_LEAST, _MOST, _HALVINGS = -1.5, 0.7, 16
 
 
 class ErrorPaths:

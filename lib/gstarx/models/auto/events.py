@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gstarx.models.auto.candidate_processes import Candidate, Timeline, whiten
-from gstarx.models.auto.ensemble import TINY, cohorts, one_step_evidence
+from gstarx.models.auto.ensemble import TINY, cohorts, one_step_evidence, recency
 from gstarx.models.auto.regularity import Regularity
 
 # The share of an event that is left a month later: an outlier, a shift, two temporary changes.
@@ -83,11 +83,12 @@ def find_events(
         periods = np.arange(len(values) - start)
         age = (periods[:, None] - periods).clip(min=0)
         shapes = np.hstack([np.tril(memory**age) for memory in memories])
+        counted = recency(missing[start:, columns], pace, sharp)
         events: list[Event] = []
         # Events distort the choice of a candidate, so it is made again once they are known.
         for _ in range(_ROUNDS):
             cleaned = (values - effects(events, *values.shape))[start:, columns]
-            evidence = [one_step_evidence(f, whiten(f, cleaned), pace, sharp) for f in factors]
+            evidence = [one_step_evidence(f, whiten(f, cleaned), counted) for f in factors]
             best = np.argmax(evidence, axis=0)
             events = []
             for number in np.unique(best):
