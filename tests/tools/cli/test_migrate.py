@@ -107,6 +107,10 @@ CORRECTED = {
     "space_time_joint_tests": ["p_value"],
     "unit_root_tests": ["lags", "statistic", "p_value"],
 }
+# So were Auto's intervals, and its candidates have changed. Its rows stay, but their numbers move.
+AUTOS = ["median", "lower_80", "upper_80", "lower_95", "upper_95"]
+CORRECTED["forecast_totals"] = [*AUTOS, "Auto"]
+CORRECTED["holiday_peak"] = [*AUTOS, "probability", "holiday_effect"]
 LABELS = ["model", "rival", "protocol", "test"]
 
 
@@ -121,6 +125,9 @@ def changes(released, rebuilt):
         after = before[labels].merge(after.drop_duplicates(labels))
     elif labels:
         after = after.merge(before[labels].drop_duplicates())
+    assert len(after) == len(before), released.name
+    unchanged = [not any(n.startswith("Auto") for n in row) for row in before[labels].to_numpy()]
+    before, after = before[unchanged], after[unchanged]
     columns = before.columns.difference(CORRECTED.get(released.stem, []), sort=False)
     # The name selects the tolerances; that of the significance would also ask for its p-values.
     name = released.name.replace("significance", "pairs")
