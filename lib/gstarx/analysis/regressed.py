@@ -127,9 +127,12 @@ def regressors_in(design: pd.DataFrame, periods: pd.Index) -> np.ndarray:
     rows = design.set_axis(as_periods(design.index, calendar)).reindex(periods)
     values = rows.to_numpy(float, na_value=np.nan)
     if (missing := ~np.isfinite(values).all(axis=1)).any():
+        first = int(missing.argmin())
+        lost = first > 0 and not missing[first:].any()
         raise InputError(
             f"The design has no value for {listing(periods[missing])}. Extend it over every "
             f"{calendar.unit} of the residuals."
+            + (f" If lags take those, test the panel from {periods[first]} on." if lost else "")
         )
     return values
 

@@ -14,7 +14,10 @@ from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import LEVELS, as_panel, series_name
 from gstarx.errors import InputError, as_list, require_choice
 from gstarx.models.regression.design import build_terms
+from gstarx.models.regression.exogenous import Exogenous
+from gstarx.models.regression.interventions import Intervention
 from gstarx.models.regression.regressors import Regressor
+from gstarx.models.regression.seasons import Months, Season
 from gstarx.models.regression.tsr import TSR
 
 # Of a length: below these shares a candidate is collinear, and residuals are rounding noise.
@@ -74,6 +77,10 @@ def stepwise(
     enter. Of terms that tie, the one listed first enters and the one listed last leaves. The
     p-values of the final fit ignore the search, and so are too small.
 
+    Without an intercept, an `Exogenous` or an intervention can stand in for the level, and then no
+    seasonal dummy is significant alone. So if such a search ends where a constant would still
+    enter, the dummies enter together, with that constant's p-value, and the search goes on.
+
     Parameters
     ----------
     panel : DataFrame
@@ -111,6 +118,7 @@ def stepwise(
     _, working, design, offered = as_regression(regression)._prepare(panel)
     names = np.array(design.names, dtype=object)
     kept = np.isin(names, _kept_names(keep, design.names, panel))
+    dummies = np.isin(names, _kept_names(_crowded_out(regression), design.names, panel))
     terms, rows = {}, []
     for column, key in enumerate(panel.columns):
         inside = kept & offered[:, column]
@@ -123,11 +131,19 @@ def stepwise(
         if inside.any():
             design.estimable_matrix(column, inside)
         search = _Search(design.matrix(column), working[:, column], inside, offered[:, column])
-        for number, (action, term, p_value, ties) in enumerate(search.run(enter, leave), start=1):
+        steps = search.run(enter, leave, dummies)
+        for number, (action, term, p_value, ties) in enumerate(steps, start=1):
             rows.append((*key, number, action, names[term], p_value, tuple(names[ties])))
         terms[key] = list(names[search.inside])
     columns = [*LEVELS, "step", "action", "term", "p_value", "tied_with"]
     return Selection(regression.with_options(terms=terms), pd.DataFrame(rows, columns=columns))
+
+
+def _crowded_out(regression: TSR) -> list[Regressor]:
+    """The seasonal dummies, if the user's own regressors could take the level from them."""
+    if not any(isinstance(part, Exogenous | Intervention) for part in regression.regressors):
+        return []
+    return [part for part in regression.regressors if isinstance(part, Months | Season)]
 
 
 def _kept_names(keep: Any, known: list[str], panel: pd.DataFrame) -> list[str]:
@@ -147,11 +163,26 @@ class _Search:
         self, matrix: np.ndarray, target: np.ndarray, kept: np.ndarray, offered: np.ndarray
     ) -> None:
         lengths = np.linalg.norm(matrix, axis=0)
-        self._matrix = matrix / np.where(lengths > 0, lengths, 1.0)
+        # The last column is a constant, which is tested but never enters.
+        constant = np.full(len(matrix), len(matrix) ** -0.5)
+        self._matrix = np.column_stack([matrix / np.where(lengths > 0, lengths, 1.0), constant])
         self._target = target / (np.linalg.norm(target) or 1.0)
         self._optional, self.inside = offered & ~kept, kept.copy()
 
-    def run(self, enter: float, leave: float) -> Iterator[_Step]:
+    def run(self, enter: float, leave: float, dummies: np.ndarray) -> Iterator[_Step]:
+        yield from self._one_by_one(enter, leave)
+        waiting = np.flatnonzero(dummies & self._optional & ~self.inside)
+        if not len(waiting) or len(self._target) < self.inside.sum() + len(waiting) + 2:
+            return
+        if (p_value := self._tests(self.inside, [-1])[1, 0]) < enter:
+            for term in waiting.tolist():
+                # A collinear term gains nothing.
+                if self._tests(self.inside, [term])[0, 0] > 0:
+                    self.inside[term] = True
+                    yield _Step("enter", term, p_value, waiting[:0])
+            yield from self._one_by_one(enter, leave)
+
+    def _one_by_one(self, enter: float, leave: float) -> Iterator[_Step]:
         """It ends: with enter ≤ leave, every step lowers one penalised sum of squares."""
         while step := self._weakest(leave) or self._strongest(enter):
             self.inside[step.term] = step.action == "enter"
@@ -181,7 +212,7 @@ class _Search:
 
     def _tests(self, given: np.ndarray, candidates: Any) -> np.ndarray:
         """Two rows: what each candidate takes off the sum of squares, and its p-value."""
-        basis = np.linalg.qr(self._matrix[:, given])[0]
+        basis = np.linalg.qr(self._matrix[:, np.flatnonzero(given)])[0]
         both = np.column_stack([self._target, self._matrix[:, candidates]])
         both -= basis @ (basis.T @ both)
         residuals, orthogonal = both[:, :1], both[:, 1:]

@@ -341,7 +341,9 @@ class Fit(ABC):
         0  2019-01  Arrivals  Soekarno-Hatta   15235.0   10388.0   20082.0
         1  2019-02  Arrivals  Soekarno-Hatta   18033.0   13187.0   22880.0
         """
-        panel = self._predictions(self.train, len(self.train), require_count("horizon", horizon))
+        horizon = require_count("horizon", horizon)
+        self._check_future(horizon)
+        panel = self._predictions(self.train, len(self.train), horizon)
         panel = panel.mask(panel.abs() <= self._negligible, 0.0)
         if level is None:
             return panel
@@ -381,6 +383,7 @@ class Fit(ABC):
         <Paths: 200 paths, 12 months, 4 series>
         """
         horizon, count = require_count("horizon", horizon), require_count("paths", paths)
+        self._check_future(horizon)
         with np.errstate(over="ignore", invalid="ignore"):
             values = self._simulate(horizon, count, require_count("seed", seed, least=0))
         periods = extended(self.train.index, horizon)[-horizon:]
@@ -428,6 +431,7 @@ class Fit(ABC):
                 f"{listing(sorted(map(series_name, unmatched)))}. Give both the same columns."
             )
         history = pd.concat([self.train, self.model._usable(test[self.train.columns], self.train)])
+        self._check_future(len(test))
         return self._predictions(history, len(self.train), 0)
 
     def with_future(self, frame: pd.DataFrame | pd.Series) -> Self:
@@ -718,6 +722,10 @@ class Fit(ABC):
     def _criteria(self) -> dict[str, np.ndarray]:
         """Each series' likelihood and criteria for `summary`, if no table of the model has them."""
         return {}
+
+    def _check_future(self, horizon: int) -> None:
+        for regressor in self.model._regressors():
+            regressor._check_future(self.train.index, list(self.train.columns), horizon)
 
     def _predictions(self, history: pd.DataFrame, start: int, horizon: int) -> pd.DataFrame:
         with np.errstate(over="ignore", invalid="ignore"):

@@ -150,6 +150,7 @@ def test_units_and_offsets_change_nothing():
     np.testing.assert_allclose(other.coefficients["estimate"], -1e5 * estimates, rtol=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore:Regressor .* far outside")
 def test_intervals_and_paths_allow_for_the_estimates():
     x = noise(1, 40)
     x[TRAIN:] *= 15  # So far out that the coefficient's error outweighs the noise.

@@ -114,7 +114,8 @@ def test_each_series_can_have_its_own_differencing():
 def test_own_regressors_are_matched_by_month():
     months = pd.period_range("1999-01", periods=60, freq="M")
     price = pd.Series(np.random.default_rng(0).normal(size=60), months, name="price")
-    fit = gx.TSR(gx.Exogenous(price[::-1])).fit(panel_of(3 * price["2000-01":"2002-12"]))
+    with pytest.warns(gx.GstarxWarning, match="the fit is perfect"):
+        fit = gx.TSR(gx.Exogenous(price[::-1])).fit(panel_of(3 * price["2000-01":"2002-12"]))
     np.testing.assert_allclose(fit.forecast(12).iloc[:, 0], 3 * price["2003-01":])
     with pytest.raises(gx.InputError, match='"price" has no value for 2004-01'):
         fit.forecast(13)

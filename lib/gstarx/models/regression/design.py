@@ -32,9 +32,10 @@ def build_terms(
     names = [term.name for term in terms]
     if len(set(names)) < len(names):
         repeated = next(name for name in names if names.count(name) > 1)
+        own = "".join(dict.fromkeys(f"{r._renaming}; " for r in regressors if r._renaming))
         raise InputError(
-            f'Two regressors have a term named "{repeated}". Drop one of them; name each list of '
-            "dates with Holiday(name, dates); put all regimes in one Regimes."
+            f'Two regressors have a term named "{repeated}". Drop one of them; {own}name each list '
+            "of dates with Holiday(name, dates); put all regimes in one Regimes."
         )
     return terms
 

@@ -1,7 +1,7 @@
 """Regressors that the user has measured."""
 
 import functools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from typing import Any, NamedTuple, Self
 
@@ -12,12 +12,13 @@ from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.panel import DEFAULT_VARIABLE, SeriesKey, as_columns
 from gstarx.data.period_labels import Period
 from gstarx.data.periods import as_periods
-from gstarx.errors import InputError, listing, require_count, suggestion, warn
+from gstarx.errors import InputError, listing, warn
+from gstarx.models.regression import regressor_doubts as doubts
 from gstarx.models.regression.regressor_forecasts import FEWEST_VALUES, Forecaster, forecaster_of
+from gstarx.models.regression.regressor_lags import Lags, checked_lags, lags_of
 from gstarx.models.regression.regressors import Regressor, Term
 from gstarx.specification import as_code
 
-Lags = int | Sequence[int]
 # The key of a deep copy's memo, under which a function changes each Exogenous.
 SWAP = "swap"
 # The largest share of the training periods in which a regressor may be a forecast.
@@ -54,8 +55,12 @@ class Exogenous(Regressor):
     with the data, the fit loses its first k periods.
 
     Every location of the data needs a column; where that is all zeros, the term is left out. But a
-    variable with one column, at a place that is not in the data, acts on all series, and so do the
-    columns of a file that names neither a variable nor any of the data's locations.
+    variable with one column, at a place that is not in the data, acts on all series, and so do a
+    Series and the columns of a file that names neither a variable nor any of the data's locations.
+
+    A fit warns if a regressor is a copy of a series on which it acts, or if the columns are named
+    after the locations but act on all. A forecast warns of a value that lies outside the range of
+    the training values by more than twice its width.
 
     The columns of a frame are forecast together, so their correlation is kept; that with the
     model's own errors, or with another `Exogenous`, is not. A dummy of 0 and 1 switches as often as
@@ -97,6 +102,7 @@ class Exogenous(Regressor):
     (6, 6)
     """
 
+    _renaming = "rename the column of the Exogenous"
     # In a back-test, a regressor that has not varied yet is left out.
     _provisional = False
     # If it was cut off at an origin: the whole, from which one-step predictions learn as they go.
@@ -116,6 +122,8 @@ class Exogenous(Regressor):
                 f"Exogenous takes a DataFrame with periods down, not a {type(frame).__name__}. "
                 "Regressors are matched by period, never by position."
             )
+        # One taken out of a panel has a location in its name, and yet acts on all.
+        self._is_series = isinstance(frame, pd.Series)
         frame = pd.DataFrame(frame)
         if frame.columns.nlevels > 1:
             frame = frame.set_axis(as_columns(frame.columns), axis=1)
@@ -132,7 +140,13 @@ class Exogenous(Regressor):
         self.forecast, self._labels = bool(forecast), frame.index
         self._forecasters: dict[Any, Forecaster] = {}
         self._frame = frame.set_axis(as_periods(frame.index)).astype(float).copy()
-        self.lags = _checked_lags(lags, self._frame.columns)
+        self.lags = checked_lags(lags, self._names)
+
+    @property
+    def _names(self) -> list[Any]:
+        """Every name by which a mapping of lags may mean a regressor."""
+        columns = self._frame.columns
+        return [*map(name_of, columns), *columns.get_level_values(0)]
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -174,12 +188,10 @@ class Exogenous(Regressor):
 
     @property
     def _has_lag_zero(self) -> bool:
-        columns = self._frame.columns
-        names = [*columns.get_level_values(0), *map(name_of, columns)]
-        return any(self._lags_of(name)[0] == 0 for name in names)
+        return any(self._lags_of(name)[0] == 0 for name in self._names)
 
     def _lags_of(self, name: Any) -> tuple[int, ...]:
-        return _as_lags(self.lags.get(name, 0) if isinstance(self.lags, Mapping) else self.lags)
+        return lags_of(self.lags, name)
 
     def _sources(self, keys: Sequence[SeriesKey] | None) -> list[tuple[Any, list[int]]]:
         """Each regressor's name and its columns of the frame: one for all series, or one for each.
@@ -197,7 +209,7 @@ class Exogenous(Regressor):
             elsewhere = own.keys().isdisjoint(places)
             if elsewhere and variable == DEFAULT_VARIABLE and (keys or len(own) == 1):
                 sources += [(location, [position]) for location, position in own.items()]
-            elif keys is None or (elsewhere and len(own) == 1):
+            elif keys is None or self._is_series or (elsewhere and len(own) == 1):
                 sources.append((variable, list(own.values())))
             elif lacking := [place for place in dict.fromkeys(places) if place not in own]:
                 unused = [place for place in own if place not in places]
@@ -333,9 +345,16 @@ class Exogenous(Regressor):
         return actual, expected
 
     def _check_training(self, train: pd.DataFrame) -> None:
-        calendar = calendar_of(train.index)
-        for name, columns in self._sources(list(train.columns)) if self.forecast else ():
-            last = calendar.shift(train.index[-1], -self._lags_of(name)[0])
+        calendar, keys = calendar_of(train.index), list(train.columns)
+        doubts.warn_of_places_as_regressors(self._frame.columns, keys)
+        if self._is_series:
+            doubts.warn_of_one_place_for_all(self._frame.columns[0], keys)
+        for name, columns in self._sources(keys):
+            lag = self._lags_of(name)[0]
+            doubts.warn_of_the_series_itself(name, self._by(calendar).iloc[:, columns], train, lag)
+            if not self.forecast:
+                continue
+            last = calendar.shift(train.index[-1], -lag)
             steps = max((end.steps for end in self._endings(columns, calendar, last)), default=0)
             ends = f'Regressor "{name}" ends in {calendar.shift(last, -steps)}, before the data do'
             if steps > _MOST_STAND_INS * len(train):
@@ -345,6 +364,15 @@ class Exogenous(Regressor):
                 )
             if steps:
                 warn(f"{ends}, so forecasts stand in for {calendar._count(steps)} of training.")
+
+    def _check_future(self, training: pd.Index, keys: Sequence[SeriesKey], horizon: int) -> None:
+        calendar = calendar_of(training)
+        frame = self._unbroken(calendar)
+        for name, columns in self._sources(keys):
+            lag, own = self._lags_of(name)[0], frame.iloc[:, list(dict.fromkeys(columns))]
+            first, last = (calendar.shift(training[end], -lag) for end in (0, -1))
+            future = own.loc[calendar.shift(last, 1) : calendar.shift(last, horizon)]
+            doubts.warn_of_far_values(own.loc[first:last], future, list(map(described, own)))
 
     def _refuse(self, columns: list[int], periods: pd.Index, missing: np.ndarray) -> None:
         place, calendar = int(missing.any(axis=0).argmax()), calendar_of(periods)
@@ -425,26 +453,3 @@ def described(column: Any) -> str:
         return f'"{column}"'
     plain = column[0] == DEFAULT_VARIABLE or column[1] == ""
     return f'"{name_of(column)}"' if plain else '"{}" at "{}"'.format(*column)
-
-
-def _as_lags(lags: Any) -> tuple[int, ...]:
-    if not isinstance(lags, Iterable) or isinstance(lags, str):
-        return tuple(range(1, require_count("lags", lags, least=0) + 1)) or (0,)
-    if not (listed := {require_count("Each of lags", lag, least=0) for lag in lags}):
-        raise InputError("The list of lags is empty. Give [0] for the same period.")
-    return tuple(sorted(listed))
-
-
-def _checked_lags(lags: Any, columns: pd.Index) -> Any:
-    """As given, but in plain numbers and lists."""
-    if isinstance(lags, Mapping):
-        names = [*map(name_of, columns), *columns.get_level_values(0)]
-        for name in lags:
-            if name not in names:
-                raise InputError(
-                    f'Lags are given for "{name}", which is no regressor. '
-                    + suggestion(name, dict.fromkeys(names))
-                )
-        return {name: _checked_lags(own, columns) for name, own in lags.items()}
-    listed = _as_lags(lags)
-    return list(listed) if isinstance(lags, Iterable) else int(lags)

@@ -25,6 +25,7 @@ class Intervention(Regressor):
     start: Any
     series: Any
     name: str | None
+    _renaming = "give each Step and Pulse its own name"
     # In a back-test: what happens after this period is not known.
     _origin: Period | None = None
 
@@ -69,9 +70,10 @@ class Intervention(Regressor):
         return [term._replace(acts_on=np.any([_matches(n, keys) for n in self.series], axis=0))]
 
     def _check_series(self, keys: Sequence[SeriesKey]) -> None:
-        # One series is often taken out of a panel, and fitted with the regression of the whole.
-        for name in self.series if self.series and len(keys) > 1 else ():
-            if not _matches(name, keys).any():
+        for name in self.series or ():
+            # One series is often taken out of a panel, and fitted with the regression of the whole.
+            is_meant = len(keys) > 1 or _folded(name) in map(_folded, [keys[0], *keys[0]])
+            if is_meant and not _matches(name, keys).any():
                 known = keys if isinstance(name, tuple) else [p for key in keys for p in key]
                 warn(
                     f'The {self._in_words()} is for "{name}", which is not in the panel, so it '
@@ -236,6 +238,11 @@ def _as_choice(series: Any) -> tuple[Any, ...]:
                 "names as a list."
             )
     return tuple(dict.fromkeys(names))
+
+
+def _folded(name: Any) -> str:
+    """Without what a slip of case, spaces or hyphens changes."""
+    return "".join(filter(str.isalnum, str(name).casefold()))
 
 
 def _matches(name: Any, keys: Sequence[SeriesKey]) -> np.ndarray:

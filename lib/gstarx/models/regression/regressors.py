@@ -79,6 +79,9 @@ class Regressor(Specification, ABC):
     2020-02  29.0
     """
 
+    # How the user gives its terms other names.
+    _renaming = ""
+
     @abstractmethod
     def _terms(self, periods: pd.Index) -> list[Term]:
         """The terms for consecutive periods, of which the first is the first training period."""
@@ -91,7 +94,10 @@ class Regressor(Specification, ABC):
         """Warn, once in a fit, of any series that it names and the panel lacks."""
 
     def _check_training(self, train: pd.DataFrame) -> None:
-        """Warn, once in a fit, of any training periods for which it has only stand-ins."""
+        """Warn, once in a fit, of what makes it doubtful beside these data."""
+
+    def _check_future(self, training: pd.Index, keys: Sequence[SeriesKey], horizon: int) -> None:
+        """Warn of values, up to so many periods ahead, that training says nothing about."""
 
     def _for_series(self, keys: Sequence[SeriesKey]) -> "Regressor | None":
         """The regressor for a part of its panel, or None if it acts on none of these series."""

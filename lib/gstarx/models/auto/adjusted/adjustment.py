@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import order_by_name, series_name
-from gstarx.errors import AbsentTermWarning, listing, warn
+from gstarx.errors import AbsentTermWarning, InputError, listing, warn
 from gstarx.models.auto.adjusted.banded_noise import BandedNoise
 from gstarx.models.auto.adjusted.dense_noise import DenseNoise
 from gstarx.models.auto.adjusted.series_effect import WIPED_OUT, SeriesEffect, estimate_effect
@@ -30,6 +30,8 @@ from gstarx.models.regression.drawn_terms import drawn_terms
 from gstarx.models.regression.regressors import Regressor, Term
 
 _FEWEST_DOF = 4
+# The periods that Auto needs to forecast at all.
+_FEWEST_LEFT = 3
 # The share of zeros beyond which a series of months or longer periods has no useful logarithm.
 _MANY_ZEROS = 1 / 3
 # An event counts beside the regressors if they leave this share of its changes unexplained.
@@ -49,6 +51,11 @@ class Adjustment:
         self._long = calendar.unit in LONG_UNITS
         terms = self.terms(seen.index)
         self.names, self.lost = [term.name for term in terms], unknown_periods(terms)
+        if self.lost and len(seen) < self.lost + _FEWEST_LEFT:
+            raise InputError(
+                f"Too few {calendar.units}: {len(seen)}, of which the regressors' lags take "
+                f"{self.lost}. Use shorter lags, or supply the regressors' earlier values."
+            )
         self.effects: dict[int, SeriesEffect] = {}
         self._left_out: dict[str, list[str]] = {}
         longest = calendar._years(YEARS) if self._long else LONGEST
