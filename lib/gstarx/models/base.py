@@ -200,6 +200,9 @@ class Fit(ABC):
     [3211.0, 2421.0, 84.0, 54.0]
     """
 
+    # Whether `_predictions` takes a history with empty cells after the training periods.
+    _predicts_through_gaps = False
+
     def __init__(self, model: Model, train: pd.DataFrame) -> None:
         self.model = model
         self.train = train
@@ -414,7 +417,8 @@ class Fit(ABC):
         """
         require_frame(test)
         calendar, last = self._calendar, self.train.index[-1]
-        test = as_panel(test.set_axis(as_periods(test.index, calendar)))
+        test = test.set_axis(as_periods(test.index, calendar))
+        test = as_panel(test, gaps=self._predicts_through_gaps)
         if not test.index.equals(due := extended(self.train.index, len(test))[len(self.train) :]):
             if test.index[0] == due[0]:
                 raise InputError(

@@ -129,6 +129,8 @@ class AutoFit(Fit):
         >>> gx.Auto().fit(train).one_step(test)["Arrivals", "Juanda"].round(-1).tolist()
         [480.0, 440.0]
         """
+        if self._predicts_through_gaps:
+            return super().one_step(test)
         test = as_panel(test, gaps=True).copy()
         for row in np.flatnonzero(test.isna().any(axis=1)).tolist():
             # Any value will do in the period that is being predicted.
@@ -421,6 +423,11 @@ class AutoFit(Fit):
             )
         errors[sample.missing] = np.nan
         return pd.DataFrame(errors[1:], self.train.index[self._warm_up :], self.train.columns)
+
+    def _cells(self, table: pd.DataFrame, periods: pd.Index) -> tuple[np.ndarray, np.ndarray]:
+        """The row and the column of the panel to which each row of a tidy table belongs."""
+        rows = periods.astype(str).get_indexer(pd.Index(table[self._calendar.column].astype(str)))
+        return rows, self.train.columns.get_indexer(pd.MultiIndex.from_frame(table[LEVELS]))
 
     def _tested(self) -> Residuals:
         return Residuals(self._recursive_residuals)

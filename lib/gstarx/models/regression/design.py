@@ -169,7 +169,7 @@ class Design:
         """
         values, start = self._raw_for_periods(periods), max(start, self._scale.lost)
         raw = values.common
-        for position in np.flatnonzero(self._left_out & raw[start:].any(axis=0)):
+        for position in np.flatnonzero(self._left_out & raw[start:].any(axis=0)).tolist():
             warn(
                 f"Regressor {self.describe(position)} never occurred in the training "
                 f"{self._calendar.units} and was left out, so the prediction for "

@@ -9,8 +9,7 @@ import pandas as pd
 from scipy import special
 
 from gstarx.data.calendars import extended
-from gstarx.data.panel import LEVELS, as_panel, require_frame
-from gstarx.data.periods import as_periods
+from gstarx.data.panel import LEVELS
 from gstarx.errors import GstarxWarning, listing, require_count
 from gstarx.models.auto.adjusted.adjustment import Adjustment
 from gstarx.models.auto.adjusted.ignored_periods import (
@@ -32,6 +31,8 @@ class AdjustedFit(AutoFit):
 
     That fit, `_rest`, ends with the last period that is not ignored, and forecasts the others.
     """
+
+    _predicts_through_gaps = True
 
     def __init__(self, model: Any, train: pd.DataFrame) -> None:
         Fit.__init__(self, model, train)
@@ -63,16 +64,6 @@ class AdjustedFit(AutoFit):
         rest[cells] = table[list(PARTS)].sum(axis=1)
         whole = adjustment.restore(rest, adjustment.shift(periods), len(periods))
         return table.assign(regressors=(whole - rest)[cells])
-
-    def one_step(self, test: pd.DataFrame) -> pd.DataFrame:
-        require_frame(test)
-        test = as_panel(test.set_axis(as_periods(test.index, self._calendar)), gaps=True)
-        # This checks the periods and the series, for which any value will do in an empty cell.
-        predicted = Fit.one_step(self, test.fillna(1.0))
-        if not test.isna().any(axis=None):
-            return predicted
-        history = pd.concat([self.train, test[self.train.columns]])
-        return self._predictions(history, len(self.train), 0)
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -191,11 +182,6 @@ class AdjustedFit(AutoFit):
     def _restored(self, rest: np.ndarray, shift: np.ndarray, end: int) -> np.ndarray:
         values = self._adjustment.restore(rest, shift, end)
         return np.maximum(values, self._floor) if self.model._uses("multiplicative") else values
-
-    def _cells(self, table: pd.DataFrame, periods: pd.Index) -> tuple[np.ndarray, np.ndarray]:
-        """The row and the column of the panel to which each row of a tidy table belongs."""
-        rows = periods.astype(str).get_indexer(pd.Index(table[self._calendar.column].astype(str)))
-        return rows, self.train.columns.get_indexer(pd.MultiIndex.from_frame(table[LEVELS]))
 
     def _tested(self) -> Residuals:
         return self._rest._tested()

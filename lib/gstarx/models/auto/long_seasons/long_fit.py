@@ -9,8 +9,7 @@ import pandas as pd
 from scipy import fft, special
 from threadpoolctl import threadpool_limits
 
-from gstarx.data.panel import LEVELS, as_panel, require_frame
-from gstarx.data.periods import as_periods
+from gstarx.data.panel import LEVELS
 from gstarx.errors import require_count
 from gstarx.models.auto.auto_fit import AutoFit
 from gstarx.models.auto.candidate_processes import PARTS
@@ -32,6 +31,8 @@ _CORRELATED_YEARS = 5
 
 class LongFit(AutoFit):
     """An `AutoFit` whose cost is linear in the length. `Auto` says how the two differ."""
+
+    _predicts_through_gaps = True
 
     def __init__(
         self,
@@ -72,16 +73,6 @@ class LongFit(AutoFit):
         periods = self._calendar.range(self.train.index[sample.skipped], length)
         table = tidy(periods, self.train.columns, dict(zip(PARTS, parts, strict=True)))
         return table[(np.arange(length) >= sample.starts[:, None]).ravel()].reset_index(drop=True)
-
-    def one_step(self, test: pd.DataFrame) -> pd.DataFrame:
-        require_frame(test)
-        test = as_panel(test.set_axis(as_periods(test.index, self._calendar)), gaps=True)
-        # This checks the periods and the series, for which any value will do in an empty cell.
-        predicted = Fit.one_step(self, test.fillna(1.0))
-        if not test.isna().any(axis=None):
-            return predicted
-        history = pd.concat([self.train, test[self.train.columns]])
-        return self._predictions(history, len(self.train), 0)
 
     @cached_property
     def events(self) -> pd.DataFrame:

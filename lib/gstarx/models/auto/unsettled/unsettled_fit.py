@@ -9,8 +9,7 @@ import pandas as pd
 from scipy import special
 
 from gstarx.data.calendars import calendar_of, extended
-from gstarx.data.panel import LEVELS, as_panel, order_by_name, require_frame, span_name
-from gstarx.data.periods import as_periods
+from gstarx.data.panel import LEVELS, order_by_name, span_name
 from gstarx.errors import require_count
 from gstarx.models.auto.auto_fit import AutoFit
 from gstarx.models.auto.candidate_processes import PARTS
@@ -92,6 +91,8 @@ class UnsettledFit(AutoFit):
     In `_rest`, what preceded a collapse is brought to the level at which the series settled.
     """
 
+    _predicts_through_gaps = True
+
     def __init__(
         self,
         rest: AutoFit,
@@ -135,16 +136,6 @@ class UnsettledFit(AutoFit):
         np.divide(seen, whole, factors, where=np.isfinite(seen) & (whole != 0))
         table[list(PARTS)] = table[list(PARTS)].mul(factors[cells], axis=0)
         return table
-
-    def one_step(self, test: pd.DataFrame) -> pd.DataFrame:
-        require_frame(test)
-        test = as_panel(test.set_axis(as_periods(test.index, self._calendar)), gaps=True)
-        # This checks the periods and the series, for which any value will do in an empty cell.
-        predicted = Fit.one_step(self, test.fillna(1.0))
-        if not test.isna().any(axis=None):
-            return predicted
-        history = pd.concat([self.train, test[self.train.columns]])
-        return self._predictions(history, len(self.train), 0)
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -296,11 +287,6 @@ class UnsettledFit(AutoFit):
             cells = self._cells(table, extended(self.train.index, horizon))
             self._patterns[cells] = factors.fillna(1.0).clip(lower=0)
         return self._patterns[:length, column]
-
-    def _cells(self, table: pd.DataFrame, periods: pd.Index) -> tuple[np.ndarray, np.ndarray]:
-        """The row and the column of the panel to which each row of a tidy table belongs."""
-        rows = periods.astype(str).get_indexer(pd.Index(table[self._calendar.column].astype(str)))
-        return rows, self.train.columns.get_indexer(pd.MultiIndex.from_frame(table[LEVELS]))
 
     def _tested(self) -> Residuals:
         return self._rest._tested()
