@@ -127,7 +127,7 @@ def changes(released, rebuilt):
         after = after.merge(before[labels].drop_duplicates())
     assert len(after) == len(before), released.name
     unchanged = [not any(n.startswith("Auto") for n in row) for row in before[labels].to_numpy()]
-    before, after = before[unchanged], after[unchanged]
+    before, after = before.loc[unchanged], after.loc[unchanged]
     columns = before.columns.difference(CORRECTED.get(released.stem, []), sort=False)
     # The name selects the tolerances; that of the significance would also ask for its p-values.
     name = released.name.replace("significance", "pairs")
