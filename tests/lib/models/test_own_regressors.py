@@ -235,3 +235,10 @@ def test_bad_interventions(build, cause):
 )
 def test_the_repr_builds_it(part):
     assert eval(repr(part)) == part
+
+
+def test_columns_with_three_levels_act_on_all():
+    rain, harvest = rain_and_harvest()
+    deep = pd.concat({"gauge": rain}, axis=1)
+    fits = [gx.TSR(gx.Exogenous(x)).fit(harvest) for x in (deep, rain.set_axis([*"xyz"], axis=1))]
+    pd.testing.assert_frame_equal(*(fit.fitted for fit in fits))

@@ -125,7 +125,9 @@ class Exogenous(Regressor):
         # One taken out of a panel has a location in its name, and yet acts on all.
         self._is_series = isinstance(frame, pd.Series)
         frame = pd.DataFrame(frame)
-        if frame.columns.nlevels > 1:
+        if frame.columns.nlevels > 2:  # No panel, so each column is a regressor.
+            frame = frame.set_axis([str(column) for column in frame.columns], axis=1)
+        elif frame.columns.nlevels == 2:
             frame = frame.set_axis(as_columns(frame.columns), axis=1)
         for column, dtype in frame.dtypes.items():
             if dtype.kind not in "fiub":
