@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from scipy import signal
@@ -9,49 +10,40 @@ from scipy import signal
 # Beyond so many periods, it pays to work by filters and transforms.
 LONG = 600
 
+# By lag: square arrays. For a single series a number will do.
+ByLag = Mapping[int, Any]
+
 
 @dataclass(frozen=True)
 class ErrorProcess:
-    """The errors of some series: e(t) = Σₖ Aₖ e(t−k) + a(t) + Σₖ θₖ a(t−k), from a start at zero.
+    """The errors of some series: e(t) = Σₖ Aₖ e(t−k) + a(t) + Σₖ Θₖ a(t−k), from a start at zero.
 
-    `matrices` holds Aₖ and `moving_average` θₖ, by lag. `joint` marks a regression that was
-    estimated together with this process, and not by OLS.
+    `matrices` holds Aₖ and `moving_average` Θₖ, by lag. `joint` marks a regression that was
+    estimated together with this process, and not by OLS. Matrices do not commute, so the
+    `transposed` process takes the moving average last: it is `backward`.
     """
 
     columns: list[int]
-    matrices: Mapping[int, np.ndarray] = field(default_factory=dict)
-    moving_average: Mapping[int, float] = field(default_factory=dict)
+    matrices: ByLag = field(default_factory=dict)
+    moving_average: ByLag = field(default_factory=dict)
     joint: bool = False
+    backward: bool = False
 
     def errors_from(self, shocks: np.ndarray) -> np.ndarray:
         """Both have the shape (periods, any number of cases, series)."""
         if self._is_long_and_single(shocks):
             return signal.lfilter(*self._polynomials(0)[::-1], shocks, axis=0)
-        errors = shocks.copy()
-        for lag, weight in self.moving_average.items():
-            errors[lag:] += weight * shocks[:-lag]
-        if not self.matrices:
-            return errors
-        for period in range(len(errors)):
-            for lag, matrix in self.matrices.items():
-                if lag <= period:
-                    errors[period] += errors[period - lag] @ matrix.T
-        return errors
+        if self.backward:
+            return _moving(self.moving_average, _recursive(self.matrices, shocks, 1), 1)
+        return _recursive(self.matrices, _moving(self.moving_average, shocks, 1), 1)
 
     def shocks_from(self, errors: np.ndarray) -> np.ndarray:
         """The inverse of `errors_from`."""
         if self._is_long_and_single(errors):
             return self.own_filter(0, errors)
-        shocks = errors.copy()
-        for lag, matrix in self.matrices.items():
-            shocks[lag:] -= errors[:-lag] @ matrix.T
-        if not self.moving_average:
-            return shocks
-        for period in range(len(shocks)):
-            for lag, weight in self.moving_average.items():
-                if lag <= period:
-                    shocks[period] -= weight * shocks[period - lag]
-        return shocks
+        if self.backward:
+            return _moving(self.matrices, _recursive(self.moving_average, errors, -1), -1)
+        return _recursive(self.moving_average, _moving(self.matrices, errors, -1), -1)
 
     def own_filter(self, place: int, values: np.ndarray) -> np.ndarray:
         """Filter each column as the process turns one series' own errors into its shocks."""
@@ -61,10 +53,13 @@ class ErrorProcess:
 
     def _polynomials(self, place: int) -> list[list[float]]:
         """The AR and the MA polynomial of one series' own past."""
-        own = {lag: -matrix[place, place] for lag, matrix in self.matrices.items()}
         return [
-            [1.0, *(weights.get(lag, 0.0) for lag in range(1, max(weights, default=0) + 1))]
-            for weights in (own, self.moving_average)
+            [1.0]
+            + [
+                sign * _own(by_lag[lag], place) if lag in by_lag else 0.0
+                for lag in range(1, max(by_lag, default=0) + 1)
+            ]
+            for by_lag, sign in ((self.matrices, -1), (self.moving_average, 1))
         ]
 
     def _is_long_and_single(self, values: np.ndarray) -> bool:
@@ -74,4 +69,38 @@ class ErrorProcess:
 
     def transposed(self) -> "ErrorProcess":
         """Run backward in time, it turns weights on the errors into weights on the shocks."""
-        return replace(self, matrices={lag: matrix.T for lag, matrix in self.matrices.items()})
+        matrices, moving_average = (
+            {lag: getattr(matrix, "T", matrix) for lag, matrix in by_lag.items()}
+            for by_lag in (self.matrices, self.moving_average)
+        )
+        return replace(
+            self, matrices=matrices, moving_average=moving_average, backward=not self.backward
+        )
+
+
+def _own(matrix: Any, place: int) -> float:
+    return float(matrix if np.isscalar(matrix) else matrix[place, place])
+
+
+def _times(matrix: Any, values: np.ndarray) -> np.ndarray:
+    return values * matrix if values.shape[-1] == 1 else values @ matrix.T
+
+
+def _moving(by_lag: ByLag, values: np.ndarray, sign: int) -> np.ndarray:
+    """y(t) = x(t) ± Σₖ Mₖ x(t−k), as a new array."""
+    result = values.copy()
+    for lag, matrix in by_lag.items():
+        result[lag:] += _times(sign * matrix, values[:-lag])
+    return result
+
+
+def _recursive(by_lag: ByLag, values: np.ndarray, sign: int) -> np.ndarray:
+    """y(t) = x(t) ± Σₖ Mₖ y(t−k)."""
+    if not by_lag:
+        return values
+    result, signed = values.copy(), {lag: sign * matrix for lag, matrix in by_lag.items()}
+    for period in range(len(result)):
+        for lag, matrix in signed.items():
+            if lag <= period:
+                result[period] += _times(matrix, result[period - lag])
+    return result
