@@ -158,7 +158,7 @@ def main() -> None:
     rivals = peers.available()
     with threadpool_limits(1):
         table = pd.DataFrame([row for data in contests() for row in compare(data, rivals)])
-    table.to_csv(TABLE, index=False, float_format="%.5g")
+    table.to_csv(TABLE, index=False, float_format="%.7g")
     print(table.to_string(index=False, float_format="{:.4g}".format))
 
 

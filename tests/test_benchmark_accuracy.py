@@ -4,6 +4,7 @@ import importlib.metadata
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import gstarx as gx
@@ -75,3 +76,14 @@ def test_the_air_passengers_are_scored_on_the_months_after_each_origin():
     for data in accuracy.air_passengers():
         assert str(data.train.index[-1]) == data.about["origin"]
         assert data.test[:, 0].tolist() == panel.iloc[len(data.train)].tolist()
+
+
+def test_the_manual_has_the_stored_scores():
+    page = (ROOT / "docs" / "performance.md").read_text("utf-8")
+    rows = pd.read_csv(accuracy.TABLE).query("frequency == 'monthly' and origin.isna()")
+    assert set(rows["data"]) == {"Tourism", "M3"}
+    for row in rows.itertuples():
+        assert (
+            f"| {row.data} | {row.model} | {row.smape:.2f} | {row.mase:.3f} | "
+            f"{row.coverage_80:.0f} | {row.coverage_95:.0f} | {row.scaled_interval_score_95:.2f} |"
+        ) in page
