@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import gstarx as gx
+from gstarx.models.auto.unsettled.unsettled_fit import UnsettledFit
 
 # In the first year the season is unknown, so its errors say nothing.
 _FIRST_YEAR = 12
@@ -20,7 +21,12 @@ class WithErrorModel(gx.Model):
 
     def fit(self, train: pd.DataFrame) -> gx.AutoFit:
         fit = self.auto.fit(train)
-        return _CorrectedFit(fit, self.error_model.fit(fit.innovations[_FIRST_YEAR:]))
+        # Months that are set aside have no error.
+        space_time = self.error_model.fit(fit.innovations[_FIRST_YEAR:].fillna(0.0))
+        if isinstance(fit, UnsettledFit):  # Its outlooks go on top of the corrected forecasts.
+            fit._rest = _CorrectedFit(fit._rest, space_time)
+            return fit
+        return _CorrectedFit(fit, space_time)
 
 
 class _CorrectedFit(gx.AutoFit):

@@ -15,6 +15,7 @@ from gstarx_tools.study.study import CONTROLS, Study
 STUDIES = {"inflow": "java_inflow", "outflow": "java_outflow", "tourists": "tourists"}
 _CHAPTERS = ("02_tsr", "03_arimax", "04_gstarx", "05_hybrids")
 _ADDED = "with GSTAR on its errors"
+_PRETRAINED = "Chronos-2"
 # Coverage this many points from the promised level still counts as keeping the promise.
 _NEAR = 3
 
@@ -160,4 +161,80 @@ def beyond_luck(tests: pd.DataFrame, where: str) -> str:
     return (
         f"{start} finds Auto's lead over {joined(tests['rival'][clear])} significant. It "
         f"does not show that Auto beats {joined(tests['rival'][~clear])}."
+    )
+
+
+def _held(row: pd.Series) -> str:
+    return f"{row['coverage_80']:.0f}% and {row['coverage_95']:.0f}%"
+
+
+def competitions(scores: pd.DataFrame) -> list[str]:
+    """`scores` has the benchmark's rows for the competitions' monthly series."""
+    paragraphs = []
+    for name, rows in scores.groupby("data", sort=False):
+        table = rows.set_index("model")
+        auto = table.loc["Auto"]
+        paragraphs.append(
+            f"On the {auto['series']:,} monthly series of {name}, {auto['horizon']} months ahead, "
+            f"Auto's sMAPE is {auto_against_rivals(table['smape'], '{:.2f}%')}. Its MASE is "
+            f"{auto_against_rivals(table['mase'], '{:.3f}')}. Its 80% and 95% intervals hold "
+            f"{_held(auto)} of the observations, and its 95% interval score is "
+            f"{auto_against_rivals(table['scaled_interval_score_95'], '{:.2f}')}. It takes "
+            f"{auto['time_ratio']:.2g} times as long as AutoETS, or "
+            f"{auto['time_ratio_at_once']:.2g} times if it gets all the series at once."
+        )
+    if _PRETRAINED not in set(scores["model"]):
+        paragraphs.append(f"{_PRETRAINED} could not be loaded when the benchmarks were run.")
+    return paragraphs
+
+
+def lowest(table: pd.DataFrame, score: str) -> str:
+    """`table` has a row for each model, and a column for each case, named as in a sentence."""
+    best = table.drop("Auto").idxmin()
+    behind = table.loc["Auto"] >= table.drop("Auto").min()
+    if not behind.any():
+        return f"Auto has the lowest {score} in every column."
+    rivals = ", nor ".join(
+        f"{rival} for {joined(cases.index)}"
+        for rival, cases in best[behind].groupby(best, sort=False)
+    )
+    start = f"Auto has the lowest {score} for {joined(table.columns[~behind])}."
+    if behind.all():
+        start = f"Auto has the lowest {score} in no column."
+    return f"{start} It does not beat {rivals}."
+
+
+def bounds(forecast: pd.DataFrame, actual: pd.Series, name: str) -> str:
+    """Of the last month of `actual`, which is a column of a panel."""
+    month, came = actual.index[-1], actual.iloc[-1]
+    point, lower, upper = (
+        gx.from_long(forecast, column).loc[month, actual.name]
+        for column in ("forecast", "lower_95", "upper_95")
+    )
+    side = "inside"
+    if not lower <= came <= upper:
+        side = "above" if came > upper else "below"
+    return (
+        f"For {name}, the forecast of {month} is {point:,.0f}, with a 95% interval of "
+        f"{lower:,.0f} to {upper:,.0f}. The {came:,.0f} passengers who came lie {side} it."
+    )
+
+
+def told(table: pd.DataFrame) -> str:
+    """`table` has the scores of Auto, and of Auto told of the collapse, in its first two rows."""
+    alone, helped = table.iloc[0], table.iloc[1]
+    return (
+        f"By itself Auto has an sMAPE of {alone['smape']:.1f}% and a 95% interval score of "
+        f"{alone['scaled_interval_score_95']:.2f}; told of the collapse, {helped['smape']:.1f}% "
+        f"and {helped['scaled_interval_score_95']:.2f}. Its 80% and 95% intervals hold "
+        f"{_held(alone)} of the observations by itself, and {_held(helped)} when it is told."
+    )
+
+
+def totals(table: pd.DataFrame) -> str:
+    """`table` has the 95% bounds of Auto's paths, of the added bounds, and of the known process."""
+    paths, added, known = table["upper_95"] - table["lower_95"]
+    return (
+        f"Auto's interval for the total is {paths / known:.2f} times as wide as that of the known "
+        f"process. Adding up the bounds would make it {added / known:.0f} times as wide."
     )

@@ -79,8 +79,10 @@ def test_the_tourists_have_their_studys_origins(names):
     assert names["tourist_horizon"] == study.settings.backtest.horizon
 
 
-def test_the_error_model_corrects_the_next_month_and_then_fades():
+@pytest.mark.parametrize("late_shift", [1, 2])
+def test_the_error_model_corrects_the_next_month_and_then_fades(late_shift):
     panel, auto = seasonal_panel(72), gx.Auto()
+    panel.iloc[-3:, 0] *= late_shift
     corrected = WithErrorModel(auto, gx.GSTAR(method="ols")).fit(panel).forecast(12)
     change = np.log(corrected / auto.fit(panel).forecast(12)).abs().mean(axis=1)
     assert change.iloc[0] > 100 * change.iloc[-1]
@@ -179,3 +181,47 @@ def test_the_tourists_have_a_best_rival_for_each_score_and_protocol():
 def test_only_a_significant_lead_is_beyond_luck(differences, p_values, words):
     tests = pd.DataFrame({"rival": [*"ABC"], "difference": differences, "holm_p_value": p_values})
     assert words in findings.beyond_luck(tests, WHERE)
+
+
+def benchmark_rows(*models):
+    scores = ["smape", "mase", "scaled_interval_score_95"]
+    rows = pd.DataFrame([[10, 0.9, 6], [11, 0.8, 7]], columns=scores).assign(model=models)
+    about = {"data": "M3", "series": 1428, "horizon": 18, "coverage_80": 78.4, "coverage_95": 93}
+    return rows.assign(**about, time_ratio=0.412, time_ratio_at_once=0.1)
+
+
+def test_a_competition_has_a_best_rival_for_each_score():
+    (text,) = findings.competitions(benchmark_rows("Auto", "Chronos-2"))
+    assert "1,428 monthly series of M3, 18 months" in text
+    assert "10.00%, against 11.00% for the best rival (Chronos-2)" in text
+    assert "0.900, against 0.800 for a rival that it does not beat" in text
+    assert "78% and 93%" in text and "0.41 times as long" in text
+
+
+def test_the_chapter_says_when_the_pretrained_rival_is_missing():
+    assert "could not be loaded" in findings.competitions(benchmark_rows("Auto", "AutoETS"))[-1]
+
+
+@pytest.mark.parametrize(
+    ("ours", "words"),
+    [
+        ([1, 1, 1], "in every column."),
+        ([1, 2, 9], "for x. It does not beat A for y, nor B for z."),
+        ([9, 9, 9], "in no column. It does not beat A for x and y, nor B for z."),
+    ],
+)
+def test_the_columns_that_auto_loses_are_named(ours, words):
+    table = pd.DataFrame([ours, [2, 2, 3], [3, 3, 2]], ["Auto", "A", "B"], [*"xyz"])
+    assert findings.lowest(table, "MASE").endswith(words)
+
+
+@pytest.mark.parametrize(("factor", "side"), [(1, "inside"), (100, "above"), (0.01, "below")])
+def test_what_came_is_set_against_the_last_interval(factor, side):
+    fit = gx.SeasonalNaive().fit(seasonal_panel(48))
+    actual = factor * fit.forecast(3).iloc[:, 1]
+    assert findings.bounds(fit.forecast(3, level=95), actual, "Bali").endswith(f"lie {side} it.")
+
+
+def test_the_width_of_a_total_is_set_against_the_known_one():
+    table = pd.DataFrame({"lower_95": [89, 0, 90], "upper_95": [111, 400, 110]})
+    assert re.search(r"1\.10 times .* 20 times", findings.totals(table))
