@@ -34,6 +34,7 @@ from .analysis.shock_search import find_interventions
 from .analysis.significance import diebold_mariano
 from .analysis.simes import simes_test
 from .analysis.simulation import VARProcess
+from .analysis.space_time_correlation import stacf, stpacf
 from .analysis.spans import common_span, within_holiday_dates
 from .analysis.spatial import morans_i
 from .analysis.stepwise_selection import Selection, stepwise
@@ -248,7 +249,9 @@ __all__ = [
     "smape",
     "space_time_options",
     "split",
+    "stacf",
     "stepwise",
+    "stpacf",
     "suggest_lags",
     "system_tests",
     "terasvirta",

@@ -11,6 +11,7 @@ from .neighbours import correlations, lag_coefficients, weights
 from .networks import learning_curves, network_sizes, seeds
 from .patterns import box_cox, season, yearly_totals
 from .scores import accuracy, coverage, ranking
+from .space_time_correlograms import stacf, stpacf
 from .style import use_style
 from .time_series import against_actual, series
 
@@ -41,6 +42,8 @@ __all__ = [
     "season",
     "seeds",
     "series",
+    "stacf",
+    "stpacf",
     "use_style",
     "weights",
     "yearly_totals",

@@ -151,7 +151,7 @@ def correlogram(
     figure, grid = style.panels(titles, title, height=height, columns=2, sharex=True, sharey=True)
     for axes, (key, name) in zip(grid, cells, strict=True):
         stems(axes, style.rows_of(tables[name], key), Calendar.of(panel))
-    style.label_axes(figure, _lag_label(panel), "Correlation")
+    style.label_axes(figure, lag_label(panel), "Correlation")
     return style.finish(figure)
 
 
@@ -232,7 +232,7 @@ def mpccf(
     >>> gx.plot.mpccf(errors).get_suptitle()
     'Partial cross-correlations (MPCCF)'
     """
-    if series is not None and not _is_table(panel):
+    if series is not None and not is_table(panel):
         panel, lags, design = correlation.mpccf(panel, lags, design=design), None, None
     return _matrices_by_lag(correlation.mpccf, panel, lags, series, design, title, ax)
 
@@ -258,8 +258,8 @@ def stems(axes: Axes, rows: pd.DataFrame, calendar: Calendar | None) -> None:
 
 
 def _has_own_limits(table: pd.DataFrame) -> bool:
-    """Limits that allow for a regression change with the lag."""
-    return "bias" in table or "regressor" in table
+    """Limits that allow for a regression, or for the other locations, change with the lag."""
+    return any(column in table for column in ("bias", "regressor", "spatial_order"))
 
 
 def _limit_name(table: pd.DataFrame) -> str:
@@ -286,14 +286,14 @@ def _round_lags(longest: int, calendar: Calendar | None, first: int = 1) -> list
     return sorted({first, *range(step, longest + 1, step)})
 
 
-def _is_table(data: object, design: Regressors | None = None) -> bool:
-    is_table = isinstance(data, pd.DataFrame) and "lag" in list(data.columns)
-    if is_table and design is not None:
+def is_table(data: object, design: Regressors | None = None) -> bool:
+    has_lags = isinstance(data, pd.DataFrame) and "lag" in list(data.columns)
+    if has_lags and design is not None:
         raise InputError("A table has its limits already. Give design to the call that makes it.")
-    return is_table
+    return has_lags
 
 
-def _up_to(table: pd.DataFrame, lags: int | None) -> pd.DataFrame:
+def up_to(table: pd.DataFrame, lags: int | None) -> pd.DataFrame:
     rows = table if lags is None else table[table["lag"] <= require_count("lags", lags)]
     if rows.empty:
         raise InputError("The table has no rows to draw. Pass more of it, or ask for more lags.")
@@ -307,7 +307,7 @@ def _by_lag(
     series: SeriesChoice,
     design: Regressors | None,
 ) -> pd.DataFrame:
-    if not _is_table(data, design):
+    if not is_table(data, design):
         panel = select(as_panel(data, gaps=True), series)
         longest = min(correlogram_lags(panel.index), len(panel) // 2 or 1)
         return function(panel, longest if lags is None else lags, design=design)
@@ -315,18 +315,18 @@ def _by_lag(
     require_table(data, [*LEVELS, "correlation", "limit"], remedy)
     if data.duplicated([*LEVELS, "lag"]).any():
         raise InputError(f"The table has several rows for one series and lag. {remedy}")
-    return _up_to(select(data, series), lags)
+    return up_to(select(data, series), lags)
 
 
-def _lag_label(data: pd.DataFrame) -> str:
+def lag_label(data: pd.DataFrame) -> str:
     """A table does not say what its periods were."""
-    return "Lag" if _is_table(data) else f"Lag in {Calendar.of(data).units}"
+    return "Lag" if is_table(data) else f"Lag in {Calendar.of(data).units}"
 
 
 def _stems_or_map(
     table: pd.DataFrame, data: pd.DataFrame, title: str, ax: Axes | None
 ) -> style.Drawn:
-    across, calendar = _lag_label(data), None if _is_table(data) else Calendar.of(data)
+    across, calendar = lag_label(data), None if is_table(data) else Calendar.of(data)
     mapped, limit = _with_one_limit(table)
     values = mapped.pivot_table("correlation", LEVELS, "lag", sort=False)
     if len(values) == 1:
@@ -348,10 +348,10 @@ def _matrices_by_lag(
     title: str,
     ax: Axes | None,
 ) -> style.Drawn:
-    if _is_table(data, design):
+    if is_table(data, design):
         remedy = f"Pass a panel, or the result of {function.__name__}(panel)."
         require_table(data, [*LEVELS, *_SOURCES, "correlation", "limit"], remedy)
-        table = _up_to(select(data, series), lags)
+        table = up_to(select(data, series), lags)
     else:
         table = function(select(as_panel(data, gaps=True), series), lags, design=design)
     keys = pd.MultiIndex.from_frame(table[LEVELS].drop_duplicates())
@@ -367,5 +367,5 @@ def _matrices_by_lag(
         for lag in cells.index.unique("lag")
     }
     things = "locations" if within else "series"
-    across = f"{_lag_label(data)}. Within a lag, the {things} stand in the order of the rows"
+    across = f"{lag_label(data)}. Within a lag, the {things} stand in the order of the rows"
     return heatmaps.in_bands(matrices, title, _SCALE, across, limit, ax)
