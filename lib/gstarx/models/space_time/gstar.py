@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
-from functools import partial
 from numbers import Real
 from typing import Any, ClassVar
 
@@ -14,6 +13,7 @@ from gstarx.data.calendars import Calendar
 from gstarx.data.panel import SeriesKey, series_name
 from gstarx.errors import (
     InputError,
+    MAUnitRootWarning,
     StandardErrorWarning,
     listing,
     require_choice,
@@ -23,19 +23,16 @@ from gstarx.errors import (
 from gstarx.models.base import Model, as_lags
 from gstarx.models.regression.regressors import Intercept
 from gstarx.models.regression.tsr import TSR, require_regression
-from gstarx.models.space_time.lag_terms import (
-    LagTerms,
-    at_the_edge,
-    blocks_of,
-    build_lag_terms,
-    spatial_orders,
-)
-from gstarx.models.space_time.shrinkage import Shrinkage
+from gstarx.models.space_time.block_search import BlockSearch, Candidate
+from gstarx.models.space_time.lag_terms import at_the_edge, blocks_of, spatial_orders
+from gstarx.models.space_time.moving_average import ArmaEstimate
 from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
-from gstarx.models.space_time.system import METHODS, SingularCovariance, estimate_system
+from gstarx.models.space_time.system import METHODS, SingularCovariance
 from gstarx.models.space_time.weights import CrossCorrelation, Uniform, Weights
 
 _PERIODS_PER_TERM = 4
+# The most lags, AR and MA together, in a candidate of an automatic choice of both.
+_MOST_MIXED_LAGS = 3
 # Below this, SUR's 95% intervals hold the truth in under 85% of simulated samples.
 _PERIODS_PER_SERIES = 5
 
@@ -50,6 +47,11 @@ class GSTARX(Model):
         yᵢ(t) = x(t)'βᵢ + eᵢ(t)
         eᵢ(t) = Σₖ [φᵢₖ₀ eᵢ(t−k) + Σₗ φᵢₖₗ Σⱼ wᵢⱼ⁽ˡ⁾ eⱼ(t−k)] + aᵢ(t)
 
+    `ma_lags` adds the past shocks a in the same way, with a plus sign. With differences in the
+    regression, that is GSTARIMA, or GSTARIMAX::
+
+        … + Σₖ [θᵢₖ₀ aᵢ(t−k) + Σₗ θᵢₖₗ Σⱼ wᵢⱼ⁽ˡ⁾ aⱼ(t−k)]
+
     The fit is a `SpaceTimeFit`.
 
     Parameters
@@ -58,11 +60,18 @@ class GSTARX(Model):
         The regressors, with any transform and differences. It is fitted first, by OLS.
     lags : int, sequence of int or "auto", default 1
         p for lags 1 to p; a list such as [1, 2, 12] for those lags only; or "auto", to choose
-        among `candidate_lags` for each variable.
+        among `candidate_lags` for each variable. 0 leaves a pure moving average.
+    ma_lags : int, sequence of int or "auto", default 0
+        The lags of the moving average, written like `lags`. "auto" chooses among none, 1, 2, [s]
+        and [1, s], for the season s. If `lags` is "auto" too, the two are chosen together, and a
+        candidate has at most three lags in all. A seasonal lag is a term like any other, not a
+        factor: the airline model has [1, s, s + 1].
     weights : Weights or list of Weights, default Uniform()
         One scheme, or several to choose from.
     spatial_order : int or sequence of int, default 1
         The highest order l, as one number or one for each lag. 0 leaves the neighbours out.
+    ma_spatial_order : int or sequence of int, optional
+        The same for the moving average. The default is the highest `spatial_order`.
     method : {"sur", "ols", "ml"}, default "sur"
         Two-step seemingly unrelated regression, ordinary least squares, or maximum likelihood
         given the first periods, which iterates SUR.
@@ -85,11 +94,19 @@ class GSTARX(Model):
     GstarxWarning
         If the fit is not stationary, or a location has no neighbour. With under five periods for
         each series, also if SUR or ML has the sample covariance, whose standard errors are then
-        much too small, or the shrunk one with correlation weights, whose noise it would fit.
+        much too small, or the shrunk one with correlation weights, whose noise it would fit. If a
+        moving average ends on the boundary of invertibility, or its terms and the AR terms nearly
+        cancel.
 
     Notes
     -----
     The standard errors treat the regression and the weights as known.
+
+    With a moving average, the shocks before the first fitted period count as zero. Newton's method
+    starts from Hannan and Rissanen's regressions, and stays in the invertible region. `fit` raises
+    `ConvergenceError` if it reaches no optimum; a choice passes over such a candidate. Neighbours'
+    shocks tie the equations together, so "ols" then weighs each by its own variance, and by no
+    covariance.
 
     Examples
     --------
@@ -110,8 +127,10 @@ class GSTARX(Model):
     regression: TSR
     _: KW_ONLY
     lags: int | Sequence[int] | str = 1
+    ma_lags: int | Sequence[int] | str = 0
     weights: Weights | Sequence[Weights] = field(default_factory=Uniform)
     spatial_order: int | Sequence[int] = 1
+    ma_spatial_order: int | Sequence[int] | None = None
     method: str = "sur"
     covariance: str = "sample"
     prune_at: float | None = None
@@ -134,10 +153,11 @@ class GSTARX(Model):
         for order in orders if isinstance(orders, Sequence) else [orders]:
             require_count("spatial_order", order, least=0)
         as_schemes(self.weights)
+        self._check_moving_average()
         if self.candidate_lags is not None:
             if not isinstance(self.candidate_lags, Iterable):
                 raise InputError("candidate_lags lists sets of lags, as in [1, 2, [1, 12]].")
-            vars(self)["candidate_lags"] = tuple(map(as_time_lags, self.candidate_lags))
+            vars(self)["candidate_lags"] = tuple(map(self._as_ar_lags, self.candidate_lags))
         if isinstance(self.lags, str):
             require_choice("lags", self.lags, ["auto"])
         elif self.candidate_lags:
@@ -145,7 +165,43 @@ class GSTARX(Model):
         else:
             if listed and isinstance(self.lags, Sequence) and list(self.lags) != sorted(self.lags):
                 raise InputError("List the lags in rising order, so that spatial_order matches.")
-            spatial_orders(self.spatial_order, as_time_lags(self.lags))
+            if lags := self._as_ar_lags(self.lags):
+                spatial_orders(self.spatial_order, lags)
+
+    def _check_moving_average(self) -> None:
+        lags, orders = self.ma_lags, self.ma_spatial_order
+        if isinstance(lags, str):
+            require_choice("ma_lags", lags, ["auto"])
+        elif isinstance(lags, Iterator):
+            lags = vars(self)["ma_lags"] = tuple(lags)
+        if not self._has_moving_average and orders is not None:
+            raise InputError("ma_spatial_order is given, but no ma_lags. Add ma_lags=1, say.")
+        if orders is None:
+            return
+        for order in orders if isinstance(orders, Sequence) else [orders]:
+            require_count("ma_spatial_order", order, least=0)
+        if not isinstance(orders, Sequence):
+            return
+        if isinstance(lags, str) or len(orders) != len(as_lags("ma_lags", lags)):
+            raise InputError(
+                f"ma_spatial_order lists {len(orders)} orders for ma_lags={lags!r}. Give one for "
+                "each lag, or one number for all."
+            )
+        if isinstance(lags, Sequence) and list(lags) != sorted(lags):
+            raise InputError("List ma_lags in rising order, so that ma_spatial_order matches.")
+
+    @property
+    def _has_moving_average(self) -> bool:
+        return isinstance(self.ma_lags, str) or bool(as_lags("ma_lags", self.ma_lags))
+
+    @property
+    def _ma_spatial_order(self) -> int | Sequence[int]:
+        if self.ma_spatial_order is None:
+            return int(np.max(self.spatial_order, initial=0))
+        return self.ma_spatial_order
+
+    def _as_ar_lags(self, lags: int | Sequence[int]) -> tuple[int, ...]:
+        return as_lags("lags", lags) if self._has_moving_average else as_time_lags(lags)
 
     def fit(self, train: pd.DataFrame) -> SpaceTimeFit:
         first_stage = self.regression.fit(train)
@@ -161,7 +217,7 @@ class GSTARX(Model):
                 )
             self._warn_of_noisy_weights(block, dof, calendar.units)
             blocks.append(block)
-        self._require_neighbours([block.unpruned_terms for block in blocks])
+        self._require_neighbours(blocks)
         fit = SpaceTimeFit(self, train, first_stage._mean, blocks)
         if not fit.is_stationary:
             warn(
@@ -169,7 +225,25 @@ class GSTARX(Model):
                 f"{fit.spectral_radius:.3f}), so its forecasts grow without bound. Difference the "
                 "series, or add a trend to the regression."
             )
+        self._warn_of_moving_average(blocks, calendar.units)
         return fit
+
+    def _warn_of_moving_average(self, blocks: list[Block], units: str) -> None:
+        fitted = [(b, b.estimate) for b in blocks if isinstance(b.estimate, ArmaEstimate)]
+        if edge := [block.label for block, estimate in fitted if estimate.on_boundary]:
+            differenced = self.regression.difference or self.regression.seasonal_difference
+            remedy = "Take one difference less, or use" if differenced else "Use"
+            warn(
+                f"The moving average of {self.name} for {listing(edge)} ends on the boundary of "
+                f"invertibility, where its standard errors do not hold. {remedy} fewer terms.",
+                MAUnitRootWarning,
+            )
+        if cancelling := [key for _, estimate in fitted for key in estimate.cancelling]:
+            warn(
+                f"In {self.name}, the AR and MA terms of {listing(map(series_name, cancelling))} "
+                f"nearly cancel: the {units} cannot tell them apart, so their estimates and "
+                'p-values mean little. Use fewer lags or ma_lags, or choose both with "auto".'
+            )
 
     @contextmanager
     def _explaining_few_periods(
@@ -203,15 +277,23 @@ class GSTARX(Model):
                 "weights, or weights from a map."
             )
 
-    def _require_neighbours(self, blocks: list[LagTerms]) -> None:
+    def _require_neighbours(self, fitted: list[Block]) -> None:
+        blocks = [block.unpruned_terms for block in fitted]
         locations = list(dict.fromkeys(key[1] for block in blocks for key in block.keys))
         for scheme in as_schemes(self.weights):
             scheme._check_names(locations)
         spatial = any(block.orders.any() for block in blocks)
-        if not spatial and np.any(self.spatial_order):
+        asked = self.spatial_order if any(block.lags for block in fitted) else 0
+        ma_asked = self._ma_spatial_order if any(block.ma_lags for block in fitted) else 0
+        if not spatial and (np.any(asked) or np.any(ma_asked)):
+            option = (
+                "spatial_order"
+                if np.any(asked) or not self.ma_spatial_order
+                else "ma_spatial_order"
+            )
             raise InputError(
                 f"No series has a neighbour, so {self.name} has no spatial terms. Supply a "
-                "variable at two or more linked locations, or set spatial_order=0."
+                f"variable at two or more linked locations, or set {option}=0."
             )
         if not spatial:
             return
@@ -238,47 +320,49 @@ class GSTARX(Model):
         allowed: Callable[[int], bool],
         calendar: Calendar,
     ) -> Block:
-        def terms_of(lags: tuple[int, ...], weights: Weights) -> LagTerms:
-            orders = spatial_orders(self.spatial_order, lags)
-            return build_lag_terms(keys, errors, orders, weights, calendar)
-
-        def shrinkage_for(terms: LagTerms, start: int) -> Shrinkage | None:
-            if self.covariance == "sample":
-                return None
-            pilot = estimate_system(terms, errors, start, "ols", shared=self._shared)
-            return Shrinkage.for_errors(pilot.residuals, dof - len(errors) + pilot.dof.min())
-
-        estimate = partial(estimate_system, values=errors, method=self.method, shared=self._shared)
         variables = len({variable for variable, _ in keys})
-        lag_sets = self._lag_sets(len(errors), variables, allowed, calendar.season)
-        candidates = [(lags, scheme) for lags in lag_sets for scheme in as_schemes(self.weights)]
-        trials: list[dict[str, Any]] = []
-        best = 0
-        if len(candidates) > 1:
-            # Criteria compare only on the same periods, so all start after the longest lag.
-            start = max(lags[-1] for lags in lag_sets)
-            # And under the same shrinkage, which moves the likelihood more than any term does.
-            shrinkage = shrinkage_for(terms_of(*candidates[0]), start)
-            for lags, scheme in candidates:
-                trial = estimate(terms_of(lags, scheme), start=start, shrinkage=shrinkage)
-                criteria = {name: trial.criterion(name) for name in ("aic", "bic")}
-                trials.append({"lags": lags, "weights": scheme.name, **criteria})
-            # Rounding keeps a tie (all schemes agree for two locations) from hanging on noise.
-            best = int(np.argmin(np.round([trial[self.criterion] for trial in trials], 6)))
-        lags, scheme = candidates[best]
-        terms = terms_of(lags, scheme)
-        shrinkage = shrinkage_for(terms, lags[-1])
-        final = estimate(terms, start=lags[-1], prune_at=self.prune_at, shrinkage=shrinkage)
-        selection = [{**trial, "chosen": number == best} for number, trial in enumerate(trials)]
-        return Block(columns, lags, scheme, terms, final, selection)
+        candidates = [
+            Candidate(lags, ma_lags, scheme)
+            for lags, ma_lags in self._orders(len(errors), variables, allowed, calendar.season)
+            for scheme in as_schemes(self.weights)
+        ]
+        return BlockSearch(self, keys, errors, dof, calendar).best_of(candidates, columns)
+
+    def _orders(
+        self, periods: int, variables: int, allowed: Callable[[int], bool], season: int
+    ) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
+        """The pairs of AR and MA lags to choose from, the purely autoregressive ones first."""
+        lag_sets = self._lag_sets(periods, variables, allowed, season)
+        free = isinstance(self.lags, str) and not self.candidate_lags
+        if free and self._has_moving_average:
+            lag_sets = [(), *lag_sets]
+        if not isinstance(self.ma_lags, str):
+            ma_lags = as_lags("ma_lags", self.ma_lags)
+            return [(lags, ma_lags) for lags in lag_sets if lags or ma_lags]
+        per_lag = variables * (int(np.max([self.spatial_order], initial=0)) + 1)
+        per_ma_lag = variables * (int(np.max(self._ma_spatial_order)) + 1)
+
+        def is_candidate(lags: tuple[int, ...], ma_lags: tuple[int, ...]) -> bool:
+            if not ma_lags or not lags and ma_lags == (1,):
+                return bool(lags or ma_lags)
+            terms = per_lag * len(lags) + per_ma_lag * len(ma_lags)
+            return (
+                all(map(allowed, ma_lags))
+                and _PERIODS_PER_TERM * max(ma_lags[-1], terms) <= periods
+                and not (free and len(lags + ma_lags) > _MOST_MIXED_LAGS)
+            )
+
+        usual = (set(), {1}, {1, 2}, {season}, {1, season})
+        ma_sets = dict.fromkeys(tuple(sorted(lags)) for lags in usual)
+        return [(lags, ma) for ma in ma_sets for lags in lag_sets if is_candidate(lags, ma)]
 
     def _lag_sets(
         self, periods: int, variables: int, allowed: Callable[[int], bool], season: int
     ) -> list[tuple[int, ...]]:
         if not isinstance(self.lags, str):
-            return [as_time_lags(self.lags)]
+            return [self._as_ar_lags(self.lags)]
         if self.candidate_lags:
-            return [as_time_lags(lags) for lags in self.candidate_lags]
+            return [self._as_ar_lags(lags) for lags in self.candidate_lags]
         per_lag = variables * (int(np.max(self.spatial_order)) + 1)
         usual = ({1}, {1, 2}, {1, 2, 3}, {1, season}, {1, 2, season})
         return [
@@ -304,7 +388,9 @@ class MGSTARX(GSTARX):
     ----------
     regression : TSR
         The regressors, with any transform and differences.
-    lags, weights, spatial_order, method, covariance, prune_at, criterion, candidate_lags
+    lags, ma_lags, weights, spatial_order, ma_spatial_order
+        As for `GSTARX`.
+    method, covariance, prune_at, criterion, candidate_lags
         As for `GSTARX`.
 
     Examples
@@ -339,7 +425,9 @@ class GSTAR(GSTARX):
     ----------
     regression : TSR, default TSR(Intercept())
         Give another for a transform or differences.
-    lags, weights, spatial_order, method, covariance, prune_at, criterion, candidate_lags
+    lags, ma_lags, weights, spatial_order, ma_spatial_order
+        As for `GSTARX`.
+    method, covariance, prune_at, criterion, candidate_lags
         As for `GSTARX`.
 
     Examples
@@ -366,7 +454,9 @@ class MGSTAR(GSTAR):
     ----------
     regression : TSR, default TSR(Intercept())
         Give another for a transform or differences.
-    lags, weights, spatial_order, method, covariance, prune_at, criterion, candidate_lags
+    lags, ma_lags, weights, spatial_order, ma_spatial_order
+        As for `GSTARX`.
+    method, covariance, prune_at, criterion, candidate_lags
         As for `GSTARX`.
 
     Examples
@@ -399,7 +489,9 @@ class STAR(GSTAR):
     ----------
     regression : TSR, default TSR(Intercept())
         Give another for regressors, a transform or differences.
-    lags, weights, spatial_order, method, covariance, prune_at, criterion, candidate_lags
+    lags, ma_lags, weights, spatial_order, ma_spatial_order
+        As for `GSTARX`.
+    method, covariance, prune_at, criterion, candidate_lags
         As for `GSTARX`.
 
     Examples

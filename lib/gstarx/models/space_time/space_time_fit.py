@@ -16,7 +16,10 @@ from gstarx.models.regression.mean import Mean
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.shocks import Shocks
 from gstarx.models.space_time import var_form
+from gstarx.models.space_time.arma_terms import shocks_of, term_names
 from gstarx.models.space_time.lag_terms import LagTerms, at_the_edge
+from gstarx.models.space_time.ma_filter import MovingAverageFilter
+from gstarx.models.space_time.moving_average import ArmaEstimate
 from gstarx.models.space_time.shrinkage import Shrinkage
 from gstarx.models.space_time.system import METHODS, SingularCovariance, SystemEstimate
 from gstarx.models.space_time.weights import Weights
@@ -32,20 +35,60 @@ class Block:
     unpruned_terms: LagTerms
     estimate: SystemEstimate
     selection: list[dict[str, Any]]
+    ma_lags: tuple[int, ...] = ()
 
     @property
     def label(self) -> str:
         return block_label(self.unpruned_terms.keys)
 
+    @property
+    def start(self) -> int:
+        """The first row that has a shock. Those before it serve only as lags."""
+        return max(self.lags, default=0)
+
+    @property
+    def is_ma(self) -> np.ndarray:
+        """For each term of the estimate, whether it weighs past shocks."""
+        if isinstance(self.estimate, ArmaEstimate):
+            return self.estimate.is_ma
+        return np.zeros(len(self.estimate.estimates), dtype=bool)
+
+    def term_names(self, multivariate: bool) -> list[str]:
+        return term_names(self.estimate.terms, self.is_ma, multivariate)
+
     @cached_property
     def matrices(self) -> dict[int, np.ndarray]:
+        return self._matrices_of(~self.is_ma, self.lags)
+
+    @cached_property
+    def ma_matrices(self) -> dict[int, np.ndarray]:
+        return self._matrices_of(self.is_ma, self.ma_lags)
+
+    def _matrices_of(self, kept: np.ndarray, lags: tuple[int, ...]) -> dict[int, np.ndarray]:
         terms = self.estimate.terms
-        by_equation = np.eye(len(self.columns))[:, terms.equations] * self.estimate.estimates
-        return {lag: (by_equation * (terms.lags == lag)) @ terms.loadings.T for lag in self.lags}
+        by_equation = np.eye(len(self.columns))[:, terms.equations] * self.estimate.estimates * kept
+        return {lag: (by_equation * (terms.lags == lag)) @ terms.loadings.T for lag in lags}
 
     @cached_property
     def spectral_radius(self) -> float:
-        return var_form.spectral_radius(self.matrices)
+        return var_form.spectral_radius(self.matrices) if self.lags else 0.0
+
+    @cached_property
+    def ma_filter(self) -> MovingAverageFilter:
+        return MovingAverageFilter(self.ma_matrices, len(self.columns))
+
+    @property
+    def ma_spectral_radius(self) -> float:
+        return self.ma_filter.spectral_radius
+
+    def moving_average(self, errors: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        """Σₖ Bₖ a(t−k), in the periods of `errors` and in those of the `shocks` that follow."""
+        past = shocks_of(errors, self.start, self.matrices, self.ma_filter)
+        path = np.vstack([np.zeros_like(errors[: self.start]), past, shocks])
+        total = np.zeros(path.shape)
+        for lag, matrix in self.ma_matrices.items():
+            total[lag:] += path[:-lag] @ matrix.T
+        return total
 
 
 def block_label(keys: list[SeriesKey]) -> str:
@@ -56,9 +99,9 @@ def block_label(keys: list[SeriesKey]) -> str:
 class SpaceTimeFit(RegressionFit):
     """The results of `STAR`, `GSTAR`, `GSTARX`, `MGSTAR` and `MGSTARX`.
 
-    To a `RegressionFit` it adds the lag coefficients, their VAR form, the check of stationarity
-    and the choices made. A block is a group of series that were estimated together: those of one
-    variable, or in the multivariate models, all.
+    To a `RegressionFit` it adds the lag coefficients, their matrices, the checks of stationarity
+    and invertibility, and the choices made. A block is a group of series that were estimated
+    together: those of one variable, or in the multivariate models, all.
 
     Examples
     --------
@@ -76,11 +119,13 @@ class SpaceTimeFit(RegressionFit):
 
     @cached_property
     def lag_coefficients(self) -> pd.DataFrame:
-        """The rows of `coefficients` that hold the space-time terms φ.
+        """The rows of `coefficients` that hold the space-time terms φ and θ.
 
-        Three columns are added: lag, spatial_order (0 for the own value) and source_variable. The
-        terms are named like ``own_lag1``, ``neighbours_lag1`` and, for spatial order 2,
-        ``neighbours2_lag1``. The multivariate models append the source variable in brackets.
+        Four columns are added: lag, spatial_order (0 for the own value), source_variable, and kind,
+        which is "ar" for a past value and "ma" for a past shock. The terms are named like
+        ``own_lag1``, ``neighbours_lag1`` and, for spatial order 2, ``neighbours2_lag1``; those of
+        the moving average like ``own_ma1`` and ``neighbours_ma1``. The multivariate models append
+        the source variable in brackets.
 
         Examples
         --------
@@ -95,6 +140,7 @@ class SpaceTimeFit(RegressionFit):
             lag=[term.lag for term in terms],
             spatial_order=[term.spatial_order for term in terms],
             source_variable=[term.source for term in terms],
+            kind=["ma" if ma else "ar" for block in self._blocks for ma in block.is_ma],
         )
 
     @cached_property
@@ -106,7 +152,8 @@ class SpaceTimeFit(RegressionFit):
             e(t) = Σₖ Aₖ e(t−k) + a(t)
             Aₖ = Φₖ₀ + Σₗ Φₖₗ W⁽ˡ⁾
 
-        Each is a frame with the series on both sides, and a row for each equation.
+        Each is a frame with the series on both sides, and a row for each equation. Any
+        moving-average terms stand apart, in `ma_matrices`.
 
         Examples
         --------
@@ -120,8 +167,29 @@ class SpaceTimeFit(RegressionFit):
         Juanda                   -0.02       -0.02    0.57      -0.02
         Kualanamu                 0.21        0.21    0.21       0.06
         """
+        return self._labelled(self._matrices)
+
+    @cached_property
+    def ma_matrices(self) -> dict[int, pd.DataFrame]:
+        """The moving average: a dict of the matrix Bₖ by lag k, which is empty without `ma_lags`.
+
+        With Θₖₗ the diagonal matrix of a variable's coefficients, and Aₖ from `var_matrices`::
+
+            e(t) = Σₖ Aₖ e(t−k) + a(t) + Σₖ Bₖ a(t−k)
+            Bₖ = Θₖ₀ + Σₗ Θₖₗ W⁽ˡ⁾
+
+        Examples
+        --------
+        >>> regression = gx.TSR(gx.Intercept(), transform=gx.BoxCox(0))
+        >>> fit = gx.STAR(regression, lags=0, ma_lags=1).fit(gx.load_tourists())
+        >>> list(fit.ma_matrices), fit.ma_matrices[1].shape
+        ([1], (4, 4))
+        """
+        return self._labelled(self._ma_matrices)
+
+    def _labelled(self, matrices: dict[int, np.ndarray]) -> dict[int, pd.DataFrame]:
         keys = self.train.columns
-        return {lag: pd.DataFrame(a, index=keys, columns=keys) for lag, a in self._matrices.items()}
+        return {lag: pd.DataFrame(a, index=keys, columns=keys) for lag, a in matrices.items()}
 
     @cached_property
     def spectral_radius(self) -> float:
@@ -148,6 +216,37 @@ class SpaceTimeFit(RegressionFit):
         return self.spectral_radius < 1
 
     @cached_property
+    def ma_spectral_radius(self) -> float:
+        """The largest eigenvalue modulus of the companion matrix of −`ma_matrices`, or 0 without.
+
+        The shocks are recovered from the data one by one, from a start at zero. In the long run,
+        the error of that start is multiplied by this each period.
+
+        Examples
+        --------
+        >>> fit = gx.STAR(lags=0, ma_lags=1).fit(gx.load_tourists())
+        >>> round(fit.ma_spectral_radius, 1)
+        0.3
+        """
+        return max(block.ma_spectral_radius for block in self._blocks)
+
+    @property
+    def is_invertible(self) -> bool:
+        """Whether the moving average has its optimum inside the invertible region.
+
+        The search never leaves that region, so `ma_spectral_radius` is always below 1. This is
+        False where only the boundary has stopped it, as after one difference too many. The
+        forecasts can then be used, but the standard errors do not hold.
+
+        Examples
+        --------
+        >>> gx.STAR(lags=0, ma_lags=1).fit(gx.load_tourists()).is_invertible
+        True
+        """
+        estimates = [block.estimate for block in self._blocks]
+        return not any(isinstance(e, ArmaEstimate) and e.on_boundary for e in estimates)
+
+    @cached_property
     def selection(self) -> pd.DataFrame:
         """Every candidate that was tried, or an empty table if there was no choice.
 
@@ -156,6 +255,9 @@ class SpaceTimeFit(RegressionFit):
 
             AIC = −2 log L + 2k
             BIC = −2 log L + k log n
+
+        A model with `ma_lags` adds that column, and a note on any candidate that was passed over.
+        One that did not converge has no criteria. Only the AR lags cost periods.
 
         Examples
         --------
@@ -166,14 +268,21 @@ class SpaceTimeFit(RegressionFit):
         1  Arrivals  (1,)  correlation  4993.3  5012.7    True
         """
         rows = [{"block": b.label, **trial} for b in self._blocks for trial in b.selection]
-        return pd.DataFrame(rows, columns=["block", "lags", "weights", "aic", "bic", "chosen"])
+        columns = ["block", "lags", "ma_lags", "weights", "aic", "bic", "chosen", "note"]
+        return self._for_this_model(pd.DataFrame(rows, columns=columns))
+
+    def _for_this_model(self, table: pd.DataFrame) -> pd.DataFrame:
+        if self.model._has_moving_average:
+            return table
+        return table.drop(columns=["ma_lags", "ma_spectral_radius", "note"], errors="ignore")
 
     @cached_property
     def specification(self) -> pd.DataFrame:
         """What was fitted, with one row for each block of series.
 
         The columns are block, lags, weights, parameters (the number of distinct lag coefficients,
-        after any pruning) and spectral_radius.
+        after any pruning) and spectral_radius. A model with `ma_lags` adds that column, and
+        ma_spectral_radius.
 
         Examples
         --------
@@ -181,16 +290,19 @@ class SpaceTimeFit(RegressionFit):
               block    lags  weights  parameters  spectral_radius
         0  Arrivals  (1, 2)  uniform          16             0.68
         """
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {
                 "block": block.label,
                 "lags": block.lags,
+                "ma_lags": block.ma_lags,
                 "weights": block.weights.name,
                 "parameters": block.estimate.parameters,
                 "spectral_radius": block.spectral_radius,
+                "ma_spectral_radius": block.ma_spectral_radius,
             }
             for block in self._blocks
         )
+        return self._for_this_model(table)
 
     @cached_property
     def log_likelihood(self) -> float:
@@ -212,23 +324,36 @@ class SpaceTimeFit(RegressionFit):
 
     @cached_property
     def _matrices(self) -> dict[int, np.ndarray]:
+        return self._joined([block.matrices for block in self._blocks])
+
+    @cached_property
+    def _ma_matrices(self) -> dict[int, np.ndarray]:
+        return self._joined([block.ma_matrices for block in self._blocks])
+
+    def _joined(self, parts: list[dict[int, np.ndarray]]) -> dict[int, np.ndarray]:
         size = self.train.shape[1]
-        lags = sorted({lag for block in self._blocks for lag in block.lags})
-        matrices = {lag: np.zeros((size, size)) for lag in lags}
-        for block in self._blocks:
-            for lag, matrix in block.matrices.items():
+        matrices = {lag: np.zeros((size, size)) for lag in sorted(set().union(*parts))}
+        for block, part in zip(self._blocks, parts, strict=True):
+            for lag, matrix in part.items():
                 matrices[lag][np.ix_(block.columns, block.columns)] = matrix
         return matrices
 
     @property
     def _error_warm_up(self) -> int:
-        return max(self._matrices)
+        return max(block.start for block in self._blocks)
 
     def _predict_errors(self, errors: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        return var_form.predict(self._matrices, errors, shocks)
+        moving = np.zeros((len(errors) + len(shocks), errors.shape[1]))
+        for block in self._blocks:
+            if block.ma_lags:
+                own = block.columns
+                moving[:, own] = block.moving_average(errors[:, own], shocks[:, own])
+        if not self._matrices:
+            return moving
+        return moving + var_form.predict(self._matrices, errors, shocks + moving[len(errors) :])
 
     def _error_processes(self) -> list[ErrorProcess]:
-        return [ErrorProcess(block.columns, block.matrices) for block in self._blocks]
+        return [ErrorProcess(b.columns, b.matrices, b.ma_matrices) for b in self._blocks]
 
     @cached_property
     def _shocks(self) -> Shocks:
@@ -249,13 +374,13 @@ class SpaceTimeFit(RegressionFit):
     def _error_coefficients(self) -> list[pd.DataFrame]:
         return [
             coefficient_table(
-                [estimate.terms.keys[term.equation] for term in estimate.terms.terms],
-                [term.name(self.model._multivariate) for term in estimate.terms.terms],
-                estimate.estimates,
-                estimate.std_errors,
-                estimate.dof,
+                [block.estimate.terms.keys[place] for place in block.estimate.terms.equations],
+                block.term_names(self.model._multivariate),
+                block.estimate.estimates,
+                block.estimate.std_errors,
+                block.estimate.dof,
             )
-            for estimate in (block.estimate for block in self._blocks)
+            for block in self._blocks
         ]
 
     def _facts(self) -> dict[str, str]:
@@ -269,6 +394,13 @@ class SpaceTimeFit(RegressionFit):
             "Estimation": estimation,
             "Stationary": f"{verdict} (largest eigenvalue {self.spectral_radius:.3f})",
         }
+        if self._ma_matrices:
+            verdict = "yes" if self.is_invertible else "no, on the boundary"
+            facts["Invertible"] = f"{verdict} (largest eigenvalue {self.ma_spectral_radius:.3f})"
+            facts["Moving average"] = (
+                f"with a plus sign; the shocks before the first fitted {self._calendar.unit} "
+                "count as zero"
+            )
         if outermost := [
             key for b in self._blocks for key in at_the_edge(b.weights, b.unpruned_terms)
         ]:
