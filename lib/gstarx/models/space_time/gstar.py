@@ -343,7 +343,7 @@ class GSTARX(Model):
         per_ma_lag = variables * (int(np.max(self._ma_spatial_order)) + 1)
 
         def is_candidate(lags: tuple[int, ...], ma_lags: tuple[int, ...]) -> bool:
-            if not ma_lags or not lags and ma_lags == (1,):
+            if not ma_lags or (not lags and ma_lags == (1,)):
                 return bool(lags or ma_lags)
             terms = per_lag * len(lags) + per_ma_lag * len(ma_lags)
             return (

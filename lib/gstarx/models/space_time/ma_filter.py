@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import linalg
 
-# Smaller eigenvalues add little to the barrier's curvature, and may lack eigenvectors.
-_LARGE = 0.5
+# Smaller eigenvalues may lack eigenvectors. Their powers beyond the first so many are negligible.
+_LARGE, _FIRST_POWERS = 0.6, 30
 # A loop over the periods is slow for few numbers in each. Runs of periods then go side by side.
 _FEW_CELLS, _MANY_PERIODS = 64, 100
 
@@ -60,7 +61,7 @@ class MovingAverageFilter:
         both = self._recur(both, longest)[longest:]
         runs[:] = both[..., state:].reshape(length, size, count, cases).transpose(2, 0, 1, 3)
         responses = both[..., :state].reshape(-1, state)
-        for before, run in zip(runs, runs[1:], strict=False):
+        for before, run in pairwise(runs):
             run += (responses @ before[-longest:].reshape(state, cases)).reshape(run.shape)
         values[:] = runs.reshape(-1, size, cases)[:periods]
         return values
@@ -100,7 +101,7 @@ class MovingAverageFilter:
         self, equations: np.ndarray, lags: np.ndarray, loadings: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Gradient and Hessian by terms, each adding its column of `loadings` to a row of a Bₖ."""
-        size, powers = self.size, lags // self._stride
+        size, powers, terms = self.size, lags // self._stride, np.arange(len(lags))
         values, left, right = linalg.eig(self._companion, left=True)
         gradient, hessian = np.zeros(len(lags)), np.zeros((len(lags), len(lags)))
         for value in values[values.imag >= 0]:
@@ -112,12 +113,22 @@ class MovingAverageFilter:
             both_conjugates = 2 if value.imag else 1
             gradient -= 2 * both_conjugates * effects.diagonal().real
             hessian += 2 * both_conjugates * (effects * effects.T).real
+        # The barrier is Σₖ (tr Cᵏ)²/k. What remains of its Hessian are products of those traces'
+        # slopes: from the impulse responses at first, and then from the large eigenvalues.
+        responses = np.zeros((_FIRST_POWERS, size, size))
+        responses[0] = np.eye(size)
+        by_power = {lag // self._stride: matrix for lag, matrix in self.matrices.items()}
+        MovingAverageFilter(by_power, size).undo(responses)
+        responses = np.einsum("kjt,jt->kt", responses[..., equations], loadings)
+        steps = np.arange(1, _FIRST_POWERS + 1)[:, None]
+        slopes = np.where(steps >= powers, responses[np.maximum(steps - powers, 0), terms], 0)
+        hessian += 2 * slopes.T @ (steps * slopes)
         large = np.abs(values) > _LARGE
         values, left, right = values[large], left[:, large].conj().T, right[:, large]
         left = np.linalg.pinv(left @ right) @ left
-        lagged = (loadings.T @ right.reshape(self.longest // self._stride, size, len(values)))[
-            powers - 1, np.arange(len(lags))
-        ]
-        slopes = left.T[equations] * lagged
-        hessian += 2 * (slopes @ (1 - np.outer(values, values)) ** -2 @ slopes.T).real
+        right = right.reshape(self.longest // self._stride, size, len(values))
+        slopes = left.T[equations] * (loadings.T @ right)[powers - 1, terms]
+        pairs = np.outer(values, values)
+        tails = pairs**_FIRST_POWERS * (1 + _FIRST_POWERS * (1 - pairs)) / (1 - pairs) ** 2
+        hessian += 2 * (slopes @ tails @ slopes.T).real
         return gradient, hessian

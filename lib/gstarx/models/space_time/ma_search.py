@@ -8,16 +8,16 @@ from scipy.linalg import lapack
 
 from gstarx.models.space_time.ma_objective import Objective, Point, Slopes
 
-ITERATIONS = 200
+_ITERATIONS = 150
 # The square of a last step, in standard errors. The one after it would be smaller by far.
 _SETTLED = 1e-9
 # So many steps that the boundary has cut short show that the optimum may lie on it.
 _BLOCKED = 4
-# The weights of the barrier. The last costs about so much of −2 log L for each root that it holds.
-_BARRIERS = (1.0, 0.1, 0.01)
-# All but the last barrier only lead the way.
-_ROUGHLY = 1e-2
-_LEAST_DAMPING, _MOST_DAMPING = 1e-3, 1e9
+# The barrier's weight, and the iterations that it gets. It costs about that much of −2 log L for
+# each root that it holds back. Nearer the boundary the likelihood turns rugged, so where the search
+# does not soon settle under the weaker barrier, the optimum under the stronger one stands.
+_STRONG, _WEAK, _WEAK_ITERATIONS = 1.0, 0.1, 25
+_LEAST_DAMPING, _FIRST_DAMPING, _MOST_DAMPING = 1e-7, 1e-3, 1e9
 _RIDGE = 0.01
 
 
@@ -28,28 +28,27 @@ class Optimum(NamedTuple):
 
 
 def minimise(objective: Objective, start: np.ndarray, from_boundary: bool = False) -> Optimum:
-    """From an invertible `start`. Where the boundary is in the way, a fading barrier leads along."""
-    if not from_boundary:
-        optimum = _newton(objective, start, _SETTLED)
-        if not optimum.on_boundary:
-            return optimum
-    for weight in _BARRIERS:
-        tolerance = _SETTLED if weight == _BARRIERS[-1] else _ROUGHLY
-        optimum = _newton(replace(objective, barrier=weight), start, tolerance)
-        start = optimum.point.coefficients
-    if optimum.converged and (free := _newton(objective, start, _SETTLED)).converged:
+    """From an invertible `start`. Where the boundary is in the way, a barrier leads along it."""
+    if not from_boundary and not (free := _newton(objective, start, _ITERATIONS)).on_boundary:
         return free
-    return optimum._replace(on_boundary=True)
+    held = _newton(replace(objective, barrier=_STRONG), start, _ITERATIONS)
+    if not held.converged:
+        return held
+    start = held.point.coefficients
+    if (free := _newton(objective, start, _ITERATIONS)).converged:
+        return free
+    nearer = _newton(replace(objective, barrier=_WEAK), start, _WEAK_ITERATIONS)
+    return (nearer if nearer.converged else held)._replace(on_boundary=True)
 
 
-def _newton(objective: Objective, start: np.ndarray, tolerance: float) -> Optimum:
+def _newton(objective: Objective, start: np.ndarray, iterations: int) -> Optimum:
     point, damping, blocked = objective.at(start), 0.0, 0
     if point is None:
         raise np.linalg.LinAlgError
-    for _ in range(ITERATIONS):
+    for _ in range(iterations):
         slopes, outside = objective.slopes(point), False
         step = _step(slopes, 0.0)
-        if step is not None and -slopes.gradient @ step < tolerance:
+        if step is not None and -slopes.gradient @ step < _SETTLED:
             return Optimum(objective.at(point.coefficients + step) or point, True)
         while True:
             if (step := _step(slopes, damping)) is not None:
@@ -59,7 +58,7 @@ def _newton(objective: Objective, start: np.ndarray, tolerance: float) -> Optimu
                 # Rounding hides a gain as small as the last ones.
                 if trial and point.value - trial.value > 0.1 * promised - 1e-13 * abs(point.value):
                     break
-            if (damping := max(3 * damping, _LEAST_DAMPING)) > _MOST_DAMPING:
+            if (damping := 3 * damping or _FIRST_DAMPING) > _MOST_DAMPING:
                 return Optimum(point, False, outside)
         if point.value - trial.value > 0.6 * promised:
             damping = damping / 5 if damping > _LEAST_DAMPING else 0.0

@@ -31,7 +31,7 @@ _CANCELLING = 6
 
 @dataclass(frozen=True)
 class ArmaEstimate(SystemEstimate):
-    """`covariance` is by term. In `cancelling` series, the AR and MA terms nearly undo each other."""
+    """`covariance` is by term. The AR and MA terms of `cancelling` series nearly cancel."""
 
     is_ma: np.ndarray
     covariance: np.ndarray
