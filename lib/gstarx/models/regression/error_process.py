@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
+from gstarx.models.sparse_matrices import quick_to_multiply
+
 # Beyond so many periods, it pays to work by filters and transforms.
 LONG = 600
 
-# By lag: square arrays. For a single series a number will do.
+# By lag: square arrays, dense or sparse. For a single series a number will do.
 ByLag = Mapping[int, Any]
 
 
@@ -34,7 +36,7 @@ class ErrorProcess:
         if self._is_long_and_single(shocks):
             return signal.lfilter(*self._polynomials(0)[::-1], shocks, axis=0)
         if self.backward:
-            return _moving(self.moving_average, _recursive(self.matrices, shocks, 1), 1)
+            return _moving(self.moving_average, _recursive(self.matrices, shocks.copy(), 1), 1)
         return _recursive(self.matrices, _moving(self.moving_average, shocks, 1), 1)
 
     def shocks_from(self, errors: np.ndarray) -> np.ndarray:
@@ -42,7 +44,7 @@ class ErrorProcess:
         if self._is_long_and_single(errors):
             return self.own_filter(0, errors)
         if self.backward:
-            return _moving(self.matrices, _recursive(self.moving_average, errors, -1), -1)
+            return _moving(self.matrices, _recursive(self.moving_average, errors.copy(), -1), -1)
         return _recursive(self.moving_average, _moving(self.matrices, errors, -1), -1)
 
     def own_filter(self, place: int, values: np.ndarray) -> np.ndarray:
@@ -67,6 +69,19 @@ class ErrorProcess:
         has_lags = bool(self.matrices or self.moving_average)
         return has_lags and len(self.columns) == 1 and len(values) > LONG
 
+    @property
+    def reach(self) -> int:
+        """The longest lag, or 1."""
+        return max([1, *self.matrices, *self.moving_average])
+
+    def quickened(self, variables: np.ndarray) -> "ErrorProcess":
+        """For `errors_from` and `shocks_from` alone. It pays with hundreds of series."""
+        matrices, moving_average = (
+            {lag: quick_to_multiply(matrix, variables) for lag, matrix in by_lag.items()}
+            for by_lag in (self.matrices, self.moving_average)
+        )
+        return replace(self, matrices=matrices, moving_average=moving_average)
+
     def transposed(self) -> "ErrorProcess":
         """Run backward in time, it turns weights on the errors into weights on the shocks."""
         matrices, moving_average = (
@@ -83,24 +98,35 @@ def _own(matrix: Any, place: int) -> float:
 
 
 def _times(matrix: Any, values: np.ndarray) -> np.ndarray:
-    return values * matrix if values.shape[-1] == 1 else values @ matrix.T
+    if values.shape[-1] == 1:
+        return values * matrix
+    if isinstance(matrix, np.ndarray):
+        return values @ matrix.T
+    if values.ndim <= 2:
+        return (matrix @ values.T).T
+    product = np.empty_like(values)
+    for period, cases in enumerate(values):
+        product[period] = _times(matrix, cases)
+    return product
+
+
+def _signed(by_lag: ByLag, sign: int) -> list[tuple[int, Any]]:
+    return [(lag, matrix if sign > 0 else -matrix) for lag, matrix in by_lag.items()]
 
 
 def _moving(by_lag: ByLag, values: np.ndarray, sign: int) -> np.ndarray:
     """y(t) = x(t) ± Σₖ Mₖ x(t−k), as a new array."""
-    result = values.copy()
-    for lag, matrix in by_lag.items():
-        result[lag:] += _times(sign * matrix, values[:-lag])
+    result = values.copy(order="K")
+    for lag, matrix in _signed(by_lag, sign):
+        result[lag:] += _times(matrix, values[:-lag])
     return result
 
 
 def _recursive(by_lag: ByLag, values: np.ndarray, sign: int) -> np.ndarray:
-    """y(t) = x(t) ± Σₖ Mₖ y(t−k)."""
-    if not by_lag:
-        return values
-    result, signed = values.copy(), {lag: sign * matrix for lag, matrix in by_lag.items()}
-    for period in range(len(result)):
-        for lag, matrix in signed.items():
+    """y(t) = x(t) ± Σₖ Mₖ y(t−k), in place."""
+    signed = _signed(by_lag, sign)
+    for period in range(len(values) if by_lag else 0):
+        for lag, matrix in signed:
             if lag <= period:
-                result[period] += _times(matrix, result[period - lag])
-    return result
+                values[period] += _times(matrix, values[period - lag])
+    return values

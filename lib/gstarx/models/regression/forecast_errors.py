@@ -6,18 +6,26 @@ With normal shocks and an estimated variance, the error follows a t distribution
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from gstarx.models.regression.coefficient_errors import CoefficientErrors, batch_size, batches
+from gstarx.models.regression.coefficient_errors import (
+    CELLS,
+    CoefficientErrors,
+    batch_size,
+    batches,
+)
 from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.regression.mean import Mean
 from gstarx.models.shocks import Shocks
 
 # The most paths whose past shocks are held in memory at once.
 _BATCH = 500
+# A system of more series draws its past from few random numbers, and for so many paths at once.
+_WIDE, _WIDE_BATCH = 1000, 32
 
 
 class Noise(NamedTuple):
@@ -48,17 +56,22 @@ class ForecastErrors:
     def quantiles(self, probabilities: np.ndarray) -> np.ndarray:
         """Shape (probabilities, horizon, series)."""
         variance = np.zeros((self._horizon, len(self._noise.dof)))
+        roots = {}
         for process in self._processes:
-            variance[:, process.columns] = self._future_variance(process)
+            root = self._shocks.root(process.columns) * self._noise.deviation[process.columns]
+            variance[:, process.columns] = self._future_variance(process, root)
+            roots[process.columns[0]] = root
         for part in self._coefficient_errors:
-            variance[:, part.columns] += part.variance(self._covariance(part.columns))
+            columns = part.columns
+            probes = partial(self._probes, columns)
+            variance[:, columns] += part.variance(roots[columns[0]], variance[:, columns], probes)
         return special.stdtrit(self._noise.dof, probabilities[:, None, None]) * np.sqrt(variance)
 
     def sample(self, future: np.ndarray, generator: np.random.Generator) -> np.ndarray:
         """The errors under the shocks `future`, both of the shape (horizon, paths, series)."""
         errors, count = np.empty_like(future), future.shape[1]
         for process in self._processes:
-            errors[..., process.columns] = self._propagate(process, future[..., process.columns])
+            errors[..., process.columns] = self._propagate(process, _of(future, process.columns))
         # One draw for all series' variances keeps their correlation, and makes each margin a t.
         dof, series = np.unique(self._noise.dof, return_inverse=True)
         widening = np.sqrt(dof / special.chdtri(dof, generator.random((count, 1))))[:, series]
@@ -70,28 +83,33 @@ class ForecastErrors:
         """Draw a past for each path, and add what it would have done to the regression."""
         _, count, series = errors.shape
         batch = min(_BATCH, batch_size(self._periods * series, self._periods))
+        if wide := any(len(part.columns) > _WIDE for part in self._coefficient_errors):
+            batch = max(batch, min(_WIDE_BATCH, 10 * CELLS // (self._periods * series)))
         for first in range(0, count, batch):
-            past = self._shocks.draw(generator, self._periods, min(batch, count - first))
+            past = self._shocks.draw(generator, self._periods, min(batch, count - first), few=wide)
             past *= self._noise.deviation
             for part in self._coefficient_errors:
-                effect = part.errors_from(past[..., part.columns])
+                effect = part.errors_from(_of(past, part.columns))
                 errors[:, first : first + batch, part.columns] += effect
 
-    def _covariance(self, columns: list[int]) -> np.ndarray:
-        deviation = self._noise.deviation[columns]
-        return self._shocks.correlation(columns) * np.outer(deviation, deviation)
+    def _probes(self, columns: list[int], count: int) -> np.ndarray:
+        """Some typical shocks, the same in any unit and order of the series."""
+        shocks = self._shocks.draw(np.random.default_rng(0), 1, count)[0] * self._noise.deviation
+        return shocks[:, columns]
 
-    def _future_variance(self, process: ErrorProcess) -> np.ndarray:
+    def _future_variance(self, process: ErrorProcess, root: np.ndarray) -> np.ndarray:
         """From the responses to independent shocks, which together have the series' covariance."""
-        eigenvalues, eigenvectors = np.linalg.eigh(self._shocks.correlation(process.columns))
-        root = (eigenvectors * np.sqrt(np.maximum(eigenvalues, 0))).T
-        root = root * self._noise.deviation[process.columns]
-        squares = np.zeros((self._horizon, len(root)))
+        squares = np.zeros((self._horizon, root.shape[1]))
         for cases in batches(len(root), squares.size):
-            shocks = np.zeros((self._horizon, len(cases), len(root)))
+            shocks = np.zeros((self._horizon, len(cases), root.shape[1]))
             shocks[0] = root[cases]
             squares += (self._propagate(process, shocks) ** 2).sum(axis=1)
         return squares.cumsum(axis=0)
 
     def _propagate(self, process: ErrorProcess, shocks: np.ndarray) -> np.ndarray:
         return self._mean.scale.cumulate(process.errors_from(shocks), process.columns)
+
+
+def _of(values: np.ndarray, columns: list[int]) -> np.ndarray:
+    """These series, without a copy if they are all."""
+    return values if columns == list(range(values.shape[2])) else values[..., columns]

@@ -158,7 +158,7 @@ class Scale:
 
     def cumulate(self, changes: np.ndarray, columns: list[int]) -> np.ndarray:
         """Undo the differences of `changes` (periods, …, `columns`), from a start at zero."""
-        total, polynomials = changes.copy(), self._polynomials[:, columns]
+        total, polynomials = changes.copy(order="K"), self._polynomials[:, columns]
         lags = np.flatnonzero(polynomials.any(axis=1))[1:]
         for period in range(len(total)):
             for lag in lags[lags <= period]:

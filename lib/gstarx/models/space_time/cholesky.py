@@ -1,5 +1,7 @@
 """Solving with a Gram or covariance matrix, whatever the units of its rows."""
 
+from contextlib import suppress
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -40,3 +42,28 @@ class Cholesky:
         root = lapack.dtrtri(self._lower, lower=True)[0] if len(self._lower) else self._lower
         root *= self._scale
         return root
+
+
+def first_dependent(matrices: np.ndarray) -> tuple[int, int] | None:
+    """In a stack, the first matrix that has a `dependent_row`, and that row."""
+    with suppress(np.linalg.LinAlgError):
+        lower = np.linalg.cholesky(_unit_diagonal(matrices)[0])
+        if (lower.diagonal(axis1=1, axis2=2) ** 2 >= _SINGULAR).all():
+            return None
+    for number, matrix in enumerate(matrices):
+        if (row := Cholesky(matrix.copy()).dependent_row) is not None:
+            return number, row
+    return None
+
+
+def solve_each(matrices: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The solutions of a stack of small systems, each for one column, and their inverses."""
+    scaled, scale = _unit_diagonal(matrices)
+    solutions = scale * np.linalg.solve(scaled, scale * right)
+    return solutions[..., 0], np.linalg.inv(scaled) * scale * scale.mT
+
+
+def _unit_diagonal(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    diagonal = matrices.diagonal(axis1=1, axis2=2)[..., None]
+    scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
+    return matrices * scale * scale.mT, scale

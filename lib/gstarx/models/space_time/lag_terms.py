@@ -6,11 +6,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from gstarx.data.calendars import Calendar
 from gstarx.data.panel import SeriesKey
 from gstarx.errors import InputError
 from gstarx.models.space_time.weights import Weights
+from gstarx.models.sparse_matrices import MOST_DENSE, Matrix, dense
 
 
 class LagTerm(NamedTuple):
@@ -32,6 +34,7 @@ class LagTerms:
     """The terms of a block of series. Each is a weighted sum, by a column of `loadings`.
 
     The arrays have an entry for each term, sorted by equation. `sources` are places in `variables`.
+    `loadings` is sparse if the weights are, in a block of over `MOST_DENSE` series.
     """
 
     keys: list[SeriesKey]
@@ -42,7 +45,7 @@ class LagTerms:
     sources: np.ndarray
     # Equal for equal terms: in MGSTARX, the equations at one location share all of theirs.
     identities: np.ndarray
-    loadings: np.ndarray
+    loadings: Matrix
     calendar: Calendar
 
     @cached_property
@@ -59,8 +62,23 @@ class LagTerms:
         return inputs.T
 
     def only(self, kept: np.ndarray) -> "LagTerms":
-        arrays = ("equations", "lags", "orders", "sources", "identities", "loadings")
-        return replace(self, **{name: getattr(self, name)[..., kept] for name in arrays})
+        arrays = ("equations", "lags", "orders", "sources", "identities")
+        chosen = {name: getattr(self, name)[kept] for name in arrays}
+        return replace(self, **chosen, loadings=self.loadings[:, kept])
+
+    def matrices(self, estimates: np.ndarray, lags: Sequence[int]) -> dict[int, Matrix]:
+        """By lag, the matrix of series by series that these coefficients amount to."""
+        size, count, matrices = len(self.keys), len(estimates), {}
+        for lag in lags:
+            cells = estimates * (self.lags == lag)
+            if size > MOST_DENSE:
+                by_equation = sparse.csr_array(
+                    (cells, (self.equations, np.arange(count))), (size, count)
+                )
+            else:
+                by_equation = np.eye(size)[:, self.equations] * cells
+            matrices[lag] = by_equation @ self.loadings.T
+        return matrices
 
 
 def blocks_of(keys: Sequence[SeriesKey], multivariate: bool) -> list[list[int]]:
@@ -106,24 +124,44 @@ def build_lag_terms(
     calendar: Calendar,
 ) -> LagTerms:
     """Every equation gets the own and neighbours' terms of each variable at its location."""
-    kinds, stack = [], []
+    kinds, having, stack = [], [], []
     location_of = {location: n for n, location in enumerate(dict.fromkeys(key[1] for key in keys))}
     places = np.array([location_of[location] for _, location in keys])
     variables = _columns_by_variable(keys)
     for source, columns in enumerate(variables.values()):
-        locations, cells = [keys[column][1] for column in columns], (places[columns, None], columns)
+        locations, rows = [keys[column][1] for column in columns], np.full(len(location_of), -1)
+        rows[places[columns]] = np.arange(len(columns))
+        rows = rows[places]
         for lag, highest in orders.items():
             for order in range(highest + 1 if len(columns) > 1 else 1):
-                by_location = np.zeros((len(location_of), len(keys)))
-                by_location[cells] = (
+                matrix = (
                     weights._checked_matrix(locations, values[:, columns], lag, order, calendar)
                     if order
-                    else np.eye(len(columns))
+                    else _identity(len(columns))
                 )
                 kinds.append((lag, order, source))
-                stack.append(by_location)
-    loadings = np.array(stack).swapaxes(0, 1)[places]
-    equations, kind = np.nonzero(loadings.any(axis=2))
+                having.append(np.flatnonzero((rows >= 0) & (abs(matrix).sum(axis=1) > 0)[rows]))
+                stack.append(_widened(matrix[rows[having[-1]]], columns, len(keys)))
+    by_equation = np.argsort(np.concatenate(having), kind="stable")
+    equations = np.concatenate(having)[by_equation]
+    kind = np.arange(len(kinds)).repeat(list(map(len, having)))[by_equation]
     lags, spatial, sources = np.array(kinds)[kind].T
     arrays = (equations, lags, spatial, sources, places[equations] * len(kinds) + kind)
-    return LagTerms(keys, list(variables), *arrays, loadings[equations, kind].T, calendar)
+    if all(map(sparse.issparse, stack)):
+        loadings = sparse.vstack(stack, format="csr")
+    else:
+        loadings = np.vstack([dense(part) for part in stack])
+    return LagTerms(keys, list(variables), *arrays, loadings[by_equation].T, calendar)
+
+
+def _identity(size: int) -> Matrix:
+    return sparse.eye_array(size, format="csr") if size > MOST_DENSE else np.eye(size)
+
+
+def _widened(matrix: Matrix, columns: list[int], size: int) -> Matrix:
+    """With its columns at these places among `size`."""
+    if sparse.issparse(matrix):
+        return matrix @ sparse.eye_array(size, format="csr")[columns]
+    wide = np.zeros((len(matrix), size))
+    wide[:, columns] = matrix
+    return wide

@@ -2,6 +2,7 @@
 
 With X the terms of all equations side by side, the GLS normal matrix is X'X with each cell
 multiplied by the cell of Σ⁻¹ that belongs to its two equations. No Kronecker product is formed.
+OLS takes each equation alone, so its cost grows only in step with their number.
 """
 
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from scipy import special
 
 from gstarx.data.panel import series_name
 from gstarx.errors import ConvergenceError, InputError
-from gstarx.models.space_time.cholesky import Cholesky
+from gstarx.models.space_time.cholesky import Cholesky, first_dependent, solve_each
 from gstarx.models.space_time.lag_terms import LagTerms
 from gstarx.models.space_time.shrinkage import Shrinkage
 
@@ -44,6 +45,7 @@ class SystemEstimate:
     @cached_property
     def log_likelihood(self) -> float:
         periods, size = self.residuals.shape
+        _require_enough_periods(self.terms, periods, self.shrinkage)
         covariance = self.residuals.T @ self.residuals / periods
         precision = _precision(covariance, self.terms, periods, self.shrinkage)
         spread = np.sqrt(np.diag(precision))
@@ -90,7 +92,7 @@ def sur_with_covariance(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The two-step SUR estimates, and their whole covariance matrix, for tests across equations."""
     system = _System(terms, values, start, False, shrinkage)
-    estimates, normal = system.generalised(system.ordinary()[2])
+    estimates, normal = system.two_step()
     return estimates, normal.inverse()
 
 
@@ -115,33 +117,56 @@ class _System:
         # A term that several equations have is evaluated once.
         _, first, self.copies = np.unique(terms.identities, return_index=True, return_inverse=True)
         self.inputs, self.targets = terms.only(first).evaluate(values, start), values[start:]
-        self.gram = (self.inputs.T @ self.inputs)[self.copies][:, self.copies]
-        self.cross = (self.inputs.T @ self.targets)[self.copies]
         self.sharing = None
         if shared and terms.terms:
             kinds = list(dict.fromkeys(term[1:] for term in terms.terms))
             self.sharing = np.eye(len(kinds))[[kinds.index(term[1:]) for term in terms.terms]]
+            slots = self.sharing.argmax(axis=1)
+        else:
+            slots = np.arange(len(self.equations)) - np.searchsorted(self.equations, self.equations)
+        # Equations by their terms by periods, with zeros where an equation has fewer terms.
+        self.cells = self.equations, slots
+        self.stacked = np.zeros((len(self.counts), slots.max(initial=0) + 1, self.periods))
+        self.stacked[self.cells] = self.inputs.T[self.copies]
 
-    def ordinary(self) -> tuple[np.ndarray, Cholesky, np.ndarray]:
-        """The OLS estimates, their normal matrix, and the covariance of their residuals."""
-        estimates, normal = self._solve(np.eye(len(self.counts)))
-        residuals = self._residuals(estimates)
-        root_dof = np.sqrt(self.periods - self.counts)
-        return estimates, normal, residuals.T @ residuals / np.outer(root_dof, root_dof)
+    @cached_property
+    def gram(self) -> np.ndarray:
+        return (self.inputs.T @ self.inputs)[np.ix_(self.copies, self.copies)]
+
+    @cached_property
+    def cross(self) -> np.ndarray:
+        return (self.inputs.T @ self.targets)[self.copies]
+
+    def ordinary(self) -> tuple[np.ndarray, np.ndarray]:
+        """The OLS estimates, and the inverse normal matrix of each equation, or the shared one."""
+        normal, right = self.stacked @ self.stacked.mT, self.stacked @ self.targets.T[..., None]
+        if self.sharing is None:
+            lacking, slots = np.nonzero(np.arange(normal.shape[1]) >= self.counts[:, None])
+            normal[lacking, slots, slots] = 1
+        else:
+            normal, right = normal.sum(axis=0, keepdims=True), right.sum(axis=0, keepdims=True)
+        if (dependent := first_dependent(normal)) is not None:
+            equation, slot = dependent
+            found = self.cells[1] == slot
+            if self.sharing is None:
+                found &= self.equations == equation
+            raise self._dependent_term(int(found.argmax()))
+        estimates, inverse = solve_each(normal, right)
+        return np.broadcast_to(estimates, self.stacked.shape[:2])[self.cells], inverse
+
+    def two_step(self) -> tuple[np.ndarray, Cholesky]:
+        errors = self._unbiased_errors(self.ordinary()[0])
+        _require_enough_periods(self.terms, self.periods, self.shrinkage)
+        return self.generalised(errors.T @ errors)
 
     def estimate(self, method: str) -> SystemEstimate:
-        estimates, normal, covariance = self.ordinary()
-        if method != "ols":
-            estimates, normal = self.generalised(covariance)
-        if method == "ml":
-            estimates, normal = self._iterate(estimates)
-        if method == "ols" and self.sharing is not None:
-            # Pooled OLS needs the sandwich: the locations' errors differ in size and correlate.
-            inverse = normal.inverse()
-            variances = np.diag(inverse @ self._weighted(covariance) @ inverse)
-        elif method == "ols":
-            variances = normal.inverse_diagonal() * np.diag(covariance)[self.equations]
+        if method == "ols":
+            estimates, inverse = self.ordinary()
+            variances = self._ordinary_variances(inverse, self._unbiased_errors(estimates))
         else:
+            estimates, normal = self.two_step()
+            if method == "ml":
+                estimates, normal = self._iterate(estimates)
             variances = normal.inverse_diagonal()
         std_errors = np.sqrt(self._by_term(variances))
         dof = (self.periods - self.counts)[self.equations]
@@ -149,6 +174,19 @@ class _System:
         return SystemEstimate(
             self.terms, estimates, std_errors, dof, residuals, len(variances), self.shrinkage
         )
+
+    def _unbiased_errors(self, estimates: np.ndarray) -> np.ndarray:
+        """The residuals, scaled so that their Gram matrix is the covariance."""
+        return self._residuals(estimates) / np.sqrt(self.periods - self.counts)
+
+    def _ordinary_variances(self, inverse: np.ndarray, errors: np.ndarray) -> np.ndarray:
+        if self.sharing is None:
+            own = inverse.diagonal(axis1=1, axis2=2)[self.cells]
+            return own * (errors**2).sum(axis=0)[self.equations]
+        # Pooled OLS needs the sandwich: the locations' errors differ in size and correlate.
+        root = np.linalg.qr(errors, mode="r")
+        scores = (root @ self.stacked.swapaxes(0, 1)).reshape(inverse.shape[1], -1)
+        return ((inverse[0] @ scores) ** 2).sum(axis=1)
 
     def _iterate(self, estimates: np.ndarray) -> tuple[np.ndarray, Cholesky]:
         """SUR repeated to convergence is maximum likelihood (Oberhofer and Kmenta 1974)."""
@@ -183,24 +221,27 @@ class _System:
                     self.shrinkage,
                 )
             position = dependent if self.sharing is None else self.sharing[:, dependent].argmax()
-            term = self.terms.terms[position]
-            name = term.name(len(self.terms.variables) > 1)
-            raise InputError(
-                f'Term "{name}" of series {series_name(self.terms.keys[term.equation])} is a '
-                "linear combination of the other terms, so their effects cannot be told apart. "
-                "Drop any series that repeats or sums others, or use fewer lags."
-            )
+            raise self._dependent_term(int(position))
         right = (self.cross * precision[self.equations]).sum(axis=1)
         right = right if self.sharing is None else self.sharing.T @ right
         return self._by_term(normal.solve(right)), normal
+
+    def _dependent_term(self, position: int) -> InputError:
+        term = self.terms.terms[position]
+        name = term.name(len(self.terms.variables) > 1)
+        return InputError(
+            f'Term "{name}" of series {series_name(self.terms.keys[term.equation])} is a '
+            "linear combination of the other terms, so their effects cannot be told apart. "
+            "Drop any series that repeats or sums others, or use fewer lags."
+        )
 
     def _by_term(self, by_parameter: np.ndarray) -> np.ndarray:
         return by_parameter if self.sharing is None else self.sharing @ by_parameter
 
     def _residuals(self, estimates: np.ndarray) -> np.ndarray:
-        slopes = np.zeros((self.inputs.shape[1], len(self.counts)))
-        slopes[self.copies, self.equations] = estimates
-        return self.targets - self.inputs @ slopes
+        slopes = np.zeros(self.stacked.shape[:2])
+        slopes[self.cells] = estimates
+        return self.targets - (slopes[:, None] @ self.stacked)[:, 0].T
 
 
 def _singular(cause: str, terms: LagTerms, shrinkage: Shrinkage | None) -> SingularCovariance:
@@ -212,15 +253,26 @@ def _singular(cause: str, terms: LagTerms, shrinkage: Shrinkage | None) -> Singu
     )
 
 
+def _too_many_series(terms: LagTerms, periods: int) -> SingularCovariance:
+    cause = f"{len(terms.keys)} series need more than the {periods} usable {terms.calendar.units}"
+    return _singular(cause, terms, None)
+
+
+def _require_enough_periods(terms: LagTerms, periods: int, shrinkage: Shrinkage | None) -> None:
+    """Before the covariance is formed, which for thousands of series is no small thing."""
+    if periods < len(terms.keys) and not shrinkage:
+        raise _too_many_series(terms, periods)
+
+
 def _precision(
     covariance: np.ndarray, terms: LagTerms, periods: int, shrinkage: Shrinkage | None
 ) -> np.ndarray:
     factor = Cholesky(shrinkage(covariance) if shrinkage else covariance.copy())
     if (dependent := factor.dependent_row) is not None:
+        if periods <= len(covariance) and not shrinkage:
+            raise _too_many_series(terms, periods)
         cause = (
-            f"{len(covariance)} series need more than the {periods} usable {terms.calendar.units}"
-            if periods <= len(covariance) and not shrinkage
-            else f"the errors of {series_name(terms.keys[dependent])} are a linear combination "
+            f"the errors of {series_name(terms.keys[dependent])} are a linear combination "
             "of the other series' errors"
         )
         raise _singular(cause, terms, shrinkage)

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.panel import as_panel, variables_of
 from gstarx.errors import InputError, listing, require_count
+from gstarx.models.sparse_matrices import MOST_DENSE, Matrix, dense
 from gstarx.specification import Specification
 
 # A signed sum below this share of the absolute sum would give weights of 20 and more.
@@ -32,7 +34,8 @@ class Weights(Specification, ABC):
         The square array of weights for the list ``locations``, at this time lag and spatial order.
         ``values`` holds their training series, periods by locations. The diagonal is zero, and the
         rows usually sum to 1. A row of zeros means no neighbours of this order. Call
-        ``self._require_order(order, highest)`` to refuse an order that the scheme lacks.
+        ``self._require_order(order, highest)`` to refuse an order that the scheme lacks. A sparse
+        array of SciPy serves too, and keeps thousands of locations within reach.
     ``_check_names(locations)``, optionally
         Warn of names that the scheme was given, and that the panel lacks.
 
@@ -109,18 +112,22 @@ class Weights(Specification, ABC):
         values = self._checked_matrix(
             locations, panel.to_numpy(), lag, order, calendar_of(panel.index)
         )
-        return pd.DataFrame(values, index=locations, columns=locations)
+        return pd.DataFrame(dense(values), index=locations, columns=locations)
 
     @abstractmethod
-    def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
+    def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> Matrix:
         """A row of zeros means that the location has no neighbours of this order."""
 
     def _checked_matrix(
         self, locations: list[Any], values: np.ndarray, lag: int, order: int, calendar: Calendar
-    ) -> np.ndarray:
+    ) -> Matrix:
+        """Sparse only if the scheme's is, and there are over `MOST_DENSE` locations."""
         self._require_length(len(values), lag, calendar)
-        matrix, size = np.asarray(self._matrix(locations, values, lag, order)), len(locations)
-        if matrix.shape != (size, size) or not np.isfinite(matrix).all() or matrix.diagonal().any():
+        matrix, size = self._matrix(locations, values, lag, order), len(locations)
+        stays_sparse = sparse.issparse(matrix) and size > MOST_DENSE
+        matrix = sparse.csr_array(matrix) if stays_sparse else dense(matrix)
+        cells = matrix.data if stays_sparse else matrix
+        if matrix.shape != (size, size) or not np.isfinite(cells).all() or matrix.diagonal().any():
             raise InputError(
                 f"The {self.name} weights of {listing(locations)} must be {size} by {size} finite "
                 "numbers, with zeros on the diagonal. Correct the scheme, or use another."
@@ -148,9 +155,10 @@ class Weights(Specification, ABC):
             )
 
 
-def row_normalised(weights: np.ndarray) -> np.ndarray:
-    totals = weights.sum(axis=1, keepdims=True)
-    return weights / np.where(totals == 0, 1.0, totals)
+def row_normalised(weights: Matrix) -> Matrix:
+    totals = weights.sum(axis=1)[:, None]
+    totals = np.where(totals == 0, 1.0, totals)
+    return sparse.csr_array(weights / totals) if sparse.issparse(weights) else weights / totals
 
 
 @dataclass(frozen=True)
