@@ -55,6 +55,7 @@ from .data.period_labels import as_month
 from .data.places import read_coordinates, read_distances
 from .data.reading.reader import Reading, read_files, read_panel
 from .data.selection import select
+from .data.shapes import read_shapes
 from .data.tourists import load_tourists
 from .errors import (
     ConvergenceError,
@@ -92,8 +93,10 @@ from .models.regression.transforms import BoxCox, Power
 from .models.regression.tsr import TSR
 from .models.regression.windows import HolidayWindows, WorkingDays
 from .models.repaired.repaired_model import Repair, Repaired
-from .models.space_time.given_weights import InverseDistance, Neighbours, WeightMatrix
+from .models.space_time.given_weights import InverseDistance, WeightMatrix
 from .models.space_time.gstar import GSTAR, GSTARX, MGSTAR, MGSTARX, STAR
+from .models.space_time.integrated import GSTARIMA, GSTARIMAX, STARIMA, STARIMAX
+from .models.space_time.neighbour_weights import Neighbours
 from .models.space_time.space_time_fit import SpaceTimeFit
 from .models.space_time.weights import CrossCorrelation, Uniform, Weights
 from .parallel import ClusterError
@@ -107,12 +110,16 @@ __all__ = [
     "GSARIMA",
     "GSARIMAX",
     "GSTAR",
+    "GSTARIMA",
+    "GSTARIMAX",
     "GSTARX",
     "JRNN",
     "MGSTAR",
     "MGSTARX",
     "MODELS",
     "STAR",
+    "STARIMA",
+    "STARIMAX",
     "TSR",
     "VAR",
     "ARIMAOrder",
@@ -235,6 +242,7 @@ __all__ = [
     "read_files",
     "read_holidays",
     "read_panel",
+    "read_shapes",
     "relative_to_level",
     "replace_suspect",
     "residual_tests",

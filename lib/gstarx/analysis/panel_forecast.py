@@ -88,6 +88,7 @@ def forecast_panel(
     working_days: Any = None,
     regressors: Any = (),
     ignore: Any = (),
+    weights: Any = None,
     level: Levels = (80, 95),
     keep_last: bool = False,
 ) -> PanelForecast:
@@ -124,6 +125,8 @@ def forecast_panel(
         intervention that neither starts nor ends within the data is left out, with a warning.
     ignore : list of (first, last), optional
         As in `Auto`. Any other model warns.
+    weights : Weights or list of those, optional
+        In place of a space-time model's default weights. Any other model warns.
     level : float or sequence of float
         Of the intervals, in percent.
     keep_last : bool, default False
@@ -158,6 +161,11 @@ def forecast_panel(
             warn(f"{model} does not take {argument}, so they have no effect.", LeftOutWarning)
     taken = holidays if "holidays" in info.takes else ()
     regressors, ignore = info._taken(regressors, ignore)
+    options: dict[str, dict[str, Any]] = {"auto": {"keep_last": keep_last}}
+    if weights is not None:
+        options["space_time"] = {"weights": weights}
+        if "neighbours" not in info.needs:
+            warn(f"{model} does not take weights, so they have no effect.", LeftOutWarning)
 
     def forecast(part: pd.DataFrame) -> pd.DataFrame:
         """Warnings are passed on only if there is a forecast for them to be about."""
@@ -173,7 +181,7 @@ def forecast_panel(
                 ignore=ignore,
                 # As in a back-test, a holiday's week gives way if the months account for it.
                 regression=usual._known_at(part.index[-1]),
-                options={"auto": {"keep_last": keep_last}},
+                options=options,
             ).fit(part)
             require_stable(fit, horizon)
             table = fit.forecast(horizon, level=levels)

@@ -138,5 +138,5 @@ def test_a_new_scheme_may_be_the_only_one_to_read_a_key(monkeypatch):
     assert SpaceTime.model_validate(section).weights == ["near"]
     with pytest.raises(ValueError, match='near weights need "coordinates"'):
         SpaceTime.model_validate({"weights": ["near"]})
-    with pytest.raises(ValueError, match='"coordinates" is given but not used'):
-        SpaceTime.model_validate(section | {"weights": ["uniform"]})
+    with pytest.raises(ValueError, match='"matrix" is given but not used'):
+        SpaceTime.model_validate(section | {"matrix": {"A": {"B": 1}}})

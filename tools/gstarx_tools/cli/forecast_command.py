@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import gstarx as gx
+from gstarx_tools.cli import map_flags
 from gstarx_tools.cli.inputs import (
     add_horizon,
     add_input_arguments,
@@ -29,6 +30,7 @@ _EXAMPLES = """examples:
   gstarx forecast daily_prices.csv --horizon 30 --holiday Lebaran
   gstarx forecast daily_rain.csv --frequency month --aggregate sum
   gstarx forecast visits.csv --horizon 12 --model GSTARX --holiday school_breaks.csv
+  gstarx forecast rice.csv --model GSTARX --shapes regencies.geojson --islands nearest
   gstarx forecast harvest.csv --regressor Rain --regressor-lag 1-3 --forecast-regressors
   gstarx forecast arrivals.csv --model ARIMAX --pulse 2020-04:2021-12,decay=0.9 --step 2023-01@Bali
   gstarx forecast arrivals.csv --ignore 2020-03:2022-06"""
@@ -53,6 +55,7 @@ def add_parser(commands: Any) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="FILE", help="write .csv, .xlsx, or a chart: .png, .pdf, .svg"
     )
+    map_flags.add_map_flags(parser)
     add_input_arguments(parser)
     parser.set_defaults(run=run)
 
@@ -70,8 +73,9 @@ def run(options: argparse.Namespace) -> int:
     from gstarx_tools.cli import notes, regressor_options
     from gstarx_tools.cli.destination import require_destination, write_forecasts
 
+    tables = [*map_flags.map_files(options), *map(Path, options.holiday)]
     if options.out is not None:
-        require_destination(options.out, map(Path, options.holiday))
+        require_destination(options.out, tables)
     holidays, reading = holidays_of(options), read_input(options)
     if options.out is not None:
         # Only the reader knows which files a pattern stands for.
@@ -81,6 +85,7 @@ def run(options: argparse.Namespace) -> int:
     notes.on_reading(reading)
     name, panel, model = options.model, reading.panel, gx.MODELS[options.model]
     own, horizon = regressor_options.for_forecast(options, reading, model, horizon, holidays)
+    own |= map_flags.for_forecast(options, reading, model)
     notes.on_calendar(model, holidays, options.country, panel.index, horizon)
     notes.on_suspect_cells(panel, report=False)
     # The notes on gaps say it in more detail, but only of the series.

@@ -14,6 +14,7 @@ from gstarx_tools.cli.inputs import (
     read_input,
     silent_workers,
 )
+from gstarx_tools.cli.map_flags import add_map_flags, map_files, read_map, weights_of
 from gstarx_tools.console import as_typed, note
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ _EXAMPLES = """examples:
   gstarx report sales.xlsx --holiday eid_al_fitr --out my_report
   gstarx report 2014.csv 2015.csv 2016.csv 2017.csv --holiday Lebaran --out passengers
   gstarx report flows.csv --where Flow=Inflow --coordinates cities.csv --out inflow
+  gstarx report rice.xlsx --shapes regencies.zip --islands nearest --out rice
   gstarx report harvest.csv --regressors enso.csv --forecast-regressors --out harvest"""
 
 
@@ -49,9 +51,7 @@ def add_parser(commands: Any) -> None:
         choices=("known", "forecast"),
         help="whether back-tests get the regressors' true future (the default), or forecast it",
     )
-    add = parser.add_mutually_exclusive_group().add_argument
-    add("--coordinates", type=Path, metavar="FILE", help="rows of location, latitude, longitude")
-    add("--distances", type=Path, metavar="FILE", help="a square table, or rows of from, to, km")
+    add_map_flags(parser)
     add_input_arguments(parser)
     parser.set_defaults(run=run)
 
@@ -61,10 +61,8 @@ def run(options: argparse.Namespace) -> int:
     from gstarx_tools.cli import notes, regressor_options
     from gstarx_tools.run.report_folder import replacing, require_replaceable
     from gstarx_tools.study.planning import plan_study
-    from gstarx_tools.study.schemes import with_distance
 
-    tables = [options.coordinates, options.distances, *map(Path, options.holiday)]
-    require_replaceable(options.out, [*filter(None, tables)])
+    require_replaceable(options.out, [*map_files(options), *map(Path, options.holiday)])
     holidays, reading = holidays_of(options), read_input(options)
     # Only the reader knows which files a pattern stands for.
     require_replaceable(options.out, reading.files)
@@ -94,9 +92,7 @@ def run(options: argparse.Namespace) -> int:
         settings["backtest"] = settings.get("backtest", {}) | given
     if options.keep_last:
         settings["forecast"]["keep_last"] = True
-    schemes = settings["space_time"].get("weights", ["uniform", "correlation"])
-    if geography := _geography(options, reading, plan):
-        settings["space_time"] |= {"weights": with_distance(schemes), **geography}
+    settings["space_time"], shapes = _with_map(options, reading, plan)
     for text in plan.notes:
         note(text)
     notes.on_suspect_cells(plan.panel, keep_last=options.keep_last)
@@ -106,19 +102,32 @@ def run(options: argparse.Namespace) -> int:
 
     front_notes = reading.notes + plan.notes
     with replacing(options.out, note, notes=front_notes) as folder:
-        write_report(
-            folder, plan.panel, settings, front_notes, note, options.language, explanations.as_read
-        )
+        given = {"regressors": explanations.as_read, "shapes": shapes}
+        write_report(folder, plan.panel, settings, front_notes, note, options.language, **given)
     note(f"Open {options.out / 'index.html'}")
     return 0
 
 
-def _geography(options: argparse.Namespace, reading: "gx.Reading", plan: "Plan") -> dict[str, Any]:
+def _with_map(
+    options: argparse.Namespace, reading: "gx.Reading", plan: "Plan"
+) -> tuple[dict[str, Any], Any]:
+    """The section `space_time`, whose weights the map's join, and the shapes or None."""
+    from gstarx_tools.study.schemes import with_scheme
     from gstarx_tools.study.sources import points_for_weights
 
-    places = list(plan.panel.columns.unique("location"))
-    for key, read in (("coordinates", gx.read_coordinates), ("distances", gx.read_distances)):
-        if path := getattr(options, key):
-            return {key: read(path, places)}
-    points = points_for_weights(reading.coordinates, plan.panel, plan.notes)
-    return {"coordinates": points} if points else {}
+    planned = plan.settings["space_time"]
+    section, shapes = read_map(options, reading, plan.panel)
+    if "coordinates" not in section:
+        # Beside another map, the coordinates in the data serve only for drawing.
+        notes = [] if section["weights"] else plan.notes
+        if points := points_for_weights(reading.coordinates, plan.panel, notes):
+            section |= {"coordinates": points, "weights": section["weights"] or ["distance"]}
+    if not section["weights"]:
+        return planned, None
+    if plan.panel.columns.unique("location").size < 2:
+        return planned | {"weights": ["uniform"], "coordinates": section.get("coordinates")}, shapes
+    weights_of(section, shapes)  # An island is refused before anything is written.
+    schemes = planned.get("weights", ["uniform", "correlation"])
+    for name in reversed(section["weights"]):
+        schemes = with_scheme(name, schemes)
+    return planned | section | {"weights": schemes}, shapes

@@ -24,6 +24,14 @@ _REGRESSORS = """\
 from gstarx_tools.study.storage import regressors_of
 
 frame = regressors_of(study_name)"""
+_SHAPES = """\
+# The outlines of this study's regions, from the file that params.yaml names.
+# For your own data, replace this WHOLE cell with the next two lines:
+#   import gstarx as gx
+#   study_shapes = gx.read_shapes("my_regions.geojson")  # or None
+from gstarx_tools.study.storage import shapes_of
+
+study_shapes = shapes_of(study_name)"""
 _KEPT = ("kernelspec", "gstarx")
 
 
@@ -52,6 +60,10 @@ def specify(notebook: Any, project: Path, name: str) -> dict[str, Any]:
         if names := study.explanations.names:
             code = _REGRESSORS.format(names=json.dumps(names, ensure_ascii=False))
             added = nbformat.v4.new_code_cell(code, metadata={"tags": ["regressors"]})
+            notebook.cells.insert(notebook.cells.index(cell), added)
+        if values.get("shapes") is not None:
+            del values["shapes"]  # Its own cell follows the study.
+            added = nbformat.v4.new_code_cell(_SHAPES, metadata={"tags": ["shapes"]})
             notebook.cells.insert(notebook.cells.index(cell), added)
     written = {key: repr(value) for key, value in values.items()}
     notebook.metadata["gstarx"] = {"executed": True, "written": written}

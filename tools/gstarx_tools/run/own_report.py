@@ -14,12 +14,14 @@ from gstarx_tools.publish.export.gather import Language, export_study
 from gstarx_tools.publish.site.sites import build_report_site
 from gstarx_tools.run import side_by_side, stages
 from gstarx_tools.spreadsheet import as_csv
+from gstarx_tools.study.geography import as_geojson
 from gstarx_tools.study.params import params_text, read_params
 from gstarx_tools.study.regressor_section import as_tidy
 from gstarx_tools.study.sources import AS_STORED
 
 STUDY = "own"
 _DATA, _REGRESSORS = "data/raw/panel.csv", "data/raw/regressors.csv"
+_SHAPES = "data/raw/shapes.geojson"
 
 
 def write_report(
@@ -30,9 +32,10 @@ def write_report(
     tell: Callable[[str], object],
     language: Language,
     regressors: pd.DataFrame | None = None,
+    shapes: Any = None,
 ) -> None:
     """Fill an empty folder. It keeps the data and params.yaml, so its notebooks can be rerun."""
-    _write_project(folder, panel, settings, language, regressors)
+    _write_project(folder, panel, settings, language, regressors, shapes)
     write_study(folder, folder, STUDY, notes, tell)
 
 
@@ -63,6 +66,7 @@ def _write_project(
     settings: dict[str, Any],
     language: Language,
     regressors: pd.DataFrame | None = None,
+    shapes: Any = None,
 ) -> None:
     (project / _DATA).parent.mkdir(parents=True)
     (project / _DATA).write_bytes(as_csv(gx.to_long(panel), all_digits=True))
@@ -74,6 +78,9 @@ def _write_project(
     if regressors is not None:
         (project / _REGRESSORS).write_bytes(as_csv(as_tidy(regressors), all_digits=True))
         study["regressors"] = {"file": _REGRESSORS} | settings["regressors"]
+    if shapes is not None:
+        (project / _SHAPES).write_bytes(as_geojson(shapes))
+        study["space_time"] = settings["space_time"] | {"shapes": _SHAPES}
     yaml = YAML(typ="safe", pure=True)
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     # Given a path, ruamel would write in the locale's encoding.

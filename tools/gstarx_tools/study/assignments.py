@@ -5,6 +5,8 @@ import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import pandas as pd
+
 from gstarx_tools.study.study import Study
 
 _WIDTH, _INDENT = 88, "    "
@@ -45,7 +47,9 @@ def _right_hand_sides(values: Mapping[str, Any]) -> dict[str, str]:
     code: dict[str, str] = {}
     earlier: dict[str, str] = {}
     for name, value in values.items():
-        node = ast.parse(repr(value), mode="eval").body
+        # A table is no code. A cell before this one reads it.
+        text = f"study_{name}" if isinstance(value, pd.DataFrame) else repr(value)
+        node = ast.parse(text, mode="eval").body
         code[name] = _written(node, earlier, "", len(f"{name} = "))
         if any(isinstance(part, ast.Call) for part in ast.walk(node)):
             earlier[_identity(node)] = name

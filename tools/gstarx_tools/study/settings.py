@@ -191,6 +191,11 @@ class SpaceTime(Section):
     distances: dict[str, dict[str, float]] | None = None
     coordinates: dict[str, tuple[float, float]] | str | None = None
     distance_bands: list[float] | None = None
+    shapes: str | None = None
+    shape_name: str | None = None
+    contiguity: Literal["queen", "rook"] | None = None
+    islands: Literal["nearest", "alone"] | None = None
+    nearest: PositiveInt | None = None
     neighbours: dict[str, list[str]] | None = None
     matrix: dict[str, dict[str, float]] | None = None
     gstarx_lags: Lags | Literal["auto"] = "auto"
@@ -203,15 +208,29 @@ class SpaceTime(Section):
 
     @pydantic.model_validator(mode="after")
     def _schemes_have_their_tables(self) -> "SpaceTime":
-        if self.distances and self.coordinates:
-            raise ValueError('Give either "distances" or "coordinates", not both.')
         if len(set(self.weights)) < len(self.weights):
             raise ValueError('"weights" names a scheme twice. Keep one.')
-        used = {key for name in self.weights for key in SCHEMES[name].keys}
+        for key in ("shape_name", "contiguity", "islands"):
+            if getattr(self, key) and not self.shapes:
+                raise ValueError(f'"{key}" needs "shapes". Add that key.')
+        # Shapes add their scheme to the default weights.
+        added = self.shapes and "weights" not in self.model_fields_set
+        if "nearest" in self.weights and not self.nearest:
+            raise ValueError('The nearest weights need "nearest", such as 3. Add that key.')
+        if self.nearest and not ("nearest" in self.weights or added):
+            raise ValueError('"nearest" is given but not used. Add nearest to "weights".')
+        by_borders = not self.nearest if added else "neighbours" in self.weights
+        if (self.contiguity or self.islands) and (self.neighbours or not by_borders):
+            raise ValueError(
+                '"contiguity" and "islands" are for neighbours that come from the shapes. Add '
+                'neighbours to "weights", and give no list of "neighbours".'
+            )
+        # The maps use these, whatever the weights.
+        used = {"coordinates", "shapes"}
+        used |= {key for name in self.weights for key in SCHEMES[name].keys}
         for name, scheme in SCHEMES.items():
             given = [key for key in scheme.keys if getattr(self, key)]
-            may_come = scheme.takes_points and not self.distances
-            if name in self.weights and scheme.keys and not given and not may_come:
+            if name in self.weights and scheme.keys and not given and not scheme.takes_points:
                 keys = " or ".join(f'"{key}"' for key in scheme.keys)
                 raise ValueError(f"The {name} weights need {keys}. Add that key.")
             if given and given[0] not in used:

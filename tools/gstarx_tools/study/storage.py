@@ -12,11 +12,10 @@ import pandas as pd
 import gstarx as gx
 from gstarx_tools.messages import require_choice
 from gstarx_tools.study.backtest_runs import Backtests
+from gstarx_tools.study.geography import Geography, locate, with_located
 from gstarx_tools.study.params import read_params
 from gstarx_tools.study.project import find_project
-from gstarx_tools.study.schemes import SCHEMES, with_distance
-from gstarx_tools.study.settings import SpaceTime
-from gstarx_tools.study.sources import Points, load_data, points_for_weights, raw_file
+from gstarx_tools.study.sources import load_data
 from gstarx_tools.study.study import Study
 
 _LABELS = (
@@ -46,26 +45,27 @@ def load_study(
     studies = read_params(project).studies
     require_choice("study", name, studies)
     settings, folder = studies[name], processed_folder(project, name) / "prepared"
-    section = settings.space_time
-    wanted = _takes_points(section) or isinstance(section.coordinates, str)
     if prepared:
         common = json.loads((folder / "common.json").read_bytes())
         panel = gx.as_panel(_stored(folder / "panel.csv", common), gaps=True)
         regressors = _stored(folder / "regressors.csv", common) if "digest" in common else None
         chosen = common.get("chosen")
-        points = json.loads((folder / "space_time.json").read_bytes())["coordinates"]
+        geography = Geography.stored(folder, common.get("map", {}), panel)
+        located = json.loads((folder / "space_time.json").read_bytes())
+        section = with_located(settings.space_time, located)
     else:
         panel, regressors, notes, points = load_data(settings.data, settings.regressors, project)
         chosen = None
-        if isinstance(section.coordinates, str):
-            points = gx.read_coordinates(raw_file(project, section.coordinates), panel)
-        elif wanted:
-            points = points_for_weights(points, panel, notes)
+        section, geography = locate(settings.space_time, panel, points, project, notes)
         for note in notes:
             tell(note)
-    if wanted:
-        settings = settings.model_copy(update={"space_time": _with_points(section, points)})
-    return Study(name, settings, panel, regressors, chosen)
+    settings = settings.model_copy(update={"space_time": section})
+    return Study(name, settings, panel, regressors, chosen, geography)
+
+
+def shapes_of(name: str) -> Any:
+    """A study's outlines, or None, for the cell that a chapter then begins with."""
+    return load_study(find_project(), name, prepared="GSTARX_STAGE_DIR" in os.environ).shapes
 
 
 def regressors_of(name: str) -> pd.DataFrame:
@@ -85,31 +85,6 @@ def _stored(path: Path, common: dict[str, Any]) -> pd.DataFrame:
     if common.get("frequency") == "period":
         table["period"] = table["period"].astype(int)
     return gx.from_long(table)
-
-
-def _takes_points(section: SpaceTime) -> bool:
-    """A study without distances of its own does, unless it lists weights that need none."""
-    wanted = _needing_points(section) or "weights" not in section.model_fields_set
-    return bool(wanted) and not (section.distances or section.coordinates)
-
-
-def _needing_points(section: SpaceTime) -> list[str]:
-    return [name for name in section.weights if SCHEMES[name].takes_points]
-
-
-def _with_points(section: SpaceTime, points: Points | None) -> SpaceTime:
-    needing = _needing_points(section)
-    if needing and not points:
-        keys = " or ".join(f'"{key}"' for key in SCHEMES[needing[0]].keys)
-        raise gx.InputError(
-            f"space_time: The {needing[0]} weights need {keys}. Add that key, or give each "
-            "location its own latitude and longitude in the data."
-        )
-    if not points:
-        return section
-    weights = section.weights if needing else with_distance(section.weights)
-    own = {"weights": weights, "coordinates": points}
-    return SpaceTime.model_validate(section.model_dump() | own)
 
 
 def write_prepared(project: Path, study: Study) -> None:
@@ -137,6 +112,7 @@ def write_prepared(project: Path, study: Study) -> None:
         sections["digest"] = hashlib.sha256(values.read_bytes()).hexdigest()
     files[folder / "common.json"] = sections | {
         "chosen": study.explanations.chosen,
+        "map": study.geography.store(folder),
         "unit": data["unit"],
         "frequency": study.calendar.unit,
     }

@@ -10,9 +10,10 @@ import pandas as pd
 import gstarx as gx
 from gstarx_tools.messages import require_choice, series_name
 from gstarx_tools.study.explanations import Explanations
+from gstarx_tools.study.geography import Geography
 from gstarx_tools.study.intervention_section import Intervention
 from gstarx_tools.study.regression_section import build_regression
-from gstarx_tools.study.schemes import SCHEMES
+from gstarx_tools.study.schemes import build_weights
 from gstarx_tools.study.settings import StudySettings
 from gstarx_tools.study.sources import period_of, suspect_cells
 
@@ -42,7 +43,10 @@ class Study:
         panel: pd.DataFrame,
         regressors: pd.DataFrame | None = None,
         chosen: dict[str, Any] | None = None,
+        geography: Geography | None = None,
     ) -> None:
+        self.geography = geography or Geography()
+        self.coordinates = self.geography.coordinates
         self.name, self.calendar = name, gx.Calendar.of(panel)
         self.train_end = period_of(self.calendar, "train_end", settings.train_end)
         self.estimated = panel.isna()
@@ -123,8 +127,13 @@ class Study:
 
     @cached_property
     def weights(self) -> list["gx.Weights"]:
-        options = self.settings.space_time
-        return [SCHEMES[name].build(options) for name in options.weights]
+        return build_weights(self.settings.space_time, lambda: self.geography.shapes)
+
+    @property
+    def shapes(self) -> Any:
+        """The regions' outlines. A file of points gives only `coordinates`."""
+        shapes = self.geography.shapes
+        return None if shapes is None or shapes.geom_type.str.endswith("Point").any() else shapes
 
     @cached_property
     def models(self) -> dict[str, "gx.Model"]:

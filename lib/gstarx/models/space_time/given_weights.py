@@ -1,23 +1,23 @@
-"""Weights from a table that the user gives: of neighbours, of distances, or of the weights."""
+"""Weights from a table that the user gives: of distances, or of the weights themselves."""
 
 import copy
-import itertools
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csgraph
 
-from gstarx.errors import InputError, as_list, listing, require_choice, suggestion, warn
+from gstarx.data.place_names import candidates, find_names, require_unambiguous
+from gstarx.data.points import as_points, kilometres
+from gstarx.errors import InputError, as_list, listing, require_choice, warn
+from gstarx.models.space_time.libpysal_weights import is_libpysal, rows_of
 from gstarx.models.space_time.weights import Weights, row_normalised
 
-_EARTH_RADIUS_KM = 6371.0088
 # The coordinate that changes in each direction, and the sign of the change.
 _DIRECTIONS = {"north": (0, 1), "east": (1, 1), "south": (0, -1), "west": (1, -1)}
 
 
-class _FromTable(Weights):
+class FromTable(Weights):
     """A scheme that is built from a table, and so cannot be a plain dataclass."""
 
     def __eq__(self, other: object) -> bool:
@@ -27,75 +27,7 @@ class _FromTable(Weights):
         return hash(self.name)
 
 
-class Neighbours(_FromTable):
-    """Binary weights: wᵢⱼ = 1/nᵢ if j is one of the nᵢ neighbours of i, and otherwise 0.
-
-    The neighbours of spatial order l are those l links away. A model warns of a name that is not
-    in its data.
-
-    Parameters
-    ----------
-    links : mapping or DataFrame
-        ``{location: its neighbours}``, or a table of 0 and 1 with the locations on both sides.
-        A link counts both ways. Every location of the data must appear.
-
-    Examples
-    --------
-    >>> chain = gx.Neighbours(
-    ...     {"Soekarno-Hatta": ["Kualanamu", "Juanda"], "Juanda": ["Ngurah Rai"]}
-    ... )
-    >>> chain.matrix(gx.load_tourists())
-                    Soekarno-Hatta  Ngurah Rai  Juanda  Kualanamu
-    Soekarno-Hatta             0.0         0.0     0.5        0.5
-    Ngurah Rai                 0.0         0.0     1.0        0.0
-    Juanda                     0.5         0.5     0.0        0.0
-    Kualanamu                  1.0         0.0     0.0        0.0
-    """
-
-    name = "neighbours"
-
-    def __init__(self, links: Mapping[Any, Any] | pd.DataFrame) -> None:
-        self._links = _as_links(links)
-        places = list(dict.fromkeys(itertools.chain(self._links, *self._links.values())))
-        linked = np.zeros((len(places), len(places)))
-        for place, others in self._links.items():
-            linked[places.index(place), [places.index(other) for other in others]] = 1
-        steps = csgraph.shortest_path(linked, directed=False, unweighted=True)
-        self._steps = pd.DataFrame(steps, index=places, columns=places)
-
-    def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
-        steps = _submatrix(self._steps, locations, "list of neighbours")
-        return row_normalised((steps == order).astype(float))
-
-    def _check_names(self, locations: list[Any]) -> None:
-        for place in self._steps.index.difference(locations, sort=False):
-            warn(
-                f'The list of neighbours names "{place}", which is not in the data, so it counts '
-                f"as nobody's neighbour. {suggestion(place, locations)}"
-            )
-
-    def _arguments(self) -> dict[str, Any]:
-        return {"links": {place: list(others) for place, others in self._links.items()}}
-
-
-def _as_links(links: Any) -> dict[Hashable, tuple[Hashable, ...]]:
-    if not isinstance(links, Mapping | pd.DataFrame):
-        raise InputError("Write the neighbours as {a: [b, c]}, or as a DataFrame of 0 and 1.")
-    if isinstance(links, Mapping) and not any(
-        isinstance(place, tuple) or isinstance(others, Mapping | pd.Series)
-        for place, others in links.items()
-    ):
-        return {place: tuple(as_list(others)) for place, others in links.items()}
-    table = _square(links, "neighbours").fillna(0)
-    if not table.isin([0, 1]).all(axis=None):
-        raise InputError(
-            "A table of neighbours holds only 0 and 1. For other numbers use WeightMatrix or "
-            "InverseDistance."
-        )
-    return {place: tuple(row.index[row == 1]) for place, row in table.iterrows()}
-
-
-class InverseDistance(_FromTable):
+class InverseDistance(FromTable):
     """Weights that fall with the distance d between two locations.
 
     Over the other locations j within the band of a spatial order::
@@ -137,7 +69,7 @@ class InverseDistance(_FromTable):
     def __init__(
         self, distances: pd.DataFrame | Mapping[Any, Any], *, bands: Sequence[float] = (np.inf,)
     ) -> None:
-        table = _square(distances, "distances")
+        table = square_table(distances, "distances")
         self._distances, self._bands = table.fillna(table.T), (0.0, *as_list(bands))
         self._given = {"distances": _snapshot(distances)}
         km = self._distances.to_numpy()
@@ -165,7 +97,8 @@ class InverseDistance(_FromTable):
         Parameters
         ----------
         coordinates : mapping
-            ``{location: (latitude, longitude)}``, in degrees.
+            ``{location: (latitude, longitude)}``, in degrees. Names are matched as in
+            `read_shapes`. Points that seem swapped get an error, or a warning if they are valid.
         bands : sequence of float, default (inf,)
             The largest distance of each spatial order, in km.
         toward : {"north", "east", "south", "west"}, optional
@@ -201,31 +134,15 @@ class InverseDistance(_FromTable):
         Juanda                    0.74         0.0    0.00       0.26
         Kualanamu                 0.00         0.0    0.00       0.00
         """
-        if not isinstance(coordinates, Mapping):
-            raise InputError(
-                "Write the coordinates as {location: (latitude, longitude)}. For a DataFrame, "
-                "pass dict(zip(frame.index, frame[[latitude, longitude]].values))."
-            )
-        for place, point in coordinates.items():
-            numeric = np.shape(point) == (2,) and np.asarray(point).dtype.kind in "fiu"
-            if not numeric or not (abs(point[0]) <= 90 and abs(point[1]) <= 180):
-                raise InputError(
-                    f'"{place}" has the coordinates {point}. Give (latitude, longitude) in '
-                    "degrees, latitude first."
-                )
-        places = list(coordinates)
-        north, east = np.radians([coordinates[place] for place in places]).T
-        haversine = (
-            np.sin((north[:, None] - north) / 2) ** 2
-            + np.outer(np.cos(north), np.cos(north)) * np.sin((east[:, None] - east) / 2) ** 2
-        )
-        km = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+        known = as_points(coordinates)
+        places, points = list(known), np.array(list(known.values()))
+        km = kilometres(points[:, None], points)
         scheme = cls(pd.DataFrame(km, index=places, columns=places), bands=bands)
         scheme._given = {"coordinates": _snapshot(coordinates)}
         if toward is not None:
             require_choice("direction", toward, _DIRECTIONS)
             axis, sign = _DIRECTIONS[toward]
-            degrees = np.array([list(coordinates[place])[axis] for place in places], dtype=float)
+            degrees = points[:, axis]
             # The shorter way round, for a map that crosses the 180th meridian.
             gaps = sign * (degrees - degrees[:, None]) % 360
             scheme._toward = toward
@@ -264,12 +181,12 @@ class InverseDistance(_FromTable):
         return given | {"bands": self._bands[1:], "toward": self._toward}
 
 
-class WeightMatrix(_FromTable):
+class WeightMatrix(FromTable):
     """Weights wᵢⱼ of your own, used as they are: the rows are not scaled.
 
     Parameters
     ----------
-    *matrices : DataFrame or mapping
+    *matrices : DataFrame, mapping, or libpysal's W or Graph
         One for each spatial order: a square frame with the locations on both sides,
         ``{i: {j: weight}}`` or ``{(i, j): weight}``. Row i holds the neighbours of location i.
         The diagonal is zero or empty, and every other cell needs a number.
@@ -286,7 +203,11 @@ class WeightMatrix(_FromTable):
     name = "matrix"
 
     def __init__(self, *matrices: pd.DataFrame | Mapping[Any, Any]) -> None:
-        self._matrices = [_square(matrix, "weights") for matrix in matrices]
+        matrices = tuple(
+            square_table(rows_of(given), "weights").fillna(0) if is_libpysal(given) else given
+            for given in matrices
+        )
+        self._matrices = [square_table(matrix, "weights") for matrix in matrices]
         self._given = list(map(_snapshot, matrices))
 
     def _matrix(self, locations: list[Any], values: np.ndarray, lag: int, order: int) -> np.ndarray:
@@ -324,7 +245,7 @@ def _as_mapping(table: Any) -> Any:
     return {key: list(row) if isinstance(row, pd.Series) else row for key, row in table.items()}
 
 
-def _square(table: Any, what: str) -> pd.DataFrame:
+def square_table(table: Any, what: str) -> pd.DataFrame:
     """A frame with the same labels on both sides, and NaN where nothing was given."""
     if isinstance(table, Mapping):
         rows: dict[Any, dict[Any, Any]] = {}
@@ -352,12 +273,18 @@ def _square(table: Any, what: str) -> pd.DataFrame:
         raise InputError(f"The {what} must be numbers ({error}). Correct that cell.") from None
 
 
-def _submatrix(table: pd.DataFrame, locations: list[Any], what: str) -> np.ndarray:
-    positions = table.index.get_indexer(locations)
-    if (positions < 0).any():
-        missing = np.flatnonzero(positions < 0)[0]
+def positions_in(places: Sequence[Any], locations: list[Any], what: str) -> np.ndarray:
+    found, doubtful = find_names(locations, places)
+    require_unambiguous(doubtful, places, f"The table that gives each location its {what}")
+    if doubtful:
+        missing = next(iter(doubtful))
         raise InputError(
-            f'Location "{locations[missing]}" has no {what}; those known are '
-            f"{listing(table.index, 12)}. Add it, spelled as in the data, or drop its series."
+            f'Location "{missing}" has no {what}; those known are {listing(places, 12)}. '
+            f"{candidates([missing], places)}Add it, spelled as in the data, or drop its series."
         )
+    return np.array(list(found.values()))
+
+
+def _submatrix(table: pd.DataFrame, locations: list[Any], what: str) -> np.ndarray:
+    positions = positions_in(list(table.index), locations, what)
     return table.to_numpy()[np.ix_(positions, positions)]
