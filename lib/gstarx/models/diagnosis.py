@@ -25,7 +25,9 @@ TESTS = ("white_noise", "normality", "constant_variance")
 FEWEST_PERIODS = 8
 UNTESTABLE = f"are constant, or fewer than {FEWEST_PERIODS}, or too few for their regressors"
 _FEWEST_DOF = 4
-_LAG_TERM = re.compile(r"(ar|ma|seasonal_ar|seasonal_ma|own_lag|lag)(\d+)(\[.*\])?", re.DOTALL)
+_LAG_TERM = re.compile(
+    r"(ar|ma|seasonal_ar|seasonal_ma|own_lag|own_ma|lag)(\d+)(\[.*\])?", re.DOTALL
+)
 # A period with a dummy of its own has no residual. Rounding leaves it this share of the variance.
 _ABSORBED = 1e-6
 _EXACT = 1e-10

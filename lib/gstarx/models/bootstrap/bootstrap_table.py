@@ -45,7 +45,12 @@ def bootstrap(fit: RegressionFit, replications: int, seed: int, level: float) ->
             unconverged[rows] = failures
         if failures > _UNSETTLED_SHARE * replications:
             unsettled += list(fit.train.columns[group.columns])
-    if unsettled:
+    if isinstance(fit, SpaceTimeFit) and not fit.is_invertible:
+        warn(
+            "The moving average is on the boundary of invertibility, where no bootstrap holds, so "
+            "the intervals are rough at best. Use fewer terms or differences."
+        )
+    elif unsettled:
         units = fit._calendar.units
         warn(
             f"Over a quarter of the replications did not settle for "
@@ -67,7 +72,8 @@ def bootstrap(fit: RegressionFit, replications: int, seed: int, level: float) ->
     }
     table = pd.concat([table, pd.DataFrame(added)], axis=1)
     if isinstance(fit, SpaceTimeFit):
-        terms = fit.lag_coefficients[["lag", "spatial_order", "source_variable"]]
+        kind = ["kind"] if fit.model._has_moving_average else []
+        terms = fit.lag_coefficients[["lag", "spatial_order", "source_variable", *kind]]
         return table.join(terms.set_axis(table.index[regressors:]))
     return table
 

@@ -5,6 +5,7 @@ order nor the units of a panel can change what is drawn.
 """
 
 from collections.abc import Iterator
+from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +17,14 @@ from gstarx.models.base import no_bootstrap
 from gstarx.models.baselines.var import VARFit
 from gstarx.models.bootstrap.arma_errors import ArmaErrors
 from gstarx.models.bootstrap.implicit import ErrorModel, Regression
+from gstarx.models.bootstrap.system_arma_errors import SystemArmaErrors, inverse_normal, well_inside
 from gstarx.models.bootstrap.system_errors import Correlations, SystemErrors
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.shocks import root_mean_square
+from gstarx.models.space_time.arma_terms import ArmaTerms
 from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
 from gstarx.models.space_time.weights import CrossCorrelation
+from gstarx.models.sparse_matrices import dense
 
 
 class Group(NamedTuple):
@@ -136,38 +140,68 @@ def _block_group(fit: SpaceTimeFit, block: Block, first: int) -> Group:
     order = np.argsort(np.argsort(fit._mean.design.order)[block.columns])
     columns, shocks = np.array(block.columns)[order], estimate.residuals[:, order]
     units, keys = root_mean_square(shocks), [terms.keys[place] for place in order]
-    kinds = list(dict.fromkeys(term[1:] for term in terms.terms))
-    numbers = np.array([kinds.index(term[1:]) for term in terms.terms], dtype=int)
+    of_terms = [(*term[1:], ma) for term, ma in zip(terms.terms, block.is_ma, strict=True)]
+    kinds = list(dict.fromkeys(of_terms))
+    numbers = np.array([kinds.index(kind) for kind in of_terms], dtype=int)
     cells, shape = (numbers, np.argsort(order)[terms.equations]), (len(kinds), len(columns))
     rows, start, std_errors = np.full(shape, -1), np.zeros(shape), np.ones(shape)
     rows[cells] = first + np.arange(len(numbers))
     start[cells], std_errors[cells] = estimate.estimates, estimate.std_errors
     loadings, conversion = np.zeros((*shape, len(columns))), units / units[:, None]
-    loadings[cells] = terms.loadings.T[:, order]
+    loadings[cells] = dense(terms.loadings).T[:, order]
     correlations = None
-    if isinstance(block.weights, CrossCorrelation):
+    if isinstance(block.weights, CrossCorrelation) and not block.is_ma.any():
         places = {key: place for place, key in enumerate(keys)}
         centres = {
             kind: np.array([places.get((source, location), 0) for _, location in keys])
-            for kind, (_, spatial_order, source) in enumerate(kinds)
+            for kind, (_, spatial_order, source, _) in enumerate(kinds)
             if spatial_order
         }
         correlations = Correlations(centres, (loadings != 0) * conversion, block.weights.signed)
-    method, dof = fit.model.method, fit._mean.dof[columns].min() - block.lags[-1] - len(kinds)
+    method, dof = fit.model.method, fit._mean.dof[columns].min() - block.start - len(kinds)
     model = SystemErrors(
-        np.array([lag for lag, _, _ in kinds], dtype=int),
+        np.array([lag for lag, *_ in kinds], dtype=int),
         loadings * conversion,
         start[..., None],
         std_errors[..., None],
         shocks / units,
-        block.lags[-1],
+        block.start,
         method=method,
         weighs_by_covariance=method != "ols" and _has_full_rank(shocks, dof),
         pooling=(units / units.max()) ** 2 if fit.model._shared else None,
         shrinkage=estimate.shrinkage,
         correlations=correlations,
     )
+    if block.is_ma.any():
+        model = _with_moving_average(fit, block, model, cells)
     return Group(columns, units, model, _regression(fit, columns), rows)
+
+
+def _with_moving_average(
+    fit: SpaceTimeFit, block: Block, model: SystemErrors, cells: tuple[np.ndarray, np.ndarray]
+) -> SystemArmaErrors:
+    """`cells` are each term's kind and equation in `model`."""
+    estimate, size = block.estimate, len(block.columns)
+    arma = ArmaTerms(estimate.terms, block.is_ma, fit.model._shared)
+    covariance = estimate.residuals.T @ estimate.residuals / len(estimate.residuals)
+    precision = np.eye(size) if model.pooling is None else np.diag(model.pooling)
+    if model.method != "ols":
+        covariance = estimate.shrinkage(covariance) if estimate.shrinkage else covariance
+    elif model.pooling is None:
+        covariance = np.diag(covariance.diagonal())
+    else:
+        covariance = np.eye(size) * covariance.diagonal().max()
+    start, is_ma = np.zeros_like(model.start), np.zeros(len(model.lags), dtype=bool)
+    start[*cells, 0], is_ma[cells[0]] = well_inside(arma, estimate.estimates), block.is_ma
+    gain, places = np.zeros((start.size, start.size)), cells[0] * size + cells[1]
+    gain[np.ix_(places, places)] = inverse_normal(
+        arma, fit._errors[:, block.columns], block.start, start[*cells, 0], covariance
+    )
+    shared = {field.name: getattr(model, field.name) for field in fields(model) if field.init}
+    changed = {"start": start, "longest_lag": int(model.lags.max())}
+    return SystemArmaErrors(
+        **shared | changed, is_ma=is_ma, first=block.start, gain=gain, precision=precision
+    )
 
 
 def _has_full_rank(shocks: np.ndarray, dof: int) -> bool:

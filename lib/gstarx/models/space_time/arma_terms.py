@@ -1,13 +1,14 @@
 """Autoregressive and moving-average terms side by side, and the shocks that they leave."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from gstarx.models.space_time.lag_terms import LagTerms
 from gstarx.models.space_time.ma_filter import MovingAverageFilter
+from gstarx.models.sparse_matrices import Matrix, dense
 
 _ARRAYS = ("equations", "lags", "orders", "sources")
 
@@ -16,10 +17,6 @@ def term_names(terms: LagTerms, is_ma: np.ndarray, multivariate: bool) -> list[s
     """Like ``own_lag1`` for a past value, and ``own_ma1`` for a past shock."""
     names = [term.name(multivariate) for term in terms.terms]
     return [n.replace("_lag", "_ma", 1) if ma else n for n, ma in zip(names, is_ma, strict=True)]
-
-
-def _dense(loadings: np.ndarray) -> np.ndarray:
-    return loadings.toarray() if sparse.issparse(loadings) else loadings
 
 
 @dataclass(frozen=True)
@@ -37,7 +34,7 @@ class ArmaTerms:
         is_ma = np.concatenate([np.full(len(part.lags), part is ma) for part in parts])
         order = np.argsort(arrays["equations"], kind="stable")
         arrays["identities"] = 2 * np.concatenate([part.identities for part in parts]) + is_ma
-        arrays["loadings"] = np.hstack([_dense(part.loadings) for part in parts])
+        arrays["loadings"] = np.hstack([dense(part.loadings) for part in parts])
         terms = replace(ma, **{name: array[..., order] for name, array in arrays.items()})
         return cls(terms, is_ma[order], shared)
 
@@ -50,7 +47,7 @@ class ArmaTerms:
 
     @cached_property
     def loadings(self) -> np.ndarray:
-        return _dense(self.terms.loadings)
+        return dense(self.terms.loadings)
 
     @cached_property
     def places(self) -> np.ndarray:
@@ -110,7 +107,7 @@ class ArmaTerms:
 
 
 def shocks_of(
-    values: np.ndarray, first: int, matrices: dict[int, np.ndarray], ma: MovingAverageFilter
+    values: np.ndarray, first: int, matrices: Mapping[int, Matrix], ma: MovingAverageFilter
 ) -> np.ndarray:
     """The shocks from row `first` on, where those before it count as zero."""
     rest = values[first:].copy()

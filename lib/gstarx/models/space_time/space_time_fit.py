@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import signal
 
 from gstarx.data.panel import SeriesKey, series_name
 from gstarx.errors import listing
 from gstarx.models.base import Model
+from gstarx.models.diagnosis import Residuals
 from gstarx.models.estimate_tables import coefficient_table, criteria, join_tables
 from gstarx.models.regression.error_process import ErrorProcess
 from gstarx.models.regression.mean import Mean
@@ -23,6 +25,7 @@ from gstarx.models.space_time.moving_average import ArmaEstimate
 from gstarx.models.space_time.shrinkage import Shrinkage
 from gstarx.models.space_time.system import METHODS, SingularCovariance, SystemEstimate
 from gstarx.models.space_time.weights import Weights
+from gstarx.models.sparse_matrices import Matrix, dense
 
 
 @dataclass(frozen=True)
@@ -57,17 +60,15 @@ class Block:
         return term_names(self.estimate.terms, self.is_ma, multivariate)
 
     @cached_property
-    def matrices(self) -> dict[int, np.ndarray]:
+    def matrices(self) -> dict[int, Matrix]:
         return self._matrices_of(~self.is_ma, self.lags)
 
     @cached_property
     def ma_matrices(self) -> dict[int, np.ndarray]:
-        return self._matrices_of(self.is_ma, self.ma_lags)
+        return {lag: dense(b) for lag, b in self._matrices_of(self.is_ma, self.ma_lags).items()}
 
-    def _matrices_of(self, kept: np.ndarray, lags: tuple[int, ...]) -> dict[int, np.ndarray]:
-        terms = self.estimate.terms
-        by_equation = np.eye(len(self.columns))[:, terms.equations] * self.estimate.estimates * kept
-        return {lag: (by_equation * (terms.lags == lag)) @ terms.loadings.T for lag in lags}
+    def _matrices_of(self, kept: np.ndarray, lags: tuple[int, ...]) -> dict[int, Matrix]:
+        return self.estimate.terms.matrices(self.estimate.estimates * kept, lags)
 
     @cached_property
     def spectral_radius(self) -> float:
@@ -79,7 +80,7 @@ class Block:
 
     @property
     def ma_spectral_radius(self) -> float:
-        return self.ma_filter.spectral_radius
+        return self.ma_filter.spectral_radius if self.ma_lags else 0.0
 
     def moving_average(self, errors: np.ndarray, shocks: np.ndarray) -> np.ndarray:
         """Σₖ Bₖ a(t−k), in the periods of `errors` and in those of the `shocks` that follow."""
@@ -187,9 +188,9 @@ class SpaceTimeFit(RegressionFit):
         """
         return self._labelled(self._ma_matrices)
 
-    def _labelled(self, matrices: dict[int, np.ndarray]) -> dict[int, pd.DataFrame]:
+    def _labelled(self, matrices: dict[int, Matrix]) -> dict[int, pd.DataFrame]:
         keys = self.train.columns
-        return {lag: pd.DataFrame(a, index=keys, columns=keys) for lag, a in matrices.items()}
+        return {lag: pd.DataFrame(dense(a), keys, keys) for lag, a in matrices.items()}
 
     @cached_property
     def spectral_radius(self) -> float:
@@ -323,20 +324,13 @@ class SpaceTimeFit(RegressionFit):
         return sum(block.estimate.log_likelihood for block in self._blocks)
 
     @cached_property
-    def _matrices(self) -> dict[int, np.ndarray]:
-        return self._joined([block.matrices for block in self._blocks])
+    def _matrices(self) -> dict[int, Matrix]:
+        return var_form.joined([(b.columns, b.matrices) for b in self._blocks], self.train.shape[1])
 
     @cached_property
     def _ma_matrices(self) -> dict[int, np.ndarray]:
-        return self._joined([block.ma_matrices for block in self._blocks])
-
-    def _joined(self, parts: list[dict[int, np.ndarray]]) -> dict[int, np.ndarray]:
-        size = self.train.shape[1]
-        matrices = {lag: np.zeros((size, size)) for lag in sorted(set().union(*parts))}
-        for block, part in zip(self._blocks, parts, strict=True):
-            for lag, matrix in part.items():
-                matrices[lag][np.ix_(block.columns, block.columns)] = matrix
-        return matrices
+        parts = [(block.columns, block.ma_matrices) for block in self._blocks]
+        return var_form.joined(parts, self.train.shape[1])
 
     @property
     def _error_warm_up(self) -> int:
@@ -354,6 +348,25 @@ class SpaceTimeFit(RegressionFit):
 
     def _error_processes(self) -> list[ErrorProcess]:
         return [ErrorProcess(b.columns, b.matrices, b.ma_matrices) for b in self._blocks]
+
+    def _tested(self) -> Residuals:
+        if not self._ma_matrices:
+            return super()._tested()
+        # A series' own MA terms need not be invertible without its neighbours'. So its regressors
+        # are filtered by its own weights in the inverse of the whole process.
+        mean, periods, designs = self._mean, len(self._errors), {}
+        for process in self._error_processes():
+            impulses = np.zeros((periods, len(process.columns), len(process.columns)))
+            impulses[0] = np.eye(len(process.columns))
+            weights = process.shocks_from(impulses).diagonal(axis1=1, axis2=2)
+            for place, column in enumerate(process.columns):
+                design = mean.design.matrix(column)[:, mean.used[:, column]]
+                if design.size:
+                    design = signal.fftconvolve(design, weights[:, [place]], axes=0)
+                designs[column] = design[self._error_warm_up : periods]
+        return Residuals(
+            self._without_rounding_noise(), designs=[designs[c] for c in sorted(designs)]
+        )
 
     @cached_property
     def _shocks(self) -> Shocks:
