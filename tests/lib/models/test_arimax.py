@@ -132,7 +132,6 @@ def test_a_unit_root_is_warned_of():
 
 
 def test_an_optimiser_that_stops_early_is_an_error(monkeypatch):
-    monkeypatch.setattr(optimum.optimize, "leastsq", lambda _, start, **options: [start])
     monkeypatch.setattr(optimum, "_NEWTON_STEPS", 1)
     with pytest.raises(
         gx.ConvergenceError, match=r'ARIMA\(1,0,0\) did not converge for series "A"'

@@ -23,14 +23,30 @@ def _index_grids(size: int) -> tuple[np.ndarray, np.ndarray]:
 
 def roots_beyond(polynomial: np.ndarray, radius: float = 1.0) -> bool:
     """Whether every root lies outside a circle, by the Schur–Cohn test, which needs no roots."""
+    scaled = polynomial * radius ** np.arange(len(polynomial))
+    return bool(np.abs(scaled[1:]).sum() < 1) or schur_cohn_factor(scaled) is not None
+
+
+def schur_cohn_factor(polynomial: np.ndarray) -> np.ndarray | None:
+    """The Cholesky factor of the Schur–Cohn matrix, if every root lies outside the unit circle.
+
+    For an AR(p) polynomial, that matrix is the inverse of the covariance of p successive values.
+    """
     degree = len(polynomial) - 1
-    scaled = polynomial * radius ** np.arange(degree + 1)
-    if np.abs(scaled[1:]).sum() < 1:
-        return True
-    below, _ = _index_grids(degree)
-    padding = np.zeros(degree)
-    forward, backward = (np.concatenate([p[:-1], padding])[below] for p in (scaled, scaled[::-1]))
-    return lapack.dpotrf(forward @ forward.T - backward @ backward.T)[1] == 0
+    below, padding = _index_grids(degree)[0], np.zeros(degree)
+    forward = np.concatenate([polynomial[:-1], padding])[below]
+    backward = np.concatenate([polynomial[:0:-1], padding])[below]
+    factor, failed = lapack.dpotrf(forward @ forward.T - backward @ backward.T)
+    return None if failed else factor
+
+
+def yule_walker_matrix(ar: np.ndarray) -> np.ndarray:
+    """It takes the autocovariances at lags 0 to p to the covariances with the filtered values."""
+    below, beside = _index_grids(len(ar))
+    padded = np.concatenate([ar, np.zeros(len(ar))])
+    matrix = padded[below] + padded[beside]
+    matrix[:, 0] = ar
+    return matrix
 
 
 def invertible(ma: np.ndarray) -> np.ndarray:
@@ -52,12 +68,8 @@ def _banded_factor(ar: np.ndarray, ma: np.ndarray, size: int) -> np.ndarray:
     with_filtered[: q + 1] = np.correlate(ma, ma, "full")[q:]
     band = np.repeat(with_filtered[:, None], size, axis=1)
     if p:
-        below, beside = _index_grids(p + 1)
-        padded = np.concatenate([ar, np.zeros(p + 1)])
-        system = padded[below] + padded[beside]
-        system[:, 0] = ar
         autocovariance = np.zeros(width)
-        autocovariance[: p + 1] = np.linalg.solve(system, with_values[: p + 1])
+        autocovariance[: p + 1] = np.linalg.solve(yule_walker_matrix(ar), with_values[: p + 1])
         among_first = _index_grids(width)[1][:, :p] < p
         band[:, :p] = np.where(among_first, autocovariance[:, None], with_values[:, None])
     factor, failed = lapack.dpbtrf(band, lower=1)

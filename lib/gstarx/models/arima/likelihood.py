@@ -1,18 +1,17 @@
 """Estimators of ARMA coefficients: exact likelihood, and conditional least squares."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from scipy import signal
 
 from gstarx.errors import InputError
-from gstarx.models.arima.arma_process import UNIT_ROOT, exact_innovations, roots_beyond
+from gstarx.models.arima.arma_process import UNIT_ROOT, roots_beyond
+from gstarx.models.arima.deviance import Deviance
 from gstarx.models.arima.optimum import minimise
 from gstarx.models.arima.order import ARIMAOrder
 from gstarx.models.regression.design import independent_columns
-
-# The exact likelihood often peaks at an MA root of exactly 1, so the search may step past it.
-_SMALLEST_MA_ROOT = 0.98
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class ArmaEstimate:
     effects: np.ndarray = field(default_factory=lambda: np.zeros(0))
     effect_std_errors: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
-    @property
+    @cached_property
     def polynomials(self) -> tuple[np.ndarray, np.ndarray]:
         """The AR and the MA polynomial."""
         return self.order._polynomials(self.coefficients)
@@ -67,38 +66,21 @@ def require_length(periods: int, order: ARIMAOrder, regressors: int, name: str, 
 
 def exact_likelihood(values: np.ndarray, order: ARIMAOrder, name: str) -> ArmaEstimate:
     """Fit a zero-mean ARMA to differenced values. Standard errors come from the Hessian."""
-    periods = len(values)
-
-    def residuals(coefficients: np.ndarray) -> np.ndarray | None:
-        ar, ma = order._polynomials(coefficients)
-        if not (roots_beyond(ar) and roots_beyond(ma, _SMALLEST_MA_ROOT)):
-            return None
-        try:
-            innovations, spread = exact_innovations(values, ar, ma)
-        except np.linalg.LinAlgError:
-            return None
-        # This factor puts the determinant into the sum of squares.
-        return innovations * np.exp(np.log(spread).mean())
-
-    coefficients, hessian, deviance = minimise(residuals, order, name)
-    innovations, _ = exact_innovations(values, *order._polynomials(coefficients))
-    std_errors = np.sqrt(np.diag(np.linalg.inv(hessian)))
-    variance = innovations @ innovations / periods
-    return ArmaEstimate(order, coefficients, std_errors, variance, -deviance, periods)
+    return _maximum_likelihood(values, order, name, exact=True)
 
 
 def conditional_likelihood(errors: np.ndarray, order: ARIMAOrder) -> ArmaEstimate:
-    """With zeros before the sample: near `exact_likelihood` in a long one, and far quicker."""
-    values = differenced(errors, order)
+    """With zeros before the sample: near `exact_likelihood` in a long one, and quicker."""
+    return _maximum_likelihood(differenced(errors, order), order, "", exact=False)
 
-    def residuals(coefficients: np.ndarray) -> np.ndarray | None:
-        ar, ma = order._polynomials(coefficients)
-        return signal.lfilter(ar, ma, values) if roots_beyond(ma) else None
 
-    coefficients, hessian, deviance = minimise(residuals, order, "")
-    std_errors = np.sqrt(np.diag(np.linalg.inv(hessian)))
-    variance = np.mean(signal.lfilter(*order._polynomials(coefficients), values) ** 2)
-    return ArmaEstimate(order, coefficients, std_errors, variance, -deviance, len(values))
+def _maximum_likelihood(
+    values: np.ndarray, order: ARIMAOrder, name: str, *, exact: bool
+) -> ArmaEstimate:
+    best = minimise(Deviance(values, order, exact=exact), name)
+    std_errors = np.sqrt(np.diag(np.linalg.inv(best.hessian)))
+    variance = best.sum_of_squares / len(values)
+    return ArmaEstimate(order, best.point, std_errors, variance, -best.deviance, len(values))
 
 
 def conditional_least_squares(
@@ -112,19 +94,10 @@ def conditional_least_squares(
     identified = independent_columns(regressors)
     periods, lengths = len(values), np.linalg.norm(regressors[:, identified], axis=0)
     data = np.column_stack([values, regressors[:, identified] / lengths])
-
-    def filtered(coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        both = signal.lfilter(*order._polynomials(coefficients), data, axis=0)
-        return both[:, 0], both[:, 1:]
-
-    def residuals(coefficients: np.ndarray) -> np.ndarray | None:
-        if not roots_beyond(order._polynomials(coefficients)[1]):
-            return None
-        target, matrix = filtered(coefficients)
-        return target - matrix @ np.linalg.lstsq(matrix, target)[0]
-
-    coefficients, _, deviance = minimise(residuals, order, name)
-    target, matrix = filtered(coefficients)
+    best = minimise(Deviance(values, order, exact=False, regressors=data[:, 1:]), name)
+    coefficients = best.point
+    filtered = signal.lfilter(*order._polynomials(coefficients), data, axis=0)
+    target, matrix = filtered[:, 0], filtered[:, 1:]
     effects = np.linalg.lstsq(matrix, target)[0]
     innovations, errors = target - matrix @ effects, values - data[:, 1:] @ effects
     slopes = [
@@ -141,7 +114,7 @@ def conditional_least_squares(
         coefficients,
         std_errors,
         variance,
-        -deviance,
+        -best.deviance,
         periods,
         identified=identified,
         effects=effects / lengths,

@@ -1,7 +1,7 @@
 """Choosing an ARIMA order from the training errors of a regression."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -103,13 +103,6 @@ def _promising_orders(
     ar, ma = current.polynomials
     innovations = signal.lfilter(ar, ma, values)
     sources = {"ar": signal.lfilter([1], ma, values), "ma": signal.lfilter([1], ma, innovations)}
-
-    def unexplained(terms: Sequence[tuple[str, int]]) -> float:
-        slopes = np.column_stack([np.r_[np.zeros(lag), sources[s][:-lag]] for s, lag in terms])
-        residuals = innovations - slopes @ np.linalg.lstsq(slopes, innovations)[0]
-        # After AR(1), a second AR lag and an MA lag tie exactly. Noise must not part them.
-        return round(residuals @ residuals / (innovations @ innovations), 9)
-
     present = [(side, lag) for side in sources for lag in order._lags[side]]
     absent = [
         (side, lag)
@@ -117,7 +110,17 @@ def _promising_orders(
         for lag in lags
         if lag <= len(values) // 4 and allowed(lag) and (side, lag) not in present
     ]
-    ranked = sorted(absent, key=lambda term: unexplained([*present, term]))
+    columns = np.zeros((len(values), len(present) + len(absent) + 1), order="F")
+    for column, (side, lag) in enumerate(present + absent):
+        columns[lag:, column] = sources[side][:-lag]
+    columns[:, -1] = innovations
+    known, others = np.hsplit(columns / np.linalg.norm(innovations), [len(present)])
+    left = others - known @ (np.linalg.pinv(known, rcond=1e-12) @ others)
+    squares, products = np.einsum("ij,ij->j", left, left), left[:, -1] @ left
+    # The floor is for a lag that only repeats the present ones, and so explains nothing.
+    unexplained = squares[-1] - products[:-1] ** 2 / np.maximum(squares[:-1], 1e-18)
+    # After AR(1), a second AR lag and an MA lag tie exactly. Noise must not part them.
+    ranked = [absent[position] for position in unexplained.round(9).argsort(kind="stable")]
     return [
         replace(order, **{side: (*order._lags[side], lag)})  # type: ignore[arg-type]
         for side, lag in ranked[:_SHORTLIST]
