@@ -68,25 +68,28 @@ class Deviance:
             # The same fit, but cross-products of orthogonal columns keep their digits.
             basis = np.linalg.qr(regressors)[0]
             sources = np.vstack([basis.T, values - basis @ (basis.T @ values)])
-        length, zeros = sources.shape[1], p + 3 * q
+        length = sources.shape[1]
         self._unit = np.abs(sources[-1]).max() or 1.0
-        self._sources = np.hstack([np.zeros((len(sources), zeros)), sources])
+        self._sources = np.hstack([np.zeros((len(sources), p + 3 * q)), sources])
         self._sources[-1] /= self._unit
-        # Where each column begins. Those of the values before the sample are lags of one impulse.
-        starts = (zeros + length) * np.arange(len(sources))
-        if exact and q:
-            starts = np.append(-np.arange(q), starts[-1])
         self._smallest_root = (
             max(_SMALLEST_MA_ROOT, _LARGEST_GROWTH ** (-1 / length)) if exact else 1.0
         )
-        # The rows of A and then of B. Idle rows before each leave room for two MA lags.
-        forward, backward = np.arange(-2 * q, length), np.arange(-2 * q, p if exact else 0)
-        lags = self._ar_lags[:, None]
-        self._rows = p + 2 * q + np.hstack([forward - lags, backward - (p - lags)])
-        self._cells = np.arange(q, zeros + length)[:, None] + starts
-        self._signs = np.concatenate([forward >= 0, -1.0 * (backward >= 0)])[:, None]
-        rows, lags = np.arange(len(self._signs)), self._ma_lags[1:, None]
-        self._earlier, self._later = (rows - lags) % len(rows), (rows + lags) % len(rows)
+        # Filtered sources lie end to end in one vector, each with its rows of A and then of B.
+        # Zeros before either part leave room for three MA lags.
+        forward, backward = np.arange(-3 * q, length), np.arange(-3 * q, p if exact else 0)
+        lags, each = self._ar_lags[:, None], np.arange(len(sources))
+        rows = p + 3 * q + np.hstack([forward - lags, backward - (p - lags)])
+        self._ar_lagged = np.hstack([rows + source * self._sources.shape[1] for source in each])
+        places, lags = np.arange(self._ar_lagged.shape[1]), self._ma_lags[1:, None]
+        self._earlier, self._later = (places - lags) % len(places), (places + lags) % len(places)
+        # The matrix that is read from that vector, with the series as its last column. The columns
+        # for the values before the sample are lags of one impulse, which is filtered only once.
+        starts = rows.shape[1] * each
+        if exact:
+            starts = np.append(-np.arange(q), starts[-1])
+        self._cells = np.flatnonzero(np.concatenate([forward, backward]) >= 0)[:, None] + starts
+        self._signs = np.where(np.arange(len(self._cells)) < length, 1.0, -1.0)[:, None]
 
     def __call__(self, point: np.ndarray) -> Evaluation | None:
         """None if the point is inadmissible."""
@@ -117,16 +120,12 @@ class Deviance:
 
         return Evaluation(squares.deviance - determinant, squares.sum_of_squares, derivatives)
 
-    def _lagged(self, sources: np.ndarray) -> np.ndarray:
-        """For each AR lag, the rows that its coefficient multiplies, with the series last."""
-        return sources.take(self._cells).take(self._rows, axis=0)
-
     def _concentrated(self, ar: np.ndarray, ma: np.ndarray) -> Evaluation | None:
         """All but the AR determinant, by the coefficients at each lag. `ar` has no gaps."""
         periods, signs = self._periods, self._signs
         divided = signal.lfilter([1.0], ma, self._sources) if len(ma) > 1 else self._sources
-        lagged = self._lagged(divided)
-        filtered = _combination(ar, lagged)
+        lagged = divided.take(self._ar_lagged)
+        filtered = (ar @ lagged).take(self._cells)
         signed = signs * filtered
         products = filtered.T @ signed
         # Of the other columns' cross-products, with zeros for the series.
@@ -151,10 +150,11 @@ class Deviance:
             if len(ma) > 1:
                 # Each derivative by an MA coefficient divides by θ once more, and lags the result.
                 twice = signal.lfilter([1.0], ma, divided)
-                lagged_twice = self._lagged(twice)
-                by_ma = -_combination(ar, lagged_twice).take(self._earlier, axis=0)
-                slopes = np.vstack([slopes, by_ma])
-            gradient = _inner(slopes, (weighted := signed @ importance)[None])[:, 0]
+                lagged_twice = twice.take(self._ar_lagged)
+                slopes = np.vstack([slopes, -(ar @ lagged_twice).take(self._earlier)])
+            # The slope of the deviance in each place of the filtered vector.
+            effects = np.bincount(self._cells.ravel(), (signed @ importance).ravel(), len(lagged.T))
+            gradient, slopes = slopes @ effects, slopes.take(self._cells, axis=1)
             if not full:
                 moves = slopes @ weights
                 shared = moves @ signed
@@ -162,13 +162,13 @@ class Deviance:
                 return gradient, periods / total * hessian
             hessian = np.zeros((len(slopes), len(slopes)))
             if len(ma) > 1:
-                later = weighted.take(self._later, axis=0)
-                hessian[:count, count:] = -_inner(lagged_twice[1:], later)
+                later = effects.take(self._later).T
+                thrice = signal.lfilter([1.0], ma, twice).take(self._ar_lagged)
+                hessian[:count, count:] = -lagged_twice[1:] @ later
                 hessian[count:, :count] = hessian[:count, count:].T
-                thrice = self._lagged(signal.lfilter([1.0], ma, twice))
-                thrice = _combination(ar, thrice).take(self._earlier, axis=0)
-                hessian[count:, count:] = 2 * _inner(thrice, later)
-            hessian += _inner(signs * slopes, slopes @ importance)
+                hessian[count:, count:] = 2 * (ar @ thrice).take(self._earlier) @ later
+            for row, slope in zip(hessian, slopes, strict=True):
+                row += slopes.reshape(len(slopes), -1) @ (signs * (slope @ importance)).ravel()
             changes = signed.T @ slopes
             changes = changes + changes.swapaxes(1, 2)
             moved = changes @ weights
@@ -177,21 +177,11 @@ class Deviance:
             hessian -= periods / 2 * np.outer(relative, relative)
             if self._exact and len(ma) > 1:
                 scaled = inverse @ changes
-                hessian -= _inner(scaled, scaled.swapaxes(1, 2)) / 2
+                hessian -= np.einsum("iab,jba->ij", scaled, scaled) / 2
             return gradient, hessian
 
         deviance = periods * ((np.log(2 * np.pi * total / periods) + 1) / 2 + np.log(self._unit))
         return Evaluation(deviance + determinant, total * self._unit**2, derivatives)
-
-
-def _combination(weights: np.ndarray, matrices: np.ndarray) -> np.ndarray:
-    return (weights @ matrices.reshape(len(weights), -1)).reshape(matrices.shape[1:])
-
-
-def _inner(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """The inner product of each matrix in one stack with each in the other."""
-    size = right[0].size
-    return left.reshape(-1, size) @ right.reshape(-1, size).T
 
 
 def _determinant_derivatives(ar: np.ndarray, lags: np.ndarray) -> Derivatives:
