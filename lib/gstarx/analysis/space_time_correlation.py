@@ -16,6 +16,7 @@ from gstarx.models.estimate_tables import join_tables
 from gstarx.models.regression.design import independent_columns
 from gstarx.models.residual_space import basis_of, standardised
 from gstarx.models.space_time.given_weights import WeightMatrix
+from gstarx.models.space_time.neighbour_weights import as_scheme
 from gstarx.models.space_time.weights import Weights
 
 Scheme: TypeAlias = Weights | pd.DataFrame | Sequence[pd.DataFrame]
@@ -188,7 +189,7 @@ def _table(
 
 
 def _as_scheme(weights: Any) -> Weights:
-    given = list(weights) if isinstance(weights, list | tuple) else [weights]
+    given = as_scheme(list(weights) if isinstance(weights, list | tuple) else [weights])
     if len(given) == 1 and isinstance(given[0], Weights):
         return given[0]
     if given and all(isinstance(one, pd.DataFrame | np.ndarray) for one in given):

@@ -9,6 +9,7 @@ import pandas as pd
 from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import as_panel, order_by_name, variables_of
 from gstarx.errors import InputError, listing, require_count, warn
+from gstarx.models.space_time.neighbour_weights import as_scheme
 from gstarx.models.space_time.weights import Weights
 
 # Fewer values have too few distinct arrangements on a map for a test to find anything.
@@ -59,7 +60,7 @@ def morans_i(
       variable    month  locations  statistic  expected  p_value
     0    value  2019-07          6      0.714      -0.2    0.022
     """
-    if not isinstance(weights, Weights):
+    if not isinstance(weights := as_scheme(weights), Weights):
         raise InputError(
             "weights must be one scheme, such as InverseDistance(km) or Neighbours(links). Wrap a "
             "matrix of your own in WeightMatrix(frame)."

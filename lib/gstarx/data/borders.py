@@ -51,7 +51,7 @@ def _share_a_line(ones: np.ndarray, others: np.ndarray, gap: float) -> np.ndarra
     import shapely
 
     edges = shapely.boundary(ones)
-    shared = shapely.length(shapely.intersection(edges, shapely.boundary(others))) > gap
+    shared = shapely.length(shapely.intersection(edges, shapely.boundary(others))) > 0
     rest = ~shared
     beside = shapely.intersection(edges[rest], shapely.buffer(others[rest], gap))
     shared[rest] = shapely.length(beside) > _SHORTEST_BORDER * gap

@@ -73,3 +73,22 @@ def test_locations_may_be_one_name_or_a_panel(tmp_path):
     assert read_coordinates(path, "Solo") == {"Solo": [-7.5, 110.75]}
     frame = pd.DataFrame({"Kediri": [1.0], "Malang": [None]}, ["2019-07"])
     assert read_coordinates(path, frame) == {"Kediri": [-8, 112], "Malang": [-8, 112.5]}
+
+
+def test_names_are_matched_whatever_their_titles(read):
+    text = "provinsi,nama,lat,lon / Jatim,KABUPATEN MALANG,-8.1,112.6 / Jatim,KOTA MALANG,-8,112.5"
+    found = read(read_coordinates, text, ["Kota Malang", "3507 Malang"])
+    assert found == {"3507 Malang": [-8.1, 112.6], "Kota Malang": [-8, 112.5]}
+    for name, message in (("Malang", "several places"), ("Kota Malng", 'Nearest.*"KOTA MALANG"')):
+        with pytest.raises(gx.InputError, match=message):
+            read(read_coordinates, text, [name])
+    assert read(read_distances, "Kota Batu,Kab. Malang,20", ["Batu", "Malang"]) == {
+        "Batu": {"Malang": 20}
+    }
+
+
+def test_swapped_columns_are_named(read):
+    with pytest.raises(gx.InputError, match="seem to be swapped"):
+        read(read_coordinates, "name,lat,lon / A,106,-6 / B,107,-7")
+    with pytest.warns(gx.GstarxWarning, match="seem to be swapped"):
+        read(read_coordinates, "A,-6.25,53.4 / B,-7.9,53.1 / C,-8.9,52.7", "ABC")

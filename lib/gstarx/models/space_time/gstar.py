@@ -26,6 +26,7 @@ from gstarx.models.regression.tsr import TSR, require_regression
 from gstarx.models.space_time.block_search import BlockSearch, Candidate
 from gstarx.models.space_time.lag_terms import at_the_edge, blocks_of, spatial_orders
 from gstarx.models.space_time.moving_average import ArmaEstimate
+from gstarx.models.space_time.neighbour_weights import as_scheme
 from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
 from gstarx.models.space_time.system import METHODS, SingularCovariance
 from gstarx.models.space_time.weights import CrossCorrelation, Uniform, Weights
@@ -152,6 +153,7 @@ class GSTARX(Model):
         listed = isinstance(orders, Sequence)
         for order in orders if isinstance(orders, Sequence) else [orders]:
             require_count("spatial_order", order, least=0)
+        vars(self)["weights"] = as_scheme(self.weights)
         as_schemes(self.weights)
         self._check_moving_average()
         if self.candidate_lags is not None:

@@ -67,6 +67,7 @@ class Neighbours(FromTable):
     """
 
     _k: int | None = None
+    _why_alone = "with no link to another location"
 
     @property
     def name(self) -> str:
@@ -327,7 +328,9 @@ class Neighbours(FromTable):
 
 
 def as_scheme(weights: Any) -> Any:
-    """libpysal's weights as a scheme, and anything else as it is."""
+    """libpysal's weights as schemes, also in a list, and anything else as it is."""
+    if isinstance(weights, list | tuple):
+        return type(weights)(map(as_scheme, weights))
     return Neighbours(weights) if is_libpysal(weights) else weights
 
 

@@ -417,9 +417,14 @@ class SpaceTimeFit(RegressionFit):
         if outermost := [
             key for b in self._blocks for key in at_the_edge(b.weights, b.unpruned_terms)
         ]:
+            reasons = (
+                b.weights._why_alone
+                for b in self._blocks
+                if at_the_edge(b.weights, b.unpruned_terms)
+            )
             facts["No neighbour"] = (
-                f"{listing(map(series_name, outermost))}, with no location further that way, and "
-                "so with own lags only"
+                f"{listing(map(series_name, outermost))}, {next(reasons)}, and so with own lags "
+                "only"
             )
         if self.selection["lags"].nunique() > 1:
             facts["AIC and BIC"] = (

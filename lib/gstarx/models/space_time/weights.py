@@ -64,6 +64,9 @@ class Weights(Specification, ABC):
     'leader'
     """
 
+    # Of the locations `_at_the_edge`, for a summary.
+    _why_alone = "with no location further that way"
+
     @property
     @abstractmethod
     def name(self) -> str:
