@@ -344,10 +344,17 @@ def _by_series(
         if is_long(len(basis) - basis.shape[1]):
             bias[columns], limit[columns] = _limiting(function, basis, 1, lags)
             continue
-        noise = white_noise(len(panel), _SIMULATED)
-        null = np.hstack([function(residuals_on(basis, part), lags) for part in noise])
-        bias[columns], limit[columns] = _bias_and_limit(null)
+        bias[columns], limit[columns] = _null_bars(function, basis.tobytes(), len(panel), lags)
     return _signed(table, values, limit, bias)
+
+
+@functools.lru_cache(maxsize=16)
+def _null_bars(
+    function: _Function, basis: bytes, periods: int, lags: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """By lag, the bias and the limit of white noise after the regression on this basis."""
+    matrix, noise = np.frombuffer(basis).reshape(periods, -1), white_noise(periods, _SIMULATED)
+    return _bias_and_limit(np.hstack([function(residuals_on(matrix, e), lags) for e in noise]))
 
 
 def _by_pair(

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 from ruamel.yaml import YAML
@@ -15,6 +16,7 @@ from gstarx_tools.run.schedule import run_jobs
 from samples import ROOT
 
 COMMITTED = "a committed report"
+BUILD = (sys.executable, "-c", "from gstarx_tools.cli import main; exit(main(['build']))")
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +47,7 @@ def project(tmp_path_factory):
     return project
 
 
-def build(project, data_folder="nowhere"):
+def build(project, data_folder="nowhere", command=BUILD):
     folders = {
         "GSTARX_DATA_DIR": data_folder,
         "GSTARX_CACHE_DIR": "cache",
@@ -53,7 +55,7 @@ def build(project, data_folder="nowhere"):
         "DVC_SITE_CACHE_DIR": "site",
     }
     environment = os.environ | {name: str(project / folder) for name, folder in folders.items()}
-    command = [sys.executable, "-c", "from gstarx_tools.cli import main; exit(main(['build']))"]
+    environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     return subprocess.run(
         command, cwd=project, env=environment, capture_output=True, encoding="locale"
     )
@@ -86,6 +88,17 @@ def test_a_second_run_redoes_nothing(project, offline):
     assert again.returncode == 0
     assert "Running stage" in offline.stdout
     assert "Running stage" not in again.stdout
+
+
+def test_plain_dvc_writes_the_same_in_a_new_kernel(project, offline):
+    """In the build, the last study came after another in its kernel."""
+    last = "describe@irish_wind"
+    before, lock = reports(project), (project / "dvc.lock").read_bytes()
+    repro = [sys.executable, "-m", "dvc", "repro", "--force", "--single-item", last]
+    result = build(project, command=repro)
+    assert result.returncode == 0, result.stderr
+    assert reports(project) == before
+    assert (project / "dvc.lock").read_bytes() == lock
 
 
 def test_a_parameter_that_no_chapter_here_uses_reruns_none(project, offline):

@@ -14,9 +14,15 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
+from gstarx_tools.publish import garbage
+
 NAME = "python3"
 # The address of a Unix socket takes about a hundred bytes.
 _LONGEST_SOCKET = 90
+_OPTIONS = (
+    "--HistoryManager.hist_file=:memory:",
+    f"--IPKernelApp.exec_lines=from {garbage.__name__} import collect_rarely; collect_rarely()",
+)
 
 
 class _Manager(AsyncKernelManager):
@@ -57,8 +63,7 @@ def own_kernel(environment: Mapping[str, str], folder: Path) -> Iterator[AsyncKe
             **({"transport": "ipc", "ip": socket} if by_socket else {}),
         )
         try:
-            history = ["--HistoryManager.hist_file=:memory:"]
-            run_sync(kernel.start_kernel)(cwd=str(folder), extra_arguments=history)
+            run_sync(kernel.start_kernel)(cwd=str(folder), extra_arguments=list(_OPTIONS))
             yield kernel
         finally:
             kernel.close_client()

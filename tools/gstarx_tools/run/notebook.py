@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 import tempfile
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ import papermill
 import gstarx as gx
 from gstarx_tools.run import cell_edits, kernel
 from gstarx_tools.run.checksums import write_checksums
+from gstarx_tools.study.params import RESERVED
 from gstarx_tools.study.project import find_notebook
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
@@ -30,6 +31,26 @@ def kernel_for(project: Path, source: str) -> AbstractContextManager[Any]:
     """As in Jupyter, a notebook imports the modules that lie beside it."""
     folders = [str(find_notebook(project, source).parent), os.environ.get("PYTHONPATH")]
     return kernel.own_kernel({"PYTHONPATH": os.pathsep.join(filter(None, folders))}, project)
+
+
+class SharedKernel(ExitStack):
+    """Runs notebooks in turn, and keeps the kernel from one to the next of the same kind.
+
+    The chapters of all studies are of one kind. They leave nothing behind that another would
+    notice. Every other folder of reports/ is a kind of its own.
+    """
+
+    _kind: str | None = None
+    _manager: Any = None
+
+    def run_chapter(self, project: Path, source: str, study: str) -> None:
+        kind = study if study in RESERVED else ""
+        if kind != self._kind:
+            self.close()
+            self._manager = self.enter_context(kernel_for(project, source))
+        self._kind = None  # After a failure, the next notebook gets a new kernel.
+        run_chapter(project, source, study, manager=self._manager)
+        self._kind = kind
 
 
 def run_chapter(

@@ -1,6 +1,5 @@
 """`dvc repro` for everything that can be built on this computer."""
 
-import os
 import subprocess
 import sys
 from graphlib import TopologicalSorter
@@ -10,7 +9,8 @@ from typing import NamedTuple
 import gstarx as gx
 from gstarx_tools.messages import listing
 from gstarx_tools.run.checksums import forget_altered_reports
-from gstarx_tools.run.schedule import run_jobs
+from gstarx_tools.run.lanes import dvc_lanes
+from gstarx_tools.run.schedule import AT_ONCE, run_jobs
 from gstarx_tools.study.params import RESERVED, read_params
 
 _INSTALL = "Install it: pip install -r requirements.txt"
@@ -89,14 +89,10 @@ def _reproduce(project: Path, stages: dict[str, Stage], force: bool) -> None:
         needs[job] |= {job_of[other] for other in stages[name].after if other in stages} - {job}
     order = list(TopologicalSorter({name: stages[name].after for name in stages}).static_order())
     # Only the named stages: the scorecard takes a skipped report as it stands.
-    command = ["--wait-for-lock", "repro", "--single-item"]
-    if force:
-        command.append("--force")
-
-    def run(job: str) -> int:
-        return _dvc(project, *command, *(name for name in order if job_of.get(name) == job))
-
-    if failed := run_jobs(needs, run):
+    members = {job: [name for name in order if job_of.get(name) == job] for job in needs}
+    with dvc_lanes(project, AT_ONCE, force=force) as repro:
+        failed = run_jobs(needs, lambda job: repro(members[job]))
+    if failed:
         raise gx.GstarxError(f"The build stopped in {listing(failed)}; the cause is printed above.")
 
 
@@ -106,12 +102,6 @@ def _allow_missing_git(project: Path) -> None:
     local = project / ".dvc" / "config.local"
     if wanted != (local.exists() and "no_scm" in local.read_text(encoding="utf-8")):
         change = ["core.no_scm", "true"] if wanted else ["--unset", "core.no_scm"]
-        if _dvc(project, "config", "--local", *change):
+        command = [sys.executable, "-m", "dvc", "config", "--local", *change]
+        if subprocess.call(command, cwd=project):
             raise gx.GstarxError(f"DVC could not be set up. {_INSTALL}")
-
-
-def _dvc(project: Path, *arguments: str) -> int:
-    # The stages call `python`, which must be this one even if its environment is not activated.
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    command = [sys.executable, "-m", "dvc", *arguments]
-    return subprocess.call(command, cwd=project, env=os.environ | {"PATH": path})

@@ -8,7 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from graphlib import TopologicalSorter
 
 # The long stages take all cores by themselves, so more would gain little.
-_AT_ONCE = 2
+AT_ONCE = 2
 
 
 def run_jobs(needs: Mapping[str, Iterable[str]], run: Callable[[str], int]) -> list[str]:
@@ -21,10 +21,10 @@ def run_jobs(needs: Mapping[str, Iterable[str]], run: Callable[[str], int]) -> l
     ready: list[str] = []
     running: dict[Future[int], str] = {}
     failed: list[str] = []
-    with ThreadPoolExecutor(_AT_ONCE) as pool:
+    with ThreadPoolExecutor(AT_ONCE) as pool:
         while sorter.is_active() and not failed:
             ready += sorter.get_ready()
-            while ready and len(running) < _AT_ONCE:
+            while ready and len(running) < AT_ONCE:
                 job = ready.pop(0)
                 running[pool.submit(run, job)] = job
             for future in wait(running, return_when=FIRST_COMPLETED).done:

@@ -14,6 +14,7 @@ from gstarx_tools.page.exhibits import Exhibit, stored_exhibits
 from gstarx_tools.publish.export import latex, sheets, word
 from gstarx_tools.publish.export.table import Cell, prepared
 from gstarx_tools.publish.export.table_layout import lay_out
+from gstarx_tools.publish.garbage import collect_rarely
 from gstarx_tools.publish.language.translator import Translator
 from gstarx_tools.publish.replacing import holds_other_files, replacing
 from gstarx_tools.study.storage import processed_folder
@@ -39,7 +40,8 @@ def export_study(project: Path, study: str, out: Path, language: Language) -> No
         tasks = [delayed(_write_tables)(tables, draft, translators)]
         tasks += [delayed(_write_figure)(exhibit, draft, translators) for exhibit in figures]
         # Not on a cluster: the tasks read and write this machine's files.
-        missing = Parallel(min(len(tasks), cpu_count()), batch_size=1)(tasks)
+        # With the library's own settings, joblib keeps the workers that the back-tests had.
+        missing = Parallel(min(len(tasks), cpu_count()), batch_size=1, max_nbytes=None)(tasks)
         missing.append(_write_rest(exhibits, draft, translators))
     if untranslated := sorted(set().union(*missing)):
         quoted = (f'"{textwrap.shorten(text, 60, placeholder=" …")}"' for text in untranslated)
@@ -56,12 +58,14 @@ def _write_figure(exhibit: Exhibit, folder: Path, translators: _Translators) -> 
     """Like the other tasks, it returns the texts that had no translation."""
     from gstarx_tools.publish.export.figure_files import figure_files
 
+    collect_rarely()
     translator = translators(exhibit.names)
     _write(exhibit, folder, **figure_files(exhibit, translator))
     return translator.missing
 
 
 def _write_tables(exhibits: Iterable[Exhibit], folder: Path, translators: _Translators) -> set[str]:
+    collect_rarely()
     tables, missing, plain = [], set(), translators(())
     for exhibit in exhibits:
         translator = translators(exhibit.names)
