@@ -7,6 +7,7 @@ from .forecasts import components
 from .gains_by_series import gains
 from .holiday_plots import holiday_effects
 from .impact_chart import impact
+from .location_map import locations
 from .neighbours import correlations, lag_coefficients, weights
 from .networks import learning_curves, network_sizes, seeds
 from .patterns import box_cox, season, yearly_totals
@@ -14,6 +15,7 @@ from .scores import accuracy, coverage, ranking
 from .space_time_correlograms import stacf, stpacf
 from .style import use_style
 from .time_series import against_actual, series
+from .value_map import by_place
 
 __all__ = [
     "accuracy",
@@ -21,6 +23,7 @@ __all__ = [
     "against_actual",
     "architecture",
     "box_cox",
+    "by_place",
     "components",
     "correlations",
     "correlogram",
@@ -32,6 +35,7 @@ __all__ = [
     "impact",
     "lag_coefficients",
     "learning_curves",
+    "locations",
     "mccf",
     "mpccf",
     "network_sizes",

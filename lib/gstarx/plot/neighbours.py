@@ -1,6 +1,7 @@
 """How locations depend on each other: correlations, weights and lag coefficients."""
 
 import itertools
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -111,7 +112,7 @@ def weights(
         what = f"Weights for {variable} at" if style.heading(variable) else "Weights at"
         what = f"{what} lag {lag}"
     matrices = {}
-    for name, scheme in _named(schemes).items():
+    for name, scheme in named_schemes(schemes).items():
         if isinstance(scheme, Weights) and panel is not None:
             matrices[name] = scheme.matrix(panel, lag=lag, order=order)
         elif isinstance(scheme, pd.DataFrame) and set(scheme.index) == set(scheme.columns):
@@ -136,7 +137,7 @@ def _among(matrix: pd.DataFrame, series: SeriesChoice) -> pd.DataFrame:
     return matrix.loc[places, places]
 
 
-def _named(schemes: Any) -> Mapping[str, Any]:
+def named_schemes(schemes: Any) -> Mapping[str, Any]:
     if isinstance(schemes, Mapping):
         return schemes
     named: dict[str, Any] = {}
@@ -167,7 +168,8 @@ def lag_coefficients(
 
     An interval that excludes zero is bold and red: its p-value is below 0.05. Each variable's
     equations have a column. In a multivariate model each source variable has a row, and each panel
-    its own scale, since a coefficient between two variables depends on their units.
+    its own scale, since a coefficient between two variables depends on their units. One variable
+    at many locations has a panel for each term. Moving-average terms are named "MA lag".
 
     Parameters
     ----------
@@ -195,6 +197,10 @@ def lag_coefficients(
     if "spatial_order" in table and table["spatial_order"].notna().any():
         table = table.dropna(subset="spatial_order")
     table = select(table, series)
+    height = table["term"].nunique() * (table["location"].nunique() + 1)
+    sources = {term_names.source(term) for term in table["term"]}
+    if height > _MOST_ROWS and table["variable"].nunique() == len(sources) == 1 and ax is None:
+        return _by_term(table, title)
     room = _MOST_ROWS // max(table["term"].nunique(), 1) - 1
     table, title = style.first_rows(table, title, max(room, looks.MOST_LOCATIONS))
     places, terms = list(table["location"].unique()), list(table["term"].unique())
@@ -220,11 +226,47 @@ def lag_coefficients(
     return style.finish(figure)
 
 
+def _by_term(table: pd.DataFrame, title: str) -> style.Drawn:
+    """Terms that would not fit below one another stand side by side."""
+    terms, count = list(table["term"].unique()), table["location"].nunique()
+    # A panel's title takes two rows.
+    fitting = (n for n in (2, 3) if math.ceil(len(terms) / n) * (count + 2) <= _MOST_ROWS)
+    columns = next(fitting, 4)
+    room = _MOST_ROWS // math.ceil(len(terms) / columns) - 2
+    table, title = style.first_rows(table, title, max(room, looks.MOST_LOCATIONS))
+    places = list(table["location"].unique())
+    shown = terms[: columns * (_MOST_ROWS // (len(places) + 2))]
+    figure, grid = style.panels(
+        [term_names.lag_term(term) or term for term in shown],
+        style.first(title, len(shown), len(terms), "terms"),
+        height=_ROW * len(places),
+        columns=columns,
+        sharey=True,
+        # A regressor's coefficient has a unit of its own.
+        sharex=all(map(term_names.lag_term, shown)),
+    )
+    for axes, term in zip(grid, shown, strict=True):
+        rows = table[table["term"] == term]
+        _intervals(axes, rows, pd.Index(places).get_indexer(rows["location"]))
+        style.name_rows(axes, list(map(str, places)))
+    style.label_axes(figure, "Coefficient")
+    return style.finish(figure)
+
+
 def _forest(axes: Axes, table: pd.DataFrame, terms: list[str], places: list[Any]) -> None:
     """A heading for each term, and under it a row for each location."""
     table, step = table[table["term"].isin(terms)], len(places) + 1
     rows = step * pd.Index(terms).get_indexer(table["term"]) + 1
     rows += pd.Index(places).get_indexer(table["location"])
+    _intervals(axes, table, rows)
+    headings = [term_names.lag_term(term, source=False) or term for term in terms]
+    style.name_rows(axes, [str(name) for term in headings for name in (term, *places)] or [""])
+    for number, tick in enumerate(axes.yaxis.get_major_ticks()[::step]):
+        tick.label1.set_fontweight("bold")
+        axes.axhspan(step * number - 0.5, step * number + 0.5, color="#f1f1f1", lw=0, zorder=0)
+
+
+def _intervals(axes: Axes, table: pd.DataFrame, rows: np.ndarray) -> None:
     estimate = table["corrected" if "corrected" in table else "estimate"].to_numpy(float)
     low, high = bounds(table, "estimate")
     for clear, (name, colour) in _VERDICTS.items():
@@ -234,10 +276,5 @@ def _forest(axes: Axes, table: pd.DataFrame, terms: list[str], places: list[Any]
             # A stroke, because a dot would hide a short interval.
             axes.plot(x, y, "|", color=colour, ms=5.5, mew=0.9)
     axes.axvline(0, color=looks.INK, lw=0.5, zorder=1)
-    headings = [term_names.lag_term(term, source=False) or term for term in terms]
-    style.name_rows(axes, [str(name) for term in headings for name in (term, *places)] or [""])
-    for number, tick in enumerate(axes.yaxis.get_major_ticks()[::step]):
-        tick.label1.set_fontweight("bold")
-        axes.axhspan(step * number - 0.5, step * number + 0.5, color="#f1f1f1", lw=0, zorder=0)
     axes.tick_params(left=False)
     axes.grid(False, axis="y")
