@@ -203,3 +203,16 @@ def test_on_the_users_axes_names_stay_text_and_the_style_is_the_users(name):
 def test_bad_input_is_explained(draw, message):
     with pytest.raises(gx.InputError, match=message):
         draw()
+
+
+def test_twelve_locations_all_show_with_their_moving_average_terms():
+    panel = invented(["Wind"], [f"Station {number}" for number in range(12)])
+    table = gx.GSTAR(lags=3, method="ols").fit(panel).lag_coefficients
+    table["term"] = table["term"].str.replace("lag3", "ma1")
+    figure = gx.plot.lag_coefficients(table)
+    assert "first" not in figure.get_suptitle()
+    assert figure.axes[-1].get_title() == "Neighbours, MA lag 1"
+    for axes, (_, rows) in zip(figure.axes, table.groupby("term", sort=False), strict=True):
+        ends = [ends for bars in axes.collections for ends in bars.get_segments()]
+        middles = [x for _, x in sorted((y, (low + high) / 2) for (low, y), (high, _) in ends)]
+        assert middles == pytest.approx(rows["estimate"].tolist())
