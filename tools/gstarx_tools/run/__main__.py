@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import gstarx as gx
 from gstarx_tools.console import note, warnings_as_notes
-from gstarx_tools.publish.garbage import collect_rarely
+from gstarx_tools.publish.memory import KEEP_FREED, collect_rarely
 from gstarx_tools.study.project import find_project
 
 # It takes the project, a notebook's name and a folder of reports/.
@@ -20,6 +20,7 @@ def set_up_process(project: Path) -> None:
     """Before NumPy is imported, and before any worker starts."""
     # As in the kernels. A second thread would only take the core of another stage.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    os.environ.update(KEEP_FREED)
     collect_rarely()
     # A stored figure may refer to a function of a module beside its notebook.
     sys.path += [str(project / "notebooks"), str(project / "notebooks" / "replications")]

@@ -14,14 +14,14 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
-from gstarx_tools.publish import garbage
+from gstarx_tools.publish import memory
 
 NAME = "python3"
 # The address of a Unix socket takes about a hundred bytes.
 _LONGEST_SOCKET = 90
 _OPTIONS = (
     "--HistoryManager.hist_file=:memory:",
-    f"--IPKernelApp.exec_lines=from {garbage.__name__} import collect_rarely; collect_rarely()",
+    f"--IPKernelApp.exec_lines=from {memory.__name__} import collect_rarely; collect_rarely()",
 )
 
 
@@ -50,7 +50,8 @@ def own_kernel(environment: Mapping[str, str], folder: Path) -> Iterator[AsyncKe
             "display_name": "Python 3",
             "language": "python",
             # No start-up scripts of the user's, and one thread, so that results repeat.
-            "env": {"IPYTHONDIR": str(scratch), "OPENBLAS_NUM_THREADS": "1", **environment},
+            "env": {"IPYTHONDIR": str(scratch), "OPENBLAS_NUM_THREADS": "1"}
+            | {**memory.KEEP_FREED, **environment},
         }
         (scratch / NAME).mkdir()
         (scratch / NAME / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")

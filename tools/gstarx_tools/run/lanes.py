@@ -7,6 +7,7 @@ DVC still decides what to run, and records it.
 import multiprocessing
 import os
 import shlex
+import signal
 import sys
 import traceback
 from collections.abc import Callable, Iterator
@@ -60,6 +61,8 @@ def _serve(project: Path, force: bool, orders: Any) -> None:
     folders = [str(Path(sys.executable).parent), os.environ.get("PATH", "")]
     os.environ["PATH"] = os.pathsep.join(folders)
     set_up_process(project)
+    # As after Ctrl-C, the stages that have ended are still recorded.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(EOFError, ConnectionError, KeyboardInterrupt), _stages_in_this_process(project):
         while True:
             orders.send(_repro(project, orders.recv(), force))

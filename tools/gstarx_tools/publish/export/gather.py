@@ -14,8 +14,8 @@ from gstarx_tools.page.exhibits import Exhibit, stored_exhibits
 from gstarx_tools.publish.export import latex, sheets, word
 from gstarx_tools.publish.export.table import Cell, prepared
 from gstarx_tools.publish.export.table_layout import lay_out
-from gstarx_tools.publish.garbage import collect_rarely
 from gstarx_tools.publish.language.translator import Translator
+from gstarx_tools.publish.memory import collect_rarely
 from gstarx_tools.publish.replacing import holds_other_files, replacing
 from gstarx_tools.study.storage import processed_folder
 
