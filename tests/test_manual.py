@@ -21,6 +21,7 @@ def read(*names):
 def test_the_python_examples_run(monkeypatch):
     monkeypatch.chdir(ROOT)
     pages = read("README.md", "docs/library.md", "docs/frequencies.md", "docs/regressors.md")
+    pages += read("docs/space_time.md")
     examples = re.findall(r"```python\n(.*?)```", pages, re.DOTALL)
     namespace = {}
     exec("\n".join(examples), namespace)

@@ -7,18 +7,22 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gstarx.analysis.null_systems import NullSystem, unit_free_inverse, unit_free_solve
+from gstarx.analysis.null_moving_averages import null_system
+from gstarx.analysis.null_systems import unit_free_solve
 from gstarx.analysis.simulated_tails import is_long, upper_tail
 from gstarx.analysis.system_checks import require_space_time
 from gstarx.data.panel import as_panel, variables_of
-from gstarx.errors import InputError, LeftOutWarning, warn
+from gstarx.errors import GstarxError, InputError, LeftOutWarning, warn
+from gstarx.models.space_time.block_search import BlockSearch, Candidate
 from gstarx.models.space_time.gstar import months_are_scarce
 from gstarx.models.space_time.lag_terms import LagTerms
+from gstarx.models.space_time.moving_average import estimate_arma
 from gstarx.models.space_time.shrinkage import Shrinkage
 from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
-from gstarx.models.space_time.system import estimate_system, sur_with_covariance
+from gstarx.models.space_time.system import SystemEstimate, estimate_system, sur_with_covariance
 
 _FEWEST_DOF = 5
+_Groups = dict[str, tuple[np.ndarray, np.ndarray]]
 _COLUMNS = ["model", "variable", "terms", "dof", "wald", "statistic", "p_value"]
 
 
@@ -103,6 +107,9 @@ def homogeneity_test(fit: SpaceTimeFit) -> pd.DataFrame:
     With under five periods for each series, the errors' covariance is shrunk and d takes the place
     of d − N + 1.
 
+    Moving-average terms are tested with the others, as in a STARMA. There are then up to 150
+    panels, which keep the fit's orders and weights.
+
     Examples
     --------
     >>> regression = gx.TSR(gx.Trend(), gx.Months(), transform=gx.BoxCox(0))
@@ -118,17 +125,23 @@ def homogeneity_test(fit: SpaceTimeFit) -> pd.DataFrame:
     for block in fit._blocks:
         try:
             rows += [(fit.model.name, block.label, *row) for row in _wald_tests(fit, block)]
-        except InputError as error:
+        except GstarxError as error:
             warn(f"The test against STAR for {block.label} is left out. {error}", LeftOutWarning)
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
 def _wald_tests(fit: SpaceTimeFit, block: Block) -> list[tuple[Any, ...]]:
-    terms, errors, start = block.unpruned_terms, fit._errors[:, block.columns], block.lags[-1]
-    if not (groups := _equal_under_star(terms)):
+    terms, errors, start = block.unpruned_terms, fit._errors[:, block.columns], block.start
+    arma = _arma_terms(fit, block) if block.ma_lags else None
+    is_ma = None if arma is None else arma.is_ma
+    if not (groups := _equal_under_star(terms, is_ma)):
         return []
-    size, pilot = len(block.columns), estimate_system(terms, errors, start, "ols")
-    periods = int(pilot.dof.min())
+    pilot: SystemEstimate
+    if arma is None:
+        pilot = estimate_system(terms, errors, start, "ols")
+    else:
+        pilot = estimate_arma(arma, errors, start, "ols")
+    size, periods = len(block.columns), int(pilot.dof.min())
     dof = periods - len(errors) + int(fit._mean.dof[block.columns].min())
     if dof < _FEWEST_DOF:
         raise InputError(
@@ -140,25 +153,38 @@ def _wald_tests(fit: SpaceTimeFit, block: Block) -> list[tuple[Any, ...]]:
     else:
         # The inverse of a sample covariance is too large by the factor d / (d − N + 1).
         shrinkage, correction = None, (dof - size + 1) / periods
-    observed = _wald(*sur_with_covariance(terms, errors, start, shrinkage), terms)
+    if arma is None:
+        observed = _wald(*sur_with_covariance(terms, errors, start, shrinkage), groups)
+    else:
+        sur = estimate_arma(arma, errors, start, "sur", shrinkage=shrinkage)
+        observed = _wald(sur.estimates, sur.covariance, groups)
     counts = [len(later) for later, _ in groups.values()]
     statistics = observed / counts * correction
     if is_long(dof, size):
         p_values = special.fdtrc(counts, dof, statistics)
     else:
-        star = NullSystem(fit, block, replace(pilot, shrinkage=shrinkage), "sur", False).as_star()
+        star = null_system(fit, block, replace(pilot, shrinkage=shrinkage), "sur", False).as_star()
         simulated = star.simulate_with_choice(
-            lambda each: _wald(each.estimates, unit_free_inverse(each.normal_matrices), each.terms),
+            lambda each: _wald(
+                each.estimates, each.covariances(), _equal_under_star(each.terms, is_ma)
+            ),
             shared=False,
         )
         p_values = upper_tail(observed, simulated)
     return list(zip(groups, counts, observed, statistics, p_values, strict=True))
 
 
-def _wald(estimates: np.ndarray, covariance: np.ndarray, terms: LagTerms) -> np.ndarray:
+def _arma_terms(fit: SpaceTimeFit, block: Block) -> Any:
+    """Unpruned, and with a coefficient for each location."""
+    terms, errors = block.unpruned_terms, fit._errors[:, block.columns]
+    search = BlockSearch(fit.model, terms.keys, errors, len(errors), terms.calendar)
+    return replace(search._terms(Candidate(block.lags, block.ma_lags, block.weights)), shared=False)
+
+
+def _wald(estimates: np.ndarray, covariance: np.ndarray, groups: _Groups) -> np.ndarray:
     """The statistic for each group of terms. Panels may be stacked."""
     statistics = []
-    for later, first in _equal_under_star(terms).values():
+    for later, first in groups.values():
         differences = estimates[..., later] - estimates[..., first]
         rows = covariance[..., later, :] - covariance[..., first, :]
         solved = unit_free_solve(rows[..., later] - rows[..., first], differences)
@@ -166,12 +192,13 @@ def _wald(estimates: np.ndarray, covariance: np.ndarray, terms: LagTerms) -> np.
     return np.stack(statistics, axis=-1)
 
 
-def _equal_under_star(terms: LagTerms) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+def _equal_under_star(terms: LagTerms, is_ma: np.ndarray | None) -> _Groups:
     """By group, the terms that an earlier location has too, and the first such term of each."""
     seen: dict[Any, int] = {}
+    sorts = np.zeros(len(terms.lags), dtype=bool) if is_ma is None else is_ma
     first = np.array(
         [
-            seen.setdefault((terms.keys[term.equation][0], *term[1:]), position)
+            seen.setdefault((terms.keys[term.equation][0], sorts[position], *term[1:]), position)
             for position, term in enumerate(terms.terms)
         ]
     )

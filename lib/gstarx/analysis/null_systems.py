@@ -23,8 +23,8 @@ from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
 from gstarx.models.space_time.system import SystemEstimate
 from gstarx.models.space_time.var_form import spectral_radius
 from gstarx.models.space_time.weights import CrossCorrelation
+from gstarx.models.sparse_matrices import dense
 
-_SIMULATIONS, _BUDGET = 600, 4e8
 # Repeating the choice may cost this much for each panel. Larger systems seldom choose by luck.
 _CHOICE_BUDGET = 3e7
 _SPARE_PERIODS = 13
@@ -39,8 +39,9 @@ _ROUNDS = {"ols": 0, "sur": 1, "ml": 4}
 class Refits(NamedTuple):
     terms: LagTerms
     estimates: np.ndarray
-    normal_matrices: np.ndarray
     residuals: np.ndarray
+    # Of the estimates of SUR. Few tests need them.
+    covariances: Callable[[], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,8 @@ class NullSystem:
     method: str
     shared: bool
     uncorrelated: bool = False
+
+    _simulations, _budget = 600, 4e8
 
     def simulate(
         self, measure: Callable[[Refits], np.ndarray], *, shared: bool | None = None
@@ -78,7 +81,7 @@ class NullSystem:
         )
         if not self._candidates or shared != self.fit.model._shared:
             return given
-        periods = len(self.fit._errors) - max(each.block.lags[-1] for each in self._candidates)
+        periods = len(self.fit._errors) - max(each.block.start for each in self._candidates)
         scores, criteria = [], []
         for candidate in (replace(each, shared=shared) for each in self._candidates):
             refits = map(candidate._refit, self._panels)
@@ -98,37 +101,43 @@ class NullSystem:
         XSX', where C = cov(δ, c) and S = var(δ). It is χ² only if the estimates are efficient,
         which those of OLS are not, and the lags many.
         """
-        size, periods = white.shape
-        cells, equations = size**2 * np.array(lags), self._terms.equations
-        if not len(equations):
+        cells, residuals = len(white) ** 2 * np.array(lags), self.truth.residuals
+        if not len(self._terms.equations):
             return np.array([cells, 2 * cells], float)
-        errors, residuals = self.fit._errors[:, self.block.columns], self.truth.residuals
-        inputs = self._inputs(errors.T[None])[0][:, -periods:]
         covariance = residuals.T @ residuals / len(residuals)
-        precision = unit_free_inverse(covariance)
-        weight = np.eye(size) if self.method == "ols" else precision
-        precision, weight, spread = (
-            matrix[np.ix_(equations, equations)]
-            for matrix in (precision, weight, weight @ covariance @ weight)
+        weight = self._weight(covariance)
+        precision, weighted, spread = self._products(
+            white, lags, [unit_free_inverse(covariance), weight, weight @ covariance @ weight]
         )
-        gram, sharing = inputs @ inputs.T, self._sharing if self.shared else np.eye(len(inputs))
-        inverse = sharing @ unit_free_inverse(sharing.T @ (weight * gram) @ sharing) @ sharing.T
-        # The part of the inputs' products that the shocks up to each lag account for.
-        parts = (inputs[:, lag:] @ white[:, :-lag].T for lag in range(1, lags[-1] + 1))
-        reached = np.cumsum([part @ part.T for part in parts], axis=0)[np.array(lags) - 1]
-        s = inverse @ (spread * gram) @ inverse
-        moments = []
-        for count, part in zip(cells, reached, strict=True):
-            xx, cx, cc = (
-                precision * part,
-                inverse @ (weight * part),
-                inverse @ (spread * part) @ inverse,
-            )
+        inverse = unit_free_inverse(weighted[0])
+        s, moments = inverse @ spread[0] @ inverse, []
+        for place, count in enumerate(cells, start=1):
+            xx, cx = precision[place], inverse @ weighted[place]
+            cc = inverse @ spread[place] @ inverse
             # This has the eigenvalues of the form's matrix less I, but for zeros.
             excess = np.block([[s @ xx - cx, s @ cx.T - cc], [-xx, -cx.T]])
             trace = np.trace(excess)
             moments.append((count + trace, 2 * (count + 2 * trace + (excess * excess.T).sum())))
         return np.transpose(moments)
+
+    def _weight(self, covariance: np.ndarray) -> np.ndarray:
+        """The matrix by which the estimator weighs the equations."""
+        return np.eye(len(covariance)) if self.method == "ols" else unit_free_inverse(covariance)
+
+    def _products(
+        self, white: np.ndarray, lags: Sequence[int], matrices: Sequence[np.ndarray]
+    ) -> list[np.ndarray]:
+        """The products of the coefficients' inputs, with the equations weighed by each matrix.
+
+        First come the whole products, and then the part that the shocks up to each lag account for.
+        """
+        errors, equations = self.fit._errors[:, self.block.columns], self._terms.equations
+        inputs = self._inputs(errors.T[None])[0][:, -white.shape[1] :]
+        parts = (inputs[:, lag:] @ white[:, :-lag].T for lag in range(1, lags[-1] + 1))
+        reached = np.cumsum([part @ part.T for part in parts], axis=0)[np.array(lags) - 1]
+        products = np.array([inputs @ inputs.T, *reached])
+        weighed = [matrix[np.ix_(equations, equations)] * products for matrix in matrices]
+        return [self._sharing.T @ w @ self._sharing for w in weighed] if self.shared else weighed
 
     @cached_property
     def _panels(self) -> list[np.ndarray]:
@@ -139,11 +148,13 @@ class NullSystem:
     def _candidates(self) -> list["NullSystem"]:
         """Those that the fit chose among; none if they cost too much, or leave too few periods."""
         model, errors = self.fit.model, self.fit._errors[:, self.block.columns]
-        longest = max((trial["lags"][-1] for trial in self.block.selection), default=0)
+        # Those with a moving average would each take a search.
+        lag_sets = [trial["lags"] for trial in self.block.selection if not trial["ma_lags"]]
+        longest = max((lags[-1] for lags in lag_sets), default=0)
         if len(errors) - longest < errors.shape[1] + _SPARE_PERIODS:
             return []
         candidates, cost = [], 0.0
-        for lags in dict.fromkeys(trial["lags"] for trial in self.block.selection):
+        for lags in dict.fromkeys(lag_sets):
             for weights in as_schemes(model.weights):
                 orders = spatial_orders(model.spatial_order, lags)
                 terms = build_lag_terms(
@@ -220,11 +231,13 @@ class NullSystem:
         periods, size, terms = len(self.fit._errors), len(self.block.columns), len(estimates)
         matrices, width = self._stationary_matrices(estimates), max(size, terms)
         cost = self._cost + sum(candidate._cost for candidate in self._candidates)
-        burn_in = max(_BURN_IN, _SEASONS_TO_BURN_IN * self.fit._calendar.season)
+        burn_in = max(
+            _BURN_IN, _SEASONS_TO_BURN_IN * self.fit._calendar.season, *self.block.ma_lags
+        )
         cells = max(periods, width) * width
-        for count in batches(round(share * _SIMULATIONS), share * _BUDGET, cost, cells):
+        for count in batches(round(share * self._simulations), share * self._budget, cost, cells):
             shocks = generator.standard_normal(((burn_in + periods) * count, size)) @ self._root
-            path = shocks.reshape(-1, count, size)
+            path = self._moving_average(shocks.reshape(-1, count, size))
             for period in range(1, len(path)):
                 for lag, matrix in matrices.items():
                     if lag <= period:
@@ -235,16 +248,18 @@ class NullSystem:
             yield errors
 
     def _stationary_matrices(self, estimates: np.ndarray) -> dict[int, np.ndarray]:
-        matrices = replace(self.block, estimate=replace(self.truth, estimates=estimates)).matrices
-        damping = _LARGEST_ROOT / max(spectral_radius(matrices), _LARGEST_ROOT)
-        return {lag: matrix * damping**lag for lag, matrix in matrices.items()}
+        block = replace(self.block, estimate=replace(self.truth, estimates=estimates))
+        return damped(block.matrices)
+
+    def _moving_average(self, shocks: np.ndarray) -> np.ndarray:
+        return shocks
 
     @cached_property
     def _root(self) -> np.ndarray:
         """Turns independent draws into shocks, in the same way for any order of the columns."""
         residuals = self.truth.residuals
         covariance = residuals.T @ residuals / len(residuals)
-        dof = int(self.fit._mean.dof[self.block.columns].min()) - self.block.lags[-1]
+        dof = int(self.fit._mean.dof[self.block.columns].min()) - self.block.start
         if self.uncorrelated:
             covariance = np.diag(covariance.diagonal())
         elif self.truth.shrinkage or months_are_scarce(len(covariance), dof):
@@ -269,7 +284,7 @@ class NullSystem:
         return [(columns, orthonormal(design)) for columns, design in groups.values()]
 
     def _inputs(self, errors: np.ndarray) -> np.ndarray:
-        terms, start = self._terms, self.block.lags[-1]
+        terms, start = self._terms, self.block.start
         inputs = np.empty((len(errors), len(terms.lags), errors.shape[2] - start))
         for lag in set(terms.lags.tolist()):
             inputs[:, terms.lags == lag] = (
@@ -280,19 +295,21 @@ class NullSystem:
     def _loadings(self, errors: np.ndarray, lag: int) -> np.ndarray:
         terms, weights = self._terms.only(self._terms.lags == lag), self.block.weights
         if not isinstance(weights, CrossCorrelation):
-            return terms.loadings.T
+            return dense(terms.loadings).T
         centred = errors - errors.mean(axis=2, keepdims=True)
         centred /= np.linalg.norm(centred, axis=2, keepdims=True)
         place = {key: position for position, key in enumerate(terms.keys)}
         own = [place.get((t.source, terms.keys[t.equation][1]), t.equation) for t in terms.terms]
-        rows = (centred[..., lag:] @ centred[..., :-lag].mT)[:, own] * (terms.loadings.T != 0)
+        rows = (centred[..., lag:] @ centred[..., :-lag].mT)[:, own] * (
+            dense(terms.loadings).T != 0
+        )
         rows = rows if weights.signed else np.abs(rows)
         return rows / rows.sum(axis=2, keepdims=True)
 
     def _refit(self, errors: np.ndarray) -> Refits:
         """As `estimate_system` does for one panel."""
         terms, size = self._terms, errors.shape[1]
-        inputs, targets = self._inputs(errors), errors[..., self.block.lags[-1] :]
+        inputs, targets = self._inputs(errors), errors[..., self.block.start :]
         gram, cross = inputs @ inputs.mT, inputs @ targets.mT
         member = np.eye(size)[:, terms.equations]
         root_dof = np.sqrt(targets.shape[2] - member.sum(axis=1))
@@ -308,7 +325,7 @@ class NullSystem:
             else:
                 estimates = unit_free_solve(normal, right)
             residuals = targets - (member * estimates[:, None]) @ inputs
-            return Refits(terms, estimates, normal, residuals)
+            return Refits(terms, estimates, residuals, lambda: unit_free_inverse(normal))
 
         refits = solved(np.eye(size))
         for _ in range(_ROUNDS[self.method]):
@@ -317,6 +334,13 @@ class NullSystem:
                 covariance = np.array([shrinkage(matrix) for matrix in covariance])
             refits = solved(unit_free_inverse(covariance))
         return refits
+
+
+def damped(matrices: dict[int, np.ndarray]) -> dict[int, np.ndarray]:
+    """An autoregression's matrices, with its roots drawn safely inside the unit circle."""
+    radius = spectral_radius(matrices) if matrices else 0.0
+    damping = _LARGEST_ROOT / max(radius, _LARGEST_ROOT)
+    return {lag: dense(matrix) * damping**lag for lag, matrix in matrices.items()}
 
 
 def unit_free_inverse(matrices: np.ndarray) -> np.ndarray:

@@ -28,6 +28,8 @@ def simes_test(coefficients: pd.DataFrame) -> pd.DataFrame:
     DataFrame
         A row for each kind that the model has. Columns: terms ("own", "neighbours" or "other
         variables"), count, significant (how many have a p-value below 0.05) and p_value.
+        Moving-average terms count with the autoregressive ones of the same series. For one sort
+        alone, pass its rows.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Simulating VAR and GSTAR data."""
+"""Simulating VAR and GSTAR data, with or without moving-average terms."""
 
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral
@@ -17,11 +17,11 @@ _LONGEST_BURN_IN = 100_000
 
 
 class VARProcess:
-    """A vector autoregression to simulate from.
+    """A vector autoregression to simulate from, which may have moving-average terms.
 
     With a(t) normal with mean 0 and `covariance`::
 
-        z(t) = Σₖ Aₖ z(t − k) + g(z(t − 1)) + a(t)
+        z(t) = Σₖ Aₖ z(t − k) + g(z(t − 1)) + a(t) + Σₖ Bₖ a(t − k)
 
     A process whose linear part is not stationary is refused.
 
@@ -36,6 +36,8 @@ class VARProcess:
         "1", "2", …. DataFrames are matched to them by name.
     nonlinearity : callable, optional
         g, a bounded function from the array of last period's values to one value for each series.
+    ma_matrices : matrix or mapping, optional
+        B₁, or ``{lag: Bₖ}``, such as a fit's `ma_matrices`. With these, `matrices` may be ``{}``.
 
     Attributes
     ----------
@@ -56,18 +58,13 @@ class VARProcess:
         *,
         series: Sequence[Any] | None = None,
         nonlinearity: Callable[[np.ndarray], np.ndarray] | None = None,
+        ma_matrices: Any = None,
     ) -> None:
-        given = dict(matrices) if isinstance(matrices, Mapping) else {1: matrices}
-        if not given:
+        given, moving = _by_lag(matrices), _by_lag({} if ma_matrices is None else ma_matrices)
+        if not given and not moving:
             raise InputError("matrices is empty. Give the matrix of at least one lag.")
-        if (
-            isinstance(matrices, list | tuple)
-            and matrices
-            and np.asarray(matrices[0], object).ndim == 2
-        ):
-            raise InputError("Give the matrices of several lags as {1: A1, 2: A2}, not as a list.")
         if series is None:
-            first = next(iter(given.values()))
+            first = next(iter((given or moving).values()))
             numbers = range(1, len(np.atleast_1d(np.asarray(first, dtype=object))) + 1)
             series = first.index if isinstance(first, pd.DataFrame) else list(map(str, numbers))
         self._labels, self._nonlinearity = pd.Index(list(series)), nonlinearity
@@ -75,6 +72,10 @@ class VARProcess:
         self._matrices = {
             require_count("A lag", lag): self._square(matrix, f"The matrix of lag {lag}")
             for lag, matrix in given.items()
+        } or {1: np.zeros((len(self._labels),) * 2)}
+        self._ma_matrices = {
+            require_count("A lag", lag): self._square(matrix, f"The MA matrix of lag {lag}")
+            for lag, matrix in moving.items()
         }
         self.spectral_radius = var_form.spectral_radius(self._matrices)
         if self.spectral_radius > 1 - 1e-9:
@@ -86,13 +87,22 @@ class VARProcess:
 
     @classmethod
     def gstar(
-        cls, own: Any, neighbours: Any, weights: Any, covariance: Any = None, **options: Any
+        cls,
+        own: Any,
+        neighbours: Any,
+        weights: Any,
+        covariance: Any = None,
+        *,
+        ma_own: Any = None,
+        ma_neighbours: Any = None,
+        **options: Any,
     ) -> "VARProcess":
-        """Build a GSTAR process.
+        """Build a GSTAR process, or with moving-average terms a GSTARMA.
 
         With W the matrix of `weights`::
 
             Aₖ = diag(own) + diag(neighbours) · W
+            Bₖ = diag(ma_own) + diag(ma_neighbours) · W
 
         Parameters
         ----------
@@ -103,6 +113,9 @@ class VARProcess:
             Square, with a row for each location. For a scheme, pass its ``matrix(panel)``.
         covariance : matrix, optional
             Of the errors; by default the identity.
+        ma_own, ma_neighbours : float, list or mapping, optional
+            The coefficients of a location's own past shocks and of its neighbours', written like
+            `own`.
         **options
             `series` and `nonlinearity`, as in `VARProcess`.
 
@@ -127,9 +140,13 @@ class VARProcess:
         static = cls(zeros, series=labels)
         size = len(static._labels)
         matrices: dict[int, Any] = {}
-        for name, setting, base in (
-            ("own", own, np.eye(size)),
-            ("neighbours", neighbours, static._square(weights, "weights")),
+        moving: dict[int, Any] = {}
+        weights = static._square(weights, "weights")
+        for name, setting, base, sums in (
+            ("own", own, np.eye(size), matrices),
+            ("neighbours", neighbours, weights, matrices),
+            ("ma_own", {} if ma_own is None else ma_own, np.eye(size), moving),
+            ("ma_neighbours", {} if ma_neighbours is None else ma_neighbours, weights, moving),
         ):
             by_lag = isinstance(setting, Mapping) and all(isinstance(k, Integral) for k in setting)
             for lag, values in setting.items() if by_lag else [(1, setting)]:
@@ -141,7 +158,10 @@ class VARProcess:
                     raise InputError(
                         f"{name} must be one number, or one for each of {size} locations."
                     )
-                matrices[lag] = matrices.get(lag, 0) + np.reshape(values, (-1, 1)) * base
+                sums[lag] = sums.get(lag, 0) + np.reshape(values, (-1, 1)) * base
+        if moving and "ma_matrices" in options:
+            raise InputError("Give either ma_matrices, or ma_own and ma_neighbours.")
+        options.setdefault("ma_matrices", moving)
         return cls(matrices, covariance, series=list(static._labels), **options)
 
     def simulate(
@@ -197,11 +217,15 @@ class VARProcess:
             start = "2000-01" if frequency._dated else 1
         if burn_in is None:
             fading = np.log(1e-3) / np.log(max(self.spectral_radius, 0.5))
-            burn_in = int(np.clip(fading, 200, _LONGEST_BURN_IN))
+            burn_in = int(np.clip(fading, 200, _LONGEST_BURN_IN)) + max(
+                self._ma_matrices, default=0
+            )
         longest, periods = max(self._matrices), require_count("months", months)
         length = require_count("burn_in", burn_in, least=0) + periods
         shocks = np.random.default_rng(seed).normal(size=(length, len(self._root))) @ self._root.T
         path = np.vstack([np.zeros((longest, len(self._root))), shocks])
+        for lag, matrix in self._ma_matrices.items():
+            path[longest + lag :] += shocks[:-lag] @ matrix.T
         with np.errstate(over="ignore", invalid="ignore"):
             for period in range(longest, len(path)):
                 path[period] += self._mean(path, period)
@@ -212,6 +236,9 @@ class VARProcess:
 
     def one_step(self, panel: pd.DataFrame) -> pd.DataFrame:
         """The true mean of each period given those before it, which no model beats on average.
+
+        Moving-average terms must be invertible. Their shocks before the first period count as zero,
+        an error that fades.
 
         Parameters
         ----------
@@ -237,8 +264,24 @@ class VARProcess:
             units = calendar_of(panel.index).units
             raise InputError(f"Too few {units}: {len(panel)} for lag {longest}. Supply more.")
         values = panel[self._columns].to_numpy()
-        means = [self._mean(values, period) for period in range(longest, len(values))]
+        means = np.array([self._mean(values, period) for period in range(longest, len(values))])
+        if self._ma_matrices:
+            means = values[longest:] - self._shocks(values[longest:] - means)
         return pd.DataFrame(means, panel.index[longest:], self._columns)
+
+    def _shocks(self, moving_average: np.ndarray) -> np.ndarray:
+        radius = var_form.spectral_radius({lag: -b for lag, b in self._ma_matrices.items()})
+        if radius > 1 - 1e-9:
+            raise InputError(
+                f"The moving average is not invertible (largest eigenvalue {radius:.4g}), so the "
+                "past does not tell its shocks. Shrink its coefficients until that is below 1."
+            )
+        shocks = moving_average.copy()
+        for period in range(len(shocks)):
+            for lag, matrix in self._ma_matrices.items():
+                if lag <= period:
+                    shocks[period] -= matrix @ shocks[period - lag]
+        return shocks
 
     def _mean(self, path: np.ndarray, period: int) -> np.ndarray:
         mean: Any = self._nonlinearity(path[period - 1].copy()) if self._nonlinearity else 0.0
@@ -275,3 +318,10 @@ class VARProcess:
                 "The covariance is not positive definite, so no errors can have it. Use positive "
                 "variances and weaker correlations."
             ) from None
+
+
+def _by_lag(matrices: Any) -> dict[Any, Any]:
+    listed = isinstance(matrices, list | tuple) and len(matrices) > 0
+    if listed and np.asarray(matrices[0], object).ndim == 2:
+        raise InputError("Give the matrices of several lags as {1: A1, 2: A2}, not as a list.")
+    return dict(matrices) if isinstance(matrices, Mapping) else {1: matrices}

@@ -11,7 +11,8 @@ from scipy import special
 
 from gstarx.analysis import joint_statistics as joint
 from gstarx.analysis import multivariate
-from gstarx.analysis.null_systems import NullSystem, Refits
+from gstarx.analysis.null_moving_averages import null_system
+from gstarx.analysis.null_systems import Refits
 from gstarx.analysis.preconditions import lag_step, varying_panel
 from gstarx.analysis.simulated_tails import (
     any_above,
@@ -59,7 +60,8 @@ def system_tests(
     Notes
     -----
     For the portmanteau each simulated panel chooses its lags and weights as the fit did, unless
-    the system is large. Pruning is not repeated.
+    the system is large. Pruning is not repeated. With moving-average terms there are up to 150
+    panels, which keep the fit's orders and weights.
 
     If the regressors leave 1,000 periods, and 50 for each series, nothing is simulated. The
     p-values are then those of the limiting laws. The portmanteau's allows for how the coefficients
@@ -113,7 +115,7 @@ class _System:
         design = fit._mean.design.matrix(first)[-len(self.residuals) :, used]
         self._design = pd.DataFrame(design, self.residuals.index)
         model = fit.model
-        self.null = NullSystem(
+        self.null = null_system(
             fit, block, block.estimate, model.method, model._shared, uncorrelated
         )
 

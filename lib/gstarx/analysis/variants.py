@@ -38,10 +38,12 @@ def criterion_differences(fit: SpaceTimeFit, by: str) -> pd.DataFrame:
     Parameters
     ----------
     fit : SpaceTimeFit
-        Of a model with ``lags="auto"`` or with several weight schemes. Its `criterion` is used.
-    by : {"lags", "weights"}
-        What to compare. Each set of lags counts with its best weights, and each scheme with its
-        best lags.
+        Of a model with ``lags="auto"``, ``ma_lags="auto"`` or several weight schemes. Its
+        `criterion` is used.
+    by : {"lags", "ma_lags", "weights"}
+        What to compare. Each candidate counts with the best of the other choices, as a set of lags
+        with its best weights. An empty set of lags is called "none", and a candidate that could
+        not be fitted has no value.
 
     Returns
     -------
@@ -58,11 +60,14 @@ def criterion_differences(fit: SpaceTimeFit, by: str) -> pd.DataFrame:
     Arrivals  3.5   0.0      8.9
     """
     require_space_time(fit, "criterion_differences")
-    require_choice("value of by", by, ("lags", "weights"))
+    require_choice("value of by", by, ("lags", "ma_lags", "weights"))
     if by == "weights":
         _require_distinct_names(as_schemes(fit.model.weights))
     trials, criterion = fit.selection, fit.model.criterion
-    trials = trials.assign(lags=[", ".join(map(str, lags)) for lags in trials["lags"]])
+    if by not in trials:
+        raise InputError(f'{fit.model.name} has no moving-average terms. Set ma_lags="auto".')
+    if by != "weights":
+        trials = trials.assign(**{by: [", ".join(map(str, k)) or "none" for k in trials[by]]})
     table = trials.pivot_table(criterion, "block", by, "min", sort=False).rename_axis("variable")
     return pd.concat({f"Δ{criterion.upper()}": table.sub(table.min(axis=1), axis=0)}, axis=1)
 
@@ -203,7 +208,7 @@ def fit_variants(fit: SpaceTimeFit) -> Variants:
     ----------
     fit : SpaceTimeFit
         Of `GSTARX` or a relative. Its training periods and its other options stay. With
-        ``lags="auto"``, each variant chooses its own lags.
+        ``lags="auto"`` or ``ma_lags="auto"``, each variant chooses its own.
 
     Returns
     -------

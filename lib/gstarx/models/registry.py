@@ -48,8 +48,8 @@ class ModelInfo:
     most_series, most_coefficients : int, optional
         The largest system that `forecast_panel` attempts.
     compared : bool
-        Whether it belongs in a general comparison of models. Those without seasonal terms, and
-        those for counts, do not.
+        Whether it belongs in a general comparison of models. Those without seasonal terms, those
+        for counts, and the slow ones with space-time moving averages do not.
 
     Examples
     --------
@@ -284,6 +284,13 @@ _MGSTAR: dict[str, Any] = {
     "most_series": 500,
     "most_coefficients": 6000,
 }
+# Their choice of orders takes dozens of searches, each growing with the cube of the series.
+_GSTARIMA: dict[str, Any] = {
+    "needs": ("common_months", "neighbours"),
+    "defaults": {"criterion": "bic"},
+    "most_series": 50,
+    "compared": False,
+}
 _REPAIRED = "repaired.repaired_model:Repaired"
 
 MODELS = _by_name(
@@ -322,6 +329,12 @@ MODELS = _by_name(
     ModelInfo("STAR", "space_time.gstar:STAR", "space_time", **_GSTAR, compared=False),
     ModelInfo("GSTAR", "space_time.gstar:GSTAR", "space_time", **_GSTAR, compared=False),
     ModelInfo("MGSTAR", "space_time.gstar:MGSTAR", "space_time", **_MGSTAR, compared=False),
+    ModelInfo("STARIMA", "space_time.integrated:STARIMA", "space_time", **_GSTARIMA),
+    ModelInfo("GSTARIMA", "space_time.integrated:GSTARIMA", "space_time", **_GSTARIMA),
+    ModelInfo("STARIMAX", "space_time.integrated:STARIMAX", "space_time", base="TSR", **_GSTARIMA),
+    ModelInfo(
+        "GSTARIMAX", "space_time.integrated:GSTARIMAX", "space_time", base="TSR", **_GSTARIMA
+    ),
     ModelInfo("GSARIMA", "counts.gsarima:GSARIMA", "counts", needs=("counts",), compared=False),
     ModelInfo(
         "GSARIMAX",

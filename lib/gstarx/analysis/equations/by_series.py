@@ -50,6 +50,7 @@ def equation(fit: Fit, series: Any = None, *, part: Part | None = None) -> Equat
     I       An intervention: a `Step` or a `Pulse`
     B       The step back of one period
     ē       The weighted mean of the neighbours' errors. A superscript [2] is spatial order 2
+    ā       The same mean of the neighbours' innovations, in a moving-average term
     ======  ==================================================================================
 
     The weights of ē follow the equation, unless they differ among more than 15 neighbours.
@@ -57,7 +58,8 @@ def equation(fit: Fit, series: Any = None, *, part: Part | None = None) -> Equat
     Parameters
     ----------
     fit : Fit
-        Of `TSR`, `ARIMAX`, `VAR`, `STAR`, `GSTAR`, `GSTARX`, `MGSTAR` or `MGSTARX`.
+        Of `TSR`, `ARIMAX`, `VAR`, `STAR`, `GSTAR`, `GSTARX`, `MGSTAR` or `MGSTARX`, or of
+        `GSTARIMA` and its relatives.
     series : (variable, location) or str, optional
         A location or a variable will do if it has one series. Not needed if the fit has one.
     part : {"regression", "errors"}, optional
@@ -301,44 +303,47 @@ def _var(fit: VARFit, column: int, indices: Indices) -> _Written:
 def _space_time(fit: SpaceTimeFit, column: int, indices: Indices) -> _Written:
     block = next(block for block in fit._blocks if column in block.columns)
     terms, series = block.estimate.terms, fit.train.columns[column]
-    pieces, mentioned = [], []
-    weights: dict[tuple[Hashable, int], dict[int, np.ndarray]] = {}
+    pieces: dict[str, list[str]] = {"e": [], "a": []}
+    mentioned = []
+    weights: dict[tuple[str, Hashable, int], dict[int, np.ndarray]] = {}
     for position in np.flatnonzero(terms.equations == block.columns.index(column)):
         _, lag, order, source = terms.terms[position]
-        symbol = indices.symbol(r"\bar{e}" if order else "e", (source, series[1]), lag, order)
-        pieces.append(term(block.estimate.estimates[position], symbol))
+        letter = "a" if block.is_ma[position] else "e"
+        barred = rf"\bar{{{letter}}}" if order else letter
+        symbol = indices.symbol(barred, (source, series[1]), lag, order)
+        pieces[letter].append(term(block.estimate.estimates[position], symbol))
         mentioned.append((source, series[1]))
         if order:
-            weights.setdefault((source, order), {})[lag] = terms.loadings[:, position]
+            weights.setdefault((letter, source, order), {})[lag] = terms.loadings[:, position]
     e, a = (indices.symbol(letter, series) for letter in "ea")
-    statements, notes = [Statement(e, [*pieces, f"+ {a}"])], []
-    for (source, order), by_lag in weights.items():
+    statements, notes = [Statement(e, [*pieces["e"], f"+ {a}", *pieces["a"]])], []
+    for (letter, source, order), by_lag in weights.items():
         first = next(iter(by_lag.values()))
         # Correlation weights differ from lag to lag.
         same = all(np.array_equal(first, row) for row in by_lag.values())
         for lag, row in ({0: first} if same else by_lag).items():
             neighbours = {terms.keys[j]: row[j] for j in np.flatnonzero(row)}
-            mean = _weighted_mean(neighbours, series[1], lag, indices)
+            mean = _weighted_mean(letter, neighbours, series[1], lag, indices)
             if len(neighbours) <= _MOST_NEIGHBOURS:
                 mentioned += neighbours
             elif "w_" in mean[0]:
                 notes.append(TOO_MANY_WEIGHTS)
-            left = indices.symbol(r"\bar{e}", (source, series[1]), lag, order)
+            left = indices.symbol(rf"\bar{{{letter}}}", (source, series[1]), lag, order)
             statements.append(Statement(left, mean))
     return statements, mentioned, notes
 
 
 def _weighted_mean(
-    weights: dict[SeriesKey, float], location: Hashable, lag: int, indices: Indices
+    letter: str, weights: dict[SeriesKey, float], location: Hashable, lag: int, indices: Indices
 ) -> list[str]:
     sizes = set(map(number, weights.values()))
     if len(weights) > _MOST_NEIGHBOURS:
         i, above = indices.locations[location], indices.superscript(next(iter(weights))[0])
-        error = f"e{above}_{{j,{lagged(lag)}}}"
+        error = f"{letter}{above}_{{j,{lagged(lag)}}}"
         if len(sizes) == 1 and len(weights) == len(indices.locations) - 1:
             return [rf"{sizes.pop()} \sum_{{j \ne {i}}} {error}"]
         return [rf"\sum_{{j}} w_{{{i},j}}\,{error}"]
-    symbols = [indices.symbol("e", key, lag) for key in weights]
+    symbols = [indices.symbol(letter, key, lag) for key in weights]
     if len(sizes) == 1 and len(weights) > 1:
         return enclosed(rf"{sizes.pop()}\,(", [f"+ {symbol}" for symbol in symbols], ")")
     return list(map(term, weights.values(), symbols))

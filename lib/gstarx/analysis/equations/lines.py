@@ -87,7 +87,7 @@ def width(latex: str) -> float:
     # A subscript and a superscript stand one above the other.
     scripts = [_SCRIPT.findall(found[0]) for found in _SCRIPTS.finditer(latex)]
     small = sum(max(len(script.strip("{}")) for script in pair) for pair in scripts)
-    large = re.sub(r"\\(Phi|sum|ldots|cdot)", "M", _SCRIPT.sub("", latex))
+    large = re.sub(r"\\(Phi|Theta|sum|ldots|cdot)", "M", _SCRIPT.sub("", latex))
     large = re.sub(r"\\(pi|tau)", "x", re.sub(r"\\(sin|cos)", r"\1", large))
     large = re.sub(r"\\[a-z]+|[\\{} ]", "", large)
     sizes = (2.5 if c in "+-=" else 0.6 if c in ".,;" else 1.6 if c.isupper() else 1 for c in large)

@@ -18,14 +18,16 @@ _MOST_ROWS = 40
 _MOST_LOCATIONS = 20
 # The variable that acts, the lag, and the spatial order.
 _Kind = tuple[Hashable, int, int]
+# The letter of the coefficients of the errors e, and of the innovations a.
+_COEFFICIENTS = {"e": r"\Phi", "a": r"\Theta"}
 
 
 def matrix_form(fit: Fit, variable: Hashable | None = None) -> Equation:
     r"""A fitted space-time model in matrix form, with its coefficients and its weights.
 
-    With e the vector of the regression's errors at all locations, and Φ diagonal::
+    With e the vector of the regression's errors at all locations, and Φ and Θ diagonal::
 
-        e(t) = Σₖ (Φₖ₀ + Φₖ₁ W) e(t−k) + a(t)
+        e(t) = Σₖ (Φₖ₀ + Φₖ₁ W) e(t−k) + a(t) + Σₖ (Θₖ₀ + Θₖ₁ W) a(t−k)
 
     Each matrix follows on a line of its own, to three significant digits. A pruned coefficient is
     0, and a matrix of zeros is left out. `equation` gives the regression.
@@ -33,7 +35,7 @@ def matrix_form(fit: Fit, variable: Hashable | None = None) -> Equation:
     Parameters
     ----------
     fit : Fit
-        Of `STAR`, `GSTAR`, `GSTARX`, `MGSTAR` or `MGSTARX`.
+        Of `STAR`, `GSTAR`, `GSTARX`, `MGSTAR` or `MGSTARX`, or of `GSTARIMA` and its relatives.
     variable : str, optional
         The equation of this variable alone. By default there is one for each.
 
@@ -97,14 +99,16 @@ class _BlockForm:
         self._locations = sorted({key[1] for key in terms.keys}, key=indices.locations.__getitem__)
         self._places = np.array([self._locations.index(key[1]) for key in terms.keys])
         wanted = terms.variables if variable is None else [variable]
-        self._diagonals: dict[Hashable, dict[_Kind, np.ndarray]] = {name: {} for name in wanted}
-        for (row, lag, order, source), value in zip(
-            terms.terms, block.estimate.estimates, strict=True
+        self._diagonals: dict[Hashable, dict[tuple[str, _Kind], np.ndarray]]
+        self._diagonals = {name: {} for name in wanted}
+        for (row, lag, order, source), value, is_ma in zip(
+            terms.terms, block.estimate.estimates, block.is_ma, strict=True
         ):
             if (diagonals := self._diagonals.get(terms.keys[row][0])) is not None:
                 empty = np.zeros(len(self._locations))
-                diagonals.setdefault((source, lag, order), empty)[self._places[row]] = value
-        kinds = [kind for diagonals in self._diagonals.values() for kind in diagonals]
+                key = ("a" if is_ma else "e", (source, lag, order))
+                diagonals.setdefault(key, empty)[self._places[row]] = value
+        kinds = [kind for diagonals in self._diagonals.values() for _, kind in diagonals]
         self.rows = len(kinds) * len(self._locations)
         self._names, self.weights = self._named_weights(kinds)
 
@@ -135,20 +139,21 @@ class _BlockForm:
         variables = self._block.unpruned_terms.variables
         models, coefficients = [], []
         for variable, diagonals in self._diagonals.items():
-            sums: dict[str, list[str]] = {}
-            for kind in sorted(diagonals, key=lambda k: (variables.index(k[0]), *k[1:])):
-                source, lag, order = kind
-                above = self._indices.superscript(variable, *[source] if variables[1:] else [])
-                name = rf"\Phi{above}_{{{lag},{order}}}"
-                product = f"{name} {self._names[kind]}" if order else name
-                sums.setdefault(self._vector("e", source, lag), []).append(product)
-                coefficients.append(Statement(name, _diagonal(diagonals[kind], in_full)))
-            pieces = [
-                rf"+ ({' + '.join(parts)})\,{lagged}" if parts[1:] else rf"+ {parts[0]}\,{lagged}"
-                for lagged, parts in sums.items()
-            ]
-            shock = f"+ {self._vector('a', variable)}"
-            models.append(Statement(self._vector("e", variable), [*pieces, shock]))
+            pieces = {}
+            for letter, greek in _COEFFICIENTS.items():
+                sums: dict[str, list[str]] = {}
+                kinds = [kind for of, kind in diagonals if of == letter]
+                for kind in sorted(kinds, key=lambda k: (variables.index(k[0]), *k[1:])):
+                    source, lag, order = kind
+                    above = self._indices.superscript(variable, *[source] if variables[1:] else [])
+                    name = f"{greek}{above}_{{{lag},{order}}}"
+                    product = f"{name} {self._names[kind]}" if order else name
+                    sums.setdefault(self._vector(letter, source, lag), []).append(product)
+                    values = diagonals[letter, kind]
+                    coefficients.append(Statement(name, _diagonal(values, in_full)))
+                pieces[letter] = [_product(parts, vector) for vector, parts in sums.items()]
+            right = [*pieces["e"], f"+ {self._vector('a', variable)}", *pieces["a"]]
+            models.append(Statement(self._vector("e", variable), right))
         vectors = [Statement(self._vector("e", name), self._elements(name)) for name in variables]
         weights = [row for name, w in self.weights.items() for row in _weights(name, w)]
         return models + vectors + coefficients + weights
@@ -162,6 +167,10 @@ class _BlockForm:
         if len(symbols) == len(self._indices.locations) > 6 and "0" not in symbols:
             symbols[2:-1] = [r"\ldots"]
         return listed("(", symbols, ")'")
+
+
+def _product(parts: list[str], vector: str) -> str:
+    return rf"+ ({' + '.join(parts)})\,{vector}" if parts[1:] else rf"+ {parts[0]}\,{vector}"
 
 
 def _diagonal(values: np.ndarray, in_full: bool) -> list[str]:

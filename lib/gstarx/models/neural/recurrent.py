@@ -3,7 +3,8 @@
 import functools
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import ClassVar
+from types import SimpleNamespace
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from gstarx.models.neural.search import Problem
 from gstarx.models.neural.training import Training, require_training
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.space_time.gstar import GSTARX, as_schemes, as_time_lags
+from gstarx.models.space_time.integrated import GSTARIMAX
 from gstarx.models.space_time.lag_terms import blocks_of, build_lag_terms, spatial_orders
 from gstarx.models.space_time.space_time_fit import block_label
 from gstarx.models.space_time.weights import Weights
@@ -36,6 +38,12 @@ class _Recurrent(NetworkModel):
             raise InputError(
                 f"{type(self).__name__} takes an unfitted GSTAR, GSTARX, MGSTAR or MGSTARX first, "
                 f"not a {type(self.linear).__name__}."
+            )
+        if self.linear._has_moving_average or isinstance(self.linear, GSTARIMAX):
+            raise InputError(
+                f"{type(self).__name__} has no moving-average terms: its inputs are past errors, "
+                "and its context carries the memory. Give it a GSTARX or a relative without "
+                "ma_lags, and with any differences in the regression."
             )
         require_training(self.training)
         object.__setattr__(self, "hidden", tuple(size for (size,) in self._sizes()))
@@ -78,9 +86,13 @@ class _Recurrent(NetworkModel):
                 )
             )
         first_inputs = [next(iter(p.inputs.values()))(p.values) for p in problems]
-        self.linear._require_neighbours(
-            [f.terms for f in first_inputs if isinstance(f, SpaceTimeFeatures)]
-        )
+        # Of a block, the check reads only its terms and lags.
+        unfitted: Any = [
+            SimpleNamespace(unpruned_terms=features.terms, lags=lags, ma_lags=())
+            for features, lags in zip(first_inputs, lag_sets, strict=True)
+            if isinstance(features, SpaceTimeFeatures)
+        ]
+        self.linear._require_neighbours(unfitted)
         return first_stage, problems
 
     def _features(
@@ -126,6 +138,7 @@ class ERNN(_Recurrent):
     ----------
     linear : GSTARX, MGSTARX, GSTAR or MGSTAR
         Not yet fitted. It gives the regression, the lags and the weight schemes to choose from.
+        It may not have `ma_lags`.
     hidden : int or list of int, default (1, 2, 3, 4, 5, 10, 15)
         The number of units, or those to choose from.
     training : Training, optional
@@ -159,6 +172,7 @@ class JRNN(_Recurrent):
     ----------
     linear : GSTARX, MGSTARX, GSTAR or MGSTAR
         Not yet fitted. It gives the regression, the lags and the weight schemes to choose from.
+        It may not have `ma_lags`.
     hidden : int or list of int, default (1, 2, 3, 4, 5, 10, 15)
         The number of units, or those to choose from.
     training : Training, optional

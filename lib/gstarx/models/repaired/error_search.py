@@ -95,10 +95,14 @@ def _criteria(
                 lags="auto", candidate_lags=lag_sets[:count], prune_at=None
             )
             table = choosing.fit(train).selection
-            best = table.groupby(["lags", "block"])[model.criterion].min()
-            totals = best.groupby("lags").sum().to_dict()
+            # A moving average that did not converge has no criterion.
+            best = table.groupby(["lags", "block"])[model.criterion].min().dropna()
+            totals = best.groupby("lags").sum(min_count=table["block"].nunique()).dropna().to_dict()
             # Each lag was the best of many, which flatters it.
-            return {lags: totals[lags] + PRICE * len(lags) for lags in lag_sets[:count]}
+            if totals:
+                return {
+                    lags: totals[lags] + PRICE * len(lags) for lags in lag_sets if lags in totals
+                }
     return {lag_sets[0]: 0.0}
 
 

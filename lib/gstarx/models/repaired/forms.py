@@ -10,8 +10,8 @@ import pandas as pd
 
 from gstarx.data.calendars import MONTHLY, Calendar, calendar_of
 from gstarx.data.holiday import name_if_built_in
-from gstarx.data.panel import SeriesKey
-from gstarx.errors import InputError
+from gstarx.data.panel import SeriesKey, per_series
+from gstarx.errors import InputError, LeftOutWarning, listing, warn
 from gstarx.models.defaults import default_regression
 from gstarx.models.regression.design import (
     as_matrix,
@@ -108,7 +108,7 @@ class Form:
 
     @property
     def has_season(self) -> bool:
-        return any(_is_the_season(part, self.calendar) for part in self.regressors)
+        return any(is_the_season(part, self.calendar) for part in self.regressors)
 
     def may_have(self, lag: int) -> bool:
         """Whether the form may be judged with this lag of its errors."""
@@ -204,7 +204,7 @@ def forms_of(given: TSR, periods: pd.Index, keys: list[SeriesKey]) -> list[Form]
         for kept in _with_and_without_regimes(others, any(differences))
     ]
     seasonal = given.seasonal_difference or any(
-        _is_the_season(p, calendar) for p in given.regressors
+        is_the_season(p, calendar) for p in given.regressors
     )
     if seasonal and len(periods) >= _SEASONS_TO_KEEP_A_SEASON * calendar.season:
         # A few cycles seldom prove a season that is there, so one that was given stays.
@@ -220,6 +220,25 @@ def forms_of(given: TSR, periods: pd.Index, keys: list[SeriesKey]) -> list[Form]
     return forms
 
 
+def warn_of_lost_regressors(regression: Any, train: pd.DataFrame, name: str) -> None:
+    """A holiday's week or a regime may give way in silence, but not what the user measured."""
+    own = [p for p in regression.regressors if not isinstance(p, HolidayWeeks | Regimes)]
+    if regression.terms is None:
+        return
+    periods, keys = train.index, list(train.columns)
+    kept = [names for names in per_series(regression.terms, keys, "Terms") if names is not None]
+    terms = [
+        t for t in build_terms(own, periods, keys) if not (t.explains_changes or t.provisional)
+    ]
+    if lost := [f'"{t.name}"' for t in terms if any(t.name not in names for names in kept)]:
+        warn(
+            f"{name} leaves out {listing(lost)}: in the training {calendar_of(periods).units}, "
+            "the differences and the other regressors account for it, so predictions ignore any "
+            "change in it.",
+            LeftOutWarning,
+        )
+
+
 def _levels_and_seasons(
     given: TSR, calendar: Calendar, length: int
 ) -> dict[tuple[int, int], list[tuple[Regressor, ...]]]:
@@ -228,15 +247,15 @@ def _levels_and_seasons(
     Another cycle than the calendar's season, such as the year among days, stays in every form.
     """
     cycles = [part for part in given.regressors if isinstance(part, Season | Months | Fourier)]
-    others = tuple(part for part in cycles if not _is_the_season(part, calendar))
+    others = tuple(part for part in cycles if not is_the_season(part, calendar))
     season: list[Regressor]
     season = [part for part in cycles if isinstance(part, Fourier) and part not in others]
     # Two sets of dummies would share their names.
     if not season and not any(isinstance(part, Season) for part in others):
         usual = default_regression((), calendar, length).regressors
         dummies = [Season()] if len(others) < len(cycles) and calendar != MONTHLY else usual
-        season = [part for part in dummies if _is_the_season(part, calendar)]
-    full, level = _with_level((*season, *others)), _with_level(others)
+        season = [part for part in dummies if is_the_season(part, calendar)]
+    full, level = with_level((*season, *others)), with_level(others)
     return {
         (0, 0): [_with_trend(full), full, _with_trend(level), level],
         (1, 0): [full, level, others],
@@ -245,7 +264,7 @@ def _levels_and_seasons(
     }
 
 
-def _is_the_season(part: Regressor, calendar: Calendar) -> bool:
+def is_the_season(part: Regressor, calendar: Calendar) -> bool:
     """Whether it describes what a seasonal difference removes."""
     if isinstance(part, Fourier):
         return round(part.period) == calendar.season
@@ -254,7 +273,7 @@ def _is_the_season(part: Regressor, calendar: Calendar) -> bool:
     return isinstance(part, Months) and calendar == MONTHLY
 
 
-def _with_level(parts: tuple[Regressor, ...]) -> tuple[Regressor, ...]:
+def with_level(parts: tuple[Regressor, ...]) -> tuple[Regressor, ...]:
     has_level = any(isinstance(part, Season | Months) and not part.drop_first for part in parts)
     return parts if has_level else (Intercept(), *parts)
 

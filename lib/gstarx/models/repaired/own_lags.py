@@ -7,6 +7,9 @@ import numpy as np
 
 # In points of AIC, about what a likelihood-ratio test at 5% asks for.
 PRICE = 4.0
+# What a form without differences must gain. A fitted level and trend flatter a series that wanders,
+# and if noise lies over the wandering, a few lags of its differences lose a little in each period.
+_PRICE_PER_PERIOD = 0.05
 _MOST_LAGS = 8
 _RECENT = 6
 _PERIODS_PER_LAG = 3
@@ -19,6 +22,11 @@ class OwnLags(NamedTuple):
 
     lags: list[int]
     criteria: np.ndarray
+
+
+def price_of_levels(periods: int) -> float:
+    """The charge on each series of a form without differences."""
+    return max(PRICE, _PRICE_PER_PERIOD * periods)
 
 
 def recent_lags(season: int) -> range:

@@ -11,7 +11,7 @@ from gstarx.data.panel import per_series
 from gstarx.models.regression.transforms import BoxCox, Power
 from gstarx.models.regression.tsr import TSR
 from gstarx.models.repaired.forms import Form, forms_of
-from gstarx.models.repaired.own_lags import PRICE, add_own_lags
+from gstarx.models.repaired.own_lags import PRICE, add_own_lags, price_of_levels
 from gstarx.models.repaired.trials import ALL_SERIES, Trial, label_of
 
 # Plain roots lose no digits in any unit, as (y^λ − 1)/λ does in a very small one.
@@ -23,9 +23,6 @@ _POWERS = {
 }
 _EXPONENTS = np.array([1.0 if power is None else power.exponent for power in _POWERS.values()])
 _ROUNDING = 1e-10
-# What a form without differences must gain. A fitted level and trend flatter a series that wanders,
-# and if noise lies over the wandering, a few lags of its differences lose a little in each period.
-_PRICE_PER_PERIOD = 0.05
 
 
 @dataclass
@@ -142,7 +139,7 @@ class RegressionSearch:
         # The date of a break was read from the data, which the count of terms does not show.
         by_series += PRICE * form.breaks
         if not any(form.differences):
-            by_series += max(PRICE, _PRICE_PER_PERIOD * self._periods)
+            by_series += price_of_levels(self._periods)
         criteria = self._by_group(by_series) + PRICE * self._changed
         exact = np.abs(errors).max(axis=0) < _ROUNDING * np.abs(self._powered).max(axis=0)
         unfit = self._by_group(exact.reshape(by_series.shape) & self._needs_errors) > 0

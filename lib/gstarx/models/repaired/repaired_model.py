@@ -9,15 +9,13 @@ import pandas as pd
 
 from gstarx.data.calendars import calendar_of
 from gstarx.data.panel import as_panel, order_by_name, per_series, series_name
-from gstarx.errors import GstarxError, GstarxWarning, InputError, LeftOutWarning, listing, warn
+from gstarx.errors import GstarxError, GstarxWarning, InputError, listing, warn
 from gstarx.models.arima.arimax import ARIMAX
 from gstarx.models.arima.order import ARIMAOrder
 from gstarx.models.base import Model
-from gstarx.models.regression.design import build_terms
-from gstarx.models.regression.holiday_weeks import HolidayWeeks
-from gstarx.models.regression.regimes import Regimes
 from gstarx.models.regression.tsr import TSR
 from gstarx.models.repaired.error_search import OrderSearch, choose_lags, choose_orders
+from gstarx.models.repaired.forms import warn_of_lost_regressors
 from gstarx.models.repaired.regression_search import RegressionSearch
 from gstarx.models.repaired.trials import (
     ALL_SERIES,
@@ -84,8 +82,9 @@ class Repaired(Model):
     ----------
     model : TSR, ARIMAX, GSTARX or MGSTARX
         Unfitted. Its weights, method, covariance, criterion, pruning and highest spatial order are
-        kept, and so are its holidays, your own regressors and your interventions. Its lags, orders
-        and ``terms`` are ignored. Its transform and differences stay only if they win.
+        kept, and so are its holidays, your own regressors, your interventions and a space-time
+        model's `ma_lags`. Its lags, orders and ``terms`` are ignored. Its transform and differences
+        stay only if they win.
 
     Warns
     -----
@@ -172,27 +171,8 @@ class Repaired(Model):
     def fit(self, train: pd.DataFrame) -> Any:
         chosen = self.choose(train).model
         fit = chosen.fit(train)
-        _warn_of_lost_regressors(getattr(chosen, "regression", chosen), fit.train, self.name)
+        warn_of_lost_regressors(getattr(chosen, "regression", chosen), fit.train, self.name)
         return fit
-
-
-def _warn_of_lost_regressors(regression: Any, train: pd.DataFrame, name: str) -> None:
-    """A holiday's week or a regime may give way in silence, but not what the user measured."""
-    own = [p for p in regression.regressors if not isinstance(p, HolidayWeeks | Regimes)]
-    if regression.terms is None:
-        return
-    periods, keys = train.index, list(train.columns)
-    kept = [names for names in per_series(regression.terms, keys, "Terms") if names is not None]
-    terms = [
-        t for t in build_terms(own, periods, keys) if not (t.explains_changes or t.provisional)
-    ]
-    if lost := [f'"{t.name}"' for t in terms if any(t.name not in names for names in kept)]:
-        warn(
-            f"{name} leaves out {listing(lost)}: in the training {calendar_of(periods).units}, "
-            "the differences and the other regressors account for it, so predictions ignore any "
-            "change in it.",
-            LeftOutWarning,
-        )
 
 
 def _search(given: Any, train: pd.DataFrame) -> tuple[Model, list[Trial]] | None:
