@@ -11,7 +11,7 @@ NOTEBOOK = ROOT / "notebooks" / "08_simulation.ipynb"
 _WANTED = {"A", "covariances", "bump", "predict", "replicate", "run_all", "gstar", "estimate"}
 _WANTED |= {"regression_for", "observed", "series_tests", "residual_checks", "joint_tests"}
 _WANTED |= {"equal_accuracy", "coefficient_intervals", "forecast_intervals", "faults"}
-_WANTED |= {"try_out", "against_aims"}
+_WANTED |= {"try_out", "against_aims", "both_models", "three_orders"}
 
 
 def simulation(**settings):

@@ -26,6 +26,7 @@ studies:
 """
 QUICK = "months, test_months, replications, hidden, estimator_replications = 60, 12, 2, [2], 3"
 QUICK += "; trial_replications, trial_months = 2, [48]"
+QUICK += "; variable_replications, ma_replications = 2, 2"
 # The later notebooks are about the committed data.
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("0[1-8]_*.ipynb"))
 

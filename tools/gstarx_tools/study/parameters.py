@@ -37,6 +37,7 @@ PARAMETERS: dict[str, Callable[[Study], Any]] = {
     "arimax_method": lambda study: study.settings.arimax.method,
     "lags": lambda study: study.settings.space_time.gstarx_lags,
     "mgstarx_lags": lambda study: study.settings.space_time.mgstarx_lags,
+    "ma_lags": lambda study: study.settings.space_time.ma_lags,
     "spatial_order": lambda study: study.settings.space_time.spatial_order,
     "method": lambda study: study.settings.space_time.method,
     "covariance": lambda study: study.settings.space_time.covariance,

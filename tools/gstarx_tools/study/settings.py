@@ -28,13 +28,18 @@ def _known_scheme(name: str) -> str:
     return name
 
 
-def _compared_model(name: str) -> str:
-    require_choice("model", name, [name for name, info in gx.MODELS.items() if info.compared])
+# A study may ask for these, although they are in no comparison by default.
+INTEGRATED = ("STARIMA", "GSTARIMA", "STARIMAX", "GSTARIMAX")
+
+
+def _forecast_model(name: str) -> str:
+    compared = [name for name, info in gx.MODELS.items() if info.compared]
+    require_choice("model", name, [*compared, *INTEGRATED])
     return name
 
 
 Scheme = Annotated[str, AfterValidator(_known_scheme)]
-ModelName = Annotated[str, AfterValidator(_compared_model)]
+ModelName = Annotated[str, AfterValidator(_forecast_model)]
 _OR_ONE = BeforeValidator(lambda one: one if isinstance(one, list) else [one])
 Words = Annotated[list[str], _OR_ONE]
 SeriesNames = Annotated[list[str | tuple[str, str]], Field(min_length=1), _OR_ONE]
@@ -200,6 +205,7 @@ class SpaceTime(Section):
     matrix: dict[str, dict[str, float]] | None = None
     gstarx_lags: Lags | Literal["auto"] = "auto"
     mgstarx_lags: Lags | Literal["auto"] = 1
+    ma_lags: Lags | Literal["auto"] = 0
     spatial_order: PositiveInt = 1
     method: Literal["ols", "sur", "ml"] = "sur"
     covariance: Literal["sample", "shrunk"] = "sample"
@@ -318,6 +324,8 @@ class Simulation(Section):
         120,
         240,
     ]
+    variable_replications: Annotated[int, Field(ge=2)] = 20
+    ma_replications: Annotated[int, Field(ge=2)] = 30
     trial_replications: Annotated[int, Field(ge=2)] = 100
     # The panels start in 2000, and the dates of Eid al-Fitr end in 2060.
     trial_months: Annotated[list[Annotated[int, Field(ge=48, le=600)]], Field(min_length=1)] = [

@@ -14,7 +14,7 @@ from gstarx_tools.study.geography import Geography
 from gstarx_tools.study.intervention_section import Intervention
 from gstarx_tools.study.regression_section import build_regression
 from gstarx_tools.study.schemes import build_weights
-from gstarx_tools.study.settings import StudySettings
+from gstarx_tools.study.settings import INTEGRATED, StudySettings
 from gstarx_tools.study.sources import period_of, suspect_cells
 
 NO_NEIGHBOURS, NO_POOLING = "GSTARX without neighbours", "Auto without pooling"
@@ -163,8 +163,9 @@ class Study:
 
     @cached_property
     def _compared(self) -> list[str]:
-        infos = gx.MODELS.values()
-        return [info.name for info in infos if info.compared and not info.lacks(self.train)]
+        asked = ["GSTARIMAX"] if self.settings.space_time.ma_lags else []
+        infos = [info for info in gx.MODELS.values() if info.compared or info.name in asked]
+        return [info.name for info in infos if not info.lacks(self.train)]
 
     @property
     def hybrids(self) -> dict[str, "gx.Model"]:
@@ -193,6 +194,7 @@ class Study:
             "arima": self.options["arima"] | {"order": None},
             "GSTARX": {"lags": "auto"},
             "MGSTARX": {"lags": "auto"},
+            "GSTARIMAX": {},
         }
         models: dict[str, Any] = {name: self.model(name, options) for name in self._compared}
         return models | self._controls(models) if "GSTARX" in models else models
@@ -245,19 +247,23 @@ class Study:
         shared = space_time.model_dump(
             include={"spatial_order", "method", "covariance", "criterion", "prune_at"}
         )
+        given = {"lags": space_time.gstarx_lags, "ma_lags": space_time.ma_lags}
         layers = list(itertools.product(networks.dnn_hidden, repeat=2))
         return {
             "arima": {"order": self.orders or None, "method": self.settings.arimax.method},
             "space_time": shared | {"weights": self.weights},
             "GSTARX": {"lags": space_time.gstarx_lags},
             "MGSTARX": {"lags": space_time.mgstarx_lags},
+            **dict.fromkeys(INTEGRATED, given if space_time.ma_lags else {}),
             "recurrent": {"hidden": networks.hidden, "training": self.training},
             "deep": {"hidden": layers, "training": self.training},
         }
 
     @property
     def forecast_models(self) -> dict[str, "gx.Model"]:
-        names = [name for name in self.settings.forecast.models if name in self.models]
+        names = [
+            name for name in self.settings.forecast.models if not gx.MODELS[name].lacks(self.train)
+        ]
         if not names:
             raise gx.InputError("None of forecast.models applies to this study. Add TSR.")
         return {name: self.model(name, final=True) for name in names}
