@@ -86,6 +86,13 @@ studies:
         Semarang: {Yogyakarta: 131, Bandung: 437, Jakarta: 450}
         Yogyakarta: {Bandung: 557, Jakarta: 569}
         Bandung: {Jakarta: 156}
+      # The city centres, for the maps only: the weights follow the road distances above.
+      coordinates:
+        Surabaya: [-7.25, 112.74]
+        Semarang: [-6.99, 110.42]
+        Yogyakarta: [-7.80, 110.37]
+        Bandung: [-6.91, 107.61]
+        Jakarta: [-6.18, 106.82]
     suspect:
       - months: [2019-04, 2019-05, 2019-06]
         variables: [Rp100k]

@@ -14,11 +14,22 @@ from gstarx_tools.page.words import (
     between,
     counted,
     decimals_for,
+    extremes,
     joined,
     label,
     number,
     when,
 )
+
+
+def changes(percent: pd.Series) -> str:
+    """The range of the series' expected changes. That of a lone series is in the outlook."""
+    known = percent.dropna()
+    if len(known) < 2:
+        return ""
+    if known.max() - known.min() < 0.05:
+        return f"The expected change is {known.mean():z.1f}% for each series.".replace("-", "−")
+    return f"The expected changes run {extremes(known)}."
 
 
 def repair(estimates: pd.Series, recorded: float) -> str:
