@@ -66,10 +66,15 @@ class MovingAverageFilter:
         values[:] = runs.reshape(-1, size, cases)[:periods]
         return values
 
+    @property
+    def roots(self) -> int:
+        """How many eigenvalues decide whether it is invertible."""
+        return self.size * self.longest // self._stride
+
     @cached_property
     def _companion(self) -> np.ndarray:
         size, stride = self.size, self._stride
-        companion = np.eye(size * self.longest // stride, k=-size)
+        companion = np.eye(self.roots, k=-size)
         for lag, matrix in self.matrices.items():
             companion[:size, size * (lag // stride - 1) : size * lag // stride] = -matrix
         return companion
@@ -85,9 +90,12 @@ class MovingAverageFilter:
 
     @property
     def is_invertible(self) -> bool:
-        # Any norm of Σₖ |Bₖ| below 1 settles it without the eigenvalues.
-        total = sum((np.abs(m) for m in self.matrices.values()), np.zeros((self.size, self.size)))
-        return bool(total.sum(axis=1).max() < 1 or self.spectral_radius < 1)
+        if len(self.matrices) > 1:
+            # The small matrix Σₖ |Bₖ| often settles it, without the large companion.
+            total = np.abs(list(self.matrices.values())).sum(axis=0)
+            if np.abs(np.linalg.eigvals(total)).max() < 1:
+                return True
+        return self.spectral_radius < 1
 
     def barrier(self) -> float:
         """−Σᵢⱼ log(1 − λᵢλⱼ) over the companion's eigenvalues, infinite at the boundary.

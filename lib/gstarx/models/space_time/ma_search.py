@@ -17,6 +17,8 @@ _BLOCKED = 4
 # each root that it holds back. Nearer the boundary the likelihood turns rugged, so where the search
 # does not soon settle under the weaker barrier, the optimum under the stronger one stands.
 _STRONG, _WEAK, _WEAK_ITERATIONS = 1.0, 0.1, 25
+# The barrier needs all the roots at each step. With more than these, it gets fewer iterations.
+_MANY_ROOTS, _LEAST_ITERATIONS = 120, 15
 _LEAST_DAMPING, _FIRST_DAMPING, _MOST_DAMPING = 1e-7, 1e-3, 1e9
 _RIDGE = 0.01
 
@@ -31,13 +33,15 @@ def minimise(objective: Objective, start: np.ndarray, from_boundary: bool = Fals
     """From an invertible `start`. Where the boundary is in the way, a barrier leads along it."""
     if not from_boundary and not (free := _newton(objective, start, _ITERATIONS)).on_boundary:
         return free
-    held = _newton(replace(objective, barrier=_STRONG), start, _ITERATIONS)
+    share = min(_MANY_ROOTS / max(objective.arma.filter(start).roots, 1), 1) ** 2
+    iterations = min(max(round(share * _ITERATIONS), _LEAST_ITERATIONS), _ITERATIONS)
+    held = _newton(replace(objective, barrier=_STRONG), start, iterations)
     if not held.converged:
-        return held
+        return held._replace(on_boundary=True)
     start = held.point.coefficients
     if (free := _newton(objective, start, _ITERATIONS)).converged:
         return free
-    nearer = _newton(replace(objective, barrier=_WEAK), start, _WEAK_ITERATIONS)
+    nearer = _newton(replace(objective, barrier=_WEAK), start, round(share * _WEAK_ITERATIONS))
     return (nearer if nearer.converged else held)._replace(on_boundary=True)
 
 

@@ -16,7 +16,7 @@ def starting_values(arma: ArmaTerms, values: np.ndarray, first: int) -> list[np.
     inputs = arma.inputs(values, _long_autoregression(arma, values)[first:])
     alone = _least_squares(arma, inputs * ~arma.is_ma, values[first:])
     both = _least_squares(arma, inputs, values[first:])
-    while arma.filter(both).spectral_radius > _INSIDE ** (1 / min(arma.groups[True], default=1)):
+    while not arma.filter(both / _INSIDE).is_invertible or not arma.filter(both).is_invertible:
         both = alone + _SHRINK * (both - alone)
     return [alone, both]
 

@@ -147,7 +147,8 @@ def _require_distinct(arma: ArmaTerms, values: np.ndarray, start: int) -> None:
 
 def _converged(optimum: Optimum, arma: ArmaTerms) -> Optimum:
     if not optimum.converged:
-        raise _not_converged(arma)
+        cause = ", whose search ran into the boundary of invertibility"
+        raise _not_converged(arma, cause if optimum.on_boundary else "")
     return optimum
 
 
