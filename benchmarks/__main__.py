@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pandas as pd
 
-from benchmarks import commands, forecasts, growth, length, linear, long_seasons, networks
+from benchmarks import commands, forecasts, growth, length, linear, long_seasons, networks, scale
 from benchmarks.task import PROJECT, Task
 from benchmarks.timing import measure
 
@@ -21,6 +21,7 @@ TASKS: list[Task | commands.CommandTask] = [
     *commands.TASKS,
     *growth.TASKS,
     *length.TASKS,
+    *scale.TASKS,
 ]
 COLUMNS = ["task", "peer", "seconds", "peer_seconds", "speedup", "peak_mb", "note"]
 TABLE = PROJECT / "reports" / "benchmarks.csv"

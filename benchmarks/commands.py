@@ -46,7 +46,7 @@ class CommandTask:
             return {"task": self.name, "peer": self.peer} | self.run(Path(folder))
 
 
-def _cost(command: Sequence[str | Path]) -> tuple[float, float]:
+def cost_of(command: Sequence[str | Path]) -> tuple[float, float]:
     """Seconds, and the megabytes of the largest process."""
     done = subprocess.run(
         [sys.executable, "-c", _STOPWATCH, *command], capture_output=True, encoding="locale"
@@ -59,7 +59,7 @@ def _cost(command: Sequence[str | Path]) -> tuple[float, float]:
 
 def _against(ours: Sequence[str | Path], theirs: Sequence[str | Path]) -> tuple[Row, float, float]:
     """The row, and the ratios of time and memory. They take turns, to meet the same load."""
-    best = np.min([[_cost(ours), _cost(theirs)] for _ in range(_ROUNDS)], axis=0)
+    best = np.min([[cost_of(ours), cost_of(theirs)] for _ in range(_ROUNDS)], axis=0)
     (seconds, peak), (peer_seconds, peer_peak) = best
     row = {"seconds": seconds, "peer_seconds": peer_seconds, "speedup": peer_seconds / seconds}
     return row | {"peak_mb": round(peak)}, seconds / peer_seconds, peak / peer_peak
@@ -99,7 +99,7 @@ def report(folder: Path) -> Row:
             lines.append([place, *cells[0], *cells[1]])
         pd.DataFrame(lines).to_csv(folder / f"{year}.csv", header=False, index=False)
     files = sorted(folder.glob("*.csv"))
-    seconds, peak = _cost(
+    seconds, peak = cost_of(
         [*_GSTARX, "report", *files, "--holiday", "eid_al_fitr", "--out", folder / "report"]
     )
     note = "simulated data; one run (target: under 180 seconds); memory of the largest process"

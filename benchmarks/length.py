@@ -15,6 +15,7 @@ from benchmarks.long_seasons import wind
 from benchmarks.task import peak_mb
 
 _TIMES, _RUNS, _LEVELS = 10, 3, (80, 95)
+_THIRTY_YEARS = 10_957
 _REGRESSION = gx.TSR(gx.Intercept(), gx.Fourier(365.25, 2))
 _MODELS: dict[str, gx.Model] = {"GSTARX": gx.GSTARX(_REGRESSION, lags=3), "Auto": gx.Auto()}
 
@@ -60,6 +61,16 @@ def _tenfold(name: str, days: int, _: Path) -> Row:
     return timing | {"peak_mb": peak_mb(), "note": note}
 
 
+def _many_stations(_: Path) -> Row:
+    few, many = (_cost(_MODELS["GSTARX"], _repeated(_THIRTY_YEARS, n), 1) for n in (10, 100))
+    note = (
+        f"Irish wind data, repeated; {many[1] / few[1]:.1f} times the time; the fit alone takes "
+        f"{many[0]:.3g} seconds; {many[2]:.0f} MB allocated against {few[2]:.0f}"
+    )
+    timing = {"seconds": many[1], "peer_seconds": few[1], "speedup": few[1] / many[1]}
+    return timing | {"peak_mb": peak_mb(), "note": note}
+
+
 TASKS = [
     CommandTask(
         f"Length: {name}, 12 series of {days} days",
@@ -69,3 +80,8 @@ TASKS = [
     # Auto learns from 15 years at most, so only a shorter pair shows how its cost grows.
     for name, days in (("GSTARX", 65_740), ("Auto", 65_740), ("Auto", 5470))
 ]
+TASKS.append(
+    CommandTask(
+        f"Length: GSTARX, 100 series of {_THIRTY_YEARS} days", _many_stations, "itself on 10 series"
+    )
+)

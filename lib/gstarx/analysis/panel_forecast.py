@@ -18,6 +18,7 @@ from gstarx.analysis.regressor_spans import (
 from gstarx.analysis.repair import beyond_repair, fill_gaps, gaps_of
 from gstarx.analysis.sound_systems import require_independent, require_stable
 from gstarx.analysis.spans import fewest_to_train, within_holiday_dates
+from gstarx.analysis.wide_systems import options_beyond_the_limit
 from gstarx.data.calendars import calendar_of, extended
 from gstarx.data.holiday import as_holidays
 from gstarx.data.panel import LEVELS, SeriesKey, order_by_name, series_name
@@ -126,7 +127,8 @@ def forecast_panel(
     ignore : list of (first, last), optional
         As in `Auto`. Any other model warns.
     weights : Weights or list of those, optional
-        In place of a space-time model's default weights. Any other model warns.
+        In place of a space-time model's default weights. Any other model warns. With `Neighbours`,
+        GSTARX, GSTAR and STAR take over 500 series, up to 2.5 million values, and then use OLS.
     level : float or sequence of float
         Of the intervals, in percent.
     keep_last : bool, default False
@@ -198,6 +200,8 @@ def forecast_panel(
     if regressors:
         panel = within_regressors(panel, regressors)
         panel = _without(panel, beyond_repair(panel))
+    if wide := panel.shape[1] > (info.most_series or np.inf):
+        options["space_time"] = options_beyond_the_limit(panel, info, weights)
     if "common_months" in info.needs:
         panel = _for_a_system(panel, info)
     regressors = prepared(regressors, panel, horizon)
@@ -210,8 +214,9 @@ def forecast_panel(
     trusted = panel.mask(cells_of(replaced, panel))
     if "common_months" in info.needs:
         _require_applicable(info, panel)
-        # Estimates would not add up, so this comes before them.
-        require_independent(trusted, model, across_variables=info._joins_variables)
+        # Estimates would not add up, so this comes before them. OLS can bear copies and totals.
+        if not wide:
+            require_independent(trusted, model, across_variables=info._joins_variables)
     gaps = gaps_of(panel)
     if gaps.any(axis=None):
         names = listing(map(series_name, panel.columns[gaps.any()]))
@@ -331,11 +336,6 @@ def _starts(panel: pd.DataFrame) -> np.ndarray:
 
 
 def _for_a_system(panel: pd.DataFrame, info: ModelInfo) -> pd.DataFrame:
-    if info.most_series and panel.shape[1] > info.most_series:
-        raise InputError(
-            f"{info.name} takes up to {info.most_series} series, and the data have "
-            f"{panel.shape[1]:,}. Use Auto, or read fewer (--where, --value-column)."
-        )
     calendar = calendar_of(panel.index)
     units = calendar.units
     # A series that is too young to train on is not worth cutting all the others short.

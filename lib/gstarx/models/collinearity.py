@@ -15,12 +15,15 @@ _FEWEST_DOF = 8
 _NEARLY, _EXACTLY = 0.05, 1e-6
 _MOST_MEMBERS, _LATEST = 40, 36
 _MOST_NAMED = 6
+# The search holds a matrix of series by series. Only OLS takes more, and it can bear totals.
+_MOST_SERIES = 1000
 
 
 def collinear_series(panel: pd.DataFrame, *, across_variables: bool) -> str:
     """In words, which series are combinations of which. Empty if none is."""
     variables = panel.columns.get_level_values("variable")
     groups = [panel] if across_variables else [panel[[key]] for key in variables.unique()]
+    groups = [group for group in groups if group.shape[1] <= _MOST_SERIES]
     # A total whose member has closed is the sum of the others in the latest months only.
     parts = [part for group in groups for part in (group.tail(_LATEST), group)]
     causes = list(dict(pair for part in parts for pair in _combinations(part)).values())

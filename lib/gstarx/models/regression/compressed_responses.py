@@ -48,13 +48,17 @@ def common_shapes(curves: np.ndarray, lost: float) -> np.ndarray:
     """
     curves = curves / np.maximum(np.linalg.norm(curves, axis=(1, 2), keepdims=True), 1)
     rows = curves.reshape(-1, curves.shape[2])
-    if len(rows) > rows.shape[1]:
-        shapes = np.linalg.eigh(rows.T @ rows)[1][:, ::-1]
+    # By the smaller of the two Gram matrices, which is far quicker than singular values.
+    if many := len(rows) > rows.shape[1]:
+        vectors = np.linalg.eigh(rows.T @ rows)[1][:, ::-1]
+        explained = (rows @ vectors) ** 2
     else:
-        shapes = np.linalg.svd(rows.T, full_matrices=False)[0]
-    explained = ((rows @ shapes).reshape(*curves.shape[:2], -1) ** 2).sum(axis=1)
-    left = explained[:, ::-1].cumsum(axis=1).max(axis=0)
-    return shapes[:, : max(np.count_nonzero(left > lost**2), 1)]
+        sizes, vectors = np.linalg.eigh(rows @ rows.T)
+        vectors = vectors[:, ::-1]
+        explained = vectors**2 * sizes[::-1].clip(0)
+    left = explained.reshape(*curves.shape[:2], -1).sum(axis=1)[:, ::-1].cumsum(axis=1).max(axis=0)
+    needed = vectors[:, : max(np.count_nonzero(left > lost**2), 1)]
+    return needed.copy() if many else np.linalg.qr(rows.T @ needed).Q
 
 
 class CompressedResponses:

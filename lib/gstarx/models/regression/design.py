@@ -206,10 +206,13 @@ class Design:
         if not provisional.any():
             return used
         provisional_last = np.argsort(provisional, kind="stable")
+        dropped: dict[bytes, np.ndarray] = {}
         for column in self.order:
-            positions = provisional_last[used[provisional_last, column]]
-            redundant = positions[~independent_columns(self.matrix(column)[:, positions])]
-            used[redundant[provisional[redundant]], column] = False
+            if (kind := self.kind(column, used[:, column])) not in dropped:
+                positions = provisional_last[used[provisional_last, column]]
+                redundant = positions[~independent_columns(self.matrix(column)[:, positions])]
+                dropped[kind] = redundant[provisional[redundant]]
+            used[dropped[kind], column] = False
         return used
 
     def estimable_matrix(self, series: int, used: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ multiplied by the cell of Σ⁻¹ that belongs to its two equations. No Kronecke
 OLS takes each equation alone, so its cost grows only in step with their number.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from gstarx.errors import ConvergenceError, InputError
 from gstarx.models.space_time.cholesky import Cholesky, first_dependent, solve_each
 from gstarx.models.space_time.lag_terms import LagTerms
 from gstarx.models.space_time.shrinkage import Shrinkage
+from gstarx.models.sparse_matrices import MOST_DENSE
 
 METHODS = {
     "ols": "ordinary least squares",
@@ -32,7 +33,11 @@ class SingularCovariance(InputError):
 
 @dataclass(frozen=True)
 class SystemEstimate:
-    """One estimate for each term; `parameters` counts the distinct ones."""
+    """One estimate for each term; `parameters` counts the distinct ones.
+
+    The criteria of a `separate` system add up those of its equations, as if their shocks were
+    independent: OLS takes more series than a covariance can be estimated for.
+    """
 
     terms: LagTerms
     estimates: np.ndarray
@@ -41,6 +46,7 @@ class SystemEstimate:
     residuals: np.ndarray
     parameters: int
     shrinkage: Shrinkage | None
+    separate: bool = field(default=False, kw_only=True)
 
     @cached_property
     def log_likelihood(self) -> float:
@@ -56,6 +62,10 @@ class SystemEstimate:
 
     def criterion(self, name: str) -> float:
         penalty = 2 if name == "aic" else np.log(len(self.residuals))
+        if self.separate:
+            variances = (self.residuals**2).mean(axis=0)
+            deviance = len(self.residuals) * np.log(2 * np.pi * np.e * variances).sum()
+            return deviance + penalty * self.parameters
         return -2 * self.log_likelihood + penalty * self.parameters
 
 
@@ -172,7 +182,14 @@ class _System:
         dof = (self.periods - self.counts)[self.equations]
         residuals = self._residuals(estimates)
         return SystemEstimate(
-            self.terms, estimates, std_errors, dof, residuals, len(variances), self.shrinkage
+            self.terms,
+            estimates,
+            std_errors,
+            dof,
+            residuals,
+            len(variances),
+            self.shrinkage,
+            separate=method == "ols" and not self.shrinkage and len(self.counts) > MOST_DENSE,
         )
 
     def _unbiased_errors(self, estimates: np.ndarray) -> np.ndarray:
