@@ -346,7 +346,7 @@ def test_bad_data_are_explained(monkeypatch):
     panel = simulated(size=2)
     with pytest.raises(gx.InputError, match="set spatial_order=0"):
         gx.GSTAR(lags=0, ma_lags=1).fit(panel.iloc[:, :1])
-    with pytest.raises(gx.InputError, match='"neighbours_ma1" .* linear combination'):
+    with pytest.raises(gx.InputError, match=r'"neighbours_ma1" .* linear combination'):
         gx.GSTAR(lags=0, ma_lags=1).fit(panel * 0 + panel.to_numpy()[:, :1])
     monkeypatch.setattr(moving_average, "_MOST_CELLS", 100)
     with pytest.raises(gx.InputError, match="Use STAR"):

@@ -272,7 +272,8 @@ class RegressionFit(Fit):
             unconverged
                 How many replications had not settled. They count with their last values.
             lag, spatial_order, source_variable
-                For the space-time models, as in `lag_coefficients`. Empty for regressors.
+                For the space-time models, as in `lag_coefficients`. Empty for regressors. A model
+                with `ma_lags` adds kind.
 
         Raises
         ------
@@ -297,7 +298,8 @@ class RegressionFit(Fit):
 
         The specification stays as it was chosen: the transform, differences, orders, lags, scheme
         of weights, and the terms that pruning left. The intervals leave out that choice. They
-        also assume that the model is right, and that its shocks keep one size through time.
+        also assume that the model is right, and that its shocks keep one size through time. With
+        moving-average terms, correlation weights too stay as they were estimated.
 
         Examples
         --------

@@ -24,7 +24,7 @@ from gstarx.models.base import Model, as_lags
 from gstarx.models.regression.regressors import Intercept
 from gstarx.models.regression.tsr import TSR, require_regression
 from gstarx.models.space_time.block_search import BlockSearch, Candidate
-from gstarx.models.space_time.lag_terms import at_the_edge, blocks_of, spatial_orders
+from gstarx.models.space_time.lag_terms import LagTerms, at_the_edge, blocks_of, spatial_orders
 from gstarx.models.space_time.moving_average import ArmaEstimate
 from gstarx.models.space_time.neighbour_weights import as_scheme
 from gstarx.models.space_time.space_time_fit import Block, SpaceTimeFit
@@ -219,7 +219,11 @@ class GSTARX(Model):
                 )
             self._warn_of_noisy_weights(block, dof, calendar.units)
             blocks.append(block)
-        self._require_neighbours(blocks)
+        self._require_neighbours(
+            [block.unpruned_terms for block in blocks],
+            has_ar=any(block.lags for block in blocks),
+            has_ma=any(block.ma_lags for block in blocks),
+        )
         fit = SpaceTimeFit(self, train, first_stage._mean, blocks)
         if not fit.is_stationary:
             warn(
@@ -279,20 +283,17 @@ class GSTARX(Model):
                 "weights, or weights from a map."
             )
 
-    def _require_neighbours(self, fitted: list[Block]) -> None:
-        blocks = [block.unpruned_terms for block in fitted]
+    def _require_neighbours(
+        self, blocks: list[LagTerms], has_ar: bool = True, has_ma: bool = False
+    ) -> None:
         locations = list(dict.fromkeys(key[1] for block in blocks for key in block.keys))
         for scheme in as_schemes(self.weights):
             scheme._check_names(locations)
         spatial = any(block.orders.any() for block in blocks)
-        asked = self.spatial_order if any(block.lags for block in fitted) else 0
-        ma_asked = self._ma_spatial_order if any(block.ma_lags for block in fitted) else 0
-        if not spatial and (np.any(asked) or np.any(ma_asked)):
-            option = (
-                "spatial_order"
-                if np.any(asked) or not self.ma_spatial_order
-                else "ma_spatial_order"
-            )
+        ar_asks = has_ar and np.any(self.spatial_order)
+        if not spatial and (ar_asks or (has_ma and np.any(self._ma_spatial_order))):
+            inherited = self.ma_spatial_order is None
+            option = "spatial_order" if ar_asks or inherited else "ma_spatial_order"
             raise InputError(
                 f"No series has a neighbour, so {self.name} has no spatial terms. Supply a "
                 f"variable at two or more linked locations, or set {option}=0."

@@ -16,7 +16,7 @@ def starting_values(arma: ArmaTerms, values: np.ndarray, first: int) -> list[np.
     inputs = arma.inputs(values, _long_autoregression(arma, values)[first:])
     alone = _least_squares(arma, inputs * ~arma.is_ma, values[first:])
     both = _least_squares(arma, inputs, values[first:])
-    while not arma.filter(both / _INSIDE).is_invertible or not arma.filter(both).is_invertible:
+    while not all(arma.filter(both / margin).is_invertible for margin in (_INSIDE, 1)):
         both = alone + _SHRINK * (both - alone)
     return [alone, both]
 
