@@ -98,7 +98,7 @@ stages:
       outs:
         - export/${key}: *report
 
-  # The notebooks that run once.
+  # The notebooks that run once. `gstarx build` starts them in this order, so the long ones lead.
   simulate:
     vars: [name: 08_simulation, folder: simulation]
     cmd: &run python -m gstarx_tools.run ${name} ${folder}

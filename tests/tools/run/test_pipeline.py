@@ -152,6 +152,13 @@ def test_a_job_waits_for_those_it_needs_and_none_starts_after_a_failure():
     assert done == ["quick", "slow", "bad"]
 
 
+def test_a_job_that_had_to_wait_keeps_its_place(monkeypatch):
+    monkeypatch.setattr("gstarx_tools.run.schedule.AT_ONCE", 1)
+    done = []
+    run_jobs({"study": [], "long": ["study"], "short": []}, lambda job: done.append(job) or 0)
+    assert done == ["study", "long", "short"]
+
+
 def test_the_export_finds_a_function_that_a_stored_figure_takes_from_beside_a_notebook(tmp_path):
     beside = tmp_path / "notebooks" / "replications"
     beside.mkdir(parents=True)

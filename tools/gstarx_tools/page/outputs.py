@@ -84,7 +84,7 @@ def _as_html(markup: str, text: str) -> dict[str, str]:
 def _png(figure: Figure) -> bytes:
     """With a palette: a quarter of the size, which matters because reports are committed."""
     full, small = io.BytesIO(), io.BytesIO()
-    figure.savefig(full, format="tiff", dpi=_DPI)  # The bare pixels, which cost no encoding.
+    figure.savefig(full, format="png", dpi=_DPI, pil_kwargs={"compress_level": 0})
     image = Image.open(full).convert("RGB")
     colours = _SHADES if figure.findobj(QuadMesh) else _COLOURS
     paletted = image.quantize(colours, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)

@@ -1,6 +1,6 @@
 """Lasting processes that run DVC and its stages, so that the libraries are imported once.
 
-A new Python, a new kernel and new workers for each stage would take a quarter of a rebuild's time.
+A new Python, a new kernel and new workers for each stage would take a fifth of a rebuild's time.
 DVC still decides what to run, and records it.
 """
 
@@ -122,7 +122,7 @@ def _stages_in_this_process(project: Path) -> Iterator[None]:
             yield
         finally:
             # This process could not end before its idle workers do.
-            get_reusable_executor(reuse=True).shutdown(kill_workers=True)
+            get_reusable_executor(reuse=True).shutdown()
 
 
 def _state_of_code(project: Path) -> dict[Path, int]:

@@ -82,7 +82,7 @@ def read_stages(project: Path) -> dict[str, Stage]:
 
 
 def _reproduce(project: Path, stages: dict[str, Stage], force: bool) -> None:
-    """A study's stages share one run of DVC, because each run takes over a second to start."""
+    """A study's stages share one run of DVC, because each run takes over a second."""
     job_of = {name: f"study {name.partition('@')[2]}" if "@" in name else name for name in stages}
     needs: dict[str, set[str]] = {job: set() for job in job_of.values()}
     for name, job in job_of.items():

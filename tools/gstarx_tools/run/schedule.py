@@ -14,7 +14,8 @@ AT_ONCE = 2
 def run_jobs(needs: Mapping[str, Iterable[str]], run: Callable[[str], int]) -> list[str]:
     """Run each job after those that it `needs`, and return those whose exit status was not 0.
 
-    After a failure, no further job starts.
+    Of those that could start, the first in `needs` does. With the long ones first, no core is left
+    idle at the end. After a failure, no further job starts.
     """
     sorter = TopologicalSorter(needs)
     sorter.prepare()
@@ -23,7 +24,7 @@ def run_jobs(needs: Mapping[str, Iterable[str]], run: Callable[[str], int]) -> l
     failed: list[str] = []
     with ThreadPoolExecutor(AT_ONCE) as pool:
         while sorter.is_active() and not failed:
-            ready += sorter.get_ready()
+            ready = sorted([*ready, *sorter.get_ready()], key=list(needs).index)
             while ready and len(running) < AT_ONCE:
                 job = ready.pop(0)
                 running[pool.submit(run, job)] = job
