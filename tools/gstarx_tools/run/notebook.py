@@ -40,11 +40,11 @@ class SharedKernel(ExitStack):
     notice. Every other folder of reports/ is a kind of its own.
     """
 
-    _kind: str | None = None
+    _kind: tuple[Path, str] | None = None
     _manager: Any = None
 
     def run_chapter(self, project: Path, source: str, study: str) -> None:
-        kind = study if study in RESERVED else ""
+        kind = Path(source).parent, study if study in RESERVED else ""
         if kind != self._kind:
             self.close()
             self._manager = self.enter_context(kernel_for(project, source))
