@@ -1,6 +1,8 @@
 """Chapters 4 and 5 at other frequencies, and what chapter 4 finds in the wind."""
 
 import re
+import shutil
+from unittest.mock import Mock
 
 import joblib
 import numpy as np
@@ -12,6 +14,7 @@ from statsmodels.stats.multitest import multipletests
 import gstarx as gx
 from frequencies import panel_by
 from gstarx.data.long_form import to_long
+from gstarx.models.space_time import block_search
 from gstarx_tools.page import outputs
 from gstarx_tools.page.chapter import NotApplicable
 from gstarx_tools.study.storage import load_study
@@ -79,7 +82,7 @@ def test_the_wind_gives_the_scores_of_plain_least_squares():
     names |= {"tsr": study.regression.fit(study.train), "variants": gx.fit_variants(fit)}
     names["errors"] = names["tsr"].innovations
     for _, cell in cells_of(GSTARX):
-        if "gx.one_step_errors" in cell or "gx.diebold_mariano" in cell:
+        if "rivals = " in cell or "gx.diebold_mariano" in cell:
             exec(cell, names)
 
     expected = {"TSR": 0.7822, "Own lags": 0.6563, "VAR": 0.6371}
@@ -97,3 +100,21 @@ def test_the_wind_gives_the_scores_of_plain_least_squares():
             cov_type="HAC", cov_kwds={"maxlags": 15}
         )
         assert row.statistic == pytest.approx(newey_west.tvalues[0], rel=0.01)
+
+
+@pytest.mark.parametrize("converges", [True, False])
+def test_chapter_4_with_an_island_and_moving_averages(converges, page_of, monkeypatch):
+    places = ["Jawa Barat", "Jawa Tengah", "Jawa Timur", "Bali"]
+    panel = panel_by("quarter", locations=4)[["v1"]]
+    panel.columns = pd.MultiIndex.from_product([["v1"], places], names=panel.columns.names)
+    shutil.copy(ROOT / "data/raw/indonesia_provinces.geojson", "data/raw/map.geojson")
+    keys = "weights: [neighbours], shapes: data/raw/map.geojson, islands: alone, ma_lags: [2]"
+    monkeypatch.setitem(globals(), "PARAMS", PARAMS.replace("weights: [uniform]", keys))
+    if not converges:
+        failing = Mock(side_effect=gx.ConvergenceError("The terms did not converge."))
+        monkeypatch.setattr(block_search, "estimate_arma", failing)
+    page = page_of(GSTARX, panel, 8)
+    assert "The model has no such term for Bali." in page and "With neighbours weights" in page
+    assert ("own_ma2" in page) == converges
+    assert ("did not converge" in page and "no fit with MA terms" in page) != converges
+    assert not {"nan", "NaN", "inf", "nan%"} & set(re.split(r"[\s<>]", page))

@@ -55,7 +55,7 @@ def stacf(
     panel : DataFrame
         A panel without empty cells. A variable at one location is left out, with a warning.
     weights : Weights, DataFrame or list of DataFrames
-        One scheme, or a matrix for each spatial order from 1, as in `WeightMatrix`.
+        One scheme, libpysal's weights, or a matrix for each order from 1, as in `WeightMatrix`.
         `CrossCorrelation` takes its weights from lag 0 here: those from a later lag would find
         the correlations that they were made of.
     lags : int, optional

@@ -32,6 +32,9 @@ TABLES = tuple(
         "repair_accuracy",
         "neighbours_accuracy",
         "neighbours_tests",
+        "correlograms",
+        "ma_selection",
+        "ma_coefficients",
     )
 )
 _LEVEL = 0.05
@@ -150,12 +153,29 @@ def _unpacked(differences: pd.DataFrame) -> tuple[str, pd.DataFrame]:
 
 
 def specification(fit: gx.SpaceTimeFit, name: str = "") -> str:
-    lags = joined(dict.fromkeys(map(lag_set, fit.specification["lags"])))
+    lags = joined(dict.fromkeys(lag_set(lags) for lags in fit.specification["lags"] if lags))
+    if ma_sets := [lags for lags in fit.specification.get("ma_lags", []) if lags]:
+        averaged = f"MA terms at {joined(dict.fromkeys(map(lag_set, ma_sets)))}"
+        lags = f"{lags}, with {averaged}" if any(fit.specification["lags"]) else averaged
     return (
         f"Here {name or fit.model.name} uses {lags}, and has "
         f"{counted(len(fit.lag_coefficients), 'lag coefficient')}, estimated by "
         f"{fit.model.method.upper()}." + (_SHRUNK if fit.model.covariance == "shrunk" else "")
     )
+
+
+def by_place(terms: pd.DataFrame, locations: pd.Index) -> str:
+    """From the first lag's terms of one variable, with their standardised `value`."""
+    values = terms.query("spatial_order == 1").set_index("location")["value"]
+    if values.empty:
+        return "No location has a neighbours' term at this lag."
+    ends = dict.fromkeys([values.idxmin(), values.idxmax()])
+    named = " to ".join(f"{between([values[end]], 'z.2f')} at {end}" for end in ends)
+    text = f"The neighbours' coefficient {'runs from' if len(ends) > 1 else 'is'} {named}."
+    if len(lacking := locations.difference(values.index, sort=False)):
+        which = joined(lacking) if len(lacking) <= 3 else counted(len(lacking), "location")
+        text += f" The model has no such term for {which}."
+    return text
 
 
 def replications(table: pd.DataFrame, count: int) -> str:
