@@ -3,8 +3,7 @@
 import functools
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from types import SimpleNamespace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -86,13 +85,9 @@ class _Recurrent(NetworkModel):
                 )
             )
         first_inputs = [next(iter(p.inputs.values()))(p.values) for p in problems]
-        # Of a block, the check reads only its terms and lags.
-        unfitted: Any = [
-            SimpleNamespace(unpruned_terms=features.terms, lags=lags, ma_lags=())
-            for features, lags in zip(first_inputs, lag_sets, strict=True)
-            if isinstance(features, SpaceTimeFeatures)
-        ]
-        self.linear._require_neighbours(unfitted)
+        self.linear._require_neighbours(
+            [features.terms for features in first_inputs if isinstance(features, SpaceTimeFeatures)]
+        )
         return first_stage, problems
 
     def _features(
