@@ -79,3 +79,10 @@ def test_a_long_series_has_the_standard_error_of_theory_close_to_the_ma_unit_roo
     estimate = exact_likelihood(arma([1], [1, -0.995], 20000, 0), gx.ARIMAOrder(ma=1), "A")
     theory = np.sqrt((1 - estimate.coefficients**2) / 20000)
     np.testing.assert_allclose(estimate.std_errors, theory, rtol=0.15)
+
+
+@pytest.mark.parametrize("period", [12, 30, 45])
+def test_a_flat_ridge_is_no_optimum(period):
+    """A single spike has no autocorrelation, so any AR and MA terms that cancel fit it alike."""
+    with pytest.raises(gx.ConvergenceError, match="no clear optimum"):
+        exact_likelihood(np.eye(60)[period], gx.ARIMAOrder(ar=1, ma=1), "A")

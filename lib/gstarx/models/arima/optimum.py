@@ -75,7 +75,7 @@ def _newton(
         if not point.any():
             return point, None
         point = point / 2
-    found, near = None, False
+    near = False
     for count in range(_NEWTON_STEPS):
         gradient, hessian = current.derivatives(near)
         if not np.isfinite(hessian).all():
@@ -84,15 +84,16 @@ def _newton(
         slopes = gradient @ eigenvectors
         curvatures = np.maximum(np.abs(eigenvalues), _LEAST_CURVATURE)
         decrement = slopes @ (slopes / curvatures)
+        found = None
         if not near:
             near = decrement < _NEAR or count >= _FIRST_STEPS
             if decrement < _DECREMENT:
                 continue
         elif decrement < _DECREMENT and eigenvalues[0] > _LEAST_CURVATURE:
-            settled = decrement < _SETTLED or found is not None
             found = Optimum(point, hessian, current.deviance, current.sum_of_squares)
-            if settled:
-                break
+            # Just beside a flat ridge a little curvature remains, which further steps remove.
+            if decrement < _SETTLED * min(eigenvalues[0], 1.0):
+                return point, found
         elif decrement < _DECREMENT:
             # A saddle, or a ridge on which an AR and an MA factor cancel.
             slopes, radius = 0.1 * curvatures * np.eye(len(point))[0], 0.1
@@ -101,7 +102,7 @@ def _newton(
             length, moved = np.sqrt(step @ step), point - eigenvectors @ step
             if (trial := deviance(moved)) and trial.deviance < current.deviance:
                 break
-            if found or not length > _SHORTEST_STEP:
+            if not length > _SHORTEST_STEP:
                 return point, found
             radius = length / 4
         # The share of the predicted gain that came true sets the next radius.
@@ -111,7 +112,7 @@ def _newton(
         elif share > 0.75:
             radius = max(radius, 2 * length)
         point, current = moved, trial
-    return point, found
+    return point, None
 
 
 def _step_within(radius: float, slopes: np.ndarray, curvatures: np.ndarray) -> np.ndarray:
