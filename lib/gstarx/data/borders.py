@@ -36,7 +36,7 @@ def touching(
     pairs = tree.query(flat, predicate="dwithin", distance=max(gap, 1e-11))
     pairs = pairs[:, pairs[0] < pairs[1]]
     if rook:
-        pairs = pairs[:, _share_a_line(*outlines[pairs], gap)]
+        pairs = pairs[:, _share_a_line(outlines[pairs[0]], outlines[pairs[1]], gap)]
     if link_islands and len(islands := np.setdiff1d(np.arange(len(flat)), pairs)):
         own, nearest = tree.query_nearest(flat[islands], exclusive=True)
         pairs = np.hstack([pairs, [islands[own], nearest]])

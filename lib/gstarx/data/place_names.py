@@ -4,7 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -117,7 +117,7 @@ class Matches(NamedTuple):
     doubtful: dict[Any, list[int]]
 
 
-def find_names(locations: Sequence[Hashable], names: Sequence[Hashable]) -> Matches:
+def find_names(locations: Sequence[Any], names: Sequence[Any]) -> Matches:
     """The same spelling first, then another case or spacing, then another title. One to one."""
     found: dict[Any, int] = {}
     for spelling in (lambda name: name, folded):
@@ -163,8 +163,8 @@ def _one_to_one(options: dict[Any, list[int]]) -> dict[Any, int]:
 
 
 def match_names(
-    locations: Sequence[Hashable],
-    names: Sequence[Hashable],
+    locations: Sequence[Any],
+    names: Sequence[Any],
     source: str,
     remedy: str = "Correct the name on either side, or drop the series.",
 ) -> dict[Any, int]:

@@ -74,7 +74,7 @@ def warn_if_swapped(places: Sequence[Any], points: np.ndarray) -> None:
     away, swapped = kilometres(points, middle), kilometres(points[:, ::-1], middle)
     stray = (away > _STRAY_KM) & (away > _NEARER * np.maximum(swapped, np.median(away)))
     if stray.any():
-        names = listing(f'"{places[n]}"' for n in np.flatnonzero(stray))
+        names = listing(f'"{places[n]}"' for n in np.flatnonzero(stray).tolist())
         warn(
             f"The latitude and longitude of {names} seem to be swapped: that is "
             f"{away[stray].min():,.0f} km from the other locations, and among them once swapped."

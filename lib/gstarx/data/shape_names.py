@@ -69,7 +69,7 @@ def _name_column(table: pd.DataFrame, locations: list[Any] | None, source: str) 
         raise InputError(
             f"{source} has several columns that may hold names: {_shown(table)}. {_HOW}"
         )
-    rows = {}
+    rows: dict[Any, dict[Any, list[int]]] = {}
     for column in dict.fromkeys([*usual, *table]):
         regions = _regions(table, column)
         names = list(regions)

@@ -102,8 +102,8 @@ def run(options: argparse.Namespace) -> int:
 
     front_notes = reading.notes + plan.notes
     with replacing(options.out, note, notes=front_notes) as folder:
-        given = explanations.as_read, shapes
-        write_report(folder, plan.panel, settings, front_notes, note, options.language, *given)
+        tables = explanations.as_read, shapes
+        write_report(folder, plan.panel, settings, front_notes, note, options.language, *tables)
     note(f"Open {options.out / 'index.html'}")
     return 0
 

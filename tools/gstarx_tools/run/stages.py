@@ -31,7 +31,7 @@ def prepare(
         # A term that repeats others would otherwise show only after the back-tests.
         with collecting_warnings():
             study.regression.fit(study.train)
-    _ = study.forecast_models, study.origins
+    _ = study.models, study.forecast_models, study.origins
     for weights in study.weights:
         if isinstance(weights, gx.CrossCorrelation):
             continue  # These come from residuals, which do not exist yet.
