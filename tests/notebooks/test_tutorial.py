@@ -22,7 +22,8 @@ def test_the_visible_cells_take_a_readers_spreadsheet_to_files_for_word(tmp_path
     sheet.iloc[20, 0] = sheet.iloc[-3, 1] = np.nan
     sheet.set_axis(sheet.index.to_timestamp()).to_excel(tmp_path / "rice.xlsx")
     (tmp_path / "data/raw").mkdir(parents=True)
-    shutil.copy(ROOT / "data/raw/irish_wind.csv", tmp_path / "data/raw")
+    for name in ("irish_wind.csv", "indonesia_provinces.geojson"):
+        shutil.copy(ROOT / "data/raw" / name, tmp_path / "data/raw")
     monkeypatch.chdir(tmp_path)
     notebook = nbformat.read(ROOT / "notebooks" / "10_your_data.ipynb", as_version=4)
     names = {}
@@ -55,6 +56,9 @@ def test_the_visible_cells_take_a_readers_spreadsheet_to_files_for_word(tmp_path
     known, forecast = names["smape"]["True rain"], names["smape"]["Rain forecast"]
     np.testing.assert_allclose(known.loc[:2], forecast.loc[:2])
     assert (known.loc[3:] < forecast.loc[3:]).all()
+
+    found = names["shares"].set_index("location")["estimate"]
+    np.testing.assert_allclose(found, names["true_share"][found.index], atol=0.2)
 
     # The flags give the months that the section's call gave.
     text = "\n".join(cell.source for cell in notebook.cells)
