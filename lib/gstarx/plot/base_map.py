@@ -49,10 +49,8 @@ class Sheet(NamedTuple):
 
     def cover(self, paths: Sequence[Path]) -> np.ndarray:
         """The points of an even grid that lie within the paths."""
-        across, up = (self.size / _MESH).astype(int)
-        mesh = np.meshgrid(
-            np.linspace(*self.view.intervalx, across), np.linspace(*self.view.intervaly, up)
-        )
+        counts = (self.size / _MESH).astype(int)
+        mesh = np.meshgrid(*map(np.linspace, self.view.min, self.view.max, counts))
         points = np.reshape(mesh, (2, -1)).T
         return points[np.any([path.contains_points(points) for path in paths], axis=0)]
 
@@ -68,7 +66,7 @@ def sheet(
     if ax is not None:
         figure, maps = style.panels(titles, title, ax=ax)
         box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
-        scale, size = _fitted(places, box.size * 72 / ax.figure.dpi)
+        scale, size = _fitted(places, np.multiply(box.size, 72 / ax.figure.dpi))
         under: list[Axes] = []
     else:
         count = len(titles)

@@ -80,7 +80,7 @@ class Places:
     @property
     def size(self) -> np.ndarray:
         """Width and height in degrees of latitude. Places on a line get some breadth."""
-        size = self.bounds.size * (self.shrink, 1)
+        size = np.multiply(self.bounds.size, (self.shrink, 1))
         return np.maximum(size, size.max() / 5 or _AROUND_ONE)
 
     def view(self, size: np.ndarray) -> Bbox:
@@ -163,7 +163,7 @@ def _thinned(rings: Iterable[np.ndarray], view: Bbox) -> list[np.ndarray]:
     """Without the corners that share a cell of a fine grid with the one before."""
     thinned = []
     for ring in rings:
-        cells = np.floor(ring / (_FINEST * view.size.max()))
+        cells = np.floor(ring / (_FINEST * max(view.size)))
         kept = ring[np.r_[True, np.diff(cells, axis=0).any(axis=1)]]
         if len(kept) > 2:
             thinned.append(np.vstack([kept, kept[:1]]))

@@ -82,4 +82,5 @@ def place(
 
 
 def _crossed(lines: np.ndarray, boxes: np.ndarray) -> np.ndarray:
-    return overlap(lines.reshape(-1, 4), boxes).reshape(len(lines), -1).any(axis=1)
+    crossings = overlap(lines.reshape(-1, 4), boxes).reshape(len(lines), -1)
+    return np.asarray(crossings.any(axis=1))

@@ -113,13 +113,13 @@ class Overlay(Artist):
 
     def draw(self, renderer: Any) -> None:
         axes, dots = self._map, self._map.figure.dpi / 72
-        paper = axes.transData + Affine2D().translate(*-axes.bbox.min).scale(1 / dots)
+        paper = axes.transData + Affine2D().translate(-axes.bbox.x0, -axes.bbox.y0).scale(1 / dots)
         words = [(text.get_text(), text.get_fontsize()) for text in [*self._names, self._where]]
         state = (axes.bbox.bounds, axes.viewLim.bounds, dots, words)
         if state == self._laid_out_for:
             return
         self._laid_out_for, back = state, paper.inverted().transform
-        points, frame = paper.transform(self._points), axes.bbox.size / dots
+        points, frame = paper.transform(self._points), np.divide(axes.bbox.size, dots)
 
         def size(text: _Label, broken: bool = False) -> np.ndarray:
             text.broken = broken
@@ -130,7 +130,7 @@ class Overlay(Artist):
         if self._arrows is not None:
             shapes, along = _arrow_shapes(points, self._radius, self._arrows)
             ink = np.vstack([ink, along])
-            self._shafts.set_verts(back(shapes.reshape(-1, 2)).reshape(shapes.shape))
+            self._shafts.set_verts(np.split(back(shapes.reshape(-1, 2)), len(shapes)))
         taken = self._place_bar(np.vstack([points, ink]), frame, back, size)
         if not self._names:
             return

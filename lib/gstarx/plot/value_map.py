@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import PathCollection
+from matplotlib.collections import PathCollection, PolyCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Patch
 from matplotlib.path import Path
@@ -29,7 +29,7 @@ _FACETS = ("variable", "model", "term", "month", "period", "year")
 _MOST_NUMBERS = 16
 _NO_VALUE = "No value"
 _MISSING: dict[str, Any] = {"facecolor": "#d0d0d0", "edgecolor": "#555555", "hatch": "xxxxx"}
-_BELOW: dict[str, Any] = {"facecolor": "none", "edgecolor": "white", "hatch": "///"}
+_BELOW: dict[str, Any] = {"edgecolor": "white", "hatch": "///"}
 
 
 @style.styled
@@ -129,8 +129,8 @@ def by_place(
             small = np.max(sizes, axis=1) < 2.5 * radius
             _dots(axes, places.points[small], found[small], scale, centre, radius)
             if labels:
-                filled, dot = sheet.cover(paths), {"mfc": looks.INK, "mec": "white", "mew": 0.3}
-                axes.plot(*places.points[~small].T, "o", ms=2.2, zorder=5, **dot)
+                filled, (x, y) = sheet.cover(paths), places.points[~small].T
+                axes.plot(x, y, "o", ms=2.2, mfc=looks.INK, mec="white", mew=0.3, zorder=5)
         else:
             _dots(axes, places.points, found, scale, centre, radius)
         Overlay(axes, places.points, radius, labels, filled=filled)
@@ -325,10 +325,10 @@ def _fill(
 
     colours = scale.to_rgba(values[~missing])
     add(~missing, facecolors=colours, edgecolor="#555555", lw=width, gid="regions")
-    add(below, lw=0, **_BELOW)
+    add(below, lw=0, facecolor="none", **_BELOW)
     add(below, facecolor="none", edgecolor="#555555", lw=width)
     add(missing, lw=width, **_MISSING)
-    keys = {name: Patch(lw=0, **_BELOW | {"facecolor": "#4393c3"})} if below.any() else {}
+    keys = {name: Patch(lw=0, facecolor="#4393c3", **_BELOW)} if below.any() else {}
     return keys | ({_NO_VALUE: Patch(lw=0.3, **_MISSING)} if missing.any() else {})
 
 
@@ -343,13 +343,16 @@ def _marks(scale: ScalarMappable, most: int) -> tuple[list[float], list[str]]:
 def _bar(axes: Axes, scale: ScalarMappable, label: str, *, few: bool) -> None:
     """Plain axes, which the figure lays out like any other panel."""
     low, high = scale.get_clim()
-    colours = scale.to_rgba(np.linspace(low, high, 255)[None])
-    axes.imshow(colours, extent=(low, high, 0, 1), aspect="auto", interpolation="none")
+    edges = np.linspace(low, high, 128)
+    # Each band runs on under the next ones, so that no seam shows.
+    bands = [[(edge, 0), (high, 0), (high, 1), (edge, 1)] for edge in edges[:-1]]
+    colours = scale.to_rgba((edges[:-1] + edges[1:]) / 2)
+    axes.add_collection(PolyCollection(bands, facecolors=colours, lw=0))
     marks, words = _marks(scale, 4 if few else 6)
     if max(map(len, words)) > 6:
         marks, words = _marks(scale, 2 if few else 4)
     axes.set_xticks(marks, words)
-    axes.set(yticks=[], xlim=(low, high), xlabel=label)
+    axes.set(yticks=[], xlim=(low, high), ylim=(0, 1), xlabel=label)
     axes.grid(False)
     axes.spines[:].set_visible(True)
 

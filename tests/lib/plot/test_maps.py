@@ -115,10 +115,14 @@ def test_every_name_shows_and_covers_nothing_also_in_the_indonesian_export(name)
     places, weights, panel = MAPS[name]()
     values = values_at(places)
     for figure in (gx.plot.locations(places, weights, panel), gx.plot.by_place(values, places)):
-        exported, translator = pickle.loads(pickle.dumps(figure)), Translator("id", values.index)
+        drawn(figure)
+        exported, translator = (
+            pickle.loads(pickle.dumps(figure)),
+            Translator("id", [*values.index, "Arrivals"]),
+        )
         exported.suptitle("")
         translator.figure(exported)
-        assert translator.missing <= {"Weights for Arrivals on the map"}
+        assert translator.missing == set()
         for version in (figure, exported):
             assert collisions(version) == []
             assert len(shown_names(version.axes[0])) == len(values)
@@ -229,8 +233,9 @@ def test_five_hundred_places_make_a_small_file_and_always_the_same():
 
 
 def colour_on_bar(bar, value):
-    (image,), (low, high) = bar.images, bar.get_xlim()
-    return image.get_array()[0, round(254 * (value - low) / (high - low))]
+    (bands,) = bar.collections
+    starts = [band.vertices[0, 0] for band in bands.get_paths()]
+    return bands.get_facecolor()[np.searchsorted(starts, value, "right") - 1]
 
 
 def test_each_point_has_the_colour_of_its_value_on_the_bar_of_its_variable():
