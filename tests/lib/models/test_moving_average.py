@@ -282,6 +282,23 @@ def test_a_winner_that_fails_on_all_its_periods_gives_way_to_the_next(monkeypatc
     ]
 
 
+@pytest.mark.filterwarnings("ignore:.*nearly cancel")
+def test_a_choice_does_not_end_on_the_boundary_when_its_winner_is_refitted():
+    regression = gx.TSR(gx.Trend(), gx.Months(), transform=gx.BoxCox(0))
+    options = {"weights": [gx.Uniform(), gx.CrossCorrelation()], "covariance": "shrunk"}
+    model = gx.GSTARX(regression, lags="auto", ma_lags="auto", **options)
+    fit = model.fit(gx.load_tourists()[:72])
+    assert fit.is_invertible
+    assert "on the boundary of invertibility" in set(fit.selection["note"])
+
+
+def test_a_back_test_refits_the_moving_average():
+    panel, model = simulated(120), gx.STAR(lags=0, ma_lags=1)
+    result = gx.backtest(model, panel, origins=[panel.index[-3]], horizon=2, workers=1)
+    expected = model.fit(panel[:-2]).forecast(2).to_numpy()
+    np.testing.assert_allclose(np.sort(result.forecasts["forecast"]), np.sort(expected.ravel()))
+
+
 def test_pruning_keeps_the_true_terms():
     panel = simulated(600, {1: (0.5, 0)}, {1: (0.5, 0)})
     fit = gx.GSTAR(ma_lags=[1, 5], prune_at=0.001).fit(panel)

@@ -198,9 +198,9 @@ def _with_moving_average(
         arma, fit._errors[:, block.columns], block.start, start[*cells, 0], covariance
     )
     shared = {field.name: getattr(model, field.name) for field in fields(model) if field.init}
-    changed = {"start": start, "longest_lag": int(model.lags.max())}
+    shared.update(start=start, longest_lag=int(model.lags.max()))
     return SystemArmaErrors(
-        **shared | changed, is_ma=is_ma, first=block.start, gain=gain, precision=precision
+        **shared, is_ma=is_ma, first=block.start, gain=gain, precision=precision
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -35,8 +36,8 @@ class ArmaTerms:
         order = np.argsort(arrays["equations"], kind="stable")
         arrays["identities"] = 2 * np.concatenate([part.identities for part in parts]) + is_ma
         arrays["loadings"] = np.hstack([dense(part.loadings) for part in parts])
-        terms = replace(ma, **{name: array[..., order] for name, array in arrays.items()})
-        return cls(terms, is_ma[order], shared)
+        in_order: dict[str, Any] = {name: array[..., order] for name, array in arrays.items()}
+        return cls(replace(ma, **in_order), is_ma[order], shared)
 
     def only(self, kept: np.ndarray) -> "ArmaTerms":
         return ArmaTerms(self.terms.only(kept), self.is_ma[kept], self.shared)

@@ -45,16 +45,20 @@ class BlockSearch:
         trials = self._trials(candidates)
         # Rounding keeps a tie (all schemes agree for two locations) from hanging on noise.
         scores = np.round([trial[self.model.criterion] for trial in trials], 6)
-        for best in np.lexsort([scores, [bool(trial["note"]) for trial in trials]]):
-            if trials[best]["note"] == _NOT_CONVERGED:
-                continue
+        while left := [n for n, trial in enumerate(trials) if trial["note"] != _NOT_CONVERGED]:
+            best = min(left, key=lambda place: (bool(trials[place]["note"]), scores[place]))
             selection = [{**trial, "chosen": place == best} for place, trial in enumerate(trials)]
             try:
-                return self._block(candidates[best], columns, selection)
+                block = self._block(candidates[best], columns, selection)
             except ConvergenceError:
                 if not candidates[best].ma_lags:
                     raise
                 trials[best].update(aic=np.nan, bic=np.nan, note=_NOT_CONVERGED)
+                continue
+            # The winner is refitted to more periods, which may take it to the boundary after all.
+            if trials[best]["note"] or not _objection(block.estimate):
+                return block
+            trials[best]["note"] = _objection(block.estimate)
         raise ConvergenceError(
             f"None of the {len(candidates)} candidates of {self.model.name} converged. Use fewer "
             'ma_lags, ma_spatial_order=0, or ma_lags="auto", which also tries none.'

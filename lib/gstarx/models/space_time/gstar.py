@@ -355,7 +355,7 @@ class GSTARX(Model):
                 and not (free and len(lags + ma_lags) > _MOST_MIXED_LAGS)
             )
 
-        usual = (set(), {1}, {1, 2}, {season}, {1, season})
+        usual: tuple[set[int], ...] = (set(), {1}, {1, 2}, {season}, {1, season})
         ma_sets = dict.fromkeys(tuple(sorted(lags)) for lags in usual)
         return [(lags, ma) for ma in ma_sets for lags in lag_sets if is_candidate(lags, ma)]
 
