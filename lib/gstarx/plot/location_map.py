@@ -27,7 +27,7 @@ from gstarx.plot.neighbours import named_schemes
 _FEW, _STRONGEST = 30, 3
 # Equal weights are all drawn, up to so many for a location.
 _MOST_TIES = 12
-_THINNEST, _WIDEST = 0.3, 3.8
+_THINNEST, _USUAL, _WIDEST = 0.3, 1.5, 3.8
 _REGION = "#f3ead2"
 
 
@@ -109,10 +109,13 @@ def locations(
     sheet = base_map.sheet(places, list(shown), title, ax)
 
     links = [_links(matrix, places, strongest) for matrix in shown.values()]
-    largest = max(np.abs(values).max(initial=0) for _, _, values, _ in links)
+    drawn = np.concatenate([values for _, _, values, _ in links])
+    largest = np.abs(drawn).max(initial=0)
     radius, labels = sheet.radius(6 * len(places.names), 2.7), list(map(str, places.names))
     named = sheet.holds(labels) if names is None else names
     widest = min(_WIDEST, 0.3 * sheet.radius(len(places.names), np.inf) + 0.3)
+    if len(drawn):  # Or equal weights would all be drawn at the widest.
+        widest = min(widest, _USUAL * largest / np.abs(drawn).mean())
     for axes, matrix, (heads, tails, values, note) in zip(
         sheet.maps, shown.values(), links, strict=True
     ):
@@ -127,7 +130,7 @@ def locations(
         filled = sheet.cover(paths) if paths and named else None
         Overlay(axes, places.points, radius, labels if named else [], arrows, filled=filled)
         axes.set_xlabel(note)
-    keys = _keys(np.concatenate([values for _, _, values, _ in links]), widest)
+    keys = _keys(drawn, widest)
     about = "Weight, from a neighbour to the location that uses it" if ax is None else "Weight"
     return style.finish(sheet.figure, keys, about if keys else "")
 

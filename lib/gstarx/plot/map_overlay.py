@@ -153,7 +153,7 @@ class Overlay(Artist):
         self._length.set_text(f"{km:.0f} km" if km >= 1 else f"{1000 * km:g} m")
         length, above, below = km / km_per_point, size(self._length), size(self._where)
         below *= bool(self._where.get_text())
-        half = np.array([max(length, above[0], below[0]), above[1] + below[1] + 4]) / 2
+        half = np.array([max(length, above[0], below[0]), above[1] + below[1] + 5]) / 2
         corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
         centres = _MARGIN + half + corners * (frame - 2 * (_MARGIN + half))
         spots = label_places.around(busy, self._radius)
@@ -165,7 +165,7 @@ class Overlay(Artist):
         x, y = centre[0], centre[1] - half[1] + below[1] + 1
         left, right = x - length / 2, x + length / 2
         self._bar.set_segments([back([(left, y + 3), (left, y), (right, y), (right, y + 3)])])
-        self._length.set_position(tuple(back((x, y + 2 + above[1] / 2))))
+        self._length.set_position(tuple(back((x, y + 3 + above[1] / 2))))
         self._where.set_position(tuple(back((x, y - 1 - below[1] / 2))))
         return label_places.around(centre, half + 1)[None]
 

@@ -14,7 +14,7 @@ from gstarx.plot import heatmaps, looks, style
 
 # In centimetres.
 _ROW = 0.45
-_SCORES = {"smape": "sMAPE in percent", "mase": "MASE", "rmse": "RMSE"}
+SCORE_NAMES = {"smape": "sMAPE in percent", "mase": "MASE", "rmse": "RMSE"}
 _PROTOCOLS = {"multi_step": "Many steps ahead", "one_step": "One step ahead"}
 _ACROSS = {"horizon": "Steps ahead of the origin", "origin": "Origin"}
 
@@ -50,7 +50,7 @@ def ranking(
     >>> [axes.get_title() for axes in figure.axes]
     ['Many steps ahead', 'One step ahead']
     """
-    require_choice("score", score, _SCORES)
+    require_choice("score", score, SCORE_NAMES)
     named = scores if isinstance(scores, Mapping) else {"": scores}
     for table in named.values():
         require_table(table, ["model", "protocol", score], "Pass a result of accuracy or scores.")
@@ -71,7 +71,7 @@ def ranking(
             for name, table in tables.items()
         }
         _dumbbells(axes, pd.concat(means, axis=1))
-    style.label_axes(figure, f"Mean {_SCORES[score]}")
+    style.label_axes(figure, f"Mean {SCORE_NAMES[score]}")
     return style.finish(figure)
 
 
@@ -110,14 +110,16 @@ def accuracy(
     'sMAPE in percent by series, many steps ahead'
     """
     require_choice("grouping", by, ["series", *_ACROSS])
-    require_choice("score", score, _SCORES)
+    require_choice("score", score, SCORE_NAMES)
     groups = LEVELS if by == "series" else [by]
     remedy = f"Pass a table of scores by {by}, such as Backtest.scores({groups})."
     require_table(scores, ["model", "protocol", *groups, score], remedy)
     _require_one_fit_each(scores)
     if title is None:
         tasks = list(_protocols(scores).values())
-        title = f"{_SCORES[score]} by {by}" + (f", {tasks[0].lower()}" if len(tasks) == 1 else "")
+        title = f"{SCORE_NAMES[score]} by {by}" + (
+            f", {tasks[0].lower()}" if len(tasks) == 1 else ""
+        )
     if by == "series":
         return _by_series(scores, score, title, ax)
     return _lines(scores, by, score, title, ax)
@@ -177,7 +179,7 @@ def coverage(
 def _require_one_fit_each(scores: pd.DataFrame) -> None:
     """Refuse to average several fits that have one name, such as those of `Variants.accuracy`."""
     variant = scores.columns.intersection(["weights", "method"])
-    labels = scores.drop(columns=[*variant, *_SCORES], errors="ignore")
+    labels = scores.drop(columns=[*variant, *SCORE_NAMES], errors="ignore")
     identified = len(variant) or set(LEVELS) <= set(scores)
     if identified and labels.select_dtypes(exclude="floating").duplicated().any():
         raise InputError(
@@ -227,7 +229,7 @@ def _lines(scores: pd.DataFrame, by: str, score: str, title: str, ax: Axes | Non
     else:
         axes.set_xticks(range(len(places)), list(map(str, places)))
     axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
-    style.label_axes(figure, _ACROSS[by], f"Mean {_SCORES[score]}")
+    style.label_axes(figure, _ACROSS[by], f"Mean {SCORE_NAMES[score]}")
     return style.finish(figure)
 
 

@@ -22,6 +22,7 @@ from gstarx.errors import InputError, listing, require_choice
 from gstarx.plot import base_map, geography, looks, style, term_names, ticks
 from gstarx.plot.geography import Places
 from gstarx.plot.map_overlay import Overlay
+from gstarx.plot.scores import SCORE_NAMES
 
 # The columns of a result table whose values get a map each.
 _FACETS = ("variable", "model", "term", "month", "period", "year")
@@ -199,7 +200,11 @@ def _table(
     except (TypeError, ValueError) as error:
         raise InputError(f"A map's values must be numbers ({error}). Choose others.") from None
     words = (str(column) if meaning is None else meaning).replace("_", " ")
-    return table, np.where(np.isfinite(numbers), numbers, np.nan), _capitalised(words)
+    return (
+        table,
+        np.where(np.isfinite(numbers), numbers, np.nan),
+        SCORE_NAMES.get(words, _capitalised(words)),
+    )
 
 
 def _capitalised(words: str) -> str:
