@@ -127,4 +127,4 @@ def _stages_in_this_process(project: Path) -> Iterator[None]:
 
 def _state_of_code(project: Path) -> dict[Path, int]:
     files = (path for folder in _CODE for path in (project / folder).rglob("*"))
-    return {path: path.stat().st_mtime_ns for path in files if path.suffix in (".py", ".toml")}
+    return {path: path.lstat().st_mtime_ns for path in files if path.suffix in (".py", ".toml")}
