@@ -10,7 +10,7 @@ from scipy import stats
 import gstarx as gx
 from gstarx_tools.run.cell_edits import specify
 from gstarx_tools.study.params import read_params
-from monte_carlo import findings, runner
+from monte_carlo import findings, model_choice, runner
 from notebook_cells import cells_of
 from samples import ROOT
 from simulation_cells import NOTEBOOK, simulation
@@ -122,3 +122,36 @@ def test_the_estimators_are_described_at_both_ends():
     assert "0.090 too low with 30 months and 0.010 too high with 240" in bias
     assert "10% larger with 30 months and 20% smaller with 240" in error and "5.0%" in error
     assert "90% to 93% of the cases with 30 months, and in 95% of" in coverage
+
+
+def test_a_lagged_effect_correlates_the_variables_and_so_do_their_shocks():
+    chapter = simulation(test_months=600)
+    by_shocks, by_lag = (
+        chapter.both_models(effect, correlation, 600, 0).iloc[0]
+        for effect, correlation in [(0, 0.8), (0.3, 0)]
+    )
+    assert by_shocks["correlation"] == pytest.approx(0.8, abs=0.05)
+    assert abs(by_shocks["rmse_change"]) < 1
+    assert by_lag["correlation"] > 0.3 and by_lag["rmse_change"] < -3
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "said", "unsaid"),
+    [
+        (["worse", "better"], "is not enough", "goes with"),
+        (["worse", "better"], "only where one variable's past acts", "no sure gain"),
+        (["better", "better"], "goes with a win", "only where"),
+        (["level", "level"], "no sure gain", "largest gain"),
+    ],
+)
+def test_the_answer_on_mgstarx_follows_the_results(verdicts, said, unsaid):
+    duel = pd.DataFrame({"lagged_effect": [0, 0.3], "correlation": 0.7, "verdict": verdicts})
+    text = " ".join(model_choice.two_variables(duel.assign(shock_correlation=0.5, rmse_change=-1)))
+    assert said in text and unsaid not in text
+
+
+def test_a_gap_within_chance_is_not_called_a_cost():
+    costs = simulation(test_months=24).three_orders(72, 0)
+    costs = costs.assign(over_ma_se=1.0, verdict=["worse", "level", "level"])
+    text = model_choice.moving_average(costs)[1]
+    assert "points worse with 72 months. The longer autoregression forecasts about as well" in text

@@ -284,13 +284,14 @@ _MGSTAR: dict[str, Any] = {
     "most_series": 500,
     "most_coefficients": 6000,
 }
-# Their choice of orders takes dozens of searches, each growing with the cube of the series.
-_GSTARIMA: dict[str, Any] = {
+# Their choice of orders takes dozens of searches, each growing with the cube of the coefficients.
+_STARIMA: dict[str, Any] = {
     "needs": ("common_months", "neighbours"),
     "defaults": {"criterion": "bic"},
-    "most_series": 50,
+    "most_series": 100,
     "compared": False,
 }
+_GSTARIMA: dict[str, Any] = _STARIMA | {"most_series": 20}
 _REPAIRED = "repaired.repaired_model:Repaired"
 
 MODELS = _by_name(
@@ -329,9 +330,9 @@ MODELS = _by_name(
     ModelInfo("STAR", "space_time.gstar:STAR", "space_time", **_GSTAR, compared=False),
     ModelInfo("GSTAR", "space_time.gstar:GSTAR", "space_time", **_GSTAR, compared=False),
     ModelInfo("MGSTAR", "space_time.gstar:MGSTAR", "space_time", **_MGSTAR, compared=False),
-    ModelInfo("STARIMA", "space_time.integrated:STARIMA", "space_time", **_GSTARIMA),
+    ModelInfo("STARIMA", "space_time.integrated:STARIMA", "space_time", **_STARIMA),
     ModelInfo("GSTARIMA", "space_time.integrated:GSTARIMA", "space_time", **_GSTARIMA),
-    ModelInfo("STARIMAX", "space_time.integrated:STARIMAX", "space_time", base="TSR", **_GSTARIMA),
+    ModelInfo("STARIMAX", "space_time.integrated:STARIMAX", "space_time", base="TSR", **_STARIMA),
     ModelInfo(
         "GSTARIMAX", "space_time.integrated:GSTARIMAX", "space_time", base="TSR", **_GSTARIMA
     ),

@@ -187,3 +187,18 @@ def test_short_quarterly_data_get_shorter_back_tests(tmp_path, length, steps):
     study = stored(tmp_path, plan.panel, plan.settings)
     assert study.origins and study.backtest_horizon == steps
     assert any("back-tests reach" in note for note in plan.notes) == (steps < 8)
+
+
+def test_ma_lags_adds_gstarimax_and_leaves_the_other_models():
+    plain = study_of("month")
+    study = study_of("month", space_time={"ma_lags": [1, 12]})
+    assert set(study.models) - set(plain.models) == {"GSTARIMAX"}
+    assert all(study.models[name] == model for name, model in plain.models.items())
+    assert study.added_models["GSTARIMAX"].ma_lags == [1, 12]
+    assert study.backtest_models["GSTARIMAX"].ma_lags == "auto"
+
+
+def test_a_study_forecasts_with_starima_without_comparing_it():
+    study = study_of("quarter", forecast={"models": ["TSR", "STARIMA"]})
+    assert study.forecast_models["STARIMA"].ma_lags == "auto"
+    assert "STARIMA" not in study.backtest_models

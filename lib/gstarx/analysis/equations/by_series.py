@@ -25,6 +25,7 @@ from gstarx.models.regression.seasons import Fourier, Months, Season
 from gstarx.models.regression.transforms import BoxCox, Power
 from gstarx.models.regression.tsr import TSR
 from gstarx.models.space_time.space_time_fit import SpaceTimeFit
+from gstarx.models.sparse_matrices import dense
 
 Part = Literal["regression", "errors"]
 # Statements, the series that they mention, and further lines of the key.
@@ -314,7 +315,8 @@ def _space_time(fit: SpaceTimeFit, column: int, indices: Indices) -> _Written:
         pieces[letter].append(term(block.estimate.estimates[position], symbol))
         mentioned.append((source, series[1]))
         if order:
-            weights.setdefault((letter, source, order), {})[lag] = terms.loadings[:, position]
+            row = dense(terms.loadings[:, [position]])[:, 0]
+            weights.setdefault((letter, source, order), {})[lag] = row
     e, a = (indices.symbol(letter, series) for letter in "ea")
     statements, notes = [Statement(e, [*pieces["e"], f"+ {a}", *pieces["a"]])], []
     for (letter, source, order), by_lag in weights.items():
