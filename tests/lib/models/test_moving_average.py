@@ -296,7 +296,7 @@ def test_a_back_test_refits_the_moving_average():
     panel, model = simulated(120), gx.STAR(lags=0, ma_lags=1)
     result = gx.backtest(model, panel, origins=[panel.index[-3]], horizon=2, workers=1)
     expected = model.fit(panel[:-2]).forecast(2).to_numpy()
-    np.testing.assert_allclose(np.sort(result.forecasts["forecast"]), np.sort(expected.ravel()))
+    np.testing.assert_allclose(np.sort(result.predictions["forecast"]), np.sort(expected.ravel()))
 
 
 def test_pruning_keeps_the_true_terms():
