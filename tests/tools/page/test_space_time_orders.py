@@ -24,9 +24,9 @@ def marks(own, neighbours="", variable="Sales"):
         (
             marks("+++++"),
             marks("+", ".+"),
-            "AR terms up to lag 2. At those lags the STPACF marks n",
+            "AR terms up to lag 2. Up to lag 2 the STPACF marks n",
         ),
-        (marks("+"), marks("+-+-"), "MA terms up to lag 1. At those lags the STPACF marks only"),
+        (marks("+"), marks("+-+-"), "MA terms up to lag 1. Up to lag 4 the STPACF marks only"),
         (marks("++++++"), marks("+-+-"), "Both tail off"),
         (marks("+" * 12), marks("+" * 12), "neither is seen to cut off"),
         (marks("+"), marks("+"), "does not tell"),
@@ -54,7 +54,7 @@ def test_a_simulated_process_is_recognised(ar, ma, expected):
     [
         (0, "", 9, "AR lag 1 with MA lags 1 and 2, 9.0 points ahead"),
         (0, "", 1, "as good as a tie"),
-        (9, "", 0, "9.0 points behind. So MA terms add nothing"),
+        (9, "", 0, "9.0 points behind. So by AIC, MA terms add nothing"),
         (-9, "on the boundary of invertibility", 0, "sound fit. Of the 2 candidates, 1 ended on"),
         (np.nan, "did not converge", 0, "sound fit. Of the 2 candidates, 1 did not converge."),
     ],
@@ -66,9 +66,8 @@ def test_the_choice_of_orders(mixed, note, plain, expected):
 
 
 def test_a_fit_on_the_boundary_is_not_called_invertible():
-    table = pd.DataFrame({"block": ["a", "b"], "ma_spectral_radius": [0.5, 0.99995]})
-    assert "boundary of invertibility for b," in space_time_orders.invertibility(table)
-    assert space_time_orders.invertibility(table[:1]).endswith("0.500, so the fit is invertible.")
+    assert "not count as invertible" in space_time_orders.invertibility(0.998, False)
+    assert space_time_orders.invertibility(0.5, True).endswith("0.500, and the fit is invertible.")
 
 
 def test_a_specification_names_its_moving_average():

@@ -15,7 +15,6 @@ _LONGEST_CUT = 3
 _MOST_VARIABLES = 4
 # Criteria that are closer than this do not tell two models apart.
 _CLOSE = 2
-_BOUNDARY = 0.999
 
 
 def identified(
@@ -53,7 +52,7 @@ def _pattern(stacf: pd.DataFrame, stpacf: pd.DataFrame, season: int) -> str:
     if p and stpacf["spatial_order"].any():
         order = marked.loc[marked["lag"] <= p, "spatial_order"].max()
         reach = f"neighbours up to order {order}" if order else "only the own past"
-        text += f" At those lags the STPACF marks {reach}."
+        text += f" Up to lag {p} the STPACF marks {reach}."
     if season > p + 1 and season in set(marked["lag"]):
         text += (
             f" It also marks the seasonal lag, {season}."
@@ -98,13 +97,13 @@ def choice(by_orders: pd.DataFrame | None, criterion: str, locations: int) -> st
             )
         else:
             text = (
-                f"{name} chooses {_terms(rival)}. The best candidate with MA terms, "
+                f"{name} chooses {_terms(rival)}. The best eligible candidate with MA terms, "
                 f"{_terms(best)}, is {abs(gain):,.1f} points behind."
             )
         if abs(gain) < _CLOSE:
             text += " That is as good as a tie, so the model without them will do."
         else:
-            text += f" So MA terms {'improve the fit' if gain > 0 else 'add nothing'} here."
+            text += f" So by {name}, MA terms {'improve the fit' if gain > 0 else 'add nothing'}."
     for note, count in by_orders.loc[by_orders["note"] != "", "note"].value_counts().items():
         verb = "ended " if str(note).startswith("on ") else ""
         text += f" Of the {len(by_orders)} candidates, {count} {verb}{note}."
@@ -119,15 +118,14 @@ def _terms(row: pd.Series) -> str:
     return " with ".join(parts) if len(parts) > 1 else f"{parts[0]} alone"
 
 
-def invertibility(specification: pd.DataFrame) -> str:
-    radii = specification.set_index("block")["ma_spectral_radius"]
-    text = f"The largest eigenvalue of the MA part is {radii.max():.3f}, so the fit "
-    if radii.max() < _BOUNDARY:
-        return f"{text}is invertible."
-    which = f" for {joined(radii.index[radii >= _BOUNDARY])}" if len(radii) > 1 else ""
+def invertibility(radius: float, is_invertible: bool) -> str:
+    text = f"The largest eigenvalue of the MA part is {radius:.3f}"
+    if is_invertible:
+        return f"{text}, and the fit is invertible."
     return (
-        f"{text}is on the boundary of invertibility{which}, where the standard errors do not "
-        "hold. Try fewer terms, or one difference less."
+        f"{text}, but only because the search was stopped at the boundary. So the fit does not "
+        "count as invertible, and its standard errors do not hold. Try fewer terms, or one "
+        "difference less."
     )
 
 
