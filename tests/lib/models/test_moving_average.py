@@ -295,8 +295,9 @@ def test_a_choice_does_not_end_on_the_boundary_when_its_winner_is_refitted():
 def test_a_back_test_refits_the_moving_average():
     panel, model = simulated(120), gx.STAR(lags=0, ma_lags=1)
     result = gx.backtest(model, panel, origins=[panel.index[-3]], horizon=2, workers=1)
-    expected = model.fit(panel[:-2]).forecast(2).to_numpy()
-    np.testing.assert_allclose(np.sort(result.predictions["forecast"]), np.sort(expected.ravel()))
+    fit = model.fit(panel[:-2])
+    expected = np.ravel([fit.forecast(2), fit.one_step(panel[-2:])])
+    np.testing.assert_allclose(np.sort(result.predictions["forecast"]), np.sort(expected))
 
 
 def test_pruning_keeps_the_true_terms():
