@@ -36,7 +36,8 @@ def options_beyond_the_limit(panel: pd.DataFrame, info: ModelInfo, weights: Any)
             f"series of {len(panel):,} {units} have {panel.size:,}. Keep the latest "
             f"{MOST_VALUES // series:,} {units}, use Auto, or {fewer}"
         )
-    options = {"method": "ols", "covariance": "sample", "criterion": "bic", "weights": schemes}
+    options: dict[str, Any] = {"method": "ols", "covariance": "sample", "criterion": "bic"}
+    options["weights"] = schemes
     choice = "The lags are chosen by BIC."
     if panel.columns.get_level_values("variable").value_counts().min() <= MOST_DENSE:
         # The criterion of such a variable needs its covariance, which may well be singular.

@@ -46,7 +46,7 @@ class Shocks:
     def root(self, columns: list[int]) -> np.ndarray:
         """Independent shocks, as rows, that add up to `correlation`. At most one for a column."""
         root = self._root[:, columns]
-        return np.linalg.qr(root, mode="r") if len(root) > len(columns) else root
+        return np.linalg.qr(root).R if len(root) > len(columns) else root
 
     def draw(
         self, generator: np.random.Generator, periods: int, count: int, *, few: bool = False

@@ -30,7 +30,7 @@ def ring(size):
 
 
 def on_a_ring(size, months, own=(0.1, 0.5), second=0.0, seed=0):
-    """A GSTAR whose shocks share a part, and whose series differ in size a thousandfold."""
+    """A GSTAR whose shocks share a part, around a trend."""
     random = np.random.default_rng(seed)
     slopes = random.uniform(*own, size)
     values = random.normal(size=(months + 50, size)) + 0.6 * random.normal(size=(months + 50, 1))
@@ -174,6 +174,7 @@ def test_thousands_of_locations_need_no_square_matrix_and_their_intervals_hold()
     assert peak < 2 * 8 * size**2
     assert sparse.issparse(fit._matrices[1])
     assert np.isfinite(paths.values).all()
+    assert fit._error_processes()[0].own_filter(0, np.ones(2))[1] == 1 - fit._matrices[1][0, 0]
     actual = panel[48:].to_numpy().ravel(order="F")
     assert 0.7 < ((table["lower_80"] < actual) & (actual < table["upper_80"])).mean() < 0.9
 

@@ -6,6 +6,7 @@ needed. Every response is then projected on them, so no estimate rests on the pr
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import signal
@@ -82,7 +83,8 @@ class CompressedResponses:
 
     def own(self, positions: np.ndarray) -> np.ndarray:
         """Responses (positions, lags, shapes) that give these series their autocovariances."""
-        return self.shapes @ np.linalg.qr(self.amounts[positions].mT, mode="r").mT
+        roots: Any = np.linalg.qr(self.amounts[positions].mT, mode="r")
+        return self.shapes @ roots.mT
 
     def under(self, course: np.ndarray) -> np.ndarray:
         """The shapes (periods, shapes) when a shock comes in each period, of these sizes."""

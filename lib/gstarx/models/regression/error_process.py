@@ -94,7 +94,7 @@ class ErrorProcess:
 
 
 def _own(matrix: Any, place: int) -> float:
-    return float(matrix if np.isscalar(matrix) else matrix[place, place])
+    return float(matrix[place, place] if np.ndim(matrix) else matrix)
 
 
 def _times(matrix: Any, values: np.ndarray) -> np.ndarray:
