@@ -57,8 +57,10 @@ def test_the_visible_cells_take_a_readers_spreadsheet_to_files_for_word(tmp_path
     np.testing.assert_allclose(known.loc[:2], forecast.loc[:2])
     assert (known.loc[3:] < forecast.loc[3:]).all()
 
-    found = names["shares"].set_index("location")["estimate"]
-    np.testing.assert_allclose(found, names["true_share"][found.index], atol=0.2)
+    # The provinces' estimates miss their true shares by what their standard errors say.
+    found = names["shares"].set_index("location")
+    misses = (found["estimate"] - names["true_share"]) / found["std_error"]
+    assert misses.abs().max() < 4 and abs(misses.mean()) < 0.6
 
     # The flags give the months that the section's call gave.
     text = "\n".join(cell.source for cell in notebook.cells)
