@@ -13,6 +13,7 @@ from gstarx.analysis.simulated_tails import is_long, upper_tail
 from gstarx.analysis.system_checks import require_space_time
 from gstarx.data.panel import as_panel, variables_of
 from gstarx.errors import GstarxError, InputError, LeftOutWarning, warn
+from gstarx.models.space_time.arma_terms import ArmaTerms
 from gstarx.models.space_time.block_search import BlockSearch, Candidate
 from gstarx.models.space_time.gstar import months_are_scarce
 from gstarx.models.space_time.lag_terms import LagTerms
@@ -174,11 +175,12 @@ def _wald_tests(fit: SpaceTimeFit, block: Block) -> list[tuple[Any, ...]]:
     return list(zip(groups, counts, observed, statistics, p_values, strict=True))
 
 
-def _arma_terms(fit: SpaceTimeFit, block: Block) -> Any:
+def _arma_terms(fit: SpaceTimeFit, block: Block) -> ArmaTerms:
     """Unpruned, and with a coefficient for each location."""
     terms, errors = block.unpruned_terms, fit._errors[:, block.columns]
     search = BlockSearch(fit.model, terms.keys, errors, len(errors), terms.calendar)
-    return replace(search._terms(Candidate(block.lags, block.ma_lags, block.weights)), shared=False)
+    arma: Any = search._terms(Candidate(block.lags, block.ma_lags, block.weights))
+    return replace(arma, shared=False)
 
 
 def _wald(estimates: np.ndarray, covariance: np.ndarray, groups: _Groups) -> np.ndarray:

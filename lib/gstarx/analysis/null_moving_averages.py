@@ -24,8 +24,9 @@ _LEAST_CONVERGED = 0.5
 def null_system(
     fit: SpaceTimeFit, block: Block, truth: SystemEstimate, *options: Any
 ) -> NullSystem:
-    kind = NullMovingAverage if isinstance(truth, ArmaEstimate) else NullSystem
-    return kind(fit, block, truth, *options)
+    if isinstance(truth, ArmaEstimate):
+        return NullMovingAverage(fit, block, truth, *options)
+    return NullSystem(fit, block, truth, *options)
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,9 @@ def _left_by(
     """The regressors without the level, the trend and the season that the differences remove."""
     if not any(differences):
         return given.regressors
-    calendar, cycles, others = calendar_of(train.index), [], []
+    calendar = calendar_of(train.index)
+    cycles: list[Regressor] = []
+    others: list[Regressor] = []
     for part in given.regressors:
         if isinstance(part, Season | Months | Fourier):
             if not (differences[1] and is_the_season(part, calendar)):
