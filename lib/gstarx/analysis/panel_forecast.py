@@ -38,9 +38,9 @@ from gstarx.errors import (
 from gstarx.models.auto.adjusted.ignored_periods import ignored_rows
 from gstarx.models.defaults import default_regression
 from gstarx.models.last_values import Stray, cells_of, far_last_values, warn_of
+from gstarx.models.own_terms import with_regressors, without_effects
 from gstarx.models.paths import Levels, as_levels
 from gstarx.models.registry import MODELS, ModelInfo
-from gstarx.models.regression.own_terms import with_regressors, without_effects
 from gstarx.models.regression.regressors import Regressor
 from gstarx.parallel import ClusterError
 

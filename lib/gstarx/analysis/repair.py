@@ -12,9 +12,9 @@ from gstarx.data.panel import SeriesKey, as_panel, series_name, split
 from gstarx.data.period_labels import Period
 from gstarx.errors import InputError
 from gstarx.models.defaults import default_regression
+from gstarx.models.own_terms import own_terms
 from gstarx.models.regression.exogenous import Exogenous
 from gstarx.models.regression.interventions import Intervention
-from gstarx.models.regression.own_terms import own_terms
 from gstarx.models.regression.regressors import Regressor
 from gstarx.models.regression.seasons import finer_than_months
 from gstarx.models.regression.tsr import TSR

@@ -15,7 +15,7 @@ import pandas as pd
 from gstarx.data.calendars import DAILY, Calendar, calendar_of
 from gstarx.data.panel import series_name
 from gstarx.errors import warn
-from gstarx.models.regression.own_terms import without_effects
+from gstarx.models.own_terms import without_effects
 from gstarx.models.regression.regressors import Regressor
 from gstarx.models.regression.seasons import finer_than_months
 

@@ -172,7 +172,7 @@ class ModelInfo:
         from gstarx.data.calendars import calendar_of
         from gstarx.data.panel import as_panel
         from gstarx.models.defaults import default_regression
-        from gstarx.models.regression.own_terms import with_regressors
+        from gstarx.models.own_terms import with_regressors
         from gstarx.models.regression.tsr import TSR
 
         panel, options = as_panel(panel, gaps=True), options or {}
@@ -210,7 +210,7 @@ class ModelInfo:
     def _taken(self, regressors: Any, ignore: Any) -> tuple[list[Any], list[Any]]:
         """Both as lists, and empty, with a warning, if the model cannot use them."""
         from gstarx.models.auto.adjusted.ignored_periods import as_stretches
-        from gstarx.models.regression.own_terms import as_regressors
+        from gstarx.models.own_terms import as_regressors
 
         regressors, ignore = as_regressors(regressors), list(as_stretches(ignore))
         if regressors and "regressors" not in self.takes:
