@@ -76,6 +76,7 @@ from .models.baselines.var import VAR, VARFit
 from .models.counts.gsarima import GSARIMA, GSARIMAX
 from .models.counts.gsarima_fit import GSARIMAFit
 from .models.defaults import choose_regression, space_time_options
+from .models.integrated import GSTARIMA, GSTARIMAX, STARIMA, STARIMAX
 from .models.neural.deep import ARIMAX_DNN, DNN
 from .models.neural.network_fit import NetworkFit
 from .models.neural.recurrent import ERNN, JRNN
@@ -95,7 +96,6 @@ from .models.regression.windows import HolidayWindows, WorkingDays
 from .models.repaired.repaired_model import Repair, Repaired
 from .models.space_time.given_weights import InverseDistance, WeightMatrix
 from .models.space_time.gstar import GSTAR, GSTARX, MGSTAR, MGSTARX, STAR
-from .models.space_time.integrated import GSTARIMA, GSTARIMAX, STARIMA, STARIMAX
 from .models.space_time.neighbour_weights import Neighbours
 from .models.space_time.space_time_fit import SpaceTimeFit
 from .models.space_time.weights import CrossCorrelation, Uniform, Weights

@@ -330,11 +330,11 @@ MODELS = _by_name(
     ModelInfo("STAR", "space_time.gstar:STAR", "space_time", **_GSTAR, compared=False),
     ModelInfo("GSTAR", "space_time.gstar:GSTAR", "space_time", **_GSTAR, compared=False),
     ModelInfo("MGSTAR", "space_time.gstar:MGSTAR", "space_time", **_MGSTAR, compared=False),
-    ModelInfo("STARIMA", "space_time.integrated:STARIMA", "space_time", **_STARIMA),
-    ModelInfo("GSTARIMA", "space_time.integrated:GSTARIMA", "space_time", **_GSTARIMA),
-    ModelInfo("STARIMAX", "space_time.integrated:STARIMAX", "space_time", base="TSR", **_STARIMA),
+    ModelInfo("STARIMA", "integrated:STARIMA", "space_time", **_STARIMA),
+    ModelInfo("GSTARIMA", "integrated:GSTARIMA", "space_time", **_GSTARIMA),
+    ModelInfo("STARIMAX", "integrated:STARIMAX", "space_time", base="TSR", **_STARIMA),
     ModelInfo(
-        "GSTARIMAX", "space_time.integrated:GSTARIMAX", "space_time", base="TSR", **_GSTARIMA
+        "GSTARIMAX", "integrated:GSTARIMAX", "space_time", base="TSR", **_GSTARIMA
     ),
     ModelInfo("GSARIMA", "counts.gsarima:GSARIMA", "counts", needs=("counts",), compared=False),
     ModelInfo(

@@ -11,13 +11,13 @@ import pandas as pd
 from gstarx.data.calendars import Calendar
 from gstarx.data.panel import SeriesKey, order_by_name
 from gstarx.errors import InputError, as_list, require_count
+from gstarx.models.integrated import GSTARIMAX
 from gstarx.models.neural.features import SpaceTimeFeatures
 from gstarx.models.neural.network_fit import NetworkModel
 from gstarx.models.neural.search import Problem
 from gstarx.models.neural.training import Training, require_training
 from gstarx.models.regression.regression_fit import RegressionFit
 from gstarx.models.space_time.gstar import GSTARX, as_schemes, as_time_lags
-from gstarx.models.space_time.integrated import GSTARIMAX
 from gstarx.models.space_time.lag_terms import blocks_of, build_lag_terms, spatial_orders
 from gstarx.models.space_time.space_time_fit import block_label
 from gstarx.models.space_time.weights import Weights
