@@ -11,9 +11,10 @@ from gstarx.data.panel import series_name, span_name
 from gstarx.data.selection import select
 from gstarx.errors import EstimatedMonthsWarning, InputError, LeftOutWarning, listing, warn
 from gstarx.models.regression.design import build_terms
-from gstarx.models.regression.exogenous import Exogenous, described
+from gstarx.models.regression.exogenous import Exogenous
 from gstarx.models.regression.interventions import Intervention
 from gstarx.models.regression.regressor_forecasts import is_dummy
+from gstarx.models.regression.regressor_names import described
 from gstarx.models.regression.regressors import Regressor
 
 # With less than this left of a pulse, a series that starts so late cannot tell its size.

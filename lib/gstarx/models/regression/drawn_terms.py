@@ -1,14 +1,16 @@
 """How far the terms may lie from their values, where a regressor is itself a forecast."""
 
+import functools
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from gstarx.data.calendars import extended
+from gstarx.data.calendars import calendar_of, extended
 from gstarx.data.panel import SeriesKey
 from gstarx.models.regression.exogenous import Exogenous
+from gstarx.models.regression.regressor_names import lagged_name
 from gstarx.models.regression.regressors import Regressor
 
 if TYPE_CHECKING:
@@ -36,8 +38,30 @@ def drawn_terms(
         name: deviations
         for part in regressors
         if isinstance(part, Exogenous)
-        for name, deviations in part._deviations(periods, keys, count, seed).items()
+        for name, deviations in _deviations(part, periods, keys, count, seed).items()
     }
+
+
+def _deviations(
+    part: Exogenous, periods: pd.Index, keys: Sequence[SeriesKey], count: int, seed: int
+) -> dict[str, np.ndarray]:
+    """One regressor's part of `drawn_terms`."""
+    if not part.forecast:
+        return {}
+    calendar = calendar_of(periods)
+    terms: dict[str, np.ndarray] = {}
+    drawn = functools.cache(lambda forecaster, steps: forecaster.deviations(steps, count, seed))
+    for name, columns in part._sources(keys):
+        lags = part._lags_of(name)
+        # All to the same period, so that each meets the same paths of the others.
+        endings = [e for e in part._endings(columns, calendar, periods[-1]) if e.steps > lags[0]]
+        steps = max((ending.steps for ending in endings), default=0)
+        values = np.zeros((steps, count, len(columns)))
+        for ending in endings:
+            paths = drawn(ending.forecaster, ending.steps)
+            values[-ending.steps :, :, ending.places] = paths[..., ending.sources]
+        terms |= {lagged_name(name, lag): values[: steps - lag] for lag in lags if lag < steps}
+    return terms
 
 
 class DrawnDesign:

@@ -1,9 +1,8 @@
 """Regressors that the user has measured."""
 
-import functools
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,8 +13,10 @@ from gstarx.data.period_labels import Period
 from gstarx.data.periods import as_periods
 from gstarx.errors import InputError, listing, warn
 from gstarx.models.regression import regressor_doubts as doubts
-from gstarx.models.regression.regressor_forecasts import FEWEST_VALUES, Forecaster, forecaster_of
+from gstarx.models.regression.regressor_endings import Ending, endings
+from gstarx.models.regression.regressor_forecasts import FEWEST_VALUES, Forecaster
 from gstarx.models.regression.regressor_lags import Lags, checked_lags, lags_of
+from gstarx.models.regression.regressor_names import described, lagged_name, name_of
 from gstarx.models.regression.regressors import Regressor, Term
 from gstarx.specification import as_code
 
@@ -281,70 +282,9 @@ class Exogenous(Regressor):
                 values[-len(ahead) :, ending.places] = ahead[:, ending.sources]
         return values
 
-    def _endings(self, columns: list[int], calendar: Calendar, last: Period) -> Iterator["_Ending"]:
-        """Those of `columns` that end before `last`, grouped by their last period."""
+    def _endings(self, columns: list[int], calendar: Calendar, last: Period) -> Iterator[Ending]:
         frame = self._unbroken(calendar, until=last)
-        known, final = frame.notna().to_numpy(), frame.index.get_indexer([last])[0]
-        ends = len(frame) - 1 - known[::-1].argmax(axis=0)
-        ends[known.sum(axis=0) < FEWEST_VALUES] = final
-        for end in np.unique(ends[columns][ends[columns] < final]).tolist():
-            # Columns that run on take part too, so that a scenario for one moves no other.
-            members = np.flatnonzero(known[end] & (known[: end + 1].sum(axis=0) >= FEWEST_VALUES))
-            if (key := (calendar.unit, frame.index[end])) not in self._forecasters:
-                first = known[:, members].any(axis=1).argmax()
-                self._forecasters[key] = forecaster_of(frame.iloc[first : end + 1, members])
-            places = np.flatnonzero(ends[columns] == end)
-            sources = np.searchsorted(members, np.array(columns)[places])
-            for stray in members[
-                np.intersect1d(self._forecasters[key].strays, sources).astype(int)
-            ]:
-                warn(
-                    f"The last value of regressor {described(frame.columns[stray])}, "
-                    f"{frame.iat[end, stray]:.10g} in {frame.index[end]}, is far from its earlier "
-                    "ones, so its forecast does not follow it. If the change lasts, give the "
-                    "future values yourself."
-                )
-            yield _Ending(self._forecasters[key], int(final - end), places, sources, members)
-
-    def _deviations(
-        self, periods: pd.Index, keys: Sequence[SeriesKey], count: int, seed: int
-    ) -> dict[str, np.ndarray]:
-        """This regressor's part of `drawn_terms`."""
-        if not self.forecast:
-            return {}
-        calendar = calendar_of(periods)
-        terms: dict[str, np.ndarray] = {}
-        drawn = functools.cache(lambda forecaster, steps: forecaster.deviations(steps, count, seed))
-        for name, columns in self._sources(keys):
-            lags = self._lags_of(name)
-            # All to the same period, so that each meets the same paths of the others.
-            endings = [
-                e for e in self._endings(columns, calendar, periods[-1]) if e.steps > lags[0]
-            ]
-            steps = max((ending.steps for ending in endings), default=0)
-            values = np.zeros((steps, count, len(columns)))
-            for ending in endings:
-                paths = drawn(ending.forecaster, ending.steps)
-                values[-ending.steps :, :, ending.places] = paths[..., ending.sources]
-            terms |= {lagged_name(name, lag): values[: steps - lag] for lag in lags if lag < steps}
-        return terms
-
-    def _until(self, training: pd.Index) -> Self:
-        """As it was known in the last of these periods, and forecast from there."""
-        frame = self._unbroken(calendar_of(training), until=training[-1])
-        so_far = self._with_values(frame.loc[: training[-1]])
-        so_far.forecast, so_far._uncut = True, self._uncut or self
-        return so_far
-
-    def _one_step(self, calendar: Calendar, last: Period) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """After `_until`: the true values to `last`, and each predicted from those before it."""
-        expected = self._unbroken(calendar, until=last)
-        actual = (self._uncut or self)._unbroken(calendar).reindex(expected.index)
-        for ending in self._endings(list(range(expected.shape[1])), calendar, last):
-            later = actual.to_numpy()[-ending.steps :, ending.members]
-            predicted = ending.forecaster.one_step(later)[:, ending.sources]
-            expected.iloc[-ending.steps :, ending.places] = predicted
-        return actual, expected
+        return endings(frame, columns, calendar, last, self._forecasters)
 
     def _check_training(self, train: pd.DataFrame) -> None:
         calendar, keys = calendar_of(train.index), list(train.columns)
@@ -427,31 +367,3 @@ class Exogenous(Regressor):
 
     def __hash__(self) -> int:
         return hash(tuple(self._frame.columns))
-
-
-class _Ending(NamedTuple):
-    """Columns that end together, `steps` periods too soon."""
-
-    forecaster: Forecaster
-    steps: int
-    # Their positions among the columns that were asked for, and among the forecaster's.
-    places: np.ndarray
-    sources: np.ndarray
-    # The positions of all the forecaster's columns in the frame.
-    members: np.ndarray
-
-
-def name_of(column: Any) -> Any:
-    """The name of the regressor that a column belongs to."""
-    return column[column[0] == DEFAULT_VARIABLE] if isinstance(column, tuple) else column
-
-
-def lagged_name(name: Any, lag: int) -> str:
-    return f"{name}(t-{lag})" if lag else str(name)
-
-
-def described(column: Any) -> str:
-    if not isinstance(column, tuple):
-        return f'"{column}"'
-    plain = column[0] == DEFAULT_VARIABLE or column[1] == ""
-    return f'"{name_of(column)}"' if plain else '"{}" at "{}"'.format(*column)

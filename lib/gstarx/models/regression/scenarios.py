@@ -8,13 +8,14 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from gstarx.data.calendars import calendar_of
+from gstarx.data.calendars import Calendar, calendar_of
 from gstarx.data.panel import DEFAULT_VARIABLE
 from gstarx.data.period_labels import Period
 from gstarx.data.periods import as_periods
 from gstarx.errors import InputError, listing, suggestion, warn
 from gstarx.models.base import Fit, Model
-from gstarx.models.regression.exogenous import SWAP, Exogenous, described, name_of
+from gstarx.models.regression.exogenous import SWAP, Exogenous
+from gstarx.models.regression.regressor_names import described, name_of
 
 AnyFit = TypeVar("AnyFit", bound=Fit)
 # Values that went through a text file still count as the same.
@@ -110,11 +111,19 @@ def _under(part: Exogenous, given: pd.DataFrame, training: pd.Index) -> Exogenou
     return part._with_values(pd.DataFrame(values, old.index, old.columns))
 
 
+def _until(part: Exogenous, training: pd.Index) -> Exogenous:
+    """As it was known in the last of these periods, and forecast from there."""
+    frame = part._unbroken(calendar_of(training), until=training[-1])
+    so_far = part._with_values(frame.loc[: training[-1]])
+    so_far.forecast, so_far._uncut = True, part._uncut or part
+    return so_far
+
+
 def without_future(fit: AnyFit) -> AnyFit:
     """The fit, with its regressors forecast from the end of training."""
     if not exogenous_of(fit.model):
         return fit
-    return swapped(fit, lambda part: part._until(fit.train.index))
+    return swapped(fit, lambda part: _until(part, fit.train.index))
 
 
 def with_steady_future(fit: AnyFit, horizon: int) -> AnyFit:
@@ -122,7 +131,7 @@ def with_steady_future(fit: AnyFit, horizon: int) -> AnyFit:
     calendar, last = fit._calendar, fit.train.index[-1]
 
     def held(part: Exogenous) -> Exogenous:
-        so_far = part._until(fit.train.index)
+        so_far = _until(part, fit.train.index)
         return part._with_values(so_far._unbroken(calendar, calendar.shift(last, horizon)).ffill())
 
     return swapped(fit, held) if exogenous_of(fit.model) else fit
@@ -133,7 +142,7 @@ def model_without_future(model: Model, training: pd.Index) -> Model:
     if not exogenous_of(model):
         return model
     return model._map_regressors(
-        lambda part: part._until(training) if isinstance(part, Exogenous) else part
+        lambda part: _until(part, training) if isinstance(part, Exogenous) else part
     )
 
 
@@ -151,7 +160,7 @@ def one_step_without_future(fit: Fit, test: pd.DataFrame) -> pd.DataFrame:
 
     def known_before(period: Period, part: Exogenous) -> Exogenous:
         if (key := id(part._uncut)) not in frames:
-            frames[key] = part._one_step(fit._calendar, last)
+            frames[key] = _one_step(part, fit._calendar, last)
         actual, expected = frames[key]
         seen = np.asarray(actual.index < period)[:, None] & actual.notna().to_numpy()
         return part._with_values(actual.where(seen, expected))
@@ -162,3 +171,16 @@ def one_step_without_future(fit: Fit, test: pd.DataFrame) -> pd.DataFrame:
         so_far = swapped(fit, partial(known_before, predicted.index[step]))
         predicted.iloc[step] = so_far.one_step(test.iloc[: step + 1]).iloc[-1]
     return predicted
+
+
+def _one_step(
+    part: Exogenous, calendar: Calendar, last: Period
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """After `_until`: the true values to `last`, and each predicted from those before it."""
+    expected = part._unbroken(calendar, until=last)
+    actual = (part._uncut or part)._unbroken(calendar).reindex(expected.index)
+    for ending in part._endings(list(range(expected.shape[1])), calendar, last):
+        later = actual.to_numpy()[-ending.steps :, ending.members]
+        predicted = ending.forecaster.one_step(later)[:, ending.sources]
+        expected.iloc[-ending.steps :, ending.places] = predicted
+    return actual, expected
