@@ -39,6 +39,7 @@ _PROVINCES = {
     "jatim": "jawatimur",
 }
 # Names that a regency and a city share. Lists often leave the title off any other city.
+# This list is model-labelled, and not checked against BPS's.
 _SHARED = re.compile(
     "bandung|banjar|bekasi|bima|blitar|bogor|cirebon|gorontalo|jayapura|kediri|kupang|madiun|"
     "magelang|malang|mojokerto|pasuruan|pekalongan|pontianak|probolinggo|semarang|serang|solok|"
