@@ -14,7 +14,7 @@ from gstarx_tools.publish.export.gather import Language, export_study
 from gstarx_tools.publish.site.sites import build_report_site
 from gstarx_tools.run import side_by_side, stages
 from gstarx_tools.spreadsheet import as_csv
-from gstarx_tools.study.geography import as_geojson
+from gstarx_tools.study.locating import as_geojson
 from gstarx_tools.study.params import params_text, read_params
 from gstarx_tools.study.regressor_section import as_tidy
 from gstarx_tools.study.sources import AS_STORED

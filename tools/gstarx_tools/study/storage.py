@@ -12,7 +12,7 @@ import pandas as pd
 import gstarx as gx
 from gstarx_tools.messages import require_choice
 from gstarx_tools.study.backtest_runs import Backtests
-from gstarx_tools.study.geography import Geography, locate, with_located
+from gstarx_tools.study.locating import Geography, locate, with_located
 from gstarx_tools.study.params import read_params
 from gstarx_tools.study.project import find_project
 from gstarx_tools.study.sources import load_data

@@ -10,8 +10,8 @@ import pandas as pd
 import gstarx as gx
 from gstarx_tools.messages import require_choice, series_name
 from gstarx_tools.study.explanations import Explanations
-from gstarx_tools.study.geography import Geography
 from gstarx_tools.study.intervention_section import Intervention
+from gstarx_tools.study.locating import Geography
 from gstarx_tools.study.regression_section import build_regression
 from gstarx_tools.study.schemes import build_weights
 from gstarx_tools.study.settings import INTEGRATED, StudySettings
@@ -113,11 +113,6 @@ class Study:
     @property
     def found(self) -> list[Intervention]:
         return self.explanations.found
-
-    @property
-    def lags_found(self) -> list[str]:
-        """The regressors whose lags were not given."""
-        return list(self.explanations.found_lags)
 
     @property
     def regressor_names(self) -> list[str]:
