@@ -429,6 +429,11 @@ class AutoFit(Fit):
         rows = periods.astype(str).get_indexer(pd.Index(table[self._calendar.column].astype(str)))
         return rows, self.train.columns.get_indexer(pd.MultiIndex.from_frame(table[LEVELS]))
 
+    def _with_own_events(self, specification: pd.DataFrame) -> pd.DataFrame:
+        """The specification of an inner fit, with the number of this fit's events."""
+        columns = self._cells(self.events, self.train.index)[1]
+        return specification.assign(events=np.bincount(columns, minlength=self.train.shape[1]))
+
     def _tested(self) -> Residuals:
         return Residuals(self._recursive_residuals)
 

@@ -156,9 +156,7 @@ class UnsettledFit(AutoFit):
 
     @cached_property
     def specification(self) -> pd.DataFrame:
-        columns = self._cells(self.events, self.train.index)[1]
-        events = np.bincount(columns, minlength=self.train.shape[1])
-        return self._rest.specification.assign(events=events)
+        return self._with_own_events(self._rest.specification)
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
