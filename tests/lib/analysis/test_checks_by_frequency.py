@@ -21,7 +21,7 @@ def as_monthly(frame):
 
 @pytest.fixture(autouse=True)
 def _few_simulations(monkeypatch):
-    monkeypatch.setattr("gstarx.analysis.null_systems._SIMULATIONS", 40)
+    monkeypatch.setattr("gstarx.analysis.null_systems.NullSystem._simulations", 40)
 
 
 @pytest.mark.parametrize("unit", UNITS)

@@ -49,7 +49,7 @@ def test_wald_equals_linearmodels():
 
 @pytest.fixture
 def few_simulations(monkeypatch):
-    monkeypatch.setattr("gstarx.analysis.null_systems._SIMULATIONS", 100)
+    monkeypatch.setattr("gstarx.analysis.null_systems.NullSystem._simulations", 100)
 
 
 def rejections(months, own, correlation, replications):

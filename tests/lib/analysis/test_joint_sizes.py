@@ -95,7 +95,7 @@ def p_values(panels):
 
 
 def test_a_true_model_passes_in_four_years(monkeypatch):
-    monkeypatch.setattr("gstarx.analysis.null_systems._SIMULATIONS", 150)
+    monkeypatch.setattr("gstarx.analysis.null_systems.NullSystem._simulations", 150)
     found = p_values(panel_of(var_path(STAR, 48, seed)) for seed in range(120))
     assert ((found < 0.05).mean(axis=0) < 0.1).all()
     assert (np.abs((found < 0.3).mean(axis=0) - 0.3) < 0.12).all()

@@ -38,7 +38,7 @@ def assert_alike(ours, theirs, keys, columns):
 
 @pytest.fixture(autouse=True)
 def few_simulations(monkeypatch):
-    monkeypatch.setattr("gstarx.analysis.null_systems._SIMULATIONS", 40)
+    monkeypatch.setattr("gstarx.analysis.null_systems.NullSystem._simulations", 40)
 
 
 @pytest.mark.parametrize("change", CHANGES.values(), ids=CHANGES)
