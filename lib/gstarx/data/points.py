@@ -98,13 +98,18 @@ def _on_land(point: np.ndarray) -> bool:
     return bool((x + (north - y) * (next_x - x) / (next_y - y) > east).sum() % 2)
 
 
+def land_shapes() -> list[dict[str, Any]]:
+    """Natural Earth's land at 1:50m, simplified, as GeoJSON. It is in the public domain."""
+    land = json.loads(files(__package__).joinpath("land.geojson").read_bytes())
+    return [feature["geometry"] for feature in land["features"]]
+
+
 @cache
 def _coasts() -> np.ndarray:
     """The longitude and latitude at the start of each stretch of coast, and at its end."""
-    land = json.loads(files("gstarx").joinpath("plot/land.geojson").read_bytes())
     rings = [
         np.array(ring)
-        for shape in (feature["geometry"] for feature in land["features"])
+        for shape in land_shapes()
         for polygon in (
             [shape["coordinates"]] if shape["type"] == "Polygon" else shape["coordinates"]
         )

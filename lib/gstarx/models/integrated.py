@@ -9,7 +9,7 @@ from gstarx.data.panel import as_panel
 from gstarx.errors import InputError, require_choice, require_count
 from gstarx.models.regression.regressors import Intercept
 from gstarx.models.regression.tsr import TSR
-from gstarx.models.repaired.differences import differenced
+from gstarx.models.repaired.differencing import differenced
 from gstarx.models.repaired.forms import warn_of_lost_regressors
 from gstarx.models.space_time.gstar import GSTARX
 from gstarx.models.space_time.space_time_fit import SpaceTimeFit

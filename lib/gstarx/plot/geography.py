@@ -1,15 +1,12 @@
 """What a map stands on: the places, the part of the world around them, and its coasts.
 
 A point is (longitude, latitude) here. Longitudes run on beyond 180 where the places do.
-land.geojson is Natural Earth's land at 1:50m, simplified. It is in the public domain.
 """
 
 import functools
-import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from importlib import resources
 from typing import Any
 
 import numpy as np
@@ -17,7 +14,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
 from gstarx.data.place_names import match_names
-from gstarx.data.points import as_points
+from gstarx.data.points import as_points, land_shapes
 from gstarx.data.shapes import centres_of, holds_shapes, read_shapes
 from gstarx.errors import InputError
 
@@ -115,8 +112,7 @@ def _rings(geometry: Mapping[str, Any]) -> list[np.ndarray]:
 
 @functools.cache
 def _world() -> tuple[list[np.ndarray], np.ndarray]:
-    features = json.loads(resources.files(__package__).joinpath("land.geojson").read_bytes())
-    rings = [ring for feature in features["features"] for ring in _rings(feature["geometry"])]
+    rings = [ring for shape in land_shapes() for ring in _rings(shape)]
     return rings, np.array([(ring.min(axis=0), ring.max(axis=0)) for ring in rings])
 
 
