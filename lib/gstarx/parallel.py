@@ -160,6 +160,9 @@ def _on_cores(
     share = max(cores // count, 1)
     here = threads or count == 1
     run = joblib.delayed(_run if here else _run_in_worker)
+    if not here:
+        # joblib replaces a worker that has grown, between two tasks. No work is lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
     pool = joblib.Parallel(
         count, "threading" if here else "loky", "generator", batch_size=1, max_nbytes=None
     )
