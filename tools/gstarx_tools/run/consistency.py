@@ -25,6 +25,8 @@ def _wrong_p_values(table: pd.DataFrame) -> list[str]:
     count = "months" if "months" in table else "periods"
     numbers = table[[count, "holm_p_value", *statistics, *statistics.values()]]
     tests = numbers.apply(pd.to_numeric, errors="coerce").dropna()
+    if tests.empty:  # The back-tests were too few for any.
+        return []
     expected = {
         column: 2 * stats.t.sf(tests[statistic].abs(), tests[count] - 1)
         for column, statistic in statistics.items()

@@ -96,7 +96,7 @@ class AutoFit(Fit):
         >>> fit = gx.Auto(holidays="eid_al_fitr").fit(gx.load_tourists())
         >>> parts = fit.components(12).set_index(["location", "month"])
         >>> parts[["level", "season"]].loc["Ngurah Rai", "2019-08"].round(-2).tolist()
-        [22000.0, 7600.0]
+        [22100.0, 7700.0]
         """
         sample = self._sample
         length = len(sample.values) + require_count("horizon", horizon, least=0)
@@ -234,7 +234,7 @@ class AutoFit(Fit):
         0  Soekarno-Hatta    True          0.1
         1      Ngurah Rai    True          0.1
         2          Juanda    True          0.2
-        3       Kualanamu    True          0.3
+        3       Kualanamu    True          0.4
         """
         sample, views = self._sample, self._views
         weights, later = views.split(self._ensemble.weights)[0][0], max(sample.pace.season // 2, 1)

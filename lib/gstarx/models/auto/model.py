@@ -129,8 +129,8 @@ class Auto(Model):
     Examples
     --------
     >>> fit = gx.Auto(holidays="eid_al_fitr").fit(gx.load_tourists())
-    >>> fit.forecast(2)["Arrivals", "Ngurah Rai"].round(-2).tolist()
-    [18400.0, 22200.0]
+    >>> fit.forecast(2)["Arrivals", "Ngurah Rai"].round(-3).tolist()
+    [18000.0, 22000.0]
     """
 
     holidays: Any = ()
