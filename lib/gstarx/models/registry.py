@@ -333,9 +333,7 @@ MODELS = _by_name(
     ModelInfo("STARIMA", "integrated:STARIMA", "space_time", **_STARIMA),
     ModelInfo("GSTARIMA", "integrated:GSTARIMA", "space_time", **_GSTARIMA),
     ModelInfo("STARIMAX", "integrated:STARIMAX", "space_time", base="TSR", **_STARIMA),
-    ModelInfo(
-        "GSTARIMAX", "integrated:GSTARIMAX", "space_time", base="TSR", **_GSTARIMA
-    ),
+    ModelInfo("GSTARIMAX", "integrated:GSTARIMAX", "space_time", base="TSR", **_GSTARIMA),
     ModelInfo("GSARIMA", "counts.gsarima:GSARIMA", "counts", needs=("counts",), compared=False),
     ModelInfo(
         "GSARIMAX",

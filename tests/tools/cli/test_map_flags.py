@@ -104,7 +104,7 @@ def test_a_chapter_gets_the_map_that_was_stored(tmp_path):
 
 
 def test_published_distances_make_the_weights_and_coordinates_the_maps():
-    km = {a: dict.fromkeys(PLACES[n + 1:], 10.0 * (n + 1)) for n, a in enumerate(PLACES[:-1])}
+    km = {a: dict.fromkeys(PLACES[n + 1 :], 10.0 * (n + 1)) for n, a in enumerate(PLACES[:-1])}
     study = study_with(
         f"weights: [distance, distance_west], distances: {km}, coordinates: {POINTS}"
     )
