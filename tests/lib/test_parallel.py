@@ -72,7 +72,7 @@ def test_results_keep_their_order(options, capsys):
 @pytest.mark.parametrize("options", HERE)
 def test_tasks_within_tasks_take_no_more_cores(options):
     def place():
-        blas = {pool["num_threads"] for pool in threadpool_info()}
+        blas = {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
         return os.getpid(), threading.get_ident(), blas
 
     def task():
