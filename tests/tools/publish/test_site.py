@@ -280,4 +280,4 @@ def test_the_reference_has_the_table_of_models(compendium):
     rows = read(compendium[0] / "api.html").select("#the-table-of-models tbody tr")
     table = {cells[0]: cells[1:] for cells in (texts(row, "td") for row in rows)}
     assert list(table) == list(gx.MODELS)
-    assert table["VAR"] == ["TSR", "common_months, two_series", "holidays", "500", ""]
+    assert table["VAR"] == ["TSR", "common_months, two_series", "holidays, regressors", "500", ""]

@@ -20,10 +20,10 @@ def test_a_wrong_table_is_named_and_fails(tmp_path):
         (tmp_path / folder / "reports").mkdir(parents=True)
         table = pd.read_csv(TABLES / "accuracy.csv")
         table.loc[0, "smape"] *= factor
-        table.to_csv(tmp_path / folder / "reports" / "accuracy.csv", index=False)
+        table.to_csv(tmp_path / folder / "reports" / "scores.csv", index=False)
     said = []
     assert verify.compare_tables(tmp_path / "project", tmp_path / "copy", said.append) == 1
-    assert said[0].startswith("reports/accuracy.csv: In the column smape, 1 of ")
+    assert said[0].startswith("reports/scores.csv: In the column smape, 1 of ")
     assert said[1:] == ["Tables: 0 identical, 0 within tolerance, 1 different."]
 
 
